@@ -1,0 +1,163 @@
+//! One kind of message for every language.
+//!
+//! The message says what is wrong in the modeller's words, and the hint what to write instead.
+//! Both start in lower case and end without a full stop.
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
+use serde::{Deserialize, Serialize};
+
+use crate::source::{Edit, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Severity {
+    Note,
+    /// Text that can have no effect, which the editor greys.
+    Unused,
+    Warning,
+    Error,
+}
+
+/// A problem or remark. It is one pointer wide, so a `Result` that may hold one stays small.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Diagnostic(Box<Details>);
+
+/// The fields of a [`Diagnostic`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Details {
+    pub severity: Severity,
+    /// The text could not be parsed. The command line has an exit status for this.
+    pub is_syntax: bool,
+    pub span: Option<Span>,
+    pub message: String,
+    pub hint: Option<String>,
+    /// Other places that matter, such as an earlier definition.
+    pub related: Vec<(Span, String)>,
+    pub fix: Option<Fix>,
+}
+
+/// A correction that is sure enough to be applied with one click.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Fix {
+    pub title: String,
+    pub edits: Vec<Edit>,
+}
+
+impl Diagnostic {
+    pub fn new(severity: Severity, span: Option<Span>, message: String) -> Self {
+        let (hint, related, fix) = (None, Vec::new(), None);
+        Self(Box::new(Details { severity, is_syntax: false, span, message, hint, related, fix }))
+    }
+
+    pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, span.into(), message.into())
+    }
+
+    pub fn syntax(span: Span, message: impl Into<String>) -> Self {
+        let mut error = Self::error(span, message);
+        error.is_syntax = true;
+        error
+    }
+
+    pub fn warning(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, span.into(), message.into())
+    }
+
+    pub fn note(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Self::new(Severity::Note, span.into(), message.into())
+    }
+
+    pub fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.0.hint = Some(hint.into());
+        self
+    }
+
+    pub fn related(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.0.related.push((span, label.into()));
+        self
+    }
+
+    /// Offers to put `text` in the place of `span`.
+    pub fn fix(mut self, title: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
+        let edits = vec![Edit { span, text: text.into() }];
+        self.0.fix = Some(Fix { title: title.into(), edits });
+        self
+    }
+
+    /// If one of the `known` names is near to the misspelt `name`, suggests it and offers it as a
+    /// fix for `span`. Otherwise the hint stays as it is.
+    pub fn suggest<'a>(
+        self,
+        name: &str,
+        span: Span,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        match nearest(name, known) {
+            Some(near) => self.hint(format!("did you mean `{near}`?")).fix(
+                format!("Change to {near}"),
+                span,
+                near,
+            ),
+            None => self,
+        }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}
+
+impl Deref for Diagnostic {
+    type Target = Details;
+
+    fn deref(&self) -> &Details {
+        &self.0
+    }
+}
+
+impl DerefMut for Diagnostic {
+    fn deref_mut(&mut self) -> &mut Details {
+        &mut self.0
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// The known name that a misspelt one most likely stands for.
+pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 100;
+    let length = name.chars().count();
+    if length > LONGEST_COMPARED {
+        return None;
+    }
+    let allowed = (length + 1) / 3;
+    let lower = name.to_lowercase();
+    known
+        .into_iter()
+        .filter(|other| *other != name && other.chars().count().abs_diff(length) <= allowed)
+        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, other)| other)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::nearest;
+
+    #[test]
+    fn near_names_are_suggested_and_far_ones_are_not() {
+        let known = ["Kinase", "Substrate", "B"];
+        assert_eq!(nearest("Kinsae", known), Some("Kinase"));
+        assert_eq!(nearest("b", known), Some("B"));
+        assert_eq!(nearest("Q", known), None);
+    }
+}

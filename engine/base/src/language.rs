@@ -1,0 +1,171 @@
+//! The interface of a language: text becomes a [`Model`], and a model starts a [`Run`].
+
+use std::any::Any;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::diagnostic::Diagnostic;
+use crate::editor::{Completions, Highlight, Symbol};
+use crate::run::{Column, Limit, Output, Progress, RunDefaults, RunSettings, Slice, Status};
+use crate::source::{Position, SourceFile, Span};
+use crate::view::{View, ViewInfo, ViewRequest};
+
+/// How a language is recognised and named.
+#[derive(Clone, Copy, Debug)]
+pub struct LanguageInfo {
+    /// The value of `--language`.
+    pub id: &'static str,
+    pub name: &'static str,
+    /// In lower case and without the dot.
+    pub extensions: &'static [&'static str],
+    /// The root elements of the XML files that it reads.
+    pub xml_roots: &'static [&'static str],
+    pub line_comment: Option<&'static str>,
+    pub block_comment: Option<(&'static str, &'static str)>,
+}
+
+pub trait Language: Sync {
+    fn info(&self) -> LanguageInfo;
+
+    /// Checks the files, read in order, as one model.
+    fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled;
+
+    /// The colours of one file, in order and without overlap.
+    fn highlight(&self, text: &str) -> Vec<Highlight>;
+
+    /// Works on text with errors.
+    fn complete(&self, _files: &[SourceFile], _cursor: Position) -> Option<Completions> {
+        None
+    }
+
+    /// Works on text with errors.
+    fn symbol(&self, _files: &[SourceFile], _cursor: Position) -> Option<Symbol> {
+        None
+    }
+}
+
+/// What changes the meaning of the text.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CompileOptions {
+    /// The version of the syntax, if it is not to be recognised from the text.
+    pub syntax: Option<u8>,
+    /// Variables to set, and to declare if the model does not.
+    pub variables: Vec<(String, f64)>,
+    /// The index of the file that alone gives the initial state.
+    pub mixture_file: Option<u32>,
+}
+
+pub struct Compiled {
+    /// Present exactly when no diagnostic is an error.
+    pub model: Option<Arc<dyn Model>>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// A checked model. Runs share it, also across threads.
+pub trait Model: Any + Send + Sync {
+    /// The constants that [`RunSettings::parameters`] can change without compiling again.
+    fn parameters(&self) -> Vec<Parameter>;
+
+    /// The settings that the model's own text asks for.
+    fn defaults(&self) -> RunDefaults;
+
+    /// The keys of [`RunSettings::options`] that a person can choose from.
+    fn options(&self) -> Vec<RunOption> {
+        Vec::new()
+    }
+
+    /// Returns quickly: a large initial state is built by [`Run::advance`].
+    fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic>;
+
+    /// Findings that cost more than compiling, such as rules that can never fire.
+    fn lint(&self) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// The panels of this model, including those that its runs fill.
+    fn views(&self) -> Vec<ViewInfo> {
+        Vec::new()
+    }
+
+    /// The content of a panel while there is no run to ask.
+    fn view(&self, _request: &ViewRequest) -> Option<View> {
+        None
+    }
+
+    /// The formats that [`Model::export`] takes.
+    fn export_formats(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    /// The model as text in another format, under the parameters and options of `settings`.
+    fn export(&self, format: &str, _settings: &RunSettings) -> Result<String, Diagnostic> {
+        Err(Diagnostic::error(None, format!("this model cannot be exported as `{format}`")))
+    }
+}
+
+/// A named constant.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Parameter {
+    pub name: String,
+    pub value: f64,
+    /// The text of the value, which a new value can be written over.
+    pub span: Span,
+    /// Only whole numbers make sense.
+    pub is_integer: bool,
+}
+
+/// A choice about how to run. The command line takes it as `--KEY VALUE`, or `--KEY` for a flag.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RunOption {
+    pub key: String,
+    pub label: String,
+    pub help: String,
+    /// Values with their labels, the default first. A flag has none, and is set by `"true"`.
+    pub choices: Vec<(String, String)>,
+}
+
+/// A simulation in progress. Its trajectory does not depend on how it is sliced or sampled.
+pub trait Run: Any {
+    /// The columns of a row.
+    fn columns(&self) -> Vec<Column>;
+
+    /// Does a bounded amount of work and appends what that produced to `output`.
+    /// After [`Status::Paused`] the next call goes on.
+    fn advance(&mut self, slice: Slice, output: &mut Output) -> Status;
+
+    fn progress(&self) -> Progress;
+
+    /// Moves the limit. A run that had reached the old one can then go on, and follows the same
+    /// trajectory as if the new limit had been set at the start.
+    fn set_limit(&mut self, limit: Option<Limit>);
+
+    /// Whether [`Run::intervene`] and [`Run::pause_when`] work.
+    fn takes_interventions(&self) -> bool {
+        false
+    }
+
+    /// Applies an intervention typed by the user. Spans of errors point into `text`.
+    fn intervene(&mut self, _text: &str, _output: &mut Output) -> Result<(), Diagnostic> {
+        Err(Diagnostic::error(None, "this language has no interventions"))
+    }
+
+    /// Pauses the next time that a condition typed by the user holds. An empty one clears it.
+    fn pause_when(&mut self, _condition: &str) -> Result<(), Diagnostic> {
+        Err(Diagnostic::error(None, "this language has no pause conditions"))
+    }
+
+    /// A model that repeats this run up to now, with its seed and typed interventions.
+    fn replay(&self) -> Option<String> {
+        None
+    }
+
+    /// Hands over the files that are only complete once the run will go no further.
+    fn close(&mut self, _output: &mut Output) {}
+
+    /// The content of a panel, or nothing if it is for [`Model::view`] to give.
+    fn view(&mut self, _request: &ViewRequest) -> Option<View> {
+        None
+    }
+}

@@ -1,0 +1,153 @@
+//! What goes into a run and what comes out.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::diagnostic::Diagnostic;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RunSettings {
+    pub seed: u64,
+    /// The number of this run in an ensemble, from 0.
+    pub stream: u64,
+    /// Wins over the model's own starting time.
+    pub start_time: Option<f64>,
+    /// Without a limit, a run goes on until the model stops it or nothing can happen.
+    pub limit: Option<Limit>,
+    pub sampling: Sampling,
+    /// New values for [`crate::language::Model::parameters`].
+    pub parameters: Vec<(String, f64)>,
+    /// See [`crate::language::RunOption`].
+    pub options: BTreeMap<String, String>,
+}
+
+impl RunSettings {
+    pub fn option(&self, key: &str) -> Option<&str> {
+        self.options.get(key).map(String::as_str)
+    }
+
+    pub fn flag(&self, key: &str) -> bool {
+        self.option(key) == Some("true")
+    }
+}
+
+/// Where a run ends.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Limit {
+    Time(f64),
+    Events(u64),
+}
+
+/// When a row is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Sampling {
+    /// Often enough for a smooth plot. See [`crate::sampler::Sampler`].
+    #[default]
+    Automatic,
+    Time(f64),
+    Events(u64),
+    /// Only when the model asks.
+    Never,
+}
+
+/// What a model's text says about how to run it. The user's own settings win.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RunDefaults {
+    pub seed: Option<u64>,
+    pub limit: Option<Limit>,
+    pub sampling: Option<Sampling>,
+    pub plot_file: Option<String>,
+    /// The text can end the run, so it needs no limit.
+    pub can_stop: bool,
+    /// The width of a progress bar, in characters.
+    pub progress_width: Option<usize>,
+    /// The character that fills a progress bar.
+    pub progress_symbol: Option<char>,
+}
+
+/// A column of results.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Column {
+    pub name: String,
+    pub kind: ColumnKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ColumnKind {
+    /// Every run has exactly one such column. It comes first unless the model puts it elsewhere.
+    Time,
+    /// Whole values are integers.
+    Count,
+    Real,
+}
+
+/// How much one call of [`crate::language::Run::advance`] may do.
+#[derive(Clone, Copy, Debug)]
+pub struct Slice {
+    /// About the number of events, rows or created agents. Anything costlier counts for more.
+    pub work: u64,
+    /// Seconds that the run has computed so far, for models that read them.
+    pub clock_seconds: f64,
+}
+
+impl Slice {
+    pub fn of(work: u64) -> Self {
+        Self { work, clock_seconds: 0.0 }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Status {
+    /// The initial state is being built, and this fraction of it is done.
+    Loading(f64),
+    Running,
+    /// A pause condition or the model asked for a pause.
+    Paused,
+    Finished(Ending),
+    Failed(Diagnostic),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Ending {
+    Limit,
+    /// Nothing more can happen. Rows went on, flat, to the time limit if there is one.
+    Deadlock,
+    /// The model stopped the run. In Kappa, another call of `advance` resumes it.
+    Stopped,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Progress {
+    pub time: f64,
+    pub events: u64,
+    pub null_events: u64,
+}
+
+/// What a run produces. The caller empties it between slices.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Output {
+    /// Whole rows, one after another.
+    pub rows: Vec<f64>,
+    /// Text for the terminal or the log.
+    pub printed: String,
+    pub files: Vec<FileWrite>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// A write to a file that the model names. The name is the user's text, not yet checked.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FileWrite {
+    pub name: String,
+    pub bytes: Vec<u8>,
+    pub mode: WriteMode,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum WriteMode {
+    /// A whole file. Where files are not to be overwritten, `event` tells equal names apart.
+    Whole { event: u64 },
+    /// Adds to what this run has written under the name.
+    Append,
+}

@@ -1,0 +1,179 @@
+//! The content of a panel, as plain data.
+//!
+//! A language describes a panel as blocks, and the page draws them without knowing the language.
+//! The state of a panel is the values of its controls: when one changes, the page asks again.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::source::{Edit, Position, SourceFile, Span};
+
+/// A tab.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ViewInfo {
+    pub id: String,
+    pub title: String,
+    pub pane: Pane,
+    /// The content depends on the editor's cursor.
+    pub follows_cursor: bool,
+    /// The content is cheap enough to be asked for again and again during a run.
+    pub is_live: bool,
+    /// The sentence that the panel shows while it has no content.
+    pub about: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Pane {
+    /// Beside the contact map. These follow the text as one types.
+    Model,
+    /// Beside the plot. These show a run.
+    Results,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ViewRequest {
+    pub id: String,
+    pub cursor: Option<Position>,
+    /// Values of controls by key. A control that is missing has its default.
+    pub controls: BTreeMap<String, String>,
+    /// The options that a run would have now. See [`crate::run::RunSettings::options`].
+    pub options: BTreeMap<String, String>,
+    /// The width and height of the panel in pixels, or zeros if unknown.
+    pub size: [f64; 2],
+}
+
+impl ViewRequest {
+    pub fn control(&self, key: &str) -> Option<&str> {
+        self.controls.get(key).map(String::as_str).filter(|value| !value.is_empty())
+    }
+
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.control(key)?.parse().ok().filter(|value: &f64| value.is_finite())
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct View {
+    /// A bar above the blocks.
+    pub controls: Vec<Control>,
+    pub blocks: Vec<Block>,
+    /// Set while the content is being computed: this fraction is done, and asking again does more.
+    pub progress: Option<f64>,
+}
+
+impl View {
+    pub fn of(blocks: Vec<Block>) -> Self {
+        Self { blocks, ..Self::default() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Control {
+    /// `choices` are values with their labels.
+    Choice {
+        key: String,
+        label: String,
+        choices: Vec<(String, String)>,
+        value: String,
+    },
+    Slider {
+        key: String,
+        label: String,
+        min: f64,
+        max: f64,
+        value: f64,
+    },
+    Search {
+        key: String,
+        label: String,
+    },
+    Button {
+        label: String,
+        action: Action,
+    },
+}
+
+/// All text is plain text, never markup.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Block {
+    Heading(String),
+    Paragraph(String),
+    Code(String),
+    Picture(Picture),
+    Table(Table),
+    Buttons(Vec<(String, Action)>),
+    /// Stacks of blocks, side by side where there is room. Each scrolls by itself.
+    Columns(Vec<Vec<Block>>),
+}
+
+/// A drawing. Only the `bindery-picture` crate writes its SVG, and escapes all text in it.
+///
+/// An element with `data-action="N"` does `actions[N]` when clicked. One with `data-drag="KEY"`,
+/// `data-x` and `data-y` can be dragged, which sets the control `KEY` to its new `X,Y`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Picture {
+    /// For screen readers, and the name of a download.
+    pub title: String,
+    pub svg: String,
+    pub width: f64,
+    pub height: f64,
+    pub actions: Vec<Action>,
+    pub zoom: Zoom,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Zoom {
+    /// Shown at its size, or smaller to fit the width.
+    #[default]
+    None,
+    /// Fills the panel, and the page pans and zooms it.
+    Page,
+    /// Fills the panel, and is drawn again in more detail: panning and zooming set the control
+    /// of this key to `LEFT,TOP,WIDTH,HEIGHT`, the visible fractions of the whole.
+    Redraw(String),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Table {
+    /// For screen readers, and the name of a download.
+    pub title: String,
+    pub columns: Vec<String>,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    pub cells: Vec<Cell>,
+    pub action: Option<Action>,
+    pub is_selected: bool,
+    pub is_dimmed: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Cell {
+    Text(String),
+    Code(String),
+    Number(f64),
+}
+
+/// What a click does.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Action {
+    /// Moves the editor's cursor there.
+    GoTo(Span),
+    /// Sets a control of this panel.
+    Set { key: String, value: String },
+    /// Changes the text, as one step that can be undone.
+    Edit(Vec<Edit>),
+    /// Adds a file to the project and shows it.
+    AddFile(SourceFile),
+    /// Asks for this panel once more, with the control `download` set to `name`, and saves the
+    /// answer's first [`Block::Code`] under that name.
+    Download { name: String },
+    /// Repeats the last run from its seed, with this option set.
+    Rerun { key: String, value: String },
+    /// Several actions in order.
+    All(Vec<Action>),
+}

@@ -1,0 +1,40 @@
+//! The languages, and which of them a file is written in.
+
+use bindery_base::language::Language;
+use bindery_base::source::SourceFile;
+
+/// Every language. The first reads the files that no other claims.
+pub static LANGUAGES: &[&dyn Language] = &[];
+
+/// The language that `--language` names.
+pub fn by_id(id: &str) -> Option<&'static dyn Language> {
+    LANGUAGES.iter().copied().find(|language| language.info().id.eq_ignore_ascii_case(id))
+}
+
+/// Picks by extension, and among XML files by root element.
+pub fn for_file(file: &SourceFile) -> &'static dyn Language {
+    let extension = file.name.rsplit_once('.').map_or("", |(_, extension)| extension);
+    let extension = extension.to_ascii_lowercase();
+    let root = matches!(&*extension, "xml" | "sbml").then(|| xml_root(&file.text)).flatten();
+    let by_root = |language: &&&dyn Language| {
+        root.is_some_and(|root| language.info().xml_roots.contains(&root))
+    };
+    let by_extension =
+        |language: &&&dyn Language| language.info().extensions.contains(&&*extension);
+    let claimed = LANGUAGES.iter().find(by_root).or_else(|| LANGUAGES.iter().find(by_extension));
+    claimed.copied().unwrap_or_else(|| LANGUAGES[0])
+}
+
+/// The local name of the first element. The rest of the document need not be well formed.
+fn xml_root(mut text: &str) -> Option<&str> {
+    loop {
+        text = text.split_once('<')?.1;
+        if text.starts_with("!--") {
+            text = text.split_once("-->")?.1;
+        } else if !text.starts_with(['?', '!']) {
+            let name =
+                text.split(|next: char| next.is_whitespace() || "/>".contains(next)).next()?;
+            return name.rsplit(':').next();
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! Compares the engine with the reference tools' results in the shared corpus.
+
+mod corpus;

@@ -2,5 +2,10 @@
 
 pub use bindery_base::{decode, diagnostic, editor, language, number, run, sampler, source, view};
 
+pub mod experiment;
+pub mod plot_file;
 #[cfg(feature = "languages")]
 pub mod registry;
+
+/// The version of Bindery, as result files state it.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

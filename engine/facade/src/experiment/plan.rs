@@ -1,0 +1,264 @@
+//! What an experiment is to do.
+
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
+
+use bindery_base::diagnostic::{Diagnostic, nearest};
+use bindery_base::language::Parameter;
+use bindery_base::number;
+use bindery_base::run::{Limit, RunSettings, Sampling};
+use bindery_base::sampler::automatic_period;
+use serde::{Deserialize, Serialize};
+
+const MOST_POINTS: u64 = 1_000_000;
+const MOST_JOBS: u64 = 1_000_000_000_000;
+/// Rows of all points together.
+const MOST_ROWS: f64 = 5e6;
+
+/// An ensemble at each point of a grid of parameters. A plain ensemble has no axes, and one point.
+///
+/// Run `i` has the random stream `i` at every point, so a point of a sweep equals the plain
+/// ensemble with those parameters, and neighbouring points differ by less noise.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Plan {
+    /// What all runs share.
+    pub settings: RunSettings,
+    /// The number of runs at each point.
+    pub runs: u64,
+    /// Points are numbered with the last axis changing fastest.
+    pub axes: Vec<Axis>,
+    /// So many of the first runs at each point keep their rows.
+    pub kept_runs: u64,
+    /// The times at which the distribution of every observable is kept.
+    pub histogram_times: Vec<f64>,
+}
+
+impl Plan {
+    pub fn points(&self) -> u64 {
+        self.axes.iter().fold(1, |points, axis| points.saturating_mul(axis.count()))
+    }
+
+    /// The number of runs at all points together. Job `j` is run `j % runs` of point `j / runs`.
+    pub fn jobs(&self) -> u64 {
+        self.points().saturating_mul(self.runs)
+    }
+
+    /// The jobs of part `index`, from 0, of `parts` parts of nearly equal size.
+    pub fn part(&self, index: u64, parts: u64) -> Range<u64> {
+        let edge = |index: u64| u128::from(self.jobs()) * u128::from(index) / u128::from(parts);
+        edge(index) as u64..edge(index + 1) as u64
+    }
+
+    /// The value of each axis at a point.
+    pub fn coordinates(&self, mut point: u64) -> Vec<f64> {
+        let mut values = vec![0.0; self.axes.len()];
+        for (value, axis) in values.iter_mut().zip(&self.axes).rev() {
+            *value = axis.value(point % axis.count());
+            point /= axis.count();
+        }
+        values
+    }
+
+    /// The settings that repeat one run of the experiment on its own.
+    pub fn single_run(&self, point: u64, run: u64) -> RunSettings {
+        let mut settings = RunSettings { stream: run, ..self.settings.clone() };
+        for (axis, value) in self.axes.iter().zip(self.coordinates(point)) {
+            settings.parameters.retain(|(name, _)| *name != axis.name);
+            settings.parameters.push((axis.name.clone(), value));
+        }
+        settings
+    }
+
+    /// Says what is wrong with the plan for a model with these parameters. The other methods
+    /// expect a plan that has passed.
+    pub fn check(&self, parameters: &[Parameter]) -> Result<(), Diagnostic> {
+        for (position, axis) in self.axes.iter().enumerate() {
+            axis.check(parameters)?;
+            if self.axes[..position].iter().any(|earlier| earlier.name == axis.name) {
+                return Err(Diagnostic::error(None, format!("`{}` is varied twice", axis.name)));
+            }
+        }
+        self.check_size()
+    }
+
+    /// The part of [`Plan::check`] that needs no model.
+    pub fn check_size(&self) -> Result<(), Diagnostic> {
+        let refuse = |message: String| Err(Diagnostic::error(None, message));
+        if self.jobs() == 0 {
+            return refuse("an experiment needs at least one run".into());
+        }
+        if self.points() > MOST_POINTS {
+            return refuse(format!("the sweep has more than the limit of {MOST_POINTS} points"));
+        }
+        if self.jobs() > MOST_JOBS {
+            return refuse(format!("the experiment has more than the limit of {MOST_JOBS} runs"));
+        }
+        if self.rows_per_run()? * self.points() as f64 > MOST_ROWS {
+            let message = format!("the experiment has more than the limit of {MOST_ROWS} rows");
+            return Err(Diagnostic::error(None, message).hint("use a longer plot period"));
+        }
+        Ok(())
+    }
+
+    /// As far as the settings tell. Refuses rows that would not line up from run to run.
+    fn rows_per_run(&self) -> Result<f64, Diagnostic> {
+        let length = match self.settings.limit {
+            Some(Limit::Time(end)) => Some(end - self.settings.start_time.unwrap_or(0.0)),
+            _ => None,
+        };
+        match (self.settings.sampling, length) {
+            (Sampling::Time(period), Some(length)) if period > 0.0 => Ok(length / period),
+            (Sampling::Automatic, Some(length)) if length.is_finite() => {
+                Ok(length / automatic_period(length))
+            }
+            (Sampling::Time(_) | Sampling::Never, _) => Ok(1.0),
+            (Sampling::Automatic | Sampling::Events(_), _) => {
+                Err(Diagnostic::error(None, "runs can only be averaged at the same times")
+                    .hint("give a limit and a plot period in time, not in events"))
+            }
+        }
+    }
+}
+
+/// A parameter with the values that a sweep gives it.
+///
+/// As text it is `NAME=a,b,c`, `NAME=FROM:TO:N` or `NAME=FROM:TO:N:log`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Axis {
+    pub name: String,
+    pub values: Values,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Values {
+    List(Vec<f64>),
+    /// `count` values with both ends among them, at equal steps or at equal ratios.
+    Range {
+        from: f64,
+        to: f64,
+        count: u64,
+        is_logarithmic: bool,
+    },
+}
+
+impl Axis {
+    pub fn count(&self) -> u64 {
+        match &self.values {
+            Values::List(values) => values.len() as u64,
+            Values::Range { count, .. } => *count,
+        }
+    }
+
+    /// Inner values of a range have 12 digits, so that the printed value is the one that ran.
+    pub fn value(&self, index: u64) -> f64 {
+        match self.values {
+            Values::List(ref values) => values[index as usize],
+            Values::Range { from, .. } if index == 0 => from,
+            Values::Range { to, count, .. } if index + 1 == count => to,
+            Values::Range { from, to, count, is_logarithmic } => {
+                let (after, before) = (index as f64, (count - 1 - index) as f64);
+                let between = |from: f64, to: f64| (from * before + to * after) / (before + after);
+                let value = if is_logarithmic {
+                    libm::exp10(between(libm::log10(from), libm::log10(to)))
+                } else {
+                    between(from, to)
+                };
+                number::significant(value, 12).parse().unwrap_or(value)
+            }
+        }
+    }
+
+    fn check(&self, parameters: &[Parameter]) -> Result<(), Diagnostic> {
+        let name = &self.name;
+        let names = || parameters.iter().map(|parameter| parameter.name.as_str());
+        if !names().any(|known| known == name) {
+            let hint = match nearest(name, names()) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None if parameters.is_empty() => "give the number a name in the model".to_owned(),
+                None => format!("it has {}", names().take(20).collect::<Vec<_>>().join(", ")),
+            };
+            let message = format!("`{name}` is not a constant of the model");
+            return Err(Diagnostic::error(None, message).hint(hint));
+        }
+        let problem = match self.values {
+            _ if self.count() == 0 => "needs at least one value",
+            Values::Range { from, to, is_logarithmic: true, .. } if from.min(to) <= 0.0 => {
+                "is logarithmic, so both its ends must be above 0"
+            }
+            _ if (0..self.count().min(MOST_POINTS)).any(|at| !self.value(at).is_finite()) => {
+                "has a value that is not a finite number"
+            }
+            _ => return Ok(()),
+        };
+        Err(Diagnostic::error(None, format!("the sweep of `{name}` {problem}")))
+    }
+}
+
+impl FromStr for Axis {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        const FORMS: &str = "write NAME=FROM:TO:N, NAME=FROM:TO:N:log or NAME=a,b,c";
+        let number = |text: &str| {
+            text.trim().parse::<f64>().map_err(|_| format!("`{text}` is not a number; {FORMS}"))
+        };
+        let (name, values) = text.rsplit_once('=').ok_or(FORMS)?;
+        let values = match values.split(':').collect::<Vec<_>>()[..] {
+            [list] => Values::List(list.split(',').map(number).collect::<Result<_, _>>()?),
+            [from, to, count, ref scale @ ..] if matches!(scale, [] | ["log" | "lin"]) => {
+                let count =
+                    count.trim().parse().map_err(|_| format!("`{count}` is not a count"))?;
+                let is_logarithmic = scale == ["log"];
+                Values::Range { from: number(from)?, to: number(to)?, count, is_logarithmic }
+            }
+            _ => return Err(FORMS.into()),
+        };
+        Ok(Self { name: name.trim().trim_matches('\'').to_owned(), values })
+    }
+}
+
+impl fmt::Display for Axis {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let values = match self.values {
+            Values::List(ref values) => {
+                values.iter().copied().map(number::exact).collect::<Vec<_>>().join(",")
+            }
+            Values::Range { from, to, count, is_logarithmic } => {
+                let scale = if is_logarithmic { ":log" } else { "" };
+                format!("{}:{}:{count}{scale}", number::exact(from), number::exact(to))
+            }
+        };
+        write!(formatter, "{}={values}", self.name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn values(text: &str) -> Vec<f64> {
+        let axis: Axis = text.parse().unwrap();
+        assert_eq!(axis.to_string(), text);
+        (0..axis.count()).map(|index| axis.value(index)).collect()
+    }
+
+    #[test]
+    fn axes_have_round_values() {
+        assert_eq!(values("k=0:0.4:5"), [0.0, 0.1, 0.2, 0.3, 0.4]);
+        assert_eq!(values("k=0.001:1:4:log"), [0.001, 0.01, 0.1, 1.0]);
+        assert_eq!(values("on rate=3,-1"), [3.0, -1.0]);
+        for wrong in ["k", "k=", "k=1:2", "k=1:2:x", "k=1:2:3:4"] {
+            assert!(wrong.parse::<Axis>().is_err(), "{wrong}");
+        }
+    }
+
+    #[test]
+    fn the_last_axis_changes_fastest_and_parts_cover_the_jobs() {
+        let axes = vec!["a=1,2".parse().unwrap(), "b=5,6,7".parse().unwrap()];
+        let plan = Plan { runs: 3, axes, ..Plan::default() };
+        assert_eq!(plan.coordinates(4), [2.0, 6.0]);
+        assert!((0..25).flat_map(|index| plan.part(index, 25)).eq(0..18));
+    }
+}

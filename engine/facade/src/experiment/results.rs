@@ -1,0 +1,95 @@
+//! What some or all of the jobs of a plan have given.
+
+use bindery_base::diagnostic::Diagnostic;
+use serde::{Deserialize, Serialize};
+
+use super::ensemble::{Counts, Ensemble};
+
+/// Further failures are only counted.
+const LISTED_FAILURES: usize = 100;
+
+/// A run that ended in an error. [`super::Plan::single_run`] repeats it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Failure {
+    pub point: u64,
+    pub run: u64,
+    pub error: Diagnostic,
+}
+
+/// Every number in here is finite, so it survives JSON if the reader rounds correctly.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Results {
+    /// The names of the columns other than the time. Empty until a run has finished.
+    pub observables: Vec<String>,
+    /// The first hundred, in order of point and run.
+    pub failures: Vec<Failure>,
+    /// The warnings of the very first run, which stands for the others.
+    pub warnings: Vec<Diagnostic>,
+    /// A run printed or wrote a file, which an experiment does not keep.
+    pub dropped_output: bool,
+    pub events: u64,
+    pub null_events: u64,
+    /// In order of point.
+    ensembles: Vec<(u64, Ensemble)>,
+}
+
+impl Results {
+    /// The ensemble at a point, once one of its runs has ended. A plain ensemble is point 0.
+    pub fn ensemble(&self, point: u64) -> Option<&Ensemble> {
+        self.position(point).ok().map(|position| &self.ensembles[position].1)
+    }
+
+    /// The points at which a run has ended, in order.
+    pub fn ensembles(&self) -> impl Iterator<Item = (u64, &Ensemble)> {
+        self.ensembles.iter().map(|(point, ensemble)| (*point, ensemble))
+    }
+
+    /// Over all points. Its total is the number of jobs that are done.
+    pub fn counts(&self) -> Counts {
+        let mut counts = Counts::default();
+        self.ensembles().for_each(|(_, ensemble)| counts.merge(ensemble.counts));
+        counts
+    }
+
+    /// Takes in the results of other jobs of the same plan.
+    pub fn merge(&mut self, other: Self) {
+        if self.observables.is_empty() {
+            self.observables = other.observables;
+        }
+        other.failures.into_iter().for_each(|failure| self.list_failure(failure));
+        self.warnings.extend(other.warnings);
+        self.dropped_output |= other.dropped_output;
+        self.events += other.events;
+        self.null_events += other.null_events;
+        for (point, ensemble) in other.ensembles {
+            match self.position(point) {
+                Ok(position) => self.ensembles[position].1.merge(ensemble),
+                Err(position) => self.ensembles.insert(position, (point, ensemble)),
+            }
+        }
+    }
+
+    pub(super) fn ensemble_mut(&mut self, point: u64) -> &mut Ensemble {
+        let position = self.position(point).unwrap_or_else(|position| {
+            self.ensembles.insert(position, (point, Ensemble::default()));
+            position
+        });
+        &mut self.ensembles[position].1
+    }
+
+    pub(super) fn add_failure(&mut self, failure: Failure) {
+        self.ensemble_mut(failure.point).counts.failed += 1;
+        self.list_failure(failure);
+    }
+
+    fn list_failure(&mut self, failure: Failure) {
+        let is_earlier = |other: &Failure| (other.point, other.run) < (failure.point, failure.run);
+        let position = self.failures.partition_point(is_earlier);
+        self.failures.insert(position, failure);
+        self.failures.truncate(LISTED_FAILURES);
+    }
+
+    fn position(&self, point: u64) -> Result<usize, usize> {
+        self.ensembles.binary_search_by_key(&point, |(point, _)| *point)
+    }
+}

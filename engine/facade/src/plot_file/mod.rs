@@ -1,0 +1,146 @@
+//! Results as files: KaSim's CSV and TSV, and a chart in SVG.
+
+mod chart;
+
+use std::borrow::Cow;
+
+use bindery_base::number;
+use bindery_base::run::{Column, ColumnKind};
+
+pub(crate) use chart::{Chart, Curve};
+
+/// The kinds of plot file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Csv,
+    Tsv,
+    Svg,
+}
+
+impl Format {
+    /// Picks by extension. Any other name is CSV.
+    pub fn of_name(name: &str) -> Self {
+        match name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).as_deref()
+        {
+            Some("tsv") => Self::Tsv,
+            Some("svg") => Self::Svg,
+            _ => Self::Csv,
+        }
+    }
+
+    pub(crate) fn separator(self) -> &'static str {
+        if self == Self::Tsv { "\t" } else { "," }
+    }
+
+    /// The lines above the header. As in KaSim, CSV has two and TSV has none.
+    pub(crate) fn comments(self, seed: u64) -> String {
+        match self {
+            Self::Csv => format!("# Output of bindery {}\n# seed: {seed}\n", crate::VERSION),
+            Self::Tsv | Self::Svg => String::new(),
+        }
+    }
+}
+
+/// The whole plot file of a run. `rows` holds one row after another.
+pub fn write(format: Format, columns: &[Column], rows: &[f64], seed: u64) -> String {
+    if format == Format::Svg {
+        return chart_of_run(columns, rows, seed).to_svg();
+    }
+    let mut text = header(format, columns, seed);
+    append_rows(format, columns, rows, &mut text);
+    text
+}
+
+/// The start of a CSV or TSV file, for writing it while the run goes on.
+pub fn header(format: Format, columns: &[Column], seed: u64) -> String {
+    let titles: Vec<String> = columns.iter().map(|column| quoted_cell(&column.name)).collect();
+    format.comments(seed) + &titles.join(format.separator()) + "\n"
+}
+
+/// Adds rows to a CSV or TSV file. Infinity and NaN leave an empty cell.
+pub fn append_rows(format: Format, columns: &[Column], rows: &[f64], text: &mut String) {
+    for row in rows.chunks_exact(columns.len().max(1)) {
+        for (position, (column, &value)) in columns.iter().zip(row).enumerate() {
+            if position > 0 {
+                text.push_str(format.separator());
+            }
+            if value.is_finite() {
+                text.push_str(&number::kasim(value, column.kind == ColumnKind::Count));
+            }
+        }
+        text.push('\n');
+    }
+}
+
+/// Text as one cell that no spreadsheet takes for a formula, in quotes only where it needs them.
+pub fn text_cell(text: &str) -> Cow<'_, str> {
+    let is_special = |letter: char| letter.is_control() || "\",;#".contains(letter);
+    if looks_like_formula(text) || text.contains(is_special) {
+        Cow::Owned(quoted_cell(text))
+    } else {
+        Cow::Borrowed(text)
+    }
+}
+
+fn quoted_cell(text: &str) -> String {
+    let guard = if looks_like_formula(text) { "'" } else { "" };
+    format!("\"{guard}{}\"", text.replace('"', "\"\"").replace(char::is_control, " "))
+}
+
+fn looks_like_formula(text: &str) -> bool {
+    let is_blank = |letter: char| letter.is_whitespace() || letter.is_control();
+    text.trim_start_matches(is_blank).starts_with(['=', '+', '-', '@'])
+}
+
+/// The position of the time among the columns.
+pub fn time_column(columns: &[Column]) -> usize {
+    columns.iter().position(|column| column.kind == ColumnKind::Time).unwrap_or(0)
+}
+
+fn chart_of_run(columns: &[Column], rows: &[f64], seed: u64) -> Chart {
+    let time = time_column(columns);
+    let curve = |(position, column): (usize, &Column)| Curve {
+        name: column.name.clone(),
+        points: rows.chunks_exact(columns.len()).map(|row| (row[time], row[position])).collect(),
+        spread: Vec::new(),
+    };
+    let observables = columns.iter().enumerate().filter(|&(position, _)| position != time);
+    Chart { caption: format!("seed {seed}"), curves: observables.map(curve).collect() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn columns(name: &str) -> Vec<Column> {
+        vec![
+            Column { name: "[T]".into(), kind: ColumnKind::Time },
+            Column { name: name.into(), kind: ColumnKind::Count },
+        ]
+    }
+
+    #[test]
+    fn tables_are_laid_out_as_kasim_does() {
+        let rows = [0.0, 3.0, 0.5, f64::NAN, 1.0, 0.25];
+        let csv = write(Format::Csv, &columns("A"), &rows, 7);
+        assert!(csv.ends_with("\n# seed: 7\n\"[T]\",\"A\"\n0.,3\n0.5,\n1.,0.25\n"), "{csv}");
+        assert_eq!(write(Format::Tsv, &columns("A"), &rows[..2], 7), "\"[T]\"\t\"A\"\n0.\t3\n");
+    }
+
+    #[test]
+    fn names_stay_text() {
+        assert_eq!(text_cell("=1+1"), "\"'=1+1\"");
+        assert_eq!(text_cell("a,\"b\""), "\"a,\"\"b\"\"\"");
+        let svg = write(Format::Svg, &columns("<b>&\u{1}"), &[0.0, 1.0], 1);
+        assert!(svg.contains("&lt;b&gt;&amp;") && !svg.contains(['\u{1}']));
+    }
+
+    #[test]
+    fn a_chart_has_finite_coordinates_for_any_values() {
+        let extremes = [0.0, f64::MAX, 1.0, f64::MIN, 2.0, f64::NAN];
+        for rows in [&[][..], &[0.0, 5.0], &extremes, &[1e300, 5e-324, 1e300, 0.0]] {
+            let svg = write(Format::Svg, &columns("A"), rows, 1);
+            assert!(!svg.contains("NaN") && !svg.contains("inf"), "{svg}");
+        }
+    }
+}

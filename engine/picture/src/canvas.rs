@@ -1,0 +1,166 @@
+//! A sheet to draw on, which grows to hold whatever is drawn.
+
+use std::fmt::{Arguments, Write};
+
+use bindery_base::view::{Action, Picture, Zoom};
+
+use crate::geometry::{Path, Pixels, Point, Rect};
+use crate::style::{Color, Style};
+use crate::text::{Font, escape};
+
+const MARGIN: f64 = 8.0;
+
+/// What the shapes of a group do together.
+#[derive(Clone, Debug, Default)]
+pub struct Group {
+    pub tooltip: String,
+    /// What a click does.
+    pub action: Option<Action>,
+    /// The key of the control that dragging sets, and the group's present position.
+    pub drag: Option<(String, Point)>,
+    pub is_dimmed: bool,
+}
+
+/// The end of a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Head {
+    None,
+    Arrow,
+    /// A crossbar, for inhibition.
+    Bar,
+    /// A ring, for catalysis.
+    Dot,
+}
+
+pub struct Canvas {
+    title: String,
+    body: String,
+    bounds: Option<Rect>,
+    actions: Vec<Action>,
+}
+
+impl Canvas {
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), body: String::new(), bounds: None, actions: Vec::new() }
+    }
+
+    /// Makes the picture cover this area even if nothing is drawn there.
+    pub fn include(&mut self, area: Rect) {
+        self.bounds = Some(self.bounds.map_or(area, |bounds| bounds.union(area)));
+    }
+
+    pub fn line(&mut self, from: Point, to: Point, style: Style) {
+        self.path(&Path::new(from).line(to), style);
+    }
+
+    pub fn path(&mut self, path: &Path, style: Style) {
+        self.shape(format_args!(r#"path d="{}""#, path.data), path.bounds, style);
+    }
+
+    pub fn rect(&mut self, area: Rect, corner_radius: f64, style: Style) {
+        let [x, y, width, height, radius] =
+            [area.x, area.y, area.width.max(0.0), area.height.max(0.0), corner_radius].map(Pixels);
+        let element =
+            format_args!(r#"rect x="{x}" y="{y}" width="{width}" height="{height}" rx="{radius}""#);
+        self.shape(element, area, style);
+    }
+
+    pub fn circle(&mut self, center: Point, radius: f64, style: Style) {
+        let [x, y, r] = [center.x, center.y, radius].map(Pixels);
+        let area = Rect::around(center, 2.0 * radius, 2.0 * radius);
+        self.shape(format_args!(r#"circle cx="{x}" cy="{y}" r="{r}""#), area, style);
+    }
+
+    pub fn ellipse(&mut self, area: Rect, style: Style) {
+        let center = area.center();
+        let [x, y, rx, ry] = [center.x, center.y, area.width / 2.0, area.height / 2.0].map(Pixels);
+        self.shape(format_args!(r#"ellipse cx="{x}" cy="{y}" rx="{rx}" ry="{ry}""#), area, style);
+    }
+
+    /// The end of a line of this style that arrives at `tip` from the direction of `from`.
+    pub fn head(&mut self, tip: Point, from: Point, head: Head, style: Style) {
+        let Some((color, width)) = style.stroke else { return };
+        let back = (from - tip).unit() * (6.0 + 1.5 * width);
+        let side = back.turned() * 0.42;
+        match head {
+            Head::None => {}
+            Head::Arrow => {
+                let outline = Path::new(tip).line(tip + back + side).line(tip + back - side);
+                self.path(&outline.close(), Style::fill(color));
+            }
+            Head::Bar => {
+                self.line(tip + side * 1.6, tip - side * 1.6, Style::stroke(color, width + 0.8));
+            }
+            Head::Dot => {
+                let ring = Style::fill(Color::Paper).outlined(color, width);
+                self.circle(tip + back * 0.45, back.length() * 0.42, ring);
+            }
+        }
+    }
+
+    /// One line of text, whose middle is at the height of `at`.
+    pub fn text(&mut self, at: Point, text: &str, font: Font) {
+        if text.is_empty() {
+            return;
+        }
+        let (x, y) = (Pixels(at.x), Pixels(at.y + 0.35 * font.size));
+        let _ = write!(self.body, r#"<text x="{x}" y="{y}"{font}>{}</text>"#, escape(text));
+        self.include(font.bounds(at, text));
+    }
+
+    /// Draws shapes that share a tooltip, a click or a drag.
+    pub fn group(&mut self, group: Group, draw: impl FnOnce(&mut Self)) {
+        let tooltip = escape(&group.tooltip);
+        self.body.push_str("<g");
+        if let Some(action) = group.action {
+            let index = self.actions.len();
+            self.actions.push(action);
+            let _ = write!(self.body, r#" data-action="{index}" cursor="pointer""#);
+            if !tooltip.is_empty() {
+                let _ = write!(self.body, r#" role="button" tabindex="0" aria-label="{tooltip}""#);
+            }
+        }
+        if let Some((key, at)) = group.drag {
+            let (key, x, y) = (escape(&key), Pixels(at.x), Pixels(at.y));
+            let _ = write!(self.body, r#" data-drag="{key}" data-x="{x}" data-y="{y}""#);
+        }
+        self.body.push_str(if group.is_dimmed { r#" opacity="0.35">"# } else { ">" });
+        if !tooltip.is_empty() {
+            let _ = write!(self.body, "<title>{tooltip}</title>");
+        }
+        draw(self);
+        self.body.push_str("</g>");
+    }
+
+    /// Colours are written as in the light theme, which any program can show. A style sheet
+    /// replaces them with the page's variables where those are defined.
+    pub fn finish(self, zoom: Zoom) -> Picture {
+        let area = self.bounds.unwrap_or_default().grown(MARGIN);
+        let (width, height) = (area.width.ceil(), area.height.ceil());
+        let mut svg = format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"picture\" width=\"{width}\" \
+             height=\"{height}\" viewBox=\"0 0 {width} {height}\" aria-label=\"{}\" \
+             font-family=\"system-ui, sans-serif\" stroke-linejoin=\"round\"><style>",
+            escape(&self.title)
+        );
+        for (color, name) in Color::THEMED {
+            let hex = color.hex();
+            for paint in ["fill", "stroke"] {
+                let value = format_args!("var(--picture-{name}, {hex})");
+                let _ = write!(svg, r#".picture [{paint}="{hex}"]{{{paint}:{value}}}"#);
+            }
+        }
+        let (paper, shift) = (Color::Paper.hex(), Point::new(-area.x.round(), -area.y.round()));
+        let _ = write!(svg, r#"</style><rect width="{width}" height="{height}" fill="{paper}"/>"#);
+        let _ = write!(svg, r#"<g transform="translate({shift})">{}</g></svg>"#, self.body);
+        Picture { title: self.title, svg, width, height, actions: self.actions, zoom }
+    }
+
+    fn shape(&mut self, element: Arguments<'_>, bounds: Rect, style: Style) {
+        if style.is_on_paper {
+            let _ = write!(self.body, "<{element}{}/>", Style::fill(Color::Paper));
+        }
+        let _ = write!(self.body, "<{element}{style}/>");
+        self.include(bounds);
+    }
+}

@@ -1,0 +1,211 @@
+//! Measures and draws the nodes, edges and frames of a graph.
+
+use super::layers::{Layers, Route};
+use super::{Direction, Edge, Graph, Node, Shape};
+use crate::{Canvas, Color, Font, Group, Head, Path, Point, Rect, Style};
+
+const NODE_FONT: Font = Font::new(12.0).centered();
+pub const EDGE_FONT: Font = Font::new(10.5).centered().color(Color::Muted);
+pub const CLUSTER_FONT: Font = Font::new(11.0).bold().color(Color::Muted);
+const MARK: f64 = 11.0;
+const LOOP: f64 = 20.0;
+
+/// Lines of text, cut to a size that a graph can hold.
+pub struct Label {
+    lines: Vec<String>,
+    font: Font,
+    pub size: Point,
+}
+
+impl Label {
+    pub fn new(text: &str, font: Font) -> Self {
+        let lines: Vec<String> = text.lines().take(12).map(|l| font.shorten(l, 280.0)).collect();
+        let width = lines.iter().map(|line| font.width(line)).fold(0.0, f64::max);
+        Self { size: Point::new(width, lines.len() as f64 * font.line_height()), lines, font }
+    }
+
+    fn draw(&self, canvas: &mut Canvas, at: Point) {
+        for (index, line) in self.lines.iter().enumerate() {
+            let down = (index as f64 + 0.5) * self.font.line_height() - self.size.y / 2.0;
+            canvas.text(at + Point::new(0.0, down), line, self.font);
+        }
+    }
+}
+
+fn is_mark(node: &Node) -> bool {
+    matches!(node.shape, Shape::Dot | Shape::Square)
+}
+
+fn label_of(node: &Node) -> Label {
+    Label::new(&node.label, if is_mark(node) { EDGE_FONT } else { NODE_FONT })
+}
+
+/// The width and height of a node's outline.
+fn outline(node: &Node) -> Point {
+    let text = label_of(node).size;
+    match node.shape {
+        Shape::Rounded | Shape::Box => Point::new(text.x + 18.0, text.y.max(12.0) + 12.0),
+        Shape::Ellipse => Point::new(text.x * 1.2 + 22.0, text.y.max(12.0) * 1.4 + 9.0),
+        Shape::Circle => Point::new(1.0, 1.0) * (text.length() + 10.0).max(26.0),
+        Shape::Diamond => Point::new(text.x * 1.5 + 24.0, text.y * 2.6 + 8.0),
+        Shape::Dot | Shape::Square => Point::new(MARK, MARK),
+        Shape::Text => text + Point::new(6.0, 4.0),
+    }
+}
+
+/// A node's reach to both sides across its layer, and its thickness.
+pub fn node_room(node: &Node, direction: Direction) -> ([f64; 2], f64) {
+    let size = direction.point_of(outline(node));
+    if !is_mark(node) || node.label.is_empty() {
+        return ([size.x / 2.0; 2], size.y);
+    }
+    let text = direction.point_of(label_of(node).size);
+    ([size.x / 2.0 + 4.0 + text.x, size.x / 2.0], size.y.max(text.y))
+}
+
+/// The room of a loop beside its node.
+pub fn loop_room(label_breadth: f64) -> f64 {
+    LOOP + 4.0 + label_breadth
+}
+
+pub fn draw(graph: &Graph, layers: &Layers, canvas: &mut Canvas) {
+    for frame in &layers.frames {
+        canvas.rect(frame.area, 10.0, Style::fill(Color::Muted).translucent(0.06));
+        canvas.rect(frame.area, 10.0, Style::stroke(Color::Line, 1.2));
+        let corner = Point::new(frame.area.x + 10.0, frame.area.y + 13.0);
+        Label::new(&graph.clusters[frame.cluster.at()].label, CLUSTER_FONT).draw(canvas, corner);
+    }
+    let mut loop_reach = vec![0.0; graph.nodes.len()];
+    for (edge, route) in graph.edges.iter().zip(&layers.routes) {
+        let is_dimmed = [edge.from, edge.to].iter().any(|end| graph.nodes[end.at()].is_dimmed);
+        let (tooltip, action) = (edge.tooltip.clone(), edge.action.clone());
+        canvas.group(Group { tooltip, action, is_dimmed, drag: None }, |canvas| {
+            if edge.from == edge.to {
+                draw_loop(canvas, graph, layers, edge, &mut loop_reach[edge.from.at()]);
+            } else {
+                draw_edge(canvas, graph, layers, edge, route);
+            }
+        });
+    }
+    for (index, node) in graph.nodes.iter().enumerate() {
+        let tooltip = if node.tooltip.is_empty() { &node.label } else { &node.tooltip }.clone();
+        let (action, is_dimmed) = (node.action.clone(), node.is_dimmed);
+        canvas.group(Group { tooltip, action, is_dimmed, drag: None }, |canvas| {
+            draw_node(canvas, node, layers.center(index), graph.direction);
+        });
+        canvas.include(layers.area(index));
+    }
+}
+
+fn draw_node(canvas: &mut Canvas, node: &Node, center: Point, direction: Direction) {
+    let (size, label) = (outline(node), label_of(node));
+    let area = Rect::around(center, size.x, size.y);
+    let color = node.color.unwrap_or(Color::Muted);
+    let share = if is_mark(node) { 0.8 } else { node.color.map_or(0.06, |_| 0.18) };
+    let (border, width) = if node.is_selected { (Color::Accent, 2.6) } else { (color, 1.2) };
+    let style = Style::tint(color, share).outlined(border, width);
+    match node.shape {
+        Shape::Rounded => canvas.rect(area, 8.0, style),
+        Shape::Box | Shape::Square => canvas.rect(area, 1.0, style),
+        Shape::Ellipse | Shape::Circle | Shape::Dot => canvas.ellipse(area, style),
+        Shape::Diamond => {
+            let (right, down) = (Point::new(size.x / 2.0, 0.0), Point::new(0.0, size.y / 2.0));
+            let corners = Path::new(center + right).line(center + down).line(center - right);
+            canvas.path(&corners.line(center - down).close(), style);
+        }
+        Shape::Text => {}
+    }
+    let aside = (MARK + direction.point_of(label.size).x) / 2.0 + 4.0;
+    label.draw(canvas, center - direction.point(if is_mark(node) { aside } else { 0.0 }, 0.0));
+}
+
+fn stroke_of(edge: &Edge) -> Style {
+    let style = Style::stroke(edge.color, edge.width);
+    if edge.is_dashed { style.dashed() } else { style }
+}
+
+/// The distance from the centre to the outline in one axis, as a share of the most, at a share
+/// of the way to the side in the other axis.
+fn bulge(shape: Shape, aside: f64) -> f64 {
+    match shape {
+        Shape::Ellipse | Shape::Circle | Shape::Dot => (1.0 - aside * aside).sqrt(),
+        Shape::Diamond => 1.0 - aside.abs(),
+        _ => 1.0,
+    }
+}
+
+/// Where the edge through `bend` meets a node, across and along. The edges of a side fan out.
+fn port(graph: &Graph, layers: &Layers, node: usize, side: usize, bend: usize) -> Point {
+    let half = graph.direction.point_of(outline(&graph.nodes[node])) * 0.5;
+    let links = &layers.items[node].links[side];
+    let across = |item: usize| layers.items[item].across;
+    let before = links.iter().filter(|&&link| across(link) < across(bend)).count();
+    let spacing = (1.5 * half.x / links.len() as f64).min(12.0);
+    let aside = (before as f64 - (links.len() - 1) as f64 / 2.0) * spacing;
+    let out = half.y * bulge(graph.nodes[node].shape, aside / half.x) + 1.5;
+    graph.direction.point_of(layers.center(node)) + Point::new(aside, [-out, out][side])
+}
+
+/// The points that an edge passes, across and along. It runs straight through each layer.
+fn waypoints(graph: &Graph, layers: &Layers, route: &[usize]) -> Vec<Point> {
+    let last = route.len() - 1;
+    let band = |item: usize| layers.bands[layers.items[item].layer];
+    let start = port(graph, layers, route[0], 1, route[1]);
+    let end = port(graph, layers, route[last], 0, route[last - 1]);
+    let mut points = vec![start, Point::new(start.x, band(route[0])[1] + 16.0)];
+    for &bend in route[1..last].iter().filter(|&&bend| band(bend)[0] < band(bend)[1]) {
+        let [entry, exit] = band(bend);
+        let passage = [entry - 4.0, (entry + exit) / 2.0, exit + 4.0];
+        points.extend(passage.map(|along| Point::new(layers.items[bend].across, along)));
+    }
+    points.extend([Point::new(end.x, band(route[last])[0] - 16.0), end]);
+    points
+}
+
+/// The uniform B-spline that follows the points from the first to the last.
+fn spline(points: &[Point]) -> Path {
+    let at = |index: usize| points[index.min(points.len() - 1)];
+    (0..points.len()).fold(Path::new(points[0]), |path, index| {
+        let (a, b, c) = (at(index), at(index + 1), at(index + 2));
+        let (first, second) = (a + (b - a) * (1.0 / 3.0), a + (b - a) * (2.0 / 3.0));
+        path.curve(first, second, (a + b * 4.0 + c) * (1.0 / 6.0))
+    })
+}
+
+fn draw_edge(canvas: &mut Canvas, graph: &Graph, layers: &Layers, edge: &Edge, route: &Route) {
+    let mut points = waypoints(graph, layers, &route.items);
+    let is_forward = route.items[0] == edge.from.at();
+    let heads = if is_forward { [edge.tail, edge.head] } else { [edge.head, edge.tail] };
+    let last = points.len() - 1;
+    let tips = [points[0], points[last]];
+    points[0].y += if heads[0] == Head::Arrow { 4.0 } else { 0.0 };
+    points[last].y -= if heads[1] == Head::Arrow { 4.0 } else { 0.0 };
+    let shown = |point| graph.direction.point_of(point);
+    canvas.path(&spline(&points.into_iter().map(shown).collect::<Vec<_>>()), stroke_of(edge));
+    for ((tip, head), back) in tips.into_iter().zip(heads).zip([1.0, -1.0]) {
+        canvas.head(shown(tip), shown(tip + Point::new(0.0, back)), head, stroke_of(edge));
+    }
+    if let Some(item) = route.label {
+        canvas.rect(layers.area(item).grown(-1.0), 3.0, Style::fill(Color::Paper));
+        Label::new(&edge.label, EDGE_FONT).draw(canvas, layers.center(item));
+    }
+}
+
+/// `reach` is the room that the node's earlier loops have taken.
+fn draw_loop(canvas: &mut Canvas, graph: &Graph, layers: &Layers, edge: &Edge, reach: &mut f64) {
+    let (node, direction) = (&graph.nodes[edge.from.at()], graph.direction);
+    let half = direction.point_of(outline(node)) * 0.5;
+    let at = |across, along| layers.center(edge.from.at()) + direction.point(across, along);
+    let (side, along) = (half.x * bulge(node.shape, 0.4) + 1.0, (0.4 * half.y).min(8.0));
+    let far = half.x + (*reach + LOOP) * 1.3;
+    let controls =
+        [at(side, -along), at(far, -along - 14.0), at(far, along + 14.0), at(side, along)];
+    let [start, first, second, end] = controls;
+    canvas.path(&Path::new(start).curve(first, second, end), stroke_of(edge));
+    canvas.head(end, second, edge.head, stroke_of(edge));
+    canvas.head(start, first, edge.tail, stroke_of(edge));
+    let label = Label::new(&edge.label, EDGE_FONT);
+    let breadth = direction.point_of(label.size).x;
+    *reach += loop_room(breadth);
+    label.draw(canvas, at(half.x + *reach - breadth / 2.0, 0.0));
+}

@@ -1,0 +1,237 @@
+//! Directed graphs with nested clusters, drawn in layers or written as DOT.
+//!
+//! The layout is Sugiyama's: [`rank`] puts nodes in layers, [`order`] sorts each layer to reduce
+//! crossings, [`place`] gives coordinates and [`draw`] writes the picture.
+
+mod dot;
+mod draw;
+mod layers;
+mod order;
+mod place;
+mod rank;
+
+use bindery_base::index_type;
+use bindery_base::view::{Action, Picture, Zoom};
+
+use crate::{Canvas, Color, Font, Head, Point};
+
+index_type! {
+    pub struct NodeId;
+    pub struct ClusterId;
+}
+
+/// Where the edges mostly point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Down,
+    Right,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Rounded,
+    Box,
+    Ellipse,
+    Circle,
+    Diamond,
+    /// A small disc with the label beside it.
+    Dot,
+    /// A small square with the label beside it.
+    Square,
+    /// The label alone.
+    Text,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// May have several lines. Very long ones are cut in a picture.
+    pub label: String,
+    pub shape: Shape,
+    pub color: Option<Color>,
+    pub cluster: Option<ClusterId>,
+    pub tooltip: String,
+    pub action: Option<Action>,
+    pub is_selected: bool,
+    pub is_dimmed: bool,
+}
+
+impl Node {
+    pub fn new(label: impl Into<String>) -> Self {
+        Self {
+            label: label.into(),
+            shape: Shape::Rounded,
+            color: None,
+            cluster: None,
+            tooltip: String::new(),
+            action: None,
+            is_selected: false,
+            is_dimmed: false,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub label: String,
+    /// The mark at `to`.
+    pub head: Head,
+    /// The mark at `from`.
+    pub tail: Head,
+    pub color: Color,
+    pub width: f64,
+    pub is_dashed: bool,
+    pub tooltip: String,
+    pub action: Option<Action>,
+}
+
+impl Edge {
+    pub fn new(from: NodeId, to: NodeId) -> Self {
+        Self {
+            from,
+            to,
+            label: String::new(),
+            head: Head::Arrow,
+            tail: Head::None,
+            color: Color::Muted,
+            width: 1.2,
+            is_dashed: false,
+            tooltip: String::new(),
+            action: None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Cluster {
+    label: String,
+    /// Always an earlier cluster.
+    parent: Option<ClusterId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Graph {
+    title: String,
+    direction: Direction,
+    nodes: Vec<Node>,
+    edges: Vec<Edge>,
+    clusters: Vec<Cluster>,
+}
+
+impl Graph {
+    pub const MAX_NODES: usize = 600;
+    pub const MAX_EDGES: usize = 2000;
+
+    pub fn new(title: impl Into<String>, direction: Direction) -> Self {
+        let (nodes, edges, clusters) = (Vec::new(), Vec::new(), Vec::new());
+        Self { title: title.into(), direction, nodes, edges, clusters }
+    }
+
+    /// A frame around nodes and other clusters. One without nodes is not drawn.
+    pub fn add_cluster(
+        &mut self,
+        label: impl Into<String>,
+        parent: Option<ClusterId>,
+    ) -> ClusterId {
+        self.clusters.push(Cluster { label: label.into(), parent });
+        ClusterId::new(self.clusters.len() - 1)
+    }
+
+    pub fn add_node(&mut self, node: Node) -> NodeId {
+        self.nodes.push(node);
+        NodeId::new(self.nodes.len() - 1)
+    }
+
+    pub fn add_edge(&mut self, edge: Edge) {
+        self.edges.push(edge);
+    }
+
+    pub fn is_drawable(&self) -> bool {
+        self.nodes.len() <= Self::MAX_NODES && self.edges.len() <= Self::MAX_EDGES
+    }
+
+    /// The drawing, or a sentence that names the limit if the graph is too large.
+    pub fn picture(&self) -> Picture {
+        let mut canvas = Canvas::new(&self.title);
+        if !self.is_drawable() {
+            let (nodes, edges) = (self.nodes.len(), self.edges.len());
+            let size = format!("This graph has {nodes} nodes and {edges} edges.");
+            let limit = format!(
+                "At most {} nodes and {} edges are drawn.",
+                Self::MAX_NODES,
+                Self::MAX_EDGES
+            );
+            canvas.text(Point::new(0.0, 0.0), &size, Font::new(13.0));
+            canvas.text(Point::new(0.0, 20.0), &limit, Font::new(13.0));
+            return canvas.finish(Zoom::None);
+        }
+        draw::draw(self, &self.layout(), &mut canvas);
+        canvas.finish(Zoom::Page)
+    }
+
+    /// The graph in Graphviz's language, whatever its size.
+    pub fn dot(&self) -> String {
+        dot::write(self)
+    }
+
+    fn layout(&self) -> layers::Layers {
+        let mut layers = layers::Layers::new(self, &rank::ranks(self));
+        order::reduce_crossings(&mut layers);
+        place::place(self, &mut layers);
+        layers
+    }
+
+    /// A cluster and those around it, outermost first.
+    fn nesting(&self, cluster: Option<ClusterId>) -> Vec<ClusterId> {
+        let mut nesting: Vec<ClusterId> =
+            std::iter::successors(cluster, |inner| self.clusters[inner.at()].parent).collect();
+        nesting.reverse();
+        nesting
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bindery_base::random::Random;
+
+    use super::*;
+
+    fn random_graph(seed: u64) -> Graph {
+        let mut random = Random::new(seed, 0);
+        let mut below = |bound: u32| random.below(bound);
+        let direction = [Direction::Down, Direction::Right][below(2) as usize];
+        let mut graph = Graph::new("random", direction);
+        let mut clusters = vec![None];
+        for _ in 0..below(5) {
+            let parent = clusters[below(clusters.len() as u32) as usize];
+            clusters.push(Some(graph.add_cluster("a cluster", parent)));
+        }
+        let count = 1 + below(20);
+        for _ in 0..count {
+            let cluster = clusters[below(clusters.len() as u32) as usize];
+            graph.add_node(Node { cluster, ..Node::new("x".repeat(below(12) as usize)) });
+        }
+        for _ in 0..below(30) {
+            let label = "k".repeat(below(3) as usize);
+            graph.add_edge(Edge { label, ..Edge::new(NodeId(below(count)), NodeId(below(count))) });
+        }
+        graph
+    }
+
+    #[test]
+    fn nodes_never_overlap_and_lie_in_exactly_their_clusters() {
+        for seed in 0..200 {
+            let graph = random_graph(seed);
+            let layers = graph.layout();
+            let area = |node: usize| layers.area(node);
+            for (index, node) in graph.nodes.iter().enumerate() {
+                assert!((0..index).all(|other| !area(index).overlaps(area(other))), "seed {seed}");
+                for frame in &layers.frames {
+                    let is_member = graph.nesting(node.cluster).contains(&frame.cluster);
+                    assert_eq!(frame.area.overlaps(area(index)), is_member, "seed {seed}");
+                }
+            }
+        }
+    }
+}

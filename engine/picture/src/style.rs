@@ -1,0 +1,123 @@
+//! Colours, and how a shape is filled and outlined.
+
+use std::fmt;
+
+use crate::geometry::Pixels;
+
+/// A colour by its purpose. The first five follow the page's theme.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Color {
+    /// Text.
+    Ink,
+    /// Lesser text, and edges.
+    Muted,
+    /// Grids and frames.
+    Line,
+    Paper,
+    /// What is selected.
+    Accent,
+    /// A gain or an activation.
+    Positive,
+    /// A loss or an inhibition.
+    Negative,
+    /// The n-th of a set of things to tell apart. The colours repeat after twelve.
+    Series(usize),
+}
+
+/// Hues from the colour-blind-safe schemes of Okabe and Ito and of Paul Tol.
+const SERIES: [&str; 12] = [
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#aa4499",
+    "#44aa99", "#cc6677", "#ddcc77", "#8c8c8c",
+];
+
+impl Color {
+    /// The colours that a CSS variable `--picture-NAME` overrides.
+    pub(crate) const THEMED: [(Self, &str); 5] = [
+        (Self::Ink, "ink"),
+        (Self::Muted, "muted"),
+        (Self::Line, "line"),
+        (Self::Paper, "paper"),
+        (Self::Accent, "accent"),
+    ];
+
+    /// The value in the light theme, as `#rrggbb`.
+    pub fn hex(self) -> &'static str {
+        match self {
+            Self::Ink => "#1c2330",
+            Self::Muted => "#5b6577",
+            Self::Line => "#d3d8e0",
+            Self::Paper => "#ffffff",
+            Self::Accent => "#1f5fd6",
+            Self::Positive => SERIES[2],
+            Self::Negative => SERIES[5],
+            Self::Series(index) => SERIES[index % SERIES.len()],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Style {
+    pub(crate) fill: Option<Color>,
+    pub(crate) fill_opacity: f64,
+    /// The shape hides what is behind it even though its fill is translucent.
+    pub(crate) is_on_paper: bool,
+    pub(crate) stroke: Option<(Color, f64)>,
+    stroke_opacity: f64,
+    is_dashed: bool,
+}
+
+impl Style {
+    const BLANK: Self = Self {
+        fill: None,
+        fill_opacity: 1.0,
+        is_on_paper: false,
+        stroke: None,
+        stroke_opacity: 1.0,
+        is_dashed: false,
+    };
+
+    pub fn fill(color: Color) -> Self {
+        Self { fill: Some(color), ..Self::BLANK }
+    }
+
+    /// An opaque mixture of the paper with this share of a colour. Ink stays legible on it.
+    pub fn tint(color: Color, share: f64) -> Self {
+        Self { fill_opacity: share, is_on_paper: true, ..Self::fill(color) }
+    }
+
+    pub fn stroke(color: Color, width: f64) -> Self {
+        Self::BLANK.outlined(color, width)
+    }
+
+    pub fn outlined(self, color: Color, width: f64) -> Self {
+        Self { stroke: Some((color, width)), ..self }
+    }
+
+    pub fn dashed(self) -> Self {
+        Self { is_dashed: true, ..self }
+    }
+
+    /// Lets what is behind show through. With an opacity of 0 the shape only catches clicks.
+    pub fn translucent(self, opacity: f64) -> Self {
+        Self { fill_opacity: opacity, stroke_opacity: opacity, is_on_paper: false, ..self }
+    }
+}
+
+/// The attributes of an SVG element, each after a space.
+impl fmt::Display for Style {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, r#" fill="{}""#, self.fill.map_or("none", Color::hex))?;
+        if self.fill.is_some() && self.fill_opacity < 1.0 {
+            write!(formatter, r#" fill-opacity="{:.2}""#, self.fill_opacity)?;
+        }
+        let Some((color, width)) = self.stroke else { return Ok(()) };
+        write!(formatter, r#" stroke="{}" stroke-width="{}""#, color.hex(), Pixels(width))?;
+        if self.stroke_opacity < 1.0 {
+            write!(formatter, r#" stroke-opacity="{:.2}""#, self.stroke_opacity)?;
+        }
+        if self.is_dashed {
+            formatter.write_str(r#" stroke-dasharray="4 4""#)?;
+        }
+        Ok(())
+    }
+}

@@ -150,6 +150,8 @@ impl Canvas {
                 let _ = write!(svg, r#".picture [{paint}="{hex}"]{{{paint}:{value}}}"#);
             }
         }
+        let accent = format_args!("var(--picture-accent, {})", Color::Accent.hex());
+        let _ = write!(svg, r#".picture [cursor]:hover [fill="none"]{{stroke:{accent}}}"#);
         let (paper, shift) = (Color::Paper.hex(), Point::new(-area.x.round(), -area.y.round()));
         let _ = write!(svg, r#"</style><rect width="{width}" height="{height}" fill="{paper}"/>"#);
         let _ = write!(svg, r#"<g transform="translate({shift})">{}</g></svg>"#, self.body);

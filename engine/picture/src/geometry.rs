@@ -106,6 +106,10 @@ impl Rect {
         Self::around(self.center(), self.width + 2.0 * margin, self.height + 2.0 * margin)
     }
 
+    pub fn moved(self, by: Point) -> Self {
+        Self { x: self.x + by.x, y: self.y + by.y, ..self }
+    }
+
     pub fn union(self, other: Self) -> Self {
         Self::between(
             Point::new(self.x.min(other.x), self.y.min(other.y)),

@@ -171,7 +171,7 @@ impl Layers {
 
 impl Direction {
     /// The point of the picture at these distances across and along the direction.
-    pub(super) fn point(self, across: f64, along: f64) -> Point {
+    pub(crate) fn point(self, across: f64, along: f64) -> Point {
         match self {
             Self::Down => Point::new(across, along),
             Self::Right => Point::new(along, across),

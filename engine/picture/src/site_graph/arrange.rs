@@ -1,0 +1,234 @@
+//! Places the agents of a site graph without overlap, with sites facing their partners.
+
+use super::SiteGraph;
+use super::route::LOOP_REACH;
+use super::shape::{Figure, widest_gap};
+use super::stress::Stress;
+use crate::{Direction, Point, Rect};
+
+/// The room between two agents.
+const GAP: f64 = 22.0;
+/// Panels are wider than they are tall.
+const ASPECT: f64 = 2.0;
+
+type Ends = [(usize, usize); 2];
+
+/// One arrangement for all these versions of a graph.
+pub fn arrange(versions: &[&SiteGraph]) -> Vec<Figure> {
+    let agents = &versions[0].agents;
+    let figure = |index: usize| {
+        Figure::new(
+            &versions.iter().filter_map(|graph| graph.agents.get(index)).collect::<Vec<_>>(),
+        )
+    };
+    let mut figures: Vec<Figure> = (0..agents.len()).map(figure).collect();
+    let bonds = versions.iter().flat_map(|graph| &graph.bonds);
+    let mut bonds: Vec<Ends> = bonds.map(|bond| bond.ends).collect();
+    bonds.sort_unstable();
+    bonds.dedup();
+    for &(agent, site) in bonds.iter().filter(|[a, b]| a.0 == b.0).flatten() {
+        figures[agent].sites[site].clearance = LOOP_REACH;
+    }
+    let mut partners: Vec<Vec<(usize, (usize, usize))>> = vec![Vec::new(); agents.len()];
+    for &[a, b] in &bonds {
+        partners[a.0].push((a.1, b));
+        partners[b.0].push((b.1, a));
+    }
+    let mut layout = Layout { figures, partners };
+    let parts = layout.connected_parts();
+    parts.iter().for_each(|part| layout.place_part(part));
+    layout.pack(parts);
+    let pins = agents.iter().enumerate().filter_map(|(index, agent)| Some((index, agent.pinned?)));
+    layout.pin(&pins.collect::<Vec<_>>());
+    layout.figures
+}
+
+pub fn bounds<'a>(figures: impl IntoIterator<Item = &'a Figure>) -> Rect {
+    figures.into_iter().map(Figure::area).reduce(Rect::union).unwrap_or_default()
+}
+
+struct Layout {
+    figures: Vec<Figure>,
+    /// For each agent, its bonds as its own site and the other end.
+    partners: Vec<Vec<(usize, (usize, usize))>>,
+}
+
+impl Layout {
+    fn connected_parts(&self) -> Vec<Vec<usize>> {
+        let mut is_seen = vec![false; self.figures.len()];
+        let mut parts = Vec::new();
+        for root in 0..self.figures.len() {
+            let (mut part, mut stack) = (Vec::new(), vec![root]);
+            while let Some(agent) = stack.pop() {
+                if !std::mem::replace(&mut is_seen[agent], true) {
+                    part.push(agent);
+                    stack.extend(self.partners[agent].iter().map(|(_, other)| other.0));
+                }
+            }
+            part.sort_unstable();
+            parts.extend((!part.is_empty()).then_some(part));
+        }
+        parts
+    }
+
+    fn place_part(&mut self, part: &[usize]) {
+        // Counts set the lengths and names do not, so that typing a name does not turn the map.
+        let radius = |agent: usize| 38.0 + 5.0 * self.figures[agent].sites.len() as f64;
+        let mut edges = Vec::new();
+        for (index, &agent) in part.iter().enumerate() {
+            for &(_, (other, _)) in &self.partners[agent] {
+                let crowding = self.crowding(agent).min(self.crowding(other));
+                let length = radius(agent) + radius(other) + GAP + 26.0 * crowding;
+                edges.push((index, part.partition_point(|&member| member < other), length));
+            }
+        }
+        let squash = if part.len() > 8 { 0.85 } else { 1.0 };
+        for (&agent, at) in part.iter().zip(Stress::new(part.len(), &edges).positions()) {
+            self.figures[agent].center = Point::new(at.x / squash, at.y * squash);
+        }
+        for _ in 0..3 {
+            part.iter().for_each(|&agent| self.face_partners(agent));
+            self.push_apart(part);
+        }
+        let mut outwards = part.to_vec();
+        let distance = |agent: usize| self.figures[agent].center.length();
+        outwards.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        self.settle(&outwards, 0);
+    }
+
+    /// From 0 for an agent with up to two bonds to others, to 4 for a hub.
+    fn crowding(&self, agent: usize) -> f64 {
+        let bonds = self.partners[agent].iter().filter(|bond| bond.1.0 != agent).count();
+        bonds.saturating_sub(2).min(4) as f64
+    }
+
+    fn face_partners(&mut self, agent: usize) {
+        let figure = &self.figures[agent];
+        let mut pulls: Vec<Option<Point>> = vec![None; figure.sites.len()];
+        for &(site, (other, other_site)) in self.partners[agent].iter().filter(|p| p.1.0 != agent) {
+            let other = &self.figures[other];
+            let target = other.center + other.sites[other_site].offset * 0.5;
+            pulls[site] = Some(pulls[site].unwrap_or_default() + (target - figure.center).unit());
+        }
+        let mut angles: Vec<Option<f64>> =
+            pulls.iter().map(|pull| pull.map(Point::angle)).collect();
+        for site in 0..angles.len() {
+            let inner =
+                self.partners[agent].iter().filter(|bond| bond.0 == site && bond.1.0 == agent);
+            let beside = inner.filter_map(|bond| angles[bond.1.1]).next().map(|angle| angle + 0.9);
+            let free = || widest_gap(angles.iter().flatten().copied());
+            angles[site] = Some(angles[site].or(beside).unwrap_or_else(free));
+        }
+        self.figures[agent].turn_sites(&angles.into_iter().flatten().collect::<Vec<_>>());
+    }
+
+    /// Moves overlapping agents away from each other, by the shortest way.
+    fn push_apart(&mut self, part: &[usize]) {
+        let room =
+            |agent: usize| self.figures[agent].area().grown(GAP / 2.0 + 4.0 * self.crowding(agent));
+        let start: Vec<Rect> = part.iter().map(|&agent| room(agent)).collect();
+        let mut areas = start.clone();
+        for _ in 0..80 {
+            let mut is_settled = true;
+            for (a, b) in (0..areas.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+                if areas[a].overlaps(areas[b]) {
+                    let push = escape(areas[a], areas[b]) * 0.55;
+                    areas[a] = areas[a].moved(push);
+                    areas[b] = areas[b].moved(push * -1.0);
+                    is_settled = false;
+                }
+            }
+            if is_settled {
+                break;
+            }
+        }
+        for ((&agent, old), new) in part.iter().zip(start).zip(areas) {
+            self.shift(agent, new.center() - old.center());
+        }
+    }
+
+    /// Leaves no overlap: each agent after the first `fixed` slides until it is clear of those
+    /// before it.
+    fn settle(&mut self, agents: &[usize], fixed: usize) {
+        let mut taken: Vec<Rect> = Vec::new();
+        for (rank, &agent) in agents.iter().enumerate() {
+            let start = self.figures[agent].area().grown(2.0);
+            let obstacle = |area: Rect| taken.iter().find(|other| other.overlaps(area));
+            let mut area = start;
+            if let Some(&first) = obstacle(area).filter(|_| rank >= fixed) {
+                let step = escape(area, first).unit() * 8.0;
+                while obstacle(area).is_some() {
+                    area = area.moved(step);
+                }
+            }
+            self.shift(agent, area.center() - start.center());
+            taken.push(area);
+        }
+    }
+
+    /// Puts the parts on shelves, the one with most agents first. The shelves are rows, or
+    /// columns if that part is large and tall.
+    fn pack(&mut self, mut parts: Vec<Vec<usize>>) {
+        parts.sort_by_key(|part| std::cmp::Reverse(part.len().max(4)));
+        let area =
+            |part: &Vec<usize>| bounds(part.iter().map(|&i| &self.figures[i])).grown(GAP / 2.0);
+        let areas: Vec<Rect> = parts.iter().map(area).collect();
+        let Some(main) = areas.first() else { return };
+        let surface: f64 = areas.iter().map(|area| area.width * area.height).sum();
+        let (stacking, length) = if parts[0].len() > 4 && main.width < ASPECT * main.height {
+            (Direction::Right, main.height.max((surface / ASPECT).sqrt()))
+        } else {
+            (Direction::Down, main.width.max(420.0).max((surface * ASPECT).sqrt()))
+        };
+        let size = |area: &Rect| stacking.point(area.width, area.height);
+        let (mut first, mut shelf) = (0, 0.0);
+        while first < parts.len() {
+            let mut used = 0.0;
+            let fits = |area: &&Rect| {
+                used += size(area).x;
+                used <= length
+            };
+            let row = first..first + areas[first..].iter().take_while(fits).count().max(1);
+            let depth = areas[row.clone()].iter().map(|area| size(area).y).fold(0.0, f64::max);
+            let mut along = 0.0;
+            for (part, area) in parts[row.clone()].iter().zip(&areas[row.clone()]) {
+                let center = stacking.point(along + size(area).x / 2.0, shelf + depth / 2.0);
+                part.iter().for_each(|&agent| self.shift(agent, center - area.center()));
+                along += size(area).x;
+            }
+            (first, shelf) = (row.end, shelf + depth);
+        }
+    }
+
+    /// Puts dragged agents in their places. The others move only to make way.
+    fn pin(&mut self, pins: &[(usize, Point)]) {
+        let mut order: Vec<usize> = pins.iter().map(|pin| pin.0).collect();
+        for &(agent, at) in pins {
+            self.figures[agent].center = at;
+        }
+        for agent in 0..self.figures.len() {
+            let is_pinned = |agent| order.contains(&agent);
+            if is_pinned(agent) || self.partners[agent].iter().any(|bond| is_pinned(bond.1.0)) {
+                self.face_partners(agent);
+            }
+        }
+        order.extend((0..self.figures.len()).filter(|&i| pins.iter().all(|pin| pin.0 != i)));
+        self.settle(&order, 1);
+    }
+
+    fn shift(&mut self, agent: usize, by: Point) {
+        self.figures[agent].center = self.figures[agent].center + by;
+    }
+}
+
+/// The shortest move that takes `area` off `other`.
+fn escape(area: Rect, other: Rect) -> Point {
+    let apart = area.center() - other.center();
+    let x = (area.width + other.width) / 2.0 - apart.x.abs();
+    let y = (area.height + other.height) / 2.0 - apart.y.abs();
+    if x < y * ASPECT {
+        Point::new(x.copysign(apart.x), 0.0)
+    } else {
+        Point::new(0.0, y.copysign(apart.y))
+    }
+}

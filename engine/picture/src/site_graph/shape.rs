@@ -1,0 +1,199 @@
+//! The shape of one agent: a rounded body, with a pill for each site on its rim.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use super::{Agent, Site, Stub};
+use crate::{Font, Point, Rect};
+
+pub const AGENT_FONT: Font = Font::new(13.0).bold().centered();
+pub const SITE_FONT: Font = Font::new(11.0).centered();
+pub const STATE_FONT: Font = Font::new(10.0).centered();
+pub const PILL_RADIUS: f64 = 10.0;
+pub const BADGE_HEIGHT: f64 = 14.0;
+pub const STUB_LENGTH: f64 = 8.0;
+const WIDEST_NAME: f64 = 150.0;
+const MOST_STATES: usize = 6;
+
+pub fn agent_name(agent: &Agent) -> String {
+    AGENT_FONT.shorten(&agent.name, WIDEST_NAME)
+}
+
+/// The contents of a pill, placed around its centre.
+pub struct Pill {
+    pub size: Point,
+    pub name: (String, Point),
+    pub badges: Vec<(String, Rect)>,
+}
+
+impl Pill {
+    /// The states stand beside the name, or under it if the pill would be too long.
+    pub fn new(site: &Site) -> Self {
+        let name = SITE_FONT.shorten(&site.name, WIDEST_NAME);
+        let shown = site.states.iter().take(MOST_STATES);
+        let mut states: Vec<String> =
+            shown.map(|state| STATE_FONT.shorten(&state.0, 80.0)).collect();
+        if site.states.len() > MOST_STATES {
+            states[MOST_STATES - 1] = format!("+{}", site.states.len() + 1 - MOST_STATES);
+        }
+        let badge_width = |state: &str| (STATE_FONT.width(state) + 6.0).max(BADGE_HEIGHT);
+        let name_width = SITE_FONT.width(&name);
+        let row: f64 = states.iter().map(|state| badge_width(state) + 2.0).sum();
+        let (size, name_at, mut next) = if states.is_empty() {
+            (Point::new((name_width + 12.0).max(20.0), 20.0), Point::default(), Point::default())
+        } else if name_width + row <= 64.0 {
+            let width = name_width + row + 11.0;
+            let name_at = Point::new(6.0 + (name_width - width) / 2.0, 0.0);
+            (Point::new(width, 20.0), name_at, Point::new(width / 2.0 - row - 1.0, 0.0))
+        } else {
+            let size = Point::new(name_width.max(row) + 12.0, 35.0);
+            (size, Point::new(0.0, -8.0), Point::new(1.0 - row / 2.0, 7.0))
+        };
+        let badges = states.into_iter().map(|state| {
+            let area = Rect::new(next.x, next.y - 7.0, badge_width(&state), BADGE_HEIGHT);
+            next.x += area.width + 2.0;
+            (state, area)
+        });
+        Self { size, name: (name, name_at), badges: badges.collect() }
+    }
+}
+
+/// How far a ray from the centre of a rounded box goes before it leaves the box.
+pub fn exit_distance(size: Point, radius: f64, direction: Point) -> f64 {
+    let (ray, half) = (Point::new(direction.x.abs(), direction.y.abs()), size * 0.5);
+    let square = (half.x / ray.x).min(half.y / ray.y);
+    let corner = Point::new(half.x - radius, half.y - radius);
+    if ray.x * square < corner.x || ray.y * square < corner.y {
+        return square;
+    }
+    let nearest = ray.dot(corner);
+    nearest + (nearest * nearest - corner.dot(corner) + radius * radius).max(0.0).sqrt()
+}
+
+#[derive(Clone, Debug)]
+pub struct SitePlace {
+    pub size: Point,
+    /// From the agent's centre to the pill's.
+    pub offset: Point,
+    /// The room that a stub or a loop needs outside the pill.
+    pub clearance: f64,
+}
+
+/// An agent with its measures and its place.
+#[derive(Clone, Debug)]
+pub struct Figure {
+    pub center: Point,
+    pub body: Point,
+    pub sites: Vec<SitePlace>,
+    name_width: f64,
+}
+
+impl Figure {
+    /// A figure with room for each of these versions of one agent.
+    pub fn new(versions: &[&Agent]) -> Self {
+        let place = |index: usize| {
+            let mut place =
+                SitePlace { size: Point::default(), offset: Point::default(), clearance: 0.0 };
+            for site in versions.iter().filter_map(|agent| agent.sites.get(index)) {
+                let size = Pill::new(site).size;
+                place.size = Point::new(place.size.x.max(size.x), place.size.y.max(size.y));
+                if site.stub != Stub::None {
+                    place.clearance = STUB_LENGTH + 2.0;
+                }
+            }
+            place
+        };
+        let sites = (0..versions[0].sites.len()).map(place).collect();
+        let name_width = AGENT_FONT.width(&agent_name(versions[0]));
+        Self { center: Point::default(), body: Point::default(), sites, name_width }
+    }
+
+    pub fn body_area(&self) -> Rect {
+        Rect::around(self.center, self.body.x, self.body.y)
+    }
+
+    pub fn site_area(&self, site: usize) -> Rect {
+        let SitePlace { size, offset, .. } = self.sites[site];
+        Rect::around(self.center + offset, size.x, size.y)
+    }
+
+    /// The direction that leads away from the body at a site.
+    pub fn outward(&self, site: usize) -> Point {
+        let SitePlace { size, offset, .. } = self.sites[site];
+        let flat = ((self.body.x - self.body.y) / 2.0 + size.x / 2.0 - PILL_RADIUS) * 0.7;
+        Point::new(offset.x - offset.x.clamp(-flat, flat), offset.y).unit()
+    }
+
+    /// Where a line from a site in this direction leaves the pill.
+    pub fn port(&self, site: usize, direction: Point) -> Point {
+        let SitePlace { size, offset, .. } = self.sites[site];
+        self.center + offset + direction * exit_distance(size, PILL_RADIUS, direction)
+    }
+
+    pub fn area(&self) -> Rect {
+        self.sites.iter().enumerate().fold(self.body_area(), |area, (site, place)| {
+            let outward = self.outward(site);
+            let tip = self.port(site, outward) + outward * place.clearance;
+            area.union(self.site_area(site)).union(Rect::between(tip, tip))
+        })
+    }
+
+    /// Puts each site as near as possible to its angle, and the body grows until all fit.
+    pub fn turn_sites(&mut self, angles: &[f64]) {
+        let mut order: Vec<(f64, usize)> =
+            angles.iter().map(|angle| angle.rem_euclid(TAU)).zip(0..).collect();
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut height = (44.0 + 3.0 * angles.len() as f64).min(self.name_width + 42.0);
+        loop {
+            self.body = Point::new(height.max(self.name_width + 26.0), height);
+            if self.spread_sites(order.clone()) {
+                return;
+            }
+            height *= 1.15;
+        }
+    }
+
+    /// Nudges neighbouring sites apart along the rim, and says whether that sufficed.
+    fn spread_sites(&mut self, mut order: Vec<(f64, usize)>) -> bool {
+        let count = order.len();
+        let step = 0.3 / count.max(6) as f64;
+        for _ in 0..60 + 10 * count {
+            order.iter().for_each(|&(angle, site)| self.put_site(site, angle));
+            let mut is_settled = true;
+            for first in (0..count).filter(|_| count > 1) {
+                let second = (first + 1) % count;
+                let turn = order[second].0 - order[first].0 + if second == 0 { TAU } else { 0.0 };
+                if turn < 0.0 || (turn < PI && self.collide(order[first].1, order[second].1)) {
+                    order[first].0 -= step;
+                    order[second].0 += step;
+                    is_settled = false;
+                }
+            }
+            if is_settled {
+                return (0..count).all(|a| (0..a).all(|b| !self.collide(a, b)));
+            }
+        }
+        false
+    }
+
+    fn put_site(&mut self, site: usize, angle: f64) {
+        const SUNK: f64 = 4.5;
+        let (place, direction) = (&mut self.sites[site], Point::at_angle(angle));
+        let track = self.body + place.size - Point::new(2.0, 2.0) * SUNK;
+        let radius = self.body.y / 2.0 + PILL_RADIUS - SUNK;
+        place.offset = direction * exit_distance(track, radius, direction);
+    }
+
+    fn collide(&self, first: usize, second: usize) -> bool {
+        self.site_area(first).grown(1.5).overlaps(self.site_area(second))
+    }
+}
+
+/// The middle of the widest gap between angles, or straight up if there are none.
+pub fn widest_gap(angles: impl Iterator<Item = f64>) -> f64 {
+    let mut angles: Vec<f64> = angles.map(|angle| angle.rem_euclid(TAU)).collect();
+    angles.sort_by(f64::total_cmp);
+    let Some(&first) = angles.first() else { return -FRAC_PI_2 };
+    angles.push(first + TAU);
+    let widest = angles.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
+    widest.map_or(first, |gap| (gap[0] + gap[1]) / 2.0)
+}

@@ -1,0 +1,107 @@
+//! A rectangle divided into tiles whose areas are in proportion to their weights.
+
+use bindery_base::view::{Action, Picture, Zoom};
+
+use crate::{Canvas, Color, Font, Group, Point, Rect, Style};
+
+const FONT: Font = Font::new(11.0).centered();
+
+#[derive(Clone, Debug, Default)]
+pub struct Tile {
+    /// Shown as far as there is room.
+    pub lines: Vec<String>,
+    /// Stripes with their positive weights, whose sum is the weight of the tile.
+    pub parts: Vec<(Color, f64)>,
+    pub tooltip: String,
+    pub action: Option<Action>,
+    pub is_selected: bool,
+}
+
+impl Tile {
+    fn weight(&self) -> f64 {
+        self.parts.iter().map(|part| part.1).sum()
+    }
+}
+
+/// The tiles are squarest if the heaviest come first.
+pub fn treemap(title: &str, tiles: &[Tile], [width, height]: [f64; 2]) -> Picture {
+    let mut canvas = Canvas::new(title);
+    let weights: Vec<f64> = tiles.iter().map(Tile::weight).collect();
+    for (tile, area) in tiles.iter().zip(squarify(&weights, Rect::new(0.0, 0.0, width, height))) {
+        let (tooltip, action) = (tile.tooltip.clone(), tile.action.clone());
+        canvas.group(Group { tooltip, action, ..Group::default() }, |c| draw_tile(c, tile, area));
+    }
+    canvas.finish(Zoom::None)
+}
+
+fn draw_tile(canvas: &mut Canvas, tile: &Tile, area: Rect) {
+    let area = area.grown(-(area.width.min(area.height) / 8.0).min(1.5));
+    let mut left = area.x;
+    for &(color, weight) in &tile.parts {
+        let stripe = Rect { x: left, width: area.width * weight / tile.weight(), ..area };
+        canvas.rect(stripe, 0.0, Style::fill(color).translucent(0.45));
+        left = stripe.right();
+    }
+    if tile.is_selected {
+        canvas.rect(area, 0.0, Style::stroke(Color::Accent, 2.5));
+    }
+    let fitting = if area.width < 32.0 { 0 } else { (area.height / FONT.line_height()) as usize };
+    let lines = &tile.lines[..tile.lines.len().min(fitting)];
+    for (index, line) in lines.iter().enumerate() {
+        let down = (index as f64 - (lines.len() - 1) as f64 / 2.0) * FONT.line_height();
+        let font = if index == 0 { FONT.bold() } else { FONT };
+        canvas.text(
+            area.center() + Point::new(0.0, down),
+            &font.shorten(line, area.width - 4.0),
+            font,
+        );
+    }
+}
+
+/// Lays strips along the shorter side, each as long as that makes its tiles squarer.
+fn squarify(mut weights: &[f64], mut room: Rect) -> Vec<Rect> {
+    let mut areas = Vec::new();
+    while !weights.is_empty() {
+        let scale = room.width * room.height / weights.iter().sum::<f64>();
+        let side = room.width.min(room.height);
+        let depth = |count: usize| weights[..count].iter().sum::<f64>() * scale / side;
+        let worst = |count: usize| {
+            let square = depth(count) * depth(count);
+            let ratios = weights[..count].iter().map(|weight| weight * scale / square);
+            ratios.map(|ratio| ratio.max(1.0 / ratio)).fold(0.0, f64::max)
+        };
+        let count = (1..weights.len()).find(|&n| worst(n + 1) > worst(n)).unwrap_or(weights.len());
+        let (depth, is_upright, mut along) = (depth(count), room.width >= room.height, 0.0);
+        for length in weights[..count].iter().map(|weight| weight * scale / depth) {
+            areas.push(if is_upright {
+                Rect::new(room.x, room.y + along, depth, length)
+            } else {
+                Rect::new(room.x + along, room.y, length, depth)
+            });
+            along += length;
+        }
+        room = if is_upright {
+            Rect { x: room.x + depth, width: room.width - depth, ..room }
+        } else {
+            Rect { y: room.y + depth, height: room.height - depth, ..room }
+        };
+        weights = &weights[count..];
+    }
+    areas
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tiles_have_their_share_of_the_area_and_do_not_overlap() {
+        let weights = [6.0, 6.0, 4.0, 3.0, 2.0, 2.0, 1.0];
+        let areas = squarify(&weights, Rect::new(0.0, 0.0, 6.0, 4.0));
+        for (index, (area, weight)) in areas.iter().zip(weights).enumerate() {
+            assert!((area.width * area.height - weight).abs() < 1e-9);
+            assert!(area.right() < 6.001 && area.bottom() < 4.001);
+            assert!(areas[..index].iter().all(|other| !other.overlaps(area.grown(-1e-9))));
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Tells Kappa 3 from Kappa 4.
+
+use bindery_base::source::SourceFile;
+
+use super::lexer::{Kind, tokens};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Kappa3,
+    Kappa4,
+}
+
+impl Dialect {
+    /// The dialect that a text is plainly in. Some texts read well in both.
+    pub fn of_text(text: &str) -> Option<Self> {
+        let tokens = tokens(0, text, Self::Kappa3);
+        let mut is_old = false;
+        let mut in_agent = false;
+        for pair in tokens.windows(2) {
+            let (this, next) = (pair[0], pair[1]);
+            let touches = this.span.end == next.span.start;
+            match (this.kind, next.kind) {
+                (Kind::Name, Kind::Mark('(')) if touches => in_agent = true,
+                (Kind::Mark(')'), _) => in_agent = false,
+                (Kind::Name, Kind::Mark('[' | '{')) if in_agent => return Some(Self::Kappa4),
+                (Kind::Name | Kind::OldState, Kind::Mark('!' | '?') | Kind::OldState) => {
+                    is_old |= in_agent;
+                }
+                (Kind::Mark('.'), Kind::Arrow | Kind::TwoWayArrow)
+                | (Kind::Arrow | Kind::TwoWayArrow, Kind::Mark('.'))
+                | (Kind::Mark('+' | '-'), Kind::Mark('@')) => return Some(Self::Kappa4),
+                (Kind::Comment, _) => {
+                    let comment = &text[this.span.range()];
+                    is_old |= comment.starts_with('#') && !comment.starts_with("#[");
+                }
+                _ => {}
+            }
+        }
+        is_old.then_some(Self::Kappa3)
+    }
+
+    /// A file that reads well in both is Kappa 3 only among files that are plainly so.
+    pub fn of_files(files: &[SourceFile]) -> Vec<Self> {
+        if !files.iter().any(|file| file.text.contains(['!', '~', '#', '?'])) {
+            return vec![Self::Kappa4; files.len()];
+        }
+        let plain: Vec<_> = files.iter().map(|file| Self::of_text(&file.text)).collect();
+        let all_old = plain.contains(&Some(Self::Kappa3)) && !plain.contains(&Some(Self::Kappa4));
+        let others = if all_old { Self::Kappa3 } else { Self::Kappa4 };
+        plain.into_iter().map(|dialect| dialect.unwrap_or(others)).collect()
+    }
+}

@@ -1,0 +1,37 @@
+//! `bindery convert`.
+
+use bindery::run::RunSettings;
+
+use super::export::{TextOutput, export};
+use crate::failure::Outcome;
+use crate::load::{ModelArguments, Source};
+use crate::report;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    output: TextOutput,
+    #[command(flatten)]
+    model: ModelArguments,
+}
+
+impl Arguments {
+    pub fn execute(self) -> Outcome {
+        let mut source = self.model.read(None)?;
+        if source.options.syntax.is_none() {
+            // Some text is valid in both versions and means different things. Here it is Kappa 3.
+            if !compiles_as(3, &mut source)? && compiles_as(4, &mut source)? {
+                report::note("the model is Kappa 4 already");
+            } else {
+                source.options.syntax = Some(3);
+            }
+        }
+        let text = export(&source.compile()?, "kappa4", &RunSettings::default())?;
+        self.output.write(&text, self.model.paths())
+    }
+}
+
+fn compiles_as(syntax: u8, source: &mut Source) -> Outcome<bool> {
+    source.options.syntax = Some(syntax);
+    Ok(source.try_compile()?.model.is_some())
+}

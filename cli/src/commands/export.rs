@@ -1,0 +1,67 @@
+//! `bindery export`, and what the other commands that write a model as text share with it.
+
+use std::path::{Path, PathBuf};
+
+use bindery::run::RunSettings;
+
+use crate::failure::{Failure, Outcome};
+use crate::folder::{Folder, STANDARD_OUTPUT};
+use crate::load::{Loaded, ModelArguments};
+use crate::settings::OptionArguments;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Such as reactions, sbml, pnml, cpn, ode, ctmc or dot; without it, lists the model's formats
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<String>,
+    #[command(flatten)]
+    output: TextOutput,
+    #[command(flatten)]
+    model: ModelArguments,
+    #[command(flatten)]
+    options: OptionArguments,
+}
+
+impl Arguments {
+    pub fn execute(self) -> Outcome {
+        let loaded = self.model.load()?;
+        let Some(format) = self.to else {
+            return Err(Failure::new("no format is given with `--to`").hint(formats(&loaded)));
+        };
+        let text = export(&loaded, &format.to_lowercase(), &self.options.settings(&loaded)?)?;
+        self.output.write(&text, self.model.paths())
+    }
+}
+
+#[derive(clap::Args)]
+pub struct TextOutput {
+    /// The file to write; `-` is standard output
+    #[arg(short, long, value_name = "FILE", default_value = STANDARD_OUTPUT)]
+    output: PathBuf,
+}
+
+impl TextOutput {
+    pub fn write<'a>(&self, text: &str, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome {
+        Folder::current(inputs).target(&self.output)?.write(text)
+    }
+}
+
+/// The model in a format, ending in a line break.
+pub fn export(loaded: &Loaded, format: &str, settings: &RunSettings) -> Outcome<String> {
+    let mut text = loaded.model.export(format, settings).map_err(|error| {
+        let is_offered = loaded.model.export_formats().contains(&format);
+        let has_advice = is_offered || error.hint.is_some();
+        loaded.failure(if has_advice { error } else { error.hint(formats(loaded)) })
+    })?;
+    if !text.is_empty() && !text.ends_with('\n') {
+        text.push('\n');
+    }
+    Ok(text)
+}
+
+fn formats(loaded: &Loaded) -> String {
+    match loaded.model.export_formats().as_slice() {
+        [] => "this model has no other formats".to_owned(),
+        formats => format!("this model has the formats {}", formats.join(", ")),
+    }
+}

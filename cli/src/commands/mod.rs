@@ -1,0 +1,44 @@
+//! The subcommands, one file each.
+
+mod analyze;
+mod check;
+mod convert;
+mod export;
+mod merge;
+pub mod run;
+mod sweep;
+
+use crate::failure::Outcome;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Simulates a model, once or as an ensemble
+    Run(Box<run::Arguments>),
+    /// Compiles a model without running it
+    Check(check::Arguments),
+    /// Runs an ensemble at each point of a grid of parameters
+    Sweep(Box<sweep::Arguments>),
+    /// Joins the shards of an ensemble or a sweep
+    Merge(merge::Arguments),
+    /// Finds dead rules, possible bonds and influences without simulating
+    #[command(alias = "analyse")]
+    Analyze(analyze::Arguments),
+    /// Writes a model in another format
+    Export(export::Arguments),
+    /// Rewrites Kappa 3 as Kappa 4, and keeps the comments
+    Convert(convert::Arguments),
+}
+
+impl Command {
+    pub fn execute(self) -> Outcome {
+        match self {
+            Self::Run(arguments) => arguments.execute(),
+            Self::Check(arguments) => arguments.execute(),
+            Self::Sweep(arguments) => arguments.execute(),
+            Self::Merge(arguments) => arguments.execute(),
+            Self::Analyze(arguments) => arguments.execute(),
+            Self::Export(arguments) => arguments.execute(),
+            Self::Convert(arguments) => arguments.execute(),
+        }
+    }
+}

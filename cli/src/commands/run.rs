@@ -1,0 +1,199 @@
+//! `bindery run`, which is also what the program does under the name KaSim.
+
+use std::path::{Path, PathBuf};
+
+use bindery::experiment::Plan;
+use bindery::run::RunSettings;
+
+use super::export::export;
+use crate::failure::{Failure, Outcome};
+use crate::folder::{self, Folder, OutputArguments};
+use crate::load::{Loaded, ModelArguments};
+use crate::report;
+use crate::settings::{OptionArguments, TimeArguments, require_kappa};
+use crate::simulate::experiment::ExperimentArguments;
+use crate::simulate::interactive;
+use crate::simulate::single::Simulation;
+use crate::simulate::stats::{Stats, StatsArguments};
+use crate::stored::{SavedModel, Stored};
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(after_help = "As in KaSim, a long flag may have one dash: -seed 1 is --seed 1.")]
+pub struct Arguments {
+    /// Runs an ensemble, and writes the mean and standard deviation of each observable
+    #[arg(long, value_name = "N", conflicts_with_all = ["trace", "stream", "log"])]
+    runs: Option<u64>,
+    /// Repeats run I of an ensemble on its own; the first is 0
+    #[arg(long, value_name = "I")]
+    stream: Option<u64>,
+    /// `batch` overwrites snapshots; `interactive` opens a prompt before the first event
+    #[arg(long, ignore_case = true)]
+    mode: Option<Mode>,
+    /// Records every event of a Kappa model as JSON
+    #[arg(long, value_name = "FILE")]
+    trace: Option<String>,
+    /// Names the Kappa model that repeats this run [default: inputs.ka]
+    #[arg(long, value_name = "FILE", overrides_with = "no_log")]
+    log: Option<PathBuf>,
+    /// Does not write that model
+    #[arg(long)]
+    no_log: bool,
+    /// Prints the compiled rules and ends
+    #[arg(long)]
+    compile: bool,
+    /// Saves the model in one file, and goes on to run it if there is a limit
+    #[arg(long, value_name = "FILE")]
+    make_sim: Option<PathBuf>,
+    /// Reads a model that -make-sim saved
+    #[arg(long, value_name = "FILE")]
+    load_sim: Option<PathBuf>,
+    #[command(flatten)]
+    model: ModelArguments,
+    #[command(flatten)]
+    time: TimeArguments,
+    #[command(flatten)]
+    output: OutputArguments,
+    #[command(flatten)]
+    stats: StatsArguments,
+    #[command(flatten)]
+    experiment: ExperimentArguments,
+    #[command(flatten)]
+    options: OptionArguments,
+    #[command(flatten)]
+    idle: IdleFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Mode {
+    Batch,
+    Interactive,
+}
+
+impl Arguments {
+    pub fn execute(mut self) -> Outcome {
+        let stats = self.stats.start();
+        self.idle.report()?;
+        let mut loaded = self.load()?;
+        let settings = self.time.apply(&loaded, self.options.settings(&loaded)?);
+        if self.compile {
+            return folder::print(&export(&loaded, "rules", &settings)?);
+        }
+        let folder = self.output.open(self.model.paths().chain(self.load_sim.as_deref()))?;
+        if let Some(name) = &self.make_sim {
+            let saved = SavedModel { source: loaded.source, rescale: self.options.rescale };
+            saved.save(&folder.target(name)?)?;
+            loaded.source = saved.source;
+            if self.time.require_end(&loaded).is_err() {
+                return Ok(());
+            }
+        }
+        match self.runs {
+            Some(runs) => {
+                self.run_many(&loaded, Plan { settings, runs, ..Plan::default() }, &folder, stats)
+            }
+            None => self.run_once(&loaded, settings, folder, stats),
+        }
+    }
+
+    fn load(&mut self) -> Outcome<Loaded> {
+        let saved = self.load_sim.as_deref().map(SavedModel::open).transpose()?;
+        self.options.rescale = self.options.rescale.or(saved.as_ref().and_then(|it| it.rescale));
+        self.model.read(saved.map(|saved| saved.source))?.compile()
+    }
+
+    fn run_many(&self, loaded: &Loaded, plan: Plan, folder: &Folder, stats: Stats) -> Outcome {
+        if self.mode == Some(Mode::Interactive) {
+            return Err(Failure::new("`-mode interactive` is for one run, not for `--runs`"));
+        }
+        self.experiment.check(loaded, &plan, &self.time)?;
+        let target = self.experiment.target(loaded, &self.output, folder)?;
+        self.experiment.execute(loaded, plan, &target, stats)
+    }
+
+    fn run_once(
+        &self,
+        loaded: &Loaded,
+        mut settings: RunSettings,
+        mut folder: Folder,
+        stats: Stats,
+    ) -> Outcome {
+        if self.experiment.is_shard() {
+            return Err(Failure::new("`--shard` divides an ensemble").hint("add `--runs N`"));
+        }
+        let is_interactive = self.mode == Some(Mode::Interactive);
+        if is_interactive {
+            require_kappa("-mode interactive", loaded)?;
+            settings.options.insert("interactive".into(), "true".into());
+        } else {
+            self.time.require_end(loaded)?;
+        }
+        if let Some(name) = &self.trace {
+            require_kappa("-trace", loaded)?;
+            folder.reserve(name)?;
+            settings.options.insert("trace".into(), name.clone());
+        }
+        settings.stream = self.stream.unwrap_or(0);
+        folder.overwrites = self.mode == Some(Mode::Batch);
+        let plot = self.output.results(&folder, loaded.model.defaults().plot_file.as_deref())?;
+        let mut simulation = Simulation::start(loaded, settings, folder, plot, stats)?;
+        let outcome = match is_interactive {
+            true => interactive::converse(&mut simulation),
+            false => simulation.run_to_end(),
+        };
+        let closed = simulation.close(self.log_name().as_deref());
+        outcome.and(closed)
+    }
+
+    fn log_name(&self) -> Option<PathBuf> {
+        let name = self.log.as_deref().unwrap_or(Path::new("inputs.ka"));
+        let extension = name.extension().unwrap_or("ka".as_ref());
+        (!self.no_log).then(|| name.with_extension(extension))
+    }
+}
+
+/// KaSim's flags that have no work to do here.
+#[derive(clap::Args)]
+struct IdleFlags {
+    #[arg(long, hide = true)]
+    sharing: Option<String>,
+    #[arg(long, hide = true)]
+    dump_cc: Option<String>,
+    #[arg(long, hide = true)]
+    gluttony: bool,
+    #[arg(long, hide = true)]
+    time_independent: bool,
+    #[arg(long, hide = true)]
+    debug: bool,
+    #[arg(long, hide = true)]
+    backtrace: bool,
+    #[arg(short = 't', hide = true)]
+    retired_time: Option<String>,
+    #[arg(short = 'e', hide = true)]
+    retired_events: Option<String>,
+}
+
+impl IdleFlags {
+    fn report(&self) -> Outcome {
+        if let Some(time) = &self.retired_time {
+            return Err(Failure::new("`-t` is retired").hint(format!("write `-l {time}`")));
+        }
+        if let Some(events) = &self.retired_events {
+            return Err(
+                Failure::new("`-e` is retired").hint(format!("write `-u event -l {events}`"))
+            );
+        }
+        let flags = [
+            (self.sharing.is_some(), "-sharing", "patterns always share their work"),
+            (self.dump_cc.is_some(), "-dump-cc", "KaSim's table of patterns does not exist here"),
+            (self.gluttony, "--gluttony", "there is no garbage collector"),
+            (self.time_independent, "--time-independent", "stories never depend on CPU time"),
+            (self.debug, "--debug", "there is no debugging mode"),
+            (self.backtrace, "--backtrace", "errors point into the model"),
+        ];
+        for (_, flag, reason) in flags.into_iter().filter(|(is_given, ..)| *is_given) {
+            report::note(format!("`{flag}` is ignored: {reason}"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,55 @@
+//! `bindery sweep`.
+
+use bindery::experiment::{Axis, Plan};
+
+use crate::failure::Outcome;
+use crate::folder::OutputArguments;
+use crate::load::ModelArguments;
+use crate::settings::{OptionArguments, TimeArguments};
+use crate::simulate::experiment::ExperimentArguments;
+use crate::simulate::stats::StatsArguments;
+
+const USUAL_RUNS: u64 = 10;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A constant to vary: NAME=FROM:TO:N, NAME=FROM:TO:N:log or NAME=a,b,c. May be repeated
+    #[arg(long, value_name = "NAME=VALUES", required = true)]
+    vary: Vec<Axis>,
+    /// The number of runs at each point [default: 10, or 1 with --method ode]
+    #[arg(long, value_name = "N")]
+    runs: Option<u64>,
+    /// Accepted as `run` accepts it: a sweep never asks anything
+    #[arg(long, value_parser = ["batch"], hide = true)]
+    mode: Option<String>,
+    /// Accepted as `run` accepts it: a sweep writes no log
+    #[arg(long, hide = true)]
+    no_log: bool,
+    #[command(flatten)]
+    model: ModelArguments,
+    #[command(flatten)]
+    time: TimeArguments,
+    #[command(flatten)]
+    output: OutputArguments,
+    #[command(flatten)]
+    stats: StatsArguments,
+    #[command(flatten)]
+    experiment: ExperimentArguments,
+    #[command(flatten)]
+    options: OptionArguments,
+}
+
+impl Arguments {
+    pub fn execute(self) -> Outcome {
+        let stats = self.stats.start();
+        let loaded = self.model.load()?;
+        let settings = self.time.apply(&loaded, self.options.settings(&loaded)?);
+        let is_deterministic = settings.option("method") == Some("ode");
+        let runs = self.runs.unwrap_or(if is_deterministic { 1 } else { USUAL_RUNS });
+        let plan = Plan { settings, runs, axes: self.vary, ..Plan::default() };
+        self.experiment.check(&loaded, &plan, &self.time)?;
+        let folder = self.output.open(self.model.paths())?;
+        let target = self.experiment.target(&loaded, &self.output, &folder)?;
+        self.experiment.execute(&loaded, plan, &target, stats)
+    }
+}

@@ -1,0 +1,159 @@
+//! Reads the files of a model and compiles them.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bindery::diagnostic::Diagnostic;
+use bindery::language::{CompileOptions, Compiled, Language, Model};
+use bindery::source::SourceFile;
+use bindery::{decode, registry};
+use serde::{Deserialize, Serialize};
+
+use crate::failure::{Failure, Outcome};
+use crate::report;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Model")]
+pub struct ModelArguments {
+    /// The files of the model, read in this order
+    #[arg(value_name = "FILES")]
+    files: Vec<PathBuf>,
+    /// Another file of the model
+    #[arg(short, long, value_name = "FILE")]
+    input: Vec<PathBuf>,
+    /// The language, if the extension does not say it
+    #[arg(long, value_name = "NAME")]
+    language: Option<String>,
+    /// The version of Kappa's syntax [default: recognised from the text]
+    #[arg(long, value_name = "3|4", value_parser = syntax)]
+    syntax: Option<u8>,
+    /// Sets a variable, or declares it
+    #[arg(long, num_args = 2, value_names = ["NAME", "VALUE"], allow_hyphen_values = true)]
+    var: Vec<String>,
+    /// Takes the initial state from this file alone
+    #[arg(long, value_name = "FILE")]
+    mixture: Option<PathBuf>,
+}
+
+fn syntax(text: &str) -> Result<u8, &'static str> {
+    match text.trim_start_matches(['v', 'V']) {
+        "3" => Ok(3),
+        "4" => Ok(4),
+        _ => Err("Kappa's syntax has the versions 3 and 4"),
+    }
+}
+
+impl ModelArguments {
+    /// Every file that is read.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().chain(&self.input).chain(&self.mixture).map(PathBuf::as_path)
+    }
+
+    pub fn load(&self) -> Outcome<Loaded> {
+        self.read(None)?.compile()
+    }
+
+    /// Reads the files, and puts them after those of a saved model if there is one.
+    pub fn read(&self, saved: Option<Source>) -> Outcome<Source> {
+        let mut source = saved.unwrap_or_default();
+        for path in self.paths() {
+            source.files.push(read_file(path)?);
+        }
+        let Some(first) = source.files.first() else {
+            return Err(Failure::new("no model is given").hint("name its files, as in `model.ka`"));
+        };
+        if let Some(language) = &self.language {
+            source.language = language.to_ascii_lowercase();
+        } else if source.language.is_empty() {
+            source.language = registry::for_file(first).info().id.to_owned();
+        }
+        source.options.syntax = self.syntax.or(source.options.syntax);
+        if self.mixture.is_some() {
+            source.options.mixture_file = Some(source.files.len() as u32 - 1);
+        }
+        for [name, value] in self.var.as_chunks().0 {
+            let number = value.parse().ok().filter(|number: &f64| !number.is_nan());
+            let wrong = || Failure::new(format!("`-var {name}` needs a number, not `{value}`"));
+            let name = name.trim_matches('\'');
+            source.options.variables.retain(|(known, _)| known != name);
+            source.options.variables.push((name.to_owned(), number.ok_or_else(wrong)?));
+        }
+        Ok(source)
+    }
+}
+
+/// Reads a text file in any of the encodings that people save.
+pub fn read_file(path: &Path) -> Outcome<SourceFile> {
+    let name = path.to_string_lossy();
+    let failure = |error| Failure::reading(path, &error);
+    let file = File::open(path).map_err(failure)?;
+    decode::check_size(&name, file.metadata().map_err(failure)?.len())?;
+    let mut bytes = Vec::new();
+    // A pipe has no size to check.
+    file.take(decode::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failure)?;
+    let decoded = decode::decode(&name, &bytes)?;
+    report::show(decoded.note.as_slice(), &[]);
+    Ok(decoded.file)
+}
+
+/// All that decides what a model means.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Source {
+    pub language: String,
+    pub files: Vec<SourceFile>,
+    pub options: CompileOptions,
+}
+
+impl Source {
+    fn find_language(&self) -> Outcome<&'static dyn Language> {
+        registry::by_id(&self.language).ok_or_else(|| {
+            let ids: Vec<_> = registry::LANGUAGES.iter().map(|known| known.info().id).collect();
+            Failure::new(format!("there is no language `{}`", self.language))
+                .hint(format!("the languages are {}", ids.join(", ")))
+        })
+    }
+
+    /// Compiles and shows nothing.
+    pub fn try_compile(&self) -> Outcome<Compiled> {
+        Ok(self.find_language()?.compile(&self.files, &self.options))
+    }
+
+    /// Compiles and shows every diagnostic.
+    pub fn compile(self) -> Outcome<Loaded> {
+        let Compiled { model, diagnostics } = self.try_compile()?;
+        let model = model.ok_or_else(|| Failure::shown(&diagnostics, &self.files))?;
+        report::show(&diagnostics, &self.files);
+        Ok(Loaded { source: self, model })
+    }
+
+    /// KaSim's defaults, and its flags about agents, apply to Kappa alone.
+    pub fn is_kappa(&self) -> bool {
+        self.language == "kappa"
+    }
+
+    /// Tells models apart, wherever their files lie. It is the 128-bit FNV-1a hash.
+    pub fn fingerprint(&self) -> String {
+        const OFFSET: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
+        const PRIME: u128 = (1 << 88) + 0x13b;
+        let options = format!("{} {:?}", self.language, self.options);
+        let texts = self.files.iter().map(|file| &file.text).chain([&options]);
+        let bytes = texts.flat_map(|text| text.bytes().chain([0]));
+        let hash = bytes.fold(OFFSET, |hash, byte| (hash ^ u128::from(byte)).wrapping_mul(PRIME));
+        format!("{hash:032x}")
+    }
+}
+
+/// A model without errors.
+pub struct Loaded {
+    pub source: Source,
+    pub model: Arc<dyn Model>,
+}
+
+impl Loaded {
+    /// Shows an error at its place in the model.
+    pub fn failure(&self, error: Diagnostic) -> Failure {
+        Failure::shown(&[error], &self.source.files)
+    }
+}

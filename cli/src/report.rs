@@ -1,0 +1,79 @@
+//! Shows diagnostics on standard error, each with its place and its line of source.
+
+use std::io::{IsTerminal, Write, stderr};
+
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use bindery::diagnostic::{Diagnostic, Severity};
+use bindery::source::{SourceFile, Span};
+
+/// Of more diagnostics than this, the gravest are shown and the rest counted.
+const MOST_SHOWN: usize = 50;
+
+/// Longer lines of source are cut around the place.
+const WIDTH: usize = 200;
+
+pub fn show(diagnostics: &[Diagnostic], files: &[SourceFile]) {
+    let mut shown: Vec<&Diagnostic> = diagnostics.iter().collect();
+    if shown.len() > MOST_SHOWN {
+        shown.sort_by_key(|diagnostic| std::cmp::Reverse(diagnostic.severity));
+    }
+    shown.iter().take(MOST_SHOWN).for_each(|diagnostic| say(&render(diagnostic, files)));
+    if shown.len() > MOST_SHOWN {
+        note(format!("{} more messages are not shown", shown.len() - MOST_SHOWN));
+    }
+}
+
+pub fn note(message: impl Into<String>) {
+    show(&[Diagnostic::note(None, message)], &[]);
+}
+
+pub fn warning(message: impl Into<String>) {
+    show(&[Diagnostic::warning(None, message)], &[]);
+}
+
+pub fn say(line: &str) {
+    write(&format!("{line}\n"));
+}
+
+/// If standard error is closed, there is nowhere left to complain.
+pub fn write(text: &str) {
+    stderr().write_all(text.as_bytes()).ok();
+}
+
+fn render(diagnostic: &Diagnostic, files: &[SourceFile]) -> String {
+    let level = match diagnostic.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning | Severity::Unused => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
+    let place = diagnostic.span.and_then(|span| snippet(span, None, files));
+    let related = diagnostic.related.iter();
+    let hint = diagnostic.hint.as_ref().map(|hint| Level::HELP.with_name("hint").message(hint));
+    let group = Group::with_title(level.primary_title(&diagnostic.message))
+        .elements(place)
+        .elements(related.filter_map(|(span, label)| snippet(*span, Some(label), files)))
+        .elements(hint);
+    let has_colour = stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    let renderer = if has_colour { Renderer::styled() } else { Renderer::plain() };
+    renderer.term_width(WIDTH).render(&[group])
+}
+
+/// The line on which a span starts. A span with a label is a related place.
+fn snippet<'a>(
+    span: Span,
+    label: Option<&'a str>,
+    files: &'a [SourceFile],
+) -> Option<Snippet<'a, Annotation<'a>>> {
+    let file = files.get(span.file as usize)?;
+    let text = &file.text;
+    let start = text.floor_char_boundary(span.start as usize);
+    let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
+    let line_end = text[start..].find('\n').map_or(text.len(), |newline| start + newline);
+    let end = text.floor_char_boundary(span.end as usize).clamp(start, line_end);
+    let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+    let snippet = Snippet::source(&text[line_start..line_end])
+        .path(&file.name)
+        .line_start(file.line_and_column(span.start).0)
+        .annotation(kind.span(start - line_start..end - line_start).label(label));
+    Some(snippet)
+}

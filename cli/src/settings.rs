@@ -1,0 +1,238 @@
+//! Turns the flags about how to run into [`RunSettings`].
+
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
+
+use bindery::diagnostic::nearest;
+use bindery::language::RunOption;
+use bindery::run::{Limit, RunSettings, Sampling};
+use clap::{Command, ValueEnum};
+
+use crate::failure::{Failure, Outcome};
+use crate::load::Loaded;
+use crate::{commands, report, words};
+
+/// The choices that a language offers, which also bear on its exports.
+#[derive(clap::Args)]
+#[command(
+    next_help_heading = "Options of a language (a model's own are also taken as --KEY VALUE)"
+)]
+pub struct OptionArguments {
+    /// How to solve the model; `ode` gives the deterministic solution
+    #[arg(long, value_name = "METHOD")]
+    method: Option<String>,
+    /// Simulates rates that read [T] exactly
+    #[arg(long)]
+    exact_time: bool,
+    /// Divides the activity of a rule by its symmetries
+    #[arg(long, value_name = "none|pattern|rule")]
+    symmetry: Option<String>,
+    /// Which variation of the model to run
+    #[arg(long, value_name = "NAME")]
+    variation: Option<String>,
+    /// Multiplies the initial amounts of a Kappa model
+    #[arg(long, value_name = "FACTOR", value_parser = amount)]
+    pub rescale: Option<f64>,
+    /// Sets any option
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    option: Vec<(String, String)>,
+    #[arg(long = words::MODEL_OPTION, hide = true, value_parser = key_and_value)]
+    model_option: Vec<(String, String)>,
+}
+
+impl OptionArguments {
+    /// Settings with the options and the variables, and nothing about time.
+    pub fn settings(&self, loaded: &Loaded) -> Outcome<RunSettings> {
+        let offered = loaded.model.options();
+        let mut options = BTreeMap::new();
+        let named = [
+            ("method", self.method.as_deref()),
+            ("exact-time", self.exact_time.then_some("true")),
+            ("symmetry", self.symmetry.as_deref()),
+            ("variation", self.variation.as_deref()),
+        ];
+        let named = named.into_iter().filter_map(|(key, value)| Some((key, value?)));
+        let own = self.model_option.iter().map(|(key, value)| (key.as_str(), value.as_str()));
+        for (key, value) in named.chain(own) {
+            let option = offered.iter().find(|option| option.key == key);
+            check_choice(option.ok_or_else(|| unknown_option(key, &offered))?, value)?;
+            options.insert(key.to_owned(), value.to_owned());
+        }
+        for (key, value) in &self.option {
+            match offered.iter().find(|option| option.key == *key) {
+                Some(option) => check_choice(option, value)?,
+                None => report::note(format!("the model does not list an option `{key}`")),
+            }
+            options.insert(key.clone(), value.clone());
+        }
+        if let Some(factor) = self.rescale {
+            require_kappa("-rescale", loaded)?;
+            options.insert("rescale".to_owned(), factor.to_string());
+        }
+        Ok(RunSettings { options, parameters: parameters(loaded)?, ..RunSettings::default() })
+    }
+}
+
+/// The values of `-var`. Kappa has taken them in when compiling; other languages only set constants.
+fn parameters(loaded: &Loaded) -> Outcome<Vec<(String, f64)>> {
+    if loaded.source.is_kappa() {
+        return Ok(Vec::new());
+    }
+    let known = loaded.model.parameters();
+    let names = || known.iter().map(|parameter| parameter.name.as_str());
+    let variables = &loaded.source.options.variables;
+    let Some((name, _)) = variables.iter().find(|(name, _)| names().all(|known| known != name))
+    else {
+        return Ok(variables.clone());
+    };
+    let failure = Failure::new(format!("`{name}` is not a constant of the model"));
+    Err(match nearest(name, names()) {
+        Some(near) => failure.hint(format!("did you mean `{near}`?")),
+        None => failure,
+    })
+}
+
+pub fn require_kappa(flag: &str, loaded: &Loaded) -> Outcome {
+    match loaded.source.is_kappa() {
+        true => Ok(()),
+        false => Err(Failure::new(format!("`{flag}` is for Kappa models only"))),
+    }
+}
+
+fn check_choice(option: &RunOption, value: &str) -> Outcome {
+    let choices: Vec<&str> = option.choices.iter().map(|(choice, _)| choice.as_str()).collect();
+    if choices.is_empty() || choices.contains(&value) {
+        return Ok(());
+    }
+    Err(Failure::new(format!("`--{}` cannot be `{value}` for this model", option.key))
+        .hint(format!("it takes {}", choices.join(", "))))
+}
+
+fn unknown_option(key: &str, offered: &[RunOption]) -> Failure {
+    let run = <commands::run::Arguments as clap::Args>::augment_args(Command::new("run"));
+    let keys: Vec<&str> = offered.iter().map(|option| option.key.as_str()).collect();
+    let flags = || run.get_arguments().filter_map(|argument| argument.get_long());
+    let near = nearest(key, flags().chain(keys.iter().copied()));
+    let hint = match near.filter(|_| flags().all(|flag| flag != key)) {
+        Some(near) => format!("did you mean `--{near}`?"),
+        None if keys.is_empty() => "`--help` lists the flags".to_owned(),
+        None => format!("`--help` lists the flags, and the model has --{}", keys.join(", --")),
+    };
+    Failure::new(format!("`--{key}` is no flag of this command or option of this model")).hint(hint)
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Time and chance")]
+pub struct TimeArguments {
+    /// Where to stop; `inf` runs until nothing can happen
+    #[arg(short, long, visible_alias = "until", value_name = "X", allow_negative_numbers = true)]
+    #[arg(value_parser = limit)]
+    limit: Option<f64>,
+    /// The distance between rows; 0 for none, `auto` for about 500 rows [default for Kappa: 1]
+    #[arg(short, long, value_name = "X", allow_negative_numbers = true, value_parser = period)]
+    period: Option<Period>,
+    /// The unit of -l and -p
+    #[arg(short, long, default_value = "time", ignore_case = true)]
+    unit: Unit,
+    /// Stops after this many events, whatever the unit of -p
+    #[arg(long, value_name = "N", conflicts_with = "limit", value_parser = amount)]
+    max_events: Option<f64>,
+    /// The starting time
+    #[arg(long, visible_alias = "start", value_name = "T", allow_negative_numbers = true)]
+    #[arg(value_parser = finite)]
+    initial: Option<f64>,
+    /// The random seed [default: the model's, or a random one]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = seed)]
+    seed: Option<u64>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Unit {
+    #[value(alias = "t")]
+    Time,
+    #[value(aliases = ["e", "events"])]
+    Event,
+}
+
+#[derive(Clone, Copy)]
+enum Period {
+    Automatic,
+    Every(f64),
+}
+
+impl TimeArguments {
+    /// Fills in the limit, the rows and the seed. Flags win over what the model's text says.
+    pub fn apply(&self, loaded: &Loaded, settings: RunSettings) -> RunSettings {
+        let defaults = loaded.model.defaults();
+        let limit = match (self.max_events, self.limit, self.unit) {
+            (None, None, _) => defaults.limit,
+            (_, Some(f64::INFINITY), _) => None,
+            (Some(end), ..) | (_, Some(end), Unit::Event) => Some(Limit::Events(end as u64)),
+            (_, Some(end), Unit::Time) => Some(Limit::Time(end)),
+        };
+        let usual = if loaded.source.is_kappa() { Period::Every(1.0) } else { Period::Automatic };
+        let sampling = self.period.map(|period| self.sampling(period)).or(defaults.sampling);
+        RunSettings {
+            seed: self.seed.or(defaults.seed).unwrap_or_else(random_seed),
+            start_time: self.initial,
+            limit,
+            sampling: sampling.unwrap_or(self.sampling(usual)),
+            ..settings
+        }
+    }
+
+    fn sampling(&self, period: Period) -> Sampling {
+        match (period, self.unit) {
+            (Period::Automatic, _) => Sampling::Automatic,
+            (Period::Every(0.0), _) => Sampling::Never,
+            (Period::Every(period), Unit::Time) => Sampling::Time(period),
+            (Period::Every(period), Unit::Event) => Sampling::Events(period.ceil() as u64),
+        }
+    }
+
+    /// Refuses a run that nobody has told where to end.
+    pub fn require_end(&self, loaded: &Loaded) -> Outcome {
+        let defaults = loaded.model.defaults();
+        if self.limit.or(self.max_events).is_some() || defaults.limit.is_some() || defaults.can_stop
+        {
+            return Ok(());
+        }
+        Err(Failure::new("the run has no limit, and the model does not stop it")
+            .hint("give one, as in `-l 100`, or `-l inf` to run until Ctrl-C or a deadlock"))
+    }
+
+    pub fn has_fixed_seed(&self, loaded: &Loaded) -> bool {
+        self.seed.or(loaded.model.defaults().seed).is_some()
+    }
+}
+
+/// Short enough to type again, and within the range that KaSim takes.
+fn random_seed() -> u64 {
+    RandomState::new().hash_one(()) % 1_000_000_000
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("it is not a number")
+}
+
+fn amount(text: &str) -> Result<f64, &'static str> {
+    finite(text).and_then(|value| if value < 0.0 { Err("it is negative") } else { Ok(value) })
+}
+
+fn limit(text: &str) -> Result<f64, &'static str> {
+    if text.parse() == Ok(f64::INFINITY) { Ok(f64::INFINITY) } else { amount(text) }
+}
+
+fn period(text: &str) -> Result<Period, &'static str> {
+    if text == "auto" { Ok(Period::Automatic) } else { amount(text).map(Period::Every) }
+}
+
+/// KaSim takes negative seeds too.
+fn seed(text: &str) -> Result<u64, std::num::ParseIntError> {
+    text.parse().or_else(|_| text.parse().map(i64::cast_unsigned))
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE")?;
+    Ok((key.to_owned(), value.to_owned()))
+}

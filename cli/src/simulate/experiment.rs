@@ -1,0 +1,165 @@
+//! Carries out an ensemble or a sweep, whole or as one shard.
+
+use std::num::NonZeroU64;
+use std::path::Path;
+
+use bindery::diagnostic::Diagnostic;
+use bindery::experiment::{self, Plan, Results};
+use bindery::number;
+use bindery::plot_file::Format;
+use bindery::source::SourceFile;
+
+use super::stats::Stats;
+use super::workers;
+use crate::failure::{Failure, Outcome};
+use crate::folder::{Folder, OutputArguments, Target};
+use crate::load::Loaded;
+use crate::report;
+use crate::settings::TimeArguments;
+use crate::stored::{Shard, Stored};
+
+/// So many failed runs are shown in full.
+const SHOWN_FAILURES: usize = 5;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Ensembles")]
+pub struct ExperimentArguments {
+    /// The number of threads; the results do not depend on it [default: every core]
+    #[arg(short, long, value_name = "J")]
+    jobs: Option<NonZeroU64>,
+    /// Does part I of N, for `bindery merge` to join [default file: shard-I-of-N.json]
+    #[arg(long, value_name = "I/N", value_parser = part)]
+    shard: Option<Part>,
+    #[command(flatten)]
+    failures: FailureArguments,
+}
+
+#[derive(Clone, Copy)]
+struct Part {
+    number: u64,
+    of: u64,
+}
+
+/// Schedulers count from 0 or from 1, so 0 is taken as another name for N.
+fn part(text: &str) -> Result<Part, &'static str> {
+    let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
+    match numbers {
+        Some((0, of @ 1..)) => Ok(Part { number: of, of }),
+        Some((number @ 1.., of)) if number <= of => Ok(Part { number, of }),
+        _ => Err("write it as I/N, with I from 1 to N"),
+    }
+}
+
+impl ExperimentArguments {
+    pub fn is_shard(&self) -> bool {
+        self.shard.is_some()
+    }
+
+    pub fn check(&self, loaded: &Loaded, plan: &Plan, time: &TimeArguments) -> Outcome {
+        time.require_end(loaded)?;
+        if self.is_shard() && !time.has_fixed_seed(loaded) {
+            return Err(Failure::new("the shards of an experiment must share their seed")
+                .hint("give each the same, as in `-seed 1`"));
+        }
+        Ok(plan.check(&loaded.model.parameters())?)
+    }
+
+    pub fn target(
+        &self,
+        loaded: &Loaded,
+        output: &OutputArguments,
+        folder: &Folder,
+    ) -> Outcome<Target> {
+        match (self.shard, &output.output) {
+            (Some(Part { number, of }), None) => {
+                folder.target(Path::new(&format!("shard-{number}-of-{of}.json")))
+            }
+            _ => output.results(folder, loaded.model.defaults().plot_file.as_deref()),
+        }
+    }
+
+    pub fn execute(
+        &self,
+        loaded: &Loaded,
+        plan: Plan,
+        target: &Target,
+        mut stats: Stats,
+    ) -> Outcome {
+        let Part { number, of } = self.shard.unwrap_or(Part { number: 1, of: 1 });
+        let jobs = plan.part(number - 1, of);
+        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
+        stats.mark_loaded();
+        let workers = self.jobs.map_or_else(cores, NonZeroU64::get);
+        let results = workers::run(&loaded.model, &plan, jobs.clone(), workers);
+        stats.report(results.events, results.null_events);
+        let verdict = self.failures.report(&plan, &results, &loaded.source.files);
+        let (done, wanted) = (results.counts().total(), jobs.end - jobs.start);
+        if !self.is_shard() {
+            write_results(&plan, &results, target)?;
+        } else if done == wanted {
+            let (program, model) = (bindery::VERSION.to_owned(), loaded.source.fingerprint());
+            Shard { program, model, plan, number, of, results }.save(target)?;
+        }
+        if done < wanted {
+            let fate = if self.is_shard() { "the shard is not written" } else { "those are kept" };
+            report::note(format!("interrupted after {done} of {wanted} runs; {fate}"));
+            return Err(Failure::interrupted());
+        }
+        verdict
+    }
+}
+
+pub fn write_results(plan: &Plan, results: &Results, target: &Target) -> Outcome {
+    let format = Format::of_name(&target.path().to_string_lossy());
+    target.write_atomically(&results.write(plan, format))
+}
+
+#[derive(clap::Args)]
+pub struct FailureArguments {
+    /// Exits with 0 even if some runs failed; they are still reported
+    #[arg(long)]
+    allow_failures: bool,
+}
+
+impl FailureArguments {
+    /// Says how the runs ended, unless all reached the limit.
+    pub fn report(&self, plan: &Plan, results: &Results, files: &[SourceFile]) -> Outcome {
+        report::show(&results.warnings, files);
+        if results.dropped_output {
+            report::note("an ensemble does not keep the files and text that its runs write");
+        }
+        let (shown, listed) = results.failures.split_at(SHOWN_FAILURES.min(results.failures.len()));
+        let shown: Vec<Diagnostic> = shown.iter().map(|failure| explain(plan, failure)).collect();
+        report::show(&shown, files);
+        for failure in listed {
+            report::say(&format!("{} failed: {}", failure.title(plan), failure.error));
+        }
+        let counts = results.counts();
+        if counts.failed > 0 && !self.allow_failures {
+            let summary = Diagnostic::error(None, counts.describe());
+            return Err(Failure::shown(
+                &[summary.hint("the results leave out the failed runs")],
+                &[],
+            ));
+        }
+        if counts.failed + counts.stopped > 0 {
+            let advice = "the column `runs` says how many count at each time";
+            report::warning(format!("{}; {advice}", counts.describe()));
+        } else if counts.deadlocked > 0 {
+            report::note(counts.describe());
+        }
+        Ok(())
+    }
+}
+
+/// The error of a failed run, with the flags that repeat it.
+fn explain(plan: &Plan, failure: &experiment::Failure) -> Diagnostic {
+    let mut flags = format!("-seed {} --stream {}", plan.settings.seed, failure.run);
+    for (axis, value) in plan.axes.iter().zip(plan.coordinates(failure.point)) {
+        flags += &format!(" -var '{}' {}", axis.name, number::exact(value));
+    }
+    let mut error = failure.error.clone();
+    error.message = format!("{} failed: {error}", failure.title(plan));
+    let advice = error.hint.take().map(|hint| hint + "\n").unwrap_or_default();
+    error.hint(format!("{advice}`bindery run` repeats this run alone with `{flags}`"))
+}

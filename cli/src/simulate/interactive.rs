@@ -1,0 +1,81 @@
+//! KaSim's interactive mode: a prompt that takes effects and `$RUN`.
+
+use std::io::{self, BufRead};
+use std::path::Path;
+
+use bindery::diagnostic::Diagnostic;
+use bindery::run::Ending;
+use bindery::source::SourceFile;
+
+use super::single::{Halt, Simulation};
+use crate::failure::{Failure, Outcome};
+use crate::report;
+
+const GREETING: &str = "Type effects such as `$ADD 10 A();`, `$RUN;` or `$RUN [T] > 5;`.\n\
+                        Ctrl-C pauses a run. `$STOP;` or Ctrl-D ends it.\n";
+
+/// Returns when the run has reached its limit, or the user has ended it.
+pub fn converse(simulation: &mut Simulation) -> Outcome {
+    // The run pauses by itself once it is loaded.
+    match simulation.advance()? {
+        Halt::Interrupted => return Err(Failure::interrupted()),
+        halt if is_over(simulation, halt) => return Ok(()),
+        _ => simulation.print(GREETING)?,
+    }
+    let mut input = io::stdin().lock();
+    loop {
+        simulation.print(&format!("{} > ", simulation.place()))?;
+        let mut line = Vec::new();
+        let read = input.read_until(b'\n', &mut line);
+        if read.map_err(|error| Failure::reading(Path::new("standard input"), &error))? == 0 {
+            return simulation.print("\n");
+        }
+        for command in commands(&String::from_utf8_lossy(&line)) {
+            let (text, result) = obey(simulation, command)?;
+            match result {
+                Ok(true) => return Ok(()),
+                Ok(false) => {}
+                Err(error) => {
+                    report::show(&[error], &[SourceFile::new("prompt", text)]);
+                    break;
+                }
+            }
+        }
+    }
+}
+
+/// Gives the text that an error would point into, and whether the run is over.
+fn obey(simulation: &mut Simulation, command: &str) -> Outcome<(String, Result<bool, Diagnostic>)> {
+    if let Some(condition) = command.strip_prefix("$RUN").map(str::trim) {
+        let halt = simulation.advance_until(condition)?;
+        return Ok((condition.to_owned(), halt.map(|halt| is_over(simulation, halt))));
+    }
+    let effect = format!("{command};");
+    let applied = simulation.intervene(&effect)?;
+    Ok((effect, applied.map(|()| command.starts_with("$STOP"))))
+}
+
+/// The model's `$STOP` hands control back, and so does a deadlock that no limit has ended.
+fn is_over(simulation: &Simulation, halt: Halt) -> bool {
+    match halt {
+        Halt::Finished(Ending::Limit) => true,
+        Halt::Finished(Ending::Deadlock) => simulation.has_limit(),
+        Halt::Finished(Ending::Stopped) | Halt::Paused | Halt::Interrupted => false,
+    }
+}
+
+/// Splits a line at the semicolons that are outside quotes and parentheses.
+fn commands(line: &str) -> impl Iterator<Item = &str> {
+    let (mut quote, mut depth) = (None, 0_usize);
+    let ends_command = move |letter: char| {
+        match (quote, letter) {
+            (None, '"' | '\'') => quote = Some(letter),
+            (None, '(') => depth += 1,
+            (None, ')') => depth = depth.saturating_sub(1),
+            (Some(opening), _) if letter == opening => quote = None,
+            _ => {}
+        }
+        letter == ';' && quote.is_none() && depth == 0
+    };
+    line.split(ends_command).map(str::trim).filter(|command| !command.is_empty())
+}

@@ -1,0 +1,10 @@
+//! Drives runs: slices, threads, files as they come, progress and Ctrl-C.
+
+pub mod experiment;
+pub mod interactive;
+mod interrupt;
+mod plot;
+mod progress;
+pub mod single;
+pub mod stats;
+mod workers;

@@ -1,0 +1,23 @@
+//! The progress bar. It draws only if standard error is a terminal.
+
+use bindery::run::RunDefaults;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+const USUAL_WIDTH: usize = 30;
+const MOST_WIDTH: usize = 200;
+
+/// A bar in the style that the model asks for, or a spinner if the `length` is unknown.
+pub fn bar(length: Option<u64>, defaults: &RunDefaults) -> ProgressBar {
+    let width = defaults.progress_width.unwrap_or(USUAL_WIDTH).min(MOST_WIDTH);
+    let symbol = defaults.progress_symbol.filter(|symbol| !symbol.is_control()).unwrap_or('#');
+    let (bar, template) = match length {
+        Some(length) => {
+            let template = format!("[{{bar:{width}}}] {{percent}}%  {{msg}}  {{eta}} left");
+            (ProgressBar::new(length), template)
+        }
+        None => (ProgressBar::no_length(), "{spinner} {msg}".to_owned()),
+    };
+    let style = ProgressStyle::with_template(&template).expect("the template is well formed");
+    bar.with_style(style.progress_chars(&format!("{symbol} ")))
+        .with_finish(ProgressFinish::AndClear)
+}

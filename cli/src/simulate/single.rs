@@ -1,0 +1,193 @@
+//! One run, with everything that it writes.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use bindery::diagnostic::Diagnostic;
+use bindery::language::Run;
+use bindery::number;
+use bindery::run::{Ending, Limit, Output, RunSettings, Slice, Status};
+use indicatif::ProgressBar;
+
+use super::interrupt::Interrupt;
+use super::plot::Plot;
+use super::progress;
+use super::stats::{Stats, cpu_seconds};
+use crate::failure::{Failure, Outcome};
+use crate::folder::{self, Folder, Target};
+use crate::load::Loaded;
+use crate::report;
+
+/// Slices are sized to take about this long, which is how soon Ctrl-C is seen.
+const SLICE_TIME: Duration = Duration::from_millis(20);
+const LEAST_WORK: u64 = 256;
+const MOST_WORK: u64 = 1 << 20;
+const BAR_STEPS: u64 = 1000;
+
+/// Why a run is not going on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Halt {
+    Paused,
+    Interrupted,
+    Finished(Ending),
+}
+
+pub struct Simulation<'a> {
+    loaded: &'a Loaded,
+    settings: RunSettings,
+    run: Box<dyn Run>,
+    folder: Folder,
+    /// As in KaSim, a model without observables has none.
+    plot: Option<Plot>,
+    stats: Stats,
+    is_loading: bool,
+    interrupt: Interrupt,
+}
+
+impl<'a> Simulation<'a> {
+    pub fn start(
+        loaded: &'a Loaded,
+        settings: RunSettings,
+        folder: Folder,
+        plot: Target,
+        mut stats: Stats,
+    ) -> Outcome<Self> {
+        let run = Arc::clone(&loaded.model).start(&settings).map_err(|it| loaded.failure(it))?;
+        let interrupt = Interrupt::catch();
+        let columns = run.columns();
+        let plot = if columns.len() > 1 {
+            Some(Plot::create(plot, columns, settings.seed)?)
+        } else {
+            report::note("the model plots nothing, so there is no plot file");
+            None
+        };
+        stats.mark_loaded();
+        Ok(Self { loaded, settings, run, folder, plot, stats, is_loading: true, interrupt })
+    }
+
+    pub fn run_to_end(&mut self) -> Outcome {
+        loop {
+            match self.advance()? {
+                Halt::Paused => {}
+                Halt::Finished(_) => return Ok(()),
+                Halt::Interrupted => {
+                    report::note(format!(
+                        "interrupted at {}; the rows so far are kept",
+                        self.place()
+                    ));
+                    return Err(Failure::interrupted());
+                }
+            }
+        }
+    }
+
+    /// Runs until something halts the run.
+    pub fn advance(&mut self) -> Outcome<Halt> {
+        let length = self.settings.limit.map(|_| BAR_STEPS);
+        let bar = progress::bar(length, &self.loaded.model.defaults());
+        let mut work = LEAST_WORK;
+        while !self.interrupt.is_set() {
+            let started = Instant::now();
+            let mut output = Output::default();
+            let status =
+                self.run.advance(Slice { work, clock_seconds: cpu_seconds() }, &mut output);
+            if self.is_loading && self.run.progress().events == 0 {
+                self.stats.mark_loaded();
+            }
+            self.is_loading &= matches!(status, Status::Loading(_));
+            if output.printed.is_empty() && output.warnings.is_empty() && !self.plots_to_screen() {
+                self.deliver(&output)?;
+            } else {
+                bar.suspend(|| self.deliver(&output))?;
+            }
+            match status {
+                Status::Loading(done) => bar.set_message(format!("loading, {:.0}%", 100.0 * done)),
+                Status::Running => self.show_progress(&bar),
+                Status::Paused => return Ok(Halt::Paused),
+                Status::Finished(ending) => return Ok(Halt::Finished(ending)),
+                Status::Failed(error) => {
+                    bar.finish_and_clear();
+                    return Err(self.loaded.failure(error));
+                }
+            }
+            work = if started.elapsed() < SLICE_TIME { work * 2 } else { work / 2 };
+            work = work.clamp(LEAST_WORK, MOST_WORK);
+        }
+        Ok(Halt::Interrupted)
+    }
+
+    /// Runs until the condition holds, or without end if it is empty. The inner error is in it.
+    pub fn advance_until(&mut self, condition: &str) -> Outcome<Result<Halt, Diagnostic>> {
+        if let Err(error) = self.run.pause_when(condition) {
+            return Ok(Err(error));
+        }
+        self.interrupt.clear();
+        self.advance().map(Ok)
+    }
+
+    /// Applies typed effects. The inner error is in their text.
+    pub fn intervene(&mut self, text: &str) -> Outcome<Result<(), Diagnostic>> {
+        let mut output = Output::default();
+        let applied = self.run.intervene(text, &mut output);
+        self.deliver(&output).map(|()| applied)
+    }
+
+    pub fn has_limit(&self) -> bool {
+        self.settings.limit.is_some()
+    }
+
+    /// Such as `time 2.5, event 120`.
+    pub fn place(&self) -> String {
+        let progress = self.run.progress();
+        format!("time {}, event {}", number::significant(progress.time, 6), progress.events)
+    }
+
+    /// Completes every file, however the run ended. `log` names the model that repeats the run.
+    pub fn close(mut self, log: Option<&Path>) -> Outcome {
+        let mut output = Output::default();
+        self.run.close(&mut output);
+        let delivered = self.deliver(&output);
+        let plotted = self.plot.take().map_or(Ok(()), Plot::close);
+        let progress = self.run.progress();
+        self.stats.report(progress.events, progress.null_events);
+        if let Some((name, text)) = log.and_then(|name| Some((name, self.run.replay()?))) {
+            self.folder.target_beside_inputs(name)?.write(&text)?;
+        }
+        delivered.and(plotted)
+    }
+
+    /// Shows text on standard output, unless the plot goes there.
+    pub fn print(&self, text: &str) -> Outcome {
+        if self.plots_to_screen() {
+            report::write(text);
+            return Ok(());
+        }
+        folder::print(text)
+    }
+
+    fn plots_to_screen(&self) -> bool {
+        self.plot.as_ref().is_some_and(Plot::is_standard_output)
+    }
+
+    fn deliver(&mut self, output: &Output) -> Outcome {
+        if let Some(plot) = &mut self.plot {
+            plot.add(&output.rows)?;
+        }
+        report::show(&output.warnings, &self.loaded.source.files);
+        self.print(&output.printed)?;
+        self.folder.write_files(&output.files)
+    }
+
+    fn show_progress(&self, bar: &ProgressBar) {
+        let progress = self.run.progress();
+        let start = self.settings.start_time.unwrap_or(0.0);
+        let done = match self.settings.limit {
+            Some(Limit::Time(end)) => (progress.time - start) / (end - start),
+            Some(Limit::Events(end)) => progress.events as f64 / end as f64,
+            None => 0.0,
+        };
+        bar.set_position((done * BAR_STEPS as f64) as u64);
+        bar.set_message(self.place());
+    }
+}

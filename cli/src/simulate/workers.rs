@@ -1,0 +1,83 @@
+//! Spreads the jobs of an experiment over threads.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use bindery::experiment::{Batch, Plan, Results};
+use bindery::language::Model;
+use bindery::run::Slice;
+use indicatif::ProgressBar;
+
+use super::interrupt::Interrupt;
+use super::progress;
+
+/// A worker takes as many jobs at once as fit in about this time.
+const BATCH_TIME: Duration = Duration::from_millis(50);
+const SLICE_WORK: u64 = 20_000;
+const MOST_WORKERS: u64 = 1024;
+/// That of the main thread on Linux, so that a model runs on any thread if it runs alone.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Does the jobs, or as many as are finished when Ctrl-C comes.
+pub fn run(model: &Arc<dyn Model>, plan: &Plan, jobs: Range<u64>, workers: u64) -> Results {
+    let count = jobs.end - jobs.start;
+    let pool = Pool {
+        model,
+        plan,
+        workers: workers.min(count).clamp(1, MOST_WORKERS),
+        waiting: Mutex::new(jobs),
+        results: Mutex::default(),
+        bar: progress::bar(Some(count), &model.defaults()).with_message(format!("of {count} runs")),
+        interrupt: Interrupt::catch(),
+    };
+    thread::scope(|scope| {
+        for _ in 1..pool.workers {
+            // If the system refuses a thread, the others do its share.
+            thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || pool.work()).ok();
+        }
+        pool.work();
+    });
+    pool.results.into_inner().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct Pool<'a> {
+    model: &'a Arc<dyn Model>,
+    plan: &'a Plan,
+    workers: u64,
+    waiting: Mutex<Range<u64>>,
+    results: Mutex<Results>,
+    bar: ProgressBar,
+    interrupt: Interrupt,
+}
+
+impl Pool<'_> {
+    fn work(&self) {
+        let mut wanted = 1;
+        while let Some(jobs) = self.take(wanted) {
+            let (count, started) = (jobs.end - jobs.start, Instant::now());
+            let mut batch = Batch::new(Arc::clone(self.model), self.plan.clone(), jobs);
+            while batch.remaining() > 0 && !self.interrupt.is_set() {
+                let clock_seconds = started.elapsed().as_secs_f64();
+                batch.advance(Slice { work: SLICE_WORK, clock_seconds });
+            }
+            wanted = if started.elapsed() < BATCH_TIME { count * 2 } else { count.div_ceil(2) };
+            lock(&self.results).merge(batch.take_results());
+            self.bar.inc(count - batch.remaining());
+        }
+    }
+
+    /// Towards the end batches shrink, so that the workers finish together.
+    fn take(&self, wanted: u64) -> Option<Range<u64>> {
+        let mut waiting = lock(&self.waiting);
+        let count = wanted.min((waiting.end - waiting.start).div_ceil(2 * self.workers));
+        waiting.start += count;
+        (count > 0 && !self.interrupt.is_set()).then(|| waiting.start - count..waiting.start)
+    }
+}
+
+/// A worker's panic surfaces when the threads are joined.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,1 @@
+//! Runs the `bindery` program as a person or a script would.

@@ -1,0 +1,78 @@
+//! A network as text in other formats.
+
+mod ctmc;
+mod pnml;
+pub(crate) mod text;
+pub(crate) mod xml;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::run::RunSettings;
+
+use crate::model::{NetworkModel, Variation};
+use crate::panels::graphs;
+use crate::solve::{self, State};
+use crate::{Network, sbml};
+
+pub(crate) fn formats(has_colours: bool) -> Vec<&'static str> {
+    let mut formats = vec!["reactions", "sbml", "ode", "ctmc", "pnml", "dot"];
+    formats.extend(["cpn", "cpn-dot"].into_iter().filter(|_| has_colours));
+    formats
+}
+
+pub(crate) fn export(
+    model: &NetworkModel,
+    format: &str,
+    settings: &RunSettings,
+) -> Result<String, Diagnostic> {
+    let picked = model.picked(settings.option("variation"))?;
+    let write = |variation: &Variation| {
+        write(variation, model.initial_state(&variation.network, settings)?, format)
+    };
+    if let [(_, variation)] = picked[..] {
+        return write(variation);
+    }
+    if !matches!(format, "reactions" | "ode") {
+        return Err(Diagnostic::error(None, format!("a `{format}` file holds one variation"))
+            .hint(format!("choose a variation from 1 to {}", picked.len())));
+    }
+    let sections = picked.into_iter().map(|(number, variation)| {
+        Ok(format!("// variation {number}: {}\n{}", variation.label, write(variation)?))
+    });
+    sections.collect()
+}
+
+fn write(variation: &Variation, state: State, format: &str) -> Result<String, Diagnostic> {
+    let network = &*variation.network;
+    Ok(match (format, &variation.coloured) {
+        ("reactions", _) => text::reactions(network),
+        ("sbml", _) => sbml::write(network, &state),
+        ("ode", _) => text::equations(network, &state),
+        ("ctmc", _) => ctmc::write(network, marking(network, state)?)?,
+        ("pnml", _) => pnml::plain(network, &marking(network, state)?.amounts),
+        ("dot", _) => graphs::petri_net(network, &state.amounts, &|_| None).dot(),
+        ("cpn", Some(net)) => pnml::coloured(net, &marking(network, state)?.amounts),
+        ("cpn-dot", Some(net)) => graphs::coloured_net(network, net, &state.amounts).dot(),
+        _ => {
+            let known = formats(variation.coloured.is_some()).join("`, `");
+            let message = format!("this model cannot be exported as `{format}`");
+            return Err(Diagnostic::error(None, message).hint(format!("choose one of `{known}`")));
+        }
+    })
+}
+
+/// The initial state as whole tokens, for the formats that know nothing but reactions.
+fn marking(network: &Network, mut state: State) -> Result<State, Diagnostic> {
+    let hint = "the formats `sbml` and `ode` keep it";
+    if let Some(event) = network.events.first() {
+        let message = format!("this format has no place for the event `{}`", event.name);
+        return Err(Diagnostic::error(event.span, message).hint(hint));
+    }
+    solve::check_countable(network).map_err(|error| error.hint(hint))?;
+    match solve::whole_populations(network, &mut state)? {
+        None => Ok(state),
+        Some(rounding) => {
+            let message = format!("this format counts whole tokens, and {rounding}");
+            Err(Diagnostic::error(rounding.span, message).hint(hint))
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Writes indented XML, and escapes all text in it.
+
+use std::fmt::Write;
+
+use bindery_picture::escape;
+
+pub(crate) type Attributes<'a> = &'a [(&'a str, &'a str)];
+
+/// Deeper elements are not indented further, so that the size stays linear.
+const MOST_INDENTS: usize = 30;
+
+pub(crate) struct Xml {
+    text: String,
+    open: Vec<&'static str>,
+}
+
+impl Xml {
+    pub fn new() -> Self {
+        Self { text: "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned(), open: Vec::new() }
+    }
+
+    fn indent(&mut self) {
+        self.text.extend(std::iter::repeat_n("  ", self.open.len().min(MOST_INDENTS)));
+    }
+
+    fn start(&mut self, name: &str, attributes: Attributes<'_>) {
+        self.indent();
+        let _ = write!(self.text, "<{name}");
+        for (key, value) in attributes {
+            let _ = write!(self.text, " {key}=\"{}\"", escape(value));
+        }
+    }
+
+    pub fn empty(&mut self, name: &str, attributes: Attributes<'_>) {
+        self.start(name, attributes);
+        self.text.push_str("/>\n");
+    }
+
+    pub fn leaf(&mut self, name: &str, attributes: Attributes<'_>, text: &str) {
+        self.start(name, attributes);
+        let _ = writeln!(self.text, ">{}</{name}>", escape(text));
+    }
+
+    pub fn open(&mut self, name: &'static str, attributes: Attributes<'_>) {
+        self.start(name, attributes);
+        self.text.push_str(">\n");
+        self.open.push(name);
+    }
+
+    pub fn close(&mut self) {
+        if let Some(name) = self.open.pop() {
+            self.indent();
+            let _ = writeln!(self.text, "</{name}>");
+        }
+    }
+
+    pub fn element(
+        &mut self,
+        name: &'static str,
+        attributes: Attributes<'_>,
+        content: impl FnOnce(&mut Self),
+    ) {
+        self.open(name, attributes);
+        content(self);
+        self.close();
+    }
+
+    /// An element around the items, or nothing if there are none.
+    pub fn list<T>(
+        &mut self,
+        name: &'static str,
+        items: impl IntoIterator<Item = T>,
+        mut write: impl FnMut(&mut Self, T),
+    ) {
+        let mut items = items.into_iter().peekable();
+        if items.peek().is_some() {
+            self.element(name, &[], |xml| items.for_each(|item| write(xml, item)));
+        }
+    }
+
+    /// Closes what is still open.
+    pub fn finish(mut self) -> String {
+        while !self.open.is_empty() {
+            self.close();
+        }
+        self.text
+    }
+}

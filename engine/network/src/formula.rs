@@ -1,0 +1,174 @@
+//! Expressions over the amounts and constants of a network.
+
+use bindery_base::expr::{Binary, Expr, Unary};
+use bindery_base::number::exact;
+
+use crate::network::{ConstantId, SpeciesId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Term {
+    Amount(SpeciesId),
+    Constant(ConstantId),
+    Time,
+}
+
+pub type Formula = Expr<Term>;
+
+pub fn amount(species: SpeciesId) -> Formula {
+    Expr::Leaf(Term::Amount(species))
+}
+
+/// Leaves out a factor of 1.
+pub fn product<L>(left: Expr<L>, right: Expr<L>) -> Expr<L> {
+    match (left.as_constant(), right.as_constant()) {
+        (Some(left), Some(right)) => Expr::Constant(left * right),
+        (Some(1.0), _) => right,
+        (_, Some(1.0)) => left,
+        _ => Expr::binary(Binary::Multiply, left, right),
+    }
+}
+
+/// Leaves out a divisor of 1.
+pub fn quotient<L>(left: Expr<L>, right: Expr<L>) -> Expr<L> {
+    match (left.as_constant(), right.as_constant()) {
+        (Some(left), Some(right)) => Expr::Constant(left / right),
+        (_, Some(1.0)) => left,
+        _ => Expr::binary(Binary::Divide, left, right),
+    }
+}
+
+/// Leaves out terms of 0.
+pub fn sum<L>(terms: impl IntoIterator<Item = Expr<L>>) -> Expr<L> {
+    terms.into_iter().fold(Expr::Constant(0.0), |sum, term| {
+        match (sum.as_constant(), term.as_constant()) {
+            (Some(left), Some(right)) => Expr::Constant(left + right),
+            (Some(0.0), _) => term,
+            (_, Some(0.0)) => sum,
+            _ => Expr::binary(Binary::Add, sum, term),
+        }
+    })
+}
+
+/// The number of nodes and the depth. Whoever pastes formulas into each other must bound both.
+pub fn measure<L>(formula: &Expr<L>) -> (usize, usize) {
+    let around = |parts: &mut dyn Iterator<Item = &Expr<L>>| {
+        parts.map(measure).fold((1, 1), |all, part| (all.0 + part.0, all.1.max(part.1 + 1)))
+    };
+    match formula {
+        Expr::Constant(_) | Expr::Leaf(_) => (1, 1),
+        Expr::Unary(_, operand) => around(&mut [&**operand].into_iter()),
+        Expr::Chain(first, rest) => {
+            around(&mut rest.iter().map(|(_, operand)| operand).chain([&**first]))
+        }
+        Expr::If(parts) => around(&mut parts.iter()),
+    }
+}
+
+/// Whether it reads neither an amount nor the time.
+pub fn is_constant(formula: &Formula) -> bool {
+    !formula.any_leaf(|term| !matches!(term, Term::Constant(_)))
+}
+
+/// Everything that a formula can read.
+#[derive(Clone, Copy)]
+pub(crate) struct Point<'a> {
+    pub amounts: &'a [f64],
+    pub constants: &'a [f64],
+    pub time: f64,
+}
+
+impl Point<'_> {
+    #[inline]
+    pub fn value(&self, formula: &Formula) -> f64 {
+        formula.evaluate(&|term| match *term {
+            Term::Amount(species) => self.amounts[species.at()],
+            Term::Constant(constant) => self.constants[constant.at()],
+            Term::Time => self.time,
+        })
+    }
+}
+
+/// How tightly a piece of text holds together. A higher level needs no brackets inside a lower.
+type Level = u8;
+const ATOM: Level = 9;
+const POWER: Level = 7;
+const SUM: Level = 4;
+
+/// Infix notation with no more brackets than it needs.
+pub fn text<L>(formula: &Expr<L>, name: &dyn Fn(&L) -> String) -> String {
+    written(formula, name).0
+}
+
+/// Like [`text`], in brackets if it could not otherwise be multiplied or subtracted.
+pub(crate) fn factor_text<L>(formula: &Expr<L>, name: &dyn Fn(&L) -> String) -> String {
+    bracketed(written(formula, name), SUM + 1)
+}
+
+fn bracketed((text, level): (String, Level), least: Level) -> String {
+    if level < least { format!("({text})") } else { text }
+}
+
+fn written<L>(formula: &Expr<L>, name: &dyn Fn(&L) -> String) -> (String, Level) {
+    match formula {
+        Expr::Constant(value) => (exact(*value), if *value < 0.0 { SUM } else { ATOM }),
+        Expr::Leaf(leaf) => (name(leaf), ATOM),
+        Expr::Unary(Unary::Negate, operand) => {
+            (format!("-{}", bracketed(written(operand, name), SUM + 1)), SUM)
+        }
+        Expr::Unary(Unary::Not, operand) => {
+            (format!("not {}", bracketed(written(operand, name), ATOM)), 2)
+        }
+        Expr::Unary(function, operand) => {
+            let function = format!("{function:?}").to_lowercase();
+            (format!("{function}({})", text(operand, name)), ATOM)
+        }
+        Expr::Chain(first, rest) => rest.iter().fold(written(first, name), |left, (op, right)| {
+            operation(*op, left, written(right, name))
+        }),
+        Expr::If(parts) => {
+            let [condition, then, otherwise] = parts.each_ref().map(|part| text(part, name));
+            (format!("if {condition} then {then} else {otherwise}"), 0)
+        }
+    }
+}
+
+fn operation(operator: Binary, left: (String, Level), right: (String, Level)) -> (String, Level) {
+    let (symbol, level) = match operator {
+        Binary::Min | Binary::Max | Binary::Modulo => {
+            let function = format!("{operator:?}").to_lowercase();
+            return (format!("{function}({}, {})", left.0, right.0), ATOM);
+        }
+        Binary::Power => {
+            return (format!("{}^{}", bracketed(left, ATOM), bracketed(right, ATOM)), POWER);
+        }
+        Binary::Or => (" or ", 1),
+        Binary::And => (" and ", 2),
+        Binary::Less => (" < ", 3),
+        Binary::LessOrEqual => (" <= ", 3),
+        Binary::Greater => (" > ", 3),
+        Binary::GreaterOrEqual => (" >= ", 3),
+        Binary::Equal => (" == ", 3),
+        Binary::NotEqual => (" != ", 3),
+        Binary::Add => (" + ", SUM),
+        Binary::Subtract => (" - ", SUM),
+        Binary::Multiply => (" * ", SUM + 1),
+        Binary::Divide => (" / ", SUM + 1),
+    };
+    (bracketed(left, level) + symbol + &bracketed(right, level + 1), level)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn brackets_appear_only_where_needed() {
+        let join = |operator, left, right| Expr::binary(operator, left, right);
+        let [a, b, c] = ["a", "b", "c"].map(|name| move || Expr::Leaf(name));
+        let show = |formula: Expr<&str>| text(&formula, &|name| name.to_string());
+        assert_eq!(show(product(sum([a(), b()]), c())), "(a + b) * c");
+        assert_eq!(show(sum([product(a(), b()), c()])), "a * b + c");
+        assert_eq!(show(quotient(a(), product(b(), c()))), "a / (b * c)");
+        assert_eq!(show(join(Binary::Power, Expr::unary(Unary::Negate, a()), b())), "(-a)^b");
+    }
+}

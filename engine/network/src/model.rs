@@ -1,0 +1,255 @@
+//! The [`Model`] that every language with a network shares.
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::{Diagnostic, nearest};
+use bindery_base::language::{Model, Parameter, Run, RunOption};
+use bindery_base::random::Random;
+use bindery_base::run::{Limit, RunDefaults, RunSettings, Sampling};
+use bindery_base::sampler::Sampler;
+use bindery_base::source::{SourceFile, Span};
+use bindery_base::view::{View, ViewInfo, ViewRequest};
+
+use crate::coloured::ColouredNet;
+use crate::network::Network;
+use crate::ode::Tolerance;
+use crate::run::{NetworkRun, Track};
+use crate::solve::{self, Deterministic, State};
+use crate::{export, panels};
+
+/// The values of the run option `method`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Stochastic,
+    Ode,
+    /// The columns of both.
+    Both,
+}
+
+const METHODS: [(Method, &str, &str); 3] = [
+    (Method::Stochastic, "stochastic", "Stochastic"),
+    (Method::Ode, "ode", "Deterministic (ODEs)"),
+    (Method::Both, "both", "Both"),
+];
+
+/// One of the networks that a text stands for.
+pub struct Variation {
+    /// What sets it apart from the others.
+    pub label: String,
+    pub network: Arc<Network>,
+    pub coloured: Option<ColouredNet>,
+}
+
+impl From<Network> for Variation {
+    fn from(network: Network) -> Self {
+        Self { label: String::new(), network: Arc::new(network), coloured: None }
+    }
+}
+
+pub struct NetworkModel {
+    pub(crate) variations: Vec<Variation>,
+    /// The name of each file, and where its lines end.
+    lines: Vec<(String, Vec<u32>)>,
+    /// The method of a run that does not choose one.
+    pub method: Method,
+    pub defaults: RunDefaults,
+    /// No row is written before this time.
+    pub first_row: Option<f64>,
+    pub tolerance: Tolerance,
+}
+
+impl NetworkModel {
+    /// `files` are those that the spans in the variations point into.
+    pub fn new(mut variations: Vec<Variation>, files: &[SourceFile]) -> Self {
+        if variations.is_empty() {
+            variations.push(Network::default().into());
+        }
+        let line_ends = |file: &SourceFile| {
+            (file.name.clone(), file.text.match_indices('\n').map(|(at, _)| at as u32).collect())
+        };
+        Self {
+            variations,
+            lines: files.iter().map(line_ends).collect(),
+            method: Method::Stochastic,
+            defaults: RunDefaults::default(),
+            first_row: None,
+            tolerance: Tolerance::default(),
+        }
+    }
+
+    /// The line that a span starts on, with its file if there are several.
+    pub(crate) fn place_of(&self, span: Span) -> String {
+        let Some((name, ends)) = self.lines.get(span.file as usize) else { return String::new() };
+        let line = ends.partition_point(|&end| end < span.start) + 1;
+        if self.lines.len() > 1 { format!("{name}:{line}") } else { line.to_string() }
+    }
+
+    /// Numbers from 1, with their labels.
+    pub(crate) fn variation_choices(&self) -> Vec<(String, String)> {
+        let numbered = (1..).zip(&self.variations);
+        numbered
+            .map(|(number, it)| (format!("{number}"), format!("{number}: {}", it.label)))
+            .collect()
+    }
+
+    /// The variations that a value of the option `variation` picks, with their numbers.
+    pub(crate) fn picked(
+        &self,
+        choice: Option<&str>,
+    ) -> Result<Vec<(usize, &Variation)>, Diagnostic> {
+        let choice = choice.unwrap_or("1");
+        let numbered = (1..).zip(&self.variations);
+        let picked: Vec<_> = numbered
+            .filter(|&(number, _)| choice == "all" || choice.parse() == Ok(number))
+            .collect();
+        if picked.is_empty() {
+            return Err(Diagnostic::error(None, format!("there is no variation `{choice}`"))
+                .hint(format!("give a number from 1 to {}, or `all`", self.variations.len())));
+        }
+        Ok(picked)
+    }
+
+    /// The state of a network at the start, under the parameters of `settings`.
+    pub(crate) fn initial_state(
+        &self,
+        network: &Network,
+        settings: &RunSettings,
+    ) -> Result<State, Diagnostic> {
+        let mut values: Vec<f64> = network.constants.iter().map(|it| it.value).collect();
+        for (name, value) in &settings.parameters {
+            let names = || network.constants.iter().map(|constant| constant.name.as_str());
+            let Some(index) = names().position(|known| known == name) else {
+                let hint = match nearest(name, names()) {
+                    Some(near) => format!("did you mean `{near}`?"),
+                    None => "only a named constant that is given as a number can be set".into(),
+                };
+                return Err(
+                    Diagnostic::error(None, format!("there is no parameter `{name}`")).hint(hint)
+                );
+            };
+            values[index] = *value;
+        }
+        State::initial(network, values, settings.start_time.unwrap_or(0.0))
+    }
+
+    fn method_of(&self, settings: &RunSettings) -> Result<Method, Diagnostic> {
+        let Some(choice) = settings.option("method") else { return Ok(self.method) };
+        METHODS.iter().find(|(_, key, _)| *key == choice).map(|&(method, ..)| method).ok_or_else(
+            || {
+                Diagnostic::error(None, format!("there is no method `{choice}`"))
+                    .hint("choose `stochastic`, `ode` or `both`")
+            },
+        )
+    }
+
+    /// Every variation gets the same random numbers, so that it runs alike alone and overlaid.
+    fn tracks(
+        &self,
+        settings: &RunSettings,
+        method: Method,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<Track>, Diagnostic> {
+        let picked = self.picked(settings.option("variation"))?;
+        let mut tracks = Vec::new();
+        for &(number, Variation { network, .. }) in &picked {
+            let suffix =
+                if picked.len() > 1 { format!(" (variation {number})") } else { "".into() };
+            let state = self.initial_state(network, settings)?;
+            if method != Method::Ode {
+                let mut state = state.clone();
+                solve::check_countable(network)?;
+                let rounding = solve::whole_populations(network, &mut state)?;
+                warnings.extend(rounding.filter(|warning| !warnings.contains(warning)));
+                let random = Random::new(settings.seed, settings.stream);
+                let solver = solve::stochastic(network.clone(), state, random)?;
+                let (network, suffix) = (network.clone(), suffix.clone());
+                tracks.push(Track { network, solver, is_stochastic: true, suffix });
+            }
+            if method != Method::Stochastic {
+                let solver = Deterministic::start(network.clone(), state, self.tolerance)?;
+                let suffix = if method == Method::Both { suffix + " (ODE)" } else { suffix };
+                tracks.push(Track {
+                    network: network.clone(),
+                    solver,
+                    is_stochastic: false,
+                    suffix,
+                });
+            }
+        }
+        Ok(tracks)
+    }
+}
+
+impl Model for NetworkModel {
+    fn parameters(&self) -> Vec<Parameter> {
+        let constants = self.variations[0].network.constants.iter();
+        let parameters = constants.map(|constant| Parameter {
+            name: constant.name.clone(),
+            value: constant.value,
+            span: constant.span,
+            is_integer: false,
+        });
+        parameters.collect()
+    }
+
+    fn defaults(&self) -> RunDefaults {
+        self.defaults.clone()
+    }
+
+    fn options(&self) -> Vec<RunOption> {
+        let mut methods = METHODS;
+        methods.sort_by_key(|&(method, ..)| method != self.method);
+        let mut options = vec![RunOption {
+            key: "method".into(),
+            label: "Method".into(),
+            help: "Simulate the Markov chain, solve the ODEs, or do both side by side".into(),
+            choices: methods.map(|(_, key, label)| (key.into(), label.into())).into(),
+        }];
+        if self.variations.len() > 1 {
+            let mut choices = self.variation_choices();
+            choices.push(("all".into(), "All, overlaid".into()));
+            let help = "Which of the model's variations to run, by number, or all of them".into();
+            options.push(RunOption {
+                key: "variation".into(),
+                label: "Variation".into(),
+                help,
+                choices,
+            });
+        }
+        options
+    }
+
+    fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
+        let method = self.method_of(settings)?;
+        if method == Method::Ode && matches!(settings.limit, Some(Limit::Events(_))) {
+            return Err(Diagnostic::error(None, "the ODEs have no events to count up to a limit")
+                .hint("give a time limit"));
+        }
+        let sampling = match settings.sampling {
+            Sampling::Events(_) if method == Method::Ode => Sampling::Automatic,
+            sampling => sampling,
+        };
+        let start = settings.start_time.unwrap_or(0.0);
+        let first_row = self.first_row.map_or(start, |first_row| first_row.max(start));
+        let sampler = Sampler::new(first_row, sampling, settings.limit);
+        let mut warnings = Vec::new();
+        let tracks = self.tracks(settings, method, &mut warnings)?;
+        Ok(Box::new(NetworkRun::new(tracks, sampler, settings.limit, warnings)))
+    }
+
+    fn views(&self) -> Vec<ViewInfo> {
+        panels::list()
+    }
+
+    fn view(&self, request: &ViewRequest) -> Option<View> {
+        panels::view(self, request)
+    }
+
+    fn export_formats(&self) -> Vec<&'static str> {
+        export::formats(self.variations[0].coloured.is_some())
+    }
+
+    fn export(&self, format: &str, settings: &RunSettings) -> Result<String, Diagnostic> {
+        export::export(self, format, settings)
+    }
+}

@@ -1,0 +1,261 @@
+//! A reaction network as plain data.
+
+use bindery_base::expr::{Binary, Expr};
+use bindery_base::index_type;
+use bindery_base::number::exact;
+use bindery_base::run::ColumnKind;
+use bindery_base::source::Span;
+
+use crate::formula::{self, Formula, Term};
+
+index_type! {
+    pub struct SpeciesId;
+    pub struct ConstantId;
+    pub struct CompartmentId;
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Network {
+    /// A compartment comes after its parent.
+    pub compartments: Vec<Compartment>,
+    pub constants: Vec<Constant>,
+    pub species: Vec<Species>,
+    pub reactions: Vec<Reaction>,
+    pub events: Vec<Event>,
+    /// The columns of a run. The time is put first unless one of these is the time.
+    pub observables: Vec<Observable>,
+}
+
+/// A place to draw species in. No solver reads the volume: a law that needs it says so itself.
+#[derive(Clone, Debug)]
+pub struct Compartment {
+    pub name: String,
+    pub parent: Option<CompartmentId>,
+    pub volume: f64,
+}
+
+/// A number that a run can be given another value for.
+#[derive(Clone, Debug)]
+pub struct Constant {
+    pub name: String,
+    pub value: f64,
+    /// The text of the value.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Species {
+    /// The full name, which differs from every other.
+    pub name: String,
+    /// The name inside a drawing of its compartment.
+    pub label: String,
+    pub compartment: Option<CompartmentId>,
+    pub kind: SpeciesKind,
+    /// Reads only constants.
+    pub initial: Formula,
+    /// A derivative that is given outright. Only the ODEs can follow it.
+    pub drift: Option<Formula>,
+    pub span: Option<Span>,
+}
+
+impl Species {
+    /// An ordinary population in no compartment.
+    pub fn new(name: impl Into<String>, initial: Formula) -> Self {
+        let name = name.into();
+        let (label, kind) = (name.clone(), SpeciesKind::Population);
+        Self { name, label, compartment: None, kind, initial, drift: None, span: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SpeciesKind {
+    Population,
+    /// A population that reactions need but do not change.
+    Clamped,
+    /// An amount outside the system. Reactions do not change it and never lack it.
+    Boundary,
+    /// Any number that changes in time and is no amount of anything.
+    Variable,
+}
+
+/// Species with their stoichiometries. Each species is there once.
+pub type Side = Vec<(SpeciesId, f64)>;
+
+#[derive(Clone, Debug)]
+pub struct Reaction {
+    /// What the source calls it, if anything.
+    pub name: Option<String>,
+    pub reactants: Side,
+    pub products: Side,
+    pub law: Law,
+    pub span: Option<Span>,
+}
+
+/// How fast a reaction goes. Below, a reactant has population `x` and stoichiometry `m`.
+#[derive(Clone, Debug)]
+pub enum Law {
+    /// The propensity is `k ∏ C(x, m)` and the flux is `k ∏ x^m`.
+    MassAction(Formula),
+    /// The propensity is `k ∏ C(x, m)` and the flux is its large-number limit, `k ∏ x^m / m!`.
+    Combinations(Formula),
+    /// The whole flux, and also the propensity unless a reactant is missing.
+    Algebraic(Formula),
+}
+
+impl Law {
+    pub fn formula(&self) -> &Formula {
+        let (Self::MassAction(formula) | Self::Combinations(formula) | Self::Algebraic(formula)) =
+            self;
+        formula
+    }
+}
+
+impl Reaction {
+    /// Adds up the entries of a species that is listed more than once.
+    pub fn new(reactants: Side, products: Side, law: Law, span: Option<Span>) -> Self {
+        Self { name: None, reactants: merged(reactants), products: merged(products), law, span }
+    }
+
+    /// Whether a term is the same on both sides.
+    pub(crate) fn is_catalyst(&self, term: (SpeciesId, f64)) -> bool {
+        self.reactants.contains(&term) && self.products.contains(&term)
+    }
+
+    /// The rate of the reaction in the ODEs.
+    pub fn flux(&self) -> Formula {
+        let mut flux = self.law.formula().clone();
+        if matches!(self.law, Law::Algebraic(_)) {
+            return flux;
+        }
+        if matches!(self.law, Law::Combinations(_)) {
+            let orders = self.reactants.iter().map(|&(_, count)| libm::tgamma(count + 1.0).round());
+            flux = formula::quotient(flux, Expr::Constant(orders.product()));
+        }
+        self.reactants.iter().fold(flux, |flux, &(species, count)| {
+            let mut factor = formula::amount(species);
+            if count != 1.0 {
+                factor = Expr::binary(Binary::Power, factor, Expr::Constant(count));
+            }
+            formula::product(flux, factor)
+        })
+    }
+}
+
+fn merged(mut side: Side) -> Side {
+    side.sort_by_key(|&(species, _)| species);
+    side.dedup_by(|later, earlier| {
+        let is_same = later.0 == earlier.0;
+        if is_same {
+            earlier.1 += later.1;
+        }
+        is_same
+    });
+    side.retain(|&(_, count)| count != 0.0);
+    side
+}
+
+/// Assignments that are made when a condition turns true, with the meaning that SBML gives them.
+#[derive(Clone, Debug)]
+pub struct Event {
+    pub name: String,
+    pub trigger: Formula,
+    /// Whether the trigger counts as true before the start, so that it cannot fire there.
+    pub held_before_start: bool,
+    /// Whether it goes ahead even if the trigger turns false before its turn.
+    pub is_persistent: bool,
+    /// Whether the new values are computed when it is triggered, and not when it is carried out.
+    pub uses_values_at_trigger: bool,
+    pub delay: Option<Formula>,
+    /// Among events that are due together, the highest goes first.
+    pub priority: Option<Formula>,
+    pub assignments: Vec<(SpeciesId, Formula)>,
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Observable {
+    pub name: String,
+    pub value: Formula,
+    /// The kind of its column in a stochastic run.
+    pub kind: ColumnKind,
+}
+
+impl Network {
+    pub fn species_ids(&self) -> impl Iterator<Item = SpeciesId> + use<> {
+        (0..self.species.len()).map(SpeciesId::new)
+    }
+
+    /// A column for each species.
+    pub fn observe_all_species(&mut self) {
+        let observe = |(id, species): (SpeciesId, &Species)| Observable {
+            name: species.name.clone(),
+            value: formula::amount(id),
+            kind: ColumnKind::Count,
+        };
+        self.observables = self.species_ids().zip(&self.species).map(observe).collect();
+    }
+
+    /// What one firing adds to each population that it changes.
+    pub(crate) fn changes(&self, reaction: &Reaction) -> Side {
+        let consumed = reaction.reactants.iter().map(|&(species, count)| (species, -count));
+        let mut changes = merged(consumed.chain(reaction.products.iter().copied()).collect());
+        changes.retain(|(species, _)| self.species[species.at()].kind == SpeciesKind::Population);
+        changes
+    }
+
+    /// The reactants without which the reaction cannot fire.
+    pub(crate) fn needs<'a>(
+        &'a self,
+        reaction: &'a Reaction,
+    ) -> impl Iterator<Item = (SpeciesId, f64)> + 'a {
+        let reactants = reaction.reactants.iter().copied();
+        reactants.filter(|(species, _)| self.species[species.at()].kind != SpeciesKind::Boundary)
+    }
+
+    /// What a transition of the Petri net takes and gives. It gives back what is clamped.
+    pub(crate) fn arcs(&self, reaction: &Reaction) -> (Side, Side) {
+        let inputs: Side = self.needs(reaction).collect();
+        let outputs = merged(inputs.iter().copied().chain(self.changes(reaction)).collect());
+        (inputs, outputs)
+    }
+
+    /// Such as `A + A + B -> C`, with the terms of each side in order of name.
+    pub fn reaction_text(&self, reaction: &Reaction) -> String {
+        let (left, right) =
+            (self.side_text(&reaction.reactants), self.side_text(&reaction.products));
+        format!("{left} -> {right}").trim().to_owned()
+    }
+
+    fn side_text(&self, side: &Side) -> String {
+        const MOST_REPEATS: f64 = 10.0;
+        let named = side.iter().map(|&(species, count)| (&self.species[species.at()].name, count));
+        let mut named: Vec<_> = named.collect();
+        named.sort_by_key(|&(name, _)| name);
+        let terms = named.into_iter().map(|(name, count)| {
+            if count.fract() == 0.0 && (1.0..=MOST_REPEATS).contains(&count) {
+                vec![name.as_str(); count as usize].join(" + ")
+            } else {
+                format!("{} {name}", exact(count))
+            }
+        });
+        terms.collect::<Vec<_>>().join(" + ")
+    }
+
+    /// How a message refers to a reaction.
+    pub(crate) fn reaction_title(&self, reaction: &Reaction) -> String {
+        reaction.name.clone().unwrap_or_else(|| self.reaction_text(reaction))
+    }
+
+    /// A formula as people write it. A species is in square brackets.
+    pub fn formula_text(&self, formula: &Formula) -> String {
+        formula::text(formula, &|term| self.term_text(*term))
+    }
+
+    pub(crate) fn term_text(&self, term: Term) -> String {
+        match term {
+            Term::Amount(species) => format!("[{}]", self.species[species.at()].name),
+            Term::Constant(constant) => self.constants[constant.at()].name.clone(),
+            Term::Time => "time".to_owned(),
+        }
+    }
+}

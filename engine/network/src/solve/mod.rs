@@ -1,0 +1,74 @@
+//! The two ways to follow a network through time.
+
+mod deterministic;
+mod events;
+mod monomial;
+mod propensity;
+mod stochastic;
+mod timing;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::number::significant;
+
+pub(crate) use deterministic::Deterministic;
+pub(crate) use propensity::propensity;
+pub(crate) use stochastic::{check_countable, stochastic, whole_populations};
+pub(crate) use timing::reads_time;
+
+use crate::formula::Point;
+use crate::network::Network;
+
+/// The changing numbers of a run.
+#[derive(Clone)]
+pub(crate) struct State {
+    /// An amount for each species, and then a 1 that stands in for a missing factor.
+    pub amounts: Vec<f64>,
+    pub constants: Vec<f64>,
+    pub time: f64,
+}
+
+impl State {
+    pub fn initial(network: &Network, constants: Vec<f64>, time: f64) -> Result<Self, Diagnostic> {
+        let point = Point { amounts: &[], constants: &constants, time };
+        let mut amounts = Vec::with_capacity(network.species.len() + 1);
+        for species in &network.species {
+            let amount = point.value(&species.initial);
+            if !amount.is_finite() {
+                let message = format!("`{}` starts at {}", species.name, significant(amount, 6));
+                return Err(Diagnostic::error(species.span, message).hint("give a finite amount"));
+            }
+            amounts.push(amount);
+        }
+        amounts.push(1.0);
+        Ok(Self { amounts, constants, time })
+    }
+
+    #[inline]
+    pub fn point(&self) -> Point<'_> {
+        Point { amounts: &self.amounts, constants: &self.constants, time: self.time }
+    }
+}
+
+/// Where a solver is to stop: at this time, or after this many events in all.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal {
+    pub time: f64,
+    pub events: u64,
+}
+
+pub(crate) trait Solver {
+    /// Moves toward the goal, taking what that costs from `work`, and says whether it arrived.
+    /// A goal at infinity is reached when nothing more can happen. What is scheduled for the very
+    /// time of the goal has happened on arrival.
+    fn advance(&mut self, goal: Goal, work: &mut u64) -> Result<bool, Diagnostic>;
+
+    fn state(&self) -> &State;
+
+    fn events(&self) -> u64;
+
+    /// Whether the state will stay as it is.
+    fn is_at_rest(&self) -> bool;
+
+    /// About when the state first changes noticeably.
+    fn first_change(&self) -> f64;
+}

@@ -1,0 +1,295 @@
+//! Gillespie's direct method, with a dependency graph.
+
+use std::sync::Arc;
+
+use bindery_base::choice::WeightedChoice;
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::number::significant;
+use bindery_base::random::Random;
+use bindery_base::sampler::rounding;
+
+use super::events::Agenda;
+use super::propensity::Dependencies;
+use super::timing::is_smooth;
+use super::{Goal, Solver, State};
+use crate::network::{Network, SpeciesKind};
+
+/// Up to this many reactions, a scan is faster than a tree.
+const MOST_SCANNED: usize = 48;
+
+/// Past this, a float no longer counts one by one.
+const MOST_MOLECULES: f64 = 9e15;
+
+/// Says why a network is no Markov chain on whole numbers, if it is not.
+pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
+    let refuse = |span, what: String| {
+        Err(Diagnostic::error(span, format!("{what}, which only the ODEs can follow"))
+            .hint("choose the method `ode`"))
+    };
+    if let Some(species) = network.species.iter().find(|species| species.drift.is_some()) {
+        return refuse(species.span, format!("`{}` has a rate rule", species.name));
+    }
+    for reaction in &network.reactions {
+        let mut terms = reaction.reactants.iter().chain(&reaction.products);
+        let problem = if terms.any(|&(_, count)| count.fract() != 0.0 || count < 0.0) {
+            "a stoichiometry that is no whole number"
+        } else if is_smooth(reaction.law.formula()) {
+            "a rate that changes continuously with time"
+        } else {
+            continue;
+        };
+        return refuse(
+            reaction.span,
+            format!("`{}` has {problem}", network.reaction_title(reaction)),
+        );
+    }
+    match network.events.iter().find(|event| is_smooth(&event.trigger)) {
+        Some(event) => {
+            refuse(event.span, format!("the trigger of `{}` is not linear in time", event.name))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Rounds every population, and gives a warning if that made a difference.
+pub(crate) fn whole_populations(
+    network: &Network,
+    state: &mut State,
+) -> Result<Option<Diagnostic>, Diagnostic> {
+    let mut warning = None;
+    for (species, amount) in network.species.iter().zip(&mut state.amounts) {
+        if !matches!(species.kind, SpeciesKind::Population | SpeciesKind::Clamped) {
+            continue;
+        }
+        let (name, exact) = (&species.name, *amount);
+        *amount = exact.round();
+        if !(0.0..=MOST_MOLECULES).contains(amount) {
+            let message = format!("the population of `{name}` is {}", significant(exact, 6));
+            let hint = "a stochastic run counts from 0 to 9e15; the method `ode` takes any amount";
+            return Err(Diagnostic::error(species.span, message).hint(hint));
+        }
+        if warning.is_none() && (*amount - exact).abs() > 1e-9 * exact.abs() {
+            let message = format!("`{name}` starts at {}, no whole number", significant(exact, 6));
+            let hint = "a stochastic run rounds it; the method `ode` takes any amount";
+            warning = Some(Diagnostic::warning(species.span, message).hint(hint));
+        }
+    }
+    Ok(warning)
+}
+
+/// Picks a reaction in proportion to its propensity.
+trait Chooser {
+    fn set(&mut self, reaction: usize, propensity: f64);
+    fn total(&mut self) -> f64;
+    fn choose(&self, uniform: f64) -> usize;
+}
+
+impl Chooser for WeightedChoice {
+    #[inline(always)]
+    fn set(&mut self, reaction: usize, propensity: f64) {
+        WeightedChoice::set(self, reaction, propensity);
+    }
+
+    #[inline(always)]
+    fn total(&mut self) -> f64 {
+        WeightedChoice::total(self)
+    }
+
+    #[inline(always)]
+    fn choose(&self, uniform: f64) -> usize {
+        WeightedChoice::choose(self, uniform)
+    }
+}
+
+/// The propensities in a row, padded with zeros to a multiple of four.
+struct Scan {
+    propensities: Vec<f64>,
+    total: f64,
+}
+
+impl Chooser for Scan {
+    #[inline(always)]
+    fn set(&mut self, reaction: usize, propensity: f64) {
+        self.propensities[reaction] = propensity;
+    }
+
+    #[inline(always)]
+    fn total(&mut self) -> f64 {
+        let fours = self.propensities.as_chunks().0.iter();
+        self.total = fours.fold(0.0, |total, [a, b, c, d]| total + ((a + b) + (c + d)));
+        self.total
+    }
+
+    #[inline(always)]
+    fn choose(&self, uniform: f64) -> usize {
+        let (target, mut passed) = (uniform * self.total, 0.0);
+        let found = self.propensities.iter().position(|propensity| {
+            passed += propensity;
+            passed > target
+        });
+        // Rounding can carry the target past the last reaction that can fire.
+        let last = || self.propensities.iter().rposition(|&propensity| propensity > 0.0);
+        found.or_else(last).unwrap_or(0)
+    }
+}
+
+struct Stochastic<C> {
+    network: Arc<Network>,
+    dependencies: Dependencies,
+    chooser: C,
+    random: Random,
+    state: State,
+    events: u64,
+    /// The time of the next reaction. It is drawn once, so pauses and rows leave no trace.
+    next_reaction: f64,
+    agenda: Agenda,
+    next_stop: f64,
+    /// The work that one event counts for.
+    event_cost: u64,
+}
+
+/// The network has passed [`check_countable`] and the state [`whole_populations`].
+pub(crate) fn stochastic(
+    network: Arc<Network>,
+    state: State,
+    random: Random,
+) -> Result<Box<dyn Solver>, Diagnostic> {
+    let count = network.reactions.len();
+    if count <= MOST_SCANNED {
+        let scan = Scan { propensities: vec![0.0; count.next_multiple_of(4)], total: 0.0 };
+        Stochastic::with_chooser(network, state, random, scan)
+    } else {
+        Stochastic::with_chooser(network, state, random, WeightedChoice::new(count))
+    }
+}
+
+impl<C: Chooser + 'static> Stochastic<C> {
+    fn with_chooser(
+        network: Arc<Network>,
+        state: State,
+        random: Random,
+        chooser: C,
+    ) -> Result<Box<dyn Solver>, Diagnostic> {
+        let dependencies = Dependencies::new(&network, state.point());
+        let mut solver = Self {
+            event_cost: 1 + (dependencies.mean_readers() + network.events.len() as u64) / 16,
+            agenda: Agenda::new(&network),
+            network,
+            dependencies,
+            chooser,
+            random,
+            state,
+            events: 0,
+            next_reaction: f64::INFINITY,
+            next_stop: f64::INFINITY,
+        };
+        solver.settle(true)?;
+        Ok(Box::new(solver))
+    }
+
+    /// Fires reactions until the next is at `until` or later, or there have been `last` in all.
+    fn react(&mut self, until: f64, last: u64) -> Result<(), Diagnostic> {
+        while self.next_reaction < until && self.events < last {
+            self.state.time = self.next_reaction;
+            self.events += 1;
+            let changes = self.dependencies.changes(self.chooser.choose(self.random.uniform()));
+            for change in changes {
+                self.state.amounts[change.species as usize] += change.amount;
+            }
+            let point = self.state.point();
+            for change in changes {
+                for kernel in self.dependencies.readers(change) {
+                    self.chooser.set(kernel.reaction as usize, kernel.value(&self.network, point)?);
+                }
+            }
+            self.draw_next_reaction()?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn draw_next_reaction(&mut self) -> Result<(), Diagnostic> {
+        let total = self.chooser.total();
+        self.next_reaction = if total > 0.0 && total < f64::INFINITY {
+            self.state.time + self.random.exponential() / total
+        } else if total == 0.0 {
+            f64::INFINITY
+        } else {
+            return Err(overflow(self.state.time));
+        };
+        Ok(())
+    }
+
+    /// Carries out the events that are due. After any, or if `is_stale`, weighs every reaction.
+    fn settle(&mut self, is_stale: bool) -> Result<(), Diagnostic> {
+        let has_jumped = self.agenda.settle(&self.network, &mut self.state)?;
+        if has_jumped {
+            whole_populations(&self.network, &mut self.state)?;
+        }
+        self.next_stop = self.agenda.next_stop(self.state.point());
+        if has_jumped || is_stale {
+            for kernel in &self.dependencies.kernels {
+                let propensity = kernel.value(&self.network, self.state.point())?;
+                self.chooser.set(kernel.reaction as usize, propensity);
+            }
+            self.draw_next_reaction()?;
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+fn overflow(time: f64) -> Diagnostic {
+    let message = format!("the rates are too large to add up at time {}", significant(time, 6));
+    Diagnostic::error(None, message).hint("look for a population that grows without bound")
+}
+
+impl<C: Chooser + 'static> Solver for Stochastic<C> {
+    fn advance(&mut self, goal: Goal, work: &mut u64) -> Result<bool, Diagnostic> {
+        while self.events < goal.events {
+            let reacts = self.next_reaction < goal.time.min(self.next_stop);
+            let stops = self.next_stop.is_finite()
+                && self.next_stop <= self.next_reaction
+                && self.next_stop <= goal.time + rounding(goal.time);
+            if !reacts && !stops {
+                if goal.time.is_finite() {
+                    self.state.time = self.state.time.max(goal.time);
+                }
+                break;
+            }
+            if *work == 0 {
+                return Ok(false);
+            }
+            let before = self.events;
+            if stops {
+                self.state.time = self.next_stop;
+                self.settle(true)?;
+                *work = work.saturating_sub(1 + self.dependencies.kernels.len() as u64 / 16);
+            } else if self.agenda.is_empty() {
+                let affordable = before.saturating_add(work.div_ceil(self.event_cost));
+                self.react(goal.time, goal.events.min(affordable))?;
+            } else {
+                self.react(goal.time, before + 1)?;
+                self.settle(false)?;
+            }
+            *work = work.saturating_sub((self.events - before).saturating_mul(self.event_cost));
+        }
+        Ok(true)
+    }
+
+    fn state(&self) -> &State {
+        &self.state
+    }
+
+    fn events(&self) -> u64 {
+        self.events
+    }
+
+    fn is_at_rest(&self) -> bool {
+        self.first_change().is_infinite()
+    }
+
+    fn first_change(&self) -> f64 {
+        self.next_reaction.min(self.next_stop)
+    }
+}

@@ -1,0 +1,114 @@
+//! Works out how a formula depends on the time, so that solvers can stop exactly where it jumps.
+
+use bindery_base::expr::{Binary, Expr, Unary};
+
+use crate::formula::{Formula, Point, Term};
+
+pub(crate) fn reads_time(formula: &Formula) -> bool {
+    formula.any_leaf(|term| *term == Term::Time)
+}
+
+/// Whether it changes with time other than by jumps at instants that can be worked out.
+pub(super) fn is_smooth(formula: &Formula) -> bool {
+    Switches::default().add(formula) != Shape::Steps
+}
+
+/// How a formula changes with time while the amounts stand still.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Shape {
+    /// Constant between switches.
+    Steps,
+    /// A straight line between switches.
+    Line,
+    Curve,
+}
+
+/// Comparisons with the time, each as a line that is 0 where the comparison changes.
+#[derive(Default)]
+pub(super) struct Switches(Vec<Formula>);
+
+impl Switches {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Notes the switches of a formula.
+    pub fn add(&mut self, formula: &Formula) -> Shape {
+        match formula {
+            Expr::Leaf(Term::Time) => Shape::Line,
+            Expr::Constant(_) | Expr::Leaf(_) => Shape::Steps,
+            Expr::Unary(operator, operand) => match (operator, self.add(operand)) {
+                (Unary::Negate, shape) | (_, shape @ Shape::Steps) => shape,
+                _ => Shape::Curve,
+            },
+            Expr::Chain(first, rest) => self.add_chain(first, rest),
+            Expr::If(parts) => match parts.each_ref().map(|part| self.add(part)) {
+                [Shape::Steps, then, otherwise] => then.max(otherwise),
+                _ => Shape::Curve,
+            },
+        }
+    }
+
+    fn add_chain(&mut self, first: &Formula, rest: &[(Binary, Formula)]) -> Shape {
+        let mut left = self.add(first);
+        for (index, (operator, operand)) in rest.iter().enumerate() {
+            let right = self.add(operand);
+            left = match (operator, left.max(right)) {
+                (_, Shape::Steps) => Shape::Steps,
+                (_, Shape::Curve) | (Binary::And | Binary::Or, _) => Shape::Curve,
+                (Binary::Add | Binary::Subtract, _) => Shape::Line,
+                (Binary::Multiply, _) if left != right => Shape::Line,
+                (Binary::Divide, _) if right == Shape::Steps => Shape::Line,
+                _ if operator.is_logical() => {
+                    let mut operations = rest[..index].to_vec();
+                    operations.push((Binary::Subtract, operand.clone()));
+                    let difference = Expr::Chain(Box::new(first.clone()), operations);
+                    if !self.0.contains(&difference) {
+                        self.0.push(difference);
+                    }
+                    Shape::Steps
+                }
+                _ => Shape::Curve,
+            };
+        }
+        left
+    }
+
+    /// The next time to look at the formulas again. A switch gives two: its instant, when `>=`
+    /// turns true, and a moment later, when `>` does.
+    pub fn next(&self, point: Point<'_>) -> f64 {
+        let instants = self.0.iter().map(|difference| {
+            let (slope, offset) = line(difference, point);
+            -offset / slope
+        });
+        let stops = instants.flat_map(|instant| [instant, instant + moment(instant)]);
+        stops.filter(|&stop| stop > point.time).fold(f64::INFINITY, f64::min)
+    }
+}
+
+/// A span that is too short to matter, and longer than any rounding of the time.
+pub(super) fn moment(time: f64) -> f64 {
+    (time.abs() * 32.0 * f64::EPSILON).max(1e-30)
+}
+
+/// The slope and the value at time 0 of the present piece of a [`Shape::Line`].
+fn line(formula: &Formula, point: Point<'_>) -> (f64, f64) {
+    match formula {
+        Expr::Leaf(Term::Time) => (1.0, 0.0),
+        Expr::Unary(Unary::Negate, operand) => {
+            let (slope, offset) = line(operand, point);
+            (-slope, -offset)
+        }
+        Expr::If(parts) => line(&parts[if point.value(&parts[0]) != 0.0 { 1 } else { 2 }], point),
+        Expr::Chain(first, rest) => rest.iter().fold(line(first, point), |(a, b), (op, right)| {
+            let (c, d) = line(right, point);
+            match op {
+                Binary::Add | Binary::Subtract => (op.apply(a, c), op.apply(b, d)),
+                Binary::Multiply => (a * d + b * c, b * d),
+                Binary::Divide => (a / d, b / d),
+                _ => (0.0, op.apply(a * point.time + b, c * point.time + d)),
+            }
+        }),
+        _ => (0.0, point.value(formula)),
+    }
+}

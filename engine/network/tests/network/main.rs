@@ -1,0 +1,7 @@
+//! Tests of networks through the interface that the page and the command line use.
+
+mod exports;
+mod odes;
+mod sbml;
+mod stochastic;
+mod support;

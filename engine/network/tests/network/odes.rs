@@ -1,0 +1,86 @@
+//! The ODE solver against exact and published solutions.
+
+use bindery_base::run::{Ending, Limit, RunSettings, Sampling, Status};
+
+use crate::support::*;
+
+#[test]
+fn every_row_is_as_accurate_as_the_steps() {
+    let pairing = model(network(&[3.0, 0.0], &[(&[0, 0], &[1], 0.5)]));
+    for row in rows(&pairing, &settings("ode", 20.0, 0.01)) {
+        assert_near(row[1], 3.0 / (1.0 + 3.0 * row[0]), 1e-7);
+    }
+}
+
+#[test]
+fn robertsons_stiff_problem_reaches_its_published_values() {
+    let reactions: [(&[u32], &[u32], f64); 3] =
+        [(&[0], &[1], 0.04), (&[1, 1], &[1, 2], 3e7), (&[1, 2], &[0, 2], 1e4)];
+    let robertson = model(network(&[1.0, 0.0, 0.0], &reactions));
+    let early = &rows(&robertson, &settings("ode", 40.0, 40.0))[1];
+    assert_near(early[1], 0.715_827_068_7, 1e-6);
+    assert_near(early[2], 9.185_534_764e-6, 1e-6);
+    assert_near(rows(&robertson, &settings("ode", 1e11, 1e11))[1][1], 2.083_340_15e-8, 1e-3);
+}
+
+#[test]
+fn a_fast_equilibrium_does_not_hold_the_steps_back() {
+    for rate in [1e3, 3e6, 7e9] {
+        let reactions: [(&[u32], &[u32], f64); 2] =
+            [(&[0, 1], &[2], rate), (&[2], &[0, 1], 0.7 * rate)];
+        let binding = model(network(&[1.3, 1.3, 0.0], &reactions));
+        let free = (-0.7 + (0.49_f64 + 4.0 * 0.7 * 1.3).sqrt()) / 2.0;
+        assert_near(rows(&binding, &settings("ode", 1e5, 1e5))[1][1], free, 1e-7);
+    }
+}
+
+#[test]
+fn tiny_amounts_keep_their_digits() {
+    let decay = model(network(&[1e-18], &[(&[0], &[], 1.0)]));
+    assert_near(rows(&decay, &settings("ode", 3.0, 3.0))[1][1], 1e-18 * libm::exp(-3.0), 1e-6);
+}
+
+#[test]
+fn large_systems_are_solved_whether_stiff_or_not() {
+    for fast in [1.0, 1e7] {
+        let links: Vec<[u32; 2]> = (0..249).map(|index| [index, index + 1]).collect();
+        let rate = |link: &[u32; 2]| if link[0] == 100 { fast } else { 1.0 };
+        let reactions: Vec<_> =
+            links.iter().map(|link| (&link[..1], &link[1..], rate(link))).collect();
+        let mut initial = [0.0; 250];
+        initial[0] = 1.0;
+        for row in &rows(&model(network(&initial, &reactions)), &settings("ode", 5.0, 0.25))[1..] {
+            assert_near(row[3], row[0] * row[0] / 2.0 * libm::exp(-row[0]), 1e-6);
+        }
+    }
+}
+
+#[test]
+fn a_blow_up_ends_in_a_message_with_its_time() {
+    let explosion = model(network(&[1.0], &[(&[0, 0], &[0, 0, 0], 1.0)]));
+    let error = try_rows(&explosion, &settings("ode", 2.0, 0.1)).unwrap_err();
+    assert_eq!(error.message, "the ODEs have no solution past time 1");
+}
+
+#[test]
+fn the_solution_does_not_depend_on_rows_slices_or_limits() {
+    let prey = model(network(
+        &[9.0, 2.0],
+        &[(&[0], &[0, 0], 1.0), (&[0, 1], &[1, 1], 0.3), (&[1], &[], 1.0)],
+    ));
+    let whole = rows(&prey, &settings("ode", 8.0, 8.0));
+    let mut run = prey.start(&settings("ode", 3.0, 0.25)).unwrap();
+    finish(&mut *run, 1);
+    run.set_limit(Some(Limit::Time(8.0)));
+    assert_eq!(finish(&mut *run, 1).0.last(), whole.last());
+}
+
+#[test]
+fn a_run_without_a_limit_ends_at_the_steady_state() {
+    let filling = model(network(&[0.0], &[(&[], &[0], 6.0), (&[0], &[], 2.0)]));
+    let open =
+        RunSettings { limit: None, sampling: Sampling::Automatic, ..settings("ode", 0.0, 0.0) };
+    let (rows, status) = finish(&mut *filling.start(&open).unwrap(), 1000);
+    assert_eq!(status, Status::Finished(Ending::Deadlock));
+    assert_near(rows.last().unwrap()[1], 3.0, 1e-5);
+}

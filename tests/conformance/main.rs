@@ -1,3 +1,4 @@
 //! Compares the engine with the reference tools' results in the shared corpus.
 
 mod corpus;
+mod kappa_analysis;

@@ -12,7 +12,7 @@ impl Checker<'_> {
         if left.slots.len() != right.slots.len() {
             let (before, after) = (left.slots.len(), right.slots.len());
             let message =
-                format!("the left side has {before} slots for agents, but the right has {after}");
+                format!("the sides have different numbers of agents: {before} and {after}");
             return Err(Diagnostic::error(left.span.to(right.span), message)
                 .hint("write `.` in the place of an agent that is created or deleted, as in `A(), . -> A(), B()`"));
         }

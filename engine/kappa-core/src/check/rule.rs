@@ -85,6 +85,10 @@ impl Checker<'_> {
                     );
                     rule.rate = unary_rate;
                 }
+                0 => {
+                    let message = "the left side is empty, so this unary rate is never used";
+                    self.report(Diagnostic::warning(unary.span, message).hint("remove it"));
+                }
                 other => {
                     let message = format!(
                         "a unary rate needs a left side of two components, but this has {other}"

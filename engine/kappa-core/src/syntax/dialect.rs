@@ -16,8 +16,8 @@ impl Dialect {
         let tokens = tokens(0, text, Self::Kappa3);
         let mut is_old = false;
         let mut in_agent = false;
-        for pair in tokens.windows(2) {
-            let (this, next) = (pair[0], pair[1]);
+        for run in tokens.windows(3) {
+            let (this, next) = (run[0], run[1]);
             let touches = this.span.end == next.span.start;
             match (this.kind, next.kind) {
                 (Kind::Name, Kind::Mark('(')) if touches => in_agent = true,
@@ -29,6 +29,11 @@ impl Dialect {
                 (Kind::Mark('.'), Kind::Arrow | Kind::TwoWayArrow)
                 | (Kind::Arrow | Kind::TwoWayArrow, Kind::Mark('.'))
                 | (Kind::Mark('+' | '-'), Kind::Mark('@')) => return Some(Self::Kappa4),
+                // Only Kappa 3 counts a pattern without bars: `%obs: 'a' A(x)`.
+                (Kind::Directive, Kind::Label) if run[2].kind == Kind::Name => {
+                    is_old |= text[this.span.range()] == *"%obs:"
+                        && text[run[2].span.end as usize..].starts_with('(');
+                }
                 (Kind::Comment, _) => {
                     let comment = &text[this.span.range()];
                     is_old |= comment.starts_with('#') && !comment.starts_with("#[");
@@ -41,9 +46,6 @@ impl Dialect {
 
     /// A file that reads well in both is Kappa 3 only among files that are plainly so.
     pub fn of_files(files: &[SourceFile]) -> Vec<Self> {
-        if !files.iter().any(|file| file.text.contains(['!', '~', '#', '?'])) {
-            return vec![Self::Kappa4; files.len()];
-        }
         let plain: Vec<_> = files.iter().map(|file| Self::of_text(&file.text)).collect();
         let all_old = plain.contains(&Some(Self::Kappa3)) && !plain.contains(&Some(Self::Kappa4));
         let others = if all_old { Self::Kappa3 } else { Self::Kappa4 };

@@ -81,8 +81,9 @@ impl Parser<'_> {
         if lacks_semicolon
             && (self.kind() == Kind::Effect || !(is_wrapped || last_semicolon_is_optional))
         {
-            return Err(Diagnostic::syntax(last.span, "missing `;`")
+            return Err(Diagnostic::syntax(self.peek().span, "missing `;` before this point")
                 .hint("every effect ends with `;`")
+                .related(last.span, "the effect ends here")
                 .fix("Add ;", last.span.after(), ";"));
         }
         if is_wrapped {

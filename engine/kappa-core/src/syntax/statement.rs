@@ -167,7 +167,7 @@ impl Parser<'_> {
             return Err(self.unexpected("an amount").hint("write `%init: 100 A()`"));
         }
         let amount = self.expression()?;
-        let what = if self.kind() == Kind::Name && self.ahead(1).kind != Kind::Mark('(') {
+        let what = if self.kind() == Kind::Name && !self.at_agent() {
             let mut tokens = vec![self.take_name()];
             while self.eat(',') {
                 tokens.push(self.name("the name of a token")?);

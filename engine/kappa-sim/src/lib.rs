@@ -1,0 +1,17 @@
+//! The network-free Kappa simulator.
+//!
+//! A [`Program`] is a model compiled once: the layout of agents in memory, the connected
+//! components of all patterns, and what each rule does to the bits of an agent. A [`State`] is a
+//! mixture with its matches and activities, kept up to date from event to event. A [`Simulation`]
+//! drives a state through time, and sees to rows and interventions.
+
+mod observer;
+mod program;
+mod run;
+pub mod snapshot;
+mod state;
+
+pub use observer::{Application, Observer, Request};
+pub use program::Program;
+pub use run::{Simulation, TypedIntervention};
+pub use state::{AgentId, State};

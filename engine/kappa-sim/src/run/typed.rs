@@ -1,0 +1,96 @@
+//! Interventions and pause conditions that are typed into a paused run.
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::run::{Output, Progress};
+use bindery_kappa_core::check::{typed_condition, typed_effects};
+use bindery_kappa_core::model::{Effect, EffectKind, Formula, Model};
+
+use super::effects::Task;
+use super::{Simulation, Stage};
+
+/// What is needed to repeat a typed intervention from the model's text.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TypedIntervention {
+    pub at: Progress,
+    /// It came while the run was waiting for an event, not straight after one.
+    pub is_between_events: bool,
+    /// The text of each effect.
+    pub effects: Vec<String>,
+}
+
+/// Typed effects that need no more work than this are done at once.
+const IMMEDIATE_WORK: i64 = 200_000;
+
+impl Simulation {
+    /// Spans of errors point into `text`. What takes long goes on in the next slices.
+    pub fn intervene(&mut self, text: &str, output: &mut Output) -> Result<(), Diagnostic> {
+        if let Stage::Loading(_) = self.stage {
+            return Err(Diagnostic::error(None, "the initial mixture is still being built"));
+        }
+        let mut model = Model::clone(&self.state.model);
+        let effects = typed_effects(&mut model, text)?;
+        self.adopt(model, &effects);
+        let repeated = effects
+            .iter()
+            .filter(|effect| !matches!(effect.kind, EffectKind::Run(_) | EffectKind::Stop(_)));
+        self.typed.push(TypedIntervention {
+            at: self.progress(),
+            is_between_events: self.is_between_events(),
+            effects: repeated.map(|effect| text[effect.span.range()].to_owned()).collect(),
+        });
+        self.tasks.extend(effects.into_iter().map(|effect| Task::Typed(Box::new(effect))));
+        self.work = IMMEDIATE_WORK;
+        while self.work > 0 && !matches!(self.tasks.front(), None | Some(Task::Stop)) {
+            if let Some(Err(failure)) =
+                self.tasks.pop_front().map(|task| self.perform(task, output))
+            {
+                self.tasks.clear();
+                return Err(failure);
+            }
+        }
+        Ok(())
+    }
+
+    /// Pauses after the next event or intervention at which a condition holds.
+    pub fn pause_when(&mut self, condition: &str) -> Result<(), Diagnostic> {
+        if condition.trim().is_empty() {
+            self.pause = None;
+            return Ok(());
+        }
+        let mut model = Model::clone(&self.state.model);
+        let condition = typed_condition(&mut model, condition)?;
+        self.adopt(model, &[]);
+        self.set_pause(Some(condition));
+        Ok(())
+    }
+
+    pub fn typed_interventions(&self) -> &[TypedIntervention] {
+        &self.typed
+    }
+
+    /// Whether the time has moved past that of the last event, to a limit or an alarm.
+    pub fn is_between_events(&self) -> bool {
+        self.state.time() > self.last_event_time
+    }
+
+    pub(super) fn set_pause(&mut self, condition: Option<Formula>) {
+        let state = &mut self.state;
+        self.pause = condition.map(|formula| {
+            let folded = state.fold(&formula);
+            state.readers.follow(&state.values, &folded, None);
+            state.values.refresh_all(&state.graph.matches.counts);
+            (formula, folded)
+        });
+    }
+
+    /// Goes on with a model that has gained rules and patterns.
+    fn adopt(&mut self, model: Model, effects: &[Effect]) {
+        let state = &mut self.state;
+        Arc::make_mut(&mut state.program).extend(&model, effects.iter().map(|effect| &effect.kind));
+        state.model = Arc::new(model);
+        state.graph.catch_up(&state.program);
+        self.connect();
+    }
+}

@@ -1,0 +1,303 @@
+//! Which complex each agent is in, for models with unary rates.
+//!
+//! Binding relabels the smaller complex. Unbinding searches from both ends in step, and stops when
+//! the searches meet or the smaller side is exhausted. A search marks agents by giving them a
+//! passing label, so it needs no memory in the records.
+
+use bindery_base::index_type;
+use bindery_base::random::Random;
+
+use super::matches::{Matches, Notice};
+use super::mixture::{AgentId, Mixture};
+use super::pairs::Pairs;
+use crate::program::Program;
+use crate::program::component::ComponentId;
+use crate::program::layout::COMPLEX_WORD;
+
+index_type! {
+    pub struct ComplexId;
+}
+
+/// The passing labels of two searches.
+const MARKS: [ComplexId; 2] = [ComplexId(u32::MAX), ComplexId(u32::MAX - 1)];
+
+#[derive(Clone, Copy)]
+struct Complex {
+    size: u32,
+    /// Any one of its agents.
+    member: AgentId,
+}
+
+pub struct Complexes {
+    complexes: Vec<Complex>,
+    vacant: Vec<ComplexId>,
+    pub pairs: Pairs,
+    searches: [Search; 2],
+    /// By component, the roots among the agents that are moving, and the components that have any.
+    tally: Vec<i32>,
+    tallied: Vec<ComponentId>,
+    /// Agents looked at since this was last reset.
+    pub effort: u64,
+}
+
+#[inline]
+pub fn complex_of(mixture: &Mixture, agent: AgentId) -> ComplexId {
+    ComplexId(mixture.word(agent, COMPLEX_WORD))
+}
+
+/// A breadth-first search that relabels the agents that it reaches.
+#[derive(Default)]
+struct Search {
+    reached: Vec<AgentId>,
+    expanded: usize,
+    label: ComplexId,
+}
+
+impl Search {
+    fn start(
+        &mut self,
+        mixture: &mut Mixture,
+        agents: impl IntoIterator<Item = AgentId>,
+        label: ComplexId,
+    ) {
+        self.reached.clear();
+        self.reached.extend(agents);
+        (self.expanded, self.label) = (0, label);
+        self.relabel(mixture, label);
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.expanded == self.reached.len()
+    }
+
+    /// Goes on from one more agent. Tells whether it met a label other than its own and `unseen`.
+    #[inline]
+    fn expand(&mut self, program: &Program, mixture: &mut Mixture, unseen: ComplexId) -> bool {
+        let agent = self.reached[self.expanded];
+        self.expanded += 1;
+        for word in program.layout.agents[mixture.kind(agent).at()].partners.clone() {
+            let neighbour = mixture.partner(agent, word);
+            if neighbour == AgentId::NONE {
+                continue;
+            }
+            let label = mixture.word_mut(neighbour, COMPLEX_WORD);
+            if *label == unseen.0 {
+                *label = self.label.0;
+                self.reached.push(neighbour);
+            } else if *label != self.label.0 {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn exhaust(&mut self, program: &Program, mixture: &mut Mixture, unseen: ComplexId) {
+        while !self.is_exhausted() {
+            self.expand(program, mixture, unseen);
+        }
+    }
+
+    fn relabel(&self, mixture: &mut Mixture, label: ComplexId) {
+        self.reached.iter().for_each(|&agent| *mixture.word_mut(agent, COMPLEX_WORD) = label.0);
+    }
+}
+
+impl Complexes {
+    pub fn new(program: &Program) -> Self {
+        Self {
+            complexes: Vec::new(),
+            vacant: Vec::new(),
+            pairs: Pairs::new(program),
+            searches: Default::default(),
+            tally: vec![0; program.components.len()],
+            tallied: Vec::new(),
+            effort: 0,
+        }
+    }
+
+    fn allocate(&mut self, complex: Complex) -> ComplexId {
+        let id = self.vacant.pop().unwrap_or_else(|| {
+            self.complexes.push(complex);
+            ComplexId::new(self.complexes.len() - 1)
+        });
+        self.complexes[id.at()] = complex;
+        id
+    }
+
+    pub fn add_monomer(&mut self, mixture: &mut Mixture, agent: AgentId) {
+        *mixture.word_mut(agent, COMPLEX_WORD) =
+            self.allocate(Complex { size: 1, member: agent }).0;
+    }
+
+    pub fn remove_monomer(&mut self, mixture: &Mixture, agent: AgentId) {
+        self.vacant.push(complex_of(mixture, agent));
+    }
+
+    pub fn count_root(&mut self, program: &Program, mixture: &Mixture, notice: Notice) {
+        let change = if notice.is_gain { 1 } else { -1 };
+        self.pairs.add_roots(program, notice.component, complex_of(mixture, notice.root), change);
+    }
+
+    pub fn before_binding(
+        &mut self,
+        program: &Program,
+        mixture: &mut Mixture,
+        matches: &Matches,
+        ends: [AgentId; 2],
+    ) {
+        let [first, second] = ends.map(|agent| complex_of(mixture, agent));
+        if first == second {
+            return;
+        }
+        let first_is_smaller = self.complexes[first.at()].size < self.complexes[second.at()].size;
+        let (start, from, to) =
+            if first_is_smaller { (ends[0], first, second) } else { (ends[1], second, first) };
+        self.searches[0].start(mixture, [start], to);
+        self.searches[0].exhaust(program, mixture, from);
+        self.complexes[to.at()].size += self.complexes[from.at()].size;
+        self.move_roots(program, mixture, matches, 0, [from, to]);
+        self.vacant.push(from);
+    }
+
+    pub fn after_unbinding(
+        &mut self,
+        program: &Program,
+        mixture: &mut Mixture,
+        matches: &Matches,
+        ends: [AgentId; 2],
+    ) {
+        if ends[0] == ends[1] {
+            return;
+        }
+        let whole = complex_of(mixture, ends[0]);
+        for side in 0..2 {
+            self.searches[side].start(mixture, [ends[side]], MARKS[side]);
+        }
+        let severed = loop {
+            let side = usize::from(self.searches[1].reached.len() < self.searches[0].reached.len());
+            if self.searches[side].expand(program, mixture, whole) {
+                break None;
+            }
+            if self.searches[side].is_exhausted() {
+                break Some(side);
+            }
+        };
+        self.unmark(mixture, whole);
+        let Some(side) = severed else { return };
+        let size = self.searches[side].reached.len() as u32;
+        let piece = self.allocate(Complex { size, member: ends[side] });
+        let rest = &mut self.complexes[whole.at()];
+        *rest = Complex { size: rest.size - size, member: ends[1 - side] };
+        self.searches[side].relabel(mixture, piece);
+        self.move_roots(program, mixture, matches, side, [whole, piece]);
+    }
+
+    fn unmark(&mut self, mixture: &mut Mixture, complex: ComplexId) {
+        for search in &self.searches {
+            search.relabel(mixture, complex);
+            self.effort += search.reached.len() as u64;
+        }
+    }
+
+    /// Counts the roots that a search has reached in another complex from now on.
+    fn move_roots(
+        &mut self,
+        program: &Program,
+        mixture: &Mixture,
+        matches: &Matches,
+        side: usize,
+        [from, to]: [ComplexId; 2],
+    ) {
+        for &agent in &self.searches[side].reached {
+            for &component in &program.upkeep[mixture.kind(agent).at()].paired {
+                if matches.is_root(program, mixture, component, agent) {
+                    let tally = &mut self.tally[component.at()];
+                    self.tallied.extend((*tally == 0).then_some(component));
+                    *tally += 1;
+                }
+            }
+        }
+        self.effort += self.searches[side].reached.len() as u64;
+        for component in self.tallied.drain(..) {
+            let roots = std::mem::take(&mut self.tally[component.at()]);
+            self.pairs.add_roots(program, component, from, -roots);
+            self.pairs.add_roots(program, component, to, roots);
+        }
+    }
+
+    /// Whether two groups of agents in one complex are at most `radius` bonds apart.
+    pub fn are_near(
+        &mut self,
+        program: &Program,
+        mixture: &mut Mixture,
+        groups: [&[u32]; 2],
+        agents: &[AgentId],
+        radius: f64,
+    ) -> bool {
+        let whole = complex_of(mixture, agents[groups[0][0] as usize]);
+        for side in 0..2 {
+            self.searches[side].start(
+                mixture,
+                groups[side].iter().map(|&member| agents[member as usize]),
+                MARKS[side],
+            );
+        }
+        let mut distance = 1.0;
+        let mut are_near = false;
+        while distance <= radius && !are_near && !self.searches.iter().any(Search::is_exhausted) {
+            let side = usize::from(self.searches[1].reached.len() < self.searches[0].reached.len());
+            let search = &mut self.searches[side];
+            are_near = (search.expanded..search.reached.len())
+                .any(|_| search.expand(program, mixture, whole));
+            distance += 1.0;
+        }
+        self.unmark(mixture, whole);
+        are_near
+    }
+
+    /// The roots of a component in one complex.
+    pub fn roots_in(
+        &mut self,
+        program: &Program,
+        mixture: &mut Mixture,
+        matches: &Matches,
+        component: ComponentId,
+        complex: ComplexId,
+    ) -> &[AgentId] {
+        let search = &mut self.searches[0];
+        search.start(mixture, [self.complexes[complex.at()].member], MARKS[0]);
+        search.exhaust(program, mixture, complex);
+        search.relabel(mixture, complex);
+        self.effort += search.reached.len() as u64;
+        let kind = program.components[component.at()].nodes[0].kind;
+        search.reached.retain(|&agent| {
+            mixture.kind(agent) == kind && matches.is_root(program, mixture, component, agent)
+        });
+        &search.reached
+    }
+
+    /// A uniform choice among the roots of a component in a complex that has some. It draws from
+    /// all roots until one is in the complex, or searches the complex, whichever is quicker.
+    pub fn choose_root(
+        &mut self,
+        program: &Program,
+        mixture: &mut Mixture,
+        matches: &Matches,
+        (component, complex): (ComponentId, ComplexId),
+        random: &mut Random,
+    ) -> AgentId {
+        let all = matches.roots(component);
+        let inside = u64::from(self.pairs.roots(component, complex));
+        if inside * u64::from(self.complexes[complex.at()].size) < all.len() as u64 {
+            let roots = self.roots_in(program, mixture, matches, component, complex);
+            return roots[random.below(roots.len() as u32) as usize];
+        }
+        loop {
+            self.effort += 1;
+            let root = all[random.below(all.len() as u32) as usize];
+            if complex_of(mixture, root) == complex {
+                return root;
+            }
+        }
+    }
+}

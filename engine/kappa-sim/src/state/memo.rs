@@ -1,0 +1,110 @@
+//! Remembers which watches each update sets off.
+//!
+//! That depends only on the update and on a few bits of the old word. So the tests that patterns
+//! make on an agent itself are done once for each such combination, not once for each event.
+
+use std::ops::Range;
+
+use crate::program::Program;
+use crate::program::action::UpdateId;
+use crate::program::watch::{Probe, Watch};
+
+/// Past this many entries or probes the memo starts afresh.
+const MAX_SIZE: usize = 1 << 18;
+
+#[derive(Clone, Copy, Default)]
+pub struct Entry {
+    /// 0 marks an empty entry.
+    key: u64,
+    first_loss: u32,
+    first_gain: u32,
+    end: u32,
+}
+
+impl Entry {
+    #[inline]
+    pub fn losses(self) -> Range<usize> {
+        self.first_loss as usize..self.first_gain as usize
+    }
+
+    #[inline]
+    pub fn gains(self) -> Range<usize> {
+        self.first_gain as usize..self.end as usize
+    }
+}
+
+/// An open-addressed hash table, at most a quarter full.
+pub struct Memo {
+    entries: Vec<Entry>,
+    len: usize,
+    pub probes: Vec<Probe>,
+}
+
+impl Memo {
+    pub fn new() -> Self {
+        Self { entries: vec![Entry::default(); 64], len: 0, probes: Vec::new() }
+    }
+
+    /// Earlier entries become invalid, so this is for between events.
+    #[inline]
+    pub fn trim(&mut self) {
+        if self.len + self.probes.len() / 4 > MAX_SIZE {
+            *self = Self::new();
+        }
+    }
+
+    #[inline]
+    pub fn get(&mut self, program: &Program, update: UpdateId, relevant: u32, old: u32) -> Entry {
+        let key = u64::from(update.0 + 1) << 32 | u64::from(old & relevant);
+        let entry = self.entries[self.place(key)];
+        if entry.key == key { entry } else { self.work_out(program, update, old, key) }
+    }
+
+    /// Where a key is, or would go.
+    #[inline]
+    fn place(&self, key: u64) -> usize {
+        let mask = self.entries.len() - 1;
+        let mut place = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize & mask;
+        while self.entries[place].key != key && self.entries[place].key != 0 {
+            place = (place + 1) & mask;
+        }
+        place
+    }
+
+    #[cold]
+    fn work_out(&mut self, program: &Program, update: UpdateId, old: u32, key: u64) -> Entry {
+        let (update, _) = program.updates[update.at()];
+        let new = update.apply(old);
+        let passes = |watch: &Watch, word| watch.tests.iter().all(|test| test.passes(word));
+        let sets_off = |watch: &Watch, passing, other| {
+            watch.mask & update.changed != 0
+                && watch.toward_root & update.relinked == 0
+                && passes(watch, passing)
+                && (watch.followed & update.relinked != 0 || !passes(watch, other))
+        };
+        let watches = program.watches[update.kind.at()][update.word as usize].watches.iter();
+        let first_loss = self.probes.len() as u32;
+        self.probes.extend(
+            watches.clone().filter(|watch| sets_off(watch, old, new)).map(|watch| watch.on_loss),
+        );
+        let first_gain = self.probes.len() as u32;
+        self.probes
+            .extend(watches.filter(|watch| sets_off(watch, new, old)).map(|watch| watch.on_gain));
+        let entry = Entry { key, first_loss, first_gain, end: self.probes.len() as u32 };
+        self.insert(entry);
+        entry
+    }
+
+    fn insert(&mut self, entry: Entry) {
+        self.len += 1;
+        let mut homeless = Vec::new();
+        if 4 * self.len > self.entries.len() {
+            let larger = vec![Entry::default(); 4 * self.entries.len()];
+            homeless = std::mem::replace(&mut self.entries, larger);
+        }
+        for entry in homeless.into_iter().filter(|entry| entry.key != 0).chain([entry]) {
+            let place = self.place(entry.key);
+            self.entries[place] = entry;
+        }
+    }
+}

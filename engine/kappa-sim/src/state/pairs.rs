@@ -1,0 +1,178 @@
+//! Counts, for each rule with a unary rate, the pairs of roots that share a complex.
+
+use bindery_base::random::Random;
+use rustc_hash::FxHashMap;
+
+use super::complexes::ComplexId;
+use crate::program::Program;
+use crate::program::case::PairId;
+use crate::program::component::ComponentId;
+
+pub struct Pairs {
+    /// Only counts above 0 have an entry.
+    roots: FxHashMap<(ComponentId, ComplexId), u32>,
+    tallies: Vec<Tally>,
+    /// Where a complex is in its group.
+    places: FxHashMap<(PairId, ComplexId), u32>,
+    /// The pairs whose count has changed since this was last emptied, perhaps with repeats.
+    pub changed: Vec<PairId>,
+}
+
+#[derive(Clone, Default)]
+struct Tally {
+    total: u64,
+    /// Group `g` has the complexes with `2^g` pairs or more, but fewer than twice that. They are
+    /// only kept from the first time that one is chosen, so a unary rate of 0 costs nothing here.
+    groups: Option<Vec<Group>>,
+}
+
+#[derive(Clone, Default)]
+struct Group {
+    total: u64,
+    complexes: Vec<ComplexId>,
+}
+
+impl Pairs {
+    pub fn new(program: &Program) -> Self {
+        let tallies = vec![Tally::default(); program.pairs.len()];
+        Self {
+            roots: FxHashMap::default(),
+            tallies,
+            places: FxHashMap::default(),
+            changed: Vec::new(),
+        }
+    }
+
+    /// The ordered pairs of roots that share a complex. No root is paired with itself as a match
+    /// of the same component.
+    #[inline]
+    pub fn total(&self, pair: PairId) -> u64 {
+        self.tallies[pair.at()].total
+    }
+
+    #[inline]
+    pub fn roots(&self, component: ComponentId, complex: ComplexId) -> u32 {
+        self.roots.get(&(component, complex)).copied().unwrap_or(0)
+    }
+
+    fn pairs_in(&self, [first, second]: [ComponentId; 2], complex: ComplexId) -> u64 {
+        let others = self.roots(second, complex).saturating_sub(u32::from(first == second));
+        u64::from(self.roots(first, complex)) * u64::from(others)
+    }
+
+    pub fn add_roots(
+        &mut self,
+        program: &Program,
+        component: ComponentId,
+        complex: ComplexId,
+        change: i32,
+    ) {
+        let pairs = &program.pairs_of[component.at()];
+        if pairs.is_empty() {
+            return;
+        }
+        let count = self.roots.entry((component, complex)).or_insert(0);
+        let old = u64::from(*count);
+        *count = count.wrapping_add_signed(change);
+        let new = u64::from(*count);
+        if new == 0 {
+            self.roots.remove(&(component, complex));
+        }
+        for &(pair, other) in pairs {
+            let (before, after) = if other == component {
+                (old * old.saturating_sub(1), new * new.saturating_sub(1))
+            } else {
+                let others = u64::from(self.roots(other, complex));
+                (old * others, new * others)
+            };
+            if before != after {
+                let total = &mut self.tallies[pair.at()].total;
+                *total = *total - before + after;
+                self.regroup(pair, complex, before, after);
+                self.changed.push(pair);
+            }
+        }
+    }
+
+    fn regroup(&mut self, pair: PairId, complex: ComplexId, before: u64, after: u64) {
+        let Some(groups) = &mut self.tallies[pair.at()].groups else { return };
+        let [from, to] =
+            [before, after].map(|pairs| pairs.checked_ilog2().map(|group| group as usize));
+        if let Some(from) = from {
+            let group = &mut groups[from];
+            group.total -= before;
+            if to != Some(from)
+                && let Some(place) = self.places.remove(&(pair, complex))
+            {
+                group.complexes.swap_remove(place as usize);
+                self.places.extend(
+                    group.complexes.get(place as usize).map(|&moved| ((pair, moved), place)),
+                );
+            }
+        }
+        if let Some(to) = to {
+            groups.resize(groups.len().max(to + 1), Group::default());
+            let group = &mut groups[to];
+            group.total += after;
+            if from != Some(to) {
+                self.places.insert((pair, complex), group.complexes.len() as u32);
+                group.complexes.push(complex);
+            }
+        }
+    }
+
+    /// Starts to keep the groups of a pair. `complexes` lists, perhaps with repeats, all that
+    /// have a root of one of its components.
+    pub fn keep_groups(
+        &mut self,
+        program: &Program,
+        pair: PairId,
+        complexes: impl Iterator<Item = ComplexId>,
+    ) {
+        if self.tallies[pair.at()].groups.is_some() {
+            return;
+        }
+        self.tallies[pair.at()].groups = Some(Vec::new());
+        for complex in complexes {
+            if !self.places.contains_key(&(pair, complex)) {
+                self.regroup(pair, complex, 0, self.pairs_in(program.pairs[pair.at()], complex));
+            }
+        }
+    }
+
+    /// The complexes that have a pair, once the groups are kept.
+    pub fn complexes(&self, pair: PairId) -> impl Iterator<Item = ComplexId> {
+        self.tallies[pair.at()]
+            .groups
+            .iter()
+            .flatten()
+            .flat_map(|group| group.complexes.iter().copied())
+    }
+
+    /// Chooses a complex in proportion to its pairs: first a group, then by rejection within it.
+    pub fn choose(
+        &self,
+        program: &Program,
+        pair: PairId,
+        random: &mut Random,
+    ) -> Option<ComplexId> {
+        let tally = &self.tallies[pair.at()];
+        let mut rest =
+            ((random.uniform() * tally.total as f64) as u64).min(tally.total.checked_sub(1)?);
+        let (level, group) =
+            tally.groups.as_ref()?.iter().enumerate().rev().find(|(_, group)| {
+                let is_here = rest < group.total;
+                rest = rest.saturating_sub(group.total);
+                is_here
+            })?;
+        if let [only] = group.complexes[..] {
+            return Some(only);
+        }
+        loop {
+            let complex = group.complexes[random.below(group.complexes.len() as u32) as usize];
+            if random.bits() >> (63 - level) < self.pairs_in(program.pairs[pair.at()], complex) {
+                return Some(complex);
+            }
+        }
+    }
+}

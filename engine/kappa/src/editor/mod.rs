@@ -1,0 +1,5 @@
+//! What the editor is told about Kappa text.
+
+mod highlight;
+
+pub use highlight::highlight;

@@ -1,0 +1,66 @@
+//! A run of a Kappa model, as the page and the command line see it.
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::language::Run;
+use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
+use bindery_kappa_sim::Simulation;
+
+use crate::model::KappaModel;
+use crate::replay::replay;
+
+pub struct KappaRun {
+    pub model: Arc<KappaModel>,
+    pub settings: RunSettings,
+    pub simulation: Simulation,
+}
+
+impl KappaRun {
+    pub fn start(model: Arc<KappaModel>, settings: &RunSettings) -> Result<Self, Diagnostic> {
+        let mut simulation = Simulation::new(model.checked.clone(), model.program(), settings)?;
+        if settings.flag("interactive") {
+            simulation.pause_when("[true]")?;
+        }
+        Ok(Self { model, settings: settings.clone(), simulation })
+    }
+}
+
+impl Run for KappaRun {
+    fn columns(&self) -> Vec<Column> {
+        self.simulation.columns()
+    }
+
+    fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
+        self.simulation.advance(slice, output)
+    }
+
+    fn progress(&self) -> Progress {
+        self.simulation.progress()
+    }
+
+    fn set_limit(&mut self, limit: Option<Limit>) {
+        self.simulation.set_limit(limit);
+    }
+
+    fn takes_interventions(&self) -> bool {
+        true
+    }
+
+    fn intervene(&mut self, text: &str, output: &mut Output) -> Result<(), Diagnostic> {
+        self.simulation.intervene(text, output)
+    }
+
+    fn pause_when(&mut self, condition: &str) -> Result<(), Diagnostic> {
+        self.simulation.pause_when(condition)
+    }
+
+    /// A model's text can give a seed, but not the number of a run in an ensemble.
+    fn replay(&self) -> Option<String> {
+        (self.settings.stream == 0).then(|| replay(self))
+    }
+
+    fn close(&mut self, output: &mut Output) {
+        self.simulation.close(output);
+    }
+}

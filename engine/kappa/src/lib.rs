@@ -3,14 +3,15 @@
 
 mod editor;
 mod model;
+mod panels;
 mod replay;
 mod run;
 
 use std::sync::Arc;
 
-use bindery_base::editor::Highlight;
+use bindery_base::editor::{Completions, Highlight, Symbol};
 use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo, Model};
-use bindery_base::source::SourceFile;
+use bindery_base::source::{Position, SourceFile};
 use bindery_kappa_core::check::check;
 
 use model::KappaModel;
@@ -39,5 +40,13 @@ impl Language for Kappa {
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {
         editor::highlight(text)
+    }
+
+    fn complete(&self, files: &[SourceFile], cursor: Position) -> Option<Completions> {
+        editor::complete(files, cursor)
+    }
+
+    fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
+        editor::symbol(files, cursor)
     }
 }

@@ -6,10 +6,13 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{CompileOptions, Model, Parameter, Run, RunOption};
 use bindery_base::run::{RunDefaults, RunSettings};
 use bindery_base::source::{Edit, apply_edits};
+use bindery_base::view::{View, ViewInfo, ViewRequest};
+use bindery_kappa_analysis::{Analysis, report};
 use bindery_kappa_core::model::{self as core, RuleId};
 use bindery_kappa_core::syntax::Parsed;
 use bindery_kappa_sim::Program;
 
+use crate::panels;
 use crate::run::KappaRun;
 
 pub struct KappaModel {
@@ -19,6 +22,7 @@ pub struct KappaModel {
     upgrades: Vec<Vec<Edit>>,
     /// Compiled for the first run, and not for each check of the text.
     program: OnceLock<Arc<Program>>,
+    analysis: OnceLock<Analysis>,
 }
 
 impl KappaModel {
@@ -29,11 +33,16 @@ impl KappaModel {
             options: options.clone(),
             upgrades,
             program: OnceLock::new(),
+            analysis: OnceLock::new(),
         }
     }
 
     pub fn program(&self) -> Arc<Program> {
         self.program.get_or_init(|| Arc::new(Program::new(&self.checked))).clone()
+    }
+
+    pub fn analysis(&self) -> &Analysis {
+        self.analysis.get_or_init(|| Analysis::of(&self.checked))
     }
 
     /// The text of each file in Kappa 4, ending in a line break.
@@ -115,14 +124,29 @@ impl Model for KappaModel {
         Ok(Box::new(KappaRun::start(self, settings)?))
     }
 
+    fn lint(&self) -> Vec<Diagnostic> {
+        self.analysis().lint(&self.checked)
+    }
+
+    fn views(&self) -> Vec<ViewInfo> {
+        panels::views()
+    }
+
+    fn view(&self, request: &ViewRequest) -> Option<View> {
+        panels::of_model(self, request)
+    }
+
     fn export_formats(&self) -> Vec<&'static str> {
-        vec!["kappa4", "rules"]
+        vec!["kappa4", "rules", "dot", "analysis", "analysis-json"]
     }
 
     fn export(&self, format: &str, _settings: &RunSettings) -> Result<String, Diagnostic> {
         match format {
             "kappa4" => Ok(self.kappa4_files().collect()),
             "rules" => Ok(self.rules_text()),
+            "dot" => Ok(panels::contact_map::dot(&self.checked, self.analysis())),
+            "analysis" => Ok(report::text(&self.checked, self.analysis())),
+            "analysis-json" => Ok(report::json(&self.checked, self.analysis())),
             _ => Err(Diagnostic::error(
                 None,
                 format!("a Kappa model cannot be exported as `{format}`"),

@@ -5,15 +5,18 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::Run;
 use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
+use bindery_base::view::{View, ViewRequest};
 use bindery_kappa_sim::Simulation;
 
 use crate::model::KappaModel;
+use crate::panels::{self, Counted};
 use crate::replay::replay;
 
 pub struct KappaRun {
     pub model: Arc<KappaModel>,
     pub settings: RunSettings,
     pub simulation: Simulation,
+    pub counted: Counted,
 }
 
 impl KappaRun {
@@ -22,7 +25,7 @@ impl KappaRun {
         if settings.flag("interactive") {
             simulation.pause_when("[true]")?;
         }
-        Ok(Self { model, settings: settings.clone(), simulation })
+        Ok(Self { model, settings: settings.clone(), simulation, counted: Counted::Not })
     }
 }
 
@@ -32,6 +35,7 @@ impl Run for KappaRun {
     }
 
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
+        self.counted = Counted::Not;
         self.simulation.advance(slice, output)
     }
 
@@ -48,6 +52,7 @@ impl Run for KappaRun {
     }
 
     fn intervene(&mut self, text: &str, output: &mut Output) -> Result<(), Diagnostic> {
+        self.counted = Counted::Not;
         self.simulation.intervene(text, output)
     }
 
@@ -62,5 +67,9 @@ impl Run for KappaRun {
 
     fn close(&mut self, output: &mut Output) {
         self.simulation.close(output);
+    }
+
+    fn view(&mut self, request: &ViewRequest) -> Option<View> {
+        panels::of_run(self, request)
     }
 }

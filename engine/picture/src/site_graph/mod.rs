@@ -105,17 +105,17 @@ impl SiteGraph {
     }
 
     /// This graph, an arrow and `after`, which must have the same agents and sites. Everything
-    /// has the same place on both sides.
-    pub fn change_picture(mut self, mut after: Self, title: &str) -> Picture {
+    /// has the same place on both sides. They stand side by side if that nearly fits in `width`,
+    /// or if it is 0.
+    pub fn change_picture(mut self, mut after: Self, title: &str, width: f64) -> Picture {
         const ARROW_ROOM: f64 = 72.0;
-        const WIDEST_SIDE: f64 = 420.0;
         self.cut_to_limits();
         after.cut_to_limits();
         let mut figures = arrange(&[&self, &after]);
         let area = arrange::bounds(&figures);
         let mut canvas = Canvas::new(title);
         draw::draw(&mut canvas, &self, &figures);
-        let (direction, length) = if area.width <= WIDEST_SIDE {
+        let (direction, length) = if width == 0.0 || 2.0 * area.width + ARROW_ROOM <= 1.3 * width {
             (Point::new(1.0, 0.0), area.width)
         } else {
             (Point::new(0.0, 1.0), area.height)

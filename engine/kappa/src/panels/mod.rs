@@ -1,0 +1,117 @@
+//! The panels of a Kappa model and of its runs.
+
+mod analysis;
+mod bonds;
+mod complex;
+pub mod contact_map;
+mod drawing;
+pub mod rule_text;
+mod rules;
+mod snapshot;
+
+use std::ops::Range;
+
+use bindery_base::view::{Action, Block, Control, Pane, Row, Table, View, ViewInfo, ViewRequest};
+
+use crate::model::KappaModel;
+use crate::run::KappaRun;
+pub use snapshot::Counted;
+
+pub fn views() -> Vec<ViewInfo> {
+    let panel = |id: &str, title: &str, pane, about: &str| ViewInfo {
+        id: id.into(),
+        title: title.into(),
+        pane,
+        follows_cursor: pane == Pane::Model,
+        is_live: false,
+        about: about.into(),
+    };
+    let map =
+        "Shows the agents with their sites, states and possible bonds. Declare one with %agent:.";
+    let rules = "Draws each rule as before and after, with its rate and how often it fires.";
+    let analysis = "Finds rules that can never fire, invariants, and which rule enables which.";
+    let snapshot = "Shows the complexes of the mixture when a run rests, and at each $SNAPSHOT.";
+    vec![
+        panel("contact-map", "Contact map", Pane::Model, map),
+        ViewInfo { is_live: true, ..panel("rules", "Rules", Pane::Model, rules) },
+        panel("analysis", "Analysis", Pane::Model, analysis),
+        panel("snapshot", "Snapshot", Pane::Results, snapshot),
+    ]
+}
+
+pub fn of_model(model: &KappaModel, request: &ViewRequest) -> Option<View> {
+    match &*request.id {
+        "contact-map" => Some(contact_map::view(&model.checked, model.analysis(), request)),
+        "rules" => Some(rules::of_model(model, request)),
+        "analysis" => Some(analysis::view(&model.checked, model.analysis(), request)),
+        _ => None,
+    }
+}
+
+pub fn of_run(run: &mut KappaRun, request: &ViewRequest) -> Option<View> {
+    match &*request.id {
+        "rules" => Some(rules::of_run(run, request)),
+        "snapshot" => Some(snapshot::view(run, request)),
+        _ => None,
+    }
+}
+
+/// The rows of a table.
+const MOST_ROWS: usize = 2000;
+
+fn set(key: &str, value: impl Into<String>) -> Action {
+    Action::Set { key: key.into(), value: value.into() }
+}
+
+/// Adds a control that chooses among values with labels, and gives the chosen value or the first.
+fn choice<'a>(
+    controls: &mut Vec<Control>,
+    request: &ViewRequest,
+    (key, label): (&str, &str),
+    choices: &[(&'a str, &str)],
+) -> &'a str {
+    let chosen = choices.iter().find(|choice| request.control(key) == Some(choice.0));
+    let value = chosen.or(choices.first()).map_or("", |choice| choice.0);
+    let choices = choices.iter().map(|&(value, label)| (value.into(), label.into())).collect();
+    controls.push(Control::Choice {
+        key: key.into(),
+        label: label.into(),
+        choices,
+        value: value.into(),
+    });
+    value
+}
+
+/// Adds a control that turns pages if there are several, and gives the entries of the open one.
+fn pages(
+    controls: &mut Vec<Control>,
+    request: &ViewRequest,
+    count: usize,
+    per_page: usize,
+) -> Range<usize> {
+    let count = count.min(MOST_ROWS);
+    let page = |start: usize| start..count.min(start + per_page);
+    if count <= per_page {
+        return page(0);
+    }
+    let names = |start: usize| (start.to_string(), format!("{} to {}", start + 1, page(start).end));
+    let names: Vec<(String, String)> = (0..count).step_by(per_page).map(names).collect();
+    let choices: Vec<(&str, &str)> =
+        names.iter().map(|(value, label)| (&**value, &**label)).collect();
+    page(choice(controls, request, ("page", "Page"), &choices).parse().unwrap_or(0))
+}
+
+/// A table of the first [`MOST_ROWS`] rows.
+fn table(title: &str, columns: &[&str], rows: impl IntoIterator<Item = Row>) -> Block {
+    let columns = columns.iter().map(|&column| column.into()).collect();
+    Block::Table(Table {
+        title: title.into(),
+        columns,
+        rows: rows.into_iter().take(MOST_ROWS).collect(),
+    })
+}
+
+/// Such as "1 agent" or "5 agents".
+fn counted(count: u64, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}

@@ -1,0 +1,126 @@
+//! The contact map, the rules and the analysis.
+
+use bindery_base::run::RunSettings;
+use bindery_base::source::SourceFile;
+use bindery_base::view::{Action, Control, Picture, View, ViewRequest};
+
+use crate::{cursor_at, model_of, pictures, request, run_until, text_of};
+
+const MODEL: &str = "%agent: K(s) %agent: S(k d y{u p}) %agent: Ghost(s)
+%var: 'k' 2
+'bind' K(s[.]), S(k[.]) <-> K(s[1]), S(k[1]) @ 'k' * 3, 0.5
+'mark' S(k[_] y{u/p}) @ 1
+'pair' S(d[./1]), S(d[./1]) @ 4
+'decay' K()- @ 0
+'haunt' Ghost(s[./1]), S(k[./1]) @ 1
+%init: 10 K(), S()";
+
+fn view(text: &str, request: ViewRequest) -> View {
+    model_of(text).view(&request).unwrap()
+}
+
+fn at(piece: &str, request: ViewRequest) -> ViewRequest {
+    ViewRequest { cursor: cursor_at(MODEL, piece), ..request }
+}
+
+/// The places of the agents.
+fn places(picture: &Picture) -> Vec<&str> {
+    picture.svg.split("data-drag=").skip(1).map(|rest| &rest[..rest.find('>').unwrap()]).collect()
+}
+
+#[test]
+fn the_map_holds_still_while_rules_and_the_cursor_change() {
+    let plain = view(MODEL, request("contact-map", &[]));
+    let edited = MODEL.replace("@ 4", "@ 44 'undo' S(y{p/u}) @ 1");
+    let lit = view(&edited, at("'mark'", request("contact-map", &[])));
+    let (plain, lit) = (pictures(&plain), pictures(&lit));
+    assert_eq!(places(plain[0]).len(), 3);
+    assert_eq!(places(plain[0]), places(lit[0]));
+    assert_eq!([&lit[0].title, &lit[1].title], ["Contact map", "Rule at the cursor"]);
+    let accents = |picture: &Picture| picture.svg.matches("#1f5fd6").count();
+    assert!(accents(lit[0]) > accents(plain[0]));
+}
+
+#[test]
+fn names_lead_to_their_lines_and_bonds_to_their_rules() {
+    let map = view(MODEL, request("contact-map", &[]));
+    let files = [SourceFile::new("model.ka", MODEL)];
+    let (mut names, mut bonds) = (Vec::new(), Vec::new());
+    for action in &pictures(&map)[0].actions {
+        match action {
+            Action::GoTo(span) => names.push(span.text(&files)),
+            Action::Set { key, value } => bonds.push((&**key, &**value)),
+            other => panic!("{other:?}"),
+        }
+    }
+    assert_eq!(names, ["K", "s", "S", "k", "d", "y", "Ghost", "s"]);
+    assert_eq!(
+        text_of(&view(MODEL, request("contact-map", &bonds[..1]))),
+        ["Bond K.s–S.k", "bind | makes", "bind_op | breaks", "decay | may break"]
+    );
+    assert!(pictures(&map)[0].svg.contains("Bond S.k–Ghost.s, which never forms"));
+}
+
+#[test]
+fn a_dragged_agent_keeps_its_place_until_the_layout_is_reset() {
+    let dragged =
+        view(MODEL, request("contact-map", &[("place K", "-400,250.5"), ("place S", "NaN,1")]));
+    assert_eq!(places(pictures(&dragged)[0])[0], r#""place K" data-x="-400" data-y="250.5""#);
+    assert!(
+        matches!(&dragged.controls[..], [Control::Button { label, .. }] if label == "Reset layout")
+    );
+}
+
+#[test]
+fn rules_are_listed_with_rates_and_symmetries_and_can_be_searched() {
+    let all = text_of(&view(MODEL, at("0.5", request("rules", &[]))));
+    assert_eq!(all[..4], ["bind | 6 | 1", "bind_op | 0.5 | 1", "mark | 1 | 1", "pair | 4 | 2"]);
+    assert_eq!(all[6..], ["bind_op", "Rate 0.5. Symmetry factor 1."]);
+    let found = view(MODEL, request("rules", &[("search", "ghost K["), ("layout", "drawings")]));
+    let reason = "Rate 1. Symmetry factor 1. It can never fire: no Ghost is ever created.";
+    assert_eq!(text_of(&found), ["haunt", reason]);
+    assert_eq!(pictures(&found).len(), 1);
+}
+
+#[test]
+fn a_run_adds_activities_and_firings() {
+    let mut run =
+        run_until(model_of("%agent: A(s{u p}) 'r' A(s{u/p}) @ |A(s{u})| %init: 10 A()"), 3);
+    assert_eq!(text_of(&run.view(&request("rules", &[])).unwrap())[0], "r | 7 | 1 | 49 | 3");
+}
+
+#[test]
+fn the_analysis_panel_has_findings_invariants_and_influences() {
+    let topic = |name| text_of(&view(MODEL, at("'mark'", request("analysis", &[("topic", name)]))));
+    assert_eq!(
+        topic("findings")[2],
+        "model.ka:7 | Dead | this rule can never fire: no Ghost is ever created"
+    );
+    assert_eq!(topic("invariants"), ["The number of S never changes."]);
+    assert_eq!(
+        topic("influence")[1..],
+        [
+            "is enabled by | bind",
+            "is disabled by | bind_op",
+            "is disabled by | decay",
+            "is enabled by | haunt"
+        ]
+    );
+}
+
+#[test]
+fn the_contact_map_exports_as_dot() {
+    let dot = model_of(MODEL).export("dot", &RunSettings::default()).unwrap();
+    let counts = ["subgraph", " -> ", "dashed"].map(|word| dot.matches(word).count());
+    assert_eq!(counts, [3, 3, 1]);
+}
+
+#[test]
+fn labels_stay_text_in_pictures() {
+    let text = MODEL.replace("'bind'", "'<img src=x onerror=alert(1)>'");
+    for request in [request("rules", &[]), request("analysis", &[("topic", "influence")])] {
+        let view = view(&text, request);
+        let svg = &pictures(&view)[0].svg;
+        assert!(svg.contains("&lt;img") && !svg.contains("<img"));
+    }
+}

@@ -1,4 +1,5 @@
 //! Compares the engine with the reference tools' results in the shared corpus.
 
 mod corpus;
+mod kappa;
 mod kappa_analysis;

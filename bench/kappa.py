@@ -57,7 +57,7 @@ def native(case: Case, *flags: Word) -> Figures:
 
 def browser(case: Case) -> Figures:
     """Our worker in Chromium, with the plot showing. Its seconds are those of the clock."""
-    command: list[Word] = ["node", BROWSER_SCRIPT, "--events", case.events, *case.files]
+    command: list[Word] = ["tsx", BROWSER_SCRIPT, "--events", case.events, *case.files]
     return harness.with_rate(harness.json_line(harness.measure(command, harness.ROOT).stdout))
 
 

@@ -1,1 +1,12 @@
 //! Runs the `bindery` program as a person or a script would.
+
+mod check;
+mod ensembles;
+mod examples;
+mod files;
+mod install;
+mod interactive;
+mod reference;
+mod run;
+mod shards;
+mod support;

@@ -1,0 +1,81 @@
+//! The commands that read a model without running it.
+
+use crate::support::{DECAY, Scratch};
+
+#[test]
+fn a_good_model_passes_in_silence() {
+    let reply = Scratch::with_model(DECAY).call("check model.ka").succeeds();
+    assert_eq!((&*reply.stdout, &*reply.stderr), ("", ""));
+}
+
+#[test]
+fn an_error_shows_its_place_its_line_and_a_hint() {
+    let scratch = Scratch::with_model("%agent: Kinase()\n%init: 5 Kinsae()\n");
+    let reply = scratch.call("check model.ka").ends(2, "model.ka:2:10");
+    assert!(reply.stderr.contains("%init: 5 Kinsae()") && reply.stderr.contains("`Kinase`"));
+}
+
+#[test]
+fn a_syntax_error_has_its_own_status() {
+    let scratch = Scratch::with_model("%agent: A(x\n%init: 5 A()\n");
+    scratch.call("check model.ka").ends(3, "`)`");
+    scratch.call("run model.ka -l 1").ends(3, "model.ka:1:");
+    assert!(!scratch.has("data.csv"));
+}
+
+#[test]
+fn huge_and_binary_input_is_refused_in_a_few_lines() {
+    let scratch = Scratch::new();
+    let nested = format!("%var: 'x' {}1{}", "(".repeat(100_000), ")".repeat(100_000));
+    for (content, message) in [
+        (nested.as_bytes(), "nest"),
+        (b"%agent: A() %init: 1e12 A()", "limit"),
+        (b"\x7fELF\x02\x01\x01\0\0\0\0\0", "binary"),
+    ] {
+        scratch.write("model.ka", content);
+        let reply = scratch.call("run model.ka -l 1");
+        assert!(matches!(reply.status, Some(2 | 3)) && reply.stderr.len() < 2000, "{reply:?}");
+        assert!(reply.stderr.contains(message), "{reply:?}");
+    }
+}
+
+#[test]
+fn a_file_as_people_save_it_gives_the_clean_result() {
+    let clean = format!("// d\u{e9}croissance\n{DECAY}%obs: 'less' 'A' - 1\n");
+    let scratch = Scratch::with_model(&clean);
+    let call = "run model.ka -l 2 -seed 1 -o -";
+    let expected = scratch.output(call);
+    let marked = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
+    let pasted = clean.replace("'k'", "\u{2018}k\u{2019}").replace(" - ", "\u{a0}\u{2212}\u{a0}");
+    for bytes in [
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.clone().into_bytes(),
+        clean.replace('\n', "\r").chars().map(|letter| letter as u8).collect(),
+        pasted.into_bytes(),
+    ] {
+        scratch.write("model.ka", bytes);
+        assert_eq!(scratch.output(call), expected);
+    }
+}
+
+#[test]
+fn kappa_3_converts_with_its_comments_and_its_behaviour() {
+    let scratch = Scratch::with_model(
+        "# Binding\n%agent: A(x~u~p)\n%agent: B(x)\n\
+         'bind' A(x~u), B(x) -> A(x~p!1), B(x!1) @ 0.01 # fast\n\
+         %init: 50 A(), B()\n%obs: 'free' |A(x)|\n",
+    );
+    scratch.call("check model.ka -syntax 4").ends(3, "model.ka:");
+    scratch.output("convert model.ka -o new.ka");
+    assert!(
+        scratch.read("new.ka").contains("// Binding") && scratch.read("new.ka").contains("// fast")
+    );
+    let run = |files: &str| scratch.output(&format!("run {files} -l 3 -seed 1 -o -"));
+    assert_eq!(run("new.ka -syntax 4"), run("model.ka -syntax 3"));
+    assert_eq!(scratch.call("convert new.ka").ends(0, "already").stdout, scratch.read("new.ka"));
+}
+
+#[test]
+fn an_unknown_format_lists_the_known_ones() {
+    Scratch::with_model(DECAY).call("export model.ka --to parchment").ends(2, "kappa4");
+}

@@ -13,7 +13,7 @@ pub fn folder(name: &str) -> Option<PathBuf> {
     }
     assert!(std::env::var_os("CI").is_none(), "the corpus folder {} is missing", path.display());
     // Written directly, because the test runner hides what a passing test prints.
-    writeln!(std::io::stderr(), "skipped: ../shared/corpus/{name} is missing").unwrap();
+    writeln!(std::io::stderr(), "skipped: ../shared/corpus/{name} is missing").ok();
     None
 }
 

@@ -1,0 +1,131 @@
+//! Errors and warnings point at the right text and say what to do.
+
+use bindery_base::diagnostic::Severity;
+use bindery_base::random::Random;
+use bindery_base::source::apply_edits;
+
+use crate::checked;
+
+const SIGNATURES: &str =
+    "%agent: Kinase(dock, loop{inactive active}) %agent: S(k) %var: 'on_rate' 1\n";
+
+/// Asserts that a line has one diagnostic, on the text between `«` and `»`.
+#[track_caller]
+fn assert_reported(line: &str, severity: Severity, message: &str) {
+    let start = SIGNATURES.len() + line.find('«').unwrap();
+    let end = SIGNATURES.len() + line.find('»').unwrap() - '«'.len_utf8();
+    let diagnostics = checked(&(SIGNATURES.to_owned() + &line.replace(['«', '»'], ""))).diagnostics;
+    let [only] = &diagnostics[..] else { panic!("{line}: {diagnostics:?}") };
+    assert_eq!(
+        (only.severity, only.span.unwrap().range()),
+        (severity, start..end),
+        "{line}: {only:?}"
+    );
+    assert!(only.message.contains(message), "{line}: {only:?}");
+}
+
+#[test]
+fn errors_are_located() {
+    for (line, message) in [
+        ("Kinase(dock[./1«]», S(k[./1]) @ 1", "missing `)`"),
+        ("%init: 5 Kinase(«dock»\n%init: 5 S()", "missing `)`"),
+        ("%var: 'a' (1 + «2»\n%var: 'b' 'a'", "missing `)`"),
+        ("S(k[_/.]«)»\nS()+ @ 1", "expected `@`"),
+        ("S(k[«1»]) -> S(k[.]) @ 1", "only one end"),
+        ("S(k[.]) -> S(k[«_»]) @ 1", "exactly what this site is bound to"),
+        ("S()+ @ 0,«5»", "one rate"),
+        ("%init: «1e12» S()", "limit of 100000000 agents"),
+        ("%mod: «[T] = 10» do $STOP;", "almost never"),
+        ("%mod: «|S()|» do $STOP;", "a condition is needed"),
+        ("%var: 'a' 1 > 0 [?] 1 [:] 2 «+» 3", "only one term"),
+        ("%var: 'a' 1 «§» 2", "has no meaning"),
+    ] {
+        assert_reported(line, Severity::Error, message);
+    }
+}
+
+#[test]
+fn surprising_meanings_are_warned_of() {
+    for (line, message) in [
+        ("%var: 'a' «-2»^2", "`-2^2` is 4"),
+        ("%init: «2.1» S()", "rounded up to 3"),
+        ("S()+ @ «1 + [T]»", "held fixed between events"),
+        ("«%mod: alarm 5 [true] do $ADD 1 S();»", "also acts at the start"),
+    ] {
+        assert_reported(line, Severity::Warning, message);
+    }
+}
+
+#[test]
+fn a_misspelt_name_is_fixed_with_the_near_one() {
+    let right = format!(
+        "{SIGNATURES}Kinase(loop{{inactive/active}}, dock[.]) @ 'on_rate'\n%plot: [sqrt] 2"
+    );
+    for (name, misspelt) in [
+        ("\nKinase", "\nKinsae"),
+        ("dock[", "dok["),
+        ("/active", "/activ"),
+        ("@ 'on_rate", "@ 'onrate"),
+        ("%plot", "%plto"),
+        ("sqrt", "sqr"),
+    ] {
+        let wrong = right.replace(name, misspelt);
+        let diagnostics = checked(&wrong).diagnostics;
+        assert_eq!(apply_edits(&wrong, &diagnostics[0].fix.as_ref().unwrap().edits), right);
+    }
+}
+
+#[test]
+fn parsing_goes_on_after_an_error() {
+    let checked = checked(&format!(
+        "{SIGNATURES}S(k[.) -> S() @ 1\n'good' S()- @ 1\nS() -> @@ 2\nS(k[_/.]) @ 1\n"
+    ));
+    assert_eq!((checked.diagnostics.len(), checked.model.rules.len()), (2, 2));
+}
+
+#[test]
+fn deep_nesting_is_refused_with_the_limit() {
+    for opening in ["(", "-", "[log] ", "2^", "[not] ", "1 [?] "] {
+        let diagnostics = checked(&format!("%var: 'a' {}1", opening.repeat(100_000))).diagnostics;
+        assert!(diagnostics[0].message.contains("limit of 200"), "{opening}: {:?}", diagnostics[0]);
+    }
+}
+
+const EVERYTHING: &str = r#"
+%agent: A(x[y.B]{u p}, c{=0 / +=3}) %agent: B(y[x.A]) %token: t %guard_param: g [true]
+%var: 'k' [max] 1 (|A(x{p})| > 2 [?] [T] [:] 1e-3) %def: "plotPeriod" "2" "events"
+'r' #[g] A(x[.], c{=n}), B(y[.]), . <-> A(x[1], c{+=1}), B(y[1]), B() | -1 t @ n * 'k' {1 : 2}, 2
+A(x{#/p}[_/.], c{>=1 / -=1}), B()- @ inf
+%init: 10 (x1:A(c{=2}), B()) %init: t <- 2.5 %obs: 'o' |A(x[y.B])| + |t|
+%mod: alarm 2 'o' > 1 do ($DEL 1 B(); $PRINT ("a" . [E]) > "f"; $APPLY 2 A(x{u/p}); $TRACK 'r' [true]) repeat [true]
+"#;
+
+#[test]
+fn no_mutated_text_panics_and_every_span_is_in_the_text() {
+    assert!(!checked(EVERYTHING).has_errors());
+    let mut random = Random::new(1, 0);
+    let mut below = |bound: usize| random.below(bound as u32) as usize;
+    for round in 0..6000 {
+        let original: Vec<char> = [EVERYTHING, crate::kappa3::OLD][round % 2].chars().collect();
+        let mut text = original.clone();
+        for _ in 0..=below(4) {
+            let (at, from) = (below(text.len()), below(original.len()));
+            let piece: Vec<char> = match below(4) {
+                0 => Vec::new(),
+                1 => vec!["é’−∼\0\n9.".chars().nth(below(8)).unwrap()],
+                2 => "99999999999999999999".chars().take(1 + below(20)).collect(),
+                _ => original[from..].iter().copied().take(1 + below(12)).collect(),
+            };
+            text.splice(at..text.len().min(at + below(4)), piece);
+        }
+        let text: String = text.into_iter().collect();
+        let checked = checked(&text);
+        for diagnostic in &checked.diagnostics {
+            assert!(
+                text.get(diagnostic.span.unwrap().range()).is_some(),
+                "{diagnostic:?} in {text}"
+            );
+        }
+        checked.model.rules.iter().for_each(|rule| drop(rule.to_kappa(&checked.model.signatures)));
+    }
+}

@@ -1,0 +1,10 @@
+//! The simulator against a naive oracle, exact solutions and the stated order of things.
+
+mod exact_time;
+mod interventions;
+mod kinetics;
+mod oracle;
+mod random_model;
+mod slicing;
+mod snapshots;
+mod support;

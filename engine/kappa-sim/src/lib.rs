@@ -14,4 +14,5 @@ mod state;
 pub use observer::{Application, Observer, Request};
 pub use program::Program;
 pub use run::{Simulation, TypedIntervention};
+
 pub use state::{AgentId, State};

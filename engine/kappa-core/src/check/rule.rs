@@ -77,17 +77,13 @@ impl Checker<'_> {
             let radius = rate.radius.as_ref().map(|radius| self.formula(radius)).transpose()?;
             match rule.left.components().len() {
                 2 => rule.unary = Some(UnaryRate { rate: unary_rate, radius }),
-                1 => {
-                    let message = "the left side is connected, so only this unary rate is used";
+                0 | 1 => {
+                    let message = "the left side is in one piece, so only this unary rate is used";
                     self.report(
                         Diagnostic::warning(unary.span, message)
                             .hint("give the rule a single rate"),
                     );
                     rule.rate = unary_rate;
-                }
-                0 => {
-                    let message = "the left side is empty, so this unary rate is never used";
-                    self.report(Diagnostic::warning(unary.span, message).hint("remove it"));
                 }
                 other => {
                     let message = format!(

@@ -30,6 +30,8 @@ pub struct Part {
     pub component: ComponentId,
     /// The rule's agent that is the root.
     pub root: u32,
+    /// The word that leads from the root to another of its agents, or 0 if it is alone.
+    pub first_partner: u32,
     pub members: Box<[u32]>,
 }
 
@@ -46,6 +48,9 @@ pub struct Move {
 pub struct Channel {
     pub case: CaseId,
     pub scope: Scope,
+    /// Its activity follows ceilings on the counts. With many components, or a unary rate, it
+    /// follows the counts themselves.
+    pub is_thinned: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

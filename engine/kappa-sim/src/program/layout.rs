@@ -8,6 +8,7 @@
 //! | one, if the model has unary rates | its complex |
 //! | as needed | the rest of its view |
 //! | one per site that can bind | its partner |
+//! | as needed | which components of unary rules it is a root of |
 //! | as needed | its places in the sets of roots |
 //!
 //! The *view* packs all that a pattern can ask of one agent: states, counters, and for each site

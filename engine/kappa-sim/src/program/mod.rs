@@ -11,7 +11,7 @@ pub mod watch;
 use std::ops::Range;
 
 use bindery_kappa_core::model::{
-    AgentType, EffectKind, Model, Origin, Pattern, Rule, RuleId, Signatures,
+    AgentType, EffectKind, Model, Origin, Pattern, Port, Rule, RuleId, Signatures,
 };
 use rustc_hash::FxHashMap;
 
@@ -59,6 +59,8 @@ pub(crate) struct Upkeep {
     pub free: Vec<UpdateId>,
     /// The components that are rooted at this type and belong to a pair.
     pub paired: Vec<ComponentId>,
+    /// From this word on, a record has a bit for each of those that the agent is a root of.
+    pub paired_word: u32,
 }
 
 impl Program {
@@ -97,6 +99,11 @@ impl Program {
             model.signatures.types().map(|(kind, _)| program.upkeep_of(kind)).collect();
         let effects = model.interventions.iter().flat_map(|intervention| &intervention.effects);
         program.add_new(model, effects.map(|effect| &effect.kind));
+        for (upkeep, agent) in program.upkeep.iter_mut().zip(&mut program.layout.agents) {
+            upkeep.paired.sort_unstable();
+            upkeep.paired_word = agent.size;
+            agent.size += upkeep.paired.len().div_ceil(32) as u32;
+        }
         storage::give_words(&mut program.components, &mut program.layout);
         program.watch_new();
         program
@@ -139,8 +146,12 @@ impl Program {
                 rule.unary.as_ref().map(|_| self.pair(parts[0].component, parts[1].component));
             if rule.origin == Origin::Rule {
                 let case = CaseId::new(self.cases.len());
-                self.channels
-                    .extend(Scope::of_rule(rule).iter().map(|&scope| Channel { case, scope }));
+                let is_thinned = pair.is_none() && parts.len() <= 2;
+                self.channels.extend(Scope::of_rule(rule).iter().map(|&scope| Channel {
+                    case,
+                    scope,
+                    is_thinned,
+                }));
                 parts
                     .iter()
                     .for_each(|part| self.components[part.component.at()].is_kinetic = true);
@@ -158,9 +169,14 @@ impl Program {
         let part = |members: &Vec<usize>| {
             let shape = Shape::new(pattern, members, signatures);
             let members = members.iter().map(|&member| member as u32).collect();
+            let mut bonds = pattern.agents[shape.root].bonds();
+            let first_partner = bonds.next().map_or(0, |(site, _)| {
+                self.layout.site(pattern.site_type(Port { agent: shape.root, site })).partner
+            });
             Part {
                 root: shape.root as u32,
                 component: self.component(shape, signatures, need),
+                first_partner,
                 members,
             }
         };
@@ -229,7 +245,12 @@ impl Program {
         let links = self.layout.agents[kind.at()].sites.iter().map(|site| site.link);
         let free =
             links.map(|link| intern(Update::none(kind, link.word).relink(link.mask, 0))).collect();
-        Upkeep { delete: intern(Update::none(kind, 0).write(ALIVE, 0)), free, paired: Vec::new() }
+        Upkeep {
+            delete: intern(Update::none(kind, 0).write(ALIVE, 0)),
+            free,
+            paired: Vec::new(),
+            paired_word: 0,
+        }
     }
 
     /// Writes the watches of the components that have none yet.

@@ -34,6 +34,6 @@ pub fn give_words(components: &mut [Component], layout: &mut Layout) {
             agent.size += 1;
         }
         words[word].push(index);
-        components[index].storage = Storage::Word(agent.partners.end + word as u32);
+        components[index].storage = Storage::Word(agent.size - (words.len() - word) as u32);
     }
 }

@@ -103,7 +103,9 @@ impl Simulation {
         }
         if effect.kind.changes_model() {
             (self.pending, self.is_deadlocked) = (None, false);
+            self.state.cancel_proposal();
             self.state.set_time(self.state.time());
+            self.schedule.test_time(&mut self.state);
             self.state.refresh()?;
             self.report_values(output);
         }

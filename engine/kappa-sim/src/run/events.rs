@@ -54,7 +54,7 @@ impl Simulation {
             && alarm <= next.time
             && alarm <= time_limit + rounding(time_limit)
         {
-            self.begin_instant(alarm.max(now));
+            self.move_clock(alarm.max(now));
             self.schedule.at_alarm(&mut self.state);
             self.stage = Stage::Settling;
         } else if next.time > time_limit || next.time.is_infinite() || now >= time_limit {
@@ -73,23 +73,32 @@ impl Simulation {
         Ok(None)
     }
 
-    fn begin_instant(&mut self, time: f64) {
+    /// What reads the time is not told.
+    #[inline(always)]
+    fn move_clock(&mut self, time: f64) {
         if time > self.state.time() {
             self.burst = (0, self.state.agent_count());
         }
-        self.state.set_time(time);
+        self.state.values.clock.time = time;
         self.schedule.instant += 1;
-        self.schedule.before_event(&mut self.state);
         self.work -= 1;
+    }
+
+    #[inline(always)]
+    fn begin_instant(&mut self, time: f64) {
+        self.move_clock(time);
+        self.state.set_time(time);
+        self.schedule.test_time(&mut self.state);
     }
 
     /// Draws the time of the next event, and goes straight on while nothing else is due.
     fn draw(&mut self, output: &mut Output) -> Outcome {
         self.state.refresh()?;
         let window_end = self.state.open_window()?;
-        let mut time = self.state.time() + self.state.draw_wait();
+        let program = self.state.program.clone();
+        let mut time = self.state.time() + self.state.draw_wait(&program);
         if self.pause.is_none() && self.state.is_ordinary() {
-            match self.run_events(time, output)? {
+            match self.run_events(&program, time, output)? {
                 Some(later) => time = later,
                 None => return Ok(None),
             }
@@ -104,8 +113,13 @@ impl Simulation {
 
     /// The inner loop. It does what the steps would do, for as long as they would only fire rules.
     /// If it ends with an event drawn but not fired, it gives that event's time.
-    fn run_events(&mut self, mut time: f64, output: &mut Output) -> Result<Option<f64>, Failure> {
-        let program = self.state.program.clone();
+    #[inline(never)]
+    fn run_events(
+        &mut self,
+        program: &Program,
+        mut time: f64,
+        output: &mut Output,
+    ) -> Result<Option<f64>, Failure> {
         let (time_limit, event_limit) = self.limits();
         let horizon = time_limit
             .min(self.sampler.next_time())
@@ -119,17 +133,18 @@ impl Simulation {
                 self.stage = Stage::Firing;
                 return Ok(None);
             }
-            let has_fired = self.event(&program, output)?;
+            let has_fired = self.event(program, output)?;
             if self.work <= 0 || self.state.events() >= last_event || !self.state.is_ordinary() {
                 self.after_event(has_fired);
                 return Ok(None);
             }
-            time += self.state.draw_wait();
+            time += self.state.draw_wait(program);
         }
         Ok(Some(time))
     }
 
     pub(super) fn fire(&mut self, output: &mut Output) -> Outcome {
+        self.work -= 1;
         if let Some(rule) = self.state.instant_rule()
             && !matches!(self.limit, Some(Limit::Events(_)))
         {
@@ -153,7 +168,7 @@ impl Simulation {
     }
 
     /// Tries one event, and tells whether a rule fired.
-    #[inline]
+    #[inline(always)]
     fn event(&mut self, program: &Program, output: &mut Output) -> Result<bool, Failure> {
         self.last_event_time = self.state.time();
         let fired = self.state.fire(program)?;
@@ -173,7 +188,8 @@ impl Simulation {
     pub(super) fn report_application(&mut self, rule: RuleId, output: &mut Output) {
         self.report_species(output);
         if let Some(observer) = self.observer.as_mut().filter(|observer| observer.is_listening()) {
-            observer.applied(Application { rule, agents: &self.state.agents }, &self.state, output);
+            let agents = &self.state.agents[..self.state.model.rules[rule.at()].agent_count()];
+            observer.applied(Application { rule, agents }, &self.state, output);
         }
     }
 

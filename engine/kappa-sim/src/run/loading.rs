@@ -55,7 +55,7 @@ impl Simulation {
     pub(super) fn finish_loading(&mut self, output: &mut Output) -> Outcome {
         self.stage = Stage::Settling;
         self.burst = (0, self.state.agent_count());
-        self.state.refresh_everything()?;
+        self.state.begin()?;
         self.report_values(output);
         self.schedule.at_start(&mut self.state);
         Ok(None)

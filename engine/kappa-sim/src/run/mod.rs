@@ -124,6 +124,7 @@ impl Simulation {
             *folded = state.fold(formula);
             state.readers.follow(&state.values, folded, None);
         }
+        state.note_readers();
     }
 
     pub fn state(&self) -> &State {
@@ -237,7 +238,7 @@ impl Simulation {
     fn write_row(&mut self, time: f64, output: &mut Output) {
         let state = &mut self.state;
         let now = std::mem::replace(&mut state.values.clock.time, time);
-        state.values.refresh_all(&state.graph.matches.counts);
+        state.values.refresh_all(&state.graph.matches);
         output.rows.extend(self.plots.iter().map(|plot| state.evaluate_folded(plot)));
         state.values.clock.time = now;
         self.work -= 1 + (self.plots.len() + state.values.moving.len()) as i64 / 16;

@@ -121,8 +121,9 @@ impl Schedule {
         self.look_ahead(state);
     }
 
-    /// The time has moved on, and the event at that time is yet to happen.
-    pub fn before_event(&self, state: &mut State) {
+    /// Conditions on the time are tried just before an event, and when an effect changes the model.
+    #[inline]
+    pub fn test_time(&self, state: &mut State) {
         if state.time() > self.time_gate {
             for (index, entry) in (0..).zip(&self.entries) {
                 if matches!(entry.trigger, Trigger::AfterTime(time) if state.time() > time) {
@@ -155,7 +156,7 @@ impl Schedule {
                 continue;
             }
             if entry.trigger != Trigger::Inputs {
-                state.values.refresh_all(&state.graph.matches.counts);
+                state.values.refresh_all(&state.graph.matches);
             }
             if state.evaluate_folded(&entry.condition) != 0.0 {
                 entry.fired = self.instant;

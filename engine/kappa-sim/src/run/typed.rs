@@ -80,7 +80,8 @@ impl Simulation {
         self.pause = condition.map(|formula| {
             let folded = state.fold(&formula);
             state.readers.follow(&state.values, &folded, None);
-            state.values.refresh_all(&state.graph.matches.counts);
+            state.note_readers();
+            state.values.refresh_all(&state.graph.matches);
             (formula, folded)
         });
     }

@@ -1,20 +1,22 @@
 //! The activity of each channel, and the choice among them.
 //!
-//! Most channels follow mass action with a constant rate and at most two components. A change of a
-//! count reaches those through a flat list of terms. All others are [`Reader`]s.
+//! The activity of a *thinned* channel follows the ceilings of its components, which are explained
+//! in [`super::root_set`]. Most channels also have a constant rate, and a new ceiling reaches those
+//! through a flat list of terms. All others are [`Reader`]s.
 
 use bindery_base::choice::WeightedChoice;
 use bindery_base::expr::{Binary, Expr};
 use bindery_kappa_core::model::{Model, Symmetry};
 
 use super::graph::Graph;
+use super::matches::Matches;
 use super::readers::{Reader, Readers};
-use super::values::{Folded, Input, Values};
+use super::values::{Folded, Values};
 use crate::program::Program;
 use crate::program::case::{Case, Channel, Scope};
 use crate::program::component::ComponentId;
 
-/// How a channel's activity follows from the count of one of its components.
+/// How a channel's activity follows from the ceiling of one of its components.
 #[derive(Clone, Copy)]
 struct Term {
     rate: f64,
@@ -76,9 +78,7 @@ impl Activities {
             };
             match formula.as_constant() {
                 Some(0.0) => {}
-                Some(rate @ 0.0..=1e200)
-                    if channel.scope == Scope::Anywhere && case.parts.len() <= 2 =>
-                {
+                Some(rate @ 0.0..=1e200) if channel.is_thinned => {
                     for part in 0..case.parts.len() {
                         self.terms[component(part).at()].push(Term {
                             rate,
@@ -89,14 +89,7 @@ impl Activities {
                 }
                 _ => {
                     readers.follow(values, formula, Some(Reader::Rate(index)));
-                    case.pair
-                        .into_iter()
-                        .for_each(|pair| readers.add_to_pair(pair, Reader::Activity(index)));
-                    if matches!(channel.scope, Scope::Anywhere | Scope::Between) {
-                        case.parts.iter().for_each(|part| {
-                            readers.add(Input::Count(part.component), Reader::Activity(index))
-                        });
-                    }
+                    readers.follow_embeddings(case, *channel, Reader::Activity(index));
                 }
             }
         }
@@ -125,13 +118,13 @@ impl Activities {
         }
     }
 
-    /// Gives the same bits as [`Self::set`] with [`embeddings`] would.
+    /// Gives the same bits as [`Self::set`] with [`chances`] would.
     #[inline]
-    pub fn count_changed(&mut self, component: ComponentId, counts: &[f64]) {
-        let count = counts[component.at()];
+    pub fn ceiling_moved(&mut self, component: ComponentId, matches: &Matches) {
+        let ceiling = matches.ceiling(component);
         for term in &self.terms[component.at()] {
-            let others = counts[term.other.at()] - f64::from(term.other == component);
-            self.choice.set(term.channel as usize, term.rate * (count * others));
+            let others = matches.ceiling(term.other) - f64::from(term.other == component);
+            self.choice.set(term.channel as usize, term.rate * (ceiling * others));
         }
     }
 
@@ -149,27 +142,37 @@ impl Activities {
         }
     }
 
-    pub fn get(&self, channel: usize) -> f64 {
-        if self.instant.binary_search(&(channel as u32)).is_ok() {
-            f64::INFINITY
-        } else {
-            self.choice.get(channel)
-        }
+    pub fn is_active(&self, channel: usize) -> bool {
+        self.choice.get(channel) > 0.0 || self.instant.binary_search(&(channel as u32)).is_ok()
     }
 }
 
-/// The ways to choose a root for each component of a case. Some may clash, but two equal
-/// components never get the same root.
+/// What a channel's rate is multiplied by: its embeddings, and the draws that thinning drops.
+#[inline]
+pub fn chances(case: &Case, channel: Channel, graph: &Graph) -> f64 {
+    if channel.is_thinned {
+        combinations(case, |component| graph.matches.ceiling(component))
+    } else {
+        embeddings(case, channel.scope, graph)
+    }
+}
+
+/// Two equal components never get the same root.
+#[inline]
+fn combinations(case: &Case, size: impl Fn(ComponentId) -> f64) -> f64 {
+    match &case.parts[..] {
+        [first, second] => {
+            size(first.component)
+                * (size(second.component) - f64::from(first.component == second.component))
+        }
+        parts => parts.iter().map(|part| size(part.component)).product(),
+    }
+}
+
+/// The ways to choose a root for each component of a case. Some may clash.
 #[inline]
 pub fn embeddings(case: &Case, scope: Scope, graph: &Graph) -> f64 {
-    let counts = &graph.matches.counts;
-    let all = || match &case.parts[..] {
-        [first, second] => {
-            counts[first.component.at()]
-                * (counts[second.component.at()] - f64::from(first.component == second.component))
-        }
-        parts => parts.iter().map(|part| counts[part.component.at()]).product(),
-    };
+    let all = || combinations(case, |component| graph.matches.count(component));
     let (Some(pair), Some(complexes)) = (case.pair, &graph.complexes) else { return all() };
     let within = complexes.pairs.total(pair) as f64;
     if scope == Scope::Between { (all() - within).max(0.0) } else { within }

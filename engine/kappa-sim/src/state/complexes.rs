@@ -19,7 +19,7 @@ index_type! {
 }
 
 /// The passing labels of two searches.
-const MARKS: [ComplexId; 2] = [ComplexId(u32::MAX), ComplexId(u32::MAX - 1)];
+const MARKS: [ComplexId; 2] = [ComplexId(u32::MAX - 1), ComplexId(u32::MAX - 2)];
 
 #[derive(Clone, Copy)]
 struct Complex {
@@ -43,6 +43,19 @@ pub struct Complexes {
 #[inline]
 pub fn complex_of(mixture: &Mixture, agent: AgentId) -> ComplexId {
     ComplexId(mixture.word(agent, COMPLEX_WORD))
+}
+
+/// The word and the bit that say whether an agent is a root of a component of a unary rule.
+#[inline]
+fn root_bit(
+    program: &Program,
+    mixture: &Mixture,
+    component: ComponentId,
+    agent: AgentId,
+) -> Option<(u32, u32)> {
+    let upkeep = &program.upkeep[mixture.kind(agent).at()];
+    let index = upkeep.paired.binary_search(&component).ok()? as u32;
+    Some((upkeep.paired_word + index / 32, 1 << (index % 32)))
 }
 
 /// A breadth-first search that relabels the agents that it reaches.
@@ -70,25 +83,24 @@ impl Search {
         self.expanded == self.reached.len()
     }
 
-    /// Goes on from one more agent. Tells whether it met a label other than its own and `unseen`.
-    #[inline]
+    /// Goes on from one more agent, and tells whether that met the other search. Whether a site is
+    /// bound cannot be predicted, so nothing here branches on it.
+    #[inline(always)]
     fn expand(&mut self, program: &Program, mixture: &mut Mixture, unseen: ComplexId) -> bool {
         let agent = self.reached[self.expanded];
         self.expanded += 1;
+        let other = if self.label == MARKS[0] { MARKS[1] } else { MARKS[0] };
+        let mut has_met = false;
         for word in program.layout.agents[mixture.kind(agent).at()].partners.clone() {
             let neighbour = mixture.partner(agent, word);
-            if neighbour == AgentId::NONE {
-                continue;
-            }
             let label = mixture.word_mut(neighbour, COMPLEX_WORD);
-            if *label == unseen.0 {
-                *label = self.label.0;
-                self.reached.push(neighbour);
-            } else if *label != self.label.0 {
-                return true;
-            }
+            let is_new = *label == unseen.0;
+            has_met |= *label == other.0;
+            *label = std::hint::select_unpredictable(is_new, self.label.0, *label);
+            self.reached.push(neighbour);
+            self.reached.truncate(self.reached.len() - usize::from(!is_new));
         }
-        false
+        has_met
     }
 
     fn exhaust(&mut self, program: &Program, mixture: &mut Mixture, unseen: ComplexId) {
@@ -133,18 +145,16 @@ impl Complexes {
         self.vacant.push(complex_of(mixture, agent));
     }
 
-    pub fn count_root(&mut self, program: &Program, mixture: &Mixture, notice: Notice) {
+    pub fn count_root(&mut self, program: &Program, mixture: &mut Mixture, notice: Notice) {
+        let Some((word, bit)) = root_bit(program, mixture, notice.component, notice.root) else {
+            return;
+        };
+        *mixture.word_mut(notice.root, word) ^= bit;
         let change = if notice.is_gain { 1 } else { -1 };
         self.pairs.add_roots(program, notice.component, complex_of(mixture, notice.root), change);
     }
 
-    pub fn before_binding(
-        &mut self,
-        program: &Program,
-        mixture: &mut Mixture,
-        matches: &Matches,
-        ends: [AgentId; 2],
-    ) {
+    pub fn before_binding(&mut self, program: &Program, mixture: &mut Mixture, ends: [AgentId; 2]) {
         let [first, second] = ends.map(|agent| complex_of(mixture, agent));
         if first == second {
             return;
@@ -155,7 +165,7 @@ impl Complexes {
         self.searches[0].start(mixture, [start], to);
         self.searches[0].exhaust(program, mixture, from);
         self.complexes[to.at()].size += self.complexes[from.at()].size;
-        self.move_roots(program, mixture, matches, 0, [from, to]);
+        self.move_roots(program, mixture, 0, [from, to]);
         self.vacant.push(from);
     }
 
@@ -163,7 +173,6 @@ impl Complexes {
         &mut self,
         program: &Program,
         mixture: &mut Mixture,
-        matches: &Matches,
         ends: [AgentId; 2],
     ) {
         if ends[0] == ends[1] {
@@ -173,23 +182,37 @@ impl Complexes {
         for side in 0..2 {
             self.searches[side].start(mixture, [ends[side]], MARKS[side]);
         }
-        let severed = loop {
-            let side = usize::from(self.searches[1].reached.len() < self.searches[0].reached.len());
-            if self.searches[side].expand(program, mixture, whole) {
-                break None;
-            }
-            if self.searches[side].is_exhausted() {
-                break Some(side);
-            }
-        };
-        self.unmark(mixture, whole);
-        let Some(side) = severed else { return };
+        let severed = self.race(program, mixture, whole);
+        let Some(side) = severed else { return self.unmark(mixture, whole) };
+        self.searches[1 - side].relabel(mixture, whole);
         let size = self.searches[side].reached.len() as u32;
         let piece = self.allocate(Complex { size, member: ends[side] });
         let rest = &mut self.complexes[whole.at()];
         *rest = Complex { size: rest.size - size, member: ends[1 - side] };
         self.searches[side].relabel(mixture, piece);
-        self.move_roots(program, mixture, matches, side, [whole, piece]);
+        self.move_roots(program, mixture, side, [whole, piece]);
+    }
+
+    /// The search that runs out first, unless the two meet. Their turns grow longer, so neither
+    /// gets much more than a quarter ahead of the other.
+    fn race(
+        &mut self,
+        program: &Program,
+        mixture: &mut Mixture,
+        whole: ComplexId,
+    ) -> Option<usize> {
+        loop {
+            for (side, search) in self.searches.iter_mut().enumerate() {
+                for _ in 0..=search.expanded / 4 {
+                    if search.expand(program, mixture, whole) {
+                        return None;
+                    }
+                    if search.is_exhausted() {
+                        return Some(side);
+                    }
+                }
+            }
+        }
     }
 
     fn unmark(&mut self, mixture: &mut Mixture, complex: ComplexId) {
@@ -204,16 +227,20 @@ impl Complexes {
         &mut self,
         program: &Program,
         mixture: &Mixture,
-        matches: &Matches,
         side: usize,
         [from, to]: [ComplexId; 2],
     ) {
         for &agent in &self.searches[side].reached {
-            for &component in &program.upkeep[mixture.kind(agent).at()].paired {
-                if matches.is_root(program, mixture, component, agent) {
-                    let tally = &mut self.tally[component.at()];
-                    self.tallied.extend((*tally == 0).then_some(component));
-                    *tally += 1;
+            let upkeep = &program.upkeep[mixture.kind(agent).at()];
+            for (components, word) in upkeep.paired.chunks(32).zip(upkeep.paired_word..) {
+                let mut bits = mixture.word(agent, word);
+                while bits != 0 {
+                    let component = components[bits.trailing_zeros() as usize];
+                    bits &= bits - 1;
+                    if self.tally[component.at()] == 0 {
+                        self.tallied.push(component);
+                    }
+                    self.tally[component.at()] += 1;
                 }
             }
         }
@@ -260,7 +287,6 @@ impl Complexes {
         &mut self,
         program: &Program,
         mixture: &mut Mixture,
-        matches: &Matches,
         component: ComponentId,
         complex: ComplexId,
     ) -> &[AgentId] {
@@ -269,9 +295,9 @@ impl Complexes {
         search.exhaust(program, mixture, complex);
         search.relabel(mixture, complex);
         self.effort += search.reached.len() as u64;
-        let kind = program.components[component.at()].nodes[0].kind;
         search.reached.retain(|&agent| {
-            mixture.kind(agent) == kind && matches.is_root(program, mixture, component, agent)
+            root_bit(program, mixture, component, agent)
+                .is_some_and(|(word, bit)| mixture.word(agent, word) & bit != 0)
         });
         &search.reached
     }
@@ -289,7 +315,7 @@ impl Complexes {
         let all = matches.roots(component);
         let inside = u64::from(self.pairs.roots(component, complex));
         if inside * u64::from(self.complexes[complex.at()].size) < all.len() as u64 {
-            let roots = self.roots_in(program, mixture, matches, component, complex);
+            let roots = self.roots_in(program, mixture, component, complex);
             return roots[random.below(roots.len() as u32) as usize];
         }
         loop {

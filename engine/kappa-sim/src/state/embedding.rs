@@ -7,6 +7,7 @@ use super::graph::Graph;
 use super::mixture::AgentId;
 use crate::program::Program;
 use crate::program::case::{Case, PairId, Scope};
+use crate::program::component::ComponentId;
 
 /// The embeddings of one channel.
 #[derive(Clone, Copy)]
@@ -18,13 +19,47 @@ pub struct Target<'a> {
     pub radius: f64,
 }
 
+/// Draws a place below the ceiling of each component of a thinned channel, and gives the roots
+/// there if each place has one.
+#[inline(always)]
+pub fn draw_thinned(case: &Case, graph: &mut Graph, random: &mut Random) -> Option<[AgentId; 2]> {
+    let mut roots = [AgentId::NONE; 2];
+    let mut taken = (ComponentId::EMPTY, 0);
+    for (part, root) in case.parts.iter().zip(&mut roots) {
+        let set = &mut graph.matches.sets[part.component.at()];
+        let is_repeat = part.component == taken.0;
+        let place = set.draw(set.ceiling - u32::from(is_repeat), random);
+        set.fetch_ahead(&graph.mixture, part.first_partner);
+        *root = *set.roots.get((place + u32::from(is_repeat && place >= taken.1)) as usize)?;
+        taken = (part.component, place);
+    }
+    Some(roots)
+}
+
 impl Target<'_> {
+    /// Fills `agents` from the roots of a thinned channel, and tells whether they do not clash.
+    #[inline(always)]
+    pub fn at_roots(self, roots: [AgentId; 2], graph: &Graph, agents: &mut Vec<AgentId>) -> bool {
+        self.make_room(agents);
+        for (part, root) in self.case.parts.iter().zip(roots) {
+            agents[part.root as usize] = root;
+        }
+        self.follow_bonds(graph, agents)
+    }
+
+    #[inline(always)]
+    fn make_room(self, agents: &mut Vec<AgentId>) {
+        let needed = self.case.parts.len() + self.case.moves.len();
+        if agents.len() < needed {
+            agents.resize(needed, AgentId::NONE);
+        }
+    }
+
     /// Draws one of the channel's [`super::activities::embeddings`], of which there must be some,
     /// into `agents`. Tells whether the rule can apply there; if not, the event is a null event.
-    #[inline]
+    #[inline(never)]
     pub fn draw(self, graph: &mut Graph, random: &mut Random, agents: &mut Vec<AgentId>) -> bool {
-        agents.clear();
-        agents.resize(self.case.parts.len() + self.case.moves.len(), AgentId::NONE);
+        self.make_room(agents);
         match self.case.pair {
             None => self.draw_roots(graph, random, agents),
             Some(_) if self.scope == Scope::Between => self.draw_apart(graph, random, agents),
@@ -109,17 +144,20 @@ impl Target<'_> {
         }
     }
 
-    /// Finds the other agents from the roots, and tells whether the rule can apply to them.
+    /// Finds the other agents from the roots, and tells whether all are distinct.
     #[inline(always)]
-    fn complete(self, graph: &mut Graph, agents: &mut [AgentId]) -> bool {
+    fn follow_bonds(self, graph: &Graph, agents: &mut [AgentId]) -> bool {
         for step in &self.case.moves {
             agents[step.to as usize] =
                 graph.mixture.partner(agents[step.from as usize], step.partner);
         }
         let rivals = &self.program.actions[self.case.rule.at()].rivals;
-        let clashes =
-            rivals.iter().any(|&[one, other]| agents[one as usize] == agents[other as usize]);
-        !clashes
+        rivals.iter().all(|&[one, other]| agents[one as usize] != agents[other as usize])
+    }
+
+    /// The same, and whether they are as far apart as the channel needs.
+    fn complete(self, graph: &mut Graph, agents: &mut [AgentId]) -> bool {
+        self.follow_bonds(graph, agents)
             && (matches!(self.scope, Scope::Anywhere | Scope::Between)
                 || self.is_near(graph, agents) == (self.scope == Scope::Near))
     }
@@ -147,12 +185,11 @@ impl Target<'_> {
                 let complexes: Vec<_> =
                     graph.complexes.iter().flat_map(|all| all.pairs.complexes(pair)).collect();
                 complexes.into_iter().any(|complex| {
-                    let Graph { mixture, matches, complexes: Some(all), .. } = graph else {
+                    let Graph { mixture, complexes: Some(all), .. } = graph else {
                         return false;
                     };
                     let choices = [0, 1].map(|part| {
-                        all.roots_in(self.program, mixture, matches, parts[part].component, complex)
-                            .to_vec()
+                        all.roots_in(self.program, mixture, parts[part].component, complex).to_vec()
                     });
                     self.has_any_among(graph, &choices)
                 })

@@ -6,32 +6,55 @@ use bindery_kappa_core::limits::MAX_AGENTS;
 use bindery_kappa_core::model::{Port, RuleId};
 
 use super::activities::embeddings;
-use super::embedding::Target;
+use super::embedding::{Target, draw_thinned};
 use super::values::Input;
-use super::{Failure, State};
+use super::{AgentId, Failure, State};
 use crate::program::Program;
 use crate::program::case::{CaseId, Channel, Scope};
 
 impl State {
-    /// The wait for the next event, which is infinite if no rule can fire.
-    #[inline]
-    pub(crate) fn draw_wait(&mut self) -> f64 {
+    /// The wait for the next event, which is infinite if no rule can fire. `program` is the state's
+    /// own, borrowed apart from it.
+    #[inline(always)]
+    pub(crate) fn draw_wait(&mut self, program: &Program) -> f64 {
+        self.proposal = None;
         if !self.activities.instant.is_empty() {
             return 0.0;
         }
         let total = self.activities.choice.total();
-        if total > 0.0 { self.random.exponential() / total } else { f64::INFINITY }
+        if total == 0.0 {
+            return f64::INFINITY;
+        }
+        let mut wait = 0.0;
+        while self.proposal.is_none() {
+            wait += self.random.exponential();
+            self.proposal = self.propose(program);
+        }
+        wait / total
+    }
+
+    /// Chooses a channel, and its roots if it is thinned. Nothing if thinning drops the draw.
+    #[inline(always)]
+    fn propose(&mut self, program: &Program) -> Option<(u32, [AgentId; 2])> {
+        let index = self.activities.choice.choose(self.random.uniform());
+        let channel = program.channels[index];
+        let roots = if channel.is_thinned {
+            draw_thinned(&program.cases[channel.case.at()], &mut self.graph, &mut self.random)?
+        } else {
+            [AgentId::NONE; 2]
+        };
+        Some((index as u32, roots))
     }
 
     /// Tries one event, and gives its rule unless it was a null event. Afterwards [`Self::refresh`]
-    /// is due. `program` is the state's own, borrowed apart from it.
-    #[inline]
+    /// is due.
+    #[inline(always)]
     pub(crate) fn fire(&mut self, program: &Program) -> Result<Option<RuleId>, Failure> {
-        let found = if self.activities.instant.is_empty() && self.exact_time.is_none() {
-            let channel = self.activities.choice.choose(self.random.uniform()) as u32;
-            self.try_channel(program, channel)
-        } else {
-            self.try_specially(program)
+        let found = match self.proposal {
+            Some((channel, roots)) if self.exact_time.is_none() => {
+                self.try_channel(program, channel, Some(roots))
+            }
+            _ => self.try_specially(program),
         };
         let Some(case) = found else { return Ok(None) };
         self.values.clock.events += 1;
@@ -40,11 +63,23 @@ impl State {
         Ok(Some(program.cases[case.at()].rule))
     }
 
-    /// Draws an embedding into `agents`, or counts a null event.
+    /// Puts an embedding into `agents`, or counts a null event.
     #[inline(always)]
-    fn try_channel(&mut self, program: &Program, index: u32) -> Option<CaseId> {
+    fn try_channel(
+        &mut self,
+        program: &Program,
+        index: u32,
+        roots: Option<[AgentId; 2]>,
+    ) -> Option<CaseId> {
         let channel = program.channels[index as usize];
-        if self.target(program, channel).draw(&mut self.graph, &mut self.random, &mut self.agents) {
+        let target = self.target(program, channel);
+        let applies = match roots {
+            Some(roots) if channel.is_thinned => {
+                target.at_roots(roots, &self.graph, &mut self.agents)
+            }
+            _ => target.draw(&mut self.graph, &mut self.random, &mut self.agents),
+        };
+        if applies {
             return Some(channel.case);
         }
         self.values.clock.null_events += 1;
@@ -64,21 +99,24 @@ impl State {
             let place = self.random.below(self.activities.instant.len() as u32);
             let channel = self.activities.instant[place as usize];
             while self.blocked.last() != Some(&channel) {
-                if let Some(case) = self.try_channel(program, channel) {
+                if let Some(case) = self.try_channel(program, channel, None) {
                     return Some(case);
                 }
             }
             return None;
         }
-        let channel = self.activities.choice.choose(self.random.uniform()) as u32;
+        while self.proposal.is_none() {
+            self.proposal = self.propose(program);
+        }
+        let (channel, roots) = self.proposal?;
         let exact_time = self.exact_time.take();
         let is_accepted = exact_time.as_ref().is_none_or(|exact| exact.accepts(self, channel));
         self.exact_time = exact_time;
-        if is_accepted { self.try_channel(program, channel) } else { None }
+        if is_accepted { self.try_channel(program, channel, Some(roots)) } else { None }
     }
 
     #[inline(always)]
-    fn target<'a>(&self, program: &'a Program, Channel { case, scope }: Channel) -> Target<'a> {
+    fn target<'a>(&self, program: &'a Program, Channel { case, scope, .. }: Channel) -> Target<'a> {
         let case = &program.cases[case.at()];
         let radius = match scope {
             Scope::Anywhere | Scope::Between => None,
@@ -119,7 +157,6 @@ impl State {
         let mut cases: Vec<CaseId> = Vec::new();
         let mut range = program.cases_of_rule[rule.at()].clone();
         if range.len() == 1 && program.cases[range.start].parts.is_empty() {
-            self.agents.clear();
             return self.apply(program, CaseId::new(range.start)).map(|()| true);
         }
         cases.extend(range.by_ref().map(CaseId::new));
@@ -134,7 +171,7 @@ impl State {
                 rest < 0.0
             });
             let Some(&case) = chosen.or(cases.last()) else { return Ok(false) };
-            let channel = Channel { case, scope: Scope::Anywhere };
+            let channel = Channel { case, scope: Scope::Anywhere, is_thinned: false };
             self.order_roots(program, case);
             if self.target(program, channel).draw(
                 &mut self.graph,
@@ -177,6 +214,7 @@ impl State {
     fn prepare(&mut self, program: &Program, case: CaseId) -> Result<(), Failure> {
         let rule = program.cases[case.at()].rule;
         let action = &program.actions[rule.at()];
+        self.agents.truncate(self.model.rules[rule.at()].left.agents.len());
         for &(port, test) in &action.ceilings {
             if !test.passes(self.graph.mixture.word(self.agents[port.agent], test.word)) {
                 return Err(self.overflow(rule, port));
@@ -184,7 +222,7 @@ impl State {
         }
         self.amounts.clear();
         for (_, amount) in &self.token_changes[case.at()] {
-            self.amounts.push(self.values.evaluate(amount, &self.graph.matches.counts));
+            self.amounts.push(self.values.evaluate(amount, &self.graph.matches));
         }
         for (&(token, _), amount) in self.token_changes[case.at()].iter().zip(&self.amounts) {
             self.values.tokens[token.at()] += amount;

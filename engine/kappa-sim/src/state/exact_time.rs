@@ -83,8 +83,7 @@ impl ExactTime {
     }
 
     fn range(&self, state: &State, formula: &Folded, window: Interval) -> Interval {
-        let constant =
-            |input| Interval::point(state.values.read(input, &state.graph.matches.counts));
+        let constant = |input| Interval::point(state.values.read(input, &state.graph.matches));
         Interval::of(formula, &|&input| match input {
             Input::Time => window,
             Input::Variable(variable) => {

@@ -70,7 +70,7 @@ impl Graph {
     }
 
     /// Changes the states, counters and bonds that the rule names.
-    #[inline]
+    #[inline(never)]
     pub fn rewrite(&mut self, program: &Program, action: &Action, agents: &[AgentId]) {
         self.memo.trim();
         self.pending.clear();
@@ -169,24 +169,14 @@ impl Graph {
             *self.mixture.word_mut(agent, word) = AgentId::NONE.0;
         }
         if let Some(complexes) = &mut self.complexes {
-            complexes.after_unbinding(
-                program,
-                &mut self.mixture,
-                &self.matches,
-                ends.map(|end| end.0),
-            );
+            complexes.after_unbinding(program, &mut self.mixture, ends.map(|end| end.0));
         }
     }
 
     #[inline(always)]
     fn link(&mut self, program: &Program, [first, second]: [(AgentId, u32); 2]) {
         if let Some(complexes) = &mut self.complexes {
-            complexes.before_binding(
-                program,
-                &mut self.mixture,
-                &self.matches,
-                [first.0, second.0],
-            );
+            complexes.before_binding(program, &mut self.mixture, [first.0, second.0]);
         }
         *self.mixture.word_mut(first.0, first.1) = second.0.0;
         *self.mixture.word_mut(second.0, second.1) = first.0.0;
@@ -204,7 +194,7 @@ impl Graph {
             self.matches
                 .notices
                 .iter()
-                .for_each(|&notice| complexes.count_root(program, &self.mixture, notice));
+                .for_each(|&notice| complexes.count_root(program, &mut self.mixture, notice));
         }
         if let Some(reported) = &mut self.reported {
             reported.extend(&self.matches.notices);

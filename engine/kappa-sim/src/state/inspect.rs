@@ -6,6 +6,7 @@ use bindery_kappa_core::model::{
     AgentType, Formula, Leaf, Model, PatternId, RuleId, SiteId, SiteType, StateId,
 };
 
+use super::activities::embeddings;
 use super::complexes::complex_of;
 use super::{AgentId, State};
 
@@ -75,13 +76,26 @@ impl State {
     /// The product of the numbers of matches of the pattern's components.
     pub fn count(&self, pattern: PatternId) -> f64 {
         let components = self.program.patterns[pattern.at()].iter();
-        components.map(|component| self.graph.matches.counts[component.at()]).product()
+        components.map(|&component| self.graph.matches.count(component)).product()
     }
 
     /// The rate at which a kinetic rule is tried, which includes the tries that will clash.
     pub fn activity(&self, rule: RuleId) -> f64 {
-        let channels = self.program.channels_of_rule[rule.at()].clone();
-        channels.fold(0.0, |sum, channel| sum + self.activities.get(channel))
+        self.program.channels_of_rule[rule.at()].clone().fold(0.0, |sum, index| {
+            let channel = self.program.channels[index];
+            let count =
+                embeddings(&self.program.cases[channel.case.at()], channel.scope, &self.graph);
+            if self.activities.is_active(index) {
+                sum + self.activities.rates[index] * count
+            } else {
+                sum
+            }
+        })
+    }
+
+    /// The rate that an `$UPDATE` of its name has given to a kinetic rule.
+    pub fn given_rate(&self, rule: RuleId) -> Option<f64> {
+        self.activities.given[rule.at()]
     }
 
     /// How often a kinetic rule has fired.
@@ -94,7 +108,7 @@ impl State {
         if formula.value.any_leaf(|leaf| matches!(leaf, Leaf::Counter(_))) {
             return None;
         }
-        self.values.refresh_all(&self.graph.matches.counts);
+        self.values.refresh_all(&self.graph.matches);
         Some(self.evaluate_folded(&self.fold(formula)))
     }
 }

@@ -4,6 +4,7 @@ use bindery_kappa_core::limits::MAX_PATTERN_AGENTS;
 use rustc_hash::FxHashMap;
 
 use super::mixture::{AgentId, Mixture};
+use super::root_set::RootSet;
 use crate::program::Program;
 use crate::program::component::{ComponentId, Storage};
 use crate::program::watch::{Probe, Step};
@@ -19,12 +20,14 @@ pub struct Notice {
     pub is_gain: bool,
 }
 
+type Places = FxHashMap<(ComponentId, AgentId), u32>;
+
 pub struct Matches {
-    roots: Vec<Vec<AgentId>>,
-    pub counts: Vec<f64>,
+    /// By component.
+    pub sets: Vec<RootSet>,
     /// Places count from 1, here and in records, where 0 means that the agent is no root.
-    places: FxHashMap<(ComponentId, AgentId), u32>,
-    /// The components whose count has changed since this was last emptied, perhaps with repeats.
+    places: Places,
+    /// The components whose count was not quiet since this was last emptied, perhaps with repeats.
     pub changed: Vec<ComponentId>,
     pub notices: Vec<Notice>,
     visited: Box<[AgentId; WALK_LENGTH]>,
@@ -33,8 +36,7 @@ pub struct Matches {
 impl Matches {
     pub fn new() -> Self {
         Self {
-            roots: vec![Vec::new()],
-            counts: vec![1.0],
+            sets: vec![RootSet::unit()],
             places: FxHashMap::default(),
             changed: Vec::new(),
             notices: Vec::new(),
@@ -44,9 +46,8 @@ impl Matches {
 
     /// Finds the matches of the components that the program has gained.
     pub fn catch_up(&mut self, program: &Program, mixture: &mut Mixture) {
-        let known = self.counts.len();
-        self.roots.resize(program.components.len(), Vec::new());
-        self.counts.resize(program.components.len(), 0.0);
+        let known = self.sets.len();
+        self.sets.resize(program.components.len(), RootSet::default());
         for (component, probe) in program.components.iter().zip(&program.from_root).skip(known) {
             let Some(root) = component.nodes.first() else { continue };
             let agents =
@@ -61,33 +62,24 @@ impl Matches {
 
     #[inline]
     pub fn roots(&self, component: ComponentId) -> &[AgentId] {
-        &self.roots[component.at()]
+        &self.sets[component.at()].roots
     }
 
-    /// For a component that keeps its roots, and an agent of the root's type.
     #[inline]
-    pub fn is_root(
-        &self,
-        program: &Program,
-        mixture: &Mixture,
-        id: ComponentId,
-        agent: AgentId,
-    ) -> bool {
-        let component = &program.components[id.at()];
-        match component.storage {
-            Storage::Word(word) => {
-                let mut tests = component.nodes[0].tests.iter();
-                mixture.word(agent, word) != 0
-                    && tests.all(|test| test.passes(mixture.word(agent, test.word)))
-            }
-            _ => self.places.contains_key(&(id, agent)),
-        }
+    pub fn count(&self, component: ComponentId) -> f64 {
+        f64::from(self.sets[component.at()].count)
+    }
+
+    #[inline]
+    pub fn ceiling(&self, component: ComponentId) -> f64 {
+        f64::from(self.sets[component.at()].ceiling)
     }
 
     /// Puts a set in the order of the identifiers, which does not depend on its history.
     pub fn sort(&mut self, program: &Program, mixture: &mut Mixture, component: ComponentId) {
-        self.roots[component.at()].sort_unstable();
-        for (&root, place) in self.roots[component.at()].iter().zip(1..) {
+        let roots = &mut self.sets[component.at()].roots;
+        roots.sort_unstable();
+        for (&root, place) in roots.iter().zip(1..) {
             match program.components[component.at()].storage {
                 Storage::Word(word) => *mixture.word_mut(root, word) = place,
                 _ => drop(self.places.insert((component, root), place)),
@@ -96,7 +88,7 @@ impl Matches {
     }
 
     /// Removes the matches that these probes lead to. The mixture is still unchanged.
-    #[inline]
+    #[inline(always)]
     pub fn lose(
         &mut self,
         probes: &[Probe],
@@ -106,24 +98,27 @@ impl Matches {
     ) {
         for probe in probes {
             let Some(root) = self.find_root(probe, steps, mixture, agent) else { continue };
-            let was_root = match probe.storage {
-                Storage::Word(word) => {
-                    let place = std::mem::take(mixture.word_mut(root, word));
-                    let moved = self.vacate(probe.component, place);
-                    moved.into_iter().for_each(|moved| *mixture.word_mut(moved, word) = place);
-                    place != 0
+            let set = &mut self.sets[probe.component.at()];
+            if let Storage::Word(word) = probe.storage {
+                let place = std::mem::take(mixture.word_mut(root, word));
+                if place == 0 {
+                    continue;
                 }
-                Storage::Count => true,
-                Storage::Table => self.remove_from_table(probe.component, root),
-            };
-            if was_root {
-                self.record(probe, root, false);
+                if let Some(moved) = vacate(&mut set.roots, place) {
+                    *mixture.word_mut(moved, word) = place;
+                }
+            } else if probe.storage == Storage::Table
+                && !remove_from_table(&mut self.places, set, (probe.component, root))
+            {
+                continue;
             }
+            set.count -= 1;
+            self.announce(probe, root, false);
         }
     }
 
     /// Adds the matches that these probes find. The mixture has all its changes.
-    #[inline]
+    #[inline(always)]
     pub fn gain(
         &mut self,
         probes: &[Probe],
@@ -133,59 +128,32 @@ impl Matches {
     ) {
         for probe in probes {
             let Some(root) = self.find_root(probe, steps, mixture, agent) else { continue };
-            match probe.storage {
-                Storage::Word(word) => {
-                    let place = mixture.word_mut(root, word);
-                    if *place != 0 {
-                        continue;
-                    }
-                    let roots = &mut self.roots[probe.component.at()];
-                    roots.push(root);
-                    *place = roots.len() as u32;
+            let set = &mut self.sets[probe.component.at()];
+            if let Storage::Word(word) = probe.storage {
+                let place = mixture.word_mut(root, word);
+                if *place != 0 {
+                    continue;
                 }
-                Storage::Count => {}
-                Storage::Table if self.add_to_table(probe.component, root) => {}
-                Storage::Table => continue,
+                *place = set.count + 1;
+                set.roots.push(root);
+            } else if probe.storage == Storage::Table
+                && !add_to_table(&mut self.places, set, (probe.component, root))
+            {
+                continue;
             }
-            self.record(probe, root, true);
+            set.count += 1;
+            self.announce(probe, root, true);
         }
     }
 
     #[inline(always)]
-    fn record(&mut self, probe: &Probe, root: AgentId, is_gain: bool) {
-        self.counts[probe.component.at()] += if is_gain { 1.0 } else { -1.0 };
-        self.changed.push(probe.component);
+    fn announce(&mut self, probe: &Probe, root: AgentId, is_gain: bool) {
+        if !self.sets[probe.component.at()].is_quiet() {
+            self.changed.push(probe.component);
+        }
         if probe.gives_notice {
             self.notices.push(Notice { component: probe.component, root, is_gain });
         }
-    }
-
-    /// Empties a place, unless it is 0, and gives the root that has moved there from the end.
-    #[inline(always)]
-    fn vacate(&mut self, component: ComponentId, place: u32) -> Option<AgentId> {
-        let index = place.checked_sub(1)? as usize;
-        let roots = &mut self.roots[component.at()];
-        let last = roots.pop()?;
-        *roots.get_mut(index)? = last;
-        Some(last)
-    }
-
-    #[inline(never)]
-    fn remove_from_table(&mut self, component: ComponentId, root: AgentId) -> bool {
-        let place = self.places.remove(&(component, root)).unwrap_or(0);
-        if let Some(moved) = self.vacate(component, place) {
-            self.places.insert((component, moved), place);
-        }
-        place != 0
-    }
-
-    #[inline(never)]
-    fn add_to_table(&mut self, component: ComponentId, root: AgentId) -> bool {
-        let roots = &mut self.roots[component.at()];
-        let next = roots.len() as u32 + 1;
-        let is_new = *self.places.entry((component, root)).or_insert(next) == next;
-        roots.extend(is_new.then_some(root));
-        is_new
     }
 
     #[inline(always)]
@@ -223,4 +191,26 @@ impl Matches {
         }
         Some(visited[at(probe.root)])
     }
+}
+
+/// Empties a place, and gives the root that has moved there from the end.
+#[inline(always)]
+fn vacate(roots: &mut Vec<AgentId>, place: u32) -> Option<AgentId> {
+    let last = roots.pop()?;
+    *roots.get_mut(place as usize - 1)? = last;
+    Some(last)
+}
+
+#[inline(never)]
+fn remove_from_table(places: &mut Places, set: &mut RootSet, key: (ComponentId, AgentId)) -> bool {
+    let Some(place) = places.remove(&key) else { return false };
+    places.extend(vacate(&mut set.roots, place).map(|moved| ((key.0, moved), place)));
+    true
+}
+
+#[inline(never)]
+fn add_to_table(places: &mut Places, set: &mut RootSet, key: (ComponentId, AgentId)) -> bool {
+    let is_new = *places.entry(key).or_insert(set.count + 1) > set.count;
+    set.roots.extend(is_new.then_some(key.1));
+    is_new
 }

@@ -17,6 +17,9 @@ impl AgentId {
     pub(crate) const NONE: Self = Self(0);
 }
 
+/// The record of [`AgentId::NONE`]: it is not alive, and no complex has its label.
+const NO_AGENT: [u32; 2] = [0, u32::MAX];
+
 pub struct Mixture {
     words: Vec<u32>,
     /// By type, the records of deleted agents.
@@ -28,7 +31,7 @@ pub struct Mixture {
 impl Mixture {
     pub fn new(layout: &Layout) -> Self {
         let vacant = vec![Vec::new(); layout.agents.len()];
-        Self { words: vec![0], vacant, type_mask: layout.type_mask, agent_count: 0 }
+        Self { words: NO_AGENT.to_vec(), vacant, type_mask: layout.type_mask, agent_count: 0 }
     }
 
     #[inline(always)]
@@ -75,8 +78,11 @@ impl Mixture {
 
     /// The record after that of `agent`, alive or not. The first follows [`AgentId::NONE`].
     pub fn record_after(&self, agent: AgentId, layout: &Layout) -> Option<AgentId> {
-        let size =
-            if agent == AgentId::NONE { 1 } else { layout.agents[self.kind(agent).at()].size };
+        let size = if agent == AgentId::NONE {
+            NO_AGENT.len() as u32
+        } else {
+            layout.agents[self.kind(agent).at()].size
+        };
         Some(AgentId(agent.0 + size)).filter(|next| next.at() < self.words.len())
     }
 

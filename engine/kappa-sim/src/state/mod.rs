@@ -13,7 +13,9 @@ mod memo;
 mod mixture;
 mod pairs;
 mod readers;
+mod root_set;
 mod values;
+mod worklist;
 
 use std::sync::Arc;
 
@@ -25,8 +27,9 @@ use bindery_kappa_core::model::{Formula, Model, RuleId, Symmetry, TokenId, Varia
 use rustc_hash::FxHashSet;
 
 use crate::program::Program;
+use crate::program::case::PairId;
 use crate::program::component::ComponentId;
-use activities::{Activities, embeddings};
+use activities::{Activities, chances};
 use exact_time::ExactTime;
 use graph::Graph;
 pub(crate) use matches::Notice;
@@ -47,12 +50,14 @@ pub struct State {
     pub(crate) values: Values,
     pub(crate) readers: Readers,
     pub(crate) stale: Stale,
-    /// The agents of the latest application.
+    /// The agents of the latest application come first here.
     pub(crate) agents: Vec<AgentId>,
     /// By rule.
     pub(crate) firings: Vec<u64>,
     activities: Activities,
     random: Random,
+    /// The channel of the next event, and its roots if it is thinned, once its wait is drawn.
+    proposal: Option<(u32, [AgentId; 2])>,
     /// By case.
     token_changes: Vec<Vec<(TokenId, Folded)>>,
     amounts: Vec<f64>,
@@ -96,6 +101,7 @@ impl State {
             firings: vec![0; model.kinetic_rules().len()],
             activities: Activities::new(&model, &program, convention),
             random: Random::new(settings.seed, settings.stream),
+            proposal: None,
             token_changes: Vec::new(),
             amounts: Vec::new(),
             radii: Vec::new(),
@@ -113,7 +119,7 @@ impl State {
     pub(crate) fn connect(&mut self) {
         let (model, program) = (&*self.model, &*self.program);
         self.values.fold_variables(model, program);
-        self.values.refresh_all(&self.graph.matches.counts);
+        self.values.refresh_all(&self.graph.matches);
         let values = &self.values;
         let mut readers = Readers::new(program, values);
         self.activities.connect(model, program, values, &mut readers);
@@ -137,28 +143,42 @@ impl State {
         }
     }
 
-    /// Evaluates every variable, rate and activity afresh.
-    pub(crate) fn refresh_everything(&mut self) -> Result<(), Failure> {
+    /// Has each count report the changes that a reader needs, once all readers are connected.
+    pub(crate) fn note_readers(&mut self) {
+        for (set, component) in self.graph.matches.sets.iter_mut().zip(0..) {
+            set.set_read(!self.readers.of(Input::Count(ComponentId(component))).is_empty());
+        }
+    }
+
+    /// Evaluates every variable, rate and activity, once the initial mixture is complete.
+    pub(crate) fn begin(&mut self) -> Result<(), Failure> {
         self.forget_changes();
-        self.values.refresh_all(&self.graph.matches.counts);
+        for (set, component) in self.graph.matches.sets.iter_mut().zip(&self.program.components) {
+            set.settle();
+            if component.is_kinetic {
+                set.prime(&mut self.random);
+            }
+        }
+        self.values.refresh_all(&self.graph.matches);
         (0..self.program.channels.len() as u32).try_for_each(|channel| self.refresh_rate(channel))
     }
 
-    /// For when [`Self::refresh_everything`] is to follow.
+    /// For when [`Self::begin`] is yet to come.
     pub(crate) fn forget_changes(&mut self) {
         self.graph.matches.changed.clear();
-        self.graph.complexes.iter_mut().for_each(|complexes| complexes.pairs.changed.clear());
     }
 
     /// Brings variables and activities up to date.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn refresh(&mut self) -> Result<(), Failure> {
         let matches = &mut self.graph.matches;
-        for &component in &matches.changed {
-            self.activities.count_changed(component, &matches.counts);
+        while let Some(component) = matches.changed.pop() {
+            if matches.sets[component.at()].settle() {
+                self.activities.ceiling_moved(component, matches);
+                self.stale.mark(self.readers.of_ceiling(component));
+            }
             self.stale.mark(self.readers.of(Input::Count(component)));
         }
-        matches.changed.clear();
         let is_done = self.stale.variables.is_empty()
             && self.stale.rates.is_empty()
             && self.stale.activities.is_empty()
@@ -170,14 +190,12 @@ impl State {
     #[inline(never)]
     fn refresh_readers(&mut self) -> Result<(), Failure> {
         if let Some(complexes) = &mut self.graph.complexes {
-            complexes
-                .pairs
-                .changed
-                .drain(..)
-                .for_each(|pair| self.stale.mark(self.readers.of_pair(pair)));
+            while let Some(pair) = complexes.pairs.changed.pop() {
+                self.stale.mark(self.readers.of_pair(PairId(pair)));
+            }
         }
         if self.failures == 0 {
-            self.stale.activities.append(&mut self.blocked);
+            self.blocked.drain(..).for_each(|channel| self.stale.activities.push(channel));
         }
         self.refresh_variables();
         while let Some(channel) = self.stale.rates.pop() {
@@ -192,7 +210,7 @@ impl State {
     /// Brings up to date the variables that rates and conditions read, and leaves the rates alone.
     pub(crate) fn refresh_variables(&mut self) {
         while let Some(variable) = self.stale.variables.pop().map(VariableId) {
-            self.values.refresh(variable, &self.graph.matches.counts);
+            self.values.refresh(variable, &self.graph.matches);
             self.stale.mark(self.readers.of(Input::Variable(variable)));
         }
     }
@@ -207,7 +225,7 @@ impl State {
         let channel = self.program.channels[index as usize];
         let case = &self.program.cases[channel.case.at()];
         let rate = self.activities.rates[index as usize];
-        let count = embeddings(case, channel.scope, &self.graph);
+        let count = chances(case, channel, &self.graph);
         let is_idle = count <= 0.0
             || (case.parts.is_empty() && !rate.is_finite())
             || self.blocked.contains(&index);
@@ -230,6 +248,11 @@ impl State {
     pub(crate) fn set_time(&mut self, time: f64) {
         self.values.clock.time = time;
         self.stale.mark(self.readers.of(Input::Time));
+    }
+
+    /// An effect has changed the model, so what was drawn for the next event is void.
+    pub(crate) fn cancel_proposal(&mut self) {
+        self.proposal = None;
     }
 
     /// With exact time, the moment until which the activities hold.
@@ -265,7 +288,7 @@ impl State {
     /// For a formula whose variables are up to date.
     #[inline]
     pub(crate) fn evaluate_folded(&self, formula: &Folded) -> f64 {
-        self.values.evaluate(formula, &self.graph.matches.counts)
+        self.values.evaluate(formula, &self.graph.matches)
     }
 
     pub(crate) fn set_variable(&mut self, variable: VariableId, value: f64) {

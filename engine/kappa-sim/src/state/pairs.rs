@@ -4,18 +4,18 @@ use bindery_base::random::Random;
 use rustc_hash::FxHashMap;
 
 use super::complexes::ComplexId;
+use super::worklist::Worklist;
 use crate::program::Program;
 use crate::program::case::PairId;
 use crate::program::component::ComponentId;
 
 pub struct Pairs {
-    /// Only counts above 0 have an entry.
-    roots: FxHashMap<(ComponentId, ComplexId), u32>,
+    roots: RootCounts,
     tallies: Vec<Tally>,
     /// Where a complex is in its group.
     places: FxHashMap<(PairId, ComplexId), u32>,
-    /// The pairs whose count has changed since this was last emptied, perhaps with repeats.
-    pub changed: Vec<PairId>,
+    /// The pairs whose total has changed.
+    pub changed: Worklist,
 }
 
 #[derive(Clone, Default)]
@@ -32,14 +32,69 @@ struct Group {
     complexes: Vec<ComplexId>,
 }
 
+/// The number of roots of each paired component in each complex.
+enum RootCounts {
+    /// A row for each complex, where there are few such components. `columns` is by component.
+    Rows { counts: Vec<u32>, columns: Vec<usize>, width: usize },
+    /// Only counts above 0 have an entry.
+    Table(FxHashMap<(ComponentId, ComplexId), u32>),
+}
+
+impl RootCounts {
+    fn new(program: &Program) -> Self {
+        const WIDEST_ROW: usize = 16;
+        let mut width = 0;
+        let column = |pairs: &Vec<_>| {
+            let column = width;
+            width += usize::from(!pairs.is_empty());
+            column
+        };
+        let columns = program.pairs_of.iter().map(column).collect();
+        if width <= WIDEST_ROW {
+            Self::Rows { counts: Vec::new(), columns, width }
+        } else {
+            Self::Table(FxHashMap::default())
+        }
+    }
+
+    #[inline(always)]
+    fn get(&self, component: ComponentId, complex: ComplexId) -> u32 {
+        let count = match self {
+            Self::Rows { counts, columns, width } => {
+                counts.get(complex.at() * width + columns[component.at()])
+            }
+            Self::Table(counts) => counts.get(&(component, complex)),
+        };
+        count.copied().unwrap_or(0)
+    }
+
+    /// Gives the count before and after.
+    #[inline(always)]
+    fn add(&mut self, component: ComponentId, complex: ComplexId, change: i32) -> [u32; 2] {
+        let count = match self {
+            Self::Rows { counts, columns, width } => {
+                counts.resize(counts.len().max((complex.at() + 1) * *width), 0);
+                &mut counts[complex.at() * *width + columns[component.at()]]
+            }
+            Self::Table(counts) => counts.entry((component, complex)).or_insert(0),
+        };
+        let (old, new) = (*count, count.wrapping_add_signed(change));
+        *count = new;
+        if let (Self::Table(counts), 0) = (self, new) {
+            counts.remove(&(component, complex));
+        }
+        [old, new]
+    }
+}
+
 impl Pairs {
     pub fn new(program: &Program) -> Self {
         let tallies = vec![Tally::default(); program.pairs.len()];
         Self {
-            roots: FxHashMap::default(),
+            roots: RootCounts::new(program),
             tallies,
             places: FxHashMap::default(),
-            changed: Vec::new(),
+            changed: Worklist::default(),
         }
     }
 
@@ -52,7 +107,7 @@ impl Pairs {
 
     #[inline]
     pub fn roots(&self, component: ComponentId, complex: ComplexId) -> u32 {
-        self.roots.get(&(component, complex)).copied().unwrap_or(0)
+        self.roots.get(component, complex)
     }
 
     fn pairs_in(&self, [first, second]: [ComponentId; 2], complex: ComplexId) -> u64 {
@@ -67,18 +122,8 @@ impl Pairs {
         complex: ComplexId,
         change: i32,
     ) {
-        let pairs = &program.pairs_of[component.at()];
-        if pairs.is_empty() {
-            return;
-        }
-        let count = self.roots.entry((component, complex)).or_insert(0);
-        let old = u64::from(*count);
-        *count = count.wrapping_add_signed(change);
-        let new = u64::from(*count);
-        if new == 0 {
-            self.roots.remove(&(component, complex));
-        }
-        for &(pair, other) in pairs {
+        let [old, new] = self.roots.add(component, complex, change).map(u64::from);
+        for &(pair, other) in &program.pairs_of[component.at()] {
             let (before, after) = if other == component {
                 (old * old.saturating_sub(1), new * new.saturating_sub(1))
             } else {
@@ -88,8 +133,10 @@ impl Pairs {
             if before != after {
                 let total = &mut self.tallies[pair.at()].total;
                 *total = *total - before + after;
-                self.regroup(pair, complex, before, after);
-                self.changed.push(pair);
+                if self.tallies[pair.at()].groups.is_some() {
+                    self.regroup(pair, complex, before, after);
+                }
+                self.changed.push(pair.0);
             }
         }
     }

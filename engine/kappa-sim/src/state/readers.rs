@@ -1,13 +1,12 @@
 //! Who reads what, so that a change has only its own readers evaluated again.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use bindery_kappa_core::model::VariableId;
 
 use super::values::{Folded, Input, Values};
+use super::worklist::{OrderedWorklist, Worklist};
 use crate::program::Program;
-use crate::program::case::PairId;
+use crate::program::case::{Case, Channel, PairId, Scope};
+use crate::program::component::ComponentId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reader {
@@ -20,48 +19,17 @@ pub enum Reader {
     Condition(u32),
 }
 
-/// A set of indices that gives up its least first.
-#[derive(Default)]
-pub struct Worklist {
-    queue: BinaryHeap<Reverse<u32>>,
-    is_queued: Vec<bool>,
-}
-
-impl Worklist {
-    pub fn push(&mut self, index: u32) {
-        if self.is_queued.len() <= index as usize {
-            self.is_queued.resize(index as usize + 1, false);
-        }
-        if !std::mem::replace(&mut self.is_queued[index as usize], true) {
-            self.queue.push(Reverse(index));
-        }
-    }
-
-    #[inline]
-    pub fn pop(&mut self) -> Option<u32> {
-        let Reverse(index) = self.queue.pop()?;
-        self.is_queued[index as usize] = false;
-        Some(index)
-    }
-
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.queue.is_empty()
-    }
-}
-
 /// The readers whose inputs have changed.
 #[derive(Default)]
 pub struct Stale {
-    pub variables: Worklist,
+    pub variables: OrderedWorklist,
     pub rates: Worklist,
-    /// Perhaps with repeats, which cost less than avoiding them.
-    pub activities: Vec<u32>,
-    pub conditions: Worklist,
+    pub activities: Worklist,
+    pub conditions: OrderedWorklist,
 }
 
 impl Stale {
-    #[inline]
+    #[inline(always)]
     pub fn mark(&mut self, readers: &[Reader]) {
         for &reader in readers {
             match reader {
@@ -77,6 +45,7 @@ impl Stale {
 #[derive(Default)]
 pub struct Readers {
     of_component: Vec<Vec<Reader>>,
+    of_ceiling: Vec<Vec<Reader>>,
     of_pair: Vec<Vec<Reader>>,
     of_token: Vec<Vec<Reader>>,
     of_variable: Vec<Vec<Reader>>,
@@ -91,6 +60,7 @@ impl Readers {
     pub fn new(program: &Program, values: &Values) -> Self {
         Self {
             of_component: vec![Vec::new(); program.components.len()],
+            of_ceiling: vec![Vec::new(); program.components.len()],
             of_pair: vec![Vec::new(); program.pairs.len()],
             of_token: vec![Vec::new(); values.tokens.len()],
             of_variable: vec![Vec::new(); values.formulas.len()],
@@ -116,11 +86,26 @@ impl Readers {
         &self.of_pair[pair.at()]
     }
 
-    pub fn add_to_pair(&mut self, pair: PairId, reader: Reader) {
-        self.of_pair[pair.at()].push(reader);
+    #[inline]
+    pub fn of_ceiling(&self, component: ComponentId) -> &[Reader] {
+        &self.of_ceiling[component.at()]
     }
 
-    pub fn add(&mut self, input: Input, reader: Reader) {
+    /// Tells `reader` when what a channel's rate is multiplied by changes.
+    pub fn follow_embeddings(&mut self, case: &Case, channel: Channel, reader: Reader) {
+        if let Some(pair) = case.pair {
+            self.of_pair[pair.at()].push(reader);
+        }
+        for part in &case.parts {
+            if channel.is_thinned {
+                self.of_ceiling[part.component.at()].push(reader);
+            } else if matches!(channel.scope, Scope::Anywhere | Scope::Between) {
+                self.add(Input::Count(part.component), reader);
+            }
+        }
+    }
+
+    fn add(&mut self, input: Input, reader: Reader) {
         let readers = match input {
             Input::Count(component) => &mut self.of_component[component.at()],
             Input::Token(token) => &mut self.of_token[token.at()],

@@ -5,6 +5,7 @@ use bindery_base::expr::Expr;
 use bindery_base::run::Limit;
 use bindery_kappa_core::model::{Builtin, Formula, Leaf, Model, TokenId, VariableId};
 
+use super::matches::Matches;
 use crate::program::Program;
 use crate::program::component::ComponentId;
 
@@ -109,9 +110,9 @@ impl Values {
     }
 
     #[inline]
-    pub fn read(&self, input: Input, counts: &[f64]) -> f64 {
+    pub fn read(&self, input: Input, matches: &Matches) -> f64 {
         match input {
-            Input::Count(component) => counts[component.at()],
+            Input::Count(component) => matches.count(component),
             Input::Token(token) => self.tokens[token.at()],
             Input::Variable(variable) => self.current[variable.at()],
             Input::Time => self.clock.time,
@@ -123,18 +124,18 @@ impl Values {
 
     /// The variables that it reads must be up to date.
     #[inline]
-    pub fn evaluate(&self, formula: &Folded, counts: &[f64]) -> f64 {
-        formula.evaluate(&|&input| self.read(input, counts))
+    pub fn evaluate(&self, formula: &Folded, matches: &Matches) -> f64 {
+        formula.evaluate(&|&input| self.read(input, matches))
     }
 
-    pub fn refresh(&mut self, variable: VariableId, counts: &[f64]) {
-        self.current[variable.at()] = self.evaluate(&self.formulas[variable.at()], counts);
+    pub fn refresh(&mut self, variable: VariableId, matches: &Matches) {
+        self.current[variable.at()] = self.evaluate(&self.formulas[variable.at()], matches);
     }
 
     /// Brings every variable up to date, also those that no rate or condition reads.
-    pub fn refresh_all(&mut self, counts: &[f64]) {
+    pub fn refresh_all(&mut self, matches: &Matches) {
         for index in 0..self.moving.len() {
-            self.refresh(self.moving[index], counts);
+            self.refresh(self.moving[index], matches);
         }
     }
 

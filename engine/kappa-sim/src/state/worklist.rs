@@ -1,0 +1,74 @@
+//! Sets of indices that are filled and emptied again at every event.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// Gives up its indices in any order.
+#[derive(Default)]
+pub struct Worklist {
+    stack: Vec<u32>,
+    members: Members,
+}
+
+impl Worklist {
+    #[inline]
+    pub fn push(&mut self, index: u32) {
+        if self.members.insert(index) {
+            self.stack.push(index);
+        }
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<u32> {
+        self.stack.pop().inspect(|&index| self.members.remove(index))
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.stack.is_empty()
+    }
+}
+
+/// Gives up its least index first.
+#[derive(Default)]
+pub struct OrderedWorklist {
+    heap: BinaryHeap<Reverse<u32>>,
+    members: Members,
+}
+
+impl OrderedWorklist {
+    pub fn push(&mut self, index: u32) {
+        if self.members.insert(index) {
+            self.heap.push(Reverse(index));
+        }
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<u32> {
+        self.heap.pop().map(|least| least.0).inspect(|&index| self.members.remove(index))
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.heap.is_empty()
+    }
+}
+
+#[derive(Default)]
+struct Members(Vec<bool>);
+
+impl Members {
+    /// Tells whether the index is new.
+    #[inline]
+    fn insert(&mut self, index: u32) -> bool {
+        if self.0.len() <= index as usize {
+            self.0.resize(index as usize + 1, false);
+        }
+        !std::mem::replace(&mut self.0[index as usize], true)
+    }
+
+    #[inline]
+    fn remove(&mut self, index: u32) {
+        self.0[index as usize] = false;
+    }
+}

@@ -113,7 +113,8 @@ impl Chart {
         let place = |value| axis.fraction(value) * (width - label_width - 70.0);
         canvas.text(Point::new(0.0, -ROW), &self.x_label, TICK_FONT);
         for (row, bar) in bars.iter().enumerate() {
-            let (y, value) = (row as f64 * ROW, significant(bar.value, 4));
+            let digits = if bar.value.fract() == 0.0 { 9 } else { 4 };
+            let (y, value) = (row as f64 * ROW, significant(bar.value, digits));
             let end = place(if bar.value.is_nan() { 0.0 } else { bar.value });
             let area = Rect::between(Point::new(place(0.0), y - 7.0), Point::new(end, y + 7.0));
             let tooltip = format!("{}: {value}", bar.label);

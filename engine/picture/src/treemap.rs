@@ -8,8 +8,9 @@ const FONT: Font = Font::new(11.0).centered();
 
 #[derive(Clone, Debug, Default)]
 pub struct Tile {
-    /// Shown as far as there is room.
-    pub lines: Vec<String>,
+    /// The name and the amount are shown as far as there is room.
+    pub name: String,
+    pub amount: String,
     /// Stripes with their positive weights, whose sum is the weight of the tile.
     pub parts: Vec<(Color, f64)>,
     pub tooltip: String,
@@ -45,17 +46,33 @@ fn draw_tile(canvas: &mut Canvas, tile: &Tile, area: Rect) {
     if tile.is_selected {
         canvas.rect(area, 0.0, Style::stroke(Color::Accent, 2.5));
     }
-    let fitting = if area.width < 32.0 { 0 } else { (area.height / FONT.line_height()) as usize };
-    let lines = &tile.lines[..tile.lines.len().min(fitting)];
-    for (index, line) in lines.iter().enumerate() {
+    let lines = fitted_lines(tile, area);
+    for (index, (line, font)) in lines.iter().enumerate() {
         let down = (index as f64 - (lines.len() - 1) as f64 / 2.0) * FONT.line_height();
-        let font = if index == 0 { FONT.bold() } else { FONT };
-        canvas.text(
-            area.center() + Point::new(0.0, down),
-            &font.shorten(line, area.width - 4.0),
-            font,
-        );
+        canvas.text(area.center() + Point::new(0.0, down), line, *font);
     }
+}
+
+/// The name, wrapped at its spaces, and the amount if it fits whole.
+fn fitted_lines(tile: &Tile, area: Rect) -> Vec<(String, Font)> {
+    let (width, rows) = (area.width - 4.0, (area.height / FONT.line_height()) as usize);
+    let has_amount = rows > 1 && !tile.amount.is_empty() && FONT.width(&tile.amount) <= width;
+    let (font, mut lines) = (FONT.bold(), Vec::<String>::new());
+    for word in tile.name.split(' ') {
+        let is_last_row = lines.len() + usize::from(has_amount) >= rows;
+        match lines.last_mut() {
+            Some(line) if is_last_row || font.width(line) + font.width(word) + 5.0 <= width => {
+                *line = format!("{line} {word}");
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    // A name that is cut to a letter or two says nothing.
+    if rows == 0 || (width < 48.0 && lines.iter().any(|line| font.width(line) > width)) {
+        return Vec::new();
+    }
+    let name = lines.iter().map(|line| (font.shorten(line, width), font));
+    name.chain(has_amount.then(|| (tile.amount.clone(), FONT))).collect()
 }
 
 /// Lays strips along the shorter side, each as long as that makes its tiles squarer.

@@ -97,7 +97,9 @@ impl Neighbourhood<'_> {
         let node = Node::new(target.name(self.model));
         match target {
             Target::Rule(rule) => Node {
-                label: node.label.replace(" -> ", "\n→ "),
+                label: node
+                    .label
+                    .replace(" -> ", if node.label.len() > 30 { "\n→ " } else { " → " }),
                 action: Some(go_to_rule(&self.model.rules[rule.at()])),
                 is_selected: rule == self.center,
                 is_dimmed: !self.analysis.can_fire(rule),

@@ -109,7 +109,7 @@ impl Rules<'_> {
     }
 
     fn list(&self, found: &[RuleId], selected: RuleId) -> Vec<Block> {
-        let mut columns = vec!["Rule", "Rate", "Symmetry"];
+        let mut columns = vec!["Rule", "Rate", "Sym."];
         columns.extend(self.usage.iter().flat_map(|_| ["Activity", "Firings"]));
         let rows = found.iter().map(|&rule| self.row(rule, rule == selected));
         let mut blocks = vec![table("Rules", &columns, rows)];

@@ -164,7 +164,8 @@ impl Panel<'_> {
             let share = significant(100.0 * mass(species) as f64 / total as f64, 3);
             Tile {
                 tooltip: format!("{copies} × {name}: {share}% of all agents"),
-                lines: vec![name, format!("× {copies}")],
+                name,
+                amount: format!("× {copies}"),
                 parts: parts.map(|(kind, count)| (color(kind), (count * copies) as f64)).collect(),
                 action: Some(set(SPECIES, index.to_string())),
                 is_selected: index == chosen,
@@ -174,8 +175,8 @@ impl Panel<'_> {
         if let rest @ [_, ..] = &all[tiles.len()..] {
             let name = counted(rest.len() as u64, "rarer kind", "rarer kinds");
             let parts = vec![(Color::Line, rest.iter().map(mass).sum::<u64>() as f64)];
-            let (lines, action) = (vec![name.clone()], Some(set("layout", "table")));
-            tiles.push(Tile { lines, parts, tooltip: name, action, is_selected: false });
+            let (tooltip, action) = (name.clone(), Some(set("layout", "table")));
+            tiles.push(Tile { name, parts, tooltip, action, ..Tile::default() });
         }
         let picture =
             treemap("Treemap of the mixture", &tiles, self.half().map(|side| side - 20.0));

@@ -177,6 +177,8 @@ fn draw_edge(canvas: &mut Canvas, graph: &Graph, layers: &Layers, edge: &Edge, r
     let is_forward = route.items[0] == edge.from.at();
     let heads = if is_forward { [edge.tail, edge.head] } else { [edge.head, edge.tail] };
     let last = points.len() - 1;
+    points[0].y += if heads[0] == Head::Bar { 3.0 } else { 0.0 };
+    points[last].y -= if heads[1] == Head::Bar { 3.0 } else { 0.0 };
     let tips = [points[0], points[last]];
     points[0].y += if heads[0] == Head::Arrow { 4.0 } else { 0.0 };
     points[last].y -= if heads[1] == Head::Arrow { 4.0 } else { 0.0 };

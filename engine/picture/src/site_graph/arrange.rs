@@ -1,5 +1,7 @@
 //! Places the agents of a site graph without overlap, with sites facing their partners.
 
+use std::f64::consts::TAU;
+
 use super::SiteGraph;
 use super::route::LOOP_REACH;
 use super::shape::{Figure, widest_gap};
@@ -82,7 +84,7 @@ impl Layout {
                 edges.push((index, part.partition_point(|&member| member < other), length));
             }
         }
-        let squash = if part.len() > 8 { 0.85 } else { 1.0 };
+        let squash = if part.len() > 8 { 0.8 } else { 1.0 };
         for (&agent, at) in part.iter().zip(Stress::new(part.len(), &edges).positions()) {
             self.figures[agent].center = Point::new(at.x / squash, at.y * squash);
         }
@@ -107,19 +109,30 @@ impl Layout {
         let mut pulls: Vec<Option<Point>> = vec![None; figure.sites.len()];
         for &(site, (other, other_site)) in self.partners[agent].iter().filter(|p| p.1.0 != agent) {
             let other = &self.figures[other];
-            let target = other.center + other.sites[other_site].offset * 0.5;
+            // Of sites with one partner, the first of the signature comes out on top.
+            let target = other.center
+                + other.sites[other_site].offset * 0.5
+                + Point::new(0.0, 0.01 * site as f64);
             pulls[site] = Some(pulls[site].unwrap_or_default() + (target - figure.center).unit());
         }
         let mut angles: Vec<Option<f64>> =
             pulls.iter().map(|pull| pull.map(Point::angle)).collect();
+        let mut idle = Vec::new();
         for site in 0..angles.len() {
-            let inner =
-                self.partners[agent].iter().filter(|bond| bond.0 == site && bond.1.0 == agent);
-            let beside = inner.filter_map(|bond| angles[bond.1.1]).next().map(|angle| angle + 0.9);
+            let mut bonds = self.partners[agent].iter().filter(|bond| bond.0 == site).peekable();
+            idle.extend(bonds.peek().is_none().then_some(site));
+            let beside = || bonds.find_map(|bond| angles[bond.1.1]).map(|angle| angle + 0.9);
             let free = || widest_gap(angles.iter().flatten().copied());
-            angles[site] = Some(angles[site].or(beside).unwrap_or_else(free));
+            angles[site] = Some(angles[site].or_else(beside).unwrap_or_else(free));
         }
-        self.figures[agent].turn_sites(&angles.into_iter().flatten().collect::<Vec<_>>());
+        // Sites without bonds take their places clockwise, in the order of the signature.
+        let mut angles: Vec<f64> = angles.into_iter().flatten().collect();
+        let origin = pulls.iter().flatten().next().map_or(-2.0, |pull| pull.angle());
+        let mut places: Vec<f64> =
+            idle.iter().map(|&site| (angles[site] - origin).rem_euclid(TAU)).collect();
+        places.sort_by(f64::total_cmp);
+        idle.into_iter().zip(places).for_each(|(site, place)| angles[site] = origin + place);
+        self.figures[agent].turn_sites(&angles);
     }
 
     /// Moves overlapping agents away from each other, by the shortest way.
@@ -178,7 +191,7 @@ impl Layout {
         let (stacking, length) = if parts[0].len() > 4 && main.width < ASPECT * main.height {
             (Direction::Right, main.height.max((surface / ASPECT).sqrt()))
         } else {
-            (Direction::Down, main.width.max(420.0).max((surface * ASPECT).sqrt()))
+            (Direction::Down, main.width.max(680.0).max((surface * ASPECT).sqrt()))
         };
         let size = |area: &Rect| stacking.point(area.width, area.height);
         let (mut first, mut shelf) = (0, 0.0);

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use super::{Agent, Site, Stub};
 use crate::{Font, Point, Rect};
 
-pub const AGENT_FONT: Font = Font::new(13.0).bold().centered();
+pub const AGENT_FONT: Font = Font::new(14.0).bold().centered();
 pub const SITE_FONT: Font = Font::new(11.0).centered();
 pub const STATE_FONT: Font = Font::new(10.0).centered();
 pub const PILL_RADIUS: f64 = 10.0;
@@ -142,13 +142,14 @@ impl Figure {
         let mut order: Vec<(f64, usize)> =
             angles.iter().map(|angle| angle.rem_euclid(TAU)).zip(0..).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut height = (44.0 + 3.0 * angles.len() as f64).min(self.name_width + 42.0);
+        let count = angles.len() as f64;
+        let mut height = (44.0 + 3.0 * count).min(self.name_width + 42.0).max(6.5 * count);
         loop {
-            self.body = Point::new(height.max(self.name_width + 26.0), height);
-            if self.spread_sites(order.clone()) {
+            self.body = Point::new(height.max(self.name_width + 24.0), height);
+            if [0.0, 0.4, 1.0].into_iter().any(|share| self.spread_sites(evened(&order, share))) {
                 return;
             }
-            height *= 1.15;
+            height *= 1.12;
         }
     }
 
@@ -156,7 +157,7 @@ impl Figure {
     fn spread_sites(&mut self, mut order: Vec<(f64, usize)>) -> bool {
         let count = order.len();
         let step = 0.3 / count.max(6) as f64;
-        for _ in 0..60 + 10 * count {
+        for _ in 0..50 {
             order.iter().for_each(|&(angle, site)| self.put_site(site, angle));
             let mut is_settled = true;
             for first in (0..count).filter(|_| count > 1) {
@@ -186,6 +187,17 @@ impl Figure {
     fn collide(&self, first: usize, second: usize) -> bool {
         self.site_area(first).grown(1.5).overlaps(self.site_area(second))
     }
+}
+
+/// Sorted angles, moved this share of the way to being evenly spaced.
+fn evened(order: &[(f64, usize)], share: f64) -> Vec<(f64, usize)> {
+    let (count, spacing) = (order.len() as f64, TAU / order.len() as f64);
+    let middle = order.iter().map(|entry| entry.0).sum::<f64>() / count;
+    let even = |rank: usize| middle + (rank as f64 - (count - 1.0) / 2.0) * spacing;
+    let moved = |(rank, &(angle, site)): (usize, &(f64, usize))| {
+        (angle + share * (even(rank) - angle), site)
+    };
+    order.iter().enumerate().map(moved).collect()
 }
 
 /// The middle of the widest gap between angles, or straight up if there are none.

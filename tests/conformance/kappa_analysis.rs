@@ -78,6 +78,8 @@ fn direct_influences_are_those_of_kasa() {
     for_each_case(|case, model, _| {
         let found: BTreeSet<(String, String, bool)> = Influences::new(model)
             .all()
+            .0
+            .into_iter()
             .map(|edge| {
                 let target = match edge.target {
                     Target::Rule(rule) => kasa_name(model, rule),

@@ -1,13 +1,13 @@
 //! Says why a pattern can never match, by shrinking it to a part that still cannot.
 
-use bindery_kappa_core::model::{Link, Model, Pattern, PatternSite, Port};
+use bindery_kappa_core::model::{AgentType, Link, Model, Pattern, PatternSite, Port};
 
 use crate::Analysis;
 
 /// Larger patterns are only searched for one impossible agent.
 const MOST_AGENTS: usize = 16;
-/// Tests that are tried for removal.
-const MOST_TESTS: usize = 100;
+/// Visits of views for trying to remove tests.
+const WORK: usize = 50_000;
 
 impl Analysis {
     /// A clause such as "`R(l[.] y{p})` never occurs", for a pattern that cannot match.
@@ -58,7 +58,10 @@ impl Analysis {
         let ports = core.agents.iter().enumerate().flat_map(|(agent, tested)| {
             tested.sites.iter().map(move |mention| Port { agent, site: mention.site })
         });
-        for port in ports.take(MOST_TESTS).collect::<Vec<_>>() {
+        let views =
+            |kind: AgentType| self.reach.as_ref().map_or(0, |reach| reach.views[kind.at()].size());
+        let cost: usize = core.agents.iter().map(|agent| 100 + views(agent.kind)).sum();
+        for port in ports.take(WORK / cost.max(1)).collect::<Vec<_>>() {
             for loosen in LOOSENINGS {
                 let mut looser = core.clone();
                 loosen(looser.site_mut(port));

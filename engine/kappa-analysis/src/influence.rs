@@ -14,6 +14,10 @@ use bindery_kappa_core::model::{
 
 use crate::reach::attribute::{partner_type, severed_ports};
 
+/// A list of all influences ends once it is longer than this, or has compared this many agents.
+const MOST_LISTED: usize = 200_000;
+const MOST_COMPARED: usize = 30_000_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Target {
     Rule(RuleId),
@@ -61,9 +65,6 @@ pub struct Influences<'a> {
 }
 
 impl<'a> Influences<'a> {
-    /// The most that [`Influences::all`] lists.
-    pub const MAX_LISTED: usize = 1_000_000;
-
     /// The map as KaSa gives it: its targets are the rules, and the variables that are one count.
     pub fn new(model: &'a Model) -> Self {
         let variables = model.variables.iter().zip((0..).map(VariableId));
@@ -100,9 +101,19 @@ impl<'a> Influences<'a> {
         Self { model, readers }
     }
 
-    /// In order of source, target and sign.
-    pub fn all(&self) -> impl Iterator<Item = Influence> {
-        sources(self.model).flat_map(|source| self.of(source)).take(Self::MAX_LISTED)
+    /// In order of source, target and sign, and whether that is all of them.
+    pub fn all(&self) -> (Vec<Influence>, bool) {
+        let (mut found, mut work) = (Vec::new(), 0);
+        for source in sources(self.model) {
+            let rule = &self.model.rules[source.at()];
+            let kinds = (0..rule.agent_count()).map(|agent| rule.agent_type(agent));
+            work += kinds.map(|kind| self.readers_of(kind, None).count()).sum::<usize>();
+            if found.len() > MOST_LISTED || work > MOST_COMPARED {
+                return (found, false);
+            }
+            found.extend(self.of(source));
+        }
+        (found, true)
     }
 
     /// The influences that one rule has.

@@ -76,7 +76,11 @@ pub fn text(model: &Model, analysis: &Analysis) -> String {
     section("Possible unbounded polymers", polymers.collect());
     let ambiguous = connectivity.ambiguous_rules.iter().copied().map(place);
     section("Rules with one rate that may act within a complex too", ambiguous.collect());
-    section("Influences", Influences::new(model).all().map(influence).collect());
+    let (influences, has_all) = Influences::new(model).all();
+    section("Influences", influences.into_iter().map(influence).collect());
+    if !(has_all && connectivity.is_complete) {
+        text += "The last three lists may be cut short by the analysis's limit on work.\n";
+    }
     text
 }
 
@@ -107,19 +111,19 @@ pub fn json(model: &Model, analysis: &Analysis) -> String {
         analysis.bonds(model).into_iter().map(|ends| bond_names(model, ends)).collect();
     bonds.iter_mut().for_each(|ends| ends.sort());
     bonds.sort();
-    let influences: Vec<Value> = Influences::new(model).all().map(influence).collect();
+    let (influences, has_all) = Influences::new(model).all();
     let report = json!({
         "version": VERSION,
         "complete": analysis.precision() == Precision::Full
             && connectivity.is_complete
-            && influences.len() < Influences::MAX_LISTED,
+            && has_all,
         "dead_rules": analysis.dead_rules(model).into_iter().map(dead).collect::<Value>(),
         "dead_agents": dead_agents(model, analysis),
         "bonds": bonds,
         "invariants": invariants(model, analysis),
         "polymers": connectivity.polymers.iter().map(|p| names(&p.bonds)).collect::<Value>(),
         "ambiguous_rules": connectivity.ambiguous_rules.into_iter().map(rule).collect::<Value>(),
-        "influences": influences,
+        "influences": influences.into_iter().map(influence).collect::<Value>(),
     });
     format!("{report:#}\n")
 }

@@ -135,11 +135,18 @@ impl Canvas {
     /// Colours are written as in the light theme, which any program can show. A style sheet
     /// replaces them with the page's variables where those are defined.
     pub fn finish(self, zoom: Zoom) -> Picture {
+        self.finish_within(zoom, f64::INFINITY)
+    }
+
+    /// Shrinks a picture that is taller than this, but to no less than 65% of its size.
+    pub(crate) fn finish_within(self, zoom: Zoom, most_height: f64) -> Picture {
         let area = self.bounds.unwrap_or_default().grown(MARGIN);
         let (width, height) = (area.width.ceil(), area.height.ceil());
+        let scale = (most_height / height).clamp(0.65, 1.0);
+        let [shown_width, shown_height] = [width, height].map(|side| (side * scale).round());
         let mut svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"picture\" width=\"{width}\" \
-             height=\"{height}\" viewBox=\"0 0 {width} {height}\" aria-label=\"{}\" \
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"picture\" width=\"{shown_width}\" \
+             height=\"{shown_height}\" viewBox=\"0 0 {width} {height}\" aria-label=\"{}\" \
              font-family=\"system-ui, sans-serif\" stroke-linejoin=\"round\"><style>",
             escape(&self.title)
         );
@@ -155,6 +162,7 @@ impl Canvas {
         let (paper, shift) = (Color::Paper.hex(), Point::new(-area.x.round(), -area.y.round()));
         let _ = write!(svg, r#"</style><rect width="{width}" height="{height}" fill="{paper}"/>"#);
         let _ = write!(svg, r#"<g transform="translate({shift})">{}</g></svg>"#, self.body);
+        let (width, height) = (shown_width, shown_height);
         Picture { title: self.title, svg, width, height, actions: self.actions, zoom }
     }
 

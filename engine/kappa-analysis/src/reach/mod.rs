@@ -22,11 +22,12 @@ use attribute::{Attribute, Update, Values, bound_to, is_open, only, partner_type
 use double::Doubles;
 use views::Views;
 
-/// The views that an exploration may visit: this many, and some more for each rule.
-const WORK: usize = 4_000_000;
-const WORK_PER_RULE: usize = 100;
-/// A rule's fixed cost, in visits of views.
-const OVERHEAD: usize = 10;
+/// The views that an exploration may visit.
+const WORK: usize = 40_000_000;
+/// The coarsest exploration gets this much more for each rule.
+const WORK_PER_RULE: usize = 2000;
+/// The fixed cost of a rule's agent, in visits of views.
+const OVERHEAD: usize = 150;
 
 pub struct Reach {
     /// By kind of agent.
@@ -80,6 +81,11 @@ impl Step<'_> {
 impl Reach {
     /// Gives nothing if the work runs out. `most_bits` bounds the packs of views.
     pub fn explore(model: &Model, most_bits: u32) -> Option<Self> {
+        let mut work = WORK + if most_bits == 0 { WORK_PER_RULE * model.rules.len() } else { 0 };
+        // A rule has about two agents and is tried about three times.
+        if 6 * OVERHEAD * model.rules.len() > work {
+            return None;
+        }
         let mut reach = Self::empty(model, most_bits);
         let mut readers: Vec<Vec<usize>> = vec![Vec::new(); reach.views.len()];
         for (index, rule) in model.rules.iter().enumerate() {
@@ -87,7 +93,6 @@ impl Reach {
         }
         let mut is_queued = vec![true; model.rules.len()];
         let mut queue: VecDeque<usize> = (0..model.rules.len()).rev().collect();
-        let mut work = WORK + WORK_PER_RULE * model.rules.len();
         while let Some(index) = queue.pop_front() {
             is_queued[index] = false;
             let rule = &model.rules[index];
@@ -100,6 +105,9 @@ impl Reach {
             work = work.checked_sub(kinds.enumerate().map(cost).fold(0, usize::saturating_add))?;
             let Some(news) = reach.apply(&model.signatures, rule) else { continue };
             reach.fires[index] = true;
+            if news.iter().any(|kind| reach.views[kind.at()].has_overflowed) {
+                return None;
+            }
             for &reader in news.iter().flat_map(|kind| &readers[kind.at()]) {
                 if !std::mem::replace(&mut is_queued[reader], true) {
                     queue.push_back(reader);

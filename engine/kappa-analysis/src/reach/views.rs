@@ -14,6 +14,8 @@ use super::attribute::{Attribute, Update, Values, only, update_of};
 /// Packs of several attributes, for one kind of agent.
 const MOST_PACKS: usize = 64;
 
+const MOST_COMBINATIONS: usize = 100_000;
+
 /// Where an attribute lies in the bits of a combination.
 #[derive(Clone, Copy)]
 pub struct Field {
@@ -61,6 +63,8 @@ impl Pack {
 
 pub struct Views {
     pub exists: bool,
+    /// A pack has grown too large to be followed, so the views are incomplete.
+    pub has_overflowed: bool,
     pub packs: Vec<Pack>,
     /// For each attribute, the values that it has in some view.
     seen: Vec<Values>,
@@ -86,7 +90,7 @@ impl Views {
         let alone = Attribute::all(agent).filter(|a| !is_packed[a.at()] && a.last(agent) > 0);
         packs.extend(cut_into_packs(agent, &alone.collect::<Vec<_>>(), 0));
         let nothing = vec![0; is_packed.len()];
-        Self { exists: false, packs, seen: nothing.clone(), losses: nothing }
+        Self { exists: false, has_overflowed: false, packs, seen: nothing.clone(), losses: nothing }
     }
 
     pub fn seen(&self, attribute: Attribute) -> Values {
@@ -164,6 +168,10 @@ impl Views {
         let pack = &mut self.packs[index];
         let before = pack.combinations.len();
         while let Some(combination) = pending.pop() {
+            if pack.combinations.len() > MOST_COMBINATIONS {
+                self.has_overflowed = true;
+                return true;
+            }
             if pack.known.insert(combination) {
                 pack.combinations.push(combination);
                 pending.extend(freed(pack, combination, &self.losses));

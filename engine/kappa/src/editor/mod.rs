@@ -4,6 +4,7 @@
 //! typed is never in the tree.
 
 mod complete;
+mod excerpt;
 mod highlight;
 mod names;
 mod symbol;

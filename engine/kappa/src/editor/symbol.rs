@@ -1,15 +1,14 @@
 //! What the word under the cursor is, and where it is declared.
 
 use bindery_base::editor::Symbol;
-use bindery_base::language::CompileOptions;
 use bindery_base::number::significant;
 use bindery_base::source::{Position, SourceFile, Span};
-use bindery_kappa_core::check::check;
 use bindery_kappa_core::model::{Model, RuleId};
 use bindery_kappa_core::syntax::lexer::{Kind, Token};
 
 use super::complete::rest_of_line;
-use super::names::{Names, lex};
+use super::excerpt::model_around;
+use super::names::{Lexed, Names, lex};
 use super::vocabulary::{BRACKETED, DIRECTIVES, EFFECTS, KEYWORDS};
 use super::walk::{Declaration, Mention, Name};
 use crate::panels::rule_text::{describe_rate, rule_at};
@@ -19,25 +18,24 @@ const LONGEST_CODE: usize = 300;
 
 pub fn symbol(files: &[SourceFile], cursor: Position) -> Option<Symbol> {
     let lexed = lex(files);
-    let tokens = &lexed.get(cursor.file as usize)?.tokens;
     let mut names = Names::new(files, &lexed, cursor);
     let named = names.at_cursor.and_then(|mention| {
         names.add(mention);
-        of_name(files, &names, mention)
+        of_name(files, &lexed, &names, mention)
     });
-    let mut symbol = named.or_else(|| of_other_token(files, tokens, cursor))?;
+    let mut symbol = named.or_else(|| of_other_token(files, &lexed, cursor))?;
     if let Some((cut, _)) = symbol.code.char_indices().nth(LONGEST_CODE) {
         symbol.code.replace_range(cut.., "…");
     }
     Some(symbol)
 }
 
-/// The statements that have no error. Only values need this much.
-fn checked(files: &[SourceFile]) -> Model {
-    check(files, &CompileOptions::default()).model
-}
-
-fn of_name<'a>(files: &[SourceFile], names: &Names<'a>, mention: Mention<'a>) -> Option<Symbol> {
+fn of_name<'a>(
+    files: &[SourceFile],
+    lexed: &[Lexed],
+    names: &Names<'a>,
+    mention: Mention<'a>,
+) -> Option<Symbol> {
     let known = names.get(mention.name)?;
     let signature = |agent| {
         match names.get(Name::Agent(agent)) {
@@ -60,8 +58,8 @@ fn of_name<'a>(files: &[SourceFile], names: &Names<'a>, mention: Mention<'a>) ->
             (format!("%token: {name}"), "A token.".into())
         }
         (Name::Global(name), Some(declaration)) => {
-            let model = checked(files);
             let start = Position { file: known.span.file, offset: known.span.start };
+            let model = model_around(files, lexed, start);
             let described = match declaration {
                 Declaration::Rule => rule_at(&model, Some(start)).map(|rule| of_rule(&model, rule)),
                 _ => of_variable(&model, name),
@@ -106,13 +104,14 @@ fn of_rule(model: &Model, id: RuleId) -> (String, String) {
 }
 
 /// One of Kappa's own words, or a rule's arrow or `@`.
-fn of_other_token(files: &[SourceFile], tokens: &[Token], cursor: Position) -> Option<Symbol> {
+fn of_other_token(files: &[SourceFile], lexed: &[Lexed], cursor: Position) -> Option<Symbol> {
+    let tokens = &lexed.get(cursor.file as usize)?.tokens;
     let first = tokens.partition_point(|token| token.span.end < cursor.offset);
     let touching = (first..tokens.len()).take_while(|&index| tokens[index].span.contains(cursor));
     touching.into_iter().find_map(|index| {
         let Token { kind, span, .. } = tokens[index];
         let (code, detail) = if matches!(kind, Kind::Arrow | Kind::TwoWayArrow | Kind::Mark('@')) {
-            let model = checked(files);
+            let model = model_around(files, lexed, cursor);
             of_rule(&model, rule_at(&model, Some(cursor))?)
         } else {
             let is_bracketed = index > 0 && tokens[index - 1].kind == Kind::Mark('[');

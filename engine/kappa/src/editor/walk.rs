@@ -84,14 +84,18 @@ impl<'a, 't> Walk<'a, 't> {
         }
     }
 
+    /// Whether the next token seems to begin a statement that has no directive.
+    pub fn is_at_statement(&self) -> bool {
+        self.token(0).is_some_and(|token| {
+            token.starts_line && matches!(token.kind, Kind::Label | Kind::Name)
+        }) && (self.place == Place::Outside || self.is_at_agent())
+            && self.may_start_statement()
+    }
+
     /// Takes one token.
     pub fn step(&mut self) -> Option<Mention<'a>> {
         let token = *self.token(0)?;
-        let is_statement = matches!(token.kind, Kind::Label | Kind::Name)
-            && token.starts_line
-            && (self.place == Place::Outside || self.is_at_agent())
-            && self.may_start_statement();
-        if is_statement {
+        if self.is_at_statement() {
             (self.directive, self.is_in_rate) = ("", false);
         }
         let mention = match token.kind {

@@ -41,10 +41,15 @@ fn findings(model: &Model, analysis: &Analysis) -> Vec<Block> {
         analysis.bonds(model).len(),
     ));
     let (findings, lines) = (analysis.lint(model), report::Lines::new(model));
+    let is_complete = analysis.connectivity(model).is_complete;
+    let note = "The search for polymers and ambiguous rates stopped at its limit on work.";
+    let mut blocks = vec![summary];
+    blocks.extend((!is_complete).then(|| Block::Paragraph(note.into())));
     if findings.is_empty() {
         let verdict = "No dead rule or agent was found, no unbounded polymer, and no rule whose one \
                        rate would act both between complexes and within one.";
-        return vec![summary, Block::Paragraph(verdict.into())];
+        blocks.extend(is_complete.then(|| Block::Paragraph(verdict.into())));
+        return blocks;
     }
     let rows = findings.iter().filter_map(|finding| {
         let (file, line) = lines.of(finding.span?);
@@ -56,7 +61,8 @@ fn findings(model: &Model, analysis: &Analysis) -> Vec<Block> {
             ..Row::default()
         })
     });
-    vec![summary, table("Findings", &["Place", "Kind", "Finding"], rows)]
+    blocks.push(table("Findings", &["Place", "Kind", "Finding"], rows));
+    blocks
 }
 
 fn invariants(model: &Model, analysis: &Analysis) -> Vec<Block> {

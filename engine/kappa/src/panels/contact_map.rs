@@ -16,6 +16,8 @@ use super::set;
 const TITLE: &str = "Contact map";
 /// The key of a dragged agent's control is this and its name.
 const PLACE: &str = "place ";
+/// The room of the rule under the map, which is low so that the map hardly moves.
+const RULE_STRIP: [f64; 2] = [f64::INFINITY, 76.0];
 /// Dragged places beyond this are ignored.
 const FARTHEST: f64 = 1e5;
 
@@ -39,7 +41,7 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
         blocks = vec![Block::Columns(vec![blocks, details])];
     } else {
         blocks.extend(
-            rule.and_then(|rule| drawing::rule(model, rule, "Rule at the cursor", f64::INFINITY)),
+            rule.and_then(|rule| drawing::rule(model, rule, "Rule at the cursor", RULE_STRIP)),
         );
     }
     let dragged = request
@@ -75,6 +77,7 @@ struct Map<'a> {
 impl<'a> Map<'a> {
     fn new(model: &'a Model, analysis: &Analysis, request: &ViewRequest) -> Self {
         let mut bonds = model.signatures.bonds();
+        bonds.retain(|ends| ends[1].agent.at() < SiteGraph::MAX_AGENTS);
         bonds.sort_unstable();
         let bond = |&ends: &[SiteType; 2]| {
             let (name, can_form) = (bond_name(model, ends), analysis.can_bind(ends));

@@ -48,8 +48,8 @@ pub fn complex(signatures: &Signatures, pattern: &Pattern, title: &str) -> Block
     Block::Picture(graph.picture(title, zoom))
 }
 
-/// A rule before and after, with what it changes in the accent colour. `width` is the room.
-pub fn rule(model: &Model, rule: &Rule, title: &str, width: f64) -> Option<Block> {
+/// A rule before and after, with what it changes in the accent colour. `room` is in pixels.
+pub fn rule(model: &Model, rule: &Rule, title: &str, room: [f64; 2]) -> Option<Block> {
     if !(1..=MOST_DRAWN_AGENTS).contains(&rule.agent_count()) {
         return None;
     }
@@ -69,7 +69,7 @@ pub fn rule(model: &Model, rule: &Rule, title: &str, width: f64) -> Option<Block
     let mut sides = [&left, &right].map(|pattern| side(signatures, pattern, &shown));
     mark_changes(rule, &shown, &mut sides);
     let [before, after] = sides;
-    Some(Block::Picture(before.change_picture(after, title, width)))
+    Some(Block::Picture(before.change_picture(after, title, room)))
 }
 
 fn mark_changes(rule: &Rule, shown: &[Vec<SiteId>], [before, after]: &mut [SiteGraph; 2]) {

@@ -150,7 +150,12 @@ impl Rules<'_> {
     fn details(&self, id: RuleId, width: f64) -> Vec<Block> {
         let (model, rule) = (self.model, &self.model.rules[id.at()]);
         let mut blocks = vec![Block::Heading(model.rule_name(id))];
-        blocks.extend(drawing::rule(model, rule, &format!("Rule {}", model.rule_name(id)), width));
+        blocks.extend(drawing::rule(
+            model,
+            rule,
+            &format!("Rule {}", model.rule_name(id)),
+            [width, f64::INFINITY],
+        ));
         let mut sentences = vec![describe_rate(model, rule, self.evaluate)];
         sentences.extend(rule.tokens.iter().map(|(token, amount)| {
             let amount = formula_text(model, amount, self.evaluate);

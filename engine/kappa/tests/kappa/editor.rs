@@ -91,6 +91,14 @@ fn hover_gives_signatures_values_and_definitions_despite_errors() {
 }
 
 #[test]
+fn hover_gives_the_same_values_in_a_large_model() {
+    let filler = "Sub(y{u/p}) @ 1 // é\n".repeat(6000);
+    let marked = format!("{filler}'half' = 'k on' / 2\nSub(y{{p/u}})\n  @¦ 'half'\n{filler}");
+    let (files, cursor) = files_and_cursor(DECLARATIONS, &marked);
+    assert_eq!(Kappa.symbol(&files, cursor).unwrap().detail, "Rate 3.");
+}
+
+#[test]
 fn damaged_text_gives_answers_inside_the_file() {
     let pieces =
         ["(", ")", "{", "[", "'", "‘é’", "\"", "/*", "~", "!", "%", "$", ".", "|", "\n", "→"];

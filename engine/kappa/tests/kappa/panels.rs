@@ -1,8 +1,11 @@
 //! The contact map, the rules and the analysis.
 
+use bindery_base::language::{CompileOptions, Language};
+use bindery_base::random::Random;
 use bindery_base::run::RunSettings;
-use bindery_base::source::SourceFile;
+use bindery_base::source::{Position, SourceFile};
 use bindery_base::view::{Action, Control, Picture, View, ViewRequest};
+use bindery_kappa::Kappa;
 
 use crate::{cursor_at, model_of, pictures, request, run_until, text_of};
 
@@ -123,4 +126,27 @@ fn labels_stay_text_in_pictures() {
         let svg = &pictures(&view)[0].svg;
         assert!(svg.contains("&lt;img") && !svg.contains("<img"));
     }
+}
+
+#[test]
+fn every_panel_answers_for_any_damaged_model_that_still_compiles() {
+    let words: Vec<&str> = MODEL.split_inclusive([' ', '(', ')', '\n']).collect();
+    let (mut random, mut compiled) = (Random::new(2, 0), 0);
+    for _ in 0..1500 {
+        let mut damaged = words.clone();
+        let [place, other] = [(); 2].map(|()| random.below(words.len() as u32) as usize);
+        damaged[place] = if random.below(2) == 0 { "" } else { words[other] };
+        let text = damaged.concat();
+        let files = [SourceFile::new("model.ka", &text)];
+        let Some(model) = Kappa.compile(&files, &CompileOptions::default()).model else { continue };
+        compiled += 1;
+        let cursor = Some(Position { file: 0, offset: random.below(text.len() as u32) });
+        for topic in ["findings", "invariants", "influence"] {
+            for id in ["contact-map", "rules", "analysis"] {
+                let request = ViewRequest { cursor, ..request(id, &[("topic", topic)]) };
+                assert!(!model.view(&request).unwrap().blocks.is_empty(), "{text}");
+            }
+        }
+    }
+    assert!(compiled > 100, "{compiled}");
 }

@@ -106,8 +106,13 @@ impl SiteGraph {
 
     /// This graph, an arrow and `after`, which must have the same agents and sites. Everything
     /// has the same place on both sides. They stand side by side if that nearly fits in `width`,
-    /// or if it is 0.
-    pub fn change_picture(mut self, mut after: Self, title: &str, width: f64) -> Picture {
+    /// or if that is 0, and they shrink towards `height`.
+    pub fn change_picture(
+        mut self,
+        mut after: Self,
+        title: &str,
+        [width, height]: [f64; 2],
+    ) -> Picture {
         const ARROW_ROOM: f64 = 72.0;
         self.cut_to_limits();
         after.cut_to_limits();
@@ -129,7 +134,7 @@ impl SiteGraph {
             figure.center = figure.center + direction * (length + ARROW_ROOM);
         }
         draw::draw(&mut canvas, &after, &figures);
-        canvas.finish(Zoom::None)
+        canvas.finish_within(Zoom::None, height)
     }
 
     fn cut_to_limits(&mut self) {

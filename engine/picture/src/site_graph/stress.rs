@@ -5,6 +5,9 @@
 
 use crate::Point;
 
+/// Distances beyond this count for less, which curls long chains up to fit a panel.
+const NEAR: f64 = 400.0;
+
 pub struct Stress {
     /// The length of the shortest path between each two points.
     distances: Vec<Vec<f64>>,
@@ -24,6 +27,9 @@ impl Stress {
                 let first = row[via];
                 row.iter_mut().zip(&onward).for_each(|(old, rest)| *old = old.min(first + rest));
             }
+        }
+        for distance in distances.iter_mut().flatten().filter(|distance| **distance > NEAR) {
+            *distance = NEAR * libm::pow(*distance / NEAR, 0.6);
         }
         Self { distances }
     }

@@ -22,7 +22,7 @@ use bindery_base::source::{SourceFile, Span};
 use rustc_hash::FxHashMap;
 
 use crate::limits::MAX_ERRORS;
-use crate::model::{AgentType, Effect, Formula, Model, RuleId, SiteId, TokenId, VariableId};
+use crate::model::{AgentType, Effect, Formula, Leaf, Model, RuleId, SiteId, TokenId, VariableId};
 use crate::syntax::tree::{Statement, StatementKind};
 use crate::syntax::{self, Dialect, Parsed};
 
@@ -51,13 +51,12 @@ pub fn check(files: &[SourceFile], options: &CompileOptions) -> Checked {
     let statements: Vec<&Statement> = parsed.iter().flat_map(|file| &file.statements).collect();
     checker.statements(&statements, options);
     let mut diagnostics: Vec<_> = parsed.iter().flat_map(|file| file.diagnostics.clone()).collect();
-    // A statement that was left out would make every use of its name look wrong.
-    if !diagnostics.iter().any(Diagnostic::is_error) {
-        diagnostics.append(&mut checker.diagnostics);
-    } else {
-        let independent = |problem: &Diagnostic| !problem.message.starts_with("unknown");
-        diagnostics.extend(checker.diagnostics.into_iter().filter(independent));
-    }
+    // A declaration with a syntax error would make every use of its name look wrong.
+    let lost: Vec<&str> =
+        parsed.iter().flat_map(|file| &file.lost_names).map(|name| name.text(files)).collect();
+    let stands_alone =
+        |problem: &Diagnostic| !problem.span.is_some_and(|span| lost.contains(&span.text(files)));
+    diagnostics.extend(checker.diagnostics.into_iter().filter(stands_alone));
     if dialect.is_none() {
         diagnostics.extend(parsed.iter().zip(files).filter_map(kappa3_note));
     }
@@ -156,7 +155,7 @@ impl<'a> Checker<'a> {
             StatementKind::Setting { key, values } => checker.setting(key, values),
             _ => Ok(()),
         });
-        let counting = self.variables_that(|leaf| matches!(leaf, crate::model::Leaf::Count(_)));
+        let counting = self.variables_that(|leaf| matches!(leaf, Leaf::Count(_)));
         self.each(statements, |checker, statement| match &statement.kind {
             StatementKind::Init { guard, amount, what } => {
                 let is_used = options.mixture_file.is_none_or(|file| file == statement.span.file);

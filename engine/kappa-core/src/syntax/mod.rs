@@ -15,7 +15,7 @@ mod statement;
 pub mod tree;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::source::{Edit, SourceFile};
+use bindery_base::source::{Edit, SourceFile, Span};
 
 pub use dialect::Dialect;
 use parser::Parser;
@@ -27,6 +27,8 @@ pub struct Parsed {
     pub dialect: Dialect,
     pub statements: Vec<Statement>,
     pub diagnostics: Vec<Diagnostic>,
+    /// The names that the statements with errors would have declared.
+    pub lost_names: Vec<Span>,
     /// The edits that turn a Kappa 3 file into Kappa 4, and keep its comments and layout.
     pub upgrade: Vec<Edit>,
 }
@@ -34,7 +36,8 @@ pub struct Parsed {
 pub fn parse(file: u32, text: &str, dialect: Dialect) -> Parsed {
     let mut parser = Parser::new(file, text, dialect);
     let statements = parser.statements();
-    Parsed { dialect, statements, diagnostics: parser.diagnostics, upgrade: parser.upgrade }
+    let Parser { diagnostics, lost_names, upgrade, .. } = parser;
+    Parsed { dialect, statements, diagnostics, lost_names, upgrade }
 }
 
 /// Parses the files of one model. Without a `dialect`, each file's is recognised from the text.

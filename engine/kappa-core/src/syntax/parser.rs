@@ -22,6 +22,7 @@ pub(super) struct Parser<'a> {
     pub position: usize,
     depth: usize,
     pub diagnostics: Vec<Diagnostic>,
+    pub lost_names: Vec<Span>,
     pub upgrade: Vec<Edit>,
 }
 
@@ -44,7 +45,16 @@ impl<'a> Parser<'a> {
             }
             _ => true,
         });
-        Self { text, dialect, tokens, position: 0, depth: 0, diagnostics: Vec::new(), upgrade }
+        Self {
+            text,
+            dialect,
+            tokens,
+            position: 0,
+            depth: 0,
+            diagnostics: Vec::new(),
+            lost_names: Vec::new(),
+            upgrade,
+        }
     }
 
     /// Parses one thing that must take up the whole text.

@@ -47,6 +47,7 @@ impl Parser<'_> {
             if let Err(error) = result {
                 self.diagnostics.push(error);
                 errors += 1;
+                self.note_lost_name(start);
                 self.recover(start);
             }
         }
@@ -54,6 +55,19 @@ impl Parser<'_> {
             self.diagnostics.push(error);
         }
         statements
+    }
+
+    /// Looks back at the statement from token `start`, which has an error.
+    fn note_lost_name(&mut self, start: usize) {
+        let stopped = std::mem::replace(&mut self.position, start);
+        let declares = ["%agent:", "%token:", "%var:", "%obs:", "%guard_param:"]
+            .contains(&&*self.text_of(self.peek().span));
+        self.position += usize::from(declares);
+        if self.kind() == Kind::Label || (declares && self.kind() == Kind::Name) {
+            let name = self.take_name();
+            self.lost_names.push(name.span);
+        }
+        self.position = stopped;
     }
 
     /// Skips to where the next statement most likely starts.

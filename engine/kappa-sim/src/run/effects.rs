@@ -6,10 +6,11 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::{kasim, significant};
 use bindery_base::run::{Ending, FileWrite, Output, Status, WriteMode};
 use bindery_kappa_core::limits::MAX_AGENTS;
-use bindery_kappa_core::model::{Effect, EffectKind, Formula, RuleId, TextPart};
+use bindery_kappa_core::model::{Effect, EffectKind, Formula, Model, RuleId, TextPart};
 
 use super::{Outcome, Simulation, Stage};
 use crate::observer::Request;
+use crate::program::Program;
 use crate::snapshot::{Census, Format, Snapshot};
 use crate::state::Failure;
 
@@ -47,8 +48,13 @@ impl Simulation {
     }
 
     /// What a task leaves undone goes back to the front.
-    pub(super) fn perform(&mut self, task: Task, output: &mut Output) -> Outcome {
-        let model = self.state.model.clone();
+    pub(super) fn perform(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        task: Task,
+        output: &mut Output,
+    ) -> Outcome {
         self.work -= 1;
         match task {
             Task::Effect(index, effect) => {
@@ -59,7 +65,7 @@ impl Simulation {
                 let repeats = self.value(&model.interventions[index as usize].repeat) != 0.0;
                 self.schedule.after_firing(&self.state, index, repeats);
             }
-            Task::Apply { rule, times, done } => self.apply(rule, times, done, output)?,
+            Task::Apply { rule, times, done } => self.apply(program, rule, times, done, output)?,
             Task::Snapshot { file, format, mut census } => {
                 let work = self.work.max(1) as u64;
                 if census.advance(&self.state, work) {
@@ -177,12 +183,12 @@ impl Simulation {
 
     fn apply(
         &mut self,
+        program: &Program,
         rule: RuleId,
         times: f64,
         mut done: f64,
         output: &mut Output,
     ) -> Result<(), Failure> {
-        let program = self.state.program.clone();
         let is_loading = matches!(self.stage, Stage::Loading(_));
         let cost = 1 + program.actions[rule.at()].updates.len() as i64 / 2;
         while done < times {
@@ -192,7 +198,7 @@ impl Simulation {
                     "give it a number of times, or a rule that uses up its matches",
                 )?;
             }
-            if !self.state.impose(&program, rule)? {
+            if !self.state.impose(program, rule)? {
                 if times.is_finite() && !self.exhausted.contains(&rule) {
                     self.exhausted.push(rule);
                     output.warnings.push(self.ran_out(rule, times, done));

@@ -35,14 +35,14 @@ impl Simulation {
     }
 
     /// Moves on to whichever comes first: a row, an alarm, the limit or an event.
-    pub(super) fn wait(&mut self, output: &mut Output) -> Outcome {
+    pub(super) fn wait(&mut self, program: &Program, output: &mut Output) -> Outcome {
         let (time_limit, event_limit) = self.limits();
         let now = self.state.time();
         let has_ended = self.state.events() >= event_limit;
         let next = match self.pending {
             _ if has_ended => Pending { time: now, is_event: false },
             Some(pending) => pending,
-            None => return self.draw(output),
+            None => return self.draw(program, output),
         };
         let alarm = if self.is_deadlocked { f64::INFINITY } else { self.schedule.next_alarm };
         let until = next.time.min(alarm).min(time_limit).max(now);
@@ -92,13 +92,13 @@ impl Simulation {
     }
 
     /// Draws the time of the next event, and goes straight on while nothing else is due.
-    fn draw(&mut self, output: &mut Output) -> Outcome {
+    fn draw(&mut self, program: &Program, output: &mut Output) -> Outcome {
         self.state.refresh()?;
         let window_end = self.state.open_window()?;
-        let program = self.state.program.clone();
-        let mut time = self.state.time() + self.state.draw_wait(&program);
+
+        let mut time = self.state.time() + self.state.draw_wait(program);
         if self.pause.is_none() && self.state.is_ordinary() {
-            match self.run_events(&program, time, output)? {
+            match self.run_events(program, time, output)? {
                 Some(later) => time = later,
                 None => return Ok(None),
             }
@@ -143,7 +143,7 @@ impl Simulation {
         Ok(Some(time))
     }
 
-    pub(super) fn fire(&mut self, output: &mut Output) -> Outcome {
+    pub(super) fn fire(&mut self, program: &Program, output: &mut Output) -> Outcome {
         self.work -= 1;
         if let Some(rule) = self.state.instant_rule()
             && !matches!(self.limit, Some(Limit::Events(_)))
@@ -154,8 +154,7 @@ impl Simulation {
             )?;
         }
         // An intervention just before the event may have left nothing to happen.
-        let has_fired =
-            self.state.has_activity() && self.event(&self.state.program.clone(), output)?;
+        let has_fired = self.state.has_activity() && self.event(program, output)?;
         self.after_event(has_fired);
         Ok(None)
     }

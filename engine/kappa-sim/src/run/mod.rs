@@ -189,8 +189,10 @@ impl Simulation {
         self.state.values.clock.seconds = slice.clock_seconds;
         self.work = slice.work.clamp(1, i64::MAX as u64) as i64;
         self.ask_observer();
+        // Counting references is slow while other threads run the same model, so it is done once.
+        let (model, program) = (self.state.model.clone(), self.state.program.clone());
         while self.failure.is_none() {
-            match self.step(output) {
+            match self.step(&model, &program, output) {
                 Ok(Some(status)) => return status,
                 Ok(None) if self.work > 0 => {}
                 Ok(None) => return self.unfinished(),
@@ -214,9 +216,9 @@ impl Simulation {
         self.is_observed = is_listening || !self.species_reports.is_empty();
     }
 
-    fn step(&mut self, output: &mut Output) -> Outcome {
+    fn step(&mut self, model: &Model, program: &Program, output: &mut Output) -> Outcome {
         if let Some(task) = self.tasks.pop_front() {
-            return self.perform(task, output);
+            return self.perform(model, program, task, output);
         }
         if let Stage::Loading(_) = self.stage {
             return self.finish_loading(output);
@@ -229,8 +231,8 @@ impl Simulation {
         }
         match self.stage {
             Stage::Loading(_) | Stage::Settling => Ok(self.settle(output)),
-            Stage::Waiting => self.wait(output),
-            Stage::Firing => self.fire(output),
+            Stage::Waiting => self.wait(program, output),
+            Stage::Firing => self.fire(program, output),
         }
     }
 

@@ -42,9 +42,10 @@ impl Simulation {
         });
         self.tasks.extend(effects.into_iter().map(|effect| Task::Typed(Box::new(effect))));
         self.work = IMMEDIATE_WORK;
+        let (model, program) = (self.state.model.clone(), self.state.program.clone());
         while self.work > 0 && !matches!(self.tasks.front(), None | Some(Task::Stop)) {
             if let Some(Err(failure)) =
-                self.tasks.pop_front().map(|task| self.perform(task, output))
+                self.tasks.pop_front().map(|task| self.perform(&model, &program, task, output))
             {
                 self.tasks.clear();
                 return Err(failure);

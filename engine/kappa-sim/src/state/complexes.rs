@@ -1,8 +1,7 @@
 //! Which complex each agent is in, for models with unary rates.
 //!
 //! Binding relabels the smaller complex. Unbinding searches from both ends in step, and stops when
-//! the searches meet or the smaller side is exhausted. A search marks agents by giving them a
-//! passing label, so it needs no memory in the records.
+//! the searches meet or the smaller side is exhausted.
 
 use bindery_base::index_type;
 use bindery_base::random::Random;
@@ -10,6 +9,7 @@ use bindery_base::random::Random;
 use super::matches::{Matches, Notice};
 use super::mixture::{AgentId, Mixture};
 use super::pairs::Pairs;
+use super::search::{MARKS, Search};
 use crate::program::Program;
 use crate::program::component::ComponentId;
 use crate::program::layout::COMPLEX_WORD;
@@ -18,19 +18,20 @@ index_type! {
     pub struct ComplexId;
 }
 
-/// The passing labels of two searches.
-const MARKS: [ComplexId; 2] = [ComplexId(u32::MAX - 1), ComplexId(u32::MAX - 2)];
-
 #[derive(Clone, Copy)]
 struct Complex {
     size: u32,
     /// Any one of its agents.
     member: AgentId,
+    /// Its index in `order`.
+    place: u32,
 }
 
 pub struct Complexes {
     complexes: Vec<Complex>,
-    vacant: Vec<ComplexId>,
+    /// The labels in use, and after them the vacant ones.
+    order: Vec<ComplexId>,
+    in_use: usize,
     pub pairs: Pairs,
     searches: [Search; 2],
     /// By component, the roots among the agents that are moving, and the components that have any.
@@ -58,67 +59,12 @@ fn root_bit(
     Some((upkeep.paired_word + index / 32, 1 << (index % 32)))
 }
 
-/// A breadth-first search that relabels the agents that it reaches.
-#[derive(Default)]
-struct Search {
-    reached: Vec<AgentId>,
-    expanded: usize,
-    label: ComplexId,
-}
-
-impl Search {
-    fn start(
-        &mut self,
-        mixture: &mut Mixture,
-        agents: impl IntoIterator<Item = AgentId>,
-        label: ComplexId,
-    ) {
-        self.reached.clear();
-        self.reached.extend(agents);
-        (self.expanded, self.label) = (0, label);
-        self.relabel(mixture, label);
-    }
-
-    fn is_exhausted(&self) -> bool {
-        self.expanded == self.reached.len()
-    }
-
-    /// Goes on from one more agent, and tells whether that met the other search. Whether a site is
-    /// bound cannot be predicted, so nothing here branches on it.
-    #[inline(always)]
-    fn expand(&mut self, program: &Program, mixture: &mut Mixture, unseen: ComplexId) -> bool {
-        let agent = self.reached[self.expanded];
-        self.expanded += 1;
-        let other = if self.label == MARKS[0] { MARKS[1] } else { MARKS[0] };
-        let mut has_met = false;
-        for word in program.layout.agents[mixture.kind(agent).at()].partners.clone() {
-            let neighbour = mixture.partner(agent, word);
-            let label = mixture.word_mut(neighbour, COMPLEX_WORD);
-            let is_new = *label == unseen.0;
-            has_met |= *label == other.0;
-            *label = std::hint::select_unpredictable(is_new, self.label.0, *label);
-            self.reached.push(neighbour);
-            self.reached.truncate(self.reached.len() - usize::from(!is_new));
-        }
-        has_met
-    }
-
-    fn exhaust(&mut self, program: &Program, mixture: &mut Mixture, unseen: ComplexId) {
-        while !self.is_exhausted() {
-            self.expand(program, mixture, unseen);
-        }
-    }
-
-    fn relabel(&self, mixture: &mut Mixture, label: ComplexId) {
-        self.reached.iter().for_each(|&agent| *mixture.word_mut(agent, COMPLEX_WORD) = label.0);
-    }
-}
-
 impl Complexes {
     pub fn new(program: &Program) -> Self {
         Self {
             complexes: Vec::new(),
-            vacant: Vec::new(),
+            order: Vec::new(),
+            in_use: 0,
             pairs: Pairs::new(program),
             searches: Default::default(),
             tally: vec![0; program.components.len()],
@@ -127,22 +73,36 @@ impl Complexes {
         }
     }
 
-    fn allocate(&mut self, complex: Complex) -> ComplexId {
-        let id = self.vacant.pop().unwrap_or_else(|| {
+    fn allocate(&mut self, size: u32, member: AgentId) -> ComplexId {
+        let complex = Complex { size, member, place: self.in_use as u32 };
+        if self.in_use == self.order.len() {
+            self.order.push(ComplexId::new(self.in_use));
             self.complexes.push(complex);
-            ComplexId::new(self.complexes.len() - 1)
-        });
+        }
+        let id = self.order[self.in_use];
         self.complexes[id.at()] = complex;
+        self.in_use += 1;
         id
     }
 
+    fn release(&mut self, id: ComplexId) {
+        let place = self.complexes[id.at()].place;
+        self.in_use -= 1;
+        self.complexes[self.order[self.in_use].at()].place = place;
+        self.order.swap(place as usize, self.in_use);
+    }
+
+    /// All complexes, monomers included.
+    pub fn all(&self) -> &[ComplexId] {
+        &self.order[..self.in_use]
+    }
+
     pub fn add_monomer(&mut self, mixture: &mut Mixture, agent: AgentId) {
-        *mixture.word_mut(agent, COMPLEX_WORD) =
-            self.allocate(Complex { size: 1, member: agent }).0;
+        *mixture.word_mut(agent, COMPLEX_WORD) = self.allocate(1, agent).0;
     }
 
     pub fn remove_monomer(&mut self, mixture: &Mixture, agent: AgentId) {
-        self.vacant.push(complex_of(mixture, agent));
+        self.release(complex_of(mixture, agent));
     }
 
     pub fn count_root(&mut self, program: &Program, mixture: &mut Mixture, notice: Notice) {
@@ -166,7 +126,7 @@ impl Complexes {
         self.searches[0].exhaust(program, mixture, from);
         self.complexes[to.at()].size += self.complexes[from.at()].size;
         self.move_roots(program, mixture, 0, [from, to]);
-        self.vacant.push(from);
+        self.release(from);
     }
 
     pub fn after_unbinding(
@@ -186,9 +146,9 @@ impl Complexes {
         let Some(side) = severed else { return self.unmark(mixture, whole) };
         self.searches[1 - side].relabel(mixture, whole);
         let size = self.searches[side].reached.len() as u32;
-        let piece = self.allocate(Complex { size, member: ends[side] });
+        let piece = self.allocate(size, ends[side]);
         let rest = &mut self.complexes[whole.at()];
-        *rest = Complex { size: rest.size - size, member: ends[1 - side] };
+        (rest.size, rest.member) = (rest.size - size, ends[1 - side]);
         self.searches[side].relabel(mixture, piece);
         self.move_roots(program, mixture, side, [whole, piece]);
     }

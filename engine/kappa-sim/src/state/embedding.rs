@@ -2,12 +2,29 @@
 
 use bindery_base::random::Random;
 
-use super::complexes::complex_of;
+use super::complexes::{ComplexId, complex_of};
 use super::graph::Graph;
 use super::mixture::AgentId;
 use crate::program::Program;
 use crate::program::case::{Case, PairId, Scope};
 use crate::program::component::ComponentId;
+
+/// Nothing if all weights are 0.
+pub fn choose_by_weight<'a, T>(
+    items: &'a [T],
+    weight: impl Fn(&T) -> f64,
+    random: &mut Random,
+) -> Option<&'a T> {
+    let mut rest = random.uniform() * items.iter().map(&weight).sum::<f64>();
+    let mut candidates = items.iter().filter(|item| weight(item) > 0.0);
+    let last = candidates.clone().next_back();
+    candidates
+        .find(|item| {
+            rest -= weight(item);
+            rest < 0.0
+        })
+        .or(last)
+}
 
 /// The embeddings of one channel.
 #[derive(Clone, Copy)]
@@ -91,18 +108,33 @@ impl Target<'_> {
         [0, 1].map(|part| self.case.parts[part].root as usize)
     }
 
-    /// The activity is exact, so a miss costs neither time nor a null event.
+    /// Draws roots until they are in two complexes. The activity is exact, so a miss costs neither
+    /// time nor a null event. If one giant complex makes the misses cost as much as going through
+    /// all complexes would, that is done instead.
     fn draw_apart(self, graph: &mut Graph, random: &mut Random, agents: &mut [AgentId]) {
         let [first, second] = self.roots();
-        let mut tries = 0;
-        while tries == 0
-            || complex_of(&graph.mixture, agents[first])
-                == complex_of(&graph.mixture, agents[second])
-        {
+        let patience = graph.complexes.as_ref().map_or(0, |complexes| complexes.all().len());
+        let hit = (0..patience).position(|_| {
             self.draw_roots(graph, random, agents);
-            tries += 1;
+            complex_of(&graph.mixture, agents[first]) != complex_of(&graph.mixture, agents[second])
+        });
+        let Graph { mixture, matches, complexes: Some(complexes), .. } = graph else { return };
+        complexes.effort += hit.unwrap_or(2 * patience) as u64;
+        if hit.is_some() {
+            return;
         }
-        graph.complexes.iter_mut().for_each(|complexes| complexes.effort += tries);
+        let [one, other] = [0, 1].map(|part| self.case.parts[part].component);
+        let roots = |component, complex| f64::from(complexes.pairs.roots(component, complex));
+        let pairs_from = |&complex: &ComplexId| {
+            roots(one, complex) * (matches.count(other) - roots(other, complex))
+        };
+        let Some(&here) = choose_by_weight(complexes.all(), pairs_from, random) else { return };
+        let pairs_to =
+            |&complex: &ComplexId| if complex == here { 0.0 } else { roots(other, complex) };
+        let Some(&there) = choose_by_weight(complexes.all(), pairs_to, random) else { return };
+        agents[first] = complexes.choose_root(self.program, mixture, matches, (one, here), random);
+        agents[second] =
+            complexes.choose_root(self.program, mixture, matches, (other, there), random);
     }
 
     fn draw_together(

@@ -6,7 +6,7 @@ use bindery_kappa_core::limits::MAX_AGENTS;
 use bindery_kappa_core::model::{Port, RuleId};
 
 use super::activities::embeddings;
-use super::embedding::{Target, draw_thinned};
+use super::embedding::{Target, choose_by_weight, draw_thinned};
 use super::values::Input;
 use super::{AgentId, Failure, State};
 use crate::program::Program;
@@ -154,23 +154,18 @@ impl State {
     /// Applies the rule of an `%init` line or an effect to a uniformly chosen embedding. Tells
     /// whether there was one.
     pub(crate) fn impose(&mut self, program: &Program, rule: RuleId) -> Result<bool, Failure> {
-        let mut cases: Vec<CaseId> = Vec::new();
-        let mut range = program.cases_of_rule[rule.at()].clone();
+        let range = program.cases_of_rule[rule.at()].clone();
         if range.len() == 1 && program.cases[range.start].parts.is_empty() {
             return self.apply(program, CaseId::new(range.start)).map(|()| true);
         }
-        cases.extend(range.by_ref().map(CaseId::new));
+        let mut cases: Vec<CaseId> = range.map(CaseId::new).collect();
         self.failures = 0;
         loop {
             let weight =
                 |case: &CaseId| embeddings(&program.cases[case.at()], Scope::Anywhere, &self.graph);
-            cases.retain(|case| weight(case) > 0.0);
-            let mut rest = self.random.uniform() * cases.iter().map(weight).sum::<f64>();
-            let chosen = cases.iter().find(|case| {
-                rest -= weight(case);
-                rest < 0.0
-            });
-            let Some(&case) = chosen.or(cases.last()) else { return Ok(false) };
+            let Some(&case) = choose_by_weight(&cases, weight, &mut self.random) else {
+                return Ok(false);
+            };
             let channel = Channel { case, scope: Scope::Anywhere, is_thinned: false };
             self.order_roots(program, case);
             if self.target(program, channel).draw(

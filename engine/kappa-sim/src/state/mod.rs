@@ -14,6 +14,7 @@ mod mixture;
 mod pairs;
 mod readers;
 mod root_set;
+mod search;
 mod values;
 mod worklist;
 

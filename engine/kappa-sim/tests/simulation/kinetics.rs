@@ -83,6 +83,23 @@ fn a_complex_is_chosen_in_proportion_to_its_pairs() {
 }
 
 #[test]
+fn pairs_across_complexes_are_uniform_beside_a_giant() {
+    // Each agent of the dimer has 201 others outside its complex, and the monomer has 202.
+    let units = (0..200).map(|unit| format!("A(l[{unit}] r[{}] at{{giant}})", (unit + 1) % 200));
+    let model = format!(
+        "%token: outside %agent: A(l, r, at{{dimer monomer giant}}, hit{{no yes}})
+         %init: 1 {} %init: 1 A(l[1]), A(r[1]) %init: 1 A(at{{monomer}})
+         A(hit{{no/yes}}), A() @ 0.01 {{0}}
+         A(hit{{yes/no}} at{{dimer}}) | 1 outside @ inf
+         A(hit{{yes/no}} at{{monomer}}) | 100 outside @ inf
+         A(hit{{yes/no}} at{{giant}}) @ inf
+         %plot: |outside|",
+        units.collect::<Vec<_>>().join(", ")
+    );
+    compile(&model).assert_means(&until(10.0), 200, &[0.1 * (2.0 * 201.0 + 100.0 * 202.0)]);
+}
+
+#[test]
 fn a_unary_rate_follows_an_update() {
     let model = "%var: k 0 %init: 10 A(x[1]), B(x[1]) A(y[./1]), B(y[./1]) @ 0 {k}
         %mod: alarm 1 do $UPDATE k 1000; %plot: |A(y[_])|";

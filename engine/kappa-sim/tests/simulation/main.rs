@@ -5,6 +5,7 @@ mod interventions;
 mod kinetics;
 mod oracle;
 mod random_model;
+mod robustness;
 mod slicing;
 mod snapshots;
 mod support;

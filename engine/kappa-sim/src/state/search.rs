@@ -1,0 +1,66 @@
+//! Searches through one complex. They mark agents by giving them a passing label, so they need no
+//! memory in the records.
+
+use super::complexes::ComplexId;
+use super::mixture::{AgentId, Mixture};
+use crate::program::Program;
+use crate::program::layout::COMPLEX_WORD;
+
+/// The passing labels of two searches.
+pub const MARKS: [ComplexId; 2] = [ComplexId(u32::MAX - 1), ComplexId(u32::MAX - 2)];
+
+/// A breadth-first search that relabels the agents that it reaches.
+#[derive(Default)]
+pub struct Search {
+    pub reached: Vec<AgentId>,
+    pub expanded: usize,
+    label: ComplexId,
+}
+
+impl Search {
+    pub fn start(
+        &mut self,
+        mixture: &mut Mixture,
+        agents: impl IntoIterator<Item = AgentId>,
+        label: ComplexId,
+    ) {
+        self.reached.clear();
+        self.reached.extend(agents);
+        (self.expanded, self.label) = (0, label);
+        self.relabel(mixture, label);
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.expanded == self.reached.len()
+    }
+
+    /// Goes on from one more agent, and tells whether that met the other search. Whether a site is
+    /// bound cannot be predicted, so nothing here branches on it.
+    #[inline(always)]
+    pub fn expand(&mut self, program: &Program, mixture: &mut Mixture, unseen: ComplexId) -> bool {
+        let agent = self.reached[self.expanded];
+        self.expanded += 1;
+        let other = if self.label == MARKS[0] { MARKS[1] } else { MARKS[0] };
+        let mut has_met = false;
+        for word in program.layout.agents[mixture.kind(agent).at()].partners.clone() {
+            let neighbour = mixture.partner(agent, word);
+            let label = mixture.word_mut(neighbour, COMPLEX_WORD);
+            let is_new = *label == unseen.0;
+            has_met |= *label == other.0;
+            *label = std::hint::select_unpredictable(is_new, self.label.0, *label);
+            self.reached.push(neighbour);
+            self.reached.truncate(self.reached.len() - usize::from(!is_new));
+        }
+        has_met
+    }
+
+    pub fn exhaust(&mut self, program: &Program, mixture: &mut Mixture, unseen: ComplexId) {
+        while !self.is_exhausted() {
+            self.expand(program, mixture, unseen);
+        }
+    }
+
+    pub fn relabel(&self, mixture: &mut Mixture, label: ComplexId) {
+        self.reached.iter().for_each(|&agent| *mixture.word_mut(agent, COMPLEX_WORD) = label.0);
+    }
+}

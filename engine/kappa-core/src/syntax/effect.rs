@@ -36,7 +36,7 @@ impl Parser<'_> {
         let mut repeat = None;
         if self.eat_word("repeat") {
             repeat = Some(self.expression()?);
-        } else if repeats_until {
+        } else if repeats_until || (self.is_old() && self.at_word("until")) {
             repeat = Some(self.until()?);
         }
         Ok(Intervention { alarm, condition, effects, repeat })

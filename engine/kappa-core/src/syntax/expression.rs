@@ -176,6 +176,10 @@ impl Parser<'_> {
             return Ok(Expr::unary(function, self.term()?));
         }
         Ok(match &*word.text {
+            "E+" if self.is_old() => {
+                self.rewrite(word.span, "E");
+                Expr::Leaf(Atom::Builtin(Builtin::Events, self.since(start)))
+            }
             "pi" => Expr::Constant(PI),
             "inf" => Expr::Constant(f64::INFINITY),
             "true" | "false" => Expr::Leaf(Atom::Truth(word.text == "true")),

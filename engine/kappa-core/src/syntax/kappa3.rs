@@ -67,8 +67,33 @@ impl Parser<'_> {
         }
         if has_arrow {
             let (deleted, created) = (left.slots.len() - kept, right.slots.len() - kept);
+            let pairs = left.slots.iter().flatten().zip(right.slots.iter_mut().flatten());
+            pairs.take(kept).for_each(|(before, after)| self.free_omitted_sites(before, after));
             self.insert_vacant_slots(left, kept + deleted, created);
             self.insert_vacant_slots(right, kept, deleted);
+        }
+    }
+
+    /// A site that only the left side mentions is free afterwards.
+    fn free_omitted_sites(&mut self, before: &Agent, after: &mut Agent) {
+        let end = after.sites.last().map_or(after.name.span, |site| site.span).after();
+        let inside =
+            self.text[end.start as usize..].find(')').map(|distance| end.start + distance as u32);
+        let span = inside.map_or(end, |start| Span { start, end: start, ..end });
+        for site in before.sites.iter().filter(|site| site.states.is_empty()) {
+            if after.sites.iter().all(|other| other.name.text != site.name.text) {
+                let site =
+                    Site { links: vec![Link { kind: LinkKind::Free, span }], ..site.clone() };
+                self.rewrite(
+                    span,
+                    format!(
+                        "{}{}",
+                        if after.sites.is_empty() { "" } else { ", " },
+                        site_text(&site)
+                    ),
+                );
+                after.sites.push(site);
+            }
         }
     }
 

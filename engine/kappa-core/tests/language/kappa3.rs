@@ -14,6 +14,7 @@ pub const OLD: &str = r#"# Binding, with a comment
     A(x~1?, y!1), B(y!1) | 1:t @ 1 (2) # trailing
 'swap' A(y!_), B() -> A(y), A() @ 1
 -> B() @ 1
+A(x~0, y!_) -> A(x~1) @ 1
 %obs: 'bound' A(y!y.B)
 %mod: repeat [T] > 1 do $FLUX "f" [true]; $PRINTF "out" <"at ".[T]> until [E] > 5
 "#;
@@ -26,6 +27,7 @@ const NEW: &str = r#"// Binding, with a comment
     A(x{~1}[#], y[1]), B(y[1]) | 1 t @ 1 {2} // trailing
 'swap' A(y[_]), B(), . -> A(y[.]), ., A() @ 1
 . -> B() @ 1
+A(x{~0}[.], y[_]) -> A(x{~1}[.], y[.]) @ 1
 %obs: 'bound' |A(y[y.B])|
 %mod:  [T] > 1 do $DIN "f" [true]; $PRINT "at ".[T] > "out"; repeat [not] ( [E] > 5 )
 "#;

@@ -1,11 +1,13 @@
 //! The list of rules, with their drawings, rates and symmetries, and what they do in a run.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 
 use bindery_base::number::significant;
+use bindery_base::source::Span;
 use bindery_base::view::{Block, Cell, Control, Row, View, ViewRequest};
 use bindery_kappa_analysis::Analysis;
-use bindery_kappa_core::model::{Formula, Model, RuleId, Symmetry};
+use bindery_kappa_core::model::{Formula, Model, Rule, RuleId, Symmetry};
 
 use super::rule_text::{Evaluate, describe_rate, formula_text, go_to_rule, rule_at};
 use super::{MOST_ROWS, choice, drawing, pages, table};
@@ -35,8 +37,13 @@ pub fn of_run(run: &mut KappaRun, request: &ViewRequest) -> View {
     let usage: Vec<Usage> = rules
         .map(|rule| Usage { activity: state.activity(rule), firings: state.firings(rule) })
         .collect();
+    let given = |(rule, id): (&Rule, u32)| Some((rule.rate.span, state.given_rate(RuleId(id))?));
+    let given: BTreeMap<Span, f64> =
+        model.kinetic_rules().iter().zip(0..).filter_map(given).collect();
     let state = RefCell::new(state);
-    let evaluate = &|formula: &Formula| state.borrow_mut().evaluate(formula);
+    let evaluate = &|formula: &Formula| {
+        given.get(&formula.span).copied().or_else(|| state.borrow_mut().evaluate(formula))
+    };
     Rules { model, analysis: run.model.analysis(), request, evaluate, usage: Some(&usage) }.view()
 }
 

@@ -90,6 +90,8 @@ fn a_run_adds_activities_and_firings() {
     let mut run =
         run_until(model_of("%agent: A(s{u p}) 'r' A(s{u/p}) @ |A(s{u})| %init: 10 A()"), 3);
     assert_eq!(text_of(&run.view(&request("rules", &[])).unwrap())[0], "r | 7 | 1 | 49 | 3");
+    run.intervene("$UPDATE 'r' 2;", &mut Default::default()).unwrap();
+    assert!(text_of(&run.view(&request("rules", &[])).unwrap())[0].starts_with("r | 2 |"));
 }
 
 #[test]

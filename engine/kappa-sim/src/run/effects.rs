@@ -11,7 +11,7 @@ use bindery_kappa_core::model::{Effect, EffectKind, Formula, Model, RuleId, Text
 use super::{Outcome, Simulation, Stage};
 use crate::observer::Request;
 use crate::program::Program;
-use crate::snapshot::{Census, Format, Snapshot};
+use crate::snapshot::{Census, Format, Snapshot, Writer};
 use crate::state::Failure;
 
 /// Snapshots that are kept for viewing. All are written to files.
@@ -31,10 +31,16 @@ pub enum Task {
         times: f64,
         done: f64,
     },
-    Snapshot {
+    /// A snapshot is first counted, and then written.
+    Census {
         file: String,
         format: Format,
         census: Box<Census>,
+    },
+    Write {
+        file: String,
+        snapshot: Arc<Snapshot>,
+        writer: Box<Writer>,
     },
     Stop,
 }
@@ -66,19 +72,34 @@ impl Simulation {
                 self.schedule.after_firing(&self.state, index, repeats);
             }
             Task::Apply { rule, times, done } => self.apply(program, rule, times, done, output)?,
-            Task::Snapshot { file, format, mut census } => {
-                let work = self.work.max(1) as u64;
-                if census.advance(&self.state, work) {
-                    self.work -= self.state.agent_count().min(work) as i64;
-                    self.keep_snapshot(file, format, census.finish(&self.state), output);
+            Task::Census { file, format, mut census } => {
+                let work = self.spend_on_snapshot();
+                let is_done = census.advance(&self.state, work);
+                self.tasks.push_front(if is_done {
+                    let snapshot = Arc::new(census.finish(&self.state));
+                    Task::Write { file, writer: Box::new(Writer::new(&snapshot, format)), snapshot }
                 } else {
-                    self.work = 0;
-                    self.tasks.push_front(Task::Snapshot { file, format, census });
+                    Task::Census { file, format, census }
+                });
+            }
+            Task::Write { file, snapshot, mut writer } => {
+                if writer.advance(&snapshot, &model.signatures, self.spend_on_snapshot()) {
+                    let bytes = writer.finish(&snapshot, model).into_bytes();
+                    self.keep_snapshot(file, bytes, snapshot, output);
+                } else {
+                    self.tasks.push_front(Task::Write { file, snapshot, writer });
                 }
             }
             Task::Stop => return Ok(Some(Status::Finished(Ending::Stopped))),
         }
         Ok(None)
+    }
+
+    /// The agents that a snapshot may go through now, which are taken from the slice.
+    fn spend_on_snapshot(&mut self) -> u64 {
+        let work = self.work.max(1);
+        self.work -= work.min(self.state.agent_count() as i64);
+        work as u64
     }
 
     fn effect(&mut self, effect: &Effect, output: &mut Output) -> Result<(), Failure> {
@@ -243,17 +264,16 @@ impl Simulation {
             }
         };
         let census = Box::new(Census::new(&self.state, !keeps_numbers));
-        self.tasks.push_front(Task::Snapshot { file, format, census });
+        self.tasks.push_front(Task::Census { file, format, census });
     }
 
     fn keep_snapshot(
         &mut self,
         name: String,
-        format: Format,
-        snapshot: Snapshot,
+        bytes: Vec<u8>,
+        snapshot: Arc<Snapshot>,
         output: &mut Output,
     ) {
-        let bytes = snapshot.write(&self.state.model, format).into_bytes();
         output.files.push(FileWrite {
             name: name.clone(),
             bytes,
@@ -267,7 +287,7 @@ impl Simulation {
         {
             self.snapshots.pop_front();
         }
-        self.snapshots.push_back((name, Arc::new(snapshot)));
+        self.snapshots.push_back((name, snapshot));
     }
 }
 

@@ -62,8 +62,7 @@ impl Census {
     }
 
     pub fn finish(mut self, state: &State) -> Snapshot {
-        self.species
-            .sort_by_key(|species| std::cmp::Reverse(species.count * species.agents.len() as u64));
+        self.species.sort_by_key(|species| std::cmp::Reverse(species.mass()));
         Snapshot {
             time: state.time(),
             events: state.events(),

@@ -8,6 +8,7 @@ use bindery_kappa_core::model::{AgentType, SiteId, StateId};
 pub use census::Census;
 pub(crate) use census::Walk;
 pub use write::Format;
+pub(crate) use write::Writer;
 
 use crate::state::{AgentId, State};
 

@@ -19,6 +19,13 @@ fn ending(ran: &Ran) -> (u64, Vec<f64>) {
     (ran.simulation.progress().events, ran.last_row())
 }
 
+/// Shared links hold a seed, and promise the same curves in later releases. These numbers are not
+/// right or wrong: they are this release's, and only a corrected result may change them.
+#[test]
+fn a_seed_keeps_its_trajectory_from_release_to_release() {
+    assert_eq!(ending(&compile(MODEL).run(&until(6.0))), (2428, vec![69.0, 229.0, -211.0]));
+}
+
 #[test]
 fn slices_of_any_size_give_the_same_rows() {
     let model = compile(MODEL);

@@ -4,8 +4,11 @@ pub use bindery_base::{decode, diagnostic, editor, language, number, run, sample
 
 pub mod experiment;
 pub mod plot_file;
+pub mod protocol;
 #[cfg(feature = "languages")]
 pub mod registry;
+#[cfg(feature = "languages")]
+pub mod session;
 
 /// The version of Bindery, as result files state it.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,51 @@
+// The files that the page loads: from its host, or from inside itself when it is a single file.
+
+import { fromBase64, transform } from "./bytes";
+
+export const isSingleFile = document.querySelector("script[data-asset]") !== null;
+
+export async function loadAsset(name: string): Promise<ArrayBuffer> {
+  const embedded = document.querySelector(`script[data-asset="${name}"]`)?.textContent;
+  if (embedded) {
+    return (await transform(fromBase64(embedded), new DecompressionStream("gzip"))).buffer;
+  }
+  const response = await fetch(name);
+  if (!response.ok) throw new Error(`${name} is missing (${response.status})`);
+  return response.arrayBuffer();
+}
+
+interface Engine {
+  scriptUrl: string;
+  module: ArrayBuffer;
+}
+
+let loadedEngine: Promise<Engine> | undefined;
+let loadedContent: unknown;
+
+/** Loaded once, so that workers can still start after the network has gone. */
+export function engine(): Promise<Engine> {
+  const assets = ["bindery-worker.js", "worker-host.js", "bindery-worker_bg.wasm"];
+  loadedEngine ??= Promise.all(assets.map(loadAsset)).then(
+    ([bindings, host, module]) => {
+      // From disk, only a classic worker made from a blob can start.
+      const script = new Blob([bindings, "\n", host], { type: "text/javascript" });
+      return { scriptUrl: URL.createObjectURL(script), module };
+    },
+    (error: unknown) => {
+      loadedEngine = undefined;
+      throw error;
+    },
+  );
+  return loadedEngine;
+}
+
+export async function preload(): Promise<void> {
+  // The page shows before the engine has come. A failure is reported when a worker is asked.
+  engine().catch(() => undefined);
+  loadedContent = JSON.parse(new TextDecoder().decode(await loadAsset("content.json")));
+}
+
+/** The examples and the help, as `scripts/content.ts` gathered them. */
+export function content(): unknown {
+  return loadedContent;
+}

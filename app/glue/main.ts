@@ -1,0 +1,30 @@
+// The browser's side of the page. `app/src/glue.rs` declares what this module exports.
+
+import { content, loadAsset, preload } from "./assets";
+import { installLayout } from "./layout";
+
+export { content };
+export { Editor } from "./editor";
+export { download, downloadPng, downloadZip, readFiles } from "./files";
+export { observeSize, revealSelected, toggleTheme } from "./layout";
+export { onUpdate } from "./offline";
+export { PictureView } from "./picture";
+export { copyText, handout, linkTo, saveSingleFile, takeLink } from "./share";
+export { ProjectStore } from "./store";
+export { EngineWorker } from "./worker";
+
+declare const wasm_bindgen: (options: { module_or_path: ArrayBuffer }) => Promise<unknown>;
+
+async function start(): Promise<void> {
+  const splash = document.getElementById("splash");
+  try {
+    installLayout();
+    const [module] = await Promise.all([loadAsset("bindery-app_bg.wasm"), preload()]);
+    await wasm_bindgen({ module_or_path: module });
+    splash?.remove();
+  } catch (error) {
+    splash?.replaceChildren(`Bindery could not start: ${String(error)}`);
+  }
+}
+
+void start();

@@ -1,0 +1,84 @@
+// A project inside a link, or inside a copy of the single file.
+
+import { isSingleFile, loadAsset } from "./assets";
+import { fromBase64, toBase64Url, transform } from "./bytes";
+import { download } from "./files";
+
+const VERSION = "v1";
+/** Every current browser opens links of this length. */
+const MOST_LINK_LETTERS = 64_000;
+const MOST_MEBIBYTES = 256;
+
+/** The single file as it was before the page changed it. */
+const ownSource = isSingleFile ? document.documentElement.outerHTML : undefined;
+
+async function pack(json: string): Promise<string> {
+  const bytes = await transform(new TextEncoder().encode(json), new CompressionStream("deflate"));
+  return `${VERSION}=${toBase64Url(bytes)}`;
+}
+
+async function unpack(packed: string, what: string): Promise<string> {
+  const [version, data = ""] = packed.split("=");
+  if (version !== VERSION) throw new Error(`this ${what} is from a newer version of Bindery`);
+  try {
+    // Mail programs take a sentence's punctuation into the link that ends it.
+    const bytes = fromBase64(data.replace(/[.,;)]+$/, ""));
+    const inflate = new DecompressionStream("deflate");
+    return new TextDecoder().decode(await transform(bytes, inflate, MOST_MEBIBYTES << 20));
+  } catch (cause) {
+    const problem =
+      cause instanceof RangeError
+        ? `holds more than the limit of ${MOST_MEBIBYTES} MiB`
+        : "is cut short or damaged; ask for it again, whole";
+    throw new Error(`this ${what} ${problem}`, { cause });
+  }
+}
+
+export async function linkTo(json: string): Promise<string> {
+  const packed = await pack(json);
+  if (packed.length > MOST_LINK_LETTERS) {
+    throw new Error(
+      `this project is too large for a link: it needs ${packed.length} characters, and the ` +
+        `limit is ${MOST_LINK_LETTERS}; send a handout or a zip`,
+    );
+  }
+  return `${location.href.split("#")[0]}#${packed}`;
+}
+
+/** The project in the address, which is then removed so that a reload keeps later edits. */
+export async function takeLink(): Promise<string | undefined> {
+  const packed = location.hash.slice(1);
+  if (!/^v\d+=/.test(packed)) return undefined;
+  history.replaceState(null, "", location.href.split("#")[0]);
+  if (packed.length > MOST_LINK_LETTERS) {
+    throw new Error(`this link is longer than the limit of ${MOST_LINK_LETTERS} characters`);
+  }
+  return unpack(packed, "link");
+}
+
+/** If this file is a handout: its identity, its project, and whether the page was reloaded. */
+export async function handout(): Promise<[string, string, boolean] | undefined> {
+  const holder = document.getElementById("handout");
+  if (!holder?.textContent) return undefined;
+  const [visit] = performance.getEntriesByType("navigation") as PerformanceNavigationTiming[];
+  const json = await unpack(holder.textContent, "handout");
+  return [holder.dataset.id ?? "", json, visit?.type === "reload"];
+}
+
+/** Saves the whole application, as a handout if a project is given. */
+export async function saveSingleFile(name: string, id: string, json?: string): Promise<void> {
+  const fetched = (): Promise<ArrayBuffer> =>
+    loadAsset("bindery.html").catch(() => {
+      throw new Error("the single file could not be fetched; try again when you are online");
+    });
+  const source = ownSource ?? new TextDecoder().decode(await fetched());
+  const page = new DOMParser().parseFromString(source, "text/html");
+  const holder = page.getElementById("handout");
+  holder?.setAttribute("data-id", id);
+  holder?.replaceChildren(json === undefined ? "" : await pack(json));
+  download(name, `<!doctype html>\n${page.documentElement.outerHTML}`);
+}
+
+export async function copyText(text: string): Promise<void> {
+  await navigator.clipboard.writeText(text);
+}

@@ -1,0 +1,185 @@
+//! A project: ordered files and the settings to run them with.
+//!
+//! One JSON format serves browser storage, links and handouts.
+
+use std::sync::Arc;
+
+use bindery::source::SourceFile;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::settings::Settings;
+
+const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Project {
+    pub name: String,
+    /// At least one, with different names.
+    pub files: Vec<File>,
+    #[serde(default)]
+    pub settings: Settings,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct File {
+    pub name: String,
+    pub text: Arc<str>,
+    pub enabled: bool,
+}
+
+/// The files that are switched on. The `file` of a span indexes these.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Sources(Arc<[File]>);
+
+impl Sources {
+    pub fn files(&self) -> &[File] {
+        &self.0
+    }
+
+    pub fn get(&self, index: u32) -> Option<&File> {
+        self.0.get(index as usize)
+    }
+
+    pub fn index_of(&self, name: &str) -> Option<u32> {
+        self.0.iter().position(|file| file.name == name).map(|index| index as u32)
+    }
+
+    pub fn for_engine(&self) -> Vec<SourceFile> {
+        self.0.iter().map(|file| SourceFile::new(&file.name, &*file.text)).collect()
+    }
+}
+
+impl Project {
+    pub fn new(name: &str, files: impl IntoIterator<Item = SourceFile>) -> Self {
+        let mut project = Self { name: name.to_owned(), ..Self::default() };
+        for file in files {
+            project.add(file);
+        }
+        if project.files.is_empty() {
+            project.add(SourceFile::new("model.ka", ""));
+        }
+        project
+    }
+
+    pub fn sources(&self) -> Sources {
+        Sources(self.files.iter().filter(|file| file.enabled).cloned().collect())
+    }
+
+    pub fn file(&self, name: &str) -> Option<&File> {
+        self.files.iter().find(|file| file.name == name)
+    }
+
+    pub fn file_mut(&mut self, name: &str) -> Option<&mut File> {
+        self.files.iter_mut().find(|file| file.name == name)
+    }
+
+    /// Adds a file at the end, and gives the name that it got.
+    pub fn add(&mut self, file: SourceFile) -> String {
+        let name = self.free_name(&file.name);
+        self.files.push(File { name: name.clone(), text: file.text.into(), enabled: true });
+        name
+    }
+
+    /// A plain file name near to `wanted` that no file has.
+    pub fn free_name(&self, wanted: &str) -> String {
+        let wanted = plain_name(wanted);
+        let numbered = (2..).map(|number| with_suffix(&wanted, &format!("-{number}")));
+        let mut names = std::iter::once(wanted.clone()).chain(numbered);
+        names.find(|name| self.file(name).is_none()).unwrap_or_default()
+    }
+
+    /// Moves a file by some places, as far as there is room.
+    pub fn shift(&mut self, name: &str, places: isize) {
+        if let Some(from) = self.files.iter().position(|file| file.name == name) {
+            let file = self.files.remove(from);
+            self.files.insert(from.saturating_add_signed(places).min(self.files.len()), file);
+        }
+    }
+
+    pub fn to_json(&self) -> String {
+        to_versioned(self)
+    }
+
+    pub fn from_json(json: &str) -> Result<Self, String> {
+        let Self { name, files, settings } = from_versioned(json)?;
+        // The text may come from anyone, so names and line ends are brought to form again.
+        let sources = files.iter().map(|file| SourceFile::new(&file.name, &*file.text));
+        let mut project = Self { settings, ..Self::new(&name, sources) };
+        for (file, stored) in project.files.iter_mut().zip(&files) {
+            file.enabled = stored.enabled;
+        }
+        Ok(project)
+    }
+}
+
+/// The last part of a path, without what file systems refuse.
+pub fn plain_name(path: &str) -> String {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    let name = name.replace(|letter: char| letter.is_control() || "<>:\"|?*".contains(letter), "_");
+    match name.trim().trim_start_matches('.') {
+        "" => "untitled".to_owned(),
+        name => name.to_owned(),
+    }
+}
+
+/// Puts `suffix` before the extension.
+pub fn with_suffix(name: &str, suffix: &str) -> String {
+    format!("{}{suffix}{}", stem(name), &name[stem(name).len()..])
+}
+
+pub fn stem(name: &str) -> &str {
+    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+}
+
+#[derive(Serialize, Deserialize)]
+struct Versioned<T> {
+    version: u32,
+    project: T,
+}
+
+pub(crate) fn to_versioned(project: &impl Serialize) -> String {
+    serde_json::to_string(&Versioned { version: VERSION, project }).unwrap_or_default()
+}
+
+pub(crate) fn from_versioned<T: DeserializeOwned>(json: &str) -> Result<T, String> {
+    let damaged = |error: serde_json::Error| format!("the project is damaged: {error}");
+    let header: Versioned<serde::de::IgnoredAny> = serde_json::from_str(json).map_err(damaged)?;
+    if header.version > VERSION {
+        return Err("the project was saved by a newer version of Bindery".to_owned());
+    }
+    serde_json::from_str(json).map(|stored: Versioned<T>| stored.project).map_err(damaged)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FIXTURE: &str = include_str!("../fixtures/project-v1.json");
+
+    #[test]
+    fn version_1_is_read_and_written() {
+        let project = Project::from_json(FIXTURE).unwrap();
+        assert_eq!(project.name, "Decay");
+        assert_eq!(project.sources().for_engine(), [SourceFile::new("decay.ka", "A() -> . @ 1\n")]);
+        assert_eq!(project.settings.seed, "18446744073709551615");
+        assert_eq!(project.settings.parameters["k"], 0.1);
+        assert_eq!(project.to_json(), FIXTURE.trim_end());
+    }
+
+    #[test]
+    fn a_newer_or_damaged_project_is_refused() {
+        let newer = Project::from_json(r#"{"version":2,"project":[]}"#);
+        assert!(newer.unwrap_err().contains("newer version"));
+        assert!(Project::from_json(&FIXTURE[..40]).unwrap_err().contains("damaged"));
+    }
+
+    #[test]
+    fn file_names_are_plain_and_different() {
+        let files = ["a.ka", "../a.ka", "C:\\x\\a.ka", ".."].map(|name| SourceFile::new(name, ""));
+        let mut project = Project::new("p", files);
+        project.shift("a.ka", 1);
+        let names: Vec<_> = project.files.iter().map(|file| &file.name).collect();
+        assert_eq!(names, ["a-2.ka", "a.ka", "a-3.ka", "untitled"]);
+    }
+}

@@ -1,0 +1,57 @@
+//! The files that a run has written.
+
+use std::collections::BTreeMap;
+
+use bindery::protocol::Written;
+use bindery::run::WriteMode;
+
+use crate::project::{plain_name, with_suffix};
+
+pub const MOST_FILES: usize = 10_000;
+pub const MOST_MEBIBYTES: usize = 256;
+
+#[derive(Debug, Default)]
+pub struct WrittenFiles {
+    pub files: BTreeMap<String, Vec<u8>>,
+    /// A limit was reached, and later writes were dropped.
+    pub is_full: bool,
+    bytes: usize,
+}
+
+impl WrittenFiles {
+    /// A whole file never replaces another: it takes the event's number into its name.
+    pub fn write(&mut self, Written { name, bytes, mode }: Written) {
+        self.bytes = self.bytes.saturating_add(bytes.len());
+        self.is_full |= self.bytes > MOST_MEBIBYTES << 20 || self.files.len() >= MOST_FILES;
+        if self.is_full {
+            return;
+        }
+        let mut name = plain_name(&name);
+        if let WriteMode::Whole { event } = mode
+            && self.files.contains_key(&name)
+        {
+            name = with_suffix(&name, &format!("_{event}"));
+            if self.files.contains_key(&name) {
+                name = with_suffix(&name, &format!("_{}", self.files.len()));
+            }
+        }
+        self.files.entry(name).or_default().extend(bytes);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn appends_join_and_whole_files_stay_apart() {
+        let mut written = WrittenFiles::default();
+        let whole = WriteMode::Whole { event: 7 };
+        for (name, mode) in [("../log", WriteMode::Append), ("s.ka", whole)].repeat(2) {
+            written.write(Written { name: name.into(), bytes: b"x".to_vec(), mode });
+        }
+        let sizes: Vec<_> =
+            written.files.iter().map(|(name, text)| (&**name, text.len())).collect();
+        assert_eq!(sizes, [("log", 2), ("s.ka", 1), ("s_7.ka", 1)]);
+    }
+}

@@ -1,0 +1,56 @@
+//! The examples and the help, which `scripts/content.ts` gathers from `static/`.
+
+use bindery::number;
+use bindery::source::SourceFile;
+use bindery_app_model::project::Project;
+use serde::Deserialize;
+
+#[derive(Default, Deserialize)]
+pub struct Content {
+    /// The first is what a new visitor sees.
+    pub examples: Vec<Example>,
+    pub help: Vec<HelpPage>,
+}
+
+#[derive(Deserialize)]
+pub struct Example {
+    pub language: String,
+    pub title: String,
+    pub summary: String,
+    pub look_for: String,
+    #[serde(rename = "try")]
+    pub things_to_try: Vec<String>,
+    time_limit: Option<f64>,
+    files: Vec<SourceFile>,
+}
+
+#[derive(Deserialize)]
+pub struct HelpPage {
+    pub id: String,
+    pub title: String,
+    pub html: String,
+}
+
+impl Content {
+    /// A language's id, spelt as in the titles of the help.
+    pub fn language_name<'a>(&'a self, id: &'a str) -> &'a str {
+        let mut words = self.help.iter().flat_map(|page| page.title.split([' ', ':']));
+        words.find(|word| word.eq_ignore_ascii_case(id)).unwrap_or(id)
+    }
+
+    /// The index of the example that a project started as.
+    pub fn origin_of(&self, project: &Project) -> Option<usize> {
+        self.examples.iter().position(|example| {
+            let has_file = |file: &SourceFile| project.file(&file.name).is_some();
+            example.title == project.name && example.files.iter().any(has_file)
+        })
+    }
+}
+
+impl Example {
+    pub fn project(&self) -> Project {
+        let mut project = Project::new(&self.title, self.files.clone());
+        project.settings.time_limit = self.time_limit.map(number::exact).unwrap_or_default();
+        project
+    }
+}

@@ -1,0 +1,126 @@
+//! What `app/glue/main.ts` exports, and how values cross to JavaScript.
+
+use js_sys::{Array, Promise};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{Element, FileList};
+
+#[wasm_bindgen(js_namespace = bindery)]
+extern "C" {
+    pub fn content() -> JsValue;
+    pub fn download(name: &str, bytes: &[u8]);
+    #[wasm_bindgen(js_name = downloadPng)]
+    pub fn download_png(name: &str, svg: &str) -> Promise;
+    #[wasm_bindgen(js_name = downloadZip)]
+    pub fn download_zip(name: &str, entries: JsValue);
+    #[wasm_bindgen(js_name = readFiles)]
+    pub fn read_files(files: &FileList) -> Promise;
+    #[wasm_bindgen(js_name = toggleTheme)]
+    pub fn toggle_theme();
+    #[wasm_bindgen(js_name = revealSelected)]
+    pub fn reveal_selected(table: &Element);
+    #[wasm_bindgen(js_name = onUpdate)]
+    pub fn on_update(callback: JsValue);
+    #[wasm_bindgen(js_name = copyText)]
+    pub fn copy_text(text: &str) -> Promise;
+    pub fn handout() -> Promise;
+    #[wasm_bindgen(js_name = linkTo)]
+    pub fn link_to(json: &str) -> Promise;
+    #[wasm_bindgen(js_name = takeLink)]
+    pub fn take_link() -> Promise;
+    #[wasm_bindgen(js_name = saveSingleFile)]
+    pub fn save_single_file(name: &str, id: &str, json: Option<String>) -> Promise;
+
+    pub type SizeObserver;
+    #[wasm_bindgen(js_name = observeSize)]
+    pub fn observe_size(element: &Element, callback: JsValue) -> SizeObserver;
+    #[wasm_bindgen(method)]
+    pub fn disconnect(this: &SizeObserver);
+
+    pub type EngineWorker;
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> EngineWorker;
+    #[wasm_bindgen(method, getter, js_name = isLost)]
+    pub fn is_lost(this: &EngineWorker) -> bool;
+    #[wasm_bindgen(method)]
+    pub fn ask(this: &EngineWorker, request: JsValue) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn end(this: &EngineWorker, reason: &str);
+
+    #[derive(Clone)]
+    pub type Editor;
+    #[wasm_bindgen(constructor)]
+    pub fn new(parent: &Element, host: JsValue) -> Editor;
+    #[wasm_bindgen(method)]
+    pub fn show(this: &Editor, visit: u32, name: &str, text: &str);
+    #[wasm_bindgen(method)]
+    pub fn flush(this: &Editor);
+    #[wasm_bindgen(method, js_name = setMarks)]
+    pub fn set_marks(this: &Editor, marks: JsValue);
+    #[wasm_bindgen(method)]
+    pub fn reveal(this: &Editor, offset: u32);
+
+    pub type PictureView;
+    #[wasm_bindgen(constructor)]
+    pub fn new(element: &Element, listener: JsValue) -> PictureView;
+    #[wasm_bindgen(method)]
+    pub fn show(this: &PictureView, svg: &str, zoom: &str);
+    #[wasm_bindgen(method)]
+    pub fn fit(this: &PictureView);
+    #[wasm_bindgen(method, js_name = zoomBy)]
+    pub fn zoom_by(this: &PictureView, factor: f64);
+
+    #[derive(Clone)]
+    pub type ProjectStore;
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> ProjectStore;
+    #[wasm_bindgen(method)]
+    pub fn watch(this: &ProjectStore, saved_elsewhere: JsValue, unsaved: JsValue);
+    #[wasm_bindgen(method)]
+    pub fn recover(this: &ProjectStore) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn remember(this: &ProjectStore, id: &str);
+    #[wasm_bindgen(method)]
+    pub fn list(this: &ProjectStore) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn find(this: &ProjectStore, json: &str) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn read(this: &ProjectStore, id: &str) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn adopt(this: &ProjectStore, id: &str, stamp: &str);
+    #[wasm_bindgen(method)]
+    pub fn save(this: &ProjectStore, id: &str, name: &str, json: &str) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn remove(this: &ProjectStore, id: &str) -> Promise;
+}
+
+pub fn to_js(value: &impl Serialize) -> JsValue {
+    // A seed needs all 64 bits.
+    let serializer =
+        serde_wasm_bindgen::Serializer::new().serialize_large_number_types_as_bigints(true);
+    value.serialize(&serializer).unwrap_or_default()
+}
+
+pub fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T, String> {
+    serde_wasm_bindgen::from_value(value).map_err(|error| error.to_string())
+}
+
+/// What a promise gives, or the message of its error.
+pub async fn settled(promise: Promise) -> Result<JsValue, String> {
+    JsFuture::from(promise).await.map_err(|error| match error.dyn_into::<js_sys::Error>() {
+        Ok(error) => error.message().into(),
+        Err(other) => format!("{other:?}"),
+    })
+}
+
+pub async fn value_of<T: DeserializeOwned>(promise: Promise) -> Result<T, String> {
+    from_js(settled(promise).await?)
+}
+
+/// The two items of an array.
+pub fn pair(value: JsValue) -> (JsValue, JsValue) {
+    let array: Array = value.unchecked_into();
+    (array.get(0), array.get(1))
+}

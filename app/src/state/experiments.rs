@@ -1,0 +1,136 @@
+//! Ensembles and sweeps on a pool of workers.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use bindery::experiment::{Plan, Results};
+use bindery::protocol::{Reply, Request};
+use bindery_app_model::experiment::{Form, Outcome};
+use bindery_app_model::project::Sources;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::forever;
+use super::workspace::Workspace;
+use crate::engine::{self, Engine};
+use crate::tasks::{now, random_seed};
+
+const MOST_WORKERS: usize = 16;
+
+pub struct Experiments {
+    pub form: RwSignal<Form>,
+    /// How many of the pool to use.
+    pub workers: RwSignal<usize>,
+    pub outcome: RwSignal<Option<Outcome>>,
+    /// What the outcome was computed from.
+    pub sources: RwSignal<Sources>,
+    pub seconds: RwSignal<f64>,
+    pub is_running: RwSignal<bool>,
+    pub error: RwSignal<Option<String>>,
+    pub pool: Vec<Engine>,
+    is_cancelled: StoredValue<bool>,
+    workspace: &'static Workspace,
+}
+
+impl Experiments {
+    pub fn start(workspace: &'static Workspace) -> &'static Self {
+        let cores = (window().navigator().hardware_concurrency() as usize).clamp(2, MOST_WORKERS);
+        let experiments = forever(Self {
+            form: RwSignal::default(),
+            workers: RwSignal::new(cores),
+            outcome: RwSignal::default(),
+            sources: RwSignal::default(),
+            seconds: RwSignal::default(),
+            is_running: RwSignal::default(),
+            error: RwSignal::default(),
+            pool: (0..cores).map(|_| Engine::new()).collect(),
+            is_cancelled: StoredValue::default(),
+            workspace,
+        });
+        workspace.on_switch(move || {
+            experiments.cancel();
+            experiments.form.set(Form::default());
+            experiments.outcome.set(None);
+            experiments.error.set(None);
+        });
+        experiments
+    }
+
+    pub fn run(&'static self) {
+        if self.is_running.get_untracked() {
+            return;
+        }
+        self.workspace.flush();
+        self.is_running.set(true);
+        self.is_cancelled.set_value(false);
+        self.error.set(None);
+        spawn_local(async move {
+            self.error.set(self.carry_out().await.err());
+            self.pool.iter().for_each(|engine| engine.stop());
+            self.is_running.set(false);
+        });
+    }
+
+    /// The runs that have ended are kept.
+    pub fn cancel(&self) {
+        self.is_cancelled.set_value(true);
+    }
+
+    async fn carry_out(&self) -> Result<(), String> {
+        let sources = self.workspace.sources.get_untracked();
+        let outline = self.pool[0].outline(&sources).await?;
+        let settings = self.workspace.settings.get_untracked().resolve(&outline, random_seed())?;
+        let plan = self.form.get_untracked().plan(settings, &outline.parameters)?;
+        if self.is_cancelled.get_value() {
+            return Ok(());
+        }
+        self.sources.set(sources.clone());
+        self.outcome.set(Some(Outcome { plan: plan.clone(), results: Results::default() }));
+
+        let pool = &self.pool[..self.workers.get_untracked().clamp(1, self.pool.len())];
+        let (next, start) = (Cell::new(0), now());
+        // Shares shrink towards the end, so that the workers finish together.
+        let take_share = || {
+            let (first, left) = (next.get(), plan.jobs() - next.get());
+            next.set(first + left.div_ceil(2 * pool.len() as u64));
+            (left > 0 && !self.is_cancelled.get_value()).then(|| first..next.get())
+        };
+        let serve = async |engine: &Engine| {
+            while let Some(jobs) = take_share() {
+                let outcome = self.work(engine.with(&sources), &plan, jobs, start).await;
+                outcome.inspect_err(|_| self.cancel())?;
+            }
+            Ok(())
+        };
+        futures::future::join_all(pool.iter().map(serve)).await.into_iter().collect()
+    }
+
+    async fn work(
+        &self,
+        engine: Engine,
+        plan: &Plan,
+        jobs: Range<u64>,
+        start: f64,
+    ) -> Result<(), String> {
+        let assigned = engine.ask(Request::Assign(plan.clone(), jobs));
+        // One request is always waiting, so the worker goes on while the page merges and draws.
+        let mut working = engine.ask(Request::Work);
+        assigned.await?;
+        let mut is_last = false;
+        loop {
+            let following = (!is_last).then(|| engine.ask(Request::Work));
+            let Reply::Worked(results, left) = working.await? else {
+                return Err(engine::unexpected());
+            };
+            if let Some(outcome) = self.outcome.write().as_mut() {
+                outcome.results.merge(results);
+            }
+            self.seconds.set((now() - start) / 1000.0);
+            match following {
+                Some(following) if left > 0 => working = following,
+                _ => return Ok(()),
+            }
+            is_last = self.is_cancelled.get_value();
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Short messages at the foot of the page.
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use crate::tasks::sleep;
+
+const MOST_SHOWN: usize = 4;
+
+#[derive(Clone)]
+pub struct Notice {
+    pub id: u32,
+    pub text: String,
+    pub is_error: bool,
+    pub offer: Option<Offer>,
+}
+
+/// A button's label and what it does.
+pub type Offer = (&'static str, Arc<dyn Fn() + Send + Sync>);
+
+#[derive(Default)]
+pub struct Notices {
+    pub shown: RwSignal<Vec<Notice>>,
+    count: StoredValue<u32>,
+}
+
+impl Notices {
+    /// Goes away by itself.
+    pub fn tell(&'static self, text: &str) {
+        let id = self.show(text, false, None);
+        spawn_local(async move {
+            sleep(8000.0).await;
+            self.dismiss(id);
+        });
+    }
+
+    pub fn offer(
+        &self,
+        text: &str,
+        label: &'static str,
+        action: impl Fn() + Send + Sync + 'static,
+    ) {
+        self.show(text, false, Some((label, Arc::new(action))));
+    }
+
+    pub fn warn(&self, text: &str) {
+        self.show(text, true, None);
+    }
+
+    /// Shows the error, if there is one.
+    pub fn report<T>(&self, result: Result<T, String>) -> Option<T> {
+        result.map_err(|error| self.warn(&sentence(&error))).ok()
+    }
+
+    pub fn dismiss(&self, id: u32) {
+        self.shown.write().retain(|notice| notice.id != id);
+    }
+
+    fn show(&self, text: &str, is_error: bool, offer: Option<Offer>) -> u32 {
+        *self.count.write_value() += 1;
+        let id = self.count.get_value();
+        let mut shown = self.shown.write();
+        shown.retain(|notice| notice.text != text || notice.offer.is_some());
+        shown.push(Notice { id, text: text.to_owned(), is_error, offer });
+        if shown.len() > MOST_SHOWN {
+            shown.remove(0);
+        }
+        id
+    }
+}
+
+/// A message with a capital and a full stop. One that starts with a file's name keeps its case.
+pub fn sentence(message: &str) -> String {
+    let first_word = message.split(' ').next().unwrap_or_default();
+    let mut sentence = format!("{message}.");
+    if first_word.bytes().all(|byte| byte.is_ascii_lowercase()) {
+        sentence[..1].make_ascii_uppercase();
+    }
+    sentence
+}

@@ -1,0 +1,134 @@
+//! The open project, and the editor's place in it.
+
+use bindery::source::{Edit, Position, SourceFile, Span, apply_edits};
+use bindery_app_model::offsets::Offsets;
+use bindery_app_model::project::{Project, Sources};
+use bindery_app_model::settings::Settings;
+use leptos::prelude::*;
+
+use super::notices::Notices;
+use crate::glue::Editor;
+
+pub struct Workspace {
+    pub project: RwSignal<Project>,
+    /// Changes when another project is opened. It is 0 until the first one is.
+    pub visit: RwSignal<u32>,
+    /// Files are being read, and will replace the project.
+    pub is_opening: RwSignal<bool>,
+    pub sources: Memo<Sources>,
+    pub settings: Memo<Settings>,
+    /// The run fields that were typed during this visit.
+    pub typed: StoredValue<Settings>,
+    /// The name of the file in the editor.
+    pub active: Memo<String>,
+    /// In the editor's units.
+    pub cursor: RwSignal<u32>,
+    /// A place in the active file that the editor is yet to show.
+    pub jump: RwSignal<Option<u32>>,
+    pub editor: StoredValue<Option<Editor>, LocalStorage>,
+    chosen: RwSignal<String>,
+    notices: &'static Notices,
+}
+
+impl Workspace {
+    pub fn new(notices: &'static Notices) -> Self {
+        let (project, chosen) = (RwSignal::new(Project::default()), RwSignal::new(String::new()));
+        let active = Memo::new(move |_| {
+            let project = project.read();
+            let file = project.file(&chosen.read()).or(project.files.first());
+            file.map(|file| file.name.clone()).unwrap_or_default()
+        });
+        Self {
+            project,
+            visit: RwSignal::new(0),
+            is_opening: RwSignal::new(true),
+            sources: Memo::new(move |_| project.read().sources()),
+            settings: Memo::new(move |_| project.read().settings.clone()),
+            typed: StoredValue::default(),
+            active,
+            cursor: RwSignal::new(0),
+            jump: RwSignal::new(None),
+            editor: StoredValue::new_local(None),
+            chosen,
+            notices,
+        }
+    }
+
+    /// Calls back whenever another project is opened.
+    pub fn on_switch(&self, callback: impl Fn() + 'static) {
+        let visit = self.visit;
+        Effect::watch(move || visit.get(), move |_, _, _| callback(), false);
+    }
+
+    pub fn switch_to(&self, project: Project) {
+        self.project.set(project);
+        self.chosen.set(String::new());
+        self.cursor.set(0);
+        self.typed.set_value(Settings::default());
+        *self.visit.write() += 1;
+    }
+
+    /// Takes in what the editor holds back while one types in a long file.
+    pub fn flush(&self) {
+        if let Some(editor) = self.editor.get_value() {
+            editor.flush();
+        }
+    }
+
+    pub fn current(&self) -> Project {
+        self.flush();
+        self.project.get_untracked()
+    }
+
+    pub fn change<T>(&self, change: impl FnOnce(&mut Project) -> T) -> T {
+        self.flush();
+        change(&mut self.project.write())
+    }
+
+    pub fn show_file(&self, name: &str) {
+        self.flush();
+        if self.active.get_untracked() != name {
+            self.cursor.set(0);
+        }
+        self.chosen.set(name.to_owned());
+    }
+
+    pub fn add_file(&self, file: SourceFile) {
+        self.show_file(&self.change(|project| project.add(file)));
+    }
+
+    /// The engine's name for a place in the active file, unless that is switched off.
+    pub fn position(&self, sources: &Sources, units: u32) -> Option<Position> {
+        let file = sources.index_of(&self.active.read_untracked())?;
+        Some(Position { file, offset: Offsets::new(&sources.get(file)?.text).to_bytes(units) })
+    }
+
+    pub fn go_to(&self, sources: &Sources, span: Span) {
+        if let Some(file) = sources.get(span.file) {
+            self.show_file(&file.name);
+            self.jump.set(Some(Offsets::new(&file.text).to_units(span.start)));
+        }
+    }
+
+    /// Applies edits that were made for `sources`, unless their files have changed since.
+    pub fn apply(&self, sources: &Sources, edits: &[Edit]) -> bool {
+        let mut project = self.current();
+        for (index, source) in (0..).zip(sources.files()) {
+            let edits = edits.iter().filter(|edit| edit.span.file == index);
+            let edits: Vec<Edit> = edits.cloned().collect();
+            match project.file_mut(&source.name) {
+                _ if edits.is_empty() => {}
+                Some(file) if file.text == source.text => {
+                    file.text = apply_edits(&file.text, &edits).into();
+                }
+                _ => {
+                    self.notices
+                        .warn("That was worked out for an older text, so it was not applied.");
+                    return false;
+                }
+            }
+        }
+        self.project.set(project);
+        true
+    }
+}

@@ -1,0 +1,84 @@
+//! What the run has printed, and the fields that act on it.
+
+use bindery::protocol::Request;
+use bindery::source::SourceFile;
+use bindery_app_model::project::Project;
+use leptos::html::Pre;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::problems::prose;
+use super::widgets::{button_if, field, text, when};
+use crate::engine;
+use crate::state::App;
+use crate::state::runner::Phase;
+
+pub fn console(app: &'static App) -> AnyView {
+    let runner = app.runner;
+    let node = NodeRef::<Pre>::new();
+    Effect::new(move || {
+        runner.log.track();
+        if let Some(log) = node.get() {
+            request_animation_frame(move || log.set_scroll_top(log.scroll_height()));
+        }
+    });
+    let may_intervene = move || runner.origin.get().is_none_or(|origin| origin.takes_interventions);
+    view! {
+        <pre class="log" role="log" aria-label="Log" tabindex="0" node_ref=node>{text(move || runner.log.get())}</pre>
+        {when(may_intervene, move || interventions(app))}
+    }
+    .into_any()
+}
+
+fn interventions(app: &'static App) -> AnyView {
+    let runner = app.runner;
+    let (typed, error) = (RwSignal::new(String::new()), RwSignal::new(None::<String>));
+    let is_resting = move || matches!(*runner.phase.read(), Phase::Paused | Phase::Finished(_));
+    let intervene = move |event: web_sys::SubmitEvent| {
+        event.prevent_default();
+        let text = typed.get();
+        spawn_local(async move {
+            let outcome = runner.intervene(text).await;
+            if outcome.is_ok() {
+                typed.set(String::new());
+            }
+            error.set(outcome.err());
+        });
+    };
+    let condition = runner.pause_condition;
+    let pause_when = move |event: web_sys::SubmitEvent| {
+        event.prevent_default();
+        spawn_local(
+            async move { error.set(runner.pause_when(condition.get_untracked()).await.err()) },
+        );
+    };
+    let hint = move || if is_resting() { "$ADD 100 A()" } else { "pause the run first" }.to_owned();
+    view! {
+        {move || error.get().map(|why| view! { <p class="error" role="alert">{prose(&why)}</p> })}
+        <div class="interventions">
+            <form on:submit=intervene>
+                {field("Intervention", move || typed.get(), hint, move |text| typed.set(text))}
+                <button disabled=move || !is_resting() || typed.read().trim().is_empty()>"Apply"</button>
+                {button_if("Keep as a model", is_resting, move || open_replay(app))}
+            </form>
+            <form on:submit=pause_when>
+                {field("Pause when", move || condition.get(), || "[T] > 10".into(), move |text| condition.set(text))}
+                <button>"Set"</button>
+            </form>
+        </div>
+    }
+    .into_any()
+}
+
+/// Opens a project that repeats the run, with its seed and all that was typed into it.
+fn open_replay(app: &'static App) {
+    spawn_local(async move {
+        let text = engine::text(app.runner.engine.ask(Request::Replay).await);
+        let Some(text) = app.notices.report(text) else { return };
+        let Project { name, files, mut settings } = app.workspace.current();
+        settings.seed = untrack(|| app.runner.seed()).unwrap_or_default().to_string();
+        let file = SourceFile::new(&files[0].name, text);
+        app.open_project(Project { settings, ..Project::new(&format!("{name} (repeat)"), [file]) });
+        app.notices.tell("This project repeats the run, with its seed and its interventions.");
+    });
+}

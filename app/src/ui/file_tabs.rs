@@ -1,0 +1,125 @@
+//! The project's files, in the order in which the engine reads them.
+
+use bindery::source::SourceFile;
+use bindery_app_model::project::stem;
+use leptos::prelude::*;
+
+use super::widgets::{
+    DOTS, PLUS, button, button_if, each, file_input, icon, menu, name_field, save,
+};
+use crate::state::App;
+
+pub fn file_tabs(app: &'static App) -> AnyView {
+    let workspace = app.workspace;
+    let names =
+        move || workspace.project.read().files.iter().map(|file| file.name.clone()).collect();
+    let new_file = move || {
+        let active = workspace.active.get();
+        workspace.add_file(SourceFile::new(format!("new{}", &active[stem(&active).len()..]), ""));
+    };
+    let adding = (
+        button("New file", new_file),
+        file_input("Add files from disk", "Add files from disk", move |files| app.add_files(files)),
+    );
+    view! {
+        <div class="tabs">
+            <div class="files">{each(names, move |name| tab(app, name))}</div>
+            {menu("add-menu", "Add a file", icon(PLUS), adding.into_any())}
+            {menu("file-menu", "This file", icon(DOTS), file_menu(app))}
+        </div>
+    }
+    .into_any()
+}
+
+fn tab(app: &'static App, name: String) -> AnyView {
+    let workspace = app.workspace;
+    let (label, shown, name) = (format!("Use {name}"), name.clone(), StoredValue::new(name));
+    let is_on =
+        move || workspace.project.read().file(&name.get_value()).is_some_and(|file| file.enabled);
+    let switch = move |event| {
+        let is_on = event_target_checked(&event);
+        workspace
+            .change(|project| project.file_mut(&name.get_value()).map(|file| file.enabled = is_on));
+    };
+    let has_errors = move || {
+        app.checker.report.read().problems.iter().any(|problem| {
+            let is_here =
+                problem.place.as_ref().is_some_and(|place| place.file == *name.read_value());
+            is_here && problem.diagnostic.is_error()
+        })
+    };
+    view! {
+        <div class="file" class:off=move || !is_on() class:wrong=has_errors>
+            <input
+                type="checkbox"
+                aria-label=label
+                title="Whether this file is part of the model"
+                hidden=move || is_on() && workspace.project.read().files.len() == 1
+                prop:checked=is_on
+                on:change=switch
+            />
+            <button
+                type="button"
+                aria-current=move || (workspace.active.get() == name.get_value()).to_string()
+                on:click=move |_| workspace.show_file(&name.get_value())
+            >
+                {shown}
+            </button>
+        </div>
+    }
+    .into_any()
+}
+
+fn file_menu(app: &'static App) -> AnyView {
+    let workspace = app.workspace;
+    let active = workspace.active;
+    let rename = move |wanted: String| {
+        let old = active.get();
+        if !wanted.is_empty() && wanted != old {
+            let name = workspace.project.read().free_name(&wanted);
+            workspace
+                .change(|project| project.file_mut(&old).map(|file| file.name.clone_from(&name)));
+            workspace.show_file(&name);
+        }
+    };
+    let shift = move |places| {
+        let name = active.get();
+        workspace.show_file(&name);
+        workspace.change(|project| project.shift(&name, places));
+    };
+    let download = move || {
+        if let Some(file) = workspace.current().file(&active.get()) {
+            save(&file.name, &file.text);
+        }
+    };
+    let has_others = move || workspace.project.read().files.len() > 1;
+    view! {
+        {name_field("File name", move || active.get(), rename)}
+        {button_if("Move left", has_others, move || shift(-1))}
+        {button_if("Move right", has_others, move || shift(1))}
+        {button("Download", download)}
+        {button_if("Delete file", has_others, move || delete(app, &active.get()))}
+    }
+    .into_any()
+}
+
+fn delete(app: &'static App, name: &str) {
+    let workspace = app.workspace;
+    let Some(place) = workspace.current().files.iter().position(|file| file.name == name) else {
+        return;
+    };
+    let (file, id) =
+        (workspace.change(|project| project.files.remove(place)), app.library.id.get());
+    app.notices.offer(&format!("Deleted {name}."), "Undo", move || {
+        let (mut file, id) = (file.clone(), id.clone());
+        leptos::task::spawn_local(async move {
+            if app.library.id.get_untracked() != id {
+                app.library.open(&id).await;
+            }
+            file.name = workspace.current().free_name(&file.name);
+            let name = file.name.clone();
+            workspace.change(|project| project.files.insert(place.min(project.files.len()), file));
+            workspace.show_file(&name);
+        });
+    });
+}

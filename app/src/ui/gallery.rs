@@ -1,0 +1,104 @@
+//! The gallery of examples, and the notes on the one that is open.
+
+use bindery::protocol::{Reply, Request};
+use bindery::run::Status;
+use bindery_app_model::chart::{Purpose, Viewport};
+use bindery_app_model::table::{Look, Table};
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::problems::prose;
+use super::widgets::{dialog, each};
+use crate::content::Example;
+use crate::engine::{self, Engine};
+use crate::state::App;
+use crate::tasks::now;
+
+/// A picture shows as much of its run as fits in this many milliseconds.
+const PREVIEW_TIME: f64 = 1500.0;
+
+pub fn gallery(app: &'static App, is_open: RwSignal<bool>) -> AnyView {
+    let examples = &app.content.examples;
+    let pictures: &[RwSignal<String>] =
+        examples.iter().map(|_| RwSignal::default()).collect::<Vec<_>>().leak();
+    let (engine, has_begun) = (Engine::new(), StoredValue::new(false));
+    dialog("Examples", is_open, move || {
+        if !std::mem::replace(&mut *has_begun.write_value(), true) {
+            spawn_local(async move {
+                for (example, picture) in examples.iter().zip(pictures) {
+                    picture.set(preview(engine, example).await.unwrap_or_default());
+                }
+                engine.stop();
+            });
+        }
+        let cards: Vec<_> = examples.iter().zip(pictures).collect();
+        let groups = cards.chunk_by(|(one, _), (other, _)| one.language == other.language).map(|group| {
+            let cards = group.iter().map(|&(example, &picture)| card(app, example, picture, is_open));
+            view! { <h3>{app.content.language_name(&group[0].0.language)}</h3> <div class="cards">{cards.collect_view()}</div> }
+        });
+        view! { <div class="gallery">{groups.collect_view()}</div> }.into_any()
+    })
+}
+
+fn card(
+    app: &'static App,
+    example: &'static Example,
+    picture: RwSignal<String>,
+    is_open: RwSignal<bool>,
+) -> AnyView {
+    let open = move |_| {
+        is_open.set(false);
+        app.open_project(example.project());
+    };
+    view! {
+        <button type="button" class="card" aria-label=&*example.title on:click=open>
+            <span class="thumbnail" aria-hidden="true" inner_html=move || picture.get() />
+            <b>{&*example.title}</b>
+            <span>{prose(&example.summary)}</span>
+        </button>
+    }
+    .into_any()
+}
+
+/// Runs an example, so that its picture is always of its present text.
+async fn preview(engine: Engine, example: &Example) -> Result<String, String> {
+    let project = example.project();
+    let settings = project.settings.resolve(&engine.outline(&project.sources()).await?, 1)?;
+    let Reply::Started(started) = engine.ask(Request::Start(settings.clone())).await? else {
+        return Err(engine::unexpected());
+    };
+    let (mut table, deadline) = (Table::new(started.columns, settings), now() + PREVIEW_TIME);
+    loop {
+        let batch = engine::batch(engine.ask(Request::Advance).await)?;
+        table.append(&batch.rows);
+        if now() > deadline || !matches!(batch.status, Status::Loading(_) | Status::Running) {
+            break;
+        }
+    }
+    let viewport = Viewport { size: [300.0, 140.0], ..Viewport::default() };
+    let mut chart = table.chart(Look { across: None, pinned: None, is_live: true }, &viewport);
+    chart.x_reach = None;
+    Ok(chart.draw(&viewport, Purpose::Thumbnail).svg)
+}
+
+/// What to look for and to try, above the text of a project that started as an example.
+pub fn notes(app: &'static App) -> AnyView {
+    let origin =
+        move || app.content.origin_of(&app.workspace.project.read()).map(|index| index as u32);
+    each(
+        move || origin().into_iter().collect(),
+        move |index| {
+            let example = &app.content.examples[index as usize];
+            let things =
+                example.things_to_try.iter().map(|thing| view! { <li>{prose(thing)}</li> });
+            view! {
+                <details class="notes" open={index > 0}>
+                    <summary>"What to look for, and two things to try"</summary>
+                    <p>{prose(&example.look_for)}</p>
+                    <ol>{things.collect_view()}</ol>
+                </details>
+            }
+            .into_any()
+        },
+    )
+}

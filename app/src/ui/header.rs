@@ -1,0 +1,131 @@
+//! The top of the page: the project, the ways in and out of it, and the run's controls.
+
+use bindery::protocol::Request;
+use bindery_app_model::project::{Project, stem};
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::widgets::{
+    self, CHEVRON, button, dialog, each, file_input, icon, name_field, save, text,
+};
+use super::{gallery, help, run_bar};
+use crate::engine;
+use crate::state::App;
+use crate::state::library::Entry;
+use crate::state::notices::sentence;
+
+pub fn header(app: &'static App, help_page: RwSignal<Option<usize>>) -> AnyView {
+    let (shows_gallery, shows_share) = (RwSignal::new(false), RwSignal::new(false));
+    view! {
+        <header>
+            <nav aria-label="Project">
+                <h1>"Bindery"</h1>
+                {project_menu(app)}
+                {button("Examples", move || shows_gallery.set(true))}
+                {file_input("Open", "Open files", move |files| app.open_files(files))}
+                {button("Share", move || shows_share.set(true))}
+                {help::toggle(help_page)}
+            </nav>
+            {run_bar::run_bar(app)}
+        </header>
+        {gallery::gallery(app, shows_gallery)}
+        {dialog("Pass this project on", shows_share, move || share(app))}
+    }
+    .into_any()
+}
+
+fn project_menu(app: &'static App) -> AnyView {
+    let workspace = app.workspace;
+    let name = Memo::new(move |_| workspace.project.read().name.clone());
+    let rename = move |name: String| {
+        if !name.is_empty() {
+            workspace.change(|project| project.name = name);
+        }
+    };
+    let duplicate = move || {
+        app.open_project(Project { name: format!("{} (copy)", name.get()), ..workspace.current() });
+    };
+    let entries = RwSignal::new(Vec::new());
+    let refresh = move |_| spawn_local(async move { entries.set(app.library.entries().await) });
+    let others = move || {
+        let is_other = |entry: &Entry| entry.id != app.library.id.get();
+        entries.get().into_iter().filter(is_other).collect()
+    };
+    let entry = move |Entry { id, name, saved }| {
+        view! {
+            <button type="button" on:click=move |_| app.open_stored(id.clone())>
+                <span>{name}</span> <small>{saved}</small>
+            </button>
+        }
+        .into_any()
+    };
+    let formats = move || app.checker.outline(|outline| outline.export_formats.clone());
+    let format = move |format: String| {
+        button(&format!("Export the model as {format}"), move || export(app, format.clone()))
+    };
+    let items = view! {
+        {name_field("Project name", move || name.get(), rename)}
+        {button("New project", move || app.open_project(Project::new("Untitled", [])))}
+        {button("Duplicate", duplicate)}
+        {button("Download as a zip", move || app.download_project())}
+        {each(formats, format)}
+        {button("Delete project", move || app.delete_project())}
+        <div class="others">{each(others, entry)}</div>
+    };
+    let face = view! { <span>{text(move || name.get())}</span> {icon(CHEVRON)} };
+    let menu = widgets::menu("project-menu", "Projects", face.into_any(), items.into_any());
+    view! { <div class="project" on:click=refresh>{menu}</div> }.into_any()
+}
+
+fn export(app: &'static App, format: String) {
+    let project = app.workspace.current();
+    let exported = async move {
+        let (engine, sources) = (app.checker.engine, project.sources());
+        let settings = project.settings.resolve(&engine.outline(&sources).await?, 0)?;
+        let request = Request::Export(format.clone(), settings);
+        let text = engine::text(engine.with(&sources).ask(request).await)?;
+        save(&format!("{}.{format}", stem(&project.files[0].name)), &text);
+        Ok(())
+    };
+    spawn_local(async move { app.notices.report(exported.await).unwrap_or_default() });
+}
+
+fn share(app: &'static App) -> AnyView {
+    let link = RwSignal::new(None);
+    spawn_local(async move { link.set(Some(app.link().await)) });
+    let shown = move || {
+        link.get().map(|link| match link {
+            Ok(link) => view! {
+                <div class="row">
+                    <input type="text" readonly aria-label="Link" value=link.clone() />
+                    {button("Copy link", move || widgets::copy(app, &link))}
+                </div>
+            }
+            .into_any(),
+            Err(why) => view! { <p class="error" role="alert">{sentence(&why)}</p> }.into_any(),
+        })
+    };
+    let is_on_disk = location().protocol().is_ok_and(|protocol| protocol == "file:");
+    let caveat = is_on_disk.then_some(
+        " This page is a file on your disk, so on another computer the part from the # on must \
+         follow the address of Bindery there. A handout needs no such step.",
+    );
+    view! {
+        <div class="share">
+            <h3>"As a link"</h3>
+            <p>
+                "The link holds the files, the settings and the seed, so whoever opens it gets the "
+                "same curves. Nothing is uploaded." {caveat}
+            </p>
+            {shown}
+            <h3>"As a file"</h3>
+            <p>"A handout is all of Bindery with this project inside. It opens from disk, without a network."</p>
+            <div class="row">
+                {button("Save a handout", move || app.download_single_file(true))}
+                {button("Save Bindery alone", move || app.download_single_file(false))}
+                {button("Save the project as a zip", move || app.download_project())}
+            </div>
+        </div>
+    }
+    .into_any()
+}

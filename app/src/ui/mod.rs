@@ -1,0 +1,129 @@
+//! The page's parts. Each is a function from the state to a view.
+
+mod chart;
+mod console;
+mod editor;
+mod experiment_charts;
+mod experiments;
+mod file_tabs;
+mod files;
+mod gallery;
+mod header;
+mod help;
+mod panes;
+mod parameters;
+mod plot;
+mod problems;
+mod run_bar;
+mod status;
+mod view_panel;
+mod widgets;
+
+use leptos::ev;
+use leptos::prelude::*;
+use wasm_bindgen::prelude::Closure;
+
+use self::widgets::{button, each, splitter, when};
+use crate::glue;
+use crate::state::App;
+
+pub fn page(app: &'static App) -> AnyView {
+    listen(app);
+    let help_page = RwSignal::new(None);
+    view! {
+        {header::header(app, help_page)}
+        {storage_warning(app)}
+        <main>
+            <div class="split across">
+                <div class="split down" style="--share: 78%">
+                    <section class="pane" aria-label="Text">
+                        {file_tabs::file_tabs(app)}
+                        {gallery::notes(app)}
+                        {editor::editor(app)}
+                    </section>
+                    {splitter("Height of the editor", "horizontal", 78)}
+                    {panes::messages(app)}
+                </div>
+                {splitter("Width of the editor", "vertical", 42)}
+                <div class="split down" style="--share: 50%">
+                    {panes::results(app)}
+                    {splitter("Height of the results", "horizontal", 50)}
+                    {panes::model(app)}
+                </div>
+            </div>
+            {help::help(app, help_page)}
+        </main>
+        {status::footer(app)}
+        {notices(app)}
+    }
+    .into_any()
+}
+
+/// What happens anywhere in the window: keys, dropped files, and a new version.
+fn listen(app: &'static App) {
+    window_event_listener(ev::keydown, move |event| {
+        if (event.ctrl_key() || event.meta_key()) && event.key() == "Enter" {
+            event.prevent_default();
+            if app.runner.is_going.get() && !app.is_run_older() {
+                app.runner.pause();
+            } else {
+                app.runner.run();
+            }
+        }
+    });
+    window_event_listener(ev::dragover, |event| event.prevent_default());
+    window_event_listener(ev::drop, move |event| {
+        let files = event.data_transfer().and_then(|transfer| transfer.files());
+        if let Some(files) = files.filter(|files| files.length() > 0) {
+            event.prevent_default();
+            app.open_files(&files);
+        }
+    });
+    let reload = || drop(location().reload());
+    let offer = move || app.notices.offer("A new version of Bindery is ready.", "Reload", reload);
+    glue::on_update(Closure::<dyn Fn()>::new(offer).into_js_value());
+    let name = Memo::new(move |_| app.workspace.project.read().name.clone());
+    Effect::new(move || document().set_title(&format!("{} · Bindery", name.read())));
+}
+
+fn storage_warning(app: &'static App) -> AnyView {
+    let failure = app.library.failure;
+    when(
+        move || failure.read().is_some(),
+        move || {
+            view! {
+                <div class="banner" role="alert" title=move || failure.get()>
+                    "This browser's storage is full or refused, so your work is not being saved."
+                    {button("Download the project", move || app.download_project())}
+                </div>
+            }
+            .into_any()
+        },
+    )
+}
+
+fn notices(app: &'static App) -> AnyView {
+    let notices = app.notices;
+    let notice = move |id: u32| {
+        let found = notices.shown.read_untracked().iter().find(|notice| notice.id == id).cloned();
+        let view = found.map(|notice| {
+            let offer = notice.offer.map(|(label, action)| {
+                button(label, move || {
+                    notices.dismiss(id);
+                    action();
+                })
+            });
+            view! {
+                <div class="notice" role=notice.is_error.then_some("alert")>
+                    <p>{notice.text}</p>
+                    {offer}
+                    {widgets::icon_button("Dismiss", widgets::CROSS, move || notices.dismiss(id))}
+                </div>
+            }
+        });
+        view.into_any()
+    };
+    let ids = move || notices.shown.read().iter().map(|notice| notice.id).collect();
+    view! { <aside class="notices" aria-label="Notices" aria-live="polite">{each(ids, notice)}</aside> }
+        .into_any()
+}

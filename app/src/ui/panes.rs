@@ -1,0 +1,141 @@
+//! The three panes with tabs. Besides the page's own tabs, each has those that the model lists.
+
+use bindery::diagnostic::Severity;
+use bindery::view::Pane;
+use leptos::prelude::*;
+
+use super::view_panel::{Memory, view_panel};
+use super::widgets::{EXPAND, Reader, each, empty, icon_button};
+use super::{console, experiments, files, parameters, plot, problems};
+use crate::state::App;
+use crate::state::runner::Phase;
+
+/// Its id and its title. The page's own ids start with a slash.
+type Tab = (String, String);
+
+fn own(title: &str) -> Tab {
+    (format!("/{title}"), title.to_owned())
+}
+
+fn listed(app: &App, pane: Pane) -> Vec<Tab> {
+    app.checker.outline(|outline| {
+        let views = outline.views.iter().filter(|info| info.pane == pane);
+        views.map(|info| (info.id.clone(), info.title.clone())).collect()
+    })
+}
+
+pub fn results(app: &'static App) -> AnyView {
+    let (memory, choices) = (Memory::new(app), plot::Choices::new(app));
+    let tabs = move || {
+        [vec![own("Plot")], listed(app, Pane::Results), vec![own("Experiments"), own("Files")]]
+            .concat()
+    };
+    let count =
+        move |id: &str| if id == "/Files" { app.runner.files.read().files.len() } else { 0 };
+    pane("Results", chosen_tab(app), tabs, count, move |id| match id {
+        "/Plot" => plot::plot(app, choices),
+        "/Experiments" => experiments::experiments(app),
+        "/Files" => files::files(app),
+        id => view_panel(app, memory, id),
+    })
+}
+
+pub fn model(app: &'static App) -> AnyView {
+    let memory = Memory::new(app);
+    let tabs = move || match app.checker.model.get() {
+        Some(_) => [listed(app, Pane::Model), vec![own("Parameters")]].concat(),
+        None => vec![own("Model")],
+    };
+    let count = move |id: &str| {
+        if id == "/Parameters" { app.workspace.settings.read().parameters.len() } else { 0 }
+    };
+    pane("Model", chosen_tab(app), tabs, count, move |id| match id {
+        "/Model" => empty("A picture of the model appears here once its text has no errors.", None),
+        "/Parameters" => parameters::parameters(app),
+        id => view_panel(app, memory, id),
+    })
+}
+
+pub fn messages(app: &'static App) -> AnyView {
+    let App { runner, checker, .. } = *app;
+    let chosen = chosen_tab(app);
+    Effect::new(move || {
+        if matches!(*runner.phase.read(), Phase::Error(_)) {
+            chosen.set("/Problems".to_owned());
+        }
+    });
+    let count = move |id: &str| {
+        if id == "/Console" {
+            return runner.log.read().lines().count();
+        }
+        let report = checker.report.get();
+        let problems = report.problems.iter();
+        problems.filter(|problem| problem.diagnostic.severity > Severity::Note).count()
+            + report.unlisted
+    };
+    pane(
+        "Messages",
+        chosen,
+        || vec![own("Problems"), own("Console")],
+        count,
+        move |id| match id {
+            "/Problems" => problems::problems(app),
+            _ => console::console(app),
+        },
+    )
+}
+
+/// Another project starts on the first tab.
+fn chosen_tab(app: &App) -> RwSignal<String> {
+    let chosen = RwSignal::new(String::new());
+    app.workspace.on_switch(move || chosen.set(String::new()));
+    chosen
+}
+
+fn pane(
+    label: &'static str,
+    chosen: RwSignal<String>,
+    tabs: impl Reader<Vec<Tab>>,
+    count: impl Fn(&str) -> usize + Copy + Send + Sync + 'static,
+    body: impl Fn(&str) -> AnyView + Send + Sync + 'static,
+) -> AnyView {
+    let tabs = Memo::new(move |_| tabs());
+    let active = Memo::new(move |_| {
+        let tabs = tabs.read();
+        tabs.iter()
+            .find(|(id, _)| *id == *chosen.read())
+            .or(tabs.first())
+            .cloned()
+            .unwrap_or_default()
+    });
+    let tab = move |(id, title): Tab| {
+        let id = StoredValue::new(id);
+        let is_active = move || active.read().0 == id.get_value();
+        let count = Memo::new(move |_| count(&id.get_value()));
+        view! {
+            <button
+                type="button"
+                role="tab"
+                aria-selected=move || is_active().to_string()
+                tabindex=move || if is_active() { 0 } else { -1 }
+                on:click=move |_| chosen.set(id.get_value())
+            >
+                {title}
+                <span class="badge" aria-hidden="true" hidden=move || count.get() == 0>{move || count.get()}</span>
+            </button>
+        }
+        .into_any()
+    };
+    let is_expanded = RwSignal::new(false);
+    let expand = move || is_expanded.update(|is_expanded| *is_expanded = !*is_expanded);
+    view! {
+        <section class="pane" class:expanded=move || is_expanded.get() aria-label=label>
+            <div class="tabs">
+                <div role="tablist">{each(move || tabs.get(), tab)}</div>
+                {icon_button(&format!("Enlarge or restore {label}"), EXPAND, expand)}
+            </div>
+            <div class="panel" role="tabpanel">{each(move || vec![active.get().0], move |id| body(&id))}</div>
+        </section>
+    }
+    .into_any()
+}

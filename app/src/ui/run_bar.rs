@@ -1,0 +1,97 @@
+//! The buttons and fields that drive a run.
+
+use bindery::language::RunOption;
+use bindery::number::significant;
+use bindery::run::{Limit, Sampling};
+use bindery_app_model::settings::Settings;
+use leptos::prelude::*;
+
+use super::widgets::{
+    CHEVRON, PLAY, Reader, button_if, checkbox, each, field, icon, menu, select, when,
+};
+use crate::state::App;
+use crate::state::runner::Phase;
+
+pub fn run_bar(app: &'static App) -> AnyView {
+    let App { runner, checker, workspace, .. } = *app;
+    let defaults = move || checker.outline(|outline| outline.defaults.clone());
+    let limit = move || match defaults().limit {
+        Some(Limit::Time(end)) => significant(end, 6),
+        Some(Limit::Events(end)) => format!("{end} events"),
+        None => "none".to_owned(),
+    };
+    let period = move || match defaults().sampling {
+        Some(Sampling::Time(period)) => significant(period, 6),
+        _ => "auto".to_owned(),
+    };
+    let seed = move || defaults().seed.map_or("random".to_owned(), |seed| seed.to_string());
+    let can_step = move || !runner.is_going.get() && !workspace.is_opening.get();
+    view! {
+        <div class="run-bar" role="group" aria-label="Simulation">
+            <button
+                type="button"
+                class="primary"
+                title="Ctrl+Enter"
+                disabled=move || workspace.is_opening.get()
+                on:click=move |_| runner.run()
+            >
+                {icon(PLAY)} "Run"
+            </button>
+            {button_if("Pause", move || runner.is_going.get(), move || runner.pause())}
+            {button_if("Step", can_step, move || runner.step())}
+            {button_if("Reset", move || *runner.phase.read() != Phase::Ready, move || runner.reset())}
+            {setting(app, "Time limit", |settings| &mut settings.time_limit, limit)}
+            {setting(app, "Plot period", |settings| &mut settings.plot_period, period)}
+            <span class="seed">{setting(app, "Seed", |settings| &mut settings.seed, seed)}</span>
+            {when(move || checker.outline(|outline| !outline.options.is_empty()), move || options(app))}
+        </div>
+    }
+    .into_any()
+}
+
+fn setting(
+    app: &'static App,
+    label: &str,
+    part: fn(&mut Settings) -> &mut String,
+    placeholder: impl Reader<String>,
+) -> AnyView {
+    let workspace = app.workspace;
+    let value = move || part(&mut workspace.settings.get()).clone();
+    field(label, value, placeholder, move |text| {
+        part(&mut workspace.typed.write_value()).clone_from(&text);
+        workspace.change(|project| *part(&mut project.settings) = text);
+    })
+}
+
+fn options(app: &'static App) -> AnyView {
+    let App { checker, workspace, .. } = *app;
+    let chosen = move || checker.outline(|outline| workspace.settings.read().options_for(outline));
+    let keys = move || {
+        let key = |RunOption { key, label, help, choices }| (key, label, help, choices);
+        checker.outline(|outline| outline.options.iter().cloned().map(key).collect())
+    };
+    let option =
+        move |(key, label, help, choices): (String, String, String, Vec<(String, String)>)| {
+            let default = choices.first().map(|(value, _)| value.clone()).unwrap_or_default();
+            let [key, default] = [key, default].map(StoredValue::new);
+            let value = move || chosen().remove(&key.get_value()).unwrap_or(default.get_value());
+            let set = move |value: String| {
+                workspace.change(|project| match &mut project.settings.options {
+                    options if value == default.get_value() => options.remove(&key.get_value()),
+                    options => options.insert(key.get_value(), value),
+                });
+            };
+            let control = if choices.is_empty() {
+                let set = move |is_on| set(if is_on { "true" } else { "" }.to_owned());
+                checkbox(&label, move || value() == "true", set)
+            } else {
+                select(&label, move || choices.clone(), value, set)
+            };
+            view! { <div class="option">{control} <small>{help}</small></div> }.into_any()
+        };
+    let count = move || Some(chosen().len()).filter(|&count| count > 0);
+    let face = view! {
+        "Options" {move || count().map(|count| view! { <span class="badge">{count}</span> })} {icon(CHEVRON)}
+    };
+    menu("options-menu", "Options", face.into_any(), each(keys, option))
+}

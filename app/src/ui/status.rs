@@ -1,0 +1,72 @@
+//! The foot of the page: where the run stands, and whether the work is saved.
+
+use bindery::number::significant;
+use bindery::run::Ending;
+use leptos::prelude::*;
+
+use super::widgets::{button, text};
+use crate::glue;
+use crate::state::App;
+use crate::state::runner::{Phase, Runner};
+
+pub fn footer(app: &'static App) -> AnyView {
+    let App { runner, library, workspace, .. } = *app;
+    let state = Memo::new(move |_| match *runner.phase.read() {
+        Phase::Ready => "Ready",
+        Phase::Loading(_) | Phase::Running => "Running",
+        Phase::Paused => "Paused",
+        Phase::Finished(_) => "Finished",
+        Phase::Error(_) => "Error",
+    });
+    let saving = move || match library.saved.read().as_ref() {
+        Some(saved) if *saved == *workspace.project.read() => "Saved in this browser",
+        _ if library.failure.read().is_some() => "Not saved",
+        _ => "Saving",
+    };
+    view! {
+        <footer>
+            <p
+                role="status"
+                aria-label="Run status"
+                aria-live=move || if runner.is_going.get() { "off" } else { "polite" }
+                data-state=move || state.get()
+            >
+                <strong>{move || state.get()}</strong>
+                {text(move || details(runner))}
+            </p>
+            <span>{saving}</span>
+            {button("Light or dark", glue::toggle_theme)}
+        </footer>
+    }
+    .into_any()
+}
+
+fn details(runner: &Runner) -> String {
+    let reason = match runner.phase.get() {
+        Phase::Ready => return String::new(),
+        Phase::Error(why) => return format!(": {why}"),
+        Phase::Loading(fraction) => {
+            return format!(" · building the initial state, {:.0}%", 100.0 * fraction);
+        }
+        Phase::Finished(Ending::Deadlock) => " · nothing more can happen (deadlock)",
+        Phase::Finished(Ending::Stopped) => " · the model stopped the run",
+        _ => "",
+    };
+    let (progress, seconds) = runner.progress.get();
+    let mut details = format!("{reason} · t = {}", significant(progress.time, 6));
+    let noun = if progress.events == 1 { "event" } else { "events" };
+    details += &format!(" · {} {noun}", grouped(progress.events));
+    if seconds > 0.0 && progress.events > 1 {
+        let rate = significant(progress.events as f64 / seconds, 3).parse().unwrap_or(0.0);
+        details += &format!(" · {} events/s", grouped(rate as u64));
+    }
+    details + &runner.seed().map(|seed| format!(" · seed {seed}")).unwrap_or_default()
+}
+
+/// With commas between thousands.
+pub fn grouped(count: u64) -> String {
+    match count / 1000 {
+        0 => count.to_string(),
+        thousands => format!("{},{:03}", grouped(thousands), count % 1000),
+    }
+}

@@ -1,0 +1,267 @@
+//! A panel that the model's language describes: asking for its content, and doing its actions.
+
+mod blocks;
+mod controls;
+mod picture;
+mod table;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bindery::protocol::{Reply, Request};
+use bindery::view::{Action, Block, Pane, View, ViewInfo, ViewRequest};
+use bindery_app_model::project::Sources;
+use leptos::html::Div;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::widgets::{button, older_text_mark, save, watch_size, when};
+use crate::state::App;
+use crate::state::notices::sentence;
+use crate::tasks::{follow, now, sleep};
+
+/// A view with the text that its spans point into.
+#[derive(Default)]
+struct Content {
+    view: View,
+    sources: Sources,
+    is_of_run: bool,
+}
+
+/// What a panel keeps while another tab is shown.
+#[derive(Clone, Default)]
+struct Kept {
+    controls: ArcRwSignal<BTreeMap<String, String>>,
+    content: ArcRwSignal<Option<Arc<Content>>>,
+}
+
+/// The state of a pane's panels, by id.
+#[derive(Clone, Copy, Default)]
+pub struct Memory(StoredValue<BTreeMap<String, Kept>>);
+
+impl Memory {
+    pub fn new(app: &App) -> Self {
+        let memory = Self::default();
+        app.workspace.on_switch(move || memory.0.write_value().clear());
+        memory
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Panel {
+    app: &'static App,
+    info: StoredValue<ViewInfo>,
+    controls: RwSignal<BTreeMap<String, String>>,
+    content: RwSignal<Option<Arc<Content>>>,
+    size: RwSignal<[f64; 2]>,
+    is_cancelled: RwSignal<bool>,
+    has_answer: RwSignal<bool>,
+    /// Fires to ask for more of a view that is being computed.
+    again: Trigger,
+}
+
+pub fn view_panel(app: &'static App, memory: Memory, id: &str) -> AnyView {
+    let info =
+        app.checker.outline(|outline| outline.views.iter().find(|info| info.id == id).cloned());
+    let Some(info) = info else { return ().into_any() };
+    let kept = memory.0.write_value().entry(id.to_owned()).or_default().clone();
+    let panel = Panel {
+        app,
+        info: StoredValue::new(info),
+        controls: kept.controls.into(),
+        content: kept.content.into(),
+        size: RwSignal::default(),
+        is_cancelled: RwSignal::default(),
+        has_answer: RwSignal::default(),
+        again: Trigger::new(),
+    };
+    panel.keep_fresh();
+    panel.view()
+}
+
+impl Panel {
+    fn view(self) -> AnyView {
+        let App { runner, checker, .. } = *self.app;
+        let ViewInfo { about, pane, is_live, .. } = self.info.get_value();
+        let node = NodeRef::<Div>::new();
+        watch_size(node, move |size| self.size.set(size));
+        let is_of_run = move || self.content.get().is_some_and(|content| content.is_of_run);
+        let is_older =
+            move || self.content.get().is_some_and(|content| checker.is_older(&content.sources));
+        let is_dimmed = move || match pane {
+            Pane::Model => checker.report.read().has_errors(),
+            Pane::Results => is_of_run() && runner.is_going.get() && !is_live,
+        };
+        let nothing = move || {
+            let start = (pane == Pane::Results)
+                .then(|| button("Start the simulation", move || runner.run()));
+            let pause = || button("Pause to see it", move || runner.pause());
+            view! {
+                <div class="empty">
+                    <p>{about.clone()}</p>
+                    <span hidden=move || runner.is_going.get()>{start}</span>
+                    <span hidden=move || !runner.is_going.get() || pane == Pane::Model>{pause()}</span>
+                </div>
+            }
+            .into_any()
+        };
+        let is_busy = move || (!self.has_answer.get()).to_string();
+        let blocks = Signal::derive(move || self.read(|view| view.blocks.clone()));
+        view! {
+            <div class="toolbar">
+                {controls::controls(self)}
+                {when(move || self.read(|view| view.progress.is_some()), move || self.progress())}
+                {older_text_mark(move || pane == Pane::Results && is_of_run() && is_older())}
+            </div>
+            <div class="blocks outer" class:dimmed=is_dimmed aria-busy=is_busy node_ref=node tabindex="0">
+                {when(move || self.read(|view| Some(view.blocks.len())).is_none_or(|count| count == 0), nothing)}
+                {blocks::blocks(self, blocks)}
+            </div>
+        }
+        .into_any()
+    }
+
+    fn progress(self) -> AnyView {
+        let is_cancelled = self.is_cancelled;
+        let label = move || if is_cancelled.get() { "Continue" } else { "Cancel" };
+        view! {
+            <progress aria-label="Progress" value=move || self.read(|view| view.progress) />
+            <button type="button" on:click=move |_| *is_cancelled.write() ^= true>{label}</button>
+        }
+        .into_any()
+    }
+
+    fn read<T: Default>(self, read: impl FnOnce(&View) -> T) -> T {
+        self.content.get().map(|content| read(&content.view)).unwrap_or_default()
+    }
+
+    fn keep_fresh(self) {
+        let App { runner, checker, workspace, .. } = *self.app;
+        let ViewInfo { follows_cursor, is_live, pane, .. } = self.info.get_value();
+        let options = Memo::new(move |_| workspace.settings.read().options.clone());
+        let checked = Memo::new(move |_| checker.report.read().sources.clone());
+        let track = move || {
+            self.controls.track();
+            self.again.track();
+            options.track();
+            checked.track();
+            checker.model.track();
+            runner.rested.track();
+            if follows_cursor {
+                workspace.cursor.track();
+                workspace.active.track();
+            }
+            if is_live {
+                runner.progress.track();
+            }
+            // Such a panel would hold the run up, and be out of date at once.
+            let must_wait = pane == Pane::Results && !is_live && runner.is_going.get();
+            self.size.get()[0] > 0.0 && !self.is_cancelled.get() && !must_wait
+        };
+        follow(track, async move |is_wanted| {
+            let start = now();
+            if !is_wanted {
+                return;
+            }
+            match self.fetch(None).await {
+                Ok(content)
+                    if content.as_ref().is_some_and(|content| content.view.progress.is_some()) =>
+                {
+                    self.content.set(content.map(Arc::new));
+                    return self.again.notify();
+                }
+                Ok(content) => self.content.set(content.map(Arc::new)),
+                Err(None) => {}
+                Err(Some(why)) => {
+                    let view = View::of(vec![Block::Paragraph(sentence(&why))]);
+                    self.content.set(Some(Arc::new(Content { view, ..Content::default() })));
+                }
+            }
+            self.has_answer.set(true);
+            let is_going = runner.is_going.get_untracked();
+            sleep(if is_going && is_live {
+                (8.0 * (now() - start)).clamp(400.0, 3000.0)
+            } else {
+                20.0
+            })
+            .await;
+        });
+    }
+
+    /// Asks the run, and failing that the model. An error without words means that neither can be
+    /// asked now, and the last content should stay.
+    async fn fetch(self, download: Option<String>) -> Result<Option<Content>, Option<String>> {
+        let App { runner, checker, workspace, .. } = *self.app;
+        let (info, sources) =
+            (self.info.try_get_value().ok_or(None)?, workspace.sources.get_untracked());
+        let model = checker.model.get_untracked().ok_or(None)?;
+        let mut request = ViewRequest {
+            id: info.id,
+            cursor: info
+                .follows_cursor
+                .then(|| workspace.position(&sources, workspace.cursor.get_untracked()))
+                .flatten(),
+            controls: self.controls.get_untracked(),
+            options: workspace.settings.read_untracked().options_for(&model.outline),
+            size: self.size.get_untracked(),
+        };
+        request.controls.extend(download.map(|name| ("download".to_owned(), name)));
+        // The run has the files that it started with, but is to answer the queries of now.
+        for file in sources.files().iter().filter(|file| checker.is_companion(file)) {
+            request.controls.insert(format!("file:{}", file.name), file.text.to_string());
+        }
+        let origin = runner.origin.get_untracked();
+        if let Some(origin) =
+            origin.filter(|origin| info.pane == Pane::Results || origin.sources == sources)
+            && let Ok(Reply::View(Some(view))) =
+                runner.engine.ask(Request::RunView(request.clone())).await
+        {
+            return Ok(Some(Content { view, sources: origin.sources.clone(), is_of_run: true }));
+        }
+        if model.sources != sources {
+            return Err(None);
+        }
+        match checker.engine.with(&sources).ask(Request::ModelView(request)).await? {
+            Reply::View(view) => Ok(view.map(|view| Content { view, sources, is_of_run: false })),
+            _ => Err(None),
+        }
+    }
+
+    fn set(self, key: &str, value: String) {
+        self.is_cancelled.set(false);
+        self.controls.update(|controls| drop(controls.insert(key.to_owned(), value)));
+    }
+
+    fn act(self, action: &Action) {
+        let App { runner, workspace, notices, .. } = *self.app;
+        let Some(content) = self.content.try_get_untracked().flatten() else { return };
+        match action.clone() {
+            Action::GoTo(span) => workspace.go_to(&content.sources, span),
+            Action::Set { key, value } => self.set(&key, value),
+            Action::Edit(edits) => {
+                if let Some(edit) =
+                    edits.first().filter(|_| workspace.apply(&content.sources, &edits))
+                {
+                    workspace.go_to(&content.sources, edit.span);
+                }
+            }
+            Action::AddFile(file) => workspace.add_file(file),
+            Action::Download { name } => spawn_local(async move {
+                let content =
+                    self.fetch(Some(name.clone())).await.ok().flatten().unwrap_or_default();
+                match content.view.blocks.iter().find(|block| matches!(block, Block::Code(_))) {
+                    Some(Block::Code(text)) => save(&name, text),
+                    _ => {
+                        notices.warn(&format!("{name} cannot be made from the model as it is now."))
+                    }
+                }
+            }),
+            Action::Rerun { key, value } => runner.repeat_with(key, value),
+            Action::All(actions) => actions.iter().for_each(|action| self.act(action)),
+        }
+    }
+
+    fn button(self, label: &str, action: Action) -> AnyView {
+        button(label, move || self.act(&action))
+    }
+}

@@ -1,0 +1,176 @@
+//! What one worker holds: a model's files, the model, and a run or a share of an experiment.
+
+mod paced;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::language::{CompileOptions, Compiled, Language, Model};
+use bindery_base::run::Slice;
+use bindery_base::source::{Position, SourceFile};
+
+use self::paced::PacedRun;
+use crate::experiment;
+use crate::protocol::{Checked, Colours, Outline, Reply, Request};
+use crate::registry;
+
+/// Seconds since any fixed moment.
+pub type Clock = fn() -> f64;
+
+/// Answers the requests of [`crate::protocol`].
+pub struct Session {
+    clock: Clock,
+    files: Vec<SourceFile>,
+    /// Made when first needed, and kept while the files stay the same.
+    compiled: Option<Compiled>,
+    run: Option<PacedRun>,
+    jobs: Option<experiment::Batch>,
+}
+
+impl Session {
+    pub fn new(clock: Clock) -> Self {
+        Self { clock, files: Vec::new(), compiled: None, run: None, jobs: None }
+    }
+
+    pub fn handle(&mut self, request: Request) -> Reply {
+        self.answer(request).unwrap_or_else(Reply::Refused)
+    }
+
+    fn answer(&mut self, request: Request) -> Result<Reply, Diagnostic> {
+        Ok(match request {
+            Request::Load(files) => {
+                if files != self.files {
+                    (self.files, self.compiled) = (files, None);
+                }
+                Reply::Done
+            }
+            Request::Check => Reply::Checked(self.check()?),
+            Request::Lint => Reply::Findings(self.model()?.lint()),
+            Request::Highlight(file, visible) => Reply::Colours(colours(&file, visible)),
+            Request::Complete(cursor) => {
+                Reply::Completions(self.language_at(cursor)?.complete(&self.files, cursor))
+            }
+            Request::Symbol(cursor) => {
+                Reply::Symbol(self.language_at(cursor)?.symbol(&self.files, cursor))
+            }
+            Request::ModelView(request) => Reply::View(self.model()?.view(&request)),
+            Request::Export(format, settings) => {
+                Reply::Text(self.model()?.export(&format, &settings)?)
+            }
+            Request::Start(settings) => {
+                let run = PacedRun::new(self.model()?.start(&settings)?, self.clock);
+                Reply::Started(self.run.insert(run).describe())
+            }
+            Request::Advance => Reply::Batch(self.run()?.advance()),
+            Request::Step => Reply::Batch(self.run()?.step()),
+            Request::Resume(limit) => {
+                self.run()?.resume(limit);
+                Reply::Done
+            }
+            Request::Intervene(text) => Reply::Batch(self.run()?.intervene(&text)?),
+            Request::PauseWhen(condition) => {
+                self.run()?.inner.pause_when(&condition)?;
+                Reply::Done
+            }
+            Request::Replay => {
+                let text = self.run()?.inner.replay();
+                Reply::Text(text.ok_or_else(|| refusal("this run cannot be written as a model"))?)
+            }
+            Request::RunView(request) => Reply::View(self.run()?.inner.view(&request)),
+            Request::Assign(plan, jobs) => {
+                let model = self.model()?;
+                plan.check(&model.parameters())?;
+                self.jobs = Some(experiment::Batch::new(model, plan, jobs));
+                Reply::Done
+            }
+            Request::Work => self.work()?,
+        })
+    }
+
+    fn work(&mut self) -> Result<Reply, Diagnostic> {
+        /// Long enough that sending the results costs little beside computing them.
+        const SECONDS: f64 = 0.3;
+        const WORK: u64 = 10_000;
+        let jobs = self.jobs.as_mut().ok_or_else(|| refusal("there is no experiment"))?;
+        let mut clock_seconds = (self.clock)();
+        let deadline = clock_seconds + SECONDS;
+        while jobs.remaining() > 0 && clock_seconds < deadline {
+            jobs.advance(Slice { work: WORK, clock_seconds });
+            clock_seconds = (self.clock)();
+        }
+        Ok(Reply::Worked(jobs.take_results(), jobs.remaining()))
+    }
+
+    fn language(&self) -> Result<&'static dyn Language, Diagnostic> {
+        let first = self.files.first();
+        first.map(registry::for_file).ok_or_else(|| {
+            refusal("every file of the project is switched off").hint("switch one on in its tab")
+        })
+    }
+
+    fn language_at(&self, cursor: Position) -> Result<&'static dyn Language, Diagnostic> {
+        let file = self.files.get(cursor.file as usize);
+        file.filter(|file| file.text.is_char_boundary(cursor.offset as usize))
+            .map(registry::for_file)
+            .ok_or_else(|| refusal("the cursor is outside the text"))
+    }
+
+    fn compiled(&mut self) -> Result<&Compiled, Diagnostic> {
+        let language = self.language()?;
+        let compile = || language.compile(&self.files, &CompileOptions::default());
+        Ok(self.compiled.get_or_insert_with(compile))
+    }
+
+    fn check(&mut self) -> Result<Checked, Diagnostic> {
+        let id = self.language()?.info().id;
+        // A language is listed first for its models, and again for each other kind of file.
+        let kinds = registry::LANGUAGES.iter().map(|kind| kind.info()).filter(|kind| kind.id == id);
+        let extensions = kinds.skip(1).flat_map(|kind| kind.extensions);
+        let companion_extensions = extensions.map(|&extension| extension.to_owned()).collect();
+        let compiled = self.compiled()?;
+        let model = compiled.model.as_deref().map(outline);
+        let diagnostics = compiled.diagnostics.clone();
+        Ok(Checked { language_id: id.to_owned(), companion_extensions, diagnostics, model })
+    }
+
+    fn model(&mut self) -> Result<Arc<dyn Model>, Diagnostic> {
+        let Compiled { model, diagnostics } = self.compiled()?;
+        model.clone().ok_or_else(|| {
+            let error = diagnostics.iter().find(|diagnostic| diagnostic.is_error());
+            error.cloned().unwrap_or_else(|| refusal("the model has errors"))
+        })
+    }
+
+    fn run(&mut self) -> Result<&mut PacedRun, Diagnostic> {
+        self.run.as_mut().ok_or_else(|| refusal("there is no run").hint("press Run first"))
+    }
+}
+
+fn refusal(message: &str) -> Diagnostic {
+    Diagnostic::error(None, message)
+}
+
+fn outline(model: &dyn Model) -> Outline {
+    Outline {
+        parameters: model.parameters(),
+        defaults: model.defaults(),
+        options: model.options(),
+        views: model.views(),
+        export_formats: model.export_formats().into_iter().map(String::from).collect(),
+    }
+}
+
+fn colours(file: &SourceFile, visible: Range<u32>) -> Colours {
+    let language = registry::for_file(file);
+    let info = language.info();
+    let mut highlights = language.highlight(&file.text);
+    highlights.retain(|highlight| highlight.end > visible.start && highlight.start < visible.end);
+    Colours {
+        highlights,
+        line_comment: info.line_comment.map(String::from),
+        block_comment: info.block_comment.map(|(open, close)| (open.into(), close.into())),
+    }
+}

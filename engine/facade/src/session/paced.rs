@@ -1,0 +1,131 @@
+//! A run that returns after a short time, whatever its events cost.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::language::Run;
+use bindery_base::run::{FileWrite, Limit, Output, Slice, Status};
+
+use super::Clock;
+use crate::protocol::{Batch, Started, Written};
+
+/// The page keeps two requests under way, so Pause waits for at most two of these.
+const BATCH_SECONDS: f64 = 0.02;
+
+/// A slice that is shorter than this doubles, and one that is four times longer shrinks.
+const SLICE_SECONDS: f64 = 0.0015;
+
+const FIRST_WORK: u64 = 64;
+const MOST_WORK: u64 = 1 << 20;
+const MOST_VALUES_IN_BATCH: usize = 1 << 18;
+
+pub struct PacedRun {
+    pub inner: Box<dyn Run>,
+    clock: Clock,
+    status: Status,
+    work: u64,
+    seconds: f64,
+    /// The run has handed over files that are only complete at its end.
+    is_closed: bool,
+}
+
+impl PacedRun {
+    pub fn new(inner: Box<dyn Run>, clock: Clock) -> Self {
+        let status = Status::Loading(0.0);
+        Self { inner, clock, status, work: FIRST_WORK, seconds: 0.0, is_closed: false }
+    }
+
+    pub fn describe(&self) -> Started {
+        let takes_interventions = self.inner.takes_interventions();
+        Started { columns: self.inner.columns(), takes_interventions }
+    }
+
+    pub fn advance(&mut self) -> Batch {
+        self.work_while(|run, output| {
+            let was_loading = matches!(run.status, Status::Loading(_));
+            let seconds = run.slice(run.work, output);
+            run.work = if was_loading && run.status == Status::Running {
+                // What creating an agent costs says nothing about an event.
+                FIRST_WORK
+            } else if seconds < SLICE_SECONDS {
+                (run.work * 2).min(MOST_WORK)
+            } else if seconds > 4.0 * SLICE_SECONDS {
+                ((run.work as f64 * SLICE_SECONDS / seconds) as u64).max(1)
+            } else {
+                run.work
+            };
+            true
+        })
+    }
+
+    pub fn step(&mut self) -> Batch {
+        let events = self.inner.progress().events;
+        self.work_while(|run, output| {
+            run.slice(1, output);
+            run.inner.progress().events == events
+        })
+    }
+
+    pub fn resume(&mut self, limit: Option<Limit>) {
+        if self.can_resume() {
+            self.inner.set_limit(limit);
+            if !self.is_going() {
+                self.status = Status::Running;
+            }
+        }
+    }
+
+    pub fn intervene(&mut self, text: &str) -> Result<Batch, Diagnostic> {
+        let mut output = Output::default();
+        self.inner.intervene(text, &mut output)?;
+        Ok(self.batch(output))
+    }
+
+    fn is_going(&self) -> bool {
+        matches!(self.status, Status::Loading(_) | Status::Running)
+    }
+
+    fn can_resume(&self) -> bool {
+        !self.is_closed && !matches!(self.status, Status::Failed(_))
+    }
+
+    /// Calls `work` until it says no more, the run stops, or the batch is long enough.
+    fn work_while(&mut self, mut work: impl FnMut(&mut Self, &mut Output) -> bool) -> Batch {
+        let mut output = Output::default();
+        let deadline = (self.clock)() + BATCH_SECONDS;
+        while self.is_going()
+            && work(self, &mut output)
+            && output.rows.len() < MOST_VALUES_IN_BATCH
+            && (self.clock)() < deadline
+        {}
+        self.batch(output)
+    }
+
+    /// Gives the seconds that the slice took.
+    fn slice(&mut self, work: u64, output: &mut Output) -> f64 {
+        let start = (self.clock)();
+        self.status = self.inner.advance(Slice { work, clock_seconds: self.seconds }, output);
+        let seconds = (self.clock)() - start;
+        if !matches!(self.status, Status::Loading(_)) {
+            self.seconds += seconds;
+        }
+        if let Status::Finished(_) | Status::Failed(_) = self.status {
+            let files = output.files.len();
+            self.inner.close(output);
+            self.is_closed |= output.files.len() > files;
+        }
+        seconds
+    }
+
+    fn batch(&self, output: Output) -> Batch {
+        let written = |FileWrite { name, bytes, mode }| Written { name, bytes, mode };
+        Batch {
+            rows: output.rows,
+            printed: output.printed,
+            files: output.files.into_iter().map(written).collect(),
+            warnings: output.warnings,
+            status: self.status.clone(),
+            progress: self.inner.progress(),
+            seconds: self.seconds,
+            can_resume: self.can_resume(),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+# shellcheck shell=bash
+# The stages of `./dev test`, the quickest first. Arguments after a stage's name go to its runner.
+
+STAGES=(format scripts clippy rust python browser)
+
+check_format() {
+    with_rust cargo fmt --all --check
+    need_node
+    prettier --check --log-level warn '**/*.{ts,css}'
+}
+
+check_scripts() {
+    need shellcheck shellcheck
+    shellcheck --external-sources dev scripts/*.sh .ci/run
+    need_node
+    tsc
+    tsc --project app/glue/service-worker
+    eslint --max-warnings 0
+    need_python test
+    ruff check
+    mypy
+}
+
+check_clippy() {
+    with_rust cargo clippy --locked --workspace --all-targets -- -D warnings
+    # In the profile that builds them, so that macros and build scripts are compiled once.
+    with_wasm_rust cargo clippy --locked --target "$WASM" --profile page -p bindery-app -- -D warnings
+    with_wasm_rust cargo clippy --locked --target "$WASM" --profile worker -p bindery-worker -- -D warnings
+}
+
+check_rust() {
+    with_rust cargo test --locked --workspace --no-fail-fast "$@"
+}
+
+# The tests of the whole workspace build the program too, and this shares their work.
+need_program() {
+    with_rust cargo test --locked --workspace --no-run --quiet
+    export BINDERY=$TARGET/debug/bindery
+}
+
+check_python() {
+    need_python test
+    need_program
+    pytest tests/python "$@"
+}
+
+check_browser() {
+    need_chromium
+    need_firefox
+    need_program
+    build_site
+    playwright test --config tests/browser "$@"
+}
+
+run_checks() {
+    local stage stages=("${STAGES[@]}") start
+    if (($#)); then
+        [[ " ${STAGES[*]} " == *" $1 "* ]] || fail "There is no stage $1. There are: ${STAGES[*]}."
+        stages=("$1")
+    fi
+    for stage in "${stages[@]}"; do
+        say "Checking: $stage"
+        start=$SECONDS
+        "check_$stage" "${@:2}"
+        say "Passed: $stage, in $((SECONDS - start)) s"
+    done
+}

@@ -1,0 +1,50 @@
+// Gathers the examples and the help from `static/`, in the shape of `app/src/content.rs`.
+
+import { readdirSync, readFileSync } from "node:fs";
+import { marked } from "marked";
+
+/** The lesson and Kappa come first. The rest follow by name. */
+const FIRST = ["lesson", "kappa"];
+
+const read = (path: string): string => readFileSync(path, "utf8");
+const stem = (name: string): string => name.replace(/\.[^.]*$/, "");
+
+function entries(folder: string): string[] {
+  const rank = (name: string): number => FIRST.indexOf(stem(name)) + 1 || Infinity;
+  return readdirSync(folder)
+    .sort()
+    .sort((one, other) => rank(one) - rank(other) || 0);
+}
+
+export interface Example {
+  language: string;
+  title: string;
+  files: { name: string; text: string }[];
+}
+
+/** An example is `NN-slug.json` with the files of the same stem. */
+export function examples(): Example[] {
+  return entries("static/examples").flatMap((language) => {
+    const folder = `static/examples/${language}`;
+    const [notes, models] = [true, false].map((isNote) =>
+      entries(folder).filter((name) => name.endsWith(".json") === isNote),
+    );
+    return notes.map((note) => ({
+      ...(JSON.parse(read(`${folder}/${note}`)) as { title: string }),
+      language,
+      files: models
+        .filter((name) => stem(name) === stem(note))
+        .map((name) => ({ name: name.replace(/^\d+-/, ""), text: read(`${folder}/${name}`) })),
+    }));
+  });
+}
+
+export function help(): { id: string; title: string; html: string }[] {
+  return entries("static/help").map((name) => {
+    const text = read(`static/help/${name}`);
+    const title = /^# (.*)/.exec(text)?.[1] ?? stem(name);
+    // The page has its own first heading.
+    const html = marked.parse(text.replace(/^# .*/, ""), { async: false });
+    return { id: stem(name), title, html };
+  });
+}

@@ -1,0 +1,40 @@
+//! The engine in a Web Worker. `app/glue/worker-host.ts` passes each message to [`handle`].
+
+#![cfg(target_arch = "wasm32")]
+
+use std::cell::RefCell;
+
+use bindery::protocol::Reply;
+use bindery::session::Session;
+use js_sys::{Array, Float64Array};
+use serde::Serialize;
+use serde_wasm_bindgen::Serializer;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_namespace = performance, js_name = now)]
+    fn milliseconds() -> f64;
+}
+
+thread_local! {
+    static SESSION: RefCell<Session> = RefCell::new(Session::new(|| milliseconds() / 1000.0));
+}
+
+#[wasm_bindgen(start)]
+fn start() {
+    console_error_panic_hook::set_once();
+}
+
+/// Answers one request with the pair of a reply and the numbers that go with it.
+#[wasm_bindgen]
+pub fn handle(request: JsValue) -> Result<Array, JsValue> {
+    let request = serde_wasm_bindgen::from_value(request)?;
+    let reply = SESSION.with_borrow_mut(|session| session.handle(request));
+    let numbers = match &reply {
+        Reply::Batch(batch) => &batch.rows[..],
+        _ => &[],
+    };
+    let serializer = Serializer::new().serialize_large_number_types_as_bigints(true);
+    Ok(Array::of2(&reply.serialize(&serializer)?, &Float64Array::from(numbers)))
+}

@@ -55,7 +55,7 @@ fn no_dead_rule_fires_and_no_impossible_mixture_occurs() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes about a minute"]
 fn the_analysis_is_sound_on_many_more_models() {
     walk_models(30_000);
 }

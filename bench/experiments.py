@@ -40,6 +40,7 @@ def main() -> None:
             "one long run": partial(harness.simulate, model, "-l", TIME * runs, "-p", 0),
             "1 thread": partial(ensemble, model, runs, 1),
             "2 threads": partial(ensemble, model, runs, 2),
+            "a tenth of the runs": partial(ensemble, model, runs // 10, 1),
         }
         results = harness.medians(trials, arguments.repeats)
     rows = [
@@ -47,11 +48,12 @@ def main() -> None:
         for name, figures in results.items()
     ]
     harness.print_table(f"{runs:,} runs", ["Trial", "Events", "CPU s", "Clock s"], rows)
-    bare, one, two = results.values()
+    bare, one, two, tenth = results.values()
     in_loop = one["events"] / bare["rate"] / (one["load_seconds"] + one["simulate_seconds"])
     targets = [
         Target("Speed of two threads / one", one["wall_seconds"] / two["wall_seconds"], 1.7),
         Target("Share of time outside the event loop", 1 - in_loop, at_most=0.1),
+        Target("Memory with 10x runs", one["peak_mib"] / tenth["peak_mib"], at_most=1.1),
     ]
     harness.print_targets(targets, arguments.repeats)
 

@@ -70,9 +70,9 @@ def json_line(text: str) -> Figures:
 
 
 def simulate(*arguments: Word) -> Figures:
-    """The `--stats` of `bindery run`, with `rate` in events per CPU second and `peak_mib`."""
+    """The `--stats` of `bindery run`, with `rate` in events per CPU second."""
     process = measure([program(), "run", *arguments, "--no-log", "--stats"])
-    return with_rate(json_line(process.stderr)) | {"peak_mib": process.peak_mib}
+    return {"peak_mib": process.peak_mib} | with_rate(json_line(process.stderr))
 
 
 def with_rate(figures: Figures) -> Figures:

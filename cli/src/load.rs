@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bindery::diagnostic::Diagnostic;
-use bindery::language::{CompileOptions, Compiled, Language, Model};
-use bindery::source::SourceFile;
+use bindery::language::{CompileOptions, Compiled, Language, Model, Parameter};
+use bindery::source::{SourceFile, Span};
 use bindery::{decode, registry};
 use serde::{Deserialize, Serialize};
 
@@ -125,6 +125,15 @@ impl Source {
         let Compiled { model, diagnostics } = self.try_compile()?;
         let model = model.ok_or_else(|| Failure::shown(&diagnostics, &self.files))?;
         report::show(&diagnostics, &self.files);
+        let is_given = |name: &str| self.options.variables.iter().any(|(given, _)| given == name);
+        for parameter in model.parameters() {
+            if is_declared_outside(&parameter) && is_given(&parameter.name) {
+                report::note(format!(
+                    "`-var` declares `{}`, as the model does not",
+                    parameter.name
+                ));
+            }
+        }
         Ok(Loaded { source: self, model })
     }
 
@@ -143,6 +152,11 @@ impl Source {
         let hash = bytes.fold(OFFSET, |hash, byte| (hash ^ u128::from(byte)).wrapping_mul(PRIME));
         format!("{hash:032x}")
     }
+}
+
+/// Whether `-var` has declared the constant, which then has no place in the text.
+pub fn is_declared_outside(parameter: &Parameter) -> bool {
+    parameter.span == Span::default()
 }
 
 /// A model without errors.

@@ -100,8 +100,11 @@ pub fn require_kappa(flag: &str, loaded: &Loaded) -> Outcome {
 }
 
 fn check_choice(option: &RunOption, value: &str) -> Outcome {
-    let choices: Vec<&str> = option.choices.iter().map(|(choice, _)| choice.as_str()).collect();
-    if choices.is_empty() || choices.contains(&value) {
+    let listed: Vec<&str> = option.choices.iter().map(|(choice, _)| choice.as_str()).collect();
+    let choices = if listed.is_empty() { vec!["true", "false"] } else { listed };
+    // A list of numbers holds only the usual ones.
+    let is_numeric = choices.iter().chain([&value]).all(|text| finite(text).is_ok());
+    if is_numeric || choices.contains(&value) {
         return Ok(());
     }
     Err(Failure::new(format!("`--{}` cannot be `{value}` for this model", option.key))

@@ -79,3 +79,18 @@ fn kappa_3_converts_with_its_comments_and_its_behaviour() {
 fn an_unknown_format_lists_the_known_ones() {
     Scratch::with_model(DECAY).call("export model.ka --to parchment").ends(2, "kappa4");
 }
+
+#[test]
+fn analysis_names_a_dead_rule_and_the_possible_bonds() {
+    let scratch = Scratch::with_model(
+        "%agent: L(r)\n%agent: R(l, y{u p})\n%init: 5 L(), R()\n\
+         'bind' L(r[./1]), R(l[./1]) @ 1\n'undo' R(y{p/u}) @ 1\n",
+    );
+    let json = scratch.output("analyze model.ka --json");
+    let found: serde_json::Value = serde_json::from_str(&json).unwrap();
+    let dead = &found["dead_rules"][0];
+    assert_eq!((&dead["rule"], &dead["line"]), (&"undo".into(), &5.into()));
+    assert_eq!(found["bonds"], serde_json::json!([["L.r", "R.l"]]));
+    assert!(scratch.output("analyze model.ka").contains("undo"));
+    scratch.call("check model.ka --lint").ends(0, "model.ka:5:");
+}

@@ -102,6 +102,13 @@ fn a_point_of_a_sweep_is_the_ensemble_with_those_values() {
 }
 
 #[test]
+fn a_kappa_variable_with_a_formula_can_be_swept() {
+    let scratch = Scratch::with_model(&DECAY.replace("'n' 100", "'n' 200 * 'k'"));
+    let csv = scratch.output("sweep model.ka -l 0 --vary n=3,4 -o -");
+    assert_eq!(rows(&csv), ["0,A,3,0,3,10", "0,A,4,0,4,10"]);
+}
+
+#[test]
 fn wrong_experiments_are_refused_before_they_start() {
     let scratch = Scratch::with_model(DECAY);
     for (call, message) in [

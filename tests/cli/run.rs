@@ -109,6 +109,7 @@ fn wrong_calls_are_refused_by_name() {
         ("run model.ka -mode batch", "no limit"),
         ("run model.ka -t 10", "-l 10"),
         ("run model.ka -l -1", "negative"),
+        ("run model.ka -l 1 -p 1e-300", "limit of 1000000000 rows"),
         ("run model.ka -l 1 -p nan", "not a number"),
         ("run model.ka -l 1 --seeed 1", "did you mean `--seed`"),
         ("run model.ka -l 1 -density 1", "--density"),
@@ -122,6 +123,7 @@ fn wrong_calls_are_refused_by_name() {
         scratch.call(call).ends(2, message);
     }
     assert_eq!(scratch.read("model.ka"), FLIP);
+    scratch.call("run model.ka -l 1 -var typo 1").ends(0, "declares `typo`");
     scratch.call("run model.ka -l 1 --gluttony").ends(0, "`--gluttony` is ignored");
 }
 

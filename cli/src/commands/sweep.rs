@@ -4,7 +4,7 @@ use bindery::experiment::{Axis, Plan};
 
 use crate::failure::Outcome;
 use crate::folder::OutputArguments;
-use crate::load::ModelArguments;
+use crate::load::{ModelArguments, Source, is_declared_outside};
 use crate::settings::{OptionArguments, TimeArguments};
 use crate::simulate::experiment::ExperimentArguments;
 use crate::simulate::stats::StatsArguments;
@@ -42,7 +42,11 @@ pub struct Arguments {
 impl Arguments {
     pub fn execute(self) -> Outcome {
         let stats = self.stats.start();
-        let loaded = self.model.load()?;
+        let mut source = self.model.read(None)?;
+        if source.is_kappa() {
+            make_constant(&self.vary, &mut source)?;
+        }
+        let loaded = source.compile()?;
         let settings = self.time.apply(&loaded, self.options.settings(&loaded)?);
         let is_deterministic = settings.option("method") == Some("ode");
         let runs = self.runs.unwrap_or(if is_deterministic { 1 } else { USUAL_RUNS });
@@ -52,4 +56,20 @@ impl Arguments {
         let target = self.experiment.target(&loaded, &self.output, &folder)?;
         self.experiment.execute(&loaded, plan, &target, stats)
     }
+}
+
+/// Sets the varied variables as `-var` would, so that those with a formula can be varied too.
+/// A name that the model lacks is left to be refused, since it is most likely misspelt.
+fn make_constant(axes: &[Axis], source: &mut Source) -> Outcome {
+    let given = source.options.variables.clone();
+    let set = |axis: &Axis| (axis.name.clone(), axis.value(0));
+    source.options.variables.extend(axes.iter().map(set));
+    let parameters = source.try_compile()?.model.map(|model| model.parameters());
+    let is_in_text = |axis: &&Axis| {
+        let mut declared = parameters.iter().flatten().filter(|it| !is_declared_outside(it));
+        declared.any(|parameter| parameter.name == axis.name)
+    };
+    source.options.variables = given;
+    source.options.variables.extend(axes.iter().filter(is_in_text).map(set));
+    Ok(())
 }

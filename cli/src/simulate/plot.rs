@@ -3,10 +3,14 @@
 use std::io::Write;
 
 use bindery::plot_file::{self, Format};
-use bindery::run::Column;
+use bindery::run::{Column, Limit, RunSettings, Sampling};
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::folder::Target;
+
+/// A slip in the period must not fill the disk, nor a chart the memory.
+const MOST_ROWS: f64 = 1e9;
+const MOST_CHART_VALUES: usize = 50_000_000;
 
 pub struct Plot {
     target: Target,
@@ -19,7 +23,14 @@ pub struct Plot {
 }
 
 impl Plot {
-    pub fn create(target: Target, columns: Vec<Column>, seed: u64) -> Outcome<Self> {
+    pub fn create(target: Target, columns: Vec<Column>, settings: &RunSettings) -> Outcome<Self> {
+        if let (Some(Limit::Time(end)), Sampling::Time(period)) =
+            (settings.limit, settings.sampling)
+            && (end - settings.start_time.unwrap_or(0.0)) / period > MOST_ROWS
+        {
+            return Err(too_large(format!("{MOST_ROWS} rows")));
+        }
+        let seed = settings.seed;
         let format = Format::of_name(&target.path().to_string_lossy());
         let file = target.create()?;
         let mut plot = Self { target, file, format, columns, seed, held: Vec::new() };
@@ -35,6 +46,9 @@ impl Plot {
 
     pub fn add(&mut self, rows: &[f64]) -> Outcome {
         if self.format == Format::Svg {
+            if self.held.len() + rows.len() > MOST_CHART_VALUES {
+                return Err(too_large(format!("{MOST_CHART_VALUES} values in a chart")));
+            }
             self.held.extend_from_slice(rows);
             return Ok(());
         }
@@ -55,4 +69,9 @@ impl Plot {
     fn write(&mut self, text: &str) -> Outcome {
         self.file.write_all(text.as_bytes()).map_err(|error| self.target.failure(error))
     }
+}
+
+fn too_large(limit: String) -> Failure {
+    Failure::new(format!("the plot passes the limit of {limit}"))
+        .hint("use a longer period, with `-p`")
 }

@@ -57,7 +57,7 @@ impl<'a> Simulation<'a> {
         let interrupt = Interrupt::catch();
         let columns = run.columns();
         let plot = if columns.len() > 1 {
-            Some(Plot::create(plot, columns, settings.seed)?)
+            Some(Plot::create(plot, columns, &settings)?)
         } else {
             report::note("the model plots nothing, so there is no plot file");
             None

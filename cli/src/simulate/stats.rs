@@ -50,6 +50,7 @@ impl Stats {
                 "load_seconds": self.load_seconds,
                 "simulate_seconds": simulate_seconds,
                 "wall_seconds": self.started.elapsed().as_secs_f64(),
+                "peak_mib": peak_mib(),
             });
             report::say(&line.to_string());
         }
@@ -59,4 +60,11 @@ impl Stats {
 /// Of all threads since the program started.
 pub fn cpu_seconds() -> f64 {
     ProcessTime::try_now().map_or(0.0, |time| time.as_duration().as_secs_f64())
+}
+
+/// The largest resident size so far, where the system tells it as Linux does.
+fn peak_mib() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
+    Some(kib.trim().parse::<f64>().ok()? / 1024.0)
 }

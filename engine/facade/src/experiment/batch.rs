@@ -90,7 +90,9 @@ impl Batch {
         let slice = Slice { clock_seconds: slice.clock_seconds - *started, ..slice };
         let status = current.advance(slice, &mut self.output);
         let Output { rows, printed, files, warnings } = &mut self.output;
-        self.results.dropped_output |= !(printed.is_empty() && files.is_empty());
+        // Nobody asked for the snapshot that explains a deadlock, so nobody misses it.
+        let unasked = usize::from(status == Status::Finished(Ending::Deadlock));
+        self.results.dropped_output |= !printed.is_empty() || files.len() > unasked;
         if self.jobs.start == 0 {
             self.results.warnings.append(warnings);
         }

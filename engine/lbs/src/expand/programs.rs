@@ -1,0 +1,124 @@
+//! Evaluates programs. A part that fails is reported, and the others are still evaluated.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::source::Span;
+
+use super::complex::Complex;
+use super::{Expander, Outcome, Value};
+use crate::syntax::tree::{BindingId, Item, Program, ProgramForm, Rate, Species};
+
+impl<'a> Expander<'a> {
+    pub(super) fn bind(&mut self, binding: BindingId, value: Outcome<Vec<Complex>>) {
+        self.slots[binding.at()] = value.map_or(Value::Failed, |all| Value::Species(all.into()));
+        self.bound.push(binding);
+    }
+
+    pub(super) fn sequence(&mut self, items: &'a [Item]) -> Outcome {
+        for (index, item) in items.iter().enumerate() {
+            self.ledger.steps = self.ledger.steps.saturating_add(1);
+            match item {
+                Item::Species(binding, species) => {
+                    let value = self.species(species);
+                    self.bind(*binding, value);
+                }
+                Item::Force(binding, species) => {
+                    return self.force(*binding, species, &items[index + 1..]);
+                }
+                Item::Compartment(binding, compartment) => {
+                    let space = self.compartment(compartment);
+                    self.slots[binding.at()] = space.map_or(Value::Failed, Value::Compartment);
+                }
+                // A constant of the model has its value from the start.
+                Item::Rate(binding, _) if matches!(self.slots[binding.at()], Value::Rate(_)) => {}
+                Item::Rate(binding, rate) => self.slots[binding.at()] = Value::Function(rate),
+                Item::Module(binding, body) => self.slots[binding.at()] = Value::Module(body),
+                Item::Program(program, exports) => {
+                    let mark = self.bound.len();
+                    let _reported = self.program(program);
+                    self.export(exports, mark, program.span)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The rest of the sequence runs once for each alternative. Afterwards the name stands for all
+    /// of them, which is what a plot sees.
+    fn force(&mut self, binding: BindingId, species: &Species, rest: &'a [Item]) -> Outcome {
+        let Ok(alternatives) = self.species(species) else { return Ok(()) };
+        let mark = self.bound.len();
+        for alternative in &alternatives {
+            self.bind(binding, Ok(vec![alternative.clone()]));
+            self.deeper(1, species.span, |this| this.sequence(rest))?;
+            self.bound.truncate(mark);
+        }
+        self.slots[binding.at()] = Value::Species(alternatives.into());
+        Ok(())
+    }
+
+    fn export(
+        &mut self,
+        exports: &[(BindingId, Vec<BindingId>)],
+        mark: usize,
+        span: Span,
+    ) -> Outcome {
+        for (binding, sources) in exports {
+            self.spend((self.bound.len() - mark) / 8, span)?;
+            let last = self.bound[mark..].iter().rfind(|it| sources.binary_search(it).is_ok());
+            self.slots[binding.at()] =
+                last.map_or(Value::Unbound, |it| self.slots[it.at()].clone());
+        }
+        Ok(())
+    }
+
+    fn program(&mut self, program: &'a Program) -> Outcome {
+        let span = program.span;
+        self.deeper(1, span, |this| match &program.form {
+            ProgramForm::Parallel(parts) => {
+                for part in parts {
+                    let _reported = this.program(part);
+                }
+                Ok(())
+            }
+            ProgramForm::Variation(branches) => {
+                let branch = &branches[this.ledger.variations.choose(branches.len())];
+                this.branches.push(branch.span);
+                this.program(branch)
+            }
+            ProgramForm::Sequence(items) => this.sequence(items),
+            ProgramForm::Located(compartment, items) => {
+                let (outer, space) = (this.location, this.space(*compartment)?);
+                let inner = this.world.enter(outer, space, compartment.span);
+                this.location = inner.map_err(|error| this.fail(error))?;
+                let finished = this.sequence(items);
+                this.location = outer;
+                finished
+            }
+            ProgramForm::Copies(count, items) => (0..*count)
+                .try_for_each(|_| this.spend(1, span).and_then(|()| this.sequence(items))),
+            ProgramForm::Call(module, arguments) => this.invoke(*module, arguments, span),
+            ProgramForm::Reaction(reaction) => this.reaction(reaction, span),
+            ProgramForm::Initial { species, amount, is_clamped } => {
+                this.initial(species, amount, *is_clamped)
+            }
+        })
+    }
+
+    fn initial(&mut self, species: &Species, amount: &'a Rate, is_clamped: bool) -> Outcome {
+        let hint = "give each its own `init`, or write `spec one = force ...; init one ...`";
+        let pattern = self.pattern(species, hint)?;
+        let mut sites = pattern.iter().flat_map(|(_, atom)| &atom.sites);
+        if let Some((site, _)) = sites.find(|(_, value)| value.any_leaf(|_| true)) {
+            let message = format!("the site `{site}` of an initial population is a variable");
+            return Err(
+                self.fail(Diagnostic::error(species.span, message).hint("set it to `tt` or `ff`"))
+            );
+        }
+        let amount = self.constant(amount, "an initial population")?;
+        self.spend(20, species.span)?;
+        if let Some(id) = self.network.intern(&pattern, &|value| value.evaluate(&|_| 0.0) != 0.0) {
+            self.network.add_initial(id, amount, is_clamped, species.span);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,204 @@
+//! Reads the directives, which say how to run a program and what to plot.
+
+use std::ops::Range;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::editor::Role;
+use bindery_base::run::{Limit, RunDefaults, Sampling};
+use bindery_network::Method;
+use bindery_network::ode::Tolerance;
+
+use super::lexer::Kind;
+use super::names::Sort;
+use super::parser::{Parse, Parser};
+use super::programs::is_arrow;
+use super::tree::{Rate, Sequence};
+
+pub const DIRECTIVES: [&str; 7] =
+    ["sample", "plot", "simulation", "parameters", "seed", "reltolerance", "abstolerance"];
+
+pub const METHODS: [(&str, Method); 4] = [
+    ("stochastic", Method::Stochastic),
+    ("deterministic", Method::Ode),
+    ("deterministicstiff", Method::Ode),
+    ("both", Method::Both),
+];
+
+/// The words that cannot be part of a directive.
+const OPENING_WORDS: [&str; 8] =
+    ["directive", "spec", "comp", "rate", "module", "init", "constant", "Nil"];
+
+#[derive(Default)]
+pub struct Directives {
+    pub defaults: RunDefaults,
+    pub first_row: Option<f64>,
+    pub method: Option<Method>,
+    pub tolerance: Tolerance,
+    /// Each with the name of its column.
+    pub plots: Vec<(String, Rate)>,
+    /// The tokens of each list of plots. They are read last, because they name what comes later.
+    pub plot_lists: Vec<Range<usize>>,
+}
+
+impl Parser<'_> {
+    pub fn directive(&mut self, items: &mut Sequence) -> Parse<()> {
+        let keyword = self.bump();
+        let result = if self.depth == 0 {
+            self.directive_body(items)
+        } else {
+            Err(Diagnostic::syntax(keyword, "a directive cannot be inside brackets")
+                .hint("move it to the top of the file"))
+        };
+        result.or_else(|error| {
+            self.report(error);
+            self.skip_line();
+            Ok(())
+        })
+    }
+
+    fn skip_line(&mut self) {
+        while !self.token().starts_line && !OPENING_WORDS.contains(&self.peek(0)) {
+            self.skip();
+        }
+    }
+
+    fn directive_body(&mut self, items: &mut Sequence) -> Parse<()> {
+        let word = self.word("the name of a directive", Role::Keyword)?;
+        match &*word.name {
+            "sample" | "duration" => self.sample()?,
+            "plot" => self.plot_list(),
+            "simulation" => {
+                let method = METHODS.iter().find(|(name, _)| self.eat(name));
+                let hint = "write `stochastic`, `deterministic` or `both`";
+                self.directives.method =
+                    Some(method.ok_or_else(|| self.unexpected("a method", hint))?.1);
+            }
+            "parameters" => self.parameter_list(items)?,
+            "seed" => {
+                self.directives.defaults.seed = Some(self.whole_number("a seed", u32::MAX)?.into())
+            }
+            // The defaults are tighter than what files ask for, and are never loosened.
+            "reltolerance" => {
+                let asked = self.number("a tolerance")?.max(1e-13);
+                self.directives.tolerance.relative = self.directives.tolerance.relative.min(asked);
+            }
+            "abstolerance" | "tolerance" => {
+                let asked = self.number("a tolerance")?.max(1e-30);
+                self.directives.tolerance.absolute = self.directives.tolerance.absolute.min(asked);
+            }
+            name => {
+                return Err(Diagnostic::error(
+                    word.span,
+                    format!("the directive `{name}` is not supported"),
+                )
+                .hint(format!("the directives are `{}`", DIRECTIVES.join("`, `")))
+                .suggest(name, word.span, DIRECTIVES));
+            }
+        }
+        Ok(())
+    }
+
+    /// `[start,] end [points | all]`
+    fn sample(&mut self) -> Parse<()> {
+        let (span, mut start, mut end) =
+            (self.token().span, 0.0, self.number("the time to end at")?);
+        if self.eat(",") {
+            (start, end) = (end, self.number("the time to end at")?);
+            self.directives.first_row = Some(start);
+        }
+        if end <= start {
+            return Err(Diagnostic::error(
+                self.since(span),
+                "the run would end before its first row",
+            )
+            .hint("write `directive sample END POINTS` or `directive sample START, END POINTS`"));
+        }
+        self.directives.defaults.limit = Some(Limit::Time(end));
+        if self.token().starts_line {
+            return Ok(());
+        }
+        if self.eat("all") {
+            self.directives.defaults.sampling = Some(Sampling::Events(1));
+        } else if self.eat("points") || self.token().kind == Kind::Number {
+            let points = self.whole_number("the number of points", u32::MAX)?.max(1);
+            self.directives.defaults.sampling =
+                Some(Sampling::Time((end - start) / f64::from(points)));
+        }
+        Ok(())
+    }
+
+    /// `[ k = 1.0; a = 2.0 ]`, which are definitions of rates at the top level.
+    fn parameter_list(&mut self, items: &mut Sequence) -> Parse<()> {
+        let (hint, closing) =
+            ("write `directive parameters [ k = 1.0; a = 2.0 ]`", self.token().partner);
+        self.expect("[", hint)?;
+        let mut read = || {
+            while !self.eat("]") {
+                items.push(self.definition(Sort::Rate)?);
+                if !self.is("]") && !self.eat(",") {
+                    self.expect(";", hint)?;
+                }
+            }
+            Ok(())
+        };
+        read()
+            .inspect_err(|_| self.at = closing.map_or(self.at, |closing| self.at.max(closing + 1)))
+    }
+
+    /// A list of plots ends with its line, unless a `;` or `,` leads on to more of them.
+    fn plot_list(&mut self) {
+        let start = self.at;
+        self.skip_line();
+        loop {
+            let line = self.at;
+            let is_separator = |text: &str| matches!(text, ";" | ",");
+            let leads_on = line == start || is_separator(&self.tokens[line - 1].text);
+            let is_between_files = self.token().span.start == self.token().span.end;
+            if is_between_files || !(leads_on || is_separator(self.peek(0))) {
+                break;
+            }
+            self.skip();
+            self.skip_line();
+            let is_program = self.tokens[line..self.at].iter().any(|token| {
+                let is_module = self.names.find(&token.text, Sort::Module).is_some();
+                is_arrow(&token.text) || is_module || OPENING_WORDS.contains(&&*token.text)
+            });
+            if is_program {
+                self.at = line;
+                break;
+            }
+        }
+        self.directives.plot_lists.push(start..self.at);
+    }
+
+    /// Reads the plots, in the scope of all the definitions at the top level.
+    pub fn read_plots(&mut self) {
+        for list in self.directives.plot_lists.clone() {
+            (self.at, self.end) = (list.start, list.end);
+            while !self.is("") {
+                if let Err(error) = self.plot() {
+                    self.report(error);
+                    break;
+                }
+            }
+        }
+    }
+
+    fn plot(&mut self) -> Parse<()> {
+        let first = self.at;
+        let rate = self.plotted()?;
+        let mut name = String::new();
+        for (index, token) in self.tokens.iter().enumerate().take(self.at).skip(first) {
+            if index > first && self.tokens[index - 1].span.end != token.span.start {
+                name.push(' ');
+            }
+            name += &token.text;
+        }
+        self.directives.plots.push((name, rate));
+        if self.is("") || self.eat(",") {
+            Ok(())
+        } else {
+            self.expect(";", "write `directive plot A; c[B]`")
+        }
+    }
+}

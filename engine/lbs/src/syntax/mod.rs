@@ -1,0 +1,57 @@
+//! Reads a program.
+//!
+//! What a text means depends on what its names are: `a - b` is a complex or a difference, and an
+//! argument is read as its parameter asks. So the parser keeps the scopes as it goes. After an
+//! error it resumes at the next `|`, `;` or definition.
+
+mod definitions;
+mod directives;
+pub mod lexer;
+pub mod names;
+mod parser;
+mod programs;
+mod rates;
+mod species;
+pub mod tree;
+
+use bindery_base::diagnostic::{Diagnostic, Severity};
+use bindery_base::source::{SourceFile, Span};
+
+pub use directives::{DIRECTIVES, Directives, METHODS};
+use lexer::Token;
+use names::{Names, Origin, Sort};
+use parser::Parser;
+pub use rates::FUNCTIONS;
+use tree::{BindingId, Sequence};
+
+pub const MOST_ERRORS: usize = 100;
+
+pub struct Parsed {
+    pub program: Sequence,
+    pub directives: Directives,
+    /// The rates at the top level that are plain numbers, each with the text of its number.
+    pub constants: Vec<(BindingId, Span)>,
+    pub names: Names,
+    pub tokens: Vec<Token>,
+    pub comments: Vec<Span>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// `variables` replace the constants of those names, or are defined ahead of the text.
+pub fn parse(files: &[SourceFile], variables: &[(String, f64)]) -> Parsed {
+    let lexed = lexer::lex(files);
+    let mut parser = Parser::new(lexed.tokens, lexed.errors, variables);
+    let mut program = parser.outside_definitions();
+    program.extend(parser.items());
+    parser.read_plots();
+    parser.check_implicit_species();
+    let Parser { names, tokens, mut diagnostics, directives, constants, .. } = parser;
+    for binding in names.bindings.iter().filter(|binding| !binding.is_used) {
+        if binding.sort == Sort::Module && binding.origin == Origin::Definition {
+            let message = format!("the module `{}` is never invoked", binding.name);
+            let note = Diagnostic::new(Severity::Unused, binding.span, message);
+            diagnostics.push(note.hint("its sites are checked only when it is"));
+        }
+    }
+    Parsed { program, directives, constants, names, tokens, comments: lexed.comments, diagnostics }
+}

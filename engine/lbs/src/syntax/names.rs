@@ -1,0 +1,173 @@
+//! Definitions and their scopes. Each sort of thing has its own names.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use bindery_base::editor::Role;
+use bindery_base::source::{Position, Span};
+
+use super::tree::{BindingId, Name, Parameter, Word};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Species,
+    Compartment,
+    Rate,
+    Module,
+}
+
+impl Sort {
+    pub const ALL: [Self; 4] = [Self::Species, Self::Compartment, Self::Rate, Self::Module];
+
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Species => "species",
+            Self::Compartment => "compartment",
+            Self::Rate => "rate",
+            Self::Module => "module",
+        }
+    }
+
+    pub fn role(self) -> Role {
+        match self {
+            Self::Species => Role::Agent,
+            Self::Compartment => Role::Bond,
+            Self::Rate => Role::Variable,
+            Self::Module => Role::Label,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Definition,
+    Parameter,
+    /// Bound by `as` or by an output argument.
+    Inline,
+    /// Used without a definition, in a program that has none.
+    Implicit,
+}
+
+#[derive(Debug)]
+pub struct Binding {
+    pub name: Name,
+    pub sort: Sort,
+    pub origin: Origin,
+    /// Where the name is introduced, unless it comes from outside the text.
+    pub span: Option<Span>,
+    /// The text that says what it is.
+    pub definition: Option<Span>,
+    pub parameters: Rc<[Parameter]>,
+    /// The sites of a species, where its definition lists them.
+    pub sites: Vec<Name>,
+    /// The value of a rate that is known from the text alone.
+    pub value: Option<f64>,
+    pub is_used: bool,
+    scope_start: Place,
+    /// Nothing for a definition at the top level.
+    scope_end: Option<Place>,
+}
+
+/// A file and an offset.
+type Place = (u32, u32);
+
+impl Binding {
+    pub fn is_top_level(&self) -> bool {
+        self.scope_end.is_none()
+    }
+
+    pub fn is_visible_at(&self, cursor: Position) -> bool {
+        let cursor = (cursor.file, cursor.offset);
+        self.origin == Origin::Implicit
+            || (self.scope_start <= cursor && self.scope_end.is_none_or(|end| cursor <= end))
+    }
+}
+
+#[derive(Default)]
+pub struct Names {
+    pub bindings: Vec<Binding>,
+    /// Every mention of a name, its definition included.
+    pub mentions: Vec<(Span, BindingId)>,
+    /// The bindings in scope under each name, the innermost last.
+    visible: HashMap<(Name, Sort), Vec<BindingId>>,
+    /// The bindings in scope, in the order of their definitions.
+    open: Vec<BindingId>,
+}
+
+impl std::ops::Index<BindingId> for Names {
+    type Output = Binding;
+
+    fn index(&self, id: BindingId) -> &Binding {
+        &self.bindings[id.at()]
+    }
+}
+
+impl std::ops::IndexMut<BindingId> for Names {
+    fn index_mut(&mut self, id: BindingId) -> &mut Binding {
+        &mut self.bindings[id.at()]
+    }
+}
+
+impl Names {
+    /// A binding that is not in scope yet.
+    pub fn create(
+        &mut self,
+        name: Name,
+        span: Option<Span>,
+        sort: Sort,
+        origin: Origin,
+    ) -> BindingId {
+        let id = BindingId::new(self.bindings.len());
+        self.mentions.extend(span.map(|span| (span, id)));
+        self.bindings.push(Binding {
+            name,
+            sort,
+            origin,
+            span,
+            definition: None,
+            parameters: Rc::new([]),
+            sites: Vec::new(),
+            value: None,
+            is_used: false,
+            scope_start: (u32::MAX, 0),
+            scope_end: Some((0, 0)),
+        });
+        id
+    }
+
+    /// Brings a binding into scope from the end of `after`.
+    pub fn enter(&mut self, id: BindingId, after: Span) {
+        (self[id].scope_start, self[id].scope_end) = ((after.file, after.end), None);
+        self.visible.entry((self[id].name.clone(), self[id].sort)).or_default().push(id);
+        self.open.push(id);
+    }
+
+    /// A name that is in scope everywhere, unless a definition hides it.
+    pub fn declare_implicitly(&mut self, word: &Word, sort: Sort) -> BindingId {
+        let id = self.create(word.name.clone(), Some(word.span), sort, Origin::Implicit);
+        self[id].scope_end = None;
+        self.visible.entry((word.name.clone(), sort)).or_default().insert(0, id);
+        id
+    }
+
+    pub fn mark(&self) -> usize {
+        self.open.len()
+    }
+
+    /// Ends the scope of all that entered since the mark, at the start of `before`.
+    pub fn leave(&mut self, mark: usize, before: Span) {
+        for id in self.open.split_off(mark) {
+            self[id].scope_end = Some((before.file, before.start));
+            self.visible.entry((self[id].name.clone(), self[id].sort)).or_default().pop();
+        }
+    }
+
+    pub fn find(&self, name: &Name, sort: Sort) -> Option<BindingId> {
+        self.visible.get(&(name.clone(), sort))?.last().copied()
+    }
+
+    pub fn in_scope(&self) -> impl Iterator<Item = &Binding> {
+        let implicit = self.bindings.iter().filter(|binding| binding.origin == Origin::Implicit);
+        self.open.iter().map(|&id| &self[id]).chain(implicit)
+    }
+}

@@ -1,0 +1,254 @@
+//! Reads species expressions and the conditions on their sites.
+//!
+//! From the loosest: `as`, `or`, the annotation `:`, `-`, and then `{}`, `<>`, `.` and `\`.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::editor::Role;
+use bindery_base::expr::{Binary, Expr, Unary};
+
+use super::lexer::Kind;
+use super::names::{Origin, Sort};
+use super::parser::{Parse, Parser};
+use super::tree::{Condition, Key, Member, Name, Species, SpeciesForm, Step, Variable, Word};
+
+impl Parser<'_> {
+    pub fn species(&mut self) -> Parse<Species> {
+        let species = self.joined(&["or"], Self::annotated, SpeciesForm::Choice)?;
+        if self.is("as") {
+            if self.context.inline.is_none() {
+                let error = Diagnostic::syntax(self.token().span, "`as` belongs in a reaction");
+                return Err(error.hint("elsewhere, write `spec name = ...;`"));
+            }
+            self.bump();
+            let word = self.word("a name", Role::Agent)?;
+            let binding =
+                self.names.create(word.name, Some(word.span), Sort::Species, Origin::Inline);
+            self.names[binding].definition = Some(self.since(species.span));
+            self.names.enter(binding, word.span);
+            self.exports.push(binding);
+            self.context.inline.get_or_insert_default().push((binding, species.clone()));
+        }
+        Ok(species)
+    }
+
+    fn joined(
+        &mut self,
+        operators: &[&str],
+        read: fn(&mut Self) -> Parse<Species>,
+        join: fn(Vec<Species>) -> SpeciesForm,
+    ) -> Parse<Species> {
+        let start = self.token().span;
+        let mut parts = vec![read(self)?];
+        while operators.iter().any(|operator| self.eat(operator)) {
+            parts.push(read(self)?);
+        }
+        if parts.len() == 1 {
+            return Ok(parts.remove(0));
+        }
+        Ok(Species { form: join(parts), span: self.since(start) })
+    }
+
+    fn annotated(&mut self) -> Parse<Species> {
+        let species = self.joined(&["-", "::"], Self::changed, SpeciesForm::Complex)?;
+        if !self.eat(":") {
+            return Ok(species);
+        }
+        let step = Step::Annotate(self.annotation(self.implied_name(&species))?);
+        let span = self.since(species.span);
+        Ok(Species { form: SpeciesForm::Changed(Box::new(species), vec![step]), span })
+    }
+
+    /// The member that braces right after this species would most likely mean.
+    fn implied_name(&self, species: &Species) -> Name {
+        match &species.form {
+            SpeciesForm::Name(binding) => self.names[*binding].name.clone(),
+            SpeciesForm::Changed(inner, _) => self.implied_name(inner),
+            _ => "".into(),
+        }
+    }
+
+    /// A species with its updates, selections and removals.
+    pub fn changed(&mut self) -> Parse<Species> {
+        let start = self.token().span;
+        let species = self.simple_species()?;
+        let mut steps = Vec::new();
+        loop {
+            if self.is("{") {
+                steps.push(Step::Update(self.implied_member(self.implied_name(&species))?));
+            } else if self.is("<") {
+                let members =
+                    self.bracketed(">", |parser| parser.commas(">", |it| it.members(&[])))?;
+                steps.extend(members.into_iter().flatten().map(Step::Update));
+            } else if self.eat(".") {
+                steps.push(Step::Select(self.bare_member(&[])?));
+            } else if self.eat("\\") {
+                steps.push(Step::Remove(self.bare_member(&[])?));
+            } else if steps.is_empty() {
+                return Ok(Species { span: self.since(start), ..species });
+            } else {
+                let form = SpeciesForm::Changed(Box::new(species), steps);
+                return Ok(Species { form, span: self.since(start) });
+            }
+        }
+    }
+
+    fn simple_species(&mut self) -> Parse<Species> {
+        let start = self.token().span;
+        let form = if self.is("(") {
+            self.bracketed(")", Self::species)?.form
+        } else if self.eat("SNil") {
+            SpeciesForm::Nil
+        } else if self.is("new") {
+            self.new_species()?
+        } else if self.token().kind == Kind::Name && self.peek(1) == "[" {
+            let compartment = self.use_of(Sort::Compartment)?;
+            SpeciesForm::Located(compartment, Box::new(self.bracketed("]", Self::species)?))
+        } else {
+            SpeciesForm::Name(self.use_of(Sort::Species)?.binding)
+        };
+        Ok(Species { form, span: self.since(start) })
+    }
+
+    fn new_species(&mut self) -> Parse<SpeciesForm> {
+        let keyword = self.bump();
+        let Some(mut word) = self.context.new_name.clone() else {
+            return Err(Diagnostic::syntax(
+                keyword,
+                "`new` belongs in a definition or an argument",
+            )
+            .hint("write `spec A = new{};` first, and use `A` here"));
+        };
+        if self.token().kind == Kind::Name && self.peek(1) == "{" {
+            word = self.word("a name", Role::Agent)?;
+        }
+        if !self.is("{") {
+            return Err(self.unexpected("`{`", "write `new{}`, or `new{p:bool}` for a site"));
+        }
+        let sites = self.site_list(|parser| {
+            let hint = "a site is declared like `p:bool`, and `bool` is the only type";
+            parser.expect(":", hint)?;
+            parser.expect("bool", hint)
+        })?;
+        let sites = sites.into_iter().map(|(site, ())| site.name).collect();
+        Ok(SpeciesForm::New { name: word.name, sites })
+    }
+
+    /// Distinct sites in braces, each with what `read` finds after it.
+    fn site_list<T>(&mut self, read: impl Fn(&mut Self) -> Parse<T>) -> Parse<Vec<(Word, T)>> {
+        const MOST_SITES: usize = 1000;
+        let mut seen = Vec::new();
+        let site = |parser: &mut Self| {
+            let site = parser.word("the name of a site", Role::Site)?;
+            if seen.contains(&site.name) || seen.len() == MOST_SITES {
+                return Err(Diagnostic::error(
+                    site.span,
+                    format!("the site `{}` is one too many", site.name),
+                )
+                .hint(format!("list each site once, and at most {MOST_SITES} of them")));
+            }
+            seen.push(site.name.clone());
+            Ok((site, read(parser)?))
+        };
+        self.bracketed("}", |parser| parser.commas("}", site))
+    }
+
+    fn assignments(&mut self) -> Parse<Vec<(Word, Condition)>> {
+        self.site_list(|parser| {
+            if parser.eat(":") {
+                parser.expect("bool", "`bool` is the only type of site")?;
+            }
+            if parser.eat("=") { parser.condition() } else { Ok(Expr::Constant(1.0)) }
+        })
+    }
+
+    fn implied_member(&mut self, name: Name) -> Parse<Member> {
+        let (start, sites) = (self.token().span, self.assignments()?);
+        Ok(Member {
+            key: Key { path: Vec::new(), name },
+            is_implied: true,
+            sites,
+            span: self.since(start),
+        })
+    }
+
+    /// What follows a `:`. Sites alone belong to the member called `implied`.
+    pub fn annotation(&mut self, implied: Name) -> Parse<Vec<Member>> {
+        let members =
+            if self.is("{") { vec![self.implied_member(implied)?] } else { self.members(&[])? };
+        let mut sites = members.iter().flat_map(|member| &member.sites);
+        match sites.find(|(_, value)| value.as_constant() != Some(1.0)) {
+            Some((site, _)) => Err(Diagnostic::error(site.span, "an annotation gives no values")
+                .hint("set sites before the `:` and name them after it, as in `A{p=ff}:{p}`")),
+            None => Ok(members),
+        }
+    }
+
+    /// Members joined by `-`, each with its sites, inside the compartments of `path`.
+    fn members(&mut self, path: &[Name]) -> Parse<Vec<Member>> {
+        let mut members = Vec::new();
+        loop {
+            if self.peek(1) == "[" {
+                let path = [path, &[self.word("a compartment", Role::Bond)?.name]].concat();
+                members.extend(self.bracketed("]", |parser| parser.members(&path))?);
+            } else {
+                let member = self.bare_member(path)?;
+                let sites = if self.is("{") { self.assignments()? } else { Vec::new() };
+                members.push(Member { sites, span: self.since(member.span), ..member });
+            }
+            if !self.eat("-") && !self.eat("::") {
+                return Ok(members);
+            }
+        }
+    }
+
+    fn bare_member(&mut self, path: &[Name]) -> Parse<Member> {
+        if self.peek(1) == "[" {
+            let path = [path, &[self.word("a compartment", Role::Bond)?.name]].concat();
+            return self.bracketed("]", |parser| parser.bare_member(&path));
+        }
+        let Word { name, span } = self.word("a member of the complex", Role::Agent)?;
+        self.names.mentions.extend(self.names.find(&name, Sort::Species).map(|it| (span, it)));
+        Ok(Member {
+            key: Key { path: path.to_vec(), name },
+            is_implied: false,
+            sites: Vec::new(),
+            span,
+        })
+    }
+
+    pub fn condition(&mut self) -> Parse<Condition> {
+        let mut either = self.conjunction()?;
+        while self.eat("or") {
+            either = Expr::binary(Binary::Or, either, self.conjunction()?);
+        }
+        Ok(either)
+    }
+
+    fn conjunction(&mut self) -> Parse<Condition> {
+        let mut both = self.simple_condition()?;
+        while self.eat("and") {
+            both = Expr::binary(Binary::And, both, self.simple_condition()?);
+        }
+        Ok(both)
+    }
+
+    fn simple_condition(&mut self) -> Parse<Condition> {
+        if self.is("(") {
+            self.bracketed(")", Self::condition)
+        } else if self.eat("not") {
+            Ok(Expr::unary(Unary::Not, self.nested(Self::simple_condition)?))
+        } else if self.eat("tt") || self.eat("true") {
+            Ok(Expr::Constant(1.0))
+        } else if self.eat("ff") || self.eat("false") {
+            Ok(Expr::Constant(0.0))
+        } else if self.token().kind == Kind::Name {
+            let name = self.word("a variable", Role::State)?.name;
+            if self.eat(":") {
+                self.expect("bool", "`bool` is the only type of variable")?;
+            }
+            Ok(Expr::Leaf(Variable { name, seals: 0 }))
+        } else {
+            Err(self.unexpected("a truth value", "write `tt`, `ff` or a variable"))
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! The syntax tree. Every name in it is already tied to its definition.
+
+use std::rc::Rc;
+
+use bindery_base::expr::Expr;
+use bindery_base::index_type;
+use bindery_base::source::Span;
+
+pub type Name = Rc<str>;
+
+index_type! {
+    pub struct BindingId;
+}
+
+#[derive(Clone, Debug)]
+pub struct Word {
+    pub name: Name,
+    pub span: Span,
+}
+
+/// A use of a name.
+#[derive(Clone, Copy, Debug)]
+pub struct Use {
+    pub binding: BindingId,
+    pub span: Span,
+}
+
+/// A variable of a site. One that is passed into a module is sealed once more, which keeps it
+/// apart from the module's own variable of that name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    pub name: Name,
+    pub seals: u32,
+}
+
+pub type Condition = Expr<Variable>;
+
+/// The name of a member of a complex, inside compartments that are named from the outside in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Key {
+    pub path: Vec<Name>,
+    pub name: Name,
+}
+
+impl std::fmt::Display for Key {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.path.iter().try_for_each(|compartment| write!(formatter, "{compartment}["))?;
+        write!(formatter, "{}{}", self.name, "]".repeat(self.path.len()))
+    }
+}
+
+/// A member of a complex with some of its sites, in an update or an annotation.
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub key: Key,
+    /// No member was written, as in `A{p}`, so the only one will do if the key is not found.
+    pub is_implied: bool,
+    /// An annotation does not read the values.
+    pub sites: Vec<(Word, Condition)>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Species {
+    pub form: SpeciesForm,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum SpeciesForm {
+    Name(BindingId),
+    Nil,
+    New { name: Name, sites: Vec<Name> },
+    Located(Use, Box<Species>),
+    Complex(Vec<Species>),
+    Choice(Vec<Species>),
+    Changed(Box<Species>, Vec<Step>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    Update(Member),
+    Select(Member),
+    Remove(Member),
+    Annotate(Vec<Member>),
+}
+
+#[derive(Debug)]
+pub enum Compartment {
+    Name(Use),
+    New { name: Word, volume: Rate, parent: Option<Box<Compartment>> },
+    Nil { parent: Option<Box<Compartment>> },
+}
+
+#[derive(Debug)]
+pub struct Rate {
+    pub expr: Expr<RateLeaf>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum RateLeaf {
+    Volume(Use),
+    Population(Species),
+    Variable(Variable),
+    /// A constant, a parameter, or a function with its arguments.
+    Call(Use, Vec<Argument>),
+}
+
+#[derive(Debug)]
+pub enum Argument {
+    Compartment(Compartment),
+    Species(Species),
+    Rate(Rate),
+    Output(BindingId),
+}
+
+#[derive(Debug)]
+pub struct Parameter {
+    pub binding: BindingId,
+    pub form: ParameterForm,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ParameterForm {
+    Compartment,
+    Species(Vec<Member>),
+    Rate,
+    /// With the species whose members the caller may name.
+    Output(Option<Species>),
+}
+
+/// Each item is in the scope of the definitions before it.
+pub type Sequence = Vec<Item>;
+
+#[derive(Debug)]
+pub enum Item {
+    Species(BindingId, Species),
+    Force(BindingId, Species),
+    Compartment(BindingId, Compartment),
+    Rate(BindingId, Rate),
+    Module(BindingId, Sequence),
+    /// A program, and the names that it binds for what follows. Each of those stands for
+    /// whichever of several bindings in the program was made last.
+    Program(Program, Vec<(BindingId, Vec<BindingId>)>),
+}
+
+#[derive(Debug)]
+pub struct Program {
+    pub form: ProgramForm,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ProgramForm {
+    Parallel(Vec<Program>),
+    Variation(Vec<Program>),
+    Sequence(Sequence),
+    Located(Use, Sequence),
+    Copies(u32, Sequence),
+    Call(Use, Vec<Argument>),
+    Reaction(Box<Reaction>),
+    Initial { species: Species, amount: Rate, is_clamped: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arrow {
+    /// `=>` takes no choices.
+    Deterministic,
+    /// `->` makes one choice for each name.
+    Selecting,
+    /// `->>` makes one for each occurrence of a name on a side.
+    Pairing,
+}
+
+/// Species with their stoichiometries.
+pub type Terms = Vec<(u32, Species)>;
+
+#[derive(Debug)]
+pub struct Reaction {
+    pub arrow: Arrow,
+    /// What `as` binds.
+    pub bindings: Vec<(BindingId, Species)>,
+    pub left: Terms,
+    pub right: Terms,
+    pub forward: Direction,
+    pub backward: Option<Direction>,
+}
+
+#[derive(Debug)]
+pub struct Direction {
+    pub enzymes: Terms,
+    pub rate: Rate,
+    pub is_mass_action: bool,
+    pub guard: Condition,
+}

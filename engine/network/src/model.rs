@@ -56,6 +56,8 @@ pub struct NetworkModel {
     /// No row is written before this time.
     pub first_row: Option<f64>,
     pub tolerance: Tolerance,
+    /// What every run starts by saying.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl NetworkModel {
@@ -74,6 +76,7 @@ impl NetworkModel {
             defaults: RunDefaults::default(),
             first_row: None,
             tolerance: Tolerance::default(),
+            warnings: Vec::new(),
         }
     }
 
@@ -232,7 +235,7 @@ impl Model for NetworkModel {
         let start = settings.start_time.unwrap_or(0.0);
         let first_row = self.first_row.map_or(start, |first_row| first_row.max(start));
         let sampler = Sampler::new(first_row, sampling, settings.limit);
-        let mut warnings = Vec::new();
+        let mut warnings = self.warnings.clone();
         let tracks = self.tracks(settings, method, &mut warnings)?;
         Ok(Box::new(NetworkRun::new(tracks, sampler, settings.limit, warnings)))
     }

@@ -79,7 +79,7 @@ impl Parser<'_> {
             }
             // The defaults are tighter than what files ask for, and are never loosened.
             "reltolerance" => {
-                let asked = self.number("a tolerance")?.max(1e-13);
+                let asked = self.number("a tolerance")?.max(1e-10);
                 self.directives.tolerance.relative = self.directives.tolerance.relative.min(asked);
             }
             "abstolerance" | "tolerance" => {

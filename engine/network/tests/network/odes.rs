@@ -1,6 +1,7 @@
 //! The ODE solver against exact and published solutions.
 
-use bindery_base::run::{Ending, Limit, RunSettings, Sampling, Status};
+use bindery_base::random::Random;
+use bindery_base::run::{Ending, Limit, Output, RunSettings, Sampling, Slice, Status};
 
 use crate::support::*;
 
@@ -31,6 +32,27 @@ fn a_fast_equilibrium_does_not_hold_the_steps_back() {
         let binding = model(network(&[1.3, 1.3, 0.0], &reactions));
         let free = (-0.7 + (0.49_f64 + 4.0 * 0.7 * 1.3).sqrt()) / 2.0;
         assert_near(rows(&binding, &settings("ode", 1e5, 1e5))[1][1], free, 1e-7);
+    }
+}
+
+#[test]
+fn steady_states_with_rates_of_every_size_are_reached_in_few_steps() {
+    let pairs: [(&[u32], &[u32]); 3] = [(&[0, 1], &[2]), (&[2], &[3]), (&[3, 3], &[4])];
+    let mut random = Random::new(5, 0);
+    for _ in 0..60 {
+        let both_ways = pairs.iter().flat_map(|&(left, right)| [(left, right), (right, left)]);
+        let reactions: Vec<_> = both_ways
+            .map(|(from, to)| (from, to, libm::exp10(10.0 * random.uniform() - 1.0)))
+            .collect();
+        let chain = model(network(&[7.1, 1.3, 0.0, 0.0, 0.0], &reactions));
+        let (mut run, mut output) =
+            (chain.start(&settings("ode", 1e5, 1e5)).unwrap(), Output::default());
+        assert_eq!(run.advance(Slice::of(300_000), &mut output), Status::Finished(Ending::Limit));
+        let [.., a, b, c, _, _] = output.rows[..] else { panic!("no rows") };
+        let (binding, parting) = (reactions[0].2 * a * b, reactions[1].2 * c);
+        assert!(
+            (binding - parting).abs() <= 1e-5 * parting + 1e-10 * (reactions[0].2 + reactions[1].2)
+        );
     }
 }
 

@@ -3,18 +3,28 @@
 //! The steps depend only on the equations and the starting point, never on where the solution is
 //! read or where it is to end.
 
+mod frame;
+
 use differential_equations::interpolate::Interpolation;
-use differential_equations::linalg::Matrix;
 use differential_equations::methods::{
     BackwardDifferentiationFormula, DormandPrince, ExplicitRungeKutta, Ordinary,
 };
-use differential_equations::ode::{ODE, OrdinaryNumericalMethod};
+use differential_equations::ode::OrdinaryNumericalMethod;
+
+use frame::{Frame, Framed, Vector, by_ties, slope_at};
 
 /// The stiff method factorises a dense matrix, so larger systems try an explicit method first.
 const ALWAYS_STIFF_UP_TO: usize = 200;
 
 /// The largest system that the stiff method is used for.
 pub const MOST_STIFF_EQUATIONS: usize = 3000;
+
+/// The error that Newton's method may leave, in tolerances. The library's own choice is a few
+/// hundred times stricter, and makes it cut the steps near a steady state.
+const NEWTON_TOLERANCE: f64 = 0.03;
+
+/// Fresh starts in a row that hardly move the time, before the solution is given up.
+const MOST_STALLS: u32 = 20;
 
 /// Writes the derivative at a time and a state into its last argument.
 pub type Derivative<'a> = &'a dyn Fn(f64, &[f64], &mut [f64]);
@@ -28,7 +38,7 @@ pub struct Tolerance {
 
 impl Default for Tolerance {
     fn default() -> Self {
-        Self { relative: 1e-9, absolute: 1e-12 }
+        Self { relative: 1e-8, absolute: 1e-12 }
     }
 }
 
@@ -38,8 +48,8 @@ pub struct Breakdown {
     pub time: f64,
 }
 
-type Stiff = BackwardDifferentiationFormula<Ordinary, f64, Vec<f64>>;
-type Explicit = ExplicitRungeKutta<Ordinary, DormandPrince, f64, Vec<f64>, 5, 7, 7>;
+type Stiff = BackwardDifferentiationFormula<Ordinary, f64, Vector>;
+type Explicit = ExplicitRungeKutta<Ordinary, DormandPrince, f64, Vector, 5, 7, 7>;
 
 enum Stepper {
     Stiff(Box<Stiff>),
@@ -48,50 +58,14 @@ enum Stepper {
 
 pub struct Integrator {
     stepper: Stepper,
-    clock: Clock,
-    tolerance: Tolerance,
+    frame: Frame,
+    /// The solution at the end of the last step.
+    state: Vec<f64>,
     steps: u64,
     /// The step that the stiff method wants next, while it is scaled back to its last one.
     next_step: Option<f64>,
-}
-
-/// The library's smallest step is a fixed number, so it is given a time that starts at 0 and is
-/// counted in first steps.
-#[derive(Clone, Copy)]
-struct Clock {
-    origin: f64,
-    unit: f64,
-}
-
-struct Scaled<'a> {
-    derivative: Derivative<'a>,
-    clock: Clock,
-    tolerance: Tolerance,
-}
-
-impl ODE<f64, Vec<f64>> for Scaled<'_> {
-    fn diff(&self, time: f64, state: &Vec<f64>, slope: &mut Vec<f64>) {
-        slope.resize(state.len(), 0.0);
-        (self.derivative)(self.clock.origin + time * self.clock.unit, state, slope);
-        slope.iter_mut().for_each(|slope| *slope *= self.clock.unit);
-    }
-
-    /// Forward differences that suit amounts of any size. The library's suit amounts near 1.
-    fn jacobian(&self, time: f64, state: &Vec<f64>, jacobian: &mut Matrix<f64>) {
-        let (mut here, mut there, mut moved) = (Vec::new(), Vec::new(), state.clone());
-        self.diff(time, state, &mut here);
-        let small = self.tolerance.absolute / self.tolerance.relative;
-        for (column, &value) in state.iter().enumerate() {
-            moved[column] = value + f64::EPSILON.sqrt() * value.abs().max(small);
-            self.diff(time, &moved, &mut there);
-            let distance = moved[column] - value;
-            for (row, (there, here)) in there.iter().zip(&here).enumerate() {
-                let slope = (there - here) / distance;
-                jacobian[(row, column)] = if slope.is_finite() { slope } else { 0.0 };
-            }
-            moved[column] = value;
-        }
-    }
+    /// How often in a row it has had to start afresh without getting anywhere.
+    stalls: u32,
 }
 
 impl Integrator {
@@ -103,53 +77,52 @@ impl Integrator {
         state: &[f64],
         tolerance: Tolerance,
     ) -> Result<Self, Breakdown> {
-        Self::start(derivative, time, state, tolerance, state.len() <= ALWAYS_STIFF_UP_TO)
+        Self::start(derivative, time, state.to_vec(), tolerance, state.len() <= ALWAYS_STIFF_UP_TO)
     }
 
     fn start(
         derivative: Derivative<'_>,
         time: f64,
-        state: &[f64],
+        state: Vec<f64>,
         tolerance: Tolerance,
         is_stiff: bool,
     ) -> Result<Self, Breakdown> {
         let Tolerance { relative, absolute } = tolerance;
-        let mut slope = vec![0.0; state.len()];
-        derivative(time, state, &mut slope);
+        let slope = slope_at(derivative, time, &state);
         if state.is_empty() || !state.iter().chain(&slope).all(|value| value.is_finite()) {
             return Err(Breakdown { time });
         }
         let steps =
             state.iter().zip(&slope).map(|(y, f)| (absolute + relative * y.abs()) / f.abs());
-        let clock = Clock { origin: time, unit: steps.fold(1e-6, f64::min).max(1e-100) };
+        let unit = steps.fold(1e-6, f64::min).max(1e-100);
+        let order = match is_stiff {
+            true => by_ties(derivative, time, &state, tolerance),
+            false => (0..state.len()).collect(),
+        };
+        let frame = Frame { origin: time, unit, order, tolerance };
+        let (system, first) = (Framed { derivative, frame: &frame }, frame.inward(&state));
         let stepper = if is_stiff {
             let stiff = Stiff::adaptive().rtol(relative).atol(absolute);
-            Stepper::Stiff(Box::new(stiff.h0(1.0).max_steps(usize::MAX)))
+            let mut stiff = Box::new(stiff.h0(1.0).max_steps(usize::MAX));
+            stiff.newton_tol = NEWTON_TOLERANCE;
+            stiff.init(&system, 0.0, f64::MAX, &first).map(|_| Stepper::Stiff(stiff))
         } else {
             let explicit = Explicit::dopri5().rtol(relative).atol(absolute);
-            Stepper::Explicit(Box::new(explicit.h0(1.0).max_steps(usize::MAX)))
+            let mut explicit = Box::new(explicit.h0(1.0).max_steps(usize::MAX));
+            explicit.init(&system, 0.0, f64::MAX, &first).map(|_| Stepper::Explicit(explicit))
         };
-        let mut integrator = Self { stepper, clock, tolerance, steps: 0, next_step: None };
-        let (system, state) = (Scaled { derivative, clock, tolerance }, state.to_vec());
-        match &mut integrator.stepper {
-            Stepper::Stiff(stepper) => stepper.init(&system, 0.0, f64::MAX, &state),
-            Stepper::Explicit(stepper) => stepper.init(&system, 0.0, f64::MAX, &state),
-        }
-        .map_err(|_| Breakdown { time })?;
-        Ok(integrator)
+        let stepper = stepper.map_err(|_| Breakdown { time })?;
+        Ok(Self { stepper, frame, state, steps: 0, next_step: None, stalls: 0 })
     }
 
     /// How far the solution is known.
     pub fn time(&self) -> f64 {
-        self.clock.origin + self.last_step().1 * self.clock.unit
+        self.frame.origin + self.last_step().1 * self.frame.unit
     }
 
     /// The solution at [`Self::time`].
     pub fn state(&self) -> &[f64] {
-        match &self.stepper {
-            Stepper::Stiff(stepper) => stepper.y(),
-            Stepper::Explicit(stepper) => stepper.y(),
-        }
+        &self.state
     }
 
     fn last_step(&self) -> (f64, f64) {
@@ -162,53 +135,75 @@ impl Integrator {
     /// The solution at a time within the last step.
     pub fn state_at(&mut self, time: f64) -> Vec<f64> {
         let (from, to) = self.last_step();
-        let time = ((time - self.clock.origin) / self.clock.unit).clamp(from, to);
+        let time = ((time - self.frame.origin) / self.frame.unit).clamp(from, to);
         let state = match &mut self.stepper {
-            _ if time == to => return self.state().to_vec(),
+            _ if time == to => return self.state.clone(),
             Stepper::Stiff(stepper) => stepper.interpolate(time),
             Stepper::Explicit(stepper) => stepper.interpolate(time),
         };
-        state.unwrap_or_else(|_| self.state().to_vec())
+        state.map_or_else(|_| self.state.clone(), |state| self.frame.outward(&state))
     }
 
     /// Tries one step. The time stays where it is if the step is rejected.
     pub fn step(&mut self, derivative: Derivative<'_>) -> Result<(), Breakdown> {
-        let (time, size) = (self.time(), self.state().len());
-        let system = Scaled { derivative, clock: self.clock, tolerance: self.tolerance };
+        let time = self.time();
         self.steps += 1;
+        let Some(state) = self.try_step(derivative) else { return self.restart(derivative) };
+        if !(self.time().is_finite() && state.iter().all(|value| value.is_finite())) {
+            return Err(Breakdown { time });
+        }
+        self.state = state;
+        Ok(())
+    }
+
+    /// The new state, or nothing if the present method gives up.
+    fn try_step(&mut self, derivative: Derivative<'_>) -> Option<Vec<f64>> {
+        let (system, size) = (Framed { derivative, frame: &self.frame }, self.state.len());
         match &mut self.stepper {
             Stepper::Stiff(stepper) => {
                 if let Some(step) = self.next_step.take() {
                     stepper.set_h(step);
                 }
-                stepper.step(&system).map_err(|_| Breakdown { time })?;
+                stepper.step(&system).ok()?;
                 // The library interpolates as if its history were still spaced by the last step,
                 // although it has already rescaled it for the next. That is undone until then.
                 if stepper.t_prev() + stepper.h() != stepper.t() {
                     self.next_step = Some(stepper.h());
                     stepper.set_h(stepper.t() - stepper.t_prev());
                 }
+                Some(self.frame.outward(stepper.y()))
             }
             Stepper::Explicit(stepper) => {
                 // By now the explicit steps have cost about as much as a stiff solution would.
-                let can_switch = size <= MOST_STIFF_EQUATIONS;
-                let is_slow = can_switch && self.steps > (size * size / 50) as u64;
-                if stepper.t() + stepper.h() == stepper.t() && !can_switch {
-                    return Err(Breakdown { time });
+                let is_slow =
+                    size <= MOST_STIFF_EQUATIONS && self.steps > (size * size / 50) as u64;
+                if is_slow || stepper.t() + stepper.h() == stepper.t() {
+                    return None;
                 }
-                if is_slow || stepper.step(&system).is_err() {
-                    let state = stepper.y().clone();
-                    *self = Self::start(derivative, time, &state, self.tolerance, can_switch)?;
-                }
+                stepper.step(&system).ok()?;
+                Some(self.frame.outward(stepper.y()))
             }
         }
-        let is_finite = self.state().iter().all(|value| value.is_finite());
-        if is_finite && self.time().is_finite() { Ok(()) } else { Err(Breakdown { time }) }
+    }
+
+    /// Starts afresh, with the stiff method if the system is small enough. A new frame also
+    /// allows the small steps that a sudden change needs late in a run.
+    fn restart(&mut self, derivative: Derivative<'_>) -> Result<(), Breakdown> {
+        let time = self.time();
+        let has_stalled = time - self.frame.origin <= 1e-6 * time.abs();
+        let stalls = if has_stalled { self.stalls + 1 } else { 0 };
+        if stalls > MOST_STALLS {
+            return Err(Breakdown { time });
+        }
+        let is_stiff = self.state.len() <= MOST_STIFF_EQUATIONS;
+        *self = Self::start(derivative, time, self.state.clone(), self.frame.tolerance, is_stiff)?;
+        self.stalls = stalls;
+        Ok(())
     }
 
     /// Roughly what a step costs, in the units of [`bindery_base::run::Slice::work`].
     pub fn step_cost(&self) -> u64 {
-        let size = self.state().len() as u64;
+        let size = self.state.len() as u64;
         match self.stepper {
             Stepper::Stiff(_) => 50 + size * size / 4,
             Stepper::Explicit(_) => 50 + size * 4,

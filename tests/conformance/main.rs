@@ -3,3 +3,4 @@
 mod corpus;
 mod kappa;
 mod kappa_analysis;
+mod networks;

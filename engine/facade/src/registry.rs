@@ -4,7 +4,8 @@ use bindery_base::language::Language;
 use bindery_base::source::SourceFile;
 
 /// Every language. The first reads the files that no other claims.
-pub static LANGUAGES: &[&dyn Language] = &[&bindery_kappa::Kappa];
+pub static LANGUAGES: &[&dyn Language] =
+    &[&bindery_kappa::Kappa, &bindery_lbs::Lbs, &bindery_network::Sbml];
 
 /// The language that `--language` names.
 pub fn by_id(id: &str) -> Option<&'static dyn Language> {

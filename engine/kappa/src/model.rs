@@ -10,6 +10,7 @@ use bindery_base::view::{View, ViewInfo, ViewRequest};
 use bindery_kappa_analysis::{Analysis, report};
 use bindery_kappa_core::model::{self as core, RuleId};
 use bindery_kappa_core::syntax::Parsed;
+use bindery_kappa_network as network;
 use bindery_kappa_sim::Program;
 
 use crate::panels;
@@ -103,6 +104,7 @@ impl Model for KappaModel {
             ("rule", "Of the whole rule"),
         ];
         vec![
+            network::method_option(),
             RunOption {
                 key: "exact-time".into(),
                 label: "Exact time".into(),
@@ -121,6 +123,9 @@ impl Model for KappaModel {
     }
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
+        if settings.option("method") == Some("ode") {
+            return network::solve(&self.checked, settings);
+        }
         Ok(Box::new(KappaRun::start(self, settings)?))
     }
 
@@ -137,16 +142,19 @@ impl Model for KappaModel {
     }
 
     fn export_formats(&self) -> Vec<&'static str> {
-        vec!["kappa4", "rules", "dot", "analysis", "analysis-json"]
+        [["kappa4", "rules", "dot", "analysis", "analysis-json"], network::FORMATS].concat()
     }
 
-    fn export(&self, format: &str, _settings: &RunSettings) -> Result<String, Diagnostic> {
+    fn export(&self, format: &str, settings: &RunSettings) -> Result<String, Diagnostic> {
         match format {
             "kappa4" => Ok(self.kappa4_files().collect()),
             "rules" => Ok(self.rules_text()),
             "dot" => Ok(panels::contact_map::dot(&self.checked, self.analysis())),
             "analysis" => Ok(report::text(&self.checked, self.analysis())),
             "analysis-json" => Ok(report::json(&self.checked, self.analysis())),
+            _ if network::FORMATS.contains(&format) => {
+                network::export(&self.checked, format, settings)
+            }
             _ => Err(Diagnostic::error(
                 None,
                 format!("a Kappa model cannot be exported as `{format}`"),

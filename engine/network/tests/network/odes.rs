@@ -2,6 +2,7 @@
 
 use bindery_base::random::Random;
 use bindery_base::run::{Ending, Limit, Output, RunSettings, Sampling, Slice, Status};
+use bindery_network::ode::Tolerance;
 
 use crate::support::*;
 
@@ -9,7 +10,7 @@ use crate::support::*;
 fn every_row_is_as_accurate_as_the_steps() {
     let pairing = model(network(&[3.0, 0.0], &[(&[0, 0], &[1], 0.5)]));
     for row in rows(&pairing, &settings("ode", 20.0, 0.01)) {
-        assert_near(row[1], 3.0 / (1.0 + 3.0 * row[0]), 1e-7);
+        assert_near(row[1], 3.0 / (1.0 + 3.0 * row[0]), 100.0 * Tolerance::default().relative);
     }
 }
 

@@ -44,7 +44,9 @@ SOURCES = {
     "features.ka": KAPPA,
     "features.lbs": LBS,
     "dosing.xml": (ROOT / "engine/network/tests/network/dosing.xml").read_text(),
-    **{path.name: path.read_text() for path in sorted((ROOT / "static/examples/lbs").glob("*.lbs"))},
+    **{
+        path.name: path.read_text() for path in sorted((ROOT / "static/examples/lbs").glob("*.lbs"))
+    },
 }
 
 
@@ -90,7 +92,9 @@ def test_an_export_is_valid_and_has_our_solution(name: str, tmp_path: Path) -> N
 
 
 @pytest.mark.parametrize(("level", "version"), [(2, 1), (2, 4), (3, 1), (3, 2)])
-def test_an_import_of_each_level_has_their_solution(level: int, version: int, tmp_path: Path) -> None:
+def test_an_import_of_each_level_has_their_solution(
+    level: int, version: int, tmp_path: Path
+) -> None:
     document = libsbml.readSBMLFromString(SOURCES["dosing.xml"])
     assert document.setLevelAndVersion(level, version, False)
     text = libsbml.writeSBMLToString(document)

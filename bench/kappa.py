@@ -64,8 +64,12 @@ def browser(case: Case) -> Figures:
 def kasim(case: Case) -> Figures:
     """The KaSim engine in kappy."""
     peer = harness.SHARED / "tools" / "kasim_peer.py"
-    process = harness.measure([sys.executable, peer, *case.files, "--events", case.events])
-    figures = harness.json_line(process.stderr)
+    command: list[Word] = [sys.executable, peer, *case.files, "--events", case.events]
+    # The peer's script now and then asks for the result before its engine has started.
+    tries = (harness.json_line(harness.measure(command).stderr) for _ in range(3))
+    figures = next((figures for figures in tries if figures["events"] >= case.events), None)
+    if figures is None:
+        raise SystemExit(f"KaSim did not reach {case.events} events of {case.name}")
     return {
         "rate": figures["events_per_cpu_s"],
         "load_seconds": figures["load_cpu_s"],

@@ -1,6 +1,7 @@
 //! Turns the bytes of a file, as people really save it, into text.
-
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+//!
+//! The standard library does nearly all of it. A general encoding crate would add its East Asian
+//! tables to the page's download.
 
 use crate::diagnostic::Diagnostic;
 use crate::source::SourceFile;
@@ -34,8 +35,8 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Decoded, Diagnostic> {
     if let Some(kind) = document_kind(bytes) {
         return Err(refuse(kind));
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked_encoding(bytes), 0));
-    let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let (encoding, bytes) = Encoding::of(bytes);
+    let (text, malformed) = encoding.decode(bytes);
     // Old DOS editors end a file with Ctrl-Z.
     let text = text.trim_end_matches('\x1a');
     if is_binary(text) {
@@ -44,7 +45,7 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Decoded, Diagnostic> {
     if malformed {
         return Err(refuse(&format!("marked as {} but holds other bytes", encoding.name())));
     }
-    let note = (encoding == WINDOWS_1252).then(|| {
+    let note = (encoding == Encoding::Windows1252).then(|| {
         Diagnostic::note(None, format!("{name} is not UTF-8, so it was read as Windows-1252"))
             .hint("if accented letters look wrong, save the file as UTF-8")
     });
@@ -64,17 +65,67 @@ fn document_kind(bytes: &[u8]) -> Option<&'static str> {
     KINDS.iter().find(|(start, _)| bytes.starts_with(start)).map(|&(_, kind)| kind)
 }
 
-/// Models are mostly ASCII, so in UTF-16 every other byte is zero.
-fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
-    let head = &bytes[..bytes.len().min(4096)];
-    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let most = head.len() / 4;
-    match (zeros(0) > most, zeros(1) > most) {
-        (false, true) => UTF_16LE,
-        (true, false) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Encoding {
+    Utf8,
+    Utf16Little,
+    Utf16Big,
+    Windows1252,
+}
+
+impl Encoding {
+    /// Gives the bytes after the byte-order mark too. Models are mostly ASCII, so in UTF-16 without
+    /// a mark every other byte is zero.
+    fn of(bytes: &[u8]) -> (Self, &[u8]) {
+        let head = &bytes[..bytes.len().min(4096)];
+        let has_zeros = |parity| {
+            head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() > head.len() / 4
+        };
+        match bytes {
+            [0xef, 0xbb, 0xbf, rest @ ..] => (Self::Utf8, rest),
+            [0xff, 0xfe, rest @ ..] => (Self::Utf16Little, rest),
+            [0xfe, 0xff, rest @ ..] => (Self::Utf16Big, rest),
+            _ if has_zeros(1) && !has_zeros(0) => (Self::Utf16Little, bytes),
+            _ if has_zeros(0) && !has_zeros(1) => (Self::Utf16Big, bytes),
+            _ if std::str::from_utf8(bytes).is_ok() => (Self::Utf8, bytes),
+            _ => (Self::Windows1252, bytes),
+        }
     }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Utf8 => "UTF-8",
+            Self::Utf16Little | Self::Utf16Big => "UTF-16",
+            Self::Windows1252 => "Windows-1252",
+        }
+    }
+
+    /// The text, and whether some bytes made no sense.
+    fn decode(self, bytes: &[u8]) -> (String, bool) {
+        match self {
+            Self::Utf8 => {
+                (String::from_utf8_lossy(bytes).into_owned(), std::str::from_utf8(bytes).is_err())
+            }
+            Self::Utf16Little | Self::Utf16Big => {
+                let (pairs, odd) = bytes.as_chunks();
+                let unit =
+                    if self == Self::Utf16Big { u16::from_be_bytes } else { u16::from_le_bytes };
+                let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+                (
+                    String::from_utf16_lossy(&units),
+                    !odd.is_empty() || String::from_utf16(&units).is_err(),
+                )
+            }
+            Self::Windows1252 => (bytes.iter().copied().map(windows_1252).collect(), false),
+        }
+    }
+}
+
+/// It differs from Unicode's first 256 characters only from 0x80 to 0x9f.
+fn windows_1252(byte: u8) -> char {
+    const DIFFERENT: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+    let different = byte.checked_sub(0x80).and_then(|index| DIFFERENT.chars().nth(index.into()));
+    different.unwrap_or(byte.into())
 }
 
 fn is_binary(text: &str) -> bool {
@@ -105,6 +156,14 @@ mod tests {
         ] {
             assert_eq!(decode("m.ka", &bytes).unwrap().file.text, CLEAN);
         }
+    }
+
+    #[test]
+    fn windows_quotes_and_dashes_keep_their_shape() {
+        assert_eq!(
+            decode("m.ka", b"\x80 \x91a\x92 \x93\x96\x94 \x9f\xa0").unwrap().file.text,
+            "€ ‘a’ “–” Ÿ\u{a0}"
+        );
     }
 
     #[test]

@@ -37,9 +37,7 @@ impl Random {
     /// Uniform in `0..bound`. The bias is below `bound / 2^64`.
     #[inline]
     pub fn below(&mut self, bound: u32) -> u32 {
-        let (bits, bound) = (self.bits(), u64::from(bound));
-        // The top of a 96-bit product, made of two 64-bit ones because wasm has none wider.
-        (((bits >> 32) * bound + (((bits & 0xffff_ffff) * bound) >> 32)) >> 32) as u32
+        scaled(self.bits(), bound)
     }
 
     /// Exponential with mean 1, by Marsaglia and Tsang's ziggurat.
@@ -72,6 +70,14 @@ impl Random {
         let radius = (2.0 * self.exponential()).sqrt();
         radius * libm::cos(std::f64::consts::TAU * self.uniform())
     }
+}
+
+/// What [`Random::below`] makes of these [`Random::bits`].
+#[inline]
+pub fn scaled(bits: u64, bound: u32) -> u32 {
+    // The top of a 96-bit product, made of two 64-bit ones because wasm has none wider.
+    let bound = u64::from(bound);
+    (((bits >> 32) * bound + (((bits & 0xffff_ffff) * bound) >> 32)) >> 32) as u32
 }
 
 #[inline]

@@ -7,7 +7,7 @@
 //! The random bits of the next few draws are fixed in advance. Since the ceiling seldom moves,
 //! they tell which agents to fetch from memory before they are needed.
 
-use bindery_base::random::Random;
+use bindery_base::random::{Random, scaled};
 
 use super::mixture::{AgentId, Mixture};
 
@@ -92,12 +92,6 @@ impl RootSet {
             fetch(mixture.word(mixture.partner(root, partner), 0));
         }
     }
-}
-
-#[inline(always)]
-fn scaled(bits: u64, bound: u32) -> u32 {
-    let bound = u64::from(bound);
-    (((bits >> 32) * bound + (((bits & 0xffff_ffff) * bound) >> 32)) >> 32) as u32
 }
 
 /// Reads a word for no other reason than to have it in the cache. Such reads overlap, where those

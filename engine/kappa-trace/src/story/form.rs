@@ -1,0 +1,65 @@
+//! The graph of a story, and a fingerprint that stories of one shape share.
+
+use std::hash::{DefaultHasher, Hasher};
+
+use rustc_hash::FxHashMap;
+
+use super::history::{CellId, EventId, History};
+
+/// Joins each event to the latest writers of the cells that it uses, leaving out an edge where a
+/// longer path says the same.
+pub fn edges(history: &History, events: &[EventId]) -> Vec<[usize; 2]> {
+    let mut writers: FxHashMap<CellId, usize> = FxHashMap::default();
+    // For each event, a bit for each of its ancestors.
+    let mut ancestors: Vec<Vec<u64>> = Vec::new();
+    let mut edges = Vec::new();
+    for (place, &event) in events.iter().enumerate() {
+        let mut causes: Vec<usize> =
+            history.cells(event).filter_map(|it| writers.get(&it).copied()).collect();
+        causes.sort_unstable();
+        let mut reached = vec![0_u64; place.div_ceil(64)];
+        for &cause in causes.iter().rev() {
+            let bit = 1 << (cause % 64);
+            if reached[cause / 64] & bit == 0 {
+                edges.push([cause, place]);
+                reached[cause / 64] |= bit;
+                reached
+                    .iter_mut()
+                    .zip(&ancestors[cause])
+                    .for_each(|(ours, theirs)| *ours |= theirs);
+            }
+        }
+        ancestors.push(reached);
+        writers.extend(history.writes(event).iter().map(|&(cell, _)| (cell, place)));
+    }
+    edges.sort_unstable();
+    edges
+}
+
+/// Depends on the labelled graph alone, and not on the agents or the order of independent events.
+///
+/// Each event's colour is refined by those of its causes, and then by those of its effects, twice.
+pub fn fingerprint(history: &History, events: &[EventId], edges: &[[usize; 2]]) -> u64 {
+    let mut causes = vec![Vec::new(); events.len()];
+    let mut effects = causes.clone();
+    for &[cause, effect] in edges {
+        causes[effect].push(cause);
+        effects[cause].push(effect);
+    }
+    let mut colors: Vec<u64> = events.iter().map(|&event| history.label(event).0.into()).collect();
+    for _ in 0..2 {
+        for (event, neighbours) in causes.iter().enumerate().chain(effects.iter().enumerate().rev())
+        {
+            colors[event] = blend(colors[event], neighbours.iter().map(|&it| colors[it]).collect());
+        }
+    }
+    blend(0, colors)
+}
+
+fn blend(own: u64, mut others: Vec<u64>) -> u64 {
+    others.sort_unstable();
+    let mut hasher = DefaultHasher::new();
+    hasher.write_u64(own);
+    others.into_iter().for_each(|other| hasher.write_u64(other));
+    hasher.finish()
+}

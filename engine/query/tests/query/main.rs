@@ -1,0 +1,6 @@
+//! Queries as text, answered on short traces whose steps are given one by one.
+
+mod errors;
+mod matching;
+mod support;
+mod values;

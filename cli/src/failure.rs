@@ -60,6 +60,11 @@ impl Failure {
         Self::new(format!("cannot write {}: {error}", path.display()))
     }
 
+    /// For a failure that has to pass through the engine.
+    pub fn into_message(self) -> Diagnostic {
+        self.message.unwrap_or_else(|| Diagnostic::error(None, "the output was closed"))
+    }
+
     pub fn exit(self) -> ExitCode {
         report::show(self.message.as_slice(), &[]);
         ExitCode::from(self.status)

@@ -7,12 +7,18 @@ use std::sync::Arc;
 
 use bindery::diagnostic::Diagnostic;
 use bindery::language::{CompileOptions, Compiled, Language, Model, Parameter};
+use bindery::run::RunDefaults;
 use bindery::source::{SourceFile, Span};
+use bindery::trace::Reader;
 use bindery::{decode, registry};
 use serde::{Deserialize, Serialize};
 
 use crate::failure::{Failure, Outcome};
 use crate::report;
+use crate::simulate::progress;
+
+/// A shorter trace is read before a progress bar could be seen.
+const LONG_TRACE_BYTES: u64 = 8 << 20;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
@@ -96,6 +102,16 @@ pub fn read_file(path: &Path) -> Outcome<SourceFile> {
     let decoded = decode::decode(&name, &bytes)?;
     report::show(decoded.note.as_slice(), &[]);
     Ok(decoded.file)
+}
+
+/// Starts to read a trace. On a terminal, a bar can show how much of it has been read.
+pub fn open_trace(path: &Path, shows_progress: bool) -> Result<Reader<'static>, Diagnostic> {
+    let file = File::open(path).map_err(|error| Failure::reading(path, &error).into_message())?;
+    let length = file.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
+    if shows_progress && length.is_some_and(|bytes| bytes > LONG_TRACE_BYTES) {
+        return Reader::open(progress::bar(length, &RunDefaults::default()).wrap_read(file));
+    }
+    Reader::open(file)
 }
 
 /// All that decides what a model means.

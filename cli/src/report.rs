@@ -1,6 +1,7 @@
 //! Shows diagnostics on standard error, each with its place and its line of source.
 
 use std::io::{IsTerminal, Write, stderr};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use bindery::diagnostic::{Diagnostic, Severity};
@@ -11,6 +12,12 @@ const MOST_SHOWN: usize = 50;
 
 /// Longer lines of source are cut around the place.
 const WIDTH: usize = 200;
+
+static ALLOWS_COLOUR: AtomicBool = AtomicBool::new(true);
+
+pub fn forbid_colour() {
+    ALLOWS_COLOUR.store(false, Ordering::Relaxed);
+}
 
 pub fn show(diagnostics: &[Diagnostic], files: &[SourceFile]) {
     let mut shown: Vec<&Diagnostic> = diagnostics.iter().collect();
@@ -53,7 +60,9 @@ fn render(diagnostic: &Diagnostic, files: &[SourceFile]) -> String {
         .elements(place)
         .elements(related.filter_map(|(span, label)| snippet(*span, Some(label), files)))
         .elements(hint);
-    let has_colour = stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    let has_colour = ALLOWS_COLOUR.load(Ordering::Relaxed)
+        && stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none();
     let renderer = if has_colour { Renderer::styled() } else { Renderer::plain() };
     renderer.term_width(WIDTH).render(&[group])
 }

@@ -4,3 +4,4 @@ mod corpus;
 mod kappa;
 mod kappa_analysis;
 mod networks;
+mod traces;

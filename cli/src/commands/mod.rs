@@ -5,7 +5,9 @@ mod check;
 mod convert;
 mod export;
 mod merge;
+mod query;
 pub mod run;
+mod stories;
 mod sweep;
 
 use crate::failure::Outcome;
@@ -23,6 +25,10 @@ pub enum Command {
     /// Finds dead rules, possible bonds and influences without simulating
     #[command(alias = "analyse")]
     Analyze(analyze::Arguments),
+    /// Answers queries about the events in a trace
+    Query(query::Arguments),
+    /// Finds the causal stories in a trace
+    Stories(stories::Arguments),
     /// Writes a model in another format
     Export(export::Arguments),
     /// Rewrites Kappa 3 as Kappa 4, and keeps the comments
@@ -37,6 +43,8 @@ impl Command {
             Self::Sweep(arguments) => arguments.execute(),
             Self::Merge(arguments) => arguments.execute(),
             Self::Analyze(arguments) => arguments.execute(),
+            Self::Query(arguments) => arguments.execute(),
+            Self::Stories(arguments) => arguments.execute(),
             Self::Export(arguments) => arguments.execute(),
             Self::Convert(arguments) => arguments.execute(),
         }

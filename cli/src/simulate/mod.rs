@@ -4,7 +4,7 @@ pub mod experiment;
 pub mod interactive;
 mod interrupt;
 mod plot;
-mod progress;
+pub mod progress;
 pub mod single;
 pub mod stats;
 mod workers;

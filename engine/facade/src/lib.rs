@@ -1,6 +1,8 @@
 //! Bindery's engine. The page and the command line use this crate and no other.
 
 pub use bindery_base::{decode, diagnostic, editor, language, number, run, sampler, source, view};
+#[cfg(feature = "languages")]
+pub use {bindery_kappa_trace as trace, bindery_query as query};
 
 pub mod experiment;
 pub mod plot_file;

@@ -7,6 +7,9 @@ use bindery_base::source::SourceFile;
 pub static LANGUAGES: &[&dyn Language] =
     &[&bindery_kappa::Kappa, &bindery_lbs::Lbs, &bindery_network::Sbml];
 
+/// For the further files of a project that are not part of its model.
+static COMPANIONS: &[&dyn Language] = &[&bindery_kappa::KappaQueries];
+
 /// The language that `--language` names.
 pub fn by_id(id: &str) -> Option<&'static dyn Language> {
     LANGUAGES.iter().copied().find(|language| language.info().id.eq_ignore_ascii_case(id))
@@ -22,7 +25,10 @@ pub fn for_file(file: &SourceFile) -> &'static dyn Language {
     };
     let by_extension =
         |language: &&&dyn Language| language.info().extensions.contains(&&*extension);
-    let claimed = LANGUAGES.iter().find(by_root).or_else(|| LANGUAGES.iter().find(by_extension));
+    let claimed = LANGUAGES
+        .iter()
+        .find(by_root)
+        .or_else(|| LANGUAGES.iter().chain(COMPANIONS).find(by_extension));
     claimed.copied().unwrap_or_else(|| LANGUAGES[0])
 }
 

@@ -6,6 +6,7 @@ mod model;
 mod panels;
 mod replay;
 mod run;
+mod traces;
 
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ use bindery_base::source::{Position, SourceFile};
 use bindery_kappa_core::check::check;
 
 use model::KappaModel;
+pub use traces::KappaQueries;
 
 pub struct Kappa;
 
@@ -31,9 +33,12 @@ impl Language for Kappa {
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
-        let checked = check(files, options);
+        let (model_files, query_files) = traces::set_aside(files);
+        let mut checked = check(&model_files, options);
+        checked.diagnostics.extend(traces::check_queries(files, &checked));
         let model = (!checked.has_errors()).then(|| {
-            Arc::new(KappaModel::new(checked.model, checked.parsed, options)) as Arc<dyn Model>
+            Arc::new(KappaModel::new(checked.model, checked.parsed, query_files, options))
+                as Arc<dyn Model>
         });
         Compiled { model, diagnostics: checked.diagnostics }
     }
@@ -43,10 +48,10 @@ impl Language for Kappa {
     }
 
     fn complete(&self, files: &[SourceFile], cursor: Position) -> Option<Completions> {
-        editor::complete(files, cursor)
+        editor::complete(&traces::set_aside(files).0, cursor)
     }
 
     fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
-        editor::symbol(files, cursor)
+        editor::symbol(&traces::set_aside(files).0, cursor)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{CompileOptions, Model, Parameter, Run, RunOption};
 use bindery_base::run::{RunDefaults, RunSettings};
-use bindery_base::source::{Edit, apply_edits};
+use bindery_base::source::{Edit, SourceFile, apply_edits};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use bindery_kappa_analysis::{Analysis, report};
 use bindery_kappa_core::model::{self as core, RuleId};
@@ -13,12 +13,13 @@ use bindery_kappa_core::syntax::Parsed;
 use bindery_kappa_network as network;
 use bindery_kappa_sim::Program;
 
-use crate::panels;
 use crate::run::KappaRun;
+use crate::{panels, traces};
 
 pub struct KappaModel {
     pub checked: Arc<core::Model>,
     pub options: CompileOptions,
+    pub query_files: Vec<SourceFile>,
     /// By file, the edits that make it Kappa 4.
     upgrades: Vec<Vec<Edit>>,
     /// Compiled for the first run, and not for each check of the text.
@@ -27,11 +28,17 @@ pub struct KappaModel {
 }
 
 impl KappaModel {
-    pub fn new(checked: core::Model, parsed: Vec<Parsed>, options: &CompileOptions) -> Self {
+    pub fn new(
+        checked: core::Model,
+        parsed: Vec<Parsed>,
+        query_files: Vec<SourceFile>,
+        options: &CompileOptions,
+    ) -> Self {
         let upgrades = parsed.into_iter().map(|file| file.upgrade).collect();
         Self {
             checked: Arc::new(checked),
             options: options.clone(),
+            query_files,
             upgrades,
             program: OnceLock::new(),
             analysis: OnceLock::new(),
@@ -103,7 +110,7 @@ impl Model for KappaModel {
             ("pattern", "Of the left side"),
             ("rule", "Of the whole rule"),
         ];
-        vec![
+        let own = [
             network::method_option(),
             RunOption {
                 key: "exact-time".into(),
@@ -119,7 +126,8 @@ impl Model for KappaModel {
                 help: "Divide each rate by the number of these symmetries.".into(),
                 choices: conventions.map(|(value, label)| (value.into(), label.into())).into(),
             },
-        ]
+        ];
+        own.into_iter().chain(traces::options()).collect()
     }
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {

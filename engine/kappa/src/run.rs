@@ -11,6 +11,7 @@ use bindery_kappa_sim::Simulation;
 use crate::model::KappaModel;
 use crate::panels::{self, Counted};
 use crate::replay::replay;
+use crate::traces::Tracer;
 
 pub struct KappaRun {
     pub model: Arc<KappaModel>,
@@ -22,6 +23,7 @@ pub struct KappaRun {
 impl KappaRun {
     pub fn start(model: Arc<KappaModel>, settings: &RunSettings) -> Result<Self, Diagnostic> {
         let mut simulation = Simulation::new(model.checked.clone(), model.program(), settings)?;
+        simulation.set_observer(Box::new(Tracer::new(&model.checked, settings)));
         if settings.flag("interactive") {
             simulation.pause_when("[true]")?;
         }

@@ -15,6 +15,7 @@ use bindery_base::view::{Action, Block, Control, Pane, Row, Table, View, ViewInf
 
 use crate::model::KappaModel;
 use crate::run::KappaRun;
+use crate::traces::{self, Tracer};
 pub use snapshot::Counted;
 
 pub fn views() -> Vec<ViewInfo> {
@@ -31,12 +32,13 @@ pub fn views() -> Vec<ViewInfo> {
     let rules = "Draws each rule as before and after, with its rate and how often it fires.";
     let analysis = "Finds rules that can never fire, invariants, and which rule enables which.";
     let snapshot = "Shows the complexes of the mixture when a run rests, and at each $SNAPSHOT.";
-    vec![
+    let own = [
         panel("contact-map", "Contact map", Pane::Model, map),
         ViewInfo { is_live: true, ..panel("rules", "Rules", Pane::Model, rules) },
         panel("analysis", "Analysis", Pane::Model, analysis),
         panel("snapshot", "Snapshot", Pane::Results, snapshot),
-    ]
+    ];
+    own.into_iter().chain(traces::views()).collect()
 }
 
 pub fn of_model(model: &KappaModel, request: &ViewRequest) -> Option<View> {
@@ -52,7 +54,10 @@ pub fn of_run(run: &mut KappaRun, request: &ViewRequest) -> Option<View> {
     match &*request.id {
         "rules" => Some(rules::of_run(run, request)),
         "snapshot" => Some(snapshot::view(run, request)),
-        _ => None,
+        _ => {
+            let (tracer, state) = run.simulation.observer::<Tracer>()?;
+            tracer.view(request, state, &run.model.query_files)
+        }
     }
 }
 

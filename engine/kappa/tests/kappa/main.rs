@@ -1,8 +1,12 @@
 //! The editor's help and the panels, through the interface that the page uses.
 
 mod editor;
+mod influence;
 mod panels;
+mod queries;
+mod recording;
 mod snapshot;
+mod stories;
 
 use std::sync::Arc;
 

@@ -18,6 +18,17 @@ impl BondEnds {
         self.0.push((label, port, span));
     }
 
+    /// KaSim lets a new bond take the number of one that the rule keeps, so where a number has four
+    /// ends, this leaves out the two that are bound already.
+    pub fn forget_kept(&mut self, is_kept: impl Fn(Port, Port) -> bool) {
+        self.0.sort_by_key(|&(label, _, span)| (label, span));
+        let ends = std::mem::take(&mut self.0);
+        for same in ends.chunk_by(|first, second| first.0 == second.0) {
+            let is_old = |port| same.len() == 4 && same.iter().any(|other| is_kept(port, other.1));
+            self.0.extend(same.iter().filter(|end| !is_old(end.1)));
+        }
+    }
+
     /// Each bond, with the place of its second end. `place` tells the reader which side is meant.
     pub fn pairs(mut self, place: &str) -> Check<Vec<(Port, Port, Span)>> {
         self.0.sort_by_key(|&(label, _, span)| (label, span));

@@ -195,6 +195,9 @@ impl Checker<'_> {
             }
         }
         let place = if origin == Origin::Rule { " after the rule applies" } else { "" };
+        ends.forget_kept(|port, other| {
+            !rule.is_created(port.agent) && rule.left.site(port).link == Link::Bond(other)
+        });
         for (first, second, span) in ends.pairs(place)? {
             if rule.is_created(first.agent) || rule.left.site(first).link != Link::Bond(second) {
                 self.form_bond(rule.site_type(first), rule.site_type(second), span)?;

@@ -124,7 +124,9 @@ fn state_text<'a>(site: &'a SiteSignature, state: &Value) -> Option<&'a str> {
 fn link_text(test: &Value, signatures: &Signatures) -> Option<String> {
     Some(match test {
         Value::Null => "#".to_owned(),
-        Value::String(word) => if word == "SOME" { "_" } else { "." }.to_owned(),
+        Value::String(word) if word == "SOME" => "_".to_owned(),
+        Value::String(word) if word == "FREE" => ".".to_owned(),
+        Value::String(_) => "#".to_owned(),
         Value::Array(parts) => parts.first()?.to_string(),
         _ => {
             let agent = signatures.agents.get(index(&test["agent_name"])?)?;

@@ -40,8 +40,12 @@ pub struct History {
     entries: Vec<Entry>,
     reads: Vec<(CellId, Need)>,
     writes: Vec<(CellId, u32)>,
-    /// The first cell and the type of each agent.
+    /// The first cell and the type of each agent, and again each time that it is introduced anew.
+    blocks: Vec<(CellId, AgentType)>,
+    /// By agent, its latest block.
     agents: Vec<(CellId, AgentType)>,
+    /// By agent, its first introduction, if that gave it no bond.
+    introductions: Vec<Option<EventId>>,
     cells: usize,
     labels: Vec<Event>,
     label_ids: FxHashMap<Event, LabelId>,
@@ -84,7 +88,7 @@ impl History {
             Need::Within(range) => range.contains(content as i32),
             Need::BoundToType(wanted) => {
                 let (first, agent) =
-                    self.agents[self.agents.partition_point(|it| it.0.0 <= content) - 1];
+                    self.blocks[self.blocks.partition_point(|it| it.0.0 <= content) - 1];
                 content != FREE
                     && wanted == SiteType { agent, site: SiteId((content - first.0) / 2 - 1) }
             }
@@ -113,8 +117,9 @@ impl History {
         let signatures = &replay.after().header().signatures;
         for &agent in replay.touched().iter().filter(|&&agent| replay.was_created(agent)) {
             let kind = replay.kind(agent).unwrap_or_default();
-            self.agents.push((CellId::new(self.cells), kind));
-            self.cells += 1 + 2 * signatures[kind].sites.len();
+            let block = self.add_block(kind, 1 + 2 * signatures[kind].sites.len());
+            self.agents.push(block);
+            self.introductions.push(None);
             self.check_size()?;
         }
         if step.shape.cause == Cause::Initial {
@@ -123,7 +128,13 @@ impl History {
                 let label = format!("Intro {}", signatures[kind].name);
                 let label = self.intern(Event { label, kind: EventKind::Introduction(kind) });
                 self.add_changes(agent, replay);
-                self.close_event(label, step.time)?;
+                let event = self.close_event(label, step.time)?;
+                let is_alone = replay
+                    .after()
+                    .agent(agent)
+                    .is_some_and(|it| it.sites.iter().all(|site| site.link.is_none()));
+                self.introductions[agent.at()] =
+                    (is_alone && replay.was_created(agent)).then_some(event);
             }
             return Ok(None);
         }
@@ -135,6 +146,35 @@ impl History {
             self.shape_labels[place].unwrap_or_else(|| self.label_of(step.shape, replay.after()));
         self.shape_labels[place] = Some(label);
         self.close_event(label, step.time).map(Some)
+    }
+
+    /// Takes each initial agent that the latest step left just as it began for a new one, as KaStor
+    /// does. Nothing that happened to it before can then be part of a later story.
+    pub fn introduce_anew(&mut self, replay: &Replay) -> Result<(), Diagnostic> {
+        for &agent in replay.touched().iter().filter(|&&agent| !replay.was_created(agent)) {
+            let (Some(first), Some(now)) =
+                (self.introductions[agent.at()], replay.after().agent(agent))
+            else {
+                continue;
+            };
+            // An introduction writes all cells of its block, in order.
+            let starts = self.writes(first).iter().map(|write| write.1);
+            let mut pairs = now.sites.iter().zip(starts.clone().skip(1).step_by(2));
+            if pairs.all(|(site, start)| site.link.is_none() && site.value as u32 == start) {
+                let starts: Vec<u32> = starts.collect();
+                self.agents[agent.at()] = self.add_block(now.kind, starts.len());
+                self.writes.extend((self.agents[agent.at()].0.0..).map(CellId).zip(starts));
+                self.close_event(self.label(first), replay.after().time())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_block(&mut self, kind: AgentType, cells: usize) -> (CellId, AgentType) {
+        let block = (CellId::new(self.cells), kind);
+        self.cells += cells;
+        self.blocks.push(block);
+        block
     }
 
     /// Adds an observation that is not in the trace.

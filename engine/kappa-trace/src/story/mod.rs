@@ -174,6 +174,9 @@ impl<'a> Analysis<'a> {
         if self.occurrences.len() < self.most {
             let event = self.history.add_step(&step, &self.replay)?;
             self.occurrences.extend(event.filter(|_| is_occurrence));
+            if self.found.compression == Compression::Weak {
+                self.history.introduce_anew(&self.replay)?;
+            }
         }
         if let Some(watcher) = &mut self.watcher {
             let matches = watcher.new_matches(&self.replay);

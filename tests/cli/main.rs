@@ -10,3 +10,4 @@ mod reference;
 mod run;
 mod shards;
 mod support;
+mod traces;

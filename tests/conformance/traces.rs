@@ -124,10 +124,12 @@ fn queries_give_katies_rows_snapshots_and_refusals() {
 }
 
 /// The trace of our own run of a model, in the format that the name picks.
-fn record(model: &Path, name: &str, seed: u64, limit: Option<Limit>) -> Vec<u8> {
+fn record(model: &Path, name: &str, seed: u64) -> Vec<u8> {
     let file = corpus::read(model);
     let model =
         registry::for_file(&file).compile(&[file], &CompileOptions::default()).model.unwrap();
+    // From some seeds, one of the models never meets its stopping condition.
+    let limit = Some(Limit::Events(1000));
     let options = [("trace".to_owned(), name.to_owned())].into();
     let settings =
         RunSettings { seed, limit, sampling: Sampling::Never, options, ..RunSettings::default() };
@@ -148,17 +150,7 @@ fn record(model: &Path, name: &str, seed: u64, limit: Option<Limit>) -> Vec<u8> 
 /// The checks that hold for KaSim's seed 0 only: they count on the times of events, on which of two
 /// independent rules fired first, or on which of two agents was picked.
 fn depends_on_seed(name: &str) -> bool {
-    const PREFIXES: [&str; 9] = [
-        "every_",
-        "multi_6",
-        "multi_7",
-        "multi_9",
-        "multi__",
-        "ok_1",
-        "print_cc_",
-        "convoluted",
-        "story_1",
-    ];
+    const PREFIXES: [&str; 6] = ["every_", "multi_6", "multi_7", "multi_9.", "ok_1", "print_cc_"];
     PREFIXES.iter().any(|prefix| name.starts_with(prefix))
 }
 
@@ -168,7 +160,7 @@ fn the_checks_in_query_names_hold_on_our_own_runs() {
         for (seed, trace_name) in
             (0..10).zip(["t.json", "t.btrace", "t.json.gz"].into_iter().cycle())
         {
-            let answers = answer(case, &record(&case.join("model.ka"), trace_name, seed, None));
+            let answers = answer(case, &record(&case.join("model.ka"), trace_name, seed));
             assert!(answers.refused.iter().all(|name| name.contains("errors__")));
             for (name, text) in
                 answers.names.iter().zip(&answers.files).filter(|it| !depends_on_seed(it.0))

@@ -65,3 +65,11 @@ def test_kappa_simulator() -> None:
     assert len(result.observables) == 2
     for observables in result.observables:
         assert_binomial_decay(observables["unmodified"])
+
+
+def test_flux_map() -> None:
+    """`$DIN` gives a graph in which modification uses itself up and enables binding."""
+    result = pysb.kappa.run_simulation(modification(), time=1, points=1, seed=1, flux_map=True)
+    heads = {(a, b): edge["arrowhead"] for a, b, edge in result.flux_map.edges(data=True)}
+    assert heads["modify", "modify"] == "tee"
+    assert heads["modify", "bind"] == "normal"

@@ -2,8 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use bindery_base::language::Run;
+use bindery_base::language::{CompileOptions, Run};
 use bindery_base::run::{Limit, Output, RunSettings, Sampling, Slice, Status};
+use bindery_base::source::SourceFile;
+use bindery_kappa_core::check::check;
+use bindery_kappa_core::model::port_graph::PortGraph;
+use bindery_kappa_core::model::{Rule, TokenId};
 use bindery_kappa_trace::{Cause, Reader, Replay};
 use bindery_query::snapshot_kappa;
 
@@ -67,17 +71,19 @@ impl Finished {
     pub fn text(&self, name: &str) -> String {
         String::from_utf8(self.files()[name].clone()).unwrap()
     }
+}
 
-    /// The simulator's own account of its mixture, with equal complexes grouped.
-    fn census(&mut self) -> Vec<String> {
-        self.run.intervene("$SNAPSHOT \"end.ka\";", &mut self.output).unwrap();
-        self.go_on();
-        let text = self.text("end.ka");
-        let mut lines =
-            Vec::from_iter(text.lines().filter(|it| it.starts_with("%init")).map(String::from));
-        lines.sort();
-        lines
-    }
+/// The canonical form of each complex in a snapshot that lists them one by one.
+fn complexes(snapshot: &str) -> Vec<Vec<u32>> {
+    let files = [SourceFile::new("", format!("{SIGNATURES}{snapshot}"))];
+    let model = check(&files, &CompileOptions::default()).model;
+    let code = |rule: &Rule| {
+        let graph = PortGraph::of_agents(&rule.right(&model.signatures).agents);
+        graph.canonical(&graph.components()[0]).code
+    };
+    let mut codes = Vec::from_iter(model.rules.iter().map(code));
+    codes.sort();
+    codes
 }
 
 /// Also asserts that each step finds what it tests.
@@ -101,15 +107,15 @@ fn replaying_a_trace_gives_the_final_mixture() {
             Finished::of(&format!("{SIGNATURES}{BUSY}"), seed, 5000, &[("trace", name)]);
         let replay = replayed(&finished.files()[name]);
         assert_eq!(replay.after().event(), 5000);
-        let loaded = format!("{SIGNATURES}{}", snapshot_kappa(replay.after()));
-        let [mut ours, mut theirs] = [Finished::of(&loaded, 0, 0, &[]).census(), finished.census()];
-        if name != "t.btrace" {
-            // KaSim's layout has no place for tokens.
-            ours.retain(|line| !line.ends_with("ATP"));
-            theirs.retain(|line| !line.ends_with("ATP"));
+        finished.run.intervene("$SNAPSHOT \"end.ka\" [true];", &mut finished.output).unwrap();
+        finished.go_on();
+        let (ours, theirs) = (snapshot_kappa(replay.after()), finished.text("end.ka"));
+        assert!(complexes(&ours).len() > 10 && complexes(&ours) == complexes(&theirs), "{name}");
+        // KaSim's layout has no place for tokens.
+        if name == "t.btrace" {
+            let amount = theirs.lines().last().and_then(|line| line.split(' ').nth(1)).unwrap();
+            assert_eq!(amount.parse(), Ok(replay.after().token(TokenId(0))));
         }
-        assert!(ours.len() > 3);
-        assert_eq!(ours, theirs, "{name}");
     }
 }
 

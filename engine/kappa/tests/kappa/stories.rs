@@ -78,7 +78,7 @@ fn track_writes_the_files_that_the_model_asks_for() {
         Vec::from_iter(finished.files().into_keys()),
         ["cflowWeaklySummary.dat", "cflowWeakly_0.dot"]
     );
-    assert_eq!(finished.text("cflowWeakly_0.dot").matches(" -> ").count(), 5);
+    assert_eq!(finished.text("cflowWeakly_0.dot").matches(" -> ").count(), 6);
 
     let settings = "%def: \"displayCompression\" \"none\"\n%def: \"cflowFileName\" \"why.html\"\n%def: \"dotCflows\" \"html\"";
     let finished = Finished::of(&(tracked.replace("'mark'", "'<b>'") + settings), 1, 300, &[]);

@@ -144,6 +144,13 @@ impl Path {
         self
     }
 
+    /// Goes on from another point, without a line to it.
+    pub fn jump(mut self, to: Point) -> Self {
+        let _ = write!(self.data, "M{to}");
+        self.reach(to);
+        self
+    }
+
     pub fn curve(mut self, first: Point, second: Point, to: Point) -> Self {
         let _ = write!(self.data, "C{first} {second} {to}");
         let controls = [self.end, first, second, to];

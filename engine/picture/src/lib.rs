@@ -13,6 +13,7 @@ mod style;
 mod text;
 mod treemap;
 
+pub use axis::round_step;
 pub use canvas::{Canvas, Group, Head};
 pub use chart::{Bar, Chart};
 pub use geometry::{Path, Point, Rect};

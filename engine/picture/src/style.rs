@@ -22,6 +22,8 @@ pub enum Color {
     Negative,
     /// The n-th of a set of things to tell apart. The colours repeat after twelve.
     Series(usize),
+    /// A step of a scale from low to high, below [`Color::LEVELS`].
+    Level(usize),
 }
 
 /// Hues from the colour-blind-safe schemes of Okabe and Ito and of Paul Tol.
@@ -30,7 +32,13 @@ const SERIES: [&str; 12] = [
     "#44aa99", "#cc6677", "#ddcc77", "#8c8c8c",
 ];
 
+/// From violet to amber, each lighter than the last, and all visible in both themes.
+const SCALE: [&str; 8] =
+    ["#6a3d9a", "#4f5bb5", "#2f7ab8", "#1f96a5", "#2fab7f", "#6cb84e", "#b2bb2c", "#f0b323"];
+
 impl Color {
+    pub const LEVELS: usize = SCALE.len();
+
     /// The colours that a CSS variable `--picture-NAME` overrides.
     pub(crate) const THEMED: [(Self, &str); 5] = [
         (Self::Ink, "ink"),
@@ -51,6 +59,7 @@ impl Color {
             Self::Positive => SERIES[2],
             Self::Negative => SERIES[5],
             Self::Series(index) => SERIES[index % SERIES.len()],
+            Self::Level(step) => SCALE[step.min(Self::LEVELS - 1)],
         }
     }
 }

@@ -20,3 +20,9 @@ pub use network::{
     Side, Species, SpeciesId, SpeciesKind,
 };
 pub use sbml::Sbml;
+
+/// Reading and colouring XML, for other formats than SBML.
+pub mod xml {
+    pub use crate::sbml::document::{parse, prepare};
+    pub use crate::sbml::highlight::highlight;
+}

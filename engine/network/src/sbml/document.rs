@@ -14,7 +14,7 @@ pub(super) type Element<'a> = Node<'a, 'a>;
 
 /// Refuses what would overflow the parser's stack. Blanks out an XML declaration that blank
 /// lines come before, as after pasting, because XML allows it only at the very start.
-pub(super) fn prepare(text: &str) -> Result<Cow<'_, str>, Diagnostic> {
+pub fn prepare(text: &str) -> Result<Cow<'_, str>, Diagnostic> {
     let (mut depth, mut at) = (0usize, 0);
     while let Some(start) = text[at..].find('<').map(|found| at + found) {
         at = start + tag_length(&text[start..]);
@@ -60,7 +60,8 @@ pub(super) fn too_deep(span: Span) -> Diagnostic {
         .hint("look for a function that calls itself")
 }
 
-pub(super) fn parse(text: &str) -> Result<Document<'_>, Diagnostic> {
+/// The span of an error is in file 0.
+pub fn parse(text: &str) -> Result<Document<'_>, Diagnostic> {
     Document::parse(text).map_err(|error| {
         let (row, column) = (error.pos().row as usize, error.pos().col as usize);
         let line: usize =

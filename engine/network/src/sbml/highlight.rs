@@ -4,7 +4,7 @@ use bindery_base::editor::{Highlight, Role};
 
 use super::document::tag_length;
 
-pub(super) fn highlight(text: &str) -> Vec<Highlight> {
+pub fn highlight(text: &str) -> Vec<Highlight> {
     let mut highlights = Vec::new();
     let mut at = 0;
     while let Some(start) = text[at..].find('<').map(|found| at + found) {

@@ -1,7 +1,7 @@
 //! SBML: Levels 2 and 3 are read, and Level 3 Version 2 is written.
 
-mod document;
-mod highlight;
+pub(crate) mod document;
+pub(crate) mod highlight;
 mod math;
 mod read;
 mod scope;

@@ -4,4 +4,5 @@ mod corpus;
 mod kappa;
 mod kappa_analysis;
 mod networks;
+mod spim;
 mod traces;

@@ -1,0 +1,205 @@
+//! Splits SPiM text into tokens.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::scanner::{Scanner, plain, plain_name};
+use bindery_base::source::Span;
+
+#[rustfmt::skip]
+const KEYWORDS: &[&str] = &[
+    "and", "as", "bool", "case", "chan", "char", "delay", "directive", "do", "else", "false",
+    "float", "float_of_int", "float_to_int", "if", "int", "int_of_float", "int_to_float", "let",
+    "list", "match", "new", "of", "or", "proc", "replicate", "run", "show", "sqrt", "string",
+    "then", "true", "type", "val",
+];
+
+/// A symbol comes before those that it starts with.
+const SYMBOLS: &[&str] = &[
+    "->", "::", "<=", ">=", "<>", "(", ")", "[", "]", ",", ";", ":", "|", "!", "?", "@", "+", "-",
+    "*", "/", "=", "<", ">",
+];
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    Name(String),
+    TypeVariable(String),
+    Int(i64),
+    Float(f64),
+    Text(String),
+    Char(char),
+    /// A keyword, a symbol or the wildcard.
+    Fixed(&'static str),
+    Comment,
+    /// Text that is no token, with the reason.
+    Invalid(Diagnostic),
+    End,
+}
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Span,
+    pub starts_line: bool,
+}
+
+impl Token {
+    /// The spelling of a keyword or symbol, and otherwise nothing.
+    pub fn fixed(&self) -> &'static str {
+        match self.kind {
+            Kind::Fixed(spelling) => spelling,
+            _ => "",
+        }
+    }
+}
+
+/// The tokens of a file, comments included. The last is [`Kind::End`].
+pub fn tokens(file: u32, text: &str) -> Vec<Token> {
+    let mut scanner = Scanner::new(file, text);
+    let mut tokens = Vec::new();
+    loop {
+        let previous_end = scanner.offset();
+        scanner.eat_while(char::is_whitespace);
+        let starts_line = tokens.is_empty() || scanner.since(previous_end).contains('\n');
+        let start = scanner.offset();
+        let kind = token(&mut scanner);
+        let is_last = kind == Kind::End;
+        tokens.push(Token { kind, span: scanner.span_since(start), starts_line });
+        if is_last {
+            return tokens;
+        }
+    }
+}
+
+fn token(scanner: &mut Scanner) -> Kind {
+    let start = scanner.offset();
+    let Some(first) = scanner.peek() else { return Kind::End };
+    if scanner.eat("(*") {
+        return comment(scanner, start);
+    }
+    if scanner.eat("//") {
+        return foreign_comment(scanner, start);
+    }
+    match first {
+        '0'..='9' => number(scanner),
+        '"' => string(scanner),
+        '\'' => character_or_type_variable(scanner),
+        _ if first == '_' || first.is_alphabetic() => {
+            let name = name(scanner);
+            let fixed = KEYWORDS.iter().chain(&["_"]).find(|&&keyword| keyword == name);
+            fixed.map_or(Kind::Name(name), |keyword| Kind::Fixed(keyword))
+        }
+        _ => match SYMBOLS.iter().find(|symbol| scanner.eat(symbol)) {
+            Some(symbol) => Kind::Fixed(symbol),
+            None => {
+                scanner.bump();
+                let message = format!("`{}` has no meaning in SPiM", first.escape_debug());
+                Kind::Invalid(Diagnostic::syntax(scanner.span_since(start), message))
+            }
+        },
+    }
+}
+
+fn name(scanner: &mut Scanner) -> String {
+    let start = scanner.offset();
+    scanner.eat_while(|next| next.is_alphanumeric() || next == '_' || next == '\'');
+    plain_name(scanner.since(start)).chars().map(plain).collect()
+}
+
+fn comment(scanner: &mut Scanner, start: usize) -> Kind {
+    let opening = scanner.span_since(start);
+    let mut depth = 1;
+    while depth > 0 {
+        if scanner.eat("(*") {
+            depth += 1;
+        } else if scanner.eat("*)") {
+            depth -= 1;
+        } else if scanner.bump().is_none() {
+            let error = Diagnostic::syntax(opening, "this comment is never closed");
+            return Kind::Invalid(error.hint("comments nest, so each `(*` needs its own `*)`"));
+        }
+    }
+    Kind::Comment
+}
+
+fn foreign_comment(scanner: &mut Scanner, start: usize) -> Kind {
+    let inside = scanner.offset();
+    scanner.eat_while(|next| next != '\n');
+    let span = scanner.span_since(start);
+    let comment = format!("(* {} *)", scanner.since(inside).trim());
+    let error = Diagnostic::syntax(span, "`//` does not start a comment in SPiM");
+    Kind::Invalid(error.hint("write `(* like this *)`").fix("Change to (* *)", span, comment))
+}
+
+fn number(scanner: &mut Scanner) -> Kind {
+    let start = scanner.offset();
+    scanner.eat_number();
+    let text = plain_name(scanner.since(start));
+    let kind = if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        text.parse().ok().map(Kind::Int)
+    } else {
+        text.parse().ok().filter(|value: &f64| value.is_finite()).map(Kind::Float)
+    };
+    kind.unwrap_or_else(|| {
+        let error = Diagnostic::syntax(scanner.span_since(start), "this number is too large");
+        Kind::Invalid(error.hint("the limit is 9.2e+18 for an int and 1.7e+308 for a float"))
+    })
+}
+
+/// The next character as it was written, typographic or not.
+fn written(scanner: &mut Scanner) -> Option<char> {
+    let start = scanner.offset();
+    scanner.bump()?;
+    scanner.since(start).chars().next()
+}
+
+fn string(scanner: &mut Scanner) -> Kind {
+    let start = scanner.offset();
+    let is_typographic = written(scanner) != Some('"');
+    let after_opening = scanner.clone();
+    let mut text = String::new();
+    while let Some(next) = written(scanner) {
+        match next {
+            _ if next == '"' || (is_typographic && plain(next) == '"') => return Kind::Text(text),
+            '\\' => text.push(escape(scanner).unwrap_or('\\')),
+            _ => text.push(next),
+        }
+    }
+    *scanner = after_opening;
+    scanner.eat_while(|next| next != '\n');
+    let error = Diagnostic::syntax(scanner.span_since(start), "this string is never closed");
+    Kind::Invalid(error.hint("end it with `\"`"))
+}
+
+/// Reads what follows a backslash, if that is an escape.
+fn escape(scanner: &mut Scanner) -> Option<char> {
+    let mut ahead = scanner.clone();
+    let escaped = match ahead.bump()? {
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        'b' => '\x08',
+        same @ ('\\' | '\'' | '"') => same,
+        hundreds => {
+            let digits = [hundreds, ahead.bump()?, ahead.bump()?];
+            let code = digits.iter().try_fold(0, |code, next| Some(code * 10 + next.to_digit(10)?));
+            char::from(u8::try_from(code?).ok()?)
+        }
+    };
+    *scanner = ahead;
+    Some(escaped)
+}
+
+fn character_or_type_variable(scanner: &mut Scanner) -> Kind {
+    let start = scanner.offset();
+    scanner.bump();
+    if scanner.peek().is_some_and(char::is_alphabetic) && scanner.peek_ahead(1) != Some('\'') {
+        return Kind::TypeVariable(name(scanner));
+    }
+    let character = if scanner.eat("\\") { escape(scanner) } else { written(scanner) };
+    match character {
+        Some(character) if scanner.eat("'") => Kind::Char(character),
+        _ => Kind::Invalid(
+            Diagnostic::syntax(scanner.span_since(start), "this is not a character")
+                .hint("write a character as `'c'` or `'\\n'`, and a string as `\"text\"`"),
+        ),
+    }
+}

@@ -1,0 +1,294 @@
+//! The state of a run: a multiset of waiting processes, with the propensities that follow.
+//!
+//! Equal processes are one species with a count. A species that dies out is removed, and so is
+//! the entry of a channel on which nothing waits, so memory follows the living population.
+
+use std::rc::Rc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::index_type;
+use bindery_base::random::Random;
+use hashbrown::HashTable;
+use smallvec::SmallVec;
+
+use super::channel::{ActiveChannel, ChannelId, Seat};
+use super::store::{Store, wrong_type};
+use super::tally::{Columns, Tally};
+use super::value::{Channel, Value, mix};
+use super::weights::{Weights, pick};
+use crate::program::{Action, ChannelName, Choice, ChoiceId};
+
+/// The most different processes at one time.
+const MAX_SPECIES: usize = 2_000_000;
+
+/// The most copies of one process. Counts up to here are exact as floats.
+pub const MAX_COPIES: i64 = 1_000_000_000_000_000;
+
+/// So many species without private channels are kept when they die out, since they may return.
+const LASTING_SPECIES: usize = 4096;
+
+/// How many values, branches and channels of a species need no allocation.
+const INLINE: usize = 2;
+
+index_type! {
+    pub struct SpeciesId;
+}
+
+#[derive(Default)]
+pub struct Species {
+    pub choice: ChoiceId,
+    /// The values of [`Choice::captured`].
+    pub captured: SmallVec<[Value; INLINE]>,
+    pub count: i64,
+    /// It is never removed, so its index can be remembered.
+    pub is_lasting: bool,
+    hash: u64,
+    /// For each branch, what it waits for, with its rate or weight.
+    guards: SmallVec<[(Guard, f64); INLINE]>,
+    delay_rate: f64,
+    offers: SmallVec<[Offer; INLINE]>,
+    columns: Columns,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Guard {
+    Delay,
+    Output(ChannelId),
+    Input(ChannelId),
+}
+
+/// All that one copy of a species offers on one channel.
+struct Offer {
+    channel: ChannelId,
+    name: ChannelName,
+    seat: Seat,
+    output: f64,
+    input: f64,
+}
+
+/// A branch of a species, chosen to fire.
+#[derive(Clone, Copy)]
+pub struct Firing {
+    pub species: SpeciesId,
+    pub branch: usize,
+}
+
+pub enum Event {
+    Delay(Firing),
+    Message { sender: Firing, receiver: Firing },
+}
+
+pub struct Soup {
+    pub species: Vec<Species>,
+    pub channels: Vec<ActiveChannel>,
+    pub tally: Tally,
+    index: HashTable<SpeciesId>,
+    free_species: Vec<SpeciesId>,
+    free_channels: Vec<ChannelId>,
+    lasting: usize,
+    /// By species.
+    delays: Weights,
+    /// By channel.
+    timed: Weights,
+    instantaneous: Weights,
+}
+
+impl Soup {
+    pub fn new(tally: Tally) -> Self {
+        Self {
+            species: Vec::new(),
+            channels: Vec::new(),
+            tally,
+            index: HashTable::new(),
+            free_species: Vec::new(),
+            free_channels: Vec::new(),
+            lasting: 0,
+            delays: Weights::new(),
+            timed: Weights::new(),
+            instantaneous: Weights::new(),
+        }
+    }
+
+    /// The species that waits at a choice with the values of `frame`. A new one has count 0.
+    pub fn intern(
+        &mut self,
+        id: ChoiceId,
+        choice: &Choice,
+        store: &Store,
+        frame: usize,
+    ) -> Result<SpeciesId, Diagnostic> {
+        let values = choice.captured.iter().map(|slot| &store.locals[frame + slot.at()]);
+        let hash = values.clone().fold(mix(1, id.0.into()), |hash, value| mix(hash, value.hash()));
+        let found = self.index.find(hash, |known| {
+            let known = &self.species[known.at()];
+            (known.hash, known.choice) == (hash, id)
+                && values.clone().zip(&known.captured).all(|(own, other)| own.equals(other))
+        });
+        if let Some(&found) = found {
+            values.for_each(|value| store.spend(value));
+            return Ok(found);
+        }
+        let new = self.vacant_species(choice)?;
+        let species = &mut self.species[new.at()];
+        (species.choice, species.hash) = (id, hash);
+        values.for_each(|value| species.captured.push(value.clone()));
+        species.is_lasting = self.lasting < LASTING_SPECIES
+            && !species.captured.iter().any(Value::has_private_channel);
+        self.lasting += usize::from(species.is_lasting);
+        if let Some(owner) = choice.owner {
+            species.columns = self.tally.columns(owner, &store.locals[frame..]);
+        }
+        self.index.insert_unique(hash, new, |known| self.species[known.at()].hash);
+        self.evaluate_guards(new, choice, store, frame)?;
+        Ok(new)
+    }
+
+    fn vacant_species(&mut self, choice: &Choice) -> Result<SpeciesId, Diagnostic> {
+        if let Some(free) = self.free_species.pop() {
+            return Ok(free);
+        }
+        if self.species.len() == MAX_SPECIES {
+            let message =
+                format!("the run has reached the limit of {MAX_SPECIES} different processes");
+            let hint = "processes count as one when they have the same values and channels";
+            return Err(Diagnostic::error(choice.span, message).hint(hint));
+        }
+        self.species.push(Species::default());
+        Ok(SpeciesId::new(self.species.len() - 1))
+    }
+
+    fn evaluate_guards(
+        &mut self,
+        id: SpeciesId,
+        choice: &Choice,
+        store: &Store,
+        frame: usize,
+    ) -> Result<(), Diagnostic> {
+        for branch in &choice.branches {
+            let (Action::Output(subject, _) | Action::Input(subject, _)) = &branch.action else {
+                let rate = store.amount(&branch.weight, frame, "rate", f64::MAX)?;
+                self.species[id.at()].delay_rate += rate;
+                self.species[id.at()].guards.push((Guard::Delay, rate));
+                continue;
+            };
+            let weight = store.amount(&branch.weight, frame, "weight", f64::MAX)?;
+            let Value::Channel(channel) = store.evaluate(subject, frame)? else {
+                return Err(wrong_type(choice.span));
+            };
+            let offer = self.offer(id, channel);
+            let guard = if let Action::Output(..) = branch.action {
+                offer.output += weight;
+                Guard::Output(offer.channel)
+            } else {
+                offer.input += weight;
+                Guard::Input(offer.channel)
+            };
+            self.species[id.at()].guards.push((guard, weight));
+        }
+        Ok(())
+    }
+
+    /// The offer of a species on a channel, made empty if there is none yet.
+    fn offer(&mut self, species: SpeciesId, channel: Rc<Channel>) -> &mut Offer {
+        let name = channel.name;
+        let id = channel.active.get().unwrap_or_else(|| self.activate(channel));
+        let offers = &mut self.species[species.at()].offers;
+        let index = offers.iter().position(|offer| offer.channel == id).unwrap_or_else(|| {
+            let seat = self.channels[id.at()].seat(species);
+            offers.push(Offer { channel: id, name, seat, output: 0.0, input: 0.0 });
+            offers.len() - 1
+        });
+        &mut offers[index]
+    }
+
+    fn activate(&mut self, channel: Rc<Channel>) -> ChannelId {
+        let id = self.free_channels.pop().unwrap_or(ChannelId::new(self.channels.len()));
+        channel.active.set(Some(id));
+        match self.channels.get_mut(id.at()) {
+            Some(vacant) => *vacant = ActiveChannel::new(channel),
+            None => self.channels.push(ActiveChannel::new(channel)),
+        }
+        id
+    }
+
+    /// Adds copies of a species, or takes some away.
+    pub fn change(&mut self, id: SpeciesId, change: i64) {
+        let species = &mut self.species[id.at()];
+        species.count += change;
+        let count = species.count as f64;
+        self.tally.count_instances(&species.columns, change);
+        if species.delay_rate > 0.0 {
+            self.delays.set(id.at(), count * species.delay_rate);
+        }
+        for offer in &species.offers {
+            self.tally.count_offers(offer.name, change, offer.output, offer.input);
+            let active = &mut self.channels[offer.channel.at()];
+            let before = active.pairs();
+            active.set(offer.seat, count, offer.output, offer.input);
+            match (active.pairs(), active.channel.rate) {
+                (pairs, _) if pairs == before => {}
+                (pairs, f64::INFINITY) => self.instantaneous.set(offer.channel.at(), pairs),
+                (pairs, rate) => self.timed.set(offer.channel.at(), pairs * rate),
+            }
+        }
+        if species.count == 0 && !species.is_lasting {
+            self.remove(id);
+        }
+    }
+
+    fn remove(&mut self, id: SpeciesId) {
+        let species = &mut self.species[id.at()];
+        for offer in &species.offers {
+            let active = &mut self.channels[offer.channel.at()];
+            active.unseat(offer.seat);
+            if active.is_empty() {
+                active.channel.active.set(None);
+                self.free_channels.push(offer.channel);
+            }
+        }
+        if let Ok(entry) = self.index.find_entry(species.hash, |&known| known == id) {
+            entry.remove();
+        }
+        species.captured.clear();
+        species.guards.clear();
+        species.offers.clear();
+        species.columns.clear();
+        species.delay_rate = 0.0;
+        self.free_species.push(id);
+    }
+
+    /// The total rate of timed events.
+    pub fn rate(&mut self) -> f64 {
+        self.delays.total() + self.timed.total()
+    }
+
+    /// The total weight of the pairs that can talk on instantaneous channels.
+    pub fn urgency(&mut self) -> f64 {
+        self.instantaneous.total()
+    }
+
+    /// Draws the next event. Something must be able to happen.
+    pub fn choose(&mut self, random: &mut Random) -> Event {
+        let channel = if self.urgency() > 0.0 {
+            self.instantaneous.choose(random)
+        } else if pick([self.delays.total(), self.timed.total()].into_iter(), random) == 0 {
+            let species = SpeciesId::new(self.delays.choose(random));
+            return Event::Delay(self.branch(species, Guard::Delay, random));
+        } else {
+            self.timed.choose(random)
+        };
+        let (sender, receiver) = self.channels[channel].choose(random);
+        Event::Message {
+            sender: self.branch(sender, Guard::Output(ChannelId::new(channel)), random),
+            receiver: self.branch(receiver, Guard::Input(ChannelId::new(channel)), random),
+        }
+    }
+
+    #[inline]
+    fn branch(&self, species: SpeciesId, wanted: Guard, random: &mut Random) -> Firing {
+        let guards = &self.species[species.at()].guards[..];
+        let weights =
+            guards.iter().map(|&(guard, weight)| if guard == wanted { weight } else { 0.0 });
+        Firing { species, branch: if guards.len() > 1 { pick(weights, random) } else { 0 } }
+    }
+}

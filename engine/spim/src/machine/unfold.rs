@@ -1,0 +1,294 @@
+//! Unfolds calls, conditionals, parallel compositions and declarations until only choices are left.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::source::Span;
+
+use super::soup::{Firing, MAX_COPIES};
+use super::store::wrong_type;
+use super::value::Value;
+use super::{Machine, too_many_copies};
+use crate::program::{Binding, Callee, DefinitionId, Located, Process, ProcessId, Program};
+
+/// The most calls, each inside the last, with no action between them.
+const MAX_CALL_DEPTH: u32 = 1_000_000;
+
+/// The most steps that the initial state or one event may take to unfold.
+const MAX_STEPS: u64 = 100_000_000;
+
+/// The most tasks and variables that may wait in one unfolding.
+const MAX_PENDING: usize = 10_000_000;
+
+/// Products beyond this many go into the soup before the unfolding ends.
+const PRODUCT_BATCH: usize = 1 << 16;
+
+/// A process to unfold, in the frame `locals[frame..end]`.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    process: ProcessId,
+    depth: u32,
+    frame: usize,
+    end: usize,
+}
+
+/// A moment of the unfolding. If no effect has happened since, the products since are all that
+/// the steps between did, and all that they would do again.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    products: usize,
+    effects: u64,
+}
+
+pub(super) enum Task {
+    Unfold(Goal),
+    /// Makes so many more copies of the goal, of which one has just been unfolded.
+    Repeat {
+        goal: Goal,
+        more: i64,
+        since: Mark,
+    },
+    /// Lies on top of a goal that lies on top of `Learn`, and marks when that goal starts.
+    StartLearning,
+    Learn {
+        firing: Firing,
+        since: Option<Mark>,
+    },
+}
+
+pub enum Unfolded {
+    Completely,
+    /// The work ran out first.
+    Partly,
+    /// The program called `break()`.
+    ToBreak,
+}
+
+impl Machine {
+    /// Schedules a process in the topmost frame.
+    pub(super) fn schedule(&mut self, process: ProcessId, frame: usize) {
+        let end = self.store.locals.len();
+        self.tasks.push(Task::Unfold(Goal { process, depth: 0, frame, end }));
+    }
+
+    fn mark(&self) -> Mark {
+        Mark { products: self.products.len(), effects: self.effects }
+    }
+
+    /// Goes on unfolding, and takes what that costs from `work`.
+    #[inline]
+    pub fn unfold(
+        &mut self,
+        program: &Program,
+        work: &mut u64,
+        printed: &mut String,
+    ) -> Result<Unfolded, Diagnostic> {
+        if self.tasks.is_empty() && self.products.is_empty() && self.consumed.is_empty() {
+            return Ok(Unfolded::Completely);
+        }
+        self.run_tasks(program, work, printed)
+    }
+
+    fn run_tasks(
+        &mut self,
+        program: &Program,
+        work: &mut u64,
+        printed: &mut String,
+    ) -> Result<Unfolded, Diagnostic> {
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Unfold(goal) => {
+                    if self.pursue(program, goal, printed)? {
+                        return Ok(Unfolded::ToBreak);
+                    }
+                }
+                Task::Repeat { goal, more, since } => self.repeat(goal, more, since)?,
+                Task::StartLearning => {
+                    let mark = self.mark();
+                    if let [.., Task::Learn { since, .. }, _] = &mut self.tasks[..] {
+                        *since = Some(mark);
+                    }
+                }
+                Task::Learn { firing, since } => {
+                    if let Some(since) = since.filter(|since| since.effects == self.effects) {
+                        self.learn(program, firing, since.products);
+                    }
+                }
+            }
+            if self.products.len() >= PRODUCT_BATCH {
+                self.effects += 1;
+                self.deliver(program)?;
+            }
+            let cost = 1 + self.store.effort.take();
+            self.steps += cost;
+            if self.steps > MAX_STEPS || self.tasks.len() + self.store.locals.len() > MAX_PENDING {
+                return Err(self.endless());
+            }
+            *work = work.saturating_sub(cost);
+            if *work == 0 && !self.tasks.is_empty() {
+                return Ok(Unfolded::Partly);
+            }
+        }
+        self.deliver(program)?;
+        while let Some(species) = self.consumed.pop() {
+            self.soup.change(species, -1);
+        }
+        self.store.locals.clear();
+        Ok(Unfolded::Completely)
+    }
+
+    fn deliver(&mut self, program: &Program) -> Result<(), Diagnostic> {
+        for (id, count) in self.products.drain(..) {
+            let species = &self.soup.species[id.at()];
+            if species.count + count > MAX_COPIES {
+                return Err(too_many_copies(program.choices[species.choice.at()].span));
+            }
+            self.soup.change(id, count);
+        }
+        Ok(())
+    }
+
+    /// Takes one step. Gives true if that was `break()`.
+    fn pursue(
+        &mut self,
+        program: &Program,
+        goal: Goal,
+        printed: &mut String,
+    ) -> Result<bool, Diagnostic> {
+        let frame = goal.frame;
+        let within = |process| Task::Unfold(Goal { process, ..goal });
+        match &program.processes[goal.process.at()] {
+            Process::Null => {}
+            Process::Choice(id) => {
+                let species =
+                    self.soup.intern(*id, &program.choices[id.at()], &self.store, frame)?;
+                self.products.push((species, 1));
+            }
+            Process::Parallel(parts) => self.tasks.extend(parts.iter().rev().copied().map(within)),
+            Process::Bind(bindings, body) => {
+                self.effects +=
+                    u64::from(bindings.iter().any(|it| matches!(it, Binding::New { .. })));
+                self.store.bind_all(bindings, frame)?;
+                self.tasks.push(within(*body));
+            }
+            Process::If { condition, then, otherwise } => {
+                let holds = matches!(self.store.evaluate(condition, frame)?, Value::Bool(true));
+                self.tasks.push(within(if holds { *then } else { *otherwise }));
+            }
+            Process::Match { subject, cases } => {
+                let subject = self.store.evaluate(subject, frame)?;
+                for (pattern, then) in cases {
+                    if self.store.matches(pattern, &subject, frame)? {
+                        self.tasks.push(within(*then));
+                        break;
+                    }
+                }
+            }
+            Process::Repeat { count, body } => {
+                let count = self.copies(count, frame)?;
+                self.schedule_copies(Goal { process: *body, ..goal }, count);
+            }
+            Process::Call { callee, arguments, span } => {
+                self.last_call = *span;
+                self.arguments.clear();
+                for argument in arguments {
+                    self.arguments.push(self.store.evaluate(argument, frame)?);
+                }
+                match self.store.evaluate(callee, frame)? {
+                    Value::Process(Callee::Definition(id)) => {
+                        self.call(program, id, goal.depth + 1)?
+                    }
+                    Value::Process(built_in) => return Ok(self.call_built_in(built_in, printed)),
+                    _ => return Err(wrong_type(*span)),
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn copies(&mut self, count: &Located, frame: usize) -> Result<i64, Diagnostic> {
+        self.last_call = count.span;
+        match self.store.evaluate(&count.expr, frame)? {
+            Value::Int(copies @ 0..) => Ok(copies),
+            Value::Int(copies) => {
+                let message = format!("this number of copies is negative ({copies})");
+                Err(Diagnostic::error(count.span, message).hint("it must be 0 or more"))
+            }
+            _ => Err(wrong_type(count.span)),
+        }
+    }
+
+    fn schedule_copies(&mut self, goal: Goal, count: i64) {
+        if count > 1 {
+            self.tasks.push(Task::Repeat { goal, more: count - 1, since: self.mark() });
+        }
+        if count > 0 {
+            self.tasks.push(Task::Unfold(goal));
+        }
+    }
+
+    fn repeat(&mut self, goal: Goal, more: i64, since: Mark) -> Result<(), Diagnostic> {
+        if since.effects != self.effects {
+            self.schedule_copies(goal, more);
+            return Ok(());
+        }
+        for (_, count) in &mut self.products[since.products..] {
+            *count = count.saturating_mul(more + 1);
+            if *count > MAX_COPIES {
+                return Err(too_many_copies(self.last_call));
+            }
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, program: &Program, id: DefinitionId, depth: u32) -> Result<(), Diagnostic> {
+        let definition = &program.definitions[id.at()];
+        if depth > MAX_CALL_DEPTH {
+            let name = &definition.name;
+            let message = format!(
+                "`{name}` is called again and again without an action, past the limit of \
+                 {MAX_CALL_DEPTH} nested calls"
+            );
+            return Err(unguarded(self.last_call, message));
+        }
+        // The caller's frame is dropped unless a waiting task needs it.
+        let frame = self.tasks.iter().rev().find_map(|task| match task {
+            Task::Unfold(goal) | Task::Repeat { goal, .. } => Some(goal.end),
+            Task::StartLearning | Task::Learn { .. } => None,
+        });
+        let frame = frame.unwrap_or(0);
+        let end = frame + definition.body.frame_size;
+        self.store.locals.truncate(frame);
+        self.store.locals.append(&mut self.arguments);
+        self.store.locals.resize_with(end, Value::default);
+        self.tasks.push(Task::Unfold(Goal { process: definition.body.process, depth, frame, end }));
+        Ok(())
+    }
+
+    fn call_built_in(&mut self, callee: Callee, printed: &mut String) -> bool {
+        self.effects += 1;
+        if let Some(value @ Value::Text(text)) = self.arguments.first() {
+            self.store.spend(value);
+            printed.push_str(text);
+        }
+        if callee == Callee::PrintLine {
+            printed.push('\n');
+        }
+        callee == Callee::Break
+    }
+
+    #[cold]
+    fn endless(&self) -> Diagnostic {
+        let limit = match self.steps > MAX_STEPS {
+            true => format!("{MAX_STEPS} steps"),
+            false => format!("{MAX_PENDING} unfinished parts"),
+        };
+        let message =
+            format!("processes keep unfolding without an action, past the limit of {limit}");
+        unguarded(self.last_call, message)
+    }
+}
+
+fn unguarded(span: Span, message: String) -> Diagnostic {
+    Diagnostic::error(span, message).hint(
+        "put an action such as `delay@1.0;` before a recursive call, or make the recursion end",
+    )
+}

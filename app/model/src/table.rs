@@ -2,7 +2,7 @@
 
 use bindery::number::significant;
 use bindery::plot_file::{self, Format};
-use bindery::run::{Column, Limit, RunSettings};
+use bindery::run::{Column, ColumnKind, Limit, RunSettings};
 
 use crate::chart::{Chart, Mark, Point, Readout, Series, Stroke, Viewport, thin};
 
@@ -11,6 +11,9 @@ const MOST_VALUES: usize = 1 << 23;
 
 /// A chart that is redrawn during a run looks at no more values than this.
 const MOST_LIVE_VALUES: usize = 200_000;
+
+/// Ends the name of a deterministic curve that is shown beside its stochastic twin.
+const TWIN_SUFFIX: &str = " (ODE)";
 
 #[derive(Clone, Debug)]
 pub struct Table {
@@ -81,7 +84,8 @@ impl Table {
             let mut series = Series::new(name, colour);
             if !viewport.hides(name) {
                 let runs = look.pinned.map(|pinned| (pinned, Stroke::Faint)).into_iter();
-                for (table, stroke) in runs.chain([(self, Stroke::Full)]) {
+                let stroke = if self.twin(column).is_some() { Stroke::Broad } else { Stroke::Full };
+                for (table, stroke) in runs.chain([(self, stroke)]) {
                     let points = table.points(name, look, viewport);
                     series.marks.extend(points.map(|points| Mark::Line(points, stroke)));
                 }
@@ -105,9 +109,17 @@ impl Table {
     }
 
     /// The colour and the column of each observable.
-    pub fn observables(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+    pub fn observables(&self) -> impl Iterator<Item = (usize, usize)> {
         let time = self.time_column();
-        (0..self.columns.len()).filter(move |&column| column != time).enumerate()
+        let colour = move |column| column - usize::from(column > time);
+        (0..self.columns.len())
+            .filter(move |&column| column != time)
+            .map(move |column| (colour(self.twin(column).unwrap_or(column)), column))
+    }
+
+    /// The stochastic column that goes with a deterministic one.
+    fn twin(&self, column: usize) -> Option<usize> {
+        self.column(self.columns[column].name.strip_suffix(TWIN_SUFFIX))
     }
 
     fn points(&self, name: &str, look: Look, viewport: &Viewport) -> Option<Vec<Point>> {
@@ -128,7 +140,8 @@ impl Table {
 
     fn column(&self, name: Option<&str>) -> Option<usize> {
         let name = name?;
-        self.observables().map(|(_, column)| column).find(|&at| self.columns[at].name == name)
+        let is_it = |column: &Column| column.kind != ColumnKind::Time && column.name == name;
+        self.columns.iter().position(is_it)
     }
 
     fn time_column(&self) -> usize {
@@ -146,9 +159,18 @@ impl Table {
 
 #[cfg(test)]
 mod tests {
-    use bindery::run::ColumnKind;
-
     use super::*;
+
+    #[test]
+    fn a_deterministic_curve_has_the_colour_of_its_twin() {
+        let column = |name: &str| {
+            let kind = if name == "[T]" { ColumnKind::Time } else { ColumnKind::Real };
+            Column { name: name.into(), kind }
+        };
+        let columns = ["[T]", "A", "B", "B (ODE)", "C (ODE)"].map(column).to_vec();
+        let table = Table::new(columns, RunSettings::default());
+        assert_eq!(table.observables().collect::<Vec<_>>(), [(0, 1), (1, 2), (1, 3), (3, 4)]);
+    }
 
     #[test]
     fn a_long_run_is_thinned_evenly_and_says_so() {

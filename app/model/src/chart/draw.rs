@@ -133,7 +133,7 @@ impl Chart {
         let [left, top, right, bottom] = if purpose == Purpose::Thumbnail {
             [0.0; 4]
         } else {
-            let left = letters.max().unwrap_or(0).max(5) as f64 * LETTER_WIDTH + 18.0 + y_title;
+            let left = letters.max().unwrap_or(0).max(5) as f64 * LETTER_WIDTH + 22.0 + y_title;
             [left, 10.0, if self.tiles.is_empty() { 24.0 } else { 84.0 }, 40.0]
         };
         let width = (size[0] - left - right).max(10.0);
@@ -175,8 +175,8 @@ impl Chart {
         let plot = area.shrink((0, fine(top)), (fine(left + width), fine(height + 38.0)));
         ChartBuilder::on(&plot)
             .x_label_area_size(fine(38.0))
-            .y_label_area_size(fine(left - 2.0))
-            .margin_left(fine(2.0))
+            .y_label_area_size(fine(left - 7.0))
+            .margin_left(fine(7.0))
             .build_cartesian_2d(x, y)?
             .configure_mesh()
             .x_labels(tick_count(width, 80.0))
@@ -212,6 +212,7 @@ impl Mark {
                 let style = match stroke {
                     Stroke::Full => colour.stroke_width(fine(1.75) as u32),
                     Stroke::Faint => colour.mix(0.4).stroke_width(FINE as u32),
+                    Stroke::Broad => colour.mix(0.35).stroke_width(fine(5.0) as u32),
                 };
                 let places: Vec<_> = points.iter().map(|&point| frame.place(point)).collect();
                 for stretch in places.split(Option::is_none).filter(|stretch| stretch.len() > 1) {

@@ -47,6 +47,8 @@ pub enum Mark {
 pub enum Stroke {
     Full,
     Faint,
+    /// For the smooth curve that goes with a noisy one of the same colour.
+    Broad,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -109,9 +111,12 @@ pub fn thin(points: impl Iterator<Item = Point> + Clone, viewport: &Viewport) ->
         before = Some(point);
     }
     kept.extend(before);
+    let mut edge = 0.0;
     while let Some(first) = points.next_if(|&(x, _)| x <= scale.high) {
         let (mut low, mut high) = (first, first);
-        let end = scale.value((column(first.0) + 1.0) / viewport.size[0]).min(scale.high);
+        // A point on the edge of a column can round into the one before, which is done.
+        edge = column(first.0).max(edge) + 1.0;
+        let end = scale.value(edge / viewport.size[0]).min(scale.high);
         while let Some(point) = points.next_if(|&(x, _)| x < end) {
             low = if point.1 < low.1 { point } else { low };
             high = if point.1 >= high.1 { point } else { high };

@@ -15,6 +15,12 @@ pub fn by_id(id: &str) -> Option<&'static dyn Language> {
     LANGUAGES.iter().copied().find(|language| language.info().id.eq_ignore_ascii_case(id))
 }
 
+/// The extensions of the files that go with a language's model without being part of it.
+pub(crate) fn companion_extensions(id: &str) -> Vec<String> {
+    let kinds = COMPANIONS.iter().map(|kind| kind.info()).filter(|kind| kind.id == id);
+    kinds.flat_map(|kind| kind.extensions).map(|&extension| extension.to_owned()).collect()
+}
+
 /// Picks by extension, and among XML files by root element.
 pub fn for_file(file: &SourceFile) -> &'static dyn Language {
     let extension = file.name.rsplit_once('.').map_or("", |(_, extension)| extension);

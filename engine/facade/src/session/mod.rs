@@ -126,10 +126,7 @@ impl Session {
 
     fn check(&mut self) -> Result<Checked, Diagnostic> {
         let id = self.language()?.info().id;
-        // A language is listed first for its models, and again for each other kind of file.
-        let kinds = registry::LANGUAGES.iter().map(|kind| kind.info()).filter(|kind| kind.id == id);
-        let extensions = kinds.skip(1).flat_map(|kind| kind.extensions);
-        let companion_extensions = extensions.map(|&extension| extension.to_owned()).collect();
+        let companion_extensions = registry::companion_extensions(id);
         let compiled = self.compiled()?;
         let model = compiled.model.as_deref().map(outline);
         let diagnostics = compiled.diagnostics.clone();

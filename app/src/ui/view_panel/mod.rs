@@ -233,7 +233,7 @@ impl Panel {
     }
 
     fn act(self, action: &Action) {
-        let App { runner, workspace, notices, .. } = *self.app;
+        let App { runner, workspace, .. } = *self.app;
         let Some(content) = self.content.try_get_untracked().flatten() else { return };
         match action.clone() {
             Action::GoTo(span) => workspace.go_to(&content.sources, span),
@@ -246,19 +246,24 @@ impl Panel {
                 }
             }
             Action::AddFile(file) => workspace.add_file(file),
-            Action::Download { name } => spawn_local(async move {
-                let content =
-                    self.fetch(Some(name.clone())).await.ok().flatten().unwrap_or_default();
-                match content.view.blocks.iter().find(|block| matches!(block, Block::Code(_))) {
-                    Some(Block::Code(text)) => save(&name, text),
-                    _ => {
-                        notices.warn(&format!("{name} cannot be made from the model as it is now."))
-                    }
-                }
-            }),
+            Action::Download { name } => spawn_local(self.download(name)),
             Action::Rerun { key, value } => runner.repeat_with(key, value),
             Action::All(actions) => actions.iter().for_each(|action| self.act(action)),
         }
+    }
+
+    /// The answer holds the file as code, or else a paragraph that says why there is none.
+    async fn download(self, name: String) {
+        let content = self.fetch(Some(name.clone())).await.ok().flatten().unwrap_or_default();
+        let mut why = format!("{name} cannot be made from the model as it is now.");
+        for block in content.view.blocks {
+            match block {
+                Block::Code(text) => return save(&name, &text),
+                Block::Paragraph(text) => why = text,
+                _ => {}
+            }
+        }
+        self.app.notices.warn(&why);
     }
 
     fn button(self, label: &str, action: Action) -> AnyView {

@@ -21,6 +21,7 @@ pub struct Watcher {
     components: Vec<Vec<usize>>,
     /// The current matches of each component. They are only kept if there are several components.
     matches: Vec<BTreeSet<Match>>,
+    has_overflowed: bool,
 }
 
 impl Watcher {
@@ -28,7 +29,13 @@ impl Watcher {
     pub fn new(name: &str, pattern: &Pattern, state: State) -> Self {
         let shape = Shape::of_pattern(Cause::Observation(name.to_owned()), pattern);
         let components = pattern.components();
-        let mut watcher = Self { pattern: pattern.clone(), shape, components, matches: Vec::new() };
+        let mut watcher = Self {
+            pattern: pattern.clone(),
+            shape,
+            components,
+            matches: Vec::new(),
+            has_overflowed: false,
+        };
         if watcher.components.len() > 1 {
             let agents = state.agents();
             let all = |component: &Vec<usize>| {
@@ -45,6 +52,11 @@ impl Watcher {
     /// The shape of an observation of the pattern.
     pub fn shape(&self) -> &Shape {
         &self.shape
+    }
+
+    /// Whether some step has reached [`MAX_NEW_MATCHES`].
+    pub fn has_overflowed(&self) -> bool {
+        self.has_overflowed
     }
 
     /// The matches that the replay's latest step made. It must be called after every step.
@@ -69,6 +81,7 @@ impl Watcher {
                 self.matches[index].insert(gained);
             }
         }
+        self.has_overflowed |= allowed == 0;
         found
     }
 
@@ -82,8 +95,10 @@ impl Watcher {
     /// Completes the match of one component with those of the others.
     fn combine(&self, component: usize, gained: &Match, allowed: &mut usize) -> Vec<Match> {
         let mut partial = vec![gained.clone()];
+        let mut most_tried = 0;
         for (other, matches) in self.matches.iter().enumerate().filter(|it| it.0 != component) {
             let places = &self.components[other];
+            most_tried = partial.len().saturating_mul(matches.len()).max(most_tried);
             let pairs =
                 partial.iter().flat_map(|ours| matches.iter().map(move |theirs| (ours, theirs)));
             let joined = pairs.take(*allowed).filter_map(|(ours, theirs)| {
@@ -93,7 +108,7 @@ impl Watcher {
             });
             partial = joined.collect();
         }
-        *allowed -= partial.len().min(*allowed);
+        *allowed -= most_tried.min(*allowed);
         partial
     }
 

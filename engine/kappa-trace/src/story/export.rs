@@ -8,6 +8,7 @@ use bindery_picture::{Color, Direction, Edge, Graph, Node, NodeId, Shape};
 use serde_json::{Value, json};
 
 use super::{Compression, Event, EventKind, MAX_STORY_EVENTS, Stories, Story};
+use crate::MAX_NEW_MATCHES;
 use crate::page::web_page;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +102,10 @@ impl Stories {
                 format!(
                     "{unproven} of the stories reached the limit on the search and may hold needless events"
                 ),
+            ),
+            (
+                self.has_overflowed.into(),
+                format!("matches beyond the limit of {MAX_NEW_MATCHES} in one step are left out"),
             ),
         ];
         caveats.into_iter().filter(|it| it.0 > 0).map(|it| it.1).collect()

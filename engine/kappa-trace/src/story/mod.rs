@@ -72,6 +72,8 @@ pub struct Stories {
     pub too_large: usize,
     /// How many have a story that is valid but was too hard to prove minimal.
     pub unproven: usize,
+    /// Some occurrences were missed because a step reached [`crate::MAX_NEW_MATCHES`].
+    pub has_overflowed: bool,
 }
 
 /// Finds stories a little at a time.
@@ -114,16 +116,28 @@ impl<'a> Analysis<'a> {
                 analysed: 0,
                 too_large: 0,
                 unproven: 0,
+                has_overflowed: false,
             },
         }
     }
 
-    pub fn run(mut self) -> Result<Stories, Diagnostic> {
-        loop {
-            if let Some(stories) = self.advance(u64::MAX)? {
-                return Ok(stories);
-            }
+    pub fn run(self) -> Result<Stories, Diagnostic> {
+        self.run_within(u64::MAX)
+    }
+
+    /// Reads the whole trace, and then explains the occurrences that this much work allows.
+    pub fn run_within(mut self, work: u64) -> Result<Stories, Diagnostic> {
+        while self.reader.is_some() {
+            self.read_step()?;
         }
+        Ok(self.advance(work)?.unwrap_or_else(|| self.so_far()))
+    }
+
+    fn so_far(&self) -> Stories {
+        let has_overflowed = self.watcher.as_ref().is_some_and(Watcher::has_overflowed);
+        let mut found = Stories { has_overflowed, ..self.found.clone() };
+        found.stories.sort_by_key(|story| std::cmp::Reverse(story.count));
+        found
     }
 
     /// Does about as much as reading `work` steps takes, and gives the stories once it is done.
@@ -135,9 +149,7 @@ impl<'a> Analysis<'a> {
             } else if let Some(&occurrence) = self.occurrences.get(self.found.analysed) {
                 done += 1 + self.explain(occurrence);
             } else {
-                let mut found = self.found.clone();
-                found.stories.sort_by_key(|story| std::cmp::Reverse(story.count));
-                return Ok(Some(found));
+                return Ok(Some(self.so_far()));
             }
         }
         Ok(None)

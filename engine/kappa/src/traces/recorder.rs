@@ -249,7 +249,7 @@ impl Recorder {
         self.outlets.close_file(output);
         if let (Some(tracking), Some(recording)) = (&mut self.tracking, &self.outlets.memory)
             && std::mem::take(&mut tracking.has_news)
-            && let Err(error) = write_stories(recording, state, output)
+            && let Err(error) = write_stories(tracking, recording, state, output)
         {
             output
                 .warnings

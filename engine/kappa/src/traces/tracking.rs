@@ -9,9 +9,11 @@ use bindery_kappa_trace::{AgentId, Replay, Shape, State, Watcher};
 use super::recorder::Recording;
 use super::write_whole;
 
-/// `bindery stories` has neither of these limits.
+/// `bindery stories` has none of these limits.
 const MOST_OCCURRENCES: usize = 10_000;
 const MOST_STORY_FILES: usize = 200;
+/// Some seconds, since a run cannot be interrupted while it closes.
+const MOST_WORK: u64 = 20_000_000;
 
 #[derive(Default)]
 pub struct Tracking {
@@ -19,6 +21,7 @@ pub struct Tracking {
     watched: Vec<(Tracked, Option<Watcher>)>,
     /// Something has been observed since stories were last written.
     pub has_news: bool,
+    has_overflowed: bool,
 }
 
 impl Tracking {
@@ -47,6 +50,7 @@ impl Tracking {
         for (number, (_, watcher)) in self.watched.iter_mut().enumerate() {
             let matches = watcher.iter_mut().flat_map(|watcher| watcher.new_matches(replay));
             found.extend(matches.map(|agents| (number, agents)));
+            self.has_overflowed |= watcher.as_ref().is_some_and(Watcher::has_overflowed);
         }
         self.has_news |= !found.is_empty();
         found
@@ -59,6 +63,7 @@ impl Tracking {
 
 /// Writes the files that the model's `%def` lines ask for, and by default the weak stories.
 pub fn write_stories(
+    tracking: &Tracking,
     recording: &Recording,
     state: &bindery_kappa_sim::State,
     output: &mut Output,
@@ -78,8 +83,9 @@ pub fn write_stories(
     let compressions =
         [wants("none").then_some(Compression::None), is_weak.then_some(Compression::Weak)];
     for compression in compressions.into_iter().flatten() {
-        let mut found =
-            Analysis::new(open()?, Subject::Tracked, compression, MOST_OCCURRENCES).run()?;
+        let mut found = Analysis::new(open()?, Subject::Tracked, compression, MOST_OCCURRENCES)
+            .run_within(MOST_WORK)?;
+        found.has_overflowed = tracking.has_overflowed;
         notes.extend(found.caveats());
         if found.stories.len() > MOST_STORY_FILES {
             notes.push(format!(

@@ -71,6 +71,18 @@ fn a_unary_rate_needs_the_bond_that_joins_its_components() {
 }
 
 #[test]
+fn a_pattern_of_two_components_occurs_once_for_each_pair_up_to_a_limit() {
+    let found = |partners: u32| {
+        let model = format!(
+            "%agent: A(s{{u p}})\n%agent: B()\nA(s{{u/p}}) @ 1\n%init: 2 A()\n%init: {partners} B()"
+        );
+        stories(&model, "A(s{p}), B()", Compression::Weak)
+    };
+    assert_eq!((found(7).occurrences, found(7).caveats()), (14, Vec::new()));
+    assert!(found(10_001).caveats()[1].contains("the limit of 10000"));
+}
+
+#[test]
 fn track_writes_the_files_that_the_model_asks_for() {
     let tracked = format!("{KINASE}%mod: [true] do $TRACK 'marked' [true];\n");
     let finished = Finished::of(&tracked, 1, 300, &[]);

@@ -38,7 +38,7 @@ VILAR_TIME = 4000
 ROWS = 200
 
 SIZES = [100, 1000, 10_000]
-EVENTS = 10_000_000
+EVENTS = 2_000_000
 
 
 def write_program(path: Path, reactions: Sequence[Reaction], start: dict[str, int]) -> Path:
@@ -57,7 +57,7 @@ def vilar_in_rebop(sparse: bool) -> Figures:
         solver.add_reaction(constant, left.split(), right.split())
     solver.gillespie.set_init(VILAR_START)
     started = time.process_time()
-    solver.gillespie.run(VILAR_TIME, ROWS, seed=1, sparse=sparse, var_names=["Da"])
+    solver.gillespie.run(VILAR_TIME, ROWS, params={}, seed=1, sparse=sparse, var_names=["Da"])
     return {"simulate_seconds": time.process_time() - started}
 
 

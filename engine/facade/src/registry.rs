@@ -4,8 +4,13 @@ use bindery_base::language::Language;
 use bindery_base::source::SourceFile;
 
 /// Every language. The first reads the files that no other claims.
-pub static LANGUAGES: &[&dyn Language] =
-    &[&bindery_kappa::Kappa, &bindery_lbs::Lbs, &bindery_network::Sbml, &bindery_spim::Spim];
+pub static LANGUAGES: &[&dyn Language] = &[
+    &bindery_kappa::Kappa,
+    &bindery_lbs::Lbs,
+    &bindery_network::Sbml,
+    &bindery_spim::Spim,
+    &bindery_estg::Estg,
+];
 
 /// For the further files of a project that are not part of its model.
 static COMPANIONS: &[&dyn Language] = &[&bindery_kappa::KappaQueries];

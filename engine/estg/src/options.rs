@@ -1,0 +1,73 @@
+//! The choices about how to run.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::language::RunOption;
+use bindery_base::run::RunSettings;
+
+pub const NO_TREE: &str = "no-tree";
+pub const NEWICK: &str = "newick";
+pub const SEPARATE_TREES: &str = "separate-trees";
+pub const STATES: &str = "states";
+const METHOD: &str = "method";
+const MAX_POPULATION: &str = "max-population";
+
+/// The default comes first.
+const POPULATION_LIMITS: [(u32, &str); 4] = [
+    (10_000_000, "10 million"),
+    (100_000, "100,000"),
+    (1_000_000, "1 million"),
+    (HIGHEST_LIMIT, "100 million"),
+];
+const HIGHEST_LIMIT: u32 = 100_000_000;
+
+pub fn all() -> Vec<RunOption> {
+    let option = |key: &str, label: &str, help: &str, choices| RunOption {
+        key: key.into(),
+        label: label.into(),
+        help: help.into(),
+        choices,
+    };
+    let flag = |key, label, help| option(key, label, help, Vec::new());
+    let methods = [("stochastic", "Stochastic"), ("ode", "Deterministic (ODEs)")];
+    let methods = methods.map(|(key, label)| (key.into(), label.into())).into();
+    let limits = POPULATION_LIMITS.map(|(limit, label)| (limit.to_string(), label.into())).into();
+    vec![
+        option(METHOD, "Method", "Simulate individuals, or solve the derived ODEs", methods),
+        option(
+            MAX_POPULATION,
+            "Population limit",
+            "Stop when more than this many are alive",
+            limits,
+        ),
+        flag(NO_TREE, "No lineage tree", "Do not record the lineage tree, to save memory"),
+        flag(NEWICK, "Write Newick", "Write the lineage tree to MODEL.newick"),
+        flag(
+            SEPARATE_TREES,
+            "A tree per founder",
+            "Write MODEL.newick with a line for each founder",
+        ),
+        flag(STATES, "Write states", "Write each individual's states to MODEL.states.csv"),
+    ]
+}
+
+pub fn wants_ode(settings: &RunSettings) -> Result<bool, Diagnostic> {
+    match settings.option(METHOD) {
+        None | Some("stochastic") => Ok(false),
+        Some("ode") => Ok(true),
+        Some(other) => Err(Diagnostic::error(None, format!("eSTG has no method `{other}`"))
+            .hint("choose `stochastic` or `ode`")),
+    }
+}
+
+pub fn wants_newick(settings: &RunSettings) -> bool {
+    settings.flag(NEWICK) || settings.flag(SEPARATE_TREES)
+}
+
+pub fn population_limit(settings: &RunSettings) -> Result<u32, Diagnostic> {
+    let Some(text) = settings.option(MAX_POPULATION) else { return Ok(POPULATION_LIMITS[0].0) };
+    let limit = text.parse().ok().filter(|limit| (1.0..=f64::from(HIGHEST_LIMIT)).contains(limit));
+    limit.map(|limit| limit as u32).ok_or_else(|| {
+        Diagnostic::error(None, format!("`{text}` cannot be the limit of the population"))
+            .hint(format!("give a number from 1 to {HIGHEST_LIMIT}"))
+    })
+}

@@ -1,0 +1,201 @@
+//! Histograms of clone sizes, states and firings, over one run or many.
+
+mod survey;
+
+use bindery_base::number::{exact, significant};
+use bindery_base::run::Limit;
+use bindery_base::view::{Action, Block, Control, View, ViewRequest};
+use bindery_picture::{Bar, Chart, Color};
+
+use self::survey::{MAX_VALUES, Measure, Question, Survey};
+use super::{Form, alternative, code, download, states};
+use crate::grammar::{Grammar, Species, SpeciesId, StateId};
+use crate::run::EstgRun;
+
+#[derive(Default)]
+pub struct Panel {
+    survey: Option<Survey>,
+}
+
+impl Panel {
+    pub fn view(&mut self, run: &EstgRun, request: &ViewRequest) -> View {
+        let (grammar, mut form) = (&*run.simulation.grammar, Form::new(request));
+        let measure = choose_measure(&mut form, grammar);
+        let many = [10, 100, 1000, 10_000]
+            .map(|runs: u64| (runs.to_string(), format!("{runs} runs"), runs));
+        let runs = form.choose("runs", "Over", alternative("1", "This run", 1), many);
+        let question = Question { measure, runs, time: choose_time(&mut form, run) };
+        self.survey.take_if(|survey| survey.question != question);
+        let survey = self.survey.get_or_insert_with(|| Survey::new(question));
+        let progress = survey.advance(run);
+        let (label, unit) = labels(measure, grammar);
+        let (mut blocks, mut values) = (Vec::new(), &survey.values[..]);
+        let of_branch;
+        if measure == Measure::Firings {
+            let bars = mean_firings(grammar, survey);
+            of_branch = choose_branch(&mut form, &bars, values);
+            values = &of_branch;
+            let label = if runs > 1 { "Mean firings in a run" } else { "Firings" };
+            blocks.push(Block::Picture(
+                Chart::new("Rule firings", label, "", request.size).bars(&bars),
+            ));
+        }
+        if request.control("download").is_some() {
+            return code(
+                values.iter().fold("value\n".into(), |text: String, &it| text + &exact(it) + "\n"),
+            );
+        }
+        if measure != Measure::Firings || runs > 1 {
+            let logarithmic = alternative("log", "Logarithmic", true);
+            let log_y = form.choose(
+                "scale",
+                "Counts",
+                alternative("linear", "Linear", false),
+                [logarithmic],
+            );
+            let chart = Chart::new(&format!("Histogram of {label}"), &label, unit, request.size);
+            let histogram = Chart { log_y, ..chart }.histogram(values);
+            let picture = (!values.is_empty()).then_some(Block::Picture(histogram));
+            blocks.splice(0..0, picture.into_iter().chain([Block::Paragraph(summary(values))]));
+            form.controls.extend(
+                progress
+                    .is_none()
+                    .then(|| download("Values as CSV", format!("{}.values.csv", run.stem))),
+            );
+        }
+        blocks.extend(caveats(survey).map(Block::Paragraph));
+        View { progress, ..form.finish(blocks) }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Subject {
+    Clones,
+    Firings,
+    State(StateId),
+}
+
+fn choose_measure(form: &mut Form, grammar: &Grammar) -> Measure {
+    let of_states = states(grammar)
+        .map(|(state, name)| alternative(name, &format!("State {name}"), Subject::State(state)));
+    let others = of_states.chain([alternative("rule firings", "Rule firings", Subject::Firings)]);
+    match form.choose(
+        "subject",
+        "Show",
+        alternative("clone sizes", "Clone sizes", Subject::Clones),
+        others,
+    ) {
+        Subject::Clones => Measure::CloneSize {
+            founder: choose_species(form, grammar, ("founder", "Founders"), |it| {
+                it.founders.is_some()
+            }),
+            counted: choose_species(form, grammar, ("species", "Counting"), |_| true),
+        },
+        Subject::State(state) => Measure::State {
+            state,
+            species: choose_species(form, grammar, ("species", "Of"), |it| {
+                it.field(state).is_some()
+            }),
+            element: form.element(grammar, state),
+        },
+        Subject::Firings => Measure::Firings,
+    }
+}
+
+fn choose_species(
+    form: &mut Form,
+    grammar: &Grammar,
+    (key, label): (&str, &str),
+    fits: impl Fn(&Species) -> bool,
+) -> Option<SpeciesId> {
+    let fitting = grammar.species_ids().zip(&grammar.species).filter(|(_, it)| fits(it));
+    let fitting: Vec<_> =
+        fitting.map(|(id, it)| alternative(&it.name, &it.name, Some(id))).collect();
+    if fitting.len() < 2 {
+        return None;
+    }
+    form.choose(key, label, alternative("all species", "All species", None), fitting)
+}
+
+/// At the slider's end, if a condition stopped this run, the others also go on until they stop.
+fn choose_time(form: &mut Form, run: &EstgRun) -> f64 {
+    let (min, max) = (run.start_time(), run.time);
+    let value = form.request.number("time").map_or(max, |time| time.max(min).min(max));
+    form.controls.push(Control::Slider {
+        key: "time".into(),
+        label: "Time".into(),
+        min,
+        max,
+        value,
+    });
+    match run.settings.limit {
+        _ if value < max || !run.simulation.is_stopped => value,
+        Some(Limit::Time(limit)) => limit,
+        _ => f64::INFINITY,
+    }
+}
+
+/// The firings of the chosen branch in each run.
+fn choose_branch(form: &mut Form, branches: &[Bar], firings: &[f64]) -> Vec<f64> {
+    let mut all = branches
+        .iter()
+        .enumerate()
+        .map(|(index, it)| alternative(&index.to_string(), &it.label, index));
+    let Some(first) = all.next() else { return Vec::new() };
+    let has_many_runs = firings.len() > branches.len();
+    let branch = form.choose("branch", "Branch", first, all.filter(|_| has_many_runs));
+    firings.iter().copied().skip(branch).step_by(branches.len()).collect()
+}
+
+fn mean_firings(grammar: &Grammar, survey: &Survey) -> Vec<Bar> {
+    let branches =
+        grammar.rules().flat_map(|(id, rule)| rule.branches.iter().map(move |it| (id, it)));
+    let bars = branches.map(|(id, branch)| Bar {
+        color: Color::Series(id.at()),
+        action: Some(Action::GoTo(branch.span)),
+        ..Bar::new(
+            format!("{} → {}", grammar.species[id.at()].name, grammar.branch_text(branch)),
+            0.0,
+        )
+    });
+    let mut bars: Vec<_> = bars.collect();
+    for (index, count) in (0..bars.len()).cycle().zip(&survey.values) {
+        bars[index].value += count;
+    }
+    bars.iter_mut().for_each(|bar| bar.value /= survey.runs_done.max(1) as f64);
+    bars
+}
+
+/// What is measured, and what is counted.
+fn labels(measure: Measure, grammar: &Grammar) -> (String, &'static str) {
+    match measure {
+        Measure::CloneSize { .. } => ("Clone size".into(), "Founders"),
+        Measure::State { state, .. } => (grammar.states[state.at()].clone(), "Values"),
+        Measure::Firings => ("Firings".into(), "Runs"),
+    }
+}
+
+fn summary(values: &[f64]) -> String {
+    if values.is_empty() {
+        return "There is nothing to count at this time.".into();
+    }
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    let squares: f64 = values.iter().map(|value| (value - mean) * (value - mean)).sum();
+    let deviation = (squares / (count - 1.0).max(1.0)).sqrt();
+    format!(
+        "Values: {count}. Mean: {}. Standard deviation: {}.",
+        significant(mean, 5),
+        significant(deviation, 5)
+    )
+}
+
+fn caveats(survey: &Survey) -> impl Iterator<Item = String> {
+    let full = survey.is_full().then(|| {
+        format!("Counting ended in run {}, at the limit of {MAX_VALUES} values.", survey.runs_done)
+    });
+    let failed = survey.failures.as_ref().map(|(count, first)| {
+        format!("Runs that ended in an error count as they were then. There were {count}, the first because {}.", first.message)
+    });
+    full.into_iter().chain(failed)
+}

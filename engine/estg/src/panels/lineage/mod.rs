@@ -1,0 +1,135 @@
+//! The lineage panel: its controls, and what it keeps so that zooming is quick.
+
+mod drawing;
+mod layout;
+mod palette;
+mod sheet;
+
+use std::collections::BTreeSet;
+
+use bindery_base::number::significant;
+use bindery_base::view::{Action, Block, Control, View, ViewRequest};
+
+use self::drawing::Scene;
+use self::layout::{Folding, Layout};
+use self::palette::{Palette, Reading};
+use self::sheet::{Sheet, Window};
+use super::{Form, alternative, code, download, paragraph, states};
+use crate::export::Lineages;
+use crate::options;
+use crate::run::EstgRun;
+use crate::tree::NodeId;
+
+const WINDOW: &str = "window";
+
+/// More founders than this are chosen by typing a number.
+const MOST_LISTED_FOUNDERS: usize = 200;
+
+#[derive(Default)]
+pub struct Panel {
+    drawn: Option<(Layout, Palette)>,
+}
+
+impl Panel {
+    pub fn view(&mut self, run: &EstgRun, request: &ViewRequest) -> View {
+        let Some(lineages) = run.lineages() else {
+            let action = Action::Rerun { key: options::NO_TREE.into(), value: "false".into() };
+            let button = Block::Buttons(vec![("Repeat it with a tree".into(), action)]);
+            return View::of(vec![Block::Paragraph("This run records no tree.".into()), button]);
+        };
+        let mut form = Form::new(request);
+        let roots = choose_founders(&mut form, lineages);
+        if let Some(name) = request.control("download") {
+            return file(run, lineages, &roots, name);
+        }
+        let reading = choose_colors(&mut form, lineages);
+        let living = alternative("living", "Ancestors of the living", true);
+        let hides_dead =
+            form.choose("show", "Show", alternative("all", "All branches", false), [living]);
+        let both = alternative("both", "Rows and time", true);
+        let zooms_time = form.choose("zoom", "Zoom", alternative("rows", "Rows", false), [both]);
+        // Numbers of nodes mean nothing in another run, so each run has its own control.
+        let collapse_key = format!("collapsed-{}-{}", run.settings.seed, run.settings.stream);
+        let collapsed = collapsed_nodes(request.control(&collapse_key).unwrap_or_default());
+        if !collapsed.is_empty() {
+            let action = Action::Set { key: collapse_key.clone(), value: String::new() };
+            form.controls.push(Control::Button { label: "Expand all".into(), action });
+        }
+        form.controls.push(download("Newick", format!("{}.newick", run.stem)));
+        form.controls.push(download("States as CSV", format!("{}.states.csv", run.stem)));
+
+        let folding = Folding { nodes: lineages.tree.len(), collapsed, hides_dead };
+        let (layout, palette) = self.prepare(lineages, folding, reading);
+        let rows = roots.iter().map(|&root| f64::from(layout.clade(root).rows)).sum();
+        if rows == 0.0 {
+            return form.finish(vec![Block::Paragraph("Nothing of this lineage is alive.".into())]);
+        }
+        let window = Window::read(request.control(WINDOW), zooms_time);
+        let sheet = Sheet::new(request.size, window, [run.start_time(), lineages.now], rows);
+        let scene = Scene { lineages, layout, palette, collapse_key: &collapse_key };
+        let mut blocks = vec![Block::Picture(scene.draw(sheet, &roots))];
+        blocks.extend(lineages.tree.cut_at.map(|time| {
+            Block::Paragraph(format!(
+                "The tree reached its limit at time {}.",
+                significant(time, 6)
+            ))
+        }));
+        form.finish(blocks)
+    }
+
+    fn prepare(
+        &mut self,
+        lineages: Lineages,
+        folding: Folding,
+        reading: Option<Reading>,
+    ) -> &(Layout, Palette) {
+        let kept = self.drawn.take().filter(|(layout, _)| layout.folding.nodes == folding.nodes);
+        let (layout, palette) = kept.unzip();
+        let layout = layout.filter(|it| it.folding == folding);
+        let palette = palette.filter(|it| it.reading == reading);
+        self.drawn.insert((
+            layout.unwrap_or_else(|| Layout::new(lineages, folding)),
+            palette.unwrap_or_else(|| Palette::new(lineages, reading)),
+        ))
+    }
+}
+
+fn choose_founders(form: &mut Form, Lineages { tree, grammar, .. }: Lineages) -> Vec<NodeId> {
+    let count = tree.founders().len();
+    let mut founders: Vec<_> = tree.founders().collect();
+    let groups = founders.chunk_by(|&a, &b| tree.species(a) == tree.species(b));
+    let groups = groups.filter(|group| (2..count).contains(&group.len())).filter_map(|group| {
+        let name = &grammar.species[tree.species(group[0])?.at()].name;
+        Some((format!("all {name}"), format!("All {name}"), group))
+    });
+    let is_listed = (2..=MOST_LISTED_FOUNDERS).contains(&count);
+    let singles = founders.chunks(1).take(if is_listed { count } else { 0 }).map(|single| {
+        let name = tree.name(single[0], grammar);
+        (name.clone(), name, single)
+    });
+    let all = alternative("all", "All", &founders[..]);
+    founders = form.choose("founder", "Founder", all, groups.chain(singles)).to_vec();
+    let typed =
+        (count > MOST_LISTED_FOUNDERS).then(|| form.index("founder-number", "Founder", count));
+    typed.flatten().map_or(founders, |index| vec![NodeId::new(index)])
+}
+
+fn choose_colors(form: &mut Form, Lineages { grammar, .. }: Lineages) -> Option<Reading> {
+    let by_state = states(grammar).map(|(state, name)| alternative(name, name, Some(state)));
+    let state =
+        form.choose("color", "Colour", alternative("by species", "Species", None), by_state)?;
+    Some((state, form.element(grammar, state)))
+}
+
+fn collapsed_nodes(list: &str) -> BTreeSet<NodeId> {
+    list.split(',').filter_map(|number| number.parse().ok().map(NodeId)).collect()
+}
+
+fn file(run: &EstgRun, lineages: Lineages, roots: &[NodeId], name: &str) -> View {
+    let mut newick = String::new();
+    let text = match name.ends_with(".csv") {
+        true => run.states_csv(),
+        false => lineages.newick(roots, &mut newick).map(|()| newick),
+    };
+    text.map_or_else(|problem| paragraph(&problem.message), code)
+}

@@ -1,0 +1,69 @@
+//! The colour of a node, by its species or by the value of a state.
+
+use bindery_base::number::significant;
+use bindery_picture::Color;
+
+use crate::export::Lineages;
+use crate::grammar::StateId;
+use crate::tree::NodeId;
+
+/// A state, with one of its elements or else the mean of all.
+pub type Reading = (StateId, Option<usize>);
+
+pub struct Palette {
+    /// Nothing for colours by species.
+    pub reading: Option<Reading>,
+    low: f64,
+    high: f64,
+}
+
+impl Palette {
+    pub fn new(lineages: Lineages, reading: Option<Reading>) -> Self {
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        if let Some(reading) = reading {
+            for value in lineages.tree.nodes().filter_map(|node| read(lineages, node, reading)) {
+                (low, high) = (low.min(value), high.max(value));
+            }
+        }
+        Self { reading, low, high }
+    }
+
+    pub fn color(&self, lineages: Lineages, node: NodeId) -> Color {
+        let color = match self.reading {
+            None => lineages.tree.species(node).map(|species| Color::Series(species.at())),
+            Some(reading) => read(lineages, node, reading).map(|value| self.level(value)),
+        };
+        color.unwrap_or(Color::Muted)
+    }
+
+    fn level(&self, value: f64) -> Color {
+        let fraction = (value - self.low) / (self.high - self.low);
+        Color::Level((fraction * (Color::LEVELS - 1) as f64).round() as usize)
+    }
+
+    /// Each colour with what it stands for. Only the ends of a scale have labels.
+    pub fn legend(&self, lineages: Lineages) -> Vec<(Color, String)> {
+        let names = lineages.grammar.species.iter().map(|species| species.name.clone());
+        match self.reading {
+            None => (0..).map(Color::Series).zip(names).collect(),
+            Some(_) if self.low > self.high => Vec::new(),
+            Some(_) if self.low == self.high => vec![(Color::Level(0), significant(self.low, 4))],
+            Some(_) => {
+                let mut scale: Vec<_> =
+                    (0..Color::LEVELS).map(|it| (Color::Level(it), String::new())).collect();
+                scale[0].1 = significant(self.low, 4);
+                scale[Color::LEVELS - 1].1 = significant(self.high, 4);
+                scale
+            }
+        }
+    }
+}
+
+fn read(lineages: Lineages, node: NodeId, (state, element): Reading) -> Option<f64> {
+    let Lineages { tree, grammar, .. } = lineages;
+    let values = grammar.species[tree.species(node)?.at()].state(state, tree.states(node, grammar));
+    match element {
+        Some(element) => values.get(element).copied(),
+        None => (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64),
+    }
+}

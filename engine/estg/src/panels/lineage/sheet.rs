@@ -1,0 +1,165 @@
+//! The visible part of a tree in pixels. A line that would add nothing to it is left out, so the
+//! size of the picture follows the size of the panel and not that of the tree.
+
+use bindery_base::number::significant;
+use bindery_picture::{Canvas, Color, Font, Path, Point, Rect, Style, round_step};
+
+pub const FONT: Font = Font::new(11.0).color(Color::Muted);
+
+/// The side of the squares in which ink is tracked, in pixels.
+pub const GRAIN: f64 = 2.0;
+
+/// Rows of this height have labels.
+const LABELLED_ROW: f64 = 12.0;
+pub const LABEL_WIDTH: f64 = 84.0;
+
+/// The visible fractions of the whole, each as a start and a length.
+#[derive(Clone, Copy)]
+pub struct Window {
+    time: [f64; 2],
+    rows: [f64; 2],
+}
+
+impl Window {
+    /// From the value of the control that the page sets.
+    pub fn read(value: Option<&str>, zooms_time: bool) -> Self {
+        const WHOLE: [f64; 2] = [0.0, 1.0];
+        let numbers = value.unwrap_or_default().split(',').filter_map(|it| it.parse().ok());
+        let numbers: Vec<f64> = numbers.filter(|it: &f64| it.is_finite()).collect();
+        let part = |start: f64, length: f64| [start.clamp(0.0, 1.0), length.clamp(1e-7, 1.0)];
+        match numbers[..] {
+            [left, top, width, height] => Self {
+                time: if zooms_time { part(left, width) } else { WHOLE },
+                rows: part(top, height),
+            },
+            _ => Self { time: WHOLE, rows: WHOLE },
+        }
+    }
+}
+
+pub struct Sheet {
+    /// Where the tree is drawn. Its corner is the origin.
+    pub area: Rect,
+    /// The height of a row.
+    pub row: f64,
+    first_row: f64,
+    first_time: f64,
+    duration: f64,
+    full_width: f64,
+    /// By square, whether a level line and an upright one cross it.
+    inked: Vec<[bool; 2]>,
+    columns: usize,
+    paths: Vec<(Color, Path)>,
+}
+
+impl Sheet {
+    pub fn new(size: [f64; 2], window: Window, [start, end]: [f64; 2], rows: f64) -> Self {
+        let side =
+            |given: f64, default| if given > 0.0 { given.clamp(200.0, 2400.0) } else { default };
+        let (full_width, height) = (side(size[0], 720.0) - 56.0, side(size[1], 480.0) - 96.0);
+        let row = height / (rows * window.rows[1]);
+        let width = full_width - if row >= LABELLED_ROW { LABEL_WIDTH } else { 0.0 };
+        let whole = if end > start { end - start } else { 1.0 };
+        let columns = (width / GRAIN) as usize + 1;
+        Self {
+            area: Rect::new(0.0, 0.0, width, height),
+            row,
+            first_row: rows * window.rows[0],
+            first_time: start + whole * window.time[0],
+            duration: whole * window.time[1],
+            full_width,
+            inked: vec![[false; 2]; columns * ((height / GRAIN) as usize + 1)],
+            columns,
+            paths: Vec::new(),
+        }
+    }
+
+    pub fn has_labels(&self) -> bool {
+        self.row >= LABELLED_ROW
+    }
+
+    pub fn x(&self, time: f64) -> f64 {
+        (time - self.first_time) / self.duration * self.area.width
+    }
+
+    pub fn y(&self, row: f64) -> f64 {
+        (row - self.first_row) * self.row
+    }
+
+    pub fn contains(&self, at: Point) -> bool {
+        (0.0..=self.area.width + 0.01).contains(&at.x) && (0.0..=self.area.height).contains(&at.y)
+    }
+
+    /// Whether the square of a point is on the sheet, with a level line through it.
+    pub fn is_inked(&self, at: Point) -> bool {
+        self.contains(at) && self.inked[self.square(self.clamped(at))][0]
+    }
+
+    fn clamped(&self, at: Point) -> Point {
+        Point::new(at.x.clamp(0.0, self.area.width), at.y.clamp(0.0, self.area.height))
+    }
+
+    fn square(&self, at: Point) -> usize {
+        (at.y / GRAIN) as usize * self.columns + (at.x / GRAIN) as usize
+    }
+
+    /// A line that runs to the right or straight down.
+    pub fn line(&mut self, from: Point, to: Point, color: Color) {
+        let is_outside =
+            to.x < 0.0 || to.y < 0.0 || from.x > self.area.width || from.y > self.area.height;
+        if is_outside || from == to {
+            return;
+        }
+        let is_upright = from.x == to.x;
+        let (from, to) = (self.clamped(from), self.clamped(to));
+        let squares = self.square(from)..=self.square(to);
+        // Among roomy rows even the shortest line counts, or there would be gaps.
+        let mut is_new = self.row >= 2.0 * GRAIN;
+        for square in squares.step_by(if is_upright { self.columns } else { 1 }) {
+            is_new |= !std::mem::replace(&mut self.inked[square][usize::from(is_upright)], true);
+        }
+        if is_new {
+            let known = self.paths.iter().position(|(known, _)| *known == color);
+            let path =
+                known.map_or_else(|| Path::new(from), |it| self.paths.swap_remove(it).1.jump(from));
+            self.paths.push((color, path.line(to)));
+        }
+    }
+
+    /// Draws the frame and the lines so far.
+    pub fn paint(&mut self, canvas: &mut Canvas, legend: &[(Color, String)]) {
+        canvas.include(Rect::new(-16.0, -28.0, self.full_width + 32.0, self.area.height + 62.0));
+        self.paint_axis(canvas);
+        self.paint_legend(canvas, legend);
+        let width = (self.row / 3.0).clamp(1.0, 2.0);
+        for (color, path) in self.paths.drain(..) {
+            canvas.path(&path, Style::stroke(color, width));
+        }
+    }
+
+    fn paint_axis(&self, canvas: &mut Canvas) {
+        let Rect { width, height, .. } = self.area;
+        let step = round_step(self.duration * 80.0 / width);
+        let first = (self.first_time / step).ceil();
+        let times = (0..40).map(|tick| (first + f64::from(tick)) * step);
+        for time in times.take_while(|&time| self.x(time) <= width + 0.01) {
+            let foot = Point::new(self.x(time), height + 4.0);
+            canvas.line(Point::new(foot.x, 0.0), foot, Style::stroke(Color::Line, 1.0));
+            canvas.text(foot + Point::new(0.0, 9.0), &significant(time + 0.0, 10), FONT.centered());
+        }
+        canvas.text(Point::new(width / 2.0, height + 27.0), "Time", FONT.centered());
+    }
+
+    fn paint_legend(&self, canvas: &mut Canvas, legend: &[(Color, String)]) {
+        let mut at = Point::new(0.0, -18.0);
+        for (color, label) in legend {
+            let width = if label.is_empty() { 12.0 } else { FONT.width(label) + 26.0 };
+            if at.x + width > self.full_width {
+                return canvas.text(at, "…", FONT);
+            }
+            canvas.rect(Rect::new(at.x, at.y - 5.0, 10.0, 10.0), 2.0, Style::fill(*color));
+            canvas.text(at + Point::new(14.0, 0.0), label, FONT);
+            at.x += width;
+        }
+    }
+}

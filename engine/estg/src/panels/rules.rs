@@ -1,0 +1,90 @@
+//! The grammar as a graph: species, with a fork for each branch.
+
+use std::collections::BTreeMap;
+
+use bindery_base::number::significant;
+use bindery_base::source::{Position, Span};
+use bindery_base::view::Action;
+use bindery_picture::{Color, Direction, Edge, Font, Graph, Node, Shape};
+
+use crate::grammar::{Branch, FormulaId};
+use crate::model::EstgModel;
+
+/// The species whose rule is under the cursor is drawn as selected.
+pub fn graph(model: &EstgModel, cursor: Option<Position>) -> Graph {
+    let (grammar, mut graph) = (&*model.grammar, Graph::new("Rules", Direction::Down));
+    let text = |id| excerpt(model, id);
+    let is_under_cursor = |span: Span| {
+        cursor
+            .is_some_and(|at| at.file == span.file && (span.start..=span.end).contains(&at.offset))
+    };
+    let nodes = grammar.species.iter().enumerate().map(|(index, species)| {
+        let span = species.rule.as_ref().map_or(species.span, |rule| rule.span);
+        let rate = species.rule.as_ref().map(|rule| format!("\n{}", text(rule.rate)));
+        graph.add_node(Node {
+            color: Some(Color::Series(index)),
+            action: Some(Action::GoTo(span)),
+            is_selected: is_under_cursor(span),
+            ..Node::new(species.name.clone() + &rate.unwrap_or_default())
+        })
+    });
+    let nodes: Vec<_> = nodes.collect();
+    let death =
+        |graph: &mut Graph| graph.add_node(Node { shape: Shape::Text, ..Node::new("dies") });
+    for (species, rule) in grammar.rules() {
+        for branch in &rule.branches {
+            let action = Some(Action::GoTo(branch.span));
+            let fork = match branch.children.is_empty() {
+                true => death(&mut graph),
+                false => graph.add_node(Node {
+                    shape: Shape::Dot,
+                    tooltip: grammar.branch_text(branch),
+                    action: action.clone(),
+                    ..Node::new("")
+                }),
+            };
+            let otherwise = if rule.branches.len() > 1 { "otherwise" } else { "" };
+            let label = branch.probability.map_or(otherwise.into(), text);
+            graph.add_edge(Edge { label, action, ..Edge::new(nodes[species.at()], fork) });
+            for (child, count) in litter(branch) {
+                let label = if count > 1 { format!("×{count}") } else { String::new() };
+                graph.add_edge(Edge {
+                    label,
+                    color: Color::Series(child),
+                    ..Edge::new(fork, nodes[child])
+                });
+            }
+        }
+    }
+    for (species, &node) in grammar.species.iter().zip(&nodes) {
+        for conversion in &species.conversions {
+            let target = conversion.target.map_or_else(|| death(&mut graph), |it| nodes[it.at()]);
+            let action = Some(Action::GoTo(grammar.spans[conversion.condition.at()]));
+            graph.add_edge(Edge {
+                label: text(conversion.condition),
+                is_dashed: true,
+                action,
+                ..Edge::new(node, target)
+            });
+        }
+    }
+    graph
+}
+
+/// How many children of each species a branch has.
+fn litter(branch: &Branch) -> BTreeMap<usize, usize> {
+    let mut counts = BTreeMap::new();
+    branch.children.iter().for_each(|child| *counts.entry(child.species.at()).or_default() += 1);
+    counts
+}
+
+/// A formula as it is written. In XML its place is a whole rule, so there it is its value.
+fn excerpt(model: &EstgModel, id: FormulaId) -> String {
+    let span = model.grammar.spans[id.at()];
+    let written = model.files.get(span.file as usize).and_then(|it| it.text.get(span.range()));
+    match (written.unwrap_or_default(), model.grammar.formulas[id.at()].as_constant()) {
+        (written, Some(value)) if written.contains('{') => significant(value, 6),
+        (written, _) => Font::new(12.0)
+            .shorten(&written.split_whitespace().collect::<Vec<_>>().join(" "), 160.0),
+    }
+}

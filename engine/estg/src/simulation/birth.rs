@@ -1,0 +1,306 @@
+//! Individuals: founding them, and replacing a parent by its children.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::source::Span;
+
+use super::Simulation;
+use crate::formula::{Heredity, Individual};
+use crate::grammar::{Branch, Conversion, FormulaId, Grammar, Species, SpeciesId, StateId};
+use crate::tree::{NodeId, Tree};
+
+/// The most values in the states of all living individuals.
+const MAX_STATE_VALUES: usize = 50_000_000;
+
+/// The living individuals of one species.
+#[derive(Clone, Default)]
+pub struct Living {
+    pub members: Vec<Member>,
+    /// The states of each member in turn.
+    pub values: Vec<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Member {
+    /// Only has a meaning while the tree is being recorded.
+    pub node: NodeId,
+    /// Founders are numbered in order of species.
+    pub founder: u32,
+}
+
+impl Living {
+    pub fn states(&self, index: usize, width: usize) -> &[f64] {
+        &self.values[index * width..][..width]
+    }
+
+    #[inline]
+    fn swap_remove(&mut self, index: usize, width: usize) -> Member {
+        if width > 0 {
+            let last = self.values.len() - width;
+            self.values.copy_within(last.., index * width);
+            self.values.truncate(last);
+        }
+        self.members.swap_remove(index)
+    }
+}
+
+/// The children of the present event. They are complete before anything changes, so an error
+/// leaves the population and the tree as they were.
+#[derive(Default)]
+pub struct Litter {
+    children: Vec<Newborn>,
+    values: Vec<f64>,
+    /// The species whose populations have changed since the propensities were computed.
+    pub changed: Vec<SpeciesId>,
+    pub are_all_changed: bool,
+}
+
+/// A species with the place of its states in [`Litter::values`].
+type Form = (SpeciesId, Range<usize>);
+
+struct Newborn {
+    born: Form,
+    /// What a conversion makes of it: another form, or death.
+    converted: Option<Option<Form>>,
+}
+
+impl Newborn {
+    fn survivor(&self) -> Option<&Form> {
+        self.converted.as_ref().map_or(Some(&self.born), Option::as_ref)
+    }
+}
+
+/// Where the states of a new individual come from.
+#[derive(Clone, Copy)]
+enum Origin<'a> {
+    Founder,
+    Birth(Individual<'a>, &'a [(StateId, FormulaId)]),
+    Conversion(Individual<'a>),
+}
+
+impl Simulation {
+    pub(super) fn found(&mut self, grammar: &Grammar, id: SpeciesId) -> Result<(), Diagnostic> {
+        let species = &grammar.species[id.at()];
+        if self.state_values + species.width > MAX_STATE_VALUES {
+            return Err(too_many_states(species.span));
+        }
+        let mut values = std::mem::take(&mut self.litter.values);
+        values.clear();
+        self.make_states(species, Origin::Founder, &mut values)?;
+        let time = self.environment.time;
+        let tree = self.tree.as_mut().and_then(|tree| tree.with_room(1, values.len(), time));
+        let node = tree.map_or(NodeId(0), |tree| tree.add(None, time, Some(id), &values));
+        self.admit(id, Member { node, founder: self.population }, &values);
+        self.cost += values.len() as u64 / 4;
+        self.litter.values = values;
+        self.litter.are_all_changed = true;
+        Ok(())
+    }
+
+    #[inline]
+    fn admit(&mut self, species: SpeciesId, member: Member, values: &[f64]) {
+        let living = &mut self.living[species.at()];
+        living.members.push(member);
+        if !values.is_empty() {
+            living.values.extend_from_slice(values);
+            self.state_values += values.len();
+        }
+        self.population += 1;
+    }
+
+    /// Replaces a random individual of a species by the children of a branch.
+    #[inline]
+    pub(super) fn replace(
+        &mut self,
+        grammar: &Grammar,
+        id: SpeciesId,
+        branch: &Branch,
+    ) -> Result<(), Diagnostic> {
+        let species = &grammar.species[id.at()];
+        let index = self.random.get_mut().below(self.living[id.at()].members.len() as u32) as usize;
+        let mut children = std::mem::take(&mut self.litter.children);
+        let mut values = std::mem::take(&mut self.litter.values);
+        children.clear();
+        values.clear();
+        let parent = (species, self.living[id.at()].states(index, species.width));
+        for child in &branch.children {
+            let origin = Origin::Birth(parent, &child.assignments);
+            children.push(self.conceive(grammar, child.species, origin, &mut values)?);
+            if self.state_values + values.len() > MAX_STATE_VALUES {
+                return Err(too_many_states(branch.span));
+            }
+        }
+        let survivors = children.iter().filter_map(Newborn::survivor).count();
+        if self.population as usize + survivors - 1 > self.population_limit as usize {
+            return Err(overpopulation(Some(branch.span), self.population_limit));
+        }
+        let parent = self.living[id.at()].swap_remove(index, species.width);
+        (self.population, self.state_values) =
+            (self.population - 1, self.state_values - species.width);
+        self.count(id, -1.0);
+        self.deliver(parent, &children, &values);
+        self.cost += (values.len() + children.len()) as u64 / 4;
+        (self.litter.children, self.litter.values) = (children, values);
+        Ok(())
+    }
+
+    #[inline]
+    fn count(&mut self, species: SpeciesId, change: f64) {
+        self.environment.populations[species.at()] += change;
+        if self.litter.changed.last() != Some(&species) {
+            self.litter.changed.push(species);
+        }
+    }
+
+    #[inline]
+    fn deliver(&mut self, parent: Member, children: &[Newborn], values: &[f64]) {
+        let time = self.environment.time;
+        let room = 2 * children.len() + 1;
+        let mut tree = self.tree.as_mut().and_then(|tree| tree.with_room(room, values.len(), time));
+        let add = |tree: &mut Tree, parent, form: Option<&Form>| match form {
+            Some((species, range)) => {
+                tree.add(Some(parent), time, Some(*species), &values[range.clone()])
+            }
+            None => tree.add(Some(parent), time, None, &[]),
+        };
+        // Siblings lie side by side in the tree, and what they are converted to follows them.
+        let first = tree.as_ref().map_or(0, |tree| tree.len());
+        if let Some(tree) = &mut tree {
+            for form in children
+                .iter()
+                .map(|child| Some(&child.born))
+                .chain(children.is_empty().then_some(None))
+            {
+                add(tree, parent.node, form);
+            }
+            for (index, child) in children.iter().enumerate() {
+                if let Some(result) = &child.converted {
+                    add(tree, NodeId::new(first + index), result.as_ref());
+                }
+            }
+        }
+        let mut converted = first + children.len();
+        for (index, child) in children.iter().enumerate() {
+            let node =
+                NodeId::new(if child.converted.is_some() { converted } else { first + index });
+            converted += usize::from(child.converted.is_some());
+            if let Some((species, range)) = child.survivor() {
+                self.admit(*species, Member { node, ..parent }, &values[range.clone()]);
+                self.count(*species, 1.0);
+            }
+        }
+    }
+
+    #[inline]
+    fn conceive(
+        &self,
+        grammar: &Grammar,
+        id: SpeciesId,
+        origin: Origin,
+        values: &mut Vec<f64>,
+    ) -> Result<Newborn, Diagnostic> {
+        let (species, start) = (&grammar.species[id.at()], values.len());
+        if species.width > 0 {
+            self.make_states(species, origin, values)?;
+        }
+        let born = (id, start..values.len());
+        let holds = |conversion: &&Conversion| {
+            self.heredity(Some((species, &values[start..])))
+                .value(&self.formulas[conversion.condition.at()])
+                != 0.0
+        };
+        let converted = match species.conversions.iter().find(holds).map(|it| it.target) {
+            Some(Some(target)) => {
+                let own = values[start..].to_vec();
+                self.make_states(
+                    &grammar.species[target.at()],
+                    Origin::Conversion((species, &own)),
+                    values,
+                )?;
+                Some(Some((target, born.1.end..values.len())))
+            }
+            Some(None) => Some(None),
+            None => None,
+        };
+        Ok(Newborn { born, converted })
+    }
+
+    fn heredity<'a>(&'a self, individual: Option<Individual<'a>>) -> Heredity<'a> {
+        let (environment, random) = (&self.environment, &self.random);
+        Heredity { environment, individual, random, element: 0, fault: Cell::new(None) }
+    }
+
+    /// Appends the states of a new individual.
+    fn make_states(
+        &self,
+        species: &Species,
+        origin: Origin,
+        values: &mut Vec<f64>,
+    ) -> Result<(), Diagnostic> {
+        let (source, assignments) = match origin {
+            Origin::Founder => (None, &[][..]),
+            Origin::Birth(parent, assignments) => (Some(parent), assignments),
+            Origin::Conversion(former) => (Some(former), &[][..]),
+        };
+        let mut heredity = self.heredity(source);
+        for field in &species.fields {
+            let inherited = source.map_or(&[][..], |(owner, all)| owner.state(field.state, all));
+            let shared = inherited.len().min(field.length);
+            let assigned = assignments.iter().find(|(state, _)| *state == field.state);
+            let mut compute = |id, elements, values: &mut _| {
+                self.compute(&mut heredity, field.state, id, elements, values)
+            };
+            if let Some(&(_, value)) = assigned {
+                compute(value, 0..field.length, values)?;
+                continue;
+            }
+            match (field.next, origin) {
+                (Some(next), Origin::Birth(..)) => compute(next, 0..shared, values)?,
+                _ => values.extend_from_slice(&inherited[..shared]),
+            }
+            compute(field.initial, shared..field.length, values)?;
+        }
+        Ok(())
+    }
+
+    fn compute(
+        &self,
+        heredity: &mut Heredity,
+        state: StateId,
+        id: FormulaId,
+        elements: Range<usize>,
+        values: &mut Vec<f64>,
+    ) -> Result<(), Diagnostic> {
+        for element in elements {
+            heredity.element = element;
+            let value = heredity.value(&self.formulas[id.at()]);
+            if value.is_finite() && heredity.fault.get_mut().is_none() {
+                values.push(value);
+                continue;
+            }
+            let fault = heredity.fault.take().unwrap_or_else(|| "it is not a finite number".into());
+            let message =
+                format!("the state `{}` gets no value: {fault}", self.grammar.states[state.at()]);
+            let hint = "check the formula for every value that it can read";
+            return Err(Diagnostic::error(self.grammar.spans[id.at()], message).hint(hint));
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+pub fn overpopulation(span: Option<Span>, limit: u32) -> Diagnostic {
+    Diagnostic::error(span, format!("the population has reached the limit of {limit} individuals"))
+        .hint(
+            "end the run sooner with `until` or `stop when`, or raise the option `max-population`",
+        )
+}
+
+#[cold]
+fn too_many_states(span: Span) -> Diagnostic {
+    let message =
+        format!("the states of the living have reached the limit of {MAX_STATE_VALUES} values");
+    Diagnostic::error(span, message).hint("use shorter vectors, or end the run sooner")
+}

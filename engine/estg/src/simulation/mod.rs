@@ -1,0 +1,322 @@
+//! One trajectory of a grammar, by Gillespie's direct method.
+
+mod birth;
+mod clock;
+mod interval;
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use bindery_base::choice::WeightedChoice;
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::number::significant;
+use bindery_base::random::Random;
+use bindery_base::run::RunSettings;
+
+use self::birth::Litter;
+use self::birth::Living;
+use self::clock::{Clock, Step};
+use crate::formula::{self, Environment, Formula, Leaf};
+use crate::grammar::{FormulaId, Grammar, Rule, Species, SpeciesId};
+use crate::options;
+use crate::tree::Tree;
+
+/// The most events in a row that take no time.
+const MAX_INSTANT_EVENTS: u32 = 20_000_000;
+
+/// A wait shorter than this comes from the rate `inf`.
+const INSTANT: f64 = 1e-50;
+
+pub struct Simulation {
+    pub grammar: Arc<Grammar>,
+    formulas: Vec<Formula>,
+    pub environment: Environment,
+    /// By species.
+    pub living: Vec<Living>,
+    /// By species, how many founders it has.
+    pub founders: Vec<u32>,
+    /// By species and branch.
+    pub firings: Vec<Vec<u64>>,
+    pub tree: Option<Tree>,
+    pub events: u64,
+    pub null_events: u64,
+    /// A stop condition has held.
+    pub is_stopped: bool,
+    is_loaded: bool,
+    population: u32,
+    population_limit: u32,
+    /// The number of values in the states of all the living.
+    state_values: usize,
+    random: RefCell<Random>,
+    /// By species, the propensities that do not read the time.
+    steady: WeightedChoice,
+    /// The species whose rates read the time.
+    timed: Vec<SpeciesId>,
+    /// By species, those whose steady propensities change with its population.
+    dependents: Vec<Vec<SpeciesId>>,
+    /// A rate or a condition reads the time.
+    reads_time: bool,
+    clock: Clock,
+    next: Option<Step>,
+    instant_events: u32,
+    litter: Litter,
+    /// The work done since it was last taken.
+    cost: u64,
+}
+
+impl Simulation {
+    /// [`Self::load`] must finish before anything else is done.
+    pub fn new(
+        grammar: Arc<Grammar>,
+        settings: &RunSettings,
+        has_tree: bool,
+    ) -> Result<Self, Diagnostic> {
+        let formulas = grammar.folded(&settings.parameters)?;
+        let population_limit = options::population_limit(settings)?;
+        let founders = grammar.species.iter().map(|it| founder_count(&grammar, &formulas, it));
+        let founders = founders.collect::<Result<Vec<_>, _>>()?;
+        if founders.iter().sum::<f64>() > population_limit.into() {
+            return Err(birth::overpopulation(None, population_limit));
+        }
+        let (timed, dependents) = dependencies(&grammar, &formulas);
+        let mut conditions = grammar.latches.iter().map(|latch| &latch.1).chain(&grammar.stops);
+        let (count, time) = (grammar.species.len(), settings.start_time.unwrap_or(0.0));
+        let branches = |species: &Species| species.rule.as_ref().map_or(0, |it| it.branches.len());
+        Ok(Self {
+            environment: Environment {
+                latches: vec![false; grammar.latches.len()],
+                populations: founders.clone(),
+                time,
+            },
+            living: vec![Living::default(); count],
+            founders: founders.iter().map(|&count| count as u32).collect(),
+            firings: grammar.species.iter().map(|species| vec![0; branches(species)]).collect(),
+            tree: has_tree.then(Tree::default),
+            events: 0,
+            null_events: 0,
+            is_stopped: false,
+            is_loaded: false,
+            population: 0,
+            population_limit,
+            state_values: 0,
+            random: RefCell::new(Random::new(settings.seed, settings.stream)),
+            steady: WeightedChoice::new(count),
+            reads_time: !timed.is_empty()
+                || conditions.any(|id| formula::reads_time(&formulas[id.at()])),
+            timed,
+            dependents,
+            clock: Clock::new(),
+            next: None,
+            instant_events: 0,
+            litter: Litter::default(),
+            cost: 0,
+            formulas,
+            grammar,
+        })
+    }
+
+    /// Makes founders while there is work left. Gives the fraction made, until all are.
+    pub fn load(&mut self, work: &mut u64) -> Result<Option<f64>, Diagnostic> {
+        if self.is_loaded {
+            return Ok(None);
+        }
+        let grammar = self.grammar.clone();
+        for species in grammar.species_ids() {
+            while self.living[species.at()].members.len() < self.founders[species.at()] as usize {
+                if *work == 0 {
+                    return Ok(Some(
+                        f64::from(self.population) / f64::from(self.founders.iter().sum::<u32>()),
+                    ));
+                }
+                self.found(&grammar, species)?;
+                self.charge(work);
+            }
+        }
+        self.is_loaded = true;
+        self.test_conditions();
+        Ok(None)
+    }
+
+    fn charge(&mut self, work: &mut u64) {
+        *work = work.saturating_sub(1 + std::mem::take(&mut self.cost));
+    }
+
+    /// When [`Self::step`] will next do something. It is infinite if nothing can happen.
+    #[inline]
+    pub fn next_time(&mut self) -> Result<f64, Diagnostic> {
+        if let Some(step) = self.next {
+            return Ok(step.time);
+        }
+        self.refresh()
+            .and_then(|()| self.draw_step())
+            .map(|step| self.next.insert(step).time)
+            .map_err(|it| self.dated(it))
+    }
+
+    /// Moves to [`Self::next_time`], does what happens there, and takes the cost from `work`.
+    /// `grammar` is this simulation's own.
+    #[inline]
+    pub fn step(&mut self, grammar: &Grammar, work: &mut u64) -> Result<(), Diagnostic> {
+        let Some(Step { time, bound }) = self.next.take() else { return Ok(()) };
+        let wait = time - std::mem::replace(&mut self.environment.time, time);
+        if let Some(bound) = bound {
+            self.instant_events = if wait < INSTANT { self.instant_events + 1 } else { 0 };
+            self.try_candidate(grammar, bound).map_err(|error| self.dated(error))?;
+        }
+        self.test_conditions();
+        self.charge(work);
+        Ok(())
+    }
+
+    #[inline]
+    fn try_candidate(&mut self, grammar: &Grammar, bound: f64) -> Result<(), Diagnostic> {
+        let Some(id) = self.choose_species(bound)? else {
+            self.null_events += 1;
+            return Ok(());
+        };
+        let species = &grammar.species[id.at()];
+        let Some(rule) = &species.rule else { return Ok(()) };
+        if self.instant_events > MAX_INSTANT_EVENTS {
+            let message = format!(
+                "time stands still: the limit is {MAX_INSTANT_EVENTS} events at one instant"
+            );
+            return Err(Diagnostic::error(rule.span, message).hint("give this rule a finite rate"));
+        }
+        let uniform = self.random.get_mut().uniform();
+        let value = |id: FormulaId| self.environment.value(&self.formulas[id.at()]);
+        let branch =
+            formula::pick(rule.branches.iter().map(|it| it.probability.map(value)), uniform)
+                .map_err(|fault| wrong_probabilities(species, rule, &fault))?;
+        self.replace(grammar, id, &rule.branches[branch])?;
+        self.firings[id.at()][branch] += 1;
+        self.events += 1;
+        Ok(())
+    }
+
+    /// The latches that are not yet set, and the stop conditions.
+    fn pending_conditions(&self) -> impl Iterator<Item = FormulaId> {
+        let latches = self.grammar.latches.iter().zip(&self.environment.latches);
+        let unset = latches.filter(|(_, is_set)| !**is_set).map(|(latch, _)| latch.1);
+        unset.chain(self.grammar.stops.iter().copied())
+    }
+
+    #[inline]
+    fn test_conditions(&mut self) {
+        let (grammar, environment) = (&self.grammar, &mut self.environment);
+        let holds = |it: &Environment, id: FormulaId| it.value(&self.formulas[id.at()]) != 0.0;
+        while let Some(latch) = (0..grammar.latches.len()).find(|&latch| {
+            !environment.latches[latch] && holds(environment, grammar.latches[latch].1)
+        }) {
+            environment.latches[latch] = true;
+            self.litter.are_all_changed = true;
+        }
+        self.is_stopped = grammar.stops.iter().any(|&stop| holds(environment, stop));
+        self.cost += (grammar.latches.len() + grammar.stops.len()) as u64 / 4;
+    }
+
+    /// Brings the steady propensities up to date.
+    #[inline]
+    fn refresh(&mut self) -> Result<(), Diagnostic> {
+        if std::mem::take(&mut self.litter.are_all_changed) {
+            self.litter.changed = self.grammar.species_ids().collect();
+        }
+        while let Some(changed) = self.litter.changed.pop() {
+            self.cost += self.dependents[changed.at()].len() as u64 / 4;
+            for &species in &self.dependents[changed.at()] {
+                self.steady.set(species.at(), self.propensity(species)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// The population and rate of a species whose rule is in force.
+    fn living_rate(&self, species: SpeciesId) -> Option<(f64, FormulaId)> {
+        let count = self.environment.populations[species.at()];
+        Some((
+            count,
+            self.grammar.species[species.at()].rule.as_ref().filter(|_| count > 0.0)?.rate,
+        ))
+    }
+
+    #[inline]
+    fn propensity(&self, id: SpeciesId) -> Result<f64, Diagnostic> {
+        let (species, count) =
+            (&self.grammar.species[id.at()], self.environment.populations[id.at()]);
+        let Some(rule) = species.rule.as_ref().filter(|_| count > 0.0) else { return Ok(0.0) };
+        let rate = self.environment.value(&self.formulas[rule.rate.at()]);
+        Ok(count * checked_rate(&self.grammar, species, rule, rate)?)
+    }
+
+    #[cold]
+    fn dated(&self, mut error: Diagnostic) -> Diagnostic {
+        error.message =
+            format!("at time {}, {}", significant(self.environment.time, 6), error.message);
+        error
+    }
+}
+
+/// The species whose rates read the time, and for each species the others that depend on it.
+fn dependencies(grammar: &Grammar, formulas: &[Formula]) -> (Vec<SpeciesId>, Vec<Vec<SpeciesId>>) {
+    let (mut timed, mut dependents) = (Vec::new(), vec![Vec::new(); grammar.species.len()]);
+    for (species, rule) in grammar.rules() {
+        let rate = &formulas[rule.rate.at()];
+        if formula::reads_time(rate) {
+            timed.push(species);
+            continue;
+        }
+        dependents[species.at()].push(species);
+        formula::visit(rate, &mut |leaf| {
+            if let Leaf::Population(read) = leaf
+                && dependents[read.at()].last() != Some(&species)
+            {
+                dependents[read.at()].push(species);
+            }
+        });
+    }
+    (timed, dependents)
+}
+
+pub fn founder_count(
+    grammar: &Grammar,
+    formulas: &[Formula],
+    species: &Species,
+) -> Result<f64, Diagnostic> {
+    let Some(id) = species.founders else { return Ok(0.0) };
+    let count = formulas[id.at()].as_constant().unwrap_or(f64::NAN);
+    if count >= 0.0 && (count - count.round()).abs() < 1e-9 {
+        return Ok(count.round());
+    }
+    let message =
+        format!("`{}` cannot start with {} individuals", species.name, significant(count, 8));
+    let hint = "give a whole number of 0 or more, if need be with `round`";
+    Err(Diagnostic::error(grammar.spans[id.at()], message).hint(hint))
+}
+
+#[inline]
+pub fn checked_rate(
+    grammar: &Grammar,
+    species: &Species,
+    rule: &Rule,
+    rate: f64,
+) -> Result<f64, Diagnostic> {
+    if (0.0..f64::INFINITY).contains(&rate) {
+        return Ok(rate);
+    }
+    let (state, hint) = match rate < 0.0 {
+        true => (
+            format!("negative ({})", significant(rate, 6)),
+            "keep it at 0 or more with `max(0, ...)`",
+        ),
+        false => {
+            ("undefined".into(), "look for a division by zero; a step without delay has rate `inf`")
+        }
+    };
+    let message = format!("the rate of `{}` is {state}", species.name);
+    Err(Diagnostic::error(grammar.spans[rule.rate.at()], message).hint(hint))
+}
+
+#[cold]
+pub fn wrong_probabilities(species: &Species, rule: &Rule, fault: &str) -> Diagnostic {
+    Diagnostic::error(rule.span, format!("in the rule of `{}` {fault}", species.name))
+        .hint("each must lie in [0, 1] and they must add up to 1: see `clamp(p, 0, 1)` and `ow`")
+}

@@ -1,0 +1,112 @@
+//! The syntax tree.
+
+use bindery_base::expr::Expr;
+use bindery_base::source::Span;
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Statement {
+    Rule(Rule),
+    Define {
+        kind: Defined,
+        name: Name,
+        value: Expression,
+    },
+    State(State),
+    /// No target means death.
+    Convert {
+        species: Name,
+        target: Option<Name>,
+        condition: Expression,
+    },
+    Init {
+        species: Name,
+        count: Expression,
+    },
+    Until(f64, Span),
+    Stop(Expression),
+    Seed(u64, Span),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Defined {
+    Param,
+    Let,
+    Latch,
+}
+
+#[derive(Debug)]
+pub struct Rule {
+    pub species: Name,
+    pub rate: Expression,
+    pub branches: Vec<Branch>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Branch {
+    pub children: Vec<Child>,
+    /// Nothing for `ow`.
+    pub probability: Option<Expression>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Child {
+    pub species: Name,
+    pub assignments: Vec<(Name, Expression)>,
+}
+
+#[derive(Debug)]
+pub struct State {
+    pub name: Name,
+    pub length: u32,
+    pub species: Vec<Name>,
+    pub initial: Expression,
+    pub next: Option<Expression>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Expression {
+    pub term: Term,
+    pub span: Span,
+}
+
+pub type Term = Expr<Atom>;
+
+#[derive(Debug)]
+pub enum Atom {
+    Name(Name),
+    Population(Name),
+    /// An element of a vector, counted from 1.
+    Element(Name, u32),
+    Call(Name, Vec<Term>),
+    /// Values, each with its probability or `ow`.
+    Choose(Vec<(Term, Option<Term>)>, Span),
+}
+
+/// The words that start a statement, with its form.
+pub const STATEMENTS: [(&str, &str); 9] = [
+    ("param", "param NAME = VALUE"),
+    ("let", "let NAME = EXPRESSION"),
+    ("latch", "latch NAME when CONDITION"),
+    ("state", "state NAME of SPECIES = FIRST next LATER"),
+    ("convert", "convert SPECIES to SPECIES when CONDITION"),
+    ("init", "init SPECIES COUNT"),
+    ("until", "until TIME"),
+    ("stop", "stop when CONDITION"),
+    ("seed", "seed NUMBER"),
+];
+
+/// Words that have a meaning in expressions, and so cannot name a value or a state.
+pub const RESERVED: [&str; 11] =
+    ["if", "then", "else", "and", "or", "not", "time", "inf", "ow", "every", "next"];
+
+/// What `inf` stands for, as in eSTGt.
+pub const INFINITE_RATE: f64 = 1e100;

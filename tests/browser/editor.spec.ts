@@ -71,12 +71,12 @@ test("a dead rule is greyed, with the reason in the list of problems", async ({ 
 test("a model of 5 MB opens, and stays editable", async ({ ide }) => {
   const constant = (_: unknown, index: number): string =>
     `%var: 'constant ${index}' ${index} * 2 // ${"and some words about it ".repeat(3)}\n`;
-  const text = DECAY + Array.from({ length: 46_000 }, constant).join("");
+  const text = DECAY + Array.from({ length: 47_000 }, constant).join("");
   expect(text.length).toBeGreaterThan(5e6);
   await ide.open({ "large.ka": text });
   await ide.editor.press("Control+End");
   await ide.page.keyboard.type("%obs: 'Z' |Z()|");
-  await expect(ide.button("large.ka:46006")).toBeVisible();
+  await expect(ide.button("large.ka:47006")).toBeVisible();
   await ide.saved();
   await ide.page.reload();
   await ide.editor.press("Control+End");

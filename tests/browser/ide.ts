@@ -42,6 +42,15 @@ export class Ide {
     return this.page.locator("section", { has: tab }).getByRole("tabpanel");
   }
 
+  /** Shows each tab in turn, once its content has come. */
+  async visitTabs(check: (name: string) => Promise<void>): Promise<void> {
+    for (const tab of await this.page.getByRole("tab").all()) {
+      await tab.click();
+      await expect(this.page.locator("[aria-busy=true]")).toHaveCount(0);
+      await check(await tab.innerText());
+    }
+  }
+
   async fill(fields: Record<string, string | number>): Promise<void> {
     for (const [name, value] of Object.entries(fields)) await this.field(name).fill(String(value));
   }
@@ -49,6 +58,13 @@ export class Ide {
   async choose(menu: string, item: string): Promise<void> {
     await this.button(menu).click();
     await this.button(item).click();
+  }
+
+  /** Picks one of the language's run options. */
+  async option(name: string, choice: string): Promise<void> {
+    await this.button("Options").click();
+    await this.find("combobox", name).selectOption(choice);
+    await this.page.keyboard.press("Escape");
   }
 
   /** Opens files on disk, or texts by name, as a new project. */

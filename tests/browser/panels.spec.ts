@@ -1,6 +1,5 @@
-// The pictures of a Kappa model and of its mixture, the gallery, and the layout.
+// The pictures of a Kappa model and of its mixture, and the layout.
 
-import { examples } from "../../scripts/content";
 import { columns, expect, test, yeast } from "./support";
 
 test("the contact map follows the text, and stays, dimmed, while that is wrong", async ({
@@ -78,16 +77,6 @@ test("a complex of 50,000 agents is summarised", async ({ ide }) => {
   const panel = await ide.tab("Snapshot");
   await expect(panel).toContainText(/50,?000 agents in 1 complex/);
   expect(await panel.locator("*").count()).toBeLessThan(5000);
-});
-
-test("every example has its picture, and opens with its notes", async ({ ide }) => {
-  await ide.button("Examples").click();
-  for (const { title } of examples()) {
-    await expect(ide.button(title).locator("polyline").first(), title).toBeAttached();
-  }
-  await ide.button(examples()[1].title).click();
-  await expect(ide.find("region", "Text").getByRole("listitem")).toHaveCount(2);
-  await ide.run();
 });
 
 test("the page fits its window with a large model, and its panes resize", async ({ ide }) => {

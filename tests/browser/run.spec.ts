@@ -34,17 +34,21 @@ test("an empty seed is random, and is shown so that the run can be repeated", as
 
 test("rows equal the command line's, through steps, pauses and a raised limit", async ({ ide }) => {
   const seed = "18446744073709551615";
-  await ide.fill({ Seed: seed, "Time limit": 100_000, "Plot period": 50 });
+  await ide.fill({ Seed: seed, "Time limit": "", "Plot period": 50 });
   await ide.button("Step").click();
   await expect(ide.status).toHaveText(/^Paused.* 1 event /);
   await ide.button("Step").click();
   await expect(ide.status).toHaveText(/^Paused.* 2 events /);
   await ide.run(/^Running/);
   await ide.pause();
-  await ide.run();
-  await ide.fill({ "Time limit": 101_000 });
-  await ide.run(/^Finished · t = 101000/);
-  expect(await ide.csv()).toBe(bindery(["run", ABC, "-l", "101000", "-p", "50", "-seed", seed]));
+  // The limits follow from where the run was caught, so no speed of the machine is assumed.
+  const paused = Math.ceil(Number(/t = (\S+)/.exec(await ide.status.innerText())?.[1]));
+  const limits = [paused + 100, paused + 300].map(String);
+  for (const limit of limits) {
+    await ide.fill({ "Time limit": limit });
+    await ide.run(new RegExp(`^Finished · t = ${limit} `));
+  }
+  expect(await ide.csv()).toBe(bindery(["run", ABC, "-l", limits[1], "-p", "50", "-seed", seed]));
 });
 
 test("the yeast model runs while one types, pauses, and goes on", async ({ ide }) => {

@@ -1,19 +1,9 @@
 // Names stay text, and the page is usable with assistive technology.
 
 import { AxeBuilder } from "@axe-core/playwright";
-import type { Ide } from "./ide";
 import { expect, test } from "./support";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
-
-/** Shows each tab in turn. */
-async function visitTabs(ide: Ide, check: (name: string) => Promise<void>): Promise<void> {
-  for (const tab of await ide.page.getByRole("tab").all()) {
-    await tab.click();
-    await expect(ide.page.locator("[aria-busy=true]")).toHaveCount(0);
-    await check(await tab.innerText());
-  }
-}
 
 test("names that look like markup or formulas stay text in every view and export", async ({
   ide,
@@ -46,11 +36,12 @@ test("names that look like markup or formulas stay text in every view and export
   await ide.button("Start").click();
   await expect(ide.find("group", "Legend")).toContainText(MARKUP);
   expect(await ide.csv()).not.toMatch(/(^|,)"?=/m);
-  await visitTabs(ide, (name) => expect(ide.page.locator("img[onerror]"), name).toHaveCount(0));
+  await ide.visitTabs((name) => expect(ide.page.locator("img[onerror]"), name).toHaveCount(0));
 });
 
 for (const colorScheme of ["light", "dark"] as const) {
   test(`axe-core finds no serious fault in the ${colorScheme} theme`, async ({ ide }) => {
+    test.slow();
     const audit = async (place: string, within = "html"): Promise<void> => {
       const { violations } = await new AxeBuilder({ page: ide.page }).include(within).analyze();
       const serious = violations.filter(
@@ -67,7 +58,7 @@ for (const colorScheme of ["light", "dark"] as const) {
     await ide.fill({ Runs: 2 });
     await ide.button("Start").click();
     await expect(ide.find("note", "Experiment summary")).toContainText("2 runs");
-    await visitTabs(ide, (name) => audit(name, ".pane:has([role=tab]:focus)"));
+    await ide.visitTabs((name) => audit(name, ".pane:has([role=tab]:focus)"));
 
     await ide.tab("Problems");
     await ide.append("%obs: 'Z' |Z()|");

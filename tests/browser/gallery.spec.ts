@@ -1,0 +1,27 @@
+// Every example, from its card to its curves.
+
+import { examples } from "../../scripts/content";
+import { expect, test } from "./support";
+
+test("every example has its picture", async ({ ide }) => {
+  await ide.button("Examples").click();
+  for (const { title } of examples()) {
+    await expect(ide.button(title).locator("polyline").first(), title).toBeAttached();
+  }
+});
+
+for (const language of new Set(examples().map((example) => example.language))) {
+  test(`every ${language} example opens with its notes, and runs`, async ({ ide }) => {
+    test.slow();
+    for (const { title } of examples().filter((example) => example.language === language)) {
+      await test.step(title, async () => {
+        await ide.openExample(title);
+        await expect(ide.page.locator(".notes li")).toHaveCount(2);
+        await ide.run();
+        await expect(ide.find("img", "Plot").locator("svg[x] polyline").first()).toBeAttached();
+        await expect(ide.find("region", "Model").locator("svg.picture").first()).toBeVisible();
+        await expect(ide.find("list", "Problems")).not.toContainText(/Error|Warning/);
+      });
+    }
+  });
+}

@@ -1,0 +1,42 @@
+// From a run of a Kappa model to its queries, stories and influences.
+
+import { DECAY, expect, test } from "./support";
+
+test("Run leads to a histogram of bond lifetimes, and to a story", async ({ ide }) => {
+  await ide.fill({ "Time limit": 20, Seed: 1 });
+  await ide.run();
+  const rows = await ide.csv();
+  await ide.tab("Queries");
+  await ide.button("Record this run").click();
+  await expect(ide.find("region", "Histogram of lifetime")).toBeVisible();
+
+  const why = await ide.tab("Why");
+  await expect(ide.find("table", "Stories")).toBeVisible();
+  await expect(why.getByRole("region", { name: /^Story of/ })).toBeVisible();
+  await ide.tab("Plot");
+  expect(await ide.csv(), "recording leaves the run as it was").toBe(rows);
+});
+
+test("the influence of rules on each other is measured and drawn", async ({ ide }) => {
+  await ide.fill({ "Time limit": 20, Seed: 1 });
+  await ide.run();
+  await ide.tab("Influence");
+  await ide.button("Measure influence").click();
+  await expect(ide.find("region", "Dynamic influence network")).toContainText("A binds B");
+});
+
+test("an edited query is answered from the same recording", async ({ ide }) => {
+  await ide.open({
+    "decay.ka": DECAY,
+    "deaths.katie": "query 'deaths'\nmatch e:{ -A() }\nreturn { 'when': time[e] }\n",
+  });
+  await ide.run();
+  const panel = await ide.tab("Queries");
+  await ide.button("Record this run").click();
+  await expect(panel).toContainText("100 rows");
+
+  await ide.button("deaths.katie").click();
+  await ide.editor.fill("query 'deaths'\nmatch e:{ -A() }\nreturn { 'twice': 2 * time[e] }\n");
+  await expect(ide.find("columnheader", "twice")).toBeVisible();
+  await expect(ide.page.getByText("From an older text")).toBeHidden();
+});

@@ -105,6 +105,7 @@ export class Editor {
       languageHelp(this.name, this.host),
       EditorState.allowMultipleSelections.of(true),
       EditorView.contentAttributes.of(label),
+      EditorView.lineWrapping,
       EditorView.updateListener.of((update) => this.notice(update)),
       // The page opens dropped files; the editor would paste them.
       EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),

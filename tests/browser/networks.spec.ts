@@ -39,7 +39,10 @@ test("variations are run one at a time, or overlaid", async ({ ide }) => {
 test("the token game is played to its end, and undone", async ({ ide }) => {
   await ide.open({ "decay.lbs": `${DECAY}init A 2\n` });
   const panel = await ide.tab("Petri net");
-  await ide.find("region", "Petri net").getByRole("button", { name: /^A -> B/ }).click();
+  await ide
+    .find("region", "Petri net")
+    .getByRole("button", { name: /^A -> B/ })
+    .click();
   await expect(panel).toContainText("Fired so far: 1.");
   await ide.button("t1: A -> B").click();
   await expect(panel).toContainText("No transition can fire. Fired so far: 2.");

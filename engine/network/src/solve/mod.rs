@@ -1,5 +1,6 @@
 //! The two ways to follow a network through time.
 
+mod chooser;
 mod deterministic;
 mod events;
 mod monomial;

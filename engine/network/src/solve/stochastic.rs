@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use bindery_base::choice::WeightedChoice;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
 use bindery_base::random::Random;
 use bindery_base::sampler::rounding;
 
+use super::chooser::{Chooser, Scan, Thinning};
 use super::events::Agenda;
 use super::propensity::Dependencies;
 use super::timing::is_smooth;
@@ -77,62 +77,6 @@ pub(crate) fn whole_populations(
     Ok(warning)
 }
 
-/// Picks a reaction in proportion to its propensity.
-trait Chooser {
-    fn set(&mut self, reaction: usize, propensity: f64);
-    fn total(&mut self) -> f64;
-    fn choose(&self, uniform: f64) -> usize;
-}
-
-impl Chooser for WeightedChoice {
-    #[inline(always)]
-    fn set(&mut self, reaction: usize, propensity: f64) {
-        WeightedChoice::set(self, reaction, propensity);
-    }
-
-    #[inline(always)]
-    fn total(&mut self) -> f64 {
-        WeightedChoice::total(self)
-    }
-
-    #[inline(always)]
-    fn choose(&self, uniform: f64) -> usize {
-        WeightedChoice::choose(self, uniform)
-    }
-}
-
-/// The propensities in a row, padded with zeros to a multiple of four.
-struct Scan {
-    propensities: Vec<f64>,
-    total: f64,
-}
-
-impl Chooser for Scan {
-    #[inline(always)]
-    fn set(&mut self, reaction: usize, propensity: f64) {
-        self.propensities[reaction] = propensity;
-    }
-
-    #[inline(always)]
-    fn total(&mut self) -> f64 {
-        let fours = self.propensities.as_chunks().0.iter();
-        self.total = fours.fold(0.0, |total, [a, b, c, d]| total + ((a + b) + (c + d)));
-        self.total
-    }
-
-    #[inline(always)]
-    fn choose(&self, uniform: f64) -> usize {
-        let (target, mut passed) = (uniform * self.total, 0.0);
-        let found = self.propensities.iter().position(|propensity| {
-            passed += propensity;
-            passed > target
-        });
-        // Rounding can carry the target past the last reaction that can fire.
-        let last = || self.propensities.iter().rposition(|&propensity| propensity > 0.0);
-        found.or_else(last).unwrap_or(0)
-    }
-}
-
 struct Stochastic<C> {
     network: Arc<Network>,
     dependencies: Dependencies,
@@ -156,10 +100,9 @@ pub(crate) fn stochastic(
 ) -> Result<Box<dyn Solver>, Diagnostic> {
     let count = network.reactions.len();
     if count <= MOST_SCANNED {
-        let scan = Scan { propensities: vec![0.0; count.next_multiple_of(4)], total: 0.0 };
-        Stochastic::with_chooser(network, state, random, scan)
+        Stochastic::with_chooser(network, state, random, Scan::new(count))
     } else {
-        Stochastic::with_chooser(network, state, random, WeightedChoice::new(count))
+        Stochastic::with_chooser(network, state, random, Thinning::new(count))
     }
 }
 
@@ -192,7 +135,7 @@ impl<C: Chooser + 'static> Stochastic<C> {
         while self.next_reaction < until && self.events < last {
             self.state.time = self.next_reaction;
             self.events += 1;
-            let changes = self.dependencies.changes(self.chooser.choose(self.random.uniform()));
+            let changes = self.dependencies.changes(self.chooser.choose(&mut self.random));
             for change in changes {
                 self.state.amounts[change.species as usize] += change.amount;
             }
@@ -211,7 +154,7 @@ impl<C: Chooser + 'static> Stochastic<C> {
     fn draw_next_reaction(&mut self) -> Result<(), Diagnostic> {
         let total = self.chooser.total();
         self.next_reaction = if total > 0.0 && total < f64::INFINITY {
-            self.state.time + self.random.exponential() / total
+            self.state.time + self.chooser.draw_wait(&mut self.random) / total
         } else if total == 0.0 {
             f64::INFINITY
         } else {

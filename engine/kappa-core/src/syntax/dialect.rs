@@ -18,10 +18,11 @@ impl Dialect {
         let mut in_agent = false;
         for run in tokens.windows(3) {
             let (this, next) = (run[0], run[1]);
-            let touches = this.span.end == next.span.start;
             match (this.kind, next.kind) {
-                (Kind::Name, Kind::Mark('(')) if touches => in_agent = true,
+                (Kind::Name, Kind::Mark('(')) => in_agent = true,
                 (Kind::Mark(')'), _) => in_agent = false,
+                // A unary rate looks like an agent: `@ k (n [mod] 2)`.
+                (Kind::Name, Kind::Mark('[')) if text[run[2].span.range()] == *"mod" => {}
                 (Kind::Name, Kind::Mark('[' | '{')) if in_agent => return Some(Self::Kappa4),
                 (Kind::Name | Kind::OldState, Kind::Mark('!' | '?') | Kind::OldState) => {
                     is_old |= in_agent;

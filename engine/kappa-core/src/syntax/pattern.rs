@@ -182,9 +182,9 @@ impl Parser<'_> {
             }
         }
         let has_slash = self.eat('/');
-        if self.eat_pair('+', '=') {
+        if self.eat_with_equals('+') {
             site.counter_change = Some(self.integer("a whole number")?);
-        } else if self.eat_pair('-', '=') {
+        } else if self.eat_with_equals('-') {
             site.counter_change = Some(-self.integer("a whole number")?);
         } else if has_slash {
             site.new_state = self.state()?;
@@ -209,9 +209,9 @@ impl Parser<'_> {
 
     fn counter_test(&mut self) -> Parse<Option<CounterTest>> {
         let what = "a whole number";
-        Ok(Some(if self.eat_pair('>', '=') {
+        Ok(Some(if self.eat_with_equals('>') {
             CounterTest::AtLeast(self.integer(what)?)
-        } else if self.eat_pair('<', '=') {
+        } else if self.eat_with_equals('<') {
             CounterTest::AtMost(self.integer(what)?)
         } else if self.at('<') || self.at('>') {
             return Err(self.unexpected("a counter test").hint("the tests are `=`, `>=` and `<=`"));
@@ -222,6 +222,11 @@ impl Parser<'_> {
         } else {
             CounterTest::Equal(self.integer("a whole number or a name")?)
         }))
+    }
+
+    /// As in KaSim, there may be a space inside `+=` and its like.
+    fn eat_with_equals(&mut self, mark: char) -> bool {
+        self.ahead(1).kind == Kind::Mark('=') && self.eat(mark) && self.eat('=')
     }
 
     fn integer(&mut self, what: &str) -> Parse<i64> {

@@ -61,3 +61,11 @@ fn a_file_that_reads_well_in_both_follows_the_others() {
     assert_eq!(count_of_last("%init: 1 A(x!1), A(x!1)"), "A(x[.])");
     assert_eq!(count_of_last("%init: 1 A(x[1]), A(x[1])"), "A(x)");
 }
+
+#[test]
+fn spaces_do_not_hide_the_dialect() {
+    let spaced = "%agent: A (x{a b}) A (x{#}) -> A (x{a}) @ 1";
+    assert_eq!(rewrites(spaced), rewrites(&spaced.replace("A (", "A(")));
+    let spaced = "%agent: A (x~a~b) %var: k 3 A (x~b), A () -> A (x~a), A () @ k (k [mod] 2)";
+    assert_eq!(rewrites(spaced), rewrites(&spaced.replace("A (", "A(")));
+}

@@ -75,3 +75,9 @@ fn symmetries_are_those_of_the_manuals_examples() {
         assert_eq!(factors, [1.0, pattern, whole], "{rule}");
     }
 }
+
+#[test]
+fn the_signs_of_counters_may_hold_a_space() {
+    let text = "%agent: A(n{=0 / +=5}) A(n{>=1 / -=1}) @ 1 A(n{<=3 / +=2}) @ 1";
+    assert_eq!(rewrites(&text.replace('=', " = ")), rewrites(text));
+}

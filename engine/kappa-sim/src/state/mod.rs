@@ -13,6 +13,7 @@ mod memo;
 mod mixture;
 mod pairs;
 mod readers;
+mod root_counts;
 mod root_set;
 mod search;
 mod values;

@@ -4,6 +4,7 @@ use bindery_base::random::Random;
 use rustc_hash::FxHashMap;
 
 use super::complexes::ComplexId;
+use super::root_counts::RootCounts;
 use super::worklist::Worklist;
 use crate::program::Program;
 use crate::program::case::PairId;
@@ -30,61 +31,6 @@ struct Tally {
 struct Group {
     total: u64,
     complexes: Vec<ComplexId>,
-}
-
-/// The number of roots of each paired component in each complex.
-enum RootCounts {
-    /// A row for each complex, where there are few such components. `columns` is by component.
-    Rows { counts: Vec<u32>, columns: Vec<usize>, width: usize },
-    /// Only counts above 0 have an entry.
-    Table(FxHashMap<(ComponentId, ComplexId), u32>),
-}
-
-impl RootCounts {
-    fn new(program: &Program) -> Self {
-        const WIDEST_ROW: usize = 16;
-        let mut width = 0;
-        let column = |pairs: &Vec<_>| {
-            let column = width;
-            width += usize::from(!pairs.is_empty());
-            column
-        };
-        let columns = program.pairs_of.iter().map(column).collect();
-        if width <= WIDEST_ROW {
-            Self::Rows { counts: Vec::new(), columns, width }
-        } else {
-            Self::Table(FxHashMap::default())
-        }
-    }
-
-    #[inline(always)]
-    fn get(&self, component: ComponentId, complex: ComplexId) -> u32 {
-        let count = match self {
-            Self::Rows { counts, columns, width } => {
-                counts.get(complex.at() * width + columns[component.at()])
-            }
-            Self::Table(counts) => counts.get(&(component, complex)),
-        };
-        count.copied().unwrap_or(0)
-    }
-
-    /// Gives the count before and after.
-    #[inline(always)]
-    fn add(&mut self, component: ComponentId, complex: ComplexId, change: i32) -> [u32; 2] {
-        let count = match self {
-            Self::Rows { counts, columns, width } => {
-                counts.resize(counts.len().max((complex.at() + 1) * *width), 0);
-                &mut counts[complex.at() * *width + columns[component.at()]]
-            }
-            Self::Table(counts) => counts.entry((component, complex)).or_insert(0),
-        };
-        let (old, new) = (*count, count.wrapping_add_signed(change));
-        *count = new;
-        if let (Self::Table(counts), 0) = (self, new) {
-            counts.remove(&(component, complex));
-        }
-        [old, new]
-    }
 }
 
 impl Pairs {

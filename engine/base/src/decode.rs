@@ -9,7 +9,7 @@ use crate::source::SourceFile;
 /// The largest model file that is read.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
 
-/// A file's text, with a note if its encoding had to be assumed.
+/// A file's text, with a note if there is none or its encoding had to be assumed.
 #[derive(Clone, Debug)]
 pub struct Decoded {
     pub file: SourceFile,
@@ -38,8 +38,8 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Decoded, Diagnostic> {
     let (encoding, bytes) = Encoding::of(bytes);
     let (text, malformed) = encoding.decode(bytes);
     // Old DOS editors end a file with Ctrl-Z.
-    let text = text.trim_end_matches('\x1a');
-    if is_binary(text) {
+    let text = without_colour_codes(text.trim_end_matches('\x1a'));
+    if is_binary(&text) {
         return Err(refuse("a binary file, not the text of a model"));
     }
     if malformed {
@@ -49,7 +49,22 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Decoded, Diagnostic> {
         Diagnostic::note(None, format!("{name} is not UTF-8, so it was read as Windows-1252"))
             .hint("if accented letters look wrong, save the file as UTF-8")
     });
-    Ok(Decoded { file: SourceFile::new(name, text), note })
+    let empty = || bytes.is_empty().then(|| Diagnostic::note(None, format!("{name} is empty")));
+    Ok(Decoded { file: SourceFile::new(name, &text), note: note.or_else(empty) })
+}
+
+/// A text that was saved from a terminal may hold codes such as `ESC[1;32m`.
+fn without_colour_codes(text: &str) -> String {
+    let mut pieces = text.split("\x1b[");
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let end = piece.trim_start_matches(|mark: char| mark.is_ascii_digit() || mark == ';');
+        match end.strip_prefix(['m', 'K']) {
+            Some(rest) => plain += rest,
+            None => plain.extend(["\x1b[", piece]),
+        }
+    }
+    plain
 }
 
 /// Recognises the files that are most often opened in place of plain text.
@@ -148,6 +163,7 @@ mod tests {
         let marked = format!("\u{feff}{CLEAN}");
         for bytes in [
             marked.clone().into_bytes(),
+            CLEAN.replace("%var:", "\x1b[1;32m%var:\x1b[m\x1b[K").into_bytes(),
             utf16(&marked, u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
             utf16(CLEAN, u16::to_le_bytes),

@@ -139,6 +139,7 @@ impl Source {
     /// Compiles and shows every diagnostic.
     pub fn compile(self) -> Outcome<Loaded> {
         let Compiled { model, diagnostics } = self.try_compile()?;
+        let model = model.filter(|_| !diagnostics.iter().any(|found| found.is_error()));
         let model = model.ok_or_else(|| Failure::shown(&diagnostics, &self.files))?;
         report::show(&diagnostics, &self.files);
         let is_given = |name: &str| self.options.variables.iter().any(|(given, _)| given == name);

@@ -15,6 +15,8 @@ test("Run leads to a histogram of bond lifetimes, and to a story", async ({ ide 
   await expect(why.getByRole("region", { name: /^Story of/ })).toBeVisible();
   await ide.tab("Plot");
   expect(await ide.csv(), "recording leaves the run as it was").toBe(rows);
+  await ide.button("Why Cpp?").click();
+  await expect(ide.find("region", "Story of Cpp")).toBeVisible();
 });
 
 test("the influence of rules on each other is measured and drawn", async ({ ide }) => {
@@ -39,4 +41,9 @@ test("an edited query is answered from the same recording", async ({ ide }) => {
   await ide.editor.fill("query 'deaths'\nmatch e:{ -A() }\nreturn { 'twice': 2 * time[e] }\n");
   await expect(ide.find("columnheader", "twice")).toBeVisible();
   await expect(ide.page.getByText("From an older text")).toBeHidden();
+
+  await ide.editor.fill("match e:{");
+  await expect(await ide.tab("Problems")).toContainText("deaths.katie");
+  await ide.button("Reset").click();
+  await ide.run();
 });

@@ -74,10 +74,6 @@ impl Report {
         let problems = diagnostics.into_iter().take(MOST_LISTED).map(problem).collect();
         Self { sources, problems, unlisted }
     }
-
-    pub fn has_errors(&self) -> bool {
-        self.problems.first().is_some_and(|problem| problem.diagnostic.is_error())
-    }
 }
 
 impl Checker {
@@ -104,6 +100,11 @@ impl Checker {
     /// Reads from the outline of the last good model, or gives the default.
     pub fn outline<T: Default>(&self, read: impl FnOnce(&Outline) -> T) -> T {
         self.model.get().map(|model| read(&model.outline)).unwrap_or_default()
+    }
+
+    /// Whether the text that was last checked gave no model.
+    pub fn has_lost_model(&self) -> bool {
+        self.model.get().is_none_or(|model| model.sources != self.report.read().sources)
     }
 
     /// Whether a file asks about the model and is no part of it, as one of queries does.

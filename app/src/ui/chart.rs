@@ -50,6 +50,7 @@ pub fn chart(
     viewport: RwSignal<Viewport>,
     source: ChartSource,
     tools: AnyView,
+    beside_series: Option<Callback<String, AnyView>>,
 ) -> AnyView {
     let source = StoredValue::new_local(source);
     let (drawing, pointer, pressed) = Default::default();
@@ -87,13 +88,17 @@ pub fn chart(
         ))
     };
     let fit = move || button("Show all", move || viewport.write().zoom = None);
+    let entry = move |entry: (String, usize)| {
+        let beside = beside_series.map(|beside| beside.run(entry.0.clone()));
+        view! { <div>{legend_entry(viewport, entry)} {beside}</div> }.into_any()
+    };
     view! {
         <div class="chart">
             <div class="toolbar">{tools} {picture_downloads(app, export)}</div>
             <div class="figure">
                 {canvas.view(title)}
                 <div class="legend" role="group" aria-label="Legend">
-                    {each(move || legend.get(), move |entry| legend_entry(viewport, entry))}
+                    {each(move || legend.get(), entry)}
                     {when(move || viewport.read().zoom.is_some(), fit)}
                 </div>
             </div>

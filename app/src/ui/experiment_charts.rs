@@ -82,7 +82,7 @@ impl Choices {
             }
             Kind::HeatMap => ("Heat map", vec![self.observables(), self.time_slider()]),
         };
-        chart(app, title, viewport, source, view! { {tools} <span class="gap" /> }.into_any())
+        chart(app, title, viewport, source, view! { {tools} <span class="gap" /> }.into_any(), None)
     }
 
     fn build(self, kind: Kind, outcome: &Outcome, viewport: &Viewport) -> Chart {

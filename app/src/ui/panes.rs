@@ -1,11 +1,11 @@
 //! The three panes with tabs. Besides the page's own tabs, each has those that the model lists.
 
 use bindery::diagnostic::Severity;
-use bindery::view::Pane;
+use bindery::view::{Pane, SUBJECT, WHY};
 use leptos::prelude::*;
 
 use super::view_panel::{Memory, view_panel};
-use super::widgets::{EXPAND, Reader, each, empty, icon_button};
+use super::widgets::{EXPAND, QUESTION, Reader, each, empty, icon_button, when};
 use super::{console, experiments, files, parameters, plot, problems};
 use crate::state::App;
 use crate::state::runner::Phase;
@@ -32,8 +32,18 @@ pub fn results(app: &'static App) -> AnyView {
     };
     let count =
         move |id: &str| if id == "/Files" { app.runner.files.read().files.len() } else { 0 };
-    pane("Results", chosen_tab(app), tabs, count, move |id| match id {
-        "/Plot" => plot::plot(app, choices),
+    let chosen = chosen_tab(app);
+    let has_why = Memo::new(move |_| tabs().iter().any(|(id, _)| id == WHY));
+    let why = Callback::new(move |curve: String| {
+        let label = format!("Why {curve}?");
+        let ask = move || {
+            memory.set(WHY, SUBJECT, curve.clone());
+            chosen.set(WHY.to_owned());
+        };
+        when(move || has_why.get(), move || icon_button(&label, QUESTION, ask.clone()))
+    });
+    pane("Results", chosen, tabs, count, move |id| match id {
+        "/Plot" => plot::plot(app, choices, why),
         "/Experiments" => experiments::experiments(app),
         "/Files" => files::files(app),
         id => view_panel(app, memory, id),

@@ -45,7 +45,12 @@ impl Choices {
     }
 }
 
-pub fn plot(app: &'static App, choices: Choices) -> AnyView {
+/// `beside_curve` gives what stands next to a curve's name in the legend.
+pub fn plot(
+    app: &'static App,
+    choices: Choices,
+    beside_curve: Callback<String, AnyView>,
+) -> AnyView {
     let runner = app.runner;
     each(
         move || vec![u32::from(runner.table.read().is_some())],
@@ -57,12 +62,12 @@ pub fn plot(app: &'static App, choices: Choices) -> AnyView {
                 view! { <div class="panel" role="region" aria-label="Plot">{sentence}</div> }
                     .into_any()
             }
-            _ => curves(app, choices),
+            _ => curves(app, choices, beside_curve),
         },
     )
 }
 
-fn curves(app: &'static App, choices: Choices) -> AnyView {
+fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, AnyView>) -> AnyView {
     let (runner, Choices { viewport, across, pinned }) = (app.runner, choices);
     let file_stem = move || {
         let project = app.workspace.project.read();
@@ -115,5 +120,5 @@ fn curves(app: &'static App, choices: Choices) -> AnyView {
         <span class="gap" />
         {button("Download CSV", download)}
     };
-    chart(app, "Plot", viewport, source, tools.into_any())
+    chart(app, "Plot", viewport, source, tools.into_any(), Some(beside_curve))
 }

@@ -22,6 +22,7 @@ pub const EXPAND: &str = "M9.5 2.5h4v4M13.5 2.5L9 7M6.5 13.5h-4v-4M2.5 13.5L7 9"
 pub const CHEVRON: &str = "M4.5 6.5L8 10l3.5-3.5";
 pub const DOTS: &str = "M3 8h.5M7.75 8h.5M12.5 8h.5";
 pub const PLAY: &str = "M5 3.5v9l7.5-4.5z";
+pub const QUESTION: &str = "M5.5 5.5a2.5 2.5 0 114 2C8.6 8.2 8 8.5 8 10M8 12.5v.5";
 pub const BACK: &str = "M6 3.5L3 6.5l3 3M3 6.5h6.5a3.25 3.25 0 010 6.5H7";
 
 pub trait Reader<T>: Fn() -> T + Send + Sync + 'static {}

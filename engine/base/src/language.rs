@@ -58,7 +58,7 @@ pub struct CompileOptions {
 }
 
 pub struct Compiled {
-    /// Present exactly when no diagnostic is an error.
+    /// Present unless the model has an error. One in a file of queries is not the model's.
     pub model: Option<Arc<dyn Model>>,
     pub diagnostics: Vec<Diagnostic>,
 }

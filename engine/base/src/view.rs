@@ -9,6 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::source::{Edit, Position, SourceFile, Span};
 
+/// The id of the panel that explains a curve, if a language has one. The plot's legend opens it
+/// with the control [`SUBJECT`] set to the name of the curve.
+pub const WHY: &str = "why";
+pub const SUBJECT: &str = "subject";
+
 /// A tab.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ViewInfo {
@@ -61,6 +66,8 @@ pub struct View {
     pub blocks: Vec<Block>,
     /// Set while the content is being computed: this fraction is done, and asking again does more.
     pub progress: Option<f64>,
+    /// The key and the value of a control that is not shown, for later requests to have.
+    pub memo: Option<(String, String)>,
 }
 
 impl View {

@@ -35,8 +35,9 @@ impl Language for Kappa {
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
         let (model_files, query_files) = traces::set_aside(files);
         let mut checked = check(&model_files, options);
+        let is_sound = !checked.has_errors();
         checked.diagnostics.extend(traces::check_queries(files, &checked));
-        let model = (!checked.has_errors()).then(|| {
+        let model = is_sound.then(|| {
             Arc::new(KappaModel::new(checked.model, checked.parsed, query_files, options))
                 as Arc<dyn Model>
         });

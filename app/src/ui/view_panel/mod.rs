@@ -45,6 +45,15 @@ impl Memory {
         app.workspace.on_switch(move || memory.0.write_value().clear());
         memory
     }
+
+    /// Sets a control of a panel, whether or not that is shown.
+    pub fn set(self, id: &str, key: &str, value: String) {
+        self.kept(id).controls.write().insert(key.to_owned(), value);
+    }
+
+    fn kept(self, id: &str) -> Kept {
+        self.0.write_value().entry(id.to_owned()).or_default().clone()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -64,7 +73,7 @@ pub fn view_panel(app: &'static App, memory: Memory, id: &str) -> AnyView {
     let info =
         app.checker.outline(|outline| outline.views.iter().find(|info| info.id == id).cloned());
     let Some(info) = info else { return ().into_any() };
-    let kept = memory.0.write_value().entry(id.to_owned()).or_default().clone();
+    let kept = memory.kept(id);
     let panel = Panel {
         app,
         info: StoredValue::new(info),
@@ -89,7 +98,7 @@ impl Panel {
         let is_older =
             move || self.content.get().is_some_and(|content| checker.is_older(&content.sources));
         let is_dimmed = move || match pane {
-            Pane::Model => checker.report.read().has_errors(),
+            Pane::Model => checker.has_lost_model(),
             Pane::Results => is_of_run() && runner.is_going.get() && !is_live,
         };
         let nothing = move || {
@@ -221,10 +230,16 @@ impl Panel {
         if model.sources != sources {
             return Err(None);
         }
-        match checker.engine.with(&sources).ask(Request::ModelView(request)).await? {
-            Reply::View(view) => Ok(view.map(|view| Content { view, sources, is_of_run: false })),
-            _ => Err(None),
+        let sent = request.controls.clone();
+        let answer = checker.engine.with(&sources).ask(Request::ModelView(request)).await?;
+        let Reply::View(view) = answer else { return Err(None) };
+        if let Some((key, value)) = view.as_ref().and_then(|view| view.memo.clone()) {
+            // A value that was set meanwhile is newer than this answer.
+            self.controls.try_update_untracked(|controls| {
+                (controls.get(&key) == sent.get(&key)).then(|| controls.insert(key, value))
+            });
         }
+        Ok(view.map(|view| Content { view, sources, is_of_run: false }))
     }
 
     fn set(self, key: &str, value: String) {

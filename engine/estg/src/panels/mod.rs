@@ -154,7 +154,7 @@ impl<'a> Form<'a> {
     }
 
     fn finish(self, blocks: Vec<Block>) -> View {
-        View { controls: self.controls, blocks, progress: None }
+        View { controls: self.controls, ..View::of(blocks) }
     }
 }
 

@@ -1,25 +1,20 @@
 //! The contact map: each kind of agent once, with its sites, its states and its possible bonds.
-//!
-//! The layout depends on the signatures and the bonds alone, so most edits move nothing.
 
-use bindery_base::view::{Action, Block, Control, View, ViewRequest, Zoom};
+use bindery_base::view::{Action, Block, Control, View, ViewRequest};
 use bindery_kappa_analysis::Analysis;
 use bindery_kappa_core::model::{AgentType, Change, Model, Port, Rule, SiteType, StateId};
-use bindery_picture::site_graph::{Agent, Bond, Emphasis, Site, SiteGraph};
-use bindery_picture::{Direction, Edge, Graph, Head, Node, Point, Shape};
+use bindery_picture::site_graph::{Agent, Bond, Emphasis, Site, SiteGraph, SteadyPicture};
+use bindery_picture::{Direction, Edge, Graph, Head, Node, Shape};
 
 use super::bonds::{BOND, BondRole, bond_details, bond_name, bond_roles};
 use super::drawing::{self, changed_ports, color, counter_text};
+use super::map_layout::{self, LAYOUT, PLACE};
 use super::rule_text::rule_at;
 use super::set;
 
 const TITLE: &str = "Contact map";
-/// The key of a dragged agent's control is this and its name.
-const PLACE: &str = "place ";
 /// The room of the rule under the map, which is low so that the map hardly moves.
 const RULE_STRIP: [f64; 2] = [f64::INFINITY, 76.0];
-/// Dragged places beyond this are ignored.
-const FARTHEST: f64 = 1e5;
 
 pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
     if model.signatures.agents.is_empty() {
@@ -36,7 +31,11 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
         bond_details(model, analysis, map.bonds[bond], request)
     });
     let mut blocks = Vec::from_iter((!map.graph.is_drawable()).then(limit_note));
-    blocks.push(Block::Picture(map.graph.picture(TITLE, Zoom::Page)));
+    let agents = model.signatures.agents.iter().take(SiteGraph::MAX_AGENTS);
+    let names: Vec<&str> = agents.map(|agent| &*agent.name).collect();
+    let SteadyPicture { picture, homes, is_fresh } =
+        map.graph.steady_picture(TITLE, &map_layout::read(request, &names));
+    blocks.push(Block::Picture(picture));
     if let Some(details) = details {
         blocks = vec![Block::Columns(vec![blocks, details])];
     } else {
@@ -48,10 +47,12 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
         .controls
         .keys()
         .filter(|key| key.starts_with(PLACE) && request.control(key).is_some());
-    let reset: Vec<Action> = dragged.map(|key| set(key, "")).collect();
+    let moved = dragged.map(String::as_str).chain((!is_fresh).then_some(LAYOUT));
+    let reset: Vec<Action> = moved.map(|key| set(key, "")).collect();
     let button = (!reset.is_empty())
         .then(|| Control::Button { label: "Reset layout".into(), action: Action::All(reset) });
-    View { controls: Vec::from_iter(button), ..View::of(blocks) }
+    let memo = Some((LAYOUT.to_owned(), map_layout::write(&names, &homes)));
+    View { controls: Vec::from_iter(button), memo, ..View::of(blocks) }
 }
 
 fn limit_note() -> Block {
@@ -153,21 +154,14 @@ fn agent(model: &Model, analysis: &Analysis, kind: AgentType, request: &ViewRequ
             ..Site::default()
         }
     });
-    let key = format!("{PLACE}{}", signature.name);
     let mut agent = drawing::agent(&model.signatures, kind, sites.collect());
     agent.tooltip += if exists { "" } else { ", which is never created" };
     Agent {
         emphasis: dimmed_unless(exists),
-        pinned: request.control(&key).and_then(read_place),
-        drag: Some(key),
+        pinned: map_layout::dragged_place(request, &signature.name),
+        drag: Some(format!("{PLACE}{}", signature.name)),
         ..agent
     }
-}
-
-fn read_place(text: &str) -> Option<Point> {
-    let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.abs() < FARTHEST);
-    let (x, y) = text.split_once(',')?;
-    Some(Point::new(number(x)?, number(y)?))
 }
 
 /// The map in Graphviz's language: a cluster for each agent and a node for each site. Bonds that

@@ -5,6 +5,7 @@ mod bonds;
 mod complex;
 pub mod contact_map;
 mod drawing;
+mod map_layout;
 pub mod rule_text;
 mod rules;
 mod snapshot;

@@ -64,7 +64,7 @@ pub fn view(run: &mut KappaRun, request: &ViewRequest) -> View {
         Ok(snapshot) => snapshot,
         Err(progress) => {
             let blocks = vec![Block::Paragraph("Counting the complexes…".into())];
-            return View { controls, blocks, progress: Some(progress) };
+            return View { controls, progress: Some(progress), ..View::of(blocks) };
         }
     };
     let panel = Panel { model: &run.model.checked, snapshot: &snapshot, request };

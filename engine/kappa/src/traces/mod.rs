@@ -13,7 +13,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::RunOption;
 use bindery_base::run::{FileWrite, Output, RunSettings, WriteMode};
 use bindery_base::source::SourceFile;
-use bindery_base::view::{Action, Block, Control, Pane, View, ViewInfo, ViewRequest};
+use bindery_base::view::{Action, Block, Control, Pane, View, ViewInfo, ViewRequest, WHY};
 use bindery_kappa_core::model::{Model, Origin};
 use bindery_kappa_sim::{Application, Observer, Request, State};
 
@@ -63,7 +63,7 @@ pub fn views() -> [ViewInfo; 3] {
             "Queries",
             "Asks questions about the events of a run, such as how long a bond lasts.",
         ),
-        info("why", "Why", "Shows which events were needed for an observable to appear."),
+        info(WHY, "Why", "Shows which events were needed for an observable to appear."),
         info(
             "influence",
             "Influence",
@@ -100,13 +100,13 @@ impl Tracer {
         let recording = self.recorder.as_ref().and_then(Recorder::recording);
         Some(match (&request.id[..], recording) {
             ("influence", _) => influence_panel::view(request, &self.activities, state),
-            ("queries" | "why", None) => offer_rerun(
+            ("queries" | WHY, None) => offer_rerun(
                 "The events of this run were not kept. Recording repeats it exactly, from its seed.",
                 "Record this run",
                 RECORD,
             ),
             ("queries", Some(recording)) => self.queries.view(request, recording, query_files),
-            ("why", Some(recording)) => self.why.view(request, recording, state.model()),
+            (WHY, Some(recording)) => self.why.view(request, recording, state.model()),
             _ => return None,
         })
     }

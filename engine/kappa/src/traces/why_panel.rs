@@ -1,11 +1,13 @@
 //! The Why panel: the causal stories of an observable or a rule.
 
+use std::collections::{BTreeSet, VecDeque};
+
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
 use bindery_base::number::significant;
 use bindery_base::source::Span;
-use bindery_base::view::{Action, Block, Cell, Row, Table, View, ViewRequest};
-use bindery_kappa_core::model::{Leaf, Model, Pattern, PatternId, RuleId};
+use bindery_base::view::{Action, Block, Cell, Row, SUBJECT, Table, View, ViewRequest};
+use bindery_kappa_core::model::{Formula, Leaf, Model, Pattern, PatternId, RuleId};
 use bindery_kappa_trace::story::{
     Analysis, Compression, Event, EventKind, Stories, Story, Subject,
 };
@@ -42,8 +44,21 @@ impl Panel {
     pub fn view(&mut self, request: &ViewRequest, recording: &Recording, model: &Model) -> View {
         let mut view = View::default();
         let subjects = subjects(model, recording);
-        let labels = subjects.iter().map(|(label, _)| (label, label));
-        let place = choose(&mut view, request, ["subject", "Why"], labels);
+        let curve = model.plots.iter().find(|plot| request.control(SUBJECT) == Some(&plot.name));
+        let mut request = request.clone();
+        if let Some(curve) = curve {
+            let Some(pattern) = first_count(model, &curve.formula) else {
+                let none = [(&curve.name[..], "")];
+                let labels = subjects.iter().map(|(label, _)| (&label[..], &label[..]));
+                choose(&mut view, &request, [SUBJECT, "Why"], none.into_iter().chain(labels));
+                let why = format!("`{}` counts no pattern; choose a rule instead", curve.name);
+                return View { blocks: vec![sentence(&why)], ..view };
+            };
+            let place = usize::from(recording.has_observations) + pattern.at();
+            request.controls.insert(SUBJECT.into(), subjects[place].0.clone());
+        }
+        let (request, labels) = (&request, subjects.iter().map(|(label, _)| (label, label)));
+        let place = choose(&mut view, request, [SUBJECT, "Why"], labels);
         let Some((_, subject)) = subjects.get(place) else {
             return View::of(vec![sentence(
                 "the model has no observable and no rule to ask about",
@@ -78,6 +93,22 @@ impl Panel {
         }
         view
     }
+}
+
+/// The pattern that a formula counts most directly, also through variables.
+fn first_count(model: &Model, formula: &Formula) -> Option<PatternId> {
+    let (mut waiting, mut seen) = (VecDeque::from([formula]), BTreeSet::new());
+    let mut found = None;
+    while let (None, Some(formula)) = (found, waiting.pop_front()) {
+        formula.value.for_each_leaf(&mut |leaf| match *leaf {
+            Leaf::Count(pattern) => found = found.or(Some(pattern)),
+            Leaf::Variable(variable) if seen.insert(variable.at()) => {
+                waiting.push_back(&model.variables[variable.at()].formula);
+            }
+            _ => {}
+        });
+    }
+    found
 }
 
 /// What can be asked about, with its label: what is tracked, the counted patterns and the rules.

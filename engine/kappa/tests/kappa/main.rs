@@ -18,7 +18,8 @@ use bindery_kappa::Kappa;
 
 fn compile(files: &[SourceFile]) -> Arc<dyn Model> {
     let compiled = Kappa.compile(files, &CompileOptions::default());
-    compiled.model.unwrap_or_else(|| panic!("{:?}", compiled.diagnostics))
+    assert!(!compiled.diagnostics.iter().any(|it| it.is_error()), "{:?}", compiled.diagnostics);
+    compiled.model.unwrap()
 }
 
 fn model_of(text: &str) -> Arc<dyn Model> {

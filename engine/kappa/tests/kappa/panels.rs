@@ -45,6 +45,20 @@ fn the_map_holds_still_while_rules_and_the_cursor_change() {
 }
 
 #[test]
+fn new_agents_bonds_and_names_move_no_agent_that_had_a_partner() {
+    let first = view(MODEL, request("contact-map", &[]));
+    let (key, layout) = first.memo.clone().unwrap();
+    assert!(first.controls.is_empty());
+    let edited = MODEL.replace("Ghost", "Spook") + " %agent: N(a b) N(a[./1]), K(s[./1]) @ 1";
+    let later = view(&edited, request("contact-map", &[(&key, &layout)]));
+    let old = places(pictures(&first)[0]).join(" ").replace("Ghost", "Spook");
+    assert_eq!(places(pictures(&later)[0])[..3].join(" "), old);
+    assert!(
+        matches!(&later.controls[..], [Control::Button { label, .. }] if label == "Reset layout")
+    );
+}
+
+#[test]
 fn names_lead_to_their_lines_and_bonds_to_their_rules() {
     let map = view(MODEL, request("contact-map", &[]));
     let files = [SourceFile::new("model.ka", MODEL)];

@@ -117,3 +117,13 @@ fn the_why_panel_draws_a_story_that_leads_to_the_rules() {
         text_of(&of_rule)[1].starts_with("clear | ") && text_of(&of_rule)[1].contains("100% | 5 |")
     );
 }
+
+#[test]
+fn a_curve_is_explained_by_the_pattern_that_it_counts() {
+    let text = format!("{KINASE}\n%var: 'held' |S(k[_])| %obs: 'share' 'held' / 9 %obs: 'two' 2");
+    let mut finished = Finished::of(&text, 1, 1000, &[("record", "true")]);
+    let view = settled(&mut finished, "why", &[("subject", "share")]);
+    assert_eq!(pictures(&view)[0].title, "Story of held");
+    let view = settled(&mut finished, "why", &[("subject", "two")]);
+    assert_eq!(text_of(&view), ["`two` counts no pattern; choose a rule instead."]);
+}

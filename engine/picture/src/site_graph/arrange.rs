@@ -9,39 +9,16 @@ use super::stress::Stress;
 use crate::{Direction, Point, Rect};
 
 /// The room between two agents.
-const GAP: f64 = 22.0;
+pub const GAP: f64 = 22.0;
 /// Panels are wider than they are tall.
-const ASPECT: f64 = 2.0;
+pub const ASPECT: f64 = 2.0;
 
 type Ends = [(usize, usize); 2];
 
 /// One arrangement for all these versions of a graph.
 pub fn arrange(versions: &[&SiteGraph]) -> Vec<Figure> {
-    let agents = &versions[0].agents;
-    let figure = |index: usize| {
-        Figure::new(
-            &versions.iter().filter_map(|graph| graph.agents.get(index)).collect::<Vec<_>>(),
-        )
-    };
-    let mut figures: Vec<Figure> = (0..agents.len()).map(figure).collect();
-    let bonds = versions.iter().flat_map(|graph| &graph.bonds);
-    let mut bonds: Vec<Ends> = bonds.map(|bond| bond.ends).collect();
-    bonds.sort_unstable();
-    bonds.dedup();
-    for &(agent, site) in bonds.iter().filter(|[a, b]| a.0 == b.0).flatten() {
-        figures[agent].sites[site].clearance = LOOP_REACH;
-    }
-    let mut partners: Vec<Vec<(usize, (usize, usize))>> = vec![Vec::new(); agents.len()];
-    for &[a, b] in &bonds {
-        partners[a.0].push((a.1, b));
-        partners[b.0].push((b.1, a));
-    }
-    let mut layout = Layout { figures, partners };
-    let parts = layout.connected_parts();
-    parts.iter().for_each(|part| layout.place_part(part));
-    layout.pack(parts);
-    let pins = agents.iter().enumerate().filter_map(|(index, agent)| Some((index, agent.pinned?)));
-    layout.pin(&pins.collect::<Vec<_>>());
+    let mut layout = Layout::fresh(versions);
+    layout.pin(versions[0]);
     layout.figures
 }
 
@@ -49,13 +26,46 @@ pub fn bounds<'a>(figures: impl IntoIterator<Item = &'a Figure>) -> Rect {
     figures.into_iter().map(Figure::area).reduce(Rect::union).unwrap_or_default()
 }
 
-struct Layout {
-    figures: Vec<Figure>,
+pub struct Layout {
+    pub figures: Vec<Figure>,
     /// For each agent, its bonds as its own site and the other end.
-    partners: Vec<Vec<(usize, (usize, usize))>>,
+    pub partners: Vec<Vec<(usize, (usize, usize))>>,
 }
 
 impl Layout {
+    /// Nothing has its place yet.
+    pub fn new(versions: &[&SiteGraph]) -> Self {
+        let count = versions[0].agents.len();
+        let figure = |index: usize| {
+            Figure::new(
+                &versions.iter().filter_map(|graph| graph.agents.get(index)).collect::<Vec<_>>(),
+            )
+        };
+        let mut figures: Vec<Figure> = (0..count).map(figure).collect();
+        let bonds = versions.iter().flat_map(|graph| &graph.bonds);
+        let mut bonds: Vec<Ends> = bonds.map(|bond| bond.ends).collect();
+        bonds.sort_unstable();
+        bonds.dedup();
+        for &(agent, site) in bonds.iter().filter(|[a, b]| a.0 == b.0).flatten() {
+            figures[agent].sites[site].clearance = LOOP_REACH;
+        }
+        let mut partners = vec![Vec::new(); count];
+        for &[a, b] in &bonds {
+            partners[a.0].push((a.1, b));
+            partners[b.0].push((b.1, a));
+        }
+        Self { figures, partners }
+    }
+
+    /// The best arrangement for the graph as it is, whatever it was before.
+    pub fn fresh(versions: &[&SiteGraph]) -> Self {
+        let mut layout = Self::new(versions);
+        let parts = layout.connected_parts();
+        parts.iter().for_each(|part| layout.place_part(part));
+        layout.pack(parts);
+        layout
+    }
+
     fn connected_parts(&self) -> Vec<Vec<usize>> {
         let mut is_seen = vec![false; self.figures.len()];
         let mut parts = Vec::new();
@@ -104,7 +114,7 @@ impl Layout {
         bonds.saturating_sub(2).min(4) as f64
     }
 
-    fn face_partners(&mut self, agent: usize) {
+    pub fn face_partners(&mut self, agent: usize) {
         let figure = &self.figures[agent];
         let mut pulls: Vec<Option<Point>> = vec![None; figure.sites.len()];
         for &(site, (other, other_site)) in self.partners[agent].iter().filter(|p| p.1.0 != agent) {
@@ -214,9 +224,11 @@ impl Layout {
     }
 
     /// Puts dragged agents in their places. The others move only to make way.
-    fn pin(&mut self, pins: &[(usize, Point)]) {
+    pub fn pin(&mut self, graph: &SiteGraph) {
+        let pins = graph.agents.iter().enumerate();
+        let pins: Vec<_> = pins.filter_map(|(index, agent)| Some((index, agent.pinned?))).collect();
         let mut order: Vec<usize> = pins.iter().map(|pin| pin.0).collect();
-        for &(agent, at) in pins {
+        for &(agent, at) in &pins {
             self.figures[agent].center = at;
         }
         for agent in 0..self.figures.len() {

@@ -2,18 +2,22 @@
 //!
 //! [`stress`] places the agents of each connected part, [`shape`] turns their sites towards
 //! their partners, [`arrange`] removes overlaps and packs the parts, and [`draw`] writes the
-//! picture. Emphasis, tooltips and actions never move anything.
+//! picture. [`steady`] keeps an arrangement through edits. Emphasis, tooltips and actions never
+//! move anything.
 
 mod arrange;
 mod draw;
 mod route;
 mod shape;
+mod steady;
 mod stress;
 
 use bindery_base::view::{Action, Picture, Zoom};
 
 use crate::{Canvas, Color, Head, Point, Style};
 use arrange::arrange;
+pub use steady::Home;
+use steady::{Steady, arrange_steadily};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Emphasis {
@@ -84,6 +88,14 @@ pub struct SiteGraph {
     pub bonds: Vec<Bond>,
 }
 
+/// A picture of a graph that is being edited, with what the next one needs.
+pub struct SteadyPicture {
+    pub picture: Picture,
+    pub homes: Vec<Home>,
+    /// The arrangement is the one that the graph gets without a past.
+    pub is_fresh: bool,
+}
+
 impl SiteGraph {
     pub const MAX_AGENTS: usize = 250;
     /// Per agent.
@@ -102,6 +114,15 @@ impl SiteGraph {
         let mut canvas = Canvas::new(title);
         draw::draw(&mut canvas, &self, &arrange(&[&self]));
         canvas.finish(zoom)
+    }
+
+    /// Agents that had a home in an earlier picture stay there, and new ones find room nearby.
+    pub fn steady_picture(mut self, title: &str, earlier: &[Option<Home>]) -> SteadyPicture {
+        self.cut_to_limits();
+        let Steady { figures, homes, is_fresh } = arrange_steadily(&self, earlier);
+        let mut canvas = Canvas::new(title);
+        draw::draw(&mut canvas, &self, &figures);
+        SteadyPicture { picture: canvas.finish(Zoom::Page), homes, is_fresh }
     }
 
     /// This graph, an arrow and `after`, which must have the same agents and sites. Everything
@@ -178,19 +199,43 @@ mod tests {
         graph
     }
 
+    fn assert_no_overlap(figures: &[shape::Figure], graph: &SiteGraph) {
+        let mut labels: Vec<Rect> = Vec::new();
+        for (figure, agent) in figures.iter().zip(&graph.agents) {
+            labels.push(shape::AGENT_FONT.bounds(figure.center, &agent.name));
+            labels.extend((0..agent.sites.len()).map(|site| figure.site_area(site).grown(-3.0)));
+        }
+        for (index, label) in labels.iter().enumerate() {
+            assert!(labels[..index].iter().all(|other| !other.overlaps(*label)));
+        }
+    }
+
     #[test]
     fn labels_never_overlap() {
         for (seed, agents) in (0..30).zip([1, 3, 8, 26, 60].into_iter().cycle()) {
             let mut graph = random_graph(seed, agents);
             graph.agents[0].pinned = (seed % 2 == 0).then(Point::default);
-            let mut labels: Vec<Rect> = Vec::new();
-            for (figure, agent) in arrange(&[&graph]).iter().zip(&graph.agents) {
-                labels.push(shape::AGENT_FONT.bounds(figure.center, &agent.name));
-                labels
-                    .extend((0..agent.sites.len()).map(|site| figure.site_area(site).grown(-3.0)));
-            }
-            for (index, label) in labels.iter().enumerate() {
-                assert!(labels[..index].iter().all(|other| !other.overlaps(*label)), "seed {seed}");
+            assert_no_overlap(&arrange(&[&graph]), &graph);
+            assert_no_overlap(&arrange_steadily(&graph, &[]).figures, &graph);
+        }
+    }
+
+    #[test]
+    fn a_graph_that_grows_keeps_its_agents_in_place() {
+        for seed in 0..10 {
+            let (whole, mut homes) = (random_graph(seed, 14), Vec::<Option<Home>>::new());
+            for count in 1..=whole.agents.len() {
+                let mut graph = whole.clone();
+                graph.agents.truncate(count);
+                graph.cut_to_limits();
+                let grown = arrange_steadily(&graph, &homes);
+                assert_no_overlap(&grown.figures, &graph);
+                for (old, new) in homes.iter().flatten().zip(&grown.homes) {
+                    assert!(old.at == new.at || (!old.has_partner && new.has_partner));
+                }
+                homes = grown.homes.into_iter().map(Some).collect();
+                let again = arrange_steadily(&graph, &homes).figures;
+                assert!(again.iter().zip(&grown.figures).all(|(a, b)| a.area() == b.area()));
             }
         }
     }

@@ -38,10 +38,8 @@ export async function press(ide: Ide, name: string, end: RegExp): Promise<[numbe
   return seen;
 }
 
-/** Loading ends with the last status that is about it, so some of it counts as simulating. */
-export async function timeRun(ide: Ide): Promise<Record<string, number>> {
+/** The seconds from Run to the end of the run. */
+export async function timeRun(ide: Ide): Promise<number> {
   const seen = await press(ide, "Run", /^Finished/);
-  const [load] = seen.findLast(([, status]) => status.includes("initial state")) ?? [0];
-  const simulate = seen[seen.length - 1][0] - load;
-  return { events: await ide.events(), load_seconds: load, simulate_seconds: simulate };
+  return seen[seen.length - 1][0];
 }

@@ -10,12 +10,8 @@ test("one press of Run gives the manual's figure for ABC", async ({ ide }) => {
   const run = columns(await ide.csv());
   expect(Math.abs(mean(run.AB.slice(100)) - 390)).toBeLessThan(25);
   expect(run.Cpp.at(-1)).toBeGreaterThan(9500);
-  await expect(ide.find("group", "Legend").getByRole("button")).toHaveText([
-    "AB",
-    "Cuu",
-    "Cpu",
-    "Cpp",
-  ]);
+  const shown = ide.find("group", "Legend").getByRole("button", { pressed: true });
+  await expect(shown).toHaveText(["AB", "Cuu", "Cpu", "Cpp"]);
 });
 
 test("an empty seed is random, and is shown so that the run can be repeated", async ({ ide }) => {

@@ -6,6 +6,7 @@ test("Run leads to a histogram of bond lifetimes, and to a story", async ({ ide 
   await ide.fill({ "Time limit": 20, Seed: 1 });
   await ide.run();
   const rows = await ide.csv();
+  await ide.append("%init: 500 B()");
   await ide.tab("Queries");
   await ide.button("Record this run").click();
   await expect(ide.find("region", "Histogram of lifetime")).toBeVisible();
@@ -14,9 +15,25 @@ test("Run leads to a histogram of bond lifetimes, and to a story", async ({ ide 
   await expect(ide.find("table", "Stories")).toBeVisible();
   await expect(why.getByRole("region", { name: /^Story of/ })).toBeVisible();
   await ide.tab("Plot");
-  expect(await ide.csv(), "recording leaves the run as it was").toBe(rows);
+  expect(await ide.csv(), "recording repeats the run, not the newer text").toBe(rows);
   await ide.button("Why Cpp?").click();
   await expect(ide.find("region", "Story of Cpp")).toBeVisible();
+});
+
+test("a run with a typed intervention is recorded with it", async ({ ide }) => {
+  await ide.open({ "decay.ka": DECAY });
+  await ide.button("Step").click();
+  await expect(ide.status).toHaveText(/^Paused/);
+  const console = await ide.tab("Console");
+  await ide.fill({ Intervention: "$ADD 50 A()" });
+  await ide.field("Intervention").press("Enter");
+  await expect(console).toContainText("event 1");
+  await ide.run();
+  await ide.tab("Queries");
+  await ide.button("Record this run").click();
+  await expect(ide.button("Projects")).toContainText("(repeat)");
+  await ide.run();
+  await expect(await ide.tab("Queries")).toContainText("150");
 });
 
 test("the influence of rules on each other is measured and drawn", async ({ ide }) => {

@@ -5,6 +5,7 @@ pub mod experiments;
 pub mod library;
 pub mod notices;
 pub mod opening;
+mod repeating;
 pub mod runner;
 pub mod workspace;
 

@@ -44,6 +44,19 @@ pub struct Origin {
     asked: Settings,
 }
 
+/// What a run is to be started from.
+struct Order {
+    sources: Sources,
+    asked: Settings,
+    run: Kind,
+}
+
+enum Kind {
+    /// With the seed to use if none is asked for.
+    New(u64),
+    Repeat(RunSettings),
+}
+
 /// How far the run is to go.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Goal {
@@ -64,6 +77,8 @@ pub struct Runner {
     pub log: RwSignal<String>,
     pub files: RwSignal<WrittenFiles>,
     pub pause_condition: RwSignal<String>,
+    /// Whether any were typed into this run.
+    pub has_interventions: StoredValue<bool>,
     /// Fires when the run has come to rest in a new state.
     pub rested: Trigger,
     /// Fires when a slider asks for a run.
@@ -90,6 +105,7 @@ impl Runner {
             log: RwSignal::default(),
             files: RwSignal::default(),
             pause_condition: RwSignal::default(),
+            has_interventions: StoredValue::default(),
             rested: Trigger::new(),
             nudged: Trigger::new(),
             goal: StoredValue::default(),
@@ -144,18 +160,25 @@ impl Runner {
         self.nudged.notify();
     }
 
-    /// Repeats the last run as far as it got, with one more option, which stays set.
+    /// Repeats the run on screen as far as it got, whatever the text has become, with one more
+    /// option, which stays set. Typed interventions are not repeated.
     pub fn repeat_with(&'static self, key: String, value: String) {
         self.workspace
             .change(|project| project.settings.options.insert(key.clone(), value.clone()));
-        let is_cut_short = matches!(self.phase.get_untracked(), Phase::Paused | Phase::Running);
-        let events = self.progress.get_untracked().0.events;
-        self.launch(Goal::End, untrack(|| self.seed()), move |settings| {
-            settings.options.insert(key, value);
-            if is_cut_short {
-                settings.limit = Some(Limit::Events(events));
-            }
-        });
+        let used = self.table.read_untracked().as_ref().map(|table| table.settings.clone());
+        let Some((origin, mut settings)) = self.origin.get_untracked().zip(used) else {
+            return self.run();
+        };
+        let mut asked = origin.asked.clone();
+        asked.options.insert(key.clone(), value.clone());
+        settings.options.insert(key, value);
+        if matches!(self.phase.get_untracked(), Phase::Paused | Phase::Running) {
+            settings.limit = Some(Limit::Events(self.progress.get_untracked().0.events));
+        }
+        self.launch(
+            Goal::End,
+            Order { sources: origin.sources.clone(), asked, run: Kind::Repeat(settings) },
+        );
     }
 
     pub async fn intervene(&self, text: String) -> Result<(), String> {
@@ -163,6 +186,7 @@ impl Runner {
         let Progress { time, events, .. } = batch.progress;
         self.print(&format!("t = {}, event {events}: {text}\n", significant(time, 12)));
         self.absorb(batch);
+        self.has_interventions.set_value(true);
         if matches!(self.phase.get_untracked(), Phase::Finished(_)) {
             self.phase.set(Phase::Paused);
         }
@@ -181,7 +205,7 @@ impl Runner {
 
     /// Lets each position of a slider be seen before the next one cancels it.
     async fn show_briefly(&'static self) {
-        self.launch(Goal::End, untrack(|| self.seed()), |_| {});
+        self.launch(Goal::End, self.order(untrack(|| self.seed())));
         let deadline = now() + 200.0;
         let has_started = || self.can_resume.get_value();
         while self.is_going.get_untracked() && (now() < deadline || !has_started()) {
@@ -204,7 +228,7 @@ impl Runner {
                 async move { self.settle(ticket, self.pump(ticket, Status::Running).await) },
             );
         } else {
-            self.launch(goal, None, |_| {});
+            self.launch(goal, self.order(None));
         }
     }
 
@@ -230,44 +254,42 @@ impl Runner {
         (is_open && is_ahead && is_same).then_some(limit)
     }
 
-    fn launch(
-        &'static self,
-        goal: Goal,
-        seed: Option<u64>,
-        adjust: impl FnOnce(&mut RunSettings) + 'static,
-    ) {
+    /// A run of the project as it is now.
+    fn order(&self, seed: Option<u64>) -> Order {
         self.workspace.flush();
+        Order {
+            sources: self.workspace.sources.get_untracked(),
+            asked: self.workspace.settings.get_untracked(),
+            run: Kind::New(seed.unwrap_or_else(random_seed)),
+        }
+    }
+
+    fn launch(&'static self, goal: Goal, order: Order) {
         *self.ticket.write_value() += 1;
         let ticket = self.ticket.get_value();
         self.goal.set_value(goal);
         self.can_resume.set_value(false);
         self.phase.set(Phase::Loading(0.0));
-        let seed = seed.unwrap_or_else(random_seed);
-        spawn_local(async move {
-            self.settle(ticket, self.begin(ticket, seed, Box::new(adjust)).await)
-        });
+        spawn_local(async move { self.settle(ticket, self.begin(ticket, order).await) });
     }
 
     /// The old results stay until the new run has given its first.
-    async fn begin(
-        &self,
-        ticket: u64,
-        spare_seed: u64,
-        adjust: Box<dyn FnOnce(&mut RunSettings)>,
-    ) -> Result<Status, String> {
-        let sources = self.workspace.sources.get_untracked();
-        let asked = self.workspace.settings.get_untracked();
+    async fn begin(&self, ticket: u64, order: Order) -> Result<Status, String> {
+        let Order { sources, asked, run } = order;
         let outline = self.engine.outline(&sources).await?;
-        let mut settings = asked.resolve(&outline, spare_seed)?;
-        adjust(&mut settings);
+        let (settings, condition) = match run {
+            Kind::New(seed) => {
+                (asked.resolve(&outline, seed)?, self.pause_condition.get_untracked())
+            }
+            Kind::Repeat(settings) => (settings, String::new()),
+        };
         self.hold(ticket)?;
         let Reply::Started(started) = self.engine.ask(Request::Start(settings.clone())).await?
         else {
             return Err(engine::unexpected());
         };
         self.hold(ticket)?;
-        let (condition, takes_interventions) =
-            (self.pause_condition.get_untracked(), started.takes_interventions);
+        let takes_interventions = started.takes_interventions;
         if takes_interventions && !condition.trim().is_empty() {
             let answer = self.engine.ask(Request::PauseWhen(condition)).await;
             answer.map_err(|why| format!("in the pause condition, {why}"))?;
@@ -380,6 +402,7 @@ impl Runner {
     fn clear_output(&self) {
         self.progress.set(Default::default());
         self.log.set(String::new());
+        self.has_interventions.set_value(false);
         self.files.set(WrittenFiles::default());
     }
 }

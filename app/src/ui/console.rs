@@ -1,15 +1,11 @@
 //! What the run has printed, and the fields that act on it.
 
-use bindery::protocol::Request;
-use bindery::source::SourceFile;
-use bindery_app_model::project::Project;
 use leptos::html::Pre;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::problems::prose;
 use super::widgets::{button_if, field, text, when};
-use crate::engine;
 use crate::state::App;
 use crate::state::runner::Phase;
 
@@ -59,7 +55,7 @@ fn interventions(app: &'static App) -> AnyView {
             <form on:submit=intervene>
                 {field("Intervention", move || typed.get(), hint, move |text| typed.set(text))}
                 <button disabled=move || !is_resting() || typed.read().trim().is_empty()>"Apply"</button>
-                {button_if("Keep as a model", is_resting, move || open_replay(app))}
+                {button_if("Keep as a model", is_resting, move || app.open_replay())}
             </form>
             <form on:submit=pause_when>
                 {field("Pause when", move || condition.get(), || "[T] > 10".into(), move |text| condition.set(text))}
@@ -68,17 +64,4 @@ fn interventions(app: &'static App) -> AnyView {
         </div>
     }
     .into_any()
-}
-
-/// Opens a project that repeats the run, with its seed and all that was typed into it.
-fn open_replay(app: &'static App) {
-    spawn_local(async move {
-        let text = engine::text(app.runner.engine.ask(Request::Replay).await);
-        let Some(text) = app.notices.report(text) else { return };
-        let Project { name, files, mut settings } = app.workspace.current();
-        settings.seed = untrack(|| app.runner.seed()).unwrap_or_default().to_string();
-        let file = SourceFile::new(&files[0].name, text);
-        app.open_project(Project { settings, ..Project::new(&format!("{name} (repeat)"), [file]) });
-        app.notices.tell("This project repeats the run, with its seed and its interventions.");
-    });
 }

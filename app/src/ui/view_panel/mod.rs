@@ -248,7 +248,7 @@ impl Panel {
     }
 
     fn act(self, action: &Action) {
-        let App { runner, workspace, .. } = *self.app;
+        let workspace = self.app.workspace;
         let Some(content) = self.content.try_get_untracked().flatten() else { return };
         match action.clone() {
             Action::GoTo(span) => workspace.go_to(&content.sources, span),
@@ -262,7 +262,7 @@ impl Panel {
             }
             Action::AddFile(file) => workspace.add_file(file),
             Action::Download { name } => spawn_local(self.download(name)),
-            Action::Rerun { key, value } => runner.repeat_with(key, value),
+            Action::Rerun { key, value } => self.app.repeat_with(key, value),
             Action::All(actions) => actions.iter().for_each(|action| self.act(action)),
         }
     }

@@ -1,0 +1,37 @@
+//! Repeating the run on screen.
+
+use bindery::protocol::Request;
+use bindery::source::SourceFile;
+use bindery_app_model::project::Project;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::App;
+use crate::engine;
+
+impl App {
+    /// Repeats the run with one more option. If interventions were typed into it, that takes a
+    /// project whose text has them.
+    pub fn repeat_with(&'static self, key: String, value: String) {
+        if self.runner.has_interventions.get_value() {
+            self.workspace.change(|project| project.settings.options.insert(key, value));
+            self.open_replay();
+        } else {
+            self.runner.repeat_with(key, value);
+        }
+    }
+
+    /// Opens a project that repeats the run, with its seed and all that was typed into it.
+    pub fn open_replay(&'static self) {
+        spawn_local(async move {
+            let text = engine::text(self.runner.engine.ask(Request::Replay).await);
+            let Some(text) = self.notices.report(text) else { return };
+            let Project { name, files, mut settings } = self.workspace.current();
+            settings.seed = untrack(|| self.runner.seed()).unwrap_or_default().to_string();
+            let file = SourceFile::new(&files[0].name, text);
+            let project = Project::new(&format!("{name} (repeat)"), [file]);
+            self.open_project(Project { settings, ..project });
+            self.notices.tell("Press Run to repeat the run, with its seed and its interventions.");
+        });
+    }
+}

@@ -19,11 +19,15 @@ const WHOLE: Window = [0, 0, 1];
 const SLACK = 4;
 /** A small picture grows no more than this to fill its panel. */
 const MOST_GROWTH = 1.35;
+/** The scale at which a picture opens if it is too long to be read as a whole. */
+const READABLE = 0.75;
 
 export class PictureView {
   private svg: SVGSVGElement | null = null;
   private zoom: Zoom = "none";
   private window = WHOLE;
+  /** The window as it was before any gesture. */
+  private opening = WHOLE;
   /** The window that the engine has drawn, and the one that it was last asked for. */
   private drawn = WHOLE;
   private asked = WHOLE;
@@ -47,13 +51,24 @@ export class PictureView {
     // The element around it carries the name.
     for (const name of ["role", "aria-label"]) this.svg?.removeAttribute(name);
     if (focused) this.element.querySelector<SVGElement>(`[data-action="${focused}"]`)?.focus();
-    if (zoom !== this.zoom) this.window = this.asked = WHOLE;
+    const isNew = zoom !== this.zoom;
+    if (isNew) this.window = this.asked = WHOLE;
     this.zoom = zoom;
     this.drawn = zoom === "redraw" ? this.asked : WHOLE;
     const { width = 0, height = 0 } = this.svg?.viewBox.baseVal ?? {};
     this.element.style.setProperty("--width", `${width * MOST_GROWTH}px`);
     this.element.style.setProperty("--height", `${height * MOST_GROWTH}px`);
+    if (zoom === "page" && (isNew || this.window === this.opening)) {
+      this.window = this.opening = this.openingWindow(width, height);
+    }
     this.place();
+  }
+
+  /** The whole picture, or the left end of a long strip. */
+  private openingWindow(width: number, height: number): Window {
+    const fitting = this.element.clientWidth / width;
+    const side = fitting / Math.min(READABLE, this.element.clientHeight / height);
+    return fitting > 0 && side < 0.6 ? [0, (1 - side) / 2, side] : WHOLE;
   }
 
   fit(): void {

@@ -9,6 +9,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::source::{Edit, Position, SourceFile, Span};
 
+/// The colours of things to tell apart, in plots and pictures alike. They are from the schemes of
+/// Okabe and Ito and of Paul Tol, and stay apart in colour blindness.
+pub const SERIES: [&str; 12] = [
+    "#0a7dc2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8a6fd1", "#999933",
+    "#44aa99", "#cc6677", "#ddcc77", "#8c8c8c",
+];
+
 /// The id of the panel that explains a curve, if a language has one. The plot's legend opens it
 /// with the control [`SUBJECT`] set to the name of the curve.
 pub const WHY: &str = "why";
@@ -52,6 +59,11 @@ pub struct ViewRequest {
 impl ViewRequest {
     pub fn control(&self, key: &str) -> Option<&str> {
         self.controls.get(key).map(String::as_str).filter(|value| !value.is_empty())
+    }
+
+    /// The size of one of two columns.
+    pub fn half_size(&self) -> [f64; 2] {
+        [self.size[0] / 2.0, self.size[1]]
     }
 
     pub fn number(&self, key: &str) -> Option<f64> {

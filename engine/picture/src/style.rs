@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use bindery_base::view::SERIES;
+
 use crate::geometry::Pixels;
 
 /// A colour by its purpose. The first five follow the page's theme.
@@ -25,12 +27,6 @@ pub enum Color {
     /// A step of a scale from low to high, below [`Color::LEVELS`].
     Level(usize),
 }
-
-/// Hues from the colour-blind-safe schemes of Okabe and Ito and of Paul Tol.
-const SERIES: [&str; 12] = [
-    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#aa4499",
-    "#44aa99", "#cc6677", "#ddcc77", "#8c8c8c",
-];
 
 /// From violet to amber, each lighter than the last, and all visible in both themes.
 const SCALE: [&str; 8] =
@@ -57,7 +53,7 @@ impl Color {
             Self::Paper => "#ffffff",
             Self::Accent => "#1f5fd6",
             Self::Positive => SERIES[2],
-            Self::Negative => SERIES[5],
+            Self::Negative => SERIES[1],
             Self::Series(index) => SERIES[index % SERIES.len()],
             Self::Level(step) => SCALE[step.min(Self::LEVELS - 1)],
         }

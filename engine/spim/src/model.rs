@@ -110,7 +110,9 @@ impl Model for SpimModel {
         let action = Action::Download { name: self.result_name("dot") };
         Some(View {
             controls: vec![Control::Button { label: "Download DOT".into(), action }],
-            ..View::of(vec![Block::Picture(self.graph_at(request.cursor).picture())])
+            ..View::of(vec![Block::Picture(
+                self.graph_at(request.cursor).picture_within(request.size),
+            )])
         })
     }
 

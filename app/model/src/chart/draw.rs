@@ -3,6 +3,7 @@
 //! The SVG has the colours of the light theme, so it can be saved as it is. The style sheet maps
 //! them to those of the dark one.
 
+use bindery::view::SERIES;
 use plotters::prelude::*;
 
 use super::axis::{Scale, label};
@@ -14,12 +15,6 @@ const FINE: f64 = 4.0;
 const INK: RGBColor = RGBColor(0x1c, 0x25, 0x30);
 const MUTED: RGBColor = RGBColor(0x56, 0x62, 0x70);
 const GRID: RGBColor = RGBColor(0xe6, 0xea, 0xee);
-
-/// Okabe and Ito's colours, and four of Tol's, which stay apart in colour blindness.
-const PALETTE: [u32; 10] = [
-    0x0a7dc2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x8a6fd1, 0x999933, 0xcc6677,
-    0x888888,
-];
 
 /// Stops along viridis.
 const HEAT: [u32; 5] = [0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xfde725];
@@ -79,8 +74,8 @@ impl Frame {
 }
 
 /// The CSS colour of a series.
-pub fn colour_code(index: usize) -> String {
-    format!("#{:06x}", PALETTE[index % PALETTE.len()])
+pub fn colour_code(index: usize) -> &'static str {
+    SERIES[index % SERIES.len()]
 }
 
 impl Chart {
@@ -303,7 +298,8 @@ fn printable(text: &str) -> String {
 }
 
 fn colour(index: usize) -> RGBColor {
-    let [_, red, green, blue] = PALETTE[index % PALETTE.len()].to_be_bytes();
+    let code = u32::from_str_radix(&colour_code(index)[1..], 16).unwrap_or_default();
+    let [_, red, green, blue] = code.to_be_bytes();
     RGBColor(red, green, blue)
 }
 

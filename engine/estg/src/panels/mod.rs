@@ -52,7 +52,9 @@ pub fn model_view(model: &EstgModel, request: &ViewRequest) -> Option<View> {
         RULES if request.control("download").is_some() => code(rules_graph(model, None).dot()),
         RULES => View {
             controls: vec![download("Download DOT", format!("{stem}.dot"))],
-            ..View::of(vec![Block::Picture(rules_graph(model, request.cursor).picture())])
+            ..View::of(vec![Block::Picture(
+                rules_graph(model, request.cursor).picture_within(request.size),
+            )])
         },
         EQUATIONS => match ode::network(&model.grammar) {
             Ok(network) => NetworkModel::new(vec![network.into()], &model.files).view(request)?,

@@ -1,6 +1,7 @@
 //! Draws curves over time as an SVG file that needs no fonts, scripts or styles from outside.
 
 use bindery_base::number;
+use bindery_base::view::SERIES;
 
 const LEFT: f64 = 80.0;
 const RIGHT: f64 = 720.0;
@@ -9,9 +10,8 @@ const BOTTOM: f64 = 460.0;
 const LEGEND_LINE: f64 = 18.0;
 const LETTER_WIDTH: f64 = 7.5;
 
-/// Okabe and Ito's colours, which stay apart under colour blindness. Later curves are dashed.
-const COLOURS: [&str; 7] =
-    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+/// Later curves repeat these colours, dashed.
+const COLOURS: &[&str] = SERIES.split_at(7).0;
 const DASHES: [&str; 3] = ["none", "6 3", "2 2"];
 
 pub(crate) struct Chart {

@@ -65,7 +65,8 @@ pub fn view(request: &ViewRequest, activities: &Activities, state: &State) -> Vi
         Block::Buttons(formats.map(|(label, name)| download(label, name)).into()),
         Block::Table(table(&network, &arrows, go_to)),
     ];
-    let picture = network.graph(&arrows[..arrows.len().min(most)], go_to).picture();
+    let picture =
+        network.graph(&arrows[..arrows.len().min(most)], go_to).picture_within(request.half_size());
     view.blocks.push(Block::Columns(vec![vec![Block::Picture(picture)], details]));
     view
 }

@@ -170,7 +170,10 @@ fn blocks(
     ];
     let mut details = vec![Block::Paragraph(summary), Block::Table(table(found, place))];
     details.extend(notes.chain([Block::Buttons(buttons)]));
-    vec![Block::Columns(vec![vec![Block::Picture(graph.picture())], details])]
+    vec![Block::Columns(vec![
+        vec![Block::Picture(graph.picture_within(request.half_size()))],
+        details,
+    ])]
 }
 
 fn table(found: &Stories, chosen: usize) -> Table {

@@ -170,6 +170,23 @@ impl Graph {
         canvas.finish(Zoom::Page)
     }
 
+    /// Like [`Self::picture`], but turned if it can then be shown much larger in a panel of this
+    /// width and height.
+    pub fn picture_within(mut self, [width, height]: [f64; 2]) -> Picture {
+        let scale =
+            |picture: &Picture| (width / picture.width).min(height / picture.height).min(1.0);
+        let usual = self.picture();
+        if !(0.01..0.8).contains(&scale(&usual)) {
+            return usual;
+        }
+        self.direction = match self.direction {
+            Direction::Down => Direction::Right,
+            Direction::Right => Direction::Down,
+        };
+        let turned = self.picture();
+        if scale(&turned) > 1.2 * scale(&usual) { turned } else { usual }
+    }
+
     /// The graph in Graphviz's language, whatever its size.
     pub fn dot(&self) -> String {
         dot::write(self)

@@ -33,6 +33,18 @@ fn clicks_are_numbered_and_drags_carry_their_position() {
 }
 
 #[test]
+fn a_chain_is_turned_to_fit_its_panel() {
+    let mut graph = Graph::new("chain", Direction::Down);
+    let nodes: Vec<_> = (0..10).map(|_| graph.add_node(Node::new("n"))).collect();
+    nodes.windows(2).for_each(|pair| graph.add_edge(Edge::new(pair[0], pair[1])));
+    let is_wide = |size| {
+        let picture = graph.clone().picture_within(size);
+        picture.width > picture.height
+    };
+    assert_eq!([[800.0, 200.0], [200.0, 800.0], [0.0, 0.0]].map(is_wide), [true, false, false]);
+}
+
+#[test]
 fn a_graph_over_the_limit_says_so() {
     let mut graph = Graph::new("large", Direction::Right);
     for _ in 0..=Graph::MAX_NODES {

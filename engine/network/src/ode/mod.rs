@@ -26,6 +26,12 @@ const NEWTON_TOLERANCE: f64 = 0.03;
 /// Fresh starts in a row that hardly move the time, before the solution is given up.
 const MOST_STALLS: u32 = 20;
 
+/// A larger value counts as infinite. Next to an overflow, the method would creep on for ever.
+const LARGEST: f64 = 1e250;
+
+/// Steps that hardly move the time, before the solution is taken to be stuck at a pole.
+const MOST_IDLE_STEPS: u64 = 100_000;
+
 /// Writes the derivative at a time and a state into its last argument.
 pub type Derivative<'a> = &'a dyn Fn(f64, &[f64], &mut [f64]);
 
@@ -66,6 +72,8 @@ pub struct Integrator {
     next_step: Option<f64>,
     /// How often in a row it has had to start afresh without getting anywhere.
     stalls: u32,
+    /// The time when it last had got anywhere, and the steps until then.
+    headway: (f64, u64),
 }
 
 impl Integrator {
@@ -112,7 +120,7 @@ impl Integrator {
             explicit.init(&system, 0.0, f64::MAX, &first).map(|_| Stepper::Explicit(explicit))
         };
         let stepper = stepper.map_err(|_| Breakdown { time })?;
-        Ok(Self { stepper, frame, state, steps: 0, next_step: None, stalls: 0 })
+        Ok(Self { stepper, frame, state, steps: 0, next_step: None, stalls: 0, headway: (time, 0) })
     }
 
     /// How far the solution is known.
@@ -148,8 +156,13 @@ impl Integrator {
     pub fn step(&mut self, derivative: Derivative<'_>) -> Result<(), Breakdown> {
         let time = self.time();
         self.steps += 1;
+        if has_moved(self.headway.0, time) {
+            self.headway = (time, self.steps);
+        } else if self.steps - self.headway.1 > MOST_IDLE_STEPS {
+            return Err(Breakdown { time });
+        }
         let Some(state) = self.try_step(derivative) else { return self.restart(derivative) };
-        if !(self.time().is_finite() && state.iter().all(|value| value.is_finite())) {
+        if !(self.time().is_finite() && state.iter().all(|value| value.abs() < LARGEST)) {
             return Err(Breakdown { time });
         }
         self.state = state;
@@ -190,8 +203,7 @@ impl Integrator {
     /// allows the small steps that a sudden change needs late in a run.
     fn restart(&mut self, derivative: Derivative<'_>) -> Result<(), Breakdown> {
         let time = self.time();
-        let has_stalled = time - self.frame.origin <= 1e-6 * time.abs();
-        let stalls = if has_stalled { self.stalls + 1 } else { 0 };
+        let stalls = if has_moved(self.frame.origin, time) { 0 } else { self.stalls + 1 };
         if stalls > MOST_STALLS {
             return Err(Breakdown { time });
         }
@@ -209,4 +221,8 @@ impl Integrator {
             Stepper::Explicit(_) => 50 + size * 4,
         }
     }
+}
+
+fn has_moved(from: f64, to: f64) -> bool {
+    to - from > 1e-6 * to.abs()
 }

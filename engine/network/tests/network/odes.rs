@@ -1,8 +1,10 @@
 //! The ODE solver against exact and published solutions.
 
+use bindery_base::expr::{Binary, Expr};
 use bindery_base::random::Random;
 use bindery_base::run::{Ending, Limit, Output, RunSettings, Sampling, Slice, Status};
 use bindery_network::ode::Tolerance;
+use bindery_network::{Law, SpeciesId, formula};
 
 use crate::support::*;
 
@@ -83,6 +85,22 @@ fn a_blow_up_ends_in_a_message_with_its_time() {
     let explosion = model(network(&[1.0], &[(&[0, 0], &[0, 0, 0], 1.0)]));
     let error = try_rows(&explosion, &settings("ode", 2.0, 0.1)).unwrap_err();
     assert_eq!(error.message, "the ODEs have no solution past time 1");
+}
+
+#[test]
+fn exponential_growth_ends_in_a_message_before_it_overflows() {
+    let growth = model(network(&[1.0], &[(&[0], &[0, 0], 1.0)]));
+    let error = try_rows(&growth, &settings("ode", 1000.0, 100.0)).unwrap_err();
+    assert!(error.message.starts_with("the ODEs have no solution past time 575."), "{error}");
+}
+
+#[test]
+fn a_rate_with_a_pole_ends_in_a_message() {
+    let mut filling = network(&[0.0], &[(&[], &[0], 1.0)]);
+    let gap = Expr::binary(Binary::Subtract, Expr::Constant(1.0), formula::amount(SpeciesId(0)));
+    filling.reactions[0].law = Law::Algebraic(formula::quotient(Expr::Constant(1.0), gap));
+    let error = try_rows(&model(filling), &settings("ode", 1.0, 0.1)).unwrap_err();
+    assert_eq!(error.message, "the ODEs have no solution past time 0.5");
 }
 
 #[test]

@@ -1,46 +1,78 @@
-//! How a problem is put to the library: its unit of time, its order of unknowns, its norm and its
-//! Jacobian.
+//! How a problem is put to the library: its unit of time, its norm and its linear equations.
+//!
+//! The library's stiff method factorises a dense matrix with a row for each component of the state.
+//! So it is told that the state has one component, and that the Jacobian is `-PROBE`. Its "factor"
+//! is then `1 + c PROBE`, which tells [`Vector`] the `c` of the sparse equations to solve instead.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use differential_equations::linalg::Matrix;
 use differential_equations::ode::ODE;
 use differential_equations::traits::State;
 
-use super::{Derivative, Tolerance};
+use super::newton::Newton;
+use super::{System, Tolerance};
 
 /// The share of the tolerance below which a correction is taken for rounding.
 const NEGLIGIBLE: f64 = 1e-5;
 
-/// A state whose norm takes rounding for 0.
-///
-/// The stiff method measures Newton's corrections in tolerances, and wants each to be smaller than
-/// the last. At a steady state they are all rounding, so it would shrink its steps for ever.
+/// So large that the 1 is lost beside it, and a power of two so that nothing else is.
+const PROBE: f64 = (1u128 << 120) as f64;
+
+#[derive(Clone, Debug)]
+pub struct SharedNewton(Arc<Mutex<Newton>>);
+
+impl SharedNewton {
+    pub fn new(newton: Newton) -> Self {
+        Self(Arc::new(Mutex::new(newton)))
+    }
+
+    pub fn get(&self) -> MutexGuard<'_, Newton> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
-pub struct Vector(Vec<f64>);
+pub struct Vector {
+    pub values: Vec<f64>,
+    /// Set for the stiff method.
+    newton: Option<SharedNewton>,
+}
 
 impl State<f64> for Vector {
+    /// The stiff method measures Newton's corrections in tolerances, and wants each to be smaller
+    /// than the last. At a steady state they are all rounding, so it would shrink its steps for ever
+    /// if that did not count as 0.
     fn norm_squared(&self) -> f64 {
-        let sum: f64 = self.0.iter().map(|value| value * value).sum();
-        if sum < NEGLIGIBLE * NEGLIGIBLE * self.len() as f64 { 0.0 } else { sum }
+        let sum: f64 = self.values.iter().map(|value| value * value).sum();
+        let mean = sum / self.values.len() as f64;
+        if mean < NEGLIGIBLE * NEGLIGIBLE { 0.0 } else { mean * self.len() as f64 }
     }
 
     fn len(&self) -> usize {
-        self.0.len()
+        if self.newton.is_some() { 1 } else { self.values.len() }
+    }
+
+    fn apply_linear_solve(&mut self, factor: &[f64], _pivots: &[usize]) {
+        if let Some(newton) = &self.newton {
+            newton.get().solve((factor[0] - 1.0) / PROBE, &mut self.values);
+        }
     }
 
     fn get_component(&self, index: usize) -> f64 {
-        self.0[index]
+        self.values[index]
     }
 
     fn set_component(&mut self, index: usize, value: f64) {
-        self.0[index] = value;
+        self.values[index] = value;
     }
 
     fn map_components_mut<F: FnMut(usize, &mut f64)>(&mut self, change: F) {
-        self.0.map_components_mut(change);
+        self.values.map_components_mut(change);
     }
 
     fn zeros_like(&self) -> Self {
-        Self(vec![0.0; self.len()])
+        Self { values: vec![0.0; self.values.len()], newton: self.newton.clone() }
     }
 
     fn zeros() -> Self {
@@ -48,11 +80,11 @@ impl State<f64> for Vector {
     }
 
     fn mul_add_assign(&mut self, factor: f64, other: &Self) {
-        self.0.mul_add_assign(factor, &other.0);
+        self.values.mul_add_assign(factor, &other.values);
     }
 
     fn scale_mut(&mut self, factor: f64) {
-        self.0.scale_mut(factor);
+        self.values.scale_mut(factor);
     }
 }
 
@@ -61,92 +93,34 @@ pub struct Frame {
     /// and is counted in first steps.
     pub origin: f64,
     pub unit: f64,
-    /// The unknowns, in the order in which the library has them.
-    pub order: Vec<usize>,
     pub tolerance: Tolerance,
+    /// Set for the stiff method.
+    pub newton: Option<SharedNewton>,
 }
 
 impl Frame {
-    pub fn inward(&self, values: &[f64]) -> Vector {
-        Vector(self.order.iter().map(|&index| values[index]).collect())
-    }
-
-    pub fn outward(&self, Vector(values): &Vector) -> Vec<f64> {
-        let mut result = vec![0.0; values.len()];
-        self.order.iter().zip(values).for_each(|(&index, &value)| result[index] = value);
-        result
+    pub fn vector(&self, values: Vec<f64>) -> Vector {
+        Vector { values, newton: self.newton.clone() }
     }
 }
 
 pub struct Framed<'a> {
-    pub derivative: Derivative<'a>,
+    pub system: &'a dyn System,
     pub frame: &'a Frame,
 }
 
 impl ODE<f64, Vector> for Framed<'_> {
     fn diff(&self, time: f64, state: &Vector, slope: &mut Vector) {
         let Frame { origin, unit, .. } = *self.frame;
-        let outer = slope_at(self.derivative, origin + time * unit, &self.frame.outward(state));
-        *slope = self.frame.inward(&outer);
+        *slope = state.zeros_like();
+        self.system.derivative(origin + time * unit, &state.values, &mut slope.values);
         slope.scale_mut(unit);
     }
 
-    fn jacobian(&self, time: f64, state: &Vector, jacobian: &mut Matrix<f64>) {
-        let slope = |state: &[f64]| {
-            let mut slope = Vector::default();
-            self.diff(time, &Vector(state.to_vec()), &mut slope);
-            slope.0
-        };
-        differentiate(slope, &state.0, self.frame.tolerance, |at, value| jacobian[at] = value);
+    fn jacobian(&self, time: f64, state: &Vector, probe: &mut Matrix<f64>) {
+        let Frame { origin, unit, tolerance, newton: Some(newton) } = self.frame else { return };
+        let terms = self.system.jacobian(origin + time * unit, &state.values, tolerance.small());
+        newton.get().set_jacobian(terms.into_iter().map(|term| term * unit));
+        probe[(0, 0)] = -PROBE;
     }
-}
-
-pub fn slope_at(derivative: Derivative<'_>, time: f64, state: &[f64]) -> Vec<f64> {
-    let mut slope = vec![0.0; state.len()];
-    derivative(time, state, &mut slope);
-    slope
-}
-
-/// Gives each entry of the Jacobian to `visit`, by forward differences that suit amounts of any
-/// size. The library's own suit amounts near 1.
-fn differentiate(
-    slope: impl Fn(&[f64]) -> Vec<f64>,
-    state: &[f64],
-    tolerance: Tolerance,
-    mut visit: impl FnMut((usize, usize), f64),
-) {
-    let (mut moved, here) = (state.to_vec(), slope(state));
-    let small = tolerance.absolute / tolerance.relative;
-    for (column, &value) in state.iter().enumerate() {
-        moved[column] = value + f64::EPSILON.sqrt() * value.abs().max(small);
-        let distance = moved[column] - value;
-        for (row, (there, here)) in slope(&moved).iter().zip(&here).enumerate() {
-            let entry = (there - here) / distance;
-            visit((row, column), if entry.is_finite() { entry } else { 0.0 });
-        }
-        moved[column] = value;
-    }
-}
-
-/// The unknowns with the fewest ties first. The library's factorisation skips zeros, and in this
-/// order most of them stay zeros.
-pub fn by_ties(
-    derivative: Derivative<'_>,
-    time: f64,
-    state: &[f64],
-    tolerance: Tolerance,
-) -> Vec<usize> {
-    let mut ties = vec![0; state.len()];
-    differentiate(
-        |state| slope_at(derivative, time, state),
-        state,
-        tolerance,
-        |(row, column), entry| {
-            ties[row] += usize::from(entry != 0.0);
-            ties[column] += usize::from(entry != 0.0);
-        },
-    );
-    let mut order: Vec<usize> = (0..state.len()).collect();
-    order.sort_by_key(|&index| ties[index]);
-    order
 }

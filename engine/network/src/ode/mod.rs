@@ -4,6 +4,7 @@
 //! read or where it is to end.
 
 mod frame;
+mod newton;
 
 use differential_equations::interpolate::Interpolation;
 use differential_equations::methods::{
@@ -11,13 +12,15 @@ use differential_equations::methods::{
 };
 use differential_equations::ode::OrdinaryNumericalMethod;
 
-use frame::{Frame, Framed, Vector, by_ties, slope_at};
+use frame::{Frame, Framed, SharedNewton, Vector};
+use newton::Newton;
 
-/// The stiff method factorises a dense matrix, so larger systems try an explicit method first.
-const ALWAYS_STIFF_UP_TO: usize = 200;
+/// Where factorising is costly, an explicit method is tried first. After so many of its steps, and
+/// again after each as many, it is asked whether stiffness holds them back.
+const TRIAL_STEPS: u64 = 100;
 
-/// The largest system that the stiff method is used for.
-pub const MOST_STIFF_EQUATIONS: usize = 3000;
+/// Multiplications that take as long as one unit of [`bindery_base::run::Slice::work`].
+const UNIT_OF_WORK: f64 = 100.0;
 
 /// The error that Newton's method may leave, in tolerances. The library's own choice is a few
 /// hundred times stricter, and makes it cut the steps near a steady state.
@@ -32,14 +35,29 @@ const LARGEST: f64 = 1e250;
 /// Steps that hardly move the time, before the solution is taken to be stuck at a pole.
 const MOST_IDLE_STEPS: u64 = 100_000;
 
-/// Writes the derivative at a time and a state into its last argument.
-pub type Derivative<'a> = &'a dyn Fn(f64, &[f64], &mut [f64]);
+/// The equations.
+pub(crate) trait System {
+    fn derivative(&self, time: f64, state: &[f64], slope: &mut [f64]);
+
+    /// The row and the column of each term of the Jacobian. Terms in one place add up.
+    fn ties(&self) -> Box<dyn Iterator<Item = (u32, u32)> + '_>;
+
+    /// The values of those terms. An amount below `small` is as good as 0.
+    fn jacobian(&self, time: f64, state: &[f64], small: f64) -> Vec<f64>;
+}
 
 /// The error allowed in one step is `absolute + relative * |value|`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tolerance {
     pub relative: f64,
     pub absolute: f64,
+}
+
+impl Tolerance {
+    /// Below this amount, the absolute part counts for more.
+    fn small(self) -> f64 {
+        self.absolute / self.relative
+    }
 }
 
 impl Default for Tolerance {
@@ -50,7 +68,7 @@ impl Default for Tolerance {
 
 /// The solution cannot be continued, because it is no longer finite or no step is small enough.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Breakdown {
+pub(crate) struct Breakdown {
     pub time: f64,
 }
 
@@ -62,9 +80,13 @@ enum Stepper {
     Explicit(Box<Explicit>),
 }
 
-pub struct Integrator {
+pub(crate) struct Integrator {
     stepper: Stepper,
     frame: Frame,
+    /// Missing if the system is too large for the stiff method.
+    newton: Option<SharedNewton>,
+    /// The multiplications in one derivative, roughly.
+    slope_work: f64,
     /// The solution at the end of the last step.
     state: Vec<f64>,
     steps: u64,
@@ -80,39 +102,41 @@ impl Integrator {
     /// Starts from a state of at least one number. Start anew whenever the state or the
     /// derivative jumps.
     pub fn new(
-        derivative: Derivative<'_>,
+        system: &dyn System,
         time: f64,
         state: &[f64],
         tolerance: Tolerance,
     ) -> Result<Self, Breakdown> {
-        Self::start(derivative, time, state.to_vec(), tolerance, state.len() <= ALWAYS_STIFF_UP_TO)
+        let newton = Newton::new(system, state.len()).map(SharedNewton::new);
+        let stiff = newton.clone().filter(|newton| !newton.get().reuses_factors);
+        Ok(Self { newton, ..Self::start(system, time, state.to_vec(), tolerance, stiff)? })
     }
 
+    /// With `newton` the method is the stiff one.
     fn start(
-        derivative: Derivative<'_>,
+        system: &dyn System,
         time: f64,
         state: Vec<f64>,
         tolerance: Tolerance,
-        is_stiff: bool,
+        newton: Option<SharedNewton>,
     ) -> Result<Self, Breakdown> {
         let Tolerance { relative, absolute } = tolerance;
-        let slope = slope_at(derivative, time, &state);
+        let mut slope = vec![0.0; state.len()];
+        system.derivative(time, &state, &mut slope);
         if state.is_empty() || !state.iter().chain(&slope).all(|value| value.is_finite()) {
             return Err(Breakdown { time });
         }
         let steps =
             state.iter().zip(&slope).map(|(y, f)| (absolute + relative * y.abs()) / f.abs());
         let unit = steps.fold(1e-6, f64::min).max(1e-100);
-        let order = match is_stiff {
-            true => by_ties(derivative, time, &state, tolerance),
-            false => (0..state.len()).collect(),
-        };
-        let frame = Frame { origin: time, unit, order, tolerance };
-        let (system, first) = (Framed { derivative, frame: &frame }, frame.inward(&state));
-        let stepper = if is_stiff {
+        let frame = Frame { origin: time, unit, tolerance, newton: newton.clone() };
+        let slope_work = (state.len() + 2 * system.ties().take(1 << 24).count()) as f64;
+        let (system, first) = (Framed { system, frame: &frame }, frame.vector(state.clone()));
+        let stepper = if let Some(newton) = &newton {
             let stiff = Stiff::adaptive().rtol(relative).atol(absolute);
             let mut stiff = Box::new(stiff.h0(1.0).max_steps(usize::MAX));
             stiff.newton_tol = NEWTON_TOLERANCE;
+            stiff.max_newton_iter += 2 * usize::from(newton.get().reuses_factors);
             stiff.init(&system, 0.0, f64::MAX, &first).map(|_| Stepper::Stiff(stiff))
         } else {
             let explicit = Explicit::dopri5().rtol(relative).atol(absolute);
@@ -120,7 +144,17 @@ impl Integrator {
             explicit.init(&system, 0.0, f64::MAX, &first).map(|_| Stepper::Explicit(explicit))
         };
         let stepper = stepper.map_err(|_| Breakdown { time })?;
-        Ok(Self { stepper, frame, state, steps: 0, next_step: None, stalls: 0, headway: (time, 0) })
+        Ok(Self {
+            stepper,
+            frame,
+            newton,
+            slope_work,
+            state,
+            steps: 0,
+            next_step: None,
+            stalls: 0,
+            headway: (time, 0),
+        })
     }
 
     /// How far the solution is known.
@@ -149,11 +183,11 @@ impl Integrator {
             Stepper::Stiff(stepper) => stepper.interpolate(time),
             Stepper::Explicit(stepper) => stepper.interpolate(time),
         };
-        state.map_or_else(|_| self.state.clone(), |state| self.frame.outward(&state))
+        state.map_or_else(|_| self.state.clone(), |state| state.values)
     }
 
     /// Tries one step. The time stays where it is if the step is rejected.
-    pub fn step(&mut self, derivative: Derivative<'_>) -> Result<(), Breakdown> {
+    pub fn step(&mut self, system: &dyn System) -> Result<(), Breakdown> {
         let time = self.time();
         self.steps += 1;
         if has_moved(self.headway.0, time) {
@@ -161,7 +195,7 @@ impl Integrator {
         } else if self.steps - self.headway.1 > MOST_IDLE_STEPS {
             return Err(Breakdown { time });
         }
-        let Some(state) = self.try_step(derivative) else { return self.restart(derivative) };
+        let Some(state) = self.try_step(system) else { return self.restart(system) };
         if !(self.time().is_finite() && state.iter().all(|value| value.abs() < LARGEST)) {
             return Err(Breakdown { time });
         }
@@ -170,8 +204,11 @@ impl Integrator {
     }
 
     /// The new state, or nothing if the present method gives up.
-    fn try_step(&mut self, derivative: Derivative<'_>) -> Option<Vec<f64>> {
-        let (system, size) = (Framed { derivative, frame: &self.frame }, self.state.len());
+    fn try_step(&mut self, system: &dyn System) -> Option<Vec<f64>> {
+        if self.steps.is_multiple_of(TRIAL_STEPS) && self.is_held_back(system) {
+            return None;
+        }
+        let system = Framed { system, frame: &self.frame };
         match &mut self.stepper {
             Stepper::Stiff(stepper) => {
                 if let Some(step) = self.next_step.take() {
@@ -184,42 +221,49 @@ impl Integrator {
                     self.next_step = Some(stepper.h());
                     stepper.set_h(stepper.t() - stepper.t_prev());
                 }
-                Some(self.frame.outward(stepper.y()))
+                Some(stepper.y().values.clone())
             }
             Stepper::Explicit(stepper) => {
-                // By now the explicit steps have cost about as much as a stiff solution would.
-                let is_slow =
-                    size <= MOST_STIFF_EQUATIONS && self.steps > (size * size / 50) as u64;
-                if is_slow || stepper.t() + stepper.h() == stepper.t() {
+                if stepper.t() + stepper.h() == stepper.t() {
                     return None;
                 }
                 stepper.step(&system).ok()?;
-                Some(self.frame.outward(stepper.y()))
+                Some(stepper.y().values.clone())
             }
         }
     }
 
+    /// Whether the explicit step is as long as the life of the shortest-lived amount, and so near
+    /// the edge of stability.
+    fn is_held_back(&self, system: &dyn System) -> bool {
+        let (Stepper::Explicit(stepper), Some(newton)) = (&self.stepper, &self.newton) else {
+            return false;
+        };
+        let mut newton = newton.get();
+        let terms = system.jacobian(self.time(), &self.state, self.frame.tolerance.small());
+        newton.set_jacobian(terms.into_iter());
+        newton.fastest_decay() * stepper.h() * self.frame.unit > 1.0
+    }
+
     /// Starts afresh, with the stiff method if the system is small enough. A new frame also
     /// allows the small steps that a sudden change needs late in a run.
-    fn restart(&mut self, derivative: Derivative<'_>) -> Result<(), Breakdown> {
+    fn restart(&mut self, system: &dyn System) -> Result<(), Breakdown> {
         let time = self.time();
         let stalls = if has_moved(self.frame.origin, time) { 0 } else { self.stalls + 1 };
         if stalls > MOST_STALLS {
             return Err(Breakdown { time });
         }
-        let is_stiff = self.state.len() <= MOST_STIFF_EQUATIONS;
-        *self = Self::start(derivative, time, self.state.clone(), self.frame.tolerance, is_stiff)?;
+        let (state, newton) = (self.state.clone(), self.newton.clone());
+        *self = Self::start(system, time, state, self.frame.tolerance, newton)?;
         self.stalls = stalls;
         Ok(())
     }
 
-    /// Roughly what a step costs, in the units of [`bindery_base::run::Slice::work`].
+    /// Roughly what the last step has cost, in the units of [`bindery_base::run::Slice::work`].
     pub fn step_cost(&self) -> u64 {
-        let size = self.state.len() as u64;
-        match self.stepper {
-            Stepper::Stiff(_) => 50 + size * size / 4,
-            Stepper::Explicit(_) => 50 + size * 4,
-        }
+        let solving =
+            self.frame.newton.as_ref().map(|newton| std::mem::take(&mut newton.get().effort));
+        50 + ((solving.unwrap_or(0.0) + 6.0 * self.slope_work) / UNIT_OF_WORK) as u64
     }
 }
 

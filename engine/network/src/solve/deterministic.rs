@@ -6,75 +6,16 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
 use bindery_base::sampler::rounding;
 
+use super::equations::{Equations, value_near_zero};
 use super::events::Agenda;
-use super::monomial::Monomial;
-use super::timing::{is_smooth, moment};
+use super::timing::moment;
 use super::{Goal, Solver, State};
-use crate::formula::{Formula, Point};
-use crate::network::{Network, Side};
-use crate::ode::{Breakdown, Integrator, Tolerance};
+use crate::formula::Point;
+use crate::network::Network;
+use crate::ode::{Breakdown, Integrator, System, Tolerance};
 
 /// Triggers are read this often in a step, so that one that holds only briefly is seen.
 const LOOKS_PER_STEP: u32 = 8;
-
-/// The right-hand side of the ODEs.
-struct Equations {
-    flows: Vec<(Flux, Side)>,
-    constants: Vec<f64>,
-    /// Formulas see no later time, so that a step across a switch stays smooth.
-    latest: f64,
-    /// Whether the time matters other than through switches.
-    is_driven: bool,
-}
-
-enum Flux {
-    Monomial(Monomial),
-    General(Formula),
-}
-
-impl Equations {
-    fn new(network: &Network, state: &State) -> Self {
-        let reactions = network.reactions.iter();
-        let reactions = reactions.map(|reaction| (reaction.flux(), network.changes(reaction)));
-        let drifts = network.species_ids().zip(&network.species);
-        let drifts =
-            drifts.filter_map(|(id, species)| Some((species.drift.clone()?, vec![(id, 1.0)])));
-        let mut is_driven = network.events.iter().any(|event| is_smooth(&event.trigger));
-        let flows = reactions.chain(drifts).map(|(flux, changes)| {
-            is_driven |= is_smooth(&flux);
-            (
-                Monomial::of(&flux, state.point()).map_or(Flux::General(flux), Flux::Monomial),
-                changes,
-            )
-        });
-        let flows = flows.collect();
-        Self { flows, constants: state.constants.clone(), latest: f64::INFINITY, is_driven }
-    }
-
-    fn derivative(&self, time: f64, amounts: &[f64], slope: &mut [f64]) {
-        let point = Point { amounts, constants: &self.constants, time: time.min(self.latest) };
-        slope.fill(0.0);
-        for (flux, changes) in &self.flows {
-            let flux = match flux {
-                Flux::Monomial(monomial) => monomial.value(amounts),
-                Flux::General(formula) => value_near_zero(formula, point),
-            };
-            for &(species, count) in changes {
-                slope[species.at()] += count * flux;
-            }
-        }
-    }
-}
-
-/// The solver may try an amount just below 0, where a root or a Hill function has no value.
-fn value_near_zero(formula: &Formula, point: Point<'_>) -> f64 {
-    let value = point.value(formula);
-    if !value.is_nan() {
-        return value;
-    }
-    let amounts: Vec<f64> = point.amounts.iter().map(|amount| amount.max(0.0)).collect();
-    Point { amounts: &amounts, ..point }.value(formula)
-}
 
 pub(crate) struct Deterministic {
     network: Arc<Network>,
@@ -129,18 +70,15 @@ impl Deterministic {
 
     /// Takes a step and gives its cost.
     fn step(&mut self) -> Result<u64, Breakdown> {
-        let derivative = |time, amounts: &[f64], slope: &mut [f64]| {
-            self.equations.derivative(time, amounts, slope)
-        };
         let integrator = match &mut self.integrator {
             Some(integrator) => integrator,
             empty => {
                 let State { time, amounts, .. } = &self.state;
-                empty.insert(Integrator::new(&derivative, *time, amounts, self.tolerance)?)
+                empty.insert(Integrator::new(&self.equations, *time, amounts, self.tolerance)?)
             }
         };
-        integrator.step(&derivative)?;
-        let cost = integrator.step_cost() + self.equations.flows.len() as u64 / 2;
+        integrator.step(&self.equations)?;
+        let cost = integrator.step_cost();
         let (from, to) = (self.clear_until, integrator.time().min(self.next_stop));
         if !self.network.events.is_empty() {
             let differs = |time| {

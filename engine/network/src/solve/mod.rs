@@ -2,6 +2,7 @@
 
 mod chooser;
 mod deterministic;
+mod equations;
 mod events;
 mod monomial;
 mod propensity;

@@ -53,4 +53,13 @@ impl Monomial {
         let factors = self.factors.iter().map(|&(species, offset)| amounts[species.at()] - offset);
         factors.fold(self.coefficient, |product, factor| product * factor)
     }
+
+    /// The derivative by one amount.
+    pub fn slope(&self, by: SpeciesId, amounts: &[f64]) -> f64 {
+        let step = |(value, slope): (f64, f64), &(species, offset): &(SpeciesId, f64)| {
+            let factor = amounts[species.at()] - offset;
+            (value * factor, slope * factor + if species == by { value } else { 0.0 })
+        };
+        self.factors.iter().fold((self.coefficient, 0.0), step).1
+    }
 }

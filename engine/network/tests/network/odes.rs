@@ -81,6 +81,22 @@ fn large_systems_are_solved_whether_stiff_or_not() {
 }
 
 #[test]
+fn independent_switches_of_every_speed_relax_as_each_would_alone() {
+    const SWITCHES: u32 = 8;
+    let rate = |switch: u32| libm::exp10(f64::from(switch) - 1.0);
+    let flips: Vec<([u32; 2], f64)> = (0..1 << SWITCHES)
+        .flat_map(|state| (0..SWITCHES).map(move |bit| ([state, state ^ 1 << bit], rate(bit))))
+        .collect();
+    let reactions: Vec<_> = flips.iter().map(|(ends, k)| (&ends[..1], &ends[1..], *k)).collect();
+    let mut initial = [0.0; 1 << SWITCHES];
+    initial[0] = 1.0;
+    for row in rows(&model(network(&initial, &reactions)), &settings("ode", 10.0, 2.5)) {
+        let is_off = |switch| (1.0 + libm::exp(-2.0 * rate(switch) * row[0])) / 2.0;
+        assert_near(row[1], (0..SWITCHES).map(is_off).product(), 1e-6);
+    }
+}
+
+#[test]
 fn a_blow_up_ends_in_a_message_with_its_time() {
     let explosion = model(network(&[1.0], &[(&[0, 0], &[0, 0, 0], 1.0)]));
     let error = try_rows(&explosion, &settings("ode", 2.0, 0.1)).unwrap_err();

@@ -1,0 +1,127 @@
+//! The right-hand side of a network's ODEs, and its Jacobian.
+
+use super::State;
+use super::monomial::Monomial;
+use super::timing::is_smooth;
+use crate::formula::{Formula, Point, Term};
+use crate::network::{Network, Side, SpeciesId};
+use crate::ode::System;
+
+pub(super) struct Equations {
+    flows: Vec<Flow>,
+    constants: Vec<f64>,
+    /// Formulas see no later time, so that a step across a switch stays smooth.
+    pub latest: f64,
+    /// Whether the time matters other than through switches.
+    pub is_driven: bool,
+}
+
+struct Flow {
+    flux: Flux,
+    reads: Vec<SpeciesId>,
+    changes: Side,
+}
+
+enum Flux {
+    Monomial(Monomial),
+    General(Formula),
+}
+
+impl Flux {
+    #[inline]
+    fn value(&self, point: Point<'_>) -> f64 {
+        match self {
+            Self::Monomial(monomial) => monomial.value(point.amounts),
+            Self::General(formula) => value_near_zero(formula, point),
+        }
+    }
+}
+
+impl Equations {
+    pub fn new(network: &Network, state: &State) -> Self {
+        let reactions = network.reactions.iter();
+        let reactions = reactions.map(|reaction| (reaction.flux(), network.changes(reaction)));
+        let drifts = network.species_ids().zip(&network.species);
+        let drifts =
+            drifts.filter_map(|(id, species)| Some((species.drift.clone()?, vec![(id, 1.0)])));
+        let mut is_driven = network.events.iter().any(|event| is_smooth(&event.trigger));
+        let flows = reactions.chain(drifts).map(|(flux, changes)| {
+            is_driven |= is_smooth(&flux);
+            let mut reads = Vec::new();
+            flux.for_each_leaf(&mut |term| {
+                if let Term::Amount(species) = *term {
+                    reads.push(species);
+                }
+            });
+            reads.sort_unstable();
+            reads.dedup();
+            let flux =
+                Monomial::of(&flux, state.point()).map_or(Flux::General(flux), Flux::Monomial);
+            Flow { flux, reads, changes }
+        });
+        let flows = flows.collect();
+        Self { flows, constants: state.constants.clone(), latest: f64::INFINITY, is_driven }
+    }
+
+    fn point<'a>(&'a self, time: f64, amounts: &'a [f64]) -> Point<'a> {
+        Point { amounts, constants: &self.constants, time: time.min(self.latest) }
+    }
+}
+
+impl System for Equations {
+    /// What each addition rounds off is added at the end. Otherwise the large fluxes of a fast
+    /// equilibrium would leave noise in the slow changes, and the steps could not grow.
+    fn derivative(&self, time: f64, amounts: &[f64], slope: &mut [f64]) {
+        let point = self.point(time, amounts);
+        let mut sums = vec![(0.0, 0.0); slope.len()];
+        for Flow { flux, changes, .. } in &self.flows {
+            let flux = flux.value(point);
+            for &(species, count) in changes {
+                let ((old, lost), term) = (sums[species.at()], count * flux);
+                let sum = old + term;
+                let taken = sum - old;
+                sums[species.at()] = (sum, lost + ((old - (sum - taken)) + (term - taken)));
+            }
+        }
+        slope.iter_mut().zip(sums).for_each(|(slope, (sum, lost))| *slope = sum + lost);
+    }
+
+    fn ties(&self) -> Box<dyn Iterator<Item = (u32, u32)> + '_> {
+        Box::new(self.flows.iter().flat_map(|Flow { reads, changes, .. }| {
+            reads.iter().flat_map(|read| changes.iter().map(|(changed, _)| (changed.0, read.0)))
+        }))
+    }
+
+    /// Products are differentiated exactly, and other fluxes by forward differences whose steps suit
+    /// amounts of any size.
+    fn jacobian(&self, time: f64, amounts: &[f64], small: f64) -> Vec<f64> {
+        let (mut moved, mut terms) = (amounts.to_vec(), Vec::new());
+        for Flow { flux, reads, changes } in &self.flows {
+            let here = flux.value(self.point(time, amounts));
+            for &read in reads {
+                let slope = if let Flux::Monomial(monomial) = flux {
+                    monomial.slope(read, amounts)
+                } else {
+                    let amount = amounts[read.at()];
+                    let beside = amount + f64::EPSILON.sqrt() * amount.abs().max(small);
+                    moved[read.at()] = beside;
+                    let there = flux.value(self.point(time, &moved));
+                    moved[read.at()] = amount;
+                    (there - here) / (beside - amount)
+                };
+                terms.extend(changes.iter().map(|(_, count)| count * slope));
+            }
+        }
+        terms
+    }
+}
+
+/// The solver may try an amount just below 0, where a root or a Hill function has no value.
+pub(super) fn value_near_zero(formula: &Formula, point: Point<'_>) -> f64 {
+    let value = point.value(formula);
+    if !value.is_nan() {
+        return value;
+    }
+    let amounts: Vec<f64> = point.amounts.iter().map(|amount| amount.max(0.0)).collect();
+    Point { amounts: &amounts, ..point }.value(formula)
+}

@@ -16,6 +16,8 @@ pub struct WeightedChoice {
     leaf_nodes: usize,
     /// A bit for each node whose sum is out of date.
     stale: Vec<u64>,
+    /// No word of `stale` before this has a bit.
+    first_stale: usize,
     total: f64,
 }
 
@@ -64,7 +66,7 @@ impl WeightedChoice {
         }
         let nodes = vec![Node::default(); level.end];
         let stale = vec![0; nodes.len().div_ceil(64)];
-        Self { nodes, parent, child, leaf_nodes, stale, total: 0.0 }
+        Self { nodes, parent, child, leaf_nodes, stale, first_stale: 0, total: 0.0 }
     }
 
     #[inline]
@@ -78,12 +80,13 @@ impl WeightedChoice {
         let node = index / FAN;
         self.nodes[node].0[index % FAN] = weight;
         self.stale[node / 64] |= 1 << (node % 64);
+        self.first_stale = self.first_stale.min(node / 64);
     }
 
     /// Brings the sums up to date and gives the sum of all weights.
     #[inline]
     pub fn total(&mut self) -> f64 {
-        for word in 0..self.stale.len() {
+        for word in self.first_stale..self.stale.len() {
             while self.stale[word] != 0 {
                 let node = word * 64 + self.stale[word].trailing_zeros() as usize;
                 self.stale[word] &= self.stale[word] - 1;
@@ -94,6 +97,7 @@ impl WeightedChoice {
                 }
             }
         }
+        self.first_stale = self.stale.len();
         self.total
     }
 

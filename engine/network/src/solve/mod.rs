@@ -6,6 +6,7 @@ mod equations;
 mod events;
 mod monomial;
 mod propensity;
+mod small;
 mod stochastic;
 mod timing;
 

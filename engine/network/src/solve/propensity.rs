@@ -4,8 +4,9 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
 
 use super::monomial::Monomial;
+use super::small::Product;
 use crate::formula::{Point, Term};
-use crate::network::{Law, Network, Reaction, SpeciesKind};
+use crate::network::{Law, Network, Reaction, SpeciesId, SpeciesKind};
 
 /// The rate at which a reaction fires, straight from the definition.
 pub(crate) fn propensity(
@@ -84,6 +85,17 @@ impl Kernel {
             None => propensity(network, &network.reactions[self.reaction as usize], point),
         }
     }
+
+    pub fn as_product(&self) -> Option<Product> {
+        let Self { rate, first, second, offset, .. } = *self;
+        let [first, second] = [first, second].map(|species| species as usize);
+        (self.first != Self::GENERAL).then_some(Product {
+            rate,
+            offset: offset.into(),
+            first,
+            second,
+        })
+    }
 }
 
 /// The propensity as a product of populations that is 0 by itself when a reactant is missing.
@@ -113,13 +125,11 @@ fn as_monomial(network: &Network, reaction: &Reaction, point: Point<'_>) -> Opti
         .then_some(monomial)
 }
 
-/// What a firing does to one species, and where that species' readers are.
+/// What a firing does to one species. It is small, since a large network waits for memory.
 #[derive(Clone, Copy)]
 pub(super) struct Change {
-    pub amount: f64,
+    pub amount: i32,
     pub species: u32,
-    first_reader: u32,
-    end_of_readers: u32,
 }
 
 /// Reactions point to the species that they change, and species to the reactions that read them.
@@ -131,6 +141,8 @@ pub(super) struct Dependencies {
     changes: Vec<Change>,
     /// Copies of the kernels, grouped by the species that they read.
     readers: Vec<Kernel>,
+    /// Where the readers of each species start, and then where the last ones end.
+    reader_starts: Vec<u32>,
 }
 
 impl Dependencies {
@@ -148,18 +160,19 @@ impl Dependencies {
         }
         reads.sort_unstable();
         reads.dedup();
+        let change = |(species, amount): (SpeciesId, f64)| Change {
+            amount: amount as i32,
+            species: species.0,
+        };
         let (mut starts, mut changes) = (vec![0], Vec::new());
         for reaction in &network.reactions {
-            changes.extend(network.changes(reaction).into_iter().map(|(species, amount)| Change {
-                amount,
-                species: species.0,
-                first_reader: reads.partition_point(|&(read, _)| read < species) as u32,
-                end_of_readers: reads.partition_point(|&(read, _)| read <= species) as u32,
-            }));
+            changes.extend(network.changes(reaction).into_iter().map(change));
             starts.push(changes.len() as u32);
         }
         let readers = reads.iter().map(|&(_, reaction)| kernels[reaction]).collect();
-        Self { kernels, starts, changes, readers }
+        let start = |species| reads.partition_point(|(read, _)| read.at() < species) as u32;
+        let reader_starts = (0..=network.species.len()).map(start).collect();
+        Self { kernels, starts, changes, readers, reader_starts }
     }
 
     #[inline(always)]
@@ -169,7 +182,9 @@ impl Dependencies {
 
     #[inline(always)]
     pub fn readers(&self, change: &Change) -> &[Kernel] {
-        &self.readers[change.first_reader as usize..change.end_of_readers as usize]
+        let species = change.species as usize;
+        &self.readers
+            [self.reader_starts[species] as usize..self.reader_starts[species + 1] as usize]
     }
 
     /// The mean number of propensities that a reaction makes stale.

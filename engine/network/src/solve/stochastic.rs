@@ -10,6 +10,7 @@ use bindery_base::sampler::rounding;
 use super::chooser::{Chooser, Scan, Thinning};
 use super::events::Agenda;
 use super::propensity::Dependencies;
+use super::small::Small;
 use super::timing::is_smooth;
 use super::{Goal, Solver, State};
 use crate::network::{Network, SpeciesKind};
@@ -19,6 +20,8 @@ const MOST_SCANNED: usize = 48;
 
 /// Past this, a float no longer counts one by one.
 const MOST_MOLECULES: f64 = 9e15;
+
+const MOST_CHANGE: f64 = 2e9;
 
 /// Says why a network is no Markov chain on whole numbers, if it is not.
 pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
@@ -33,6 +36,8 @@ pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
         let mut terms = reaction.reactants.iter().chain(&reaction.products);
         let problem = if terms.any(|&(_, count)| count.fract() != 0.0 || count < 0.0) {
             "a stoichiometry that is no whole number"
+        } else if network.changes(reaction).iter().any(|(_, count)| count.abs() > MOST_CHANGE) {
+            "a stoichiometry past 2 billion"
         } else if is_smooth(reaction.law.formula()) {
             "a rate that changes continuously with time"
         } else {
@@ -81,6 +86,8 @@ struct Stochastic<C> {
     network: Arc<Network>,
     dependencies: Dependencies,
     chooser: C,
+    /// If there is one, it fires the reactions, and the chooser only times the first after a jump.
+    small: Option<Small>,
     random: Random,
     state: State,
     events: u64,
@@ -117,6 +124,7 @@ impl<C: Chooser + 'static> Stochastic<C> {
         let mut solver = Self {
             event_cost: 1 + (dependencies.mean_readers() + network.events.len() as u64) / 16,
             agenda: Agenda::new(&network),
+            small: Small::new(&dependencies, state.amounts.len()),
             network,
             dependencies,
             chooser,
@@ -132,12 +140,25 @@ impl<C: Chooser + 'static> Stochastic<C> {
 
     /// Fires reactions until the next is at `until` or later, or there have been `last` in all.
     fn react(&mut self, until: f64, last: u64) -> Result<(), Diagnostic> {
+        if let Some(small) = &self.small {
+            let mut weighed = small.weigh(&self.state.amounts);
+            while self.next_reaction < until && self.events < last {
+                self.state.time = self.next_reaction;
+                self.events += 1;
+                weighed.fire(&mut self.random);
+                let wait = || self.random.exponential();
+                self.next_reaction = next_time(self.state.time, weighed.total, wait)?;
+            }
+            let count = self.state.amounts.len();
+            self.state.amounts.copy_from_slice(&weighed.amounts[..count]);
+            return Ok(());
+        }
         while self.next_reaction < until && self.events < last {
             self.state.time = self.next_reaction;
             self.events += 1;
             let changes = self.dependencies.changes(self.chooser.choose(&mut self.random));
             for change in changes {
-                self.state.amounts[change.species as usize] += change.amount;
+                self.state.amounts[change.species as usize] += f64::from(change.amount);
             }
             let point = self.state.point();
             for change in changes {
@@ -153,13 +174,8 @@ impl<C: Chooser + 'static> Stochastic<C> {
     #[inline(always)]
     fn draw_next_reaction(&mut self) -> Result<(), Diagnostic> {
         let total = self.chooser.total();
-        self.next_reaction = if total > 0.0 && total < f64::INFINITY {
-            self.state.time + self.chooser.draw_wait(&mut self.random) / total
-        } else if total == 0.0 {
-            f64::INFINITY
-        } else {
-            return Err(overflow(self.state.time));
-        };
+        let wait = || self.chooser.draw_wait(&mut self.random);
+        self.next_reaction = next_time(self.state.time, total, wait)?;
         Ok(())
     }
 
@@ -178,6 +194,18 @@ impl<C: Chooser + 'static> Stochastic<C> {
             self.draw_next_reaction()?;
         }
         Ok(())
+    }
+}
+
+/// `wait` draws the wait times the total.
+#[inline(always)]
+fn next_time(time: f64, total: f64, wait: impl FnOnce() -> f64) -> Result<f64, Diagnostic> {
+    if total > 0.0 && total < f64::INFINITY {
+        Ok(time + wait() / total)
+    } else if total == 0.0 {
+        Ok(f64::INFINITY)
+    } else {
+        Err(overflow(time))
     }
 }
 

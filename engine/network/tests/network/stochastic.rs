@@ -38,6 +38,19 @@ fn many_reactions_give_the_binomial_mean() {
 }
 
 #[test]
+fn networks_of_each_size_give_each_reaction_its_share() {
+    for size in [1, 5, 24, 25, 48, 49] {
+        let species: Vec<[u32; 1]> = (0..size).map(|index| [index]).collect();
+        let rate = |index: u32| f64::from((index + 1) % 3);
+        let decays: Vec<_> = species.iter().map(|one| (&one[..], &[][..], rate(one[0]))).collect();
+        let model = model(network(&vec![2e4; species.len()], &decays));
+        for (index, &left) in (0..).zip(&rows(&model, &settings("stochastic", 0.5, 0.5))[1][1..]) {
+            assert_near(left, 2e4 * libm::exp(-0.5 * rate(index)), 0.04);
+        }
+    }
+}
+
+#[test]
 fn an_algebraic_rate_stops_when_a_reactant_runs_out() {
     let mut drain = network(&[3.0, 2.0], &[(&[0], &[], 0.0)]);
     drain.reactions[0].law = Law::Algebraic(product(Expr::Constant(50.0), amount(SpeciesId(1))));

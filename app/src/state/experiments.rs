@@ -17,6 +17,9 @@ use crate::tasks::{now, random_seed};
 
 const MOST_WORKERS: usize = 16;
 
+/// Drawing takes a core from the workers, so it does not grow with their number.
+const SECONDS_BETWEEN_PICTURES: f64 = 0.5;
+
 pub struct Experiments {
     pub form: RwSignal<Form>,
     /// How many of the pool to use.
@@ -85,6 +88,7 @@ impl Experiments {
             return Ok(());
         }
         self.sources.set(sources.clone());
+        self.seconds.set(0.0);
         self.outcome.set(Some(Outcome { plan: plan.clone(), results: Results::default() }));
 
         let pool = &self.pool[..self.workers.get_untracked().clamp(1, self.pool.len())];
@@ -102,7 +106,18 @@ impl Experiments {
             }
             Ok(())
         };
-        futures::future::join_all(pool.iter().map(serve)).await.into_iter().collect()
+        let endings = futures::future::join_all(pool.iter().map(serve)).await;
+        self.show(start, 0.0);
+        endings.into_iter().collect()
+    }
+
+    /// Shows the results so far, if the last were shown at least `gap` seconds ago.
+    fn show(&self, start: f64, gap: f64) {
+        let (seconds, shown) = ((now() - start) / 1000.0, self.seconds.get_untracked());
+        if shown == 0.0 || seconds - shown >= gap {
+            self.seconds.set(seconds);
+            self.outcome.notify();
+        }
     }
 
     async fn work(
@@ -122,10 +137,10 @@ impl Experiments {
             let Reply::Worked(results, left) = working.await? else {
                 return Err(engine::unexpected());
             };
-            if let Some(outcome) = self.outcome.write().as_mut() {
+            if let Some(outcome) = self.outcome.write_untracked().as_mut() {
                 outcome.results.merge(results);
             }
-            self.seconds.set((now() - start) / 1000.0);
+            self.show(start, SECONDS_BETWEEN_PICTURES);
             match following {
                 Some(following) if left > 0 => working = following,
                 _ => return Ok(()),

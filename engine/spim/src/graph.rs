@@ -7,13 +7,18 @@ use bindery_base::source::{Position, SourceFile, Span};
 use bindery_base::view::Action;
 use bindery_picture::{Color, Direction, Edge, Graph, Node, NodeId, Shape};
 
-use crate::syntax::{Declaration, Definition, Name, Process, ProcessKind, Tree, Value};
+use crate::syntax::{
+    Declaration, Definition, Name, Point, PointKind, Process, ProcessKind, Tree, Value,
+};
 use crate::text::excerpt;
 
 /// The definition under the cursor is drawn as selected.
 pub fn graph(tree: &Tree, files: &[SourceFile], cursor: Option<Position>) -> Graph {
     let graph = Graph::new("Process graph", Direction::Down);
-    let mut builder = Builder { graph, files, definitions: BTreeMap::new() };
+    // The plot has the channels first.
+    let mut plotted: Vec<&Point> = tree.points.iter().collect();
+    plotted.sort_by_key(|point| matches!(point.kind, PointKind::Process(_)));
+    let mut builder = Builder { graph, files, plotted, definitions: BTreeMap::new() };
     let mut bodies = Vec::new();
     let mut start = None;
     for declaration in &tree.declarations {
@@ -37,6 +42,7 @@ pub fn graph(tree: &Tree, files: &[SourceFile], cursor: Option<Position>) -> Gra
 struct Builder<'a> {
     graph: Graph,
     files: &'a [SourceFile],
+    plotted: Vec<&'a Point>,
     definitions: BTreeMap<&'a str, (NodeId, &'a Definition)>,
 }
 
@@ -59,8 +65,11 @@ impl<'a> Builder<'a> {
     fn definition(&mut self, definition: &'a Definition, cursor: Option<Position>) -> NodeId {
         let label = format!("{}({})", definition.name.text, parameter_names(definition).join(", "));
         let whole = definition.head.to(definition.body.span);
+        let counts_it = |point: &&Point| {
+            matches!(point.kind, PointKind::Process(_)) && point.name.text == definition.name.text
+        };
         let node = self.graph.add_node(Node {
-            color: Some(Color::Series(self.definitions.len())),
+            color: self.plotted.iter().position(counts_it).map(Color::Series),
             tooltip: self.text(definition.head),
             action: Some(Action::GoTo(definition.name.span)),
             is_selected: cursor.is_some_and(|cursor| whole.contains(cursor)),

@@ -161,7 +161,7 @@ fn blocks(
         None => {}
     }
     let summary = format!(
-        "This story explains {} of {} occurrences. Causes point down to their effects, and a click shows the rule.",
+        "This story explains {} of {} occurrences. Causes point to their effects, and a click shows the rule.",
         story.count, found.analysed
     );
     let buttons = vec![

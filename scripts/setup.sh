@@ -61,7 +61,8 @@ install_debian_wasm() {
     install_debian_rust
     local llvm scratch library
     llvm=$(/usr/bin/rustc -vV | sed -n 's/^LLVM version: \([0-9]*\).*/\1/p')
-    need "lld-$llvm" "lld-$llvm"
+    # The first has the link `rust-lld`, and the second the linker that it points to.
+    apt_install rust-web-llvm "lld-$llvm"
     say "Building Rust's standard library for WebAssembly (2 minutes, once)"
     scratch=$(mktemp -d)
     /usr/bin/cargo init --quiet --lib --name empty --vcs none "$scratch"

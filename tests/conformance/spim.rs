@@ -138,6 +138,7 @@ fn compare_written_models(runs: u64) {
     let mut paths = corpus::entries(&folder);
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "spi"));
     assert_eq!(paths.len(), 20);
+    let mut misses = Vec::new();
     for path in paths {
         let model = compile(corpus::read(&path)).model.unwrap();
         let reference = corpus::read(&path.with_extension("reference.csv")).text;
@@ -150,10 +151,12 @@ fn compare_written_models(runs: u64) {
             for (theirs, (mean, variance)) in row.chunks(2).zip(ours).skip(1) {
                 let error = (variance / runs as f64 + theirs[1] * theirs[1] / row[1]).sqrt();
                 let place = format!("{} at {}", path.display(), row[0]);
-                assert!((mean - theirs[0]).abs() <= 4.5 * error, "{place}: {mean}, not {theirs:?}");
+                let is_near = (mean - theirs[0]).abs() <= 4.5 * error;
+                misses.extend((!is_near).then(|| format!("{place}: {mean}, not {theirs:?}")));
             }
         }
     }
+    assert!(misses.is_empty(), "{misses:#?}");
 }
 
 #[test]

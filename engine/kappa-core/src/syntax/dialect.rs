@@ -21,8 +21,10 @@ impl Dialect {
             match (this.kind, next.kind) {
                 (Kind::Name, Kind::Mark('(')) => in_agent = true,
                 (Kind::Mark(')'), _) => in_agent = false,
-                // A unary rate looks like an agent: `@ k (n [mod] 2)`.
-                (Kind::Name, Kind::Mark('[')) if text[run[2].span.range()] == *"mod" => {}
+                // A unary rate looks like an agent: `@ k (n [mod] 2)`. These are all the operators
+                // in brackets that can follow a name.
+                (Kind::Name, Kind::Mark('['))
+                    if matches!(&text[run[2].span.range()], "mod" | "?" | ":") => {}
                 (Kind::Name, Kind::Mark('[' | '{')) if in_agent => return Some(Self::Kappa4),
                 (Kind::Name | Kind::OldState, Kind::Mark('!' | '?') | Kind::OldState) => {
                     is_old |= in_agent;

@@ -69,3 +69,9 @@ fn spaces_do_not_hide_the_dialect() {
     let spaced = "%agent: A (x~a~b) %var: k 3 A (x~b), A () -> A (x~a), A () @ k (k [mod] 2)";
     assert_eq!(rewrites(spaced), rewrites(&spaced.replace("A (", "A(")));
 }
+
+#[test]
+fn a_choice_in_a_unary_rate_is_no_link() {
+    let text = "%agent: A(x~a~b) %var: k 3 A(x~b), A() -> A(x~a), A() @ k (1 > k [?] k [:] 2)";
+    assert!(!checked(text).has_errors());
+}

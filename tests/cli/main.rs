@@ -11,3 +11,4 @@ mod run;
 mod shards;
 mod support;
 mod traces;
+mod trajectories;

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use bindery::language::CompileOptions;
-use bindery_kappa_analysis::{Analysis, Influences, Sign, Target, report};
-use bindery_kappa_core::check::check;
-use bindery_kappa_core::model::{Leaf, Model, Origin, RuleId};
+use bindery_analysis::{Analysis, Influences, Sign, Target, report};
+use bindery_kappa::check::check;
+use bindery_rules::{Leaf, Model, Origin, RuleId};
 use serde_json::Value;
 
 use crate::corpus;

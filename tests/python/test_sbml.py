@@ -43,7 +43,7 @@ c[ constant time 2 | n[init A 50] |
 SOURCES = {
     "features.ka": KAPPA,
     "features.lbs": LBS,
-    "dosing.xml": (ROOT / "engine/network/tests/network/dosing.xml").read_text(),
+    "dosing.xml": (ROOT / "engine/languages/sbml/tests/sbml/dosing.xml").read_text(),
     **{
         path.name: path.read_text() for path in sorted((ROOT / "static/examples/lbs").glob("*.lbs"))
     },

@@ -2,7 +2,7 @@
 
 pub use bindery_base::{decode, diagnostic, editor, language, number, run, sampler, source, view};
 #[cfg(feature = "languages")]
-pub use {bindery_kappa_trace as trace, bindery_query as query};
+pub use bindery_query as query;
 
 pub mod experiment;
 pub mod plot_file;
@@ -11,6 +11,8 @@ pub mod protocol;
 pub mod registry;
 #[cfg(feature = "languages")]
 pub mod session;
+#[cfg(feature = "languages")]
+pub mod trace;
 
 /// The version of Bindery, as result files state it.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

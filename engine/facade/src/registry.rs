@@ -7,7 +7,7 @@ use bindery_base::source::SourceFile;
 pub static LANGUAGES: &[&dyn Language] = &[
     &bindery_kappa::Kappa,
     &bindery_lbs::Lbs,
-    &bindery_network::Sbml,
+    &bindery_sbml::Sbml,
     &bindery_spim::Spim,
     &bindery_estg::Estg,
 ];

@@ -2,16 +2,17 @@
 
 mod ctmc;
 mod pnml;
+mod sbml;
 pub(crate) mod text;
 pub(crate) mod xml;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::run::RunSettings;
 
+use crate::Network;
 use crate::model::{NetworkModel, Variation};
 use crate::panels::graphs;
 use crate::solve::{self, State};
-use crate::{Network, sbml};
 
 pub(crate) fn formats(has_colours: bool) -> Vec<&'static str> {
     let mut formats = vec!["reactions", "sbml", "ode", "ctmc", "pnml", "dot"];

@@ -52,6 +52,14 @@ impl State {
     }
 }
 
+/// Whether the network can be simulated one molecule at a time, with no amount rounded.
+pub fn counts_molecules(network: &Network) -> bool {
+    let constants = network.constants.iter().map(|constant| constant.value).collect();
+    let rounding = State::initial(network, constants, 0.0)
+        .and_then(|mut state| whole_populations(network, &mut state));
+    check_countable(network).is_ok() && rounding == Ok(None)
+}
+
 /// Where a solver is to stop: at this time, or after this many events in all.
 #[derive(Clone, Copy)]
 pub(crate) struct Goal {

@@ -2,6 +2,5 @@
 
 mod exports;
 mod odes;
-mod sbml;
 mod stochastic;
 mod support;

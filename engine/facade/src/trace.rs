@@ -1,0 +1,51 @@
+//! Recorded runs of rule-based models: reading, writing and replaying them, and what they tell.
+
+pub use bindery_trace::*;
+
+/// Causal stories: which events an occurrence of an observable needed.
+pub mod story {
+    use bindery_base::diagnostic::{Diagnostic, nearest};
+    use bindery_rules::{Pattern, RuleId};
+    use bindery_trace::Header;
+    pub use bindery_trace::story::*;
+
+    /// What is to be explained.
+    #[derive(Clone, Debug)]
+    pub enum Subject {
+        /// The observations that `$TRACK` put in the trace.
+        Tracked,
+        /// Each match of a pattern, with its name, that was not there from the start.
+        Pattern(String, Pattern),
+        /// Each firing of a rule.
+        Rule(RuleId),
+    }
+
+    impl Subject {
+        /// The rule that a trace knows by this name.
+        pub fn rule(name: &str, header: &Header) -> Result<Self, Diagnostic> {
+            let rule = header.rules.iter().position(|known| known == name).ok_or_else(|| {
+                let error = Diagnostic::error(None, format!("the trace has no rule `{name}`"));
+                match nearest(name, header.rules.iter().map(String::as_str)) {
+                    Some(near) => error.hint(format!("did you mean `{near}`?")),
+                    None => error,
+                }
+            })?;
+            Ok(Self::Rule(RuleId::new(rule)))
+        }
+
+        /// A pattern in Kappa 4 over a trace's agents.
+        pub fn pattern(text: &str, header: &Header) -> Result<Self, Diagnostic> {
+            Ok(Self::Pattern(text.to_owned(), bindery_kappa::trace_pattern(text, header)?))
+        }
+    }
+
+    impl From<Subject> for bindery_trace::story::Subject {
+        fn from(subject: Subject) -> Self {
+            match subject {
+                Subject::Tracked => Self::Tracked,
+                Subject::Pattern(name, pattern) => Self::Pattern(name, pattern),
+                Subject::Rule(rule) => Self::Rule(rule),
+            }
+        }
+    }
+}

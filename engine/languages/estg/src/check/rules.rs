@@ -1,0 +1,102 @@
+//! Rules, and the mistakes that show in their constants before a run.
+
+use bindery_base::diagnostic::{Diagnostic, Severity, nearest};
+
+use super::Checker;
+use super::expressions::Place;
+use crate::formula::{self, Formula};
+use crate::grammar::{Branch, Rule, Species};
+use crate::simulation::{checked_rate, founder_count, wrong_probabilities};
+use crate::syntax::tree;
+
+impl Checker<'_> {
+    pub(super) fn rule(&mut self, written: &tree::Rule) {
+        let Some(species) = self.find_species(&written.species) else { return };
+        if let Some(first) = self.grammar.species[species.at()].rule.as_ref().map(|rule| rule.span)
+        {
+            let message = format!("`{}` has a second rule", written.species.text);
+            let hint = "a species has one rule: add up the rates, and join the branches with `|`";
+            return self.twice(written.species.span, first, message, hint);
+        }
+        if let Some(second) = written.branches.iter().filter(|it| it.probability.is_none()).nth(1) {
+            let message = "only one branch can take the remaining probability".into();
+            self.error(second.span, message, "give the others a probability, as in `{A,A}_0.5`");
+        }
+        let rate = self.formula(&written.rate, Place::Environment);
+        let branches = written.branches.iter().map(|branch| Branch {
+            children: branch.children.iter().filter_map(|it| self.child(species, it)).collect(),
+            probability: branch.probability.as_ref().map(|it| self.formula(it, Place::Environment)),
+            span: branch.span,
+        });
+        let rule = Rule { rate, branches: branches.collect(), span: written.span };
+        self.grammar.species[species.at()].rule = Some(rule);
+    }
+
+    /// A wrong rule is an error if its species is there from the start, and else a warning,
+    /// because the rule of an absent species is never evaluated.
+    pub(super) fn check_constants(&mut self) {
+        let Ok(formulas) = self.grammar.folded(&[]) else { return };
+        let mut has_founders = false;
+        for species in &self.grammar.species {
+            let founders =
+                founder_count(&self.grammar, &formulas, species).unwrap_or_else(|error| {
+                    self.diagnostics.push(error);
+                    1.0
+                });
+            has_founders |= founders > 0.0;
+            if let Some(mut problem) = self.wrong_constant(species, &formulas) {
+                problem.severity = if founders > 0.0 { Severity::Error } else { Severity::Warning };
+                self.diagnostics.push(problem);
+            }
+        }
+        if let (false, Some(first)) = (has_founders, self.grammar.species.first()) {
+            let warning = Diagnostic::warning(first.span, "nothing is alive at the start");
+            self.diagnostics.push(warning.hint(format!("write `init {} 1`", first.name)));
+        }
+        self.note_misspelt_species();
+    }
+
+    fn wrong_constant(&self, species: &Species, formulas: &[Formula]) -> Option<Diagnostic> {
+        let rule = species.rule.as_ref()?;
+        if let Some(rate) = formulas[rule.rate.at()].as_constant() {
+            match checked_rate(&self.grammar, species, rule, rate) {
+                Ok(0.0) => return None,
+                Ok(_) => {}
+                Err(error) => return Some(error),
+            }
+        }
+        let constant = |branch: &Branch| match branch.probability {
+            Some(id) => formulas[id.at()].as_constant().map(Some),
+            None => Some(None),
+        };
+        let probabilities = rule.branches.iter().map(constant).collect::<Option<Vec<_>>>()?;
+        let fault = formula::pick(probabilities.iter().copied(), 0.0).err()?;
+        let error = wrong_probabilities(species, rule, &fault);
+        let others = probabilities.split_last()?.1.iter().copied();
+        let is_cured = others.clone().all(|it| it.is_some())
+            && formula::pick(others.chain([None]), 0.0).is_ok();
+        Some(match rule.branches.last()?.probability.filter(|_| is_cured) {
+            Some(last) => error.fix("Change the last to ow", self.grammar.spans[last.at()], "ow"),
+            None => error,
+        })
+    }
+
+    /// A species needs no declaration, so a typing error would silently make a new one.
+    fn note_misspelt_species(&mut self) {
+        const MOST_COMPARED: usize = 50;
+        let all = &self.grammar.species;
+        let mut mentions = vec![0; self.symbols.len()];
+        self.references.iter().for_each(|&(_, symbol)| mentions[symbol] += 1);
+        let lone = all.iter().zip(mentions).filter(|(it, count)| it.rule.is_none() && *count == 1);
+        let with_rules = || all.iter().filter(|it| it.rule.is_some()).map(|it| it.name.as_str());
+        let stem = |name: &'_ str| name.trim_end_matches(char::is_numeric).to_owned();
+        for (Species { name, span, .. }, _) in lone.take(MOST_COMPARED) {
+            if let Some(near) = nearest(name, with_rules()).filter(|near| stem(near) != stem(name))
+            {
+                let note =
+                    Diagnostic::note(*span, format!("`{name}` appears only here and has no rule"));
+                self.diagnostics.push(note.suggest(name, *span, [near]));
+            }
+        }
+    }
+}

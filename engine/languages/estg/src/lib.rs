@@ -1,0 +1,66 @@
+//! eSTG: environment-dependent stochastic tree grammars, whose runs are lineage trees.
+//!
+//! Text, or eSTGt's XML, is parsed into statements and checked into a grammar. A simulation of the
+//! grammar keeps every living individual and records the tree. The derived ODEs are a network.
+
+mod check;
+mod editor;
+mod export;
+mod formula;
+mod grammar;
+mod model;
+mod ode;
+mod options;
+mod panels;
+mod run;
+mod simulation;
+mod syntax;
+mod tree;
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::editor::{Completions, Highlight, Symbol};
+use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo, Model};
+use bindery_base::source::{Position, SourceFile};
+
+use crate::model::EstgModel;
+
+pub struct Estg;
+
+impl Language for Estg {
+    fn info(&self) -> LanguageInfo {
+        LanguageInfo {
+            id: "estg",
+            name: "eSTG",
+            extensions: &["estg"],
+            xml_roots: &["Program"],
+            line_comment: Some("//"),
+            block_comment: None,
+        }
+    }
+
+    fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
+        let is_sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
+        let (statements, mut diagnostics) = syntax::parse(files);
+        let checked = is_sound(&diagnostics).then(|| check::check(&statements, &options.variables));
+        let model = checked.and_then(|mut checked| {
+            diagnostics.append(&mut checked.diagnostics);
+            let model = EstgModel { files: files.to_vec(), grammar: Arc::new(checked.grammar) };
+            is_sound(&diagnostics).then(|| Arc::new(model) as Arc<dyn Model>)
+        });
+        Compiled { model, diagnostics }
+    }
+
+    fn highlight(&self, text: &str) -> Vec<Highlight> {
+        editor::highlight(text)
+    }
+
+    fn complete(&self, files: &[SourceFile], cursor: Position) -> Option<Completions> {
+        editor::complete(files, cursor)
+    }
+
+    fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
+        editor::symbol(files, cursor)
+    }
+}

@@ -1,0 +1,111 @@
+//! A checked program as a [`Model`].
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::language::{Model, Parameter, Run, RunOption};
+use bindery_base::run::{Limit, RunDefaults, RunSettings};
+use bindery_base::source::SourceFile;
+use bindery_base::view::{View, ViewInfo, ViewRequest};
+use bindery_network::NetworkModel;
+
+use crate::grammar::Grammar;
+use crate::run::EstgRun;
+use crate::simulation::Simulation;
+use crate::syntax::xml;
+use crate::{ode, options, panels};
+
+/// The formats that the network of the derived ODEs is exported in.
+const NETWORK_FORMATS: [&str; 3] = ["ode", "reactions", "sbml"];
+
+pub struct EstgModel {
+    pub files: Vec<SourceFile>,
+    pub grammar: Arc<Grammar>,
+}
+
+impl EstgModel {
+    /// The name of the first file, without its folder and extension.
+    pub fn stem(&self) -> String {
+        let path = self.files.first().map_or("model", |file| &file.name);
+        let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+        name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_owned()
+    }
+
+    pub fn is_imported(&self) -> bool {
+        self.files.iter().any(|file| xml::is_xml(&file.text))
+    }
+
+    /// The whole program as text, with any XML translated.
+    pub fn text(&self) -> String {
+        let text = |file: &SourceFile| match xml::is_xml(&file.text) {
+            true => xml::translate(0, &file.text, &mut Vec::new()).text(),
+            false => file.text.clone(),
+        };
+        self.files.iter().map(text).collect::<Vec<_>>().join("\n")
+    }
+}
+
+impl Model for EstgModel {
+    fn parameters(&self) -> Vec<Parameter> {
+        self.grammar.parameters.clone()
+    }
+
+    fn defaults(&self) -> RunDefaults {
+        RunDefaults {
+            seed: self.grammar.seed,
+            limit: self.grammar.until.map(Limit::Time),
+            can_stop: !self.grammar.stops.is_empty(),
+            ..RunDefaults::default()
+        }
+    }
+
+    fn options(&self) -> Vec<RunOption> {
+        options::all()
+    }
+
+    fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
+        let (is_ode, has_tree) = (options::wants_ode(settings)?, !settings.flag(options::NO_TREE));
+        if (options::wants_newick(settings) && (is_ode || !has_tree))
+            || (is_ode && settings.flag(options::STATES))
+        {
+            let (lack, option) =
+                if is_ode { ("no individuals", "method") } else { ("no tree", options::NO_TREE) };
+            let error = Diagnostic::error(None, format!("this run would have {lack} to write"));
+            return Err(error.hint(format!("leave out the option `{option}`")));
+        }
+        if is_ode {
+            return ode::start(&self.grammar, &self.files, settings);
+        }
+        let simulation = Simulation::new(self.grammar.clone(), settings, has_tree)?;
+        Ok(Box::new(EstgRun::new(simulation, settings.clone(), self.stem())))
+    }
+
+    fn views(&self) -> Vec<ViewInfo> {
+        panels::list(self)
+    }
+
+    fn view(&self, request: &ViewRequest) -> Option<View> {
+        panels::model_view(self, request)
+    }
+
+    fn export_formats(&self) -> Vec<&'static str> {
+        let mut formats = vec!["dot", "estg"];
+        if self.grammar.species.iter().all(|species| species.conversions.is_empty()) {
+            formats.extend(NETWORK_FORMATS);
+        }
+        formats
+    }
+
+    fn export(&self, format: &str, settings: &RunSettings) -> Result<String, Diagnostic> {
+        match format {
+            "dot" => Ok(panels::rules_graph(self, None).dot()),
+            "estg" => Ok(self.text()),
+            _ if NETWORK_FORMATS.contains(&format) => {
+                let network = ode::network(&self.grammar)?;
+                NetworkModel::new(vec![network.into()], &self.files).export(format, settings)
+            }
+            _ => Err(Diagnostic::error(None, format!("eSTG cannot be exported as `{format}`"))
+                .hint(format!("the formats are {}", self.export_formats().join(", ")))),
+        }
+    }
+}

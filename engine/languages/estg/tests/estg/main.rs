@@ -1,0 +1,85 @@
+//! Tests of eSTG that give text and expect text or exact statistics.
+
+mod diagnostics;
+mod panels;
+mod robustness;
+mod runs;
+mod statistics;
+
+use bindery_base::language::{CompileOptions, Compiled, Language, Run};
+use bindery_base::run::{Output, RunSettings, Sampling, Slice, Status};
+use bindery_base::source::SourceFile;
+use bindery_estg::Estg;
+
+const EXAMPLES: [&str; 4] = [
+    include_str!("../../../../../static/examples/estg/01-niche.estg"),
+    include_str!("../../../../../static/examples/estg/02-telomeres.estg"),
+    include_str!("../../../../../static/examples/estg/03-relapse.estg"),
+    include_str!("../../../../../static/examples/estg/04-barcodes.estg"),
+];
+
+const XML: &str = "<Program>
+  <ExecParams><SimTime>50</SimTime><Seed>3</Seed></ExecParams>
+  <FunHandleName>crowding</FunHandleName>
+  <Rule>
+    <Prod>Cell_1 -&gt; 2 {Cell_1, Spore}_0.75 | {0}_25</Prod>
+    <InitPop>4</InitPop>
+  </Rule>
+  <Rule>
+    <Prod>Spore -> 0 {Spore}_1</Prod>
+    <InitPop>0</InitPop>
+    <InternalState><Name>Coat</Name><InitVal>int8(2.6)</InitVal><DuplicateNum>2</DuplicateNum></InternalState>
+    <ConditionalTransition><Condition>max(Coat) ~= 3</Condition><Transition>{0}</Transition></ConditionalTransition>
+  </Rule>
+</Program>";
+
+fn files(text: &str) -> [SourceFile; 1] {
+    [SourceFile::new("m.estg", text)]
+}
+
+fn compile(text: &str) -> Compiled {
+    Estg.compile(&files(text), &CompileOptions::default())
+}
+
+struct Finished {
+    run: Box<dyn Run>,
+    status: Status,
+    output: Output,
+}
+
+impl Finished {
+    /// The populations in the last row.
+    fn last(&self) -> &[f64] {
+        &self.output.rows[self.output.rows.len() + 1 - self.run.columns().len()..]
+    }
+
+    fn file(&self, name: &str) -> &str {
+        let file = self.output.files.iter().find(|file| file.name == name).unwrap();
+        str::from_utf8(&file.bytes).unwrap()
+    }
+}
+
+fn run_with(text: &str, options: &[(&str, &str)], stream: u64, work: u64) -> Finished {
+    let compiled = compile(text);
+    let model = compiled.model.unwrap_or_else(|| panic!("{text}\n{:#?}", compiled.diagnostics));
+    let settings = RunSettings {
+        seed: 1,
+        stream,
+        limit: model.defaults().limit,
+        sampling: Sampling::Time(1.0),
+        options: options.iter().map(|&(key, value)| (key.into(), value.into())).collect(),
+        ..RunSettings::default()
+    };
+    let (mut run, mut output) = (model.start(&settings).unwrap(), Output::default());
+    loop {
+        let status = run.advance(Slice::of(work), &mut output);
+        if !matches!(status, Status::Running | Status::Loading(_)) {
+            run.close(&mut output);
+            return Finished { run, status, output };
+        }
+    }
+}
+
+fn run(text: &str, options: &[(&str, &str)]) -> Finished {
+    run_with(text, options, 0, 10_000)
+}

@@ -1,0 +1,157 @@
+//! Checks that need the whole model: values that cannot work, and meanings that surprise.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::{Binary, Expr};
+
+use super::Checker;
+use super::variable::reaches;
+use bindery_rules::limits::MAX_AGENTS;
+use bindery_rules::{Builtin, EffectKind, Formula, Initial, Intervention, Leaf, Model, RuleId};
+
+impl Checker<'_> {
+    pub fn advise(&mut self) {
+        let mut advice = Advice {
+            model: self.model,
+            constants: self.model.constants(&[]),
+            timed: self.variables_that(is_time),
+            found: Vec::new(),
+        };
+        advice.rates();
+        advice.inits();
+        self.model.interventions.iter().for_each(|intervention| advice.intervention(intervention));
+        self.diagnostics.extend(advice.found);
+    }
+}
+
+struct Advice<'a> {
+    model: &'a Model,
+    constants: Vec<Option<f64>>,
+    /// The variables that read the time.
+    timed: Vec<bool>,
+    found: Vec<Diagnostic>,
+}
+
+fn is_time(leaf: &Leaf) -> bool {
+    *leaf == Leaf::Builtin(Builtin::Time)
+}
+
+impl Advice<'_> {
+    fn rates(&mut self) {
+        for rule in self.model.kinetic_rules() {
+            for rate in [&rule.rate].into_iter().chain(rule.unary.as_ref().map(|unary| &unary.rate))
+            {
+                let value = rate.constant(&self.constants);
+                if value.is_some_and(|value| value < 0.0) {
+                    // A variable can be given another value before the rule has a match.
+                    let is_certain = rate.value.as_constant().is_some();
+                    let report = if is_certain { Diagnostic::error } else { Diagnostic::warning };
+                    self.found.push(
+                        report(rate.span, "this rate is negative").hint("a rate is 0 or more"),
+                    );
+                } else if value == Some(f64::INFINITY) && rule.left.agents.is_empty() {
+                    let message = "an infinite rate acts as 0 in a rule that needs no agent";
+                    self.found.push(
+                        Diagnostic::warning(rate.span, message).hint("use `%init:` or `$ADD`"),
+                    );
+                } else if reaches(&rate.value, &self.timed, is_time) {
+                    let message = "this rate reads the time, but is held fixed between events";
+                    let hint = "if events are rare, switch on exact time (`--exact-time`)";
+                    self.found.push(Diagnostic::warning(rate.span, message).hint(hint));
+                }
+            }
+        }
+    }
+
+    fn inits(&mut self) {
+        let mut agents = 0.0;
+        for init in &self.model.inits {
+            let Initial::Agents(rule) = init.what else { continue };
+            agents += self.amount(&init.amount, rule);
+            if agents > MAX_AGENTS as f64 {
+                return self.found.push(too_many_agents(&init.amount));
+            }
+        }
+    }
+
+    /// Warns of rounding, and gives the number of agents that are added if that is known.
+    fn amount(&mut self, amount: &Formula, rule: RuleId) -> f64 {
+        let value = amount.constant(&self.constants).unwrap_or(0.0).max(0.0);
+        if value.is_finite() && value.fract() != 0.0 {
+            let message = format!(
+                "this amount is {}, which is rounded up to {}",
+                bindery_base::number::exact(value),
+                value.ceil()
+            );
+            self.found.push(
+                Diagnostic::warning(amount.span, message).hint("write `[int] (...)` to round down"),
+            );
+        }
+        let rule = &self.model.rules[rule.at()];
+        if rule.left.agents.is_empty() && !rule.created.is_empty() {
+            value.ceil() * rule.created.len() as f64
+        } else {
+            0.0
+        }
+    }
+
+    fn intervention(&mut self, intervention: &Intervention) {
+        let condition = &intervention.condition;
+        if intervention.alarm.is_none() && self.has_time_equality(&condition.value) {
+            self.found.push(
+                Diagnostic::error(
+                    condition.span,
+                    "the time is almost never exactly equal to a value at an event",
+                )
+                .hint("write `%mod: alarm 10 do ...` to act at time 10"),
+            );
+        }
+        let holds = condition.constant(&self.constants).is_some_and(|value| value != 0.0);
+        if intervention.alarm.is_some()
+            && !intervention.waits
+            && holds
+            && intervention.changes_model()
+        {
+            self.found.push(
+                Diagnostic::warning(
+                    intervention.span,
+                    "this alarm also acts at the start, before its first period",
+                )
+                .hint("give it the condition `[T] > 0` to wait"),
+            );
+        }
+        for effect in &intervention.effects {
+            if let EffectKind::Apply { times, rule } = &effect.kind
+                && self.amount(times, *rule) > MAX_AGENTS as f64
+            {
+                self.found.push(too_many_agents(times));
+            }
+        }
+    }
+
+    fn has_time_equality(&self, value: &Expr<Leaf>) -> bool {
+        let timed = |value| reaches(value, &self.timed, is_time);
+        match value {
+            Expr::Unary(_, operand) => self.has_time_equality(operand),
+            Expr::Chain(first, rest) => {
+                let mut left_is_timed = timed(first);
+                self.has_time_equality(first)
+                    || rest.iter().any(|(operator, right)| {
+                        left_is_timed |= timed(right);
+                        (*operator == Binary::Equal && left_is_timed)
+                            || self.has_time_equality(right)
+                    })
+            }
+            _ => false,
+        }
+    }
+}
+
+fn too_many_agents(amount: &Formula) -> Diagnostic {
+    Diagnostic::error(
+        amount.span,
+        format!("this takes the mixture past the limit of {MAX_AGENTS} agents"),
+    )
+    .hint(
+        "scale the model down: divide the amounts by a factor and multiply the binding rates by it",
+    )
+}

@@ -1,0 +1,211 @@
+//! Resolves names and checks meaning.
+//!
+//! Each statement is checked on its own: one with an error is reported and left out of the model.
+
+mod advice;
+mod expression;
+mod init;
+mod intervention;
+mod mention;
+mod pattern;
+mod rewrite;
+mod rule;
+mod settings;
+mod signature;
+mod variable;
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::{Diagnostic, Fix};
+use bindery_base::language::CompileOptions;
+use bindery_base::source::{SourceFile, Span};
+use rustc_hash::FxHashMap;
+
+use crate::syntax::tree::{Statement, StatementKind};
+use crate::syntax::{self, Dialect, Parsed};
+use bindery_rules::limits::MAX_ERRORS;
+use bindery_rules::{AgentType, Effect, Formula, Leaf, Model, RuleId, SiteId, TokenId, VariableId};
+
+pub struct Checked {
+    /// If there are errors, this holds the statements that have none. It must not be run then.
+    pub model: Model,
+    /// In the order of the text.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The trees of the files.
+    pub parsed: Vec<Parsed>,
+}
+
+impl Checked {
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}
+
+/// Reads the files, in order, as one model.
+pub fn check(files: &[SourceFile], options: &CompileOptions) -> Checked {
+    let dialect =
+        options.syntax.map(|version| if version == 3 { Dialect::Kappa3 } else { Dialect::Kappa4 });
+    let parsed = syntax::parse_all(files, dialect);
+    let mut model = Model { files: Arc::from(files), ..Model::default() };
+    let mut checker = Checker::new(&mut model);
+    let statements: Vec<&Statement> = parsed.iter().flat_map(|file| &file.statements).collect();
+    checker.statements(&statements, options);
+    let mut diagnostics: Vec<_> = parsed.iter().flat_map(|file| file.diagnostics.clone()).collect();
+    // A declaration with a syntax error would make every use of its name look wrong.
+    let lost: Vec<&str> =
+        parsed.iter().flat_map(|file| &file.lost_names).map(|name| name.text(files)).collect();
+    let stands_alone =
+        |problem: &Diagnostic| !problem.span.is_some_and(|span| lost.contains(&span.text(files)));
+    diagnostics.extend(checker.diagnostics.into_iter().filter(stands_alone));
+    if dialect.is_none() {
+        diagnostics.extend(parsed.iter().zip(files).filter_map(kappa3_note));
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    Checked { model, diagnostics, parsed }
+}
+
+/// Checks effects typed into a run. The model gains the rules and patterns that they need.
+pub fn typed_effects(model: &mut Model, text: &str) -> Result<Vec<Effect>, Diagnostic> {
+    let effects = syntax::parse_effects(text)?;
+    let mut checker = Checker::resume(model);
+    effects.iter().map(|effect| checker.effect(effect)).collect()
+}
+
+/// Checks a condition typed into a run. The model gains the patterns that it needs.
+pub fn typed_condition(model: &mut Model, text: &str) -> Result<Formula, Diagnostic> {
+    Checker::resume(model).condition(&syntax::parse_expression(text)?)
+}
+
+fn kappa3_note((parsed, file): (&Parsed, &SourceFile)) -> Option<Diagnostic> {
+    let first = parsed.upgrade.iter().map(|edit| edit.span).min()?;
+    let mut note = Diagnostic::note(first, format!("{} is read as Kappa 3", file.name))
+        .hint("it runs as it is, and can be converted to Kappa 4 with its comments");
+    note.fix = Some(Fix { title: "Convert to Kappa 4".into(), edits: parsed.upgrade.clone() });
+    Some(note)
+}
+
+type Check<T> = Result<T, Diagnostic>;
+
+/// What a name in single quotes stands for. Rules and variables share their names.
+#[derive(Clone, Copy)]
+enum Named {
+    Variable(VariableId),
+    Rule(RuleId),
+}
+
+struct Checker<'a> {
+    model: &'a mut Model,
+    diagnostics: Vec<Diagnostic>,
+    errors: usize,
+    agents: FxHashMap<String, AgentType>,
+    sites: Vec<FxHashMap<String, SiteId>>,
+    tokens: FxHashMap<String, TokenId>,
+    names: FxHashMap<String, Named>,
+    /// Where each variable is declared, be it before or after the statement at hand.
+    declarations: FxHashMap<String, Span>,
+    guards: FxHashMap<String, bool>,
+    counter_cases: u64,
+    /// The mixture is laid out already, so no new kind of bond can be allowed.
+    is_running: bool,
+}
+
+impl<'a> Checker<'a> {
+    fn new(model: &'a mut Model) -> Self {
+        Self {
+            model,
+            diagnostics: Vec::new(),
+            errors: 0,
+            agents: FxHashMap::default(),
+            sites: Vec::new(),
+            tokens: FxHashMap::default(),
+            names: FxHashMap::default(),
+            declarations: FxHashMap::default(),
+            guards: FxHashMap::default(),
+            counter_cases: 0,
+            is_running: false,
+        }
+    }
+
+    /// A checker that knows the names of a finished model.
+    fn resume(model: &'a mut Model) -> Self {
+        let mut checker = Self { is_running: true, ..Self::new(model) };
+        let model = &*checker.model;
+        for (kind, agent) in model.signatures.types() {
+            checker.agents.insert(agent.name.clone(), kind);
+            let sites = agent.numbered_sites().map(|(id, site)| (site.name.clone(), id));
+            checker.sites.push(sites.collect());
+        }
+        let tokens = model.tokens.iter().map(|token| token.name.clone());
+        checker.tokens = tokens.zip((0..).map(TokenId)).collect();
+        for (variable, id) in model.variables.iter().zip(0..) {
+            checker.names.insert(variable.name.clone(), Named::Variable(VariableId(id)));
+        }
+        for (rule, id) in model.rules.iter().zip(0..) {
+            checker.names.extend(rule.label.clone().map(|label| (label, Named::Rule(RuleId(id)))));
+        }
+        checker
+    }
+
+    /// Only variables depend on the order of the text, so each kind of statement has its turn.
+    fn statements(&mut self, statements: &[&Statement], options: &CompileOptions) {
+        self.signatures(statements);
+        self.variables(statements, &options.variables);
+        self.each(statements, |checker, statement| match &statement.kind {
+            StatementKind::Rule(rule) => checker.rule(rule, statement.span),
+            StatementKind::Setting { key, values } => checker.setting(key, values),
+            _ => Ok(()),
+        });
+        let counting = self.variables_that(|leaf| matches!(leaf, Leaf::Count(_)));
+        self.each(statements, |checker, statement| match &statement.kind {
+            StatementKind::Init { guard, amount, what } => {
+                let is_used = options.mixture_file.is_none_or(|file| file == statement.span.file);
+                if !is_used || !checker.passes(guard.as_ref(), statement.span)? {
+                    return Ok(());
+                }
+                checker.init(amount, what, statement.span, &counting)
+            }
+            StatementKind::Intervention(tree) => checker.intervention(tree, statement.span),
+            _ => Ok(()),
+        });
+        self.advise();
+    }
+
+    fn each(
+        &mut self,
+        statements: &[&Statement],
+        check: impl Fn(&mut Self, &Statement) -> Check<()>,
+    ) {
+        for statement in statements {
+            if self.errors >= MAX_ERRORS {
+                return;
+            }
+            if let Err(error) = check(self, statement) {
+                self.report(error);
+            }
+        }
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.errors += usize::from(diagnostic.is_error());
+        self.diagnostics.push(diagnostic);
+    }
+}
+
+/// The error for a name that nothing declares.
+fn unknown<'a>(
+    what: &str,
+    name: &syntax::tree::Name,
+    hint: String,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Diagnostic {
+    Diagnostic::error(name.span, format!("unknown {what}"))
+        .hint(hint)
+        .suggest(&name.text, name.span, known)
+}
+
+/// The error for a name that is declared a second time.
+fn declared_twice(what: &str, name: &syntax::tree::Name, first: Span) -> Diagnostic {
+    Diagnostic::error(name.span, format!("{what} `{}` is declared twice", name.text))
+        .hint("remove one of the two, or rename it")
+        .related(first, "first declared here")
+}

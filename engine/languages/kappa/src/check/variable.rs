@@ -1,0 +1,145 @@
+//! Variables, plots and guards.
+
+use bindery_base::diagnostic::{Diagnostic, Severity};
+use bindery_base::expr::Expr;
+use bindery_base::source::Span;
+
+use super::{Check, Checker, Named, declared_twice, unknown};
+use crate::syntax::tree::{Atom, Expression, Name, Statement, StatementKind};
+use bindery_rules::{Builtin, Formula, Leaf, Plot, Variable, VariableId};
+
+impl Checker<'_> {
+    /// `given` holds values from outside the text, which win over its own.
+    pub fn variables(&mut self, statements: &[&Statement], given: &[(String, f64)]) {
+        for statement in statements {
+            match &statement.kind {
+                StatementKind::Variable { name, .. } => {
+                    self.declarations.entry(name.text.clone()).or_insert(name.span);
+                }
+                StatementKind::GuardParameter { name, value } => {
+                    self.guards.insert(name.text.clone(), *value);
+                }
+                _ => {}
+            }
+        }
+        let given_value =
+            |name: &str| given.iter().rev().find(|pair| pair.0 == name).map(|pair| pair.1);
+        for (text, value) in given.iter().rev() {
+            if !self.declarations.contains_key(text) && !self.names.contains_key(text) {
+                let name = Name { text: text.clone(), span: Span::default() };
+                self.add_variable(&name, Formula::number(*value, name.span));
+            }
+        }
+        self.each(statements, |checker, statement| match &statement.kind {
+            StatementKind::Variable { name, value, .. } => {
+                checker.variable(name, value, given_value(&name.text))
+            }
+            _ => Ok(()),
+        });
+        self.each(statements, |checker, statement| checker.plot(statement));
+        if !self.model.plots.iter().any(Plot::is_time) {
+            let value = Expr::Leaf(Leaf::Builtin(Builtin::Time));
+            let formula = Formula { value, is_integer: false, span: Span::default() };
+            self.model.plots.insert(0, Plot { name: "[T]".into(), formula });
+        }
+    }
+
+    fn variable(&mut self, name: &Name, value: &Expression, given: Option<f64>) -> Check<()> {
+        if let Some(Named::Variable(first)) = self.names.get(&name.text) {
+            return Err(declared_twice("variable", name, self.model.variables[first.at()].span));
+        }
+        let formula = given
+            .map_or_else(|| self.formula(value), |given| Ok(Formula::number(given, value.span)));
+        // A variable with a wrong value is still declared, so that its uses are not reported too.
+        self.add_variable(name, formula.clone().unwrap_or(Formula::number(f64::NAN, value.span)));
+        formula.map(drop)
+    }
+
+    fn add_variable(&mut self, name: &Name, formula: Formula) {
+        let id = VariableId::new(self.model.variables.len());
+        self.names.insert(name.text.clone(), Named::Variable(id));
+        self.model.variables.push(Variable {
+            name: name.text.clone(),
+            span: name.span,
+            formula,
+            is_updated: false,
+        });
+    }
+
+    fn plot(&mut self, statement: &Statement) -> Check<()> {
+        let expression = match &statement.kind {
+            StatementKind::Variable { name, is_plotted: true, .. } => {
+                &Expression { value: Expr::Leaf(Atom::Variable(name.clone())), span: name.span }
+            }
+            StatementKind::Plot(expression) => expression,
+            _ => return Ok(()),
+        };
+        let formula = self.formula(expression)?;
+        let name = match &expression.value {
+            Expr::Leaf(Atom::Variable(name)) => name.text.clone(),
+            _ => self.one_line(expression.span),
+        };
+        self.model.plots.push(Plot { name, formula });
+        Ok(())
+    }
+
+    /// The text under a span, in keyboard characters and on one line.
+    pub fn one_line(&self, span: Span) -> String {
+        let text: String =
+            span.text(&self.model.files).chars().map(bindery_base::scanner::plain).collect();
+        text.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    /// For each variable, whether it reads such a leaf, directly or through other variables.
+    pub fn variables_that(&self, reads: impl Fn(&Leaf) -> bool) -> Vec<bool> {
+        let mut found = Vec::with_capacity(self.model.variables.len());
+        for variable in &self.model.variables {
+            found.push(reaches(&variable.formula.value, &found, &reads));
+        }
+        found
+    }
+
+    /// Whether a guard lets its statement into the model.
+    pub fn passes(&mut self, guard: Option<&Expression>, statement: Span) -> Check<bool> {
+        let Some(guard) = guard else { return Ok(true) };
+        let mut problem = None;
+        let value: Expr<()> = guard.value.substitute(&mut |atom| {
+            Expr::Constant(f64::from(self.guard_value(atom, guard.span).unwrap_or_else(|error| {
+                problem.get_or_insert(error);
+                false
+            })))
+        });
+        problem.map_or(Ok(()), Err)?;
+        let passes = value.as_constant() != Some(0.0);
+        if !passes {
+            self.report(Diagnostic::new(
+                Severity::Unused,
+                Some(statement),
+                "its guard switches this off".into(),
+            ));
+        }
+        Ok(passes)
+    }
+
+    fn guard_value(&self, atom: &Atom, guard: Span) -> Check<bool> {
+        match atom {
+            Atom::Truth(value) => Ok(*value),
+            Atom::Variable(name) => self.guards.get(&name.text).copied().ok_or_else(|| {
+                let mut known: Vec<&str> = self.guards.keys().map(String::as_str).collect();
+                known.sort_unstable();
+                let hint = format!("declare it with `%guard_param: {} [true]`", name.text);
+                unknown(&format!("guard parameter `{}`", name.text), name, hint, known)
+            }),
+            _ => Err(Diagnostic::error(guard, "a guard can only combine guard parameters")
+                .hint("use `&&`, `||` and `[not]`; a test on the mixture belongs in the rate")),
+        }
+    }
+}
+
+/// Whether an expression reads such a leaf, or one of the `marked` variables.
+pub(super) fn reaches(value: &Expr<Leaf>, marked: &[bool], reads: impl Fn(&Leaf) -> bool) -> bool {
+    value.any_leaf(|leaf| match leaf {
+        Leaf::Variable(variable) => marked[variable.at()],
+        other => reads(other),
+    })
+}

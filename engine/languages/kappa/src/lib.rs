@@ -1,0 +1,63 @@
+//! Kappa as a language of Bindery.
+//!
+//! [`syntax`] reads Kappa 4 and Kappa 3 into one tree, whatever errors the text has. [`check`]
+//! resolves its names and gives the rule model that the crates in `engine/rules` simulate and
+//! analyse. The rest is the editor's help and the panels.
+
+pub mod check;
+mod editor;
+mod model;
+mod panels;
+mod replay;
+mod run;
+pub mod syntax;
+mod traces;
+
+use std::sync::Arc;
+
+use bindery_base::editor::{Completions, Highlight, Symbol};
+use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo, Model};
+use bindery_base::source::{Position, SourceFile};
+use check::check;
+
+use model::KappaModel;
+pub use traces::{KappaQueries, trace_pattern};
+
+pub struct Kappa;
+
+impl Language for Kappa {
+    fn info(&self) -> LanguageInfo {
+        LanguageInfo {
+            id: "kappa",
+            name: "Kappa",
+            extensions: &["ka", "kappa"],
+            xml_roots: &[],
+            line_comment: Some("//"),
+            block_comment: Some(("/*", "*/")),
+        }
+    }
+
+    fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
+        let (model_files, query_files) = traces::set_aside(files);
+        let mut checked = check(&model_files, options);
+        let is_sound = !checked.has_errors();
+        checked.diagnostics.extend(traces::check_queries(files, &checked));
+        let model = is_sound.then(|| {
+            Arc::new(KappaModel::new(checked.model, checked.parsed, query_files, options))
+                as Arc<dyn Model>
+        });
+        Compiled { model, diagnostics: checked.diagnostics }
+    }
+
+    fn highlight(&self, text: &str) -> Vec<Highlight> {
+        editor::highlight(text)
+    }
+
+    fn complete(&self, files: &[SourceFile], cursor: Position) -> Option<Completions> {
+        editor::complete(&traces::set_aside(files).0, cursor)
+    }
+
+    fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
+        editor::symbol(&traces::set_aside(files).0, cursor)
+    }
+}

@@ -1,0 +1,180 @@
+//! What static analysis finds: dead rules and warnings, invariants, and the influence map.
+
+use bindery_analysis::{Analysis, Influence, Influences, Sign, Target, report};
+use bindery_base::diagnostic::Severity;
+use bindery_base::view::{Action, Block, Cell, Control, Row, View, ViewRequest};
+use bindery_picture::{Color, Direction, Edge, Graph, Head, Node, NodeId, Shape};
+use bindery_rules::{Model, RuleId};
+
+use super::rule_text::{go_to_rule, rule_at};
+use super::{choice, table};
+
+/// Neighbours that are drawn on each side of a rule. The table has them all.
+const MOST_NEIGHBOURS: usize = 10;
+
+pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
+    if request.control("download").is_some() {
+        return View::of(vec![Block::Code(report::text(model, analysis))]);
+    }
+    let mut controls = Vec::new();
+    let topics =
+        [("findings", "Findings"), ("invariants", "Invariants"), ("influence", "Influence map")];
+    let mut blocks = match choice(&mut controls, request, ("topic", "Show"), &topics) {
+        "influence" => influence(model, analysis, request),
+        "invariants" => invariants(model, analysis),
+        _ => findings(model, analysis),
+    };
+    blocks.splice(..0, report::caveat(analysis).map(|caveat| Block::Paragraph(caveat.into())));
+    let action = Action::Download { name: "analysis.txt".into() };
+    controls.push(Control::Button { label: "Download report".into(), action });
+    View { controls, ..View::of(blocks) }
+}
+
+fn findings(model: &Model, analysis: &Analysis) -> Vec<Block> {
+    let signatures = &model.signatures;
+    let (rules, agents, bonds) =
+        (model.kinetic_rules().len(), signatures.agents.len(), signatures.bonds().len());
+    let summary = Block::Paragraph(format!(
+        "Rules that may fire: {} of {rules}. Agents that may exist: {} of {agents}. Bonds that may form: {} of {bonds}.",
+        rules - analysis.dead_rules(model).len(),
+        agents - analysis.dead_agents(model).len(),
+        analysis.bonds(model).len(),
+    ));
+    let (findings, lines) = (analysis.lint(model), report::Lines::new(model));
+    let is_complete = analysis.connectivity(model).is_complete;
+    let note = "The search for polymers and ambiguous rates stopped at its limit on work.";
+    let mut blocks = vec![summary];
+    blocks.extend((!is_complete).then(|| Block::Paragraph(note.into())));
+    if findings.is_empty() {
+        let verdict = "No dead rule or agent was found, no unbounded polymer, and no rule whose one \
+                       rate would act both between complexes and within one.";
+        blocks.extend(is_complete.then(|| Block::Paragraph(verdict.into())));
+        return blocks;
+    }
+    let rows = findings.iter().filter_map(|finding| {
+        let (file, line) = lines.of(finding.span?);
+        let kind = if finding.severity == Severity::Unused { "Dead" } else { "Warning" };
+        let texts = [format!("{file}:{line}"), kind.into(), finding.message.replace('`', "")];
+        Some(Row {
+            cells: texts.map(Cell::Text).into(),
+            action: finding.span.map(Action::GoTo),
+            ..Row::default()
+        })
+    });
+    blocks.push(table("Findings", &["Place", "Kind", "Finding"], rows));
+    blocks
+}
+
+fn invariants(model: &Model, analysis: &Analysis) -> Vec<Block> {
+    let invariants = analysis.invariants(model);
+    if invariants.is_empty() {
+        return vec![Block::Paragraph("No invariant was found.".into())];
+    }
+    let rows = invariants.into_iter().map(|invariant| Row {
+        cells: vec![Cell::Text(invariant.text)],
+        action: Some(Action::GoTo(model.signatures[invariant.agent].span)),
+        ..Row::default()
+    });
+    vec![table("Invariants", &["In every reachable mixture"], rows)]
+}
+
+fn influence(model: &Model, analysis: &Analysis, request: &ViewRequest) -> Vec<Block> {
+    if model.kinetic_rules().is_empty() {
+        return vec![Block::Paragraph("The model has no rules.".into())];
+    }
+    let center = rule_at(model, request.cursor).unwrap_or_default();
+    let around =
+        Neighbourhood { model, analysis, center, influences: Influences::around(model, center) };
+    let hint = "Put the cursor in a rule, or click one here, to see what it can enable or disable.";
+    let list = vec![Block::Paragraph(hint.into()), around.table()];
+    vec![Block::Columns(vec![vec![Block::Picture(around.graph().picture())], list])]
+}
+
+/// The influences of one rule and on it.
+struct Neighbourhood<'a> {
+    model: &'a Model,
+    analysis: &'a Analysis,
+    center: RuleId,
+    influences: Vec<Influence>,
+}
+
+impl Neighbourhood<'_> {
+    fn node(&self, target: Target) -> Node {
+        let node = Node::new(target.name(self.model));
+        match target {
+            Target::Rule(rule) => Node {
+                label: node
+                    .label
+                    .replace(" -> ", if node.label.len() > 30 { "\n→ " } else { " → " }),
+                action: Some(go_to_rule(&self.model.rules[rule.at()])),
+                is_selected: rule == self.center,
+                is_dimmed: !self.analysis.can_fire(rule),
+                ..node
+            },
+            Target::Variable(variable) => Node {
+                shape: Shape::Ellipse,
+                color: Some(Color::Series(0)),
+                action: Some(Action::GoTo(self.model.variables[variable.at()].span)),
+                ..node
+            },
+        }
+    }
+
+    /// The end of an influence that is not the centre, and whether it is the source.
+    fn neighbour(&self, influence: &Influence) -> (Target, bool) {
+        let is_source = influence.source != self.center;
+        (if is_source { Target::Rule(influence.source) } else { influence.target }, is_source)
+    }
+
+    /// Causes are on the left and effects on the right, so a rule can be on both sides.
+    fn graph(&self) -> Graph {
+        let mut graph = Graph::new("Influence map", Direction::Right);
+        let center = graph.add_node(self.node(Target::Rule(self.center)));
+        for is_source in [true, false] {
+            let edge =
+                |other| if is_source { Edge::new(other, center) } else { Edge::new(center, other) };
+            let side =
+                self.influences.iter().filter(|influence| self.neighbour(influence).1 == is_source);
+            let side: Vec<&Influence> = side.collect();
+            let groups: Vec<_> =
+                side.chunk_by(|a, b| self.neighbour(a) == self.neighbour(b)).collect();
+            for &group in groups.iter().take(MOST_NEIGHBOURS) {
+                let other: NodeId = match self.neighbour(group[0]).0 {
+                    Target::Rule(rule) if rule == self.center => center,
+                    target => graph.add_node(self.node(target)),
+                };
+                for influence in group {
+                    let (head, color) = match influence.sign {
+                        Sign::Positive => (Head::Arrow, Color::Positive),
+                        Sign::Negative => (Head::Bar, Color::Negative),
+                    };
+                    graph.add_edge(Edge { head, color, width: 1.5, ..edge(other) });
+                }
+            }
+            if groups.len() > MOST_NEIGHBOURS {
+                let label = format!("and {} more", groups.len() - MOST_NEIGHBOURS);
+                let rest = graph.add_node(Node { shape: Shape::Text, ..Node::new(label) });
+                graph.add_edge(Edge { is_dashed: true, head: Head::None, ..edge(rest) });
+            }
+        }
+        graph
+    }
+
+    fn table(&self) -> Block {
+        let rows = self.influences.iter().map(|influence| {
+            let (other, is_source) = self.neighbour(influence);
+            let relation = match (other, influence.sign, is_source) {
+                (Target::Variable(_), Sign::Positive, _) => "adds matches to",
+                (Target::Variable(_), Sign::Negative, _) => "takes matches from",
+                (_, Sign::Positive, false) => "enables",
+                (_, Sign::Negative, false) => "disables",
+                (_, Sign::Positive, true) => "is enabled by",
+                (_, Sign::Negative, true) => "is disabled by",
+            };
+            let Node { action, is_dimmed, .. } = self.node(other);
+            let cells = vec![Cell::Text(relation.into()), Cell::Code(other.name(self.model))];
+            Row { cells, action, is_dimmed, is_selected: false }
+        });
+        table("Influences", &["This rule", "Rule or variable"], rows)
+    }
+}

@@ -1,0 +1,150 @@
+//! Patterns and rules as site graphs. An agent has one colour in every picture.
+
+use bindery_base::view::{Action, Block, Zoom};
+use bindery_picture::Color;
+use bindery_picture::site_graph::{Agent, Bond, Emphasis, Site, SiteGraph, Stub};
+use bindery_rules::{
+    AgentType, Change, CounterRange, Link, Model, Pattern, PatternSite, Port, Rule, Signatures,
+    SiteId,
+};
+
+/// Larger rules and complexes are not drawn whole.
+pub const MOST_DRAWN_AGENTS: usize = 120;
+
+pub fn color(agent: AgentType) -> Color {
+    Color::Series(agent.at())
+}
+
+/// An agent of this kind with these sites, whose name leads to its declaration.
+pub fn agent(signatures: &Signatures, kind: AgentType, sites: Vec<Site>) -> Agent {
+    let signature = &signatures[kind];
+    Agent {
+        tooltip: format!("Agent {}", signature.name),
+        action: Some(Action::GoTo(signature.span)),
+        ..Agent::new(&signature.name, color(kind), sites)
+    }
+}
+
+pub fn counter_text(range: CounterRange) -> String {
+    if range.min == range.max {
+        format!("={}", range.min)
+    } else {
+        format!("{}…{}", range.min, range.max)
+    }
+}
+
+/// A complex, in which a site without a bond is free.
+pub fn complex(signatures: &Signatures, pattern: &Pattern, title: &str) -> Block {
+    let shown =
+        |agent: usize| pattern.agents[agent].sites.iter().map(|mention| mention.site).collect();
+    let mut graph =
+        side(signatures, pattern, &(0..pattern.agents.len()).map(shown).collect::<Vec<_>>());
+    for site in graph.agents.iter_mut().flat_map(|agent| &mut agent.sites) {
+        if site.stub == Stub::Free {
+            site.stub = Stub::None;
+        }
+    }
+    let zoom = if pattern.agents.len() > 6 { Zoom::Page } else { Zoom::None };
+    Block::Picture(graph.picture(title, zoom))
+}
+
+/// A rule before and after, with what it changes in the accent colour. `room` is in pixels.
+pub fn rule(model: &Model, rule: &Rule, title: &str, room: [f64; 2]) -> Option<Block> {
+    if !(1..=MOST_DRAWN_AGENTS).contains(&rule.agent_count()) {
+        return None;
+    }
+    let signatures = &model.signatures;
+    let right = rule.right(signatures);
+    let mut left = rule.left.clone();
+    left.agents.extend_from_slice(&right.agents[rule.left.agents.len()..]);
+    let shown = |agent: usize| {
+        let mentions = left.agents[agent].sites.iter().chain(&right.agents[agent].sites);
+        let mut sites: Vec<SiteId> = mentions.map(|mention| mention.site).collect();
+        sites.sort_unstable();
+        sites.dedup();
+        sites
+    };
+    let shown: Vec<Vec<SiteId>> = (0..rule.agent_count()).map(shown).collect();
+    left.agents[rule.left.agents.len()..].iter_mut().for_each(|created| created.sites.clear());
+    let mut sides = [&left, &right].map(|pattern| side(signatures, pattern, &shown));
+    mark_changes(rule, &shown, &mut sides);
+    let [before, after] = sides;
+    Some(Block::Picture(before.change_picture(after, title, room)))
+}
+
+fn mark_changes(rule: &Rule, shown: &[Vec<SiteId>], [before, after]: &mut [SiteGraph; 2]) {
+    for agent in 0..rule.agent_count() {
+        let pair = [&mut before.agents[agent].emphasis, &mut after.agents[agent].emphasis];
+        if rule.is_created(agent) {
+            [*pair[0], *pair[1]] = [Emphasis::Absent, Emphasis::Lit];
+        } else if rule.is_deleted(agent) {
+            [*pair[0], *pair[1]] = [Emphasis::Lit, Emphasis::Absent];
+        }
+    }
+    for (port, change) in changed_ports(rule).filter(|(port, _)| !rule.is_created(port.agent)) {
+        let index = shown[port.agent].partition_point(|&site| site < port.site);
+        let [old, new] =
+            [&mut *before, &mut *after].map(|side| &mut side.agents[port.agent].sites[index]);
+        (old.emphasis, new.emphasis) = (Emphasis::Lit, Emphasis::Lit);
+        if let Change::AddToCounter(_, step) = change {
+            new.states = vec![(format!("{step:+}"), Emphasis::Strong)];
+        } else if let (Change::SetState(..), Some(state)) = (change, new.states.first_mut()) {
+            state.1 = Emphasis::Strong;
+        }
+    }
+    let [old, new] =
+        [&*before, &*after].map(|side| Vec::from_iter(side.bonds.iter().map(|bond| bond.ends)));
+    for (side, other) in [(before, new), (after, old)] {
+        for bond in side.bonds.iter_mut().filter(|bond| !other.contains(&bond.ends)) {
+            bond.emphasis = Emphasis::Strong;
+        }
+    }
+}
+
+/// Each change with each site that it names.
+pub fn changed_ports(rule: &Rule) -> impl Iterator<Item = (Port, Change)> {
+    rule.changes.iter().flat_map(|&change| {
+        let ports = match change {
+            Change::Bind(first, second) => [Some(first), Some(second)],
+            Change::SetState(port, _) | Change::Free(port) | Change::AddToCounter(port, _) => {
+                [Some(port), None]
+            }
+        };
+        ports.into_iter().flatten().map(move |port| (port, change))
+    })
+}
+
+/// A pattern with these sites of each agent, in order.
+fn side(signatures: &Signatures, pattern: &Pattern, shown: &[Vec<SiteId>]) -> SiteGraph {
+    let end =
+        |port: Port| (port.agent, shown[port.agent].partition_point(|&site| site < port.site));
+    let mut graph = SiteGraph::default();
+    for (index, (tested, sites)) in pattern.agents.iter().zip(shown).enumerate() {
+        let sites = sites.iter().map(|&id| site(signatures, tested.kind, tested.site(id)));
+        graph.agents.push(agent(signatures, tested.kind, sites.collect()));
+        let ends =
+            tested.bonds().map(|(site, other)| [Port { agent: index, site }, other].map(end));
+        let once = ends.filter(|[here, there]| here < there);
+        graph.bonds.extend(once.map(|ends| Bond { ends, ..Bond::default() }));
+    }
+    graph
+}
+
+fn site(signatures: &Signatures, kind: AgentType, mention: PatternSite) -> Site {
+    let signature = &signatures[kind].sites[mention.site.at()];
+    let (stub, partner) = match mention.link {
+        Link::Any | Link::Bond(_) => (Stub::None, None),
+        Link::Free => (Stub::Free, None),
+        Link::Bound => (Stub::Bound, None),
+        Link::Typed(other) => (Stub::Bound, Some(format!("–{}", signatures.site_name(other)))),
+    };
+    let state = mention.state.map(|state| signature.states[state.at()].clone());
+    let badges = [state, mention.counter.map(counter_text), partner].into_iter().flatten();
+    Site {
+        name: signature.name.clone(),
+        states: badges.map(|badge| (badge, Emphasis::Normal)).collect(),
+        stub,
+        action: Some(Action::GoTo(signature.span)),
+        ..Site::default()
+    }
+}

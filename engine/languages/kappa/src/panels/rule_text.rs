@@ -1,0 +1,40 @@
+//! Rules in words and in tables: which one the cursor is in, and what their rates are.
+
+use bindery_base::number::significant;
+use bindery_base::source::{Position, Span};
+use bindery_base::view::Action;
+use bindery_rules::{Formula, Model, Rule, RuleId};
+
+/// Gives the value of a formula, if it is known.
+pub type Evaluate<'a> = &'a dyn Fn(&Formula) -> Option<f64>;
+
+/// The rule that the cursor is in. In the second rate of a reversible rule, that is the reverse.
+pub fn rule_at(model: &Model, cursor: Option<Position>) -> Option<RuleId> {
+    let (cursor, rules) = (cursor?, model.kinetic_rules());
+    let after = rules
+        .partition_point(|rule| (rule.span.file, rule.span.start) <= (cursor.file, cursor.offset));
+    let last = after.checked_sub(1).filter(|&last| rules[last].span.contains(cursor))?;
+    let is_forward = rules[last].is_reverse && cursor.offset < rules[last].rate.span.start;
+    Some(RuleId::new(last - usize::from(is_forward)))
+}
+
+/// Puts the cursor where [`rule_at`] finds this rule.
+pub fn go_to_rule(rule: &Rule) -> Action {
+    let span = if rule.is_reverse { rule.rate.span } else { rule.span };
+    Action::GoTo(Span { end: span.start, ..span })
+}
+
+/// The value of a formula, or else its text.
+pub fn formula_text(model: &Model, formula: &Formula, evaluate: Evaluate) -> String {
+    let text = || formula.span.text(&model.files).to_owned();
+    evaluate(formula).map_or_else(text, |value| significant(value, 5))
+}
+
+/// A sentence such as "Rate 0.1 between complexes and 2 within one."
+pub fn describe_rate(model: &Model, rule: &Rule, evaluate: Evaluate) -> String {
+    let text = |formula| formula_text(model, formula, evaluate);
+    let Some(unary) = &rule.unary else { return format!("Rate {}.", text(&rule.rate)) };
+    let radius = unary.radius.iter().map(|radius| format!(", up to {} bonds apart", text(radius)));
+    let (binary, unary, radius) = (text(&rule.rate), text(&unary.rate), String::from_iter(radius));
+    format!("Rate {binary} between complexes and {unary} within one{radius}.")
+}

@@ -1,0 +1,306 @@
+//! The mixture now or at a `$SNAPSHOT`: a treemap, the sizes of complexes, and the complexes.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bindery_base::number::significant;
+use bindery_base::source::{Edit, SourceFile, Span};
+use bindery_base::view::{Action, Block, Cell, Control, Row, View, ViewRequest};
+use bindery_picture::{Bar, Chart, Color, Tile, treemap};
+use bindery_rules::Model;
+use bindery_sim::State;
+use bindery_sim::snapshot::{Census, Format, Snapshot, Species};
+
+use super::drawing::color;
+use super::{MOST_ROWS, choice, complex, counted, pages, set, table};
+use crate::run::KappaRun;
+
+/// The agents that are counted for one request.
+const CENSUS_WORK: u64 = 300_000;
+const MOST_TILES: usize = 200;
+const DRAWINGS_PER_PAGE: usize = 10;
+/// Agents in all distinct complexes, beyond which a snapshot is too long to put in the editor.
+const MOST_INITIAL_AGENTS: usize = 200_000;
+const INITIAL_FILE: &str = "initial-state.ka";
+/// The key of the control that holds the index of the chosen species.
+const SPECIES: &str = "species";
+
+/// How far the present mixture is counted. A run resets it whenever it moves.
+#[derive(Default)]
+pub enum Counted {
+    #[default]
+    Not,
+    Partly(Box<Census>),
+    Wholly(Arc<Snapshot>),
+}
+
+impl Counted {
+    /// Counts some more, and gives the snapshot or else the fraction that is done.
+    fn advance(&mut self, state: &State) -> Result<Arc<Snapshot>, f64> {
+        let snapshot = match std::mem::take(self) {
+            Self::Wholly(snapshot) => snapshot,
+            begun => {
+                let mut census = match begun {
+                    Self::Partly(census) => census,
+                    _ => Box::new(Census::new(state, true)),
+                };
+                if !census.advance(state, CENSUS_WORK) {
+                    let progress = census.progress();
+                    *self = Self::Partly(census);
+                    return Err(progress);
+                }
+                Arc::new(census.finish(state))
+            }
+        };
+        *self = Self::Wholly(snapshot.clone());
+        Ok(snapshot)
+    }
+}
+
+pub fn view(run: &mut KappaRun, request: &ViewRequest) -> View {
+    let mut controls = Vec::new();
+    let snapshot = match chosen_snapshot(run, request, &mut controls) {
+        Ok(snapshot) => snapshot,
+        Err(progress) => {
+            let blocks = vec![Block::Paragraph("Counting the complexes…".into())];
+            return View { controls, progress: Some(progress), ..View::of(blocks) };
+        }
+    };
+    let panel = Panel { model: &run.model.checked, snapshot: &snapshot, request };
+    if request.control("download").is_some() {
+        return View::of(vec![Block::Code(snapshot.write(panel.model, Format::Kappa))]);
+    }
+    let layouts = [
+        ("treemap", "Treemap"),
+        ("sizes", "Sizes"),
+        ("complexes", "Complexes"),
+        ("table", "Table"),
+    ];
+    let layout = choice(&mut controls, request, ("layout", "Show"), &layouts);
+    let mut blocks = vec![Block::Paragraph(panel.summary())];
+    blocks.extend(match layout {
+        _ if snapshot.species.is_empty() => Vec::new(),
+        "sizes" => vec![panel.sizes()],
+        "complexes" => panel.drawings(&mut controls),
+        "table" => vec![panel.table(&mut controls)],
+        _ => vec![panel.treemap()],
+    });
+    let initial = panel.as_initial_state().map(|action| ("Use as initial state", action));
+    let buttons =
+        initial.into_iter().chain([("Download", Action::Download { name: "snapshot.ka".into() })]);
+    controls.extend(buttons.map(|(label, action)| Control::Button { label: label.into(), action }));
+    View { controls, ..View::of(blocks) }
+}
+
+fn chosen_snapshot(
+    run: &mut KappaRun,
+    request: &ViewRequest,
+    controls: &mut Vec<Control>,
+) -> Result<Arc<Snapshot>, f64> {
+    let name = |(file, snapshot): &(String, Arc<Snapshot>)| {
+        let time = significant(snapshot.time, 6);
+        (format!("{} {} {file}", snapshot.events, snapshot.time), format!("{file} at time {time}"))
+    };
+    let names: Vec<(String, String)> = run.simulation.snapshots().map(name).collect();
+    if !names.is_empty() {
+        let kept = names.iter().map(|(value, label)| (&**value, &**label));
+        let choices: Vec<(&str, &str)> = [("now", "Now")].into_iter().chain(kept).collect();
+        let chosen = choice(controls, request, ("moment", "Mixture"), &choices);
+        if let Some((_, snapshot)) = run.simulation.snapshots().find(|kept| name(kept).0 == chosen)
+        {
+            return Ok(snapshot.clone());
+        }
+    }
+    run.counted.advance(run.simulation.state())
+}
+
+fn mass(species: &Species) -> u64 {
+    species.count * species.agents.len() as u64
+}
+
+struct Panel<'a> {
+    model: &'a Model,
+    snapshot: &'a Snapshot,
+    request: &'a ViewRequest,
+}
+
+impl Panel<'_> {
+    fn summary(&self) -> String {
+        let Snapshot { time, species, tokens, .. } = self.snapshot;
+        let mut text = format!(
+            "At time {}: {} in {} of {}.",
+            significant(*time, 6),
+            counted(species.iter().map(mass).sum(), "agent", "agents"),
+            counted(species.iter().map(|species| species.count).sum(), "complex", "complexes"),
+            counted(species.len() as u64, "kind", "kinds"),
+        );
+        let amounts = self.model.tokens.iter().zip(tokens);
+        let amounts =
+            amounts.map(|(token, &amount)| format!("{} {}", token.name, significant(amount, 6)));
+        if !tokens.is_empty() {
+            text += &format!(" Tokens: {}.", amounts.collect::<Vec<_>>().join(", "));
+        }
+        text
+    }
+
+    /// The room in one of two columns.
+    fn half(&self) -> [f64; 2] {
+        let [width, height] =
+            if self.request.size[0] > 0.0 { self.request.size } else { [720.0, 320.0] };
+        [(width / 2.0 - 16.0).max(200.0), (height - 40.0).max(160.0)]
+    }
+
+    /// Each kind of complex has the area of its share of the agents, in the colours of these.
+    fn treemap(&self) -> Block {
+        let (signatures, all) = (&self.model.signatures, &self.snapshot.species);
+        let chosen = self.request.number(SPECIES).map(|index| index as usize);
+        let chosen = chosen.filter(|&index| index < all.len()).unwrap_or(0);
+        let total: u64 = all.iter().map(mass).sum();
+        let shown = all.iter().take(MOST_TILES).take_while(|species| 2000 * mass(species) >= total);
+        let tile = |(index, species): (usize, &Species)| {
+            let (name, copies) = (complex::formula(signatures, species), species.count);
+            let parts = complex::composition(species).into_iter();
+            let share = significant(100.0 * mass(species) as f64 / total as f64, 3);
+            Tile {
+                tooltip: format!("{copies} × {name}: {share}% of all agents"),
+                name,
+                amount: format!("× {copies}"),
+                parts: parts.map(|(kind, count)| (color(kind), (count * copies) as f64)).collect(),
+                action: Some(set(SPECIES, index.to_string())),
+                is_selected: index == chosen,
+            }
+        };
+        let mut tiles: Vec<Tile> = shown.enumerate().map(tile).collect();
+        if let rest @ [_, ..] = &all[tiles.len()..] {
+            let name = counted(rest.len() as u64, "rarer kind", "rarer kinds");
+            let parts = vec![(Color::Line, rest.iter().map(mass).sum::<u64>() as f64)];
+            let (tooltip, action) = (name.clone(), Some(set("layout", "table")));
+            tiles.push(Tile { name, parts, tooltip, action, ..Tile::default() });
+        }
+        let picture =
+            treemap("Treemap of the mixture", &tiles, self.half().map(|side| side - 20.0));
+        let details = complex::details(signatures, &all[chosen], self.half());
+        Block::Columns(vec![vec![Block::Picture(picture)], details])
+    }
+
+    /// Sizes are counted one by one if there are few, and otherwise in ranges that double.
+    fn sizes(&self) -> Block {
+        const MOST_SINGLE_SIZES: usize = 12;
+        let all = &self.snapshot.species;
+        let is_exact = all.iter().all(|species| species.agents.len() <= MOST_SINGLE_SIZES);
+        let class = |size: usize| match size {
+            _ if is_exact || size <= 4 => (size, size),
+            _ => (size.next_power_of_two() / 2 + 1, size.next_power_of_two()),
+        };
+        let largest = all.iter().map(|species| species.agents.len()).max().unwrap_or(1);
+        let classes = std::iter::successors(Some(class(1)), |last| {
+            (last.1 < largest).then(|| class(last.1 + 1))
+        });
+        let mut totals: BTreeMap<_, [u64; 2]> = classes.map(|class| (class, [0; 2])).collect();
+        for species in all {
+            let total = totals.entry(class(species.agents.len())).or_default();
+            *total = [total[0] + species.count, total[1] + mass(species)];
+        }
+        let chart = |(title, column): (&str, usize)| {
+            let bars = totals.iter().map(|(&(least, most), total)| {
+                let label =
+                    if least == most { least.to_string() } else { format!("{least}–{most}") };
+                Bar::new(label, total[column] as f64)
+            });
+            vec![Block::Picture(
+                Chart::new(title, title, "", self.half()).bars(&bars.collect::<Vec<_>>()),
+            )]
+        };
+        Block::Columns(
+            [("Complexes of each size", 0), ("Agents in complexes of each size", 1)]
+                .map(chart)
+                .into(),
+        )
+    }
+
+    /// The indices of the species in the chosen order.
+    fn sorted(&self, controls: &mut Vec<Control>) -> Vec<usize> {
+        let orders = [("share", "Share of agents"), ("copies", "Copies"), ("size", "Size")];
+        let order = choice(controls, self.request, ("order", "Order"), &orders);
+        let all = &self.snapshot.species;
+        let mut indices: Vec<usize> = (0..all.len()).collect();
+        indices.sort_by_key(|&index| match order {
+            "copies" => Reverse(all[index].count),
+            "size" => Reverse(all[index].agents.len() as u64),
+            _ => Reverse(mass(&all[index])),
+        });
+        indices
+    }
+
+    fn drawings(&self, controls: &mut Vec<Control>) -> Vec<Block> {
+        let sorted = self.sorted(controls);
+        let page = pages(controls, self.request, sorted.len(), DRAWINGS_PER_PAGE);
+        let species = sorted[page].iter().map(|&index| &self.snapshot.species[index]);
+        species
+            .flat_map(|species| {
+                complex::details(&self.model.signatures, species, self.request.size)
+            })
+            .collect()
+    }
+
+    fn table(&self, controls: &mut Vec<Control>) -> Block {
+        let signatures = &self.model.signatures;
+        let sorted = self.sorted(controls);
+        let rows = sorted.iter().map(|&index| {
+            let species = &self.snapshot.species[index];
+            let text = complex::kappa(signatures, species)
+                .unwrap_or_else(|| complex::formula(signatures, species));
+            let [copies, size] =
+                [species.count as f64, species.agents.len() as f64].map(Cell::Number);
+            let action =
+                Action::All(vec![set(SPECIES, index.to_string()), set("layout", "treemap")]);
+            Row {
+                cells: vec![copies, size, Cell::Code(text)],
+                action: Some(action),
+                ..Row::default()
+            }
+        });
+        let last = if sorted.len() > MOST_ROWS {
+            format!("Complex (the first {MOST_ROWS})")
+        } else {
+            "Complex".into()
+        };
+        table("Complexes", &["Copies", "Size", &last], rows)
+    }
+
+    /// Comments out the `%init` lines and puts the snapshot in a file of its own, so that nothing
+    /// is lost and a Kappa 3 file stays Kappa 3. Doing it again replaces the lines of that file.
+    fn as_initial_state(&self) -> Option<Action> {
+        let Snapshot { species, time, .. } = self.snapshot;
+        if species.iter().map(|species| species.agents.len()).sum::<usize>() > MOST_INITIAL_AGENTS {
+            return None;
+        }
+        let heading =
+            format!("// The mixture of an earlier run at time {}.\n", significant(*time, 6));
+        let text = heading + &self.snapshot.inits(self.model, false);
+        let files = &self.model.files;
+        let is_ours = |file: &SourceFile| {
+            file.name == INITIAL_FILE && file.text.starts_with("// The mixture of")
+        };
+        let own = files
+            .iter()
+            .position(is_ours)
+            .map(|file| Span::new(file as u32, 0..files[file].text.len()));
+        let mut spans: Vec<Span> = self.model.inits.iter().map(|init| init.span).collect();
+        spans.dedup();
+        spans.retain(|span| own.is_none_or(|own| own.file != span.file));
+        let comment = |span: Span| Edit { span, text: format!("/* {} */", span.text(files)) };
+        let mut edits: Vec<Edit> = spans.into_iter().map(comment).collect();
+        Some(match own {
+            Some(span) => {
+                edits.insert(0, Edit { span, text });
+                Action::Edit(edits)
+            }
+            None => Action::All(vec![
+                Action::Edit(edits),
+                Action::AddFile(SourceFile::new(INITIAL_FILE, text)),
+            ]),
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! Writes the one Kappa 4 file that repeats a run: `inputs.ka`.
+//!
+//! It is the model's own text, comments and all, with what came from outside written into it.
+
+use std::fmt::Write;
+
+use crate::syntax::tree::StatementKind;
+use crate::syntax::{Dialect, parse};
+use bindery_base::number::exact;
+use bindery_base::run::{Progress, RunSettings, Sampling};
+use bindery_base::source::{Edit, apply_edits};
+
+use crate::run::KappaRun;
+
+pub fn replay(run: &KappaRun) -> String {
+    let (model, settings, simulation) = (&run.model, &run.settings, &run.simulation);
+    let mut text = format!("// Repeats a run of Bindery {}.\n", env!("CARGO_PKG_VERSION"));
+    if settings.flag("exact-time") {
+        text += "// Run it with --exact-time.\n";
+    }
+    if let Some(convention) = settings.option("symmetry").filter(|&convention| convention != "none")
+    {
+        _ = writeln!(text, "// Run it with --symmetry {convention}.");
+    }
+    let mut given: Vec<&(String, f64)> =
+        model.options.variables.iter().chain(&settings.parameters).rev().collect();
+    given.sort_by_key(|(name, _)| name);
+    given.dedup_by_key(|(name, _)| name);
+    let mut body = String::new();
+    for (file, index) in model.kappa4_files().zip(0..) {
+        let keeps_inits = model.options.mixture_file.is_none_or(|mixture| mixture == index);
+        body += &edited(&file, &mut given, keeps_inits, settings.option("rescale"));
+    }
+    for (name, value) in given {
+        _ = writeln!(text, "%var: '{name}' {}", exact(*value));
+    }
+    text = text + "\n" + &body + "\n" + &definitions(settings);
+    for typed in simulation.typed_interventions().iter().filter(|typed| !typed.effects.is_empty()) {
+        text += &intervention(typed.at, typed.is_between_events, &typed.effects.join("; "));
+    }
+    text + &intervention(simulation.progress(), simulation.is_between_events(), "$STOP")
+}
+
+/// Writes the given values that a file declares into it, and takes them out of `given`.
+fn edited(
+    file: &str,
+    given: &mut Vec<&(String, f64)>,
+    keeps_inits: bool,
+    scale: Option<&str>,
+) -> String {
+    if given.is_empty() && keeps_inits && scale.is_none() {
+        return file.to_owned();
+    }
+    let mut edits = Vec::new();
+    for statement in parse(0, file, Dialect::Kappa4).statements {
+        match (statement.kind, scale) {
+            (StatementKind::Variable { name, value, .. }, _) => {
+                let place = given.iter().position(|pair| pair.0 == name.text);
+                edits.extend(
+                    place
+                        .map(|place| Edit { span: value.span, text: exact(given.remove(place).1) }),
+                );
+            }
+            (StatementKind::Init { .. }, _) if !keeps_inits => {
+                edits.push(Edit { span: statement.span, text: String::new() })
+            }
+            (StatementKind::Init { amount, .. }, Some(scale)) => {
+                edits.push(Edit {
+                    span: amount.span,
+                    text: format!("{scale} * ({})", &file[amount.span.range()]),
+                });
+            }
+            _ => {}
+        }
+    }
+    apply_edits(file, &edits)
+}
+
+/// They come after the model's own, and so win over them.
+fn definitions(settings: &RunSettings) -> String {
+    let mut text = format!("%def: \"seed\" \"{}\"\n", settings.seed);
+    if let Some(time) = settings.start_time {
+        _ = writeln!(text, "%def: \"T0\" \"{}\"", exact(time));
+    }
+    _ = match settings.sampling {
+        Sampling::Time(period) => {
+            writeln!(text, "%def: \"plotPeriod\" \"{}\" \"t.u.\"", exact(period))
+        }
+        Sampling::Events(period) => writeln!(text, "%def: \"plotPeriod\" \"{period}\" \"events\""),
+        Sampling::Never => writeln!(text, "%def: \"plotPeriod\" \"0\""),
+        Sampling::Automatic => Ok(()),
+    };
+    text
+}
+
+fn intervention(at: Progress, is_between_events: bool, effects: &str) -> String {
+    let when = match at.null_events {
+        _ if is_between_events && at.time > 0.0 => format!("alarm {}", exact(at.time)),
+        0 => format!("[E] = {}", at.events),
+        null_events => format!("[E] = {} && [E-] = {null_events}", at.events),
+    };
+    format!("%mod: {when} do {effects};\n")
+}

@@ -1,0 +1,78 @@
+//! A run of a Kappa model, as the page and the command line see it.
+
+use crate::check::{typed_condition, typed_effects};
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::language::Run;
+use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
+use bindery_base::view::{View, ViewRequest};
+use bindery_sim::Simulation;
+
+use crate::model::KappaModel;
+use crate::panels::{self, Counted};
+use crate::replay::replay;
+use crate::traces::Tracer;
+
+pub struct KappaRun {
+    pub model: Arc<KappaModel>,
+    pub settings: RunSettings,
+    pub simulation: Simulation,
+    pub counted: Counted,
+}
+
+impl KappaRun {
+    pub fn start(model: Arc<KappaModel>, settings: &RunSettings) -> Result<Self, Diagnostic> {
+        let mut simulation = Simulation::new(model.checked.clone(), model.program(), settings)?;
+        simulation.set_observer(Box::new(Tracer::new(&model.checked, settings)));
+        if settings.flag("interactive") {
+            simulation.pause_when("[true]", typed_condition)?;
+        }
+        Ok(Self { model, settings: settings.clone(), simulation, counted: Counted::Not })
+    }
+}
+
+impl Run for KappaRun {
+    fn columns(&self) -> Vec<Column> {
+        self.simulation.columns()
+    }
+
+    fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
+        self.counted = Counted::Not;
+        self.simulation.advance(slice, output)
+    }
+
+    fn progress(&self) -> Progress {
+        self.simulation.progress()
+    }
+
+    fn set_limit(&mut self, limit: Option<Limit>) {
+        self.simulation.set_limit(limit);
+    }
+
+    fn takes_interventions(&self) -> bool {
+        true
+    }
+
+    fn intervene(&mut self, text: &str, output: &mut Output) -> Result<(), Diagnostic> {
+        self.counted = Counted::Not;
+        self.simulation.intervene(text, typed_effects, output)
+    }
+
+    fn pause_when(&mut self, condition: &str) -> Result<(), Diagnostic> {
+        self.simulation.pause_when(condition, typed_condition)
+    }
+
+    /// A model's text can give a seed, but not the number of a run in an ensemble.
+    fn replay(&self) -> Option<String> {
+        (self.settings.stream == 0).then(|| replay(self))
+    }
+
+    fn close(&mut self, output: &mut Output) {
+        self.simulation.close(output);
+    }
+
+    fn view(&mut self, request: &ViewRequest) -> Option<View> {
+        panels::of_run(self, request)
+    }
+}

@@ -1,0 +1,236 @@
+//! The grammar of interventions and their effects.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::{Expr, Unary};
+
+use super::parser::{Parse, Parser};
+use super::tree::{Effect, EffectKind, Expression, Intervention, Name, TextPart};
+use bindery_rules::lexer::Kind;
+
+const EFFECTS: [&str; 11] = [
+    "$ADD",
+    "$DEL",
+    "$APPLY",
+    "$UPDATE",
+    "$STOP",
+    "$SNAPSHOT",
+    "$PLOTENTRY",
+    "$PRINT",
+    "$SPECIES_OF",
+    "$DIN",
+    "$TRACK",
+];
+
+impl Parser<'_> {
+    pub fn intervention(&mut self) -> Parse<Intervention> {
+        let repeats_until = self.is_old() && self.eat_word("repeat");
+        if repeats_until {
+            self.rewrite(self.previous().span, "");
+        }
+        let alarm = if self.eat_word("alarm") { Some(self.alarm_period()?) } else { None };
+        let condition = if self.at_word("do") { None } else { Some(self.expression()?) };
+        if !self.eat_word("do") {
+            return Err(self.expected("`do`").hint("write `%mod: condition do effect;`"));
+        }
+        let effects = self.effects(self.is_old())?;
+        let mut repeat = None;
+        if self.eat_word("repeat") {
+            repeat = Some(self.expression()?);
+        } else if repeats_until || (self.is_old() && self.at_word("until")) {
+            repeat = Some(self.until()?);
+        }
+        Ok(Intervention { alarm, condition, effects, repeat })
+    }
+
+    fn alarm_period(&mut self) -> Parse<f64> {
+        match self.text_of(self.peek().span).parse::<f64>() {
+            Ok(period) if self.kind() == Kind::Number && period > 0.0 => {
+                self.bump();
+                Ok(period)
+            }
+            _ => Err(self.expected("a number above 0").hint("an alarm's period is a plain number")),
+        }
+    }
+
+    /// Kappa 3's `until`, as the opposite condition.
+    fn until(&mut self) -> Parse<Expression> {
+        if !self.eat_word("until") {
+            return Err(self.expected("`until` and a condition"));
+        }
+        let keyword = self.previous().span;
+        let Expression { value, span } = self.expression()?;
+        self.rewrite(keyword, "repeat [not] (");
+        self.rewrite(span.after(), " )");
+        Ok(Expression { value: Expr::unary(Unary::Not, value), span })
+    }
+
+    pub fn typed_effects(&mut self) -> Parse<Vec<Effect>> {
+        self.effects(true)
+    }
+
+    /// In parentheses the last `;` is always optional.
+    fn effects(&mut self, last_semicolon_is_optional: bool) -> Parse<Vec<Effect>> {
+        let opening = self.peek().span;
+        let is_wrapped = self.eat('(');
+        let mut effects = vec![self.effect()?];
+        while self.eat(';') && (self.kind() == Kind::Effect || self.at_token_assignment()) {
+            effects.push(self.effect()?);
+        }
+        let last = self.previous();
+        let lacks_semicolon = last.kind != Kind::Mark(';');
+        if lacks_semicolon
+            && (self.kind() == Kind::Effect || !(is_wrapped || last_semicolon_is_optional))
+        {
+            return Err(Diagnostic::syntax(self.peek().span, "missing `;` before this point")
+                .hint("every effect ends with `;`")
+                .related(last.span, "the effect ends here")
+                .fix("Add ;", last.span.after(), ";"));
+        }
+        if is_wrapped {
+            self.close(')', opening)?;
+        } else if lacks_semicolon {
+            self.rewrite(last.span.after(), ";");
+        }
+        Ok(effects)
+    }
+
+    pub fn at_token_assignment(&self) -> bool {
+        [0, 1, 2].map(|distance| self.ahead(distance).kind)
+            == [Kind::Name, Kind::Mark('<'), Kind::Mark('-')]
+    }
+
+    /// `token <- value`
+    pub fn token_assignment(&mut self) -> Parse<(Name, Expression)> {
+        let token = self.take_name();
+        self.position += 2;
+        Ok((token, self.expression()?))
+    }
+
+    fn effect(&mut self) -> Parse<Effect> {
+        let start = self.peek().span;
+        let kind = if self.at_token_assignment() {
+            let (token, value) = self.token_assignment()?;
+            EffectKind::SetToken(token, value)
+        } else if self.kind() == Kind::Effect {
+            self.named_effect()?
+        } else {
+            return Err(self.expected("an effect such as `$ADD 10 A();`"));
+        };
+        Ok(Effect { kind, span: self.since(start) })
+    }
+
+    fn named_effect(&mut self) -> Parse<EffectKind> {
+        let name = self.take_name();
+        Ok(match &*name.text {
+            "$ADD" => EffectKind::Add(self.expression()?, self.pattern()?),
+            "$DEL" => EffectKind::Delete(self.expression()?, self.pattern()?),
+            "$APPLY" => EffectKind::Apply(self.expression()?, self.rewrite_expression()?),
+            "$UPDATE" => EffectKind::Update(self.label_or_name("a variable")?, self.expression()?),
+            "$STOP" => EffectKind::Stop(self.text_parts()?),
+            "$SNAPSHOT" => {
+                let file = self.text_parts()?;
+                EffectKind::Snapshot { file, keeps_numbers: self.at_switch() && self.switch()? }
+            }
+            "$PLOTENTRY" => EffectKind::PlotEntry,
+            "$PRINT" | "$PRINTF" => self.print(&name)?,
+            "$SPECIES_OF" | "$SPECIES_OFF" => {
+                let before = if self.at_agent() { Vec::new() } else { self.text_parts()? };
+                let (pattern, on) = (self.pattern()?, self.switch()?);
+                let file = if self.eat('>') { self.text_parts()? } else { before };
+                EffectKind::SpeciesOf { pattern, on, file }
+            }
+            "$DIN" | "$FLUX" => {
+                self.rewrite(name.span, "$DIN");
+                let file = self.text_parts()?;
+                let mode = (self.kind() == Kind::Text).then(|| self.take_name());
+                EffectKind::Influence { file, mode, on: self.switch()? }
+            }
+            "$TRACK" if self.at_agent() => {
+                EffectKind::TrackPattern { pattern: self.pattern()?, on: self.switch()? }
+            }
+            "$TRACK" => {
+                let name = self.label_or_name("the name of a rule or an observable")?;
+                EffectKind::TrackName { name, on: self.switch()? }
+            }
+            "$RUN" if self.at(';') || self.kind() == Kind::End => EffectKind::Run(None),
+            "$RUN" => EffectKind::Run(Some(self.expression()?)),
+            other => {
+                return Err(Diagnostic::syntax(name.span, format!("unknown effect `{other}`"))
+                    .hint(format!("the effects are {}", EFFECTS.join(" ")))
+                    .suggest(other, name.span, EFFECTS));
+            }
+        })
+    }
+
+    /// `text > file`, or Kappa 3's `file <text>`.
+    fn print(&mut self, name: &Name) -> Parse<EffectKind> {
+        let start = self.peek().span;
+        let first = self.text_parts()?;
+        let first_span = self.since(start);
+        if self.is_old() && self.eat('<') {
+            let opening = self.previous().span;
+            let text = self.text_parts()?;
+            self.close('>', opening)?;
+            let target = if first.is_empty() { "" } else { " > " };
+            let file = &self.text[first_span.range()];
+            self.rewrite(name.span.to(opening), "$PRINT ");
+            self.rewrite(self.previous().span, format!("{target}{file}"));
+            return Ok(EffectKind::Print { text, file: first });
+        }
+        let file = if self.eat('>') { self.text_parts()? } else { Vec::new() };
+        Ok(EffectKind::Print { text: first, file })
+    }
+
+    fn at_switch(&self) -> bool {
+        self.bracketed().is_some_and(|inside| inside == "true" || inside == "false")
+    }
+
+    pub fn switch(&mut self) -> Parse<bool> {
+        let on = self.eat_bracketed("true");
+        if on || self.eat_bracketed("false") {
+            Ok(on)
+        } else {
+            Err(self.expected("`[true]` or `[false]`"))
+        }
+    }
+
+    /// Texts and values joined by dots, perhaps in parentheses. There may be none.
+    fn text_parts(&mut self) -> Parse<Vec<TextPart>> {
+        let is_absent = matches!(self.kind(), Kind::End | Kind::Directive | Kind::Effect)
+            || [';', ')', '<', '>'].iter().any(|&mark| self.at(mark))
+            || self.at_switch()
+            || self.at_word("until")
+            || (self.is_old() && self.peek().starts_line);
+        if is_absent {
+            return Ok(Vec::new());
+        }
+        let (start, opening) = (self.position, self.peek().span);
+        if self.eat('(') {
+            let wrapped =
+                self.joined_parts().and_then(|parts| self.close(')', opening).map(|()| parts));
+            // The parenthesis may also open the first value, as in `(1 + 2) * 3 . " s"`.
+            let goes_on = ['.', '+', '-', '*', '/', '^'].iter().any(|&mark| self.at(mark));
+            if wrapped.is_err() || !goes_on {
+                return wrapped;
+            }
+            self.position = start;
+        }
+        self.joined_parts()
+    }
+
+    fn joined_parts(&mut self) -> Parse<Vec<TextPart>> {
+        let mut parts = Vec::new();
+        loop {
+            parts.push(match self.kind() {
+                Kind::Text => TextPart::Text(self.take_name().text),
+                _ if self.previous().kind == Kind::Mark('(') => TextPart::Value(self.expression()?),
+                _ => TextPart::Value(self.arithmetic()?),
+            });
+            // In `1."s"` the number has taken the dot.
+            let took_dot = self.text_of(self.previous().span).ends_with('.');
+            if !(self.eat('.') || took_dot && self.kind() == Kind::Text) {
+                return Ok(parts);
+            }
+        }
+    }
+}

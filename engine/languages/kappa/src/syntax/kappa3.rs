@@ -1,0 +1,141 @@
+//! What differs in Kappa 3, and the edits that translate it.
+//!
+//! A site is `x~p!1`, and one with no link is free. A rule has no vacant slots: its agents pair up
+//! as long as their names agree, and the rest are deleted or created.
+
+use bindery_base::source::Span;
+
+use super::parser::{Parse, Parser};
+use super::tree::{Agent, Link, LinkKind, Name, Side, Site};
+use bindery_rules::lexer::Kind;
+
+impl Parser<'_> {
+    pub fn old_site(&mut self, site: &mut Site) -> Parse<()> {
+        loop {
+            if self.kind() == Kind::OldState {
+                let mut state = self.take_name();
+                // A Kappa 4 name can start with `~` but not with a digit, so `~0` stays whole.
+                if state.text[1..].starts_with(char::is_alphabetic) {
+                    state.text.remove(0);
+                    let tilde = self.text[state.span.range()].chars().next();
+                    state.span.start += tilde.map_or(0, char::len_utf8) as u32;
+                }
+                site.states.push(state);
+            } else if self.eat('?') {
+                site.links.push(Link { kind: LinkKind::Any, span: self.previous().span });
+            } else if self.eat('!') {
+                let link = self.link()?;
+                site.links
+                    .push(link.ok_or_else(|| self.expected("a bond number, `_` or `site.Agent`"))?);
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    pub fn upgrade_agent(&mut self, agent: &mut Agent, is_signature: bool) {
+        for site in &mut agent.sites {
+            if site.links.is_empty() && !is_signature {
+                site.links.push(Link { kind: LinkKind::Free, span: site.span });
+            }
+            self.rewrite(site.span, site_text(site));
+        }
+    }
+
+    pub fn upgrade_sides(
+        &mut self,
+        left: &mut Side,
+        right: Option<&mut Side>,
+        is_reversible: bool,
+    ) {
+        let mut no_side = Side::default();
+        let has_arrow = right.is_some();
+        let right = right.unwrap_or(&mut no_side);
+        let mut kept = 0;
+        for (before, after) in left.slots.iter_mut().flatten().zip(right.slots.iter_mut().flatten())
+        {
+            if before.name.text != after.name.text {
+                break;
+            }
+            kept += 1;
+            if !is_reversible {
+                allow_blind_changes(before, after);
+            }
+        }
+        for agent in left.slots.iter_mut().chain(&mut right.slots).flatten() {
+            self.upgrade_agent(agent, false);
+        }
+        if has_arrow {
+            let (deleted, created) = (left.slots.len() - kept, right.slots.len() - kept);
+            let pairs = left.slots.iter().flatten().zip(right.slots.iter_mut().flatten());
+            pairs.take(kept).for_each(|(before, after)| self.free_omitted_sites(before, after));
+            self.insert_vacant_slots(left, kept + deleted, created);
+            self.insert_vacant_slots(right, kept, deleted);
+        }
+    }
+
+    /// A site that only the left side mentions is free afterwards.
+    fn free_omitted_sites(&mut self, before: &Agent, after: &mut Agent) {
+        let end = after.sites.last().map_or(after.name.span, |site| site.span).after();
+        let inside =
+            self.text[end.start as usize..].find(')').map(|distance| end.start + distance as u32);
+        let span = inside.map_or(end, |start| Span { start, end: start, ..end });
+        for site in before.sites.iter().filter(|site| site.states.is_empty()) {
+            if after.sites.iter().all(|other| other.name.text != site.name.text) {
+                let site =
+                    Site { links: vec![Link { kind: LinkKind::Free, span }], ..site.clone() };
+                self.rewrite(
+                    span,
+                    format!(
+                        "{}{}",
+                        if after.sites.is_empty() { "" } else { ", " },
+                        site_text(&site)
+                    ),
+                );
+                after.sites.push(site);
+            }
+        }
+    }
+
+    fn insert_vacant_slots(&mut self, side: &mut Side, index: usize, count: usize) {
+        if count == 0 {
+            return;
+        }
+        let start = Span { end: side.span.start, ..side.span };
+        match index.checked_sub(1).and_then(|before| side.slots[before].as_ref()) {
+            Some(before) => self.rewrite(before.span.after(), ", .".repeat(count)),
+            None if side.slots.is_empty() => self.rewrite(start, vec!["."; count].join(", ") + " "),
+            None => self.rewrite(start, "., ".repeat(count)),
+        }
+        side.slots.splice(index..index, std::iter::repeat_n(None, count));
+    }
+}
+
+/// Kappa 3 sets a state that it has not tested. Kappa 4 asks for `{#}` on the left.
+fn allow_blind_changes(before: &mut Agent, after: &Agent) {
+    for site in before.sites.iter_mut().filter(|site| site.states.is_empty()) {
+        if after.sites.iter().any(|new| new.name.text == site.name.text && !new.states.is_empty()) {
+            site.states.push(Name { text: "#".into(), span: site.span });
+        }
+    }
+}
+
+fn site_text(site: &Site) -> String {
+    let link_text = |link: &Link| match &link.kind {
+        LinkKind::Any => "#".to_owned(),
+        LinkKind::Free => ".".to_owned(),
+        LinkKind::Bound => "_".to_owned(),
+        LinkKind::Typed(names) => format!("{}.{}", names[0].text, names[1].text),
+        LinkKind::Bond(number) => number.to_string(),
+    };
+    let states: Vec<&str> = site.states.iter().map(|state| &*state.text).collect();
+    let links: Vec<String> = site.links.iter().map(link_text).collect();
+    let mut text = site.name.text.clone();
+    if !states.is_empty() {
+        text += &format!("{{{}}}", states.join(" "));
+    }
+    if !links.is_empty() {
+        text += &format!("[{}]", links.join(" "));
+    }
+    text
+}

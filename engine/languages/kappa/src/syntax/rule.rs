@@ -1,0 +1,115 @@
+//! The grammar of rules.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::source::Span;
+
+use super::parser::{Parse, Parser};
+use super::tree::{Expression, Name, Rate, Rewrite, Rule, Side};
+use bindery_rules::lexer::Kind;
+
+impl Parser<'_> {
+    pub fn rule(&mut self) -> Parse<Rule> {
+        let guard = self.guard()?;
+        let label = (self.kind() == Kind::Label).then(|| self.take_name());
+        let guard = if guard.is_some() { guard } else { self.guard()? };
+        let rewrite = self.rewrite_expression()?;
+        if !self.eat('@') {
+            let hint = if self.at_agent() {
+                "end a rule with its rate, as in `@ 0.1`, or put a comma between its agents"
+            } else {
+                "end a rule with its rate, as in `@ 0.1`"
+            };
+            return Err(self.expected("`@` and a rate").hint(hint));
+        }
+        let rate = self.rate()?;
+        let reverse_rate = if self.eat(',') { Some(self.rate()?) } else { None };
+        Ok(Rule { label, guard, rewrite, rate, reverse_rate })
+    }
+
+    pub fn rewrite_expression(&mut self) -> Parse<Rewrite> {
+        let start = self.peek().span;
+        let mut left = self.side()?;
+        let is_reversible = self.kind() == Kind::TwoWayArrow;
+        let mut right = None;
+        if is_reversible || self.kind() == Kind::Arrow {
+            self.bump();
+            right = Some(self.side()?);
+        } else if left.slots.is_empty() && left.tokens.is_empty() {
+            return Err(self.expected("a rule such as `A(x[./1]), B(y[./1])`"));
+        }
+        if self.is_old() {
+            self.upgrade_sides(&mut left, right.as_mut(), is_reversible);
+        }
+        Ok(Rewrite { left, right, is_reversible, span: self.since(start) })
+    }
+
+    fn side(&mut self) -> Parse<Side> {
+        let start = self.peek().span;
+        let mut side = Side::default();
+        let mut goes_on = self.at('.') || self.kind() == Kind::Name;
+        while goes_on {
+            side.slots.push(if self.eat('.') { None } else { Some(self.agent()?) });
+            // Without a comma, an agent on the next line is the start of the next rule.
+            goes_on = self.eat_agent_separator() || (self.at_agent() && !self.peek().starts_line);
+        }
+        side.span = self.since(start);
+        if self.eat('|') {
+            side.tokens = self.token_terms()?;
+        }
+        Ok(side)
+    }
+
+    fn token_terms(&mut self) -> Parse<Vec<(Expression, Name)>> {
+        let mut terms = Vec::new();
+        loop {
+            self.eat('+');
+            let amount = self.expression()?;
+            if self.eat(':') {
+                self.rewrite(self.previous().span, " ");
+            }
+            terms.push((amount, self.name("the name of a token")?));
+            if self.at('+') {
+                self.rewrite(self.peek().span, ",");
+            } else if !self.at('-') && !self.eat(',') {
+                return Ok(terms);
+            }
+        }
+    }
+
+    fn rate(&mut self) -> Parse<Rate> {
+        let mut unary = self.unary_rate()?;
+        let binary = self.expression()?;
+        if unary.is_none() {
+            unary = self.unary_rate()?;
+        }
+        let (unary, radius) = unary.map_or((None, None), |(rate, radius)| (Some(rate), radius));
+        Ok(Rate { binary, unary, radius })
+    }
+
+    /// `{rate}` or `{rate : radius}`. Kappa 3 also has them in parentheses after the binary rate.
+    fn unary_rate(&mut self) -> Parse<Option<(Expression, Option<Expression>)>> {
+        let opening = self.peek().span;
+        let follows_rate = !matches!(self.previous().kind, Kind::Mark('@' | ','));
+        let closing = match self.kind() {
+            Kind::Mark('{') => '}',
+            Kind::Mark('(') if follows_rate && self.is_old() => ')',
+            Kind::Mark('(') if follows_rate && self.previous().kind != Kind::Mark('}') => {
+                return Err(misplaced_parenthesis(opening));
+            }
+            _ => return Ok(None),
+        };
+        self.bump();
+        let rate = self.expression()?;
+        let radius = if self.eat(':') { Some(self.expression()?) } else { None };
+        self.close(closing, opening)?;
+        self.rewrite(opening, "{");
+        self.rewrite(self.previous().span, "}");
+        Ok(Some((rate, radius)))
+    }
+}
+
+fn misplaced_parenthesis(span: Span) -> Diagnostic {
+    Diagnostic::syntax(span, "expected an operator before `(`").hint(
+        "a unary rate goes in braces, as in `@ 0.001 {0.1}`, and a function in brackets, as in `[exp] (x)`",
+    )
+}

@@ -1,0 +1,222 @@
+//! The grammar of statements, and recovery between them.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::Expr;
+use bindery_base::source::Span;
+
+use super::parser::{Parse, Parser};
+use super::tree::{Atom, Expression, Initial, Statement, StatementKind};
+use bindery_rules::lexer::Kind;
+use bindery_rules::limits::MAX_ERRORS;
+
+const DIRECTIVES: [&str; 12] = [
+    "%agent:",
+    "%token:",
+    "%var:",
+    "%obs:",
+    "%plot:",
+    "%init:",
+    "%mod:",
+    "%def:",
+    "%guard_param:",
+    "%working_set:",
+    "%conflict:",
+    "%sequential_bond:",
+];
+
+impl Parser<'_> {
+    pub fn statements(&mut self) -> Vec<Statement> {
+        let mut statements = Vec::new();
+        // A working set only groups rules, for tools that switch them on and off.
+        let mut working_set: Option<Span> = None;
+        let mut errors = 0;
+        while self.kind() != Kind::End && errors < MAX_ERRORS {
+            let (start, first) = (self.position, self.peek().span);
+            if working_set.is_some() && self.eat(']') {
+                working_set = None;
+                continue;
+            }
+            let result = if self.text_of(first) == "%working_set:" {
+                self.bump();
+                working_set = Some(self.peek().span);
+                self.expect('[', "to open the working set")
+            } else {
+                let kind = self.statement();
+                kind.map(|kind| statements.push(Statement { kind, span: self.since(first) }))
+            };
+            if let Err(error) = result {
+                self.diagnostics.push(error);
+                errors += 1;
+                self.note_lost_name(start);
+                self.recover(start);
+            }
+        }
+        if let Some(Err(error)) = working_set.map(|opening| self.close(']', opening)) {
+            self.diagnostics.push(error);
+        }
+        statements
+    }
+
+    /// Looks back at the statement from token `start`, which has an error.
+    fn note_lost_name(&mut self, start: usize) {
+        let stopped = std::mem::replace(&mut self.position, start);
+        let declares = ["%agent:", "%token:", "%var:", "%obs:", "%guard_param:"]
+            .contains(&&*self.text_of(self.peek().span));
+        self.position += usize::from(declares);
+        if self.kind() == Kind::Label || (declares && self.kind() == Kind::Name) {
+            let name = self.take_name();
+            self.lost_names.push(name.span);
+        }
+        self.position = stopped;
+    }
+
+    /// Skips to where the next statement most likely starts.
+    fn recover(&mut self, start: usize) {
+        if self.position == start {
+            self.bump();
+        }
+        loop {
+            let continues = matches!(
+                self.previous().kind,
+                Kind::Arrow | Kind::TwoWayArrow | Kind::Mark(',' | '@' | '(' | '*' | '/')
+            );
+            let could_start = self.kind() == Kind::Label || self.at_agent() || self.at('.');
+            if matches!(self.kind(), Kind::End | Kind::Directive)
+                || (self.peek().starts_line && could_start && !continues)
+            {
+                return;
+            }
+            self.bump();
+        }
+    }
+
+    fn statement(&mut self) -> Parse<StatementKind> {
+        match (self.kind(), self.ahead(1).kind) {
+            (Kind::Directive, _) => self.directive(),
+            (Kind::Label, Kind::Mark('=')) => {
+                let name = self.take_name();
+                self.bump();
+                Ok(StatementKind::Variable { name, value: self.expression()?, is_plotted: false })
+            }
+            (Kind::Mark('#'), next) if next != Kind::Mark('[') => {
+                let span = self.peek().span;
+                Err(Diagnostic::syntax(span, "`#` starts a comment only in Kappa 3")
+                    .hint("start a comment with `//`")
+                    .fix("Change to //", span, "//"))
+            }
+            (Kind::Effect, _) => {
+                Err(self.unexpected("a statement").hint("an effect belongs after `%mod: ... do`"))
+            }
+            (
+                Kind::Label
+                | Kind::Name
+                | Kind::Arrow
+                | Kind::TwoWayArrow
+                | Kind::Mark('.' | '|' | '#'),
+                _,
+            ) => Ok(StatementKind::Rule(Box::new(self.rule()?))),
+            _ => Err(self.unexpected("a rule or a directive such as `%init:`")),
+        }
+    }
+
+    fn directive(&mut self) -> Parse<StatementKind> {
+        let directive = self.take_name();
+        Ok(match &*directive.text {
+            "%agent:" => StatementKind::Signature(self.signature()?),
+            "%token:" => StatementKind::Token(self.name("the name of a token")?),
+            "%var:" | "%obs:" => {
+                let name = self.label_or_name("a name in single quotes")?;
+                let value = self.variable_value()?;
+                StatementKind::Variable { name, value, is_plotted: directive.text == "%obs:" }
+            }
+            "%plot:" => StatementKind::Plot(self.expression()?),
+            "%init:" => self.init()?,
+            "%mod:" => StatementKind::Intervention(Box::new(self.intervention()?)),
+            "%def:" => self.setting()?,
+            "%guard_param:" => {
+                let name = self.label_or_name("the name of a guard parameter")?;
+                StatementKind::GuardParameter { name, value: self.switch()? }
+            }
+            "%conflict:" | "%sequential_bond:" => {
+                let agent = self.name("the name of an agent")?;
+                let sites = [self.name("the name of a site")?, self.name("a second site")?];
+                StatementKind::SiteRelation { agent, sites }
+            }
+            other => {
+                return Err(Diagnostic::syntax(
+                    directive.span,
+                    format!("unknown directive `{other}`"),
+                )
+                .hint(format!("the directives are {}", DIRECTIVES[..8].join(" ")))
+                .suggest(other, directive.span, DIRECTIVES));
+            }
+        })
+    }
+
+    /// Kappa 3 may count a pattern without bars around it.
+    fn variable_value(&mut self) -> Parse<Expression> {
+        if !self.at_agent() {
+            return self.expression();
+        }
+        let pattern = self.pattern()?;
+        let span = pattern.span;
+        if !self.is_old() {
+            return Err(Diagnostic::syntax(span, "a pattern is counted between bars")
+                .hint("write `|A(x[.])|` for the number of matches")
+                .fix("Add the bars", span, format!("|{}|", &self.text[span.range()])));
+        }
+        self.rewrite(Span { end: span.start, ..span }, "|");
+        self.rewrite(span.after(), "|");
+        Ok(Expression { value: Expr::Leaf(Atom::Count(Box::new(pattern))), span })
+    }
+
+    fn init(&mut self) -> Parse<StatementKind> {
+        let guard = self.guard()?;
+        if self.at_token_assignment() {
+            let (token, amount) = self.token_assignment()?;
+            return Ok(StatementKind::Init { guard, amount, what: Initial::Tokens(vec![token]) });
+        }
+        let inside = (self.ahead(2).kind, self.ahead(3).kind);
+        if self.at_agent() && inside != (Kind::Name, Kind::Mark('(')) {
+            return Err(self.unexpected("an amount").hint("write `%init: 100 A()`"));
+        }
+        let amount = self.expression()?;
+        let what = if self.kind() == Kind::Name && !self.at_agent() {
+            let mut tokens = vec![self.take_name()];
+            while self.eat(',') {
+                tokens.push(self.name("the name of a token")?);
+            }
+            Initial::Tokens(tokens)
+        } else {
+            Initial::Agents(self.pattern()?)
+        };
+        Ok(StatementKind::Init { guard, amount, what })
+    }
+
+    fn setting(&mut self) -> Parse<StatementKind> {
+        let hint = "write `%def: \"seed\" \"42\"`, with double quotes around the value too";
+        if self.kind() != Kind::Text {
+            return Err(self.expected("a key in double quotes").hint(hint));
+        }
+        let key = self.take_name();
+        let mut values = Vec::new();
+        while self.kind() == Kind::Text {
+            values.push(self.take_name());
+        }
+        if values.is_empty() {
+            return Err(self.expected("a value in double quotes").hint(hint));
+        }
+        Ok(StatementKind::Setting { key, values })
+    }
+
+    /// `#[condition]`, if it comes next.
+    pub fn guard(&mut self) -> Parse<Option<Expression>> {
+        if !self.eat_pair('#', '[') {
+            return Ok(None);
+        }
+        let opening = self.previous().span;
+        let condition = self.expression()?;
+        self.close(']', opening)?;
+        Ok(Some(condition))
+    }
+}

@@ -1,0 +1,130 @@
+//! Follows the activities of the rules, for `$DIN` and for the log of their changes.
+
+use std::collections::VecDeque;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::run::{Output, RunSettings};
+use bindery_rules::{InfluenceMode, Model, RuleId};
+use bindery_sim::State;
+use bindery_trace::Header;
+use bindery_trace::influence::{ActivityChange, ActivityLog, Network};
+
+use super::{INFLUENCE, append, warn_once, write_whole};
+
+/// The finished networks that are kept for viewing. All are written to files.
+const KEPT_NETWORKS: usize = 20;
+const LOG_BYTES_PER_WRITE: usize = 1 << 16;
+
+pub struct Measurement {
+    /// There is none for the measurement of the whole run.
+    pub file: Option<String>,
+    pub mode: InfluenceMode,
+    pub network: Network,
+}
+
+pub struct Activities {
+    pub running: Vec<Measurement>,
+    /// The latest first.
+    pub finished: VecDeque<Measurement>,
+    log: Option<(String, ActivityLog)>,
+    /// By rule.
+    current: Vec<f64>,
+    changes: Vec<ActivityChange>,
+}
+
+impl Activities {
+    pub fn new(model: &Model, settings: &RunSettings) -> Self {
+        let names = || Header::of_model(model).rules;
+        let whole_run = settings.flag(INFLUENCE).then(|| Measurement {
+            file: None,
+            mode: InfluenceMode::Relative,
+            network: Network::new(
+                names(),
+                settings.start_time.unwrap_or(model.settings.start_time),
+            ),
+        });
+        Self {
+            running: Vec::from_iter(whole_run),
+            finished: VecDeque::new(),
+            log: model
+                .settings
+                .activity_file
+                .clone()
+                .map(|name| (name, ActivityLog::new(&names()))),
+            current: Vec::new(),
+            changes: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn is_active(&self) -> bool {
+        !self.running.is_empty() || self.log.is_some()
+    }
+
+    /// Takes the activities as they are, without putting their changes down to a rule.
+    pub fn refresh(&mut self, state: &State) {
+        let rules = (0..state.model().kinetic_rules().len()).map(RuleId::new);
+        self.current.clear();
+        self.current.extend(rules.map(|rule| state.activity(rule)));
+    }
+
+    pub fn fired(&mut self, fired: RuleId, state: &State, output: &mut Output) {
+        let mut totals = [0.0; 2];
+        self.changes.clear();
+        for (known, rule) in self.current.iter_mut().zip((0..).map(RuleId)) {
+            let after = state.activity(rule);
+            let before = std::mem::replace(known, after);
+            for (total, activity) in totals.iter_mut().zip([before, after]) {
+                *total += if activity.is_finite() { activity } else { 0.0 };
+            }
+            if before != after {
+                self.changes.push(ActivityChange { rule, before, after });
+            }
+        }
+        self.running.iter_mut().for_each(|it| it.network.record(fired, &self.changes, totals));
+        if let Some((name, log)) = &mut self.log
+            && log.record(fired, &self.changes) >= LOG_BYTES_PER_WRITE
+        {
+            append(output, name, log.take());
+        }
+    }
+
+    /// A measurement for this file that is under way just goes on.
+    pub fn start(&mut self, file: String, mode: InfluenceMode, state: &State) {
+        let file = Some(file_name(file));
+        if self.running.iter().all(|it| it.file != file) {
+            let network = Network::new(Header::of_model(state.model()).rules, state.time());
+            self.running.push(Measurement { file, mode, network });
+            self.refresh(state);
+        }
+    }
+
+    pub fn stop(&mut self, file: String, state: &State, output: &mut Output) {
+        let name = file_name(file);
+        let Some(place) = self.running.iter().position(|it| it.file.as_ref() == Some(&name)) else {
+            let message = format!("`$DIN` cannot stop `{name}`, because it is not being measured");
+            return warn_once(output, Diagnostic::warning(None, message));
+        };
+        let mut measurement = self.running.remove(place);
+        measurement.network.end = state.time();
+        match measurement.network.file(&name, measurement.mode) {
+            Ok(text) => write_whole(output, name, text, state),
+            Err(warning) => warn_once(output, warning),
+        }
+        self.finished.push_front(measurement);
+        self.finished.truncate(KEPT_NETWORKS);
+    }
+
+    /// The measurement of the whole run goes on if the run does.
+    pub fn close(&mut self, state: &State, output: &mut Output) {
+        let names: Vec<String> = self.running.iter().filter_map(|it| it.file.clone()).collect();
+        names.into_iter().for_each(|name| self.stop(name, state, output));
+        if let Some((name, log)) = self.log.take() {
+            append(output, &name, log.finish());
+        }
+    }
+}
+
+fn file_name(given: String) -> String {
+    if given.is_empty() { "din.dot".to_owned() } else { given }
+}

@@ -1,0 +1,144 @@
+//! The Queries panel: picks a query, and answers it on the recording a little at a time.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::source::SourceFile;
+use bindery_base::view::{Action, Block, View, ViewRequest};
+use bindery_query::{EXTENSION, Evaluation, Query, Question, check, templates};
+use bindery_trace::Header;
+
+use super::recorder::Recording;
+use super::results::Results;
+use super::{WORK_PER_VIEW, cap_notice, choose, download, problem};
+
+/// The matches that a query may hold in a browser's memory.
+const MOST_MATCHES: usize = 4_000_000;
+
+/// A control whose key is this and a file's name gives that file as it is now. Such files take the
+/// place of those that the run started with, so editing a query needs no new run.
+const FILE_CONTROL: &str = "file:";
+
+#[derive(Default)]
+pub struct Panel {
+    latest: Option<Answer>,
+}
+
+struct Answer {
+    /// The text of the query, and the length of the recording.
+    asked: (String, u64),
+    /// Present until it is done or has failed.
+    evaluation: Option<Evaluation<'static>>,
+    failure: Option<Diagnostic>,
+    results: Results,
+}
+
+struct Chosen {
+    query: Query,
+    text: String,
+    /// A template's text as a file for the project.
+    file: Option<SourceFile>,
+}
+
+impl Panel {
+    pub fn view(
+        &mut self,
+        request: &ViewRequest,
+        recording: &Recording,
+        files: &[SourceFile],
+    ) -> View {
+        let mut view = View::default();
+        let Chosen { query, text, file } =
+            match choose_query(&mut view, request, &recording.header, files) {
+                Ok(chosen) => chosen,
+                Err(error) => return View { blocks: vec![problem(&error)], ..view },
+            };
+        let asked = (text.clone(), recording.steps);
+        self.latest.take_if(|answer| answer.asked != asked);
+        let answer = self.latest.get_or_insert_with(|| Answer::new(asked, &query, recording));
+        view.progress = answer.advance(recording.steps);
+        if view.progress.is_some() {
+            view.blocks =
+                vec![Block::Paragraph("Reading the recording.".into()), Block::Code(text)];
+            return if request.control("download").is_some() { View::default() } else { view };
+        }
+        if let Some(name) = request.control("download") {
+            return View::of(vec![Block::Code(answer.results.file(name))]);
+        }
+        view.blocks.extend(answer.failure.iter().map(problem).chain(cap_notice(recording)));
+        answer.results.show(&mut view, request, file.is_some());
+        let name = if query.name.ends_with(".csv") { query.name } else { query.name + ".csv" };
+        let mut buttons = vec![download("Download results", &name)];
+        buttons.extend(answer.results.snapshot_names().map(|name| download(name, name)));
+        buttons.extend(file.map(|file| ("Edit as a query file".to_owned(), Action::AddFile(file))));
+        view.blocks.extend([Block::Buttons(buttons), Block::Code(text)]);
+        view
+    }
+}
+
+impl Answer {
+    fn new(asked: (String, u64), query: &Query, recording: &Recording) -> Self {
+        let open = recording.opener();
+        let started =
+            open().map(|reader| Evaluation::new(vec![query.clone()], reader, open, MOST_MATCHES));
+        let failure = started.as_ref().err().cloned();
+        Self {
+            asked,
+            evaluation: started.ok(),
+            failure,
+            results: Results::new(query.titles.clone()),
+        }
+    }
+
+    /// Gives the fraction that is done, unless all is.
+    fn advance(&mut self, steps: u64) -> Option<f64> {
+        let evaluation = self.evaluation.as_mut()?;
+        match evaluation.advance(WORK_PER_VIEW, &mut self.results) {
+            Ok(false) => return Some(evaluation.progress(steps)),
+            outcome => (self.evaluation, self.failure) = (None, outcome.err()),
+        }
+        None
+    }
+}
+
+/// Offers the project's own queries, and then the templates that the model has a subject for.
+fn choose_query(
+    view: &mut View,
+    request: &ViewRequest,
+    header: &Header,
+    files: &[SourceFile],
+) -> Result<Chosen, Diagnostic> {
+    let edited = request.controls.iter().filter(|(key, _)| key.starts_with(FILE_CONTROL));
+    let mut texts: Vec<&str> = edited.map(|(_, text)| &text[..]).collect();
+    if texts.is_empty() {
+        texts = files.iter().map(|file| &file.text[..]).collect();
+    }
+    let own = check((0..).zip(texts.iter().copied()), header);
+    let questions =
+        Question::ALL.map(|question| (question, templates(question, &header.signatures)));
+    let questions: Vec<_> = questions.into_iter().filter(|it| !it.1.is_empty()).collect();
+    let names = own.queries.iter().map(|it| &it.name).chain(own.refused.iter().map(|it| &it.0));
+    let choices = names.map(|name| (format!("own {name}"), &name[..]));
+    let choices = choices.chain(questions.iter().map(|(it, _)| (it.key().to_owned(), it.title())));
+    let place = choose(view, request, ["query", "Query"], choices);
+    if let Some(query) = own.queries.get(place) {
+        let text = texts[query.span.file as usize][query.span.range()].to_owned();
+        return Ok(Chosen { query: query.clone(), text, file: None });
+    }
+    if let Some((_, error)) = own.refused.get(place - own.queries.len()) {
+        return Err(error.clone());
+    }
+    let nothing = || {
+        Diagnostic::error(None, "there is no query yet")
+            .hint("add a file whose name ends in .katie")
+    };
+    let (_, subjects) =
+        questions.get(place - own.queries.len() - own.refused.len()).ok_or_else(nothing)?;
+    let choices = subjects.iter().map(|it| (&it.subject, &it.subject));
+    let template = &subjects[choose(view, request, ["subject", "About"], choices)];
+    let mut checked = check([(0, &template.text[..])], header);
+    let query = checked
+        .queries
+        .pop()
+        .ok_or_else(|| checked.refused.pop().map_or_else(nothing, |it| it.1))?;
+    let file = SourceFile::new(format!("{}.{EXTENSION}", template.name), &template.text);
+    Ok(Chosen { query, text: template.text.clone(), file: Some(file) })
+}

@@ -1,0 +1,48 @@
+//! Files of queries, which are part of a Kappa project but not of its model.
+
+use crate::check::Checked;
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::editor::Highlight;
+use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
+use bindery_base::source::SourceFile;
+use bindery_query::{EXTENSION, check, highlight, is_query_file, syntax_errors};
+use bindery_trace::Header;
+
+use crate::Kappa;
+
+/// Kappa as the editor sees it in a file of queries.
+pub struct KappaQueries;
+
+impl Language for KappaQueries {
+    fn info(&self) -> LanguageInfo {
+        LanguageInfo { extensions: &[EXTENSION], ..Kappa.info() }
+    }
+
+    fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
+        Kappa.compile(files, options)
+    }
+
+    fn highlight(&self, text: &str) -> Vec<Highlight> {
+        highlight(text)
+    }
+}
+
+/// The files of the model, and those of queries. In the first list the latter stay as empty files,
+/// so that spans keep their meaning.
+pub fn set_aside(files: &[SourceFile]) -> (Vec<SourceFile>, Vec<SourceFile>) {
+    let (mut model, mut queries) = (files.to_vec(), Vec::new());
+    for file in model.iter_mut().filter(|file| is_query_file(&file.name)) {
+        queries.push(SourceFile { name: file.name.clone(), text: std::mem::take(&mut file.text) });
+    }
+    (model, queries)
+}
+
+/// The problems of the queries among `files`. Their names are only checked against a sound model.
+pub fn check_queries(files: &[SourceFile], checked: &Checked) -> Vec<Diagnostic> {
+    let numbered = (0..).zip(files).filter(|(_, file)| is_query_file(&file.name));
+    let texts: Vec<(u32, &str)> = numbered.map(|(number, file)| (number, &file.text[..])).collect();
+    if texts.is_empty() || checked.has_errors() {
+        return texts.into_iter().flat_map(|(number, text)| syntax_errors(number, text)).collect();
+    }
+    check(texts, &Header::of_model(&checked.model)).diagnostics()
+}

@@ -1,0 +1,316 @@
+//! Turns what the simulator does into the steps of a trace, in memory and in a file.
+
+use std::io::{Cursor, Read};
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::number::significant;
+use bindery_base::run::{Output, RunSettings};
+use bindery_rules::{EffectKind, Model, Origin, RuleId, TokenId, Tracked};
+use bindery_sim::{Application, State};
+use bindery_trace::{
+    AgentId, Cause, CompactWriter, Header, JsonWriter, Reader, Replay, Shape, ShapeId, Step,
+};
+
+use super::tracking::{Tracking, write_stories};
+use super::{RECORD, append};
+
+/// The cap on a recording in memory.
+pub const RECORDING_MIB: usize = 32;
+/// The cap when only `$TRACK` asks for a recording.
+const TRACKING_MIB: usize = if cfg!(target_family = "wasm") { RECORDING_MIB } else { 512 };
+/// A file is handed over in pieces of this many steps.
+const STEPS_PER_WRITE: u64 = 4096;
+
+/// The steps of a run, up to a cap.
+pub struct Recording {
+    pub header: Arc<Header>,
+    pub steps: u64,
+    /// Whether it holds an observation of `$TRACK`.
+    pub has_observations: bool,
+    /// Why it stopped before the run did.
+    pub stop: Option<Diagnostic>,
+    writer: CompactWriter,
+    cap_mib: usize,
+}
+
+impl Recording {
+    /// Gives readers of what has been recorded so far.
+    pub fn opener(&self) -> impl Fn() -> Result<Reader<'static>, Diagnostic> + use<> {
+        let bytes: Arc<[u8]> = self.writer.bytes().into();
+        move || Reader::open(Cursor::new(bytes.clone()).chain(CompactWriter::ENDING))
+    }
+
+    #[inline]
+    fn write(&mut self, step: &Step, output: &mut Output) {
+        self.writer.write(step);
+        self.steps += 1;
+        self.has_observations |= matches!(step.shape.cause, Cause::Observation(_));
+        if self.writer.bytes().len() >= self.cap_mib << 20 {
+            let (cap, time, event) = (self.cap_mib, significant(step.time, 6), step.event);
+            let message = format!(
+                "the recording stopped at its limit of {cap} MiB, at time {time} and event {event}, and the run went on"
+            );
+            let stop = Diagnostic::warning(None, message)
+                .hint("`bindery run -trace FILE` records a run of any length");
+            output.warnings.push(self.stop.insert(stop).clone());
+        }
+    }
+}
+
+enum FileWriter {
+    Compact(CompactWriter),
+    Json(Box<JsonWriter>),
+}
+
+/// Where steps go.
+struct Outlets {
+    memory: Option<Recording>,
+    file: Option<(String, FileWriter)>,
+    /// Only JSON and `$TRACK` need the mixture that the steps make.
+    replay: Option<Replay>,
+    steps: u64,
+}
+
+impl Outlets {
+    #[inline]
+    fn send(&mut self, step: &Step, output: &mut Output) {
+        if let Some(Err(error)) = self.replay.as_mut().map(|replay| replay.apply(step)) {
+            return self.abandon(error, output);
+        }
+        self.write(step, output);
+    }
+
+    #[inline]
+    fn write(&mut self, step: &Step, output: &mut Output) {
+        self.steps += 1;
+        if let Some(recording) = self.memory.as_mut().filter(|it| it.stop.is_none()) {
+            recording.write(step, output);
+        }
+        let Some((name, writer)) = &mut self.file else { return };
+        match (&mut *writer, &self.replay) {
+            (FileWriter::Compact(writer), _) => writer.write(step),
+            (FileWriter::Json(writer), Some(replay)) => writer.write(step, replay),
+            (FileWriter::Json(_), None) => {}
+        }
+        if self.steps.is_multiple_of(STEPS_PER_WRITE) {
+            let bytes = match writer {
+                FileWriter::Compact(writer) => writer.take(),
+                FileWriter::Json(writer) => writer.take(),
+            };
+            append(output, name, bytes);
+        }
+    }
+
+    fn close_file(&mut self, output: &mut Output) {
+        match self.file.take() {
+            Some((name, FileWriter::Json(writer))) => append(output, &name, writer.finish()),
+            Some((name, FileWriter::Compact(writer))) => {
+                append(output, &name, [writer.bytes(), CompactWriter::ENDING].concat());
+            }
+            None => {}
+        }
+    }
+
+    /// Ends the trace here, and lets the run go on.
+    #[cold]
+    fn abandon(&mut self, reason: Diagnostic, output: &mut Output) {
+        let stop = Diagnostic::warning(None, format!("the recording stopped early: {reason}"));
+        self.close_file(output);
+        self.replay = None;
+        if let Some(recording) = &mut self.memory {
+            recording.stop.get_or_insert(stop.clone());
+        }
+        output.warnings.push(stop);
+    }
+}
+
+pub struct Recorder {
+    outlets: Outlets,
+    tracking: Option<Tracking>,
+    /// The shapes met so far: that of a change of tokens alone, and then one for each rule.
+    shapes: Vec<Option<Shape>>,
+    /// By the simulator's identifier, which it reuses.
+    identities: Vec<AgentId>,
+    created: u32,
+    /// The amounts that the trace has reached.
+    amounts: Vec<f64>,
+    agents: Vec<AgentId>,
+    tokens: Vec<(TokenId, f64)>,
+}
+
+impl Recorder {
+    /// Nothing if nothing asks for a trace. Of an ensemble, only the first run can write files.
+    pub fn new(model: &Model, settings: &RunSettings) -> Option<Self> {
+        let is_single = settings.stream == 0 || settings.option("trace").is_some();
+        let name =
+            settings.option("trace").or(model.settings.trace_file.as_deref()).filter(|_| is_single);
+        let mut effects = model.interventions.iter().flat_map(|it| &it.effects);
+        let tracks =
+            is_single && effects.any(|effect| matches!(effect.kind, EffectKind::Track { .. }));
+        let cap_mib = if settings.flag(RECORD) {
+            Some(RECORDING_MIB)
+        } else {
+            tracks.then_some(TRACKING_MIB)
+        };
+        if name.is_none() && cap_mib.is_none() {
+            return None;
+        }
+        let header = Arc::new(Header::of_model(model));
+        let file = name.map(|name| {
+            let writer = if name.ends_with(".btrace") {
+                FileWriter::Compact(CompactWriter::new(&header))
+            } else {
+                FileWriter::Json(Box::new(JsonWriter::new(
+                    &header,
+                    settings.seed,
+                    name.ends_with(".gz"),
+                )))
+            };
+            (name.to_owned(), writer)
+        });
+        let memory = cap_mib.map(|cap_mib| {
+            let (header, writer) = (header.clone(), CompactWriter::new(&header));
+            Recording { header, steps: 0, has_observations: false, stop: None, writer, cap_mib }
+        });
+        let replay =
+            (tracks || matches!(file, Some((_, FileWriter::Json(_))))).then(|| Replay::new(header));
+        Some(Self {
+            outlets: Outlets { memory, file, replay, steps: 0 },
+            tracking: tracks.then(Tracking::default),
+            shapes: Vec::new(),
+            identities: Vec::new(),
+            created: 0,
+            amounts: vec![0.0; model.tokens.len()],
+            agents: Vec::new(),
+            tokens: Vec::new(),
+        })
+    }
+
+    pub fn recording(&self) -> Option<&Recording> {
+        self.outlets.memory.as_ref()
+    }
+
+    #[inline]
+    pub fn is_active(&self) -> bool {
+        self.outlets.file.is_some() || self.recording().is_some_and(|it| it.stop.is_none())
+    }
+
+    pub fn applied(
+        &mut self,
+        Application { rule: id, agents }: Application,
+        state: &State,
+        output: &mut Output,
+    ) {
+        let model = state.model();
+        let rule = &model.rules[id.at()];
+        let (tested, created) = agents.split_at(rule.left.agents.len());
+        self.agents.clear();
+        self.agents.extend(tested.iter().map(|agent| self.identities[agent.at()]));
+        for agent in created {
+            if self.created == u32::MAX {
+                let message = format!("it has reached the limit of {} agents", u32::MAX);
+                return self.outlets.abandon(Diagnostic::error(None, message), output);
+            }
+            self.identities.resize(self.identities.len().max(agent.at() + 1), AgentId(0));
+            self.identities[agent.at()] = AgentId(self.created);
+            self.agents.push(AgentId(self.created));
+            self.created += 1;
+        }
+        if rule.origin == Origin::Rule {
+            self.note_tokens(rule.tokens.iter().map(|it| it.0), state);
+        } else {
+            self.note_tokens((0..self.amounts.len()).map(TokenId::new), state);
+        }
+        self.send(id.at() + 1, || shape_of(model, id), state, output);
+    }
+
+    pub fn values_set(&mut self, state: &State, output: &mut Output) {
+        self.note_tokens((0..self.amounts.len()).map(TokenId::new), state);
+        if !self.tokens.is_empty() {
+            self.agents.clear();
+            let shape =
+                || Shape { cause: Cause::Intervention("set tokens".into()), ..Shape::default() };
+            self.send(0, shape, state, output);
+        }
+    }
+
+    /// Says whether this run can track.
+    pub fn track(&mut self, what: &Tracked, on: bool, model: &Model) -> bool {
+        let (Some(tracking), Some(replay)) = (&mut self.tracking, &self.outlets.replay) else {
+            return false;
+        };
+        tracking.switch(what, on, model, replay.after());
+        true
+    }
+
+    /// The recording in memory goes on if the run does.
+    pub fn close(&mut self, state: &State, output: &mut Output) {
+        self.outlets.close_file(output);
+        if let (Some(tracking), Some(recording)) = (&mut self.tracking, &self.outlets.memory)
+            && std::mem::take(&mut tracking.has_news)
+            && let Err(error) = write_stories(tracking, recording, state, output)
+        {
+            output
+                .warnings
+                .push(Diagnostic::warning(None, format!("no stories were written: {error}")));
+        }
+    }
+
+    #[inline]
+    fn note_tokens(&mut self, candidates: impl Iterator<Item = TokenId>, state: &State) {
+        self.tokens.clear();
+        for token in candidates {
+            let amount = state.tokens()[token.at()];
+            if std::mem::replace(&mut self.amounts[token.at()], amount).to_bits()
+                != amount.to_bits()
+            {
+                self.tokens.push((token, amount));
+            }
+        }
+    }
+
+    /// These shapes get the even numbers, and those of observations the odd ones.
+    #[inline]
+    fn send(
+        &mut self,
+        place: usize,
+        shape: impl FnOnce() -> Shape,
+        state: &State,
+        output: &mut Output,
+    ) {
+        if self.shapes.len() <= place {
+            self.shapes.resize(place + 1, None);
+        }
+        let step = Step {
+            shape_id: ShapeId::new(2 * place),
+            shape: self.shapes[place].get_or_insert_with(shape),
+            agents: &self.agents,
+            time: state.time(),
+            event: state.events(),
+            tokens: &self.tokens,
+        };
+        self.outlets.send(&step, output);
+        let (Some(tracking), Some(replay)) = (&mut self.tracking, &self.outlets.replay) else {
+            return;
+        };
+        for (number, agents) in tracking.new_matches(replay) {
+            let Some(shape) = tracking.shape(number) else { continue };
+            let shape_id = ShapeId::new(2 * number + 1);
+            self.outlets
+                .send(&Step { shape_id, shape, agents: &agents, tokens: &[], ..step }, output);
+        }
+    }
+}
+
+fn shape_of(model: &Model, id: RuleId) -> Shape {
+    let rule = &model.rules[id.at()];
+    let cause = match rule.origin {
+        Origin::Rule => Cause::Rule(id),
+        Origin::Init => Cause::Initial,
+        Origin::Effect => {
+            Cause::Intervention(format!("$APPLY 1 {}", rule.to_kappa(&model.signatures)))
+        }
+    };
+    Shape::of_rule(cause, rule, &model.signatures)
+}

@@ -1,0 +1,233 @@
+//! The rows of a query, kept for a panel, and the ways to show them.
+
+use std::collections::BTreeMap;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::number::significant;
+use bindery_base::view::{Block, Cell, Row, Table, View, ViewRequest};
+use bindery_picture::{Bar, Chart};
+use bindery_query::{Sink, Value, snapshot_json};
+use bindery_trace::State;
+
+use super::choose;
+
+/// What the rows and snapshots of one query may take.
+const MOST_MIB: usize = 128;
+const MOST_SNAPSHOTS: usize = 20;
+const TABLE_ROWS: usize = 1000;
+const MOST_BARS: usize = 30;
+
+pub struct Results {
+    titles: Vec<String>,
+    /// Whole rows, one after another.
+    values: Vec<Value>,
+    /// Names and texts.
+    snapshots: Vec<(String, String)>,
+    bytes: usize,
+}
+
+impl Sink for Results {
+    fn row(&mut self, _query: usize, row: &[Value]) -> Result<(), Diagnostic> {
+        let text_bytes =
+            |value: &Value| if let Value::Text(text) = value { 16 + text.len() } else { 0 };
+        self.spend(size_of_val(row) + row.iter().map(text_bytes).sum::<usize>())?;
+        self.values.extend_from_slice(row);
+        Ok(())
+    }
+
+    fn snapshot(&mut self, state: State) -> Result<String, Diagnostic> {
+        if self.snapshots.len() == MOST_SNAPSHOTS {
+            return Err(over_limit(&format!("{MOST_SNAPSHOTS} snapshots")));
+        }
+        let (name, text) =
+            (format!("snapshot.{}.json", self.snapshots.len()), snapshot_json(state));
+        self.spend(text.len())?;
+        self.snapshots.push((name.clone(), text));
+        Ok(name)
+    }
+}
+
+fn over_limit(limit: &str) -> Diagnostic {
+    Diagnostic::error(None, format!("the results end early, at the page's limit of {limit}"))
+        .hint("`bindery query` has no such limit")
+}
+
+impl Results {
+    pub fn new(titles: Vec<String>) -> Self {
+        Self { titles, values: Vec::new(), snapshots: Vec::new(), bytes: 0 }
+    }
+
+    fn spend(&mut self, bytes: usize) -> Result<(), Diagnostic> {
+        self.bytes += bytes;
+        if self.bytes > MOST_MIB << 20 {
+            Err(over_limit(&format!("{MOST_MIB} MiB")))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn rows(&self) -> std::slice::Chunks<'_, Value> {
+        self.values.chunks(self.titles.len())
+    }
+
+    pub fn snapshot_names(&self) -> impl Iterator<Item = &str> {
+        self.snapshots.iter().map(|(name, _)| &name[..])
+    }
+
+    /// The snapshot of this name, or else all rows as CSV that a spreadsheet reads.
+    pub fn file(&self, name: &str) -> String {
+        if let Some((_, text)) = self.snapshots.iter().find(|it| it.0 == name) {
+            return text.clone();
+        }
+        let cell = |value: &Value| match value {
+            Value::Null => String::new(),
+            Value::Text(text) => {
+                let guard = if text.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+                format!("\"{guard}{}\"", text.replace('"', "\"\""))
+            }
+            _ => value.to_string(),
+        };
+        let titles: Vec<Value> = self.titles.iter().map(|title| Value::from(&title[..])).collect();
+        let line = |row: &[Value]| row.iter().map(cell).collect::<Vec<_>>().join(",") + "\n";
+        [&titles[..]].into_iter().chain(self.rows()).map(line).collect()
+    }
+
+    /// Adds the controls and blocks of the form that the request asks for.
+    pub fn show(&self, view: &mut View, request: &ViewRequest, prefers_histogram: bool) {
+        if self.values.is_empty() {
+            return view
+                .blocks
+                .push(Block::Paragraph("Nothing in this run matches the query.".into()));
+        }
+        let is_numeric = |&column: &usize| self.rows().any(|row| row[column].as_number().is_some());
+        let numeric: Vec<usize> = (0..self.titles.len()).filter(is_numeric).collect();
+        let mut forms = vec![("table", "Table"), ("histogram", "Histogram")];
+        forms.rotate_left(prefers_histogram.into());
+        forms.extend((numeric.len() > 1).then_some(("scatter", "Scatter plot")));
+        let blocks = match forms[choose(view, request, ["form", "Show"], forms.clone())].0 {
+            "table" => self.table(),
+            "histogram" => {
+                let all: Vec<usize> = (0..self.titles.len()).collect();
+                let column = self.choose_column(view, request, ["column", "Of"], &all);
+                if numeric.contains(&column) {
+                    self.histogram(view, request, column)
+                } else {
+                    self.bars(request, column)
+                }
+            }
+            _ => self.scatter(view, request, numeric),
+        };
+        view.blocks.extend(blocks);
+    }
+
+    fn choose_column(
+        &self,
+        view: &mut View,
+        request: &ViewRequest,
+        names: [&str; 2],
+        columns: &[usize],
+    ) -> usize {
+        let choices =
+            columns.iter().map(|&it| (format!("{it} {}", self.titles[it]), &self.titles[it]));
+        columns[choose(view, request, names, choices)]
+    }
+
+    fn table(&self) -> [Block; 2] {
+        let cell = |value: &Value| match value {
+            Value::Text(text) => Cell::Text(text.to_string()),
+            _ => value.as_number().map_or(Cell::Text("null".into()), Cell::Number),
+        };
+        let row = |row: &[Value]| Row { cells: row.iter().map(cell).collect(), ..Row::default() };
+        let rows = self.rows().take(TABLE_ROWS).map(row).collect();
+        let (title, summary) = match self.rows().len() {
+            1 => ("Query results", "1 row.".to_owned()),
+            count @ ..=TABLE_ROWS => ("Query results", format!("{count} rows.")),
+            count => (
+                "First query results",
+                format!("The first {TABLE_ROWS} of {count} rows. The download has all."),
+            ),
+        };
+        [
+            Block::Paragraph(summary),
+            Block::Table(Table { title: title.into(), columns: self.titles.clone(), rows }),
+        ]
+    }
+
+    fn histogram(&self, view: &mut View, request: &ViewRequest, column: usize) -> [Block; 2] {
+        let numbers = self.rows().filter_map(|row| row[column].as_number());
+        let mut numbers: Vec<f64> = numbers.filter(|number| number.is_finite()).collect();
+        let title = &self.titles[column];
+        let chart = scaled(
+            view,
+            request,
+            Chart::new(&format!("Histogram of {title}"), title, "rows", request.size),
+        );
+        [Block::Picture(chart.histogram(&numbers)), Block::Paragraph(statistics(&mut numbers))]
+    }
+
+    /// The histogram of a column of texts.
+    fn bars(&self, request: &ViewRequest, column: usize) -> [Block; 2] {
+        let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+        for row in self.rows() {
+            *counts
+                .entry(if let Value::Text(text) = &row[column] { text } else { "null" })
+                .or_default() += 1;
+        }
+        let mut bars: Vec<Bar> =
+            counts.iter().map(|(&text, &count)| Bar::new(text, count as f64)).collect();
+        bars.sort_by(|first, second| second.value.total_cmp(&first.value));
+        bars.truncate(MOST_BARS);
+        let chart =
+            Chart::new(&format!("Histogram of {}", self.titles[column]), "rows", "", request.size);
+        let summary = format!(
+            "Rows: {}. Different values: {}, of which {} shown.",
+            self.rows().len(),
+            counts.len(),
+            bars.len()
+        );
+        [Block::Picture(chart.bars(&bars)), Block::Paragraph(summary)]
+    }
+
+    fn scatter(
+        &self,
+        view: &mut View,
+        request: &ViewRequest,
+        mut numeric: Vec<usize>,
+    ) -> [Block; 2] {
+        let up = self.choose_column(view, request, ["column", "Of"], &numeric);
+        numeric.retain(|&column| column != up);
+        let across = self.choose_column(view, request, ["across", "Against"], &numeric);
+        let points: Vec<_> = self
+            .rows()
+            .filter_map(|row| row[across].as_number().zip(row[up].as_number()))
+            .collect();
+        let (x, y) = (&self.titles[across], &self.titles[up]);
+        let chart = scaled(
+            view,
+            request,
+            Chart::new(&format!("Scatter plot of {y} against {x}"), x, y, request.size),
+        );
+        [
+            Block::Picture(chart.scatter(&points)),
+            Block::Paragraph(format!("Points: {}.", points.len())),
+        ]
+    }
+}
+
+fn scaled(view: &mut View, request: &ViewRequest, chart: Chart) -> Chart {
+    let scales = [("linear", "Linear"), ("x", "Log across"), ("y", "Log up"), ("both", "Log both")];
+    let scale = scales[choose(view, request, ["scale", "Scale"], scales)].0;
+    Chart { log_x: matches!(scale, "x" | "both"), log_y: matches!(scale, "y" | "both"), ..chart }
+}
+
+fn statistics(numbers: &mut [f64]) -> String {
+    numbers.sort_unstable_by(f64::total_cmp);
+    let count = numbers.len();
+    let (Some(&least), Some(&most)) = (numbers.first(), numbers.last()) else {
+        return "No value is finite.".into();
+    };
+    let mean = numbers.iter().sum::<f64>() / count as f64;
+    let median = numbers[(count - 1) / 2].midpoint(numbers[count / 2]);
+    let [mean, median, least, most] = [mean, median, least, most].map(|it| significant(it, 4));
+    format!("Values: {count}, from {least} to {most}. The mean is {mean} and the median {median}.")
+}

@@ -1,0 +1,104 @@
+//! `$TRACK`: the patterns that are watched, and the files of their stories.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::run::Output;
+use bindery_rules::{Model, Tracked};
+use bindery_trace::story::{Analysis, Compression, Format, Subject};
+use bindery_trace::{AgentId, Replay, Shape, State, Watcher};
+
+use super::recorder::Recording;
+use super::write_whole;
+
+/// `bindery stories` has none of these limits.
+const MOST_OCCURRENCES: usize = 10_000;
+const MOST_STORY_FILES: usize = 200;
+/// Some seconds, since a run cannot be interrupted while it closes.
+const MOST_WORK: u64 = 20_000_000;
+
+#[derive(Default)]
+pub struct Tracking {
+    /// All that was ever tracked, with its watcher while it is.
+    watched: Vec<(Tracked, Option<Watcher>)>,
+    /// Something has been observed since stories were last written.
+    pub has_news: bool,
+    has_overflowed: bool,
+}
+
+impl Tracking {
+    /// As in KaSim, to track a rule is to track its left side.
+    pub fn switch(&mut self, what: &Tracked, on: bool, model: &Model, state: State) {
+        let place = self.watched.iter().position(|(known, _)| known == what).unwrap_or_else(|| {
+            self.watched.push((what.clone(), None));
+            self.watched.len() - 1
+        });
+        let watcher = &mut self.watched[place].1;
+        if on != watcher.is_some() {
+            *watcher = on.then(|| match what {
+                Tracked::Rule(rule) => {
+                    Watcher::new(&model.rule_name(*rule), &model.rules[rule.at()].left, state)
+                }
+                Tracked::Pattern(pattern, name) => {
+                    Watcher::new(name, &model.patterns[pattern.at()], state)
+                }
+            });
+        }
+    }
+
+    /// Each with the number of what it is a match of.
+    pub fn new_matches(&mut self, replay: &Replay) -> Vec<(usize, Vec<AgentId>)> {
+        let mut found = Vec::new();
+        for (number, (_, watcher)) in self.watched.iter_mut().enumerate() {
+            let matches = watcher.iter_mut().flat_map(|watcher| watcher.new_matches(replay));
+            found.extend(matches.map(|agents| (number, agents)));
+            self.has_overflowed |= watcher.as_ref().is_some_and(Watcher::has_overflowed);
+        }
+        self.has_news |= !found.is_empty();
+        found
+    }
+
+    pub fn shape(&self, number: usize) -> Option<&Shape> {
+        self.watched[number].1.as_ref().map(Watcher::shape)
+    }
+}
+
+/// Writes the files that the model's `%def` lines ask for, and by default the weak stories.
+pub fn write_stories(
+    tracking: &Tracking,
+    recording: &Recording,
+    state: &bindery_sim::State,
+    output: &mut Output,
+) -> Result<(), Diagnostic> {
+    let settings = &state.model().settings;
+    let wants = |word: &str| settings.story_compressions.iter().any(|it| it == word);
+    let mut notes = Vec::new();
+    if wants("strong") {
+        notes.push("there is no strong compression, so stories are compressed weakly".to_owned());
+    }
+    let is_weak = wants("weak") || wants("strong") || !wants("none");
+    let name = settings.story_file.as_deref().unwrap_or("cflow");
+    let stem =
+        name.rsplit_once('.').filter(|it| Format::named(it.1).is_some()).map_or(name, |it| it.0);
+    let format = Format::named(&settings.story_format).unwrap_or(Format::Dot);
+    let open = recording.opener();
+    let compressions =
+        [wants("none").then_some(Compression::None), is_weak.then_some(Compression::Weak)];
+    for compression in compressions.into_iter().flatten() {
+        let mut found = Analysis::new(open()?, Subject::Tracked, compression, MOST_OCCURRENCES)
+            .run_within(MOST_WORK)?;
+        found.has_overflowed = tracking.has_overflowed;
+        notes.extend(found.caveats());
+        if found.stories.len() > MOST_STORY_FILES {
+            notes.push(format!(
+                "only the {MOST_STORY_FILES} most frequent of {} stories are written",
+                found.stories.len()
+            ));
+            found.stories.truncate(MOST_STORY_FILES);
+        }
+        for (name, text) in found.files(stem, format) {
+            write_whole(output, name, text, state);
+        }
+    }
+    notes.dedup();
+    output.warnings.extend(notes.into_iter().map(|note| Diagnostic::note(None, note)));
+    Ok(())
+}

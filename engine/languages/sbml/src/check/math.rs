@@ -1,0 +1,222 @@
+//! Reads MathML.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::{Binary, Expr, Unary};
+
+use super::scope::{Locals, Reading, Scope, When};
+use crate::syntax::{Element, child, children, name, parse_number, span, unsupported};
+use bindery_network::formula::{self, Formula, Term};
+use bindery_network::mathml::{BINARY, TIME_SYMBOL, UNARY};
+
+/// The value that SBML Level 3 fixes.
+const AVOGADRO: f64 = 6.022_141_79e23;
+
+impl<'a> Scope<'a> {
+    /// The formula in the `math` child of an element, with its arithmetic on numbers done.
+    pub fn math(&mut self, holder: Element<'a>, when: When, locals: &Locals<'a>) -> Reading {
+        let formula = self.expression(content(holder)?, when, locals)?;
+        Ok(formula.substitute(&mut |term| Expr::Leaf(*term)))
+    }
+
+    fn expression(&mut self, element: Element<'a>, when: When, locals: &Locals<'a>) -> Reading {
+        self.nested(element, |scope| match name(element) {
+            "apply" => scope.application(element, when, locals),
+            "piecewise" => scope.piecewise(element, when, locals),
+            "semantics" | "degree" | "logbase" | "otherwise" => {
+                scope.expression(first_child(element)?, when, locals)
+            }
+            "ci" => match locals.iter().find(|(local, _)| *local == identifier(element)) {
+                Some((_, value)) => scope.paste(value, element),
+                None => scope.value(identifier(element), when, element),
+            },
+            "csymbol" if element.attribute("definitionURL") == Some(TIME_SYMBOL) => {
+                Ok(if when == When::Now { Expr::Leaf(Term::Time) } else { Expr::Constant(0.0) })
+            }
+            _ => literal(element).map(Expr::Constant),
+        })
+    }
+
+    fn piecewise(&mut self, element: Element<'a>, when: When, locals: &Locals<'a>) -> Reading {
+        let mut result = match child(element, "otherwise") {
+            Some(otherwise) => self.expression(otherwise, when, locals)?,
+            None => Expr::Constant(f64::NAN),
+        };
+        let pieces: Vec<_> = children(element).filter(|child| name(*child) == "piece").collect();
+        self.account(element, (0, pieces.len()))?;
+        for piece in pieces.into_iter().rev() {
+            let [value, condition] = children(piece).collect::<Vec<_>>()[..] else {
+                return Err(wrong_count(piece, "piece"));
+            };
+            let condition = self.expression(condition, when, locals)?;
+            result = Expr::conditional(condition, self.expression(value, when, locals)?, result);
+        }
+        self.account(element, (0, formula::measure(&result).1))?;
+        Ok(result)
+    }
+
+    fn application(&mut self, element: Element<'a>, when: When, locals: &Locals<'a>) -> Reading {
+        let operator = first_child(element)?;
+        let mut operands = Vec::new();
+        for operand in children(element).skip(1) {
+            operands.push(self.expression(operand, when, locals)?);
+        }
+        if name(operator) == "ci" {
+            return self.call(operator, operands, when);
+        }
+        // These repeat an operand, which must count toward the limits.
+        if matches!(name(operator), "sinh" | "cosh" | "sech" | "csch") || operands.len() > 2 {
+            let nodes = operands.iter().map(|operand| formula::measure(operand).0).sum();
+            self.account(element, (nodes, 0))?;
+        }
+        operation(operator, operands)
+    }
+
+    fn call(&mut self, callee: Element<'a>, arguments: Vec<Formula>, when: When) -> Reading {
+        let id = identifier(callee);
+        let mut lambda = content(self.declaration(id, callee)?)?;
+        if name(lambda) == "semantics" {
+            lambda = first_child(lambda)?;
+        }
+        let (variables, body): (Vec<_>, Vec<_>) =
+            children(lambda).partition(|it| name(*it) == "bvar");
+        if name(lambda) != "lambda" || variables.len() != arguments.len() || body.len() != 1 {
+            return Err(
+                wrong_count(callee, id).related(span(lambda), "the function is defined here")
+            );
+        }
+        let mut locals = Vec::new();
+        for (variable, argument) in variables.into_iter().zip(arguments) {
+            locals.push((identifier(first_child(variable)?), argument));
+        }
+        self.expression(body[0], when, &locals)
+    }
+}
+
+/// The pieces of text directly inside an element.
+fn words<'a>(element: Element<'a>) -> impl Iterator<Item = &'a str> {
+    let texts = element.children().filter(Element::is_text).filter_map(|text| text.text());
+    texts.map(str::trim).filter(|text| !text.is_empty())
+}
+
+fn identifier<'a>(element: Element<'a>) -> &'a str {
+    words(element).next().unwrap_or("")
+}
+
+fn content(holder: Element<'_>) -> Result<Element<'_>, Diagnostic> {
+    child(holder, "math").and_then(|math| children(math).next()).ok_or_else(|| {
+        Diagnostic::error(span(holder), format!("this `{}` has no formula", name(holder)))
+            .hint("add a `math` element")
+    })
+}
+
+fn first_child(element: Element<'_>) -> Result<Element<'_>, Diagnostic> {
+    children(element).next().ok_or_else(|| wrong_count(element, name(element)))
+}
+
+fn wrong_count(element: Element<'_>, what: &str) -> Diagnostic {
+    Diagnostic::error(span(element), format!("`{what}` has the wrong number of operands"))
+        .hint("check the file with an SBML validator")
+}
+
+fn unknown(element: Element<'_>) -> Diagnostic {
+    let symbol = element.attribute("definitionURL").and_then(|url| url.rsplit('/').next());
+    unsupported(element, &format!("the MathML `{}`", symbol.unwrap_or(name(element))))
+}
+
+fn literal(element: Element<'_>) -> Result<f64, Diagnostic> {
+    let parts: Vec<&str> = words(element).collect();
+    let is_avogadro =
+        element.attribute("definitionURL").is_some_and(|it| it.ends_with("/avogadro"));
+    match (name(element), element.attribute("type"), &parts[..]) {
+        ("cn", ..) if element.attribute("base").is_some_and(|base| base != "10") => {
+            Err(unsupported(element, "a number in another `base` than 10"))
+        }
+        ("cn", Some("e-notation"), [digits, power]) => {
+            parse_number(element, &format!("{digits}e{power}"))
+        }
+        ("cn", Some("rational"), [above, below]) => {
+            Ok(parse_number(element, above)? / parse_number(element, below)?)
+        }
+        ("cn", ..) => parse_number(element, &parts.join(" ")),
+        ("true", ..) => Ok(1.0),
+        ("false", ..) => Ok(0.0),
+        ("pi", ..) => Ok(std::f64::consts::PI),
+        ("exponentiale", ..) => Ok(std::f64::consts::E),
+        ("infinity", ..) => Ok(f64::INFINITY),
+        ("notanumber", ..) => Ok(f64::NAN),
+        ("csymbol", ..) if is_avogadro => Ok(AVOGADRO),
+        _ => Err(unknown(element)),
+    }
+}
+
+fn operation(operator: Element<'_>, mut operands: Vec<Formula>) -> Reading {
+    let word = name(operator);
+    let truth = |operand| Expr::unary(Unary::Not, Expr::unary(Unary::Not, operand));
+    let fold = |operator, operands: Vec<Formula>, empty| {
+        let joined = operands.into_iter().reduce(|left, right| Expr::binary(operator, left, right));
+        joined.unwrap_or(Expr::Constant(empty))
+    };
+    let binary = BINARY.iter().find(|(known, _)| *known == word).map(|&(_, binary)| binary);
+    match (binary, operands.len()) {
+        (Some(operator @ (Binary::Add | Binary::Or)), _) => Ok(fold(operator, operands, 0.0)),
+        (Some(operator @ (Binary::Multiply | Binary::And)), _) => Ok(fold(operator, operands, 1.0)),
+        (Some(operator), 2) | (Some(operator @ (Binary::Min | Binary::Max)), 1..) => {
+            Ok(fold(operator, operands, 0.0))
+        }
+        (Some(operator), 3..) if operator.is_logical() => {
+            let pairs = operands.windows(2).map(|pair| fold(operator, pair.to_vec(), 0.0));
+            Ok(fold(Binary::And, pairs.collect(), 1.0))
+        }
+        _ if word == "xor" => {
+            Ok(fold(Binary::NotEqual, operands.into_iter().map(truth).collect(), 0.0))
+        }
+        (_, 1) => function(word, operands.remove(0)).ok_or_else(|| match binary {
+            Some(_) => wrong_count(operator, word),
+            None => unknown(operator),
+        }),
+        (None, 2) => {
+            let (left, right) = (operands.remove(0), operands.remove(0));
+            function_of_two(word, left, right).ok_or_else(|| unknown(operator))
+        }
+        _ => Err(wrong_count(operator, word)),
+    }
+}
+
+/// The degree of a root and the base of a logarithm come first.
+fn function_of_two(word: &str, left: Formula, right: Formula) -> Option<Formula> {
+    let log = |operand| Expr::unary(Unary::Log, operand);
+    Some(match (word, left.as_constant()) {
+        ("root", Some(2.0)) => Expr::unary(Unary::Sqrt, right),
+        ("root", _) => {
+            Expr::binary(Binary::Power, right, formula::quotient(Expr::Constant(1.0), left))
+        }
+        ("log", Some(10.0)) => Expr::unary(Unary::Log10, right),
+        ("log", _) => formula::quotient(log(right), log(left)),
+        ("quotient", _) => Expr::unary(Unary::Truncate, formula::quotient(left, right)),
+        ("implies", _) => Expr::binary(Binary::Or, Expr::unary(Unary::Not, left), right),
+        _ => return None,
+    })
+}
+
+fn function(word: &str, operand: Formula) -> Option<Formula> {
+    let (number, exp) = (Expr::Constant, |operand| Expr::unary(Unary::Exp, operand));
+    let inverse_of = |word, operand| Some(formula::quotient(number(1.0), function(word, operand)?));
+    Some(match word {
+        "sinh" | "cosh" => {
+            let operator = if word == "sinh" { Binary::Subtract } else { Binary::Add };
+            let falling = exp(Expr::unary(Unary::Negate, operand.clone()));
+            formula::quotient(Expr::binary(operator, exp(operand), falling), number(2.0))
+        }
+        "tanh" => {
+            let below = formula::sum([exp(formula::product(operand, number(2.0))), number(1.0)]);
+            Expr::binary(Binary::Subtract, number(1.0), formula::quotient(number(2.0), below))
+        }
+        "sec" => inverse_of("cos", operand)?,
+        "csc" => inverse_of("sin", operand)?,
+        "cot" => inverse_of("tan", operand)?,
+        "sech" => inverse_of("cosh", operand)?,
+        "csch" => inverse_of("sinh", operand)?,
+        "coth" => inverse_of("tanh", operand)?,
+        _ => Expr::unary(UNARY.iter().find(|(known, _)| *known == word)?.1, operand),
+    })
+}

@@ -1,0 +1,220 @@
+//! What each identifier of a model stands for, at the start and during a run.
+//!
+//! Assignment rules and functions are pasted in where they are used, so a network has none.
+
+use std::collections::HashMap;
+
+use bindery_base::diagnostic::{Diagnostic, nearest};
+use bindery_base::expr::Expr;
+use bindery_base::source::Span;
+
+use crate::syntax::{
+    Element, MOST_DEPTH, child, flag, list, name, number, parse_number, required, span, too_deep,
+};
+use bindery_network::formula::{self, Formula, Term};
+use bindery_network::{Constant, ConstantId, SpeciesId};
+
+/// The nodes of all formulas together, once everything is pasted in.
+const MOST_NODES: usize = 3_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum When {
+    Start,
+    Now,
+}
+
+/// The local parameters of a reaction, or the arguments of a function.
+pub(super) type Locals<'a> = [(&'a str, Formula)];
+
+pub(super) type Reading = Result<Formula, Diagnostic>;
+
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    pub declarations: HashMap<&'a str, Element<'a>>,
+    pub assignment_rules: HashMap<&'a str, Element<'a>>,
+    pub initial_assignments: HashMap<&'a str, Element<'a>>,
+    /// What has a place in the state.
+    pub changing: HashMap<&'a str, SpeciesId>,
+    pub constants: Vec<Constant>,
+    pub warnings: Vec<Diagnostic>,
+    constant_at: HashMap<Span, ConstantId>,
+    /// Nothing while a value is being worked out.
+    values: HashMap<(&'a str, When), Option<Formula>>,
+    depth: usize,
+    nodes: usize,
+}
+
+impl<'a> Scope<'a> {
+    /// The element that declares an identifier, for its `user`.
+    pub fn declaration(&self, id: &str, user: Element<'a>) -> Result<Element<'a>, Diagnostic> {
+        self.declarations.get(id).copied().ok_or_else(|| {
+            let mut known: Vec<&str> = self.declarations.keys().copied().collect();
+            known.sort_unstable();
+            let hint = nearest(id, known)
+                .map_or("declare it in the model".into(), |near| format!("did you mean `{near}`?"));
+            Diagnostic::error(span(user), format!("`{id}` is not declared")).hint(hint)
+        })
+    }
+
+    /// Runs `work` one level deeper.
+    pub fn nested(&mut self, at: Element<'a>, work: impl FnOnce(&mut Self) -> Reading) -> Reading {
+        self.account(at, (1, 1))?;
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// A copy that counts toward the limits.
+    pub fn paste(&mut self, formula: &Formula, at: Element<'a>) -> Reading {
+        self.account(at, formula::measure(formula))?;
+        Ok(formula.clone())
+    }
+
+    pub fn account(
+        &mut self,
+        at: Element<'a>,
+        (nodes, depth): (usize, usize),
+    ) -> Result<(), Diagnostic> {
+        self.nodes = self.nodes.saturating_add(nodes);
+        if self.is_exhausted() {
+            let message = format!("the formulas expand past the limit of {MOST_NODES} terms");
+            return Err(Diagnostic::error(span(at), message)
+                .hint("every use of a function or an assignment rule counts as a copy"));
+        }
+        if self.depth + depth > MOST_DEPTH { Err(too_deep(span(at))) } else { Ok(()) }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.nodes > MOST_NODES
+    }
+
+    /// The meaning of an identifier in a formula.
+    pub fn value(&mut self, id: &'a str, when: When, user: Element<'a>) -> Reading {
+        let value = match self.values.get(&(id, when)) {
+            Some(Some(value)) => value.clone(),
+            Some(None) => {
+                let message = format!("`{id}` is defined in terms of itself");
+                return Err(Diagnostic::error(span(user), message)
+                    .hint("break the cycle of rules and initial assignments"));
+            }
+            None => {
+                self.values.insert((id, when), None);
+                let value = self.nested(user, |scope| scope.work_out(id, when, user));
+                self.values.remove(&(id, when));
+                let value = value?;
+                self.values.insert((id, when), Some(value.clone()));
+                value
+            }
+        };
+        self.account(user, formula::measure(&value))?;
+        Ok(value)
+    }
+
+    fn work_out(&mut self, id: &'a str, when: When, user: Element<'a>) -> Reading {
+        let element = self.declaration(id, user)?;
+        if let Some(&rule) = self.assignment_rules.get(id) {
+            return self.math(rule, when, &[]);
+        }
+        match (name(element), when) {
+            ("reaction", _) => self.kinetic_law(element, when),
+            ("species", When::Start) if !self.initial_assignments.contains_key(id) => {
+                let (amount, size) = (self.initial_amount(element)?, self.size_for(element, when)?);
+                Ok(formula::quotient(amount, size))
+            }
+            (_, When::Now) => match self.changing.get(id) {
+                Some(&species) => {
+                    Ok(formula::quotient(formula::amount(species), self.size_for(element, when)?))
+                }
+                None => self.value(id, When::Start, user),
+            },
+            (_, When::Start) => match self.initial_assignments.get(id) {
+                Some(&assignment) => self.math(assignment, when, &[]),
+                None => self.declared_value(id, element),
+            },
+        }
+    }
+
+    fn declared_value(&mut self, id: &str, element: Element<'a>) -> Reading {
+        match name(element) {
+            "parameter" if !self.changing.contains_key(id) => self.constant(id.to_owned(), element),
+            "parameter" => Ok(Expr::Constant(parameter_value(element)?)),
+            "speciesReference" => {
+                Ok(Expr::Constant(number(element, "stoichiometry")?.unwrap_or(1.0)))
+            }
+            "compartment" => self.number_or(element, "size", 1.0),
+            kind => {
+                Err(Diagnostic::error(span(element), format!("the {kind} `{id}` is no number"))
+                    .hint("only species, compartments, parameters and reactions have a value"))
+            }
+        }
+    }
+
+    /// A number that the file ought to give, with a warning if it does not.
+    fn number_or(&mut self, element: Element<'a>, attribute: &str, assumed: f64) -> Reading {
+        let given = number(element, attribute)?;
+        if given.is_none() {
+            let id = required(element, "id")?;
+            let message = format!("`{id}` has no `{attribute}`, so {assumed} is assumed");
+            let warning = Diagnostic::warning(span(element), message);
+            self.warnings.push(warning.hint(format!("add `{attribute}=\"{assumed}\"`")));
+        }
+        Ok(Expr::Constant(given.unwrap_or(assumed)))
+    }
+
+    fn constant(&mut self, name: String, element: Element<'a>) -> Reading {
+        let value = parameter_value(element)?;
+        let text = element.attribute_node("value").map(|value| Span::new(0, value.range_value()));
+        let span = text.unwrap_or(span(element));
+        let id = *self.constant_at.entry(span).or_insert_with(|| {
+            self.constants.push(Constant { name, value, span });
+            ConstantId::new(self.constants.len() - 1)
+        });
+        Ok(Expr::Leaf(Term::Constant(id)))
+    }
+
+    /// What turns the meaning of an identifier into an amount: the size of its compartment for a
+    /// species that stands for a concentration, and otherwise 1.
+    pub fn size_for(&mut self, element: Element<'a>, when: When) -> Reading {
+        if name(element) != "species" || flag(element, "hasOnlySubstanceUnits") == Some(true) {
+            return Ok(Expr::Constant(1.0));
+        }
+        let compartment = required(element, "compartment")?;
+        if number(self.declaration(compartment, element)?, "spatialDimensions")? == Some(0.0) {
+            return Ok(Expr::Constant(1.0));
+        }
+        self.value(compartment, when, element)
+    }
+
+    /// The amount of a species at the start, or the value of anything else.
+    pub fn initial_amount(&mut self, element: Element<'a>) -> Reading {
+        let id = required(element, "id")?;
+        if name(element) != "species" || self.initial_assignments.contains_key(id) {
+            let value = self.value(id, When::Start, element)?;
+            return Ok(formula::product(value, self.size_for(element, When::Start)?));
+        }
+        if let Some(concentration) = number(element, "initialConcentration")? {
+            let size = self.value(required(element, "compartment")?, When::Start, element)?;
+            return Ok(formula::product(Expr::Constant(concentration), size));
+        }
+        self.number_or(element, "initialAmount", 0.0)
+    }
+
+    pub fn kinetic_law(&mut self, reaction: Element<'a>, when: When) -> Reading {
+        let id = required(reaction, "id")?;
+        let Some(law) = child(reaction, "kineticLaw") else {
+            return Err(Diagnostic::error(span(reaction), format!("`{id}` has no kinetic law"))
+                .hint("a reaction needs a rate to be simulated"));
+        };
+        let mut locals = Vec::new();
+        for local in [list(law, "listOfLocalParameters"), list(law, "listOfParameters")].concat() {
+            let name = required(local, "id")?;
+            locals.push((name, self.constant(format!("{id}.{name}"), local)?));
+        }
+        self.math(law, when, &locals)
+    }
+}
+
+fn parameter_value(parameter: Element<'_>) -> Result<f64, Diagnostic> {
+    parse_number(parameter, required(parameter, "value")?)
+}

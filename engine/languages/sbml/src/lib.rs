@@ -1,0 +1,67 @@
+//! SBML as a language of Bindery. Levels 2 and 3 are read into a reaction network.
+
+mod check;
+mod syntax;
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::editor::Highlight;
+use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo, Model};
+use bindery_base::source::SourceFile;
+use bindery_network::{Method, NetworkModel, counts_molecules, xml};
+
+pub struct Sbml;
+
+impl Language for Sbml {
+    fn info(&self) -> LanguageInfo {
+        LanguageInfo {
+            id: "sbml",
+            name: "SBML",
+            extensions: &["sbml"],
+            xml_roots: &["sbml"],
+            line_comment: None,
+            block_comment: Some(("<!--", "-->")),
+        }
+    }
+
+    fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
+        let mut diagnostics = Vec::new();
+        let model =
+            compile(files, options, &mut diagnostics).map_err(|error| diagnostics.push(error));
+        let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
+        let model = model.ok().filter(|_| is_sound).map(|model| Arc::new(model) as Arc<dyn Model>);
+        Compiled { model, diagnostics }
+    }
+
+    fn highlight(&self, text: &str) -> Vec<Highlight> {
+        xml::highlight(text)
+    }
+}
+
+fn compile(
+    files: &[SourceFile],
+    options: &CompileOptions,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<NetworkModel, Diagnostic> {
+    let [file] = files else {
+        return Err(Diagnostic::error(None, "an SBML model is exactly one file")
+            .hint("open or run each file by itself"));
+    };
+    let text = xml::prepare(&file.text)?;
+    let document = xml::parse(&text)?;
+    let check::Reading { mut network, has_net_rates } = check::read(&document, diagnostics)?;
+    for (name, value) in &options.variables {
+        match network.constants.iter_mut().find(|constant| constant.name == *name) {
+            Some(constant) => constant.value = *value,
+            None => diagnostics.push(
+                Diagnostic::error(None, format!("there is no constant parameter `{name}` to set"))
+                    .hint("a local parameter is named `REACTION.PARAMETER`"),
+            ),
+        }
+    }
+    let is_stochastic = !has_net_rates && counts_molecules(&network);
+    let mut model = NetworkModel::new(vec![network.into()], files);
+    model.method = if is_stochastic { Method::Stochastic } else { Method::Ode };
+    Ok(model)
+}

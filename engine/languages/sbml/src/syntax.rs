@@ -1,0 +1,66 @@
+//! Finds elements and attributes in an SBML document.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::scanner::plain_name;
+use bindery_base::source::Span;
+use bindery_network::xml::tag_length;
+pub(crate) use bindery_network::xml::{MOST_DEPTH, too_deep};
+use roxmltree::Node;
+
+pub(crate) type Element<'a> = Node<'a, 'a>;
+
+pub(crate) fn name<'a>(element: Element<'a>) -> &'a str {
+    element.tag_name().name()
+}
+
+/// The span of the opening tag.
+pub(crate) fn span(element: Element<'_>) -> Span {
+    let start = element.range().start;
+    Span::new(0, start..start + tag_length(&element.document().input_text()[start..]))
+}
+
+/// The child elements, without notes, annotations and what belongs to other namespaces.
+pub(crate) fn children<'a>(element: Element<'a>) -> impl Iterator<Item = Element<'a>> + use<'a> {
+    element.children().filter(move |child| {
+        let is_ours = child.tag_name().namespace() == element.tag_name().namespace();
+        child.is_element()
+            && (is_ours || name(*child) == "math")
+            && !matches!(name(*child), "notes" | "annotation")
+    })
+}
+
+pub(crate) fn child<'a>(element: Element<'a>, wanted: &str) -> Option<Element<'a>> {
+    children(element).find(|child| name(*child) == wanted)
+}
+
+/// The items of a `listOf...` child.
+pub(crate) fn list<'a>(element: Element<'a>, wanted: &str) -> Vec<Element<'a>> {
+    children(element).filter(|child| name(*child) == wanted).flat_map(children).collect()
+}
+
+pub(crate) fn required<'a>(element: Element<'a>, attribute: &str) -> Result<&'a str, Diagnostic> {
+    element.attribute(attribute).map(str::trim).ok_or_else(|| {
+        Diagnostic::error(span(element), format!("this `{}` has no `{attribute}`", name(element)))
+            .hint(format!("add `{attribute}=\"...\"`"))
+    })
+}
+
+pub(crate) fn flag(element: Element<'_>, attribute: &str) -> Option<bool> {
+    element.attribute(attribute).map(|value| matches!(value.trim(), "true" | "1"))
+}
+
+pub(crate) fn number(element: Element<'_>, attribute: &str) -> Result<Option<f64>, Diagnostic> {
+    element.attribute(attribute).map(|text| parse_number(element, text)).transpose()
+}
+
+pub(crate) fn parse_number(element: Element<'_>, text: &str) -> Result<f64, Diagnostic> {
+    plain_name(text).trim().parse().map_err(|_| {
+        Diagnostic::error(span(element), format!("`{}` is not a number", text.trim()))
+            .hint("write it like `0.25` or `1e-3`")
+    })
+}
+
+pub(crate) fn unsupported(element: Element<'_>, what: &str) -> Diagnostic {
+    Diagnostic::error(span(element), format!("{what} is not supported"))
+        .hint("leaving it out could change the results, so rewrite the model without it")
+}

@@ -1,0 +1,66 @@
+//! SPiM, the language of the stochastic pi machine.
+//!
+//! The text is parsed into a syntax tree, checked into a program whose names are indices, and run
+//! by a machine that counts equal processes together.
+
+mod check;
+mod csv;
+mod editor;
+mod machine;
+mod model;
+mod panels;
+mod program;
+mod run;
+mod syntax;
+mod text;
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::editor::{Completions, Highlight, Symbol};
+use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
+use bindery_base::source::{Position, SourceFile};
+
+use crate::model::SpimModel;
+
+pub struct Spim;
+
+impl Language for Spim {
+    fn info(&self) -> LanguageInfo {
+        LanguageInfo {
+            id: "spim",
+            name: "SPiM",
+            extensions: &["spi"],
+            xml_roots: &[],
+            line_comment: None,
+            block_comment: Some(("(*", "*)")),
+        }
+    }
+
+    fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
+        let (tree, mut diagnostics) = syntax::parse(files);
+        // The types of a partial tree would only give errors that follow from the first.
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return Compiled { model: None, diagnostics };
+        }
+        let mut checked = check::check(&tree, files, &options.variables);
+        diagnostics.append(&mut checked.diagnostics);
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return Compiled { model: None, diagnostics };
+        }
+        let model = SpimModel { files: files.to_vec(), tree, program: Arc::new(checked.program) };
+        Compiled { model: Some(Arc::new(model)), diagnostics }
+    }
+
+    fn highlight(&self, text: &str) -> Vec<Highlight> {
+        editor::highlight(text)
+    }
+
+    fn complete(&self, files: &[SourceFile], cursor: Position) -> Option<Completions> {
+        editor::complete(files, cursor)
+    }
+
+    fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
+        editor::symbol(files, cursor)
+    }
+}

@@ -1,0 +1,130 @@
+//! A checked program as a [`Model`].
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::language::{Model, Parameter, Run, RunOption};
+use bindery_base::run::{Limit, RunDefaults, RunSettings, Sampling};
+use bindery_base::source::{Position, SourceFile};
+use bindery_base::view::{Action, Block, Control, Pane, View, ViewInfo, ViewRequest};
+use bindery_picture::Graph;
+
+use crate::program::Program;
+use crate::run::SpimRun;
+use crate::syntax::tree::{Sample, Tree};
+
+pub const SPIM_CSV: &str = "spim-csv";
+pub const PROCESSES_VIEW: &str = "processes";
+const GRAPH_VIEW: &str = "graph";
+
+pub struct SpimModel {
+    pub files: Vec<SourceFile>,
+    pub tree: Tree,
+    pub program: Arc<Program>,
+}
+
+impl SpimModel {
+    pub fn graph(&self) -> Graph {
+        self.graph_at(None)
+    }
+
+    fn graph_at(&self, cursor: Option<Position>) -> Graph {
+        crate::panels::graph::graph(&self.tree, &self.files, cursor)
+    }
+
+    /// SPiM names a result by adding an extension to the whole name of the program.
+    pub fn result_name(&self, extension: &str) -> String {
+        let path = self.files.first().map_or("model.spi", |file| &file.name);
+        format!("{}.{extension}", path.rsplit(['/', '\\']).next().unwrap_or(path))
+    }
+
+    pub fn parameter_values(&self, settings: &RunSettings) -> Result<Vec<f64>, Diagnostic> {
+        let known = &self.program.parameters;
+        let mut values: Vec<_> = known.iter().map(|parameter| parameter.value).collect();
+        for (name, value) in &settings.parameters {
+            let Some(index) = known.iter().position(|parameter| parameter.name == *name) else {
+                let hint = "a parameter is a top-level `val` or channel whose value is a number";
+                let message = format!("the program has no parameter `{name}`");
+                return Err(Diagnostic::error(None, message).hint(hint));
+            };
+            values[index] = *value;
+        }
+        Ok(values)
+    }
+}
+
+impl Model for SpimModel {
+    fn parameters(&self) -> Vec<Parameter> {
+        self.program.parameters.clone()
+    }
+
+    fn defaults(&self) -> RunDefaults {
+        RunDefaults {
+            limit: self.tree.sample.map(|sample| Limit::Time(sample.duration)),
+            sampling: self.tree.sample.and_then(Sample::period).map(Sampling::Time),
+            can_stop: true,
+            ..RunDefaults::default()
+        }
+    }
+
+    fn options(&self) -> Vec<RunOption> {
+        vec![RunOption {
+            key: SPIM_CSV.into(),
+            label: "Write SPiM's CSV".into(),
+            help: "Also write PROGRAM.csv as SPiM does, with rows at events".into(),
+            choices: Vec::new(),
+        }]
+    }
+
+    fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
+        Ok(Box::new(SpimRun::new(self, settings)?))
+    }
+
+    fn views(&self) -> Vec<ViewInfo> {
+        let graph = ViewInfo {
+            id: GRAPH_VIEW.into(),
+            title: "Process graph".into(),
+            pane: Pane::Model,
+            follows_cursor: true,
+            is_live: false,
+            about: "Each process is a node, and each action an arrow to what follows it.".into(),
+        };
+        let processes = ViewInfo {
+            id: PROCESSES_VIEW.into(),
+            title: "Processes".into(),
+            pane: Pane::Results,
+            follows_cursor: false,
+            is_live: false,
+            about: "Run the program to list its living processes and their channels.".into(),
+        };
+        vec![graph, processes]
+    }
+
+    fn view(&self, request: &ViewRequest) -> Option<View> {
+        if request.id != GRAPH_VIEW {
+            return None;
+        }
+        if request.control("download").is_some() {
+            return Some(View::of(vec![Block::Code(self.graph().dot())]));
+        }
+        let action = Action::Download { name: self.result_name("dot") };
+        Some(View {
+            controls: vec![Control::Button { label: "Download DOT".into(), action }],
+            ..View::of(vec![Block::Picture(
+                self.graph_at(request.cursor).picture_within(request.size),
+            )])
+        })
+    }
+
+    fn export_formats(&self) -> Vec<&'static str> {
+        vec!["dot"]
+    }
+
+    fn export(&self, format: &str, _settings: &RunSettings) -> Result<String, Diagnostic> {
+        if format == "dot" {
+            return Ok(self.graph().dot());
+        }
+        let message = format!("a SPiM program cannot be exported as `{format}`");
+        Err(Diagnostic::error(None, message).hint("its graph can be exported as `dot`"))
+    }
+}

@@ -1,0 +1,3 @@
+//! The panels of a SPiM model.
+
+pub mod graph;

@@ -1,0 +1,159 @@
+//! Values, with SPiM's own order of operators.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::source::Span;
+
+use super::Parser;
+use crate::syntax::lexer::Kind;
+use crate::syntax::tree::{Infix, Prefix, Value, ValueKind, spelt};
+
+/// How tightly an operator binds, loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Any,
+    Add,
+    Subtract,
+    Multiply,
+    Compare,
+    Word,
+    Cons,
+    Divide,
+}
+
+const PREFIXES: [(&str, Prefix); 7] = [
+    ("-", Prefix::Negate),
+    ("show", Prefix::Show),
+    ("sqrt", Prefix::Sqrt),
+    ("float_of_int", Prefix::FloatOfInt),
+    ("int_to_float", Prefix::FloatOfInt),
+    ("int_of_float", Prefix::IntOfFloat),
+    ("float_to_int", Prefix::IntOfFloat),
+];
+
+fn level(operator: Infix) -> Level {
+    match operator {
+        Infix::Add => Level::Add,
+        Infix::Subtract => Level::Subtract,
+        Infix::Multiply => Level::Multiply,
+        Infix::Divide => Level::Divide,
+        _ => Level::Compare,
+    }
+}
+
+impl Parser<'_> {
+    pub(super) fn value(&mut self) -> Value {
+        self.value_above(Level::Any)
+    }
+
+    /// A value without an operator outside parentheses.
+    pub(super) fn operand(&mut self) -> Value {
+        let start = self.span();
+        Value { kind: self.atom(), span: self.since(start) }
+    }
+
+    pub(super) fn arguments(&mut self) -> Vec<Value> {
+        self.list(Self::value)
+    }
+
+    /// A value whose operators all bind more tightly than `floor`.
+    fn value_above(&mut self, floor: Level) -> Value {
+        self.nested(|parser| {
+            let start = parser.span();
+            let mut left = parser.prefixed(floor);
+            let mut steps = Vec::new();
+            loop {
+                let operator = spelt(&Infix::SPELLINGS, parser.word());
+                if let Some(operator) = operator.filter(|&operator| level(operator) > floor) {
+                    parser.bump();
+                    steps.push((operator, parser.value_above(level(operator))));
+                    continue;
+                }
+                if !steps.is_empty() {
+                    let kind = ValueKind::Chain(Box::new(left), std::mem::take(&mut steps));
+                    left = Value { kind, span: parser.since(start) };
+                }
+                if parser.word() != "::" || floor >= Level::Cons {
+                    return left;
+                }
+                left = parser.list_from(left);
+            }
+        })
+    }
+
+    fn list_from(&mut self, first: Value) -> Value {
+        let start = first.span;
+        let (mut items, mut last) = (Vec::new(), first);
+        while self.eat("::") {
+            items.push(std::mem::replace(&mut last, self.value_above(Level::Cons)));
+        }
+        Value { kind: ValueKind::List(items, Box::new(last)), span: self.since(start) }
+    }
+
+    fn prefixed(&mut self, floor: Level) -> Value {
+        let start = self.span();
+        let Some(operator) = spelt(&PREFIXES, self.word()) else { return self.operand() };
+        self.bump();
+        let kind = match (operator, self.kind()) {
+            (Prefix::Negate, &Kind::Int(value)) => self.literal(ValueKind::Int(-value)),
+            (Prefix::Negate, &Kind::Float(value)) => self.literal(ValueKind::Float(-value)),
+            _ => {
+                let is_negation = operator == Prefix::Negate;
+                let is_like_call = self.word() == "(";
+                let own = if is_negation { Level::Subtract } else { Level::Word };
+                let operand = self.value_above(own.max(floor));
+                // Parentheses around the whole operand make its reach plain.
+                if let ValueKind::Chain(first, steps) = &operand.kind
+                    && first.span.start == operand.span.start
+                    && if is_negation { steps[0].0.is_comparison() } else { is_like_call }
+                {
+                    self.warn_of_reach(start, operand.span);
+                }
+                ValueKind::Prefix(operator, Box::new(operand))
+            }
+        };
+        Value { kind, span: self.since(start) }
+    }
+
+    fn warn_of_reach(&mut self, operator: Span, operand: Span) {
+        let (word, whole) = (self.source(operator), self.source(operand));
+        let message = format!("in SPiM this `{word}` applies to the whole of `{whole}`");
+        let warning = Diagnostic::warning(operator.to(operand), message);
+        self.report(warning.hint("add parentheses to say what you mean"));
+    }
+
+    fn literal(&mut self, kind: ValueKind) -> ValueKind {
+        self.bump();
+        kind
+    }
+
+    fn atom(&mut self) -> ValueKind {
+        match self.kind().clone() {
+            Kind::Int(value) => self.literal(ValueKind::Int(value)),
+            Kind::Float(value) => self.literal(ValueKind::Float(value)),
+            Kind::Text(text) => self.literal(ValueKind::Text(text)),
+            Kind::Char(character) => self.literal(ValueKind::Char(character)),
+            Kind::Fixed(word @ ("true" | "false")) => self.literal(ValueKind::Bool(word == "true")),
+            Kind::Fixed("_") => self.literal(ValueKind::Wildcard),
+            Kind::Fixed("[") => {
+                self.bump();
+                self.expect("]", "write a list as `1::2::[]`");
+                ValueKind::EmptyList
+            }
+            Kind::Fixed("(") => {
+                let mut parts = self.arguments();
+                if parts.len() == 1 { parts.remove(0).kind } else { ValueKind::Tuple(parts) }
+            }
+            Kind::Name(_) => {
+                let name = self.name("a value");
+                if self.word() != "(" || self.process_opens() {
+                    return ValueKind::Name(name);
+                }
+                ValueKind::Constructor(name, self.arguments())
+            }
+            _ => {
+                self.expected("a value", "write a number, a string, a name or a tuple `(a, b)`");
+                ValueKind::Missing
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! MathML's names for our operators, for reading and writing SBML.
+
+use bindery_base::expr::{Binary, Unary};
+
+/// The `definitionURL` of SBML's symbol for the time.
+pub const TIME_SYMBOL: &str = "http://www.sbml.org/sbml/symbols/time";
+
+/// The functions of one argument that are the same in MathML and here.
+pub const UNARY: [(&str, Unary); 12] = [
+    ("minus", Unary::Negate),
+    ("not", Unary::Not),
+    ("ln", Unary::Log),
+    ("log", Unary::Log10),
+    ("exp", Unary::Exp),
+    ("root", Unary::Sqrt),
+    ("sin", Unary::Sin),
+    ("cos", Unary::Cos),
+    ("tan", Unary::Tan),
+    ("abs", Unary::Abs),
+    ("floor", Unary::Floor),
+    ("ceiling", Unary::Ceil),
+];
+
+pub const BINARY: [(&str, Binary); 16] = [
+    ("plus", Binary::Add),
+    ("minus", Binary::Subtract),
+    ("times", Binary::Multiply),
+    ("divide", Binary::Divide),
+    ("power", Binary::Power),
+    ("rem", Binary::Modulo),
+    ("min", Binary::Min),
+    ("max", Binary::Max),
+    ("lt", Binary::Less),
+    ("leq", Binary::LessOrEqual),
+    ("gt", Binary::Greater),
+    ("geq", Binary::GreaterOrEqual),
+    ("eq", Binary::Equal),
+    ("neq", Binary::NotEqual),
+    ("and", Binary::And),
+    ("or", Binary::Or),
+];

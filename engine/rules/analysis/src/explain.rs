@@ -1,0 +1,104 @@
+//! Says why a pattern can never match, by shrinking it to a part that still cannot.
+
+use bindery_rules::{AgentType, Link, Model, Pattern, PatternSite, Port};
+
+use crate::Analysis;
+
+/// Larger patterns are only searched for one impossible agent.
+const MOST_AGENTS: usize = 16;
+/// Visits of views for trying to remove tests.
+const WORK: usize = 50_000;
+
+impl Analysis {
+    /// A clause such as "`R(l[.] y{p})` never occurs", for a pattern that cannot match.
+    pub fn why_not(&self, model: &Model, pattern: &Pattern) -> String {
+        let signatures = &model.signatures;
+        if let Some(agent) = pattern.agents.iter().find(|agent| !self.can_exist(agent.kind)) {
+            return format!("no `{}` is ever created", signatures[agent.kind].name);
+        }
+        let Some(core) = self.impossible_core(model, pattern) else {
+            return "its agents are never bound like this".into();
+        };
+        if let [agent] = &core.agents[..]
+            && let [mention] = agent.sites[..]
+        {
+            let site = core.site_type(Port { agent: 0, site: mention.site });
+            let name = signatures.site_name(site);
+            match (mention.state, mention.link) {
+                (Some(state), Link::Any) => {
+                    return format!("`{name}` is never `{}`", signatures[site].states[state.at()]);
+                }
+                (None, Link::Free) => return format!("`{name}` is never free"),
+                (None, Link::Bound) => return format!("`{name}` is never bound"),
+                (None, Link::Typed(other)) => {
+                    return format!("`{name}` is never bound to `{}`", signatures.site_name(other));
+                }
+                _ => {}
+            }
+        }
+        format!("`{}` never occurs", core.to_kappa(signatures))
+    }
+
+    fn impossible_core(&self, model: &Model, pattern: &Pattern) -> Option<Pattern> {
+        let is_impossible = |pattern: &Pattern| !self.can_match(model, pattern);
+        let count = pattern.agents.len();
+        let mut core = (0..count).map(|agent| part(pattern, &[agent])).find(is_impossible);
+        if core.is_none() && count <= MOST_AGENTS {
+            let mut kept: Vec<usize> = (0..count).collect();
+            for agent in 0..count {
+                let fewer: Vec<usize> =
+                    kept.iter().copied().filter(|&kept| kept != agent).collect();
+                if is_impossible(&part(pattern, &fewer)) {
+                    kept = fewer;
+                }
+            }
+            core = Some(part(pattern, &kept));
+        }
+        let mut core = core?;
+        let ports = core.agents.iter().enumerate().flat_map(|(agent, tested)| {
+            tested.sites.iter().map(move |mention| Port { agent, site: mention.site })
+        });
+        let views =
+            |kind: AgentType| self.reach.as_ref().map_or(0, |reach| reach.views[kind.at()].size());
+        let cost: usize = core.agents.iter().map(|agent| 100 + views(agent.kind)).sum();
+        for port in ports.take(WORK / cost.max(1)).collect::<Vec<_>>() {
+            for loosen in LOOSENINGS {
+                let mut looser = core.clone();
+                loosen(looser.site_mut(port));
+                if looser != core && is_impossible(&looser) {
+                    core = looser;
+                }
+            }
+        }
+        core.agents.iter_mut().for_each(|agent| agent.sites.retain(|mention| !mention.is_open()));
+        Some(core)
+    }
+}
+
+const LOOSENINGS: [fn(&mut PatternSite); 3] = [
+    |mention| (mention.state, mention.counter) = (None, None),
+    |mention| {
+        if let Link::Typed(_) = mention.link {
+            mention.link = Link::Bound;
+        }
+    },
+    |mention| {
+        if let Link::Free | Link::Bound | Link::Typed(_) = mention.link {
+            mention.link = Link::Any;
+        }
+    },
+];
+
+/// Some agents of a pattern, given in order. A bond to another agent keeps only its kind.
+fn part(pattern: &Pattern, kept: &[usize]) -> Pattern {
+    let mut agents: Vec<_> = kept.iter().map(|&agent| pattern.agents[agent].clone()).collect();
+    for mention in agents.iter_mut().flat_map(|agent| &mut agent.sites) {
+        if let Link::Bond(other) = mention.link {
+            mention.link = match kept.binary_search(&other.agent) {
+                Ok(agent) => Link::Bond(Port { agent, ..other }),
+                Err(_) => Link::Typed(pattern.site_type(other)),
+            };
+        }
+    }
+    Pattern { agents }
+}

@@ -1,0 +1,275 @@
+//! The influence map: which rules can make or break a match of which rules and variables.
+//!
+//! A rule has a positive influence on a pattern if the pattern can overlap its right side in
+//! something that the rule changes, and a negative one if it can so overlap its left side. Whether
+//! the overlap is reachable is not asked.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bindery_base::expr::Expr;
+use bindery_rules::{
+    AgentType, Change, Leaf, Link, Model, Origin, Pattern, PatternSite, Port, Rule, RuleId, SiteId,
+    SiteType, VariableId,
+};
+
+use crate::reach::attribute::{partner_type, severed_ports};
+
+/// A list of all influences ends once it is longer than this, or has compared this many agents.
+const MOST_LISTED: usize = 200_000;
+const MOST_COMPARED: usize = 30_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Target {
+    Rule(RuleId),
+    /// A variable or observable that counts a pattern.
+    Variable(VariableId),
+}
+
+impl Target {
+    pub fn name(self, model: &Model) -> String {
+        match self {
+            Self::Rule(rule) => model.rule_name(rule),
+            Self::Variable(variable) => model.variables[variable.at()].name.clone(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sign {
+    Positive,
+    Negative,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Influence {
+    /// A rule, or the rewrite of an intervention.
+    pub source: RuleId,
+    pub target: Target,
+    pub sign: Sign,
+}
+
+/// An agent of a target's pattern.
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    target: Target,
+    pattern: &'a Pattern,
+    agent: usize,
+}
+
+/// The agents of targets by their kind, and also by each site that they mention.
+type Readers<'a> = BTreeMap<(AgentType, Option<SiteId>), Vec<Reader<'a>>>;
+
+pub struct Influences<'a> {
+    model: &'a Model,
+    readers: Readers<'a>,
+}
+
+impl<'a> Influences<'a> {
+    /// The map as KaSa gives it: its targets are the rules, and the variables that are one count.
+    pub fn new(model: &'a Model) -> Self {
+        let variables = model.variables.iter().zip((0..).map(VariableId));
+        let counts = variables
+            .filter(|(variable, _)| matches!(variable.formula.value, Expr::Leaf(Leaf::Count(_))))
+            .map(|(_, variable)| Target::Variable(variable));
+        Self::among(model, sources(model).map(Target::Rule).chain(counts))
+    }
+
+    /// All influences of one rule and on it. Here a variable may be any formula of counts.
+    pub fn around(model: &'a Model, rule: RuleId) -> Vec<Influence> {
+        let variables = (0..model.variables.len()).map(VariableId::new).map(Target::Variable);
+        let mut found =
+            Self::among(model, sources(model).map(Target::Rule).chain(variables)).of(rule);
+        let incoming = Self::among(model, [Target::Rule(rule)]);
+        let others = sources(model).filter(|&source| source != rule);
+        found.extend(others.flat_map(|source| incoming.of(source)));
+        found
+    }
+
+    fn among(model: &'a Model, targets: impl IntoIterator<Item = Target>) -> Self {
+        let mut readers = Readers::new();
+        for target in targets {
+            for pattern in patterns_of(model, target) {
+                for (agent, tested) in pattern.agents.iter().enumerate() {
+                    for site in tested.sites.iter().map(|mention| Some(mention.site)).chain([None])
+                    {
+                        let reader = Reader { target, pattern, agent };
+                        readers.entry((tested.kind, site)).or_default().push(reader);
+                    }
+                }
+            }
+        }
+        Self { model, readers }
+    }
+
+    /// In order of source, target and sign, and whether that is all of them.
+    pub fn all(&self) -> (Vec<Influence>, bool) {
+        let (mut found, mut work) = (Vec::new(), 0);
+        for source in sources(self.model) {
+            let rule = &self.model.rules[source.at()];
+            let kinds = (0..rule.agent_count()).map(|agent| rule.agent_type(agent));
+            work += kinds.map(|kind| self.readers_of(kind, None).count()).sum::<usize>();
+            if found.len() > MOST_LISTED || work > MOST_COMPARED {
+                return (found, false);
+            }
+            found.extend(self.of(source));
+        }
+        (found, true)
+    }
+
+    /// The influences that one rule has.
+    fn of(&self, source: RuleId) -> Vec<Influence> {
+        let rule = &self.model.rules[source.at()];
+        let right = rule.right(&self.model.signatures);
+        let mut found = BTreeSet::new();
+        for (sign, side) in [(Sign::Negative, &rule.left), (Sign::Positive, &right)] {
+            for (agent, aspect) in touched(rule, sign) {
+                let is_hit = |reader: &&Reader| {
+                    // That a rule uses up its own match is no influence.
+                    let is_own = reader.target == Target::Rule(source) && reader.agent == agent;
+                    !is_own && aspect.is_read_by(reader) && can_overlap(side, agent, reader)
+                };
+                let readers = self.readers_of(rule.agent_type(agent), aspect.site());
+                found.extend(readers.filter(is_hit).map(|reader| (reader.target, sign)));
+            }
+        }
+        found.extend(self.side_effects(rule));
+        found.into_iter().map(|(target, sign)| Influence { source, target, sign }).collect()
+    }
+
+    fn readers_of(
+        &self,
+        agent: AgentType,
+        site: Option<SiteId>,
+    ) -> impl Iterator<Item = &Reader<'a>> {
+        self.readers.get(&(agent, site)).into_iter().flatten()
+    }
+
+    /// The influences of freeing partners that the rule does not name.
+    fn side_effects(&self, rule: &Rule) -> Vec<(Target, Sign)> {
+        let signatures = &self.model.signatures;
+        let mut found = Vec::new();
+        for port in severed_ports(signatures, rule) {
+            let (here, wanted) =
+                (rule.site_type(port), partner_type(&rule.left, rule.left.site(port).link));
+            let is_wanted = |partner: &&SiteType| wanted.is_none_or(|wanted| wanted == **partner);
+            for there in signatures[here].partners.iter().filter(is_wanted) {
+                for reader in self.readers_of(there.agent, Some(there.site)) {
+                    let link = reader.pattern.agents[reader.agent].site(there.site).link;
+                    if link == Link::Free {
+                        found.push((reader.target, Sign::Positive));
+                    } else if link == Link::Bound
+                        || partner_type(reader.pattern, link) == Some(here)
+                    {
+                        found.push((reader.target, Sign::Negative));
+                    }
+                }
+            }
+        }
+        found
+    }
+}
+
+fn sources(model: &Model) -> impl Iterator<Item = RuleId> {
+    let rules = (0..model.rules.len()).map(RuleId::new);
+    rules.filter(|rule| model.rules[rule.at()].origin != Origin::Init)
+}
+
+fn patterns_of(model: &Model, target: Target) -> Vec<&Pattern> {
+    match target {
+        Target::Rule(rule) => vec![&model.rules[rule.at()].left],
+        Target::Variable(variable) => {
+            let mut patterns = Vec::new();
+            model.variables[variable.at()].formula.value.for_each_leaf(&mut |leaf| {
+                if let Leaf::Count(pattern) = leaf {
+                    patterns.push(&model.patterns[pattern.at()]);
+                }
+            });
+            patterns
+        }
+    }
+}
+
+/// What a rule changes about an agent.
+#[derive(Clone, Copy)]
+enum Aspect {
+    Existence,
+    Link(SiteId),
+    Value(SiteId),
+}
+
+impl Aspect {
+    fn site(self) -> Option<SiteId> {
+        match self {
+            Self::Existence => None,
+            Self::Link(site) | Self::Value(site) => Some(site),
+        }
+    }
+
+    fn is_read_by(self, reader: &Reader) -> bool {
+        let mention = |site| reader.pattern.agents[reader.agent].site(site);
+        match self {
+            Self::Existence => true,
+            Self::Link(site) => mention(site).link != Link::Any,
+            Self::Value(site) => mention(site).state.is_some() || mention(site).counter.is_some(),
+        }
+    }
+}
+
+/// What a rule brings about, or what it does away with.
+fn touched(rule: &Rule, sign: Sign) -> Vec<(usize, Aspect)> {
+    let mut touched = Vec::new();
+    let link = |port: Port| (port.agent, Aspect::Link(port.site));
+    for &change in &rule.changes {
+        match change {
+            Change::SetState(port, _) | Change::AddToCounter(port, _) => {
+                touched.push((port.agent, Aspect::Value(port.site)));
+            }
+            Change::Free(port) => touched.push(link(port)),
+            Change::Bind(first, second) => touched.extend([link(first), link(second)]),
+        }
+    }
+    touched.retain(|&(agent, _)| !rule.is_created(agent));
+    let whole = match sign {
+        Sign::Positive => (rule.left.agents.len()..rule.agent_count()).collect(),
+        Sign::Negative => rule.deleted.clone(),
+    };
+    touched.extend(whole.into_iter().map(|agent| (agent, Aspect::Existence)));
+    touched
+}
+
+/// Whether one agent of a mixture can be both `agent` of `side` and the reader's. Bonds that both
+/// patterns have identify more agents, which must agree as well.
+fn can_overlap(side: &Pattern, agent: usize, reader: &Reader) -> bool {
+    let mut pairs = vec![(agent, reader.agent)];
+    let mut next = 0;
+    while let Some(&(ours, theirs)) = pairs.get(next) {
+        next += 1;
+        for &mention in &side.agents[ours].sites {
+            let other = reader.pattern.agents[theirs].site(mention.site);
+            if !agree((side, mention), (reader.pattern, other)) {
+                return false;
+            }
+            if let (Link::Bond(a), Link::Bond(b)) = (mention.link, other.link) {
+                match pairs.iter().find(|pair| pair.0 == a.agent || pair.1 == b.agent) {
+                    None => pairs.push((a.agent, b.agent)),
+                    Some(&pair) if pair == (a.agent, b.agent) => {}
+                    Some(_) => return false,
+                }
+            }
+        }
+    }
+    true
+}
+
+fn agree((first, a): (&Pattern, PatternSite), (second, b): (&Pattern, PatternSite)) -> bool {
+    let links_agree = match (a.link, b.link) {
+        (Link::Any, _) | (_, Link::Any) => true,
+        (Link::Free, _) | (_, Link::Free) => a.link == b.link,
+        _ => partner_type(first, a.link)
+            .zip(partner_type(second, b.link))
+            .is_none_or(|(a, b)| a == b),
+    };
+    links_agree
+        && a.state.zip(b.state).is_none_or(|(a, b)| a == b)
+        && a.counter.zip(b.counter).is_none_or(|(a, b)| a.min.max(b.min) <= a.max.min(b.max))
+}

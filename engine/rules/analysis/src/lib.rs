@@ -1,0 +1,94 @@
+//! What can be said of a Kappa model without running it.
+//!
+//! [`Analysis`] over-approximates the mixtures that the model can reach, whatever its amounts and
+//! rates: what it calls impossible never happens, but not all that it allows does. [`Influences`]
+//! tells which rules can enable or disable which. All work is bounded.
+
+mod explain;
+mod influence;
+mod invariant;
+mod lint;
+mod passage;
+mod reach;
+pub mod report;
+
+use bindery_rules::{AgentType, Model, Pattern, RuleId, SiteType, StateId};
+
+pub use influence::{Influence, Influences, Sign, Target};
+pub use invariant::Invariant;
+pub use passage::{Connectivity, Polymer};
+use reach::Reach;
+use reach::attribute::{Attribute, only};
+
+/// How much of the analysis fitted into its limit on work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    Full,
+    /// Fewer sites were considered together, so fewer things are found impossible.
+    Reduced,
+    /// Nothing is found impossible.
+    None,
+}
+
+/// Its methods must be given the model that it was made of.
+pub struct Analysis {
+    reach: Option<Reach>,
+    precision: Precision,
+}
+
+impl Analysis {
+    pub fn of(model: &Model) -> Self {
+        /// The bits of the sites that are considered together, in each attempt.
+        const ATTEMPTS: [(u32, Precision); 3] =
+            [(24, Precision::Full), (8, Precision::Reduced), (0, Precision::Reduced)];
+        let attempt =
+            |(bits, precision)| Some(Self { reach: Some(Reach::explore(model, bits)?), precision });
+        let fallback = Self { reach: None, precision: Precision::None };
+        ATTEMPTS.into_iter().find_map(attempt).unwrap_or(fallback)
+    }
+
+    pub fn precision(&self) -> Precision {
+        self.precision
+    }
+
+    pub fn can_fire(&self, rule: RuleId) -> bool {
+        self.allows(|reach| reach.fires[rule.at()])
+    }
+
+    pub fn can_exist(&self, agent: AgentType) -> bool {
+        self.allows(|reach| reach.views[agent.at()].exists)
+    }
+
+    pub fn can_bind(&self, ends: [SiteType; 2]) -> bool {
+        self.allows(|reach| reach.bonds.contains(&ends))
+    }
+
+    pub fn can_have_state(&self, site: SiteType, state: StateId) -> bool {
+        let values = |reach: &Reach| reach.views[site.agent.at()].seen(Attribute::value(site.site));
+        self.allows(|reach| values(reach) & only(state.0) != 0)
+    }
+
+    pub fn can_match(&self, model: &Model, pattern: &Pattern) -> bool {
+        self.allows(|reach| reach.narrow(&model.signatures, pattern).is_some())
+    }
+
+    /// The rules that fire by themselves, but never can.
+    pub fn dead_rules(&self, model: &Model) -> Vec<RuleId> {
+        let rules = (0..model.kinetic_rules().len()).map(RuleId::new);
+        rules.filter(|&rule| !self.can_fire(rule)).collect()
+    }
+
+    pub fn dead_agents(&self, model: &Model) -> Vec<AgentType> {
+        let agents = model.signatures.types().map(|(agent, _)| agent);
+        agents.filter(|&agent| !self.can_exist(agent)).collect()
+    }
+
+    /// The bonds of the contact map that can form, each once.
+    pub fn bonds(&self, model: &Model) -> Vec<[SiteType; 2]> {
+        model.signatures.bonds().into_iter().filter(|&ends| self.can_bind(ends)).collect()
+    }
+
+    fn allows(&self, question: impl FnOnce(&Reach) -> bool) -> bool {
+        self.reach.as_ref().is_none_or(question)
+    }
+}

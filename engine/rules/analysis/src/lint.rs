@@ -1,0 +1,70 @@
+//! The findings as diagnostics for the editor.
+
+use bindery_base::diagnostic::{Diagnostic, Severity};
+use bindery_rules::{Model, Rule, RuleId};
+
+use crate::{Analysis, Polymer};
+
+/// Of each kind.
+const MOST_FINDINGS: usize = 200;
+
+impl Analysis {
+    /// Dead rules and agents as unused text, and warnings of polymers and ambiguous molecularity.
+    pub fn lint(&self, model: &Model) -> Vec<Diagnostic> {
+        let connectivity = self.connectivity(model);
+        let mut findings = Vec::new();
+        let rules = self.dead_statements(model).map(|rule| self.dead_rule(model, rule));
+        findings.extend(rules.take(MOST_FINDINGS));
+        for agent in self.dead_agents(model).into_iter().take(MOST_FINDINGS) {
+            let agent = &model.signatures[agent];
+            let message = format!("no `{}` is ever created", agent.name);
+            let hint = format!("add some, as in `%init: 100 {}()`", agent.name);
+            findings.push(Diagnostic::new(Severity::Unused, Some(agent.span), message).hint(hint));
+        }
+        let polymers = connectivity.polymers.iter().map(|polymer| polymer_warning(model, polymer));
+        findings.extend(polymers.take(MOST_FINDINGS));
+        let ambiguous =
+            connectivity.ambiguous_rules.iter().map(|&rule| ambiguity_warning(model, rule));
+        findings.extend(ambiguous.take(MOST_FINDINGS));
+        findings.sort_by_key(|finding| finding.span);
+        findings
+    }
+
+    /// The rules that are dead in every direction that they are written in.
+    fn dead_statements<'a>(&self, model: &'a Model) -> impl Iterator<Item = &'a Rule> {
+        self.dead_rules(model).into_iter().filter_map(|id| {
+            let (rule, next) = (&model.rules[id.at()], RuleId(id.0 + 1));
+            let has_reverse = model.rules.get(next.at()).is_some_and(|next| next.is_reverse);
+            (!(rule.is_reverse || has_reverse && self.can_fire(next))).then_some(rule)
+        })
+    }
+
+    fn dead_rule(&self, model: &Model, rule: &Rule) -> Diagnostic {
+        let message = format!("this rule can never fire: {}", self.why_not(model, &rule.left));
+        let hint = "check its tests, or add the `%init` or the rule that should bring this about";
+        Diagnostic::new(Severity::Unused, Some(rule.span), message).hint(hint)
+    }
+}
+
+impl Polymer {
+    /// Such as `A.x–B.a, B.b–A.y`.
+    pub fn describe(&self, model: &Model) -> String {
+        const MOST_SHOWN: usize = 8;
+        let bond = |ends: &[_; 2]| ends.map(|site| model.signatures.site_name(site)).join("–");
+        let shown: Vec<String> = self.bonds.iter().take(MOST_SHOWN).map(bond).collect();
+        shown.join(", ") + if self.bonds.len() > MOST_SHOWN { ", …" } else { "" }
+    }
+}
+
+fn polymer_warning(model: &Model, polymer: &Polymer) -> Diagnostic {
+    let message =
+        format!("complexes may grow without bound, by repeating {}", polymer.describe(model));
+    Diagnostic::warning(model.rules[polymer.rule.at()].span, message)
+        .hint("if polymers are not intended, require a site of the chain to be free")
+}
+
+fn ambiguity_warning(model: &Model, rule: RuleId) -> Diagnostic {
+    let message = "this one rate is used both between complexes and within a complex";
+    Diagnostic::warning(model.rules[rule.at()].rate.span, message)
+        .hint("add a unary rate in braces, as in `@ 0.001 {0.1}`; `{0}` keeps it between complexes")
+}

@@ -1,0 +1,216 @@
+//! Paths through complexes, which tell of unbounded polymers and of ambiguous molecularity.
+//!
+//! A path is a row of crossings of bonds. One crossing can follow another if an agent can have
+//! both bonds at once, to two different partners.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use bindery_base::source::Span;
+use bindery_rules::{
+    Change, Link, Model, Pattern, PatternAgent, Port, Rule, RuleId, Signatures, SiteType,
+};
+
+use crate::Analysis;
+use crate::reach::Reach;
+use crate::reach::attribute::{Attribute, bound_to, is_open, partners_among};
+
+/// Steps of search, and visits of views, that the whole analysis may take.
+const WORK: usize = 20_000_000;
+
+/// A cycle of bonds that may repeat without end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Polymer {
+    /// Each bond ends at the kind of agent where the next one starts.
+    pub bonds: Vec<[SiteType; 2]>,
+    /// The first rule that makes one of them.
+    pub rule: RuleId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Connectivity {
+    /// One for each family of cycles that share bonds.
+    pub polymers: Vec<Polymer>,
+    /// Rules with one rate whose two reactants may be in one complex.
+    pub ambiguous_rules: Vec<RuleId>,
+    /// The work did not run out. If it did, the lists may lack entries.
+    pub is_complete: bool,
+}
+
+impl Analysis {
+    pub fn connectivity(&self, model: &Model) -> Connectivity {
+        let mut found = Connectivity::default();
+        let passages = self.reach.as_ref().and_then(|reach| Passages::new(model, reach));
+        found.is_complete = passages.and_then(|mut passages| passages.search(&mut found)).is_some();
+        found
+    }
+}
+
+/// Methods that give nothing have run out of work.
+struct Passages<'a> {
+    model: &'a Model,
+    reach: &'a Reach,
+    /// Each bond in both directions, in order.
+    crossings: Vec<[SiteType; 2]>,
+    next: Vec<Vec<usize>>,
+    work: usize,
+}
+
+impl<'a> Passages<'a> {
+    fn new(model: &'a Model, reach: &'a Reach) -> Option<Self> {
+        let crossings = Vec::from_iter(leading_bonds(&model.signatures, reach));
+        let (mut next, mut work) = (Vec::new(), WORK);
+        for &[from, entry] in &crossings {
+            let first = crossings.partition_point(|crossing| crossing[0].agent < entry.agent);
+            let exits =
+                (first..crossings.len()).take_while(|&i| crossings[i][0].agent == entry.agent);
+            let mut onward = Vec::new();
+            for index in exits {
+                let [exit, to] = crossings[index];
+                work = work.checked_sub(100 + reach.views[entry.agent.at()].size())?;
+                let path = || chain([[entry, from], [exit, to]]);
+                if exit != entry && reach.narrow(&model.signatures, &path()).is_some() {
+                    onward.push(index);
+                }
+            }
+            next.push(onward);
+        }
+        Some(Self { model, reach, crossings, next, work })
+    }
+
+    fn search(&mut self, found: &mut Connectivity) -> Option<()> {
+        self.find_polymers(&mut found.polymers)?;
+        for (index, rule) in self.model.kinetic_rules().iter().enumerate() {
+            if rule.unary.is_none() && self.reach.fires[index] && self.is_ambiguous(rule)? {
+                found.ambiguous_rules.push(RuleId::new(index));
+            }
+        }
+        Some(())
+    }
+
+    fn index(&self, crossing: [SiteType; 2]) -> Option<usize> {
+        self.crossings.binary_search(&crossing).ok()
+    }
+
+    fn reversed(&self, index: usize) -> usize {
+        let [from, to] = self.crossings[index];
+        self.index([to, from]).unwrap_or(index)
+    }
+
+    /// Each crossing that can follow the `starts`, with the one before it on a shortest path.
+    fn paths(&mut self, starts: &[usize]) -> Option<BTreeMap<usize, usize>> {
+        let mut previous = BTreeMap::new();
+        let mut queue: VecDeque<usize> = starts.iter().copied().collect();
+        while let Some(crossing) = queue.pop_front() {
+            self.work = self.work.checked_sub(4 * (1 + self.next[crossing].len()))?;
+            for &next in &self.next[crossing] {
+                previous.entry(next).or_insert_with(|| {
+                    queue.push_back(next);
+                    crossing
+                });
+            }
+        }
+        Some(previous)
+    }
+
+    fn find_polymers(&mut self, polymers: &mut Vec<Polymer>) -> Option<()> {
+        let makers = self.makers();
+        let mut is_reported = vec![false; self.crossings.len()];
+        for (&start, &rule) in &makers {
+            if is_reported[start] {
+                continue;
+            }
+            let onward = self.paths(&[start])?;
+            let Some(&last) = onward.get(&start) else { continue };
+            let back = self.paths(&[self.reversed(start)])?;
+            for &crossing in onward.keys().filter(|&&i| back.contains_key(&self.reversed(i))) {
+                is_reported[crossing] = true;
+                is_reported[self.reversed(crossing)] = true;
+            }
+            let step_back = |&crossing: &usize| (crossing != start).then(|| onward[&crossing]);
+            let cycle: Vec<usize> = std::iter::successors(Some(last), step_back).collect();
+            let bonds = cycle.iter().rev().map(|&crossing| self.crossings[crossing]).collect();
+            let rule = cycle.iter().filter_map(|i| makers.get(i)).fold(rule, |a, &b| a.min(b));
+            polymers.push(Polymer { bonds, rule });
+        }
+        Some(())
+    }
+
+    /// The first live rule that makes each crossing. Bonds that only `%init` makes cannot grow.
+    fn makers(&self) -> BTreeMap<usize, RuleId> {
+        let mut makers = BTreeMap::new();
+        let rules = self.model.kinetic_rules().iter().enumerate().rev();
+        for (index, rule) in rules.filter(|&(index, _)| self.reach.fires[index]) {
+            for change in &rule.changes {
+                if let Change::Bind(first, second) = *change {
+                    let [a, b] = [first, second].map(|port| rule.site_type(port));
+                    let crossings =
+                        [[a, b], [b, a]].into_iter().filter_map(|ends| self.index(ends));
+                    makers.extend(crossings.map(|crossing| (crossing, RuleId::new(index))));
+                }
+            }
+        }
+        makers
+    }
+
+    fn is_ambiguous(&mut self, rule: &Rule) -> Option<bool> {
+        let signatures = &self.model.signatures;
+        let [first, second] = &rule.left.components()[..] else { return Some(false) };
+        let Some(allowed) = self.reach.narrow(signatures, &rule.left) else { return Some(false) };
+        let [leaving, arriving] = [first, second].map(|component| {
+            let mut exits = Vec::new();
+            for &agent in component {
+                let tested = &rule.left.agents[agent];
+                let sites = signatures[tested.kind].numbered_sites();
+                for (site, signature) in sites.filter(|(site, _)| is_open(tested.site(*site).link))
+                {
+                    let partners =
+                        partners_among(signature, allowed[agent][Attribute::link(site).at()]);
+                    let here = SiteType { agent: tested.kind, site };
+                    exits.extend(partners.filter_map(|there| self.index([here, there])));
+                }
+            }
+            exits
+        });
+        let onward = self.paths(&leaving)?;
+        let mut entries = arriving.iter().map(|&exit| self.reversed(exit));
+        Some(entries.any(|entry| leaving.contains(&entry) || onward.contains_key(&entry)))
+    }
+}
+
+/// The bonds, from both ends, but for those that only ever double another and so lead nowhere new.
+fn leading_bonds(signatures: &Signatures, reach: &Reach) -> BTreeSet<[SiteType; 2]> {
+    let mut bonds: BTreeSet<[SiteType; 2]> = reach.bonds.iter().copied().collect();
+    let test = |[here, there]: [SiteType; 2]| {
+        (Attribute::link(here.site), bound_to(&signatures[here], there))
+    };
+    let doubles = reach.doubles.by_agent.values().flatten();
+    for (&[a, b], _) in doubles.filter(|(_, partners)| !partners.may_be_two) {
+        for [second, main] in [[b, a], [a, b]] {
+            let (link, links) = test(main);
+            let allowed = reach.views[main[0].agent.at()].narrow(&[test(second)]);
+            let is_implied = allowed.is_some_and(|allowed| allowed[link.at()] == links);
+            if is_implied && bonds.contains(&main) && main != [second[1], second[0]] {
+                bonds.remove(&second);
+                bonds.remove(&[second[1], second[0]]);
+            }
+        }
+    }
+    bonds
+}
+
+/// Three agents, the first of which has these two bonds to the others.
+fn chain(bonds: [[SiteType; 2]; 2]) -> Pattern {
+    let agent = |site: SiteType| PatternAgent {
+        kind: site.agent,
+        sites: Vec::new(),
+        span: Span::default(),
+    };
+    let mut pattern = Pattern { agents: [bonds[0][0], bonds[0][1], bonds[1][1]].map(agent).into() };
+    for ([near, far], other) in bonds.into_iter().zip(1..) {
+        let (near, far) =
+            (Port { agent: 0, site: near.site }, Port { agent: other, site: far.site });
+        pattern.site_mut(near).link = Link::Bond(far);
+        pattern.site_mut(far).link = Link::Bond(near);
+    }
+    pattern
+}

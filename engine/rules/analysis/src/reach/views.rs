@@ -1,0 +1,215 @@
+//! The local views of one kind of agent: which values its attributes can have together.
+//!
+//! Attributes that some rule mentions together form a pack, and each pack lists its reachable
+//! combinations. Between packs, only what they say of single attributes is shared.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use bindery_rules::AgentSignature;
+use rustc_hash::FxHashSet;
+
+use super::attribute::{Attribute, Update, Values, only, update_of};
+
+/// Packs of several attributes, for one kind of agent.
+const MOST_PACKS: usize = 64;
+
+const MOST_COMBINATIONS: usize = 100_000;
+
+/// Where an attribute lies in the bits of a combination.
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub attribute: Attribute,
+    shift: u32,
+    last: u32,
+}
+
+impl Field {
+    pub fn get(self, combination: u32) -> u32 {
+        combination >> self.shift & ((1 << bits_for(self.last)) - 1)
+    }
+
+    fn with(self, combination: u32, number: u32) -> u32 {
+        combination ^ (self.get(combination) ^ number) << self.shift
+    }
+}
+
+fn bits_for(last: u32) -> u32 {
+    u32::BITS - last.leading_zeros()
+}
+
+#[derive(Default)]
+pub struct Pack {
+    pub fields: Vec<Field>,
+    pub combinations: Vec<u32>,
+    known: FxHashSet<u32>,
+}
+
+impl Pack {
+    fn bits(&self) -> u32 {
+        self.fields.last().map_or(0, |field| field.shift + bits_for(field.last))
+    }
+
+    fn has(&self, attribute: Attribute) -> bool {
+        self.fields.iter().any(|field| field.attribute == attribute)
+    }
+
+    fn matching<'a>(&'a self, allowed: &'a [Values]) -> impl Iterator<Item = u32> + 'a {
+        self.combinations.iter().copied().filter(|&combination| {
+            self.fields.iter().all(|f| allowed[f.attribute.at()] & only(f.get(combination)) != 0)
+        })
+    }
+}
+
+pub struct Views {
+    pub exists: bool,
+    /// A pack has grown too large to be followed, so the views are incomplete.
+    pub has_overflowed: bool,
+    pub packs: Vec<Pack>,
+    /// For each attribute, the values that it has in some view.
+    seen: Vec<Values>,
+    /// For each link, the values from which a side effect can free it.
+    losses: Vec<Values>,
+}
+
+impl Views {
+    /// `groups` are the attributes that rules mention together. One that takes more than
+    /// `most_bits` is cut into several packs.
+    pub fn new(agent: &AgentSignature, groups: BTreeSet<Vec<Attribute>>, most_bits: u32) -> Self {
+        let mut groups: Vec<Vec<Attribute>> = groups.into_iter().collect();
+        groups.sort_by_key(|group| Reverse(group.len()));
+        let mut packs: Vec<Pack> = Vec::new();
+        let mut is_packed = vec![false; 2 * agent.sites.len()];
+        for group in groups.iter().filter(|_| most_bits > 0) {
+            let covers = |pack: &Pack| group.iter().all(|&attribute| pack.has(attribute));
+            if packs.len() < MOST_PACKS && !packs.iter().any(covers) {
+                packs.extend(cut_into_packs(agent, group, most_bits));
+                group.iter().for_each(|attribute| is_packed[attribute.at()] = true);
+            }
+        }
+        let alone = Attribute::all(agent).filter(|a| !is_packed[a.at()] && a.last(agent) > 0);
+        packs.extend(cut_into_packs(agent, &alone.collect::<Vec<_>>(), 0));
+        let nothing = vec![0; is_packed.len()];
+        Self { exists: false, has_overflowed: false, packs, seen: nothing.clone(), losses: nothing }
+    }
+
+    pub fn seen(&self, attribute: Attribute) -> Values {
+        self.seen[attribute.at()]
+    }
+
+    /// The work of one pass over all views.
+    pub fn size(&self) -> usize {
+        self.seen.len() + self.packs.iter().map(|pack| pack.combinations.len()).sum::<usize>()
+    }
+
+    /// The values that each attribute can have in an agent that passes the tests, if one can.
+    pub fn narrow(&self, tests: &[(Attribute, Values)]) -> Option<Vec<Values>> {
+        let mut allowed = self.seen.clone();
+        tests.iter().for_each(|(attribute, values)| allowed[attribute.at()] &= values);
+        for _ in 0..self.packs.len().min(2) {
+            for pack in self.packs.iter().filter(|pack| pack.fields.len() > 1) {
+                let is_narrowed = |f: &Field| allowed[f.attribute.at()] != self.seen(f.attribute);
+                if !pack.fields.iter().any(is_narrowed) {
+                    continue;
+                }
+                let mut found = vec![0; pack.fields.len()];
+                for combination in pack.matching(&allowed) {
+                    for (values, field) in found.iter_mut().zip(&pack.fields) {
+                        *values |= only(field.get(combination));
+                    }
+                }
+                for (values, field) in found.into_iter().zip(&pack.fields) {
+                    allowed[field.attribute.at()] = values;
+                }
+            }
+        }
+        (self.exists && !allowed.contains(&0)).then_some(allowed)
+    }
+
+    /// Adds the views of a new agent. Like the next two, it says whether that was news.
+    pub fn create(&mut self, updates: &[(Attribute, Update)]) -> bool {
+        let mut is_news = !std::mem::replace(&mut self.exists, true);
+        for index in 0..self.packs.len() {
+            is_news |= self.insert(index, Vec::from_iter(updated(&self.packs[index], 0, updates)));
+        }
+        // An attribute in no pack has one value.
+        self.seen.iter_mut().filter(|values| **values == 0).for_each(|values| *values = only(0));
+        is_news
+    }
+
+    /// Adds what the allowed views become.
+    pub fn change(&mut self, allowed: &[Values], updates: &[(Attribute, Update)]) -> bool {
+        let mut is_news = false;
+        for index in 0..self.packs.len() {
+            let pack = &self.packs[index];
+            if updates.iter().any(|update| pack.has(update.0)) {
+                let results = pack.matching(allowed).filter_map(|old| updated(pack, old, updates));
+                is_news |= self.insert(index, results.collect());
+            }
+        }
+        is_news
+    }
+
+    /// From now on, any view with one of these links also occurs with the site free.
+    pub fn lose(&mut self, link: Attribute, links: Values) -> bool {
+        if links & !self.losses[link.at()] == 0 {
+            return false;
+        }
+        self.losses[link.at()] |= links;
+        for index in 0..self.packs.len() {
+            let pack = &self.packs[index];
+            let freed = pack.combinations.iter().flat_map(|&old| freed(pack, old, &self.losses));
+            self.insert(index, freed.collect());
+        }
+        true
+    }
+
+    fn insert(&mut self, index: usize, mut pending: Vec<u32>) -> bool {
+        let pack = &mut self.packs[index];
+        let before = pack.combinations.len();
+        while let Some(combination) = pending.pop() {
+            if pack.combinations.len() > MOST_COMBINATIONS {
+                self.has_overflowed = true;
+                return true;
+            }
+            if pack.known.insert(combination) {
+                pack.combinations.push(combination);
+                pending.extend(freed(pack, combination, &self.losses));
+                for field in &pack.fields {
+                    self.seen[field.attribute.at()] |= only(field.get(combination));
+                }
+            }
+        }
+        pack.combinations.len() > before
+    }
+}
+
+fn cut_into_packs(agent: &AgentSignature, attributes: &[Attribute], most_bits: u32) -> Vec<Pack> {
+    let mut packs: Vec<Pack> = Vec::new();
+    for &attribute in attributes {
+        let last = attribute.last(agent);
+        match packs.last_mut().filter(|pack| pack.bits() + bits_for(last) <= most_bits) {
+            Some(pack) => pack.fields.push(Field { attribute, shift: pack.bits(), last }),
+            None => {
+                packs.push(Pack {
+                    fields: vec![Field { attribute, shift: 0, last }],
+                    ..Pack::default()
+                });
+            }
+        }
+    }
+    packs
+}
+
+fn updated(pack: &Pack, combination: u32, updates: &[(Attribute, Update)]) -> Option<u32> {
+    pack.fields.iter().try_fold(combination, |combination, field| {
+        let Some(update) = update_of(updates, field.attribute) else { return Some(combination) };
+        Some(field.with(combination, update.apply(field.get(combination), field.last)?))
+    })
+}
+
+/// What a combination becomes by each side effect that can strike it.
+fn freed<'a>(pack: &'a Pack, old: u32, losses: &'a [Values]) -> impl Iterator<Item = u32> + 'a {
+    let is_struck = move |field: &&Field| losses[field.attribute.at()] & only(field.get(old)) != 0;
+    pack.fields.iter().filter(is_struck).map(move |field| field.with(old, 0))
+}

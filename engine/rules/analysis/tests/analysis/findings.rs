@@ -1,0 +1,123 @@
+//! What is reported about small models.
+
+use std::fmt::Write;
+
+use bindery_analysis::{Analysis, Influences, Precision, Sign, report};
+use bindery_rules::RuleId;
+
+use crate::model_of;
+
+/// Each finding as the text that it marks and its message.
+#[track_caller]
+fn check_lint(text: &str, expected: &[(&str, &str)]) {
+    let model = model_of(text);
+    let findings = Analysis::of(&model).lint(&model);
+    let found: Vec<(&str, &str)> = findings
+        .iter()
+        .map(|finding| (finding.span.unwrap().text(&model.files), &*finding.message))
+        .collect();
+    assert_eq!(found, expected);
+}
+
+#[test]
+fn the_reason_keeps_only_the_tests_that_conflict() {
+    check_lint(
+        "%agent: K(s) %agent: S(k y{u p} z{u p}) %init: 1 K(), S()
+         K(s[./1]), S(k[./1] y{p}) @ 1
+         S(y{u/p}) @ 1
+         K(s[1]), S(k[1] y{u} z{u/p}) @ 1",
+        &[(
+            "K(s[1]), S(k[1] y{u} z{u/p}) @ 1",
+            "this rule can never fire: `S(k[_] y{u})` never occurs",
+        )],
+    );
+}
+
+#[test]
+fn a_dead_reversible_rule_and_a_dead_agent_are_each_marked_once() {
+    check_lint(
+        "%agent: A(s{u p} t{u p}) %agent: Z() %init: 1 A()  A(s{u} t{p}) <-> A(s{p} t{p}) @ 1, 2",
+        &[
+            ("Z", "no `Z` is ever created"),
+            (
+                "A(s{u} t{p}) <-> A(s{p} t{p}) @ 1, 2",
+                "this rule can never fire: `A.t` is never `p`",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn what_an_intervention_adds_is_reachable() {
+    check_lint("%agent: A(s{u p})  A(s{p/u}) @ 1  %mod: [T] > 5 do $ADD 1 A(s{p});", &[]);
+}
+
+#[test]
+fn states_are_related_across_a_bond() {
+    let text = "%agent: A(b at{in out}) %agent: B(a at{in out}) %init: 1 A(), B()
+        A(b[./1] at{in}), B(a[./1] at{in}) @ 1
+        A(b[1] at{in/out}), B(a[1] at{in/out}) @ 1
+        A(b[1/.] at{in}), B(a[1/.] at{out}) @ 1";
+    let message = "this rule can never fire: `A(b[1] at{in}), B(a[1] at{out})` never occurs";
+    check_lint(text, &[("A(b[1/.] at{in}), B(a[1/.] at{out}) @ 1", message)]);
+    let model = model_of(text);
+    let sentence = "Whenever A.b is bound to B.a and A.at is out, the partner's B.at is out.";
+    assert!(Analysis::of(&model).invariants(&model).iter().any(|found| found.text == sentence));
+}
+
+#[test]
+fn a_counter_skips_the_values_that_no_step_reaches() {
+    check_lint(
+        "%agent: A(c{=0/+=6}) %init: 1 A()  A(c{+=2}) @ 1  A(c{=3})- @ 2",
+        &[("A(c{=3})- @ 2", "this rule can never fire: `A(c{=3})` never occurs")],
+    );
+}
+
+#[test]
+fn head_to_tail_binding_polymerises_and_can_close_rings() {
+    let polymer = "complexes may grow without bound, by repeating A.x–A.y";
+    let ambiguous = "this one rate is used both between complexes and within a complex";
+    let model = |rule| format!("%agent: A(x y) %init: 9 A() {rule}");
+    let (one_rate, two_rates) = ("A(x[./1]), A(y[./1]) @ 7", "A(x[./1]), A(y[./1]) @ 7 {1}");
+    check_lint(&model(one_rate), &[(one_rate, polymer), ("7", ambiguous)]);
+    check_lint(&model(two_rates), &[(two_rates, polymer)]);
+    check_lint(&model("A(x[./1] y[.]), A(x[.] y[./1]) @ 7"), &[]);
+}
+
+#[test]
+fn a_second_bond_within_a_dimer_makes_no_polymer() {
+    check_lint(
+        "%agent: A(d x y) %init: 9 A()
+         A(d[./1]), A(d[./1]) @ 1
+         A(d[1] x[./2]), A(d[1] y[./2]) @ 1",
+        &[],
+    );
+}
+
+#[test]
+fn influences_around_a_rule_reach_sums_of_counts() {
+    let model = model_of(
+        "%agent: A(s{u p}) 'on' A(s{u/p}) @ 1  'off' A(s{p/u}) @ 1  %obs: 'rest' |A()| - |A(s{u})|",
+    );
+    let found: Vec<String> = Influences::around(&model, RuleId(0))
+        .into_iter()
+        .map(|edge| {
+            let sign = if edge.sign == Sign::Positive { '+' } else { '-' };
+            format!("{} {sign} {}", model.rule_name(edge.source), edge.target.name(&model))
+        })
+        .collect();
+    assert_eq!(found, ["on + off", "on - rest", "off + on"]);
+}
+
+#[test]
+fn an_agent_with_too_many_views_is_analysed_coarsely() {
+    let sites = |states: &str| (0..24).map(|site| format!("s{site}{states} ")).collect::<String>();
+    let mut text =
+        format!("%agent: A({}) %init: 1 A()\nA({})- @ 1\n", sites("{u p}"), sites("{p}"));
+    (0..24).for_each(|site| _ = writeln!(text, "A(s{site}{{u/p}}) @ 1"));
+    let model = model_of(&(text + "A(s0[_])- @ 1"));
+    let analysis = Analysis::of(&model);
+    assert_eq!(analysis.precision(), Precision::Reduced);
+    assert_eq!(analysis.dead_rules(&model), [RuleId(25)]);
+    assert!(report::text(&model, &analysis).contains("limit on work"));
+}

@@ -1,0 +1,90 @@
+//! Rewrites Kappa's expressions over the species of the network. Variables are pasted in.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::Expr;
+use bindery_base::source::Span;
+use bindery_network::SpeciesId;
+use bindery_network::formula::{self, Formula, Term};
+use bindery_rules::{self as kappa, Builtin, Leaf};
+
+const MOST_TERMS: usize = 5_000_000;
+const MOST_DEPTH: usize = 400;
+
+pub struct Formulas {
+    /// What each pattern counts.
+    pub counts: Vec<Formula>,
+    /// One that cannot be rewritten is an error only where it is used.
+    pub variables: Vec<Result<Formula, Diagnostic>>,
+    pub first_token: usize,
+    pub time_limit: f64,
+    pub terms: usize,
+}
+
+impl Formulas {
+    pub fn token(&self, token: kappa::TokenId) -> SpeciesId {
+        SpeciesId::new(self.first_token + token.at())
+    }
+
+    /// A copy that counts toward the limits.
+    pub fn copy(&mut self, formula: &Formula, span: Span) -> Result<Formula, Diagnostic> {
+        let (terms, depth) = formula::measure(formula);
+        self.terms = self.terms.saturating_add(terms);
+        if self.terms > MOST_TERMS || depth > MOST_DEPTH {
+            let message = format!(
+                "written out over all species, the expressions pass the limit of {MOST_TERMS} terms or {MOST_DEPTH} levels"
+            );
+            return Err(Diagnostic::error(span, message).hint("simulate the model stochastically"));
+        }
+        Ok(formula.clone())
+    }
+
+    /// Replaces the leaves for which `replace` has something, within the limits.
+    pub fn substitute<'a>(
+        &mut self,
+        formula: &Formula,
+        span: Span,
+        replace: impl Fn(Term) -> Option<&'a Formula>,
+    ) -> Result<Formula, Diagnostic> {
+        try_substitute(formula, |&term| {
+            replace(term).map_or(Ok(Expr::Leaf(term)), |it| self.copy(it, span))
+        })
+    }
+
+    /// `counters` are the values of the counters that a rule reads.
+    pub fn rewrite(
+        &mut self,
+        source: &kappa::Formula,
+        counters: &[i32],
+    ) -> Result<Formula, Diagnostic> {
+        let span = source.span;
+        try_substitute(&source.value, |leaf| match *leaf {
+            Leaf::Variable(variable) => self.copy(&self.variables[variable.at()].clone()?, span),
+            Leaf::Count(pattern) => self.copy(&self.counts[pattern.at()].clone(), span),
+            Leaf::Token(token) => Ok(formula::amount(self.token(token))),
+            Leaf::Counter(index) => {
+                Ok(Expr::Constant(counters.get(index as usize).map_or(0.0, |&it| it.into())))
+            }
+            Leaf::Builtin(Builtin::Time) => Ok(Expr::Leaf(Term::Time)),
+            Leaf::Builtin(Builtin::TimeLimit) => Ok(Expr::Constant(self.time_limit)),
+            Leaf::Builtin(builtin) => {
+                let name = Builtin::ALL.iter().find(|(_, it)| *it == builtin).map_or("", |it| it.0);
+                Err(Diagnostic::error(span, format!("`[{name}]` has no value in a network"))
+                    .hint("use `[T]`, or simulate the model stochastically"))
+            }
+        })
+    }
+}
+
+/// Stops replacing at the first error.
+fn try_substitute<L>(
+    formula: &Expr<L>,
+    mut replace: impl FnMut(&L) -> Result<Formula, Diagnostic>,
+) -> Result<Formula, Diagnostic> {
+    let mut error = None;
+    let result = formula.substitute(&mut |leaf| {
+        let value =
+            if error.is_none() { replace(leaf).map_err(|it| error = Some(it)).ok() } else { None };
+        value.unwrap_or(Expr::Constant(f64::NAN))
+    });
+    error.map_or(Ok(result), Err)
+}

@@ -1,0 +1,190 @@
+//! Turns the interventions that change a model into events of its network.
+
+use std::collections::BTreeMap;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::{Binary, Expr, Unary};
+use bindery_network::formula::{self, Formula, Term};
+use bindery_network::{Event, SpeciesId};
+use bindery_rules::{self as kappa, Builtin, EffectKind, Intervention, Leaf, Model};
+
+use crate::translate::{Translator, add, rounded_up};
+
+/// Refuses what a network cannot do, before any time is spent on it.
+pub fn check(model: &Model) -> Result<(), Diagnostic> {
+    let refuse = |span, what: &str, hint: &str| {
+        Err(Diagnostic::error(span, format!("{what} has no place in a network")).hint(hint))
+    };
+    for intervention in model.interventions.iter().filter(|it| it.changes_model()) {
+        if intervention.alarm.is_none() && intervention.repeat.value.as_constant() != Some(0.0) {
+            return refuse(
+                intervention.repeat.span,
+                "a change that repeats after events",
+                "give it an `alarm`",
+            );
+        }
+        for effect in &intervention.effects {
+            if let EffectKind::Apply { rule, .. } = effect.kind
+                && (!model.rules[rule.at()].left.agents.is_empty()
+                    || !model.rules[rule.at()].tokens.is_empty())
+            {
+                let hint = "use a rule whose rate an `$UPDATE` switches on";
+                return refuse(effect.span, "`$DEL` or `$APPLY`", hint);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The time at which `[T] > c` makes an intervention stop the run.
+fn stops_at(intervention: &Intervention, constants: &[Option<f64>]) -> Option<f64> {
+    let Expr::Chain(left, rest) = &intervention.condition.value else { return None };
+    let (Expr::Leaf(Leaf::Builtin(Builtin::Time)), [(Binary::Greater, time)]) =
+        (&**left, &rest[..])
+    else {
+        return None;
+    };
+    let stops =
+        intervention.effects.iter().any(|effect| matches!(effect.kind, EffectKind::Stop(_)));
+    let time = kappa::Formula { value: time.clone(), ..intervention.condition.clone() };
+    time.constant(constants).filter(|_| stops && intervention.alarm.is_none())
+}
+
+pub fn stop_time(model: &Model, parameters: &[(String, f64)]) -> Option<f64> {
+    let constants = model.constants(parameters);
+    model.interventions.iter().filter_map(|it| stops_at(it, &constants)).reduce(f64::min)
+}
+
+/// A warning for each effect that leaves the curves alone and is not carried out.
+pub fn ignored(model: &Model, parameters: &[(String, f64)]) -> Vec<Diagnostic> {
+    let constants = model.constants(parameters);
+    let effects = model.interventions.iter().flat_map(|intervention| {
+        let stops = stops_at(intervention, &constants).is_some();
+        let is_followed = move |kind: &EffectKind| {
+            kind.changes_model()
+                || (stops && matches!(kind, EffectKind::Stop(file) if file.is_empty()))
+        };
+        intervention.effects.iter().filter(move |effect| !is_followed(&effect.kind))
+    });
+    let warning = |effect: &kappa::Effect| {
+        Diagnostic::warning(effect.span, "the ODEs leave this effect out")
+            .hint("it needs a stochastic run")
+    };
+    effects.map(warning).collect()
+}
+
+impl Translator<'_> {
+    pub fn interventions(&mut self) -> Result<(), Diagnostic> {
+        let numbered = (1..).zip(&self.model.interventions);
+        for (number, intervention) in numbered.filter(|(_, it)| it.changes_model()) {
+            self.intervention(intervention, format!("mod{number}"))?;
+        }
+        Ok(())
+    }
+
+    /// An event makes all its assignments at once, so each effect has the earlier ones pasted in.
+    fn effects(
+        &mut self,
+        intervention: &Intervention,
+    ) -> Result<BTreeMap<SpeciesId, Formula>, Diagnostic> {
+        let mut values = BTreeMap::new();
+        for effect in &intervention.effects {
+            let (target, source) = match &effect.kind {
+                EffectKind::Update(variable, value) => (self.updated_variables[variable], value),
+                EffectKind::SetRate(rule, value) => (self.updated_rates[rule], value),
+                EffectKind::SetToken(token, value) => (self.formulas.token(*token), value),
+                EffectKind::Apply { times, rule } => {
+                    let times = rounded_up(self.after(times, &values)?);
+                    for &species in &self.created[rule] {
+                        let value = values.entry(species).or_insert(formula::amount(species));
+                        add(value, self.formulas.copy(&times, effect.span)?);
+                    }
+                    continue;
+                }
+                _ => continue,
+            };
+            let value = self.after(source, &values)?;
+            values.insert(target, value);
+        }
+        Ok(values)
+    }
+
+    /// A formula once some species have new values.
+    fn after(
+        &mut self,
+        source: &kappa::Formula,
+        values: &BTreeMap<SpeciesId, Formula>,
+    ) -> Result<Formula, Diagnostic> {
+        let formula = self.formulas.rewrite(source, &[])?;
+        self.formulas.substitute(&formula, source.span, |term| match term {
+            Term::Amount(species) => values.get(&species),
+            _ => None,
+        })
+    }
+
+    fn intervention(
+        &mut self,
+        intervention: &Intervention,
+        name: String,
+    ) -> Result<(), Diagnostic> {
+        let span = intervention.span;
+        let mut trigger = self.formulas.rewrite(&intervention.condition, &[])?;
+        let mut values = self.effects(intervention)?;
+        let is_over = self.add_variable(format!("{name} is over"), Expr::Constant(0.0), span)?;
+        let repeats = self.after(&intervention.repeat, &values)?;
+        values.insert(
+            is_over,
+            Expr::unary(Unary::Not, repeats).substitute(&mut |it| Expr::Leaf(*it)),
+        );
+        if let Some(period) = intervention.alarm {
+            trigger = self.alarm(intervention, &name, period, &trigger, &mut values)?;
+        }
+        let is_on = Expr::binary(Binary::Equal, formula::amount(is_over), Expr::Constant(0.0));
+        self.network.events.push(Event {
+            name,
+            trigger: Expr::binary(Binary::And, is_on, trigger),
+            held_before_start: false,
+            is_persistent: false,
+            uses_values_at_trigger: false,
+            delay: None,
+            priority: None,
+            assignments: values.into_iter().collect(),
+            span: Some(span),
+        });
+        Ok(())
+    }
+
+    /// Makes the assignments depend on the condition, adds one that sets the alarm again, and
+    /// gives the trigger. That is just after the alarm, because a row shows the state before it.
+    fn alarm(
+        &mut self,
+        intervention: &Intervention,
+        name: &str,
+        period: f64,
+        condition: &Formula,
+        values: &mut BTreeMap<SpeciesId, Formula>,
+    ) -> Result<Formula, Diagnostic> {
+        let (span, number) = (intervention.span, Expr::Constant);
+        let following = |time: Formula| {
+            let periods =
+                formula::sum([formula::quotient(time, number(period)), number(1.0 + 1e-9)]);
+            formula::product(Expr::unary(Unary::Floor, periods), number(period))
+        };
+        let start = number(self.start_time);
+        let first = if intervention.waits {
+            following(start.clone())
+        } else {
+            number(self.start_time - period)
+        };
+        let due = self.add_variable(format!("{name} is due"), first, span)?;
+        let now = Expr::binary(Binary::Max, formula::amount(due), start);
+        for (&species, value) in values.iter_mut() {
+            let condition = self.formulas.copy(condition, span)?;
+            let either = Expr::conditional(condition, value.clone(), formula::amount(species));
+            *value =
+                self.formulas.substitute(&either, span, |it| (it == Term::Time).then_some(&now))?;
+        }
+        values.insert(due, following(now));
+        Ok(Expr::binary(Binary::Greater, Expr::Leaf(Term::Time), formula::amount(due)))
+    }
+}

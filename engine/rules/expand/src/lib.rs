@@ -1,0 +1,64 @@
+//! Expands a Kappa model to a reaction network, which gives it ODEs and the network's exports.
+//!
+//! The network is the same Markov chain as the model: a rule fires once for each embedding, within
+//! a complex as well as between complexes. Its ODEs are the large-number limit of that chain.
+
+mod complex;
+mod explore;
+mod formulas;
+mod interventions;
+mod polymer;
+mod translate;
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::language::{Model as _, Run, RunOption};
+use bindery_base::run::{Limit, RunSettings};
+use bindery_network::{Method, NetworkModel};
+use bindery_rules::Model;
+
+/// The export formats that need the network.
+pub const FORMATS: [&str; 5] = ["reactions", "sbml", "ode", "ctmc", "pnml"];
+
+pub fn method_option() -> RunOption {
+    let choices = [("stochastic", "Stochastic"), ("ode", "Deterministic (ODEs)")];
+    RunOption {
+        key: "method".into(),
+        label: "Method".into(),
+        help: "Simulate the rules, or expand them to a network and solve its ODEs.".into(),
+        choices: choices.map(|(value, label)| (value.into(), label.into())).into(),
+    }
+}
+
+/// Starts to solve the ODEs. The options `symmetry` and `rescale` mean what they do in a simulation.
+pub fn solve(model: &Model, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
+    let (network, mut settings) = expand(model, settings)?;
+    if let Some(stop) = interventions::stop_time(model, &settings.parameters) {
+        settings.limit = match settings.limit {
+            Some(Limit::Time(end)) => Some(Limit::Time(end.min(stop))),
+            limit => limit.or(Some(Limit::Time(stop))),
+        };
+    }
+    settings.parameters.clear();
+    Arc::new(network).start(&settings)
+}
+
+pub fn export(model: &Model, format: &str, settings: &RunSettings) -> Result<String, Diagnostic> {
+    let (network, settings) = expand(model, settings)?;
+    network.export(format, &RunSettings { parameters: Vec::new(), ..settings })
+}
+
+/// The network, which has the parameters built in, and the settings with the model's start time.
+fn expand(
+    model: &Model,
+    settings: &RunSettings,
+) -> Result<(NetworkModel, RunSettings), Diagnostic> {
+    let start_time = settings.start_time.or(Some(model.settings.start_time));
+    let settings = RunSettings { start_time, ..settings.clone() };
+    let network = translate::translate(model, &settings)?;
+    let mut network = NetworkModel::new(vec![network.into()], &model.files);
+    network.method = Method::Ode;
+    network.warnings = interventions::ignored(model, &settings.parameters);
+    Ok((network, settings))
+}

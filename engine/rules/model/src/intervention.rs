@@ -1,0 +1,102 @@
+//! Interventions and their effects.
+
+use bindery_base::source::Span;
+
+use crate::{Formula, PatternId, RuleId, TokenId, VariableId};
+
+#[derive(Clone, Debug)]
+pub struct Intervention {
+    /// It is tried at whole multiples of this period, and not after events.
+    pub alarm: Option<f64>,
+    /// It is not tried at the start, as all others are.
+    pub waits: bool,
+    pub condition: Formula,
+    pub effects: Vec<Effect>,
+    /// Evaluated after each firing. If it is false, the intervention is over.
+    pub repeat: Formula,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Effect {
+    pub kind: EffectKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum EffectKind {
+    /// `$ADD`, `$DEL` and `$APPLY`. The number of times is rounded up.
+    Apply {
+        times: Formula,
+        rule: RuleId,
+    },
+    Update(VariableId, Formula),
+    /// `$UPDATE` of a rule's name.
+    SetRate(RuleId, Formula),
+    SetToken(TokenId, Formula),
+    /// With the name of a snapshot, if there is to be one.
+    Stop(Vec<TextPart>),
+    Snapshot {
+        file: Vec<TextPart>,
+        keeps_numbers: bool,
+    },
+    PlotEntry,
+    /// Without a file it prints to the terminal.
+    Print {
+        text: Vec<TextPart>,
+        file: Vec<TextPart>,
+    },
+    /// The pattern is connected.
+    SpeciesOf {
+        pattern: PatternId,
+        on: bool,
+        file: Vec<TextPart>,
+    },
+    /// `$DIN`
+    Influence {
+        file: Vec<TextPart>,
+        mode: InfluenceMode,
+        on: bool,
+    },
+    Track {
+        what: Tracked,
+        on: bool,
+    },
+    /// `$RUN`, which is only ever typed: it sets the condition on which to pause.
+    Run(Option<Formula>),
+}
+
+#[derive(Clone, Debug)]
+pub enum TextPart {
+    Text(String),
+    Value(Formula),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InfluenceMode {
+    Relative,
+    Absolute,
+    Probability,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Tracked {
+    Rule(RuleId),
+    /// With the name of its variable, or its own text.
+    Pattern(PatternId, String),
+}
+
+impl Intervention {
+    pub fn changes_model(&self) -> bool {
+        self.effects.iter().any(|effect| effect.kind.changes_model())
+    }
+}
+
+impl EffectKind {
+    pub fn changes_model(&self) -> bool {
+        matches!(
+            self,
+            Self::Apply { .. } | Self::Update(..) | Self::SetRate(..) | Self::SetToken(..)
+        )
+    }
+}

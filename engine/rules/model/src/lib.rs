@@ -1,0 +1,220 @@
+//! A checked rule-based model: every name is an index, and every rule is a pattern with a list of
+//! changes. This is all that the simulator, the analyses and the pictures need.
+//!
+//! Site graphs are printed in Kappa's notation. Trace queries are written in it too, so its
+//! [`lexer`] is here and not with the rest of Kappa's syntax.
+
+mod dialect;
+mod intervention;
+pub mod lexer;
+pub mod limits;
+mod pattern;
+pub mod port_graph;
+mod print;
+mod rule;
+mod signature;
+mod symmetry;
+
+use std::sync::Arc;
+
+use bindery_base::expr::Expr;
+use bindery_base::index_type;
+use bindery_base::run::RunDefaults;
+use bindery_base::source::{SourceFile, Span};
+
+pub use dialect::Dialect;
+pub use intervention::{Effect, EffectKind, InfluenceMode, Intervention, TextPart, Tracked};
+pub use pattern::{Link, Pattern, PatternAgent, PatternSite, Port};
+pub use rule::{Change, Origin, Rule, UnaryRate};
+pub use signature::{AgentSignature, CounterRange, Signatures, SiteSignature, SiteType};
+pub use symmetry::Symmetry;
+
+index_type! {
+    pub struct AgentType;
+    /// A site among those of its agent type.
+    pub struct SiteId;
+    /// A state among those of its site. The first is the default.
+    pub struct StateId;
+    pub struct TokenId;
+    pub struct VariableId;
+    /// A pattern that an expression counts or an effect watches.
+    pub struct PatternId;
+    pub struct RuleId;
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    /// The text that spans point into.
+    pub files: Arc<[SourceFile]>,
+    pub signatures: Signatures,
+    pub tokens: Vec<Token>,
+    /// Each depends only on those before it.
+    pub variables: Vec<Variable>,
+    pub patterns: Vec<Pattern>,
+    /// The rules that fire by themselves come first, in order, each before its reverse. The
+    /// rewrites of `%init` lines and of effects follow.
+    pub rules: Vec<Rule>,
+    pub inits: Vec<Init>,
+    /// The columns of the plot, the time among them.
+    pub plots: Vec<Plot>,
+    pub interventions: Vec<Intervention>,
+    pub settings: Settings,
+}
+
+impl Model {
+    /// The rules that fire by themselves. A [`RuleId`] indexes these too.
+    pub fn kinetic_rules(&self) -> &[Rule] {
+        &self.rules[..self.rules.partition_point(|rule| rule.origin == Origin::Rule)]
+    }
+
+    pub fn variable_named(&self, name: &str) -> Option<VariableId> {
+        self.variables.iter().position(|variable| variable.name == name).map(VariableId::new)
+    }
+
+    /// The starting value of each variable that depends on nothing that a run changes, leaving
+    /// `$UPDATE` aside. `parameters` give new values by name.
+    pub fn constants(&self, parameters: &[(String, f64)]) -> Vec<Option<f64>> {
+        let mut values: Vec<Option<f64>> = Vec::with_capacity(self.variables.len());
+        for variable in &self.variables {
+            let given = parameters.iter().rev().find(|(name, _)| *name == variable.name);
+            values.push(
+                given.map(|&(_, value)| value).or_else(|| variable.formula.constant(&values)),
+            );
+        }
+        values
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub name: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    /// The name in its declaration.
+    pub span: Span,
+    pub formula: Formula,
+    /// Some `$UPDATE` sets it.
+    pub is_updated: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Formula {
+    pub value: Expr<Leaf>,
+    /// It is made of integers alone, so a whole value prints without a point.
+    pub is_integer: bool,
+    pub span: Span,
+}
+
+impl Formula {
+    pub fn number(value: f64, span: Span) -> Self {
+        Self { value: Expr::Constant(value), is_integer: value.fract() == 0.0, span }
+    }
+
+    /// Its value, if it reads nothing but [`Model::constants`].
+    pub fn constant(&self, constants: &[Option<f64>]) -> Option<f64> {
+        let known = |leaf: &Leaf| match *leaf {
+            Leaf::Variable(variable) => constants[variable.at()],
+            _ => None,
+        };
+        let is_constant = !self.value.any_leaf(|leaf| known(leaf).is_none());
+        is_constant.then(|| self.value.evaluate(&|leaf| known(leaf).unwrap_or(f64::NAN)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Leaf {
+    Variable(VariableId),
+    Token(TokenId),
+    /// The product of the numbers of matches of the pattern's components.
+    Count(PatternId),
+    Builtin(Builtin),
+    /// An index into [`Rule::counter_variables`] of the rule that the formula belongs to.
+    Counter(u32),
+}
+
+#[derive(Clone, Debug)]
+pub struct Init {
+    /// It counts no pattern. Tokens are 0 in it. An amount of agents is rounded up.
+    pub amount: Formula,
+    pub what: Initial,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Initial {
+    /// A rule that only creates.
+    Agents(RuleId),
+    Token(TokenId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Plot {
+    pub name: String,
+    pub formula: Formula,
+}
+
+impl Plot {
+    pub fn is_time(&self) -> bool {
+        self.formula.value == Expr::Leaf(Leaf::Builtin(Builtin::Time))
+    }
+}
+
+/// What the `%def` lines say.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub run: RunDefaults,
+    pub start_time: f64,
+    pub dump_if_deadlocked: bool,
+    /// Null events in a row before a rule is searched for a match that does not clash.
+    pub max_consecutive_clash: u32,
+    pub trace_file: Option<String>,
+    pub activity_file: Option<String>,
+    /// Some of `none`, `weak` and `strong`.
+    pub story_compressions: Vec<String>,
+    pub story_file: Option<String>,
+    /// One of `dot`, `html` and `json`.
+    pub story_format: String,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            run: RunDefaults::default(),
+            start_time: 0.0,
+            dump_if_deadlocked: true,
+            max_consecutive_clash: 3,
+            trace_file: None,
+            activity_file: None,
+            story_compressions: Vec::new(),
+            story_file: None,
+            story_format: "dot".into(),
+        }
+    }
+}
+
+/// What a run tells about itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Builtin {
+    Time,
+    Events,
+    NullEvents,
+    ClockTime,
+    TimeLimit,
+    EventLimit,
+}
+
+impl Builtin {
+    /// Each with the name that it has between brackets.
+    pub const ALL: [(&'static str, Self); 6] = [
+        ("T", Self::Time),
+        ("E", Self::Events),
+        ("E-", Self::NullEvents),
+        ("Tsim", Self::ClockTime),
+        ("Tmax", Self::TimeLimit),
+        ("Emax", Self::EventLimit),
+    ];
+}

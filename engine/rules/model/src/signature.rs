@@ -1,0 +1,121 @@
+//! The kinds of agent, with their sites, states and possible bonds.
+
+use std::ops::Index;
+
+use bindery_base::source::Span;
+
+use crate::{AgentType, SiteId};
+
+#[derive(Clone, Debug, Default)]
+pub struct Signatures {
+    pub agents: Vec<AgentSignature>,
+    /// Some signature lists binding partners, so only listed bonds are allowed.
+    pub restricts_bonds: bool,
+}
+
+/// Each span is that of the name in its declaration, or in its first use if there is none.
+#[derive(Clone, Debug)]
+pub struct AgentSignature {
+    pub name: String,
+    pub span: Span,
+    pub sites: Vec<SiteSignature>,
+}
+
+#[derive(Clone, Debug)]
+pub struct SiteSignature {
+    pub name: String,
+    pub span: Span,
+    pub states: Vec<String>,
+    /// A counter has neither states nor partners.
+    pub counter: Option<CounterRange>,
+    /// The sites that the signature lists, and those that a rule, an `%init` or an effect binds
+    /// this one to. The relation is symmetric.
+    pub partners: Vec<SiteType>,
+}
+
+/// Both ends are included. In a signature, `min` is the default value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CounterRange {
+    pub min: i32,
+    pub max: i32,
+}
+
+impl CounterRange {
+    pub fn exactly(value: i32) -> Self {
+        Self { min: value, max: value }
+    }
+
+    pub fn contains(self, value: i32) -> bool {
+        (self.min..=self.max).contains(&value)
+    }
+
+    pub fn len(self) -> u32 {
+        if self.is_empty() { 0 } else { self.max.abs_diff(self.min) + 1 }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.min > self.max
+    }
+}
+
+/// A site of a kind of agent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SiteType {
+    pub agent: AgentType,
+    pub site: SiteId,
+}
+
+impl Signatures {
+    pub fn types(&self) -> impl Iterator<Item = (AgentType, &AgentSignature)> {
+        (0..).map(AgentType).zip(&self.agents)
+    }
+
+    /// Each possible bond once, with the lesser end first.
+    pub fn bonds(&self) -> Vec<[SiteType; 2]> {
+        let mut bonds = Vec::new();
+        for (agent, signature) in self.types() {
+            for (site, details) in signature.numbered_sites() {
+                let here = SiteType { agent, site };
+                let later = details.partners.iter().filter(|&&partner| partner >= here);
+                bonds.extend(later.map(|&partner| [here, partner]));
+            }
+        }
+        bonds
+    }
+
+    /// Such as `A.x`.
+    pub fn site_name(&self, site: SiteType) -> String {
+        format!("{}.{}", self[site.agent].name, self[site].name)
+    }
+
+    pub fn allow_bond(&mut self, first: SiteType, second: SiteType) {
+        for (here, there) in [(first, second), (second, first)] {
+            let partners = &mut self.agents[here.agent.at()].sites[here.site.at()].partners;
+            if let Err(place) = partners.binary_search(&there) {
+                partners.insert(place, there);
+            }
+        }
+    }
+}
+
+impl AgentSignature {
+    pub fn numbered_sites(&self) -> impl Iterator<Item = (SiteId, &SiteSignature)> {
+        (0..).map(SiteId).zip(&self.sites)
+    }
+}
+
+impl Index<AgentType> for Signatures {
+    type Output = AgentSignature;
+
+    fn index(&self, agent: AgentType) -> &AgentSignature {
+        &self.agents[agent.at()]
+    }
+}
+
+impl Index<SiteType> for Signatures {
+    type Output = SiteSignature;
+
+    fn index(&self, site: SiteType) -> &SiteSignature {
+        &self[site.agent].sites[site.site.at()]
+    }
+}

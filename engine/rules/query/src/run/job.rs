@@ -1,0 +1,182 @@
+//! The work on one query. Each step of it gives a rough measure of what it cost.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_trace::AgentId;
+use rustc_hash::FxHashMap;
+
+use super::compute::Computation;
+use super::join::{Join, Matches};
+use super::matcher::Scene;
+use super::{Result, Sink};
+use crate::Value;
+use crate::plan::Query;
+
+pub struct Job {
+    number: usize,
+    query: Query,
+    /// The most matches of one event, and the most matchings, that may be held.
+    limit: usize,
+    scratch: Vec<AgentId>,
+    /// Under `every`, the time before which nothing is reported.
+    quiet_until: f64,
+    /// By event. They go once they are joined.
+    matches: Vec<Matches>,
+    /// The number of the root's matches that have been joined.
+    joined: usize,
+    /// The steps and the named agents of each matching, one matching after another.
+    steps: Vec<u64>,
+    agents: Vec<AgentId>,
+    /// The steps at which a matching needs attention, the latest first.
+    visits: Vec<(u64, u32)>,
+    /// The values measured so far for the matchings that are under way.
+    stored: FxHashMap<u32, Vec<Value>>,
+}
+
+impl Job {
+    pub fn new(number: usize, query: Query, limit: usize) -> Self {
+        Self {
+            number,
+            limit,
+            scratch: vec![AgentId(0); query.variables],
+            quiet_until: f64::NEG_INFINITY,
+            matches: query.events.iter().map(|_| Matches::default()).collect(),
+            joined: 0,
+            steps: Vec::new(),
+            agents: Vec::new(),
+            visits: Vec::new(),
+            stored: FxHashMap::default(),
+            query,
+        }
+    }
+
+    /// Whether the first pass alone answers it.
+    pub fn streams(&self) -> bool {
+        self.query.events.len() == 1
+    }
+
+    pub fn is_joined(&self) -> bool {
+        self.matches.is_empty()
+    }
+
+    pub fn has_visits(&self) -> bool {
+        !self.visits.is_empty()
+    }
+
+    /// Points an error at this query.
+    pub fn blame(&self, mut error: Diagnostic) -> Diagnostic {
+        error.span.get_or_insert(self.query.span);
+        error
+    }
+
+    /// A step of the first pass.
+    pub fn search(&mut self, scene: Scene, sink: &mut dyn Sink) -> Result<u64> {
+        if self.streams() {
+            return self.stream(scene, sink);
+        }
+        let mut work = 0;
+        for (event, matches) in self.query.events.iter().zip(&mut self.matches) {
+            work += scene.find(event, &mut self.scratch, |agents, is_whole| {
+                matches.push(event, scene.index(), agents, is_whole);
+                if matches.len() > self.limit { Err(too_many(self.limit)) } else { Ok(()) }
+            })?;
+        }
+        Ok(work / 8)
+    }
+
+    fn stream(&mut self, scene: Scene, sink: &mut dyn Sink) -> Result<u64> {
+        let (time, steps, mut work) = (scene.step.time, [scene.index()], 0);
+        let tries = scene.find(&self.query.events[0], &mut self.scratch, |agents, is_whole| {
+            if !is_whole || time < self.quiet_until {
+                return Ok(());
+            }
+            if let Some(period) = self.query.every {
+                self.quiet_until = time + period;
+            }
+            let mut computation = Computation::new(scene, agents, &steps, sink);
+            computation.report(self.number, &self.query, &[])?;
+            work += computation.work;
+            Ok(())
+        })?;
+        Ok(work + tries / 8)
+    }
+
+    /// Joins some more of the root's matches.
+    pub fn join(&mut self) -> Result<u64> {
+        const BATCH: usize = 1000;
+        if self.joined == 0 {
+            self.matches
+                .iter_mut()
+                .zip(&self.query.events)
+                .skip(1)
+                .for_each(|(it, event)| it.sort(event));
+        }
+        let (events, roots) = (self.query.events.len(), self.matches[0].len());
+        let allowed =
+            ((self.limit.saturating_sub(self.steps.len() / events) + BATCH) * events) as u64;
+        let (steps, agents) = (vec![0; events], vec![AgentId(0); self.query.named_variables]);
+        let mut join = Join { query: &self.query, matches: &self.matches, steps, agents, allowed };
+        let end = roots.min(self.joined + BATCH);
+        for root in std::mem::replace(&mut self.joined, end)..end {
+            join.extend(0, root as u32, &mut |steps, agents| {
+                self.steps.extend_from_slice(steps);
+                self.agents.extend_from_slice(agents);
+            });
+        }
+        let left = join.allowed;
+        if left == 0 || self.steps.len() / events > self.limit {
+            return Err(too_many(self.limit));
+        }
+        if end == roots {
+            self.matches = Vec::new();
+            self.plan_visits();
+        }
+        Ok(allowed - left)
+    }
+
+    /// A matching is visited at each event that it measures, and reported at its last.
+    fn plan_visits(&mut self) {
+        let mut measured: Vec<usize> = self.query.stored.iter().map(|it| it.0.at()).collect();
+        measured.sort_unstable();
+        measured.dedup();
+        for (steps, matching) in self.steps.chunks(self.query.events.len()).zip(0..) {
+            let last = steps.iter().copied().max().unwrap_or(0);
+            let earlier = measured.iter().map(|&event| steps[event]).filter(|&step| step < last);
+            self.visits.extend(earlier.chain([last]).map(|step| (step, matching)));
+        }
+        self.visits.sort_unstable();
+        self.visits.dedup();
+        self.visits.reverse();
+    }
+
+    /// A step of the second pass.
+    pub fn measure(&mut self, scene: Scene, sink: &mut dyn Sink) -> Result<u64> {
+        let (query, now, mut work) = (&self.query, scene.index(), 0);
+        while let Some((_, matching)) = self.visits.pop_if(|visit| visit.0 == now) {
+            let (events, variables) = (query.events.len(), query.named_variables);
+            let steps = &self.steps[matching as usize * events..][..events];
+            let agents = &self.agents[matching as usize * variables..][..variables];
+            let mut stored = self
+                .stored
+                .remove(&matching)
+                .unwrap_or_else(|| vec![Value::Null; query.stored.len()]);
+            let mut computation = Computation::new(scene, agents, steps, sink);
+            for ((event, expr), value) in query.stored.iter().zip(&mut stored) {
+                if steps[event.at()] == now {
+                    *value = computation.value(expr, &[])?;
+                }
+            }
+            if steps.iter().all(|&step| step <= now) {
+                computation.report(self.number, query, &stored)?;
+            } else {
+                self.stored.insert(matching, stored);
+            }
+            work += computation.work;
+        }
+        Ok(work)
+    }
+}
+
+fn too_many(limit: usize) -> Diagnostic {
+    Diagnostic::error(None, format!("the query passes the limit of {limit} matches"))
+        .hint("make its patterns more specific, or use a shorter trace")
+}

@@ -1,0 +1,116 @@
+//! Puts the matches of a query's events together into matchings of the whole query.
+
+use bindery_trace::AgentId;
+
+use crate::plan::{Event, Query};
+use crate::syntax::tree::Order;
+
+/// The matches of one event of a query in the whole trace.
+#[derive(Default)]
+pub struct Matches {
+    steps: Vec<u64>,
+    /// A match of the defining clause alone gives no matching, but is still the first or the last.
+    is_whole: Vec<bool>,
+    /// For each match, the event's link agents and then its others.
+    agents: Vec<AgentId>,
+    /// The matches in order of their link agents, and then of their steps.
+    sorted: Vec<u32>,
+}
+
+impl Matches {
+    pub fn len(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn push(&mut self, event: &Event, step: u64, agents: &[AgentId], is_whole: bool) {
+        self.steps.push(step);
+        self.is_whole.push(is_whole);
+        let variables = event.links.iter().chain(event.others.iter().map(|it| &it.0));
+        self.agents.extend(variables.map(|variable| agents[variable.at()]));
+    }
+
+    /// Makes the matches ready for [`Join`].
+    pub fn sort(&mut self, event: &Event) {
+        let mut sorted: Vec<u32> = (0..self.len() as u32).collect();
+        sorted.sort_by_key(|&place| self.agents_of(event, place).0);
+        self.sorted = sorted;
+    }
+
+    /// The link agents and the others.
+    fn agents_of(&self, event: &Event, place: u32) -> (&[AgentId], &[AgentId]) {
+        let width = event.links.len() + event.others.len();
+        self.agents[place as usize * width..][..width].split_at(event.links.len())
+    }
+
+    /// The matches with these link agents in the nearest step that has any.
+    fn nearest(&self, event: &Event, agents: &[AgentId], order: Order, step: u64) -> &[u32] {
+        let compare = |place: u32, step: u64| {
+            let wanted = event.links.iter().map(|link| &agents[link.at()]);
+            (
+                self.agents_of(event, place).0.iter().cmp(wanted),
+                self.steps[place as usize].cmp(&step),
+            )
+        };
+        let count_before = |step| {
+            self.sorted.partition_point(|&place| {
+                let (by_agents, by_step) = compare(place, step);
+                by_agents.then(by_step).is_lt()
+            })
+        };
+        let is_in = |nearest: u32| {
+            let step = self.steps[nearest as usize];
+            move |place: &&u32| matches!(compare(**place, step), (a, b) if a.is_eq() && b.is_eq())
+        };
+        if order == Order::FirstAfter {
+            let later = &self.sorted[count_before(step + 1)..];
+            &later
+                [..later.first().map_or(0, |&first| later.iter().take_while(is_in(first)).count())]
+        } else {
+            let earlier = &self.sorted[..count_before(step)];
+            let count = earlier
+                .last()
+                .map_or(0, |&last| earlier.iter().rev().take_while(is_in(last)).count());
+            &earlier[earlier.len() - count..]
+        }
+    }
+}
+
+/// Extends one match of the root event in every possible way.
+pub struct Join<'a> {
+    pub query: &'a Query,
+    pub matches: &'a [Matches],
+    /// The matching that is being built.
+    pub steps: Vec<u64>,
+    pub agents: Vec<AgentId>,
+    /// Counts down the matches that may still be tried. The search ends when it reaches 0.
+    pub allowed: u64,
+}
+
+impl Join<'_> {
+    /// Takes one match for the event `depth`, and calls `found` with each whole matching.
+    pub fn extend(&mut self, depth: usize, place: u32, found: &mut impl FnMut(&[u64], &[AgentId])) {
+        let (event, matches) = (&self.query.events[depth], &self.matches[depth]);
+        self.allowed = self.allowed.saturating_sub(1);
+        if self.allowed == 0 || !matches.is_whole[place as usize] {
+            return;
+        }
+        self.steps[depth] = matches.steps[place as usize];
+        for (&(variable, is_fixed), &agent) in
+            event.others.iter().zip(matches.agents_of(event, place).1)
+        {
+            if is_fixed && self.agents[variable.at()] != agent {
+                return;
+            }
+            self.agents[variable.at()] = agent;
+        }
+        let Some(next @ &Event { order: Some((order, reference)), .. }) =
+            self.query.events.get(depth + 1)
+        else {
+            return found(&self.steps, &self.agents);
+        };
+        let matches = &self.matches[depth + 1];
+        for &place in matches.nearest(next, &self.agents, order, self.steps[reference.at()]) {
+            self.extend(depth + 1, place, found);
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Queries that answer common questions, written for the agents and sites of a model.
+
+use bindery_rules::{AgentSignature, Signatures, SiteType};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Question {
+    BondLifetime,
+    Modifier,
+    ComplexSize,
+    AgentLifetime,
+}
+
+impl Question {
+    pub const ALL: [Self; 4] =
+        [Self::BondLifetime, Self::Modifier, Self::ComplexSize, Self::AgentLifetime];
+
+    /// A word for it that can be part of a file's name.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::BondLifetime => "bond-lifetime",
+            Self::Modifier => "modifier",
+            Self::ComplexSize => "complex-size",
+            Self::AgentLifetime => "agent-lifetime",
+        }
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::BondLifetime => "How long does this bond last?",
+            Self::Modifier => "Who modified this site?",
+            Self::ComplexSize => "How large is the complex that this bond makes?",
+            Self::AgentLifetime => "How long does this agent live?",
+        }
+    }
+}
+
+/// A question about one bond, state or agent.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Template {
+    /// Such as `K.d with S.d`.
+    pub subject: String,
+    /// The name of the query, without an extension.
+    pub name: String,
+    pub text: String,
+}
+
+/// The question for each subject that the model has.
+pub fn templates(question: Question, signatures: &Signatures) -> Vec<Template> {
+    let bonds = || signatures.bonds().into_iter();
+    let drafts: Vec<(String, String)> = match question {
+        Question::BondLifetime => bonds().map(|bond| bond_lifetime(signatures, bond)).collect(),
+        Question::ComplexSize => bonds().map(|bond| complex_size(signatures, bond)).collect(),
+        Question::AgentLifetime => signatures.agents.iter().map(agent_lifetime).collect(),
+        Question::Modifier => {
+            let sites = signatures.types().flat_map(|(agent, it)| {
+                it.numbered_sites().map(move |it| SiteType { agent, site: it.0 })
+            });
+            // Leaving a default state is asked about more often than returning to it.
+            let states = |site: SiteType| {
+                signatures[site].states.iter().rev().map(move |state| (site, state))
+            };
+            let changeable = sites.filter(|&site| signatures[site].states.len() > 1);
+            changeable
+                .flat_map(states)
+                .map(|(site, state)| modifier(signatures, site, state))
+                .collect()
+        }
+    };
+    let finish = |(subject, body): (String, String)| {
+        let name = format!("{}-{}", question.key(), subject.replace(' ', "-"));
+        let text = format!("// {}\nquery '{name}.csv'\n{body}\n", question.title());
+        Template { subject, name, text }
+    };
+    drafts.into_iter().map(finish).collect()
+}
+
+/// The words for a bond, the openings of its two agents, and a condition that counts it once.
+fn bond_parts(
+    signatures: &Signatures,
+    [first, second]: [SiteType; 2],
+) -> (String, [String; 2], &str) {
+    let subject = format!("{} with {}", signatures.site_name(first), signatures.site_name(second));
+    let opening =
+        |site: SiteType| format!("{}({}", signatures[site.agent].name, signatures[site].name);
+    let once = if first == second { "when agent_id{a} < agent_id{b}\n" } else { "" };
+    (subject, [first, second].map(opening), once)
+}
+
+fn bond_lifetime(signatures: &Signatures, bond: [SiteType; 2]) -> (String, String) {
+    let (subject, [a, b], once) = bond_parts(signatures, bond);
+    let body = format!(
+        "match broken:{{ a:{a}[1/.]), b:{b}[1]) }}\nand last formed:{{ a:{a}[/_]) }} before broken\n{once}\
+         return {{\n  'lifetime': time[broken] - time[formed],\n  'formed at': time[formed],\n  \
+         'broken by': rule[broken]\n}}"
+    );
+    (subject, body)
+}
+
+fn complex_size(signatures: &Signatures, bond: [SiteType; 2]) -> (String, String) {
+    let (subject, [a, b], once) = bond_parts(signatures, bond);
+    let body = format!(
+        "match e:{{ a:{a}[/1]), b:{b}[/1]) }}\n{once}\
+         return {{\n  'agents': size{{component[e.]{{a}}}},\n  'time': time[e],\n  'rule': rule[e]\n}}"
+    );
+    (subject, body)
+}
+
+fn agent_lifetime(agent: &AgentSignature) -> (String, String) {
+    let name = &agent.name;
+    let body = format!(
+        "match made:{{ +a:{name}() }}\nand first lost:{{ -a:{name}() }} after made\n\
+         return {{\n  'lifetime': time[lost] - time[made],\n  'made at': time[made],\n  \
+         'removed by': rule[lost]\n}}"
+    );
+    (name.clone(), body)
+}
+
+fn modifier(signatures: &Signatures, site: SiteType, state: &str) -> (String, String) {
+    const MOST_PARTNERS: usize = 6;
+    let (agent, name) = (&signatures[site.agent], &signatures[site].name);
+    let mut partners =
+        Vec::from_iter(agent.sites.iter().flat_map(|it| &it.partners).map(|it| it.agent));
+    partners.sort_unstable();
+    partners.dedup();
+    let counts = partners.iter().take(MOST_PARTNERS).map(|&partner| {
+        let partner = &signatures[partner].name;
+        format!(",\n  '{partner} in complex': count{{'{partner}'}}{{component[.e]{{a}}}}")
+    });
+    let body = format!(
+        "match e:{{ a:{}({name}{{/{state}}}) }}\nwhen not (int_state[.e]{{a.{name}}} = null)\n\
+         return {{\n  'rule': rule[e],\n  'time': time[e],\n  'agent': agent_id{{a}}{}\n}}",
+        agent.name,
+        counts.collect::<Vec<_>>().concat(),
+    );
+    (format!("{} to {state}", signatures.site_name(site)), body)
+}

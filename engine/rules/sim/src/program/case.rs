@@ -1,0 +1,114 @@
+//! How the agents of a rule are found from the roots of its components.
+
+use bindery_base::index_type;
+use bindery_rules::{CounterRange, Pattern, Port, Rule, RuleId};
+
+use super::component::ComponentId;
+use super::layout::Layout;
+
+index_type! {
+    pub struct CaseId;
+    /// Two components whose matches within one complex are counted.
+    pub struct PairId;
+}
+
+/// A rule for one combination of the counter values that its formulas read. Most rules have one.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub rule: RuleId,
+    pub parts: Vec<Part>,
+    /// Leads from the roots to the other agents.
+    pub moves: Vec<Move>,
+    pub counters: Vec<i32>,
+    /// Set if the rule has a unary rate.
+    pub pair: Option<PairId>,
+}
+
+/// A component of a left side.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub component: ComponentId,
+    /// The rule's agent that is the root.
+    pub root: u32,
+    /// The word that leads from the root to another of its agents, or 0 if it is alone.
+    pub first_partner: u32,
+    pub members: Box<[u32]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Move {
+    pub from: u32,
+    /// The word that holds the partner.
+    pub partner: u32,
+    pub to: u32,
+}
+
+/// A share of the total activity: some of the embeddings of a case, at one rate.
+#[derive(Clone, Copy, Debug)]
+pub struct Channel {
+    pub case: CaseId,
+    pub scope: Scope,
+    /// Its activity follows ceilings on the counts. With many components, or a unary rate, it
+    /// follows the counts themselves.
+    pub is_thinned: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// All embeddings of a rule that has one rate.
+    Anywhere,
+    /// In two complexes, at the binary rate.
+    Between,
+    /// In one complex and within the radius, at the unary rate.
+    Near,
+    /// In one complex but beyond the radius, at the binary rate.
+    Far,
+}
+
+impl Scope {
+    pub fn of_rule(rule: &Rule) -> &'static [Self] {
+        match &rule.unary {
+            None => &[Self::Anywhere],
+            Some(unary) if unary.radius.is_none() => &[Self::Between, Self::Near],
+            Some(_) => &[Self::Between, Self::Near, Self::Far],
+        }
+    }
+}
+
+/// The left side of each case of a rule, with its counter values.
+pub fn left_sides(rule: &Rule) -> impl Iterator<Item = (Pattern, Vec<i32>)> {
+    let range_of = |&port: &Port| rule.left.site(port).counter.unwrap_or(CounterRange::exactly(0));
+    let ranges: Vec<CounterRange> = rule.counter_variables.iter().map(range_of).collect();
+    let cases = ranges.iter().fold(1, |cases: u32, range| cases.saturating_mul(range.len()));
+    (0..cases).map(move |mut digits| {
+        let mut left = rule.left.clone();
+        let mut values = Vec::with_capacity(ranges.len());
+        for (&port, range) in rule.counter_variables.iter().zip(&ranges) {
+            let value = range.min + (digits % range.len()) as i32;
+            digits /= range.len();
+            left.site_mut(port).counter = Some(CounterRange::exactly(value));
+            values.push(value);
+        }
+        (left, values)
+    })
+}
+
+/// The moves that reach every agent of a left side from the roots of its parts.
+pub fn moves(left: &Pattern, parts: &[Part], layout: &Layout) -> Vec<Move> {
+    let mut reached: Vec<u32> = parts.iter().map(|part| part.root).collect();
+    let mut moves = Vec::new();
+    let mut next = 0;
+    while let Some(&from) = reached.get(next) {
+        next += 1;
+        for (site, other) in left.agents[from as usize].bonds() {
+            let to = other.agent as u32;
+            if !reached.contains(&to) {
+                reached.push(to);
+                let partner =
+                    layout.site(left.site_type(Port { agent: from as usize, site })).partner;
+                moves.push(Move { from, partner, to });
+            }
+        }
+    }
+    moves
+}

@@ -1,0 +1,307 @@
+//! Carries out effects, in slices where they are long.
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::number::{kasim, significant};
+use bindery_base::run::{Ending, FileWrite, Output, Status, WriteMode};
+use bindery_rules::limits::MAX_AGENTS;
+use bindery_rules::{Effect, EffectKind, Formula, Model, RuleId, TextPart};
+
+use super::{Outcome, Simulation, Stage};
+use crate::observer::Request;
+use crate::program::Program;
+use crate::snapshot::{Census, Format, Snapshot, Writer};
+use crate::state::Failure;
+
+/// Snapshots that are kept for viewing. All are written to files.
+const KEPT_SNAPSHOTS: usize = 50;
+
+/// Agents in the species of the kept snapshots, beyond those of the latest.
+const KEPT_AGENTS: usize = 2_000_000;
+
+pub enum Task {
+    /// An effect of an intervention, by their indices.
+    Effect(u32, usize),
+    Typed(Box<Effect>),
+    /// An intervention's effects are done, and it either repeats or is over.
+    Conclude(u32),
+    Apply {
+        rule: RuleId,
+        times: f64,
+        done: f64,
+    },
+    /// A snapshot is first counted, and then written.
+    Census {
+        file: String,
+        format: Format,
+        census: Box<Census>,
+    },
+    Write {
+        file: String,
+        snapshot: Arc<Snapshot>,
+        writer: Box<Writer>,
+    },
+    Stop,
+}
+
+impl Simulation {
+    pub(super) fn begin_intervention(&mut self, index: u32) {
+        let effects = 0..self.state.model.interventions[index as usize].effects.len();
+        self.tasks.extend(
+            effects.map(|effect| Task::Effect(index, effect)).chain([Task::Conclude(index)]),
+        );
+    }
+
+    /// What a task leaves undone goes back to the front.
+    pub(super) fn perform(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        task: Task,
+        output: &mut Output,
+    ) -> Outcome {
+        self.work -= 1;
+        match task {
+            Task::Effect(index, effect) => {
+                self.effect(&model.interventions[index as usize].effects[effect], output)?
+            }
+            Task::Typed(effect) => self.effect(&effect, output)?,
+            Task::Conclude(index) => {
+                let repeats = self.value(&model.interventions[index as usize].repeat) != 0.0;
+                self.schedule.after_firing(&self.state, index, repeats);
+            }
+            Task::Apply { rule, times, done } => self.apply(program, rule, times, done, output)?,
+            Task::Census { file, format, mut census } => {
+                let work = self.spend_on_snapshot();
+                let is_done = census.advance(&self.state, work);
+                self.tasks.push_front(if is_done {
+                    let snapshot = Arc::new(census.finish(&self.state));
+                    Task::Write { file, writer: Box::new(Writer::new(&snapshot, format)), snapshot }
+                } else {
+                    Task::Census { file, format, census }
+                });
+            }
+            Task::Write { file, snapshot, mut writer } => {
+                if writer.advance(&snapshot, &model.signatures, self.spend_on_snapshot()) {
+                    let bytes = writer.finish(&snapshot, model).into_bytes();
+                    self.keep_snapshot(file, bytes, snapshot, output);
+                } else {
+                    self.tasks.push_front(Task::Write { file, snapshot, writer });
+                }
+            }
+            Task::Stop => return Ok(Some(Status::Finished(Ending::Stopped))),
+        }
+        Ok(None)
+    }
+
+    /// The agents that a snapshot may go through now, which are taken from the slice.
+    fn spend_on_snapshot(&mut self) -> u64 {
+        let work = self.work.max(1);
+        self.work -= work.min(self.state.agent_count() as i64);
+        work as u64
+    }
+
+    fn effect(&mut self, effect: &Effect, output: &mut Output) -> Result<(), Failure> {
+        match &effect.kind {
+            EffectKind::Apply { times, rule } => {
+                let times = self.value(times).max(0.0).ceil();
+                let action = &self.state.program.actions[rule.at()];
+                let only_adds = self.state.model.rules[rule.at()].left.agents.is_empty();
+                if only_adds && times * action.created.len() as f64 > MAX_AGENTS as f64 {
+                    return Err(self.state.too_many_agents(*rule));
+                }
+                self.tasks.push_front(Task::Apply { rule: *rule, times, done: 0.0 });
+            }
+            EffectKind::Update(variable, value) => {
+                let value = self.value(value);
+                self.state.set_variable(*variable, value);
+            }
+            EffectKind::SetToken(token, value) => {
+                let value = self.value(value);
+                self.state.set_token(*token, value);
+            }
+            EffectKind::SetRate(rule, value) => {
+                let value = self.value(value);
+                self.state.set_rate(*rule, value);
+                self.connect();
+            }
+            _ => self.report(&effect.kind, output),
+        }
+        if effect.kind.changes_model() {
+            (self.pending, self.is_deadlocked) = (None, false);
+            self.state.cancel_proposal();
+            self.state.set_time(self.state.time());
+            self.schedule.test_time(&mut self.state);
+            self.state.refresh()?;
+            self.report_values(output);
+        }
+        Ok(())
+    }
+
+    /// The effects that leave the course of the run alone.
+    fn report(&mut self, effect: &EffectKind, output: &mut Output) {
+        match effect {
+            EffectKind::Stop(file) => {
+                self.tasks.push_front(Task::Stop);
+                if !file.is_empty() {
+                    let file = self.text(file);
+                    self.begin_snapshot(file, false);
+                }
+            }
+            EffectKind::Snapshot { file, keeps_numbers } => {
+                let file = self.text(file);
+                self.begin_snapshot(file, *keeps_numbers);
+            }
+            EffectKind::PlotEntry => self.write_row(self.state.time(), output),
+            EffectKind::Print { text, file } => {
+                let line = self.text(text) + "\n";
+                append(output, &self.text(file), &line);
+            }
+            EffectKind::SpeciesOf { pattern, on, file } => {
+                let file = self.text(file);
+                self.switch_species_report(*pattern, file, *on);
+            }
+            EffectKind::Influence { file, mode, on } => {
+                let file = self.text(file);
+                self.request(Request::Influence { file, mode: *mode, on: *on }, output);
+            }
+            EffectKind::Track { what, on } => {
+                self.request(Request::Track { what, on: *on }, output)
+            }
+            EffectKind::Run(condition) => self.set_pause(condition.clone()),
+            EffectKind::Apply { .. }
+            | EffectKind::Update(..)
+            | EffectKind::SetRate(..)
+            | EffectKind::SetToken(..) => {}
+        }
+    }
+
+    fn request(&mut self, request: Request, output: &mut Output) {
+        if let Some(observer) = &mut self.observer {
+            observer.request(request, &self.state, output);
+        }
+        self.ask_observer();
+    }
+
+    pub(super) fn report_values(&mut self, output: &mut Output) {
+        if let Some(observer) = &mut self.observer {
+            observer.values_set(&self.state, output);
+        }
+    }
+
+    fn value(&mut self, formula: &Formula) -> f64 {
+        formula.value.as_constant().or_else(|| self.state.evaluate(formula)).unwrap_or(f64::NAN)
+    }
+
+    fn text(&mut self, parts: &[TextPart]) -> String {
+        let part = |part: &TextPart| match part {
+            TextPart::Text(text) => text.clone(),
+            TextPart::Value(formula) => kasim(self.value(formula), formula.is_integer),
+        };
+        parts.iter().map(part).collect()
+    }
+
+    fn apply(
+        &mut self,
+        program: &Program,
+        rule: RuleId,
+        times: f64,
+        mut done: f64,
+        output: &mut Output,
+    ) -> Result<(), Failure> {
+        let is_loading = matches!(self.stage, Stage::Loading(_));
+        let cost = 1 + program.actions[rule.at()].updates.len() as i64 / 2;
+        while done < times {
+            if times > MAX_AGENTS as f64 {
+                self.count_burst(
+                    rule,
+                    "give it a number of times, or a rule that uses up its matches",
+                )?;
+            }
+            if !self.state.impose(program, rule)? {
+                if times.is_finite() && !self.exhausted.contains(&rule) {
+                    self.exhausted.push(rule);
+                    output.warnings.push(self.ran_out(rule, times, done));
+                }
+                break;
+            }
+            if is_loading {
+                self.state.forget_changes();
+            } else {
+                self.state.refresh()?;
+            }
+            if self.is_observed {
+                self.report_application(rule, output);
+            }
+            done += 1.0;
+            self.work -= cost;
+            if self.work <= 0 {
+                self.tasks.push_front(Task::Apply { rule, times, done });
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn ran_out(&self, rule: RuleId, times: f64, done: f64) -> Diagnostic {
+        let time = significant(self.state.time(), 6);
+        let message =
+            format!("at time {time}, this ran out of matches after {done} of {times} applications");
+        Diagnostic::warning(self.state.model.rules[rule.at()].span, message)
+    }
+
+    pub(super) fn begin_snapshot(&mut self, mut file: String, keeps_numbers: bool) {
+        let kappa = if keeps_numbers { Format::NumberedKappa } else { Format::Kappa };
+        let format = match file.rsplit_once('.').map(|(_, extension)| extension) {
+            Some("json") => Format::Json,
+            Some("dot") => Format::Dot,
+            Some("html") => Format::Html,
+            Some("ka") => kappa,
+            _ => {
+                file += if file.is_empty() { "snap.ka" } else { ".ka" };
+                kappa
+            }
+        };
+        let census = Box::new(Census::new(&self.state, !keeps_numbers));
+        self.tasks.push_front(Task::Census { file, format, census });
+    }
+
+    fn keep_snapshot(
+        &mut self,
+        name: String,
+        bytes: Vec<u8>,
+        snapshot: Arc<Snapshot>,
+        output: &mut Output,
+    ) {
+        output.files.push(FileWrite {
+            name: name.clone(),
+            bytes,
+            mode: WriteMode::Whole { event: snapshot.events },
+        });
+        let size = |(_, kept): &(String, Arc<Snapshot>)| {
+            kept.species.iter().map(|species| species.agents.len()).sum::<usize>()
+        };
+        while self.snapshots.len() >= KEPT_SNAPSHOTS
+            || self.snapshots.iter().map(size).sum::<usize>() > KEPT_AGENTS
+        {
+            self.snapshots.pop_front();
+        }
+        self.snapshots.push_back((name, snapshot));
+    }
+}
+
+/// Adds text to a file, or to the terminal if the name is empty.
+pub(super) fn append(output: &mut Output, name: &str, text: &str) {
+    match output.files.last_mut() {
+        _ if name.is_empty() => output.printed += text,
+        Some(last) if last.name == name && last.mode == WriteMode::Append => {
+            last.bytes.extend(text.bytes())
+        }
+        _ => output.files.push(FileWrite {
+            name: name.into(),
+            bytes: text.into(),
+            mode: WriteMode::Append,
+        }),
+    }
+}

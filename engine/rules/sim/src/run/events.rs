@@ -1,0 +1,216 @@
+//! The passing of time: waits, alarms, limits and events.
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::number::significant;
+use bindery_base::run::{Ending, Limit, Output, Status};
+use bindery_base::sampler::rounding;
+use bindery_rules::RuleId;
+use bindery_rules::limits::max_events_at_one_instant;
+
+use super::{Outcome, Pending, Simulation, Stage};
+use crate::observer::Application;
+use crate::program::Program;
+use crate::state::Failure;
+
+impl Simulation {
+    pub(super) fn settle(&mut self, output: &mut Output) -> Option<Status> {
+        self.stage = Stage::Waiting;
+        if self.sampler.take_event(self.state.events()) {
+            self.write_row(self.state.time(), output);
+        }
+        let (_, condition) = self.pause.as_ref()?;
+        if self.state.evaluate_folded(condition) == 0.0 {
+            return None;
+        }
+        self.pause = None;
+        Some(Status::Paused)
+    }
+
+    fn limits(&self) -> (f64, u64) {
+        match self.limit {
+            Some(Limit::Time(time)) => (time, u64::MAX),
+            Some(Limit::Events(events)) => (f64::INFINITY, events),
+            None => (f64::INFINITY, u64::MAX),
+        }
+    }
+
+    /// Moves on to whichever comes first: a row, an alarm, the limit or an event.
+    pub(super) fn wait(&mut self, program: &Program, output: &mut Output) -> Outcome {
+        let (time_limit, event_limit) = self.limits();
+        let now = self.state.time();
+        let has_ended = self.state.events() >= event_limit;
+        let next = match self.pending {
+            _ if has_ended => Pending { time: now, is_event: false },
+            Some(pending) => pending,
+            None => return self.draw(program, output),
+        };
+        let alarm = if self.is_deadlocked { f64::INFINITY } else { self.schedule.next_alarm };
+        let until = next.time.min(alarm).min(time_limit).max(now);
+        if let Some(time) = self.sampler.take_time(if until.is_finite() { until } else { now }) {
+            self.write_row(time, output);
+        } else if has_ended {
+            return Ok(Some(Status::Finished(Ending::Limit)));
+        } else if alarm.is_finite()
+            && alarm <= next.time
+            && alarm <= time_limit + rounding(time_limit)
+        {
+            self.move_clock(alarm.max(now));
+            self.schedule.at_alarm(&mut self.state);
+            self.stage = Stage::Settling;
+        } else if next.time > time_limit || next.time.is_infinite() || now >= time_limit {
+            self.state.values.clock.time = if until.is_finite() { until } else { now };
+            let ending = if self.is_deadlocked { Ending::Deadlock } else { Ending::Limit };
+            return Ok(Some(Status::Finished(ending)));
+        } else {
+            self.pending = None;
+            self.begin_instant(next.time);
+            if next.is_event {
+                self.stage = Stage::Firing;
+            } else {
+                self.state.refresh()?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// What reads the time is not told.
+    #[inline(always)]
+    fn move_clock(&mut self, time: f64) {
+        if time > self.state.time() {
+            self.burst = (0, self.state.agent_count());
+        }
+        self.state.values.clock.time = time;
+        self.schedule.instant += 1;
+        self.work -= 1;
+    }
+
+    #[inline(always)]
+    fn begin_instant(&mut self, time: f64) {
+        self.move_clock(time);
+        self.state.set_time(time);
+        self.schedule.test_time(&mut self.state);
+    }
+
+    /// Draws the time of the next event, and goes straight on while nothing else is due.
+    fn draw(&mut self, program: &Program, output: &mut Output) -> Outcome {
+        self.state.refresh()?;
+        let window_end = self.state.open_window()?;
+
+        let mut time = self.state.time() + self.state.draw_wait(program);
+        if self.pause.is_none() && self.state.is_ordinary() {
+            match self.run_events(program, time, output)? {
+                Some(later) => time = later,
+                None => return Ok(None),
+            }
+        }
+        self.pending = Some(Pending { time: time.min(window_end), is_event: time <= window_end });
+        self.is_deadlocked = time.min(window_end).is_infinite() && !self.schedule.may_revive;
+        if self.is_deadlocked {
+            self.report_deadlock(output);
+        }
+        Ok(None)
+    }
+
+    /// The inner loop. It does what the steps would do, for as long as they would only fire rules.
+    /// If it ends with an event drawn but not fired, it gives that event's time.
+    #[inline(never)]
+    fn run_events(
+        &mut self,
+        program: &Program,
+        mut time: f64,
+        output: &mut Output,
+    ) -> Result<Option<f64>, Failure> {
+        let (time_limit, event_limit) = self.limits();
+        let horizon = time_limit
+            .min(self.sampler.next_time())
+            .min(self.schedule.next_alarm)
+            .min(self.schedule.time_gate);
+        let horizon = if horizon.is_finite() { horizon - 2.0 * rounding(horizon) } else { horizon };
+        let last_event = event_limit.min(self.sampler.next_event()).min(self.schedule.event_gate);
+        while time < horizon {
+            self.begin_instant(time);
+            if !self.state.stale.conditions.is_empty() || !self.state.stale.variables.is_empty() {
+                self.stage = Stage::Firing;
+                return Ok(None);
+            }
+            let has_fired = self.event(program, output)?;
+            if self.work <= 0 || self.state.events() >= last_event || !self.state.is_ordinary() {
+                self.after_event(has_fired);
+                return Ok(None);
+            }
+            time += self.state.draw_wait(program);
+        }
+        Ok(Some(time))
+    }
+
+    pub(super) fn fire(&mut self, program: &Program, output: &mut Output) -> Outcome {
+        self.work -= 1;
+        if let Some(rule) = self.state.instant_rule()
+            && !matches!(self.limit, Some(Limit::Events(_)))
+        {
+            self.count_burst(
+                rule,
+                "look for rules of infinite rate that undo each other, or that change nothing",
+            )?;
+        }
+        // An intervention just before the event may have left nothing to happen.
+        let has_fired = self.state.has_activity() && self.event(program, output)?;
+        self.after_event(has_fired);
+        Ok(None)
+    }
+
+    fn after_event(&mut self, has_fired: bool) {
+        if has_fired {
+            self.schedule.after_event(&mut self.state);
+        }
+        self.stage = Stage::Settling;
+    }
+
+    /// Tries one event, and tells whether a rule fired.
+    #[inline(always)]
+    fn event(&mut self, program: &Program, output: &mut Output) -> Result<bool, Failure> {
+        self.last_event_time = self.state.time();
+        let fired = self.state.fire(program)?;
+        self.state.refresh()?;
+        if let Some(complexes) = &mut self.state.graph.complexes {
+            self.work -= std::mem::take(&mut complexes.effort) as i64 / 16;
+        }
+        let Some(rule) = fired else { return Ok(false) };
+        self.state.firings[rule.at()] += 1;
+        if self.is_observed {
+            self.report_application(rule, output);
+        }
+        Ok(true)
+    }
+
+    #[inline(never)]
+    pub(super) fn report_application(&mut self, rule: RuleId, output: &mut Output) {
+        self.report_species(output);
+        if let Some(observer) = self.observer.as_mut().filter(|observer| observer.is_listening()) {
+            let agents = &self.state.agents[..self.state.model.rules[rule.at()].agent_count()];
+            observer.applied(Application { rule, agents }, &self.state, output);
+        }
+    }
+
+    /// Counts one more application that takes no time, and refuses an endless series.
+    pub(super) fn count_burst(&mut self, rule: RuleId, hint: &str) -> Result<(), Failure> {
+        let limit = max_events_at_one_instant(self.burst.1);
+        self.burst.0 += 1;
+        if self.burst.0 <= limit {
+            return Ok(());
+        }
+        let what = format!(
+            "still applies after the limit of {limit} events at one instant, so time cannot move on"
+        );
+        Err(self.state.failure(rule, &what).hint(hint))
+    }
+
+    fn report_deadlock(&mut self, output: &mut Output) {
+        let (time, events) = (significant(self.state.time(), 6), self.state.events());
+        let message = format!("deadlock: no rule can fire after time {time} and {events} events");
+        output.warnings.push(Diagnostic::warning(None, message));
+        if self.state.model.settings.dump_if_deadlocked {
+            self.begin_snapshot("deadlock.ka".into(), false);
+        }
+    }
+}

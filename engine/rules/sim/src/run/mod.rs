@@ -1,0 +1,248 @@
+//! A run: the order of rows, interventions and events.
+//!
+//! All of it is a machine of small steps, so a slice can end anywhere, even inside an effect.
+
+mod effects;
+mod events;
+mod loading;
+mod schedule;
+mod species;
+mod typed;
+
+use std::any::Any;
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::run::{Column, ColumnKind, Limit, Output, Progress, RunSettings, Slice, Status};
+use bindery_base::sampler::Sampler;
+use bindery_rules::{Formula, Model, Plot, RuleId};
+
+use crate::observer::Observer;
+use crate::program::Program;
+use crate::snapshot::Snapshot;
+use crate::state::{Failure, Folded, State};
+use effects::Task;
+use schedule::Schedule;
+use species::SpeciesReport;
+pub use typed::TypedIntervention;
+
+/// What a step leads to: nothing special, or the end of the slice with a status.
+type Outcome = Result<Option<Status>, Failure>;
+
+/// What comes next once no task is left and no intervention is to be tried.
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    /// The initial mixture is to be built. With the number of agents that it will have.
+    Loading(f64),
+    /// Something has just happened.
+    Settling,
+    /// The time is to move on.
+    Waiting,
+    /// The time is that of an event that is yet to happen.
+    Firing,
+}
+
+/// The next thing that chance has in store.
+#[derive(Clone, Copy)]
+struct Pending {
+    time: f64,
+    /// If not, it is the end of a window of exact time.
+    is_event: bool,
+}
+
+/// One run of a Kappa model. It reads the options `symmetry`, `exact-time` and `rescale`.
+pub struct Simulation {
+    state: State,
+    stage: Stage,
+    tasks: VecDeque<Task>,
+    schedule: Schedule,
+    sampler: Sampler,
+    plots: Vec<Folded>,
+    limit: Option<Limit>,
+    /// Kept across rows, pauses and alarms that only report, so that these change nothing.
+    pending: Option<Pending>,
+    is_deadlocked: bool,
+    /// Of the last event, null or not, or else of the start.
+    last_event_time: f64,
+    failure: Option<Failure>,
+    /// Events and applications since the time last moved, and the agents that there were then.
+    burst: (u64, u64),
+    /// What is left of the slice.
+    work: i64,
+    pause: Option<(Formula, Folded)>,
+    /// The effects that have run out of matches, which is only reported once for each.
+    exhausted: Vec<RuleId>,
+    typed: Vec<TypedIntervention>,
+    species_reports: Vec<SpeciesReport>,
+    snapshots: VecDeque<(String, Arc<Snapshot>)>,
+    observer: Option<Box<dyn Observer>>,
+    is_observed: bool,
+}
+
+impl Simulation {
+    pub fn new(
+        model: Arc<Model>,
+        program: Arc<Program>,
+        settings: &RunSettings,
+    ) -> Result<Self, Diagnostic> {
+        let state = State::new(model, program, settings)?;
+        let mut simulation = Self {
+            sampler: Sampler::new(state.time(), settings.sampling, settings.limit),
+            last_event_time: state.time(),
+            state,
+            stage: Stage::Loading(0.0),
+            tasks: VecDeque::new(),
+            schedule: Schedule::default(),
+            plots: Vec::new(),
+            limit: settings.limit,
+            pending: None,
+            is_deadlocked: false,
+            failure: None,
+            burst: (0, 0),
+            work: 0,
+            pause: None,
+            exhausted: Vec::new(),
+            typed: Vec::new(),
+            species_reports: Vec::new(),
+            snapshots: VecDeque::new(),
+            observer: None,
+            is_observed: false,
+        };
+        simulation.connect();
+        simulation.plan_loading(settings)?;
+        Ok(simulation)
+    }
+
+    /// Folds every formula of the run and connects it to its inputs.
+    fn connect(&mut self) {
+        let state = &mut self.state;
+        state.connect();
+        self.schedule.connect(state);
+        self.plots = state.model.plots.iter().map(|plot| state.fold(&plot.formula)).collect();
+        if let Some((formula, folded)) = &mut self.pause {
+            *folded = state.fold(formula);
+            state.readers.follow(&state.values, folded, None);
+        }
+        state.note_readers();
+    }
+
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    /// For [`State::evaluate`]. Nothing public changes the course of the run.
+    pub fn state_mut(&mut self) -> &mut State {
+        &mut self.state
+    }
+
+    pub fn columns(&self) -> Vec<Column> {
+        let plots = &self.state.model.plots;
+        let time = plots.iter().position(Plot::is_time);
+        let column = |(index, plot): (usize, &Plot)| {
+            let kind = match plot.formula.is_integer {
+                _ if Some(index) == time => ColumnKind::Time,
+                true => ColumnKind::Count,
+                false => ColumnKind::Real,
+            };
+            Column { name: plot.name.clone(), kind }
+        };
+        plots.iter().enumerate().map(column).collect()
+    }
+
+    pub fn progress(&self) -> Progress {
+        Progress {
+            time: self.state.time(),
+            events: self.state.events(),
+            null_events: self.state.null_events(),
+        }
+    }
+
+    pub fn set_limit(&mut self, limit: Option<Limit>) {
+        self.limit = limit;
+    }
+
+    /// The latest snapshots that effects have taken, oldest first, each with its file's name.
+    pub fn snapshots(&self) -> impl Iterator<Item = &(String, Arc<Snapshot>)> {
+        self.snapshots.iter()
+    }
+
+    /// To see the initial mixture being built, the observer must be set before the first slice.
+    pub fn set_observer(&mut self, observer: Box<dyn Observer>) {
+        self.observer = Some(observer);
+    }
+
+    /// The observer, if it is of this type, and the state that it has followed.
+    pub fn observer<T: Observer>(&mut self) -> Option<(&mut T, &State)> {
+        let observer: &mut dyn Any = self.observer.as_deref_mut()?;
+        Some((observer.downcast_mut()?, &self.state))
+    }
+
+    /// Tells the observer that the run will go no further.
+    pub fn close(&mut self, output: &mut Output) {
+        if let Some(observer) = &mut self.observer {
+            observer.close(&self.state, output);
+        }
+    }
+
+    pub fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
+        self.state.values.clock.seconds = slice.clock_seconds;
+        self.work = slice.work.clamp(1, i64::MAX as u64) as i64;
+        self.ask_observer();
+        // Counting references is slow while other threads run the same model, so it is done once.
+        let (model, program) = (self.state.model.clone(), self.state.program.clone());
+        while self.failure.is_none() {
+            match self.step(&model, &program, output) {
+                Ok(Some(status)) => return status,
+                Ok(None) if self.work > 0 => {}
+                Ok(None) => return self.unfinished(),
+                Err(failure) => self.failure = Some(failure),
+            }
+        }
+        self.failure.clone().map_or(Status::Running, Status::Failed)
+    }
+
+    fn unfinished(&self) -> Status {
+        match self.stage {
+            Stage::Loading(agents) => {
+                Status::Loading(self.state.agent_count() as f64 / agents.max(1.0))
+            }
+            _ => Status::Running,
+        }
+    }
+
+    fn ask_observer(&mut self) {
+        let is_listening = self.observer.as_ref().is_some_and(|observer| observer.is_listening());
+        self.is_observed = is_listening || !self.species_reports.is_empty();
+    }
+
+    fn step(&mut self, model: &Model, program: &Program, output: &mut Output) -> Outcome {
+        if let Some(task) = self.tasks.pop_front() {
+            return self.perform(model, program, task, output);
+        }
+        if let Stage::Loading(_) = self.stage {
+            return self.finish_loading(output);
+        }
+        if !self.state.stale.conditions.is_empty() || !self.state.stale.variables.is_empty() {
+            if let Some(intervention) = self.schedule.next_to_fire(&mut self.state) {
+                self.begin_intervention(intervention);
+            }
+            return Ok(None);
+        }
+        match self.stage {
+            Stage::Loading(_) | Stage::Settling => Ok(self.settle(output)),
+            Stage::Waiting => self.wait(program, output),
+            Stage::Firing => self.fire(program, output),
+        }
+    }
+
+    /// Writes a row as of `time`, which lies between the last event and the next.
+    fn write_row(&mut self, time: f64, output: &mut Output) {
+        let state = &mut self.state;
+        let now = std::mem::replace(&mut state.values.clock.time, time);
+        state.values.refresh_all(&state.graph.matches);
+        output.rows.extend(self.plots.iter().map(|plot| state.evaluate_folded(plot)));
+        state.values.clock.time = now;
+        self.work -= 1 + (self.plots.len() + state.values.moving.len()) as i64 / 16;
+    }
+}

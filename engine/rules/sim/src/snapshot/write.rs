@@ -1,0 +1,278 @@
+//! Writes snapshots in KaSim's formats, a few species at a time.
+//!
+//! Names of agents, sites, states and tokens hold only letters, digits and `_-+~`, so they need no
+//! escaping in any of these formats.
+
+use std::fmt::Write;
+
+use bindery_base::number::{exact, significant};
+use bindery_rules::{Model, Signatures, SiteId};
+
+use super::{Agent, Site, Snapshot, Species};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Loads again as the initial state of the model.
+    Kappa,
+    /// The same, with a number before each agent.
+    NumberedKappa,
+    Json,
+    Dot,
+    /// A page that needs no script and no network.
+    Html,
+}
+
+/// A snapshot's file in the making.
+pub(crate) struct Writer {
+    format: Format,
+    text: String,
+    /// The species that are written, and the agents in all of them.
+    written: usize,
+    agents: u64,
+}
+
+impl Writer {
+    pub fn new(snapshot: &Snapshot, format: Format) -> Self {
+        let Snapshot { time, events, .. } = *snapshot;
+        let text = match format {
+            Format::Kappa | Format::NumberedKappa => {
+                format!("// Snapshot [Event: {events}]\n%def: \"T0\" \"{}\"\n\n", exact(time))
+            }
+            Format::Json => format!(
+                r#"{{"snapshot_event":{events},"snapshot_time":{},"snapshot_agents":["#,
+                json_number(time)
+            ),
+            Format::Dot => format!("// Snapshot [Event: {events}]\ndigraph G{{\n"),
+            Format::Html => {
+                let title = format!("Snapshot at time {}, event {events}", significant(time, 12));
+                format!(
+                    "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>{title}</title>\n\
+                     <style>:root{{color-scheme:light dark;font:15px system-ui}}\
+                     td,th{{padding:.2em .8em;text-align:left;vertical-align:top}}</style>\n\
+                     <h1>{title}</h1>\n<table>\n<tr><th>Copies<th>Size<th>Share of agents<th>Complex\n"
+                )
+            }
+        };
+        Self { format, text, written: 0, agents: snapshot.species.iter().map(Species::mass).sum() }
+    }
+
+    /// Writes species with about `work` agents in all, and tells whether none is left.
+    pub fn advance(&mut self, snapshot: &Snapshot, signatures: &Signatures, mut work: u64) -> bool {
+        while let (Some(species), 1..) = (snapshot.species.get(self.written), work) {
+            let (count, size) = (species.count, species.agents.len());
+            let complex = || species.to_kappa(signatures, self.format == Format::NumberedKappa);
+            match self.format {
+                Format::Kappa | Format::NumberedKappa => {
+                    _ = writeln!(self.text, "%init: {count} /*{size} agents*/ {}", complex());
+                }
+                Format::Json => self.json_species(species, signatures),
+                Format::Dot => self.dot_species(species, signatures),
+                Format::Html => {
+                    let share = format!(
+                        "<meter max=\"{}\" value=\"{}\"></meter>",
+                        self.agents,
+                        species.mass()
+                    );
+                    _ = writeln!(
+                        self.text,
+                        "<tr><td>{count}<td>{size}<td>{share}<td><code>{}</code>",
+                        complex()
+                    );
+                }
+            }
+            self.written += 1;
+            work = work.saturating_sub(size as u64);
+        }
+        self.written == snapshot.species.len()
+    }
+
+    pub fn finish(mut self, snapshot: &Snapshot, model: &Model) -> String {
+        if self.format == Format::Json {
+            self.text += r#"],"snapshot_tokens":["#;
+        }
+        for (number, (token, &amount)) in model.tokens.iter().zip(&snapshot.tokens).enumerate() {
+            let (name, rounded) = (&token.name, significant(amount, 12));
+            _ = match self.format {
+                Format::Kappa | Format::NumberedKappa => {
+                    writeln!(self.text, "%init: {} {name}", exact(amount).replace("NaN", "(0 / 0)"))
+                }
+                Format::Json => {
+                    write!(self.text, r#"{}["{name}",{}]"#, comma(number), json_number(amount))
+                }
+                Format::Dot => writeln!(
+                    self.text,
+                    "token_{number} [label = \"{name} ({rounded})\" , shape=none]"
+                ),
+                Format::Html => {
+                    writeln!(self.text, "<tr><td>{rounded}<td><td><td>token <code>{name}</code>")
+                }
+            };
+        }
+        self.text
+            + match self.format {
+                Format::Kappa | Format::NumberedKappa => "",
+                Format::Json => "]}",
+                Format::Dot => "}\n",
+                Format::Html => "</table>\n</html>\n",
+            }
+    }
+
+    fn write_all(mut self, snapshot: &Snapshot, model: &Model) -> String {
+        self.advance(snapshot, &model.signatures, u64::MAX);
+        self.finish(snapshot, model)
+    }
+
+    fn json_species(&mut self, species: &Species, signatures: &Signatures) {
+        let text = &mut self.text;
+        _ = write!(text, "{}[{},[[", comma(self.written), species.count);
+        for (index, agent) in species.agents.iter().enumerate() {
+            let signature = &signatures[agent.kind];
+            _ = write!(
+                text,
+                r#"{}{{"node_type":"{}","node_sites":["#,
+                comma(index),
+                signature.name
+            );
+            for (index, (declared, site)) in signature.sites.iter().zip(&agent.sites).enumerate() {
+                _ = write!(
+                    text,
+                    r#"{}{{"site_name":"{}","site_type":"#,
+                    comma(index),
+                    declared.name
+                );
+                let link = site
+                    .link
+                    .map_or(String::new(), |(agent, site)| format!("[[0,{agent}],{}]", site.0));
+                let state = site
+                    .state
+                    .map_or(String::new(), |state| format!("\"{}\"", declared.states[state.at()]));
+                _ = match site.counter {
+                    Some(value) => write!(text, r#"["counter",{value}]}}"#),
+                    None => write!(
+                        text,
+                        r#"["port",{{"port_links":[{link}],"port_states":[{state}]}}]}}"#
+                    ),
+                };
+            }
+            *text += "]}";
+        }
+        *text += "]]]";
+    }
+
+    fn dot_species(&mut self, species: &Species, signatures: &Signatures) {
+        const COLOURS: [&str; 7] =
+            ["#56b4e9", "#e69f00", "#009e73", "#f0e442", "#cc79a7", "#d55e00", "#bbbbbb"];
+        let (text, number) = (&mut self.text, self.written);
+        _ = writeln!(text, "subgraph cluster{number}{{");
+        _ = writeln!(
+            text,
+            "  counter{number} [label = \"{} instance(s)\", shape=none];",
+            species.count
+        );
+        for (index, agent) in species.agents.iter().enumerate() {
+            _ = write!(text, "  node{number}_0_{index} [label = \"");
+            agent.write(text, signatures, |_, _, _| {});
+            _ = writeln!(
+                text,
+                "\", color = \"{}\", style=filled];",
+                COLOURS[agent.kind.at() % COLOURS.len()]
+            );
+            _ = writeln!(text, "  node{number}_0_{index} -> counter{number} [style=invis];");
+        }
+        let name = |agent: u32, site: SiteId| {
+            &signatures[species.agents[agent as usize].kind].sites[site.at()].name
+        };
+        for [(from, tail), (to, head)] in species.bonds() {
+            let labels =
+                format!("taillabel=\"{}\", headlabel=\"{}\"", name(from, tail), name(to, head));
+            _ = writeln!(
+                text,
+                "  node{number}_0_{from} -> node{number}_0_{to} [{labels}, dir=none];"
+            );
+        }
+        *text += "  }\n";
+    }
+}
+
+impl Snapshot {
+    pub fn write(&self, model: &Model, format: Format) -> String {
+        Writer::new(self, format).write_all(self, model)
+    }
+
+    /// The `%init` lines that give this mixture and these tokens.
+    pub fn inits(&self, model: &Model, numbered: bool) -> String {
+        let format = if numbered { Format::NumberedKappa } else { Format::Kappa };
+        Writer { text: String::new(), ..Writer::new(self, format) }.write_all(self, model)
+    }
+}
+
+impl Species {
+    /// The agents in all its instances.
+    pub fn mass(&self) -> u64 {
+        self.count * self.agents.len() as u64
+    }
+
+    /// Each bond once and in order: at both ends, the index of an agent and its site.
+    pub fn bonds(&self) -> impl Iterator<Item = [(u32, SiteId); 2]> {
+        let ends = (0..).zip(&self.agents).flat_map(|(index, agent)| {
+            (0..)
+                .zip(&agent.sites)
+                .filter_map(move |(site, details)| Some([(index, SiteId(site)), details.link?]))
+        });
+        ends.filter(|[here, there]| here < there)
+    }
+
+    pub fn to_kappa(&self, signatures: &Signatures, numbered: bool) -> String {
+        let first_ends: Vec<(u32, SiteId)> = self.bonds().map(|[first, _]| first).collect();
+        let mut text = String::new();
+        for (index, agent) in (0..).zip(&self.agents) {
+            text += if index == 0 { "" } else { ", " };
+            if numbered {
+                _ = write!(text, "x{}:", agent.id.0);
+            }
+            agent.write(&mut text, signatures, |text, id, site| match site.link {
+                Some(there) => {
+                    _ = write!(
+                        text,
+                        "[{}]",
+                        first_ends.partition_point(|&end| end <= there.min((index, id)))
+                    )
+                }
+                None => *text += "[.]",
+            });
+        }
+        text
+    }
+}
+
+impl Agent {
+    fn write(
+        &self,
+        text: &mut String,
+        signatures: &Signatures,
+        write_link: impl Fn(&mut String, SiteId, &Site),
+    ) {
+        let signature = &signatures[self.kind];
+        text.extend([&signature.name, "("]);
+        for ((id, declared), site) in signature.numbered_sites().zip(&self.sites) {
+            text.extend([if id.0 == 0 { "" } else { " " }, &declared.name]);
+            if let Some(state) = site.state {
+                text.extend(["{", &declared.states[state.at()], "}"]);
+            }
+            match site.counter {
+                Some(value) => _ = write!(text, "{{={value}}}"),
+                None => write_link(text, id, site),
+            }
+        }
+        text.push(')');
+    }
+}
+
+/// What comes before the item of a list with this index.
+fn comma(index: usize) -> &'static str {
+    if index == 0 { "" } else { "," }
+}
+
+fn json_number(value: f64) -> String {
+    if value.is_finite() { format!("{value:?}") } else { "null".into() }
+}

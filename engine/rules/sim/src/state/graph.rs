@@ -1,0 +1,204 @@
+//! The mixture together with all that follows from it: matches and complexes.
+//!
+//! An event first removes the matches that it breaks, while the old bonds can still be followed.
+//! Then it rewrites the agents, and then it looks for new matches.
+
+use bindery_rules::{Signatures, SiteId, SiteType};
+
+use super::complexes::Complexes;
+use super::matches::{Matches, Notice};
+use super::memo::{Entry, Memo};
+use super::mixture::{AgentId, Mixture};
+use crate::program::Program;
+use crate::program::action::{Action, Bond, UpdateId};
+
+pub struct Graph {
+    pub mixture: Mixture,
+    pub matches: Matches,
+    /// Only in models with unary rates.
+    pub complexes: Option<Box<Complexes>>,
+    /// While `$SPECIES_OF` is on, the notices since this was last emptied.
+    pub reported: Option<Vec<Notice>>,
+    memo: Memo,
+    /// The updates of the event at hand: the agent, its word, the new bits and what they set off.
+    pending: Vec<(AgentId, u32, u32, Entry)>,
+}
+
+impl Graph {
+    pub fn new(program: &Program) -> Self {
+        let mut graph = Self {
+            mixture: Mixture::new(&program.layout),
+            matches: Matches::new(),
+            complexes: program.layout.has_complexes.then(|| Box::new(Complexes::new(program))),
+            reported: None,
+            memo: Memo::new(),
+            pending: Vec::new(),
+        };
+        graph.catch_up(program);
+        graph
+    }
+
+    /// Follows a program that has gained components.
+    pub fn catch_up(&mut self, program: &Program) {
+        self.memo = Memo::new();
+        self.matches.catch_up(program, &mut self.mixture);
+    }
+
+    /// Creates and deletes agents and carries out side effects: all that comes before
+    /// [`Self::rewrite`]. New agents are added to `agents`. Fails if memory has run out.
+    pub fn prepare(
+        &mut self,
+        program: &Program,
+        signatures: &Signatures,
+        action: &Action,
+        agents: &mut Vec<AgentId>,
+    ) -> Option<()> {
+        for &kind in &action.created {
+            let agent = self.mixture.allocate(kind, &program.layout)?;
+            if let Some(complexes) = &mut self.complexes {
+                complexes.add_monomer(&mut self.mixture, agent);
+            }
+            agents.push(agent);
+        }
+        for &agent in &action.deleted {
+            self.delete(program, signatures, agents[agent as usize]);
+        }
+        for &(agent, site) in &action.side_effects {
+            self.free(program, signatures, agents[agent as usize], site);
+        }
+        Some(())
+    }
+
+    /// Changes the states, counters and bonds that the rule names.
+    #[inline(never)]
+    pub fn rewrite(&mut self, program: &Program, action: &Action, agents: &[AgentId]) {
+        self.memo.trim();
+        self.pending.clear();
+        for &(agent, update) in &action.updates {
+            self.begin_update(program, agents[agent as usize], update);
+        }
+        let ends = |bond: &Bond| bond.map(|(agent, word)| (agents[agent as usize], word));
+        self.take_notices(program);
+        action.broken.iter().for_each(|bond| self.unlink(program, ends(bond)));
+        action.formed.iter().for_each(|bond| self.link(program, ends(bond)));
+        self.finish_updates(program);
+    }
+
+    #[inline(always)]
+    fn begin_update(&mut self, program: &Program, agent: AgentId, id: UpdateId) {
+        let (update, relevant) = &program.updates[id.at()];
+        let old = self.mixture.word(agent, update.word);
+        let entry = self.memo.get(program, id, *relevant, old);
+        self.matches.lose(
+            &self.memo.probes[entry.losses()],
+            &program.steps,
+            &mut self.mixture,
+            agent,
+        );
+        self.pending.push((agent, update.word, update.apply(old), entry));
+    }
+
+    #[inline(always)]
+    fn finish_updates(&mut self, program: &Program) {
+        for &(agent, word, bits, _) in &self.pending {
+            *self.mixture.word_mut(agent, word) = bits;
+        }
+        for &(agent, _, _, entry) in &self.pending {
+            self.matches.gain(
+                &self.memo.probes[entry.gains()],
+                &program.steps,
+                &mut self.mixture,
+                agent,
+            );
+        }
+        self.take_notices(program);
+    }
+
+    /// One update by itself, which leaves the partners in the records alone.
+    fn update(&mut self, program: &Program, agent: AgentId, update: UpdateId) {
+        self.pending.clear();
+        self.begin_update(program, agent, update);
+        self.finish_updates(program);
+    }
+
+    fn delete(&mut self, program: &Program, signatures: &Signatures, agent: AgentId) {
+        let kind = self.mixture.kind(agent).at();
+        self.update(program, agent, program.upkeep[kind].delete);
+        for &site in &program.layout.agents[kind].binding_sites {
+            self.free(program, signatures, agent, site);
+        }
+        if let Some(complexes) = &mut self.complexes {
+            complexes.remove_monomer(&self.mixture, agent);
+        }
+        self.mixture.release(agent);
+    }
+
+    /// Breaks the bond of a site, if it has one. The two ends are updated one after the other,
+    /// since they may be in the same word of the same agent.
+    fn free(&mut self, program: &Program, signatures: &Signatures, agent: AgentId, site: SiteId) {
+        let here = SiteType { agent: self.mixture.kind(agent), site };
+        let Some((partner, there)) = self.link_of(program, signatures, agent, here) else { return };
+        let ends = [(agent, here), (partner, there)];
+        for (agent, end) in ends {
+            self.update(program, agent, program.upkeep[end.agent.at()].free[end.site.at()]);
+        }
+        self.unlink(program, ends.map(|(agent, end)| (agent, program.layout.site(end).partner)));
+    }
+
+    /// The other end of the bond on a site.
+    pub fn link_of(
+        &self,
+        program: &Program,
+        signatures: &Signatures,
+        agent: AgentId,
+        site: SiteType,
+    ) -> Option<(AgentId, SiteType)> {
+        let layout = program.layout.site(site);
+        let code = layout.link.decode(self.mixture.word(agent, layout.link.word));
+        (code != 0).then(|| {
+            (
+                self.mixture.partner(agent, layout.partner),
+                signatures[site].partners[code as usize >> 1],
+            )
+        })
+    }
+
+    #[inline(always)]
+    fn unlink(&mut self, program: &Program, ends: [(AgentId, u32); 2]) {
+        for (agent, word) in ends {
+            *self.mixture.word_mut(agent, word) = AgentId::NONE.0;
+        }
+        if let Some(complexes) = &mut self.complexes {
+            complexes.after_unbinding(program, &mut self.mixture, ends.map(|end| end.0));
+        }
+    }
+
+    #[inline(always)]
+    fn link(&mut self, program: &Program, [first, second]: [(AgentId, u32); 2]) {
+        if let Some(complexes) = &mut self.complexes {
+            complexes.before_binding(program, &mut self.mixture, [first.0, second.0]);
+        }
+        *self.mixture.word_mut(first.0, first.1) = second.0.0;
+        *self.mixture.word_mut(second.0, second.1) = first.0.0;
+    }
+
+    #[inline(always)]
+    fn take_notices(&mut self, program: &Program) {
+        if !self.matches.notices.is_empty() {
+            self.pass_on_notices(program);
+        }
+    }
+
+    fn pass_on_notices(&mut self, program: &Program) {
+        if let Some(complexes) = &mut self.complexes {
+            self.matches
+                .notices
+                .iter()
+                .for_each(|&notice| complexes.count_root(program, &mut self.mixture, notice));
+        }
+        if let Some(reported) = &mut self.reported {
+            reported.extend(&self.matches.notices);
+        }
+        self.matches.notices.clear();
+    }
+}

@@ -1,0 +1,114 @@
+//! What others may read of a state.
+
+use std::sync::Arc;
+
+use bindery_rules::{
+    AgentType, Formula, Leaf, Model, PatternId, RuleId, SiteId, SiteType, StateId,
+};
+
+use super::activities::embeddings;
+use super::complexes::complex_of;
+use super::{AgentId, State};
+
+impl State {
+    /// The model, with the rules and patterns that typed interventions have added.
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    pub fn time(&self) -> f64 {
+        self.values.clock.time
+    }
+
+    /// The number of rule firings so far.
+    pub fn events(&self) -> u64 {
+        self.values.clock.events
+    }
+
+    pub fn null_events(&self) -> u64 {
+        self.values.clock.null_events
+    }
+
+    pub fn tokens(&self) -> &[f64] {
+        &self.values.tokens
+    }
+
+    pub fn agent_count(&self) -> u64 {
+        self.graph.mixture.agent_count
+    }
+
+    pub fn agents(&self) -> impl Iterator<Item = AgentId> {
+        self.graph.mixture.agents(&self.program.layout)
+    }
+
+    pub fn agent_type(&self, agent: AgentId) -> AgentType {
+        self.graph.mixture.kind(agent)
+    }
+
+    /// The other end of the bond on a site.
+    pub fn link(&self, agent: AgentId, site: SiteId) -> Option<(AgentId, SiteId)> {
+        let site = SiteType { agent: self.agent_type(agent), site };
+        let (partner, there) =
+            self.graph.link_of(&self.program, &self.model.signatures, agent, site)?;
+        Some((partner, there.site))
+    }
+
+    pub fn site_state(&self, agent: AgentId, site: SiteId) -> Option<StateId> {
+        let site = SiteType { agent: self.agent_type(agent), site };
+        (!self.model.signatures[site].states.is_empty()).then(|| StateId(self.field(agent, site)))
+    }
+
+    pub fn counter(&self, agent: AgentId, site: SiteId) -> Option<i32> {
+        let site = SiteType { agent: self.agent_type(agent), site };
+        Some(self.model.signatures[site].counter?.min + self.field(agent, site) as i32)
+    }
+
+    fn field(&self, agent: AgentId, site: SiteType) -> u32 {
+        let field = self.program.layout.site(site).value;
+        field.decode(self.graph.mixture.word(agent, field.word))
+    }
+
+    /// A label that the agents of one complex share. Only models with unary rates keep it.
+    pub fn complex(&self, agent: AgentId) -> Option<u32> {
+        self.graph.complexes.as_ref().map(|_| complex_of(&self.graph.mixture, agent).0)
+    }
+
+    /// The product of the numbers of matches of the pattern's components.
+    pub fn count(&self, pattern: PatternId) -> f64 {
+        let components = self.program.patterns[pattern.at()].iter();
+        components.map(|&component| self.graph.matches.count(component)).product()
+    }
+
+    /// The rate at which a kinetic rule is tried, which includes the tries that will clash.
+    pub fn activity(&self, rule: RuleId) -> f64 {
+        self.program.channels_of_rule[rule.at()].clone().fold(0.0, |sum, index| {
+            let channel = self.program.channels[index];
+            let count =
+                embeddings(&self.program.cases[channel.case.at()], channel.scope, &self.graph);
+            if self.activities.is_active(index) {
+                sum + self.activities.rates[index] * count
+            } else {
+                sum
+            }
+        })
+    }
+
+    /// The rate that an `$UPDATE` of its name has given to a kinetic rule.
+    pub fn given_rate(&self, rule: RuleId) -> Option<f64> {
+        self.activities.given[rule.at()]
+    }
+
+    /// How often a kinetic rule has fired.
+    pub fn firings(&self, rule: RuleId) -> u64 {
+        self.firings[rule.at()]
+    }
+
+    /// The value now of a formula of the model. There is none if it reads a counter.
+    pub fn evaluate(&mut self, formula: &Formula) -> Option<f64> {
+        if formula.value.any_leaf(|leaf| matches!(leaf, Leaf::Counter(_))) {
+            return None;
+        }
+        self.values.refresh_all(&self.graph.matches);
+        Some(self.evaluate_folded(&self.fold(formula)))
+    }
+}

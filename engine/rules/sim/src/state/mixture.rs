@@ -1,0 +1,130 @@
+//! The agents: records of a few words each, in one flat array. See [`crate::program::layout`].
+
+use std::collections::TryReserveError;
+
+use bindery_base::index_type;
+use bindery_rules::AgentType;
+
+use crate::program::layout::{ALIVE, Layout};
+
+index_type! {
+    /// Where an agent's record starts. The identifier of a deleted agent is used again.
+    pub struct AgentId;
+}
+
+impl AgentId {
+    /// The partner of a free site.
+    pub(crate) const NONE: Self = Self(0);
+}
+
+/// The record of [`AgentId::NONE`]: it is not alive, and no complex has its label.
+const NO_AGENT: [u32; 2] = [0, u32::MAX];
+
+pub struct Mixture {
+    words: Vec<u32>,
+    /// By type, the records of deleted agents.
+    vacant: Vec<Vec<AgentId>>,
+    type_mask: u32,
+    pub agent_count: u64,
+}
+
+impl Mixture {
+    pub fn new(layout: &Layout) -> Self {
+        let vacant = vec![Vec::new(); layout.agents.len()];
+        Self { words: NO_AGENT.to_vec(), vacant, type_mask: layout.type_mask, agent_count: 0 }
+    }
+
+    #[inline(always)]
+    pub fn word(&self, agent: AgentId, word: u32) -> u32 {
+        self.words[agent.0.wrapping_add(word) as usize]
+    }
+
+    #[inline(always)]
+    pub fn word_mut(&mut self, agent: AgentId, word: u32) -> &mut u32 {
+        &mut self.words[agent.0.wrapping_add(word) as usize]
+    }
+
+    #[inline(always)]
+    pub fn partner(&self, agent: AgentId, word: u32) -> AgentId {
+        AgentId(self.word(agent, word))
+    }
+
+    #[inline]
+    pub fn kind(&self, agent: AgentId) -> AgentType {
+        AgentType(self.word(agent, 0) >> 1 & self.type_mask)
+    }
+
+    pub fn is_alive(&self, agent: AgentId) -> bool {
+        self.word(agent, 0) & ALIVE != 0
+    }
+
+    /// The partners of an agent, in the order of its sites.
+    #[inline]
+    pub fn neighbours<'a>(
+        &'a self,
+        agent: AgentId,
+        layout: &Layout,
+    ) -> impl Iterator<Item = AgentId> + use<'a> {
+        let partners = &layout.agents[self.kind(agent).at()].partners;
+        let words =
+            &self.words[agent.at() + partners.start as usize..agent.at() + partners.end as usize];
+        words.iter().map(|&word| AgentId(word)).filter(|&partner| partner != AgentId::NONE)
+    }
+
+    /// One more than the greatest identifier.
+    pub fn extent(&self) -> usize {
+        self.words.len()
+    }
+
+    /// The record after that of `agent`, alive or not. The first follows [`AgentId::NONE`].
+    pub fn record_after(&self, agent: AgentId, layout: &Layout) -> Option<AgentId> {
+        let size = if agent == AgentId::NONE {
+            NO_AGENT.len() as u32
+        } else {
+            layout.agents[self.kind(agent).at()].size
+        };
+        Some(AgentId(agent.0 + size)).filter(|next| next.at() < self.words.len())
+    }
+
+    /// The living agents, in the order of their identifiers.
+    pub fn agents<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = AgentId> + 'a {
+        let first = self.record_after(AgentId::NONE, layout);
+        std::iter::successors(first, |&agent| self.record_after(agent, layout))
+            .filter(|&agent| self.is_alive(agent))
+    }
+
+    /// Makes room for this many more words at once, so that the array is not copied as it grows.
+    pub fn reserve(&mut self, words: usize) -> Result<(), TryReserveError> {
+        self.words.try_reserve(words)
+    }
+
+    /// A record with default states and no bonds, which is not alive yet. There is none if memory
+    /// has run out.
+    #[inline]
+    pub fn allocate(&mut self, kind: AgentType, layout: &Layout) -> Option<AgentId> {
+        let size = layout.agents[kind.at()].size;
+        let agent = match self.vacant[kind.at()].pop() {
+            Some(agent) => {
+                self.words[agent.at()..agent.at() + size as usize].fill(0);
+                agent
+            }
+            None => {
+                let agent = AgentId::new(self.words.len());
+                let end = agent.0.checked_add(size)?;
+                self.reserve(size as usize).ok()?;
+                self.words.resize(end as usize, 0);
+                agent
+            }
+        };
+        self.words[agent.at()] = kind.0 << 1;
+        self.agent_count += 1;
+        Some(agent)
+    }
+
+    /// Takes back the record of an agent that is dead and free.
+    pub fn release(&mut self, agent: AgentId) {
+        let kind = self.kind(agent);
+        self.vacant[kind.at()].push(agent);
+        self.agent_count -= 1;
+    }
+}

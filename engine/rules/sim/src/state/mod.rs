@@ -1,0 +1,314 @@
+//! Everything that changes during a run, kept consistent from event to event.
+
+mod activities;
+mod complexes;
+mod embedding;
+mod event;
+mod exact_time;
+mod graph;
+mod inspect;
+mod interval;
+mod matches;
+mod memo;
+mod mixture;
+mod pairs;
+mod readers;
+mod root_counts;
+mod root_set;
+mod search;
+mod values;
+mod worklist;
+
+use std::sync::Arc;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::number::significant;
+use bindery_base::random::Random;
+use bindery_base::run::RunSettings;
+use bindery_rules::{Formula, Model, RuleId, Symmetry, TokenId, VariableId};
+use rustc_hash::FxHashSet;
+
+use crate::program::Program;
+use crate::program::case::PairId;
+use crate::program::component::ComponentId;
+use activities::{Activities, chances};
+use exact_time::ExactTime;
+use graph::Graph;
+pub(crate) use matches::Notice;
+pub use mixture::AgentId;
+pub(crate) use readers::Reader;
+use readers::{Readers, Stale};
+use values::Values;
+pub(crate) use values::{Folded, Input};
+
+/// What ends a run.
+pub(crate) type Failure = Diagnostic;
+
+/// The mixture, tokens, variables and activities of a run.
+pub struct State {
+    pub(crate) model: Arc<Model>,
+    pub(crate) program: Arc<Program>,
+    pub(crate) graph: Graph,
+    pub(crate) values: Values,
+    pub(crate) readers: Readers,
+    pub(crate) stale: Stale,
+    /// The agents of the latest application come first here.
+    pub(crate) agents: Vec<AgentId>,
+    /// By rule.
+    pub(crate) firings: Vec<u64>,
+    activities: Activities,
+    random: Random,
+    /// The channel of the next event, and its roots if it is thinned, once its wait is drawn.
+    proposal: Option<(u32, [AgentId; 2])>,
+    /// By case.
+    token_changes: Vec<Vec<(TokenId, Folded)>>,
+    amounts: Vec<f64>,
+    /// By rule.
+    radii: Vec<Option<Folded>>,
+    wants_exact_time: bool,
+    exact_time: Option<Box<ExactTime>>,
+    /// Failed draws in a row.
+    failures: u64,
+    /// Channels in which every draw fails. They have no activity until the mixture changes.
+    blocked: Vec<u32>,
+    /// The sets of roots that an effect has chosen from.
+    ordered: FxHashSet<ComponentId>,
+}
+
+impl State {
+    /// An empty mixture. [`Self::connect`] must come before anything else.
+    pub(crate) fn new(
+        model: Arc<Model>,
+        program: Arc<Program>,
+        settings: &RunSettings,
+    ) -> Result<Self, Failure> {
+        let mut given = vec![None; model.variables.len()];
+        for (name, value) in &settings.parameters {
+            let variable = model.variable_named(name).ok_or_else(|| {
+                Diagnostic::error(None, format!("the model has no variable `{name}`"))
+            })?;
+            given[variable.at()] = Some(*value);
+        }
+        let convention = Symmetry::named(settings.option("symmetry").unwrap_or("none"))
+            .ok_or_else(|| {
+                Diagnostic::error(None, "the symmetry convention is `none`, `pattern` or `rule`")
+            })?;
+        let time = settings.start_time.unwrap_or(model.settings.start_time);
+        Ok(Self {
+            graph: Graph::new(&program),
+            values: Values::new(&model, given, time, settings.limit),
+            readers: Readers::default(),
+            stale: Stale::default(),
+            agents: Vec::new(),
+            firings: vec![0; model.kinetic_rules().len()],
+            activities: Activities::new(&model, &program, convention),
+            random: Random::new(settings.seed, settings.stream),
+            proposal: None,
+            token_changes: Vec::new(),
+            amounts: Vec::new(),
+            radii: Vec::new(),
+            wants_exact_time: settings.flag("exact-time"),
+            exact_time: None,
+            failures: 0,
+            blocked: Vec::new(),
+            ordered: FxHashSet::default(),
+            model,
+            program,
+        })
+    }
+
+    /// Folds all formulas and connects them to their inputs. No activity changes by this.
+    pub(crate) fn connect(&mut self) {
+        let (model, program) = (&*self.model, &*self.program);
+        self.values.fold_variables(model, program);
+        self.values.refresh_all(&self.graph.matches);
+        let values = &self.values;
+        let mut readers = Readers::new(program, values);
+        self.activities.connect(model, program, values, &mut readers);
+        let mut followed = |formula, counters| {
+            let folded = values.fold(program, formula, counters);
+            readers.follow(values, &folded, None);
+            folded
+        };
+        self.token_changes.clear();
+        for case in &program.cases {
+            let tokens = model.rules[case.rule.at()].tokens.iter();
+            self.token_changes.push(
+                tokens.map(|(token, amount)| (*token, followed(amount, &case.counters))).collect(),
+            );
+        }
+        let radii = model.kinetic_rules().iter().map(|rule| rule.unary.as_ref()?.radius.as_ref());
+        self.radii = radii.map(|radius| Some(followed(radius?, &[]))).collect();
+        self.readers = readers;
+        if self.wants_exact_time {
+            self.exact_time = ExactTime::new(self, self.exact_time.as_deref()).map(Box::new);
+        }
+    }
+
+    /// Has each count report the changes that a reader needs, once all readers are connected.
+    pub(crate) fn note_readers(&mut self) {
+        for (set, component) in self.graph.matches.sets.iter_mut().zip(0..) {
+            set.set_read(!self.readers.of(Input::Count(ComponentId(component))).is_empty());
+        }
+    }
+
+    /// Evaluates every variable, rate and activity, once the initial mixture is complete.
+    pub(crate) fn begin(&mut self) -> Result<(), Failure> {
+        self.forget_changes();
+        for (set, component) in self.graph.matches.sets.iter_mut().zip(&self.program.components) {
+            set.settle();
+            if component.is_kinetic {
+                set.prime(&mut self.random);
+            }
+        }
+        self.values.refresh_all(&self.graph.matches);
+        (0..self.program.channels.len() as u32).try_for_each(|channel| self.refresh_rate(channel))
+    }
+
+    /// For when [`Self::begin`] is yet to come.
+    pub(crate) fn forget_changes(&mut self) {
+        self.graph.matches.changed.clear();
+    }
+
+    /// Brings variables and activities up to date.
+    #[inline(always)]
+    pub(crate) fn refresh(&mut self) -> Result<(), Failure> {
+        let matches = &mut self.graph.matches;
+        while let Some(component) = matches.changed.pop() {
+            if matches.sets[component.at()].settle() {
+                self.activities.ceiling_moved(component, matches);
+                self.stale.mark(self.readers.of_ceiling(component));
+            }
+            self.stale.mark(self.readers.of(Input::Count(component)));
+        }
+        let is_done = self.stale.variables.is_empty()
+            && self.stale.rates.is_empty()
+            && self.stale.activities.is_empty()
+            && self.blocked.is_empty()
+            && self.graph.complexes.is_none();
+        if is_done { Ok(()) } else { self.refresh_readers() }
+    }
+
+    #[inline(never)]
+    fn refresh_readers(&mut self) -> Result<(), Failure> {
+        if let Some(complexes) = &mut self.graph.complexes {
+            while let Some(pair) = complexes.pairs.changed.pop() {
+                self.stale.mark(self.readers.of_pair(PairId(pair)));
+            }
+        }
+        if self.failures == 0 {
+            self.blocked.drain(..).for_each(|channel| self.stale.activities.push(channel));
+        }
+        self.refresh_variables();
+        while let Some(channel) = self.stale.rates.pop() {
+            self.refresh_rate(channel)?;
+        }
+        while let Some(channel) = self.stale.activities.pop() {
+            self.refresh_activity(channel)?;
+        }
+        Ok(())
+    }
+
+    /// Brings up to date the variables that rates and conditions read, and leaves the rates alone.
+    pub(crate) fn refresh_variables(&mut self) {
+        while let Some(variable) = self.stale.variables.pop().map(VariableId) {
+            self.values.refresh(variable, &self.graph.matches);
+            self.stale.mark(self.readers.of(Input::Variable(variable)));
+        }
+    }
+
+    fn refresh_rate(&mut self, channel: u32) -> Result<(), Failure> {
+        self.activities.rates[channel as usize] =
+            self.evaluate_folded(&self.activities.formulas[channel as usize]);
+        self.refresh_activity(channel)
+    }
+
+    fn refresh_activity(&mut self, index: u32) -> Result<(), Failure> {
+        let channel = self.program.channels[index as usize];
+        let case = &self.program.cases[channel.case.at()];
+        let rate = self.activities.rates[index as usize];
+        let count = chances(case, channel, &self.graph);
+        let is_idle = count <= 0.0
+            || (case.parts.is_empty() && !rate.is_finite())
+            || self.blocked.contains(&index);
+        if rate < 0.0 && count > 0.0 {
+            return Err(self.negative_rate(case.rule, rate));
+        }
+        self.activities.set(index, if is_idle { 0.0 } else { rate * count });
+        Ok(())
+    }
+
+    #[cold]
+    fn negative_rate(&self, rule: RuleId, rate: f64) -> Failure {
+        self.failure(rule, &format!("has the negative rate {}", significant(rate, 6))).hint(
+            "if a token can fall below 0, keep the rate from following it with `[max] 0 (...)`",
+        )
+    }
+
+    /// Moves the time on. What reads it is out of date until the next refresh.
+    #[inline]
+    pub(crate) fn set_time(&mut self, time: f64) {
+        self.values.clock.time = time;
+        self.stale.mark(self.readers.of(Input::Time));
+    }
+
+    /// An effect has changed the model, so what was drawn for the next event is void.
+    pub(crate) fn cancel_proposal(&mut self) {
+        self.proposal = None;
+    }
+
+    /// With exact time, the moment until which the activities hold.
+    pub(crate) fn open_window(&mut self) -> Result<f64, Failure> {
+        let Some(mut exact_time) = self.exact_time.take() else { return Ok(f64::INFINITY) };
+        let end = exact_time.open_window(self);
+        self.exact_time = Some(exact_time);
+        end
+    }
+
+    /// Whether the next event needs nothing but a wait and a choice.
+    #[inline]
+    pub(crate) fn is_ordinary(&self) -> bool {
+        self.activities.instant.is_empty()
+            && self.exact_time.is_none()
+            && self.stale.conditions.is_empty()
+    }
+
+    pub(crate) fn has_activity(&mut self) -> bool {
+        !self.activities.instant.is_empty() || self.activities.choice.total() > 0.0
+    }
+
+    /// A rule of infinite rate that can apply.
+    pub(crate) fn instant_rule(&self) -> Option<RuleId> {
+        let channel = self.program.channels[*self.activities.instant.first()? as usize];
+        Some(self.program.cases[channel.case.at()].rule)
+    }
+
+    pub(crate) fn fold(&self, formula: &Formula) -> Folded {
+        self.values.fold(&self.program, formula, &[])
+    }
+
+    /// For a formula whose variables are up to date.
+    #[inline]
+    pub(crate) fn evaluate_folded(&self, formula: &Folded) -> f64 {
+        self.values.evaluate(formula, &self.graph.matches)
+    }
+
+    pub(crate) fn set_variable(&mut self, variable: VariableId, value: f64) {
+        self.values.set(variable, value);
+        self.stale.variables.push(variable.0);
+        self.failures = 0;
+    }
+
+    pub(crate) fn set_token(&mut self, token: TokenId, amount: f64) {
+        self.values.tokens[token.at()] = amount;
+        self.stale.mark(self.readers.of(Input::Token(token)));
+    }
+
+    /// [`Self::connect`] is due afterwards.
+    pub(crate) fn set_rate(&mut self, rule: RuleId, rate: f64) {
+        self.activities.given[rule.at()] = Some(rate);
+        self.program.channels_of_rule[rule.at()]
+            .clone()
+            .for_each(|channel| self.stale.rates.push(channel as u32));
+    }
+}

@@ -1,0 +1,146 @@
+//! The numbers of a run: variables, tokens and the clock.
+
+use bindery_base::expr::Binary;
+use bindery_base::expr::Expr;
+use bindery_base::run::Limit;
+use bindery_rules::{Builtin, Formula, Leaf, Model, TokenId, VariableId};
+
+use super::matches::Matches;
+use crate::program::Program;
+use crate::program::component::ComponentId;
+
+/// What is left of a formula's leaves once its constants are folded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    Count(ComponentId),
+    Token(TokenId),
+    Variable(VariableId),
+    Time,
+    Events,
+    NullEvents,
+    ClockTime,
+}
+
+pub type Folded = Expr<Input>;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Clock {
+    pub time: f64,
+    pub events: u64,
+    pub null_events: u64,
+    pub seconds: f64,
+}
+
+pub struct Values {
+    pub clock: Clock,
+    pub tokens: Vec<f64>,
+    /// By variable. A variable that an effect has set is a constant here.
+    pub formulas: Vec<Folded>,
+    /// The values that parameters and effects have given.
+    given: Vec<Option<f64>>,
+    current: Vec<f64>,
+    /// The variables that can change, in order. The others are folded into their readers.
+    pub moving: Vec<VariableId>,
+    is_moving: Vec<bool>,
+    /// The limit at the start, which is what `[Tmax]` and `[Emax]` read.
+    limit: Option<Limit>,
+}
+
+impl Values {
+    pub fn new(model: &Model, given: Vec<Option<f64>>, time: f64, limit: Option<Limit>) -> Self {
+        Self {
+            clock: Clock { time, ..Clock::default() },
+            tokens: vec![0.0; model.tokens.len()],
+            formulas: Vec::new(),
+            current: vec![0.0; given.len()],
+            given,
+            moving: Vec::new(),
+            is_moving: Vec::new(),
+            limit,
+        }
+    }
+
+    /// Works out which variables are constant. It is done again when effects are typed.
+    pub fn fold_variables(&mut self, model: &Model, program: &Program) {
+        self.formulas.clear();
+        self.moving.clear();
+        self.is_moving.clear();
+        for (index, variable) in model.variables.iter().enumerate() {
+            let formula = self.given[index]
+                .map_or_else(|| self.fold(program, &variable.formula, &[]), Expr::Constant);
+            let constant = formula.as_constant().filter(|_| !variable.is_updated);
+            match constant {
+                Some(value) => self.current[index] = value,
+                None => self.moving.push(VariableId::new(index)),
+            }
+            self.is_moving.push(constant.is_none());
+            self.formulas.push(formula);
+        }
+    }
+
+    /// `counters` are the values of the counter variables of the formula's rule.
+    pub fn fold(&self, program: &Program, formula: &Formula, counters: &[i32]) -> Folded {
+        formula.value.substitute(&mut |leaf| match *leaf {
+            Leaf::Variable(variable) if self.is_moving[variable.at()] => {
+                Expr::Leaf(Input::Variable(variable))
+            }
+            Leaf::Variable(variable) => Expr::Constant(self.current[variable.at()]),
+            Leaf::Token(token) => Expr::Leaf(Input::Token(token)),
+            Leaf::Counter(index) => Expr::Constant(f64::from(counters[index as usize])),
+            Leaf::Count(pattern) => {
+                let counts = program.patterns[pattern.at()]
+                    .iter()
+                    .map(|&component| Expr::Leaf(Input::Count(component)));
+                counts
+                    .reduce(|product, count| Expr::binary(Binary::Multiply, product, count))
+                    .unwrap_or(Expr::Constant(1.0))
+            }
+            Leaf::Builtin(builtin) => match (builtin, self.limit) {
+                (Builtin::Time, _) => Expr::Leaf(Input::Time),
+                (Builtin::Events, _) => Expr::Leaf(Input::Events),
+                (Builtin::NullEvents, _) => Expr::Leaf(Input::NullEvents),
+                (Builtin::ClockTime, _) => Expr::Leaf(Input::ClockTime),
+                (Builtin::TimeLimit, Some(Limit::Time(time))) => Expr::Constant(time),
+                (Builtin::TimeLimit, _) => Expr::Constant(f64::INFINITY),
+                (Builtin::EventLimit, Some(Limit::Events(events))) => Expr::Constant(events as f64),
+                // As in KaSim, so that `[E] = [Emax]` never holds.
+                (Builtin::EventLimit, _) => Expr::Constant(-1.0),
+            },
+        })
+    }
+
+    #[inline]
+    pub fn read(&self, input: Input, matches: &Matches) -> f64 {
+        match input {
+            Input::Count(component) => matches.count(component),
+            Input::Token(token) => self.tokens[token.at()],
+            Input::Variable(variable) => self.current[variable.at()],
+            Input::Time => self.clock.time,
+            Input::Events => self.clock.events as f64,
+            Input::NullEvents => self.clock.null_events as f64,
+            Input::ClockTime => self.clock.seconds,
+        }
+    }
+
+    /// The variables that it reads must be up to date.
+    #[inline]
+    pub fn evaluate(&self, formula: &Folded, matches: &Matches) -> f64 {
+        formula.evaluate(&|&input| self.read(input, matches))
+    }
+
+    pub fn refresh(&mut self, variable: VariableId, matches: &Matches) {
+        self.current[variable.at()] = self.evaluate(&self.formulas[variable.at()], matches);
+    }
+
+    /// Brings every variable up to date, also those that no rate or condition reads.
+    pub fn refresh_all(&mut self, matches: &Matches) {
+        for index in 0..self.moving.len() {
+            self.refresh(self.moving[index], matches);
+        }
+    }
+
+    pub fn set(&mut self, variable: VariableId, value: f64) {
+        self.given[variable.at()] = Some(value);
+        self.formulas[variable.at()] = Expr::Constant(value);
+    }
+}

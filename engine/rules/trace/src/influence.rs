@@ -1,0 +1,250 @@
+//! The dynamic influence network of `$DIN`: how firing each rule changed the activity of each other.
+
+use std::fmt::Write;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::number::significant;
+use bindery_base::view::Action;
+use bindery_picture::{Color, Direction, Edge, Graph, Head, Node, NodeId};
+use bindery_rules::{InfluenceMode, RuleId};
+use rustc_hash::FxHashMap;
+use serde_json::json;
+
+use crate::page::web_page;
+
+/// The most rules for which the JSON form, a full matrix, is written.
+pub const MAX_MATRIX_RULES: usize = 5000;
+/// The most arrows that a web page draws. Its table has all.
+const DRAWN_ARROWS: usize = 150;
+
+/// What one event did to the activity of a rule.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ActivityChange {
+    pub rule: RuleId,
+    pub before: f64,
+    pub after: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Arrow {
+    pub from: RuleId,
+    pub to: RuleId,
+    pub value: f64,
+}
+
+/// Sums the changes in all three modes at once.
+#[derive(Clone, Debug)]
+pub struct Network {
+    pub start: f64,
+    pub end: f64,
+    rules: Vec<String>,
+    firings: Vec<u64>,
+    sums: FxHashMap<[RuleId; 2], Sums>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Sums {
+    absolute: f64,
+    relative: f64,
+    probability: f64,
+}
+
+impl Network {
+    pub fn new(rules: Vec<String>, start: f64) -> Self {
+        Self { start, end: start, firings: vec![0; rules.len()], rules, sums: FxHashMap::default() }
+    }
+
+    /// `totals` are the sums of all finite activities before and after the event.
+    pub fn record(&mut self, fired: RuleId, changes: &[ActivityChange], totals: [f64; 2]) {
+        let share = |activity: f64, total: f64| if total > 0.0 { activity / total } else { 0.0 };
+        self.firings[fired.at()] += 1;
+        for &ActivityChange { rule, before, after } in changes {
+            let difference = after - before;
+            if difference.is_finite() {
+                let sums = self.sums.entry([fired, rule]).or_default();
+                sums.absolute += difference;
+                sums.relative += if before == 0.0 { difference } else { difference / before };
+                sums.probability += share(after, totals[1]) - share(before, totals[0]);
+            }
+        }
+    }
+
+    pub fn rule_name(&self, rule: RuleId) -> &str {
+        &self.rules[rule.at()]
+    }
+
+    pub fn firings(&self, rule: RuleId) -> u64 {
+        self.firings[rule.at()]
+    }
+
+    /// The influences that are not zero, the strongest first. An absolute one is a sum over the
+    /// firings, and the others are means.
+    pub fn arrows(&self, mode: InfluenceMode) -> Vec<Arrow> {
+        let arrows = self.sums.iter().map(|(&[from, to], sums)| {
+            let value = match mode {
+                InfluenceMode::Absolute => sums.absolute,
+                InfluenceMode::Relative => sums.relative / self.firings(from) as f64,
+                InfluenceMode::Probability => sums.probability / self.firings(from) as f64,
+            };
+            Arrow { from, to, value }
+        });
+        let mut arrows: Vec<Arrow> = arrows.filter(|arrow| arrow.value != 0.0).collect();
+        arrows.sort_by_key(|arrow| {
+            (std::cmp::Reverse(arrow.value.abs().to_bits()), arrow.from, arrow.to)
+        });
+        arrows
+    }
+
+    /// Draws these arrows and their rules. `action` says what a click on a rule does.
+    pub fn graph(&self, arrows: &[Arrow], action: impl Fn(RuleId) -> Option<Action>) -> Graph {
+        let mut graph = Graph::new("Dynamic influence network", Direction::Right);
+        let mut rules: Vec<RuleId> = arrows.iter().flat_map(|it| [it.from, it.to]).collect();
+        rules.sort_unstable();
+        rules.dedup();
+        for &rule in &rules {
+            let tooltip = format!("{} fired {} times", self.rule_name(rule), self.firings(rule));
+            graph.add_node(Node {
+                tooltip,
+                action: action(rule),
+                ..Node::new(self.rule_name(rule))
+            });
+        }
+        let node = |rule| NodeId::new(rules.partition_point(|&other| other < rule));
+        let strongest = arrows.iter().map(|arrow| arrow.value.abs()).fold(0.0, f64::max);
+        for &Arrow { from, to, value } in arrows {
+            let (head, color) = if value > 0.0 {
+                (Head::Arrow, Color::Positive)
+            } else {
+                (Head::Bar, Color::Negative)
+            };
+            let amount = significant(value, 3);
+            let tooltip = format!("{} on {}: {amount}", self.rule_name(from), self.rule_name(to));
+            let width = 0.8 + 3.2 * (value.abs() / strongest).sqrt();
+            graph.add_edge(Edge { head, color, width, tooltip, ..Edge::new(node(from), node(to)) });
+        }
+        graph
+    }
+
+    /// The content of a file. A name that ends in `.json` or `.html` picks that format over DOT.
+    pub fn file(&self, name: &str, mode: InfluenceMode) -> Result<String, Diagnostic> {
+        match name.rsplit_once('.').map(|(_, extension)| extension) {
+            Some("json") => self.to_json(mode),
+            Some("html") => Ok(self.to_html(mode)),
+            _ => Ok(self.to_dot(mode)),
+        }
+    }
+
+    /// As in KaSim, row and column 0 are kept for interventions and hold zeros.
+    fn to_json(&self, mode: InfluenceMode) -> Result<String, Diagnostic> {
+        if self.rules.len() > MAX_MATRIX_RULES {
+            let message = format!("$DIN writes JSON up to the limit of {MAX_MATRIX_RULES} rules");
+            return Err(
+                Diagnostic::warning(None, message).hint("give the file a name that ends in .dot")
+            );
+        }
+        let size = self.rules.len() + 1;
+        let mut matrix = vec![vec![0.0; size]; size];
+        for arrow in self.arrows(mode) {
+            matrix[arrow.from.at() + 1][arrow.to.at() + 1] = arrow.value;
+        }
+        let (kind, start, end) =
+            (mode_name(mode).to_uppercase(), json!(self.start), json!(self.end));
+        let (rules, hits) =
+            (numbered_from_one(&self.rules), json!([&[0], &self.firings[..]].concat()));
+        let matrix = serde_json::to_string(&matrix).unwrap_or_default();
+        Ok(format!(
+            "{{\"din_kind\":\"{kind}\",\"din_start\":{start},\"din_end\":{end},\
+             \"din_rules\":{rules},\"din_hits\":{hits},\"din_fluxs\":{matrix}}}\n"
+        ))
+    }
+
+    /// Rules are nodes by their names, which is what programs that read KaSim's files expect.
+    fn to_dot(&self, mode: InfluenceMode) -> String {
+        let mut text = "digraph G{ label=\"Dynamic influence network\" ; labelloc=\"t\" ; \
+                        node [shape=box,style=filled,fillcolor=lightskyblue]\n"
+            .to_owned();
+        let mut arrows = self.arrows(mode);
+        arrows.sort_by_key(|arrow| (arrow.from, arrow.to));
+        for Arrow { from, to, value } in arrows {
+            let [from, to] = [from, to].map(|rule| {
+                let name = self.rule_name(rule).replace(char::is_control, " ");
+                name.replace('\\', "\\\\").replace('"', "\\\"")
+            });
+            let (color, head) = if value > 0.0 { ("green3", "normal") } else { ("red3", "tee") };
+            let weight = value.abs() as u32;
+            _ = writeln!(
+                text,
+                "\"{from}\" -> \"{to}\" [weight={weight},label=\"{value:.3}\",color={color},arrowhead={head}];"
+            );
+        }
+        text + "}\n"
+    }
+
+    fn to_html(&self, mode: InfluenceMode) -> String {
+        let arrows = self.arrows(mode);
+        let drawn = &arrows[..arrows.len().min(DRAWN_ARROWS)];
+        let [start, end] = [self.start, self.end].map(|time| significant(time, 6));
+        let caption = format!(
+            "The {} strongest of {} influences from time {start} to {end}, in {} mode.",
+            drawn.len(),
+            arrows.len(),
+            mode_name(mode)
+        );
+        let mut table =
+            vec![["Rule", "Firings", "Changes", "Influence"].map(String::from).to_vec()];
+        table.extend(arrows.iter().map(|arrow| {
+            let [from, to] = [arrow.from, arrow.to].map(|rule| self.rule_name(rule).to_owned());
+            vec![from, self.firings(arrow.from).to_string(), to, significant(arrow.value, 6)]
+        }));
+        web_page(&self.graph(drawn, |_| None).picture(), &caption, &table)
+    }
+}
+
+/// The word for a mode in `$DIN`.
+pub fn mode_name(mode: InfluenceMode) -> &'static str {
+    match mode {
+        InfluenceMode::Relative => "relative",
+        InfluenceMode::Absolute => "absolute",
+        InfluenceMode::Probability => "probability",
+    }
+}
+
+/// Writes how each event changed the activities, as the JSON of `deltaActivitiesFileName`.
+pub struct ActivityLog {
+    text: Vec<u8>,
+    is_empty: bool,
+}
+
+impl ActivityLog {
+    /// Rules are numbered as in the JSON of a [`Network`].
+    pub fn new(rules: &[String]) -> Self {
+        let text = format!("{{\"rules\":{},\n\"data\":[", numbered_from_one(rules));
+        Self { text: text.into_bytes(), is_empty: true }
+    }
+
+    /// Gives the number of bytes that wait to be taken.
+    pub fn record(&mut self, fired: RuleId, changes: &[ActivityChange]) -> usize {
+        self.text.extend_from_slice(if std::mem::take(&mut self.is_empty) {
+            b"\n"
+        } else {
+            b",\n"
+        });
+        let changes = Vec::from_iter(changes.iter().map(|it| (it.rule.0 + 1, it.before, it.after)));
+        // Neither these values nor writing to memory can fail.
+        _ = serde_json::to_writer(&mut self.text, &(fired.0 + 1, changes));
+        self.text.len()
+    }
+
+    pub fn take(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.text)
+    }
+
+    /// The rest of the file.
+    pub fn finish(self) -> Vec<u8> {
+        [&self.text[..], b"\n]}\n"].concat()
+    }
+}
+
+fn numbered_from_one(rules: &[String]) -> serde_json::Value {
+    ["Interventions"].into_iter().chain(rules.iter().map(String::as_str)).collect()
+}

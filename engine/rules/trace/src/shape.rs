@@ -1,0 +1,176 @@
+//! Steps, and the shapes that they share.
+//!
+//! All firings of a rule test and change the same things on different agents. A [`Shape`] says
+//! this once, with agents numbered from 0, so a [`Step`] only has to list who took part.
+
+use bindery_base::index_type;
+use bindery_rules::{
+    AgentType, Change, CounterRange, Link, Pattern, Port, Rule, RuleId, Signatures, SiteType,
+    StateId, TokenId,
+};
+
+use crate::Header;
+
+index_type! {
+    /// An agent for its whole life. Agents are numbered in order of creation.
+    pub struct AgentId;
+    /// Shapes are numbered from 0 in each trace. Steps with equal numbers have equal shapes.
+    pub struct ShapeId;
+}
+
+/// One entry of a trace.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Step<'a> {
+    pub shape_id: ShapeId,
+    pub shape: &'a Shape,
+    /// One for each agent of the shape.
+    pub agents: &'a [AgentId],
+    pub time: f64,
+    /// The number of rule firings so far, this one included.
+    pub event: u64,
+    /// The new amounts of the tokens that changed.
+    pub tokens: &'a [(TokenId, f64)],
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Shape {
+    pub cause: Cause,
+    pub agents: Vec<AgentType>,
+    pub tests: Vec<Test>,
+    /// Where the tests of each connected component end.
+    pub component_ends: Vec<usize>,
+    /// In the order in which they take place.
+    pub actions: Vec<Action>,
+    /// Two agents whose being in one complex, if they are, decided the rate.
+    pub joined: Option<[usize; 2]>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Cause {
+    #[default]
+    Initial,
+    Rule(RuleId),
+    /// With its text.
+    Intervention(String),
+    /// A new match of the tracked pattern of this name. It changes nothing.
+    Observation(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Test {
+    Exists(usize),
+    State(Port, StateId),
+    Free(Port),
+    Bound(Port),
+    BoundToType(Port, SiteType),
+    Bond(Port, Port),
+    Counter(Port, CounterRange),
+}
+
+/// Freeing, binding and deleting also free the former partners.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Action {
+    /// The agent starts with default states and free sites.
+    Create(usize),
+    SetState(Port, StateId),
+    Bind(Port, Port),
+    Free(Port),
+    Delete(usize),
+    AddToCounter(Port, i32),
+}
+
+impl Shape {
+    /// A match of a pattern, with the pattern's numbering of agents.
+    pub fn of_pattern(cause: Cause, pattern: &Pattern) -> Self {
+        let agents = pattern.agents.iter().map(|agent| agent.kind).collect();
+        let mut shape = Self { cause, agents, ..Self::default() };
+        for component in pattern.components() {
+            shape.tests.extend(component.iter().map(|&agent| Test::Exists(agent)));
+            component.iter().for_each(|&agent| shape.add_tests(pattern, agent));
+            shape.component_ends.push(shape.tests.len());
+        }
+        shape
+    }
+
+    /// An application of a rule, with the rule's numbering of agents.
+    pub fn of_rule(cause: Cause, rule: &Rule, signatures: &Signatures) -> Self {
+        let mut shape = Self::of_pattern(cause, &rule.left);
+        if let (Some(_), [first, second]) = (&rule.unary, &rule.left.components()[..]) {
+            shape.joined = Some([first[0], second[0]]);
+        }
+        let created = rule.left.agents.len()..rule.agent_count();
+        shape.agents.extend(rule.created.iter().map(|&(kind, _)| kind));
+        shape.actions.extend(rule.deleted.iter().map(|&agent| Action::Delete(agent)));
+        shape.actions.extend(created.clone().map(Action::Create));
+        shape.actions.extend(rule.changes.iter().filter_map(|&change| match change {
+            Change::SetState(port, _) | Change::Free(port) if rule.is_created(port.agent) => None,
+            Change::SetState(port, state) => Some(Action::SetState(port, state)),
+            Change::Free(port) => Some(Action::Free(port)),
+            Change::Bind(first, second) => Some(Action::Bind(first, second)),
+            Change::AddToCounter(port, amount) => Some(Action::AddToCounter(port, amount)),
+        }));
+        // As in KaSim, the actions spell out every site of a new agent.
+        let right = rule.right(signatures);
+        for agent in created {
+            for mention in &right.agents[agent].sites {
+                let port = Port { agent, site: mention.site };
+                shape.actions.extend((mention.link == Link::Free).then_some(Action::Free(port)));
+                shape.actions.extend(mention.state.map(|state| Action::SetState(port, state)));
+            }
+        }
+        shape
+    }
+
+    fn add_tests(&mut self, pattern: &Pattern, agent: usize) {
+        for mention in &pattern.agents[agent].sites {
+            let port = Port { agent, site: mention.site };
+            self.tests.extend(match mention.link {
+                Link::Any => None,
+                Link::Free => Some(Test::Free(port)),
+                Link::Bound => Some(Test::Bound(port)),
+                Link::Typed(other) => Some(Test::BoundToType(port, other)),
+                Link::Bond(other) => (port < other).then_some(Test::Bond(port, other)),
+            });
+            self.tests.extend(mention.state.map(|state| Test::State(port, state)));
+            self.tests.extend(mention.counter.map(|range| Test::Counter(port, range)));
+        }
+    }
+
+    pub fn site_type(&self, port: Port) -> SiteType {
+        SiteType { agent: self.agents[port.agent], site: port.site }
+    }
+
+    /// Whether every number in a shape from a file stands for something.
+    pub(crate) fn fits(&self, header: &Header) -> bool {
+        let kinds = &header.signatures.agents;
+        let site_of = |site: SiteType| kinds.get(site.agent.at())?.sites.get(site.site.at());
+        let has_agent = |agent: usize| agent < self.agents.len();
+        let site = |port: Port| has_agent(port.agent).then(|| site_of(self.site_type(port)))?;
+        let has = |port: Port| site(port).is_some();
+        let has_state =
+            |port, state: StateId| site(port).is_some_and(|it| state.at() < it.states.len());
+        let counts = |port| site(port).is_some_and(|it| it.counter.is_some());
+        let test_fits = |test: &Test| match *test {
+            Test::Exists(agent) => has_agent(agent),
+            Test::State(port, state) => has_state(port, state),
+            Test::Free(port) | Test::Bound(port) => has(port),
+            Test::BoundToType(port, other) => has(port) && site_of(other).is_some(),
+            Test::Bond(first, second) => has(first) && has(second),
+            Test::Counter(port, _) => counts(port),
+        };
+        let action_fits = |action: &Action| match *action {
+            Action::Create(agent) | Action::Delete(agent) => has_agent(agent),
+            Action::SetState(port, state) => has_state(port, state),
+            Action::Bind(first, second) => has(first) && has(second) && first != second,
+            Action::Free(port) => has(port),
+            Action::AddToCounter(port, _) => counts(port),
+        };
+        !matches!(self.cause, Cause::Rule(rule) if rule.at() >= header.rules.len())
+            && self.agents.iter().all(|kind| kind.at() < kinds.len())
+            && self.tests.iter().all(test_fits)
+            && self.actions.iter().all(action_fits)
+            && self.joined.iter().flatten().all(|&agent| has_agent(agent))
+            && self.component_ends.is_sorted()
+            && self.component_ends.last().copied().unwrap_or(0) == self.tests.len()
+    }
+}

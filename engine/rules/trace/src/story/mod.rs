@@ -1,0 +1,236 @@
+//! Causal stories: which events an occurrence of an observable needed.
+//!
+//! [`history`] turns a trace into events that read and write cells, [`past`] and [`minimize`] pick
+//! the events of one story, and [`form`] orders them and recognises stories of equal shape.
+
+mod export;
+mod form;
+mod history;
+mod minimize;
+mod past;
+mod subject;
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_rules::{AgentType, RuleId};
+use rustc_hash::FxHashMap;
+
+use crate::{Cause, Reader, Replay, Watcher};
+pub use export::Format;
+use history::{EventId, History};
+pub use subject::Subject;
+
+/// The most events in one story.
+pub const MAX_STORY_EVENTS: usize = 5000;
+/// The most events, initial agents and occurrences that are held for an analysis.
+pub const MAX_HISTORY_EVENTS: usize = 50_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compression {
+    /// The whole causal past.
+    None,
+    /// No event can be left out if the others are to act on the same agents in the same order.
+    Weak,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Event {
+    pub label: String,
+    pub kind: EventKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum EventKind {
+    /// An agent of the initial mixture.
+    Introduction(AgentType),
+    Rule(RuleId),
+    Intervention,
+    Observation,
+}
+
+/// The stories of one shape, shown by the first of them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Story {
+    pub count: usize,
+    /// In the order in which they happened. The last is the occurrence.
+    pub events: Vec<Event>,
+    /// From cause to effect, without those that follow from others.
+    pub edges: Vec<[usize; 2]>,
+    pub first_time: f64,
+    pub mean_time: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stories {
+    pub compression: Compression,
+    /// The most frequent first.
+    pub stories: Vec<Story>,
+    /// The occurrences in the trace.
+    pub occurrences: usize,
+    /// How many of them, from the first, were looked at.
+    pub analysed: usize,
+    /// How many have no story because it would pass [`MAX_STORY_EVENTS`].
+    pub too_large: usize,
+    /// How many have a story that is valid but was too hard to prove minimal.
+    pub unproven: usize,
+    /// Some occurrences were missed because a step reached [`crate::MAX_NEW_MATCHES`].
+    pub has_overflowed: bool,
+}
+
+/// Finds stories a little at a time.
+pub struct Analysis<'a> {
+    /// Present until the whole trace is in the history.
+    reader: Option<Reader<'a>>,
+    replay: Replay,
+    subject: Subject,
+    watcher: Option<Watcher>,
+    history: History,
+    occurrences: Vec<EventId>,
+    most: usize,
+    /// The place in `found` of each shape.
+    places: FxHashMap<u64, usize>,
+    found: Stories,
+}
+
+impl<'a> Analysis<'a> {
+    /// Looks at no more than the first `most` occurrences.
+    pub fn new(
+        reader: Reader<'a>,
+        subject: impl Into<Subject>,
+        compression: Compression,
+        most: usize,
+    ) -> Self {
+        let stories = Vec::new();
+        Self {
+            replay: Replay::new(reader.header().clone()),
+            reader: Some(reader),
+            subject: subject.into(),
+            watcher: None,
+            history: History::default(),
+            occurrences: Vec::new(),
+            most,
+            places: FxHashMap::default(),
+            found: Stories {
+                compression,
+                stories,
+                occurrences: 0,
+                analysed: 0,
+                too_large: 0,
+                unproven: 0,
+                has_overflowed: false,
+            },
+        }
+    }
+
+    pub fn run(self) -> Result<Stories, Diagnostic> {
+        self.run_within(u64::MAX)
+    }
+
+    /// Reads the whole trace, and then explains the occurrences that this much work allows.
+    pub fn run_within(mut self, work: u64) -> Result<Stories, Diagnostic> {
+        while self.reader.is_some() {
+            self.read_step()?;
+        }
+        Ok(self.advance(work)?.unwrap_or_else(|| self.so_far()))
+    }
+
+    fn so_far(&self) -> Stories {
+        let has_overflowed = self.watcher.as_ref().is_some_and(Watcher::has_overflowed);
+        let mut found = Stories { has_overflowed, ..self.found.clone() };
+        found.stories.sort_by_key(|story| std::cmp::Reverse(story.count));
+        found
+    }
+
+    /// Does about as much as reading `work` steps takes, and gives the stories once it is done.
+    pub fn advance(&mut self, work: u64) -> Result<Option<Stories>, Diagnostic> {
+        let mut done = 0;
+        while done < work {
+            if self.reader.is_some() {
+                done += 1 + self.read_step()?;
+            } else if let Some(&occurrence) = self.occurrences.get(self.found.analysed) {
+                done += 1 + self.explain(occurrence);
+            } else {
+                return Ok(Some(self.so_far()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The fraction that is done, for a trace of this many steps.
+    pub fn progress(&self, steps: u64) -> f64 {
+        let read = self.replay.steps() as f64 / steps.max(1) as f64;
+        (read + self.found.analysed as f64 / self.occurrences.len().max(1) as f64) / 2.0
+    }
+
+    /// Gives the number of occurrences found.
+    fn read_step(&mut self) -> Result<u64, Diagnostic> {
+        let Some(reader) = &mut self.reader else { return Ok(0) };
+        let Some(step) = reader.next_step()? else {
+            self.reader = None;
+            self.history.index();
+            return Ok(0);
+        };
+        if let (Subject::Pattern(name, pattern), None) = (&self.subject, &self.watcher)
+            && step.shape.cause != Cause::Initial
+        {
+            self.watcher = Some(Watcher::new(name, pattern, self.replay.after()));
+        }
+        self.replay.apply(&step)?;
+        let is_occurrence = match (&self.subject, &step.shape.cause) {
+            (Subject::Tracked, Cause::Observation(_)) => true,
+            (Subject::Rule(wanted), Cause::Rule(fired)) => wanted == fired,
+            _ => false,
+        };
+        let earlier = self.found.occurrences;
+        self.found.occurrences += usize::from(is_occurrence);
+        // What happens after the last occurrence that is looked at can be no cause of any.
+        if self.occurrences.len() < self.most {
+            let event = self.history.add_step(&step, &self.replay)?;
+            self.occurrences.extend(event.filter(|_| is_occurrence));
+            if self.found.compression == Compression::Weak {
+                self.history.introduce_anew(&self.replay)?;
+            }
+        }
+        if let Some(watcher) = &mut self.watcher {
+            let matches = watcher.new_matches(&self.replay);
+            self.found.occurrences += matches.len();
+            for agents in matches.iter().take(self.most - self.occurrences.len()) {
+                let event = self.history.add_match(watcher.shape(), agents, self.replay.after())?;
+                self.occurrences.push(event);
+            }
+        }
+        Ok((self.found.occurrences - earlier) as u64)
+    }
+
+    /// Gives the work done.
+    fn explain(&mut self, occurrence: EventId) -> u64 {
+        self.found.analysed += 1;
+        let history = &self.history;
+        let events = match self.found.compression {
+            Compression::None => past::whole(history, occurrence),
+            Compression::Weak => past::sufficient(history, occurrence),
+        };
+        let Some(mut events) = events else {
+            self.found.too_large += 1;
+            return 4 * MAX_STORY_EVENTS as u64;
+        };
+        let mut work = 8 * events.len() as u64;
+        if self.found.compression == Compression::Weak {
+            let outcome = minimize::minimize(history, &mut events);
+            self.found.unproven += usize::from(!outcome.is_minimal);
+            work += outcome.effort / 32;
+        }
+        let edges = form::edges(history, &events);
+        let stories = &mut self.found.stories;
+        let time = history.time(occurrence);
+        let place =
+            *self.places.entry(form::fingerprint(history, &events, &edges)).or_insert_with(|| {
+                let events = events.iter().map(|&event| history.describe(event).clone()).collect();
+                stories.push(Story { count: 0, events, edges, first_time: time, mean_time: 0.0 });
+                stories.len() - 1
+            });
+        let story = &mut stories[place];
+        story.count += 1;
+        story.mean_time += (time - story.mean_time) / story.count as f64;
+        work
+    }
+}

@@ -2,9 +2,9 @@
 
 import { strToU8, unzipSync, zipSync } from "fflate";
 
-const MOST_MEBIBYTES = 256;
-const MOST_ENTRIES = 1000;
-const MOST_PIXELS_ACROSS = 8000;
+const MAX_MEBIBYTES = 256;
+const MAX_ENTRIES = 1000;
+const MAX_PIXELS_ACROSS = 8000;
 
 type Entry = [path: string, bytes: Uint8Array];
 
@@ -21,7 +21,7 @@ export async function downloadPng(name: string, svg: string): Promise<void> {
   const image = new Image();
   image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
   await image.decode();
-  const scale = Math.min(2, MOST_PIXELS_ACROSS / Math.max(image.width, image.height));
+  const scale = Math.min(2, MAX_PIXELS_ACROSS / Math.max(image.width, image.height));
   const canvas = new OffscreenCanvas(
     Math.ceil(image.width * scale),
     Math.ceil(image.height * scale),
@@ -45,7 +45,7 @@ export function downloadZip(name: string, entries: [string, string | Uint8Array]
 /** The chosen files in order, with each zip archive replaced by what it holds. */
 export async function readFiles(list: FileList): Promise<Entry[]> {
   const read = async (file: File): Promise<Entry[]> => {
-    if (file.size > MOST_MEBIBYTES << 20) throw tooLarge(file.name);
+    if (file.size > MAX_MEBIBYTES << 20) throw tooLarge(file.name);
     const buffer = await file.arrayBuffer().catch(() => {
       throw new Error(`${file.name} cannot be read; open files, not folders`);
     });
@@ -57,7 +57,7 @@ export async function readFiles(list: FileList): Promise<Entry[]> {
 
 function unpack(name: string, bytes: Uint8Array): Entry[] {
   let [size, count] = [0, 0];
-  const fits = (): boolean => size <= MOST_MEBIBYTES << 20 && count <= MOST_ENTRIES;
+  const fits = (): boolean => size <= MAX_MEBIBYTES << 20 && count <= MAX_ENTRIES;
   const isClutter = /\/$|(^|\/)(\.[^./]|__MACOSX\/|Thumbs\.db$)/;
   let files: Record<string, Uint8Array>;
   try {
@@ -72,11 +72,11 @@ function unpack(name: string, bytes: Uint8Array): Entry[] {
   } catch {
     throw new Error(`${name} is damaged, or is not a zip archive`);
   }
-  if (count > MOST_ENTRIES) throw new Error(`${name} holds more than ${MOST_ENTRIES} files`);
+  if (count > MAX_ENTRIES) throw new Error(`${name} holds more than ${MAX_ENTRIES} files`);
   if (!fits()) throw tooLarge(name);
   return Object.entries(files).sort(([one], [other]) => (one < other ? -1 : 1));
 }
 
 function tooLarge(name: string): Error {
-  return new Error(`${name} is larger than the limit of ${MOST_MEBIBYTES} MiB`);
+  return new Error(`${name} is larger than the limit of ${MAX_MEBIBYTES} MiB`);
 }

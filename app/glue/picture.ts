@@ -18,7 +18,7 @@ const WHOLE: Window = [0, 0, 1];
 /** Pixels that a press may move and still be a click. */
 const SLACK = 4;
 /** A small picture grows no more than this to fill its panel. */
-const MOST_GROWTH = 1.35;
+const MAX_GROWTH = 1.35;
 /** The scale at which a picture opens if it is too long to be read as a whole. */
 const READABLE = 0.75;
 
@@ -56,8 +56,8 @@ export class PictureView {
     this.zoom = zoom;
     this.drawn = zoom === "redraw" ? this.asked : WHOLE;
     const { width = 0, height = 0 } = this.svg?.viewBox.baseVal ?? {};
-    this.element.style.setProperty("--width", `${width * MOST_GROWTH}px`);
-    this.element.style.setProperty("--height", `${height * MOST_GROWTH}px`);
+    this.element.style.setProperty("--width", `${width * MAX_GROWTH}px`);
+    this.element.style.setProperty("--height", `${height * MAX_GROWTH}px`);
     if (zoom === "page" && (isNew || this.window === this.opening)) {
       this.window = this.opening = this.openingWindow(width, height);
     }

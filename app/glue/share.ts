@@ -6,8 +6,8 @@ import { download } from "./files";
 
 const VERSION = "v1";
 /** Every current browser opens links of this length. */
-const MOST_LINK_LETTERS = 64_000;
-const MOST_MEBIBYTES = 256;
+const MAX_LINK_LETTERS = 64_000;
+const MAX_MEBIBYTES = 256;
 
 /** The single file as it was before the page changed it. */
 const ownSource = isSingleFile ? document.documentElement.outerHTML : undefined;
@@ -24,11 +24,11 @@ async function unpack(packed: string, what: string): Promise<string> {
     // Mail programs take a sentence's punctuation into the link that ends it.
     const bytes = fromBase64(data.replace(/[.,;)]+$/, ""));
     const inflate = new DecompressionStream("deflate");
-    return new TextDecoder().decode(await transform(bytes, inflate, MOST_MEBIBYTES << 20));
+    return new TextDecoder().decode(await transform(bytes, inflate, MAX_MEBIBYTES << 20));
   } catch (cause) {
     const problem =
       cause instanceof RangeError
-        ? `holds more than the limit of ${MOST_MEBIBYTES} MiB`
+        ? `holds more than the limit of ${MAX_MEBIBYTES} MiB`
         : "is cut short or damaged; ask for it again, whole";
     throw new Error(`this ${what} ${problem}`, { cause });
   }
@@ -36,10 +36,10 @@ async function unpack(packed: string, what: string): Promise<string> {
 
 export async function linkTo(json: string): Promise<string> {
   const packed = await pack(json);
-  if (packed.length > MOST_LINK_LETTERS) {
+  if (packed.length > MAX_LINK_LETTERS) {
     throw new Error(
       `this project is too large for a link: it needs ${packed.length} characters, and the ` +
-        `limit is ${MOST_LINK_LETTERS}; send a handout or a zip`,
+        `limit is ${MAX_LINK_LETTERS}; send a handout or a zip`,
     );
   }
   return `${location.href.split("#")[0]}#${packed}`;
@@ -50,8 +50,8 @@ export async function takeLink(): Promise<string | undefined> {
   const packed = location.hash.slice(1);
   if (!/^v\d+=/.test(packed)) return undefined;
   history.replaceState(null, "", location.href.split("#")[0]);
-  if (packed.length > MOST_LINK_LETTERS) {
-    throw new Error(`this link is longer than the limit of ${MOST_LINK_LETTERS} characters`);
+  if (packed.length > MAX_LINK_LETTERS) {
+    throw new Error(`this link is longer than the limit of ${MAX_LINK_LETTERS} characters`);
   }
   return unpack(packed, "link");
 }

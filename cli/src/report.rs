@@ -8,7 +8,7 @@ use bindery::diagnostic::{Diagnostic, Severity};
 use bindery::source::{SourceFile, Span};
 
 /// Of more diagnostics than this, the gravest are shown and the rest counted.
-const MOST_SHOWN: usize = 50;
+const MAX_SHOWN: usize = 50;
 
 /// Longer lines of source are cut around the place.
 const WIDTH: usize = 200;
@@ -21,12 +21,12 @@ pub fn forbid_colour() {
 
 pub fn show(diagnostics: &[Diagnostic], files: &[SourceFile]) {
     let mut shown: Vec<&Diagnostic> = diagnostics.iter().collect();
-    if shown.len() > MOST_SHOWN {
+    if shown.len() > MAX_SHOWN {
         shown.sort_by_key(|diagnostic| std::cmp::Reverse(diagnostic.severity));
     }
-    shown.iter().take(MOST_SHOWN).for_each(|diagnostic| say(&render(diagnostic, files)));
-    if shown.len() > MOST_SHOWN {
-        note(format!("{} more messages are not shown", shown.len() - MOST_SHOWN));
+    shown.iter().take(MAX_SHOWN).for_each(|diagnostic| say(&render(diagnostic, files)));
+    if shown.len() > MAX_SHOWN {
+        note(format!("{} more messages are not shown", shown.len() - MAX_SHOWN));
     }
 }
 

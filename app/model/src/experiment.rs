@@ -11,7 +11,7 @@ use crate::settings::{optional, parse_number};
 /// Histograms and sweeps can be read at this many even steps of the time limit.
 const TIME_STEPS: u32 = 20;
 const KEPT_RUNS: u64 = 10;
-const MOST_BINS: usize = 40;
+const MAX_BINS: usize = 40;
 
 /// The fields of the form, as they were typed.
 #[derive(Clone, Debug, PartialEq)]
@@ -149,7 +149,7 @@ impl Outcome {
         let mut chart = self.chart(&self.title(observable, time), "runs");
         chart.series.retain(|series| series.colour == observable);
         if let Some((series, ensemble)) = chart.series.first_mut().zip(self.results.ensemble(0)) {
-            let bins = ensemble.histogram(time_index, observable, MOST_BINS).bins;
+            let bins = ensemble.histogram(time_index, observable, MAX_BINS).bins;
             let bars = bins.iter().map(|bin| ((bin.low, bin.high), bin.runs as f64));
             series.marks.push(Mark::Bars(bars.collect()));
         }

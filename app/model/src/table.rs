@@ -7,10 +7,10 @@ use bindery::run::{Column, ColumnKind, Limit, RunSettings};
 use crate::chart::{Chart, Mark, Point, Readout, Series, Stroke, Viewport, thin};
 
 /// 64 MiB. Past this, every other row is dropped.
-const MOST_VALUES: usize = 1 << 23;
+const MAX_VALUES: usize = 1 << 23;
 
 /// A chart that is redrawn during a run looks at no more values than this.
-const MOST_LIVE_VALUES: usize = 200_000;
+const MAX_LIVE_VALUES: usize = 200_000;
 
 /// Ends the name of a deterministic curve that is shown beside its stochastic twin.
 const TWIN_SUFFIX: &str = " (ODE)";
@@ -37,7 +37,7 @@ pub struct Look<'a> {
 
 impl Table {
     pub fn new(columns: Vec<Column>, settings: RunSettings) -> Self {
-        let (values, capacity) = (Vec::new(), MOST_VALUES);
+        let (values, capacity) = (Vec::new(), MAX_VALUES);
         Self { columns, settings, values, stride: 1, rows_seen: 0, capacity }
     }
 
@@ -135,7 +135,7 @@ impl Table {
     }
 
     fn live_step(&self) -> usize {
-        self.values.len() / MOST_LIVE_VALUES + 1
+        self.values.len() / MAX_LIVE_VALUES + 1
     }
 
     fn column(&self, name: Option<&str>) -> Option<usize> {

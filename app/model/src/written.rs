@@ -7,8 +7,8 @@ use bindery::run::WriteMode;
 
 use crate::project::{plain_name, with_suffix};
 
-pub const MOST_FILES: usize = 10_000;
-pub const MOST_MEBIBYTES: usize = 256;
+pub const MAX_FILES: usize = 10_000;
+pub const MAX_MEBIBYTES: usize = 256;
 
 #[derive(Debug, Default)]
 pub struct WrittenFiles {
@@ -22,7 +22,7 @@ impl WrittenFiles {
     /// A whole file never replaces another: it takes the event's number into its name.
     pub fn write(&mut self, Written { name, bytes, mode }: Written) {
         self.bytes = self.bytes.saturating_add(bytes.len());
-        self.is_full |= self.bytes > MOST_MEBIBYTES << 20 || self.files.len() >= MOST_FILES;
+        self.is_full |= self.bytes > MAX_MEBIBYTES << 20 || self.files.len() >= MAX_FILES;
         if self.is_full {
             return;
         }

@@ -15,7 +15,7 @@ use crate::engine::Engine;
 use crate::tasks::{follow, sleep};
 
 /// Further problems are counted, but not listed.
-const MOST_LISTED: usize = 300;
+const MAX_LISTED: usize = 300;
 
 /// What was found in one version of the text.
 #[derive(Default, PartialEq)]
@@ -61,7 +61,7 @@ pub struct Checker {
 impl Report {
     fn new(sources: Sources, mut diagnostics: Vec<Diagnostic>) -> Self {
         diagnostics.sort_by_key(|diagnostic| (Reverse(diagnostic.severity), diagnostic.span));
-        let unlisted = diagnostics.len().saturating_sub(MOST_LISTED);
+        let unlisted = diagnostics.len().saturating_sub(MAX_LISTED);
         let offsets: Vec<_> = sources.files().iter().map(|file| Offsets::new(&file.text)).collect();
         let problem = |diagnostic: Diagnostic| {
             let place = diagnostic.span.and_then(|span| {
@@ -71,7 +71,7 @@ impl Report {
             });
             Problem { diagnostic, place }
         };
-        let problems = diagnostics.into_iter().take(MOST_LISTED).map(problem).collect();
+        let problems = diagnostics.into_iter().take(MAX_LISTED).map(problem).collect();
         Self { sources, problems, unlisted }
     }
 }

@@ -15,7 +15,7 @@ use super::workspace::Workspace;
 use crate::engine::{self, Engine};
 use crate::tasks::{now, random_seed};
 
-const MOST_WORKERS: usize = 16;
+const MAX_WORKERS: usize = 16;
 
 /// Drawing takes a core from the workers, so it does not grow with their number.
 const SECONDS_BETWEEN_PICTURES: f64 = 0.5;
@@ -37,7 +37,7 @@ pub struct Experiments {
 
 impl Experiments {
     pub fn start(workspace: &'static Workspace) -> &'static Self {
-        let cores = (window().navigator().hardware_concurrency() as usize).clamp(2, MOST_WORKERS);
+        let cores = (window().navigator().hardware_concurrency() as usize).clamp(2, MAX_WORKERS);
         let experiments = forever(Self {
             form: RwSignal::default(),
             workers: RwSignal::new(cores),

@@ -7,7 +7,7 @@ use leptos::task::spawn_local;
 
 use crate::tasks::sleep;
 
-const MOST_SHOWN: usize = 4;
+const MAX_SHOWN: usize = 4;
 
 #[derive(Clone)]
 pub struct Notice {
@@ -64,7 +64,7 @@ impl Notices {
         let mut shown = self.shown.write();
         shown.retain(|notice| notice.text != text || notice.offer.is_some());
         shown.push(Notice { id, text: text.to_owned(), is_error, offer });
-        if shown.len() > MOST_SHOWN {
+        if shown.len() > MAX_SHOWN {
             shown.remove(0);
         }
         id

@@ -9,7 +9,7 @@ use super::widgets::{button, each, picture_downloads, toggle, watch_size, when};
 use crate::state::App;
 use crate::tasks::{follow, now, sleep};
 
-const MOST_IN_READOUT: usize = 10;
+const MAX_IN_READOUT: usize = 10;
 
 type Build = dyn Fn(&Viewport) -> Option<Chart>;
 
@@ -203,7 +203,7 @@ impl Canvas {
             untrack(|| (self.source.read_value().read)(frame.values_at(pointer)))?;
         let fraction = frame.x.fraction(x).clamp(0.0, 1.0);
         let rows = values.into_iter().filter(|(name, ..)| !self.viewport.read().hides(name));
-        let rows = rows.take(MOST_IN_READOUT).map(|(name, colour, value)| {
+        let rows = rows.take(MAX_IN_READOUT).map(|(name, colour, value)| {
             view! { <div>{swatch(colour)} <span>{name}</span> " " <b>{value}</b></div> }
         });
         let left = frame.left + fraction * frame.width;

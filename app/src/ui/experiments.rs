@@ -14,7 +14,7 @@ use crate::state::App;
 use crate::state::notices::sentence;
 
 const KINDS: [&str; 3] = ["Ensemble", "Sweep of one parameter", "Sweep of two parameters"];
-const MOST_FAILURES_SHOWN: usize = 10;
+const MAX_FAILURES_SHOWN: usize = 10;
 
 pub fn experiments(app: &'static App) -> AnyView {
     let experiments = app.experiments;
@@ -159,7 +159,7 @@ fn summary(app: &'static App) -> AnyView {
         let sources = experiments.sources.get();
         let names: Vec<&str> = sources.files().iter().map(|file| &*file.name).collect();
         outcome(app, |Outcome { plan, results }| {
-            let failures = results.failures.iter().take(MOST_FAILURES_SHOWN).map(|failure| {
+            let failures = results.failures.iter().take(MAX_FAILURES_SHOWN).map(|failure| {
                 let what =
                     format!("Failed: {}: {}.", failure.title(plan), describe(&failure.error));
                 (what, plan.single_run_command_line(&names, failure.point, failure.run))

@@ -1,6 +1,6 @@
 //! The files that the model wrote during the run.
 
-use bindery_app_model::written::{MOST_FILES, MOST_MEBIBYTES};
+use bindery_app_model::written::{MAX_FILES, MAX_MEBIBYTES};
 use js_sys::{Array, Uint8Array};
 use leptos::prelude::*;
 
@@ -9,7 +9,7 @@ use super::widgets::{button, each, empty, text, when};
 use crate::glue;
 use crate::state::App;
 
-const MOST_LISTED: usize = 500;
+const MAX_LISTED: usize = 500;
 const PREVIEW_BYTES: usize = 20_000;
 
 pub fn files(app: &'static App) -> AnyView {
@@ -67,14 +67,14 @@ fn listing(app: &'static App) -> AnyView {
         }
         .into_any()
     };
-    let names = move || written.read().files.keys().take(MOST_LISTED).cloned().collect();
+    let names = move || written.read().files.keys().take(MAX_LISTED).cloned().collect();
     let count = move || match written.read().files.len() {
-        count if count > MOST_LISTED => format!("The first {MOST_LISTED} of {count} files"),
+        count if count > MAX_LISTED => format!("The first {MAX_LISTED} of {count} files"),
         _ => String::new(),
     };
     let limit = || {
         let limit =
-            format!("Later writes passed the limit of {MOST_FILES} files or {MOST_MEBIBYTES} MiB");
+            format!("Later writes passed the limit of {MAX_FILES} files or {MAX_MEBIBYTES} MiB");
         view! { <span class="flag">{limit}</span> }.into_any()
     };
     view! {

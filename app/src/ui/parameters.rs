@@ -10,7 +10,7 @@ use leptos::prelude::*;
 use super::widgets::{BACK, button_if, each, empty, field, icon_button, slider, text, when};
 use crate::state::App;
 
-const MOST_LISTED: usize = 100;
+const MAX_LISTED: usize = 100;
 
 pub fn parameters(app: &'static App) -> AnyView {
     let filter = RwSignal::new(String::new());
@@ -19,13 +19,13 @@ pub fn parameters(app: &'static App) -> AnyView {
         let wanted = filter.read().to_lowercase();
         app.checker.outline(|outline| {
             let names = outline.parameters.iter().map(|parameter| parameter.name.clone());
-            names.filter(|name| name.to_lowercase().contains(&wanted)).take(MOST_LISTED).collect()
+            names.filter(|name| name.to_lowercase().contains(&wanted)).take(MAX_LISTED).collect()
         })
     };
     let search = move || {
         let count = move || match total.get() {
-            total if total > MOST_LISTED => {
-                format!("{total} constants; {MOST_LISTED} are listed at a time")
+            total if total > MAX_LISTED => {
+                format!("{total} constants; {MAX_LISTED} are listed at a time")
             }
             total => format!("{total} constants"),
         };

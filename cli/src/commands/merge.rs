@@ -11,7 +11,7 @@ use crate::simulate::experiment::{FailureArguments, write_results};
 use crate::stored::{Shard, Stored};
 
 /// A message names no more missing shards than this.
-const MOST_NAMED: usize = 20;
+const MAX_NAMED: usize = 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -79,7 +79,7 @@ fn difference(first: &Shard, other: &Shard) -> Option<&'static str> {
 }
 
 fn require_all(seen: &BTreeMap<u64, &PathBuf>, of: u64) -> Outcome {
-    let missing = (1..=of).filter(|number| !seen.contains_key(number)).take(MOST_NAMED);
+    let missing = (1..=of).filter(|number| !seen.contains_key(number)).take(MAX_NAMED);
     let named: Vec<String> = missing.map(|number| format!("{number}/{of}")).collect();
     let count = of - seen.len() as u64;
     let more = if count > named.len() as u64 { ", ..." } else { "" };

@@ -11,7 +11,7 @@ use crate::load::open_trace;
 use crate::report;
 
 /// The stories that are spelt out on standard output.
-const MOST_PRINTED: usize = 20;
+const MAX_PRINTED: usize = 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -83,7 +83,7 @@ impl Arguments {
 fn overview(found: &Stories) -> String {
     let mut text =
         format!("Occurrences: {}. Stories: {}.\n", found.occurrences, found.stories.len());
-    for (number, story) in found.stories.iter().enumerate().take(MOST_PRINTED) {
+    for (number, story) in found.stories.iter().enumerate().take(MAX_PRINTED) {
         let (outcome, count, analysed) = (story.outcome(), story.count, found.analysed);
         _ = write!(
             text,
@@ -91,11 +91,8 @@ fn overview(found: &Stories) -> String {
             events(story)
         );
     }
-    if found.stories.len() > MOST_PRINTED {
-        _ = writeln!(
-            text,
-            "\nOnly the {MOST_PRINTED} most frequent are shown. `--json` gives all."
-        );
+    if found.stories.len() > MAX_PRINTED {
+        _ = writeln!(text, "\nOnly the {MAX_PRINTED} most frequent are shown. `--json` gives all.");
     }
     text
 }

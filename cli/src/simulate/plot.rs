@@ -9,8 +9,8 @@ use crate::failure::{Failure, Outcome};
 use crate::folder::Target;
 
 /// A slip in the period must not fill the disk, nor a chart the memory.
-const MOST_ROWS: f64 = 1e9;
-const MOST_CHART_VALUES: usize = 50_000_000;
+const MAX_ROWS: f64 = 1e9;
+const MAX_CHART_VALUES: usize = 50_000_000;
 
 pub struct Plot {
     target: Target,
@@ -26,9 +26,9 @@ impl Plot {
     pub fn create(target: Target, columns: Vec<Column>, settings: &RunSettings) -> Outcome<Self> {
         if let (Some(Limit::Time(end)), Sampling::Time(period)) =
             (settings.limit, settings.sampling)
-            && (end - settings.start_time.unwrap_or(0.0)) / period > MOST_ROWS
+            && (end - settings.start_time.unwrap_or(0.0)) / period > MAX_ROWS
         {
-            return Err(too_large(format!("{MOST_ROWS} rows")));
+            return Err(too_large(format!("{MAX_ROWS} rows")));
         }
         let seed = settings.seed;
         let format = Format::of_name(&target.path().to_string_lossy());
@@ -46,8 +46,8 @@ impl Plot {
 
     pub fn add(&mut self, rows: &[f64]) -> Outcome {
         if self.format == Format::Svg {
-            if self.held.len() + rows.len() > MOST_CHART_VALUES {
-                return Err(too_large(format!("{MOST_CHART_VALUES} values in a chart")));
+            if self.held.len() + rows.len() > MAX_CHART_VALUES {
+                return Err(too_large(format!("{MAX_CHART_VALUES} values in a chart")));
             }
             self.held.extend_from_slice(rows);
             return Ok(());

@@ -22,7 +22,7 @@ use crate::report;
 /// Slices are sized to take about this long, which is how soon Ctrl-C is seen.
 const SLICE_TIME: Duration = Duration::from_millis(20);
 const LEAST_WORK: u64 = 256;
-const MOST_WORK: u64 = 1 << 20;
+const MAX_WORK: u64 = 1 << 20;
 const BAR_STEPS: u64 = 1000;
 
 /// Why a run is not going on.
@@ -112,7 +112,7 @@ impl<'a> Simulation<'a> {
                 }
             }
             work = if started.elapsed() < SLICE_TIME { work * 2 } else { work / 2 };
-            work = work.clamp(LEAST_WORK, MOST_WORK);
+            work = work.clamp(LEAST_WORK, MAX_WORK);
         }
         Ok(Halt::Interrupted)
     }

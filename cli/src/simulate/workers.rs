@@ -16,7 +16,7 @@ use super::progress;
 /// A worker takes as many jobs at once as fit in about this time.
 const BATCH_TIME: Duration = Duration::from_millis(50);
 const SLICE_WORK: u64 = 20_000;
-const MOST_WORKERS: u64 = 1024;
+const MAX_WORKERS: u64 = 1024;
 /// That of the main thread on Linux, so that a model runs on any thread if it runs alone.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -26,7 +26,7 @@ pub fn run(model: &Arc<dyn Model>, plan: &Plan, jobs: Range<u64>, workers: u64) 
     let pool = Pool {
         model,
         plan,
-        workers: workers.min(count).clamp(1, MOST_WORKERS),
+        workers: workers.min(count).clamp(1, MAX_WORKERS),
         waiting: Mutex::new(jobs),
         results: Mutex::default(),
         bar: progress::bar(Some(count), &model.defaults()).with_message(format!("of {count} runs")),

@@ -227,12 +227,12 @@ impl Network {
     }
 
     fn side_text(&self, side: &Side) -> String {
-        const MOST_REPEATS: f64 = 10.0;
+        const MAX_REPEATS: f64 = 10.0;
         let named = side.iter().map(|&(species, count)| (&self.species[species.at()].name, count));
         let mut named: Vec<_> = named.collect();
         named.sort_by_key(|&(name, _)| name);
         let terms = named.into_iter().map(|(name, count)| {
-            if count.fract() == 0.0 && (1.0..=MOST_REPEATS).contains(&count) {
+            if count.fract() == 0.0 && (1.0..=MAX_REPEATS).contains(&count) {
                 vec![name.as_str(); count as usize].join(" + ")
             } else {
                 format!("{} {name}", exact(count))

@@ -5,7 +5,7 @@ use std::fmt::{Arguments, Write};
 use bindery_base::view::{Action, Picture, Zoom};
 
 use crate::geometry::{Path, Pixels, Point, Rect};
-use crate::style::{Color, Style};
+use crate::style::{Colour, Style};
 use crate::text::{Font, escape};
 
 const MARGIN: f64 = 8.0;
@@ -79,20 +79,20 @@ impl Canvas {
 
     /// The end of a line of this style that arrives at `tip` from the direction of `from`.
     pub fn head(&mut self, tip: Point, from: Point, head: Head, style: Style) {
-        let Some((color, width)) = style.stroke else { return };
+        let Some((colour, width)) = style.stroke else { return };
         let back = (from - tip).unit() * (6.0 + 1.5 * width);
         let side = back.turned() * 0.42;
         match head {
             Head::None => {}
             Head::Arrow => {
                 let outline = Path::new(tip).line(tip + back + side).line(tip + back - side);
-                self.path(&outline.close(), Style::fill(color));
+                self.path(&outline.close(), Style::fill(colour));
             }
             Head::Bar => {
-                self.line(tip + side * 1.6, tip - side * 1.6, Style::stroke(color, width + 0.8));
+                self.line(tip + side * 1.6, tip - side * 1.6, Style::stroke(colour, width + 0.8));
             }
             Head::Dot => {
-                let ring = Style::fill(Color::Paper).outlined(color, width);
+                let ring = Style::fill(Colour::Paper).outlined(colour, width);
                 self.circle(tip + back * 0.45, back.length() * 0.42, ring);
             }
         }
@@ -150,16 +150,16 @@ impl Canvas {
              font-family=\"system-ui, sans-serif\" stroke-linejoin=\"round\"><style>",
             escape(&self.title)
         );
-        for (color, name) in Color::THEMED {
-            let hex = color.hex();
+        for (colour, name) in Colour::THEMED {
+            let hex = colour.hex();
             for paint in ["fill", "stroke"] {
                 let value = format_args!("var(--picture-{name}, {hex})");
                 let _ = write!(svg, r#".picture [{paint}="{hex}"]{{{paint}:{value}}}"#);
             }
         }
-        let accent = format_args!("var(--picture-accent, {})", Color::Accent.hex());
+        let accent = format_args!("var(--picture-accent, {})", Colour::Accent.hex());
         let _ = write!(svg, r#".picture [cursor]:hover [fill="none"]{{stroke:{accent}}}"#);
-        let (paper, shift) = (Color::Paper.hex(), Point::new(-area.x.round(), -area.y.round()));
+        let (paper, shift) = (Colour::Paper.hex(), Point::new(-area.x.round(), -area.y.round()));
         let _ = write!(svg, r#"</style><rect width="{width}" height="{height}" fill="{paper}"/>"#);
         let _ = write!(svg, r#"<g transform="translate({shift})">{}</g></svg>"#, self.body);
         let (width, height) = (shown_width, shown_height);
@@ -168,7 +168,7 @@ impl Canvas {
 
     fn shape(&mut self, element: Arguments<'_>, bounds: Rect, style: Style) {
         if style.is_on_paper {
-            let _ = write!(self.body, "<{element}{}/>", Style::fill(Color::Paper));
+            let _ = write!(self.body, "<{element}{}/>", Style::fill(Colour::Paper));
         }
         let _ = write!(self.body, "<{element}{style}/>");
         self.include(bounds);

@@ -6,11 +6,11 @@ use bindery_base::number::significant;
 use bindery_base::view::{Action, Picture, Zoom};
 
 use crate::axis::{Axis, round_step};
-use crate::{Canvas, Color, Font, Group, Point, Rect, Style};
+use crate::{Canvas, Colour, Font, Group, Point, Rect, Style};
 
-const TICK_FONT: Font = Font::new(11.0).color(Color::Muted);
+const TICK_FONT: Font = Font::new(11.0).colour(Colour::Muted);
 const LABEL_FONT: Font = Font::new(12.0);
-const DATA_COLOR: Color = Color::Series(0);
+const DATA_COLOR: Colour = Colour::Series(0);
 
 /// The frame of a chart. Values that its axes cannot show, such as NaN, are left out.
 #[derive(Clone, Debug)]
@@ -28,13 +28,13 @@ pub struct Chart {
 pub struct Bar {
     pub label: String,
     pub value: f64,
-    pub color: Color,
+    pub colour: Colour,
     pub action: Option<Action>,
 }
 
 impl Bar {
     pub fn new(label: impl Into<String>, value: f64) -> Self {
-        Self { label: label.into(), value, color: DATA_COLOR, action: None }
+        Self { label: label.into(), value, colour: DATA_COLOR, action: None }
     }
 }
 
@@ -121,7 +121,7 @@ impl Chart {
             canvas.group(Group { tooltip, action: bar.action.clone(), ..Group::default() }, |c| {
                 let label = LABEL_FONT.shorten(&bar.label, label_width);
                 c.text(Point::new(-8.0, y), &label, LABEL_FONT.right());
-                c.rect(area, 2.0, Style::fill(bar.color));
+                c.rect(area, 2.0, Style::fill(bar.colour));
                 c.text(Point::new(area.right() + 6.0, y), &value, TICK_FONT);
             });
         }
@@ -144,7 +144,7 @@ impl Chart {
         let area = Rect::new(0.0, 0.0, width - 60.0, height - 64.0);
         let x = Axis::over(xs, self.log_x, area.width / 60.0);
         let y = Axis::over(ys, self.log_y, area.height / 32.0);
-        let (grid, rule) = (Style::stroke(Color::Line, 1.0), Style::stroke(Color::Muted, 1.0));
+        let (grid, rule) = (Style::stroke(Colour::Line, 1.0), Style::stroke(Colour::Muted, 1.0));
         for (fraction, label) in y.ticks() {
             let level = area.bottom() - fraction * area.height;
             canvas.line(Point::new(0.0, level), Point::new(area.width, level), grid);

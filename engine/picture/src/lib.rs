@@ -18,6 +18,6 @@ pub use canvas::{Canvas, Group, Head};
 pub use chart::{Bar, Chart};
 pub use geometry::{Path, Point, Rect};
 pub use graph::{ClusterId, Direction, Edge, Graph, Node, NodeId, Shape};
-pub use style::{Color, Style};
+pub use style::{Colour, Style};
 pub use text::{Font, escape};
 pub use treemap::{Tile, treemap};

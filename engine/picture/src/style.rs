@@ -8,7 +8,7 @@ use crate::geometry::Pixels;
 
 /// A colour by its purpose. The first five follow the page's theme.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Color {
+pub enum Colour {
     /// Text.
     Ink,
     /// Lesser text, and edges.
@@ -24,7 +24,7 @@ pub enum Color {
     Negative,
     /// The n-th of a set of things to tell apart. The colours repeat after twelve.
     Series(usize),
-    /// A step of a scale from low to high, below [`Color::LEVELS`].
+    /// A step of a scale from low to high, below [`Colour::LEVELS`].
     Level(usize),
 }
 
@@ -32,7 +32,7 @@ pub enum Color {
 const SCALE: [&str; 8] =
     ["#6a3d9a", "#4f5bb5", "#2f7ab8", "#1f96a5", "#2fab7f", "#6cb84e", "#b2bb2c", "#f0b323"];
 
-impl Color {
+impl Colour {
     pub const LEVELS: usize = SCALE.len();
 
     /// The colours that a CSS variable `--picture-NAME` overrides.
@@ -62,11 +62,11 @@ impl Color {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Style {
-    pub(crate) fill: Option<Color>,
+    pub(crate) fill: Option<Colour>,
     pub(crate) fill_opacity: f64,
     /// The shape hides what is behind it even though its fill is translucent.
     pub(crate) is_on_paper: bool,
-    pub(crate) stroke: Option<(Color, f64)>,
+    pub(crate) stroke: Option<(Colour, f64)>,
     stroke_opacity: f64,
     is_dashed: bool,
 }
@@ -81,21 +81,21 @@ impl Style {
         is_dashed: false,
     };
 
-    pub fn fill(color: Color) -> Self {
-        Self { fill: Some(color), ..Self::BLANK }
+    pub fn fill(colour: Colour) -> Self {
+        Self { fill: Some(colour), ..Self::BLANK }
     }
 
     /// An opaque mixture of the paper with this share of a colour. Ink stays legible on it.
-    pub fn tint(color: Color, share: f64) -> Self {
-        Self { fill_opacity: share, is_on_paper: true, ..Self::fill(color) }
+    pub fn tint(colour: Colour, share: f64) -> Self {
+        Self { fill_opacity: share, is_on_paper: true, ..Self::fill(colour) }
     }
 
-    pub fn stroke(color: Color, width: f64) -> Self {
-        Self::BLANK.outlined(color, width)
+    pub fn stroke(colour: Colour, width: f64) -> Self {
+        Self::BLANK.outlined(colour, width)
     }
 
-    pub fn outlined(self, color: Color, width: f64) -> Self {
-        Self { stroke: Some((color, width)), ..self }
+    pub fn outlined(self, colour: Colour, width: f64) -> Self {
+        Self { stroke: Some((colour, width)), ..self }
     }
 
     pub fn dashed(self) -> Self {
@@ -111,12 +111,12 @@ impl Style {
 /// The attributes of an SVG element, each after a space.
 impl fmt::Display for Style {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, r#" fill="{}""#, self.fill.map_or("none", Color::hex))?;
+        write!(formatter, r#" fill="{}""#, self.fill.map_or("none", Colour::hex))?;
         if self.fill.is_some() && self.fill_opacity < 1.0 {
             write!(formatter, r#" fill-opacity="{:.2}""#, self.fill_opacity)?;
         }
-        let Some((color, width)) = self.stroke else { return Ok(()) };
-        write!(formatter, r#" stroke="{}" stroke-width="{}""#, color.hex(), Pixels(width))?;
+        let Some((colour, width)) = self.stroke else { return Ok(()) };
+        write!(formatter, r#" stroke="{}" stroke-width="{}""#, colour.hex(), Pixels(width))?;
         if self.stroke_opacity < 1.0 {
             write!(formatter, r#" stroke-opacity="{:.2}""#, self.stroke_opacity)?;
         }

@@ -3,12 +3,12 @@
 use std::fmt;
 
 use crate::geometry::{Pixels, Point, Rect};
-use crate::style::Color;
+use crate::style::Colour;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Font {
     pub(crate) size: f64,
-    color: Color,
+    colour: Colour,
     anchor: Anchor,
     is_bold: bool,
     is_code: bool,
@@ -24,11 +24,11 @@ enum Anchor {
 impl Font {
     /// The system's font in ink, aligned to the left.
     pub const fn new(size: f64) -> Self {
-        Self { size, color: Color::Ink, anchor: Anchor::Start, is_bold: false, is_code: false }
+        Self { size, colour: Colour::Ink, anchor: Anchor::Start, is_bold: false, is_code: false }
     }
 
-    pub const fn color(self, color: Color) -> Self {
-        Self { color, ..self }
+    pub const fn colour(self, colour: Colour) -> Self {
+        Self { colour, ..self }
     }
 
     pub const fn centered(self) -> Self {
@@ -102,7 +102,7 @@ impl Font {
 /// The attributes of an SVG element, each after a space.
 impl fmt::Display for Font {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, r#" font-size="{}" fill="{}""#, Pixels(self.size), self.color.hex())?;
+        write!(formatter, r#" font-size="{}" fill="{}""#, Pixels(self.size), self.colour.hex())?;
         formatter.write_str(match self.anchor {
             Anchor::Start => "",
             Anchor::Middle => r#" text-anchor="middle""#,

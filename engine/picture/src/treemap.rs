@@ -2,7 +2,7 @@
 
 use bindery_base::view::{Action, Picture, Zoom};
 
-use crate::{Canvas, Color, Font, Group, Point, Rect, Style};
+use crate::{Canvas, Colour, Font, Group, Point, Rect, Style};
 
 const FONT: Font = Font::new(11.0).centered();
 
@@ -12,7 +12,7 @@ pub struct Tile {
     pub name: String,
     pub amount: String,
     /// Stripes with their positive weights, whose sum is the weight of the tile.
-    pub parts: Vec<(Color, f64)>,
+    pub parts: Vec<(Colour, f64)>,
     pub tooltip: String,
     pub action: Option<Action>,
     pub is_selected: bool,
@@ -38,13 +38,13 @@ pub fn treemap(title: &str, tiles: &[Tile], [width, height]: [f64; 2]) -> Pictur
 fn draw_tile(canvas: &mut Canvas, tile: &Tile, area: Rect) {
     let area = area.grown(-(area.width.min(area.height) / 8.0).min(1.5));
     let mut left = area.x;
-    for &(color, weight) in &tile.parts {
+    for &(colour, weight) in &tile.parts {
         let stripe = Rect { x: left, width: area.width * weight / tile.weight(), ..area };
-        canvas.rect(stripe, 0.0, Style::fill(color).translucent(0.45));
+        canvas.rect(stripe, 0.0, Style::fill(colour).translucent(0.45));
         left = stripe.right();
     }
     if tile.is_selected {
-        canvas.rect(area, 0.0, Style::stroke(Color::Accent, 2.5));
+        canvas.rect(area, 0.0, Style::stroke(Colour::Accent, 2.5));
     }
     let lines = fitted_lines(tile, area);
     for (index, (line, font)) in lines.iter().enumerate() {

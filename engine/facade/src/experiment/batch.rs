@@ -14,7 +14,7 @@ use super::results::{Failure, Results};
 use crate::plot_file::time_column;
 
 /// Rows times observables, in one run.
-const MOST_VALUES: usize = 10_000_000;
+const MAX_VALUES: usize = 10_000_000;
 
 /// One worker's share of an experiment.
 pub struct Batch {
@@ -155,8 +155,8 @@ impl Recording {
             let message = format!("a value passed {LARGEST_VALUE:e}, the limit for averaging");
             return Err(Diagnostic::error(None, message).hint("plot its logarithm"));
         }
-        if self.times.len() + self.values.len() > MOST_VALUES {
-            let message = format!("the run plots more than the limit of {MOST_VALUES} values");
+        if self.times.len() + self.values.len() > MAX_VALUES {
+            let message = format!("the run plots more than the limit of {MAX_VALUES} values");
             return Err(Diagnostic::error(None, message).hint("use a longer plot period"));
         }
         Ok(())

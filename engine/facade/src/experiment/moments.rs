@@ -70,7 +70,7 @@ struct ExactSum {
 
 impl ExactSum {
     /// The exponents of `f64` leave room for no more parts of 53 bits.
-    const MOST_PARTS: usize = 41;
+    const MAX_PARTS: usize = 41;
 
     #[inline]
     fn add(&mut self, value: f64) {
@@ -120,7 +120,7 @@ impl ExactSum {
             rest.add(-part);
             (part != 0.0).then_some(part)
         };
-        std::iter::from_fn(next).take(Self::MOST_PARTS).collect()
+        std::iter::from_fn(next).take(Self::MAX_PARTS).collect()
     }
 }
 

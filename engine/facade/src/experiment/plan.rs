@@ -11,10 +11,10 @@ use bindery_base::run::{Limit, RunSettings, Sampling};
 use bindery_base::sampler::automatic_period;
 use serde::{Deserialize, Serialize};
 
-const MOST_POINTS: u64 = 1_000_000;
-const MOST_JOBS: u64 = 1_000_000_000_000;
+const MAX_POINTS: u64 = 1_000_000;
+const MAX_JOBS: u64 = 1_000_000_000_000;
 /// Rows of all points together.
-const MOST_ROWS: f64 = 5e6;
+const MAX_ROWS: f64 = 5e6;
 
 /// An ensemble at each point of a grid of parameters. A plain ensemble has no axes, and one point.
 ///
@@ -89,14 +89,14 @@ impl Plan {
         if self.jobs() == 0 {
             return refuse("an experiment needs at least one run".into());
         }
-        if self.points() > MOST_POINTS {
-            return refuse(format!("the sweep has more than the limit of {MOST_POINTS} points"));
+        if self.points() > MAX_POINTS {
+            return refuse(format!("the sweep has more than the limit of {MAX_POINTS} points"));
         }
-        if self.jobs() > MOST_JOBS {
-            return refuse(format!("the experiment has more than the limit of {MOST_JOBS} runs"));
+        if self.jobs() > MAX_JOBS {
+            return refuse(format!("the experiment has more than the limit of {MAX_JOBS} runs"));
         }
-        if self.rows_per_run()? * self.points() as f64 > MOST_ROWS {
-            let message = format!("the experiment has more than the limit of {MOST_ROWS} rows");
+        if self.rows_per_run()? * self.points() as f64 > MAX_ROWS {
+            let message = format!("the experiment has more than the limit of {MAX_ROWS} rows");
             return Err(Diagnostic::error(None, message).hint("use a longer plot period"));
         }
         Ok(())
@@ -187,7 +187,7 @@ impl Axis {
             Values::Range { from, to, is_logarithmic: true, .. } if from.min(to) <= 0.0 => {
                 "is logarithmic, so both its ends must be above 0"
             }
-            _ if (0..self.count().min(MOST_POINTS)).any(|at| !self.value(at).is_finite()) => {
+            _ if (0..self.count().min(MAX_POINTS)).any(|at| !self.value(at).is_finite()) => {
                 "has a value that is not a finite number"
             }
             _ => return Ok(()),

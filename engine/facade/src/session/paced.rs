@@ -14,8 +14,8 @@ const BATCH_SECONDS: f64 = 0.02;
 const SLICE_SECONDS: f64 = 0.0015;
 
 const FIRST_WORK: u64 = 64;
-const MOST_WORK: u64 = 1 << 20;
-const MOST_VALUES_IN_BATCH: usize = 1 << 18;
+const MAX_WORK: u64 = 1 << 20;
+const MAX_VALUES_IN_BATCH: usize = 1 << 18;
 
 pub struct PacedRun {
     pub inner: Box<dyn Run>,
@@ -46,7 +46,7 @@ impl PacedRun {
                 // What creating an agent costs says nothing about an event.
                 FIRST_WORK
             } else if seconds < SLICE_SECONDS {
-                (run.work * 2).min(MOST_WORK)
+                (run.work * 2).min(MAX_WORK)
             } else if seconds > 4.0 * SLICE_SECONDS {
                 ((run.work as f64 * SLICE_SECONDS / seconds) as u64).max(1)
             } else {
@@ -93,7 +93,7 @@ impl PacedRun {
         let deadline = (self.clock)() + BATCH_SECONDS;
         while self.is_going()
             && work(self, &mut output)
-            && output.rows.len() < MOST_VALUES_IN_BATCH
+            && output.rows.len() < MAX_VALUES_IN_BATCH
             && (self.clock)() < deadline
         {}
         self.batch(output)

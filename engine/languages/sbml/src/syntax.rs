@@ -4,7 +4,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::scanner::plain_name;
 use bindery_base::source::Span;
 use bindery_network::xml::tag_length;
-pub(crate) use bindery_network::xml::{MOST_DEPTH, too_deep};
+pub(crate) use bindery_network::xml::{MAX_DEPTH, too_deep};
 use roxmltree::Node;
 
 pub(crate) type Element<'a> = Node<'a, 'a>;

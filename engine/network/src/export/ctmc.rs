@@ -11,10 +11,10 @@ use crate::formula::Point;
 use crate::network::Network;
 use crate::solve::{self, State};
 
-const MOST_STATES: usize = 100_000;
+const MAX_STATES: usize = 100_000;
 
 /// States times the sum of species and reactions, which is what memory and time go with.
-const MOST_CELLS: usize = 20_000_000;
+const MAX_CELLS: usize = 20_000_000;
 
 pub(super) fn write(network: &Network, start: State) -> Result<String, Diagnostic> {
     if let Some(timed) = network.reactions.iter().find(|it| solve::reads_time(it.law.formula())) {
@@ -49,7 +49,7 @@ type Row = Vec<(usize, f64)>;
 /// Searches breadth first.
 fn explore(network: &Network, start: &State) -> Result<(Vec<Key>, Vec<Row>), Diagnostic> {
     let size = network.species.len();
-    let most = MOST_STATES.min(MOST_CELLS / (size + network.reactions.len()).max(1));
+    let most = MAX_STATES.min(MAX_CELLS / (size + network.reactions.len()).max(1));
     let changes: Vec<_> = network.reactions.iter().map(|it| network.changes(it)).collect();
     // Adding 0 turns -0 into 0.
     let key =

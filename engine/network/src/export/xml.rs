@@ -7,7 +7,7 @@ use bindery_picture::escape;
 pub(crate) type Attributes<'a> = &'a [(&'a str, &'a str)];
 
 /// Deeper elements are not indented further, so that the size stays linear.
-const MOST_INDENTS: usize = 30;
+const MAX_INDENTS: usize = 30;
 
 pub(crate) struct Xml {
     text: String,
@@ -20,7 +20,7 @@ impl Xml {
     }
 
     fn indent(&mut self) {
-        self.text.extend(std::iter::repeat_n("  ", self.open.len().min(MOST_INDENTS)));
+        self.text.extend(std::iter::repeat_n("  ", self.open.len().min(MAX_INDENTS)));
     }
 
     fn start(&mut self, name: &str, attributes: Attributes<'_>) {

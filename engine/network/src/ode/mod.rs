@@ -27,13 +27,13 @@ const UNIT_OF_WORK: f64 = 100.0;
 const NEWTON_TOLERANCE: f64 = 0.03;
 
 /// Fresh starts in a row that hardly move the time, before the solution is given up.
-const MOST_STALLS: u32 = 20;
+const MAX_STALLS: u32 = 20;
 
 /// A larger value counts as infinite. Next to an overflow, the method would creep on for ever.
 const LARGEST: f64 = 1e250;
 
 /// Steps that hardly move the time, before the solution is taken to be stuck at a pole.
-const MOST_IDLE_STEPS: u64 = 100_000;
+const MAX_IDLE_STEPS: u64 = 100_000;
 
 /// The equations.
 pub(crate) trait System {
@@ -192,7 +192,7 @@ impl Integrator {
         self.steps += 1;
         if has_moved(self.headway.0, time) {
             self.headway = (time, self.steps);
-        } else if self.steps - self.headway.1 > MOST_IDLE_STEPS {
+        } else if self.steps - self.headway.1 > MAX_IDLE_STEPS {
             return Err(Breakdown { time });
         }
         let Some(state) = self.try_step(system) else { return self.restart(system) };
@@ -250,7 +250,7 @@ impl Integrator {
     fn restart(&mut self, system: &dyn System) -> Result<(), Breakdown> {
         let time = self.time();
         let stalls = if has_moved(self.frame.origin, time) { 0 } else { self.stalls + 1 };
-        if stalls > MOST_STALLS {
+        if stalls > MAX_STALLS {
             return Err(Breakdown { time });
         }
         let (state, newton) = (self.state.clone(), self.newton.clone());

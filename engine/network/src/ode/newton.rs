@@ -5,8 +5,8 @@ use rsparse::data::{Nmrc, Sprs, Symb};
 use super::System;
 
 /// Larger systems are not worth factorising, in entries of the Jacobian and in multiplications.
-const MOST_ENTRIES: usize = 10_000_000;
-const MOST_WORK: f64 = 5e9;
+const MAX_ENTRIES: usize = 10_000_000;
+const MAX_WORK: f64 = 5e9;
 
 /// A diagonal pivot is kept unless it is this much smaller than the best, as the order relies on it.
 const PIVOT_SHARE: f64 = 1e-3;
@@ -33,8 +33,8 @@ pub struct Newton {
 impl Newton {
     /// Nothing if the system is too large.
     pub fn new(system: &dyn System, size: usize) -> Option<Self> {
-        let ties: Vec<(u32, u32)> = system.ties().take(MOST_ENTRIES + 1).collect();
-        if ties.len() > MOST_ENTRIES {
+        let ties: Vec<(u32, u32)> = system.ties().take(MAX_ENTRIES + 1).collect();
+        if ties.len() > MAX_ENTRIES {
             return None;
         }
         let mirrored = ties.iter().flat_map(|&(row, column)| [(row, column), (column, row)]);
@@ -45,7 +45,7 @@ impl Newton {
             start
                 + jacobian.i[start..jacobian.p[column + 1] as usize].partition_point(|&it| it < row)
         };
-        (work <= MOST_WORK).then(|| Self {
+        (work <= MAX_WORK).then(|| Self {
             places: ties.iter().map(|&(row, column)| place(row as _, column as _) as u32).collect(),
             diagonal: (0..size).map(|index| place(index, index)).collect(),
             jacobian: jacobian.clone(),

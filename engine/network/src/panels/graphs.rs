@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bindery_base::number::{exact, significant};
 use bindery_base::source::Position;
 use bindery_base::view::{Action, Block, View, ViewRequest};
-use bindery_picture::{ClusterId, Color, Direction, Edge, Graph, Head, Node, NodeId, Shape};
+use bindery_picture::{ClusterId, Colour, Direction, Edge, Graph, Head, Node, NodeId, Shape};
 
 use super::tables::law_text;
 use super::{search_control, searched};
@@ -110,12 +110,12 @@ fn reaction_graph(network: &Network, is_wanted: &[bool], cursor: Option<Position
 
 /// A species has the colour of its curve, if it has one.
 fn species_node(network: &Network, id: SpeciesId) -> Node {
-    const MOST_COLOURED: usize = 12;
+    const MAX_COLOURED: usize = 12;
     let species = &network.species[id.at()];
     let curves = &network.observables;
     let curve = || curves.iter().position(|curve| curve.value == amount(id));
     Node {
-        color: (curves.len() <= MOST_COLOURED).then(curve).flatten().map(Color::Series),
+        colour: (curves.len() <= MAX_COLOURED).then(curve).flatten().map(Colour::Series),
         cluster: cluster(species.compartment),
         tooltip: species.name.clone(),
         action: species.span.map(Action::GoTo),
@@ -170,15 +170,15 @@ pub(crate) fn petri_net(
     for (id, &tokens) in network.species_ids().zip(marking) {
         let node = species_node(network, id);
         let label = format!("{}\n{}", node.label, significant(tokens, 9));
-        let color = (tokens > 0.0).then_some(Color::Accent);
-        graph.add_node(Node { label, shape: Shape::Ellipse, color, ..node });
+        let colour = (tokens > 0.0).then_some(Colour::Accent);
+        graph.add_node(Node { label, shape: Shape::Ellipse, colour, ..node });
     }
     for (index, reaction) in network.reactions.iter().enumerate() {
         let action = fire(index);
-        let color = action.is_some().then_some(Color::Positive);
+        let colour = action.is_some().then_some(Colour::Positive);
         let label = format!("t{}", index + 1);
         let node = reaction_node(network, reaction, Shape::Box);
-        let node = graph.add_node(Node { label, action, color, ..node });
+        let node = graph.add_node(Node { label, action, colour, ..node });
         let (inputs, outputs) = network.arcs(reaction);
         for (species, count) in inputs {
             graph.add_edge(weighted(NodeId(species.0), node, count));
@@ -201,7 +201,7 @@ pub(crate) fn coloured_net(network: &Network, net: &ColouredNet, marking: &[f64]
         let sites: Vec<_> = place.sites.iter().map(String::as_str).collect();
         graph.add_node(Node {
             shape: Shape::Ellipse,
-            color: (!held.is_empty()).then_some(Color::Accent),
+            colour: (!held.is_empty()).then_some(Colour::Accent),
             cluster: cluster(place.compartment),
             tooltip: place.name.clone(),
             ..Node::new(format!("{}{}{held}", place.label, listed(&sites)))

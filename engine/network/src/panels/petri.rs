@@ -10,7 +10,7 @@ use crate::model::Variation;
 use crate::network::{Network, Reaction};
 
 /// The transitions that are offered as buttons, for the keyboard and for nets too large to draw.
-const MOST_BUTTONS: usize = 24;
+const MAX_BUTTONS: usize = 24;
 
 /// The panel, and which downloads go with it.
 pub(super) fn view(
@@ -63,7 +63,7 @@ fn game(network: &Network, mut marking: Vec<f64>, request: &ViewRequest) -> View
     let graph = graphs::petri_net(network, &marking, &|index| {
         (is_drawn && can_fire(&index)).then(|| fire(index))
     });
-    let enabled = (0..network.reactions.len()).filter(can_fire).take(MOST_BUTTONS);
+    let enabled = (0..network.reactions.len()).filter(can_fire).take(MAX_BUTTONS);
     let buttons: Vec<_> = enabled
         .map(|index| {
             let text = network.reaction_text(&network.reactions[index]);

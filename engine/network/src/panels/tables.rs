@@ -8,7 +8,7 @@ use crate::model::NetworkModel;
 use crate::network::{Law, Network, Reaction};
 use crate::solve::State;
 
-const MOST_ROWS: usize = 1000;
+const MAX_ROWS: usize = 1000;
 
 pub(super) fn reactions(model: &NetworkModel, network: &Network, request: &ViewRequest) -> View {
     let matches = searched(request);
@@ -50,7 +50,7 @@ pub(super) fn equations(network: &Network, state: &State, request: &ViewRequest)
     });
     let mut view = table("Equations", ["Species", "At the start", "Rate of change"], rows);
     if !network.events.is_empty() {
-        let events = network.events.iter().take(MOST_ROWS).map(|it| text::event_text(network, it));
+        let events = network.events.iter().take(MAX_ROWS).map(|it| text::event_text(network, it));
         view.blocks.extend([Block::Heading("Events".into()), Block::Code(events.collect())]);
     }
     view
@@ -58,10 +58,10 @@ pub(super) fn equations(network: &Network, state: &State, request: &ViewRequest)
 
 fn table(title: &str, columns: [&str; 3], mut rows: impl Iterator<Item = Row>) -> View {
     let (title, columns) = (title.to_owned(), columns.map(String::from).into());
-    let shown = rows.by_ref().take(MOST_ROWS).collect();
+    let shown = rows.by_ref().take(MAX_ROWS).collect();
     let mut blocks = vec![Block::Table(Table { title, columns, rows: shown })];
     if rows.next().is_some() {
-        let note = format!("Only the first {MOST_ROWS} are listed. Search, or download them all.");
+        let note = format!("Only the first {MAX_ROWS} are listed. Search, or download them all.");
         blocks.push(Block::Paragraph(note));
     }
     View { controls: vec![search_control()], ..View::of(blocks) }

@@ -8,8 +8,8 @@ use super::timing::Switches;
 use crate::formula::Point;
 use crate::network::{Event, Network};
 
-const MOST_AT_ONE_INSTANT: usize = 10_000;
-const MOST_WAITING: usize = 10_000;
+const MAX_AT_ONE_INSTANT: usize = 10_000;
+const MAX_WAITING: usize = 10_000;
 
 pub(super) struct Agenda {
     /// The last value of each trigger.
@@ -55,7 +55,7 @@ impl Agenda {
 
     /// Carries out all that is due, and what that sets off in turn. Says whether anything was.
     pub fn settle(&mut self, network: &Network, state: &mut State) -> Result<bool, Diagnostic> {
-        for done in 0..MOST_AT_ONE_INSTANT {
+        for done in 0..MAX_AT_ONE_INSTANT {
             self.read_triggers(network, state.point())?;
             let Some(due) = self.take_due(network, state.point()) else { return Ok(done > 0) };
             let event = &network.events[due.event];
@@ -69,7 +69,7 @@ impl Agenda {
             }
         }
         let time = significant(state.time, 6);
-        let message = format!("more than {MOST_AT_ONE_INSTANT} events happen at time {time}");
+        let message = format!("more than {MAX_AT_ONE_INSTANT} events happen at time {time}");
         Err(Diagnostic::error(None, message).hint("look for events that trigger each other"))
     }
 
@@ -85,8 +85,8 @@ impl Agenda {
                 if delay.is_nan() || delay < 0.0 {
                     return Err(failure(event, &format!("has the delay {delay}"), point.time));
                 }
-                if self.waiting.len() == MOST_WAITING {
-                    let what = format!("passes the limit of {MOST_WAITING} waiting events");
+                if self.waiting.len() == MAX_WAITING {
+                    let what = format!("passes the limit of {MAX_WAITING} waiting events");
                     return Err(failure(event, &what, point.time));
                 }
                 let values = event.uses_values_at_trigger.then(|| new_values(event, point));

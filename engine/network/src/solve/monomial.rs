@@ -5,7 +5,7 @@ use bindery_base::expr::{Binary, Expr};
 use crate::formula::{Formula, Point, Term, is_constant};
 use crate::network::SpeciesId;
 
-const MOST_FACTORS: usize = 4;
+const MAX_FACTORS: usize = 4;
 
 /// `coefficient * (amount - offset) * ...`
 #[derive(Clone)]
@@ -45,7 +45,7 @@ impl Monomial {
             _ => return None,
         }
         self.coefficient = operator.apply(self.coefficient, right.coefficient);
-        (self.factors.len() <= MOST_FACTORS).then_some(self)
+        (self.factors.len() <= MAX_FACTORS).then_some(self)
     }
 
     #[inline]

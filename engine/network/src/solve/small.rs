@@ -7,8 +7,8 @@ use bindery_base::random::Random;
 
 use super::propensity::Dependencies;
 
-const MOST_REACTIONS: usize = 24;
-const MOST_CHANGES: usize = 4;
+const MAX_REACTIONS: usize = 24;
+const MAX_CHANGES: usize = 4;
 
 /// Room for the amounts, and for a spare one for each change that a reaction lacks.
 const SLOTS: usize = 64;
@@ -25,7 +25,7 @@ pub(super) struct Product {
 pub(super) struct Small {
     /// Padded with rates of 0.
     fours: Vec<[Product; 4]>,
-    changes: [[(usize, f64); MOST_CHANGES]; MOST_REACTIONS],
+    changes: [[(usize, f64); MAX_CHANGES]; MAX_REACTIONS],
 }
 
 /// The state between two events.
@@ -33,20 +33,20 @@ pub(super) struct Weighed<'a> {
     small: &'a Small,
     pub amounts: [f64; SLOTS],
     /// For each reaction, the sum of the propensities up to it.
-    sums: [[f64; 4]; MOST_REACTIONS / 4],
+    sums: [[f64; 4]; MAX_REACTIONS / 4],
     pub total: f64,
 }
 
 impl Small {
     pub fn new(dependencies: &Dependencies, amounts: usize) -> Option<Self> {
         let kernels = &dependencies.kernels;
-        if kernels.len() > MOST_REACTIONS || amounts + MOST_CHANGES > SLOTS {
+        if kernels.len() > MAX_REACTIONS || amounts + MAX_CHANGES > SLOTS {
             return None;
         }
         let spares = std::array::from_fn(|index| (amounts + index, 0.0));
         let idle = Product { rate: 0.0, offset: 0.0, first: amounts, second: amounts };
         let fours = vec![[idle; 4]; kernels.len().div_ceil(4)];
-        let mut small = Self { fours, changes: [spares; MOST_REACTIONS] };
+        let mut small = Self { fours, changes: [spares; MAX_REACTIONS] };
         for (reaction, kernel) in kernels.iter().enumerate() {
             small.fours[reaction / 4][reaction % 4] = kernel.as_product()?;
             for (index, change) in dependencies.changes(reaction).iter().enumerate() {
@@ -59,7 +59,7 @@ impl Small {
 
     #[inline(always)]
     pub fn weigh(&self, amounts: &[f64]) -> Weighed<'_> {
-        let sums = [[f64::INFINITY; 4]; MOST_REACTIONS / 4];
+        let sums = [[f64::INFINITY; 4]; MAX_REACTIONS / 4];
         let mut weighed = Weighed { small: self, amounts: [0.0; SLOTS], sums, total: 0.0 };
         weighed.amounts[..amounts.len()].copy_from_slice(amounts);
         weighed.add_up();

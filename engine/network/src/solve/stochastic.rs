@@ -16,12 +16,12 @@ use super::{Goal, Solver, State};
 use crate::network::{Network, SpeciesKind};
 
 /// Up to this many reactions, a scan is faster than a tree.
-const MOST_SCANNED: usize = 48;
+const MAX_SCANNED: usize = 48;
 
 /// Past this, a float no longer counts one by one.
-const MOST_MOLECULES: f64 = 9e15;
+const MAX_MOLECULES: f64 = 9e15;
 
-const MOST_CHANGE: f64 = 2e9;
+const MAX_CHANGE: f64 = 2e9;
 
 /// Says why a network is no Markov chain on whole numbers, if it is not.
 pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
@@ -36,7 +36,7 @@ pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
         let mut terms = reaction.reactants.iter().chain(&reaction.products);
         let problem = if terms.any(|&(_, count)| count.fract() != 0.0 || count < 0.0) {
             "a stoichiometry that is no whole number"
-        } else if network.changes(reaction).iter().any(|(_, count)| count.abs() > MOST_CHANGE) {
+        } else if network.changes(reaction).iter().any(|(_, count)| count.abs() > MAX_CHANGE) {
             "a stoichiometry past 2 billion"
         } else if is_smooth(reaction.law.formula()) {
             "a rate that changes continuously with time"
@@ -68,7 +68,7 @@ pub(crate) fn whole_populations(
         }
         let (name, exact) = (&species.name, *amount);
         *amount = exact.round();
-        if !(0.0..=MOST_MOLECULES).contains(amount) {
+        if !(0.0..=MAX_MOLECULES).contains(amount) {
             let message = format!("the population of `{name}` is {}", significant(exact, 6));
             let hint = "a stochastic run counts from 0 to 9e15; the method `ode` takes any amount";
             return Err(Diagnostic::error(species.span, message).hint(hint));
@@ -106,7 +106,7 @@ pub(crate) fn stochastic(
     random: Random,
 ) -> Result<Box<dyn Solver>, Diagnostic> {
     let count = network.reactions.len();
-    if count <= MOST_SCANNED {
+    if count <= MAX_SCANNED {
         Stochastic::with_chooser(network, state, random, Scan::new(count))
     } else {
         Stochastic::with_chooser(network, state, random, Thinning::new(count))

@@ -11,7 +11,7 @@ use roxmltree::Document;
 pub use highlight::highlight;
 
 /// How deeply elements nest, also once functions and rules are pasted in.
-pub const MOST_DEPTH: usize = 400;
+pub const MAX_DEPTH: usize = 400;
 
 /// Refuses what would overflow the parser's stack. Blanks out an XML declaration that blank
 /// lines come before, as after pasting, because XML allows it only at the very start.
@@ -25,7 +25,7 @@ pub fn prepare(text: &str) -> Result<Cow<'_, str>, Diagnostic> {
         } else if !tag.starts_with("<!") && !tag.starts_with("<?") && !tag.ends_with("/>") {
             depth += 1;
         }
-        if depth > MOST_DEPTH {
+        if depth > MAX_DEPTH {
             return Err(too_deep(Span::new(0, start..at)));
         }
     }
@@ -57,7 +57,7 @@ pub fn tag_length(text: &str) -> usize {
 }
 
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(span, format!("this is nested more deeply than the limit of {MOST_DEPTH}"))
+    Diagnostic::error(span, format!("this is nested more deeply than the limit of {MAX_DEPTH}"))
         .hint("look for a function that calls itself")
 }
 

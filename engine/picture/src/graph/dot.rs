@@ -39,8 +39,8 @@ fn node_attributes(node: &Node) -> String {
         Shape::Text => "plaintext",
     };
     let mut text = format!("label={}, shape={shape}", quoted(&node.label));
-    if let Some(color) = node.color {
-        let _ = write!(text, ", color=\"{}\"", color.hex());
+    if let Some(colour) = node.colour {
+        let _ = write!(text, ", color=\"{}\"", colour.hex());
     }
     text
 }
@@ -52,7 +52,7 @@ fn edge_attributes(edge: &Edge) -> String {
         Head::Bar => "tee",
         Head::Dot => "odot",
     };
-    let mut text = format!("color=\"{}\", arrowhead={}", edge.color.hex(), name(edge.head));
+    let mut text = format!("color=\"{}\", arrowhead={}", edge.colour.hex(), name(edge.head));
     if edge.tail != Head::None {
         let _ = write!(text, ", dir=both, arrowtail={}", name(edge.tail));
     }

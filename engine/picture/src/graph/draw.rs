@@ -2,11 +2,11 @@
 
 use super::layers::{Layers, Route};
 use super::{Direction, Edge, Graph, Node, Shape};
-use crate::{Canvas, Color, Font, Group, Head, Path, Point, Rect, Style};
+use crate::{Canvas, Colour, Font, Group, Head, Path, Point, Rect, Style};
 
 const NODE_FONT: Font = Font::new(12.0).centered();
-pub const EDGE_FONT: Font = Font::new(10.5).centered().color(Color::Muted);
-pub const CLUSTER_FONT: Font = Font::new(11.0).bold().color(Color::Muted);
+pub const EDGE_FONT: Font = Font::new(10.5).centered().colour(Colour::Muted);
+pub const CLUSTER_FONT: Font = Font::new(11.0).bold().colour(Colour::Muted);
 const MARK: f64 = 11.0;
 const LOOP: f64 = 20.0;
 
@@ -70,8 +70,8 @@ pub fn loop_room(label_breadth: f64) -> f64 {
 
 pub fn draw(graph: &Graph, layers: &Layers, canvas: &mut Canvas) {
     for frame in &layers.frames {
-        canvas.rect(frame.area, 10.0, Style::fill(Color::Muted).translucent(0.06));
-        canvas.rect(frame.area, 10.0, Style::stroke(Color::Line, 1.2));
+        canvas.rect(frame.area, 10.0, Style::fill(Colour::Muted).translucent(0.06));
+        canvas.rect(frame.area, 10.0, Style::stroke(Colour::Line, 1.2));
         let corner = Point::new(frame.area.x + 10.0, frame.area.y + 13.0);
         Label::new(&graph.clusters[frame.cluster.at()].label, CLUSTER_FONT).draw(canvas, corner);
     }
@@ -100,10 +100,10 @@ pub fn draw(graph: &Graph, layers: &Layers, canvas: &mut Canvas) {
 fn draw_node(canvas: &mut Canvas, node: &Node, center: Point, direction: Direction) {
     let (size, label) = (outline(node), label_of(node));
     let area = Rect::around(center, size.x, size.y);
-    let color = node.color.unwrap_or(Color::Muted);
-    let share = if is_mark(node) { 0.8 } else { node.color.map_or(0.06, |_| 0.18) };
-    let (border, width) = if node.is_selected { (Color::Accent, 2.6) } else { (color, 1.2) };
-    let style = Style::tint(color, share).outlined(border, width);
+    let colour = node.colour.unwrap_or(Colour::Muted);
+    let share = if is_mark(node) { 0.8 } else { node.colour.map_or(0.06, |_| 0.18) };
+    let (border, width) = if node.is_selected { (Colour::Accent, 2.6) } else { (colour, 1.2) };
+    let style = Style::tint(colour, share).outlined(border, width);
     match node.shape {
         Shape::Rounded => canvas.rect(area, 8.0, style),
         Shape::Box | Shape::Square => canvas.rect(area, 1.0, style),
@@ -120,7 +120,7 @@ fn draw_node(canvas: &mut Canvas, node: &Node, center: Point, direction: Directi
 }
 
 fn stroke_of(edge: &Edge) -> Style {
-    let style = Style::stroke(edge.color, edge.width);
+    let style = Style::stroke(edge.colour, edge.width);
     if edge.is_dashed { style.dashed() } else { style }
 }
 
@@ -188,7 +188,7 @@ fn draw_edge(canvas: &mut Canvas, graph: &Graph, layers: &Layers, edge: &Edge, r
         canvas.head(shown(tip), shown(tip + Point::new(0.0, back)), head, stroke_of(edge));
     }
     if let Some(item) = route.label {
-        canvas.rect(layers.area(item).grown(-1.0), 3.0, Style::fill(Color::Paper));
+        canvas.rect(layers.area(item).grown(-1.0), 3.0, Style::fill(Colour::Paper));
         Label::new(&edge.label, EDGE_FONT).draw(canvas, layers.center(item));
     }
 }

@@ -13,7 +13,7 @@ mod rank;
 use bindery_base::index_type;
 use bindery_base::view::{Action, Picture, Zoom};
 
-use crate::{Canvas, Color, Font, Head, Point};
+use crate::{Canvas, Colour, Font, Head, Point};
 
 index_type! {
     pub struct NodeId;
@@ -47,7 +47,7 @@ pub struct Node {
     /// May have several lines. Very long ones are cut in a picture.
     pub label: String,
     pub shape: Shape,
-    pub color: Option<Color>,
+    pub colour: Option<Colour>,
     pub cluster: Option<ClusterId>,
     pub tooltip: String,
     pub action: Option<Action>,
@@ -60,7 +60,7 @@ impl Node {
         Self {
             label: label.into(),
             shape: Shape::Rounded,
-            color: None,
+            colour: None,
             cluster: None,
             tooltip: String::new(),
             action: None,
@@ -79,7 +79,7 @@ pub struct Edge {
     pub head: Head,
     /// The mark at `from`.
     pub tail: Head,
-    pub color: Color,
+    pub colour: Colour,
     pub width: f64,
     pub is_dashed: bool,
     pub tooltip: String,
@@ -94,7 +94,7 @@ impl Edge {
             label: String::new(),
             head: Head::Arrow,
             tail: Head::None,
-            color: Color::Muted,
+            colour: Colour::Muted,
             width: 1.2,
             is_dashed: false,
             tooltip: String::new(),

@@ -6,30 +6,30 @@ use super::shape::{
     agent_name,
 };
 use super::{Agent, Emphasis, SiteGraph, Stub};
-use crate::{Canvas, Color, Group, Path, Rect, Style};
+use crate::{Canvas, Colour, Group, Path, Rect, Style};
 
 /// With more bonds than this, they are not bent around agents.
-const MOST_ROUTED: usize = 400;
+const MAX_ROUTED: usize = 400;
 
 pub fn draw(canvas: &mut Canvas, graph: &SiteGraph, figures: &[Figure]) {
     let areas: Vec<Rect> = figures.iter().map(Figure::area).collect();
     areas.iter().for_each(|&area| canvas.include(area));
-    let obstacles = if graph.bonds.len() <= MOST_ROUTED { &areas[..] } else { &[] };
+    let obstacles = if graph.bonds.len() <= MAX_ROUTED { &areas[..] } else { &[] };
     for bond in &graph.bonds {
         let [start, first, second, end] = route(figures, obstacles, bond.ends);
         let path = Path::new(start).curve(first, second, end);
         let style = match bond.emphasis {
             Emphasis::Absent | Emphasis::Dimmed => {
-                Style::stroke(Color::Muted, 1.2).dashed().translucent(0.6)
+                Style::stroke(Colour::Muted, 1.2).dashed().translucent(0.6)
             }
-            Emphasis::Normal => Style::stroke(Color::Muted, 1.6),
-            Emphasis::Lit => Style::stroke(Color::Accent, 2.0),
-            Emphasis::Strong => Style::stroke(Color::Accent, 3.4),
+            Emphasis::Normal => Style::stroke(Colour::Muted, 1.6),
+            Emphasis::Lit => Style::stroke(Colour::Accent, 2.0),
+            Emphasis::Strong => Style::stroke(Colour::Accent, 3.4),
         };
         let (tooltip, action) = (bond.tooltip.clone(), bond.action.clone());
         canvas.group(Group { tooltip, action, ..Group::default() }, |canvas| {
             if bond.action.is_some() {
-                canvas.path(&path, Style::stroke(Color::Paper, 12.0).translucent(0.0));
+                canvas.path(&path, Style::stroke(Colour::Paper, 12.0).translucent(0.0));
             }
             canvas.path(&path, style);
         });
@@ -51,14 +51,14 @@ fn draw_body(canvas: &mut Canvas, agent: &Agent, figure: &Figure) {
     let (tooltip, action) = (agent.tooltip.clone(), agent.action.clone());
     canvas.group(Group { tooltip, action, ..Group::default() }, |canvas| {
         if agent.emphasis == Emphasis::Absent {
-            canvas.rect(area, radius, Style::stroke(Color::Muted, 1.4).dashed());
+            canvas.rect(area, radius, Style::stroke(Colour::Muted, 1.4).dashed());
             return;
         }
         if agent.emphasis >= Emphasis::Lit {
             let opacity = if agent.emphasis == Emphasis::Lit { 0.2 } else { 0.6 };
-            canvas.rect(area, radius, Style::stroke(Color::Accent, 9.0).translucent(opacity));
+            canvas.rect(area, radius, Style::stroke(Colour::Accent, 9.0).translucent(opacity));
         }
-        canvas.rect(area, radius, Style::tint(agent.color, 0.26).outlined(agent.color, 1.6));
+        canvas.rect(area, radius, Style::tint(agent.colour, 0.26).outlined(agent.colour, 1.6));
         canvas.text(figure.center, &agent_name(agent), AGENT_FONT);
     });
 }
@@ -67,10 +67,10 @@ fn draw_site(canvas: &mut Canvas, agent: &Agent, figure: &Figure, index: usize) 
     let (site, area) = (&agent.sites[index], figure.site_area(index));
     let style = match site.emphasis {
         Emphasis::Absent => return,
-        Emphasis::Dimmed => Style::fill(Color::Paper).outlined(Color::Line, 1.2),
-        Emphasis::Normal => Style::fill(Color::Paper).outlined(agent.color, 1.2),
-        Emphasis::Lit => Style::fill(Color::Paper).outlined(Color::Accent, 2.2),
-        Emphasis::Strong => Style::tint(Color::Accent, 0.22).outlined(Color::Accent, 2.2),
+        Emphasis::Dimmed => Style::fill(Colour::Paper).outlined(Colour::Line, 1.2),
+        Emphasis::Normal => Style::fill(Colour::Paper).outlined(agent.colour, 1.2),
+        Emphasis::Lit => Style::fill(Colour::Paper).outlined(Colour::Accent, 2.2),
+        Emphasis::Strong => Style::tint(Colour::Accent, 0.22).outlined(Colour::Accent, 2.2),
     };
     let (tooltip, action) = (site.tooltip.clone(), site.action.clone());
     canvas.group(Group { tooltip, action, ..Group::default() }, |canvas| {
@@ -81,15 +81,15 @@ fn draw_site(canvas: &mut Canvas, agent: &Agent, figure: &Figure, index: usize) 
         for ((state, badge), (_, emphasis)) in badges.iter().zip(&site.states) {
             let (style, ink) = match emphasis {
                 Emphasis::Absent | Emphasis::Dimmed => {
-                    (Style::stroke(Color::Line, 1.0).dashed(), Color::Muted)
+                    (Style::stroke(Colour::Line, 1.0).dashed(), Colour::Muted)
                 }
-                Emphasis::Normal => (Style::tint(agent.color, 0.26), Color::Ink),
-                Emphasis::Lit => (Style::tint(Color::Accent, 0.3), Color::Ink),
-                Emphasis::Strong => (Style::fill(Color::Accent), Color::Paper),
+                Emphasis::Normal => (Style::tint(agent.colour, 0.26), Colour::Ink),
+                Emphasis::Lit => (Style::tint(Colour::Accent, 0.3), Colour::Ink),
+                Emphasis::Strong => (Style::fill(Colour::Accent), Colour::Paper),
             };
             let badge = badge.moved(area.center());
             canvas.rect(badge, BADGE_HEIGHT / 2.0, style);
-            canvas.text(badge.center(), state, STATE_FONT.color(ink));
+            canvas.text(badge.center(), state, STATE_FONT.colour(ink));
         }
     });
 }
@@ -99,12 +99,12 @@ fn draw_stub(canvas: &mut Canvas, figure: &Figure, site: usize, stub: Stub) {
     if stub == Stub::None {
         return;
     }
-    let (outward, stroke) = (figure.outward(site), Style::stroke(Color::Muted, 1.5));
+    let (outward, stroke) = (figure.outward(site), Style::stroke(Colour::Muted, 1.5));
     let tip = figure.port(site, outward) + outward * STUB_LENGTH;
     canvas.line(figure.site_area(site).center(), tip, stroke);
     if stub == Stub::Free {
         canvas.line(tip + outward.turned() * 4.5, tip - outward.turned() * 4.5, stroke);
     } else {
-        canvas.circle(tip, 3.0, Style::fill(Color::Muted));
+        canvas.circle(tip, 3.0, Style::fill(Colour::Muted));
     }
 }

@@ -14,7 +14,7 @@ mod stress;
 
 use bindery_base::view::{Action, Picture, Zoom};
 
-use crate::{Canvas, Color, Head, Point, Style};
+use crate::{Canvas, Colour, Head, Point, Style};
 use arrange::arrange;
 pub use steady::Home;
 use steady::{Steady, arrange_steadily};
@@ -55,7 +55,7 @@ pub struct Site {
 #[derive(Clone, Debug)]
 pub struct Agent {
     pub name: String,
-    pub color: Color,
+    pub colour: Colour,
     pub sites: Vec<Site>,
     pub emphasis: Emphasis,
     pub tooltip: String,
@@ -67,9 +67,9 @@ pub struct Agent {
 }
 
 impl Agent {
-    pub fn new(name: impl Into<String>, color: Color, sites: Vec<Site>) -> Self {
+    pub fn new(name: impl Into<String>, colour: Colour, sites: Vec<Site>) -> Self {
         let (name, emphasis, tooltip) = (name.into(), Emphasis::Normal, String::new());
-        Self { name, color, sites, emphasis, tooltip, action: None, drag: None, pinned: None }
+        Self { name, colour, sites, emphasis, tooltip, action: None, drag: None, pinned: None }
     }
 }
 
@@ -148,7 +148,7 @@ impl SiteGraph {
         };
         let middle = area.center() + direction * ((length + ARROW_ROOM) / 2.0);
         let (tail, tip) = (middle - direction * 18.0, middle + direction * 18.0);
-        let stroke = Style::stroke(Color::Muted, 2.0);
+        let stroke = Style::stroke(Colour::Muted, 2.0);
         canvas.line(tail, tip - direction * 5.0, stroke);
         canvas.head(tip, tail, Head::Arrow, stroke);
         for figure in &mut figures {
@@ -187,7 +187,7 @@ mod tests {
                 ..Site::default()
             });
             let sites = sites.collect();
-            graph.agents.push(Agent::new("A".repeat(1 + below(10)), Color::Series(index), sites));
+            graph.agents.push(Agent::new("A".repeat(1 + below(10)), Colour::Series(index), sites));
         }
         for _ in 0..below(2 * agents as usize) {
             let ends = [(); 2].map(|()| {

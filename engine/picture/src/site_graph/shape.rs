@@ -12,7 +12,7 @@ pub const PILL_RADIUS: f64 = 10.0;
 pub const BADGE_HEIGHT: f64 = 14.0;
 pub const STUB_LENGTH: f64 = 8.0;
 const WIDEST_NAME: f64 = 150.0;
-const MOST_STATES: usize = 6;
+const MAX_STATES: usize = 6;
 
 pub fn agent_name(agent: &Agent) -> String {
     AGENT_FONT.shorten(&agent.name, WIDEST_NAME)
@@ -29,11 +29,11 @@ impl Pill {
     /// The states stand beside the name, or under it if the pill would be too long.
     pub fn new(site: &Site) -> Self {
         let name = SITE_FONT.shorten(&site.name, WIDEST_NAME);
-        let shown = site.states.iter().take(MOST_STATES);
+        let shown = site.states.iter().take(MAX_STATES);
         let mut states: Vec<String> =
             shown.map(|state| STATE_FONT.shorten(&state.0, 80.0)).collect();
-        if site.states.len() > MOST_STATES {
-            states[MOST_STATES - 1] = format!("+{}", site.states.len() + 1 - MOST_STATES);
+        if site.states.len() > MAX_STATES {
+            states[MAX_STATES - 1] = format!("+{}", site.states.len() + 1 - MAX_STATES);
         }
         let badge_width = |state: &str| (STATE_FONT.width(state) + 6.0).max(BADGE_HEIGHT);
         let name_width = SITE_FONT.width(&name);

@@ -8,7 +8,7 @@ use super::shape::Figure;
 use crate::{Point, Rect};
 
 /// With more newcomers than this, it is another graph and is laid out afresh.
-const MOST_NEWCOMERS: usize = 8;
+const MAX_NEWCOMERS: usize = 8;
 
 /// The directions in which a newcomer looks for room.
 const DIRECTIONS: u32 = 24;
@@ -33,7 +33,7 @@ pub fn arrange_steadily(graph: &SiteGraph, earlier: &[Option<Home>]) -> Steady {
     let fresh = layout.homes();
     let earlier: Vec<_> = (0..fresh.len()).map(|agent| *earlier.get(agent)?).collect();
     let known = earlier.iter().flatten().count();
-    if earlier.len() - known <= known.min(MOST_NEWCOMERS) {
+    if earlier.len() - known <= known.min(MAX_NEWCOMERS) {
         layout.move_home(&earlier);
     }
     let homes = layout.homes();

@@ -5,7 +5,7 @@ use bindery_rules::{AgentType, Link, Model, Pattern, PatternSite, Port};
 use crate::Analysis;
 
 /// Larger patterns are only searched for one impossible agent.
-const MOST_AGENTS: usize = 16;
+const MAX_AGENTS: usize = 16;
 /// Visits of views for trying to remove tests.
 const WORK: usize = 50_000;
 
@@ -43,7 +43,7 @@ impl Analysis {
         let is_impossible = |pattern: &Pattern| !self.can_match(model, pattern);
         let count = pattern.agents.len();
         let mut core = (0..count).map(|agent| part(pattern, &[agent])).find(is_impossible);
-        if core.is_none() && count <= MOST_AGENTS {
+        if core.is_none() && count <= MAX_AGENTS {
             let mut kept: Vec<usize> = (0..count).collect();
             for agent in 0..count {
                 let fewer: Vec<usize> =

@@ -15,8 +15,8 @@ use bindery_rules::{
 use crate::reach::attribute::{partner_type, severed_ports};
 
 /// A list of all influences ends once it is longer than this, or has compared this many agents.
-const MOST_LISTED: usize = 200_000;
-const MOST_COMPARED: usize = 30_000_000;
+const MAX_LISTED: usize = 200_000;
+const MAX_COMPARED: usize = 30_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Target {
@@ -108,7 +108,7 @@ impl<'a> Influences<'a> {
             let rule = &self.model.rules[source.at()];
             let kinds = (0..rule.agent_count()).map(|agent| rule.agent_type(agent));
             work += kinds.map(|kind| self.readers_of(kind, None).count()).sum::<usize>();
-            if found.len() > MOST_LISTED || work > MOST_COMPARED {
+            if found.len() > MAX_LISTED || work > MAX_COMPARED {
                 return (found, false);
             }
             found.extend(self.of(source));

@@ -6,7 +6,7 @@ use bindery_rules::{Model, Rule, RuleId};
 use crate::{Analysis, Polymer};
 
 /// Of each kind.
-const MOST_FINDINGS: usize = 200;
+const MAX_FINDINGS: usize = 200;
 
 impl Analysis {
     /// Dead rules and agents as unused text, and warnings of polymers and ambiguous molecularity.
@@ -14,18 +14,18 @@ impl Analysis {
         let connectivity = self.connectivity(model);
         let mut findings = Vec::new();
         let rules = self.dead_statements(model).map(|rule| self.dead_rule(model, rule));
-        findings.extend(rules.take(MOST_FINDINGS));
-        for agent in self.dead_agents(model).into_iter().take(MOST_FINDINGS) {
+        findings.extend(rules.take(MAX_FINDINGS));
+        for agent in self.dead_agents(model).into_iter().take(MAX_FINDINGS) {
             let agent = &model.signatures[agent];
             let message = format!("no `{}` is ever created", agent.name);
             let hint = format!("add some, as in `%init: 100 {}()`", agent.name);
             findings.push(Diagnostic::new(Severity::Unused, Some(agent.span), message).hint(hint));
         }
         let polymers = connectivity.polymers.iter().map(|polymer| polymer_warning(model, polymer));
-        findings.extend(polymers.take(MOST_FINDINGS));
+        findings.extend(polymers.take(MAX_FINDINGS));
         let ambiguous =
             connectivity.ambiguous_rules.iter().map(|&rule| ambiguity_warning(model, rule));
-        findings.extend(ambiguous.take(MOST_FINDINGS));
+        findings.extend(ambiguous.take(MAX_FINDINGS));
         findings.sort_by_key(|finding| finding.span);
         findings
     }
@@ -49,10 +49,10 @@ impl Analysis {
 impl Polymer {
     /// Such as `A.x–B.a, B.b–A.y`.
     pub fn describe(&self, model: &Model) -> String {
-        const MOST_SHOWN: usize = 8;
+        const MAX_SHOWN: usize = 8;
         let bond = |ends: &[_; 2]| ends.map(|site| model.signatures.site_name(site)).join("–");
-        let shown: Vec<String> = self.bonds.iter().take(MOST_SHOWN).map(bond).collect();
-        shown.join(", ") + if self.bonds.len() > MOST_SHOWN { ", …" } else { "" }
+        let shown: Vec<String> = self.bonds.iter().take(MAX_SHOWN).map(bond).collect();
+        shown.join(", ") + if self.bonds.len() > MAX_SHOWN { ", …" } else { "" }
     }
 }
 

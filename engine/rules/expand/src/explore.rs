@@ -13,11 +13,11 @@ use bindery_rules::{Model, Pattern, Rule, RuleId};
 
 use crate::{complex, polymer};
 
-const MOST_SPECIES: usize = 20_000;
-const MOST_REACTIONS: usize = 200_000;
+const MAX_SPECIES: usize = 20_000;
+const MAX_REACTIONS: usize = 200_000;
 
 /// A step is about the handling of one site.
-const MOST_STEPS: usize = 100_000_000;
+const MAX_STEPS: usize = 100_000_000;
 
 /// Once a chain has been seen, the expansion has this long to come to an end.
 const STEPS_AFTER_A_CHAIN: usize = 2_000_000;
@@ -78,7 +78,7 @@ pub struct Explorer<'a> {
 impl<'a> Explorer<'a> {
     pub fn new(model: &'a Model) -> Self {
         let (species, ids, firings) = Default::default();
-        Self { model, species, ids, firings, steps_left: MOST_STEPS, chain: None }
+        Self { model, species, ids, firings, steps_left: MAX_STEPS, chain: None }
     }
 
     fn refusal(&self, limit: usize, what: &str) -> Diagnostic {
@@ -93,7 +93,7 @@ impl<'a> Explorer<'a> {
 
     fn spend(&mut self, steps: usize) -> Result<(), Diagnostic> {
         let left = self.steps_left.checked_sub(steps);
-        self.steps_left = left.ok_or_else(|| self.refusal(MOST_STEPS, "steps"))?;
+        self.steps_left = left.ok_or_else(|| self.refusal(MAX_STEPS, "steps"))?;
         Ok(())
     }
 
@@ -112,8 +112,8 @@ impl<'a> Explorer<'a> {
         if let Some(&id) = self.ids.get(&form.code) {
             return Ok(id);
         }
-        if self.species.len() == MOST_SPECIES {
-            return Err(self.refusal(MOST_SPECIES, "species"));
+        if self.species.len() == MAX_SPECIES {
+            return Err(self.refusal(MAX_SPECIES, "species"));
         }
         // What is kept costs memory as well as time.
         self.spend(20 * complex::size(complex))?;
@@ -177,7 +177,7 @@ impl<'a> Explorer<'a> {
                 .try_for_each(|matcher| self.try_on(matcher, SpeciesId::new(next)))?;
             next += 1;
         }
-        (self.chain, self.steps_left) = (None, MOST_STEPS);
+        (self.chain, self.steps_left) = (None, MAX_STEPS);
         Ok(())
     }
 
@@ -267,8 +267,8 @@ impl<'a> Explorer<'a> {
             .firings
             .entry(Firing { rule: matcher.id, reactants, products, is_unary, counters })
             .or_default() += 1;
-        if self.firings.len() > MOST_REACTIONS {
-            Err(self.refusal(MOST_REACTIONS, "reactions"))
+        if self.firings.len() > MAX_REACTIONS {
+            Err(self.refusal(MAX_REACTIONS, "reactions"))
         } else {
             Ok(())
         }

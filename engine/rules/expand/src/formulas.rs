@@ -7,8 +7,8 @@ use bindery_network::SpeciesId;
 use bindery_network::formula::{self, Formula, Term};
 use bindery_rules::{self as kappa, Builtin, Leaf};
 
-const MOST_TERMS: usize = 5_000_000;
-const MOST_DEPTH: usize = 400;
+const MAX_TERMS: usize = 5_000_000;
+const MAX_DEPTH: usize = 400;
 
 pub struct Formulas {
     /// What each pattern counts.
@@ -29,9 +29,9 @@ impl Formulas {
     pub fn copy(&mut self, formula: &Formula, span: Span) -> Result<Formula, Diagnostic> {
         let (terms, depth) = formula::measure(formula);
         self.terms = self.terms.saturating_add(terms);
-        if self.terms > MOST_TERMS || depth > MOST_DEPTH {
+        if self.terms > MAX_TERMS || depth > MAX_DEPTH {
             let message = format!(
-                "written out over all species, the expressions pass the limit of {MOST_TERMS} terms or {MOST_DEPTH} levels"
+                "written out over all species, the expressions pass the limit of {MAX_TERMS} terms or {MAX_DEPTH} levels"
             );
             return Err(Diagnostic::error(span, message).hint("simulate the model stochastically"));
         }

@@ -116,13 +116,13 @@ fn agent_lifetime(agent: &AgentSignature) -> (String, String) {
 }
 
 fn modifier(signatures: &Signatures, site: SiteType, state: &str) -> (String, String) {
-    const MOST_PARTNERS: usize = 6;
+    const MAX_PARTNERS: usize = 6;
     let (agent, name) = (&signatures[site.agent], &signatures[site].name);
     let mut partners =
         Vec::from_iter(agent.sites.iter().flat_map(|it| &it.partners).map(|it| it.agent));
     partners.sort_unstable();
     partners.dedup();
-    let counts = partners.iter().take(MOST_PARTNERS).map(|&partner| {
+    let counts = partners.iter().take(MAX_PARTNERS).map(|&partner| {
         let partner = &signatures[partner].name;
         format!(",\n  '{partner} in complex': count{{'{partner}'}}{{component[.e]{{a}}}}")
     });

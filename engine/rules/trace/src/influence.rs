@@ -5,7 +5,7 @@ use std::fmt::Write;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
 use bindery_base::view::Action;
-use bindery_picture::{Color, Direction, Edge, Graph, Head, Node, NodeId};
+use bindery_picture::{Colour, Direction, Edge, Graph, Head, Node, NodeId};
 use bindery_rules::{InfluenceMode, RuleId};
 use rustc_hash::FxHashMap;
 use serde_json::json;
@@ -112,15 +112,21 @@ impl Network {
         let node = |rule| NodeId::new(rules.partition_point(|&other| other < rule));
         let strongest = arrows.iter().map(|arrow| arrow.value.abs()).fold(0.0, f64::max);
         for &Arrow { from, to, value } in arrows {
-            let (head, color) = if value > 0.0 {
-                (Head::Arrow, Color::Positive)
+            let (head, colour) = if value > 0.0 {
+                (Head::Arrow, Colour::Positive)
             } else {
-                (Head::Bar, Color::Negative)
+                (Head::Bar, Colour::Negative)
             };
             let amount = significant(value, 3);
             let tooltip = format!("{} on {}: {amount}", self.rule_name(from), self.rule_name(to));
             let width = 0.8 + 3.2 * (value.abs() / strongest).sqrt();
-            graph.add_edge(Edge { head, color, width, tooltip, ..Edge::new(node(from), node(to)) });
+            graph.add_edge(Edge {
+                head,
+                colour,
+                width,
+                tooltip,
+                ..Edge::new(node(from), node(to))
+            });
         }
         graph
     }
@@ -170,11 +176,11 @@ impl Network {
                 let name = self.rule_name(rule).replace(char::is_control, " ");
                 name.replace('\\', "\\\\").replace('"', "\\\"")
             });
-            let (color, head) = if value > 0.0 { ("green3", "normal") } else { ("red3", "tee") };
+            let (colour, head) = if value > 0.0 { ("green3", "normal") } else { ("red3", "tee") };
             let weight = value.abs() as u32;
             _ = writeln!(
                 text,
-                "\"{from}\" -> \"{to}\" [weight={weight},label=\"{value:.3}\",color={color},arrowhead={head}];"
+                "\"{from}\" -> \"{to}\" [weight={weight},label=\"{value:.3}\",color={colour},arrowhead={head}];"
             );
         }
         text + "}\n"

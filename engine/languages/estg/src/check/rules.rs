@@ -83,14 +83,14 @@ impl Checker<'_> {
 
     /// A species needs no declaration, so a typing error would silently make a new one.
     fn note_misspelt_species(&mut self) {
-        const MOST_COMPARED: usize = 50;
+        const MAX_COMPARED: usize = 50;
         let all = &self.grammar.species;
         let mut mentions = vec![0; self.symbols.len()];
         self.references.iter().for_each(|&(_, symbol)| mentions[symbol] += 1);
         let lone = all.iter().zip(mentions).filter(|(it, count)| it.rule.is_none() && *count == 1);
         let with_rules = || all.iter().filter(|it| it.rule.is_some()).map(|it| it.name.as_str());
         let stem = |name: &'_ str| name.trim_end_matches(char::is_numeric).to_owned();
-        for (Species { name, span, .. }, _) in lone.take(MOST_COMPARED) {
+        for (Species { name, span, .. }, _) in lone.take(MAX_COMPARED) {
             if let Some(near) = nearest(name, with_rules()).filter(|near| stem(near) != stem(name))
             {
                 let note =

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bindery_base::number::significant;
 use bindery_base::source::{Position, Span};
 use bindery_base::view::Action;
-use bindery_picture::{Color, Direction, Edge, Font, Graph, Node, Shape};
+use bindery_picture::{Colour, Direction, Edge, Font, Graph, Node, Shape};
 
 use crate::grammar::{Branch, FormulaId};
 use crate::model::EstgModel;
@@ -22,7 +22,7 @@ pub fn graph(model: &EstgModel, cursor: Option<Position>) -> Graph {
         let span = species.rule.as_ref().map_or(species.span, |rule| rule.span);
         let rate = species.rule.as_ref().map(|rule| format!("\n{}", text(rule.rate)));
         graph.add_node(Node {
-            color: Some(Color::Series(index)),
+            colour: Some(Colour::Series(index)),
             action: Some(Action::GoTo(span)),
             is_selected: is_under_cursor(span),
             ..Node::new(species.name.clone() + &rate.unwrap_or_default())
@@ -50,7 +50,7 @@ pub fn graph(model: &EstgModel, cursor: Option<Position>) -> Graph {
                 let label = if count > 1 { format!("×{count}") } else { String::new() };
                 graph.add_edge(Edge {
                     label,
-                    color: Color::Series(child),
+                    colour: Colour::Series(child),
                     ..Edge::new(fork, nodes[child])
                 });
             }

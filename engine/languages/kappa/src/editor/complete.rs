@@ -10,7 +10,7 @@ use super::vocabulary::{BRACKETED, DIRECTIVES, EFFECTS, KEYWORDS, LINKS, Words};
 use super::walk::{Declaration, Mention, Name, Place, Walk};
 
 /// With more items than this, those that do not hold the typed word are dropped first.
-const MOST_ITEMS: usize = 2000;
+const MAX_ITEMS: usize = 2000;
 
 pub fn complete(files: &[SourceFile], cursor: Position) -> Option<Completions> {
     let text = &files.get(cursor.file as usize)?.text;
@@ -45,10 +45,10 @@ pub fn complete(files: &[SourceFile], cursor: Position) -> Option<Completions> {
         None | Some(Kind::Name) => menu.names(),
         Some(_) => return None,
     };
-    if items.len() > MOST_ITEMS {
+    if items.len() > MAX_ITEMS {
         let word = typed.trim_start_matches('\'').to_lowercase();
         items.retain(|item| item.text.to_lowercase().contains(&word));
-        items.truncate(MOST_ITEMS);
+        items.truncate(MAX_ITEMS);
     }
     Some(Completions { replace: Span { file: cursor.file, start, end: cursor.offset }, items })
 }

@@ -3,14 +3,14 @@
 use bindery_analysis::{Analysis, Influence, Influences, Sign, Target, report};
 use bindery_base::diagnostic::Severity;
 use bindery_base::view::{Action, Block, Cell, Control, Row, View, ViewRequest};
-use bindery_picture::{Color, Direction, Edge, Graph, Head, Node, NodeId, Shape};
+use bindery_picture::{Colour, Direction, Edge, Graph, Head, Node, NodeId, Shape};
 use bindery_rules::{Model, RuleId};
 
 use super::rule_text::{go_to_rule, rule_at};
 use super::{choice, table};
 
 /// Neighbours that are drawn on each side of a rule. The table has them all.
-const MOST_NEIGHBOURS: usize = 10;
+const MAX_NEIGHBOURS: usize = 10;
 
 pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
     if request.control("download").is_some() {
@@ -113,7 +113,7 @@ impl Neighbourhood<'_> {
             },
             Target::Variable(variable) => Node {
                 shape: Shape::Ellipse,
-                color: Some(Color::Series(0)),
+                colour: Some(Colour::Series(0)),
                 action: Some(Action::GoTo(self.model.variables[variable.at()].span)),
                 ..node
             },
@@ -138,21 +138,21 @@ impl Neighbourhood<'_> {
             let side: Vec<&Influence> = side.collect();
             let groups: Vec<_> =
                 side.chunk_by(|a, b| self.neighbour(a) == self.neighbour(b)).collect();
-            for &group in groups.iter().take(MOST_NEIGHBOURS) {
+            for &group in groups.iter().take(MAX_NEIGHBOURS) {
                 let other: NodeId = match self.neighbour(group[0]).0 {
                     Target::Rule(rule) if rule == self.center => center,
                     target => graph.add_node(self.node(target)),
                 };
                 for influence in group {
-                    let (head, color) = match influence.sign {
-                        Sign::Positive => (Head::Arrow, Color::Positive),
-                        Sign::Negative => (Head::Bar, Color::Negative),
+                    let (head, colour) = match influence.sign {
+                        Sign::Positive => (Head::Arrow, Colour::Positive),
+                        Sign::Negative => (Head::Bar, Colour::Negative),
                     };
-                    graph.add_edge(Edge { head, color, width: 1.5, ..edge(other) });
+                    graph.add_edge(Edge { head, colour, width: 1.5, ..edge(other) });
                 }
             }
-            if groups.len() > MOST_NEIGHBOURS {
-                let label = format!("and {} more", groups.len() - MOST_NEIGHBOURS);
+            if groups.len() > MAX_NEIGHBOURS {
+                let label = format!("and {} more", groups.len() - MAX_NEIGHBOURS);
                 let rest = graph.add_node(Node { shape: Shape::Text, ..Node::new(label) });
                 graph.add_edge(Edge { is_dashed: true, head: Head::None, ..edge(rest) });
             }

@@ -12,15 +12,15 @@ use bindery_rules::{
 use bindery_sim::snapshot::{Agent, Species};
 
 use super::counted;
-use super::drawing::{self, color};
+use super::drawing::{self, colour};
 
 /// Larger complexes are summarised.
-const MOST_DRAWN: usize = 60;
+const MAX_DRAWN: usize = 60;
 /// The agents of a summarised complex that are drawn as a sample.
 const SAMPLE: usize = 16;
 /// Kinds of agent in a formula, and in the chart of a summary.
-const MOST_IN_FORMULA: usize = 6;
-const MOST_BARS: usize = 20;
+const MAX_IN_FORMULA: usize = 6;
+const MAX_BARS: usize = 20;
 
 /// How many agents of each kind one copy has, in the order of the signatures.
 pub fn composition(species: &Species) -> BTreeMap<AgentType, u64> {
@@ -41,17 +41,17 @@ pub fn formula(signatures: &Signatures, species: &Species) -> String {
         return lone.to_kappa(signatures).replace("()", "");
     }
     let counts = composition(species);
-    let terms = counts.iter().take(MOST_IN_FORMULA).map(|(&kind, &count)| match count {
+    let terms = counts.iter().take(MAX_IN_FORMULA).map(|(&kind, &count)| match count {
         1 => signatures[kind].name.clone(),
         _ => format!("{count} {}", signatures[kind].name),
     });
-    let rest = (counts.len() > MOST_IN_FORMULA).then(|| "…".to_owned());
+    let rest = (counts.len() > MAX_IN_FORMULA).then(|| "…".to_owned());
     terms.chain(rest).collect::<Vec<_>>().join(" + ")
 }
 
 /// The Kappa of a complex that is small enough to read.
 pub fn kappa(signatures: &Signatures, species: &Species) -> Option<String> {
-    (species.agents.len() <= MOST_DRAWN).then(|| species.to_kappa(signatures, false))
+    (species.agents.len() <= MAX_DRAWN).then(|| species.to_kappa(signatures, false))
 }
 
 /// `size` is the room in pixels.
@@ -71,8 +71,8 @@ pub fn details(signatures: &Signatures, species: &Species, size: [f64; 2]) -> Ve
     let rings = counted(bonds + 1 - agents, "ring", "independent rings");
     let mut counts = Vec::from_iter(composition(species));
     counts.sort_by_key(|&(_, count)| Reverse(count));
-    let bars = counts.into_iter().take(MOST_BARS).map(|(kind, count)| Bar {
-        color: color(kind),
+    let bars = counts.into_iter().take(MAX_BARS).map(|(kind, count)| Bar {
+        colour: colour(kind),
         ..Bar::new(&signatures[kind].name, count as f64)
     });
     blocks.extend([

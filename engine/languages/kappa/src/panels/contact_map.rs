@@ -7,7 +7,7 @@ use bindery_picture::{Direction, Edge, Graph, Head, Node, Shape};
 use bindery_rules::{AgentType, Change, Model, Port, Rule, SiteType, StateId};
 
 use super::bonds::{BOND, BondRole, bond_details, bond_name, bond_roles};
-use super::drawing::{self, changed_ports, color, counter_text};
+use super::drawing::{self, changed_ports, colour, counter_text};
 use super::map_layout::{self, LAYOUT, PLACE};
 use super::rule_text::rule_at;
 use super::set;
@@ -170,7 +170,7 @@ pub fn dot(model: &Model, analysis: &Analysis) -> String {
     let mut graph = Graph::new(TITLE, Direction::Right);
     let mut nodes = Vec::new();
     for (kind, agent) in model.signatures.types() {
-        let plain = Node { color: Some(color(kind)), ..Node::new(&agent.name) };
+        let plain = Node { colour: Some(colour(kind)), ..Node::new(&agent.name) };
         let cluster = Some(graph.add_cluster(&agent.name, None));
         if agent.sites.is_empty() {
             graph.add_node(plain.clone());

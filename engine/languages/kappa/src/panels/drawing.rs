@@ -1,7 +1,7 @@
 //! Patterns and rules as site graphs. An agent has one colour in every picture.
 
 use bindery_base::view::{Action, Block, Zoom};
-use bindery_picture::Color;
+use bindery_picture::Colour;
 use bindery_picture::site_graph::{Agent, Bond, Emphasis, Site, SiteGraph, Stub};
 use bindery_rules::{
     AgentType, Change, CounterRange, Link, Model, Pattern, PatternSite, Port, Rule, Signatures,
@@ -9,10 +9,10 @@ use bindery_rules::{
 };
 
 /// Larger rules and complexes are not drawn whole.
-pub const MOST_DRAWN_AGENTS: usize = 120;
+pub const MAX_DRAWN_AGENTS: usize = 120;
 
-pub fn color(agent: AgentType) -> Color {
-    Color::Series(agent.at())
+pub fn colour(agent: AgentType) -> Colour {
+    Colour::Series(agent.at())
 }
 
 /// An agent of this kind with these sites, whose name leads to its declaration.
@@ -21,7 +21,7 @@ pub fn agent(signatures: &Signatures, kind: AgentType, sites: Vec<Site>) -> Agen
     Agent {
         tooltip: format!("Agent {}", signature.name),
         action: Some(Action::GoTo(signature.span)),
-        ..Agent::new(&signature.name, color(kind), sites)
+        ..Agent::new(&signature.name, colour(kind), sites)
     }
 }
 
@@ -50,7 +50,7 @@ pub fn complex(signatures: &Signatures, pattern: &Pattern, title: &str) -> Block
 
 /// A rule before and after, with what it changes in the accent colour. `room` is in pixels.
 pub fn rule(model: &Model, rule: &Rule, title: &str, room: [f64; 2]) -> Option<Block> {
-    if !(1..=MOST_DRAWN_AGENTS).contains(&rule.agent_count()) {
+    if !(1..=MAX_DRAWN_AGENTS).contains(&rule.agent_count()) {
         return None;
     }
     let signatures = &model.signatures;

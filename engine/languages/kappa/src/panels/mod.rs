@@ -63,7 +63,7 @@ pub fn of_run(run: &mut KappaRun, request: &ViewRequest) -> Option<View> {
 }
 
 /// The rows of a table.
-const MOST_ROWS: usize = 2000;
+const MAX_ROWS: usize = 2000;
 
 fn set(key: &str, value: impl Into<String>) -> Action {
     Action::Set { key: key.into(), value: value.into() }
@@ -95,7 +95,7 @@ fn pages(
     count: usize,
     per_page: usize,
 ) -> Range<usize> {
-    let count = count.min(MOST_ROWS);
+    let count = count.min(MAX_ROWS);
     let page = |start: usize| start..count.min(start + per_page);
     if count <= per_page {
         return page(0);
@@ -107,13 +107,13 @@ fn pages(
     page(choice(controls, request, ("page", "Page"), &choices).parse().unwrap_or(0))
 }
 
-/// A table of the first [`MOST_ROWS`] rows.
+/// A table of the first [`MAX_ROWS`] rows.
 fn table(title: &str, columns: &[&str], rows: impl IntoIterator<Item = Row>) -> Block {
     let columns = columns.iter().map(|&column| column.into()).collect();
     Block::Table(Table {
         title: title.into(),
         columns,
-        rows: rows.into_iter().take(MOST_ROWS).collect(),
+        rows: rows.into_iter().take(MAX_ROWS).collect(),
     })
 }
 

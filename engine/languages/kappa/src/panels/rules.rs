@@ -10,7 +10,7 @@ use bindery_base::view::{Block, Cell, Control, Row, View, ViewRequest};
 use bindery_rules::{Formula, Model, Rule, RuleId, Symmetry};
 
 use super::rule_text::{Evaluate, describe_rate, formula_text, go_to_rule, rule_at};
-use super::{MOST_ROWS, choice, drawing, pages, table};
+use super::{MAX_ROWS, choice, drawing, pages, table};
 use crate::model::KappaModel;
 use crate::run::KappaRun;
 
@@ -120,9 +120,9 @@ impl Rules<'_> {
         columns.extend(self.usage.iter().flat_map(|_| ["Activity", "Firings"]));
         let rows = found.iter().map(|&rule| self.row(rule, rule == selected));
         let mut blocks = vec![table("Rules", &columns, rows)];
-        if found.len() > MOST_ROWS {
+        if found.len() > MAX_ROWS {
             let note = format!(
-                "The first {MOST_ROWS} of {} rules are listed. Search for the others.",
+                "The first {MAX_ROWS} of {} rules are listed. Search for the others.",
                 found.len()
             );
             blocks.insert(0, Block::Paragraph(note));

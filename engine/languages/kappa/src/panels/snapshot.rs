@@ -7,21 +7,21 @@ use std::sync::Arc;
 use bindery_base::number::significant;
 use bindery_base::source::{Edit, SourceFile, Span};
 use bindery_base::view::{Action, Block, Cell, Control, Row, View, ViewRequest};
-use bindery_picture::{Bar, Chart, Color, Tile, treemap};
+use bindery_picture::{Bar, Chart, Colour, Tile, treemap};
 use bindery_rules::Model;
 use bindery_sim::State;
 use bindery_sim::snapshot::{Census, Format, Snapshot, Species};
 
-use super::drawing::color;
-use super::{MOST_ROWS, choice, complex, counted, pages, set, table};
+use super::drawing::colour;
+use super::{MAX_ROWS, choice, complex, counted, pages, set, table};
 use crate::run::KappaRun;
 
 /// The agents that are counted for one request.
 const CENSUS_WORK: u64 = 300_000;
-const MOST_TILES: usize = 200;
+const MAX_TILES: usize = 200;
 const DRAWINGS_PER_PAGE: usize = 10;
 /// Agents in all distinct complexes, beyond which a snapshot is too long to put in the editor.
-const MOST_INITIAL_AGENTS: usize = 200_000;
+const MAX_INITIAL_AGENTS: usize = 200_000;
 const INITIAL_FILE: &str = "initial-state.ka";
 /// The key of the control that holds the index of the chosen species.
 const SPECIES: &str = "species";
@@ -157,7 +157,7 @@ impl Panel<'_> {
         let chosen = self.request.number(SPECIES).map(|index| index as usize);
         let chosen = chosen.filter(|&index| index < all.len()).unwrap_or(0);
         let total: u64 = all.iter().map(mass).sum();
-        let shown = all.iter().take(MOST_TILES).take_while(|species| 2000 * mass(species) >= total);
+        let shown = all.iter().take(MAX_TILES).take_while(|species| 2000 * mass(species) >= total);
         let tile = |(index, species): (usize, &Species)| {
             let (name, copies) = (complex::formula(signatures, species), species.count);
             let parts = complex::composition(species).into_iter();
@@ -166,7 +166,7 @@ impl Panel<'_> {
                 tooltip: format!("{copies} × {name}: {share}% of all agents"),
                 name,
                 amount: format!("× {copies}"),
-                parts: parts.map(|(kind, count)| (color(kind), (count * copies) as f64)).collect(),
+                parts: parts.map(|(kind, count)| (colour(kind), (count * copies) as f64)).collect(),
                 action: Some(set(SPECIES, index.to_string())),
                 is_selected: index == chosen,
             }
@@ -174,7 +174,7 @@ impl Panel<'_> {
         let mut tiles: Vec<Tile> = shown.enumerate().map(tile).collect();
         if let rest @ [_, ..] = &all[tiles.len()..] {
             let name = counted(rest.len() as u64, "rarer kind", "rarer kinds");
-            let parts = vec![(Color::Line, rest.iter().map(mass).sum::<u64>() as f64)];
+            let parts = vec![(Colour::Line, rest.iter().map(mass).sum::<u64>() as f64)];
             let (tooltip, action) = (name.clone(), Some(set("layout", "table")));
             tiles.push(Tile { name, parts, tooltip, action, ..Tile::default() });
         }
@@ -186,9 +186,9 @@ impl Panel<'_> {
 
     /// Sizes are counted one by one if there are few, and otherwise in ranges that double.
     fn sizes(&self) -> Block {
-        const MOST_SINGLE_SIZES: usize = 12;
+        const MAX_SINGLE_SIZES: usize = 12;
         let all = &self.snapshot.species;
-        let is_exact = all.iter().all(|species| species.agents.len() <= MOST_SINGLE_SIZES);
+        let is_exact = all.iter().all(|species| species.agents.len() <= MAX_SINGLE_SIZES);
         let class = |size: usize| match size {
             _ if is_exact || size <= 4 => (size, size),
             _ => (size.next_power_of_two() / 2 + 1, size.next_power_of_two()),
@@ -261,8 +261,8 @@ impl Panel<'_> {
                 ..Row::default()
             }
         });
-        let last = if sorted.len() > MOST_ROWS {
-            format!("Complex (the first {MOST_ROWS})")
+        let last = if sorted.len() > MAX_ROWS {
+            format!("Complex (the first {MAX_ROWS})")
         } else {
             "Complex".into()
         };
@@ -273,7 +273,7 @@ impl Panel<'_> {
     /// is lost and a Kappa 3 file stays Kappa 3. Doing it again replaces the lines of that file.
     fn as_initial_state(&self) -> Option<Action> {
         let Snapshot { species, time, .. } = self.snapshot;
-        if species.iter().map(|species| species.agents.len()).sum::<usize>() > MOST_INITIAL_AGENTS {
+        if species.iter().map(|species| species.agents.len()).sum::<usize>() > MAX_INITIAL_AGENTS {
             return None;
         }
         let heading =

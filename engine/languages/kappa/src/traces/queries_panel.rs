@@ -11,7 +11,7 @@ use super::results::Results;
 use super::{WORK_PER_VIEW, cap_notice, choose, download, problem};
 
 /// The matches that a query may hold in a browser's memory.
-const MOST_MATCHES: usize = 4_000_000;
+const MAX_MATCHES: usize = 4_000_000;
 
 /// A control whose key is this and a file's name gives that file as it is now. Such files take the
 /// place of those that the run started with, so editing a query needs no new run.
@@ -78,7 +78,7 @@ impl Answer {
     fn new(asked: (String, u64), query: &Query, recording: &Recording) -> Self {
         let open = recording.opener();
         let started =
-            open().map(|reader| Evaluation::new(vec![query.clone()], reader, open, MOST_MATCHES));
+            open().map(|reader| Evaluation::new(vec![query.clone()], reader, open, MAX_MATCHES));
         let failure = started.as_ref().err().cloned();
         Self {
             asked,

@@ -12,10 +12,10 @@ use bindery_trace::State;
 use super::choose;
 
 /// What the rows and snapshots of one query may take.
-const MOST_MIB: usize = 128;
-const MOST_SNAPSHOTS: usize = 20;
+const MAX_MIB: usize = 128;
+const MAX_SNAPSHOTS: usize = 20;
 const TABLE_ROWS: usize = 1000;
-const MOST_BARS: usize = 30;
+const MAX_BARS: usize = 30;
 
 pub struct Results {
     titles: Vec<String>,
@@ -36,8 +36,8 @@ impl Sink for Results {
     }
 
     fn snapshot(&mut self, state: State) -> Result<String, Diagnostic> {
-        if self.snapshots.len() == MOST_SNAPSHOTS {
-            return Err(over_limit(&format!("{MOST_SNAPSHOTS} snapshots")));
+        if self.snapshots.len() == MAX_SNAPSHOTS {
+            return Err(over_limit(&format!("{MAX_SNAPSHOTS} snapshots")));
         }
         let (name, text) =
             (format!("snapshot.{}.json", self.snapshots.len()), snapshot_json(state));
@@ -59,11 +59,7 @@ impl Results {
 
     fn spend(&mut self, bytes: usize) -> Result<(), Diagnostic> {
         self.bytes += bytes;
-        if self.bytes > MOST_MIB << 20 {
-            Err(over_limit(&format!("{MOST_MIB} MiB")))
-        } else {
-            Ok(())
-        }
+        if self.bytes > MAX_MIB << 20 { Err(over_limit(&format!("{MAX_MIB} MiB"))) } else { Ok(()) }
     }
 
     fn rows(&self) -> std::slice::Chunks<'_, Value> {
@@ -176,7 +172,7 @@ impl Results {
         let mut bars: Vec<Bar> =
             counts.iter().map(|(&text, &count)| Bar::new(text, count as f64)).collect();
         bars.sort_by(|first, second| second.value.total_cmp(&first.value));
-        bars.truncate(MOST_BARS);
+        bars.truncate(MAX_BARS);
         let chart =
             Chart::new(&format!("Histogram of {}", self.titles[column]), "rows", "", request.size);
         let summary = format!(

@@ -10,10 +10,10 @@ use super::recorder::Recording;
 use super::write_whole;
 
 /// `bindery stories` has none of these limits.
-const MOST_OCCURRENCES: usize = 10_000;
-const MOST_STORY_FILES: usize = 200;
+const MAX_OCCURRENCES: usize = 10_000;
+const MAX_STORY_FILES: usize = 200;
 /// Some seconds, since a run cannot be interrupted while it closes.
-const MOST_WORK: u64 = 20_000_000;
+const MAX_WORK: u64 = 20_000_000;
 
 #[derive(Default)]
 pub struct Tracking {
@@ -83,16 +83,16 @@ pub fn write_stories(
     let compressions =
         [wants("none").then_some(Compression::None), is_weak.then_some(Compression::Weak)];
     for compression in compressions.into_iter().flatten() {
-        let mut found = Analysis::new(open()?, Subject::Tracked, compression, MOST_OCCURRENCES)
-            .run_within(MOST_WORK)?;
+        let mut found = Analysis::new(open()?, Subject::Tracked, compression, MAX_OCCURRENCES)
+            .run_within(MAX_WORK)?;
         found.has_overflowed = tracking.has_overflowed;
         notes.extend(found.caveats());
-        if found.stories.len() > MOST_STORY_FILES {
+        if found.stories.len() > MAX_STORY_FILES {
             notes.push(format!(
-                "only the {MOST_STORY_FILES} most frequent of {} stories are written",
+                "only the {MAX_STORY_FILES} most frequent of {} stories are written",
                 found.stories.len()
             ));
-            found.stories.truncate(MOST_STORY_FILES);
+            found.stories.truncate(MAX_STORY_FILES);
         }
         for (name, text) in found.files(stem, format) {
             write_whole(output, name, text, state);

@@ -24,7 +24,7 @@ use bindery_network::{Constant, ConstantId, Variation};
 
 use crate::syntax::names::{Names, Origin, Sort};
 use crate::syntax::tree::{BindingId, Rate, Sequence};
-use crate::syntax::{MOST_ERRORS, Parsed};
+use crate::syntax::{MAX_ERRORS, Parsed};
 use collect::Collector;
 use complex::Complex;
 use odometer::Odometer;
@@ -32,16 +32,16 @@ use reactions::Picks;
 use values::{Quantity, RateValue};
 use world::{LocationId, SpaceId, World};
 
-const MOST_VARIATIONS: usize = 1000;
+const MAX_VARIATIONS: usize = 1000;
 
 /// In all variations together.
-const MOST_REACTIONS: usize = 200_000;
+const MAX_REACTIONS: usize = 200_000;
 
 /// A step is about the handling of one member of a complex or one term of a rate.
-const MOST_STEPS: usize = 20_000_000;
+const MAX_STEPS: usize = 20_000_000;
 
 /// How deeply invocations, brackets and rates nest, all together.
-const MOST_DEPTH: usize = 400;
+const MAX_DEPTH: usize = 400;
 
 /// The evaluation of something was given up, and the reason has been reported.
 struct Failed;
@@ -120,9 +120,9 @@ pub fn expand(
         if !ledger.variations.advance() {
             break;
         }
-        if variations.len() == MOST_VARIATIONS {
+        if variations.len() == MAX_VARIATIONS {
             let message =
-                format!("the program has more variations than the limit of {MOST_VARIATIONS}");
+                format!("the program has more variations than the limit of {MAX_VARIATIONS}");
             let hint = "each `||` multiplies their number; sweep a rate to try many values";
             ledger.diagnostics.push(Diagnostic::error(last_branch, message).hint(hint));
             break;
@@ -131,7 +131,7 @@ pub fn expand(
     diagnostics.append(&mut ledger.diagnostics);
     if !diagnostics.iter().any(Diagnostic::is_error) {
         let absent = ledger.absent.into_iter().filter(|(_, (_, count))| *count == variations.len());
-        diagnostics.extend(absent.take(MOST_ERRORS).map(|(span, (name, _))| absence(span, &name)));
+        diagnostics.extend(absent.take(MAX_ERRORS).map(|(span, (name, _))| absence(span, &name)));
     }
     variations
 }
@@ -163,18 +163,17 @@ fn constants(parsed: &Parsed) -> Vec<Constant> {
 
 /// The beginnings of the branches that a variation takes.
 fn label(branches: &[Span], files: &[SourceFile]) -> String {
-    const MOST_BRANCHES: usize = 8;
-    const MOST_WORDS: usize = 8;
+    const MAX_BRANCHES: usize = 8;
+    const MAX_WORDS: usize = 8;
     let shortened = |span: &Span| {
         let lines = span.text(files).lines().map(|line| line.split("//").next().unwrap_or(""));
-        let mut words: Vec<_> =
-            lines.flat_map(str::split_whitespace).take(MOST_WORDS + 1).collect();
-        if let Some(extra) = words.get_mut(MOST_WORDS) {
+        let mut words: Vec<_> = lines.flat_map(str::split_whitespace).take(MAX_WORDS + 1).collect();
+        if let Some(extra) = words.get_mut(MAX_WORDS) {
             *extra = "…";
         }
         words.join(" ")
     };
-    branches.iter().take(MOST_BRANCHES).map(shortened).collect::<Vec<_>>().join("; ")
+    branches.iter().take(MAX_BRANCHES).map(shortened).collect::<Vec<_>>().join("; ")
 }
 
 impl<'a> Expander<'a> {
@@ -215,7 +214,7 @@ impl<'a> Expander<'a> {
 
     /// Reports a problem once, with the invocations that led to it.
     fn report(&mut self, mut diagnostic: Diagnostic) {
-        const MOST_CALLS_SHOWN: usize = 8;
+        const MAX_CALLS_SHOWN: usize = 8;
         let reported = &mut self.ledger.diagnostics;
         if reported
             .iter()
@@ -223,14 +222,14 @@ impl<'a> Expander<'a> {
         {
             return;
         }
-        for &(span, callee) in self.calls.iter().rev().take(MOST_CALLS_SHOWN) {
+        for &(span, callee) in self.calls.iter().rev().take(MAX_CALLS_SHOWN) {
             diagnostic =
                 diagnostic.related(span, format!("`{}` is invoked here", self.names[callee].name));
         }
-        if diagnostic.is_error() || reported.len() < MOST_ERRORS / 2 {
+        if diagnostic.is_error() || reported.len() < MAX_ERRORS / 2 {
             reported.push(diagnostic);
         }
-        self.ledger.is_over |= reported.len() >= MOST_ERRORS;
+        self.ledger.is_over |= reported.len() >= MAX_ERRORS;
     }
 
     fn fail(&mut self, error: Diagnostic) -> Failed {
@@ -254,8 +253,8 @@ impl<'a> Expander<'a> {
     /// Call this before doing the work.
     fn spend(&mut self, steps: usize, span: Span) -> Outcome {
         self.ledger.steps = self.ledger.steps.saturating_add(steps);
-        if self.ledger.steps > MOST_STEPS || self.ledger.is_over {
-            return Err(self.refuse(span, MOST_STEPS, "steps"));
+        if self.ledger.steps > MAX_STEPS || self.ledger.is_over {
+            return Err(self.refuse(span, MAX_STEPS, "steps"));
         }
         Ok(())
     }
@@ -267,8 +266,8 @@ impl<'a> Expander<'a> {
         work: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<T> {
         self.spend(1, span)?;
-        if self.depth + levels > MOST_DEPTH {
-            return Err(self.refuse(span, MOST_DEPTH, "levels of nesting"));
+        if self.depth + levels > MAX_DEPTH {
+            return Err(self.refuse(span, MAX_DEPTH, "levels of nesting"));
         }
         self.depth += levels;
         let result = work(self);

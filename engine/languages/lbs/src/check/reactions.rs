@@ -11,12 +11,12 @@ use bindery_network::formula::{self, Formula, Term};
 use super::collect::{Folded, Plot};
 use super::odometer::Odometer;
 use super::values::{Pattern, Quantity, RateValue};
-use super::{Expander, MOST_REACTIONS, Outcome};
+use super::{Expander, MAX_REACTIONS, Outcome};
 use crate::syntax::tree::{
     Arrow, BindingId, Condition, Direction, Rate, Reaction, Terms, Variable,
 };
 
-const MOST_VARIABLES: usize = 20;
+const MAX_VARIABLES: usize = 20;
 
 /// The alternatives that the names of one reaction stand for in one of its instances.
 #[derive(Default)]
@@ -74,7 +74,7 @@ struct Census {
 impl Census {
     fn variable(&mut self, variable: &Variable) {
         self.size += 1;
-        if self.variables.len() <= MOST_VARIABLES && !self.variables.contains(variable) {
+        if self.variables.len() <= MAX_VARIABLES && !self.variables.contains(variable) {
             self.variables.push(variable.clone());
         }
     }
@@ -135,8 +135,8 @@ impl<'a> Expander<'a> {
                 picks.is_closed = !picks.is_pairing;
             }
             let rate = self.rate(&direction.rate)?;
-            if self.picks.as_ref().is_some_and(|picks| picks.odometer.rounds() > MOST_REACTIONS) {
-                return Err(self.refuse(span, MOST_REACTIONS, "reactions"));
+            if self.picks.as_ref().is_some_and(|picks| picks.odometer.rounds() > MAX_REACTIONS) {
+                return Err(self.refuse(span, MAX_REACTIONS, "reactions"));
             }
             self.ground(Instance { reactants, products, rate }, direction, span)?;
             let Some(picks) = &mut self.picks else { return Ok(()) };
@@ -162,8 +162,8 @@ impl<'a> Expander<'a> {
 
     /// The number of ways to give values to the variables, after paying for all of them.
     fn assignments(&mut self, census: &Census, span: Span) -> Outcome<u32> {
-        if census.variables.len() > MOST_VARIABLES {
-            return Err(self.refuse(span, MOST_VARIABLES, "variables in one reaction"));
+        if census.variables.len() > MAX_VARIABLES {
+            return Err(self.refuse(span, MAX_VARIABLES, "variables in one reaction"));
         }
         let count = 1u32 << census.variables.len();
         self.spend((count as usize).saturating_mul(census.size) / 4 + census.size, span)?;
@@ -189,8 +189,8 @@ impl<'a> Expander<'a> {
         };
         let made = allowed().count();
         self.ledger.reactions += made;
-        if self.ledger.reactions > MOST_REACTIONS {
-            return Err(self.refuse(span, MOST_REACTIONS, "reactions"));
+        if self.ledger.reactions > MAX_REACTIONS {
+            return Err(self.refuse(span, MAX_REACTIONS, "reactions"));
         }
         self.spend(made.saturating_mul(census.size) / 2, span)?;
         let first = self.network.reactions.len();

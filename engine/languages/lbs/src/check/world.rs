@@ -10,7 +10,7 @@ use bindery_network::formula::Formula;
 
 use crate::syntax::tree::Name;
 
-const MOST_NESTED_COMPARTMENTS: usize = 50;
+const MAX_NESTED_COMPARTMENTS: usize = 50;
 
 index_type! {
     pub struct KindId;
@@ -106,8 +106,8 @@ impl World {
         if let Some(&location) = self.location_ids.get(&(outer, id)) {
             return Ok(Some(location));
         }
-        if self.path(outer).len() == MOST_NESTED_COMPARTMENTS {
-            let message = format!("compartments nest past the limit of {MOST_NESTED_COMPARTMENTS}");
+        if self.path(outer).len() == MAX_NESTED_COMPARTMENTS {
+            let message = format!("compartments nest past the limit of {MAX_NESTED_COMPARTMENTS}");
             return Err(Diagnostic::error(span, message).hint("use fewer levels"));
         }
         let location = LocationId::new(self.locations.len());

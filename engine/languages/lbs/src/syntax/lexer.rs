@@ -124,7 +124,7 @@ impl Lexed {
                 starts_line |= scanner.since(start).contains('\n');
             } else if let Some((kind, text)) = token(&mut scanner, first) {
                 self.push(kind, &text, scanner.span_since(start), std::mem::take(&mut starts_line));
-            } else if self.errors.len() < super::MOST_ERRORS {
+            } else if self.errors.len() < super::MAX_ERRORS {
                 let message = format!("`{}` has no meaning in LBS", first.escape_debug());
                 let hint = if matches!(first, '#' | '%') {
                     "a comment starts with `//`"

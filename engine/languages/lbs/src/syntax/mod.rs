@@ -24,7 +24,7 @@ use parser::Parser;
 pub use rates::FUNCTIONS;
 use tree::{BindingId, Sequence};
 
-pub const MOST_ERRORS: usize = 100;
+pub const MAX_ERRORS: usize = 100;
 
 pub struct Parsed {
     pub program: Sequence,

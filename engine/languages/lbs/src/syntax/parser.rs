@@ -7,7 +7,7 @@ use bindery_base::editor::Role;
 use bindery_base::scanner::MAX_NESTING;
 use bindery_base::source::Span;
 
-use super::MOST_ERRORS;
+use super::MAX_ERRORS;
 use super::directives::Directives;
 use super::lexer::{Kind, Token};
 use super::names::{Names, Origin, Sort};
@@ -199,7 +199,7 @@ impl<'a> Parser<'a> {
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
         let repeats = self.diagnostics.last().is_some_and(|last| last.span == diagnostic.span);
-        if !repeats && self.diagnostics.len() < MOST_ERRORS {
+        if !repeats && self.diagnostics.len() < MAX_ERRORS {
             self.diagnostics.push(diagnostic);
         }
     }
@@ -261,7 +261,7 @@ impl<'a> Parser<'a> {
     }
 
     fn report_undefined(&mut self, word: &Word, sort: Sort) {
-        if self.diagnostics.len() >= MOST_ERRORS {
+        if self.diagnostics.len() >= MAX_ERRORS {
             return;
         }
         let (name, noun) = (&word.name, sort.noun());
@@ -294,7 +294,7 @@ impl<'a> Parser<'a> {
     /// A name that is only ever read is a slip, not a species.
     pub fn check_implicit_species(&mut self) {
         let doubtful = std::mem::take(&mut self.doubtful);
-        for &id in doubtful.iter().take(MOST_ERRORS) {
+        for &id in doubtful.iter().take(MAX_ERRORS) {
             let (name, Some(span)) = (&self.names[id].name, self.names[id].span) else { continue };
             let known = self.names.in_scope().map(|binding| &*binding.name);
             let error =

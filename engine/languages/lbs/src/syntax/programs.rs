@@ -12,8 +12,8 @@ use super::tree::{
     Arrow, BindingId, Direction, Item, Program, ProgramForm, Rate, Reaction, Sequence, Terms,
 };
 
-const MOST_STOICHIOMETRY: u32 = 10_000;
-const MOST_COPIES: u32 = 1_000_000;
+const MAX_STOICHIOMETRY: u32 = 10_000;
+const MAX_COPIES: u32 = 1_000_000;
 
 /// Each arrow, and whether it goes both ways.
 const ARROWS: [(&str, Arrow, bool); 6] = [
@@ -162,7 +162,7 @@ impl Parser<'_> {
             && self.token_at(self.at + 1).kind == Kind::Number
         {
             self.eat("copy");
-            let count = self.whole_number("the number of copies", MOST_COPIES)?;
+            let count = self.whole_number("the number of copies", MAX_COPIES)?;
             Ok(ProgramForm::Copies(count, self.bracketed("}", Self::sequence)?))
         } else if self.eat("Nil") {
             Ok(ProgramForm::Parallel(Vec::new()))
@@ -263,8 +263,8 @@ impl Parser<'_> {
         let digits =
             text.find(['e', 'E']).filter(|_| text.chars().all(|it| it.is_ascii_alphanumeric()));
         let count = digits.and_then(|digits| text[..digits].parse().ok());
-        let (Some(digits), Some(count @ ..=MOST_STOICHIOMETRY)) = (digits, count) else {
-            return self.whole_number("a stoichiometry", MOST_STOICHIOMETRY);
+        let (Some(digits), Some(count @ ..=MAX_STOICHIOMETRY)) = (digits, count) else {
+            return self.whole_number("a stoichiometry", MAX_STOICHIOMETRY);
         };
         let (mut name, next) = (text[digits..].to_owned(), self.token_at(self.at + 1));
         if next.kind == Kind::Name && next.span.start == span.end {

@@ -135,16 +135,16 @@ impl Parser<'_> {
 
     /// Distinct sites in braces, each with what `read` finds after it.
     fn site_list<T>(&mut self, read: impl Fn(&mut Self) -> Parse<T>) -> Parse<Vec<(Word, T)>> {
-        const MOST_SITES: usize = 1000;
+        const MAX_SITES: usize = 1000;
         let mut seen = Vec::new();
         let site = |parser: &mut Self| {
             let site = parser.word("the name of a site", Role::Site)?;
-            if seen.contains(&site.name) || seen.len() == MOST_SITES {
+            if seen.contains(&site.name) || seen.len() == MAX_SITES {
                 return Err(Diagnostic::error(
                     site.span,
                     format!("the site `{}` is one too many", site.name),
                 )
-                .hint(format!("list each site once, and at most {MOST_SITES} of them")));
+                .hint(format!("list each site once, and at most {MAX_SITES} of them")));
             }
             seen.push(site.name.clone());
             Ok((site, read(parser)?))

@@ -20,7 +20,7 @@ use bindery_network::{
     SpeciesId, SpeciesKind,
 };
 
-const MOST_ERRORS: usize = 50;
+const MAX_ERRORS: usize = 50;
 
 /// The lists of a model, each with the elements that are understood in it.
 const LISTS: [(&str, &[&str]); 12] = [
@@ -124,7 +124,7 @@ impl<'a> Reader<'a> {
     /// Reads the items of a list, and goes on after one that is wrong.
     fn each(&mut self, list_name: &str, mut read: impl FnMut(&mut Self, Element<'a>) -> Outcome) {
         for element in list(self.model, list_name) {
-            if self.errors.len() >= MOST_ERRORS || self.scope.is_exhausted() {
+            if self.errors.len() >= MAX_ERRORS || self.scope.is_exhausted() {
                 return;
             }
             if let Err(error) = read(self, element) {
@@ -140,7 +140,7 @@ impl<'a> Reader<'a> {
             match LISTS.iter().find(|(known, _)| *known == name(list)) {
                 Some((_, items)) => {
                     let others = children(list).filter(|item| !items.contains(&name(*item)));
-                    self.errors.extend(others.take(MOST_ERRORS).map(refuse));
+                    self.errors.extend(others.take(MAX_ERRORS).map(refuse));
                 }
                 None => self.errors.push(refuse(list)),
             }

@@ -9,13 +9,13 @@ use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 
 use crate::syntax::{
-    Element, MOST_DEPTH, child, flag, list, name, number, parse_number, required, span, too_deep,
+    Element, MAX_DEPTH, child, flag, list, name, number, parse_number, required, span, too_deep,
 };
 use bindery_network::formula::{self, Formula, Term};
 use bindery_network::{Constant, ConstantId, SpeciesId};
 
 /// The nodes of all formulas together, once everything is pasted in.
-const MOST_NODES: usize = 3_000_000;
+const MAX_NODES: usize = 3_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum When {
@@ -78,15 +78,15 @@ impl<'a> Scope<'a> {
     ) -> Result<(), Diagnostic> {
         self.nodes = self.nodes.saturating_add(nodes);
         if self.is_exhausted() {
-            let message = format!("the formulas expand past the limit of {MOST_NODES} terms");
+            let message = format!("the formulas expand past the limit of {MAX_NODES} terms");
             return Err(Diagnostic::error(span(at), message)
                 .hint("every use of a function or an assignment rule counts as a copy"));
         }
-        if self.depth + depth > MOST_DEPTH { Err(too_deep(span(at))) } else { Ok(()) }
+        if self.depth + depth > MAX_DEPTH { Err(too_deep(span(at))) } else { Ok(()) }
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.nodes > MOST_NODES
+        self.nodes > MAX_NODES
     }
 
     /// The meaning of an identifier in a formula.

@@ -8,7 +8,7 @@ use super::soup::Species;
 use crate::program::{Program, Slot};
 use crate::text;
 
-const MOST_ROWS: usize = 100;
+const MAX_ROWS: usize = 100;
 
 impl Machine {
     /// The most numerous processes and the busiest channels.
@@ -50,11 +50,11 @@ impl Machine {
 
 fn largest<T>(mut items: Vec<T>, size: impl Fn(&T) -> f64) -> impl Iterator<Item = T> {
     items.sort_by(|left, right| size(right).total_cmp(&size(left)));
-    items.into_iter().take(MOST_ROWS)
+    items.into_iter().take(MAX_ROWS)
 }
 
 fn table(title: &str, columns: &[&str], rows: Vec<Row>) -> Vec<Block> {
-    let cut = (rows.len() == MOST_ROWS).then(|| format!("The first {MOST_ROWS} are shown."));
+    let cut = (rows.len() == MAX_ROWS).then(|| format!("The first {MAX_ROWS} are shown."));
     let columns = columns.iter().map(|&column| column.to_owned()).collect();
     let table = Block::Table(Table { title: title.into(), columns, rows });
     [table].into_iter().chain(cut.map(Block::Paragraph)).collect()

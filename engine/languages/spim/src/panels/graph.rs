@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use bindery_base::source::{Position, SourceFile, Span};
 use bindery_base::view::Action;
-use bindery_picture::{Color, Direction, Edge, Graph, Node, NodeId, Shape};
+use bindery_picture::{Colour, Direction, Edge, Graph, Node, NodeId, Shape};
 
 use crate::syntax::tree::{
     Declaration, Definition, Name, Point, PointKind, Process, ProcessKind, Tree, Value,
@@ -69,7 +69,7 @@ impl<'a> Builder<'a> {
             matches!(point.kind, PointKind::Process(_)) && point.name.text == definition.name.text
         };
         let node = self.graph.add_node(Node {
-            color: self.plotted.iter().position(counts_it).map(Color::Series),
+            colour: self.plotted.iter().position(counts_it).map(Colour::Series),
             tooltip: self.text(definition.head),
             action: Some(Action::GoTo(definition.name.span)),
             is_selected: cursor.is_some_and(|cursor| whole.contains(cursor)),

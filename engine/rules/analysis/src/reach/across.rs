@@ -7,7 +7,7 @@ use bindery_rules::{AgentType, Link, Pattern, Port, SiteId, SiteType};
 use super::Step;
 use super::attribute::{Attribute, LAST, Values, is_open, members, only};
 
-const MOST_PAIRS: usize = 2000;
+const MAX_PAIRS: usize = 2000;
 
 /// A kind of bond, and a site with states in the agent at each end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,7 +40,7 @@ impl Across {
             for (site, other) in tested.bonds() {
                 let bond = [SiteType { agent: tested.kind, site }, pattern.site_type(other)];
                 for sites in stated(agent).flat_map(|a| stated(other.agent).map(move |b| [a, b])) {
-                    if self.pairs.len() >= MOST_PAIRS {
+                    if self.pairs.len() >= MAX_PAIRS {
                         return;
                     }
                     let pair = StatePair { bond, sites };

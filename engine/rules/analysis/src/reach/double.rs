@@ -7,7 +7,7 @@ use bindery_rules::{AgentType, Link, Pattern, Port, SiteType};
 use super::Step;
 
 /// Per kind of agent.
-const MOST_DOUBLES: usize = 100;
+const MAX_DOUBLES: usize = 100;
 
 /// Two kinds of bond, each from a site of one kind of agent to a site of another.
 pub type Double = [[SiteType; 2]; 2];
@@ -34,7 +34,7 @@ impl Doubles {
                     agent.bonds().take(index).filter(|first| first.1.agent == second.1.agent)
                 {
                     let doubles = self.by_agent.entry(agent.kind).or_default();
-                    if doubles.len() < MOST_DOUBLES {
+                    if doubles.len() < MAX_DOUBLES {
                         doubles.entry([kind(first), kind(second)]).or_default();
                     }
                 }

@@ -12,9 +12,9 @@ use rustc_hash::FxHashSet;
 use super::attribute::{Attribute, Update, Values, only, update_of};
 
 /// Packs of several attributes, for one kind of agent.
-const MOST_PACKS: usize = 64;
+const MAX_PACKS: usize = 64;
 
-const MOST_COMBINATIONS: usize = 100_000;
+const MAX_COMBINATIONS: usize = 100_000;
 
 /// Where an attribute lies in the bits of a combination.
 #[derive(Clone, Copy)]
@@ -82,7 +82,7 @@ impl Views {
         let mut is_packed = vec![false; 2 * agent.sites.len()];
         for group in groups.iter().filter(|_| most_bits > 0) {
             let covers = |pack: &Pack| group.iter().all(|&attribute| pack.has(attribute));
-            if packs.len() < MOST_PACKS && !packs.iter().any(covers) {
+            if packs.len() < MAX_PACKS && !packs.iter().any(covers) {
                 packs.extend(cut_into_packs(agent, group, most_bits));
                 group.iter().for_each(|attribute| is_packed[attribute.at()] = true);
             }
@@ -168,7 +168,7 @@ impl Views {
         let pack = &mut self.packs[index];
         let before = pack.combinations.len();
         while let Some(combination) = pending.pop() {
-            if pack.combinations.len() > MOST_COMBINATIONS {
+            if pack.combinations.len() > MAX_COMBINATIONS {
                 self.has_overflowed = true;
                 return true;
             }

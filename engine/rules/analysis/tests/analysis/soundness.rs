@@ -9,7 +9,7 @@ use crate::model_of;
 use crate::random_model::random_model;
 
 const STEPS: usize = 40;
-const MOST_AGENTS: usize = 10;
+const MAX_AGENTS: usize = 10;
 
 /// Walks at random through the mixtures of a model, and gives its numbers of dead rules and events.
 fn walk(seed: u64) -> (usize, usize) {
@@ -21,7 +21,7 @@ fn walk(seed: u64) -> (usize, usize) {
     let add = |mixture, _| apply(signatures, init, &[], &mixture);
     let mut mixture = (0..3).try_fold(Mixture::default(), add).unwrap();
     let mut events = 0;
-    while events < STEPS && mixture.agents.len() <= MOST_AGENTS {
+    while events < STEPS && mixture.agents.len() <= MAX_AGENTS {
         assert!(analysis.can_match(&model, &mixture), "{text}{}", mixture.to_kappa(signatures));
         let mut enabled = Vec::new();
         for (index, rule) in rules.iter().enumerate() {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use bindery_base::number::significant;
 use bindery_base::view::Action;
-use bindery_picture::{Color, Direction, Edge, Graph, Node, NodeId, Shape};
+use bindery_picture::{Colour, Direction, Edge, Graph, Node, NodeId, Shape};
 use serde_json::{Value, json};
 
 use super::{Compression, Event, EventKind, MAX_STORY_EVENTS, Stories, Story};
@@ -42,14 +42,14 @@ impl Story {
     pub fn graph(&self, action: impl Fn(&Event) -> Option<Action>) -> Graph {
         let mut graph = Graph::new(format!("Story of {}", self.outcome()), Direction::Down);
         for (event, number) in self.events.iter().zip(1..) {
-            let (shape, color) = match event.kind {
-                EventKind::Introduction(kind) => (Shape::Ellipse, Some(Color::Series(kind.at()))),
-                _ if number == self.events.len() => (Shape::Box, Some(Color::Accent)),
+            let (shape, colour) = match event.kind {
+                EventKind::Introduction(kind) => (Shape::Ellipse, Some(Colour::Series(kind.at()))),
+                _ if number == self.events.len() => (Shape::Box, Some(Colour::Accent)),
                 EventKind::Rule(_) => (Shape::Rounded, None),
                 EventKind::Intervention | EventKind::Observation => (Shape::Box, None),
             };
             let (tooltip, action) = (event.label.clone(), action(event));
-            graph.add_node(Node { shape, color, tooltip, action, ..Node::new(&event.label) });
+            graph.add_node(Node { shape, colour, tooltip, action, ..Node::new(&event.label) });
         }
         for &[cause, effect] in &self.edges {
             graph.add_edge(Edge::new(NodeId::new(cause), NodeId::new(effect)));

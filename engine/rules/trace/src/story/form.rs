@@ -46,14 +46,15 @@ pub fn fingerprint(history: &History, events: &[EventId], edges: &[[usize; 2]]) 
         causes[effect].push(cause);
         effects[cause].push(effect);
     }
-    let mut colors: Vec<u64> = events.iter().map(|&event| history.label(event).0.into()).collect();
+    let mut colours: Vec<u64> = events.iter().map(|&event| history.label(event).0.into()).collect();
     for _ in 0..2 {
         for (event, neighbours) in causes.iter().enumerate().chain(effects.iter().enumerate().rev())
         {
-            colors[event] = blend(colors[event], neighbours.iter().map(|&it| colors[it]).collect());
+            colours[event] =
+                blend(colours[event], neighbours.iter().map(|&it| colours[it]).collect());
         }
     }
-    blend(0, colors)
+    blend(0, colours)
 }
 
 fn blend(own: u64, mut others: Vec<u64>) -> u64 {

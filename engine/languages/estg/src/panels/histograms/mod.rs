@@ -5,7 +5,7 @@ mod survey;
 use bindery_base::number::{exact, significant};
 use bindery_base::run::Limit;
 use bindery_base::view::{Action, Block, Control, View, ViewRequest};
-use bindery_picture::{Bar, Chart, Color};
+use bindery_picture::{Bar, Chart, Colour};
 
 use self::survey::{MAX_VALUES, Measure, Question, Survey};
 use super::{Form, alternative, code, download, states};
@@ -151,7 +151,7 @@ fn mean_firings(grammar: &Grammar, survey: &Survey) -> Vec<Bar> {
     let branches =
         grammar.rules().flat_map(|(id, rule)| rule.branches.iter().map(move |it| (id, it)));
     let bars = branches.map(|(id, branch)| Bar {
-        color: Color::Series(id.at()),
+        colour: Colour::Series(id.at()),
         action: Some(Action::GoTo(branch.span)),
         ..Bar::new(
             format!("{} → {}", grammar.species[id.at()].name, grammar.branch_text(branch)),

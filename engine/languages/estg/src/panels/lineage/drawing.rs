@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use bindery_base::number::significant;
 use bindery_base::view::{Action, Picture, Zoom};
-use bindery_picture::{Canvas, Color, Group, Path, Point, Style};
+use bindery_picture::{Canvas, Colour, Group, Path, Point, Style};
 
 use super::WINDOW;
 use super::layout::Layout;
@@ -50,8 +50,8 @@ impl Scene<'_> {
         canvas.finish(Zoom::Redraw(WINDOW.into()))
     }
 
-    fn color(self, node: NodeId) -> Color {
-        self.palette.color(self.lineages, node)
+    fn colour(self, node: NodeId) -> Colour {
+        self.palette.colour(self.lineages, node)
     }
 
     /// Each of some siblings that is shown, with its first row.
@@ -82,7 +82,7 @@ impl Scene<'_> {
             };
             let end = Point::new(sheet.x(self.lineages.end(node)), level(sheet, (node, top)));
             let mark = if self.layout.folding.collapsed.contains(&node) {
-                sheet.line(Point::new(left, end.y), end, self.color(node));
+                sheet.line(Point::new(left, end.y), end, self.colour(node));
                 Some(Mark::Collapsed)
             } else if height < GRAIN || clade.rows == 1 && self.layout.folding.collapsed.is_empty()
             {
@@ -95,12 +95,12 @@ impl Scene<'_> {
                 )));
                 None
             } else {
-                sheet.line(Point::new(left, end.y), end, self.color(node));
+                sheet.line(Point::new(left, end.y), end, self.colour(node));
                 let first = pending.len();
                 pending.extend(self.stacked(tree.children(node), top));
                 if let [upper, .., lower] = pending[first..] {
                     let [from, to] = [upper, lower].map(|it| Point::new(end.x, level(sheet, it)));
-                    sheet.line(from, to, self.color(node));
+                    sheet.line(from, to, self.colour(node));
                 }
                 match pending.len() - first {
                     0 => sheet.has_labels().then_some(Mark::Leaf),
@@ -121,18 +121,18 @@ impl Scene<'_> {
         if sheet.row < GRAIN && sheet.is_inked(start) && sheet.is_inked(right) {
             return;
         }
-        let mut color = self.color(node);
+        let mut colour = self.colour(node);
         while let Some(parent) = tree.parent(node).filter(|_| node != root) {
             let left = Point::new(sheet.x(tree.birth(node)), level);
-            if self.color(parent) != color {
+            if self.colour(parent) != colour {
                 if right.x - left.x >= 1.0 {
-                    sheet.line(left, std::mem::replace(&mut right, left), color);
+                    sheet.line(left, std::mem::replace(&mut right, left), colour);
                 }
-                color = self.color(parent);
+                colour = self.colour(parent);
             }
             node = parent;
         }
-        sheet.line(start, right, color);
+        sheet.line(start, right, colour);
     }
 
     /// The group of a mark whose click collapses or expands a node.
@@ -145,7 +145,7 @@ impl Scene<'_> {
     }
 
     fn knob(self, canvas: &mut Canvas, node: NodeId, at: Point) {
-        let style = Style::fill(Color::Paper).outlined(self.color(node), 1.2);
+        let style = Style::fill(Colour::Paper).outlined(self.colour(node), 1.2);
         canvas.group(self.toggle(node, "Collapse"), |canvas| canvas.circle(at, 3.0, style));
     }
 
@@ -154,7 +154,7 @@ impl Scene<'_> {
         let (base, half) =
             (end.min(sheet.area.width).max(at.x + 8.0), (0.4 * sheet.row).clamp(3.0, 10.0));
         let [upper, lower] = [-half, half].map(|shift| Point::new(base, at.y + shift));
-        let style = Style::tint(self.color(node), 0.3).outlined(self.color(node), 1.2);
+        let style = Style::tint(self.colour(node), 0.3).outlined(self.colour(node), 1.2);
         let outline = Path::new(at).line(upper).line(lower).close();
         canvas.group(self.toggle(node, "Expand"), |canvas| canvas.path(&outline, style));
     }
@@ -171,7 +171,7 @@ impl Scene<'_> {
     }
 
     fn describe(self, node: NodeId) -> String {
-        const MOST_ELEMENTS: usize = 8;
+        const MAX_ELEMENTS: usize = 8;
         let Lineages { tree, grammar, .. } = self.lineages;
         let mut text =
             format!("{}, born at {}", tree.name(node, grammar), significant(tree.birth(node), 5));
@@ -184,8 +184,8 @@ impl Scene<'_> {
         for field in &species.fields {
             let values = species.state(field.state, tree.states(node, grammar));
             let shown: Vec<_> =
-                values.iter().take(MOST_ELEMENTS).map(|&it| significant(it, 4)).collect();
-            let more = if values.len() > MOST_ELEMENTS { " …" } else { "" };
+                values.iter().take(MAX_ELEMENTS).map(|&it| significant(it, 4)).collect();
+            let more = if values.len() > MAX_ELEMENTS { " …" } else { "" };
             let _ =
                 write!(text, "; {} = {}{more}", grammar.states[field.state.at()], shown.join(" "));
         }

@@ -23,7 +23,7 @@ use crate::tree::NodeId;
 const WINDOW: &str = "window";
 
 /// More founders than this are chosen by typing a number.
-const MOST_LISTED_FOUNDERS: usize = 200;
+const MAX_LISTED_FOUNDERS: usize = 200;
 
 #[derive(Default)]
 pub struct Panel {
@@ -42,7 +42,7 @@ impl Panel {
         if let Some(name) = request.control("download") {
             return file(run, lineages, &roots, name);
         }
-        let reading = choose_colors(&mut form, lineages);
+        let reading = choose_colours(&mut form, lineages);
         let living = alternative("living", "Ancestors of the living", true);
         let hides_dead =
             form.choose("show", "Show", alternative("all", "All branches", false), [living]);
@@ -102,7 +102,7 @@ fn choose_founders(form: &mut Form, Lineages { tree, grammar, .. }: Lineages) ->
         let name = &grammar.species[tree.species(group[0])?.at()].name;
         Some((format!("all {name}"), format!("All {name}"), group))
     });
-    let is_listed = (2..=MOST_LISTED_FOUNDERS).contains(&count);
+    let is_listed = (2..=MAX_LISTED_FOUNDERS).contains(&count);
     let singles = founders.chunks(1).take(if is_listed { count } else { 0 }).map(|single| {
         let name = tree.name(single[0], grammar);
         (name.clone(), name, single)
@@ -110,11 +110,11 @@ fn choose_founders(form: &mut Form, Lineages { tree, grammar, .. }: Lineages) ->
     let all = alternative("all", "All", &founders[..]);
     founders = form.choose("founder", "Founder", all, groups.chain(singles)).to_vec();
     let typed =
-        (count > MOST_LISTED_FOUNDERS).then(|| form.index("founder-number", "Founder", count));
+        (count > MAX_LISTED_FOUNDERS).then(|| form.index("founder-number", "Founder", count));
     typed.flatten().map_or(founders, |index| vec![NodeId::new(index)])
 }
 
-fn choose_colors(form: &mut Form, Lineages { grammar, .. }: Lineages) -> Option<Reading> {
+fn choose_colours(form: &mut Form, Lineages { grammar, .. }: Lineages) -> Option<Reading> {
     let by_state = states(grammar).map(|(state, name)| alternative(name, name, Some(state)));
     let state =
         form.choose("color", "Colour", alternative("by species", "Species", None), by_state)?;

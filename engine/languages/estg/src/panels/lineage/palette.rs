@@ -1,7 +1,7 @@
 //! The colour of a node, by its species or by the value of a state.
 
 use bindery_base::number::significant;
-use bindery_picture::Color;
+use bindery_picture::Colour;
 
 use crate::export::Lineages;
 use crate::grammar::StateId;
@@ -28,31 +28,31 @@ impl Palette {
         Self { reading, low, high }
     }
 
-    pub fn color(&self, lineages: Lineages, node: NodeId) -> Color {
-        let color = match self.reading {
-            None => lineages.tree.species(node).map(|species| Color::Series(species.at())),
+    pub fn colour(&self, lineages: Lineages, node: NodeId) -> Colour {
+        let colour = match self.reading {
+            None => lineages.tree.species(node).map(|species| Colour::Series(species.at())),
             Some(reading) => read(lineages, node, reading).map(|value| self.level(value)),
         };
-        color.unwrap_or(Color::Muted)
+        colour.unwrap_or(Colour::Muted)
     }
 
-    fn level(&self, value: f64) -> Color {
+    fn level(&self, value: f64) -> Colour {
         let fraction = (value - self.low) / (self.high - self.low);
-        Color::Level((fraction * (Color::LEVELS - 1) as f64).round() as usize)
+        Colour::Level((fraction * (Colour::LEVELS - 1) as f64).round() as usize)
     }
 
     /// Each colour with what it stands for. Only the ends of a scale have labels.
-    pub fn legend(&self, lineages: Lineages) -> Vec<(Color, String)> {
+    pub fn legend(&self, lineages: Lineages) -> Vec<(Colour, String)> {
         let names = lineages.grammar.species.iter().map(|species| species.name.clone());
         match self.reading {
-            None => (0..).map(Color::Series).zip(names).collect(),
+            None => (0..).map(Colour::Series).zip(names).collect(),
             Some(_) if self.low > self.high => Vec::new(),
-            Some(_) if self.low == self.high => vec![(Color::Level(0), significant(self.low, 4))],
+            Some(_) if self.low == self.high => vec![(Colour::Level(0), significant(self.low, 4))],
             Some(_) => {
                 let mut scale: Vec<_> =
-                    (0..Color::LEVELS).map(|it| (Color::Level(it), String::new())).collect();
+                    (0..Colour::LEVELS).map(|it| (Colour::Level(it), String::new())).collect();
                 scale[0].1 = significant(self.low, 4);
-                scale[Color::LEVELS - 1].1 = significant(self.high, 4);
+                scale[Colour::LEVELS - 1].1 = significant(self.high, 4);
                 scale
             }
         }

@@ -2,9 +2,9 @@
 //! size of the picture follows the size of the panel and not that of the tree.
 
 use bindery_base::number::significant;
-use bindery_picture::{Canvas, Color, Font, Path, Point, Rect, Style, round_step};
+use bindery_picture::{Canvas, Colour, Font, Path, Point, Rect, Style, round_step};
 
-pub const FONT: Font = Font::new(11.0).color(Color::Muted);
+pub const FONT: Font = Font::new(11.0).colour(Colour::Muted);
 
 /// The side of the squares in which ink is tracked, in pixels.
 pub const GRAIN: f64 = 2.0;
@@ -49,7 +49,7 @@ pub struct Sheet {
     /// By square, whether a level line and an upright one cross it.
     inked: Vec<[bool; 2]>,
     columns: usize,
-    paths: Vec<(Color, Path)>,
+    paths: Vec<(Colour, Path)>,
 }
 
 impl Sheet {
@@ -104,7 +104,7 @@ impl Sheet {
     }
 
     /// A line that runs to the right or straight down.
-    pub fn line(&mut self, from: Point, to: Point, color: Color) {
+    pub fn line(&mut self, from: Point, to: Point, colour: Colour) {
         let is_outside =
             to.x < 0.0 || to.y < 0.0 || from.x > self.area.width || from.y > self.area.height;
         if is_outside || from == to {
@@ -119,21 +119,21 @@ impl Sheet {
             is_new |= !std::mem::replace(&mut self.inked[square][usize::from(is_upright)], true);
         }
         if is_new {
-            let known = self.paths.iter().position(|(known, _)| *known == color);
+            let known = self.paths.iter().position(|(known, _)| *known == colour);
             let path =
                 known.map_or_else(|| Path::new(from), |it| self.paths.swap_remove(it).1.jump(from));
-            self.paths.push((color, path.line(to)));
+            self.paths.push((colour, path.line(to)));
         }
     }
 
     /// Draws the frame and the lines so far.
-    pub fn paint(&mut self, canvas: &mut Canvas, legend: &[(Color, String)]) {
+    pub fn paint(&mut self, canvas: &mut Canvas, legend: &[(Colour, String)]) {
         canvas.include(Rect::new(-16.0, -28.0, self.full_width + 32.0, self.area.height + 62.0));
         self.paint_axis(canvas);
         self.paint_legend(canvas, legend);
         let width = (self.row / 3.0).clamp(1.0, 2.0);
-        for (color, path) in self.paths.drain(..) {
-            canvas.path(&path, Style::stroke(color, width));
+        for (colour, path) in self.paths.drain(..) {
+            canvas.path(&path, Style::stroke(colour, width));
         }
     }
 
@@ -144,20 +144,20 @@ impl Sheet {
         let times = (0..40).map(|tick| (first + f64::from(tick)) * step);
         for time in times.take_while(|&time| self.x(time) <= width + 0.01) {
             let foot = Point::new(self.x(time), height + 4.0);
-            canvas.line(Point::new(foot.x, 0.0), foot, Style::stroke(Color::Line, 1.0));
+            canvas.line(Point::new(foot.x, 0.0), foot, Style::stroke(Colour::Line, 1.0));
             canvas.text(foot + Point::new(0.0, 9.0), &significant(time + 0.0, 10), FONT.centered());
         }
         canvas.text(Point::new(width / 2.0, height + 27.0), "Time", FONT.centered());
     }
 
-    fn paint_legend(&self, canvas: &mut Canvas, legend: &[(Color, String)]) {
+    fn paint_legend(&self, canvas: &mut Canvas, legend: &[(Colour, String)]) {
         let mut at = Point::new(0.0, -18.0);
-        for (color, label) in legend {
+        for (colour, label) in legend {
             let width = if label.is_empty() { 12.0 } else { FONT.width(label) + 26.0 };
             if at.x + width > self.full_width {
                 return canvas.text(at, "…", FONT);
             }
-            canvas.rect(Rect::new(at.x, at.y - 5.0, 10.0, 10.0), 2.0, Style::fill(*color));
+            canvas.rect(Rect::new(at.x, at.y - 5.0, 10.0, 10.0), 2.0, Style::fill(*colour));
             canvas.text(at + Point::new(14.0, 0.0), label, FONT);
             at.x += width;
         }

@@ -1,7 +1,8 @@
 //! A worker with the engine in it. It starts when first asked, and again after it was lost.
 
-use bindery::protocol::{Batch, Outline, Reply, Request};
-use bindery_app_model::describe;
+use bindery::protocol::{Answer, Batch, Call, Outline, Reply, Request, Started};
+use bindery::run::{Curve, RunSettings};
+use bindery_app_model::error;
 use bindery_app_model::project::Sources;
 use futures::FutureExt;
 use futures::future::LocalBoxFuture;
@@ -9,10 +10,8 @@ use js_sys::{Float64Array, Promise};
 use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 
+use crate::failure::{Failure, Outcome};
 use crate::glue::{self, EngineWorker};
-
-/// A refusal, and the loss of the worker, are both errors in words.
-pub type Answer = Result<Reply, String>;
 
 #[derive(Clone, Copy)]
 pub struct Engine(StoredValue<Option<Connection>, LocalStorage>);
@@ -33,27 +32,47 @@ impl Engine {
             if connection.loaded.as_ref() != Some(sources) {
                 connection.loaded = Some(sources.clone());
                 // If the worker is lost, the next request says so.
-                let _ = connection.worker.ask(glue::to_js(&Request::Load(sources.for_engine())));
+                let load = Call::Request(Request::Load(sources.for_engine()));
+                let _ = connection.worker.ask(glue::to_js(&load));
             }
         });
         self
     }
 
-    /// The request is sent at once, whether or not the answer is awaited.
-    pub fn ask(self, request: Request) -> LocalBoxFuture<'static, Answer> {
-        let promise = self.connected(|connection| connection.worker.ask(glue::to_js(&request)));
+    /// The call is sent at once, whether or not the answer is awaited. A refusal is a failure,
+    /// and so is the loss of the worker.
+    pub fn call(self, call: Call) -> LocalBoxFuture<'static, Outcome<Answer>> {
+        let promise = self.connected(|connection| connection.worker.ask(glue::to_js(&call)));
         receive(promise).boxed_local()
     }
 
+    /// Like [`Engine::call`], for a request.
+    pub fn ask(self, request: Request) -> LocalBoxFuture<'static, Outcome<Reply>> {
+        let reply = |answer| match answer? {
+            Answer::Reply(reply) => Ok(reply),
+            _ => Err(unexpected()),
+        };
+        self.call(Call::Request(request)).map(reply).boxed_local()
+    }
+
+    /// Replaces the run, and gives its columns with the way to draw each.
+    pub async fn start(self, settings: RunSettings) -> Outcome<(Started, Vec<Curve>)> {
+        let (started, curves) = (self.ask(Request::Start(settings)), self.call(Call::Curves));
+        match (started.await?, curves.await?) {
+            (Reply::Started(started), Answer::Curves(curves)) => Ok((started, curves)),
+            _ => Err(unexpected()),
+        }
+    }
+
     /// Compiles the files, unless that is done already.
-    pub async fn outline(self, sources: &Sources) -> Result<Outline, String> {
+    pub async fn outline(self, sources: &Sources) -> Outcome<Outline> {
         let Reply::Checked(checked) = self.with(sources).ask(Request::Check).await? else {
             return Err(unexpected());
         };
         let errors = checked.diagnostics.iter().filter(|found| found.is_error()).count();
         checked.model.ok_or_else(|| match errors {
-            1 => "the model has an error; see Problems".to_owned(),
-            errors => format!("the model has {errors} errors; see Problems"),
+            1 => Failure::new("the model has an error; see Problems"),
+            errors => Failure::new(format!("the model has {errors} errors; see Problems")),
         })
     }
 
@@ -72,34 +91,36 @@ impl Engine {
     }
 }
 
-async fn receive(promise: Promise) -> Answer {
-    let lost =
-        |why| format!("the engine stopped ({why}), perhaps for lack of memory; your text is safe");
-    let (reply, numbers) = glue::pair(glue::settled(promise).await.map_err(lost)?);
-    match glue::from_js(reply)? {
-        Reply::Refused(error) => Err(describe(&error)),
-        Reply::Batch(batch) => {
+async fn receive(promise: Promise) -> Outcome<Answer> {
+    let lost = |why| {
+        error(format!("the engine stopped ({why}), perhaps for lack of memory"))
+            .hint("your text is safe")
+    };
+    let (answer, numbers) = glue::pair(glue::resolve(promise).await.map_err(lost)?);
+    match glue::from_js(answer)? {
+        Answer::Reply(Reply::Refused(error)) => Err(error.into()),
+        Answer::Reply(Reply::Batch(batch)) => {
             let rows = numbers.unchecked_into::<Float64Array>().to_vec();
-            Ok(Reply::Batch(Batch { rows, ..batch }))
+            Ok(Answer::Reply(Reply::Batch(Batch { rows, ..batch })))
         }
-        reply => Ok(reply),
+        answer => Ok(answer),
     }
 }
 
-pub fn batch(answer: Answer) -> Result<Batch, String> {
-    match answer? {
+pub fn batch(reply: Outcome<Reply>) -> Outcome<Batch> {
+    match reply? {
         Reply::Batch(batch) => Ok(batch),
         _ => Err(unexpected()),
     }
 }
 
-pub fn text(answer: Answer) -> Result<String, String> {
-    match answer? {
+pub fn text(reply: Outcome<Reply>) -> Outcome<String> {
+    match reply? {
         Reply::Text(text) => Ok(text),
         _ => Err(unexpected()),
     }
 }
 
-pub fn unexpected() -> String {
-    "the engine gave an answer to another question".to_owned()
+pub fn unexpected() -> Failure {
+    Failure::new("the engine gave an answer to another question")
 }

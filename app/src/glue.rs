@@ -1,5 +1,7 @@
 //! What `app/glue/main.ts` exports, and how values cross to JavaScript.
 
+use bindery::diagnostic::Diagnostic;
+use bindery_app_model::error;
 use js_sys::{Array, Promise};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -103,20 +105,20 @@ pub fn to_js(value: &impl Serialize) -> JsValue {
     value.serialize(&serializer).unwrap_or_default()
 }
 
-pub fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T, String> {
-    serde_wasm_bindgen::from_value(value).map_err(|error| error.to_string())
+pub fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T, Diagnostic> {
+    serde_wasm_bindgen::from_value(value).map_err(|cause| error(cause.to_string()))
 }
 
 /// What a promise gives, or the message of its error.
-pub async fn settled(promise: Promise) -> Result<JsValue, String> {
-    JsFuture::from(promise).await.map_err(|error| match error.dyn_into::<js_sys::Error>() {
-        Ok(error) => error.message().into(),
-        Err(other) => format!("{other:?}"),
+pub async fn resolve(promise: Promise) -> Result<JsValue, Diagnostic> {
+    JsFuture::from(promise).await.map_err(|cause| match cause.dyn_into::<js_sys::Error>() {
+        Ok(cause) => error(cause.message()),
+        Err(other) => error(format!("{other:?}")),
     })
 }
 
-pub async fn value_of<T: DeserializeOwned>(promise: Promise) -> Result<T, String> {
-    from_js(settled(promise).await?)
+pub async fn value_of<T: DeserializeOwned>(promise: Promise) -> Result<T, Diagnostic> {
+    from_js(resolve(promise).await?)
 }
 
 /// The two items of an array.

@@ -6,6 +6,7 @@
 
 mod content;
 mod engine;
+mod failure;
 mod glue;
 mod state;
 mod tasks;

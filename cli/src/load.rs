@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bindery::diagnostic::Diagnostic;
-use bindery::language::{CompileOptions, Compiled, Language, Model, Parameter};
+use bindery::language::{
+    Capabilities, CompileOptions, Compiled, Conventions, Language, Model, Parameter, Report,
+};
 use bindery::run::RunDefaults;
 use bindery::source::{SourceFile, Span};
 use bindery::trace::Reader;
@@ -154,9 +156,8 @@ impl Source {
         Ok(Loaded { source: self, model })
     }
 
-    /// KaSim's defaults, and its flags about agents, apply to Kappa alone.
-    pub fn is_kappa(&self) -> bool {
-        self.language == "kappa"
+    pub fn conventions(&self) -> Conventions {
+        self.find_language().map(|language| language.conventions()).unwrap_or_default()
     }
 
     /// Tells models apart, wherever their files lie. It is the 128-bit FNV-1a hash.
@@ -176,6 +177,13 @@ pub fn is_declared_outside(parameter: &Parameter) -> bool {
     parameter.span == Span::default()
 }
 
+pub fn with_line_end(mut text: String) -> String {
+    if !text.is_empty() && !text.ends_with('\n') {
+        text.push('\n');
+    }
+    text
+}
+
 /// A model without errors.
 pub struct Loaded {
     pub source: Source,
@@ -183,6 +191,21 @@ pub struct Loaded {
 }
 
 impl Loaded {
+    /// Refuses a flag unless the model has what it needs.
+    pub fn require(&self, flag: &str, has: impl FnOnce(Capabilities) -> bool) -> Outcome {
+        if has(self.model.capabilities()) { Ok(()) } else { Err(self.lacks(flag)) }
+    }
+
+    /// The report that a command or flag asks for, ending in a line break.
+    pub fn report(&self, asker: &str, report: Report) -> Outcome<String> {
+        self.model.report(report).map(with_line_end).ok_or_else(|| self.lacks(asker))
+    }
+
+    fn lacks(&self, asker: &str) -> Failure {
+        let language = self.source.find_language().map_or("these", |found| found.info().name);
+        Failure::new(format!("`{asker}` is not available for {language} models"))
+    }
+
     /// Shows an error at its place in the model.
     pub fn failure(&self, error: Diagnostic) -> Failure {
         Failure::shown(&[error], &self.source.files)

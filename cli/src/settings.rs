@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use bindery::diagnostic::nearest;
 use bindery::language::RunOption;
-use bindery::run::{Limit, RunSettings, Sampling};
+use bindery::run::{Limit, Method, RunSettings, Sampling};
 use clap::{Command, ValueEnum};
 
 use crate::failure::{Failure, Outcome};
@@ -46,7 +46,7 @@ impl OptionArguments {
         let offered = loaded.model.options();
         let mut options = BTreeMap::new();
         let named = [
-            ("method", self.method.as_deref()),
+            (Method::OPTION, self.method.as_deref()),
             ("exact-time", self.exact_time.then_some("true")),
             ("symmetry", self.symmetry.as_deref()),
             ("variation", self.variation.as_deref()),
@@ -65,17 +65,19 @@ impl OptionArguments {
             }
             options.insert(key.clone(), value.clone());
         }
+        let parameters = parameters(loaded)?;
+        let mut settings = RunSettings { options, parameters, ..RunSettings::default() };
         if let Some(factor) = self.rescale {
-            require_kappa("-rescale", loaded)?;
-            options.insert("rescale".to_owned(), factor.to_string());
+            loaded.require("-rescale", |model| model.can_rescale)?;
+            settings.set_rescale(factor);
         }
-        Ok(RunSettings { options, parameters: parameters(loaded)?, ..RunSettings::default() })
+        Ok(settings)
     }
 }
 
-/// The values of `-var`. Kappa has taken them in when compiling; other languages only set constants.
+/// The values of `-var`. A language that can set any variable has done so when compiling.
 fn parameters(loaded: &Loaded) -> Outcome<Vec<(String, f64)>> {
-    if loaded.source.is_kappa() {
+    if loaded.source.conventions().sets_any_variable {
         return Ok(Vec::new());
     }
     let known = loaded.model.parameters();
@@ -90,13 +92,6 @@ fn parameters(loaded: &Loaded) -> Outcome<Vec<(String, f64)>> {
         Some(near) => failure.hint(format!("did you mean `{near}`?")),
         None => failure,
     })
-}
-
-pub fn require_kappa(flag: &str, loaded: &Loaded) -> Outcome {
-    match loaded.source.is_kappa() {
-        true => Ok(()),
-        false => Err(Failure::new(format!("`{flag}` is for Kappa models only"))),
-    }
 }
 
 fn check_choice(option: &RunOption, value: &str) -> Outcome {
@@ -173,7 +168,8 @@ impl TimeArguments {
             (Some(end), ..) | (_, Some(end), Unit::Event) => Some(Limit::Events(end as u64)),
             (_, Some(end), Unit::Time) => Some(Limit::Time(end)),
         };
-        let usual = if loaded.source.is_kappa() { Period::Every(1.0) } else { Period::Automatic };
+        let usual =
+            loaded.source.conventions().plot_period.map_or(Period::Automatic, Period::Every);
         let sampling = self.period.map(|period| self.sampling(period)).or(defaults.sampling);
         RunSettings {
             seed: self.seed.or(defaults.seed).unwrap_or_else(random_seed),

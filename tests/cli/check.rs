@@ -77,7 +77,7 @@ fn kappa_3_converts_with_its_comments_and_its_behaviour() {
 
 #[test]
 fn an_unknown_format_lists_the_known_ones() {
-    Scratch::with_model(DECAY).call("export model.ka --to parchment").ends(2, "kappa4");
+    Scratch::with_model(DECAY).call("export model.ka --to parchment").ends(2, "sbml");
 }
 
 #[test]

@@ -4,7 +4,7 @@
 
 use std::cell::RefCell;
 
-use bindery::protocol::Reply;
+use bindery::protocol::{Answer, Reply};
 use bindery::session::Session;
 use js_sys::{Array, Float64Array};
 use serde::Serialize;
@@ -26,15 +26,15 @@ fn start() {
     console_error_panic_hook::set_once();
 }
 
-/// Answers one request with the pair of a reply and the numbers that go with it.
+/// Answers one call. The answer comes paired with the numbers that go with it.
 #[wasm_bindgen]
-pub fn handle(request: JsValue) -> Result<Array, JsValue> {
-    let request = serde_wasm_bindgen::from_value(request)?;
-    let reply = SESSION.with_borrow_mut(|session| session.handle(request));
-    let numbers = match &reply {
-        Reply::Batch(batch) => &batch.rows[..],
+pub fn handle(call: JsValue) -> Result<Array, JsValue> {
+    let call = serde_wasm_bindgen::from_value(call)?;
+    let answer = SESSION.with_borrow_mut(|session| session.call(call));
+    let numbers = match &answer {
+        Answer::Reply(Reply::Batch(batch)) => &batch.rows[..],
         _ => &[],
     };
     let serializer = Serializer::new().serialize_large_number_types_as_bigints(true);
-    Ok(Array::of2(&reply.serialize(&serializer)?, &Float64Array::from(numbers)))
+    Ok(Array::of2(&answer.serialize(&serializer)?, &Float64Array::from(numbers)))
 }

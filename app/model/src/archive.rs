@@ -51,10 +51,10 @@ pub fn open(entries: &[(String, Vec<u8>)]) -> Opened {
                     .ok();
             }
             Ok(decoded) => {
-                remarks.extend(decoded.note.as_ref().map(crate::describe));
+                remarks.extend(decoded.note.as_ref().map(|note| note.with_hint()));
                 files.push(decoded.file);
             }
-            Err(error) => remarks.push(crate::describe(&error)),
+            Err(error) => remarks.push(error.with_hint()),
         }
     }
     let Some(name) = files.first().map(|file| stem(&file.name).to_owned()) else {

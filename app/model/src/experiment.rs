@@ -1,11 +1,13 @@
 //! From the form of the Experiments panel to a plan, and from results to charts.
 
+use bindery::diagnostic::Diagnostic;
 use bindery::experiment::{Axis, Estimate, Plan, Results, Values};
 use bindery::language::Parameter;
 use bindery::number::significant;
 use bindery::run::{Limit, RunSettings, Sampling};
 
 use crate::chart::{Chart, Interval, Mark, Point, Readout, Series, Stroke, Tile, Viewport, thin};
+use crate::error;
 use crate::settings::{optional, parse_number};
 
 /// Histograms and sweeps can be read at this many even steps of the time limit.
@@ -51,8 +53,8 @@ impl AxisForm {
         Self { name: name.clone(), from, to, count: "9".into(), is_logarithmic }
     }
 
-    fn axis(&self) -> Result<Axis, String> {
-        let end = |text| parse_number(text).ok_or("From and To must be numbers");
+    fn axis(&self) -> Result<Axis, Diagnostic> {
+        let end = |text| parse_number(text).ok_or_else(|| error("From and To must be numbers"));
         let (from, to, is_logarithmic) = (end(&self.from)?, end(&self.to)?, self.is_logarithmic);
         let count = whole("Points", &self.count)?;
         Ok(Axis {
@@ -63,9 +65,9 @@ impl AxisForm {
 }
 
 impl Form {
-    pub fn plan(&self, mut settings: RunSettings, known: &[Parameter]) -> Result<Plan, String> {
+    pub fn plan(&self, mut settings: RunSettings, known: &[Parameter]) -> Result<Plan, Diagnostic> {
         let Some(Limit::Time(end)) = settings.limit else {
-            return Err("an experiment needs a time limit; fill in Time limit above".into());
+            return Err(error("an experiment needs a time limit").hint("fill in Time limit above"));
         };
         let axes = self.axes.iter().map(AxisForm::axis).collect::<Result<Vec<_>, _>>()?;
         let mut plan = Plan { runs: whole("Runs", &self.runs)?, axes, ..Plan::default() };
@@ -73,7 +75,7 @@ impl Form {
             let steps = (1..=TIME_STEPS).map(|step| end * f64::from(step) / f64::from(TIME_STEPS));
             let chosen = optional("Histogram time", &self.histogram_time)?;
             if chosen.is_some_and(|time| time > end) {
-                return Err("Histogram time is past the time limit".into());
+                return Err(error("Histogram time is past the time limit"));
             }
             plan.histogram_times = steps.chain(chosen).collect();
             plan.histogram_times.sort_by(f64::total_cmp);
@@ -83,14 +85,16 @@ impl Form {
             settings.sampling = Sampling::Time(end / f64::from(TIME_STEPS));
         }
         plan.settings = settings;
-        plan.check(known).map_err(|error| crate::describe(&error))?;
+        plan.check(known)?;
         Ok(plan)
     }
 }
 
-fn whole(label: &str, text: &str) -> Result<u64, String> {
+fn whole(label: &str, text: &str) -> Result<u64, Diagnostic> {
     let value = parse_number(text).filter(|value| *value >= 1.0 && value.fract() == 0.0);
-    value.map(|value| value as u64).ok_or(format!("{label} must be a whole number, 1 or more"))
+    value
+        .map(|value| value as u64)
+        .ok_or_else(|| error(format!("{label} must be a whole number, 1 or more")))
 }
 
 /// An experiment as far as it has got.
@@ -275,7 +279,9 @@ mod tests {
             is_integer: false,
         }];
         let form = Form { axes: vec![AxisForm::around(&known[0])], ..Form::default() };
-        assert!(form.plan(RunSettings::default(), &known).unwrap_err().contains("time limit"));
+        assert!(
+            form.plan(RunSettings::default(), &known).unwrap_err().message.contains("time limit")
+        );
 
         let settings = RunSettings { limit: Some(Limit::Time(10.0)), ..RunSettings::default() };
         assert_eq!(

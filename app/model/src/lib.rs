@@ -12,10 +12,7 @@ pub mod written;
 
 use bindery::diagnostic::Diagnostic;
 
-/// A diagnostic's message and hint on one line.
-pub fn describe(diagnostic: &Diagnostic) -> String {
-    match &diagnostic.hint {
-        Some(hint) => format!("{diagnostic}; {hint}"),
-        None => diagnostic.to_string(),
-    }
+/// An error that belongs to no place in the model.
+pub fn error(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(None, message)
 }

@@ -4,10 +4,12 @@
 
 use std::sync::Arc;
 
+use bindery::diagnostic::Diagnostic;
 use bindery::source::SourceFile;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::error;
 use crate::settings::Settings;
 
 const VERSION: u32 = 1;
@@ -101,7 +103,7 @@ impl Project {
         to_versioned(self)
     }
 
-    pub fn from_json(json: &str) -> Result<Self, String> {
+    pub fn from_json(json: &str) -> Result<Self, Diagnostic> {
         let Self { name, files, settings } = from_versioned(json)?;
         // The text may come from anyone, so names and line ends are brought to form again.
         let sources = files.iter().map(|file| SourceFile::new(&file.name, &*file.text));
@@ -142,11 +144,11 @@ pub(crate) fn to_versioned(project: &impl Serialize) -> String {
     serde_json::to_string(&Versioned { version: VERSION, project }).unwrap_or_default()
 }
 
-pub(crate) fn from_versioned<T: DeserializeOwned>(json: &str) -> Result<T, String> {
-    let damaged = |error: serde_json::Error| format!("the project is damaged: {error}");
+pub(crate) fn from_versioned<T: DeserializeOwned>(json: &str) -> Result<T, Diagnostic> {
+    let damaged = |cause: serde_json::Error| error(format!("the project is damaged: {cause}"));
     let header: Versioned<serde::de::IgnoredAny> = serde_json::from_str(json).map_err(damaged)?;
     if header.version > VERSION {
-        return Err("the project was saved by a newer version of Bindery".to_owned());
+        return Err(error("the project was saved by a newer version of Bindery"));
     }
     serde_json::from_str(json).map(|stored: Versioned<T>| stored.project).map_err(damaged)
 }
@@ -170,8 +172,8 @@ mod tests {
     #[test]
     fn a_newer_or_damaged_project_is_refused() {
         let newer = Project::from_json(r#"{"version":2,"project":[]}"#);
-        assert!(newer.unwrap_err().contains("newer version"));
-        assert!(Project::from_json(&FIXTURE[..40]).unwrap_err().contains("damaged"));
+        assert!(newer.unwrap_err().message.contains("newer version"));
+        assert!(Project::from_json(&FIXTURE[..40]).unwrap_err().message.contains("damaged"));
     }
 
     #[test]

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use bindery::diagnostic::Diagnostic;
 use bindery::protocol::Outline;
 use bindery::run::{Limit, RunSettings, Sampling};
 use serde::{Deserialize, Serialize};
+
+use crate::error;
 
 /// The fields hold text as it was typed. An empty one leaves the choice to the model.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,13 +24,13 @@ pub struct Settings {
 impl Settings {
     /// `spare_seed` is taken if neither the field nor the model gives one. Parameters and options
     /// that the model no longer has are left out.
-    pub fn resolve(&self, model: &Outline, spare_seed: u64) -> Result<RunSettings, String> {
+    pub fn resolve(&self, model: &Outline, spare_seed: u64) -> Result<RunSettings, Diagnostic> {
         let limit = optional("Time limit", &self.time_limit)?.map(Limit::Time);
         let sampling = optional("Plot period", &self.plot_period)?
             .map(|period| if period == 0.0 { Sampling::Never } else { Sampling::Time(period) });
         let seed = match self.seed.trim() {
             "" => model.defaults.seed.unwrap_or(spare_seed),
-            text => text.parse().map_err(|_| "Seed must be a whole number, 0 or more")?,
+            text => text.parse().map_err(|_| error("Seed must be a whole number, 0 or more"))?,
         };
         let has_parameter = |name: &str| model.parameters.iter().any(|known| known.name == name);
         let parameters = self.parameters.iter().filter(|(name, _)| has_parameter(name));
@@ -58,12 +61,14 @@ pub fn parse_number(text: &str) -> Option<f64> {
 }
 
 /// The number, 0 or more, in a field that may be empty.
-pub fn optional(label: &str, text: &str) -> Result<Option<f64>, String> {
+pub fn optional(label: &str, text: &str) -> Result<Option<f64>, Diagnostic> {
     if text.trim().is_empty() {
         return Ok(None);
     }
     let value = parse_number(text).filter(|value| *value >= 0.0);
-    value.map(Some).ok_or_else(|| format!("{label} must be a number such as 250, 0.5 or 1e3"))
+    value
+        .map(Some)
+        .ok_or_else(|| error(format!("{label} must be a number such as 250, 0.5 or 1e3")))
 }
 
 #[cfg(test)]
@@ -93,7 +98,7 @@ mod tests {
         for wrong in ["-1", "1,000", "inf", "ten"] {
             let settings = Settings { plot_period: wrong.into(), ..Settings::default() };
             let error = settings.resolve(&Outline::default(), 0).unwrap_err();
-            assert!(error.starts_with("Plot period"), "{wrong}");
+            assert!(error.message.starts_with("Plot period"), "{wrong}");
         }
     }
 }

@@ -12,6 +12,7 @@ use leptos::prelude::*;
 use super::forever;
 use super::workspace::Workspace;
 use crate::engine::Engine;
+use crate::failure::Failure;
 use crate::tasks::{follow, sleep};
 
 /// Further problems are counted, but not listed.
@@ -140,13 +141,12 @@ impl Checker {
                 self.companion_extensions.set(checked.companion_extensions);
                 (checked.diagnostics, checked.model)
             }
-            other => {
-                (other.err().map(|why| Diagnostic::error(None, why)).into_iter().collect(), None)
-            }
+            Err(Failure::Error(error)) => (vec![error], None),
+            _ => (Vec::new(), None),
         };
         self.report.set(Arc::new(Report::new(sources.clone(), diagnostics.clone())));
         let Some(outline) = outline else { return };
-        self.drop_overtaken_values(&outline);
+        self.drop_replaced_slider_values(&outline);
         self.model.set(Some(Arc::new(GoodModel { sources: sources.clone(), outline })));
 
         // The panels get their turn before the slower analyses do.
@@ -162,7 +162,7 @@ impl Checker {
     }
 
     /// A value typed into the text wins over one that a slider set before.
-    fn drop_overtaken_values(&self, new: &Outline) {
+    fn drop_replaced_slider_values(&self, new: &Outline) {
         let Some(old) = self.model.get_untracked() else { return };
         let stated = |outline: &Outline, name: &str| {
             let parameter = outline.parameters.iter().find(|parameter| parameter.name == name);

@@ -13,6 +13,7 @@ use leptos::task::spawn_local;
 use super::forever;
 use super::workspace::Workspace;
 use crate::engine::{self, Engine};
+use crate::failure::{self, complaint};
 use crate::tasks::{now, random_seed};
 
 const MAX_WORKERS: usize = 16;
@@ -68,7 +69,7 @@ impl Experiments {
         self.is_cancelled.set_value(false);
         self.error.set(None);
         spawn_local(async move {
-            self.error.set(self.carry_out().await.err());
+            self.error.set(complaint(&self.carry_out().await));
             self.pool.iter().for_each(|engine| engine.stop());
             self.is_running.set(false);
         });
@@ -79,7 +80,7 @@ impl Experiments {
         self.is_cancelled.set_value(true);
     }
 
-    async fn carry_out(&self) -> Result<(), String> {
+    async fn carry_out(&self) -> failure::Outcome {
         let sources = self.workspace.sources.get_untracked();
         let outline = self.pool[0].outline(&sources).await?;
         let settings = self.workspace.settings.get_untracked().resolve(&outline, random_seed())?;
@@ -126,7 +127,7 @@ impl Experiments {
         plan: &Plan,
         jobs: Range<u64>,
         start: f64,
-    ) -> Result<(), String> {
+    ) -> failure::Outcome {
         let assigned = engine.ask(Request::Assign(plan.clone(), jobs));
         // One request is always waiting, so the worker goes on while the page merges and draws.
         let mut working = engine.ask(Request::Work);

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use bindery::diagnostic::Diagnostic;
 use bindery_app_model::project::Project;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -129,7 +130,7 @@ impl Library {
         self.id.set(String::new());
         self.refused.write_value().remove(&id);
         // Storage that refuses this has not taken the project either.
-        let _ = glue::settled(self.store().remove(&id)).await;
+        let _ = glue::resolve(self.store().remove(&id)).await;
         (id, project)
     }
 
@@ -142,7 +143,7 @@ impl Library {
     async fn save(&'static self, id: String, project: Project) {
         let outcome =
             glue::value_of(self.store().save(&id, &project.name, &project.to_json())).await;
-        self.failure.set(outcome.clone().err());
+        self.failure.set(outcome.as_ref().err().map(Diagnostic::with_hint));
         match outcome {
             Ok(true) => {
                 self.refused.write_value().remove(&id);

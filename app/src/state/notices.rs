@@ -1,10 +1,12 @@
 //! Short messages at the foot of the page.
 
+use bindery::diagnostic::sentence;
 use std::sync::Arc;
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
+use crate::failure::{Failure, complaint};
 use crate::tasks::sleep;
 
 const MAX_SHOWN: usize = 4;
@@ -50,8 +52,12 @@ impl Notices {
     }
 
     /// Shows the error, if there is one.
-    pub fn report<T>(&self, result: Result<T, String>) -> Option<T> {
-        result.map_err(|error| self.warn(&sentence(&error))).ok()
+    pub fn report<T>(&self, result: Result<T, impl Into<Failure>>) -> Option<T> {
+        let outcome = result.map_err(Into::into);
+        if let Some(text) = complaint(&outcome) {
+            self.warn(&sentence(&text));
+        }
+        outcome.ok()
     }
 
     pub fn dismiss(&self, id: u32) {
@@ -69,14 +75,4 @@ impl Notices {
         }
         id
     }
-}
-
-/// A message with a capital and a full stop. One that starts with a file's name keeps its case.
-pub fn sentence(message: &str) -> String {
-    let first_word = message.split(' ').next().unwrap_or_default();
-    let mut sentence = format!("{message}.");
-    if first_word.bytes().all(|byte| byte.is_ascii_lowercase()) {
-        sentence[..1].make_ascii_uppercase();
-    }
-    sentence
 }

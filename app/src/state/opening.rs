@@ -1,5 +1,6 @@
 //! The ways in which a project comes in and goes out: files, links, handouts and examples.
 
+use bindery::diagnostic::Diagnostic;
 use bindery::source::SourceFile;
 use bindery_app_model::archive;
 use bindery_app_model::project::{Project, plain_name};
@@ -89,12 +90,12 @@ impl App {
         let json = project.map(|project| project.to_json());
         let saving = glue::save_single_file(&format!("{name}.html"), &random_id(), json);
         spawn_local(async move {
-            self.notices.report(glue::settled(saving).await);
+            self.notices.report(glue::resolve(saving).await);
         });
     }
 
     /// A link that gives the curves on screen. Before any run, it fixes the seed here as well.
-    pub async fn link(&self) -> Result<String, String> {
+    pub async fn link(&self) -> Result<String, Diagnostic> {
         let mut project = self.workspace.current();
         if project.settings.seed.trim().is_empty() {
             let model = self.checker.model.get_untracked();
@@ -162,7 +163,7 @@ impl App {
     fn read(&'static self, files: &FileList) -> impl Future<Output = Option<Project>> + use<> {
         let reading = glue::read_files(files);
         async move {
-            let entries = Array::from(&self.notices.report(glue::settled(reading).await)?);
+            let entries = Array::from(&self.notices.report(glue::resolve(reading).await)?);
             let entries = entries.iter().map(glue::pair).map(|(path, bytes)| {
                 (path.as_string().unwrap_or_default(), Uint8Array::from(bytes).to_vec())
             });

@@ -10,11 +10,12 @@ use super::App;
 use crate::engine;
 
 impl App {
-    /// Repeats the run with one more option. If interventions were typed into it, that takes a
+    /// Repeats the run with one more option, which stays set. If interventions were typed into it, that takes a
     /// project whose text has them.
     pub fn repeat_with(&'static self, key: String, value: String) {
+        self.workspace
+            .change(|project| project.settings.options.insert(key.clone(), value.clone()));
         if self.runner.has_interventions.get_value() {
-            self.workspace.change(|project| project.settings.options.insert(key, value));
             self.open_replay();
         } else {
             self.runner.repeat_with(key, value);

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use bindery::diagnostic::Diagnostic;
 use bindery::number::significant;
-use bindery::protocol::{Batch, Outline, Reply, Request};
-use bindery::run::{Ending, Limit, Progress, RunSettings, Status};
-use bindery_app_model::describe;
+use bindery::protocol::{Batch, Outline, Request};
+use bindery::run::{Curve, Ending, Limit, Progress, RunSettings, Status};
 use bindery_app_model::project::Sources;
 use bindery_app_model::settings::Settings;
 use bindery_app_model::table::Table;
@@ -18,6 +17,7 @@ use leptos::task::spawn_local;
 use super::forever;
 use super::workspace::Workspace;
 use crate::engine::{self, Engine};
+use crate::failure::{Failure, Outcome, complaint};
 use crate::tasks::{follow, now, random_seed, sleep};
 
 /// The log keeps at least this much of its end.
@@ -40,12 +40,14 @@ pub struct Origin {
     pub sources: Sources,
     pub takes_interventions: bool,
     pub seed: u64,
+    /// How to draw each column of the table.
+    pub curves: Vec<Curve>,
     outline: Outline,
     asked: Settings,
 }
 
 /// What a run is to be started from.
-struct Order {
+struct RunRequest {
     sources: Sources,
     asked: Settings,
     run: Kind,
@@ -79,10 +81,10 @@ pub struct Runner {
     pub pause_condition: RwSignal<String>,
     /// Whether any were typed into this run.
     pub has_interventions: StoredValue<bool>,
-    /// Fires when the run has come to rest in a new state.
-    pub rested: Trigger,
+    /// Fires when the run has stopped in a new state.
+    pub stopped: Trigger,
     /// Fires when a slider asks for a run.
-    nudged: Trigger,
+    slider_moved: Trigger,
     goal: StoredValue<Goal>,
     can_resume: StoredValue<bool>,
     /// Counts starts and resets. A task that finds it changed has been overtaken.
@@ -106,8 +108,8 @@ impl Runner {
             files: RwSignal::default(),
             pause_condition: RwSignal::default(),
             has_interventions: StoredValue::default(),
-            rested: Trigger::new(),
-            nudged: Trigger::new(),
+            stopped: Trigger::new(),
+            slider_moved: Trigger::new(),
             goal: StoredValue::default(),
             can_resume: StoredValue::default(),
             ticket: StoredValue::default(),
@@ -119,7 +121,7 @@ impl Runner {
         });
         let is_first = StoredValue::new(true);
         follow(
-            move || runner.nudged.track(),
+            move || runner.slider_moved.track(),
             async move |()| {
                 if !std::mem::take(&mut *is_first.write_value()) {
                     runner.show_briefly().await;
@@ -152,19 +154,17 @@ impl Runner {
         self.origin.set(None);
         self.table.set(None);
         self.clear_output();
-        self.rested.notify();
+        self.stopped.notify();
     }
 
     /// Runs again with the same seed, soon. For a slider, which asks many times a second.
     pub fn follow_slider(&self) {
-        self.nudged.notify();
+        self.slider_moved.notify();
     }
 
     /// Repeats the run on screen as far as it got, whatever the text has become, with one more
-    /// option, which stays set. Typed interventions are not repeated.
-    pub fn repeat_with(&'static self, key: String, value: String) {
-        self.workspace
-            .change(|project| project.settings.options.insert(key.clone(), value.clone()));
+    /// option. Typed interventions are not repeated.
+    pub(super) fn repeat_with(&'static self, key: String, value: String) {
         let used = self.table.read_untracked().as_ref().map(|table| table.settings.clone());
         let Some((origin, mut settings)) = self.origin.get_untracked().zip(used) else {
             return self.run();
@@ -177,25 +177,25 @@ impl Runner {
         }
         self.launch(
             Goal::End,
-            Order { sources: origin.sources.clone(), asked, run: Kind::Repeat(settings) },
+            RunRequest { sources: origin.sources.clone(), asked, run: Kind::Repeat(settings) },
         );
     }
 
-    pub async fn intervene(&self, text: String) -> Result<(), String> {
+    pub async fn intervene(&self, text: String) -> Outcome {
         let batch = engine::batch(self.engine.ask(Request::Intervene(text.clone())).await)?;
         let Progress { time, events, .. } = batch.progress;
         self.print(&format!("t = {}, event {events}: {text}\n", significant(time, 12)));
-        self.absorb(batch);
+        self.take_batch(batch);
         self.has_interventions.set_value(true);
         if matches!(self.phase.get_untracked(), Phase::Finished(_)) {
             self.phase.set(Phase::Paused);
         }
-        self.rested.notify();
+        self.stopped.notify();
         Ok(())
     }
 
     /// The condition also holds for later runs.
-    pub async fn pause_when(&self, condition: String) -> Result<(), String> {
+    pub async fn pause_when(&self, condition: String) -> Outcome {
         self.pause_condition.set(condition.clone());
         if self.origin.get_untracked().is_some() {
             self.engine.ask(Request::PauseWhen(condition)).await?;
@@ -205,7 +205,7 @@ impl Runner {
 
     /// Lets each position of a slider be seen before the next one cancels it.
     async fn show_briefly(&'static self) {
-        self.launch(Goal::End, self.order(untrack(|| self.seed())));
+        self.launch(Goal::End, self.request_for_project(untrack(|| self.seed())));
         let deadline = now() + 200.0;
         let has_started = || self.can_resume.get_value();
         while self.is_going.get_untracked() && (now() < deadline || !has_started()) {
@@ -224,11 +224,11 @@ impl Runner {
             self.table.write().iter_mut().for_each(|table| table.settings.limit = limit);
             drop(self.engine.ask(Request::Resume(limit)));
             let ticket = self.ticket.get_value();
-            spawn_local(
-                async move { self.settle(ticket, self.pump(ticket, Status::Running).await) },
-            );
+            spawn_local(async move {
+                self.show_outcome(ticket, self.receive_batches(ticket, Status::Running).await)
+            });
         } else {
-            self.launch(goal, self.order(None));
+            self.launch(goal, self.request_for_project(None));
         }
     }
 
@@ -255,27 +255,27 @@ impl Runner {
     }
 
     /// A run of the project as it is now.
-    fn order(&self, seed: Option<u64>) -> Order {
+    fn request_for_project(&self, seed: Option<u64>) -> RunRequest {
         self.workspace.flush();
-        Order {
+        RunRequest {
             sources: self.workspace.sources.get_untracked(),
             asked: self.workspace.settings.get_untracked(),
             run: Kind::New(seed.unwrap_or_else(random_seed)),
         }
     }
 
-    fn launch(&'static self, goal: Goal, order: Order) {
+    fn launch(&'static self, goal: Goal, request: RunRequest) {
         *self.ticket.write_value() += 1;
         let ticket = self.ticket.get_value();
         self.goal.set_value(goal);
         self.can_resume.set_value(false);
         self.phase.set(Phase::Loading(0.0));
-        spawn_local(async move { self.settle(ticket, self.begin(ticket, order).await) });
+        spawn_local(async move { self.show_outcome(ticket, self.begin(ticket, request).await) });
     }
 
     /// The old results stay until the new run has given its first.
-    async fn begin(&self, ticket: u64, order: Order) -> Result<Status, String> {
-        let Order { sources, asked, run } = order;
+    async fn begin(&self, ticket: u64, request: RunRequest) -> Outcome<Status> {
+        let RunRequest { sources, asked, run } = request;
         let outline = self.engine.outline(&sources).await?;
         let (settings, condition) = match run {
             Kind::New(seed) => {
@@ -283,39 +283,39 @@ impl Runner {
             }
             Kind::Repeat(settings) => (settings, String::new()),
         };
-        self.hold(ticket)?;
-        let Reply::Started(started) = self.engine.ask(Request::Start(settings.clone())).await?
-        else {
-            return Err(engine::unexpected());
-        };
-        self.hold(ticket)?;
+        self.check_current(ticket)?;
+        let (started, curves) = self.engine.start(settings.clone()).await?;
+        self.check_current(ticket)?;
         let takes_interventions = started.takes_interventions;
         if takes_interventions && !condition.trim().is_empty() {
             let answer = self.engine.ask(Request::PauseWhen(condition)).await;
-            answer.map_err(|why| format!("in the pause condition, {why}"))?;
-            self.hold(ticket)?;
+            if let Some(why) = complaint(&answer) {
+                return Err(Failure::new(format!("in the pause condition, {why}")));
+            }
+            self.check_current(ticket)?;
         }
         let request =
             if self.goal.get_value() == Goal::End { Request::Advance } else { Request::Step };
         let first = engine::batch(self.engine.ask(request).await)?;
-        self.hold(ticket)?;
+        self.check_current(ticket)?;
 
         let seed = settings.seed;
         self.origin.set(Some(Arc::new(Origin {
             sources,
             takes_interventions,
             seed,
+            curves,
             outline,
             asked,
         })));
         self.table.set(Some(Table::new(started.columns, settings)));
         self.clear_output();
-        let status = self.absorb(first);
-        self.pump(ticket, status).await
+        let status = self.take_batch(first);
+        self.receive_batches(ticket, status).await
     }
 
     /// Keeps two requests under way, so that the worker never waits for the page.
-    async fn pump(&self, ticket: u64, mut status: Status) -> Result<Status, String> {
+    async fn receive_batches(&self, ticket: u64, mut status: Status) -> Outcome<Status> {
         let mut under_way = VecDeque::new();
         loop {
             let goal = match status {
@@ -330,8 +330,8 @@ impl Runner {
             }
             let Some(answer) = under_way.pop_front() else { return Ok(status) };
             let batch = engine::batch(answer.await)?;
-            self.hold(ticket)?;
-            status = self.absorb(batch);
+            self.check_current(ticket)?;
+            status = self.take_batch(batch);
             self.phase.set(match status {
                 Status::Loading(fraction) => Phase::Loading(fraction),
                 _ => Phase::Running,
@@ -339,25 +339,25 @@ impl Runner {
         }
     }
 
-    /// Ends a task that has been overtaken. Its error is never shown.
-    fn hold(&self, ticket: u64) -> Result<(), String> {
-        if self.ticket.get_value() == ticket { Ok(()) } else { Err(String::new()) }
+    /// Cancels a task if another run has started since, or the run was reset.
+    fn check_current(&self, ticket: u64) -> Outcome {
+        if self.ticket.get_value() == ticket { Ok(()) } else { Err(Failure::Cancelled) }
     }
 
-    fn settle(&self, ticket: u64, outcome: Result<Status, String>) {
-        if self.hold(ticket).is_err() {
+    fn show_outcome(&self, ticket: u64, outcome: Outcome<Status>) {
+        if self.check_current(ticket).is_err() {
             return;
         }
         self.phase.set(match outcome {
             Ok(Status::Finished(ending)) => Phase::Finished(ending),
             Ok(Status::Failed(error)) => Phase::Error(self.locate(&error)),
             Ok(_) => Phase::Paused,
-            Err(why) => Phase::Error(why),
+            Err(failure) => failure.text().map_or(Phase::Paused, Phase::Error),
         });
-        self.rested.notify();
+        self.stopped.notify();
     }
 
-    fn absorb(&self, batch: Batch) -> Status {
+    fn take_batch(&self, batch: Batch) -> Status {
         let has_stepped = batch.progress.events > self.progress.get_untracked().0.events;
         if has_stepped && self.goal.get_value() == Goal::NextEvent {
             self.pause();
@@ -384,7 +384,7 @@ impl Runner {
             let line = file.text.get(..span.start as usize)?.matches('\n').count() + 1;
             Some(format!(" ({}:{line})", file.name))
         });
-        describe(diagnostic) + &place.unwrap_or_default()
+        diagnostic.with_hint() + &place.unwrap_or_default()
     }
 
     fn print(&self, text: &str) {

@@ -6,6 +6,7 @@ use leptos::task::spawn_local;
 
 use super::problems::prose;
 use super::widgets::{button_if, field, text, when};
+use crate::failure::complaint;
 use crate::state::App;
 use crate::state::runner::Phase;
 
@@ -38,15 +39,15 @@ fn interventions(app: &'static App) -> AnyView {
             if outcome.is_ok() {
                 typed.set(String::new());
             }
-            error.set(outcome.err());
+            error.set(complaint(&outcome));
         });
     };
     let condition = runner.pause_condition;
     let pause_when = move |event: web_sys::SubmitEvent| {
         event.prevent_default();
-        spawn_local(
-            async move { error.set(runner.pause_when(condition.get_untracked()).await.err()) },
-        );
+        spawn_local(async move {
+            error.set(complaint(&runner.pause_when(condition.get_untracked()).await))
+        });
     };
     let hint = move || if is_resting() { "$ADD 100 A()" } else { "pause the run first" }.to_owned();
     view! {

@@ -6,7 +6,6 @@ use bindery::diagnostic::Severity;
 use bindery::editor::{Completion, Symbol};
 use bindery::protocol::{Reply, Request};
 use bindery::source::{Position, SourceFile};
-use bindery_app_model::describe;
 use bindery_app_model::offsets::Offsets;
 use bindery_app_model::project::Sources;
 use js_sys::Promise;
@@ -71,7 +70,7 @@ fn marks(report: &Report, file: &str) -> Vec<Mark> {
             from: place.from,
             to: place.to,
             severity: diagnostic.severity,
-            message: describe(diagnostic),
+            message: diagnostic.with_hint(),
             fix: diagnostic.fix.as_ref().map(|fix| fix.title.clone()),
         })
     });

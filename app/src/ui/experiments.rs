@@ -1,8 +1,8 @@
 //! The Experiments panel: its form, its progress, and how the runs ended.
 
+use bindery::diagnostic::sentence;
 use bindery::number::significant;
 use bindery::plot_file::Format;
-use bindery_app_model::describe;
 use bindery_app_model::experiment::{AxisForm, Form, Outcome};
 use leptos::prelude::*;
 
@@ -11,7 +11,6 @@ use super::widgets::{
     self, button, button_if, checkbox, each, empty, field, save, select, text, when,
 };
 use crate::state::App;
-use crate::state::notices::sentence;
 
 const KINDS: [&str; 3] = ["Ensemble", "Sweep of one parameter", "Sweep of two parameters"];
 const MAX_FAILURES_SHOWN: usize = 10;
@@ -161,7 +160,7 @@ fn summary(app: &'static App) -> AnyView {
         outcome(app, |Outcome { plan, results }| {
             let failures = results.failures.iter().take(MAX_FAILURES_SHOWN).map(|failure| {
                 let what =
-                    format!("Failed: {}: {}.", failure.title(plan), describe(&failure.error));
+                    format!("Failed: {}: {}.", failure.title(plan), failure.error.with_hint());
                 (what, plan.single_run_command_line(&names, failure.point, failure.run))
             });
             failures

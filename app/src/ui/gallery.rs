@@ -1,6 +1,6 @@
 //! The gallery of examples, and the notes on the one that is open.
 
-use bindery::protocol::{Reply, Request};
+use bindery::protocol::Request;
 use bindery::run::Status;
 use bindery_app_model::chart::{Purpose, Viewport};
 use bindery_app_model::table::{Look, Table};
@@ -11,6 +11,7 @@ use super::problems::prose;
 use super::widgets::{dialog, each};
 use crate::content::Example;
 use crate::engine::{self, Engine};
+use crate::failure::Outcome;
 use crate::state::App;
 use crate::tasks::now;
 
@@ -61,12 +62,10 @@ fn card(
 }
 
 /// Runs an example, so that its picture is always of its present text.
-async fn preview(engine: Engine, example: &Example) -> Result<String, String> {
+async fn preview(engine: Engine, example: &Example) -> Outcome<String> {
     let project = example.project();
     let settings = project.settings.resolve(&engine.outline(&project.sources()).await?, 1)?;
-    let Reply::Started(started) = engine.ask(Request::Start(settings.clone())).await? else {
-        return Err(engine::unexpected());
-    };
+    let (started, _) = engine.start(settings.clone()).await?;
     let (mut table, deadline) = (Table::new(started.columns, settings), now() + PREVIEW_TIME);
     loop {
         let batch = engine::batch(engine.ask(Request::Advance).await)?;

@@ -1,5 +1,6 @@
 //! The top of the page: the project, the ways in and out of it, and the run's controls.
 
+use bindery::diagnostic::sentence;
 use bindery::protocol::Request;
 use bindery_app_model::project::{Project, stem};
 use leptos::prelude::*;
@@ -10,9 +11,9 @@ use super::widgets::{
 };
 use super::{gallery, help, run_bar};
 use crate::engine;
+use crate::failure::Outcome;
 use crate::state::App;
 use crate::state::library::Entry;
-use crate::state::notices::sentence;
 
 pub fn header(app: &'static App, help_page: RwSignal<Option<usize>>) -> AnyView {
     let (shows_gallery, shows_share) = (RwSignal::new(false), RwSignal::new(false));
@@ -85,7 +86,7 @@ fn export(app: &'static App, format: String) {
         let request = Request::Export(format.clone(), settings);
         let text = engine::text(engine.with(&sources).ask(request).await)?;
         save(&format!("{}.{format}", stem(&project.files[0].name)), &text);
-        Ok(())
+        Outcome::Ok(())
     };
     spawn_local(async move { app.notices.report(exported.await).unwrap_or_default() });
 }
@@ -102,7 +103,9 @@ fn share(app: &'static App) -> AnyView {
                 </div>
             }
             .into_any(),
-            Err(why) => view! { <p class="error" role="alert">{sentence(&why)}</p> }.into_any(),
+            Err(why) => {
+                view! { <p class="error" role="alert">{sentence(&why.with_hint())}</p> }.into_any()
+            }
         })
     };
     let is_on_disk = location().protocol().is_ok_and(|protocol| protocol == "file:");

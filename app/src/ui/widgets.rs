@@ -288,7 +288,7 @@ pub fn picture_downloads(
     let save_png = move || {
         let Some((name, svg)) = picture() else { return };
         let saving = glue::download_png(&plain_name(&format!("{name}.png")), &svg);
-        spawn_local(async move { drop(app.notices.report(glue::settled(saving).await)) });
+        spawn_local(async move { drop(app.notices.report(glue::resolve(saving).await)) });
     };
     (button("SVG", save_svg), button("PNG", save_png)).into_any()
 }
@@ -300,7 +300,7 @@ pub fn save(name: &str, text: &str) {
 pub fn copy(app: &'static App, text: &str) {
     let copying = glue::copy_text(text);
     spawn_local(async move {
-        app.notices.tell(match glue::settled(copying).await {
+        app.notices.tell(match glue::resolve(copying).await {
             Ok(_) => "Copied.",
             Err(_) => "This browser does not let the page copy. Select the text and copy it.",
         });

@@ -1,8 +1,8 @@
 //! `bindery analyze`.
 
-use bindery::run::RunSettings;
+use bindery::language::Report;
 
-use super::export::{TextOutput, export};
+use super::export::TextOutput;
 use crate::failure::Outcome;
 use crate::load::ModelArguments;
 
@@ -19,8 +19,8 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
-        let format = if self.json { "analysis-json" } else { "analysis" };
-        let text = export(&self.model.load()?, format, &RunSettings::default())?;
+        let report = if self.json { Report::AnalysisJson } else { Report::Analysis };
+        let text = self.model.load()?.report("analyze", report)?;
         self.output.write(&text, self.model.paths())
     }
 }

@@ -1,8 +1,8 @@
 //! `bindery convert`.
 
-use bindery::run::RunSettings;
+use bindery::language::Report;
 
-use super::export::{TextOutput, export};
+use super::export::TextOutput;
 use crate::failure::Outcome;
 use crate::load::{ModelArguments, Source};
 use crate::report;
@@ -26,7 +26,7 @@ impl Arguments {
                 source.options.syntax = Some(3);
             }
         }
-        let text = export(&source.compile()?, "kappa4", &RunSettings::default())?;
+        let text = source.compile()?.report("convert", Report::NewestSyntax)?;
         self.output.write(&text, self.model.paths())
     }
 }

@@ -6,7 +6,7 @@ use bindery::run::RunSettings;
 
 use crate::failure::{Failure, Outcome};
 use crate::folder::{Folder, STANDARD_OUTPUT};
-use crate::load::{Loaded, ModelArguments};
+use crate::load::{Loaded, ModelArguments, with_line_end};
 use crate::settings::OptionArguments;
 
 #[derive(clap::Args)]
@@ -47,16 +47,12 @@ impl TextOutput {
 }
 
 /// The model in a format, ending in a line break.
-pub fn export(loaded: &Loaded, format: &str, settings: &RunSettings) -> Outcome<String> {
-    let mut text = loaded.model.export(format, settings).map_err(|error| {
+fn export(loaded: &Loaded, format: &str, settings: &RunSettings) -> Outcome<String> {
+    loaded.model.export(format, settings).map(with_line_end).map_err(|error| {
         let is_offered = loaded.model.export_formats().contains(&format);
         let has_advice = is_offered || error.hint.is_some();
         loaded.failure(if has_advice { error } else { error.hint(formats(loaded)) })
-    })?;
-    if !text.is_empty() && !text.ends_with('\n') {
-        text.push('\n');
-    }
-    Ok(text)
+    })
 }
 
 fn formats(loaded: &Loaded) -> String {

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use bindery::experiment::Plan;
+use bindery::language::Report;
 use bindery::run::RunSettings;
 
-use super::export::export;
 use crate::failure::{Failure, Outcome};
 use crate::folder::{self, Folder, OutputArguments};
 use crate::load::{Loaded, ModelArguments};
 use crate::report;
-use crate::settings::{OptionArguments, TimeArguments, require_kappa};
+use crate::settings::{OptionArguments, TimeArguments};
 use crate::simulate::experiment::ExperimentArguments;
 use crate::simulate::interactive;
 use crate::simulate::single::Simulation;
@@ -77,7 +77,7 @@ impl Arguments {
         let mut loaded = self.load()?;
         let settings = self.time.apply(&loaded, self.options.settings(&loaded)?);
         if self.compile {
-            return folder::print(&export(&loaded, "rules", &settings)?);
+            return folder::print(&loaded.report("--compile", Report::Rules)?);
         }
         let folder = self.output.open(self.model.paths().chain(self.load_sim.as_deref()))?;
         if let Some(name) = &self.make_sim {
@@ -123,15 +123,15 @@ impl Arguments {
         }
         let is_interactive = self.mode == Some(Mode::Interactive);
         if is_interactive {
-            require_kappa("-mode interactive", loaded)?;
-            settings.options.insert("interactive".into(), "true".into());
+            loaded.require("-mode interactive", |model| model.can_interact)?;
+            settings.set_starts_paused();
         } else {
             self.time.require_end(loaded)?;
         }
         if let Some(name) = &self.trace {
-            require_kappa("-trace", loaded)?;
+            loaded.require("-trace", |model| model.can_trace)?;
             folder.reserve(name)?;
-            settings.options.insert("trace".into(), name.clone());
+            settings.set_trace_file(name);
         }
         settings.stream = self.stream.unwrap_or(0);
         folder.overwrites = self.mode == Some(Mode::Batch);

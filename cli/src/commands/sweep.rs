@@ -1,6 +1,7 @@
 //! `bindery sweep`.
 
 use bindery::experiment::{Axis, Plan};
+use bindery::run::Method;
 
 use crate::failure::Outcome;
 use crate::folder::OutputArguments;
@@ -43,12 +44,12 @@ impl Arguments {
     pub fn execute(self) -> Outcome {
         let stats = self.stats.start();
         let mut source = self.model.read(None)?;
-        if source.is_kappa() {
+        if source.conventions().sets_any_variable {
             make_constant(&self.vary, &mut source)?;
         }
         let loaded = source.compile()?;
         let settings = self.time.apply(&loaded, self.options.settings(&loaded)?);
-        let is_deterministic = settings.option("method") == Some("ode");
+        let is_deterministic = settings.option(Method::OPTION) == Some(Method::Ode.key());
         let runs = self.runs.unwrap_or(if is_deterministic { 1 } else { USUAL_RUNS });
         let plan = Plan { settings, runs, axes: self.vary, ..Plan::default() };
         self.experiment.check(&loaded, &plan, &self.time)?;

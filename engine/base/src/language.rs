@@ -7,9 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::Diagnostic;
 use crate::editor::{Completions, Highlight, Symbol};
-use crate::run::{Column, Limit, Output, Progress, RunDefaults, RunSettings, Slice, Status};
+use crate::run::{
+    Column, Curve, Limit, Method, Output, Progress, RunDefaults, RunSettings, Slice, Status,
+};
 use crate::source::{Position, SourceFile, Span};
-use crate::view::{View, ViewInfo, ViewRequest};
+use crate::view::{self, View, ViewInfo, ViewRequest};
 
 /// How a language is recognised and named.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +28,13 @@ pub struct LanguageInfo {
 }
 
 pub trait Language: Sync {
+    /// How the language is named and recognised.
     fn info(&self) -> LanguageInfo;
+
+    /// What the users of the language expect where nothing is said.
+    fn conventions(&self) -> Conventions {
+        Conventions::default()
+    }
 
     /// Checks the files, read in order, as one model.
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled;
@@ -43,6 +51,17 @@ pub trait Language: Sync {
     fn symbol(&self, _files: &[SourceFile], _cursor: Position) -> Option<Symbol> {
         None
     }
+}
+
+/// What the users of a language expect where nothing is said.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Conventions {
+    /// [`CompileOptions::variables`] can replace any formula, and declare a new variable.
+    /// Otherwise only the model's [`Parameter`]s can be set.
+    pub sets_any_variable: bool,
+    /// The distance between rows on the command line. Without one, it is automatic.
+    pub plot_period: Option<f64>,
 }
 
 /// What changes the meaning of the text.
@@ -76,7 +95,12 @@ pub trait Model: Any + Send + Sync {
         Vec::new()
     }
 
-    /// Returns quickly: a large initial state is built by [`Run::advance`].
+    /// Which of the settings that only some languages have this model follows.
+    fn capabilities(&self) -> Capabilities {
+        Capabilities::default()
+    }
+
+    /// Starts a run. It returns quickly: a large initial state is built by [`Run::advance`].
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic>;
 
     /// Findings that cost more than compiling, such as rules that can never fire.
@@ -90,7 +114,25 @@ pub trait Model: Any + Send + Sync {
     }
 
     /// The content of a panel while there is no run to ask.
-    fn view(&self, _request: &ViewRequest) -> Option<View> {
+    fn panel(&self, _request: &ViewRequest) -> Option<View> {
+        None
+    }
+
+    /// The text of the file that a panel offers with [`view::Action::Download`].
+    fn download(&self, _request: &ViewRequest, _name: &str) -> Option<Result<String, Diagnostic>> {
+        None
+    }
+
+    /// [`Model::panel`], or [`Model::download`] if the control `download` names a file.
+    fn view(&self, request: &ViewRequest) -> Option<View> {
+        match request.control(view::DOWNLOAD) {
+            Some(name) => self.download(request, name).map(View::of_file),
+            None => self.panel(request),
+        }
+    }
+
+    /// A text about the model, or nothing if the language has no such report.
+    fn report(&self, _report: Report) -> Option<String> {
         None
     }
 
@@ -102,6 +144,45 @@ pub trait Model: Any + Send + Sync {
     /// The model as text in another format, under the parameters and options of `settings`.
     fn export(&self, format: &str, _settings: &RunSettings) -> Result<String, Diagnostic> {
         Err(Diagnostic::error(None, format!("this model cannot be exported as `{format}`")))
+    }
+}
+
+/// The settings of a run that only some models follow.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Capabilities {
+    /// See [`RunSettings::set_rescale`].
+    pub can_rescale: bool,
+    /// See [`RunSettings::set_trace_file`].
+    pub can_trace: bool,
+    /// See [`RunSettings::set_starts_paused`] and [`Run::intervene`].
+    pub can_interact: bool,
+}
+
+/// A text about a model that is not an export to another format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Report {
+    /// Dead rules, possible bonds and influences, for a person to read.
+    Analysis,
+    /// The same as JSON.
+    AnalysisJson,
+    /// The rules as they were compiled, one on each line.
+    Rules,
+    /// The model's own text in the newest version of its syntax.
+    NewestSyntax,
+}
+
+impl Report {
+    /// The report that [`Model::export`] also gives under this name of a format.
+    pub fn exported_as(format: &str) -> Option<Self> {
+        match format {
+            "analysis" => Some(Self::Analysis),
+            "analysis-json" => Some(Self::AnalysisJson),
+            "rules" => Some(Self::Rules),
+            "kappa4" => Some(Self::NewestSyntax),
+            _ => None,
+        }
     }
 }
 
@@ -126,10 +207,39 @@ pub struct RunOption {
     pub choices: Vec<(String, String)>,
 }
 
+impl RunOption {
+    /// An option that is on or off.
+    pub fn flag(key: &str, label: &str, help: &str) -> Self {
+        Self { key: key.into(), label: label.into(), help: help.into(), choices: Vec::new() }
+    }
+
+    /// An option with these values and their labels. The first is the default.
+    pub fn choice(
+        key: &str,
+        label: &str,
+        help: &str,
+        choices: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        let choices = choices.into_iter().map(|(value, label)| (value.into(), label.into()));
+        Self { choices: choices.collect(), ..Self::flag(key, label, help) }
+    }
+
+    /// The choice among these methods. The first is the default.
+    pub fn method(methods: &[Method], help: &str) -> Self {
+        let choices = methods.iter().map(|method| (method.key(), method.label()));
+        Self::choice(Method::OPTION, "Method", help, choices)
+    }
+}
+
 /// A simulation in progress. Its trajectory does not depend on how it is sliced or sampled.
 pub trait Run: Any {
     /// The columns of a row.
     fn columns(&self) -> Vec<Column>;
+
+    /// How to draw each of the [`Run::columns`].
+    fn curves(&self) -> Vec<Curve> {
+        vec![Curve::default(); self.columns().len()]
+    }
 
     /// Does a bounded amount of work and appends what that produced to `output`.
     /// After [`Status::Paused`] the next call goes on.
@@ -164,8 +274,37 @@ pub trait Run: Any {
     /// Hands over the files that are only complete once the run will go no further.
     fn close(&mut self, _output: &mut Output) {}
 
-    /// The content of a panel, or nothing if it is for [`Model::view`] to give.
-    fn view(&mut self, _request: &ViewRequest) -> Option<View> {
+    /// Replaces the files that ask about the model and are no part of it, such as queries. Panels
+    /// then answer the new ones without a new run.
+    fn set_companions(&mut self, _files: Vec<SourceFile>) {}
+
+    /// The content of a panel, or nothing if it is for [`Model::panel`] to give.
+    fn panel(&mut self, _request: &ViewRequest) -> Option<View> {
         None
+    }
+
+    /// The text of the file that a panel offers, or nothing if it is for [`Model::download`] to give.
+    fn download(
+        &mut self,
+        _request: &ViewRequest,
+        _name: &str,
+    ) -> Option<Result<String, Diagnostic>> {
+        None
+    }
+
+    /// [`Run::panel`], or [`Run::download`] if the control `download` names a file. Controls named
+    /// `file:NAME` go to [`Run::set_companions`] first.
+    fn view(&mut self, request: &ViewRequest) -> Option<View> {
+        let companions = request.controls.iter().filter_map(|(key, text)| {
+            Some(SourceFile::new(key.strip_prefix(view::COMPANION)?, text))
+        });
+        let companions: Vec<SourceFile> = companions.collect();
+        if !companions.is_empty() {
+            self.set_companions(companions);
+        }
+        match request.control(view::DOWNLOAD) {
+            Some(name) => self.download(request, name).map(View::of_file),
+            None => self.panel(request),
+        }
     }
 }

@@ -8,6 +8,7 @@ pub mod decode;
 pub mod diagnostic;
 pub mod editor;
 pub mod expr;
+pub mod form;
 pub mod index;
 pub mod language;
 pub mod number;

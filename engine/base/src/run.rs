@@ -31,6 +31,99 @@ impl RunSettings {
     pub fn flag(&self, key: &str) -> bool {
         self.option(key) == Some("true")
     }
+
+    /// The chosen method, which must be one of `offered`. The first of them is the default.
+    pub fn method(&self, offered: &[Method]) -> Result<Method, Diagnostic> {
+        let choice = self.option(Method::OPTION);
+        let is_chosen = |method: &&Method| choice.is_none_or(|choice| choice == method.key());
+        offered.iter().find(is_chosen).copied().ok_or_else(|| {
+            let keys: Vec<&str> = offered.iter().map(|method| method.key()).collect();
+            let message = format!("this model has no method `{}`", choice.unwrap_or_default());
+            Diagnostic::error(None, message).hint(format!("choose one of `{}`", keys.join("`, `")))
+        })
+    }
+
+    /// Chooses how to simulate.
+    pub fn set_method(&mut self, method: Method) {
+        self.set(Method::OPTION, method.key());
+    }
+
+    /// The factor of every initial amount, if one is set.
+    pub fn rescale(&self) -> Result<Option<f64>, Diagnostic> {
+        let Some(text) = self.option(RESCALE) else { return Ok(None) };
+        let factor = text.parse().ok().filter(|factor: &f64| *factor >= 0.0);
+        let wrong = || Diagnostic::error(None, "the factor of `rescale` is a number of 0 or more");
+        factor.map(Some).ok_or_else(wrong)
+    }
+
+    /// Multiplies every initial amount, if the model [can](crate::language::Capabilities).
+    pub fn set_rescale(&mut self, factor: f64) {
+        self.set(RESCALE, &factor.to_string());
+    }
+
+    /// The file in which every event is recorded, if one is set.
+    pub fn trace_file(&self) -> Option<&str> {
+        self.option(TRACE)
+    }
+
+    /// Records every event in this file, if the model [can](crate::language::Capabilities).
+    pub fn set_trace_file(&mut self, name: &str) {
+        self.set(TRACE, name);
+    }
+
+    /// Whether the run pauses before its first event.
+    pub fn starts_paused(&self) -> bool {
+        self.flag(STARTS_PAUSED)
+    }
+
+    /// Pauses before the first event, if the model [can](crate::language::Capabilities).
+    pub fn set_starts_paused(&mut self) {
+        self.set(STARTS_PAUSED, "true");
+    }
+
+    fn set(&mut self, key: &str, value: &str) {
+        self.options.insert(key.to_owned(), value.to_owned());
+    }
+}
+
+// Shards store these settings among the options, and `--option` takes them, so the keys are fixed.
+const RESCALE: &str = "rescale";
+const TRACE: &str = "trace";
+const STARTS_PAUSED: &str = "interactive";
+
+/// A way to follow a model through time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Method {
+    /// One random history, an event at a time.
+    Stochastic,
+    /// The solution of the ordinary differential equations that large numbers follow.
+    Ode,
+    /// The columns of a stochastic run, and then those of the ODEs.
+    Both,
+}
+
+impl Method {
+    /// The key of the option that chooses the method.
+    pub const OPTION: &str = "method";
+
+    /// The value of `--method`.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Stochastic => "stochastic",
+            Self::Ode => "ode",
+            Self::Both => "both",
+        }
+    }
+
+    /// The name that the page shows.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Stochastic => "Stochastic",
+            Self::Ode => "Deterministic (ODEs)",
+            Self::Both => "Both",
+        }
+    }
 }
 
 /// Where a run ends.
@@ -81,6 +174,14 @@ pub enum ColumnKind {
     /// Whole values are integers.
     Count,
     Real,
+}
+
+/// How a column is drawn.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Curve {
+    /// If this is the deterministic solution beside a stochastic curve, the column of that curve.
+    pub twin_of: Option<usize>,
 }
 
 /// How much one call of [`crate::language::Run::advance`] may do.

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::diagnostic::Diagnostic;
 use crate::source::{Edit, Position, SourceFile, Span};
 
 /// The colours of things to tell apart, in plots and pictures alike. They are from the schemes of
@@ -20,6 +21,10 @@ pub const SERIES: [&str; 12] = [
 /// with the control [`SUBJECT`] set to the name of the curve.
 pub const WHY: &str = "why";
 pub const SUBJECT: &str = "subject";
+
+/// The controls that `view` of a model or a run turns into typed calls.
+pub(crate) const DOWNLOAD: &str = "download";
+pub(crate) const COMPANION: &str = "file:";
 
 /// A tab.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -86,6 +91,11 @@ impl View {
     pub fn of(blocks: Vec<Block>) -> Self {
         Self { blocks, ..Self::default() }
     }
+
+    /// A file as code, or a paragraph that says why there is none.
+    pub(crate) fn of_file(file: Result<String, Diagnostic>) -> Self {
+        Self::of(vec![file.map_or_else(|error| Block::of_problem(&error), Block::Code)])
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -125,6 +135,13 @@ pub enum Block {
     Buttons(Vec<(String, Action)>),
     /// Stacks of blocks, side by side where there is room. Each scrolls by itself.
     Columns(Vec<Vec<Block>>),
+}
+
+impl Block {
+    /// A diagnostic's message and hint as a paragraph.
+    pub fn of_problem(problem: &Diagnostic) -> Self {
+        Self::Paragraph(crate::diagnostic::sentence(&problem.with_hint()))
+    }
 }
 
 /// A drawing. Only the `bindery-picture` crate writes its SVG, and escapes all text in it.
@@ -188,8 +205,8 @@ pub enum Action {
     Edit(Vec<Edit>),
     /// Adds a file to the project and shows it.
     AddFile(SourceFile),
-    /// Asks for this panel once more, with the control `download` set to `name`, and saves the
-    /// answer's first [`Block::Code`] under that name.
+    /// Saves the file of this name, which [`crate::language::Run::download`] or else
+    /// [`crate::language::Model::download`] gives.
     Download { name: String },
     /// Repeats the last run from its seed, with this option set.
     Rerun { key: String, value: String },

@@ -2,18 +2,51 @@
 //!
 //! The page pulls: a run only moves when it is asked to [`Request::Advance`], so a slow page is
 //! never flooded, and pausing is a matter of not asking.
+//!
+//! [`Request`] and [`Reply`] are closed lists, so that programs can match on them. [`Call`] and
+//! [`Answer`] hold them together with all other messages, and may grow.
 
 use std::ops::Range;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::{Completions, Highlight, Symbol};
 use bindery_base::language::{Parameter, RunOption};
-use bindery_base::run::{Column, Limit, Progress, RunDefaults, RunSettings, Status, WriteMode};
+use bindery_base::run::{
+    Column, Curve, Limit, Progress, RunDefaults, RunSettings, Status, WriteMode,
+};
 use bindery_base::source::{Position, SourceFile};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use serde::{Deserialize, Serialize};
 
 use crate::experiment::{Plan, Results};
+
+/// Any message to a worker.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Call {
+    /// Is answered with an [`Answer::Reply`].
+    Request(Request),
+    /// Asks how to draw the columns of the run.
+    Curves,
+    /// Gives the run the present text of the files that only ask about the model, such as queries.
+    SetCompanions(Vec<SourceFile>),
+    /// Asks the model for the file of this name, which the panel offers.
+    ModelDownload(ViewRequest, String),
+    /// Asks the run for the file of this name, which the panel offers.
+    RunDownload(ViewRequest, String),
+}
+
+/// Any message from a worker.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Answer {
+    /// The reply to a [`Request`]. Any call can also get [`Reply::Done`] or [`Reply::Refused`].
+    Reply(Reply),
+    /// One for each column of the run.
+    Curves(Vec<Curve>),
+    /// The text of a file, or nothing if the one who was asked does not have the panel.
+    Download(Option<String>),
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Request {

@@ -15,7 +15,8 @@ mod run;
 mod solve;
 pub mod xml;
 
-pub use model::{Method, NetworkModel, Variation};
+pub use bindery_base::run::Method;
+pub use model::{NetworkModel, Variation};
 pub use network::{
     Compartment, CompartmentId, Constant, ConstantId, Event, Law, Network, Observable, Reaction,
     Side, Species, SpeciesId, SpeciesKind,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bindery_base::diagnostic::{Diagnostic, nearest};
 use bindery_base::language::{Model, Parameter, Run, RunOption};
 use bindery_base::random::Random;
-use bindery_base::run::{Limit, RunDefaults, RunSettings, Sampling};
+use bindery_base::run::{Limit, Method, RunDefaults, RunSettings, Sampling};
 use bindery_base::sampler::Sampler;
 use bindery_base::source::{SourceFile, Span};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
@@ -17,20 +17,7 @@ use crate::run::{NetworkRun, Track};
 use crate::solve::{self, Deterministic, State};
 use crate::{export, panels};
 
-/// The values of the run option `method`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
-    Stochastic,
-    Ode,
-    /// The columns of both.
-    Both,
-}
-
-const METHODS: [(Method, &str, &str); 3] = [
-    (Method::Stochastic, "stochastic", "Stochastic"),
-    (Method::Ode, "ode", "Deterministic (ODEs)"),
-    (Method::Both, "both", "Both"),
-];
+const METHODS: [Method; 3] = [Method::Stochastic, Method::Ode, Method::Both];
 
 /// One of the networks that a text stands for.
 pub struct Variation {
@@ -135,14 +122,11 @@ impl NetworkModel {
         State::initial(network, values, settings.start_time.unwrap_or(0.0))
     }
 
-    fn method_of(&self, settings: &RunSettings) -> Result<Method, Diagnostic> {
-        let Some(choice) = settings.option("method") else { return Ok(self.method) };
-        METHODS.iter().find(|(_, key, _)| *key == choice).map(|&(method, ..)| method).ok_or_else(
-            || {
-                Diagnostic::error(None, format!("there is no method `{choice}`"))
-                    .hint("choose `stochastic`, `ode` or `both`")
-            },
-        )
+    /// The model's own method comes first.
+    fn methods(&self) -> [Method; 3] {
+        let mut methods = METHODS;
+        methods.sort_by_key(|&method| method != self.method);
+        methods
     }
 
     /// Every variation gets the same random numbers, so that it runs alike alone and overlaid.
@@ -200,30 +184,19 @@ impl Model for NetworkModel {
     }
 
     fn options(&self) -> Vec<RunOption> {
-        let mut methods = METHODS;
-        methods.sort_by_key(|&(method, ..)| method != self.method);
-        let mut options = vec![RunOption {
-            key: "method".into(),
-            label: "Method".into(),
-            help: "Simulate the Markov chain, solve the ODEs, or do both side by side".into(),
-            choices: methods.map(|(_, key, label)| (key.into(), label.into())).into(),
-        }];
+        let help = "Simulate the Markov chain, solve the ODEs, or do both side by side";
+        let mut options = vec![RunOption::method(&self.methods(), help)];
         if self.variations.len() > 1 {
             let mut choices = self.variation_choices();
             choices.push(("all".into(), "All, overlaid".into()));
-            let help = "Which of the model's variations to run, by number, or all of them".into();
-            options.push(RunOption {
-                key: "variation".into(),
-                label: "Variation".into(),
-                help,
-                choices,
-            });
+            let help = "Which of the model's variations to run, by number, or all of them";
+            options.push(RunOption::choice("variation", "Variation", help, choices));
         }
         options
     }
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
-        let method = self.method_of(settings)?;
+        let method = settings.method(&self.methods())?;
         if method == Method::Ode && matches!(settings.limit, Some(Limit::Events(_))) {
             return Err(Diagnostic::error(None, "the ODEs have no events to count up to a limit")
                 .hint("give a time limit"));
@@ -244,8 +217,12 @@ impl Model for NetworkModel {
         panels::list()
     }
 
-    fn view(&self, request: &ViewRequest) -> Option<View> {
+    fn panel(&self, request: &ViewRequest) -> Option<View> {
         panels::view(self, request)
+    }
+
+    fn download(&self, request: &ViewRequest, name: &str) -> Option<Result<String, Diagnostic>> {
+        panels::download(self, request, name)
     }
 
     fn export_formats(&self) -> Vec<&'static str> {

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::Run;
-use bindery_base::run::{Column, ColumnKind, Ending, Limit, Output, Progress, Slice, Status};
+use bindery_base::run::{
+    Column, ColumnKind, Curve, Ending, Limit, Output, Progress, Slice, Status,
+};
 use bindery_base::sampler::{Sampler, rounding};
 
 use crate::network::{Network, Observable};
@@ -147,6 +149,22 @@ impl Run for NetworkRun {
             },
         });
         self.adds_time().then_some(time).into_iter().chain(observed).collect()
+    }
+
+    /// A deterministic track that follows a stochastic one has the same observables.
+    fn curves(&self) -> Vec<Curve> {
+        let mut curves = vec![Curve::default(); usize::from(self.adds_time())];
+        let mut stochastic_columns = std::collections::VecDeque::new();
+        for (track, observable) in self.observed() {
+            let mut curve = Curve::default();
+            match observable.kind {
+                ColumnKind::Time => {}
+                _ if track.is_stochastic => stochastic_columns.push_back(curves.len()),
+                _ => curve.twin_of = stochastic_columns.pop_front(),
+            }
+            curves.push(curve);
+        }
+        curves
     }
 
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {

@@ -8,7 +8,9 @@ mod table;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use bindery::protocol::{Reply, Request};
+use bindery::diagnostic::sentence;
+use bindery::protocol::{Answer, Call, Reply, Request};
+use bindery::source::SourceFile;
 use bindery::view::{Action, Block, Pane, View, ViewInfo, ViewRequest};
 use bindery_app_model::project::Sources;
 use leptos::html::Div;
@@ -16,8 +18,10 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::widgets::{button, older_text_mark, save, watch_size, when};
+use crate::engine;
+use crate::failure::{Failure, Outcome};
 use crate::state::App;
-use crate::state::notices::sentence;
+use crate::state::runner::Origin;
 use crate::tasks::{follow, now, sleep};
 
 /// A view with the text that its spans point into.
@@ -155,7 +159,7 @@ impl Panel {
             options.track();
             checked.track();
             checker.model.track();
-            runner.rested.track();
+            runner.stopped.track();
             if follows_cursor {
                 workspace.cursor.track();
                 workspace.active.track();
@@ -172,7 +176,7 @@ impl Panel {
             if !is_wanted {
                 return;
             }
-            match self.fetch(None).await {
+            match self.fetch().await {
                 Ok(content)
                     if content.as_ref().is_some_and(|content| content.view.progress.is_some()) =>
                 {
@@ -180,9 +184,9 @@ impl Panel {
                     return self.again.notify();
                 }
                 Ok(content) => self.content.set(content.map(Arc::new)),
-                Err(None) => {}
-                Err(Some(why)) => {
-                    let view = View::of(vec![Block::Paragraph(sentence(&why))]);
+                Err(Failure::Cancelled) => {}
+                Err(Failure::Error(error)) => {
+                    let view = View::of(vec![Block::of_problem(&error)]);
                     self.content.set(Some(Arc::new(Content { view, ..Content::default() })));
                 }
             }
@@ -197,42 +201,52 @@ impl Panel {
         });
     }
 
-    /// Asks the run, and failing that the model. An error without words means that neither can be
-    /// asked now, and the last content should stay.
-    async fn fetch(self, download: Option<String>) -> Result<Option<Content>, Option<String>> {
+    /// The request for the panel as it is now, and the run that is to be asked before the model.
+    fn prepare(self) -> Outcome<(ViewRequest, Option<Arc<Origin>>)> {
         let App { runner, checker, workspace, .. } = *self.app;
-        let (info, sources) =
-            (self.info.try_get_value().ok_or(None)?, workspace.sources.get_untracked());
-        let model = checker.model.get_untracked().ok_or(None)?;
-        let mut request = ViewRequest {
+        let info = self.info.try_get_value().ok_or(Failure::Cancelled)?;
+        let model = checker.model.get_untracked().ok_or(Failure::Cancelled)?;
+        let sources = workspace.sources.get_untracked();
+        let cursor = || workspace.position(&sources, workspace.cursor.get_untracked());
+        let request = ViewRequest {
             id: info.id,
-            cursor: info
-                .follows_cursor
-                .then(|| workspace.position(&sources, workspace.cursor.get_untracked()))
-                .flatten(),
+            cursor: info.follows_cursor.then(cursor).flatten(),
             controls: self.controls.get_untracked(),
             options: workspace.settings.read_untracked().options_for(&model.outline),
             size: self.size.get_untracked(),
         };
-        request.controls.extend(download.map(|name| ("download".to_owned(), name)));
-        // The run has the files that it started with, but is to answer the queries of now.
-        for file in sources.files().iter().filter(|file| checker.is_companion(file)) {
-            request.controls.insert(format!("file:{}", file.name), file.text.to_string());
-        }
         let origin = runner.origin.get_untracked();
-        if let Some(origin) =
-            origin.filter(|origin| info.pane == Pane::Results || origin.sources == sources)
+        let origin =
+            origin.filter(|origin| info.pane == Pane::Results || origin.sources == sources);
+        if origin.is_some() {
+            // The run has the files that it started with, but is to answer the queries of now.
+            let companions = sources.files().iter().filter(|file| checker.is_companion(file));
+            let companions = companions.map(|file| SourceFile::new(&file.name, &*file.text));
+            drop(runner.engine.call(Call::SetCompanions(companions.collect())));
+        }
+        Ok((request, origin))
+    }
+
+    /// The text in the editor, unless it has not been checked yet or has errors.
+    fn checked_sources(self) -> Outcome<Sources> {
+        let sources = self.app.workspace.sources.get_untracked();
+        let model = self.app.checker.model.get_untracked();
+        model.filter(|model| model.sources == sources).map(|_| sources).ok_or(Failure::Cancelled)
+    }
+
+    /// Asks the run, and failing that the model. It is cancelled if neither can be asked now.
+    async fn fetch(self) -> Outcome<Option<Content>> {
+        let App { runner, checker, .. } = *self.app;
+        let (request, origin) = self.prepare()?;
+        if let Some(origin) = origin
             && let Ok(Reply::View(Some(view))) =
                 runner.engine.ask(Request::RunView(request.clone())).await
         {
             return Ok(Some(Content { view, sources: origin.sources.clone(), is_of_run: true }));
         }
-        if model.sources != sources {
-            return Err(None);
-        }
-        let sent = request.controls.clone();
-        let answer = checker.engine.with(&sources).ask(Request::ModelView(request)).await?;
-        let Reply::View(view) = answer else { return Err(None) };
+        let (sources, sent) = (self.checked_sources()?, request.controls.clone());
+        let reply = checker.engine.with(&sources).ask(Request::ModelView(request)).await?;
+        let Reply::View(view) = reply else { return Err(engine::unexpected()) };
         if let Some((key, value)) = view.as_ref().and_then(|view| view.memo.clone()) {
             // A value that was set meanwhile is newer than this answer.
             self.controls.try_update_untracked(|controls| {
@@ -240,6 +254,23 @@ impl Panel {
             });
         }
         Ok(view.map(|view| Content { view, sources, is_of_run: false }))
+    }
+
+    /// Like [`Panel::fetch`], for the text of a file that the panel offers.
+    async fn fetch_file(self, name: &str) -> Outcome<String> {
+        let App { runner, checker, .. } = *self.app;
+        let (request, origin) = self.prepare()?;
+        if origin.is_some()
+            && let Answer::Download(Some(text)) =
+                runner.engine.call(Call::RunDownload(request.clone(), name.into())).await?
+        {
+            return Ok(text);
+        }
+        let engine = checker.engine.with(&self.checked_sources()?);
+        match engine.call(Call::ModelDownload(request, name.into())).await? {
+            Answer::Download(Some(text)) => Ok(text),
+            _ => Err(Failure::Cancelled),
+        }
     }
 
     fn set(self, key: &str, value: String) {
@@ -267,18 +298,16 @@ impl Panel {
         }
     }
 
-    /// The answer holds the file as code, or else a paragraph that says why there is none.
     async fn download(self, name: String) {
-        let content = self.fetch(Some(name.clone())).await.ok().flatten().unwrap_or_default();
-        let mut why = format!("{name} cannot be made from the model as it is now.");
-        for block in content.view.blocks {
-            match block {
-                Block::Code(text) => return save(&name, &text),
-                Block::Paragraph(text) => why = text,
-                _ => {}
+        match self.fetch_file(&name).await {
+            Ok(text) => save(&name, &text),
+            Err(Failure::Error(error)) => self.app.notices.warn(&sentence(&error.with_hint())),
+            Err(Failure::Cancelled) => {
+                self.app
+                    .notices
+                    .warn(&format!("{name} cannot be made from the model as it is now."));
             }
         }
-        self.app.notices.warn(&why);
     }
 
     fn button(self, label: &str, action: Action) -> AnyView {

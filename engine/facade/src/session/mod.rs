@@ -14,7 +14,7 @@ use bindery_base::source::{Position, SourceFile};
 
 use self::paced::PacedRun;
 use crate::experiment;
-use crate::protocol::{Checked, Colours, Outline, Reply, Request};
+use crate::protocol::{Answer, Call, Checked, Colours, Outline, Reply, Request};
 use crate::registry;
 
 /// Seconds since any fixed moment.
@@ -36,10 +36,32 @@ impl Session {
     }
 
     pub fn handle(&mut self, request: Request) -> Reply {
-        self.answer(request).unwrap_or_else(Reply::Refused)
+        self.reply(request).unwrap_or_else(Reply::Refused)
     }
 
-    fn answer(&mut self, request: Request) -> Result<Reply, Diagnostic> {
+    /// Answers any message. A mistake in it is answered with [`Reply::Refused`].
+    pub fn call(&mut self, call: Call) -> Answer {
+        self.answer(call).unwrap_or_else(|error| Answer::Reply(Reply::Refused(error)))
+    }
+
+    fn answer(&mut self, call: Call) -> Result<Answer, Diagnostic> {
+        Ok(match call {
+            Call::Request(request) => Answer::Reply(self.reply(request)?),
+            Call::Curves => Answer::Curves(self.run()?.inner.curves()),
+            Call::SetCompanions(files) => {
+                self.run()?.inner.set_companions(files);
+                Answer::Reply(Reply::Done)
+            }
+            Call::ModelDownload(request, name) => {
+                Answer::Download(self.model()?.download(&request, &name).transpose()?)
+            }
+            Call::RunDownload(request, name) => {
+                Answer::Download(self.run()?.inner.download(&request, &name).transpose()?)
+            }
+        })
+    }
+
+    fn reply(&mut self, request: Request) -> Result<Reply, Diagnostic> {
         Ok(match request {
             Request::Load(files) => {
                 if files != self.files {

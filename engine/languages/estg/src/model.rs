@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{Model, Parameter, Run, RunOption};
-use bindery_base::run::{Limit, RunDefaults, RunSettings};
+use bindery_base::run::{Limit, Method, RunDefaults, RunSettings};
 use bindery_base::source::SourceFile;
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use bindery_network::NetworkModel;
@@ -64,12 +64,16 @@ impl Model for EstgModel {
     }
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
-        let (is_ode, has_tree) = (options::wants_ode(settings)?, !settings.flag(options::NO_TREE));
+        let is_ode = settings.method(&options::METHODS)? == Method::Ode;
+        let has_tree = !settings.flag(options::NO_TREE);
         if (options::wants_newick(settings) && (is_ode || !has_tree))
             || (is_ode && settings.flag(options::STATES))
         {
-            let (lack, option) =
-                if is_ode { ("no individuals", "method") } else { ("no tree", options::NO_TREE) };
+            let (lack, option) = if is_ode {
+                ("no individuals", Method::OPTION)
+            } else {
+                ("no tree", options::NO_TREE)
+            };
             let error = Diagnostic::error(None, format!("this run would have {lack} to write"));
             return Err(error.hint(format!("leave out the option `{option}`")));
         }
@@ -84,8 +88,12 @@ impl Model for EstgModel {
         panels::list(self)
     }
 
-    fn view(&self, request: &ViewRequest) -> Option<View> {
+    fn panel(&self, request: &ViewRequest) -> Option<View> {
         panels::model_view(self, request)
+    }
+
+    fn download(&self, request: &ViewRequest, name: &str) -> Option<Result<String, Diagnostic>> {
+        panels::model_download(self, request, name)
     }
 
     fn export_formats(&self) -> Vec<&'static str> {

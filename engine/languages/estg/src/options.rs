@@ -2,13 +2,12 @@
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::RunOption;
-use bindery_base::run::RunSettings;
+use bindery_base::run::{Method, RunSettings};
 
 pub const NO_TREE: &str = "no-tree";
 pub const NEWICK: &str = "newick";
 pub const SEPARATE_TREES: &str = "separate-trees";
 pub const STATES: &str = "states";
-const METHOD: &str = "method";
 const MAX_POPULATION: &str = "max-population";
 
 /// The default comes first.
@@ -20,20 +19,14 @@ const POPULATION_LIMITS: [(u32, &str); 4] = [
 ];
 const HIGHEST_LIMIT: u32 = 100_000_000;
 
+pub const METHODS: [Method; 2] = [Method::Stochastic, Method::Ode];
+
 pub fn all() -> Vec<RunOption> {
-    let option = |key: &str, label: &str, help: &str, choices| RunOption {
-        key: key.into(),
-        label: label.into(),
-        help: help.into(),
-        choices,
-    };
-    let flag = |key, label, help| option(key, label, help, Vec::new());
-    let methods = [("stochastic", "Stochastic"), ("ode", "Deterministic (ODEs)")];
-    let methods = methods.map(|(key, label)| (key.into(), label.into())).into();
-    let limits = POPULATION_LIMITS.map(|(limit, label)| (limit.to_string(), label.into())).into();
+    let limits = POPULATION_LIMITS.map(|(limit, label)| (limit.to_string(), label));
+    let flag = RunOption::flag;
     vec![
-        option(METHOD, "Method", "Simulate individuals, or solve the derived ODEs", methods),
-        option(
+        RunOption::method(&METHODS, "Simulate individuals, or solve the derived ODEs"),
+        RunOption::choice(
             MAX_POPULATION,
             "Population limit",
             "Stop when more than this many are alive",
@@ -48,15 +41,6 @@ pub fn all() -> Vec<RunOption> {
         ),
         flag(STATES, "Write states", "Write each individual's states to MODEL.states.csv"),
     ]
-}
-
-pub fn wants_ode(settings: &RunSettings) -> Result<bool, Diagnostic> {
-    match settings.option(METHOD) {
-        None | Some("stochastic") => Ok(false),
-        Some("ode") => Ok(true),
-        Some(other) => Err(Diagnostic::error(None, format!("eSTG has no method `{other}`"))
-            .hint("choose `stochastic` or `ode`")),
-    }
 }
 
 pub fn wants_newick(settings: &RunSettings) -> bool {

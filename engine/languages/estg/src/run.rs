@@ -215,10 +215,21 @@ impl Run for EstgRun {
         }
     }
 
-    fn view(&mut self, request: &ViewRequest) -> Option<View> {
+    fn panel(&mut self, request: &ViewRequest) -> Option<View> {
         let mut panels = std::mem::take(&mut self.panels);
         let view = panels.view(self, request);
         self.panels = panels;
         view
+    }
+
+    fn download(
+        &mut self,
+        request: &ViewRequest,
+        name: &str,
+    ) -> Option<Result<String, Diagnostic>> {
+        let mut panels = std::mem::take(&mut self.panels);
+        let file = panels.download(self, request, name);
+        self.panels = panels;
+        file
     }
 }

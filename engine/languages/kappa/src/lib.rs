@@ -16,7 +16,9 @@ mod traces;
 use std::sync::Arc;
 
 use bindery_base::editor::{Completions, Highlight, Symbol};
-use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo, Model};
+use bindery_base::language::{
+    CompileOptions, Compiled, Conventions, Language, LanguageInfo, Model,
+};
 use bindery_base::source::{Position, SourceFile};
 use check::check;
 
@@ -35,6 +37,12 @@ impl Language for Kappa {
             line_comment: Some("//"),
             block_comment: Some(("/*", "*/")),
         }
+    }
+
+    fn conventions(&self) -> Conventions {
+        let mut conventions = Conventions::default();
+        (conventions.sets_any_variable, conventions.plot_period) = (true, Some(1.0));
+        conventions
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {

@@ -5,8 +5,10 @@ use std::sync::{Arc, OnceLock};
 use crate::syntax::Parsed;
 use bindery_analysis::{Analysis, report};
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::language::{CompileOptions, Model, Parameter, Run, RunOption};
-use bindery_base::run::{RunDefaults, RunSettings};
+use bindery_base::language::{
+    Capabilities, CompileOptions, Model, Parameter, Report, Run, RunOption,
+};
+use bindery_base::run::{Method, RunDefaults, RunSettings};
 use bindery_base::source::{Edit, SourceFile, apply_edits};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use bindery_expand as network;
@@ -15,6 +17,8 @@ use bindery_sim::Program;
 
 use crate::run::KappaRun;
 use crate::{panels, traces};
+
+const METHODS: [Method; 2] = [Method::Stochastic, Method::Ode];
 
 pub struct KappaModel {
     pub checked: Arc<core::Model>,
@@ -111,27 +115,33 @@ impl Model for KappaModel {
             ("rule", "Of the whole rule"),
         ];
         let own = [
-            network::method_option(),
-            RunOption {
-                key: "exact-time".into(),
-                label: "Exact time".into(),
-                help:
-                    "Follow rates that read [T] between events too, where KaSim holds them fixed."
-                        .into(),
-                choices: Vec::new(),
-            },
-            RunOption {
-                key: "symmetry".into(),
-                label: "Symmetry".into(),
-                help: "Divide each rate by the number of these symmetries.".into(),
-                choices: conventions.map(|(value, label)| (value.into(), label.into())).into(),
-            },
+            RunOption::method(
+                &METHODS,
+                "Simulate the rules, or expand them to a network and solve its ODEs.",
+            ),
+            RunOption::flag(
+                "exact-time",
+                "Exact time",
+                "Follow rates that read [T] between events too, where KaSim holds them fixed.",
+            ),
+            RunOption::choice(
+                "symmetry",
+                "Symmetry",
+                "Divide each rate by the number of these symmetries.",
+                conventions,
+            ),
         ];
         own.into_iter().chain(traces::options()).collect()
     }
 
+    fn capabilities(&self) -> Capabilities {
+        let mut all = Capabilities::default();
+        (all.can_rescale, all.can_trace, all.can_interact) = (true, true, true);
+        all
+    }
+
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
-        if settings.option("method") == Some("ode") {
+        if settings.method(&METHODS)? == Method::Ode {
             return network::solve(&self.checked, settings);
         }
         Ok(Box::new(KappaRun::start(self, settings)?))
@@ -145,28 +155,42 @@ impl Model for KappaModel {
         panels::views()
     }
 
-    fn view(&self, request: &ViewRequest) -> Option<View> {
+    fn panel(&self, request: &ViewRequest) -> Option<View> {
         panels::of_model(self, request)
     }
 
+    fn download(&self, request: &ViewRequest, _name: &str) -> Option<Result<String, Diagnostic>> {
+        (request.id == panels::ANALYSIS).then(|| Ok(report::text(&self.checked, self.analysis())))
+    }
+
+    fn report(&self, report: Report) -> Option<String> {
+        match report {
+            Report::Analysis => Some(report::text(&self.checked, self.analysis())),
+            Report::AnalysisJson => Some(report::json(&self.checked, self.analysis())),
+            Report::Rules => Some(self.rules_text()),
+            Report::NewestSyntax => Some(self.kappa4_files().collect()),
+            _ => None,
+        }
+    }
+
     fn export_formats(&self) -> Vec<&'static str> {
-        [["kappa4", "rules", "dot", "analysis", "analysis-json"], network::FORMATS].concat()
+        ["dot"].into_iter().chain(network::FORMATS).collect()
     }
 
     fn export(&self, format: &str, settings: &RunSettings) -> Result<String, Diagnostic> {
         match format {
-            "kappa4" => Ok(self.kappa4_files().collect()),
-            "rules" => Ok(self.rules_text()),
             "dot" => Ok(panels::contact_map::dot(&self.checked, self.analysis())),
-            "analysis" => Ok(report::text(&self.checked, self.analysis())),
-            "analysis-json" => Ok(report::json(&self.checked, self.analysis())),
             _ if network::FORMATS.contains(&format) => {
                 network::export(&self.checked, format, settings)
             }
-            _ => Err(Diagnostic::error(
-                None,
-                format!("a Kappa model cannot be exported as `{format}`"),
-            )),
+            _ => Report::exported_as(format).and_then(|report| self.report(report)).ok_or_else(
+                || {
+                    Diagnostic::error(
+                        None,
+                        format!("a Kappa model cannot be exported as `{format}`"),
+                    )
+                },
+            ),
         }
     }
 }

@@ -29,7 +29,7 @@ pub fn replay(run: &KappaRun) -> String {
     let mut body = String::new();
     for (file, index) in model.kappa4_files().zip(0..) {
         let keeps_inits = model.options.mixture_file.is_none_or(|mixture| mixture == index);
-        body += &edited(&file, &mut given, keeps_inits, settings.option("rescale"));
+        body += &edited(&file, &mut given, keeps_inits, settings.rescale().ok().flatten());
     }
     for (name, value) in given {
         _ = writeln!(text, "%var: '{name}' {}", exact(*value));
@@ -46,7 +46,7 @@ fn edited(
     file: &str,
     given: &mut Vec<&(String, f64)>,
     keeps_inits: bool,
-    scale: Option<&str>,
+    scale: Option<f64>,
 ) -> String {
     if given.is_empty() && keeps_inits && scale.is_none() {
         return file.to_owned();

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::Run;
 use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
+use bindery_base::source::SourceFile;
 use bindery_base::view::{View, ViewRequest};
 use bindery_sim::Simulation;
 
@@ -19,16 +20,25 @@ pub struct KappaRun {
     pub settings: RunSettings,
     pub simulation: Simulation,
     pub counted: Counted,
+    /// The queries that the Queries panel offers.
+    pub query_files: Vec<SourceFile>,
 }
 
 impl KappaRun {
     pub fn start(model: Arc<KappaModel>, settings: &RunSettings) -> Result<Self, Diagnostic> {
         let mut simulation = Simulation::new(model.checked.clone(), model.program(), settings)?;
         simulation.set_observer(Box::new(Tracer::new(&model.checked, settings)));
-        if settings.flag("interactive") {
+        if settings.starts_paused() {
             simulation.pause_when("[true]", typed_condition)?;
         }
-        Ok(Self { model, settings: settings.clone(), simulation, counted: Counted::Not })
+        let query_files = model.query_files.clone();
+        Ok(Self {
+            model,
+            settings: settings.clone(),
+            simulation,
+            counted: Counted::Not,
+            query_files,
+        })
     }
 }
 
@@ -72,7 +82,19 @@ impl Run for KappaRun {
         self.simulation.close(output);
     }
 
-    fn view(&mut self, request: &ViewRequest) -> Option<View> {
+    fn set_companions(&mut self, files: Vec<SourceFile>) {
+        self.query_files = files;
+    }
+
+    fn panel(&mut self, request: &ViewRequest) -> Option<View> {
         panels::of_run(self, request)
+    }
+
+    fn download(
+        &mut self,
+        request: &ViewRequest,
+        name: &str,
+    ) -> Option<Result<String, Diagnostic>> {
+        panels::download_of_run(self, request, name)
     }
 }

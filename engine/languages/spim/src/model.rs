@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::form::download_button;
 use bindery_base::language::{Model, Parameter, Run, RunOption};
 use bindery_base::run::{Limit, RunDefaults, RunSettings, Sampling};
 use bindery_base::source::{Position, SourceFile};
-use bindery_base::view::{Action, Block, Control, Pane, View, ViewInfo, ViewRequest};
+use bindery_base::view::{Block, Pane, View, ViewInfo, ViewRequest};
 use bindery_picture::Graph;
 
 use crate::program::Program;
@@ -68,12 +69,8 @@ impl Model for SpimModel {
     }
 
     fn options(&self) -> Vec<RunOption> {
-        vec![RunOption {
-            key: SPIM_CSV.into(),
-            label: "Write SPiM's CSV".into(),
-            help: "Also write PROGRAM.csv as SPiM does, with rows at events".into(),
-            choices: Vec::new(),
-        }]
+        let help = "Also write PROGRAM.csv as SPiM does, with rows at events";
+        vec![RunOption::flag(SPIM_CSV, "Write SPiM's CSV", help)]
     }
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
@@ -100,20 +97,16 @@ impl Model for SpimModel {
         vec![graph, processes]
     }
 
-    fn view(&self, request: &ViewRequest) -> Option<View> {
-        if request.id != GRAPH_VIEW {
-            return None;
-        }
-        if request.control("download").is_some() {
-            return Some(View::of(vec![Block::Code(self.graph().dot())]));
-        }
-        let action = Action::Download { name: self.result_name("dot") };
-        Some(View {
-            controls: vec![Control::Button { label: "Download DOT".into(), action }],
-            ..View::of(vec![Block::Picture(
-                self.graph_at(request.cursor).picture_within(request.size),
-            )])
+    fn panel(&self, request: &ViewRequest) -> Option<View> {
+        (request.id == GRAPH_VIEW).then(|| {
+            let picture = self.graph_at(request.cursor).picture_within(request.size);
+            let controls = vec![download_button("Download DOT", self.result_name("dot"))];
+            View { controls, ..View::of(vec![Block::Picture(picture)]) }
         })
+    }
+
+    fn download(&self, request: &ViewRequest, _name: &str) -> Option<Result<String, Diagnostic>> {
+        (request.id == GRAPH_VIEW).then(|| Ok(self.graph().dot()))
     }
 
     fn export_formats(&self) -> Vec<&'static str> {

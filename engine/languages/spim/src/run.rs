@@ -203,7 +203,7 @@ impl Run for SpimRun {
         self.limit = limit;
     }
 
-    fn view(&mut self, request: &ViewRequest) -> Option<View> {
+    fn panel(&mut self, request: &ViewRequest) -> Option<View> {
         let model = &self.model;
         (request.id == PROCESSES_VIEW).then(|| self.machine.census(&model.program, &model.files))
     }

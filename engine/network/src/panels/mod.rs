@@ -5,11 +5,12 @@ mod petri;
 mod tables;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::form::download_button;
 use bindery_base::run::RunSettings;
-use bindery_base::view::{Action, Block, Control, Pane, View, ViewInfo, ViewRequest};
+use bindery_base::view::{Block, Control, Pane, View, ViewInfo, ViewRequest};
 
 use crate::export;
-use crate::model::NetworkModel;
+use crate::model::{NetworkModel, Variation};
 
 pub(crate) fn list() -> Vec<ViewInfo> {
     let panels = [
@@ -41,24 +42,34 @@ const DOWNLOADS: [(&str, &str, &str, &str); 8] = [
     ("coloured", "Download DOT", "coloured-net.dot", "cpn-dot"),
 ];
 
-pub(crate) fn view(model: &NetworkModel, request: &ViewRequest) -> Option<View> {
-    // A panel shows the variation of the next run until its own control is used.
+/// The variation that a panel shows, and the settings that pick it. Until the panel's own control
+/// is used, it is the variation of the next run.
+fn shown<'a>(
+    model: &'a NetworkModel,
+    request: &ViewRequest,
+) -> (usize, &'a Variation, RunSettings) {
     let of_run = request.options.get("variation").map(String::as_str);
     let picked = model.picked(request.control("variation").or(of_run));
     let (number, variation) = picked.map_or((1, &model.variations[0]), |picked| picked[0]);
+    let options = [("variation".to_owned(), number.to_string())].into();
+    (number, variation, RunSettings { options, ..RunSettings::default() })
+}
+
+pub(crate) fn download(
+    model: &NetworkModel,
+    request: &ViewRequest,
+    name: &str,
+) -> Option<Result<String, Diagnostic>> {
+    let (.., format) = DOWNLOADS.iter().find(|download| download.2 == name)?;
+    Some(export::export(model, format, &shown(model, request).2))
+}
+
+pub(crate) fn view(model: &NetworkModel, request: &ViewRequest) -> Option<View> {
+    let (number, variation, settings) = shown(model, request);
     let network = &*variation.network;
-    let settings = RunSettings {
-        options: [("variation".to_owned(), number.to_string())].into(),
-        ..RunSettings::default()
-    };
-    if let Some(name) = request.control("download") {
-        let (.., format) = DOWNLOADS.iter().find(|download| download.2 == name)?;
-        let text = export::export(model, format, &settings);
-        return Some(View::of(vec![text.map_or_else(|error| problem(&error), Block::Code)]));
-    }
     let state = match model.initial_state(network, &settings) {
         Ok(state) => state,
-        Err(error) => return Some(View::of(vec![problem(&error)])),
+        Err(error) => return Some(View::of(vec![Block::of_problem(&error)])),
     };
     let (mut view, offers) = match request.id.as_str() {
         "network" => (graphs::view(network, request), ""),
@@ -73,16 +84,8 @@ pub(crate) fn view(model: &NetworkModel, request: &ViewRequest) -> Option<View> 
         view.controls.insert(0, Control::Choice { key, label, choices, value });
     }
     let downloads = DOWNLOADS.iter().filter(|download| download.0 == offers);
-    view.controls.extend(downloads.map(|&(_, label, name, _)| Control::Button {
-        label: label.into(),
-        action: Action::Download { name: name.into() },
-    }));
+    view.controls.extend(downloads.map(|&(_, label, name, _)| download_button(label, name)));
     Some(view)
-}
-
-fn problem(error: &Diagnostic) -> Block {
-    let hint = error.hint.as_ref().map(|hint| format!(": {hint}")).unwrap_or_default();
-    Block::Paragraph(format!("This cannot be done, because {error}{hint}."))
 }
 
 fn search_control() -> Control {

@@ -13,23 +13,13 @@ mod translate;
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::language::{Model as _, Run, RunOption};
+use bindery_base::language::{Model as _, Run};
 use bindery_base::run::{Limit, RunSettings};
 use bindery_network::{Method, NetworkModel};
 use bindery_rules::Model;
 
 /// The export formats that need the network.
 pub const FORMATS: [&str; 5] = ["reactions", "sbml", "ode", "ctmc", "pnml"];
-
-pub fn method_option() -> RunOption {
-    let choices = [("stochastic", "Stochastic"), ("ode", "Deterministic (ODEs)")];
-    RunOption {
-        key: "method".into(),
-        label: "Method".into(),
-        help: "Simulate the rules, or expand them to a network and solve its ODEs.".into(),
-        choices: choices.map(|(value, label)| (value.into(), label.into())).into(),
-    }
-}
 
 /// Starts to solve the ODEs. The options `symmetry` and `rescale` mean what they do in a simulation.
 pub fn solve(model: &Model, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {

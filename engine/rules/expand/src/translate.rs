@@ -32,9 +32,7 @@ pub fn translate(model: &Model, settings: &RunSettings) -> Result<Network, Diagn
         Symmetry::named(settings.option("symmetry").unwrap_or("none")).ok_or_else(|| {
             Diagnostic::error(None, "the symmetry convention is `none`, `pattern` or `rule`")
         })?;
-    let scale = settings.option("rescale").map_or(Some(1.0), |text| text.parse().ok());
-    let scale =
-        scale.ok_or_else(|| Diagnostic::error(None, "the factor of `rescale` is a number"))?;
+    let scale = settings.rescale()?.unwrap_or(1.0);
     if let Some((name, _)) =
         settings.parameters.iter().find(|it| model.variable_named(&it.0).is_none())
     {

@@ -4,8 +4,10 @@ mod histograms;
 mod lineage;
 mod rules;
 
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::form::{choose, download_button};
 use bindery_base::language::Model;
-use bindery_base::view::{Action, Block, Control, Pane, View, ViewInfo, ViewRequest};
+use bindery_base::view::{Block, Control, Pane, View, ViewInfo, ViewRequest};
 use bindery_network::NetworkModel;
 
 pub use self::rules::graph as rules_graph;
@@ -49,25 +51,40 @@ pub fn list(model: &EstgModel) -> Vec<ViewInfo> {
 pub fn model_view(model: &EstgModel, request: &ViewRequest) -> Option<View> {
     let stem = model.stem();
     Some(match request.id.as_str() {
-        RULES if request.control("download").is_some() => code(rules_graph(model, None).dot()),
         RULES => View {
-            controls: vec![download("Download DOT", format!("{stem}.dot"))],
+            controls: vec![download_button("Download DOT", format!("{stem}.dot"))],
             ..View::of(vec![Block::Picture(
                 rules_graph(model, request.cursor).picture_within(request.size),
             )])
         },
         EQUATIONS => match ode::network(&model.grammar) {
-            Ok(network) => NetworkModel::new(vec![network.into()], &model.files).view(request)?,
+            Ok(network) => NetworkModel::new(vec![network.into()], &model.files).panel(request)?,
             Err(_) => paragraph(
                 "A program with a conversion has no ODEs, because individuals then differ.",
             ),
         },
         TEXT => View {
-            controls: vec![download("Download", format!("{stem}.estg"))],
-            ..code(model.text())
+            controls: vec![download_button("Download", format!("{stem}.estg"))],
+            ..View::of(vec![Block::Code(model.text())])
         },
         _ => return None,
     })
+}
+
+pub fn model_download(
+    model: &EstgModel,
+    request: &ViewRequest,
+    name: &str,
+) -> Option<Result<String, Diagnostic>> {
+    match request.id.as_str() {
+        RULES => Some(Ok(rules_graph(model, None).dot())),
+        EQUATIONS => {
+            let network = ode::network(&model.grammar).ok()?;
+            NetworkModel::new(vec![network.into()], &model.files).download(request, name)
+        }
+        TEXT => Some(Ok(model.text())),
+        _ => None,
+    }
 }
 
 /// What the panels of a run keep between requests.
@@ -85,18 +102,23 @@ impl Panels {
             _ => None,
         }
     }
+
+    pub fn download(
+        &mut self,
+        run: &EstgRun,
+        request: &ViewRequest,
+        name: &str,
+    ) -> Option<Result<String, Diagnostic>> {
+        match request.id.as_str() {
+            LINEAGE => lineage::download(run, request, name),
+            HISTOGRAMS => Some(self.histograms.download(run, request)),
+            _ => None,
+        }
+    }
 }
 
 fn paragraph(text: impl Into<String>) -> View {
     View::of(vec![Block::Paragraph(text.into())])
-}
-
-fn code(text: String) -> View {
-    View::of(vec![Block::Code(text)])
-}
-
-fn download(label: &str, name: String) -> Control {
-    Control::Button { label: label.into(), action: Action::Download { name } }
 }
 
 /// Builds the controls of a panel, and reads their values.
@@ -126,18 +148,11 @@ impl<'a> Form<'a> {
         others: impl IntoIterator<Item = Alternative<T>>,
     ) -> T {
         let mut all: Vec<_> = [default].into_iter().chain(others).collect();
-        let chosen =
-            all.iter().position(|it| Some(&*it.0) == self.request.control(key)).unwrap_or(0);
-        if all.len() > 1 {
-            let choices = all.iter().map(|it| (it.0.clone(), it.1.clone())).collect();
-            let value = all[chosen].0.clone();
-            self.controls.push(Control::Choice {
-                key: key.into(),
-                label: label.into(),
-                choices,
-                value,
-            });
-        }
+        let choices = all.iter().map(|(value, label, _)| (value, label));
+        let chosen = match all.len() {
+            1 => 0,
+            _ => choose(&mut self.controls, self.request, [key, label], choices),
+        };
         all.swap_remove(chosen).2
     }
 

@@ -2,7 +2,8 @@
 
 use bindery_analysis::{Analysis, Influence, Influences, Sign, Target, report};
 use bindery_base::diagnostic::Severity;
-use bindery_base::view::{Action, Block, Cell, Control, Row, View, ViewRequest};
+use bindery_base::form::download_button;
+use bindery_base::view::{Action, Block, Cell, Row, View, ViewRequest};
 use bindery_picture::{Colour, Direction, Edge, Graph, Head, Node, NodeId, Shape};
 use bindery_rules::{Model, RuleId};
 
@@ -13,9 +14,6 @@ use super::{choice, table};
 const MAX_NEIGHBOURS: usize = 10;
 
 pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
-    if request.control("download").is_some() {
-        return View::of(vec![Block::Code(report::text(model, analysis))]);
-    }
     let mut controls = Vec::new();
     let topics =
         [("findings", "Findings"), ("invariants", "Invariants"), ("influence", "Influence map")];
@@ -25,8 +23,7 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
         _ => findings(model, analysis),
     };
     blocks.splice(..0, report::caveat(analysis).map(|caveat| Block::Paragraph(caveat.into())));
-    let action = Action::Download { name: "analysis.txt".into() };
-    controls.push(Control::Button { label: "Download report".into(), action });
+    controls.push(download_button("Download report", "analysis.txt"));
     View { controls, ..View::of(blocks) }
 }
 

@@ -12,12 +12,17 @@ mod snapshot;
 
 use std::ops::Range;
 
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::form::choose;
 use bindery_base::view::{Action, Block, Control, Pane, Row, Table, View, ViewInfo, ViewRequest};
 
 use crate::model::KappaModel;
 use crate::run::KappaRun;
 use crate::traces::{self, Tracer};
 pub use snapshot::Counted;
+
+pub const ANALYSIS: &str = "analysis";
+const SNAPSHOT: &str = "snapshot";
 
 pub fn views() -> Vec<ViewInfo> {
     let panel = |id: &str, title: &str, pane, about: &str| ViewInfo {
@@ -36,8 +41,8 @@ pub fn views() -> Vec<ViewInfo> {
     let own = [
         panel("contact-map", "Contact map", Pane::Model, map),
         ViewInfo { is_live: true, ..panel("rules", "Rules", Pane::Model, rules) },
-        panel("analysis", "Analysis", Pane::Model, analysis),
-        panel("snapshot", "Snapshot", Pane::Results, snapshot),
+        panel(ANALYSIS, "Analysis", Pane::Model, analysis),
+        panel(SNAPSHOT, "Snapshot", Pane::Results, snapshot),
     ];
     own.into_iter().chain(traces::views()).collect()
 }
@@ -46,7 +51,7 @@ pub fn of_model(model: &KappaModel, request: &ViewRequest) -> Option<View> {
     match &*request.id {
         "contact-map" => Some(contact_map::view(&model.checked, model.analysis(), request)),
         "rules" => Some(rules::of_model(model, request)),
-        "analysis" => Some(analysis::view(&model.checked, model.analysis(), request)),
+        ANALYSIS => Some(analysis::view(&model.checked, model.analysis(), request)),
         _ => None,
     }
 }
@@ -54,12 +59,29 @@ pub fn of_model(model: &KappaModel, request: &ViewRequest) -> Option<View> {
 pub fn of_run(run: &mut KappaRun, request: &ViewRequest) -> Option<View> {
     match &*request.id {
         "rules" => Some(rules::of_run(run, request)),
-        "snapshot" => Some(snapshot::view(run, request)),
+        SNAPSHOT => Some(snapshot::view(run, request)),
         _ => {
             let (tracer, state) = run.simulation.observer::<Tracer>()?;
-            tracer.view(request, state, &run.model.query_files)
+            tracer.view(request, state, &run.query_files)
         }
     }
+}
+
+pub fn download_of_run(
+    run: &mut KappaRun,
+    request: &ViewRequest,
+    name: &str,
+) -> Option<Result<String, Diagnostic>> {
+    if request.id == SNAPSHOT {
+        return Some(snapshot::download(run, request));
+    }
+    let (tracer, state) = run.simulation.observer::<Tracer>()?;
+    tracer.download(request, name, state, &run.query_files)
+}
+
+/// The answer to a download from a panel that is still computing.
+pub fn incomplete() -> Diagnostic {
+    Diagnostic::error(None, "this is still being computed").hint("try again when it is shown")
 }
 
 /// The rows of a table.
@@ -76,16 +98,8 @@ fn choice<'a>(
     (key, label): (&str, &str),
     choices: &[(&'a str, &str)],
 ) -> &'a str {
-    let chosen = choices.iter().find(|choice| request.control(key) == Some(choice.0));
-    let value = chosen.or(choices.first()).map_or("", |choice| choice.0);
-    let choices = choices.iter().map(|&(value, label)| (value.into(), label.into())).collect();
-    controls.push(Control::Choice {
-        key: key.into(),
-        label: label.into(),
-        choices,
-        value: value.into(),
-    });
-    value
+    let position = choose(controls, request, [key, label], choices.iter().copied());
+    choices.get(position).map_or("", |choice| choice.0)
 }
 
 /// Adds a control that turns pages if there are several, and gives the entries of the open one.

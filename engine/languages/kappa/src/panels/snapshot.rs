@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
 use bindery_base::source::{Edit, SourceFile, Span};
 use bindery_base::view::{Action, Block, Cell, Control, Row, View, ViewRequest};
@@ -68,9 +69,6 @@ pub fn view(run: &mut KappaRun, request: &ViewRequest) -> View {
         }
     };
     let panel = Panel { model: &run.model.checked, snapshot: &snapshot, request };
-    if request.control("download").is_some() {
-        return View::of(vec![Block::Code(snapshot.write(panel.model, Format::Kappa))]);
-    }
     let layouts = [
         ("treemap", "Treemap"),
         ("sizes", "Sizes"),
@@ -91,6 +89,13 @@ pub fn view(run: &mut KappaRun, request: &ViewRequest) -> View {
         initial.into_iter().chain([("Download", Action::Download { name: "snapshot.ka".into() })]);
     controls.extend(buttons.map(|(label, action)| Control::Button { label: label.into(), action }));
     View { controls, ..View::of(blocks) }
+}
+
+/// The snapshot that the panel shows, as Kappa.
+pub fn download(run: &mut KappaRun, request: &ViewRequest) -> Result<String, Diagnostic> {
+    let snapshot =
+        chosen_snapshot(run, request, &mut Vec::new()).map_err(|_| super::incomplete())?;
+    Ok(snapshot.write(&run.model.checked, Format::Kappa))
 }
 
 fn chosen_snapshot(

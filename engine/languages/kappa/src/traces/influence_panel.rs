@@ -1,13 +1,15 @@
 //! The Influence panel: the dynamic influence networks of a run.
 
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::form::choose;
 use bindery_base::number::significant;
-use bindery_base::view::{Action, Block, Cell, Row, Table, View, ViewRequest};
+use bindery_base::view::{Action, Block, Cell, Control, Row, Table, View, ViewRequest};
 use bindery_rules::{InfluenceMode, RuleId};
 use bindery_sim::State;
 use bindery_trace::influence::{Arrow, Network, mode_name};
 
 use super::activities::Activities;
-use super::{INFLUENCE, choose, download, offer_rerun, problem};
+use super::{INFLUENCE, offer_file, offer_rerun};
 
 const MODES: [(InfluenceMode, &str); 3] = [
     (InfluenceMode::Relative, "Relative change per firing"),
@@ -17,36 +19,49 @@ const MODES: [(InfluenceMode, &str); 3] = [
 const ARROW_COUNTS: [usize; 4] = [30, 10, 100, 300];
 const TABLE_ROWS: usize = 2000;
 
-pub fn view(request: &ViewRequest, activities: &Activities, state: &State) -> View {
+/// The network and the measure that the controls choose, unless nothing was measured.
+fn chosen(
+    controls: &mut Vec<Control>,
+    request: &ViewRequest,
+    activities: &Activities,
+    state: &State,
+) -> Option<(Network, InfluenceMode)> {
     let all: Vec<_> = activities.running.iter().chain(&activities.finished).collect();
-    if all.is_empty() {
-        let explanation =
-            "Influence was not measured in this run. Measuring repeats it exactly, from its seed.";
-        return offer_rerun(explanation, "Measure influence", INFLUENCE);
-    }
-    let mut view = View::default();
     let names = all
         .iter()
         .enumerate()
         .map(|(place, it)| (place.to_string(), it.file.as_deref().unwrap_or("Whole run")));
     let place =
-        if all.len() > 1 { choose(&mut view, request, ["network", "Network"], names) } else { 0 };
-    let mut network = all[place].network.clone();
+        if all.len() > 1 { choose(controls, request, ["network", "Network"], names) } else { 0 };
+    let mut network = all.get(place)?.network.clone();
     if place < activities.running.len() {
         network.end = state.time();
     }
     let mut modes = MODES;
     modes.sort_by_key(|it| it.0 != all[place].mode);
-    let mode = modes
-        [choose(&mut view, request, ["mode", "Measure"], modes.map(|it| (mode_name(it.0), it.1)))]
-    .0;
-    if let Some(name) = request.control("download") {
-        return View::of(vec![
-            network.file(name, mode).map_or_else(|it| problem(&it), Block::Code),
-        ]);
-    }
+    let choices = modes.map(|(mode, label)| (mode_name(mode), label));
+    Some((network, modes[choose(controls, request, ["mode", "Measure"], choices)].0))
+}
+
+pub fn download(
+    request: &ViewRequest,
+    name: &str,
+    activities: &Activities,
+    state: &State,
+) -> Option<Result<String, Diagnostic>> {
+    let (network, mode) = chosen(&mut Vec::new(), request, activities, state)?;
+    Some(network.file(name, mode))
+}
+
+pub fn view(request: &ViewRequest, activities: &Activities, state: &State) -> View {
+    let mut view = View::default();
+    let Some((network, mode)) = chosen(&mut view.controls, request, activities, state) else {
+        let explanation =
+            "Influence was not measured in this run. Measuring repeats it exactly, from its seed.";
+        return offer_rerun(explanation, "Measure influence", INFLUENCE);
+    };
     let counts = ARROW_COUNTS.map(|count| (count.to_string(), format!("Strongest {count}")));
-    let most = ARROW_COUNTS[choose(&mut view, request, ["arrows", "Arrows"], counts)];
+    let most = ARROW_COUNTS[choose(&mut view.controls, request, ["arrows", "Arrows"], counts)];
     let arrows = network.arrows(mode);
     let [start, end] = [network.start, network.end].map(|time| significant(time, 6));
     if arrows.is_empty() {
@@ -62,7 +77,7 @@ pub fn view(request: &ViewRequest, activities: &Activities, state: &State) -> Vi
         Block::Paragraph(format!(
             "From time {start} to {end}. An arrow raises the activity of a rule, and a bar lowers it."
         )),
-        Block::Buttons(formats.map(|(label, name)| download(label, name)).into()),
+        Block::Buttons(formats.map(|(label, name)| offer_file(label, name)).into()),
         Block::Table(table(&network, &arrows, go_to)),
     ];
     let picture =

@@ -10,11 +10,11 @@ mod subject;
 mod tracking;
 mod why_panel;
 
-use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic::{self, Diagnostic};
 use bindery_base::language::RunOption;
 use bindery_base::run::{FileWrite, Output, RunSettings, WriteMode};
 use bindery_base::source::SourceFile;
-use bindery_base::view::{Action, Block, Control, Pane, View, ViewInfo, ViewRequest, WHY};
+use bindery_base::view::{Action, Block, Pane, View, ViewInfo, ViewRequest, WHY};
 use bindery_rules::{Model, Origin};
 use bindery_sim::{Application, Observer, Request, State};
 
@@ -30,23 +30,11 @@ const INFLUENCE: &str = "influence";
 const WORK_PER_VIEW: u64 = 250_000;
 
 pub fn options() -> [RunOption; 2] {
-    let flag = |key: &str, label: &str, help: String| RunOption {
-        key: key.into(),
-        label: label.into(),
-        help,
-        choices: Vec::new(),
-    };
+    let keep = format!("Keep up to {RECORDING_MIB} MiB of events for queries and stories.");
+    let sum = "Sum how each rule changes the activity of the others.";
     [
-        flag(
-            RECORD,
-            "Record events",
-            format!("Keep up to {RECORDING_MIB} MiB of events for queries and stories."),
-        ),
-        flag(
-            INFLUENCE,
-            "Measure influence",
-            "Sum how each rule changes the activity of the others.".into(),
-        ),
+        RunOption::flag(RECORD, "Record events", &keep),
+        RunOption::flag(INFLUENCE, "Measure influence", sum),
     ]
 }
 
@@ -111,6 +99,23 @@ impl Tracer {
             (WHY, Some(recording)) => self.why.view(request, recording, state.model()),
             _ => return None,
         })
+    }
+
+    /// The file that one of those panels offers.
+    pub fn download(
+        &mut self,
+        request: &ViewRequest,
+        name: &str,
+        state: &State,
+        query_files: &[SourceFile],
+    ) -> Option<Result<String, Diagnostic>> {
+        let recording = self.recorder.as_ref().and_then(Recorder::recording);
+        match &request.id[..] {
+            "influence" => influence_panel::download(request, name, &self.activities, state),
+            "queries" => Some(self.queries.download(request, name, recording?, query_files)),
+            WHY => Some(self.why.download(request, name, recording?, state.model())),
+            _ => None,
+        }
     }
 }
 
@@ -188,42 +193,13 @@ fn offer_rerun(explanation: &str, label: &str, option: &str) -> View {
     ])
 }
 
-/// Adds a choice among values with labels, and gives the place of the chosen one. Without a valid
-/// value in the request, that is the first.
-fn choose(
-    view: &mut View,
-    request: &ViewRequest,
-    [key, label]: [&str; 2],
-    choices: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
-) -> usize {
-    let choices: Vec<(String, String)> =
-        choices.into_iter().map(|it| (it.0.into(), it.1.into())).collect();
-    let place = choices.iter().position(|it| Some(&it.0[..]) == request.control(key)).unwrap_or(0);
-    if let Some((value, _)) = choices.get(place).cloned() {
-        view.controls.push(Control::Choice {
-            key: key.into(),
-            label: label.into(),
-            choices,
-            value,
-        });
-    }
-    place
-}
-
-fn download(label: &str, name: &str) -> (String, Action) {
+fn offer_file(label: &str, name: &str) -> (String, Action) {
     (label.into(), Action::Download { name: name.into() })
 }
 
 /// A message, which starts in lower case and has no full stop, as a paragraph.
 fn sentence(message: &str) -> Block {
-    let mut rest = message.chars();
-    let first: String = rest.next().into_iter().flat_map(char::to_uppercase).collect();
-    let stop = if message.ends_with('?') { "" } else { "." };
-    Block::Paragraph(format!("{first}{}{stop}", rest.as_str()))
-}
-
-fn problem(error: &Diagnostic) -> Block {
-    sentence(&error.hint.as_ref().map_or(error.to_string(), |hint| format!("{error}; {hint}")))
+    Block::Paragraph(diagnostic::sentence(message))
 }
 
 /// Says so if the recording stopped before the run did.

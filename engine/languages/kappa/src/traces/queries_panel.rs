@@ -1,6 +1,7 @@
 //! The Queries panel: picks a query, and answers it on the recording a little at a time.
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::form::choose;
 use bindery_base::source::SourceFile;
 use bindery_base::view::{Action, Block, View, ViewRequest};
 use bindery_query::{EXTENSION, Evaluation, Query, Question, check, templates};
@@ -8,14 +9,11 @@ use bindery_trace::Header;
 
 use super::recorder::Recording;
 use super::results::Results;
-use super::{WORK_PER_VIEW, cap_notice, choose, download, problem};
+use super::{WORK_PER_VIEW, cap_notice, offer_file};
+use crate::panels::incomplete;
 
 /// The matches that a query may hold in a browser's memory.
 const MAX_MATCHES: usize = 4_000_000;
-
-/// A control whose key is this and a file's name gives that file as it is now. Such files take the
-/// place of those that the run started with, so editing a query needs no new run.
-const FILE_CONTROL: &str = "file:";
 
 #[derive(Default)]
 pub struct Panel {
@@ -49,28 +47,47 @@ impl Panel {
         let Chosen { query, text, file } =
             match choose_query(&mut view, request, &recording.header, files) {
                 Ok(chosen) => chosen,
-                Err(error) => return View { blocks: vec![problem(&error)], ..view },
+                Err(error) => return View { blocks: vec![Block::of_problem(&error)], ..view },
             };
-        let asked = (text.clone(), recording.steps);
-        self.latest.take_if(|answer| answer.asked != asked);
-        let answer = self.latest.get_or_insert_with(|| Answer::new(asked, &query, recording));
+        let answer = self.answer(&text, &query, recording);
         view.progress = answer.advance(recording.steps);
         if view.progress.is_some() {
             view.blocks =
                 vec![Block::Paragraph("Reading the recording.".into()), Block::Code(text)];
-            return if request.control("download").is_some() { View::default() } else { view };
+            return view;
         }
-        if let Some(name) = request.control("download") {
-            return View::of(vec![Block::Code(answer.results.file(name))]);
-        }
-        view.blocks.extend(answer.failure.iter().map(problem).chain(cap_notice(recording)));
+        view.blocks
+            .extend(answer.failure.iter().map(Block::of_problem).chain(cap_notice(recording)));
         answer.results.show(&mut view, request, file.is_some());
         let name = if query.name.ends_with(".csv") { query.name } else { query.name + ".csv" };
-        let mut buttons = vec![download("Download results", &name)];
-        buttons.extend(answer.results.snapshot_names().map(|name| download(name, name)));
+        let mut buttons = vec![offer_file("Download results", &name)];
+        buttons.extend(answer.results.snapshot_names().map(|name| offer_file(name, name)));
         buttons.extend(file.map(|file| ("Edit as a query file".to_owned(), Action::AddFile(file))));
         view.blocks.extend([Block::Buttons(buttons), Block::Code(text)]);
         view
+    }
+
+    /// The results of the chosen query, or one of its snapshots.
+    pub fn download(
+        &mut self,
+        request: &ViewRequest,
+        name: &str,
+        recording: &Recording,
+        files: &[SourceFile],
+    ) -> Result<String, Diagnostic> {
+        let chosen = choose_query(&mut View::default(), request, &recording.header, files)?;
+        let answer = self.answer(&chosen.text, &chosen.query, recording);
+        match answer.advance(recording.steps) {
+            Some(_) => Err(incomplete()),
+            None => Ok(answer.results.file(name)),
+        }
+    }
+
+    /// The answer is kept for as long as the query and the recording stay the same.
+    fn answer(&mut self, text: &str, query: &Query, recording: &Recording) -> &mut Answer {
+        let asked = (text.to_owned(), recording.steps);
+        self.latest.take_if(|answer| answer.asked != asked);
+        self.latest.get_or_insert_with(|| Answer::new(asked, query, recording))
     }
 }
 
@@ -106,11 +123,7 @@ fn choose_query(
     header: &Header,
     files: &[SourceFile],
 ) -> Result<Chosen, Diagnostic> {
-    let edited = request.controls.iter().filter(|(key, _)| key.starts_with(FILE_CONTROL));
-    let mut texts: Vec<&str> = edited.map(|(_, text)| &text[..]).collect();
-    if texts.is_empty() {
-        texts = files.iter().map(|file| &file.text[..]).collect();
-    }
+    let texts: Vec<&str> = files.iter().map(|file| &file.text[..]).collect();
     let own = check((0..).zip(texts.iter().copied()), header);
     let questions =
         Question::ALL.map(|question| (question, templates(question, &header.signatures)));
@@ -118,7 +131,7 @@ fn choose_query(
     let names = own.queries.iter().map(|it| &it.name).chain(own.refused.iter().map(|it| &it.0));
     let choices = names.map(|name| (format!("own {name}"), &name[..]));
     let choices = choices.chain(questions.iter().map(|(it, _)| (it.key().to_owned(), it.title())));
-    let place = choose(view, request, ["query", "Query"], choices);
+    let place = choose(&mut view.controls, request, ["query", "Query"], choices);
     if let Some(query) = own.queries.get(place) {
         let text = texts[query.span.file as usize][query.span.range()].to_owned();
         return Ok(Chosen { query: query.clone(), text, file: None });
@@ -133,7 +146,7 @@ fn choose_query(
     let (_, subjects) =
         questions.get(place - own.queries.len() - own.refused.len()).ok_or_else(nothing)?;
     let choices = subjects.iter().map(|it| (&it.subject, &it.subject));
-    let template = &subjects[choose(view, request, ["subject", "About"], choices)];
+    let template = &subjects[choose(&mut view.controls, request, ["subject", "About"], choices)];
     let mut checked = check([(0, &template.text[..])], header);
     let query = checked
         .queries

@@ -142,9 +142,9 @@ pub struct Recorder {
 impl Recorder {
     /// Nothing if nothing asks for a trace. Of an ensemble, only the first run can write files.
     pub fn new(model: &Model, settings: &RunSettings) -> Option<Self> {
-        let is_single = settings.stream == 0 || settings.option("trace").is_some();
+        let is_single = settings.stream == 0 || settings.trace_file().is_some();
         let name =
-            settings.option("trace").or(model.settings.trace_file.as_deref()).filter(|_| is_single);
+            settings.trace_file().or(model.settings.trace_file.as_deref()).filter(|_| is_single);
         let mut effects = model.interventions.iter().flat_map(|it| &it.effects);
         let tracks =
             is_single && effects.any(|effect| matches!(effect.kind, EffectKind::Track { .. }));

@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::form::choose;
 use bindery_base::number::significant;
 use bindery_base::view::{Block, Cell, Row, Table, View, ViewRequest};
 use bindery_picture::{Bar, Chart};
 use bindery_query::{Sink, Value, snapshot_json};
 use bindery_trace::State;
-
-use super::choose;
 
 /// What the rows and snapshots of one query may take.
 const MAX_MIB: usize = 128;
@@ -100,19 +99,20 @@ impl Results {
         let mut forms = vec![("table", "Table"), ("histogram", "Histogram")];
         forms.rotate_left(prefers_histogram.into());
         forms.extend((numeric.len() > 1).then_some(("scatter", "Scatter plot")));
-        let blocks = match forms[choose(view, request, ["form", "Show"], forms.clone())].0 {
-            "table" => self.table(),
-            "histogram" => {
-                let all: Vec<usize> = (0..self.titles.len()).collect();
-                let column = self.choose_column(view, request, ["column", "Of"], &all);
-                if numeric.contains(&column) {
-                    self.histogram(view, request, column)
-                } else {
-                    self.bars(request, column)
+        let blocks =
+            match forms[choose(&mut view.controls, request, ["form", "Show"], forms.clone())].0 {
+                "table" => self.table(),
+                "histogram" => {
+                    let all: Vec<usize> = (0..self.titles.len()).collect();
+                    let column = self.choose_column(view, request, ["column", "Of"], &all);
+                    if numeric.contains(&column) {
+                        self.histogram(view, request, column)
+                    } else {
+                        self.bars(request, column)
+                    }
                 }
-            }
-            _ => self.scatter(view, request, numeric),
-        };
+                _ => self.scatter(view, request, numeric),
+            };
         view.blocks.extend(blocks);
     }
 
@@ -125,7 +125,7 @@ impl Results {
     ) -> usize {
         let choices =
             columns.iter().map(|&it| (format!("{it} {}", self.titles[it]), &self.titles[it]));
-        columns[choose(view, request, names, choices)]
+        columns[choose(&mut view.controls, request, names, choices)]
     }
 
     fn table(&self) -> [Block; 2] {
@@ -212,7 +212,7 @@ impl Results {
 
 fn scaled(view: &mut View, request: &ViewRequest, chart: Chart) -> Chart {
     let scales = [("linear", "Linear"), ("x", "Log across"), ("y", "Log up"), ("both", "Log both")];
-    let scale = scales[choose(view, request, ["scale", "Scale"], scales)].0;
+    let scale = scales[choose(&mut view.controls, request, ["scale", "Scale"], scales)].0;
     Chart { log_x: matches!(scale, "x" | "both"), log_y: matches!(scale, "y" | "both"), ..chart }
 }
 

@@ -4,20 +4,23 @@ use std::collections::{BTreeSet, VecDeque};
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
+use bindery_base::form::choose;
 use bindery_base::number::significant;
 use bindery_base::source::Span;
-use bindery_base::view::{Action, Block, Cell, Row, SUBJECT, Table, View, ViewRequest};
+use bindery_base::view::{Action, Block, Cell, Control, Row, SUBJECT, Table, View, ViewRequest};
 use bindery_rules::{Formula, Leaf, Model, Pattern, PatternId, RuleId};
 use bindery_trace::story::{Analysis, Compression, Event, EventKind, Stories, Story, Subject};
 
 use super::recorder::Recording;
-use super::{WORK_PER_VIEW, cap_notice, choose, download, problem, sentence};
+use super::{WORK_PER_VIEW, cap_notice, offer_file, sentence};
+use crate::panels::incomplete;
 
 const COMPRESSIONS: [(Compression, &str, &str); 2] = [
     (Compression::Weak, "weak", "Only what was needed"),
     (Compression::None, "none", "The whole causal past"),
 ];
 const OCCURRENCE_COUNTS: [usize; 3] = [1000, 10_000, 100_000];
+const JSON_FILE: &str = "stories.json";
 const TABLE_ROWS: usize = 500;
 
 #[derive(Default)]
@@ -38,59 +41,117 @@ enum Work {
     Done(Result<Stories, Diagnostic>),
 }
 
+/// Something that can be asked about.
+struct Topic {
+    label: String,
+    subject: Subject,
+    /// The pattern of the model that it is about, if any.
+    pattern: Option<PatternId>,
+}
+
 impl Panel {
     pub fn view(&mut self, request: &ViewRequest, recording: &Recording, model: &Model) -> View {
         let mut view = View::default();
-        let subjects = subjects(model, recording);
-        let curve = model.plots.iter().find(|plot| request.control(SUBJECT) == Some(&plot.name));
-        let mut request = request.clone();
-        if let Some(curve) = curve {
-            let Some(pattern) = first_count(model, &curve.formula) else {
-                let none = [(&curve.name[..], "")];
-                let labels = subjects.iter().map(|(label, _)| (&label[..], &label[..]));
-                choose(&mut view, &request, [SUBJECT, "Why"], none.into_iter().chain(labels));
-                let why = format!("`{}` counts no pattern; choose a rule instead", curve.name);
-                return View { blocks: vec![sentence(&why)], ..view };
-            };
-            let place = usize::from(recording.has_observations) + pattern.at();
-            request.controls.insert(SUBJECT.into(), subjects[place].0.clone());
+        match self.advance(&mut view.controls, request, recording, model) {
+            Ok(Work::Going(analysis)) => {
+                view.progress = Some(analysis.progress(recording.steps));
+                view.blocks.push(sentence("looking for stories"));
+            }
+            Ok(Work::Done(Ok(found))) => view.blocks = blocks(request, found, recording, model),
+            Ok(Work::Done(Err(error))) => view.blocks.push(Block::of_problem(error)),
+            Err(error) => view.blocks.push(Block::of_problem(&error)),
         }
-        let (request, labels) = (&request, subjects.iter().map(|(label, _)| (label, label)));
-        let place = choose(&mut view, request, [SUBJECT, "Why"], labels);
-        let Some((_, subject)) = subjects.get(place) else {
-            return View::of(vec![sentence(
-                "the model has no observable and no rule to ask about",
-            )]);
+        view
+    }
+
+    /// All stories as JSON, or the one that is shown as DOT.
+    pub fn download(
+        &mut self,
+        request: &ViewRequest,
+        name: &str,
+        recording: &Recording,
+        model: &Model,
+    ) -> Result<String, Diagnostic> {
+        let Work::Done(found) = self.advance(&mut Vec::new(), request, recording, model)? else {
+            return Err(incomplete());
         };
+        let found = found.as_ref().map_err(Clone::clone)?;
+        match found.stories.get(shown_story(request, found)) {
+            _ if name == JSON_FILE => Ok(found.to_json()),
+            Some(story) => Ok(story.graph(|_| None).dot()),
+            None => Err(Diagnostic::error(None, "there is no story")),
+        }
+    }
+
+    /// Adds the controls, and does some more of the analysis that they ask for.
+    fn advance(
+        &mut self,
+        controls: &mut Vec<Control>,
+        request: &ViewRequest,
+        recording: &Recording,
+        model: &Model,
+    ) -> Result<&Work, Diagnostic> {
+        let topics = topics(model, recording);
+        let place = choose_topic(controls, request, &topics, model)?;
         let compressions = COMPRESSIONS.map(|(_, value, label)| (value, label));
         let compression =
-            COMPRESSIONS[choose(&mut view, request, ["compression", "Keep"], compressions)].0;
+            COMPRESSIONS[choose(controls, request, ["compression", "Keep"], compressions)].0;
         let counts = OCCURRENCE_COUNTS.map(|count| (count.to_string(), format!("First {count}")));
-        let most = OCCURRENCE_COUNTS[choose(&mut view, request, ["most", "Occurrences"], counts)];
+        let most = OCCURRENCE_COUNTS[choose(controls, request, ["most", "Occurrences"], counts)];
         let asked = Asked { subject: place, compression, most, steps: recording.steps };
         self.latest.take_if(|(earlier, _)| *earlier != asked);
-        let (_, work) = self.latest.get_or_insert_with(|| match recording.opener()() {
-            Ok(reader) => (
-                asked,
-                Work::Going(Box::new(Analysis::new(reader, subject.clone(), compression, most))),
-            ),
-            Err(error) => (asked, Work::Done(Err(error))),
+        let start = |reader| {
+            let subject = topics[place].subject.clone();
+            Work::Going(Box::new(Analysis::new(reader, subject, compression, most)))
+        };
+        let (_, work) = self.latest.get_or_insert_with(|| {
+            (asked, recording.opener()().map_or_else(|error| Work::Done(Err(error)), start))
         });
         if let Work::Going(analysis) = work
             && let Some(outcome) = analysis.advance(WORK_PER_VIEW / 2).transpose()
         {
             *work = Work::Done(outcome);
         }
-        match work {
-            Work::Going(analysis) => {
-                view.progress = Some(analysis.progress(recording.steps));
-                view.blocks.push(sentence("looking for stories"));
-            }
-            Work::Done(Err(error)) => view.blocks.push(problem(error)),
-            Work::Done(Ok(found)) => view.blocks = blocks(request, found, recording, model),
-        }
-        view
+        Ok(work)
     }
+}
+
+/// Adds the choice of a topic, and gives its position. The plot's legend asks by the name of a curve.
+fn choose_topic(
+    controls: &mut Vec<Control>,
+    request: &ViewRequest,
+    topics: &[Topic],
+    model: &Model,
+) -> Result<usize, Diagnostic> {
+    let asked = request.control(SUBJECT);
+    let curve = model.plots.iter().find(|plot| asked == Some(&plot.name));
+    let pattern = curve.and_then(|curve| first_count(model, &curve.formula));
+    // The curve's name is the value of the topic that explains it, or else of an empty choice.
+    let values = topics.iter().map(|topic| match curve {
+        Some(curve) if pattern.is_some() && topic.pattern == pattern => {
+            (&curve.name[..], &topic.label[..])
+        }
+        _ => (&topic.label[..], &topic.label[..]),
+    });
+    let unexplained = curve.filter(|_| pattern.is_none());
+    let values = unexplained.map(|curve| (&curve.name[..], "")).into_iter().chain(values);
+    let place = choose(controls, request, [SUBJECT, "Why"], values);
+    if let Some(curve) = unexplained {
+        let message = format!("`{}` counts no pattern", curve.name);
+        return Err(Diagnostic::error(None, message).hint("choose a rule instead"));
+    }
+    if topics.is_empty() {
+        return Err(Diagnostic::error(
+            None,
+            "the model has no observable and no rule to ask about",
+        ));
+    }
+    Ok(place)
+}
+
+fn shown_story(request: &ViewRequest, found: &Stories) -> usize {
+    let asked = request.number("story").map(|number| number as usize);
+    asked.filter(|&place| place < found.stories.len()).unwrap_or(0)
 }
 
 /// The pattern that a formula counts most directly, also through variables.
@@ -109,29 +170,32 @@ fn first_count(model: &Model, formula: &Formula) -> Option<PatternId> {
     found
 }
 
-/// What can be asked about, with its label: what is tracked, the counted patterns and the rules.
-fn subjects(model: &Model, recording: &Recording) -> Vec<(String, Subject)> {
+/// What is tracked, the counted patterns and the rules.
+fn topics(model: &Model, recording: &Recording) -> Vec<Topic> {
     let mut names: Vec<Option<&str>> = vec![None; model.patterns.len()];
     for variable in &model.variables {
         if let Expr::Leaf(Leaf::Count(PatternId(pattern))) = variable.formula.value {
             names[pattern as usize].get_or_insert(&variable.name);
         }
     }
-    let observable = |(pattern, name): (&Pattern, Option<&str>)| {
+    let observable = |((pattern, name), id): ((&Pattern, Option<&str>), u32)| {
         let name = name.map_or_else(|| pattern.to_kappa(&model.signatures), str::to_owned);
-        (format!("{name} appears"), Subject::Pattern(name, pattern.clone()))
+        let label = format!("{name} appears");
+        Topic {
+            label,
+            subject: Subject::Pattern(name, pattern.clone()),
+            pattern: Some(PatternId(id)),
+        }
     };
+    let other = |label: String, subject| Topic { label, subject, pattern: None };
     let rule =
-        |(name, rule): (&String, u32)| (format!("{name} fires"), Subject::Rule(RuleId(rule)));
+        |(name, rule): (&String, u32)| other(format!("{name} fires"), Subject::Rule(RuleId(rule)));
     let tracked = recording
         .has_observations
-        .then(|| ("What is tracked appears".to_owned(), Subject::Tracked));
-    let observables = model.patterns.iter().zip(names).map(observable);
-    tracked
-        .into_iter()
-        .chain(observables)
-        .chain(recording.header.rules.iter().zip(0..).map(rule))
-        .collect()
+        .then(|| other("What is tracked appears".into(), Subject::Tracked));
+    let observables = model.patterns.iter().zip(names).zip(0..).map(observable);
+    let rules = recording.header.rules.iter().zip(0..).map(rule);
+    tracked.into_iter().chain(observables).chain(rules).collect()
 }
 
 fn blocks(
@@ -142,29 +206,20 @@ fn blocks(
 ) -> Vec<Block> {
     let notes =
         found.caveats().into_iter().map(|caveat| sentence(&caveat)).chain(cap_notice(recording));
-    let place = request
-        .number("story")
-        .map(|it| it as usize)
-        .filter(|&it| it < found.stories.len())
-        .unwrap_or(0);
+    let place = shown_story(request, found);
     let Some(story) = found.stories.get(place) else {
         let never = (found.occurrences == 0)
             .then(|| sentence("this never happened after the start of the run"));
         return never.into_iter().chain(notes).collect();
     };
     let graph = story.graph(|event| source(event, model).map(Action::GoTo));
-    match request.control("download") {
-        Some("stories.json") => return vec![Block::Code(found.to_json())],
-        Some(_) => return vec![Block::Code(graph.dot())],
-        None => {}
-    }
     let summary = format!(
         "This story explains {} of {} occurrences. Causes point to their effects, and a click shows the rule.",
         story.count, found.analysed
     );
     let buttons = vec![
-        download("Download DOT", &format!("story-{}.dot", place + 1)),
-        download("Download JSON", "stories.json"),
+        offer_file("Download DOT", &format!("story-{}.dot", place + 1)),
+        offer_file("Download JSON", JSON_FILE),
     ];
     let mut details = vec![Block::Paragraph(summary), Block::Table(table(found, place))];
     details.extend(notes.chain([Block::Buttons(buttons)]));

@@ -12,12 +12,7 @@ use crate::state::Failure;
 impl Simulation {
     /// Evaluates the initial amounts, and leaves the creation of agents as tasks.
     pub(super) fn plan_loading(&mut self, settings: &RunSettings) -> Result<(), Failure> {
-        let scale = settings
-            .option("rescale")
-            .map_or(Some(1.0), |text| text.parse::<f64>().ok().filter(|scale| *scale >= 0.0));
-        let scale = scale.ok_or_else(|| {
-            Diagnostic::error(None, "the factor of `rescale` is a number of 0 or more")
-        })?;
+        let scale = settings.rescale()?.unwrap_or(1.0);
         let state = &mut self.state;
         let mut tokens = state.tokens().to_vec();
         let (mut agents, mut words) = (0.0, 0.0);

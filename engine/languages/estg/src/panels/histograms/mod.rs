@@ -2,13 +2,15 @@
 
 mod survey;
 
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::form::download_button;
 use bindery_base::number::{exact, significant};
 use bindery_base::run::Limit;
 use bindery_base::view::{Action, Block, Control, View, ViewRequest};
 use bindery_picture::{Bar, Chart, Colour};
 
 use self::survey::{MAX_VALUES, Measure, Question, Survey};
-use super::{Form, alternative, code, download, states};
+use super::{Form, alternative, states};
 use crate::grammar::{Grammar, Species, SpeciesId, StateId};
 use crate::run::EstgRun;
 
@@ -18,16 +20,40 @@ pub struct Panel {
 }
 
 impl Panel {
-    pub fn view(&mut self, run: &EstgRun, request: &ViewRequest) -> View {
-        let (grammar, mut form) = (&*run.simulation.grammar, Form::new(request));
-        let measure = choose_measure(&mut form, grammar);
+    /// Adds the controls, and counts some more of what they ask for. Gives the fraction that is
+    /// done, unless all is.
+    fn advance(&mut self, form: &mut Form, run: &EstgRun) -> (&Survey, Option<f64>) {
+        let measure = choose_measure(form, &run.simulation.grammar);
         let many = [10, 100, 1000, 10_000]
             .map(|runs: u64| (runs.to_string(), format!("{runs} runs"), runs));
         let runs = form.choose("runs", "Over", alternative("1", "This run", 1), many);
-        let question = Question { measure, runs, time: choose_time(&mut form, run) };
+        let question = Question { measure, runs, time: choose_time(form, run) };
         self.survey.take_if(|survey| survey.question != question);
         let survey = self.survey.get_or_insert_with(|| Survey::new(question));
         let progress = survey.advance(run);
+        (survey, progress)
+    }
+
+    /// The values of the histogram, as CSV.
+    pub fn download(&mut self, run: &EstgRun, request: &ViewRequest) -> Result<String, Diagnostic> {
+        let mut form = Form::new(request);
+        let (survey, None) = self.advance(&mut form, run) else {
+            return Err(Diagnostic::error(None, "the values are still being counted"));
+        };
+        let values = match survey.question.measure {
+            Measure::Firings => {
+                let bars = mean_firings(&run.simulation.grammar, survey);
+                &choose_branch(&mut form, &bars, &survey.values)
+            }
+            _ => &survey.values,
+        };
+        Ok(values.iter().fold("value\n".into(), |text: String, &it| text + &exact(it) + "\n"))
+    }
+
+    pub fn view(&mut self, run: &EstgRun, request: &ViewRequest) -> View {
+        let (grammar, mut form) = (&*run.simulation.grammar, Form::new(request));
+        let (survey, progress) = self.advance(&mut form, run);
+        let Question { measure, runs, .. } = survey.question;
         let (label, unit) = labels(measure, grammar);
         let (mut blocks, mut values) = (Vec::new(), &survey.values[..]);
         let of_branch;
@@ -39,11 +65,6 @@ impl Panel {
             blocks.push(Block::Picture(
                 Chart::new("Rule firings", label, "", request.size).bars(&bars),
             ));
-        }
-        if request.control("download").is_some() {
-            return code(
-                values.iter().fold("value\n".into(), |text: String, &it| text + &exact(it) + "\n"),
-            );
         }
         if measure != Measure::Firings || runs > 1 {
             let logarithmic = alternative("log", "Logarithmic", true);
@@ -60,7 +81,7 @@ impl Panel {
             form.controls.extend(
                 progress
                     .is_none()
-                    .then(|| download("Values as CSV", format!("{}.values.csv", run.stem))),
+                    .then(|| download_button("Values as CSV", format!("{}.values.csv", run.stem))),
             );
         }
         blocks.extend(caveats(survey).map(Block::Paragraph));

@@ -7,6 +7,8 @@ mod sheet;
 
 use std::collections::BTreeSet;
 
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::form::download_button;
 use bindery_base::number::significant;
 use bindery_base::view::{Action, Block, Control, View, ViewRequest};
 
@@ -14,7 +16,7 @@ use self::drawing::Scene;
 use self::layout::{Folding, Layout};
 use self::palette::{Palette, Reading};
 use self::sheet::{Sheet, Window};
-use super::{Form, alternative, code, download, paragraph, states};
+use super::{Form, alternative, states};
 use crate::export::Lineages;
 use crate::options;
 use crate::run::EstgRun;
@@ -39,9 +41,6 @@ impl Panel {
         };
         let mut form = Form::new(request);
         let roots = choose_founders(&mut form, lineages);
-        if let Some(name) = request.control("download") {
-            return file(run, lineages, &roots, name);
-        }
         let reading = choose_colours(&mut form, lineages);
         let living = alternative("living", "Ancestors of the living", true);
         let hides_dead =
@@ -55,8 +54,8 @@ impl Panel {
             let action = Action::Set { key: collapse_key.clone(), value: String::new() };
             form.controls.push(Control::Button { label: "Expand all".into(), action });
         }
-        form.controls.push(download("Newick", format!("{}.newick", run.stem)));
-        form.controls.push(download("States as CSV", format!("{}.states.csv", run.stem)));
+        form.controls.push(download_button("Newick", format!("{}.newick", run.stem)));
+        form.controls.push(download_button("States as CSV", format!("{}.states.csv", run.stem)));
 
         let folding = Folding { nodes: lineages.tree.len(), collapsed, hides_dead };
         let (layout, palette) = self.prepare(lineages, folding, reading);
@@ -125,11 +124,17 @@ fn collapsed_nodes(list: &str) -> BTreeSet<NodeId> {
     list.split(',').filter_map(|number| number.parse().ok().map(NodeId)).collect()
 }
 
-fn file(run: &EstgRun, lineages: Lineages, roots: &[NodeId], name: &str) -> View {
+/// The states as CSV, or the tree of the chosen founders as Newick.
+pub fn download(
+    run: &EstgRun,
+    request: &ViewRequest,
+    name: &str,
+) -> Option<Result<String, Diagnostic>> {
+    let lineages = run.lineages()?;
+    let roots = choose_founders(&mut Form::new(request), lineages);
     let mut newick = String::new();
-    let text = match name.ends_with(".csv") {
+    Some(match name.ends_with(".csv") {
         true => run.states_csv(),
-        false => lineages.newick(roots, &mut newick).map(|()| newick),
-    };
-    text.map_or_else(|problem| paragraph(&problem.message), code)
+        false => lineages.newick(&roots, &mut newick).map(|()| newick),
+    })
 }

@@ -1,0 +1,39 @@
+//! Why a task of the page gave no result.
+
+use bindery::diagnostic::Diagnostic;
+
+/// The result of a task that can fail or be cancelled.
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+#[derive(Clone, Debug)]
+pub enum Failure {
+    /// Nobody waits for the result any more, so there is nothing to say.
+    Cancelled,
+    /// Something that the person should be told.
+    Error(Diagnostic),
+}
+
+impl Failure {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self::Error(Diagnostic::error(None, message))
+    }
+
+    /// The message and the hint on one line, unless the task was cancelled.
+    pub fn text(&self) -> Option<String> {
+        match self {
+            Self::Cancelled => None,
+            Self::Error(error) => Some(error.with_hint()),
+        }
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// What to tell the person about an outcome, if anything.
+pub fn complaint<T>(outcome: &Outcome<T>) -> Option<String> {
+    outcome.as_ref().err()?.text()
+}

@@ -17,4 +17,5 @@ pub mod run;
 pub mod sampler;
 pub mod scanner;
 pub mod source;
+pub mod table;
 pub mod view;

@@ -2,10 +2,10 @@
 
 mod chart;
 
-use std::borrow::Cow;
-
 use bindery_base::number;
 use bindery_base::run::{Column, ColumnKind};
+use bindery_base::table::quoted_cell;
+pub use bindery_base::table::text_cell;
 
 pub(crate) use chart::{Chart, Curve};
 
@@ -72,26 +72,6 @@ pub fn append_rows(format: Format, columns: &[Column], rows: &[f64], text: &mut 
     }
 }
 
-/// Text as one cell that no spreadsheet takes for a formula, in quotes only where it needs them.
-pub fn text_cell(text: &str) -> Cow<'_, str> {
-    let is_special = |letter: char| letter.is_control() || "\",;#".contains(letter);
-    if looks_like_formula(text) || text.contains(is_special) {
-        Cow::Owned(quoted_cell(text))
-    } else {
-        Cow::Borrowed(text)
-    }
-}
-
-fn quoted_cell(text: &str) -> String {
-    let guard = if looks_like_formula(text) { "'" } else { "" };
-    format!("\"{guard}{}\"", text.replace('"', "\"\"").replace(char::is_control, " "))
-}
-
-fn looks_like_formula(text: &str) -> bool {
-    let is_blank = |letter: char| letter.is_whitespace() || letter.is_control();
-    text.trim_start_matches(is_blank).starts_with(['=', '+', '-', '@'])
-}
-
 /// The position of the time among the columns.
 pub fn time_column(columns: &[Column]) -> usize {
     columns.iter().position(|column| column.kind == ColumnKind::Time).unwrap_or(0)
@@ -129,8 +109,7 @@ mod tests {
 
     #[test]
     fn names_stay_text() {
-        assert_eq!(text_cell("=1+1"), "\"'=1+1\"");
-        assert_eq!(text_cell("a,\"b\""), "\"a,\"\"b\"\"\"");
+        assert_eq!(header(Format::Tsv, &columns("=1+1"), 1), "\"[T]\"\t\"'=1+1\"\n");
         let svg = write(Format::Svg, &columns("<b>&\u{1}"), &[0.0, 1.0], 1);
         assert!(svg.contains("&lt;b&gt;&amp;") && !svg.contains(['\u{1}']));
     }

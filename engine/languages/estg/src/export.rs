@@ -1,11 +1,12 @@
 //! A run's trees as Newick, and its individuals as CSV.
 //!
-//! Names start with a letter and go on with letters, digits and `_`, so neither format needs quotes.
+//! Names start with a letter and go on with letters, digits and `_`, so Newick needs no quotes.
 
 use std::fmt::Write;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::exact;
+use bindery_base::table::text_cell;
 
 use crate::grammar::{Grammar, Species, StateId};
 use crate::simulation::Simulation;
@@ -16,15 +17,18 @@ const MAX_BYTES: usize = 512 << 20;
 /// A tree with what is needed to name and date its nodes.
 #[derive(Clone, Copy)]
 pub struct Lineages<'a> {
+    /// The individuals of the run, and who descends from whom.
     pub tree: &'a Tree,
+    /// The model, which names the species and states.
     pub grammar: &'a Grammar,
     /// The time up to which the tree is complete.
     pub now: f64,
-    /// Counted from 1.
+    /// The number of the run, counted from 1.
     pub run: u64,
 }
 
 impl Lineages<'_> {
+    /// The time at which an individual ended, or the present time if it is alive.
     pub fn end(&self, node: NodeId) -> f64 {
         self.tree.end(node).unwrap_or(self.now)
     }
@@ -33,7 +37,7 @@ impl Lineages<'_> {
         format!("Run{}_{}", self.run, self.tree.name(node, self.grammar))
     }
 
-    /// One tree. Several roots are joined at their birth under an extra one.
+    /// Appends one tree in Newick format. Several roots become the children of an added root.
     /// The length of a branch is the lifetime of its node.
     pub fn newick(&self, roots: &[NodeId], text: &mut String) -> Result<(), Diagnostic> {
         if let [root] = roots {
@@ -52,22 +56,22 @@ impl Lineages<'_> {
 
     fn subtree(&self, root: NodeId, text: &mut String) -> Result<(), Diagnostic> {
         let mut open = vec![(root, self.tree.children(root), false)];
-        while let Some((node, children, has_begun)) = open.last_mut() {
+        while let Some((node, children, has_written_child)) = open.last_mut() {
             if let Some(child) = children.next() {
-                text.push(if std::mem::replace(has_begun, true) { ',' } else { '(' });
+                text.push(if std::mem::replace(has_written_child, true) { ',' } else { '(' });
                 open.push((child, self.tree.children(child), false));
                 continue;
             }
-            let closing = if *has_begun { ")" } else { "" };
+            let closing = if *has_written_child { ")" } else { "" };
             let lifetime = exact(self.end(*node) - self.tree.birth(*node));
             let _ = write!(text, "{closing}{}:{lifetime}", self.name(*node));
-            within_limit(text)?;
+            check_size(text)?;
             open.pop();
         }
         Ok(())
     }
 
-    /// A row for every individual that has lived. `ended` is empty for the living.
+    /// CSV with a row for every individual that has lived. `ended` is empty for the living.
     pub fn states(&self) -> Result<String, Diagnostic> {
         let mut table = StateTable::new(self.grammar, "node,parent,species,born,ended");
         for node in self.tree.nodes() {
@@ -76,28 +80,30 @@ impl Lineages<'_> {
             let parent = self.tree.parent(node).map(|it| self.name(it)).unwrap_or_default();
             let (born, ended) = (exact(self.tree.birth(node)), self.tree.end(node).map(exact));
             let (name, ended) = (self.name(node), ended.unwrap_or_default());
-            let _ = write!(table.text, "{name},{parent},{},{born},{ended}", species.name);
+            let cells = [&name, &parent, &species.name].map(|text| text_cell(text)).join(",");
+            let _ = write!(table.text, "{cells},{born},{ended}");
             table.end_row(species, self.tree.states(node, self.grammar))?;
         }
         Ok(table.text)
     }
 }
 
-/// A row for each living individual, for a run without a whole tree.
+/// CSV with a row for each living individual, for a run that has not kept its whole tree.
 pub fn living_states(simulation: &Simulation) -> Result<String, Diagnostic> {
     let mut table = StateTable::new(&simulation.grammar, "founder,species");
     for (species, living) in simulation.grammar.species.iter().zip(&simulation.living) {
         for (index, member) in living.members.iter().enumerate() {
-            let _ = write!(table.text, "{},{}", member.founder + 1, species.name);
+            let _ = write!(table.text, "{},{}", member.founder + 1, text_cell(&species.name));
             table.end_row(species, living.states(index, species.width))?;
         }
     }
     Ok(table.text)
 }
 
+/// A CSV file whose last columns hold the states of an individual, one for each element.
 struct StateTable {
     text: String,
-    /// By state, its greatest length.
+    /// For each state, the most elements that it has in any species.
     lengths: Vec<usize>,
 }
 
@@ -110,30 +116,29 @@ impl StateTable {
         let mut text = first_columns.to_owned();
         for (name, &length) in grammar.states.iter().zip(&lengths) {
             for element in 1..=length {
-                let _ = if length == 1 {
-                    write!(text, ",{name}")
-                } else {
-                    write!(text, ",{name}[{element}]")
-                };
+                let title = if length == 1 { name.clone() } else { format!("{name}[{element}]") };
+                let _ = write!(text, ",{}", text_cell(&title));
             }
         }
         Self { text: text + "\n", lengths }
     }
 
+    /// Appends the cells of the states. Those that the species lacks stay empty.
     fn end_row(&mut self, species: &Species, values: &[f64]) -> Result<(), Diagnostic> {
         for (state, &length) in self.lengths.iter().enumerate() {
             let own = species.state(StateId::new(state), values);
             for &value in own {
+                // Adding 0 turns -0 into 0.
                 let _ = write!(self.text, ",{}", exact(value + 0.0));
             }
             self.text.extend(std::iter::repeat_n(',', length - own.len()));
         }
         self.text.push('\n');
-        within_limit(&self.text)
+        check_size(&self.text)
     }
 }
 
-fn within_limit(text: &str) -> Result<(), Diagnostic> {
+fn check_size(text: &str) -> Result<(), Diagnostic> {
     if text.len() <= MAX_BYTES {
         return Ok(());
     }

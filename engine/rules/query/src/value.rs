@@ -4,21 +4,27 @@ use std::cmp::Ordering;
 use std::fmt::{self, Write};
 use std::sync::Arc;
 
+use bindery_base::table::{guard_after_separators, in_quotes, looks_like_formula};
 use bindery_rules::AgentType;
 use bindery_trace::AgentId;
 
 use crate::syntax::tree::Operator;
 
+/// The value of an expression in a query.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Value {
     /// What a measure gives for an agent that does not exist.
     #[default]
     Null,
+    /// True or false, which a result file shows as 1 or 0.
     Truth(bool),
+    /// A whole number, such as a count or the identifier of an agent.
     Integer(i64),
+    /// A real number, such as a time.
     Float(f64),
+    /// A text, such as the name of a rule or a state.
     Text(Arc<str>),
-    /// In order of identity. It is never part of a result.
+    /// A set of agents, sorted by identifier. It is never part of a result.
     Agents(Arc<[(AgentId, AgentType)]>),
 }
 
@@ -29,7 +35,7 @@ impl From<&str> for Value {
 }
 
 impl Value {
-    /// A truth value counts as 0 or 1.
+    /// The value as a number, if it is one. A truth value counts as 0 or 1.
     pub fn as_number(&self) -> Option<f64> {
         match *self {
             Self::Truth(truth) => Some(truth.into()),
@@ -39,6 +45,7 @@ impl Value {
         }
     }
 
+    /// Whether the values are the same. Numbers of different types are compared by value.
     pub(crate) fn equals(&self, other: &Self) -> bool {
         self == other || self.compare(other) == Some(Ordering::Equal)
     }
@@ -50,6 +57,7 @@ impl Value {
         }
     }
 
+    /// The result of `self OPERATOR right`. With a null operand it is null, except for `=` and `!=`.
     pub(crate) fn apply(&self, operator: Operator, right: &Self) -> Self {
         let is = |test: fn(Ordering) -> bool| Self::Truth(self.compare(right).is_some_and(test));
         let truths = [self, right].map(|value| *value == Self::Truth(true));
@@ -70,7 +78,7 @@ impl Value {
         }
     }
 
-    /// Integers stay integers unless they overflow.
+    /// Uses `exact` on two integers, and `rounded` on other numbers or if `exact` gives nothing.
     fn calculate(
         &self,
         right: &Self,
@@ -87,7 +95,8 @@ impl Value {
     }
 }
 
-/// As a cell of a result file.
+/// As a cell of a result file. A spreadsheet ignores the quotes in KaTie's layout and splits a text
+/// at its commas, so a piece that would be a formula gets an apostrophe in front.
 impl fmt::Display for Value {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -95,29 +104,27 @@ impl fmt::Display for Value {
             Self::Truth(truth) => write!(formatter, "{}", u8::from(*truth)),
             Self::Integer(value) => write!(formatter, "{value}"),
             Self::Float(value) => write!(formatter, "{value:?}"),
-            Self::Text(text) if text.contains('"') => {
-                write!(formatter, "\"{}\"", text.replace('"', "\"\""))
-            }
-            Self::Text(text) => write!(formatter, "\"{text}\""),
+            Self::Text(text) => formatter.write_str(&in_quotes(&guard_after_separators(text))),
         }
     }
 }
 
 /// Appends a line of column names in KaTie's layout.
 pub fn write_header(text: &mut String, columns: &[String]) {
-    let quoted: Vec<String> = columns.iter().map(|name| format!("'{name}'")).collect();
+    let quoted: Vec<String> =
+        columns.iter().map(|name| format!("'{}'", guard_after_separators(name))).collect();
     _ = writeln!(text, "{}", quoted.join(", "));
 }
 
 /// Appends a line of values in KaTie's layout.
 pub fn write_row(text: &mut String, row: &[Value]) {
-    // The space after a comma keeps a spreadsheet from taking a text for a formula. A first cell
-    // that looks like one gets such a space too.
-    if matches!(row.first(), Some(Value::Text(first)) if first.starts_with(['=', '+', '-', '@'])) {
+    // After the space that follows a comma, a spreadsheet keeps the opening quote as part of the
+    // cell, which is then no formula. A first cell has no comma before it, so it needs its own space.
+    if matches!(row.first(), Some(Value::Text(first)) if looks_like_formula(first)) {
         text.push(' ');
     }
-    for (place, value) in row.iter().enumerate() {
-        _ = write!(text, "{}{value}", if place == 0 { "" } else { ", " });
+    for (index, value) in row.iter().enumerate() {
+        _ = write!(text, "{}{value}", if index == 0 { "" } else { ", " });
     }
     text.push('\n');
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::form::choose;
 use bindery_base::number::significant;
+use bindery_base::table::quoted_cell;
 use bindery_base::view::{Block, Cell, Row, Table, View, ViewRequest};
 use bindery_picture::{Bar, Chart};
 use bindery_query::{Sink, Value, snapshot_json};
@@ -76,10 +77,7 @@ impl Results {
         }
         let cell = |value: &Value| match value {
             Value::Null => String::new(),
-            Value::Text(text) => {
-                let guard = if text.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-                format!("\"{guard}{}\"", text.replace('"', "\"\""))
-            }
+            Value::Text(text) => quoted_cell(text),
             _ => value.to_string(),
         };
         let titles: Vec<Value> = self.titles.iter().map(|title| Value::from(&title[..])).collect();

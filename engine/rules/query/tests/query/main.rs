@@ -2,5 +2,6 @@
 
 mod errors;
 mod matching;
+mod result_files;
 mod support;
 mod values;

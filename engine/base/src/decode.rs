@@ -12,7 +12,9 @@ pub const MAX_FILE_BYTES: usize = 256 << 20;
 /// A file's text, with a note if there is none or its encoding had to be assumed.
 #[derive(Clone, Debug)]
 pub struct Decoded {
+    /// The file, with its text in UTF-8 and its lines ending in `\n`.
     pub file: SourceFile,
+    /// What the person should know about how it was read.
     pub note: Option<Diagnostic>,
 }
 

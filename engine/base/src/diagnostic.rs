@@ -10,12 +10,16 @@ use serde::{Deserialize, Serialize};
 
 use crate::source::{Edit, Span};
 
+/// How much a diagnostic matters. Later variants matter more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Severity {
+    /// Information that needs no action.
     Note,
     /// Text that can have no effect, which the editor greys.
     Unused,
+    /// The model runs, but may not mean what was intended.
     Warning,
+    /// The model cannot run, or the run cannot go on.
     Error,
 }
 
@@ -27,53 +31,67 @@ pub struct Diagnostic(Box<Details>);
 /// The fields of a [`Diagnostic`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Details {
+    /// How much it matters.
     pub severity: Severity,
     /// The text could not be parsed. The command line has an exit status for this.
     pub is_syntax: bool,
+    /// The text that it is about, if there is a place to point to.
     pub span: Option<Span>,
+    /// What is wrong.
     pub message: String,
+    /// What to write or do instead.
     pub hint: Option<String>,
     /// Other places that matter, such as an earlier definition.
     pub related: Vec<(Span, String)>,
+    /// A correction that can be applied as it is.
     pub fix: Option<Fix>,
 }
 
 /// A correction that is sure enough to be applied with one click.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fix {
+    /// The label of the button that applies it.
     pub title: String,
+    /// The changes to the text. They do not overlap.
     pub edits: Vec<Edit>,
 }
 
 impl Diagnostic {
+    /// A diagnostic with no hint, related place or fix.
     pub fn new(severity: Severity, span: Option<Span>, message: String) -> Self {
         let (hint, related, fix) = (None, Vec::new(), None);
         Self(Box::new(Details { severity, is_syntax: false, span, message, hint, related, fix }))
     }
 
+    /// An error, at a place or at `None`.
     pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
         Self::new(Severity::Error, span.into(), message.into())
     }
 
+    /// An error in text that could not be parsed.
     pub fn syntax(span: Span, message: impl Into<String>) -> Self {
         let mut error = Self::error(span, message);
         error.is_syntax = true;
         error
     }
 
+    /// A warning, at a place or at `None`.
     pub fn warning(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
         Self::new(Severity::Warning, span.into(), message.into())
     }
 
+    /// A note, at a place or at `None`.
     pub fn note(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
         Self::new(Severity::Note, span.into(), message.into())
     }
 
+    /// Sets the advice on what to do.
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self
     }
 
+    /// Adds another place that matters, with a few words on why.
     pub fn related(mut self, span: Span, label: impl Into<String>) -> Self {
         self.0.related.push((span, label.into()));
         self
@@ -112,6 +130,7 @@ impl Diagnostic {
         }
     }
 
+    /// Whether the severity is [`Severity::Error`].
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }

@@ -7,28 +7,40 @@ use crate::source::Span;
 /// The role of a word, which decides its colour and its icon in a list of completions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Role {
+    /// A comment.
     Comment,
+    /// A reserved word or a directive.
     Keyword,
+    /// A number.
     Number,
+    /// Text in quotes.
     Text,
+    /// An operator or an arrow.
     Operator,
     /// An agent, species or process.
     Agent,
     /// A site or channel.
     Site,
+    /// The internal state of a site.
     State,
+    /// The binding state of a site.
     Bond,
+    /// A variable or a constant.
     Variable,
     /// The name of a rule, module or query.
     Label,
+    /// A built-in function.
     Function,
 }
 
 /// A coloured stretch of text, in bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Highlight {
+    /// The offset of its first byte.
     pub start: u32,
+    /// The offset after its last byte.
     pub end: u32,
+    /// What the text is.
     pub role: Role,
 }
 
@@ -37,23 +49,30 @@ pub struct Highlight {
 pub struct Completions {
     /// The partly typed word that an item replaces.
     pub replace: Span,
+    /// The suggestions.
     pub items: Vec<Completion>,
 }
 
+/// One suggestion.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Completion {
+    /// What is inserted.
     pub text: String,
+    /// What kind of word it is.
     pub role: Role,
+    /// A short description that is shown beside it.
     pub detail: String,
 }
 
 /// The name under the cursor, for hovering and for going to its definition.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Symbol {
+    /// The name itself.
     pub span: Span,
     /// Shown as code, such as a signature.
     pub code: String,
     /// Shown as prose, such as an evaluated rate.
     pub detail: String,
+    /// Where it is defined, if that is in the model's text.
     pub definition: Option<Span>,
 }

@@ -9,11 +9,13 @@ macro_rules! index_type {
         $visibility struct $name(pub u32);
 
         impl $name {
+            /// The index of the item at this position.
             #[inline(always)]
             pub const fn new(index: usize) -> Self {
                 Self(index as u32)
             }
 
+            /// The position of the item.
             #[inline(always)]
             pub const fn at(self) -> usize {
                 self.0 as usize

@@ -18,15 +18,19 @@ use crate::view::{self, View, ViewInfo, ViewRequest};
 pub struct LanguageInfo {
     /// The value of `--language`.
     pub id: &'static str,
+    /// The name that people write, such as `SPiM`.
     pub name: &'static str,
     /// In lower case and without the dot.
     pub extensions: &'static [&'static str],
     /// The root elements of the XML files that it reads.
     pub xml_roots: &'static [&'static str],
+    /// What starts a comment that runs to the end of its line.
     pub line_comment: Option<&'static str>,
+    /// What opens and what closes a longer comment.
     pub block_comment: Option<(&'static str, &'static str)>,
 }
 
+/// A modelling language: its checker, and its help for an editor.
 pub trait Language: Sync {
     /// How the language is named and recognised.
     fn info(&self) -> LanguageInfo;
@@ -42,12 +46,12 @@ pub trait Language: Sync {
     /// The colours of one file, in order and without overlap.
     fn highlight(&self, text: &str) -> Vec<Highlight>;
 
-    /// Works on text with errors.
+    /// What could be typed at the cursor. It works on text with errors too.
     fn complete(&self, _files: &[SourceFile], _cursor: Position) -> Option<Completions> {
         None
     }
 
-    /// Works on text with errors.
+    /// The name at the cursor. It works on text with errors too.
     fn symbol(&self, _files: &[SourceFile], _cursor: Position) -> Option<Symbol> {
         None
     }
@@ -76,9 +80,11 @@ pub struct CompileOptions {
     pub mixture_file: Option<u32>,
 }
 
+/// The result of checking a model's text.
 pub struct Compiled {
     /// Present unless the model has an error. One in a file of queries is not the model's.
     pub model: Option<Arc<dyn Model>>,
+    /// Every error, warning and note.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -189,7 +195,9 @@ impl Report {
 /// A named constant.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Parameter {
+    /// Its name in the model.
     pub name: String,
+    /// The value that the text gives it.
     pub value: f64,
     /// The text of the value, which a new value can be written over.
     pub span: Span,
@@ -200,8 +208,11 @@ pub struct Parameter {
 /// A choice about how to run. The command line takes it as `--KEY VALUE`, or `--KEY` for a flag.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RunOption {
+    /// Its key in [`RunSettings::options`].
     pub key: String,
+    /// The name that the page shows.
     pub label: String,
+    /// A sentence on what it does.
     pub help: String,
     /// Values with their labels, the default first. A flag has none, and is set by `"true"`.
     pub choices: Vec<(String, String)>,
@@ -245,6 +256,7 @@ pub trait Run: Any {
     /// After [`Status::Paused`] the next call goes on.
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status;
 
+    /// How far the run has got.
     fn progress(&self) -> Progress;
 
     /// Moves the limit. A run that had reached the old one can then go on, and follows the same

@@ -2,20 +2,32 @@
 //!
 //! A language crate implements the three traits of [`language`]. Nothing here or in those crates
 //! knows a browser, a file system or a clock.
+//!
+//! The modules that warn of missing docs are re-exported by the `bindery` crate, so they are public
+//! interface and may only grow. The others are internal.
 
 pub mod choice;
+#[warn(missing_docs)]
 pub mod decode;
+#[warn(missing_docs)]
 pub mod diagnostic;
+#[warn(missing_docs)]
 pub mod editor;
 pub mod expr;
 pub mod form;
 pub mod index;
+#[warn(missing_docs)]
 pub mod language;
+#[warn(missing_docs)]
 pub mod number;
 pub mod random;
+#[warn(missing_docs)]
 pub mod run;
+#[warn(missing_docs)]
 pub mod sampler;
 pub mod scanner;
+#[warn(missing_docs)]
 pub mod source;
 pub mod table;
+#[warn(missing_docs)]
 pub mod view;

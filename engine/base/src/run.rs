@@ -6,9 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::Diagnostic;
 
+/// All that decides a run, apart from the model. Equal settings give equal runs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct RunSettings {
+    /// The seed of the random numbers.
     pub seed: u64,
     /// The number of this run in an ensemble, from 0.
     pub stream: u64,
@@ -16,6 +18,7 @@ pub struct RunSettings {
     pub start_time: Option<f64>,
     /// Without a limit, a run goes on until the model stops it or nothing can happen.
     pub limit: Option<Limit>,
+    /// When rows are written.
     pub sampling: Sampling,
     /// New values for [`crate::language::Model::parameters`].
     pub parameters: Vec<(String, f64)>,
@@ -24,10 +27,12 @@ pub struct RunSettings {
 }
 
 impl RunSettings {
+    /// The value of an option, if it is set.
     pub fn option(&self, key: &str) -> Option<&str> {
         self.options.get(key).map(String::as_str)
     }
 
+    /// Whether an option that is on or off is on.
     pub fn flag(&self, key: &str) -> bool {
         self.option(key) == Some("true")
     }
@@ -129,7 +134,9 @@ impl Method {
 /// Where a run ends.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Limit {
+    /// At this simulated time.
     Time(f64),
+    /// After this many events.
     Events(u64),
 }
 
@@ -139,7 +146,9 @@ pub enum Sampling {
     /// Often enough for a smooth plot. See [`crate::sampler::Sampler`].
     #[default]
     Automatic,
+    /// At this distance in simulated time.
     Time(f64),
+    /// After each such number of events.
     Events(u64),
     /// Only when the model asks.
     Never,
@@ -148,9 +157,13 @@ pub enum Sampling {
 /// What a model's text says about how to run it. The user's own settings win.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RunDefaults {
+    /// The seed that the text gives.
     pub seed: Option<u64>,
+    /// The duration that the text gives.
     pub limit: Option<Limit>,
+    /// The distance between rows that the text gives.
     pub sampling: Option<Sampling>,
+    /// The name that the text gives to the file of results.
     pub plot_file: Option<String>,
     /// The text can end the run, so it needs no limit.
     pub can_stop: bool,
@@ -163,16 +176,20 @@ pub struct RunDefaults {
 /// A column of results.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Column {
+    /// Its title.
     pub name: String,
+    /// What its numbers are.
     pub kind: ColumnKind,
 }
 
+/// What the numbers of a column are, which decides how they are printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ColumnKind {
     /// Every run has exactly one such column. It comes first unless the model puts it elsewhere.
     Time,
     /// Whole values are integers.
     Count,
+    /// Any number, such as a concentration.
     Real,
 }
 
@@ -194,24 +211,31 @@ pub struct Slice {
 }
 
 impl Slice {
+    /// A slice of this much work, for a caller that has no clock.
     pub fn of(work: u64) -> Self {
         Self { work, clock_seconds: 0.0 }
     }
 }
 
+/// Where a run stands after a slice.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Status {
     /// The initial state is being built, and this fraction of it is done.
     Loading(f64),
+    /// The slice is used up, and there is more to do.
     Running,
     /// A pause condition or the model asked for a pause.
     Paused,
+    /// The run has ended without an error.
     Finished(Ending),
+    /// The run has ended with this error. The rows up to then are valid.
     Failed(Diagnostic),
 }
 
+/// Why a run has finished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Ending {
+    /// It reached its [`Limit`].
     Limit,
     /// Nothing more can happen. Rows went on, flat, to the time limit if there is one.
     Deadlock,
@@ -219,10 +243,14 @@ pub enum Ending {
     Stopped,
 }
 
+/// How far a run has got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Progress {
+    /// The simulated time.
     pub time: f64,
+    /// The number of events so far.
     pub events: u64,
+    /// The number of attempted events that could not take place, such as clashes.
     pub null_events: u64,
 }
 
@@ -233,22 +261,31 @@ pub struct Output {
     pub rows: Vec<f64>,
     /// Text for the terminal or the log.
     pub printed: String,
+    /// Writes to the files that the model names, in order.
     pub files: Vec<FileWrite>,
+    /// What the person should know about the run.
     pub warnings: Vec<Diagnostic>,
 }
 
 /// A write to a file that the model names. The name is the user's text, not yet checked.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FileWrite {
+    /// The name of the file.
     pub name: String,
+    /// What is written.
     pub bytes: Vec<u8>,
+    /// Whether it is the whole file or a further part.
     pub mode: WriteMode,
 }
 
+/// How bytes go into a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum WriteMode {
     /// A whole file. Where files are not to be overwritten, `event` tells equal names apart.
-    Whole { event: u64 },
+    Whole {
+        /// The number of events before the file was written.
+        event: u64,
+    },
     /// Adds to what this run has written under the name.
     Append,
 }

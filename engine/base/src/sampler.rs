@@ -31,6 +31,7 @@ enum Schedule {
 }
 
 impl Sampler {
+    /// The rows of a run that begins at the time `start`.
     pub fn new(start: f64, sampling: Sampling, limit: Option<Limit>) -> Self {
         let schedule = match (sampling, limit) {
             (Sampling::Time(period), _) if period > 0.0 => Schedule::Time(period.min(f64::MAX)),

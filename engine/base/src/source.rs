@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 /// One file of a model. Its lines end in `\n`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SourceFile {
+    /// The name that messages show. Its extension picks the language.
     pub name: String,
+    /// The whole text.
     pub text: String,
 }
 
@@ -34,12 +36,16 @@ impl SourceFile {
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
 pub struct Span {
+    /// The position of the file in that list.
     pub file: u32,
+    /// The offset of the first byte.
     pub start: u32,
+    /// The offset after the last byte.
     pub end: u32,
 }
 
 impl Span {
+    /// These bytes of the file at this position.
     pub fn new(file: u32, range: Range<usize>) -> Self {
         Self { file, start: range.start as u32, end: range.end as u32 }
     }
@@ -54,6 +60,7 @@ impl Span {
         Span { start: self.end, ..self }
     }
 
+    /// The bytes, for slicing the file's text.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -72,14 +79,18 @@ impl Span {
 /// Where a cursor is, in bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Position {
+    /// The position of the file among those that are compiled together.
     pub file: u32,
+    /// The number of bytes before the cursor.
     pub offset: u32,
 }
 
 /// A replacement of some text.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Edit {
+    /// The text that goes. An empty span inserts.
     pub span: Span,
+    /// The text that takes its place.
     pub text: String,
 }
 

@@ -20,17 +20,21 @@ pub const SERIES: [&str; 12] = [
 /// The id of the panel that explains a curve, if a language has one. The plot's legend opens it
 /// with the control [`SUBJECT`] set to the name of the curve.
 pub const WHY: &str = "why";
+/// The key of the control that says what the [`WHY`] panel is to explain.
 pub const SUBJECT: &str = "subject";
 
 /// The controls that `view` of a model or a run turns into typed calls.
 pub(crate) const DOWNLOAD: &str = "download";
 pub(crate) const COMPANION: &str = "file:";
 
-/// A tab.
+/// A panel that a model offers. The page shows it as a tab.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ViewInfo {
+    /// The value for [`ViewRequest::id`].
     pub id: String,
+    /// The label of the tab.
     pub title: String,
+    /// Where the tab is.
     pub pane: Pane,
     /// The content depends on the editor's cursor.
     pub follows_cursor: bool,
@@ -40,6 +44,7 @@ pub struct ViewInfo {
     pub about: String,
 }
 
+/// A group of tabs in the page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Pane {
     /// Beside the contact map. These follow the text as one types.
@@ -48,10 +53,13 @@ pub enum Pane {
     Results,
 }
 
+/// Asks for the content of a panel.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ViewRequest {
+    /// Which panel. See [`ViewInfo::id`].
     pub id: String,
+    /// The editor's cursor, for a panel that follows it.
     pub cursor: Option<Position>,
     /// Values of controls by key. A control that is missing has its default.
     pub controls: BTreeMap<String, String>,
@@ -62,6 +70,7 @@ pub struct ViewRequest {
 }
 
 impl ViewRequest {
+    /// The value of a control, unless it is missing or empty.
     pub fn control(&self, key: &str) -> Option<&str> {
         self.controls.get(key).map(String::as_str).filter(|value| !value.is_empty())
     }
@@ -71,15 +80,18 @@ impl ViewRequest {
         [self.size[0] / 2.0, self.size[1]]
     }
 
+    /// The value of a control, if it is a finite number.
     pub fn number(&self, key: &str) -> Option<f64> {
         self.control(key)?.parse().ok().filter(|value: &f64| value.is_finite())
     }
 }
 
+/// The content of a panel.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct View {
     /// A bar above the blocks.
     pub controls: Vec<Control>,
+    /// The content, from top to bottom.
     pub blocks: Vec<Block>,
     /// Set while the content is being computed: this fraction is done, and asking again does more.
     pub progress: Option<f64>,
@@ -88,6 +100,7 @@ pub struct View {
 }
 
 impl View {
+    /// These blocks, with no controls.
     pub fn of(blocks: Vec<Block>) -> Self {
         Self { blocks, ..Self::default() }
     }
@@ -98,40 +111,63 @@ impl View {
     }
 }
 
+/// Something that a person can set or press above a panel.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Control {
-    /// `choices` are values with their labels.
+    /// A list to choose from.
     Choice {
+        /// Its key in [`ViewRequest::controls`].
         key: String,
+        /// The words beside it.
         label: String,
+        /// Each value with its label.
         choices: Vec<(String, String)>,
+        /// The chosen value.
         value: String,
     },
+    /// A number in a range.
     Slider {
+        /// Its key in [`ViewRequest::controls`].
         key: String,
+        /// The words beside it.
         label: String,
+        /// The value at the left end.
         min: f64,
+        /// The value at the right end.
         max: f64,
+        /// The present value.
         value: f64,
     },
+    /// A field for text.
     Search {
+        /// Its key in [`ViewRequest::controls`].
         key: String,
+        /// The words beside it.
         label: String,
     },
+    /// A button.
     Button {
+        /// The words on it.
         label: String,
+        /// What it does.
         action: Action,
     },
 }
 
-/// All text is plain text, never markup.
+/// A part of a panel. All text in it is plain text, never markup.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Block {
+    /// A heading.
     Heading(String),
+    /// Prose. Words between backticks are shown as code.
     Paragraph(String),
+    /// Text that is shown as it is, in a fixed-width font.
     Code(String),
+    /// A drawing.
     Picture(Picture),
+    /// A table.
     Table(Table),
+    /// A row of buttons, each with its label.
     Buttons(Vec<(String, Action)>),
     /// Stacks of blocks, side by side where there is room. Each scrolls by itself.
     Columns(Vec<Vec<Block>>),
@@ -152,13 +188,19 @@ impl Block {
 pub struct Picture {
     /// For screen readers, and the name of a download.
     pub title: String,
+    /// The drawing, as an SVG document.
     pub svg: String,
+    /// Its natural width in pixels.
     pub width: f64,
+    /// Its natural height in pixels.
     pub height: f64,
+    /// What clicks on its elements do.
     pub actions: Vec<Action>,
+    /// How it fits into its panel.
     pub zoom: Zoom,
 }
 
+/// How a picture fits into its panel.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Zoom {
     /// Shown at its size, or smaller to fit the width.
@@ -171,26 +213,38 @@ pub enum Zoom {
     Redraw(String),
 }
 
+/// A table in a panel.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Table {
     /// For screen readers, and the name of a download.
     pub title: String,
+    /// The title of each column.
     pub columns: Vec<String>,
+    /// The rows, in order.
     pub rows: Vec<Row>,
 }
 
+/// A row of a [`Table`].
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Row {
+    /// One for each column.
     pub cells: Vec<Cell>,
+    /// What a click on the row does.
     pub action: Option<Action>,
+    /// The row is highlighted.
     pub is_selected: bool,
+    /// The row is greyed, as a rule that can never fire is.
     pub is_dimmed: bool,
 }
 
+/// A cell of a [`Table`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Cell {
+    /// Ordinary text.
     Text(String),
+    /// Text in a fixed-width font.
     Code(String),
+    /// A number. NaN is shown as an empty cell.
     Number(f64),
 }
 
@@ -200,16 +254,29 @@ pub enum Action {
     /// Moves the editor's cursor there.
     GoTo(Span),
     /// Sets a control of this panel.
-    Set { key: String, value: String },
+    Set {
+        /// The key of the control.
+        key: String,
+        /// Its new value.
+        value: String,
+    },
     /// Changes the text, as one step that can be undone.
     Edit(Vec<Edit>),
     /// Adds a file to the project and shows it.
     AddFile(SourceFile),
     /// Saves the file of this name, which [`crate::language::Run::download`] or else
     /// [`crate::language::Model::download`] gives.
-    Download { name: String },
+    Download {
+        /// The name of the file.
+        name: String,
+    },
     /// Repeats the last run from its seed, with this option set.
-    Rerun { key: String, value: String },
+    Rerun {
+        /// The key of the option.
+        key: String,
+        /// Its new value.
+        value: String,
+    },
     /// Several actions in order.
     All(Vec<Action>),
 }

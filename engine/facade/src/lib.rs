@@ -1,4 +1,79 @@
-//! Bindery's engine. The page and the command line use this crate and no other.
+//! Checks, simulates and analyses stochastic models of biology: Kappa, LBS, SBML, SPiM and eSTG.
+//!
+//! This crate is Bindery's engine behind one interface. The page and the command line use it and
+//! no other. It reads no files and no clock: you give it text, and it gives you numbers.
+//!
+//! # Running a model
+//!
+//! A [language](language::Language) compiles text to a [model](language::Model), and a model starts
+//! a [run](language::Run). A run does a bounded slice of work in each call, so you can show
+//! progress or stop between calls.
+//!
+//! ```
+//! use bindery::language::CompileOptions;
+//! use bindery::run::{Limit, Output, RunSettings, Sampling, Slice, Status};
+//! use bindery::source::SourceFile;
+//!
+//! let text = "%agent: A()\n%init: 100 A()\n'decay' A() -> . @ 0.5\n%obs: 'A' |A()|\n";
+//! let files = [SourceFile::new("decay.ka", text)];
+//! let language = bindery::registry::for_file(&files[0]);
+//! let model = language.compile(&files, &CompileOptions::default()).model.expect("no errors");
+//!
+//! let settings = RunSettings {
+//!     seed: 1,
+//!     limit: Some(Limit::Time(4.0)),
+//!     sampling: Sampling::Time(1.0),
+//!     ..RunSettings::default()
+//! };
+//! let mut run = model.start(&settings)?;
+//! let mut output = Output::default();
+//! loop {
+//!     match run.advance(Slice::of(10_000), &mut output) {
+//!         Status::Finished(_) => break,
+//!         Status::Failed(error) => return Err(error),
+//!         _ => {}
+//!     }
+//! }
+//!
+//! // Each row holds the time and then the observables.
+//! let rows: Vec<&[f64]> = output.rows.chunks(run.columns().len()).collect();
+//! assert_eq!(rows.len(), 5);
+//! assert_eq!(rows[0], [0.0, 100.0]);
+//! # Ok::<(), bindery::diagnostic::Diagnostic>(())
+//! ```
+//!
+//! # Reading an error
+//!
+//! A mistake in a model is a [diagnostic](diagnostic::Diagnostic), with its place and often a hint.
+//!
+//! ```
+//! use bindery::source::SourceFile;
+//!
+//! let files = [SourceFile::new("model.ka", "%agent: Kinase()\n%init: 5 Kinsae()\n")];
+//! let compiled = bindery::registry::for_file(&files[0]).compile(&files, &Default::default());
+//! assert!(compiled.model.is_none());
+//!
+//! let error = compiled.diagnostics.iter().find(|found| found.is_error()).unwrap();
+//! assert_eq!(files[0].line_and_column(error.span.unwrap().start), (2, 10));
+//! assert_eq!(error.hint.as_deref(), Some("did you mean `Kinase`?"));
+//! ```
+//!
+//! # Where to look next
+//!
+//! | To | See |
+//! | --- | --- |
+//! | read a file in any encoding | [`decode`] |
+//! | average many runs, or sweep a parameter | [`experiment`] |
+//! | write results as CSV or SVG | [`plot_file`] |
+//! | ask what happened in a recorded run | [`trace`] and [`query`] |
+//! | drive the engine by messages, as the page does | [`protocol`] and [`session`] |
+//!
+//! # What stays the same
+//!
+//! Later releases only add to this crate, and a seed gives the same run in each of them under the
+//! default method. Bindery's other crates are internal, and may change at any time.
+
+#![warn(missing_docs)]
 
 pub use bindery_base::{decode, diagnostic, editor, language, number, run, sampler, source, view};
 #[cfg(feature = "languages")]

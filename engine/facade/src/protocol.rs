@@ -48,17 +48,24 @@ pub enum Answer {
     Download(Option<String>),
 }
 
+/// What the page asks of a worker. Any request can get [`Reply::Refused`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Request {
     /// Sets the files that later requests are about. A run that has started is not disturbed.
     Load(Vec<SourceFile>),
+    /// Compiles the files. The reply is [`Reply::Checked`].
     Check,
+    /// Looks for what takes longer to find. The reply is [`Reply::Findings`].
     Lint,
     /// Colours these bytes of a file, or of a part of one, that need not be loaded.
     Highlight(SourceFile, Range<u32>),
+    /// Asks what could be typed at a cursor.
     Complete(Position),
+    /// Asks about the name at a cursor.
     Symbol(Position),
+    /// Asks the model for the content of a panel.
     ModelView(ViewRequest),
+    /// Writes the model in the format of this name. The reply is [`Reply::Text`].
     Export(String, RunSettings),
     /// Replaces the run. If that fails, the old run stays.
     Start(RunSettings),
@@ -68,9 +75,13 @@ pub enum Request {
     Resume(Option<Limit>),
     /// Like `Advance`, but no further than the next event.
     Step,
+    /// Applies typed effects to the run. The reply is [`Reply::Batch`].
     Intervene(String),
+    /// Sets the condition at which the run pauses. An empty one clears it.
     PauseWhen(String),
+    /// Asks for a model that repeats the run. The reply is [`Reply::Text`].
     Replay,
+    /// Asks the run for the content of a panel.
     RunView(ViewRequest),
     /// Takes on some jobs of an experiment.
     Assign(Plan, Range<u64>),
@@ -78,28 +89,43 @@ pub enum Request {
     Work,
 }
 
+/// What a worker says to a [`Request`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Reply {
+    /// The request was carried out, and there is nothing to tell.
     Done,
+    /// The request could not be carried out.
     Refused(Diagnostic),
+    /// The result of compiling.
     Checked(Checked),
+    /// The result of [`Request::Lint`].
     Findings(Vec<Diagnostic>),
+    /// The result of [`Request::Highlight`].
     Colours(Colours),
+    /// What could be typed, if anything.
     Completions(Option<Completions>),
+    /// The name at the cursor, if there is one.
     Symbol(Option<Symbol>),
+    /// The content of a panel, or nothing if the one who was asked does not have it.
     View(Option<View>),
+    /// An export, or a model that repeats a run.
     Text(String),
+    /// A run has been started.
     Started(Started),
+    /// What the run has produced.
     Batch(Batch),
     /// The results of the jobs that ended, and the number of jobs that are left.
     Worked(Results, u64),
 }
 
+/// The result of compiling the loaded files.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Checked {
+    /// The language of the first file, as `--language` names it.
     pub language_id: String,
     /// The extensions of files that ask about the model and are no part of it, such as queries.
     pub companion_extensions: Vec<String>,
+    /// Every error, warning and note.
     pub diagnostics: Vec<Diagnostic>,
     /// Present exactly when no diagnostic is an error.
     pub model: Option<Outline>,
@@ -108,23 +134,35 @@ pub struct Checked {
 /// What the page needs to know of a model.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Outline {
+    /// The constants that a run can change.
     pub parameters: Vec<Parameter>,
+    /// The settings that the model's text asks for.
     pub defaults: RunDefaults,
+    /// The choices about how to run.
     pub options: Vec<RunOption>,
+    /// The panels.
     pub views: Vec<ViewInfo>,
+    /// The names that [`Request::Export`] takes.
     pub export_formats: Vec<String>,
 }
 
+/// How an editor is to show a file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Colours {
+    /// The coloured stretches that overlap the visible bytes.
     pub highlights: Vec<Highlight>,
+    /// What starts a comment that runs to the end of its line.
     pub line_comment: Option<String>,
+    /// What opens and what closes a longer comment.
     pub block_comment: Option<(String, String)>,
 }
 
+/// A run that has just been started.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Started {
+    /// The columns of its rows.
     pub columns: Vec<Column>,
+    /// Whether [`Request::Intervene`] and [`Request::PauseWhen`] work.
     pub takes_interventions: bool,
 }
 
@@ -134,10 +172,15 @@ pub struct Batch {
     /// Whole rows, one after another. They cross beside the message, as a transferred array.
     #[serde(skip)]
     pub rows: Vec<f64>,
+    /// Text for the log.
     pub printed: String,
+    /// Writes to the files that the model names.
     pub files: Vec<Written>,
+    /// What the person should know about the run.
     pub warnings: Vec<Diagnostic>,
+    /// Whether the run goes on.
     pub status: Status,
+    /// How far it has got.
     pub progress: Progress,
     /// The time spent simulating so far, without building the initial state.
     pub seconds: f64,
@@ -148,8 +191,11 @@ pub struct Batch {
 /// A [`bindery_base::run::FileWrite`] whose bytes cross in one piece.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Written {
+    /// The name of the file.
     pub name: String,
+    /// What is written.
     #[serde(with = "serde_bytes")]
     pub bytes: Vec<u8>,
+    /// Whether it is the whole file or a further part.
     pub mode: WriteMode,
 }

@@ -7,14 +7,18 @@ use serde::{Deserialize, Serialize};
 /// Bins of equal width, in order and without gaps.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Histogram {
+    /// From the lowest values to the highest.
     pub bins: Vec<Bin>,
 }
 
-/// For whole values the edges lie halfway between integers.
+/// A bar of a histogram. For whole values the edges lie halfway between integers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bin {
+    /// The left edge.
     pub low: f64,
+    /// The right edge.
     pub high: f64,
+    /// The number of runs whose value lies between them.
     pub runs: u64,
 }
 

@@ -15,6 +15,7 @@ use super::plan::Plan;
 /// How the runs ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counts {
+    /// They ran to the limit.
     pub reached_limit: u64,
     /// Nothing more could happen. Their rows go on, flat, to the time limit.
     pub deadlocked: u64,
@@ -25,6 +26,7 @@ pub struct Counts {
 }
 
 impl Counts {
+    /// The number of runs that have ended, in any way.
     pub fn total(&self) -> u64 {
         self.reached_limit + self.deadlocked + self.stopped + self.failed
     }
@@ -40,6 +42,7 @@ impl Counts {
 /// One of the first [`Plan::kept_runs`] runs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct KeptRun {
+    /// Its number, from 0.
     pub run: u64,
     /// Each time with the value of every observable, where that is finite.
     pub rows: Vec<(f64, Vec<Option<f64>>)>,
@@ -70,8 +73,10 @@ impl Trajectory<'_> {
     }
 }
 
+/// The statistics of the runs at one point of an experiment.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Ensemble {
+    /// How the runs ended.
     pub counts: Counts,
     /// In order of their number.
     pub kept_runs: Vec<KeptRun>,

@@ -13,6 +13,7 @@ pub(super) const LARGEST_VALUE: f64 = 1e130;
 pub struct Estimate {
     /// The runs that had a finite value there. With none, the mean and `sd` are NaN.
     pub runs: u64,
+    /// The mean of their values.
     pub mean: f64,
     /// The sample standard deviation, or 0 for one run.
     pub sd: f64,

@@ -36,6 +36,7 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// The number of points of the grid.
     pub fn points(&self) -> u64 {
         self.axes.iter().fold(1, |points, axis| points.saturating_mul(axis.count()))
     }
@@ -127,23 +128,32 @@ impl Plan {
 /// As text it is `NAME=a,b,c`, `NAME=FROM:TO:N` or `NAME=FROM:TO:N:log`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
+    /// The name of the parameter.
     pub name: String,
+    /// The values that it takes.
     pub values: Values,
 }
 
+/// The values of an [`Axis`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Values {
+    /// These values, in order.
     List(Vec<f64>),
     /// `count` values with both ends among them, at equal steps or at equal ratios.
     Range {
+        /// The first value.
         from: f64,
+        /// The last value.
         to: f64,
+        /// The number of values.
         count: u64,
+        /// Neighbours have equal ratios, and not equal differences.
         is_logarithmic: bool,
     },
 }
 
 impl Axis {
+    /// The number of values.
     pub fn count(&self) -> u64 {
         match &self.values {
             Values::List(values) => values.len() as u64,
@@ -151,7 +161,8 @@ impl Axis {
         }
     }
 
-    /// Inner values of a range have 12 digits, so that the printed value is the one that ran.
+    /// The value at an index. Inner values of a range are rounded to 12 digits, so that the printed
+    /// value is the one that ran.
     pub fn value(&self, index: u64) -> f64 {
         match self.values {
             Values::List(ref values) => values[index as usize],

@@ -11,12 +11,16 @@ const LISTED_FAILURES: usize = 100;
 /// A run that ended in an error. [`super::Plan::single_run`] repeats it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Failure {
+    /// The point of the grid, from 0.
     pub point: u64,
+    /// The number of the run at that point, from 0.
     pub run: u64,
+    /// What went wrong.
     pub error: Diagnostic,
 }
 
-/// Every number in here is finite, so it survives JSON if the reader rounds correctly.
+/// What some or all of the jobs of a plan have given. Every number in it is finite, so it can be
+/// stored as JSON.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Results {
     /// The names of the columns other than the time. Empty until a run has finished.
@@ -27,7 +31,9 @@ pub struct Results {
     pub warnings: Vec<Diagnostic>,
     /// A run printed or wrote a file, which an experiment does not keep.
     pub dropped_output: bool,
+    /// The events of all runs together.
     pub events: u64,
+    /// The null events of all runs together.
     pub null_events: u64,
     /// In order of point.
     ensembles: Vec<(u64, Ensemble)>,

@@ -1,4 +1,16 @@
 //! What one worker holds: a model's files, the model, and a run or a share of an experiment.
+//!
+//! ```
+//! use bindery::protocol::{Reply, Request};
+//! use bindery::session::Session;
+//! use bindery::source::SourceFile;
+//!
+//! let mut session = Session::new(|| 0.0);
+//! let file = SourceFile::new("model.ka", "%agent: A()\n%var: 'k' 2\nA() -> . @ 'k'\n");
+//! session.handle(Request::Load(vec![file]));
+//! let Reply::Checked(checked) = session.handle(Request::Check) else { unreachable!() };
+//! assert_eq!(checked.model.unwrap().parameters[0].name, "k");
+//! ```
 
 mod paced;
 #[cfg(test)]
@@ -31,10 +43,12 @@ pub struct Session {
 }
 
 impl Session {
+    /// A session with no files. The clock decides how much work one request does.
     pub fn new(clock: Clock) -> Self {
         Self { clock, files: Vec::new(), compiled: None, run: None, jobs: None }
     }
 
+    /// Answers a request. A mistake in it is answered with [`Reply::Refused`].
     pub fn handle(&mut self, request: Request) -> Reply {
         self.reply(request).unwrap_or_else(Reply::Refused)
     }

@@ -2,6 +2,10 @@
 //!
 //! [`check`] turns text into [`Query`] plans for a trace's header, or says why it cannot, and an
 //! [`Evaluation`] answers any number of them in at most two passes over the trace.
+//!
+//! The `bindery` crate re-exports every item, so they are public interface and may only grow.
+
+#![warn(missing_docs)]
 
 mod check;
 mod highlight;
@@ -22,6 +26,7 @@ pub use value::{Value, write_header, write_row};
 /// The extension of a file of queries.
 pub const EXTENSION: &str = "katie";
 
+/// Whether a file's name ends in the [`EXTENSION`] of queries, in any case.
 pub fn is_query_file(name: &str) -> bool {
     name.rsplit_once('.').is_some_and(|(_, extension)| extension.eq_ignore_ascii_case(EXTENSION))
 }

@@ -14,6 +14,7 @@ index_type! {
     pub struct EventVariable;
 }
 
+/// A query that has been checked against a trace's header, ready for an [`crate::Evaluation`].
 #[derive(Clone, Debug)]
 pub struct Query {
     /// The name of its result file.
@@ -22,6 +23,7 @@ pub struct Query {
     pub header: Option<Vec<String>>,
     /// A title for each value of a row: its name, or else its text.
     pub titles: Vec<String>,
+    /// Its text.
     pub span: Span,
     pub(crate) events: Vec<Event>,
     pub(crate) named_variables: usize,

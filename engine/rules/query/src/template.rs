@@ -2,15 +2,21 @@
 
 use bindery_rules::{AgentSignature, Signatures, SiteType};
 
+/// A common question about a run, for which a query can be written from the model alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Question {
+    /// How long a bond lasts.
     BondLifetime,
+    /// Which rule and which partners set a state.
     Modifier,
+    /// How large the complex is that a bond makes.
     ComplexSize,
+    /// How long an agent lives.
     AgentLifetime,
 }
 
 impl Question {
+    /// Every question, in the order in which the page offers them.
     pub const ALL: [Self; 4] =
         [Self::BondLifetime, Self::Modifier, Self::ComplexSize, Self::AgentLifetime];
 
@@ -24,6 +30,7 @@ impl Question {
         }
     }
 
+    /// The question as a sentence.
     pub fn title(self) -> &'static str {
         match self {
             Self::BondLifetime => "How long does this bond last?",
@@ -41,6 +48,7 @@ pub struct Template {
     pub subject: String,
     /// The name of the query, without an extension.
     pub name: String,
+    /// The query.
     pub text: String,
 }
 

@@ -37,6 +37,7 @@ impl CompactWriter {
     /// What makes the bytes written so far a whole trace.
     pub const ENDING: &[u8] = &[END as u8];
 
+    /// Begins a trace with this header.
     pub fn new(header: &Header) -> Self {
         let mut writer =
             Self { bytes: MAGIC.to_vec(), numbers: Vec::new(), shapes: 0, time: 0.0, event: 0 };
@@ -50,10 +51,12 @@ impl CompactWriter {
         &self.bytes
     }
 
+    /// Hands over [`CompactWriter::bytes`], and empties them.
     pub fn take(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.bytes)
     }
 
+    /// Adds a step.
     #[inline]
     pub fn write(&mut self, step: &Step) {
         let number = match self.numbers.get(step.shape_id.at()) {

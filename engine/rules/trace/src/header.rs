@@ -2,16 +2,20 @@
 
 use bindery_rules::{Model, RuleId, Signatures};
 
+/// The names of the agents, tokens and rules of a trace.
 #[derive(Clone, Debug, Default)]
 pub struct Header {
-    /// Those read from a file have neither spans nor binding partners.
+    /// The agents with their sites and states. Those that were read from a file have neither spans
+    /// nor binding partners.
     pub signatures: Signatures,
+    /// The name of each token.
     pub tokens: Vec<String>,
     /// Each rule's label, or else its text.
     pub rules: Vec<String>,
 }
 
 impl Header {
+    /// The header of the traces that a model writes.
     pub fn of_model(model: &Model) -> Self {
         let rules = (0..model.kinetic_rules().len()).map(RuleId::new);
         Self {

@@ -20,22 +20,31 @@ const DRAWN_ARROWS: usize = 150;
 /// What one event did to the activity of a rule.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ActivityChange {
+    /// The rule whose activity changed.
     pub rule: RuleId,
+    /// Its activity before the event.
     pub before: f64,
+    /// Its activity after the event.
     pub after: f64,
 }
 
+/// The influence of one rule on another.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Arrow {
+    /// The rule that fired.
     pub from: RuleId,
+    /// The rule whose activity changed.
     pub to: RuleId,
+    /// The influence. It is negative if the activity fell.
     pub value: f64,
 }
 
-/// Sums the changes in all three modes at once.
+/// The influences between rules over a stretch of time. It keeps sums for all three modes.
 #[derive(Clone, Debug)]
 pub struct Network {
+    /// The time at which measuring began.
     pub start: f64,
+    /// The time at which it ended.
     pub end: f64,
     rules: Vec<String>,
     firings: Vec<u64>,
@@ -50,11 +59,12 @@ struct Sums {
 }
 
 impl Network {
+    /// A network of the rules with these names, with no firings yet.
     pub fn new(rules: Vec<String>, start: f64) -> Self {
         Self { start, end: start, firings: vec![0; rules.len()], rules, sums: FxHashMap::default() }
     }
 
-    /// `totals` are the sums of all finite activities before and after the event.
+    /// Adds an event. `totals` are the sums of all finite activities before and after it.
     pub fn record(&mut self, fired: RuleId, changes: &[ActivityChange], totals: [f64; 2]) {
         let share = |activity: f64, total: f64| if total > 0.0 { activity / total } else { 0.0 };
         self.firings[fired.at()] += 1;
@@ -69,10 +79,12 @@ impl Network {
         }
     }
 
+    /// The name of a rule.
     pub fn rule_name(&self, rule: RuleId) -> &str {
         &self.rules[rule.at()]
     }
 
+    /// How often a rule has fired.
     pub fn firings(&self, rule: RuleId) -> u64 {
         self.firings[rule.at()]
     }
@@ -228,7 +240,7 @@ impl ActivityLog {
         Self { text: text.into_bytes(), is_empty: true }
     }
 
-    /// Gives the number of bytes that wait to be taken.
+    /// Adds an event, and gives the number of bytes that wait to be taken.
     pub fn record(&mut self, fired: RuleId, changes: &[ActivityChange]) -> usize {
         self.text.extend_from_slice(if std::mem::take(&mut self.is_empty) {
             b"\n"
@@ -241,6 +253,7 @@ impl ActivityLog {
         self.text.len()
     }
 
+    /// What has been written since the last call.
     pub fn take(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.text)
     }

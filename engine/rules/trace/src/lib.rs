@@ -3,6 +3,10 @@
 //! A trace is a [`Header`] and a sequence of [`Step`]s. A [`Reader`] gives them from Bindery's
 //! compact format or from KaSim's JSON, and a [`Replay`] rebuilds the mixture around each step.
 //! Nothing here depends on the simulator, so a recorded run and a file are analysed alike.
+//!
+//! The `bindery` crate re-exports every item, so they are public interface and may only grow.
+
+#![warn(missing_docs)]
 
 mod compact;
 mod header;

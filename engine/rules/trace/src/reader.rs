@@ -11,7 +11,7 @@ use crate::input::Input;
 use crate::kasim::JsonDecoder;
 use crate::{Header, Step};
 
-/// Holds one step at a time, however long the trace is.
+/// Reads a trace. It holds one step at a time, however long the trace is.
 pub struct Reader<'a> {
     header: Arc<Header>,
     decoder: Decoder<'a>,
@@ -43,11 +43,12 @@ impl<'a> Reader<'a> {
         Ok(Self { header: Arc::new(header), decoder, is_finished: false })
     }
 
+    /// The names that the steps' numbers stand for.
     pub fn header(&self) -> &Arc<Header> {
         &self.header
     }
 
-    /// Gives nothing once the trace has come to its proper end.
+    /// The next step, or nothing at the end. A trace that is cut short gives an error.
     pub fn next_step(&mut self) -> Result<Option<Step<'_>>, Diagnostic> {
         if self.is_finished {
             return Ok(None);

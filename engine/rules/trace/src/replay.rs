@@ -18,6 +18,7 @@ pub struct Edits {
     pub value: bool,
     /// The site was made free. Deleting an agent frees each site that is not tested as free.
     pub freed: bool,
+    /// The site got a bond.
     pub bound: bool,
 }
 
@@ -32,6 +33,7 @@ pub(crate) struct Record {
     pub is_deleted: bool,
 }
 
+/// Rebuilds the mixture from the steps of a trace.
 pub struct Replay {
     pub(crate) header: Arc<Header>,
     pub(crate) records: FxHashMap<AgentId, Record>,
@@ -71,10 +73,12 @@ impl Replay {
         self.steps
     }
 
+    /// The mixture before the latest step.
     pub fn before(&self) -> State<'_> {
         State { replay: self, is_before: true }
     }
 
+    /// The mixture after the latest step.
     pub fn after(&self) -> State<'_> {
         State { replay: self, is_before: false }
     }
@@ -89,10 +93,12 @@ impl Replay {
         self.records.get(&agent).map(|record| record.kind)
     }
 
+    /// Whether the latest step created the agent.
     pub fn was_created(&self, agent: AgentId) -> bool {
         self.created.contains(&agent.0)
     }
 
+    /// Whether the latest step deleted the agent.
     pub fn was_deleted(&self, agent: AgentId) -> bool {
         self.records.get(&agent).is_some_and(|record| record.is_deleted)
     }
@@ -105,7 +111,8 @@ impl Replay {
         touched.map_or(Edits::default(), |record| self.edits[record.saved + end.site.at()])
     }
 
-    /// Fails if the step acts on an agent that is not there. Its tests are not checked.
+    /// Applies the next step. It fails if the step acts on an agent that is not there, and does not
+    /// check the step's tests.
     pub fn apply(&mut self, step: &Step) -> Result<(), Diagnostic> {
         for agent in self.deleted.drain(..) {
             self.records.remove(&agent);

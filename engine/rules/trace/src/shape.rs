@@ -21,10 +21,13 @@ index_type! {
 /// One entry of a trace.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Step<'a> {
+    /// The number of its shape.
     pub shape_id: ShapeId,
+    /// What it tests and changes.
     pub shape: &'a Shape,
     /// One for each agent of the shape.
     pub agents: &'a [AgentId],
+    /// The simulated time.
     pub time: f64,
     /// The number of rule firings so far, this one included.
     pub event: u64,
@@ -32,10 +35,14 @@ pub struct Step<'a> {
     pub tokens: &'a [(TokenId, f64)],
 }
 
+/// What the steps of one kind test and change, with their agents numbered from 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Shape {
+    /// Why such a step happens.
     pub cause: Cause,
+    /// The type of each agent.
     pub agents: Vec<AgentType>,
+    /// What must hold before the step.
     pub tests: Vec<Test>,
     /// Where the tests of each connected component end.
     pub component_ends: Vec<usize>,
@@ -45,37 +52,53 @@ pub struct Shape {
     pub joined: Option<[usize; 2]>,
 }
 
+/// Why a step happened.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Cause {
+    /// It builds the initial mixture.
     #[default]
     Initial,
+    /// This rule fired.
     Rule(RuleId),
-    /// With its text.
+    /// An intervention, with its text.
     Intervention(String),
     /// A new match of the tracked pattern of this name. It changes nothing.
     Observation(String),
 }
 
+/// A condition on the agents of a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Test {
+    /// The agent is there.
     Exists(usize),
+    /// The site has this state.
     State(Port, StateId),
+    /// The site has no bond.
     Free(Port),
+    /// The site has a bond.
     Bound(Port),
+    /// The site is bound to a site of this type.
     BoundToType(Port, SiteType),
+    /// The two sites are bound to each other.
     Bond(Port, Port),
+    /// The counter lies in this range.
     Counter(Port, CounterRange),
 }
 
-/// Freeing, binding and deleting also free the former partners.
+/// A change to the agents of a step. Freeing, binding and deleting also free the former partners.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
-    /// The agent starts with default states and free sites.
+    /// The agent is created, with default states and free sites.
     Create(usize),
+    /// The site gets this state.
     SetState(Port, StateId),
+    /// The two sites are bound to each other.
     Bind(Port, Port),
+    /// The site loses its bond.
     Free(Port),
+    /// The agent is removed.
     Delete(usize),
+    /// The counter changes by this amount.
     AddToCounter(Port, i32),
 }
 
@@ -136,6 +159,7 @@ impl Shape {
         }
     }
 
+    /// The type of agent and the site that a port stands for.
     pub fn site_type(&self, port: Port) -> SiteType {
         SiteType { agent: self.agents[port.agent], site: port.site }
     }

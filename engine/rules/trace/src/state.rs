@@ -10,7 +10,9 @@ use crate::{AgentId, Header, Replay, Test};
 /// One end of a bond.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct End {
+    /// The agent.
     pub agent: AgentId,
+    /// Its site.
     pub site: SiteId,
 }
 
@@ -21,19 +23,25 @@ impl End {
     }
 }
 
+/// The content of a site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Site {
     /// The index of the state, or the value of a counter.
     pub value: i32,
+    /// The other end of its bond, if it has one.
     pub link: Option<End>,
 }
 
+/// An agent in a [`State`].
 #[derive(Clone, Copy, Debug)]
 pub struct Agent<'a> {
+    /// Its type.
     pub kind: AgentType,
+    /// Its sites, in the order of its signature.
     pub sites: &'a [Site],
 }
 
+/// The mixture just before or just after the latest step of a [`Replay`].
 #[derive(Clone, Copy)]
 pub struct State<'a> {
     pub(crate) replay: &'a Replay,
@@ -41,6 +49,7 @@ pub struct State<'a> {
 }
 
 impl<'a> State<'a> {
+    /// The names of the agents, tokens and rules.
     pub fn header(self) -> &'a Header {
         &self.replay.header
     }
@@ -55,6 +64,7 @@ impl<'a> State<'a> {
         self.replay.clocks[usize::from(self.is_before)].1
     }
 
+    /// The amount of a token.
     pub fn token(self, token: TokenId) -> f64 {
         let earlier =
             self.replay.saved_tokens.iter().find(|saved| self.is_before && saved.0 == token);
@@ -78,11 +88,13 @@ impl<'a> State<'a> {
         Some(Agent { kind: record.kind, sites })
     }
 
+    /// The content of a site, if its agent exists in this state.
     #[inline]
     pub fn site(self, end: End) -> Option<Site> {
         self.agent(end.agent)?.sites.get(end.site.at()).copied()
     }
 
+    /// The type of a site, if its agent exists in this state.
     pub fn site_type(self, end: End) -> Option<SiteType> {
         Some(SiteType { agent: self.agent(end.agent)?.kind, site: end.site })
     }

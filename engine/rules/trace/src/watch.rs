@@ -15,6 +15,7 @@ const UNMATCHED: AgentId = AgentId(u32::MAX);
 /// One agent for each agent of the pattern.
 type Match = Vec<AgentId>;
 
+/// Finds the new matches of a pattern, step by step.
 pub struct Watcher {
     pattern: Pattern,
     shape: Shape,

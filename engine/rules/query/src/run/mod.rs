@@ -44,6 +44,7 @@ enum Phase {
     Finished,
 }
 
+/// Answers queries on one trace, a little at a time.
 pub struct Evaluation<'a> {
     jobs: Vec<Job>,
     phase: Phase,

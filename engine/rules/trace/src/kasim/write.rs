@@ -20,6 +20,7 @@ const LEGEND: &str = concat!(
     r#""step":["Subs","Rule","Pert","Init","Obs","Dummy"]}"#,
 );
 
+/// Writes steps in the layout of KaSim's JSON traces.
 pub struct JsonWriter {
     text: Vec<u8>,
     compressor: Option<GzEncoder<Vec<u8>>>,

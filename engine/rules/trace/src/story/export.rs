@@ -11,14 +11,19 @@ use super::{Compression, Event, EventKind, MAX_STORY_EVENTS, Stories, Story};
 use crate::MAX_NEW_MATCHES;
 use crate::page::web_page;
 
+/// The kinds of file that a story can be written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
+    /// A graph for Graphviz.
     Dot,
+    /// Events and edges as data.
     Json,
+    /// A web page with a drawing.
     Html,
 }
 
 impl Format {
+    /// The format of this file extension.
     pub fn named(extension: &str) -> Option<Self> {
         [Self::Dot, Self::Json, Self::Html].into_iter().find(|it| it.extension() == extension)
     }

@@ -24,6 +24,7 @@ pub const MAX_STORY_EVENTS: usize = 5000;
 /// The most events, initial agents and occurrences that are held for an analysis.
 pub const MAX_HISTORY_EVENTS: usize = 50_000_000;
 
+/// How much of an occurrence's past a story keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Compression {
     /// The whole causal past.
@@ -32,35 +33,47 @@ pub enum Compression {
     Weak,
 }
 
+/// A node of a story.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Event {
+    /// The name of its rule, agent, intervention or observation.
     pub label: String,
+    /// What happened.
     pub kind: EventKind,
 }
 
+/// What happened at an [`Event`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum EventKind {
     /// An agent of the initial mixture.
     Introduction(AgentType),
+    /// This rule fired.
     Rule(RuleId),
+    /// An intervention changed the mixture.
     Intervention,
+    /// The pattern that is explained got a new match.
     Observation,
 }
 
 /// The stories of one shape, shown by the first of them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Story {
+    /// The number of occurrences that it explains.
     pub count: usize,
     /// In the order in which they happened. The last is the occurrence.
     pub events: Vec<Event>,
     /// From cause to effect, without those that follow from others.
     pub edges: Vec<[usize; 2]>,
+    /// The time of the first of those occurrences.
     pub first_time: f64,
+    /// The mean of their times.
     pub mean_time: f64,
 }
 
+/// The stories that an [`Analysis`] has found.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stories {
+    /// How they were compressed.
     pub compression: Compression,
     /// The most frequent first.
     pub stories: Vec<Story>,
@@ -92,7 +105,7 @@ pub struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    /// Looks at no more than the first `most` occurrences.
+    /// Prepares to explain the first `most` occurrences of a subject in a trace.
     pub fn new(
         reader: Reader<'a>,
         subject: impl Into<Subject>,
@@ -121,6 +134,7 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    /// Does all the work at once.
     pub fn run(self) -> Result<Stories, Diagnostic> {
         self.run_within(u64::MAX)
     }

@@ -70,10 +70,7 @@ impl Engine {
             return Err(unexpected());
         };
         let errors = checked.diagnostics.iter().filter(|found| found.is_error()).count();
-        checked.model.ok_or_else(|| match errors {
-            1 => Failure::new("the model has an error; see Problems"),
-            errors => Failure::new(format!("the model has {errors} errors; see Problems")),
-        })
+        checked.model.ok_or(Failure::ModelErrors(errors))
     }
 
     /// Ends the worker, even in the middle of a request, and frees its memory.

@@ -5,10 +5,12 @@ use bindery::diagnostic::Diagnostic;
 /// The result of a task that can fail or be cancelled.
 pub type Outcome<T = ()> = Result<T, Failure>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Failure {
     /// Nobody waits for the result any more, so there is nothing to say.
     Cancelled,
+    /// The model has this many errors, which the Problems pane lists already.
+    ModelErrors(usize),
     /// Something that the person should be told.
     Error(Diagnostic),
 }
@@ -22,6 +24,8 @@ impl Failure {
     pub fn text(&self) -> Option<String> {
         match self {
             Self::Cancelled => None,
+            Self::ModelErrors(1) => Some("the model has an error; see Problems".to_owned()),
+            Self::ModelErrors(count) => Some(format!("the model has {count} errors; see Problems")),
             Self::Error(error) => Some(error.with_hint()),
         }
     }

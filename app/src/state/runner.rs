@@ -32,7 +32,7 @@ pub enum Phase {
     Running,
     Paused,
     Finished(Ending),
-    Error(String),
+    Error(Failure),
 }
 
 /// What a run was started from.
@@ -350,9 +350,9 @@ impl Runner {
         }
         self.phase.set(match outcome {
             Ok(Status::Finished(ending)) => Phase::Finished(ending),
-            Ok(Status::Failed(error)) => Phase::Error(self.locate(&error)),
-            Ok(_) => Phase::Paused,
-            Err(failure) => failure.text().map_or(Phase::Paused, Phase::Error),
+            Ok(Status::Failed(error)) => Phase::Error(Failure::new(self.locate(&error))),
+            Ok(_) | Err(Failure::Cancelled) => Phase::Paused,
+            Err(failure) => Phase::Error(failure),
         });
         self.stopped.notify();
     }

@@ -7,13 +7,14 @@ use bindery::source::Span;
 use leptos::prelude::*;
 
 use super::widgets::button;
+use crate::failure::Failure;
 use crate::state::App;
 use crate::state::checker::{Problem, Report};
 use crate::state::runner::Phase;
 
 pub fn problems(app: &'static App) -> AnyView {
     let run_error = Memo::new(move |_| match app.runner.phase.get() {
-        Phase::Error(why) if !why.ends_with("see Problems") => Some(why),
+        Phase::Error(Failure::Error(error)) => Some(error.with_hint()),
         _ => None,
     });
     let list = move || {

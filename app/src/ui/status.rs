@@ -44,7 +44,7 @@ pub fn footer(app: &'static App) -> AnyView {
 fn details(runner: &Runner) -> String {
     let reason = match runner.phase.get() {
         Phase::Ready => return String::new(),
-        Phase::Error(why) => return format!(": {why}"),
+        Phase::Error(failure) => return format!(": {}", failure.text().unwrap_or_default()),
         Phase::Loading(fraction) => {
             return format!(" · building the initial state, {:.0}%", 100.0 * fraction);
         }

@@ -184,7 +184,7 @@ impl Panel {
                     return self.again.notify();
                 }
                 Ok(content) => self.content.set(content.map(Arc::new)),
-                Err(Failure::Cancelled) => {}
+                Err(Failure::Cancelled | Failure::ModelErrors(_)) => {}
                 Err(Failure::Error(error)) => {
                     let view = View::of(vec![Block::of_problem(&error)]);
                     self.content.set(Some(Arc::new(Content { view, ..Content::default() })));
@@ -302,7 +302,7 @@ impl Panel {
         match self.fetch_file(&name).await {
             Ok(text) => save(&name, &text),
             Err(Failure::Error(error)) => self.app.notices.warn(&sentence(&error.with_hint())),
-            Err(Failure::Cancelled) => {
+            Err(_) => {
                 self.app
                     .notices
                     .warn(&format!("{name} cannot be made from the model as it is now."));

@@ -9,6 +9,7 @@ const KEYWORDS: [&str; 15] = [
     "return", "not", "null", "true", "false",
 ];
 
+/// The colours of a file of queries, in order and without overlap.
 pub fn highlight(text: &str) -> Vec<Highlight> {
     let tokens = tokens(0, text, Dialect::Kappa4);
     let mut context = Context::default();

@@ -19,11 +19,14 @@ pub const MAX_QUERY_PARTS: usize = 200;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
+/// The result of checking files of queries.
 #[derive(Clone, Debug, Default)]
 pub struct Checked {
+    /// The valid queries, in the order of the text.
     pub queries: Vec<Query>,
     /// The name of each invalid query, and the reason.
     pub refused: Vec<(String, Diagnostic)>,
+    /// Remarks on the valid queries.
     pub warnings: Vec<Diagnostic>,
 }
 

@@ -1,4 +1,5 @@
-# Publishes dist/ to GitHub Pages. In the repository's settings, set Pages to "GitHub Actions".
+# Tests main, and then publishes the site that passed to GitHub Pages. In the repository's settings,
+# set Pages to "GitHub Actions".
 name: Publish the page
 
 on:
@@ -8,28 +9,28 @@ on:
 
 permissions:
   contents: read
-  pages: write
-  id-token: write
 
 concurrency: pages
 
 jobs:
+  test:
+    uses: ./.github/workflows/test.yml
+
   publish:
-    runs-on: ubuntu-latest
+    needs: test
+    runs-on: ubuntu-24.04
+    permissions:
+      pages: write
+      id-token: write
     environment:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/cache@v4
+      - uses: actions/download-artifact@v5
         with:
-          path: |
-            ~/.cache/bindery
-            target
-          key: site-${{ hashFiles('Cargo.lock') }}
-          restore-keys: site-
-      - run: ./dev build
-      - uses: actions/upload-pages-artifact@v3
+          name: site
+          path: dist
+      - uses: actions/upload-pages-artifact@v4
         with:
           path: dist
       - id: deploy

@@ -1,16 +1,18 @@
 # shellcheck shell=bash
 # The stages of `./dev test`, the quickest first. Arguments after a stage's name go to its runner.
 
-STAGES=(format scripts clippy rust python browser)
+STAGES=(format scripts clippy docs rust python browser)
 
 check_format() {
     with_rust cargo fmt --all --check
     need_node
     prettier --check --log-level warn '**/*.{ts,css}'
+    need_python test
+    ruff format --check --quiet
 }
 
 check_scripts() {
-    need shellcheck shellcheck
+    need_shellcheck
     shellcheck --external-sources dev scripts/*.sh .ci/run
     need_node
     tsc
@@ -24,8 +26,13 @@ check_scripts() {
 check_clippy() {
     with_rust cargo clippy --locked --workspace --all-targets -- -D warnings
     # In the profile that builds them, so that macros and build scripts are compiled once.
-    with_wasm_rust cargo clippy --locked --target "$WASM" --profile page -p bindery-app -- -D warnings
-    with_wasm_rust cargo clippy --locked --target "$WASM" --profile worker -p bindery-worker -- -D warnings
+    with_wasm_rust cargo clippy --locked --target "$WASM" --profile site \
+        -p bindery-app -p bindery-worker -- -D warnings
+    with_wasm_rust cargo clippy --locked --profile tool -p bindery-bindgen --features program -- -D warnings
+}
+
+check_docs() {
+    RUSTDOCFLAGS="-D warnings" with_rust cargo doc --locked -p bindery --no-deps
 }
 
 check_rust() {
@@ -49,7 +56,17 @@ check_browser() {
     need_firefox
     need_program
     build_site
-    playwright test --config tests/browser "$@"
+    # The tests of `./dev serve` start from the modules that have just been built.
+    WASM_TARGET_DIR=$TARGET/wasm playwright test --config tests/browser "$@"
+}
+
+# Names a missing program at the start of a whole run, and not at its last stage.
+need_all_programs() {
+    need_node_program
+    need_wasm_rust
+    need_shellcheck
+    need_chromium
+    need_firefox
 }
 
 run_checks() {
@@ -57,6 +74,8 @@ run_checks() {
     if (($#)); then
         [[ " ${STAGES[*]} " == *" $1 "* ]] || fail "There is no stage $1. There are: ${STAGES[*]}."
         stages=("$1")
+    else
+        need_all_programs
     fi
     for stage in "${stages[@]}"; do
         say "Checking: $stage"

@@ -11,7 +11,9 @@ const stem = (name: string): string => name.replace(/\.[^.]*$/, "");
 
 function entries(folder: string): string[] {
   const rank = (name: string): number => FIRST.indexOf(stem(name)) + 1 || Infinity;
+  // Hidden files and backups are left by editors and file managers.
   return readdirSync(folder)
+    .filter((name) => !/^[.#]|~$/.test(name))
     .sort()
     .sort((one, other) => rank(one) - rank(other) || 0);
 }
@@ -22,6 +24,14 @@ export interface Example {
   files: { name: string; text: string }[];
 }
 
+function readNote(path: string): { title: string } {
+  try {
+    return JSON.parse(read(path)) as { title: string };
+  } catch (error) {
+    throw new Error(`${path}: ${(error as Error).message}`, { cause: error });
+  }
+}
+
 /** An example is `NN-slug.json` with the files of the same stem. */
 export function examples(): Example[] {
   return entries("static/examples").flatMap((language) => {
@@ -30,7 +40,7 @@ export function examples(): Example[] {
       entries(folder).filter((name) => name.endsWith(".json") === isNote),
     );
     return notes.map((note) => ({
-      ...(JSON.parse(read(`${folder}/${note}`)) as { title: string }),
+      ...readNote(`${folder}/${note}`),
       language,
       files: models
         .filter((name) => stem(name) === stem(note))

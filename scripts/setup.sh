@@ -1,185 +1,146 @@
 # shellcheck shell=bash
 # Finds or installs the tools. Each function skips what is there, and says what it adds.
-# Tools go to the user's cache, so that a second clone does not pay again.
+# Python's packages go to the user's cache, so that a second clone does not install them again.
 
 CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/bindery
-TARGET=${CARGO_TARGET_DIR:-$PWD/target}
-WASM=wasm32-unknown-unknown
-TRUNK_VERSION=0.21.14
-RUST_VERSION=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
-BINDGEN_VERSION=$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)
-PATH=$CACHE/bin:$CACHE/python/bin:$PWD/node_modules/.bin:$PATH
-# Debian's Rust is used by putting it before any other.
-DEBIAN_PATH=$CACHE/bin:/usr/bin:$PATH
+TARGET=${CARGO_TARGET_DIR:-target}
+[[ $TARGET == /* ]] || TARGET=$PWD/$TARGET
+PATH=$PWD/node_modules/.bin:$PATH
+# Playwright needs Node 20, and our scripts use `import.meta.dirname`, which came in 20.11.
+NODE_VERSION=20.11
+# The locked NumPy and Snakemake need this.
+PYTHON_VERSION=3.11
 
-say() { printf '\n== %s\n' "$*" >&2; }
-fail() { say "$*" && exit 1; }
-has() { command -v "$1" >/dev/null; }
-as_root() { if ((EUID == 0)); then "$@"; else sudo "$@"; fi; }
+source scripts/system.sh
+source scripts/setup-rust.sh
 
-apt_install() {
-    has apt-get || fail "Please install $*, and try again."
-    say "Installing with apt: $*"
-    [[ -n ${apt_is_updated:-} ]] || as_root apt-get update -q
-    apt_is_updated=yes
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends "$@"
-}
+has_corpus() { [[ -d ../shared/corpus ]]; }
 
-# need PROGRAM PACKAGE...
-need() { has "$1" || apt_install "${@:2}"; }
+node_is_usable() { is_at_least "$(version_of node)" $NODE_VERSION && has npm; }
 
-# once_per_content STAMP FILE COMMAND...: runs the command unless it has for this content of FILE.
-once_per_content() {
-    cmp -s "$1" "$2" && return
-    "${@:3}"
-    cp "$2" "$1"
-}
-
-rust_is_usable() {
-    local version
-    version=$(rustc --version 2>/dev/null | cut -d' ' -f2) &&
-        printf '%s\n' "$RUST_VERSION" "$version" | sort -CV &&
-        cargo clippy --version &>/dev/null &&
-        cargo fmt --version &>/dev/null
-}
-
-rust_has_wasm() {
-    local scratch status=0
-    scratch=$(mktemp -d)
-    rustc - --target $WASM --crate-type cdylib --out-dir "$scratch" </dev/null &>/dev/null || status=1
-    rm -r "$scratch"
-    return $status
-}
-
-install_debian_rust() {
-    apt_install rustc-web cargo-web rust-web-src rust-web-clippy rustfmt-web
-    PATH=$DEBIAN_PATH rust_is_usable || fail "Please install Rust $RUST_VERSION or later with rustup."
-}
-
-# Debian has no wasm target for this Rust, but has the source of its standard library.
-install_debian_wasm() {
-    install_debian_rust
-    local llvm scratch library
-    llvm=$(/usr/bin/rustc -vV | sed -n 's/^LLVM version: \([0-9]*\).*/\1/p')
-    # The first has the link `rust-lld`, and the second the linker that it points to.
-    apt_install rust-web-llvm "lld-$llvm"
-    say "Building Rust's standard library for WebAssembly (2 minutes, once)"
-    scratch=$(mktemp -d)
-    /usr/bin/cargo init --quiet --lib --name empty --vcs none "$scratch"
-    env -C "$scratch" PATH="$DEBIAN_PATH" CARGO_TARGET_DIR=target RUSTC_BOOTSTRAP=1 \
-        RUSTFLAGS="-Zforce-unstable-if-unmarked -Cembed-bitcode=yes" \
-        cargo build --release --target $WASM -Zbuild-std=std,panic_abort
-    rm "$scratch"/target/$WASM/release/deps/libempty*
-    library=$(/usr/bin/rustc --print sysroot)/lib/rustlib/$WASM/lib
-    as_root mkdir -p "$library"
-    # What an earlier version of the compiler left would clash.
-    as_root find "$library" -name '*.rlib' -delete -o -name '*.rmeta' -delete
-    as_root cp "$scratch"/target/$WASM/release/deps/*.r{lib,meta} "$library"
-    rm -r "$scratch"
-}
-
-# Sets RUST_PATH: the user's own Rust if it will do, then one from rustup, then Debian's.
-need_rust() {
-    [[ -z ${RUST_PATH:-} ]] || return 0
-    need cc build-essential
-    if rust_is_usable; then
-        RUST_PATH=$PATH
-    elif PATH=$DEBIAN_PATH rust_is_usable; then
-        RUST_PATH=$DEBIAN_PATH
-    elif has rustup && say "Asking rustup for Rust $RUST_VERSION" &&
-        rustup toolchain install "$RUST_VERSION" --profile minimal -c clippy -c rustfmt; then
-        export RUSTUP_TOOLCHAIN=$RUST_VERSION
-        RUST_PATH=$(dirname "$(rustup which cargo)"):$PATH
-    else
-        install_debian_rust
-        RUST_PATH=$DEBIAN_PATH
+# Sets $NODE to Node's program. Calling it by this path avoids an older Node beside Debian's Rust.
+need_node_program() {
+    if ! node_is_usable && apt_offers nodejs $NODE_VERSION; then
+        apt_install nodejs npm || true
+        hash -r
     fi
-}
-
-# Sets WASM_PATH, to a Rust that can build for the browser.
-need_wasm_rust() {
-    [[ -z ${WASM_PATH:-} ]] || return 0
-    need_rust
-    if PATH=$RUST_PATH rust_has_wasm; then
-        WASM_PATH=$RUST_PATH
-    elif PATH=$DEBIAN_PATH rust_is_usable && PATH=$DEBIAN_PATH rust_has_wasm; then
-        WASM_PATH=$DEBIAN_PATH
-    elif has rustup && say "Asking rustup for the WebAssembly target" &&
-        rustup target add $WASM && PATH=$RUST_PATH rust_has_wasm; then
-        WASM_PATH=$RUST_PATH
-    else
-        install_debian_wasm
-        WASM_PATH=$DEBIAN_PATH
-    fi
-}
-
-with_rust() {
-    need_rust
-    PATH=$RUST_PATH "$@"
-}
-
-# The two may be different compilers, which would undo each other's work in one folder.
-with_wasm_rust() {
-    need_wasm_rust
-    PATH=$WASM_PATH CARGO_TARGET_DIR=$TARGET/wasm "$@"
-}
-
-# need_crate PROGRAM VERSION CARGO_INSTALL_ARGUMENTS...
-need_crate() {
-    [[ $("$1" --version 2>/dev/null) != "$1 $2"* ]] || return 0
-    say "Building $1 $2 into $CACHE (5 to 10 minutes, once)"
-    # Unoptimised, since that halves the wait and these tools have little to do.
-    with_rust env -u CARGO_TARGET_DIR CARGO_PROFILE_DEV_DEBUG=0 \
-        cargo install --root "$CACHE" --debug --force --version "$2" "${@:3}"
-    hash -r
-}
-
-need_trunk() {
-    need_wasm_rust
-    need_crate trunk $TRUNK_VERSION trunk --locked --no-default-features
-    need_crate wasm-bindgen "$BINDGEN_VERSION" wasm-bindgen-cli --bin wasm-bindgen
-    # Trunk runs offline, and asks cargo about every package of the workspace.
-    with_wasm_rust cargo fetch --locked --quiet
-}
-
-install_node_packages() {
-    say "Installing the npm packages of package-lock.json"
-    npm ci
+    local download="Install it from https://nodejs.org/en/download"
+    node_is_usable || lacks "Node $NODE_VERSION or later, with npm ($(found node); $(found npm))" \
+        "$download" \
+        debian "$download (the package nodejs of Debian 12 is too old)" \
+        ubuntu "$download (the package nodejs of Ubuntu 24.04 is too old)" \
+        macos "Run: brew install node"
+    NODE=$(command -v node)
+    export NODE
 }
 
 need_node() {
-    need npm nodejs npm
-    once_per_content node_modules/.installed package-lock.json install_node_packages
+    need_node_program
+    cmp -s package-lock.json node_modules/.installed && return
+    say "Installing the npm packages of package-lock.json"
+    npm ci
+    cp package-lock.json node_modules/.installed
 }
 
-install_python_packages() {
-    say "Installing the Python packages of $1 into $CACHE"
-    "$CACHE/python/bin/python" -m pip install --quiet --requirement "$1"
+# What the site is built with. The crates download while npm installs.
+need_site_tools() {
+    need_node_program
+    need_wasm_rust
+    with_wasm_rust cargo fetch --locked --quiet --target $WASM --target host-tuple &
+    need_node
+    wait $!
 }
 
-# need_python NAME: the packages of requirements/NAME.txt.
+# Prints a Python that is recent enough and can make environments.
+usable_python() {
+    local program
+    for program in python3 python3.13 python3.12 python3.11; do
+        if is_at_least "$(version_of $program)" $PYTHON_VERSION &&
+            $program -c 'import ensurepip' &>/dev/null; then
+            echo $program
+            return
+        fi
+    done
+    return 1
+}
+
+# make_python_environment FOLDER LIST
+make_python_environment() {
+    local python
+    usable_python >/dev/null || apt_install python3-venv || true
+    python=$(usable_python) ||
+        lacks "Python $PYTHON_VERSION or later, with its venv module ($(found python3))" \
+            "Install it with your package manager, or from https://www.python.org/downloads" \
+            ubuntu "Run: sudo apt-get install python3-venv (python3.11-venv on Ubuntu 22.04)" \
+            macos "Run: brew install python@3.13"
+    say "Installing the Python packages of $2 into $1"
+    # The environment holds exactly the list, so a package that the list lacks is noticed.
+    "$python" -m venv --clear "$1"
+    "$1/bin/python" -m pip install --quiet --no-deps --no-compile --requirement "$2"
+    cp "$2" "$1/installed"
+}
+
+# need_python NAME: puts an environment with the packages of requirements/NAME.txt on the PATH.
 need_python() {
-    if [[ ! -x $CACHE/python/bin/pip ]]; then
-        python3 -c 'import ensurepip' &>/dev/null || apt_install python3-venv
-        python3 -m venv "$CACHE/python"
-        hash -r
+    local folder=$CACHE/python-$1 list=requirements/$1.txt
+    # An environment stops working when the Python that made it is removed.
+    if ! cmp -s "$list" "$folder/installed" || [[ ! -x $folder/bin/python ]]; then
+        make_python_environment "$folder" "$list"
     fi
-    local list=requirements/$1.txt
-    once_per_content "$CACHE/python/installed-$1" "$list" install_python_packages "$list"
+    PATH=$folder/bin:$PATH
+}
+
+need_shellcheck() {
+    has shellcheck || apt_install shellcheck || lacks ShellCheck \
+        "Install the package shellcheck with your package manager." \
+        ubuntu "Run: sudo apt-get install shellcheck" \
+        macos "Run: brew install shellcheck"
+}
+
+# On Ubuntu, /usr/bin/firefox and /usr/bin/chromium-browser are scripts that start a snap.
+is_snap() { [[ $1 == /snap/* ]] || grep -qI /snap/bin/ "$1"; }
+
+# find_browser PROGRAM...: prints the first that is installed. A snap does not count, because it
+# cannot see the temporary folders in which the tests keep profiles and downloads.
+find_browser() {
+    local program path
+    for program in "$@"; do
+        if path=$(command -v "$program") && ! is_snap "$path"; then
+            echo "$path"
+            return
+        fi
+    done
+    return 1
+}
+
+find_chromium() {
+    find_browser chromium google-chrome chromium-browser \
+        "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome" \
+        /Applications/Chromium.app/Contents/MacOS/Chromium
+}
+
+find_firefox() {
+    find_browser firefox-esr firefox /Applications/Firefox.app/Contents/MacOS/firefox
 }
 
 # Sets $CHROMIUM to the browser's program, unless the user has.
 need_chromium() {
     [[ -z ${CHROMIUM:-} ]] || return 0
-    has google-chrome || need chromium chromium fonts-dejavu-core
-    CHROMIUM=$(command -v chromium || command -v google-chrome)
+    find_chromium >/dev/null || apt_install chromium fonts-dejavu-core || true
+    CHROMIUM=$(find_chromium) || lacks "Chromium or Google Chrome" \
+        "Install one with your package manager, or set CHROMIUM to its program." \
+        ubuntu "Ubuntu's Chromium is a snap, which the tests cannot use. Install the .deb file from https://www.google.com/chrome" \
+        macos "Run: brew install --cask google-chrome"
     export CHROMIUM
 }
 
 # Sets $FIREFOX likewise.
 need_firefox() {
     [[ -z ${FIREFOX:-} ]] || return 0
-    has firefox || need firefox-esr firefox-esr
-    FIREFOX=$(command -v firefox-esr || command -v firefox)
+    find_firefox >/dev/null || apt_install firefox-esr || true
+    FIREFOX=$(find_firefox) || lacks Firefox \
+        "Install it with your package manager, or set FIREFOX to its program." \
+        ubuntu "Ubuntu's Firefox is a snap, which the tests cannot use. Unpack the download from https://www.mozilla.org/firefox and set FIREFOX to its program." \
+        macos "Run: brew install --cask firefox"
     export FIREFOX
 }

@@ -2,9 +2,12 @@
 
 import { isSingleFile } from "./assets";
 
+/** `scripts/site.ts` fills this in. It is false when a development server shows the page. */
+declare const WORKS_OFFLINE: boolean;
+
 /** Installs the service worker, and calls back when it has fetched a newer version. */
 export function onUpdate(callback: () => void): void {
-  if (isSingleFile || !("serviceWorker" in navigator)) return;
+  if (!WORKS_OFFLINE || isSingleFile || !("serviceWorker" in navigator)) return;
   let wasInstalled = navigator.serviceWorker.controller !== null;
   navigator.serviceWorker.addEventListener("controllerchange", () => {
     if (wasInstalled) callback();

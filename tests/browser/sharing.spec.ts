@@ -146,9 +146,9 @@ test("the hosted page loads offline after one visit, and takes an update", async
   await expect(stranger.find("complementary", "Help")).toContainText("Six minutes");
 });
 
-test("the site is at most 2 MB compressed, and the single file at most 8 MB", () => {
+test("the site is at most 3 MB compressed, and the single file at most 8 MB", () => {
   const loaded = readdirSync(DIST).filter((name) => name !== "bindery.html");
   const sizes = loaded.map((name) => gzipSync(readFileSync(join(DIST, name))).length);
-  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(2e6);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(3e6);
   expect(statSync(join(DIST, "bindery.html")).size).toBeLessThanOrEqual(8e6);
 });

@@ -1,13 +1,13 @@
 // Serves one version of the site from a cache. A new version replaces it whole or not at all.
 
+import { CACHE_PREFIX, deleteCaches } from "./caches";
+
 declare const self: ServiceWorkerGlobalScope;
-/** `scripts/assemble.ts` fills these in. */
+/** `scripts/site.ts` fills these in. */
 declare const VERSION: string;
 declare const FILES: string[];
 
-// Several copies of the site may share one origin.
-const family = `bindery ${self.registration.scope} `;
-const current = family + VERSION;
+const current = CACHE_PREFIX + VERSION;
 
 async function install(): Promise<void> {
   const cache = await caches.open(current);
@@ -16,8 +16,7 @@ async function install(): Promise<void> {
 }
 
 async function activate(): Promise<void> {
-  const old = (await caches.keys()).filter((name) => name.startsWith(family) && name !== current);
-  await Promise.all(old.map((name) => caches.delete(name)));
+  await deleteCaches(current);
   await self.clients.claim();
 }
 
@@ -37,5 +36,3 @@ self.addEventListener("activate", (event) => event.waitUntil(activate()));
 self.addEventListener("fetch", (event) => {
   if (event.request.method === "GET") event.respondWith(respond(event.request));
 });
-
-export {};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 
-use bindery::diagnostic::nearest;
+use bindery::diagnostic::{Diagnostic, nearest};
 use bindery::language::RunOption;
 use bindery::run::{Limit, Method, RunSettings, Sampling};
 use clap::{Command, ValueEnum};
@@ -87,11 +87,8 @@ fn parameters(loaded: &Loaded) -> Outcome<Vec<(String, f64)>> {
     else {
         return Ok(variables.clone());
     };
-    let failure = Failure::new(format!("`{name}` is not a constant of the model"));
-    Err(match nearest(name, names()) {
-        Some(near) => failure.hint(format!("did you mean `{near}`?")),
-        None => failure,
-    })
+    let error = Diagnostic::error(None, format!("`{name}` is not a constant of the model"));
+    Err(error.suggest_name(name, names()).into())
 }
 
 fn check_choice(option: &RunOption, value: &str) -> Outcome {

@@ -1,9 +1,10 @@
 //! A project as plain files, which is how it is opened from disk and how it goes into a zip.
 
 use bindery::decode::decode;
+use bindery::source::stem;
 use serde::{Deserialize, Serialize};
 
-use crate::project::{Project, from_versioned, plain_name, stem, to_versioned};
+use crate::project::{Project, from_versioned, plain_name, to_versioned};
 use crate::settings::Settings;
 
 /// Holds what plain files cannot: their order, which are switched off, and the settings.

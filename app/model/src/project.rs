@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use bindery::diagnostic::Diagnostic;
-use bindery::source::SourceFile;
+use bindery::source::{SourceFile, base_name, stem};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -117,8 +117,8 @@ impl Project {
 
 /// The last part of a path, without what file systems refuse.
 pub fn plain_name(path: &str) -> String {
-    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
-    let name = name.replace(|letter: char| letter.is_control() || "<>:\"|?*".contains(letter), "_");
+    let is_forbidden = |letter: char| letter.is_control() || "<>:\"|?*".contains(letter);
+    let name = base_name(path).replace(is_forbidden, "_");
     match name.trim().trim_start_matches('.') {
         "" => "untitled".to_owned(),
         name => name.to_owned(),
@@ -128,10 +128,6 @@ pub fn plain_name(path: &str) -> String {
 /// Puts `suffix` before the extension.
 pub fn with_suffix(name: &str, suffix: &str) -> String {
     format!("{}{suffix}{}", stem(name), &name[stem(name).len()..])
-}
-
-pub fn stem(name: &str) -> &str {
-    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
 }
 
 #[derive(Serialize, Deserialize)]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use bindery::diagnostic::Diagnostic;
 use bindery::protocol::{Outline, Reply, Request};
+use bindery::source::extension;
 use bindery_app_model::offsets::Offsets;
 use bindery_app_model::project::{File, Sources};
 use leptos::prelude::*;
@@ -110,7 +111,7 @@ impl Checker {
 
     /// Whether a file asks about the model and is no part of it, as one of queries does.
     pub fn is_companion(&self, file: &File) -> bool {
-        let extension = file.name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase());
+        let extension = extension(&file.name).map(str::to_lowercase);
         extension.is_some_and(|extension| self.companion_extensions.read().contains(&extension))
     }
 

@@ -71,7 +71,7 @@ enum Goal {
 pub struct Runner {
     pub engine: Engine,
     pub phase: RwSignal<Phase>,
-    pub is_going: Memo<bool>,
+    pub is_running: Memo<bool>,
     pub origin: RwSignal<Option<Arc<Origin>>>,
     pub table: RwSignal<Option<Table>>,
     /// With the seconds spent simulating.
@@ -98,7 +98,7 @@ impl Runner {
         let runner = forever(Self {
             engine: Engine::new(),
             phase,
-            is_going: Memo::new(move |_| {
+            is_running: Memo::new(move |_| {
                 matches!(*phase.read(), Phase::Loading(_) | Phase::Running)
             }),
             origin: RwSignal::default(),
@@ -208,7 +208,7 @@ impl Runner {
         self.launch(Goal::End, self.request_for_project(untrack(|| self.seed())));
         let deadline = now() + 200.0;
         let has_started = || self.can_resume.get_value();
-        while self.is_going.get_untracked() && (now() < deadline || !has_started()) {
+        while self.is_running.get_untracked() && (now() < deadline || !has_started()) {
             sleep(8.0).await;
         }
     }
@@ -216,7 +216,7 @@ impl Runner {
     fn go(&'static self, goal: Goal) {
         self.workspace.flush();
         let limit = self.limit_to_go_on_to();
-        if limit.is_some() && self.is_going.get_untracked() {
+        if limit.is_some() && self.is_running.get_untracked() {
             self.goal.set_value(goal);
         } else if let Some(limit) = limit {
             self.goal.set_value(goal);

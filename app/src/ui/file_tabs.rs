@@ -1,7 +1,6 @@
 //! The project's files, in the order in which the engine reads them.
 
-use bindery::source::SourceFile;
-use bindery_app_model::project::stem;
+use bindery::source::{SourceFile, stem};
 use leptos::prelude::*;
 
 use super::widgets::{

@@ -2,7 +2,8 @@
 
 use bindery::diagnostic::sentence;
 use bindery::protocol::Request;
-use bindery_app_model::project::{Project, stem};
+use bindery::source::stem;
+use bindery_app_model::project::Project;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 

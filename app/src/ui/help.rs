@@ -1,5 +1,6 @@
 //! The lesson and the syntax sheets, beside the work so that one can follow them.
 
+use bindery::source::extension;
 use leptos::prelude::*;
 
 use super::widgets::{self, CROSS, button, icon_button, select, when};
@@ -27,7 +28,7 @@ pub fn help(app: &'static App, page: RwSignal<Option<usize>>) -> AnyView {
     let sheet = move || {
         let (file, language) = (app.workspace.active.get(), app.checker.language_id.get());
         let named = |id: &str| pages.iter().position(|page| page.id == id);
-        let by_extension = file.rsplit_once('.').and_then(|(_, extension)| named(extension));
+        let by_extension = extension(&file).and_then(named);
         page.set(by_extension.or(named(&language)).or(Some(0)));
     };
     when(

@@ -64,7 +64,7 @@ fn listen(app: &'static App) {
     window_event_listener(ev::keydown, move |event| {
         if (event.ctrl_key() || event.meta_key()) && event.key() == "Enter" {
             event.prevent_default();
-            if app.runner.is_going.get() && !app.is_run_older() {
+            if app.runner.is_running.get() && !app.is_run_older() {
                 app.runner.pause();
             } else {
                 app.runner.run();

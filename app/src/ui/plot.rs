@@ -1,7 +1,7 @@
 //! The live plot of the run.
 
+use bindery::source::stem;
 use bindery_app_model::chart::Viewport;
-use bindery_app_model::project::stem;
 use bindery_app_model::table::{Look, Table};
 use leptos::prelude::*;
 
@@ -40,7 +40,7 @@ impl Choices {
             .filter(|name| table.columns.iter().any(|column| column.name == *name));
         Some(read(
             table,
-            Look { across, pinned: pinned.as_ref(), is_live: app.runner.is_going.get() },
+            Look { across, pinned: pinned.as_ref(), is_live: app.runner.is_running.get() },
         ))
     }
 }
@@ -76,7 +76,7 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
     let source = ChartSource::new(
         move || {
             runner.table.track();
-            runner.is_going.track();
+            runner.is_running.track();
             pinned.track();
             across.track();
         },

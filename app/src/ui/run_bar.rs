@@ -25,7 +25,7 @@ pub fn run_bar(app: &'static App) -> AnyView {
         _ => "auto".to_owned(),
     };
     let seed = move || defaults().seed.map_or("random".to_owned(), |seed| seed.to_string());
-    let can_step = move || !runner.is_going.get() && !workspace.is_opening.get();
+    let can_step = move || !runner.is_running.get() && !workspace.is_opening.get();
     view! {
         <div class="run-bar" role="group" aria-label="Simulation">
             <button
@@ -37,7 +37,7 @@ pub fn run_bar(app: &'static App) -> AnyView {
             >
                 {icon(PLAY)} "Run"
             </button>
-            {button_if("Pause", move || runner.is_going.get(), move || runner.pause())}
+            {button_if("Pause", move || runner.is_running.get(), move || runner.pause())}
             {button_if("Step", can_step, move || runner.step())}
             {button_if("Reset", move || *runner.phase.read() != Phase::Ready, move || runner.reset())}
             {setting(app, "Time limit", |settings| &mut settings.time_limit, limit)}

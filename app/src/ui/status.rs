@@ -28,7 +28,7 @@ pub fn footer(app: &'static App) -> AnyView {
             <p
                 role="status"
                 aria-label="Run status"
-                aria-live=move || if runner.is_going.get() { "off" } else { "polite" }
+                aria-live=move || if runner.is_running.get() { "off" } else { "polite" }
                 data-state=move || state.get()
             >
                 <strong>{move || state.get()}</strong>

@@ -122,6 +122,15 @@ impl Diagnostic {
         }
     }
 
+    /// Like [`Diagnostic::suggest`], but offers no fix. It is for a name that cannot be edited in
+    /// place, such as one on the command line.
+    pub fn suggest_name<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        match nearest(name, known) {
+            Some(near) => self.hint(format!("did you mean `{near}`?")),
+            None => self,
+        }
+    }
+
     /// The message and the hint on one line.
     pub fn with_hint(&self) -> String {
         match &self.hint {

@@ -1,7 +1,7 @@
 //! The languages, and which of them a file is written in.
 
 use bindery_base::language::Language;
-use bindery_base::source::SourceFile;
+use bindery_base::source::{SourceFile, extension};
 
 /// Every language. The first reads the files that no other claims.
 pub static LANGUAGES: &[&dyn Language] = &[
@@ -28,8 +28,7 @@ pub(crate) fn companion_extensions(id: &str) -> Vec<String> {
 
 /// Picks by extension, and among XML files by root element.
 pub fn for_file(file: &SourceFile) -> &'static dyn Language {
-    let extension = file.name.rsplit_once('.').map_or("", |(_, extension)| extension);
-    let extension = extension.to_ascii_lowercase();
+    let extension = extension(&file.name).unwrap_or_default().to_ascii_lowercase();
     let root = matches!(&*extension, "xml" | "sbml").then(|| xml_root(&file.text)).flatten();
     let by_root = |language: &&&dyn Language| {
         root.is_some_and(|root| language.info().xml_roots.contains(&root))

@@ -32,7 +32,7 @@ pub use bindery_trace::*;
 
 /// Causal stories: which events an occurrence of an observable needed.
 pub mod story {
-    use bindery_base::diagnostic::{Diagnostic, nearest};
+    use bindery_base::diagnostic::Diagnostic;
     use bindery_rules::{Pattern, RuleId};
     use bindery_trace::Header;
     pub use bindery_trace::story::*;
@@ -52,11 +52,8 @@ pub mod story {
         /// The rule that a trace knows by this name.
         pub fn rule(name: &str, header: &Header) -> Result<Self, Diagnostic> {
             let rule = header.rules.iter().position(|known| known == name).ok_or_else(|| {
-                let error = Diagnostic::error(None, format!("the trace has no rule `{name}`"));
-                match nearest(name, header.rules.iter().map(String::as_str)) {
-                    Some(near) => error.hint(format!("did you mean `{near}`?")),
-                    None => error,
-                }
+                Diagnostic::error(None, format!("the trace has no rule `{name}`"))
+                    .suggest_name(name, header.rules.iter().map(String::as_str))
             })?;
             Ok(Self::Rule(RuleId::new(rule)))
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bindery_base::diagnostic::{Diagnostic, nearest};
+use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{Model, Parameter, Run, RunOption};
 use bindery_base::random::Random;
 use bindery_base::run::{Limit, Method, RunDefaults, RunSettings, Sampling};
@@ -109,13 +109,9 @@ impl NetworkModel {
         for (name, value) in &settings.parameters {
             let names = || network.constants.iter().map(|constant| constant.name.as_str());
             let Some(index) = names().position(|known| known == name) else {
-                let hint = match nearest(name, names()) {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => "only a named constant that is given as a number can be set".into(),
-                };
-                return Err(
-                    Diagnostic::error(None, format!("there is no parameter `{name}`")).hint(hint)
-                );
+                return Err(Diagnostic::error(None, format!("there is no parameter `{name}`"))
+                    .hint("only a named constant that is given as a number can be set")
+                    .suggest_name(name, names()));
             };
             values[index] = *value;
         }

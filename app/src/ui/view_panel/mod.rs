@@ -103,7 +103,7 @@ impl Panel {
             move || self.content.get().is_some_and(|content| checker.is_older(&content.sources));
         let is_dimmed = move || match pane {
             Pane::Model => checker.has_lost_model(),
-            Pane::Results => is_of_run() && runner.is_going.get() && !is_live,
+            Pane::Results => is_of_run() && runner.is_running.get() && !is_live,
         };
         let nothing = move || {
             let start = (pane == Pane::Results)
@@ -112,8 +112,8 @@ impl Panel {
             view! {
                 <div class="empty">
                     <p>{about.clone()}</p>
-                    <span hidden=move || runner.is_going.get()>{start}</span>
-                    <span hidden=move || !runner.is_going.get() || pane == Pane::Model>{pause()}</span>
+                    <span hidden=move || runner.is_running.get()>{start}</span>
+                    <span hidden=move || !runner.is_running.get() || pane == Pane::Model>{pause()}</span>
                 </div>
             }
             .into_any()
@@ -168,7 +168,7 @@ impl Panel {
                 runner.progress.track();
             }
             // Such a panel would hold the run up, and be out of date at once.
-            let must_wait = pane == Pane::Results && !is_live && runner.is_going.get();
+            let must_wait = pane == Pane::Results && !is_live && runner.is_running.get();
             self.size.get()[0] > 0.0 && !self.is_cancelled.get() && !must_wait
         };
         follow(track, async move |is_wanted| {
@@ -191,8 +191,8 @@ impl Panel {
                 }
             }
             self.has_answer.set(true);
-            let is_going = runner.is_going.get_untracked();
-            sleep(if is_going && is_live {
+            let is_running = runner.is_running.get_untracked();
+            sleep(if is_running && is_live {
                 (8.0 * (now() - start)).clamp(400.0, 3000.0)
             } else {
                 20.0

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
-use bindery_base::diagnostic::{Diagnostic, nearest};
+use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::Parameter;
 use bindery_base::number;
 use bindery_base::run::{Limit, RunSettings, Sampling};
@@ -185,13 +185,12 @@ impl Axis {
         let name = &self.name;
         let names = || parameters.iter().map(|parameter| parameter.name.as_str());
         if !names().any(|known| known == name) {
-            let hint = match nearest(name, names()) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None if parameters.is_empty() => "give the number a name in the model".to_owned(),
-                None => format!("it has {}", names().take(20).collect::<Vec<_>>().join(", ")),
+            let hint = match parameters {
+                [] => "give the number a name in the model".to_owned(),
+                _ => format!("it has {}", names().take(20).collect::<Vec<_>>().join(", ")),
             };
             let message = format!("`{name}` is not a constant of the model");
-            return Err(Diagnostic::error(None, message).hint(hint));
+            return Err(Diagnostic::error(None, message).hint(hint).suggest_name(name, names()));
         }
         let problem = match self.values {
             _ if self.count() == 0 => "needs at least one value",

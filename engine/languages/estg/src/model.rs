@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{Model, Parameter, Run, RunOption};
 use bindery_base::run::{Limit, Method, RunDefaults, RunSettings};
-use bindery_base::source::SourceFile;
+use bindery_base::source::{SourceFile, base_name, stem};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use bindery_network::NetworkModel;
 
@@ -26,9 +26,7 @@ pub struct EstgModel {
 impl EstgModel {
     /// The name of the first file, without its folder and extension.
     pub fn stem(&self) -> String {
-        let path = self.files.first().map_or("model", |file| &file.name);
-        let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
-        name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_owned()
+        stem(base_name(self.files.first().map_or("model", |file| &file.name))).to_owned()
     }
 
     pub fn is_imported(&self) -> bool {

@@ -46,7 +46,7 @@ impl Language for Kappa {
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
-        let (model_files, query_files) = traces::set_aside(files);
+        let (model_files, query_files) = traces::split_query_files(files);
         let mut checked = check(&model_files, options);
         let is_sound = !checked.has_errors();
         checked.diagnostics.extend(traces::check_queries(files, &checked));
@@ -62,10 +62,10 @@ impl Language for Kappa {
     }
 
     fn complete(&self, files: &[SourceFile], cursor: Position) -> Option<Completions> {
-        editor::complete(&traces::set_aside(files).0, cursor)
+        editor::complete(&traces::split_query_files(files).0, cursor)
     }
 
     fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
-        editor::symbol(&traces::set_aside(files).0, cursor)
+        editor::symbol(&traces::split_query_files(files).0, cursor)
     }
 }

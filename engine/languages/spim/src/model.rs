@@ -6,7 +6,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::form::download_button;
 use bindery_base::language::{Model, Parameter, Run, RunOption};
 use bindery_base::run::{Limit, RunDefaults, RunSettings, Sampling};
-use bindery_base::source::{Position, SourceFile};
+use bindery_base::source::{Position, SourceFile, base_name};
 use bindery_base::view::{Block, Pane, View, ViewInfo, ViewRequest};
 use bindery_picture::Graph;
 
@@ -15,8 +15,8 @@ use crate::run::SpimRun;
 use crate::syntax::tree::{Sample, Tree};
 
 pub const SPIM_CSV: &str = "spim-csv";
-pub const PROCESSES_VIEW: &str = "processes";
-const GRAPH_VIEW: &str = "graph";
+pub const PROCESSES_PANEL: &str = "processes";
+const GRAPH_PANEL: &str = "graph";
 
 pub struct SpimModel {
     pub files: Vec<SourceFile>,
@@ -36,7 +36,7 @@ impl SpimModel {
     /// SPiM names a result by adding an extension to the whole name of the program.
     pub fn result_name(&self, extension: &str) -> String {
         let path = self.files.first().map_or("model.spi", |file| &file.name);
-        format!("{}.{extension}", path.rsplit(['/', '\\']).next().unwrap_or(path))
+        format!("{}.{extension}", base_name(path))
     }
 
     pub fn parameter_values(&self, settings: &RunSettings) -> Result<Vec<f64>, Diagnostic> {
@@ -79,7 +79,7 @@ impl Model for SpimModel {
 
     fn views(&self) -> Vec<ViewInfo> {
         let graph = ViewInfo {
-            id: GRAPH_VIEW.into(),
+            id: GRAPH_PANEL.into(),
             title: "Process graph".into(),
             pane: Pane::Model,
             follows_cursor: true,
@@ -87,7 +87,7 @@ impl Model for SpimModel {
             about: "Each process is a node, and each action an arrow to what follows it.".into(),
         };
         let processes = ViewInfo {
-            id: PROCESSES_VIEW.into(),
+            id: PROCESSES_PANEL.into(),
             title: "Processes".into(),
             pane: Pane::Results,
             follows_cursor: false,
@@ -98,7 +98,7 @@ impl Model for SpimModel {
     }
 
     fn panel(&self, request: &ViewRequest) -> Option<View> {
-        (request.id == GRAPH_VIEW).then(|| {
+        (request.id == GRAPH_PANEL).then(|| {
             let picture = self.graph_at(request.cursor).picture_within(request.size);
             let controls = vec![download_button("Download DOT", self.result_name("dot"))];
             View { controls, ..View::of(vec![Block::Picture(picture)]) }
@@ -106,7 +106,7 @@ impl Model for SpimModel {
     }
 
     fn download(&self, request: &ViewRequest, _name: &str) -> Option<Result<String, Diagnostic>> {
-        (request.id == GRAPH_VIEW).then(|| Ok(self.graph().dot()))
+        (request.id == GRAPH_PANEL).then(|| Ok(self.graph().dot()))
     }
 
     fn export_formats(&self) -> Vec<&'static str> {

@@ -14,7 +14,7 @@ use bindery_base::view::{View, ViewRequest};
 
 use crate::csv::EventLog;
 use crate::machine::{Machine, Unfolded};
-use crate::model::{PROCESSES_VIEW, SPIM_CSV, SpimModel};
+use crate::model::{PROCESSES_PANEL, SPIM_CSV, SpimModel};
 
 /// The most instantaneous steps at one time.
 const MAX_INSTANT_STEPS: u64 = 10_000_000;
@@ -205,6 +205,6 @@ impl Run for SpimRun {
 
     fn panel(&mut self, request: &ViewRequest) -> Option<View> {
         let model = &self.model;
-        (request.id == PROCESSES_VIEW).then(|| self.machine.census(&model.program, &model.files))
+        (request.id == PROCESSES_PANEL).then(|| self.machine.census(&model.program, &model.files))
     }
 }

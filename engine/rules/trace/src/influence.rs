@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
+use bindery_base::source::extension;
 use bindery_base::view::Action;
 use bindery_picture::{Colour, Direction, Edge, Graph, Head, Node, NodeId};
 use bindery_rules::{InfluenceMode, RuleId};
@@ -145,7 +146,7 @@ impl Network {
 
     /// The content of a file. A name that ends in `.json` or `.html` picks that format over DOT.
     pub fn file(&self, name: &str, mode: InfluenceMode) -> Result<String, Diagnostic> {
-        match name.rsplit_once('.').map(|(_, extension)| extension) {
+        match extension(name) {
             Some("json") => self.to_json(mode),
             Some("html") => Ok(self.to_html(mode)),
             _ => Ok(self.to_dot(mode)),

@@ -19,7 +19,7 @@ use bindery_rules::{Model, Origin};
 use bindery_sim::{Application, Observer, Request, State};
 
 use activities::Activities;
-pub use query_files::{KappaQueries, check_queries, set_aside};
+pub use query_files::{KappaQueries, check_queries, split_query_files};
 use recorder::{RECORDING_MIB, Recorder, Recording};
 pub use subject::trace_pattern;
 

@@ -29,7 +29,7 @@ impl Language for KappaQueries {
 
 /// The files of the model, and those of queries. In the first list the latter stay as empty files,
 /// so that spans keep their meaning.
-pub fn set_aside(files: &[SourceFile]) -> (Vec<SourceFile>, Vec<SourceFile>) {
+pub fn split_query_files(files: &[SourceFile]) -> (Vec<SourceFile>, Vec<SourceFile>) {
     let (mut model, mut queries) = (files.to_vec(), Vec::new());
     for file in model.iter_mut().filter(|file| is_query_file(&file.name)) {
         queries.push(SourceFile { name: file.name.clone(), text: std::mem::take(&mut file.text) });

@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use bindery_base::diagnostic::{Diagnostic, nearest};
+use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 
@@ -50,9 +50,9 @@ impl<'a> Scope<'a> {
         self.declarations.get(id).copied().ok_or_else(|| {
             let mut known: Vec<&str> = self.declarations.keys().copied().collect();
             known.sort_unstable();
-            let hint = nearest(id, known)
-                .map_or("declare it in the model".into(), |near| format!("did you mean `{near}`?"));
-            Diagnostic::error(span(user), format!("`{id}` is not declared")).hint(hint)
+            Diagnostic::error(span(user), format!("`{id}` is not declared"))
+                .hint("declare it in the model")
+                .suggest_name(id, known)
         })
     }
 

@@ -33,6 +33,11 @@ impl EstgModel {
         self.files.iter().any(|file| xml::is_xml(&file.text))
     }
 
+    /// The reaction network whose ODEs large populations follow.
+    pub fn network(&self) -> Result<NetworkModel, Diagnostic> {
+        Ok(NetworkModel::new(vec![ode::network(&self.grammar)?.into()], &self.files))
+    }
+
     /// The whole program as text, with any XML translated.
     pub fn text(&self) -> String {
         let text = |file: &SourceFile| match xml::is_xml(&file.text) {
@@ -106,10 +111,7 @@ impl Model for EstgModel {
         match format {
             "dot" => Ok(panels::rules_graph(self, None).dot()),
             "estg" => Ok(self.text()),
-            _ if NETWORK_FORMATS.contains(&format) => {
-                let network = ode::network(&self.grammar)?;
-                NetworkModel::new(vec![network.into()], &self.files).export(format, settings)
-            }
+            _ if NETWORK_FORMATS.contains(&format) => self.network()?.export(format, settings),
             _ => Err(Diagnostic::error(None, format!("eSTG cannot be exported as `{format}`"))
                 .hint(format!("the formats are {}", self.export_formats().join(", ")))),
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::form::download_button;
+use bindery_base::form::{Form, download, panel_info};
 use bindery_base::language::{Model, Parameter, Run, RunOption};
 use bindery_base::run::{Limit, RunDefaults, RunSettings, Sampling};
 use bindery_base::source::{Position, SourceFile, base_name};
@@ -78,30 +78,23 @@ impl Model for SpimModel {
     }
 
     fn views(&self) -> Vec<ViewInfo> {
-        let graph = ViewInfo {
-            id: GRAPH_PANEL.into(),
-            title: "Process graph".into(),
-            pane: Pane::Model,
-            follows_cursor: true,
-            is_live: false,
-            about: "Each process is a node, and each action an arrow to what follows it.".into(),
-        };
-        let processes = ViewInfo {
-            id: PROCESSES_PANEL.into(),
-            title: "Processes".into(),
-            pane: Pane::Results,
-            follows_cursor: false,
-            is_live: false,
-            about: "Run the program to list its living processes and their channels.".into(),
-        };
-        vec![graph, processes]
+        let graph = "Each process is a node, and each action an arrow to what follows it.";
+        let processes = "Run the program to list its living processes and their channels.";
+        vec![
+            ViewInfo {
+                follows_cursor: true,
+                ..panel_info(GRAPH_PANEL, "Process graph", Pane::Model, graph)
+            },
+            panel_info(PROCESSES_PANEL, "Processes", Pane::Results, processes),
+        ]
     }
 
     fn panel(&self, request: &ViewRequest) -> Option<View> {
         (request.id == GRAPH_PANEL).then(|| {
             let picture = self.graph_at(request.cursor).picture_within(request.size);
-            let controls = vec![download_button("Download DOT", self.result_name("dot"))];
-            View { controls, ..View::of(vec![Block::Picture(picture)]) }
+            let mut form = Form::new(request);
+            form.button("Download DOT", download(self.result_name("dot")));
+            form.finish(vec![Block::Picture(picture)])
         })
     }
 

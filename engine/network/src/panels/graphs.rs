@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use bindery_base::form::Form;
 use bindery_base::number::{exact, significant};
 use bindery_base::source::Position;
-use bindery_base::view::{Action, Block, View, ViewRequest};
+use bindery_base::view::{Action, Block};
 use bindery_picture::{ClusterId, Colour, Direction, Edge, Graph, Head, Node, NodeId, Shape};
 
+use super::search_filter;
 use super::tables::law_text;
-use super::{search_control, searched};
 use crate::coloured::{ColouredNet, Tokens, by_place};
 use crate::formula::{Term, amount};
 use crate::network::{CompartmentId, Network, Reaction, Side, SpeciesId};
@@ -56,15 +57,15 @@ fn weighted(from: NodeId, to: NodeId, count: f64) -> Edge {
     Edge { label: if count == 1.0 { String::new() } else { exact(count) }, ..Edge::new(from, to) }
 }
 
-pub(super) fn view(network: &Network, request: &ViewRequest) -> View {
-    let matches = searched(request);
+pub(super) fn blocks(form: &mut Form, network: &Network) -> Vec<Block> {
+    let matches = search_filter(form);
     let is_wanted: Vec<bool> = network.species.iter().map(|it| matches(&it.name)).collect();
-    let graph = reaction_graph(network, &is_wanted, request.cursor);
+    let graph = reaction_graph(network, &is_wanted, form.request.cursor);
     let mut blocks = vec![Block::Picture(graph.picture())];
     if !graph.is_drawable() {
         blocks.push(Block::Paragraph("Search for a species to draw its reactions alone.".into()));
     }
-    View { controls: vec![search_control()], ..View::of(blocks) }
+    blocks
 }
 
 /// The wanted species and their reactions. What a reaction reads without changing it is joined

@@ -5,7 +5,7 @@ mod petri;
 mod tables;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::form::download_button;
+use bindery_base::form::{self, Form, panel_info};
 use bindery_base::run::RunSettings;
 use bindery_base::view::{Block, Control, Pane, View, ViewInfo, ViewRequest};
 
@@ -20,12 +20,8 @@ pub(crate) fn list() -> Vec<ViewInfo> {
         ("petri", "Petri net", "The model as a Petri net, with a token game to play."),
     ];
     let info = |(id, title, about): (&str, &str, &str)| ViewInfo {
-        id: id.to_owned(),
-        title: title.to_owned(),
-        pane: Pane::Model,
         follows_cursor: matches!(id, "network" | "reactions"),
-        is_live: false,
-        about: about.to_owned(),
+        ..panel_info(id, title, Pane::Model, about)
     };
     panels.map(info).into()
 }
@@ -71,29 +67,27 @@ pub(crate) fn view(model: &NetworkModel, request: &ViewRequest) -> Option<View> 
         Ok(state) => state,
         Err(error) => return Some(View::of(vec![Block::of_problem(&error)])),
     };
-    let (mut view, offers) = match request.id.as_str() {
-        "network" => (graphs::view(network, request), ""),
-        "reactions" => (tables::reactions(model, network, request), "reactions"),
-        "equations" => (tables::equations(network, &state, request), "equations"),
-        "petri" => petri::view(variation, state.amounts, request),
-        _ => return None,
-    };
+    let mut form = Form::new(request);
     if model.variations.len() > 1 {
         let (key, label) = ("variation".into(), "Variation shown".into());
         let (choices, value) = (model.variation_choices(), number.to_string());
-        view.controls.insert(0, Control::Choice { key, label, choices, value });
+        form.controls.push(Control::Choice { key, label, choices, value });
     }
-    let downloads = DOWNLOADS.iter().filter(|download| download.0 == offers);
-    view.controls.extend(downloads.map(|&(_, label, name, _)| download_button(label, name)));
-    Some(view)
+    let (blocks, group) = match request.id.as_str() {
+        "network" => (graphs::blocks(&mut form, network), ""),
+        "reactions" => (tables::reactions(&mut form, model, network), "reactions"),
+        "equations" => (tables::equations(&mut form, network, &state), "equations"),
+        "petri" => petri::blocks(&mut form, variation, state.amounts),
+        _ => return None,
+    };
+    for &(_, label, name, _) in DOWNLOADS.iter().filter(|download| download.0 == group) {
+        form.button(label, form::download(name));
+    }
+    Some(form.finish(blocks))
 }
 
-fn search_control() -> Control {
-    Control::Search { key: "search".into(), label: "Find a species".into() }
-}
-
-/// Whether a text contains what the search box holds, in any case.
-fn searched(request: &ViewRequest) -> impl Fn(&str) -> bool + use<> {
-    let wanted = request.control("search").unwrap_or("").trim().to_lowercase();
+/// Adds a search box, and returns a test of whether a text contains what was typed, ignoring case.
+fn search_filter(form: &mut Form) -> impl Fn(&str) -> bool + use<> {
+    let wanted = form.search("search", "Find a species").trim().to_lowercase();
     move |text| wanted.is_empty() || text.to_lowercase().contains(&wanted)
 }

@@ -1,8 +1,9 @@
 //! The reactions and the equations, as tables whose rows lead to the source.
 
-use bindery_base::view::{Action, Block, Cell, Row, Table, View, ViewRequest};
+use bindery_base::form::{Form, table};
+use bindery_base::view::{Action, Block, Cell, Row};
 
-use super::{search_control, searched};
+use super::search_filter;
 use crate::export::text;
 use crate::model::NetworkModel;
 use crate::network::{Law, Network, Reaction};
@@ -10,8 +11,9 @@ use crate::solve::State;
 
 const MAX_ROWS: usize = 1000;
 
-pub(super) fn reactions(model: &NetworkModel, network: &Network, request: &ViewRequest) -> View {
-    let matches = searched(request);
+pub(super) fn reactions(form: &mut Form, model: &NetworkModel, network: &Network) -> Vec<Block> {
+    let cursor = form.request.cursor;
+    let matches = search_filter(form);
     let texts = network.reactions.iter().map(|it| (it, network.reaction_text(it)));
     let rows = texts.filter(|(_, text)| matches(text)).map(|(reaction, text)| Row {
         cells: vec![
@@ -20,14 +22,14 @@ pub(super) fn reactions(model: &NetworkModel, network: &Network, request: &ViewR
             Cell::Text(reaction.span.map(|span| model.place_of(span)).unwrap_or_default()),
         ],
         action: reaction.span.map(Action::GoTo),
-        is_selected: reaction.span.zip(request.cursor).is_some_and(|(span, at)| span.contains(at)),
+        is_selected: reaction.span.zip(cursor).is_some_and(|(span, at)| span.contains(at)),
         is_dimmed: false,
     });
     let (reactions, species) = (network.reactions.len(), network.species.len());
     let noun = if reactions == 1 { "reaction" } else { "reactions" };
-    let mut view = table("Reactions", ["Reaction", "Rate", "Line"], rows);
-    view.blocks.insert(0, Block::Paragraph(format!("{reactions} {noun} among {species} species.")));
-    view
+    let mut blocks = limited_table("Reactions", ["Reaction", "Rate", "Line"], rows);
+    blocks.insert(0, Block::Paragraph(format!("{reactions} {noun} among {species} species.")));
+    blocks
 }
 
 /// A constant of mass action is in braces.
@@ -39,8 +41,8 @@ pub(super) fn law_text(network: &Network, reaction: &Reaction) -> String {
     }
 }
 
-pub(super) fn equations(network: &Network, state: &State, request: &ViewRequest) -> View {
-    let matches = searched(request);
+pub(super) fn equations(form: &mut Form, network: &Network, state: &State) -> Vec<Block> {
+    let matches = search_filter(form);
     let all = network.species.iter().zip(&state.amounts).zip(text::right_hand_sides(network));
     let found = all.filter(|((species, _), _)| matches(&species.name));
     let rows = found.map(|((species, &amount), slope)| Row {
@@ -48,21 +50,25 @@ pub(super) fn equations(network: &Network, state: &State, request: &ViewRequest)
         action: species.span.map(Action::GoTo),
         ..Row::default()
     });
-    let mut view = table("Equations", ["Species", "At the start", "Rate of change"], rows);
+    let mut blocks =
+        limited_table("Equations", ["Species", "At the start", "Rate of change"], rows);
     if !network.events.is_empty() {
         let events = network.events.iter().take(MAX_ROWS).map(|it| text::event_text(network, it));
-        view.blocks.extend([Block::Heading("Events".into()), Block::Code(events.collect())]);
+        blocks.extend([Block::Heading("Events".into()), Block::Code(events.collect())]);
     }
-    view
+    blocks
 }
 
-fn table(title: &str, columns: [&str; 3], mut rows: impl Iterator<Item = Row>) -> View {
-    let (title, columns) = (title.to_owned(), columns.map(String::from).into());
-    let shown = rows.by_ref().take(MAX_ROWS).collect();
-    let mut blocks = vec![Block::Table(Table { title, columns, rows: shown })];
+/// A table of the first [`MAX_ROWS`] rows, with a note if there are more.
+fn limited_table(
+    title: &str,
+    columns: [&str; 3],
+    mut rows: impl Iterator<Item = Row>,
+) -> Vec<Block> {
+    let mut blocks = vec![table(title, columns, rows.by_ref(), MAX_ROWS)];
     if rows.next().is_some() {
         let note = format!("Only the first {MAX_ROWS} are listed. Search, or download them all.");
         blocks.push(Block::Paragraph(note));
     }
-    View { controls: vec![search_control()], ..View::of(blocks) }
+    blocks
 }

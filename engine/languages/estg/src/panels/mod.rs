@@ -5,15 +5,13 @@ mod lineage;
 mod rules;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::form::{choose, download_button};
+use bindery_base::form::{Form, download, panel_info};
 use bindery_base::language::Model;
-use bindery_base::view::{Block, Control, Pane, View, ViewInfo, ViewRequest};
-use bindery_network::NetworkModel;
+use bindery_base::view::{Block, Pane, View, ViewInfo, ViewRequest};
 
 pub use self::rules::graph as rules_graph;
 use crate::grammar::{Grammar, StateId};
 use crate::model::EstgModel;
-use crate::ode;
 use crate::run::EstgRun;
 
 const RULES: &str = "rules";
@@ -23,52 +21,42 @@ const LINEAGE: &str = "lineage";
 const HISTOGRAMS: &str = "histograms";
 
 pub fn list(model: &EstgModel) -> Vec<ViewInfo> {
-    let info = |id: &str, title: &str, pane, about: &str| ViewInfo {
-        id: id.into(),
-        title: title.into(),
-        pane,
-        follows_cursor: id == RULES,
-        is_live: id == LINEAGE,
-        about: about.into(),
-    };
+    let rules = "Each species, with what its branches make of it.";
+    let equations = "The equations that large populations follow.";
+    let lineage = "A stochastic run shows who descends from whom.";
+    let histograms = "A stochastic run shows how clone sizes, states and firings are spread.";
     let mut list = vec![
-        info(RULES, "Rules", Pane::Model, "Each species, with what its branches make of it."),
-        info(EQUATIONS, "ODEs", Pane::Model, "The equations that large populations follow."),
-        info(LINEAGE, "Lineage", Pane::Results, "A stochastic run shows who descends from whom."),
-        info(
-            HISTOGRAMS,
-            "Histograms",
-            Pane::Results,
-            "A stochastic run shows how clone sizes, states and firings are spread.",
-        ),
+        ViewInfo { follows_cursor: true, ..panel_info(RULES, "Rules", Pane::Model, rules) },
+        panel_info(EQUATIONS, "ODEs", Pane::Model, equations),
+        ViewInfo { is_live: true, ..panel_info(LINEAGE, "Lineage", Pane::Results, lineage) },
+        panel_info(HISTOGRAMS, "Histograms", Pane::Results, histograms),
     ];
     if model.is_imported() {
-        list.push(info(TEXT, "As text", Pane::Model, "The XML in the text syntax."));
+        list.push(panel_info(TEXT, "As text", Pane::Model, "The XML in the text syntax."));
     }
     list
 }
 
 pub fn model_view(model: &EstgModel, request: &ViewRequest) -> Option<View> {
-    let stem = model.stem();
-    Some(match request.id.as_str() {
-        RULES => View {
-            controls: vec![download_button("Download DOT", format!("{stem}.dot"))],
-            ..View::of(vec![Block::Picture(
-                rules_graph(model, request.cursor).picture_within(request.size),
-            )])
-        },
-        EQUATIONS => match ode::network(&model.grammar) {
-            Ok(network) => NetworkModel::new(vec![network.into()], &model.files).panel(request)?,
-            Err(_) => paragraph(
-                "A program with a conversion has no ODEs, because individuals then differ.",
+    let mut form = Form::new(request);
+    let block = match request.id.as_str() {
+        RULES => {
+            form.button("Download DOT", download(format!("{}.dot", model.stem())));
+            Block::Picture(rules_graph(model, request.cursor).picture_within(request.size))
+        }
+        EQUATIONS => match model.network() {
+            Ok(network) => return network.panel(request),
+            Err(_) => Block::Paragraph(
+                "A program with a conversion has no ODEs, because individuals then differ.".into(),
             ),
         },
-        TEXT => View {
-            controls: vec![download_button("Download", format!("{stem}.estg"))],
-            ..View::of(vec![Block::Code(model.text())])
-        },
+        TEXT => {
+            form.button("Download", download(format!("{}.estg", model.stem())));
+            Block::Code(model.text())
+        }
         _ => return None,
-    })
+    };
+    Some(form.finish(vec![block]))
 }
 
 pub fn model_download(
@@ -78,10 +66,7 @@ pub fn model_download(
 ) -> Option<Result<String, Diagnostic>> {
     match request.id.as_str() {
         RULES => Some(Ok(rules_graph(model, None).dot())),
-        EQUATIONS => {
-            let network = ode::network(&model.grammar).ok()?;
-            NetworkModel::new(vec![network.into()], &model.files).download(request, name)
-        }
+        EQUATIONS => model.network().ok()?.download(request, name),
         TEXT => Some(Ok(model.text())),
         _ => None,
     }
@@ -117,62 +102,16 @@ impl Panels {
     }
 }
 
-fn paragraph(text: impl Into<String>) -> View {
-    View::of(vec![Block::Paragraph(text.into())])
+/// Adds a field for a number from 1 to `count`. If it holds one, returns that as an index from 0.
+fn choose_index(form: &mut Form, key: &str, label: &str, count: usize) -> Option<usize> {
+    let number: usize = form.search(key, &format!("{label} (1 to {count})")).trim().parse().ok()?;
+    (1..=count).contains(&number).then(|| number - 1)
 }
 
-/// Builds the controls of a panel, and reads their values.
-struct Form<'a> {
-    request: &'a ViewRequest,
-    controls: Vec<Control>,
-}
-
-/// A value of a control, its label and its meaning.
-type Alternative<T> = (String, String, T);
-
-fn alternative<T>(value: &str, label: &str, meaning: T) -> Alternative<T> {
-    (value.into(), label.into(), meaning)
-}
-
-impl<'a> Form<'a> {
-    fn new(request: &'a ViewRequest) -> Self {
-        Self { request, controls: Vec::new() }
-    }
-
-    /// The meaning of what is chosen. The control is only shown if there are `others`.
-    fn choose<T>(
-        &mut self,
-        key: &str,
-        label: &str,
-        default: Alternative<T>,
-        others: impl IntoIterator<Item = Alternative<T>>,
-    ) -> T {
-        let mut all: Vec<_> = [default].into_iter().chain(others).collect();
-        let choices = all.iter().map(|(value, label, _)| (value, label));
-        let chosen = match all.len() {
-            1 => 0,
-            _ => choose(&mut self.controls, self.request, [key, label], choices),
-        };
-        all.swap_remove(chosen).2
-    }
-
-    /// The index of one of `count` things that are numbered from 1, if one has been typed.
-    fn index(&mut self, key: &str, label: &str, count: usize) -> Option<usize> {
-        self.controls
-            .push(Control::Search { key: key.into(), label: format!("{label} (1 to {count})") });
-        let number: usize = self.request.control(key)?.trim().parse().ok()?;
-        (1..=count).contains(&number).then(|| number - 1)
-    }
-
-    /// An element of a vector state, if one has been typed.
-    fn element(&mut self, grammar: &Grammar, state: StateId) -> Option<usize> {
-        let lengths = grammar.species.iter().filter_map(|it| Some(it.field(state)?.length));
-        self.index("element", "Element", lengths.max().filter(|&length| length > 1)?)
-    }
-
-    fn finish(self, blocks: Vec<Block>) -> View {
-        View { controls: self.controls, ..View::of(blocks) }
-    }
+/// If the state is a vector, adds a field for one of its elements and returns that element's index.
+fn choose_element(form: &mut Form, grammar: &Grammar, state: StateId) -> Option<usize> {
+    let lengths = grammar.species.iter().filter_map(|it| Some(it.field(state)?.length));
+    choose_index(form, "element", "Element", lengths.max().filter(|&length| length > 1)?)
 }
 
 fn states(grammar: &Grammar) -> impl Iterator<Item = (StateId, &str)> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bindery_base::number::significant;
-use bindery_base::source::{Position, Span};
+use bindery_base::source::Position;
 use bindery_base::view::Action;
 use bindery_picture::{Colour, Direction, Edge, Font, Graph, Node, Shape};
 
@@ -14,17 +14,13 @@ use crate::model::EstgModel;
 pub fn graph(model: &EstgModel, cursor: Option<Position>) -> Graph {
     let (grammar, mut graph) = (&*model.grammar, Graph::new("Rules", Direction::Down));
     let text = |id| excerpt(model, id);
-    let is_under_cursor = |span: Span| {
-        cursor
-            .is_some_and(|at| at.file == span.file && (span.start..=span.end).contains(&at.offset))
-    };
     let nodes = grammar.species.iter().enumerate().map(|(index, species)| {
         let span = species.rule.as_ref().map_or(species.span, |rule| rule.span);
         let rate = species.rule.as_ref().map(|rule| format!("\n{}", text(rule.rate)));
         graph.add_node(Node {
             colour: Some(Colour::Series(index)),
             action: Some(Action::GoTo(span)),
-            is_selected: is_under_cursor(span),
+            is_selected: cursor.is_some_and(|cursor| span.contains(cursor)),
             ..Node::new(species.name.clone() + &rate.unwrap_or_default())
         })
     });
@@ -80,9 +76,8 @@ fn litter(branch: &Branch) -> BTreeMap<usize, usize> {
 
 /// A formula as it is written. In XML its place is a whole rule, so there it is its value.
 fn excerpt(model: &EstgModel, id: FormulaId) -> String {
-    let span = model.grammar.spans[id.at()];
-    let written = model.files.get(span.file as usize).and_then(|it| it.text.get(span.range()));
-    match (written.unwrap_or_default(), model.grammar.formulas[id.at()].as_constant()) {
+    let written = model.grammar.spans[id.at()].text(&model.files);
+    match (written, model.grammar.formulas[id.at()].as_constant()) {
         (written, Some(value)) if written.contains('{') => significant(value, 6),
         (written, _) => Font::new(12.0)
             .shorten(&written.split_whitespace().collect::<Vec<_>>().join(" "), 160.0),

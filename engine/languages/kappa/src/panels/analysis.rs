@@ -2,29 +2,29 @@
 
 use bindery_analysis::{Analysis, Influence, Influences, Sign, Target, report};
 use bindery_base::diagnostic::Severity;
-use bindery_base::form::download_button;
+use bindery_base::form::{Form, download, table};
 use bindery_base::view::{Action, Block, Cell, Row, View, ViewRequest};
 use bindery_picture::{Colour, Direction, Edge, Graph, Head, Node, NodeId, Shape};
 use bindery_rules::{Model, RuleId};
 
+use super::MAX_ROWS;
 use super::rule_text::{go_to_rule, rule_at};
-use super::{choice, table};
 
 /// Neighbours that are drawn on each side of a rule. The table has them all.
 const MAX_NEIGHBOURS: usize = 10;
 
 pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
-    let mut controls = Vec::new();
+    let mut form = Form::new(request);
     let topics =
         [("findings", "Findings"), ("invariants", "Invariants"), ("influence", "Influence map")];
-    let mut blocks = match choice(&mut controls, request, ("topic", "Show"), &topics) {
+    let mut blocks = match form.choose_value("topic", "Show", &topics) {
         "influence" => influence(model, analysis, request),
         "invariants" => invariants(model, analysis),
         _ => findings(model, analysis),
     };
     blocks.splice(..0, report::caveat(analysis).map(|caveat| Block::Paragraph(caveat.into())));
-    controls.push(download_button("Download report", "analysis.txt"));
-    View { controls, ..View::of(blocks) }
+    form.button("Download report", download("analysis.txt"));
+    form.finish(blocks)
 }
 
 fn findings(model: &Model, analysis: &Analysis) -> Vec<Block> {
@@ -58,7 +58,7 @@ fn findings(model: &Model, analysis: &Analysis) -> Vec<Block> {
             ..Row::default()
         })
     });
-    blocks.push(table("Findings", &["Place", "Kind", "Finding"], rows));
+    blocks.push(table("Findings", ["Place", "Kind", "Finding"], rows, MAX_ROWS));
     blocks
 }
 
@@ -72,7 +72,7 @@ fn invariants(model: &Model, analysis: &Analysis) -> Vec<Block> {
         action: Some(Action::GoTo(model.signatures[invariant.agent].span)),
         ..Row::default()
     });
-    vec![table("Invariants", &["In every reachable mixture"], rows)]
+    vec![table("Invariants", ["In every reachable mixture"], rows, MAX_ROWS)]
 }
 
 fn influence(model: &Model, analysis: &Analysis, request: &ViewRequest) -> Vec<Block> {
@@ -172,6 +172,6 @@ impl Neighbourhood<'_> {
             let cells = vec![Cell::Text(relation.into()), Cell::Code(other.name(self.model))];
             Row { cells, action, is_dimmed, is_selected: false }
         });
-        table("Influences", &["This rule", "Rule or variable"], rows)
+        table("Influences", ["This rule", "Rule or variable"], rows, MAX_ROWS)
     }
 }

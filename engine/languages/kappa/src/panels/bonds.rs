@@ -1,12 +1,13 @@
 //! Which rules make, break or test a bond of the contact map.
 
 use bindery_analysis::Analysis;
+use bindery_base::form::{set, table};
 use bindery_base::view::{Block, Cell, Row, ViewRequest};
 use bindery_rules::{Change, Link, Model, Pattern, Port, Rule, RuleId, SiteType};
 
+use super::MAX_ROWS;
 use super::drawing::changed_ports;
 use super::rule_text::{go_to_rule, rule_at};
-use super::{set, table};
 
 /// The key of the control that names the clicked bond.
 pub const BOND: &str = "bond";
@@ -95,7 +96,7 @@ pub fn bond_details(
     let list = if rows.is_empty() {
         Block::Paragraph("No rule makes or breaks this bond.".into())
     } else {
-        table(&format!("Rules of {name}"), &["Rule", "Effect"], rows)
+        table(&format!("Rules of {name}"), ["Rule", "Effect"], rows, MAX_ROWS)
     };
     vec![
         Block::Heading(format!("Bond {name}")),

@@ -1,7 +1,8 @@
 //! The contact map: each kind of agent once, with its sites, its states and its possible bonds.
 
 use bindery_analysis::Analysis;
-use bindery_base::view::{Action, Block, Control, View, ViewRequest};
+use bindery_base::form::{Form, set};
+use bindery_base::view::{Action, Block, View, ViewRequest};
 use bindery_picture::site_graph::{Agent, Bond, Emphasis, Site, SiteGraph, SteadyPicture};
 use bindery_picture::{Direction, Edge, Graph, Head, Node, Shape};
 use bindery_rules::{AgentType, Change, Model, Port, Rule, SiteType, StateId};
@@ -10,7 +11,6 @@ use super::bonds::{BOND, BondRole, bond_details, bond_name, bond_roles};
 use super::drawing::{self, changed_ports, colour, counter_text};
 use super::map_layout::{self, LAYOUT, PLACE};
 use super::rule_text::rule_at;
-use super::set;
 
 const TITLE: &str = "Contact map";
 /// The room of the rule under the map, which is low so that the map hardly moves.
@@ -49,10 +49,12 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
         .filter(|key| key.starts_with(PLACE) && request.control(key).is_some());
     let moved = dragged.map(String::as_str).chain((!is_fresh).then_some(LAYOUT));
     let reset: Vec<Action> = moved.map(|key| set(key, "")).collect();
-    let button = (!reset.is_empty())
-        .then(|| Control::Button { label: "Reset layout".into(), action: Action::All(reset) });
+    let mut form = Form::new(request);
+    if !reset.is_empty() {
+        form.button("Reset layout", Action::All(reset));
+    }
     let memo = Some((LAYOUT.to_owned(), map_layout::write(&names, &homes)));
-    View { controls: Vec::from_iter(button), memo, ..View::of(blocks) }
+    View { memo, ..form.finish(blocks) }
 }
 
 fn limit_note() -> Block {

@@ -13,8 +13,8 @@ mod snapshot;
 use std::ops::Range;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::form::choose;
-use bindery_base::view::{Action, Block, Control, Pane, Row, Table, View, ViewInfo, ViewRequest};
+use bindery_base::form::{Form, panel_info};
+use bindery_base::view::{Pane, View, ViewInfo, ViewRequest};
 
 use crate::model::KappaModel;
 use crate::run::KappaRun;
@@ -25,13 +25,9 @@ pub const ANALYSIS: &str = "analysis";
 const SNAPSHOT: &str = "snapshot";
 
 pub fn views() -> Vec<ViewInfo> {
-    let panel = |id: &str, title: &str, pane, about: &str| ViewInfo {
-        id: id.into(),
-        title: title.into(),
-        pane,
-        follows_cursor: pane == Pane::Model,
-        is_live: false,
-        about: about.into(),
+    let model_panel = |id, title, about| ViewInfo {
+        follows_cursor: true,
+        ..panel_info(id, title, Pane::Model, about)
     };
     let map =
         "Shows the agents with their sites, states and possible bonds. Declare one with %agent:.";
@@ -39,10 +35,10 @@ pub fn views() -> Vec<ViewInfo> {
     let analysis = "Finds rules that can never fire, invariants, and which rule enables which.";
     let snapshot = "Shows the complexes of the mixture when a run rests, and at each $SNAPSHOT.";
     let own = [
-        panel("contact-map", "Contact map", Pane::Model, map),
-        ViewInfo { is_live: true, ..panel("rules", "Rules", Pane::Model, rules) },
-        panel(ANALYSIS, "Analysis", Pane::Model, analysis),
-        panel(SNAPSHOT, "Snapshot", Pane::Results, snapshot),
+        model_panel("contact-map", "Contact map", map),
+        ViewInfo { is_live: true, ..model_panel("rules", "Rules", rules) },
+        model_panel(ANALYSIS, "Analysis", analysis),
+        panel_info(SNAPSHOT, "Snapshot", Pane::Results, snapshot),
     ];
     own.into_iter().chain(traces::views()).collect()
 }
@@ -85,50 +81,17 @@ pub fn incomplete() -> Diagnostic {
 }
 
 /// The rows of a table.
-const MAX_ROWS: usize = 2000;
+pub const MAX_ROWS: usize = 2000;
 
-fn set(key: &str, value: impl Into<String>) -> Action {
-    Action::Set { key: key.into(), value: value.into() }
-}
-
-/// Adds a control that chooses among values with labels, and gives the chosen value or the first.
-fn choice<'a>(
-    controls: &mut Vec<Control>,
-    request: &ViewRequest,
-    (key, label): (&str, &str),
-    choices: &[(&'a str, &str)],
-) -> &'a str {
-    let position = choose(controls, request, [key, label], choices.iter().copied());
-    choices.get(position).map_or("", |choice| choice.0)
-}
-
-/// Adds a control that turns pages if there are several, and gives the entries of the open one.
-fn pages(
-    controls: &mut Vec<Control>,
-    request: &ViewRequest,
-    count: usize,
-    per_page: usize,
-) -> Range<usize> {
+/// Adds a choice of page if there are several, and returns the indices of the entries on that page.
+fn choose_page(form: &mut Form, count: usize, per_page: usize) -> Range<usize> {
     let count = count.min(MAX_ROWS);
     let page = |start: usize| start..count.min(start + per_page);
     if count <= per_page {
         return page(0);
     }
     let names = |start: usize| (start.to_string(), format!("{} to {}", start + 1, page(start).end));
-    let names: Vec<(String, String)> = (0..count).step_by(per_page).map(names).collect();
-    let choices: Vec<(&str, &str)> =
-        names.iter().map(|(value, label)| (&**value, &**label)).collect();
-    page(choice(controls, request, ("page", "Page"), &choices).parse().unwrap_or(0))
-}
-
-/// A table of the first [`MAX_ROWS`] rows.
-fn table(title: &str, columns: &[&str], rows: impl IntoIterator<Item = Row>) -> Block {
-    let columns = columns.iter().map(|&column| column.into()).collect();
-    Block::Table(Table {
-        title: title.into(),
-        columns,
-        rows: rows.into_iter().take(MAX_ROWS).collect(),
-    })
+    page(per_page * form.choose("page", "Page", (0..count).step_by(per_page).map(names)))
 }
 
 /// Such as "1 agent" or "5 agents".

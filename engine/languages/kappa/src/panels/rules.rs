@@ -4,17 +4,17 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use bindery_analysis::Analysis;
+use bindery_base::form::{Form, table};
 use bindery_base::number::significant;
 use bindery_base::source::Span;
-use bindery_base::view::{Block, Cell, Control, Row, View, ViewRequest};
+use bindery_base::view::{Block, Cell, Row, View, ViewRequest};
 use bindery_rules::{Formula, Model, Rule, RuleId, Symmetry};
 
 use super::rule_text::{Evaluate, describe_rate, formula_text, go_to_rule, rule_at};
-use super::{MAX_ROWS, choice, drawing, pages, table};
+use super::{MAX_ROWS, choose_page, drawing};
 use crate::model::KappaModel;
 use crate::run::KappaRun;
 
-const SEARCH: &str = "search";
 const DRAWINGS_PER_PAGE: usize = 20;
 
 pub fn of_model(model: &KappaModel, request: &ViewRequest) -> View {
@@ -69,13 +69,13 @@ impl Rules<'_> {
         if self.model.kinetic_rules().is_empty() {
             return View::default();
         }
-        let mut controls = vec![Control::Search { key: SEARCH.into(), label: "Find rules".into() }];
+        let mut form = Form::new(self.request);
+        let mut found = self.matching(form.search("search", "Find rules"));
         let layouts = [("list", "List"), ("drawings", "Drawings")];
-        let layout = choice(&mut controls, self.request, ("layout", "Show"), &layouts);
-        let mut found = self.found();
+        let layout = form.choose_value("layout", "Show", &layouts);
         if let Some(usage) = self.usage {
             let orders = [("text", "As written"), ("activity", "Activity"), ("firings", "Firings")];
-            let order = choice(&mut controls, self.request, ("order", "Order"), &orders);
+            let order = form.choose_value("order", "Order", &orders);
             let weight = |rule: &RuleId| match order {
                 "activity" => usage[rule.at()].activity,
                 "firings" => usage[rule.at()].firings as f64,
@@ -86,7 +86,7 @@ impl Rules<'_> {
         let blocks = match found.first() {
             None => vec![Block::Paragraph("No rule holds these words.".into())],
             Some(_) if layout == "drawings" => {
-                let page = pages(&mut controls, self.request, found.len(), DRAWINGS_PER_PAGE);
+                let page = choose_page(&mut form, found.len(), DRAWINGS_PER_PAGE);
                 found[page]
                     .iter()
                     .flat_map(|&rule| self.details(rule, self.request.size[0]))
@@ -98,12 +98,12 @@ impl Rules<'_> {
                 vec![Block::Columns(vec![self.list(&found, selected), details])]
             }
         };
-        View { controls, ..View::of(blocks) }
+        form.finish(blocks)
     }
 
     /// The rules whose label and text hold all the words that are searched for.
-    fn found(&self) -> Vec<RuleId> {
-        let search = self.request.control(SEARCH).unwrap_or("").to_lowercase();
+    fn matching(&self, search: &str) -> Vec<RuleId> {
+        let search = search.to_lowercase();
         let rules = self.model.kinetic_rules().iter().zip((0..).map(RuleId));
         let matching = rules.filter(|(rule, _)| {
             search.is_empty() || {
@@ -119,7 +119,7 @@ impl Rules<'_> {
         let mut columns = vec!["Rule", "Rate", "Sym."];
         columns.extend(self.usage.iter().flat_map(|_| ["Activity", "Firings"]));
         let rows = found.iter().map(|&rule| self.row(rule, rule == selected));
-        let mut blocks = vec![table("Rules", &columns, rows)];
+        let mut blocks = vec![table("Rules", columns, rows, MAX_ROWS)];
         if found.len() > MAX_ROWS {
             let note = format!(
                 "The first {MAX_ROWS} of {} rules are listed. Search for the others.",

@@ -5,16 +5,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::form::{self, Form, set, table};
 use bindery_base::number::significant;
 use bindery_base::source::{Edit, SourceFile, Span};
-use bindery_base::view::{Action, Block, Cell, Control, Row, View, ViewRequest};
+use bindery_base::view::{Action, Block, Cell, Row, View, ViewRequest};
 use bindery_picture::{Bar, Chart, Colour, Tile, treemap};
 use bindery_rules::Model;
 use bindery_sim::State;
 use bindery_sim::snapshot::{Census, Format, Snapshot, Species};
 
 use super::drawing::colour;
-use super::{MAX_ROWS, choice, complex, counted, pages, set, table};
+use super::{MAX_ROWS, choose_page, complex, counted};
 use crate::run::KappaRun;
 
 /// The agents that are counted for one request.
@@ -60,12 +61,12 @@ impl Counted {
 }
 
 pub fn view(run: &mut KappaRun, request: &ViewRequest) -> View {
-    let mut controls = Vec::new();
-    let snapshot = match chosen_snapshot(run, request, &mut controls) {
+    let mut form = Form::new(request);
+    let snapshot = match choose_snapshot(&mut form, run) {
         Ok(snapshot) => snapshot,
         Err(progress) => {
             let blocks = vec![Block::Paragraph("Counting the complexes…".into())];
-            return View { controls, progress: Some(progress), ..View::of(blocks) };
+            return View { progress: Some(progress), ..form.finish(blocks) };
         }
     };
     let panel = Panel { model: &run.model.checked, snapshot: &snapshot, request };
@@ -75,49 +76,40 @@ pub fn view(run: &mut KappaRun, request: &ViewRequest) -> View {
         ("complexes", "Complexes"),
         ("table", "Table"),
     ];
-    let layout = choice(&mut controls, request, ("layout", "Show"), &layouts);
+    let layout = form.choose_value("layout", "Show", &layouts);
     let mut blocks = vec![Block::Paragraph(panel.summary())];
     blocks.extend(match layout {
         _ if snapshot.species.is_empty() => Vec::new(),
         "sizes" => vec![panel.sizes()],
-        "complexes" => panel.drawings(&mut controls),
-        "table" => vec![panel.table(&mut controls)],
+        "complexes" => panel.drawings(&mut form),
+        "table" => vec![panel.table(&mut form)],
         _ => vec![panel.treemap()],
     });
-    let initial = panel.as_initial_state().map(|action| ("Use as initial state", action));
-    let buttons =
-        initial.into_iter().chain([("Download", Action::Download { name: "snapshot.ka".into() })]);
-    controls.extend(buttons.map(|(label, action)| Control::Button { label: label.into(), action }));
-    View { controls, ..View::of(blocks) }
+    if let Some(action) = panel.as_initial_state() {
+        form.button("Use as initial state", action);
+    }
+    form.button("Download", form::download("snapshot.ka"));
+    form.finish(blocks)
 }
 
 /// The snapshot that the panel shows, as Kappa.
 pub fn download(run: &mut KappaRun, request: &ViewRequest) -> Result<String, Diagnostic> {
     let snapshot =
-        chosen_snapshot(run, request, &mut Vec::new()).map_err(|_| super::incomplete())?;
+        choose_snapshot(&mut Form::new(request), run).map_err(|_| super::incomplete())?;
     Ok(snapshot.write(&run.model.checked, Format::Kappa))
 }
 
-fn chosen_snapshot(
-    run: &mut KappaRun,
-    request: &ViewRequest,
-    controls: &mut Vec<Control>,
-) -> Result<Arc<Snapshot>, f64> {
-    let name = |(file, snapshot): &(String, Arc<Snapshot>)| {
-        let time = significant(snapshot.time, 6);
-        (format!("{} {} {file}", snapshot.events, snapshot.time), format!("{file} at time {time}"))
-    };
-    let names: Vec<(String, String)> = run.simulation.snapshots().map(name).collect();
-    if !names.is_empty() {
-        let kept = names.iter().map(|(value, label)| (&**value, &**label));
-        let choices: Vec<(&str, &str)> = [("now", "Now")].into_iter().chain(kept).collect();
-        let chosen = choice(controls, request, ("moment", "Mixture"), &choices);
-        if let Some((_, snapshot)) = run.simulation.snapshots().find(|kept| name(kept).0 == chosen)
-        {
-            return Ok(snapshot.clone());
-        }
+/// Adds a choice between the current mixture and the run's `$SNAPSHOT`s, and returns the chosen one.
+/// While the current mixture is still being counted, the error is the fraction that is done.
+fn choose_snapshot(form: &mut Form, run: &mut KappaRun) -> Result<Arc<Snapshot>, f64> {
+    let stored = run.simulation.snapshots().map(|(file, snapshot)| {
+        let value = format!("{} {} {file}", snapshot.events, snapshot.time);
+        (value, format!("{file} at time {}", significant(snapshot.time, 6)), Some(snapshot))
+    });
+    match form.choose_item("moment", "Mixture", ("now", "Now", None), stored) {
+        Some(snapshot) => Ok(snapshot.clone()),
+        None => run.counted.advance(run.simulation.state()),
     }
-    run.counted.advance(run.simulation.state())
 }
 
 fn mass(species: &Species) -> u64 {
@@ -225,9 +217,9 @@ impl Panel<'_> {
     }
 
     /// The indices of the species in the chosen order.
-    fn sorted(&self, controls: &mut Vec<Control>) -> Vec<usize> {
+    fn sorted(&self, form: &mut Form) -> Vec<usize> {
         let orders = [("share", "Share of agents"), ("copies", "Copies"), ("size", "Size")];
-        let order = choice(controls, self.request, ("order", "Order"), &orders);
+        let order = form.choose_value("order", "Order", &orders);
         let all = &self.snapshot.species;
         let mut indices: Vec<usize> = (0..all.len()).collect();
         indices.sort_by_key(|&index| match order {
@@ -238,9 +230,9 @@ impl Panel<'_> {
         indices
     }
 
-    fn drawings(&self, controls: &mut Vec<Control>) -> Vec<Block> {
-        let sorted = self.sorted(controls);
-        let page = pages(controls, self.request, sorted.len(), DRAWINGS_PER_PAGE);
+    fn drawings(&self, form: &mut Form) -> Vec<Block> {
+        let sorted = self.sorted(form);
+        let page = choose_page(form, sorted.len(), DRAWINGS_PER_PAGE);
         let species = sorted[page].iter().map(|&index| &self.snapshot.species[index]);
         species
             .flat_map(|species| {
@@ -249,9 +241,9 @@ impl Panel<'_> {
             .collect()
     }
 
-    fn table(&self, controls: &mut Vec<Control>) -> Block {
+    fn table(&self, form: &mut Form) -> Block {
         let signatures = &self.model.signatures;
-        let sorted = self.sorted(controls);
+        let sorted = self.sorted(form);
         let rows = sorted.iter().map(|&index| {
             let species = &self.snapshot.species[index];
             let text = complex::kappa(signatures, species)
@@ -271,7 +263,7 @@ impl Panel<'_> {
         } else {
             "Complex".into()
         };
-        table("Complexes", &["Copies", "Size", &last], rows)
+        table("Complexes", ["Copies", "Size", &last], rows, MAX_ROWS)
     }
 
     /// Comments out the `%init` lines and puts the snapshot in a file of its own, so that nothing

@@ -1,15 +1,16 @@
 //! The Influence panel: the dynamic influence networks of a run.
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::form::choose;
+use bindery_base::form::{Form, offer_rerun, table};
 use bindery_base::number::significant;
-use bindery_base::view::{Action, Block, Cell, Control, Row, Table, View, ViewRequest};
+use bindery_base::view::{Action, Block, Cell, Row, View, ViewRequest};
 use bindery_rules::{InfluenceMode, RuleId};
 use bindery_sim::State;
 use bindery_trace::influence::{Arrow, Network, mode_name};
 
 use super::activities::Activities;
-use super::{INFLUENCE, offer_file, offer_rerun};
+use super::{INFLUENCE, offer_file};
+use crate::panels::MAX_ROWS;
 
 const MODES: [(InfluenceMode, &str); 3] = [
     (InfluenceMode::Relative, "Relative change per firing"),
@@ -17,12 +18,10 @@ const MODES: [(InfluenceMode, &str); 3] = [
     (InfluenceMode::Probability, "Change of probability per firing"),
 ];
 const ARROW_COUNTS: [usize; 4] = [30, 10, 100, 300];
-const TABLE_ROWS: usize = 2000;
 
 /// The network and the measure that the controls choose, unless nothing was measured.
-fn chosen(
-    controls: &mut Vec<Control>,
-    request: &ViewRequest,
+fn choose_network(
+    form: &mut Form,
     activities: &Activities,
     state: &State,
 ) -> Option<(Network, InfluenceMode)> {
@@ -31,8 +30,7 @@ fn chosen(
         .iter()
         .enumerate()
         .map(|(place, it)| (place.to_string(), it.file.as_deref().unwrap_or("Whole run")));
-    let place =
-        if all.len() > 1 { choose(controls, request, ["network", "Network"], names) } else { 0 };
+    let place = if all.len() > 1 { form.choose("network", "Network", names) } else { 0 };
     let mut network = all.get(place)?.network.clone();
     if place < activities.running.len() {
         network.end = state.time();
@@ -40,7 +38,7 @@ fn chosen(
     let mut modes = MODES;
     modes.sort_by_key(|it| it.0 != all[place].mode);
     let choices = modes.map(|(mode, label)| (mode_name(mode), label));
-    Some((network, modes[choose(controls, request, ["mode", "Measure"], choices)].0))
+    Some((network, modes[form.choose("mode", "Measure", choices)].0))
 }
 
 pub fn download(
@@ -49,26 +47,24 @@ pub fn download(
     activities: &Activities,
     state: &State,
 ) -> Option<Result<String, Diagnostic>> {
-    let (network, mode) = chosen(&mut Vec::new(), request, activities, state)?;
+    let (network, mode) = choose_network(&mut Form::new(request), activities, state)?;
     Some(network.file(name, mode))
 }
 
 pub fn view(request: &ViewRequest, activities: &Activities, state: &State) -> View {
-    let mut view = View::default();
-    let Some((network, mode)) = chosen(&mut view.controls, request, activities, state) else {
+    let mut form = Form::new(request);
+    let Some((network, mode)) = choose_network(&mut form, activities, state) else {
         let explanation =
             "Influence was not measured in this run. Measuring repeats it exactly, from its seed.";
-        return offer_rerun(explanation, "Measure influence", INFLUENCE);
+        return offer_rerun(explanation, "Measure influence", INFLUENCE, true);
     };
     let counts = ARROW_COUNTS.map(|count| (count.to_string(), format!("Strongest {count}")));
-    let most = ARROW_COUNTS[choose(&mut view.controls, request, ["arrows", "Arrows"], counts)];
+    let most = ARROW_COUNTS[form.choose("arrows", "Arrows", counts)];
     let arrows = network.arrows(mode);
     let [start, end] = [network.start, network.end].map(|time| significant(time, 6));
     if arrows.is_empty() {
-        view.blocks.push(Block::Paragraph(format!(
-            "No rule changed an activity from time {start} to {end}."
-        )));
-        return view;
+        let text = format!("No rule changed an activity from time {start} to {end}.");
+        return form.finish(vec![Block::Paragraph(text)]);
     }
     let go_to = |rule: RuleId| Some(Action::GoTo(state.model().rules[rule.at()].span));
     let formats =
@@ -78,15 +74,18 @@ pub fn view(request: &ViewRequest, activities: &Activities, state: &State) -> Vi
             "From time {start} to {end}. An arrow raises the activity of a rule, and a bar lowers it."
         )),
         Block::Buttons(formats.map(|(label, name)| offer_file(label, name)).into()),
-        Block::Table(table(&network, &arrows, go_to)),
+        arrow_table(&network, &arrows, go_to),
     ];
     let picture =
         network.graph(&arrows[..arrows.len().min(most)], go_to).picture_within(request.half_size());
-    view.blocks.push(Block::Columns(vec![vec![Block::Picture(picture)], details]));
-    view
+    form.finish(vec![Block::Columns(vec![vec![Block::Picture(picture)], details])])
 }
 
-fn table(network: &Network, arrows: &[Arrow], go_to: impl Fn(RuleId) -> Option<Action>) -> Table {
+fn arrow_table(
+    network: &Network,
+    arrows: &[Arrow],
+    go_to: impl Fn(RuleId) -> Option<Action>,
+) -> Block {
     let name = |rule| Cell::Text(network.rule_name(rule).into());
     let row = |&Arrow { from, to, value }: &Arrow| Row {
         cells: vec![
@@ -98,9 +97,6 @@ fn table(network: &Network, arrows: &[Arrow], go_to: impl Fn(RuleId) -> Option<A
         action: go_to(from),
         ..Row::default()
     };
-    Table {
-        title: "Influences".into(),
-        columns: ["Rule", "Acts on", "Influence", "Firings"].map(String::from).into(),
-        rows: arrows.iter().take(TABLE_ROWS).map(row).collect(),
-    }
+    let columns = ["Rule", "Acts on", "Influence", "Firings"];
+    table("Influences", columns, arrows.iter().map(row), MAX_ROWS)
 }

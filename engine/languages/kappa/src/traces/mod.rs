@@ -11,6 +11,7 @@ mod tracking;
 mod why_panel;
 
 use bindery_base::diagnostic::{self, Diagnostic};
+use bindery_base::form::{download, offer_rerun, panel_info};
 use bindery_base::language::RunOption;
 use bindery_base::run::{FileWrite, Output, RunSettings, WriteMode};
 use bindery_base::source::SourceFile;
@@ -39,26 +40,13 @@ pub fn options() -> [RunOption; 2] {
 }
 
 pub fn views() -> [ViewInfo; 3] {
-    let info = |id: &str, title: &str, about: &str| ViewInfo {
-        id: id.into(),
-        title: title.into(),
-        pane: Pane::Results,
-        follows_cursor: false,
-        is_live: false,
-        about: about.into(),
-    };
+    let queries = "Asks questions about the events of a run, such as how long a bond lasts.";
+    let why = "Shows which events were needed for an observable to appear.";
+    let influence = "Shows how the firing of each rule changed the activity of the others.";
     [
-        info(
-            "queries",
-            "Queries",
-            "Asks questions about the events of a run, such as how long a bond lasts.",
-        ),
-        info(WHY, "Why", "Shows which events were needed for an observable to appear."),
-        info(
-            "influence",
-            "Influence",
-            "Shows how the firing of each rule changed the activity of the others.",
-        ),
+        panel_info("queries", "Queries", Pane::Results, queries),
+        panel_info(WHY, "Why", Pane::Results, why),
+        panel_info("influence", "Influence", Pane::Results, influence),
     ]
 }
 
@@ -94,6 +82,7 @@ impl Tracer {
                 "The events of this run were not kept. Recording repeats it exactly, from its seed.",
                 "Record this run",
                 RECORD,
+                true,
             ),
             ("queries", Some(recording)) => self.queries.view(request, recording, query_files),
             (WHY, Some(recording)) => self.why.view(request, recording, state.model()),
@@ -185,16 +174,9 @@ fn write_whole(output: &mut Output, name: String, text: String, state: &State) {
     output.files.push(FileWrite { name, bytes: text.into_bytes(), mode });
 }
 
-fn offer_rerun(explanation: &str, label: &str, option: &str) -> View {
-    let rerun = Action::Rerun { key: option.into(), value: "true".into() };
-    View::of(vec![
-        Block::Paragraph(explanation.into()),
-        Block::Buttons(vec![(label.into(), rerun)]),
-    ])
-}
-
+/// An entry of [`Block::Buttons`] that saves the file of this name.
 fn offer_file(label: &str, name: &str) -> (String, Action) {
-    (label.into(), Action::Download { name: name.into() })
+    (label.into(), download(name))
 }
 
 /// A message, which starts in lower case and has no full stop, as a paragraph.

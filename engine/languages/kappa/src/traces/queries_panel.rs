@@ -1,7 +1,7 @@
 //! The Queries panel: picks a query, and answers it on the recording a little at a time.
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::form::choose;
+use bindery_base::form::Form;
 use bindery_base::source::SourceFile;
 use bindery_base::view::{Action, Block, View, ViewRequest};
 use bindery_query::{EXTENSION, Evaluation, Query, Question, check, templates};
@@ -43,28 +43,25 @@ impl Panel {
         recording: &Recording,
         files: &[SourceFile],
     ) -> View {
-        let mut view = View::default();
-        let Chosen { query, text, file } =
-            match choose_query(&mut view, request, &recording.header, files) {
-                Ok(chosen) => chosen,
-                Err(error) => return View { blocks: vec![Block::of_problem(&error)], ..view },
-            };
+        let mut form = Form::new(request);
+        let Chosen { query, text, file } = match choose_query(&mut form, &recording.header, files) {
+            Ok(chosen) => chosen,
+            Err(error) => return form.finish(vec![Block::of_problem(&error)]),
+        };
         let answer = self.answer(&text, &query, recording);
-        view.progress = answer.advance(recording.steps);
-        if view.progress.is_some() {
-            view.blocks =
-                vec![Block::Paragraph("Reading the recording.".into()), Block::Code(text)];
-            return view;
+        if let progress @ Some(_) = answer.advance(recording.steps) {
+            let blocks = vec![Block::Paragraph("Reading the recording.".into()), Block::Code(text)];
+            return View { progress, ..form.finish(blocks) };
         }
-        view.blocks
-            .extend(answer.failure.iter().map(Block::of_problem).chain(cap_notice(recording)));
-        answer.results.show(&mut view, request, file.is_some());
+        let mut blocks: Vec<Block> =
+            answer.failure.iter().map(Block::of_problem).chain(cap_notice(recording)).collect();
+        blocks.extend(answer.results.blocks(&mut form, file.is_some()));
         let name = if query.name.ends_with(".csv") { query.name } else { query.name + ".csv" };
         let mut buttons = vec![offer_file("Download results", &name)];
         buttons.extend(answer.results.snapshot_names().map(|name| offer_file(name, name)));
         buttons.extend(file.map(|file| ("Edit as a query file".to_owned(), Action::AddFile(file))));
-        view.blocks.extend([Block::Buttons(buttons), Block::Code(text)]);
-        view
+        blocks.extend([Block::Buttons(buttons), Block::Code(text)]);
+        form.finish(blocks)
     }
 
     /// The results of the chosen query, or one of its snapshots.
@@ -75,7 +72,7 @@ impl Panel {
         recording: &Recording,
         files: &[SourceFile],
     ) -> Result<String, Diagnostic> {
-        let chosen = choose_query(&mut View::default(), request, &recording.header, files)?;
+        let chosen = choose_query(&mut Form::new(request), &recording.header, files)?;
         let answer = self.answer(&chosen.text, &chosen.query, recording);
         match answer.advance(recording.steps) {
             Some(_) => Err(incomplete()),
@@ -118,8 +115,7 @@ impl Answer {
 
 /// Offers the project's own queries, and then the templates that the model has a subject for.
 fn choose_query(
-    view: &mut View,
-    request: &ViewRequest,
+    form: &mut Form,
     header: &Header,
     files: &[SourceFile],
 ) -> Result<Chosen, Diagnostic> {
@@ -131,7 +127,7 @@ fn choose_query(
     let names = own.queries.iter().map(|it| &it.name).chain(own.refused.iter().map(|it| &it.0));
     let choices = names.map(|name| (format!("own {name}"), &name[..]));
     let choices = choices.chain(questions.iter().map(|(it, _)| (it.key().to_owned(), it.title())));
-    let place = choose(&mut view.controls, request, ["query", "Query"], choices);
+    let place = form.choose("query", "Query", choices);
     if let Some(query) = own.queries.get(place) {
         let text = texts[query.span.file as usize][query.span.range()].to_owned();
         return Ok(Chosen { query: query.clone(), text, file: None });
@@ -146,7 +142,7 @@ fn choose_query(
     let (_, subjects) =
         questions.get(place - own.queries.len() - own.refused.len()).ok_or_else(nothing)?;
     let choices = subjects.iter().map(|it| (&it.subject, &it.subject));
-    let template = &subjects[choose(&mut view.controls, request, ["subject", "About"], choices)];
+    let template = &subjects[form.choose("subject", "About", choices)];
     let mut checked = check([(0, &template.text[..])], header);
     let query = checked
         .queries

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::form::choose;
+use bindery_base::form::{Form, table};
 use bindery_base::number::significant;
 use bindery_base::table::quoted_cell;
-use bindery_base::view::{Block, Cell, Row, Table, View, ViewRequest};
+use bindery_base::view::{Block, Cell, Row};
 use bindery_picture::{Bar, Chart};
 use bindery_query::{Sink, Value, snapshot_json};
 use bindery_trace::State;
@@ -85,45 +85,36 @@ impl Results {
         [&titles[..]].into_iter().chain(self.rows()).map(line).collect()
     }
 
-    /// Adds the controls and blocks of the form that the request asks for.
-    pub fn show(&self, view: &mut View, request: &ViewRequest, prefers_histogram: bool) {
+    /// Adds a choice between a table, a histogram and a scatter plot, and draws the chosen one.
+    pub fn blocks(&self, form: &mut Form, prefers_histogram: bool) -> Vec<Block> {
         if self.values.is_empty() {
-            return view
-                .blocks
-                .push(Block::Paragraph("Nothing in this run matches the query.".into()));
+            return vec![Block::Paragraph("Nothing in this run matches the query.".into())];
         }
         let is_numeric = |&column: &usize| self.rows().any(|row| row[column].as_number().is_some());
         let numeric: Vec<usize> = (0..self.titles.len()).filter(is_numeric).collect();
-        let mut forms = vec![("table", "Table"), ("histogram", "Histogram")];
-        forms.rotate_left(prefers_histogram.into());
-        forms.extend((numeric.len() > 1).then_some(("scatter", "Scatter plot")));
-        let blocks =
-            match forms[choose(&mut view.controls, request, ["form", "Show"], forms.clone())].0 {
-                "table" => self.table(),
-                "histogram" => {
-                    let all: Vec<usize> = (0..self.titles.len()).collect();
-                    let column = self.choose_column(view, request, ["column", "Of"], &all);
-                    if numeric.contains(&column) {
-                        self.histogram(view, request, column)
-                    } else {
-                        self.bars(request, column)
-                    }
+        let mut layouts = vec![("table", "Table"), ("histogram", "Histogram")];
+        layouts.rotate_left(prefers_histogram.into());
+        layouts.extend((numeric.len() > 1).then_some(("scatter", "Scatter plot")));
+        let blocks = match form.choose_value("form", "Show", &layouts) {
+            "table" => self.table(),
+            "histogram" => {
+                let all: Vec<usize> = (0..self.titles.len()).collect();
+                let column = self.choose_column(form, "column", "Of", &all);
+                if numeric.contains(&column) {
+                    self.histogram(form, column)
+                } else {
+                    self.bars(form.request.size, column)
                 }
-                _ => self.scatter(view, request, numeric),
-            };
-        view.blocks.extend(blocks);
+            }
+            _ => self.scatter(form, numeric),
+        };
+        blocks.into()
     }
 
-    fn choose_column(
-        &self,
-        view: &mut View,
-        request: &ViewRequest,
-        names: [&str; 2],
-        columns: &[usize],
-    ) -> usize {
+    fn choose_column(&self, form: &mut Form, key: &str, label: &str, columns: &[usize]) -> usize {
         let choices =
             columns.iter().map(|&it| (format!("{it} {}", self.titles[it]), &self.titles[it]));
-        columns[choose(&mut view.controls, request, names, choices)]
+        columns[form.choose(key, label, choices)]
     }
 
     fn table(&self) -> [Block; 2] {
@@ -132,7 +123,6 @@ impl Results {
             _ => value.as_number().map_or(Cell::Text("null".into()), Cell::Number),
         };
         let row = |row: &[Value]| Row { cells: row.iter().map(cell).collect(), ..Row::default() };
-        let rows = self.rows().take(TABLE_ROWS).map(row).collect();
         let (title, summary) = match self.rows().len() {
             1 => ("Query results", "1 row.".to_owned()),
             count @ ..=TABLE_ROWS => ("Query results", format!("{count} rows.")),
@@ -141,26 +131,20 @@ impl Results {
                 format!("The first {TABLE_ROWS} of {count} rows. The download has all."),
             ),
         };
-        [
-            Block::Paragraph(summary),
-            Block::Table(Table { title: title.into(), columns: self.titles.clone(), rows }),
-        ]
+        [Block::Paragraph(summary), table(title, &self.titles, self.rows().map(row), TABLE_ROWS)]
     }
 
-    fn histogram(&self, view: &mut View, request: &ViewRequest, column: usize) -> [Block; 2] {
+    fn histogram(&self, form: &mut Form, column: usize) -> [Block; 2] {
         let numbers = self.rows().filter_map(|row| row[column].as_number());
         let mut numbers: Vec<f64> = numbers.filter(|number| number.is_finite()).collect();
         let title = &self.titles[column];
-        let chart = scaled(
-            view,
-            request,
-            Chart::new(&format!("Histogram of {title}"), title, "rows", request.size),
-        );
+        let chart = Chart::new(&format!("Histogram of {title}"), title, "rows", form.request.size);
+        let chart = choose_scale(form, chart);
         [Block::Picture(chart.histogram(&numbers)), Block::Paragraph(statistics(&mut numbers))]
     }
 
     /// The histogram of a column of texts.
-    fn bars(&self, request: &ViewRequest, column: usize) -> [Block; 2] {
+    fn bars(&self, size: [f64; 2], column: usize) -> [Block; 2] {
         let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
         for row in self.rows() {
             *counts
@@ -171,8 +155,7 @@ impl Results {
             counts.iter().map(|(&text, &count)| Bar::new(text, count as f64)).collect();
         bars.sort_by(|first, second| second.value.total_cmp(&first.value));
         bars.truncate(MAX_BARS);
-        let chart =
-            Chart::new(&format!("Histogram of {}", self.titles[column]), "rows", "", request.size);
+        let chart = Chart::new(&format!("Histogram of {}", self.titles[column]), "rows", "", size);
         let summary = format!(
             "Rows: {}. Different values: {}, of which {} shown.",
             self.rows().len(),
@@ -182,25 +165,18 @@ impl Results {
         [Block::Picture(chart.bars(&bars)), Block::Paragraph(summary)]
     }
 
-    fn scatter(
-        &self,
-        view: &mut View,
-        request: &ViewRequest,
-        mut numeric: Vec<usize>,
-    ) -> [Block; 2] {
-        let up = self.choose_column(view, request, ["column", "Of"], &numeric);
+    fn scatter(&self, form: &mut Form, mut numeric: Vec<usize>) -> [Block; 2] {
+        let up = self.choose_column(form, "column", "Of", &numeric);
         numeric.retain(|&column| column != up);
-        let across = self.choose_column(view, request, ["across", "Against"], &numeric);
+        let across = self.choose_column(form, "across", "Against", &numeric);
         let points: Vec<_> = self
             .rows()
             .filter_map(|row| row[across].as_number().zip(row[up].as_number()))
             .collect();
         let (x, y) = (&self.titles[across], &self.titles[up]);
-        let chart = scaled(
-            view,
-            request,
-            Chart::new(&format!("Scatter plot of {y} against {x}"), x, y, request.size),
-        );
+        let chart =
+            Chart::new(&format!("Scatter plot of {y} against {x}"), x, y, form.request.size);
+        let chart = choose_scale(form, chart);
         [
             Block::Picture(chart.scatter(&points)),
             Block::Paragraph(format!("Points: {}.", points.len())),
@@ -208,9 +184,10 @@ impl Results {
     }
 }
 
-fn scaled(view: &mut View, request: &ViewRequest, chart: Chart) -> Chart {
+/// Adds a choice of linear or logarithmic axes, and applies it to the chart.
+fn choose_scale(form: &mut Form, chart: Chart) -> Chart {
     let scales = [("linear", "Linear"), ("x", "Log across"), ("y", "Log up"), ("both", "Log both")];
-    let scale = scales[choose(&mut view.controls, request, ["scale", "Scale"], scales)].0;
+    let scale = form.choose_value("scale", "Scale", &scales);
     Chart { log_x: matches!(scale, "x" | "both"), log_y: matches!(scale, "y" | "both"), ..chart }
 }
 

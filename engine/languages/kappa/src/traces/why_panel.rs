@@ -4,10 +4,10 @@ use std::collections::{BTreeSet, VecDeque};
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
-use bindery_base::form::choose;
+use bindery_base::form::{Form, set, table};
 use bindery_base::number::significant;
 use bindery_base::source::Span;
-use bindery_base::view::{Action, Block, Cell, Control, Row, SUBJECT, Table, View, ViewRequest};
+use bindery_base::view::{Action, Block, Cell, Row, SUBJECT, View, ViewRequest};
 use bindery_rules::{Formula, Leaf, Model, Pattern, PatternId, RuleId};
 use bindery_trace::story::{Analysis, Compression, Event, EventKind, Stories, Story, Subject};
 
@@ -51,17 +51,17 @@ struct Topic {
 
 impl Panel {
     pub fn view(&mut self, request: &ViewRequest, recording: &Recording, model: &Model) -> View {
-        let mut view = View::default();
-        match self.advance(&mut view.controls, request, recording, model) {
+        let (mut form, mut progress) = (Form::new(request), None);
+        let blocks = match self.advance(&mut form, recording, model) {
             Ok(Work::Going(analysis)) => {
-                view.progress = Some(analysis.progress(recording.steps));
-                view.blocks.push(sentence("looking for stories"));
+                progress = Some(analysis.progress(recording.steps));
+                vec![sentence("looking for stories")]
             }
-            Ok(Work::Done(Ok(found))) => view.blocks = blocks(request, found, recording, model),
-            Ok(Work::Done(Err(error))) => view.blocks.push(Block::of_problem(error)),
-            Err(error) => view.blocks.push(Block::of_problem(&error)),
-        }
-        view
+            Ok(Work::Done(Ok(found))) => blocks(request, found, recording, model),
+            Ok(Work::Done(Err(error))) => vec![Block::of_problem(error)],
+            Err(error) => vec![Block::of_problem(&error)],
+        };
+        View { progress, ..form.finish(blocks) }
     }
 
     /// All stories as JSON, or the one that is shown as DOT.
@@ -72,7 +72,7 @@ impl Panel {
         recording: &Recording,
         model: &Model,
     ) -> Result<String, Diagnostic> {
-        let Work::Done(found) = self.advance(&mut Vec::new(), request, recording, model)? else {
+        let Work::Done(found) = self.advance(&mut Form::new(request), recording, model)? else {
             return Err(incomplete());
         };
         let found = found.as_ref().map_err(Clone::clone)?;
@@ -86,18 +86,16 @@ impl Panel {
     /// Adds the controls, and does some more of the analysis that they ask for.
     fn advance(
         &mut self,
-        controls: &mut Vec<Control>,
-        request: &ViewRequest,
+        form: &mut Form,
         recording: &Recording,
         model: &Model,
     ) -> Result<&Work, Diagnostic> {
         let topics = topics(model, recording);
-        let place = choose_topic(controls, request, &topics, model)?;
+        let place = choose_topic(form, &topics, model)?;
         let compressions = COMPRESSIONS.map(|(_, value, label)| (value, label));
-        let compression =
-            COMPRESSIONS[choose(controls, request, ["compression", "Keep"], compressions)].0;
+        let compression = COMPRESSIONS[form.choose("compression", "Keep", compressions)].0;
         let counts = OCCURRENCE_COUNTS.map(|count| (count.to_string(), format!("First {count}")));
-        let most = OCCURRENCE_COUNTS[choose(controls, request, ["most", "Occurrences"], counts)];
+        let most = OCCURRENCE_COUNTS[form.choose("most", "Occurrences", counts)];
         let asked = Asked { subject: place, compression, most, steps: recording.steps };
         self.latest.take_if(|(earlier, _)| *earlier != asked);
         let start = |reader| {
@@ -117,13 +115,8 @@ impl Panel {
 }
 
 /// Adds the choice of a topic, and gives its position. The plot's legend asks by the name of a curve.
-fn choose_topic(
-    controls: &mut Vec<Control>,
-    request: &ViewRequest,
-    topics: &[Topic],
-    model: &Model,
-) -> Result<usize, Diagnostic> {
-    let asked = request.control(SUBJECT);
+fn choose_topic(form: &mut Form, topics: &[Topic], model: &Model) -> Result<usize, Diagnostic> {
+    let asked = form.request.control(SUBJECT);
     let curve = model.plots.iter().find(|plot| asked == Some(&plot.name));
     let pattern = curve.and_then(|curve| first_count(model, &curve.formula));
     // The curve's name is the value of the topic that explains it, or else of an empty choice.
@@ -135,7 +128,7 @@ fn choose_topic(
     });
     let unexplained = curve.filter(|_| pattern.is_none());
     let values = unexplained.map(|curve| (&curve.name[..], "")).into_iter().chain(values);
-    let place = choose(controls, request, [SUBJECT, "Why"], values);
+    let place = form.choose(SUBJECT, "Why", values);
     if let Some(curve) = unexplained {
         let message = format!("`{}` counts no pattern", curve.name);
         return Err(Diagnostic::error(None, message).hint("choose a rule instead"));
@@ -221,7 +214,7 @@ fn blocks(
         offer_file("Download DOT", &format!("story-{}.dot", place + 1)),
         offer_file("Download JSON", JSON_FILE),
     ];
-    let mut details = vec![Block::Paragraph(summary), Block::Table(table(found, place))];
+    let mut details = vec![Block::Paragraph(summary), story_table(found, place)];
     details.extend(notes.chain([Block::Buttons(buttons)]));
     vec![Block::Columns(vec![
         vec![Block::Picture(graph.picture_within(request.half_size()))],
@@ -229,7 +222,7 @@ fn blocks(
     ])]
 }
 
-fn table(found: &Stories, chosen: usize) -> Table {
+fn story_table(found: &Stories, chosen: usize) -> Block {
     let row = |(place, story): (usize, &Story)| Row {
         cells: vec![
             Cell::Text(story.outcome().into()),
@@ -238,15 +231,12 @@ fn table(found: &Stories, chosen: usize) -> Table {
             Cell::Number(story.events.len() as f64),
             Cell::Number(story.mean_time),
         ],
-        action: Some(Action::Set { key: "story".into(), value: place.to_string() }),
+        action: Some(set("story", place.to_string())),
         is_selected: place == chosen,
         is_dimmed: false,
     };
-    Table {
-        title: "Stories".into(),
-        columns: ["Story of", "Count", "Share", "Events", "Mean time"].map(String::from).into(),
-        rows: found.stories.iter().enumerate().take(TABLE_ROWS).map(row).collect(),
-    }
+    let columns = ["Story of", "Count", "Share", "Events", "Mean time"];
+    table("Stories", columns, found.stories.iter().enumerate().map(row), TABLE_ROWS)
 }
 
 /// Where the model's text speaks of an event.

@@ -3,14 +3,14 @@
 mod survey;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::form::download_button;
+use bindery_base::form::{Form, download};
 use bindery_base::number::{exact, significant};
 use bindery_base::run::Limit;
 use bindery_base::view::{Action, Block, Control, View, ViewRequest};
 use bindery_picture::{Bar, Chart, Colour};
 
 use self::survey::{MAX_VALUES, Measure, Question, Survey};
-use super::{Form, alternative, states};
+use super::{choose_element, states};
 use crate::grammar::{Grammar, Species, SpeciesId, StateId};
 use crate::run::EstgRun;
 
@@ -26,7 +26,7 @@ impl Panel {
         let measure = choose_measure(form, &run.simulation.grammar);
         let many = [10, 100, 1000, 10_000]
             .map(|runs: u64| (runs.to_string(), format!("{runs} runs"), runs));
-        let runs = form.choose("runs", "Over", alternative("1", "This run", 1), many);
+        let runs = form.choose_item("runs", "Over", ("1", "This run", 1), many);
         let question = Question { measure, runs, time: choose_time(form, run) };
         self.survey.take_if(|survey| survey.question != question);
         let survey = self.survey.get_or_insert_with(|| Survey::new(question));
@@ -67,22 +67,15 @@ impl Panel {
             ));
         }
         if measure != Measure::Firings || runs > 1 {
-            let logarithmic = alternative("log", "Logarithmic", true);
-            let log_y = form.choose(
-                "scale",
-                "Counts",
-                alternative("linear", "Linear", false),
-                [logarithmic],
-            );
+            let scales = [("linear", "Linear"), ("log", "Logarithmic")];
+            let log_y = form.choose_value("scale", "Counts", &scales) == "log";
             let chart = Chart::new(&format!("Histogram of {label}"), &label, unit, request.size);
             let histogram = Chart { log_y, ..chart }.histogram(values);
             let picture = (!values.is_empty()).then_some(Block::Picture(histogram));
             blocks.splice(0..0, picture.into_iter().chain([Block::Paragraph(summary(values))]));
-            form.controls.extend(
-                progress
-                    .is_none()
-                    .then(|| download_button("Values as CSV", format!("{}.values.csv", run.stem))),
-            );
+            if progress.is_none() {
+                form.button("Values as CSV", download(format!("{}.values.csv", run.stem)));
+            }
         }
         blocks.extend(caveats(survey).map(Block::Paragraph));
         View { progress, ..form.finish(blocks) }
@@ -97,13 +90,13 @@ enum Subject {
 }
 
 fn choose_measure(form: &mut Form, grammar: &Grammar) -> Measure {
-    let of_states = states(grammar)
-        .map(|(state, name)| alternative(name, &format!("State {name}"), Subject::State(state)));
-    let others = of_states.chain([alternative("rule firings", "Rule firings", Subject::Firings)]);
-    match form.choose(
+    let of_states =
+        states(grammar).map(|(state, name)| (name, format!("State {name}"), Subject::State(state)));
+    let others = of_states.chain([("rule firings", "Rule firings".into(), Subject::Firings)]);
+    match form.choose_item(
         "subject",
         "Show",
-        alternative("clone sizes", "Clone sizes", Subject::Clones),
+        ("clone sizes", "Clone sizes", Subject::Clones),
         others,
     ) {
         Subject::Clones => Measure::CloneSize {
@@ -117,7 +110,7 @@ fn choose_measure(form: &mut Form, grammar: &Grammar) -> Measure {
             species: choose_species(form, grammar, ("species", "Of"), |it| {
                 it.field(state).is_some()
             }),
-            element: form.element(grammar, state),
+            element: choose_element(form, grammar, state),
         },
         Subject::Firings => Measure::Firings,
     }
@@ -130,12 +123,11 @@ fn choose_species(
     fits: impl Fn(&Species) -> bool,
 ) -> Option<SpeciesId> {
     let fitting = grammar.species_ids().zip(&grammar.species).filter(|(_, it)| fits(it));
-    let fitting: Vec<_> =
-        fitting.map(|(id, it)| alternative(&it.name, &it.name, Some(id))).collect();
+    let fitting: Vec<_> = fitting.map(|(id, it)| (&it.name, &it.name, Some(id))).collect();
     if fitting.len() < 2 {
         return None;
     }
-    form.choose(key, label, alternative("all species", "All species", None), fitting)
+    form.choose_item(key, label, ("all species", "All species", None), fitting)
 }
 
 /// At the slider's end, if a condition stopped this run, the others also go on until they stop.
@@ -158,13 +150,12 @@ fn choose_time(form: &mut Form, run: &EstgRun) -> f64 {
 
 /// The firings of the chosen branch in each run.
 fn choose_branch(form: &mut Form, branches: &[Bar], firings: &[f64]) -> Vec<f64> {
-    let mut all = branches
-        .iter()
-        .enumerate()
-        .map(|(index, it)| alternative(&index.to_string(), &it.label, index));
-    let Some(first) = all.next() else { return Vec::new() };
-    let has_many_runs = firings.len() > branches.len();
-    let branch = form.choose("branch", "Branch", first, all.filter(|_| has_many_runs));
+    if branches.is_empty() {
+        return Vec::new();
+    }
+    let has_choice = branches.len() > 1 && firings.len() > branches.len();
+    let choices = branches.iter().enumerate().map(|(index, it)| (index.to_string(), &it.label));
+    let branch = if has_choice { form.choose("branch", "Branch", choices) } else { 0 };
     firings.iter().copied().skip(branch).step_by(branches.len()).collect()
 }
 

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use bindery_base::form::set;
 use bindery_base::number::significant;
-use bindery_base::view::{Action, Picture, Zoom};
+use bindery_base::view::{Picture, Zoom};
 use bindery_picture::{Canvas, Colour, Group, Path, Point, Style};
 
 use super::WINDOW;
@@ -140,7 +141,7 @@ impl Scene<'_> {
         let others = self.layout.folding.collapsed.iter().filter(|&&other| other != node);
         let own = (!self.layout.folding.collapsed.contains(&node)).then_some(&node);
         let value = others.chain(own).map(|it| it.0.to_string()).collect::<Vec<_>>().join(",");
-        let action = Some(Action::Set { key: self.collapse_key.into(), value });
+        let action = Some(set(self.collapse_key, value));
         Group { tooltip: format!("{verb} {}", self.describe(node)), action, ..Group::default() }
     }
 

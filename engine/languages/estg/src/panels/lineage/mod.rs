@@ -8,15 +8,15 @@ mod sheet;
 use std::collections::BTreeSet;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::form::download_button;
+use bindery_base::form::{self, Form, offer_rerun, set};
 use bindery_base::number::significant;
-use bindery_base::view::{Action, Block, Control, View, ViewRequest};
+use bindery_base::view::{Block, View, ViewRequest};
 
 use self::drawing::Scene;
 use self::layout::{Folding, Layout};
 use self::palette::{Palette, Reading};
 use self::sheet::{Sheet, Window};
-use super::{Form, alternative, states};
+use super::{choose_element, choose_index, states};
 use crate::export::Lineages;
 use crate::options;
 use crate::run::EstgRun;
@@ -35,27 +35,24 @@ pub struct Panel {
 impl Panel {
     pub fn view(&mut self, run: &EstgRun, request: &ViewRequest) -> View {
         let Some(lineages) = run.lineages() else {
-            let action = Action::Rerun { key: options::NO_TREE.into(), value: "false".into() };
-            let button = Block::Buttons(vec![("Repeat it with a tree".into(), action)]);
-            return View::of(vec![Block::Paragraph("This run records no tree.".into()), button]);
+            let (explanation, label) = ("This run records no tree.", "Repeat it with a tree");
+            return offer_rerun(explanation, label, options::NO_TREE, false);
         };
         let mut form = Form::new(request);
         let roots = choose_founders(&mut form, lineages);
         let reading = choose_colours(&mut form, lineages);
-        let living = alternative("living", "Ancestors of the living", true);
-        let hides_dead =
-            form.choose("show", "Show", alternative("all", "All branches", false), [living]);
-        let both = alternative("both", "Rows and time", true);
-        let zooms_time = form.choose("zoom", "Zoom", alternative("rows", "Rows", false), [both]);
+        let branches = [("all", "All branches"), ("living", "Ancestors of the living")];
+        let hides_dead = form.choose_value("show", "Show", &branches) == "living";
+        let zooms = [("rows", "Rows"), ("both", "Rows and time")];
+        let zooms_time = form.choose_value("zoom", "Zoom", &zooms) == "both";
         // Numbers of nodes mean nothing in another run, so each run has its own control.
         let collapse_key = format!("collapsed-{}-{}", run.settings.seed, run.settings.stream);
         let collapsed = collapsed_nodes(request.control(&collapse_key).unwrap_or_default());
         if !collapsed.is_empty() {
-            let action = Action::Set { key: collapse_key.clone(), value: String::new() };
-            form.controls.push(Control::Button { label: "Expand all".into(), action });
+            form.button("Expand all", set(&collapse_key, ""));
         }
-        form.controls.push(download_button("Newick", format!("{}.newick", run.stem)));
-        form.controls.push(download_button("States as CSV", format!("{}.states.csv", run.stem)));
+        form.button("Newick", form::download(format!("{}.newick", run.stem)));
+        form.button("States as CSV", form::download(format!("{}.states.csv", run.stem)));
 
         let folding = Folding { nodes: lineages.tree.len(), collapsed, hides_dead };
         let (layout, palette) = self.prepare(lineages, folding, reading);
@@ -106,18 +103,17 @@ fn choose_founders(form: &mut Form, Lineages { tree, grammar, .. }: Lineages) ->
         let name = tree.name(single[0], grammar);
         (name.clone(), name, single)
     });
-    let all = alternative("all", "All", &founders[..]);
-    founders = form.choose("founder", "Founder", all, groups.chain(singles)).to_vec();
-    let typed =
-        (count > MAX_LISTED_FOUNDERS).then(|| form.index("founder-number", "Founder", count));
+    let all = ("all", "All", &founders[..]);
+    founders = form.choose_item("founder", "Founder", all, groups.chain(singles)).to_vec();
+    let typed = (count > MAX_LISTED_FOUNDERS)
+        .then(|| choose_index(form, "founder-number", "Founder", count));
     typed.flatten().map_or(founders, |index| vec![NodeId::new(index)])
 }
 
 fn choose_colours(form: &mut Form, Lineages { grammar, .. }: Lineages) -> Option<Reading> {
-    let by_state = states(grammar).map(|(state, name)| alternative(name, name, Some(state)));
-    let state =
-        form.choose("color", "Colour", alternative("by species", "Species", None), by_state)?;
-    Some((state, form.element(grammar, state)))
+    let by_state = states(grammar).map(|(state, name)| (name, name, Some(state)));
+    let state = form.choose_item("color", "Colour", ("by species", "Species", None), by_state)?;
+    Some((state, choose_element(form, grammar, state)))
 }
 
 fn collapsed_nodes(list: &str) -> BTreeSet<NodeId> {

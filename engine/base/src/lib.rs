@@ -7,12 +7,15 @@
 //! interface and may only grow. The others are internal.
 
 pub mod choice;
+pub mod cursor;
 #[warn(missing_docs)]
 pub mod decode;
 #[warn(missing_docs)]
 pub mod diagnostic;
+pub mod diagnostic_list;
 #[warn(missing_docs)]
 pub mod editor;
+pub mod editor_help;
 pub mod expr;
 pub mod form;
 pub mod index;

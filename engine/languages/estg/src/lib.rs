@@ -19,9 +19,9 @@ mod tree;
 
 use std::sync::Arc;
 
-use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic_list::{compiled, has_errors};
 use bindery_base::editor::{Completions, Highlight, Symbol};
-use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo, Model};
+use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
 use bindery_base::source::{Position, SourceFile};
 
 use crate::model::EstgModel;
@@ -41,15 +41,14 @@ impl Language for Estg {
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
-        let is_sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
         let (statements, mut diagnostics) = syntax::parse(files);
-        let checked = is_sound(&diagnostics).then(|| check::check(&statements, &options.variables));
-        let model = checked.and_then(|mut checked| {
-            diagnostics.append(&mut checked.diagnostics);
-            let model = EstgModel { files: files.to_vec(), grammar: Arc::new(checked.grammar) };
-            is_sound(&diagnostics).then(|| Arc::new(model) as Arc<dyn Model>)
-        });
-        Compiled { model, diagnostics }
+        if has_errors(&diagnostics) {
+            return Compiled { model: None, diagnostics };
+        }
+        let checked = check::check(&statements, &options.variables);
+        diagnostics.extend(checked.diagnostics);
+        let grammar = Arc::new(checked.grammar);
+        compiled(diagnostics, || EstgModel { files: files.to_vec(), grammar })
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {

@@ -7,11 +7,9 @@ mod check;
 mod editor;
 mod syntax;
 
-use std::sync::Arc;
-
-use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic_list::{compiled, has_errors};
 use bindery_base::editor::{Completions, Highlight, Symbol};
-use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo, Model};
+use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
 use bindery_base::source::{Position, SourceFile};
 use bindery_network::NetworkModel;
 
@@ -32,20 +30,20 @@ impl Language for Lbs {
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
         let mut parsed = syntax::parse(files, &options.variables);
         let mut diagnostics = std::mem::take(&mut parsed.diagnostics);
-        let is_sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
-        let variations =
-            is_sound(&diagnostics).then(|| check::expand(&parsed, files, &mut diagnostics));
+        let variations = match has_errors(&diagnostics) {
+            true => Vec::new(),
+            false => check::expand(&parsed, files, &mut diagnostics),
+        };
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-        let model = variations.filter(|_| is_sound(&diagnostics)).map(|variations| {
+        compiled(diagnostics, || {
             let mut model = NetworkModel::new(variations, files);
             let directives = parsed.directives;
             model.method = directives.method.unwrap_or(model.method);
             model.defaults = directives.defaults;
             model.first_row = directives.first_row;
             model.tolerance = directives.tolerance;
-            Arc::new(model) as Arc<dyn Model>
-        });
-        Compiled { model, diagnostics }
+            model
+        })
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {

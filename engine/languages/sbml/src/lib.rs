@@ -3,11 +3,10 @@
 mod check;
 mod syntax;
 
-use std::sync::Arc;
-
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic_list::compiled;
 use bindery_base::editor::Highlight;
-use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo, Model};
+use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
 use bindery_base::source::SourceFile;
 use bindery_network::{Method, NetworkModel, counts_molecules, xml};
 
@@ -27,11 +26,12 @@ impl Language for Sbml {
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
         let mut diagnostics = Vec::new();
-        let model =
-            compile(files, options, &mut diagnostics).map_err(|error| diagnostics.push(error));
-        let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
-        let model = model.ok().filter(|_| is_sound).map(|model| Arc::new(model) as Arc<dyn Model>);
-        Compiled { model, diagnostics }
+        match compile(files, options, &mut diagnostics) {
+            Ok(model) => compiled(diagnostics, || model),
+            Err(error) => {
+                Compiled { model: None, diagnostics: [diagnostics, vec![error]].concat() }
+            }
+        }
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {

@@ -16,7 +16,7 @@ mod text;
 
 use std::sync::Arc;
 
-use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic_list::{compiled, has_errors};
 use bindery_base::editor::{Completions, Highlight, Symbol};
 use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
 use bindery_base::source::{Position, SourceFile};
@@ -40,16 +40,13 @@ impl Language for Spim {
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
         let (tree, mut diagnostics) = syntax::parse(files);
         // The types of a partial tree would only give errors that follow from the first.
-        if diagnostics.iter().any(Diagnostic::is_error) {
+        if has_errors(&diagnostics) {
             return Compiled { model: None, diagnostics };
         }
-        let mut checked = check::check(&tree, files, &options.variables);
-        diagnostics.append(&mut checked.diagnostics);
-        if diagnostics.iter().any(Diagnostic::is_error) {
-            return Compiled { model: None, diagnostics };
-        }
-        let model = SpimModel { files: files.to_vec(), tree, program: Arc::new(checked.program) };
-        Compiled { model: Some(Arc::new(model)), diagnostics }
+        let checked = check::check(&tree, files, &options.variables);
+        diagnostics.extend(checked.diagnostics);
+        let program = Arc::new(checked.program);
+        compiled(diagnostics, || SpimModel { files: files.to_vec(), tree, program })
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {

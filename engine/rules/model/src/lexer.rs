@@ -3,7 +3,7 @@
 //! Marks that mean different things in different places, such as `||`, `<-`, `+=` and `[T]`, come
 //! as their single characters, and the parser joins them.
 
-use bindery_base::scanner::Scanner;
+use bindery_base::scanner::{self, Scanner, plain_name};
 use bindery_base::source::Span;
 
 use crate::Dialect;
@@ -34,12 +34,27 @@ pub enum Kind {
     End,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Token {
-    pub kind: Kind,
-    pub span: Span,
-    /// No other token is before it on its line, comments aside.
-    pub starts_line: bool,
+/// A token of Kappa. Comments before it on its line do not keep it from starting the line.
+pub type Token = scanner::Token<Kind>;
+
+/// Whether a token of `text` is the name or the single mark with this spelling.
+#[inline]
+pub fn is_spelt(token: &Token, text: &str, spelling: &str) -> bool {
+    match *spelling.as_bytes() {
+        [mark] if !mark.is_ascii_alphabetic() => token.kind == Kind::Mark(char::from(mark)),
+        _ => token.kind == Kind::Name && plain_name(&text[token.span.range()]) == spelling,
+    }
+}
+
+/// The span of a token of `text`, without the quotes of a label or a text.
+pub fn unquoted(token: &Token, text: &str) -> Span {
+    let mut span = token.span;
+    if matches!(token.kind, Kind::Label | Kind::Text) {
+        let mut quoted = text[span.range()].chars();
+        span.start += quoted.next().map_or(0, char::len_utf8) as u32;
+        span.end -= quoted.next_back().map_or(0, char::len_utf8) as u32;
+    }
+    span
 }
 
 /// All tokens of a text, comments included. The last is [`Kind::End`].
@@ -144,23 +159,12 @@ fn number(scanner: &mut Scanner) -> Kind {
 }
 
 fn line_comment(scanner: &mut Scanner) -> Kind {
-    scanner.eat_while(|next| next != '\n');
+    scanner.eat_line();
     Kind::Comment
 }
 
 /// Block comments nest.
 fn block_comment(scanner: &mut Scanner) -> Kind {
-    let mut depth = 0_usize;
-    loop {
-        if scanner.eat("/*") {
-            depth += 1;
-        } else if scanner.eat("*/") {
-            depth -= 1;
-            if depth == 0 {
-                return Kind::Comment;
-            }
-        } else if scanner.bump().is_none() {
-            return Kind::Unclosed;
-        }
-    }
+    scanner.eat("/*");
+    if scanner.eat_comment(Some("/*"), "*/") { Kind::Comment } else { Kind::Unclosed }
 }

@@ -1,7 +1,5 @@
 //! The limits on a Kappa model. Passing one ends in a message that names it.
 
-pub use bindery_base::scanner::MAX_NESTING;
-
 /// Agents in the mixture.
 pub const MAX_AGENTS: u64 = 100_000_000;
 
@@ -16,9 +14,6 @@ pub const MAX_COUNTER: i64 = 500_000_000;
 
 /// Combinations of counter values that rates read, summed over all rules.
 pub const MAX_COUNTER_CASES: u64 = 1_000_000;
-
-/// Errors that are reported at once.
-pub const MAX_ERRORS: usize = 200;
 
 /// Events at one instant, for a mixture that had this many agents when the instant began.
 pub fn max_events_at_one_instant(agents: u64) -> u64 {

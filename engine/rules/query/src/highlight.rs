@@ -1,6 +1,7 @@
 //! Colours a file of queries from its tokens alone, so that errors do not disturb it.
 
 use bindery_base::editor::{Highlight, Role};
+use bindery_base::editor_help::coloured;
 use bindery_rules::Dialect;
 use bindery_rules::lexer::{Kind, tokens};
 
@@ -17,7 +18,7 @@ pub fn highlight(text: &str) -> Vec<Highlight> {
     for pair in tokens.windows(2) {
         let span = pair[0].span;
         let role = context.role(pair[0].kind, &text[span.range()], pair[1].kind);
-        highlights.extend(role.map(|role| Highlight { start: span.start, end: span.end, role }));
+        highlights.extend(role.map(|role| coloured(span, role)));
     }
     highlights
 }

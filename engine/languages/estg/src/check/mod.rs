@@ -1,25 +1,23 @@
 //! Resolves names, turning statements into a [`Grammar`]. Statements may come in any order.
 
-mod expressions;
-mod rules;
-mod states;
+mod expression;
+mod rule;
+mod state;
 
 use std::collections::BTreeMap;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic_list::{DiagnosticList, has_errors};
 use bindery_base::editor::Role;
 use bindery_base::expr::Expr;
 use bindery_base::language::Parameter;
 use bindery_base::source::Span;
 
-pub use self::expressions::FUNCTIONS;
-use self::expressions::{Definition, Place, Resolution};
+pub use self::expression::FUNCTIONS;
+use self::expression::{Definition, Place, Resolution};
 use crate::formula::{Formula, Leaf};
 use crate::grammar::{FormulaId, Grammar, LatchId, ParameterId, Species, SpeciesId, StateId};
 use crate::syntax::tree::{Defined, Expression, Name, Statement};
-
-/// More errors than this are not reported.
-const MAX_ERRORS: usize = 100;
 
 pub struct Checked {
     /// Only fit to run if no diagnostic is an error.
@@ -53,11 +51,11 @@ pub fn check(statements: &[Statement], variables: &[(String, f64)]) -> Checked {
         }
     }
     statements.iter().for_each(|statement| checker.statement(statement));
-    if checker.errors == 0 {
+    if !has_errors(&checker.diagnostics) {
         checker.check_constants();
     }
-    let Checker { grammar, mut diagnostics, symbols, references, .. } = checker;
-    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    let Checker { grammar, diagnostics, symbols, references, .. } = checker;
+    let mut diagnostics = diagnostics.into_sorted();
     diagnostics.dedup();
     Checked { grammar, diagnostics, symbols, references }
 }
@@ -75,8 +73,7 @@ enum Value {
 struct Checker<'a> {
     variables: &'a [(String, f64)],
     grammar: Grammar,
-    diagnostics: Vec<Diagnostic>,
-    errors: usize,
+    diagnostics: DiagnosticList,
     /// The species come first, so a species is also an index here.
     symbols: Vec<Declared>,
     references: Vec<(Span, usize)>,
@@ -91,8 +88,7 @@ struct Checker<'a> {
 impl<'a> Checker<'a> {
     /// The error is only built if it will be shown.
     fn report(&mut self, error: impl FnOnce(&Self) -> Diagnostic) {
-        self.errors += 1;
-        if self.errors <= MAX_ERRORS {
+        if !self.diagnostics.is_full() {
             self.diagnostics.push(error(self));
         }
     }

@@ -1,13 +1,8 @@
 //! The syntax tree.
 
+pub use bindery_base::cursor::Name;
 use bindery_base::expr::Expr;
 use bindery_base::source::Span;
-
-#[derive(Clone, Debug)]
-pub struct Name {
-    pub text: String,
-    pub span: Span,
-}
 
 #[derive(Debug)]
 pub enum Statement {

@@ -17,13 +17,13 @@ mod variable;
 use std::sync::Arc;
 
 use bindery_base::diagnostic::{Diagnostic, Fix};
+use bindery_base::diagnostic_list::{DiagnosticList, has_errors};
 use bindery_base::language::CompileOptions;
 use bindery_base::source::{SourceFile, Span};
 use rustc_hash::FxHashMap;
 
 use crate::syntax::tree::{Statement, StatementKind};
 use crate::syntax::{self, Dialect, Parsed};
-use bindery_rules::limits::MAX_ERRORS;
 use bindery_rules::{AgentType, Effect, Formula, Leaf, Model, RuleId, SiteId, TokenId, VariableId};
 
 pub struct Checked {
@@ -37,7 +37,7 @@ pub struct Checked {
 
 impl Checked {
     pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(Diagnostic::is_error)
+        has_errors(&self.diagnostics)
     }
 }
 
@@ -56,7 +56,7 @@ pub fn check(files: &[SourceFile], options: &CompileOptions) -> Checked {
         parsed.iter().flat_map(|file| &file.lost_names).map(|name| name.text(files)).collect();
     let stands_alone =
         |problem: &Diagnostic| !problem.span.is_some_and(|span| lost.contains(&span.text(files)));
-    diagnostics.extend(checker.diagnostics.into_iter().filter(stands_alone));
+    diagnostics.extend(Vec::from(checker.diagnostics).into_iter().filter(stands_alone));
     if dialect.is_none() {
         diagnostics.extend(parsed.iter().zip(files).filter_map(kappa3_note));
     }
@@ -95,8 +95,7 @@ enum Named {
 
 struct Checker<'a> {
     model: &'a mut Model,
-    diagnostics: Vec<Diagnostic>,
-    errors: usize,
+    diagnostics: DiagnosticList,
     agents: FxHashMap<String, AgentType>,
     sites: Vec<FxHashMap<String, SiteId>>,
     tokens: FxHashMap<String, TokenId>,
@@ -113,8 +112,7 @@ impl<'a> Checker<'a> {
     fn new(model: &'a mut Model) -> Self {
         Self {
             model,
-            diagnostics: Vec::new(),
-            errors: 0,
+            diagnostics: DiagnosticList::default(),
             agents: FxHashMap::default(),
             sites: Vec::new(),
             tokens: FxHashMap::default(),
@@ -176,7 +174,7 @@ impl<'a> Checker<'a> {
         check: impl Fn(&mut Self, &Statement) -> Check<()>,
     ) {
         for statement in statements {
-            if self.errors >= MAX_ERRORS {
+            if self.diagnostics.is_full() {
                 return;
             }
             if let Err(error) = check(self, statement) {
@@ -186,7 +184,6 @@ impl<'a> Checker<'a> {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
-        self.errors += usize::from(diagnostic.is_error());
         self.diagnostics.push(diagnostic);
     }
 }

@@ -1,6 +1,7 @@
 //! Variables, plots and guards.
 
 use bindery_base::diagnostic::{Diagnostic, Severity};
+use bindery_base::editor_help::on_one_line;
 use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 
@@ -87,7 +88,7 @@ impl Checker<'_> {
     pub fn one_line(&self, span: Span) -> String {
         let text: String =
             span.text(&self.model.files).chars().map(bindery_base::scanner::plain).collect();
-        text.split_whitespace().collect::<Vec<_>>().join(" ")
+        on_one_line(&text)
     }
 
     /// For each variable, whether it reads such a leaf, directly or through other variables.

@@ -1,12 +1,13 @@
 //! What could be typed at the cursor.
 
 use bindery_base::editor::{Completion, Completions, Role};
+use bindery_base::editor_help::{completion, completions};
 use bindery_base::source::{Position, SourceFile, Span};
 use bindery_rules::Dialect;
 use bindery_rules::lexer::{Kind, Token};
 
 use super::names::{Lexed, Names, lex};
-use super::vocabulary::{BRACKETED, DIRECTIVES, EFFECTS, KEYWORDS, LINKS, Words};
+use super::vocabulary::{BRACKETED, DIRECTIVES, EFFECTS, KEYWORDS, LINKS};
 use super::walk::{Declaration, Mention, Name, Place, Walk};
 
 /// With more items than this, those that do not hold the typed word are dropped first.
@@ -35,8 +36,8 @@ pub fn complete(files: &[SourceFile], cursor: Position) -> Option<Completions> {
         before[..start as usize].rsplit('\n').next().is_some_and(|line| line.trim().is_empty());
     let menu = Menu { files, names: Names::new(files, &lexed, cursor), walk, starts_line };
     let mut items = match partial.map(|token| token.kind) {
-        Some(Kind::Directive | Kind::Mark('%')) => words(DIRECTIVES, Role::Keyword),
-        Some(Kind::Effect | Kind::Mark('$')) => words(EFFECTS, Role::Keyword),
+        Some(Kind::Directive | Kind::Mark('%')) => completions(DIRECTIVES, Role::Keyword),
+        Some(Kind::Effect | Kind::Mark('$')) => completions(EFFECTS, Role::Keyword),
         Some(Kind::Label) if cursor.offset == tokens[index].span.end => return None,
         Some(Kind::Label | Kind::Unclosed) if !typed.starts_with(['"', '/']) => {
             menu.quoted(text[cursor.offset as usize..].starts_with('\''))
@@ -51,14 +52,6 @@ pub fn complete(files: &[SourceFile], cursor: Position) -> Option<Completions> {
         items.truncate(MAX_ITEMS);
     }
     Some(Completions { replace: Span { file: cursor.file, start, end: cursor.offset }, items })
-}
-
-fn item(text: impl Into<String>, role: Role, detail: impl Into<String>) -> Completion {
-    Completion { text: text.into(), role, detail: detail.into() }
-}
-
-fn words(words: Words, role: Role) -> Vec<Completion> {
-    words.iter().map(|&(word, meaning)| item(word, role, meaning)).collect()
 }
 
 /// What is known just before the word that is being typed.
@@ -81,13 +74,15 @@ impl Menu<'_, '_> {
             }
             Place::Outside => self.outside(),
             _ if directive == "%agent:" => Vec::new(),
-            Place::Link(_) => words(LINKS, Role::Bond),
+            Place::Link(_) => completions(LINKS, Role::Bond),
             Place::States(agent, site) => self.states(agent, site, ""),
             Place::Sites(agent) => {
                 let interfaces = self.names.interfaces();
                 let sites = interfaces.of(Name::Agent(agent)).into_iter();
                 let unused = sites.filter(|site| !self.walk.sites.contains(site));
-                unused.map(|site| item(site, Role::Site, interfaces.site(agent, site))).collect()
+                unused
+                    .map(|site| completion(site, Role::Site, interfaces.site(agent, site)))
+                    .collect()
             }
         }
     }
@@ -95,15 +90,16 @@ impl Menu<'_, '_> {
     fn outside(&self) -> Vec<Completion> {
         let walk = &self.walk;
         if self.starts_line && walk.may_start_statement() {
-            return [self.agents(), words(DIRECTIVES, Role::Keyword), self.keywords()].concat();
+            return [self.agents(), completions(DIRECTIVES, Role::Keyword), self.keywords()]
+                .concat();
         }
         let values = || self.globals(Declaration::Variable, |name| format!("'{name}'"));
         let agents = || [self.agents(), self.globals(Declaration::Token, str::to_owned)].concat();
         match (walk.kind(-1), walk.word(-1)) {
             (_, "%agent:" | "%token:" | "%var:" | "%obs:" | "%def:") => Vec::new(),
-            (Kind::Mark('['), _) => words(BRACKETED, Role::Function),
+            (Kind::Mark('['), _) => completions(BRACKETED, Role::Function),
             (Kind::Mark('|'), _) => agents(),
-            (_, "do" | ";") => [words(EFFECTS, Role::Keyword), self.keywords()].concat(),
+            (_, "do" | ";") => [completions(EFFECTS, Role::Keyword), self.keywords()].concat(),
             (Kind::Directive | Kind::Effect | Kind::Mark('*' | '/' | '^' | '<' | '>' | '='), _) => {
                 [values(), self.keywords()].concat()
             }
@@ -115,20 +111,22 @@ impl Menu<'_, '_> {
     }
 
     fn keywords(&self) -> Vec<Completion> {
-        words(if self.walk.directive == "%mod:" { KEYWORDS } else { &[] }, Role::Keyword)
+        completions(if self.walk.directive == "%mod:" { KEYWORDS } else { &[] }, Role::Keyword)
     }
 
     fn agents(&self) -> Vec<Completion> {
         let interfaces = self.names.interfaces();
         let agents = self.names.family(|mention| matches!(mention.name, Name::Agent(_)));
         let names = agents.into_iter().map(|agent| agent.name.own());
-        names.map(|agent| item(agent, Role::Agent, interfaces.signature(agent))).collect()
+        names.map(|agent| completion(agent, Role::Agent, interfaces.signature(agent))).collect()
     }
 
     fn states(&self, agent: &str, site: &str, prefix: &str) -> Vec<Completion> {
         let states = self.names.interfaces().of(Name::Site(agent, site)).into_iter();
         states
-            .map(|state| item(format!("{prefix}{state}"), Role::State, format!("{agent}.{site}")))
+            .map(|state| {
+                completion(format!("{prefix}{state}"), Role::State, format!("{agent}.{site}"))
+            })
             .collect()
     }
 
@@ -161,7 +159,7 @@ impl Menu<'_, '_> {
         };
         declared
             .iter()
-            .map(|mention| item(write(mention.name.own()), role, detail(mention)))
+            .map(|mention| completion(write(mention.name.own()), role, detail(mention)))
             .collect()
     }
 }

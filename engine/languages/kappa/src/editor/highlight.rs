@@ -1,6 +1,7 @@
 //! Colours from the tokens alone, so that they hold up in half-typed text.
 
 use bindery_base::editor::{Highlight, Role};
+use bindery_base::editor_help::coloured;
 use bindery_rules::Dialect;
 use bindery_rules::lexer::{Kind, Token, tokens};
 
@@ -27,11 +28,7 @@ pub fn highlight(text: &str) -> Vec<Highlight> {
             Context::Outside => role_outside(token, &text[token.span.range()], previous, rest),
             inside => role_inside(token.kind, inside, previous),
         };
-        highlights.extend(role.map(|role| Highlight {
-            start: token.span.start,
-            end: token.span.end,
-            role,
-        }));
+        highlights.extend(role.map(|role| coloured(token.span, role)));
         context = match (context, token.kind) {
             _ if opens_agent => Context::Agent,
             (_, Kind::Mark(')' | '@') | Kind::Directive | Kind::Arrow | Kind::TwoWayArrow) => {

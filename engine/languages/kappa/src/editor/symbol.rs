@@ -1,6 +1,7 @@
 //! What the word under the cursor is, and where it is declared.
 
 use bindery_base::editor::Symbol;
+use bindery_base::editor_help::on_one_line;
 use bindery_base::number::significant;
 use bindery_base::source::{Position, SourceFile, Span};
 use bindery_rules::lexer::{Kind, Token};
@@ -77,7 +78,7 @@ fn declared_signature(files: &[SourceFile], name: Span) -> Option<String> {
     let rest = &files[name.file as usize].text[name.start as usize..];
     let text = &rest[..=rest.find([')', '%'])?];
     let is_plain = text.ends_with(')') && !text.contains("//") && !text.contains('#');
-    is_plain.then(|| text.split_whitespace().collect::<Vec<_>>().join(" "))
+    is_plain.then(|| on_one_line(text))
 }
 
 fn of_variable(model: &Model, name: &str) -> Option<(String, String)> {

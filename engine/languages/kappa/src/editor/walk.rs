@@ -1,7 +1,7 @@
 //! Follows the tokens of a file just closely enough to tell what each name stands for.
 
 use bindery_base::source::Span;
-use bindery_rules::lexer::{Kind, Token};
+use bindery_rules::lexer::{Kind, Token, unquoted};
 
 /// A name, with those of the agent and the site that it belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,7 +100,7 @@ impl<'a, 't> Walk<'a, 't> {
         }
         let mention = match token.kind {
             Kind::Name => self.name(token.span),
-            Kind::Label => self.label(token.span),
+            Kind::Label => Some(self.label(&token)),
             Kind::OldState => self.old_state(token.span),
             other => {
                 self.punctuation(other);
@@ -160,13 +160,10 @@ impl<'a, 't> Walk<'a, 't> {
         }
     }
 
-    fn label(&mut self, span: Span) -> Option<Mention<'a>> {
+    fn label(&mut self, token: &Token) -> Mention<'a> {
         self.place = Place::Outside;
-        let mut quoted = self.word(0).chars();
-        let (opening, closing) = (quoted.next()?.len_utf8(), quoted.next_back()?.len_utf8());
-        let span =
-            Span { start: span.start + opening as u32, end: span.end - closing as u32, ..span };
-        let is_amount = self.kind(-1) == Kind::Mark('|') && !self.token(0)?.starts_line;
+        let span = unquoted(token, self.text);
+        let is_amount = self.kind(-1) == Kind::Mark('|') && !token.starts_line;
         let opens_statement = self.directive.is_empty()
             && !self.is_in_rate
             && !is_amount
@@ -176,7 +173,7 @@ impl<'a, 't> Walk<'a, 't> {
             Kind::Mark('=') => Some(Declaration::Variable),
             _ => Some(Declaration::Rule),
         };
-        Some(Mention { name: Name::Global(quoted.as_str()), span, declaration })
+        Mention { name: Name::Global(&self.text[span.range()]), span, declaration }
     }
 
     fn old_state(&self, span: Span) -> Option<Mention<'a>> {

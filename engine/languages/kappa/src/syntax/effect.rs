@@ -1,11 +1,12 @@
 //! The grammar of interventions and their effects.
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Expr, Unary};
-
-use super::parser::{Parse, Parser};
-use super::tree::{Effect, EffectKind, Expression, Intervention, Name, TextPart};
 use bindery_rules::lexer::Kind;
+
+use super::parser::Parser;
+use super::tree::{Effect, EffectKind, Expression, Intervention, Name, TextPart};
 
 const EFFECTS: [&str; 11] = [
     "$ADD",
@@ -23,27 +24,23 @@ const EFFECTS: [&str; 11] = [
 
 impl Parser<'_> {
     pub fn intervention(&mut self) -> Parse<Intervention> {
-        let repeats_until = self.is_old() && self.eat_word("repeat");
+        let repeats_until = self.is_kappa3() && self.eat("repeat");
         if repeats_until {
             self.rewrite(self.previous().span, "");
         }
-        let alarm = if self.eat_word("alarm") { Some(self.alarm_period()?) } else { None };
-        let condition = if self.at_word("do") { None } else { Some(self.expression()?) };
-        if !self.eat_word("do") {
-            return Err(self.expected("`do`").hint("write `%mod: condition do effect;`"));
-        }
-        let effects = self.effects(self.is_old())?;
-        let mut repeat = None;
-        if self.eat_word("repeat") {
-            repeat = Some(self.expression()?);
-        } else if repeats_until || (self.is_old() && self.at_word("until")) {
+        let alarm = self.optional("alarm", Self::alarm_period)?;
+        let condition = if self.at("do") { None } else { Some(self.expression()?) };
+        self.expect("do", "write `%mod: condition do effect;`")?;
+        let effects = self.effects(self.is_kappa3())?;
+        let mut repeat = self.optional("repeat", Self::expression)?;
+        if repeat.is_none() && (repeats_until || (self.is_kappa3() && self.at("until"))) {
             repeat = Some(self.until()?);
         }
         Ok(Intervention { alarm, condition, effects, repeat })
     }
 
     fn alarm_period(&mut self) -> Parse<f64> {
-        match self.text_of(self.peek().span).parse::<f64>() {
+        match self.text_of(self.span()).parse::<f64>() {
             Ok(period) if self.kind() == Kind::Number && period > 0.0 => {
                 self.bump();
                 Ok(period)
@@ -54,7 +51,7 @@ impl Parser<'_> {
 
     /// Kappa 3's `until`, as the opposite condition.
     fn until(&mut self) -> Parse<Expression> {
-        if !self.eat_word("until") {
+        if !self.eat("until") {
             return Err(self.expected("`until` and a condition"));
         }
         let keyword = self.previous().span;
@@ -70,24 +67,24 @@ impl Parser<'_> {
 
     /// In parentheses the last `;` is always optional.
     fn effects(&mut self, last_semicolon_is_optional: bool) -> Parse<Vec<Effect>> {
-        let opening = self.peek().span;
-        let is_wrapped = self.eat('(');
+        let opening = self.span();
+        let is_wrapped = self.eat("(");
         let mut effects = vec![self.effect()?];
-        while self.eat(';') && (self.kind() == Kind::Effect || self.at_token_assignment()) {
+        while self.eat(";") && (self.kind() == Kind::Effect || self.at_token_assignment()) {
             effects.push(self.effect()?);
         }
-        let last = self.previous();
+        let last = *self.previous();
         let lacks_semicolon = last.kind != Kind::Mark(';');
         if lacks_semicolon
             && (self.kind() == Kind::Effect || !(is_wrapped || last_semicolon_is_optional))
         {
-            return Err(Diagnostic::syntax(self.peek().span, "missing `;` before this point")
+            return Err(Diagnostic::syntax(self.span(), "missing `;` before this point")
                 .hint("every effect ends with `;`")
                 .related(last.span, "the effect ends here")
                 .fix("Add ;", last.span.after(), ";"));
         }
         if is_wrapped {
-            self.close(')', opening)?;
+            self.close(")", opening)?;
         } else if lacks_semicolon {
             self.rewrite(last.span.after(), ";");
         }
@@ -102,12 +99,12 @@ impl Parser<'_> {
     /// `token <- value`
     pub fn token_assignment(&mut self) -> Parse<(Name, Expression)> {
         let token = self.take_name();
-        self.position += 2;
+        self.advance(2);
         Ok((token, self.expression()?))
     }
 
     fn effect(&mut self) -> Parse<Effect> {
-        let start = self.peek().span;
+        let start = self.span();
         let kind = if self.at_token_assignment() {
             let (token, value) = self.token_assignment()?;
             EffectKind::SetToken(token, value)
@@ -136,7 +133,7 @@ impl Parser<'_> {
             "$SPECIES_OF" | "$SPECIES_OFF" => {
                 let before = if self.at_agent() { Vec::new() } else { self.text_parts()? };
                 let (pattern, on) = (self.pattern()?, self.switch()?);
-                let file = if self.eat('>') { self.text_parts()? } else { before };
+                let file = self.optional(">", Self::text_parts)?.unwrap_or(before);
                 EffectKind::SpeciesOf { pattern, on, file }
             }
             "$DIN" | "$FLUX" => {
@@ -152,7 +149,7 @@ impl Parser<'_> {
                 let name = self.label_or_name("the name of a rule or an observable")?;
                 EffectKind::TrackName { name, on: self.switch()? }
             }
-            "$RUN" if self.at(';') || self.kind() == Kind::End => EffectKind::Run(None),
+            "$RUN" if self.at(";") || self.at_end() => EffectKind::Run(None),
             "$RUN" => EffectKind::Run(Some(self.expression()?)),
             other => {
                 return Err(Diagnostic::syntax(name.span, format!("unknown effect `{other}`"))
@@ -164,20 +161,20 @@ impl Parser<'_> {
 
     /// `text > file`, or Kappa 3's `file <text>`.
     fn print(&mut self, name: &Name) -> Parse<EffectKind> {
-        let start = self.peek().span;
+        let start = self.span();
         let first = self.text_parts()?;
         let first_span = self.since(start);
-        if self.is_old() && self.eat('<') {
+        if self.is_kappa3() && self.eat("<") {
             let opening = self.previous().span;
             let text = self.text_parts()?;
-            self.close('>', opening)?;
+            self.close(">", opening)?;
             let target = if first.is_empty() { "" } else { " > " };
             let file = &self.text[first_span.range()];
             self.rewrite(name.span.to(opening), "$PRINT ");
             self.rewrite(self.previous().span, format!("{target}{file}"));
             return Ok(EffectKind::Print { text, file: first });
         }
-        let file = if self.eat('>') { self.text_parts()? } else { Vec::new() };
+        let file = self.optional(">", Self::text_parts)?.unwrap_or_default();
         Ok(EffectKind::Print { text: first, file })
     }
 
@@ -197,23 +194,23 @@ impl Parser<'_> {
     /// Texts and values joined by dots, perhaps in parentheses. There may be none.
     fn text_parts(&mut self) -> Parse<Vec<TextPart>> {
         let is_absent = matches!(self.kind(), Kind::End | Kind::Directive | Kind::Effect)
-            || [';', ')', '<', '>'].iter().any(|&mark| self.at(mark))
+            || self.at_any(&[";", ")", "<", ">"])
             || self.at_switch()
-            || self.at_word("until")
-            || (self.is_old() && self.peek().starts_line);
+            || self.at("until")
+            || (self.is_kappa3() && self.peek().starts_line);
         if is_absent {
             return Ok(Vec::new());
         }
-        let (start, opening) = (self.position, self.peek().span);
-        if self.eat('(') {
+        let (start, opening) = (self.position(), self.span());
+        if self.eat("(") {
             let wrapped =
-                self.joined_parts().and_then(|parts| self.close(')', opening).map(|()| parts));
+                self.joined_parts().and_then(|parts| self.close(")", opening).map(|()| parts));
             // The parenthesis may also open the first value, as in `(1 + 2) * 3 . " s"`.
-            let goes_on = ['.', '+', '-', '*', '/', '^'].iter().any(|&mark| self.at(mark));
+            let goes_on = self.at_any(&[".", "+", "-", "*", "/", "^"]);
             if wrapped.is_err() || !goes_on {
                 return wrapped;
             }
-            self.position = start;
+            self.seek(start);
         }
         self.joined_parts()
     }
@@ -228,7 +225,7 @@ impl Parser<'_> {
             });
             // In `1."s"` the number has taken the dot.
             let took_dot = self.text_of(self.previous().span).ends_with('.');
-            if !(self.eat('.') || took_dot && self.kind() == Kind::Text) {
+            if !(self.eat(".") || took_dot && self.kind() == Kind::Text) {
                 return Ok(parts);
             }
         }

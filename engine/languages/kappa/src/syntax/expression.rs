@@ -3,12 +3,13 @@
 //! Tightest first: prefix operators, `^`, `[mod]`, `* /`, `+ -`, comparisons, `[not]`, `&&`, `||`,
 //! and `[?] [:]`.
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
-
-use super::parser::{Parse, Parser};
-use super::tree::{Atom, Builtin, Expression};
 use bindery_rules::lexer::Kind;
+
+use super::parser::Parser;
+use super::tree::{Atom, Builtin, Expression};
 
 /// The value that KaSim gives to `[pi]`.
 #[expect(clippy::approx_constant, reason = "models must give the same numbers as in KaSim")]
@@ -50,7 +51,7 @@ impl Parser<'_> {
     }
 
     fn located(&mut self, parse: impl FnOnce(&mut Self) -> Parse<Tree>) -> Parse<Expression> {
-        let start = self.peek().span;
+        let start = self.span();
         let value = parse(self)?;
         Ok(Expression { value, span: self.since(start) })
     }
@@ -66,7 +67,7 @@ impl Parser<'_> {
         }
         let otherwise = self.term()?;
         if self.operator().is_some() || self.bracketed().is_some_and(|inside| inside == "?") {
-            return Err(Diagnostic::syntax(self.peek().span, "only one term can follow `[:]`")
+            return Err(Diagnostic::syntax(self.span(), "only one term can follow `[:]`")
                 .hint("put parentheses around the last branch, or around the whole choice"));
         }
         Ok(Expr::conditional(condition, then, otherwise))
@@ -96,7 +97,7 @@ impl Parser<'_> {
     }
 
     fn operations(&mut self, loosest: Level) -> Parse<Tree> {
-        let start = self.peek();
+        let start = *self.peek();
         let mut left = self.term()?;
         let mut is_first = true;
         while let Some((operator, level, right_level, width)) = self.operator() {
@@ -106,11 +107,10 @@ impl Parser<'_> {
             if is_first && operator == Binary::Power && start.kind == Kind::Mark('-') {
                 let message = "in Kappa the minus binds before `^`, so `-2^2` is 4";
                 let hint = "write `-(a^b)` or `(-a)^b` to say which is meant";
-                self.diagnostics
-                    .push(Diagnostic::warning(self.since(start.span), message).hint(hint));
+                self.report(Diagnostic::warning(self.since(start.span), message).hint(hint));
             }
             is_first = false;
-            self.position += width;
+            self.advance(width);
             let right = self.nested(|parser| parser.operations(right_level))?;
             left = Expr::binary(operator, left, right);
         }
@@ -118,15 +118,11 @@ impl Parser<'_> {
     }
 
     fn term(&mut self) -> Parse<Tree> {
-        let start = self.peek().span;
+        let start = self.span();
         match self.kind() {
             Kind::Number => Ok(self.number()),
-            Kind::Name if self.eat_word("inf") || self.eat_word("INF") => {
-                Ok(Expr::Constant(f64::INFINITY))
-            }
-            Kind::Name if KEYWORDS.iter().any(|word| self.at_word(word)) => {
-                Err(self.expected("a value"))
-            }
+            Kind::Name if self.eat("inf") || self.eat("INF") => Ok(Expr::Constant(f64::INFINITY)),
+            Kind::Name if self.at_any(&KEYWORDS) => Err(self.expected("a value")),
             Kind::Name | Kind::Label => Ok(Expr::Leaf(Atom::Variable(self.take_name()))),
             Kind::Mark('-') => {
                 self.bump();
@@ -135,7 +131,7 @@ impl Parser<'_> {
             Kind::Mark('(') => {
                 self.bump();
                 let inner = self.nested(Self::conditional)?;
-                self.close(')', start)?;
+                self.close(")", start)?;
                 Ok(inner)
             }
             Kind::Mark('|') => self.count(),
@@ -155,18 +151,18 @@ impl Parser<'_> {
     }
 
     fn count(&mut self) -> Parse<Tree> {
-        let opening = self.bump().span;
+        let opening = self.bump();
         let atom = if self.kind() == Kind::Name && !self.at_agent() {
             Atom::Token(self.take_name())
         } else {
             Atom::Count(Box::new(self.pattern()?))
         };
-        self.close('|', opening)?;
+        self.close("|", opening)?;
         Ok(Expr::Leaf(atom))
     }
 
     fn bracketed_term(&mut self) -> Parse<Tree> {
-        let start = self.bump().span;
+        let start = self.bump();
         let word = self.take_name();
         self.bump();
         if let Some(&(_, builtin)) = Builtin::ALL.iter().find(|(name, _)| *name == word.text) {
@@ -176,7 +172,7 @@ impl Parser<'_> {
             return Ok(Expr::unary(function, self.term()?));
         }
         Ok(match &*word.text {
-            "E+" if self.is_old() => {
+            "E+" if self.is_kappa3() => {
                 self.rewrite(word.span, "E");
                 Expr::Leaf(Atom::Builtin(Builtin::Events, self.since(start)))
             }

@@ -3,11 +3,12 @@
 //! A site is `x~p!1`, and one with no link is free. A rule has no vacant slots: its agents pair up
 //! as long as their names agree, and the rest are deleted or created.
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::source::Span;
-
-use super::parser::{Parse, Parser};
-use super::tree::{Agent, Link, LinkKind, Name, Side, Site};
 use bindery_rules::lexer::Kind;
+
+use super::parser::Parser;
+use super::tree::{Agent, Link, LinkKind, Name, Side, Site};
 
 impl Parser<'_> {
     pub fn old_site(&mut self, site: &mut Site) -> Parse<()> {
@@ -21,9 +22,9 @@ impl Parser<'_> {
                     state.span.start += tilde.map_or(0, char::len_utf8) as u32;
                 }
                 site.states.push(state);
-            } else if self.eat('?') {
+            } else if self.eat("?") {
                 site.links.push(Link { kind: LinkKind::Any, span: self.previous().span });
-            } else if self.eat('!') {
+            } else if self.eat("!") {
                 let link = self.link()?;
                 site.links
                     .push(link.ok_or_else(|| self.expected("a bond number, `_` or `site.Agent`"))?);

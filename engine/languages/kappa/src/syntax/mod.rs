@@ -34,8 +34,8 @@ pub struct Parsed {
 pub fn parse(file: u32, text: &str, dialect: Dialect) -> Parsed {
     let mut parser = Parser::new(file, text, dialect);
     let statements = parser.statements();
-    let Parser { diagnostics, lost_names, upgrade, .. } = parser;
-    Parsed { dialect, statements, diagnostics, lost_names, upgrade }
+    let Parser { cursor, lost_names, upgrade, .. } = parser;
+    Parsed { dialect, statements, diagnostics: cursor.diagnostics.into(), lost_names, upgrade }
 }
 
 /// Parses the files of one model. Without a `dialect`, each file's is recognised from the text.

@@ -1,10 +1,11 @@
 //! The grammar of patterns, agents and sites.
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
-
-use super::parser::{Parse, Parser};
-use super::tree::{Agent, CounterTest, Fate, Link, LinkKind, Name, Pattern, Site};
 use bindery_rules::lexer::Kind;
+
+use super::parser::Parser;
+use super::tree::{Agent, CounterTest, Fate, Link, LinkKind, Name, Pattern, Site};
 
 impl Parser<'_> {
     /// Whether an agent starts this many tokens ahead, perhaps with a snapshot's `x3:` before it.
@@ -21,13 +22,13 @@ impl Parser<'_> {
     }
 
     pub fn eat_agent_separator(&mut self) -> bool {
-        self.eat(',') || self.eat('\\')
+        self.eat(",") || self.eat("\\")
     }
 
     /// A pattern outside a rule, perhaps in parentheses.
     pub fn pattern(&mut self) -> Parse<Pattern> {
-        let start = self.peek().span;
-        let is_wrapped = self.eat('(');
+        let start = self.span();
+        let is_wrapped = self.eat("(");
         let is_enclosed = is_wrapped || self.previous().kind == Kind::Mark('|');
         let mut agents = vec![self.agent()?];
         while self.eat_agent_separator()
@@ -36,9 +37,9 @@ impl Parser<'_> {
             agents.push(self.agent()?);
         }
         if is_wrapped {
-            self.close(')', start)?;
+            self.close(")", start)?;
         }
-        if self.is_old() {
+        if self.is_kappa3() {
             agents.iter_mut().for_each(|agent| self.upgrade_agent(agent, false));
         }
         Ok(Pattern { agents, span: self.since(start) })
@@ -59,20 +60,20 @@ impl Parser<'_> {
 
     pub fn signature(&mut self) -> Parse<Agent> {
         let mut agent = self.agent()?;
-        if self.is_old() {
+        if self.is_kappa3() {
             self.upgrade_agent(&mut agent, true);
         }
         Ok(agent)
     }
 
     pub fn agent(&mut self) -> Parse<Agent> {
-        let start = self.peek().span;
+        let start = self.span();
         if self.at_agent() && self.ahead(1).kind == Kind::Mark(':') {
-            self.position += 2;
+            self.advance(2);
         }
         let name = self.name("an agent such as `A(x[.])`")?;
-        let opening = self.peek().span;
-        if !self.eat('(') {
+        let opening = self.span();
+        if !self.eat("(") {
             return Err(self
                 .expected(&format!("`(` after `{}`", name.text))
                 .hint(format!("an agent always has parentheses, as in `{}()`", name.text)));
@@ -80,11 +81,11 @@ impl Parser<'_> {
         let mut sites = Vec::new();
         while self.kind() == Kind::Name && !self.at_agent() {
             sites.push(self.site()?);
-            if self.at(',') && !self.agent_ahead(1) {
+            if self.at(",") && !self.agent_ahead(1) {
                 self.bump();
             }
         }
-        self.close(')', opening)?;
+        self.close(")", opening)?;
         let fate = match self.kind() {
             _ if self.peek().starts_line => Fate::Kept,
             Kind::Mark('+') => Fate::Created,
@@ -109,9 +110,9 @@ impl Parser<'_> {
             counter_test: None,
             counter_change: None,
         };
-        if self.is_old() {
+        if self.is_kappa3() {
             self.old_site(&mut site)?;
-        } else if self.at('[') {
+        } else if self.at("[") {
             self.links(&mut site)?;
             self.braces(&mut site)?;
         } else {
@@ -123,32 +124,32 @@ impl Parser<'_> {
     }
 
     fn links(&mut self, site: &mut Site) -> Parse<()> {
-        if !self.eat('[') {
+        if !self.eat("[") {
             return Ok(());
         }
         let opening = self.previous().span;
         while let Some(link) = self.link()? {
             site.links.push(link);
-            if self.at(',') && self.ahead(2).kind == Kind::Mark('.') {
+            if self.at(",") && self.ahead(2).kind == Kind::Mark('.') {
                 self.bump();
             }
         }
-        if self.eat('/') {
+        if self.eat("/") {
             site.new_link = self.link()?;
             if site.new_link.is_none() {
                 return Err(self.expected("a bond number or `.`"));
             }
         }
-        self.close(']', opening)
+        self.close("]", opening)
     }
 
     pub fn link(&mut self) -> Parse<Option<Link>> {
-        let start = self.peek().span;
+        let start = self.span();
         let kind = match self.kind() {
             Kind::Number => LinkKind::Bond(self.integer("a bond number")?.unsigned_abs()),
             Kind::Name => {
                 let site = self.take_name();
-                if !self.eat('.') {
+                if !self.eat(".") {
                     return Err(Diagnostic::syntax(start, format!("`{}` is no link", site.text)).hint(
                         "a link is `.`, `_`, `#`, a bond number or `site.Agent`; a state goes in braces",
                     ));
@@ -170,7 +171,7 @@ impl Parser<'_> {
 
     /// States or a counter.
     fn braces(&mut self, site: &mut Site) -> Parse<()> {
-        if !self.eat('{') {
+        if !self.eat("{") {
             return Ok(());
         }
         let opening = self.previous().span;
@@ -178,13 +179,13 @@ impl Parser<'_> {
         if site.counter_test.is_none() {
             while let Some(state) = self.state()? {
                 site.states.push(state);
-                self.eat(',');
+                self.eat(",");
             }
         }
-        let has_slash = self.eat('/');
-        if self.eat_with_equals('+') {
+        let has_slash = self.eat("/");
+        if self.eat_with_equals("+") {
             site.counter_change = Some(self.integer("a whole number")?);
-        } else if self.eat_with_equals('-') {
+        } else if self.eat_with_equals("-") {
             site.counter_change = Some(-self.integer("a whole number")?);
         } else if has_slash {
             site.new_state = self.state()?;
@@ -192,7 +193,7 @@ impl Parser<'_> {
                 return Err(self.expected("the new state, or `+=` and a number"));
             }
         }
-        self.close('}', opening)
+        self.close("}", opening)
     }
 
     fn state(&mut self) -> Parse<Option<Name>> {
@@ -209,13 +210,13 @@ impl Parser<'_> {
 
     fn counter_test(&mut self) -> Parse<Option<CounterTest>> {
         let what = "a whole number";
-        Ok(Some(if self.eat_with_equals('>') {
+        Ok(Some(if self.eat_with_equals(">") {
             CounterTest::AtLeast(self.integer(what)?)
-        } else if self.eat_with_equals('<') {
+        } else if self.eat_with_equals("<") {
             CounterTest::AtMost(self.integer(what)?)
-        } else if self.at('<') || self.at('>') {
+        } else if self.at("<") || self.at(">") {
             return Err(self.unexpected("a counter test").hint("the tests are `=`, `>=` and `<=`"));
-        } else if !self.eat('=') {
+        } else if !self.eat("=") {
             return Ok(None);
         } else if matches!(self.kind(), Kind::Name | Kind::Label) {
             CounterTest::Variable(self.take_name())
@@ -225,14 +226,14 @@ impl Parser<'_> {
     }
 
     /// As in KaSim, there may be a space inside `+=` and its like.
-    fn eat_with_equals(&mut self, mark: char) -> bool {
-        self.ahead(1).kind == Kind::Mark('=') && self.eat(mark) && self.eat('=')
+    fn eat_with_equals(&mut self, mark: &str) -> bool {
+        self.ahead(1).kind == Kind::Mark('=') && self.eat(mark) && self.eat("=")
     }
 
     fn integer(&mut self, what: &str) -> Parse<i64> {
         const LARGEST: i64 = 1 << 53;
-        let sign = if self.eat('-') { -1 } else { 1 };
-        match self.text_of(self.peek().span).parse::<i64>() {
+        let sign = if self.eat("-") { -1 } else { 1 };
+        match self.text_of(self.span()).parse::<i64>() {
             Ok(value) if self.kind() == Kind::Number && value <= LARGEST => {
                 self.bump();
                 Ok(sign * value)

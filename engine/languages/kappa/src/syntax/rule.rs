@@ -1,11 +1,12 @@
 //! The grammar of rules.
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::Span;
-
-use super::parser::{Parse, Parser};
-use super::tree::{Expression, Name, Rate, Rewrite, Rule, Side};
 use bindery_rules::lexer::Kind;
+
+use super::parser::Parser;
+use super::tree::{Expression, Name, Rate, Rewrite, Rule, Side};
 
 impl Parser<'_> {
     pub fn rule(&mut self) -> Parse<Rule> {
@@ -13,7 +14,7 @@ impl Parser<'_> {
         let label = (self.kind() == Kind::Label).then(|| self.take_name());
         let guard = if guard.is_some() { guard } else { self.guard()? };
         let rewrite = self.rewrite_expression()?;
-        if !self.eat('@') {
+        if !self.eat("@") {
             let hint = if self.at_agent() {
                 "end a rule with its rate, as in `@ 0.1`, or put a comma between its agents"
             } else {
@@ -22,12 +23,12 @@ impl Parser<'_> {
             return Err(self.expected("`@` and a rate").hint(hint));
         }
         let rate = self.rate()?;
-        let reverse_rate = if self.eat(',') { Some(self.rate()?) } else { None };
+        let reverse_rate = self.optional(",", Self::rate)?;
         Ok(Rule { label, guard, rewrite, rate, reverse_rate })
     }
 
     pub fn rewrite_expression(&mut self) -> Parse<Rewrite> {
-        let start = self.peek().span;
+        let start = self.span();
         let mut left = self.side()?;
         let is_reversible = self.kind() == Kind::TwoWayArrow;
         let mut right = None;
@@ -37,23 +38,23 @@ impl Parser<'_> {
         } else if left.slots.is_empty() && left.tokens.is_empty() {
             return Err(self.expected("a rule such as `A(x[./1]), B(y[./1])`"));
         }
-        if self.is_old() {
+        if self.is_kappa3() {
             self.upgrade_sides(&mut left, right.as_mut(), is_reversible);
         }
         Ok(Rewrite { left, right, is_reversible, span: self.since(start) })
     }
 
     fn side(&mut self) -> Parse<Side> {
-        let start = self.peek().span;
+        let start = self.span();
         let mut side = Side::default();
-        let mut goes_on = self.at('.') || self.kind() == Kind::Name;
+        let mut goes_on = self.at(".") || self.kind() == Kind::Name;
         while goes_on {
-            side.slots.push(if self.eat('.') { None } else { Some(self.agent()?) });
+            side.slots.push(if self.eat(".") { None } else { Some(self.agent()?) });
             // Without a comma, an agent on the next line is the start of the next rule.
             goes_on = self.eat_agent_separator() || (self.at_agent() && !self.peek().starts_line);
         }
         side.span = self.since(start);
-        if self.eat('|') {
+        if self.eat("|") {
             side.tokens = self.token_terms()?;
         }
         Ok(side)
@@ -62,15 +63,15 @@ impl Parser<'_> {
     fn token_terms(&mut self) -> Parse<Vec<(Expression, Name)>> {
         let mut terms = Vec::new();
         loop {
-            self.eat('+');
+            self.eat("+");
             let amount = self.expression()?;
-            if self.eat(':') {
+            if self.eat(":") {
                 self.rewrite(self.previous().span, " ");
             }
             terms.push((amount, self.name("the name of a token")?));
-            if self.at('+') {
-                self.rewrite(self.peek().span, ",");
-            } else if !self.at('-') && !self.eat(',') {
+            if self.at("+") {
+                self.rewrite(self.span(), ",");
+            } else if !self.at("-") && !self.eat(",") {
                 return Ok(terms);
             }
         }
@@ -88,11 +89,11 @@ impl Parser<'_> {
 
     /// `{rate}` or `{rate : radius}`. Kappa 3 also has them in parentheses after the binary rate.
     fn unary_rate(&mut self) -> Parse<Option<(Expression, Option<Expression>)>> {
-        let opening = self.peek().span;
+        let opening = self.span();
         let follows_rate = !matches!(self.previous().kind, Kind::Mark('@' | ','));
         let closing = match self.kind() {
-            Kind::Mark('{') => '}',
-            Kind::Mark('(') if follows_rate && self.is_old() => ')',
+            Kind::Mark('{') => "}",
+            Kind::Mark('(') if follows_rate && self.is_kappa3() => ")",
             Kind::Mark('(') if follows_rate && self.previous().kind != Kind::Mark('}') => {
                 return Err(misplaced_parenthesis(opening));
             }
@@ -100,7 +101,7 @@ impl Parser<'_> {
         };
         self.bump();
         let rate = self.expression()?;
-        let radius = if self.eat(':') { Some(self.expression()?) } else { None };
+        let radius = self.optional(":", Self::expression)?;
         self.close(closing, opening)?;
         self.rewrite(opening, "{");
         self.rewrite(self.previous().span, "}");

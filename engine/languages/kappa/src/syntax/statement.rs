@@ -1,13 +1,13 @@
 //! The grammar of statements, and recovery between them.
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
 use bindery_base::source::Span;
+use bindery_rules::lexer::{Kind, unquoted};
 
-use super::parser::{Parse, Parser};
+use super::parser::Parser;
 use super::tree::{Atom, Expression, Initial, Statement, StatementKind};
-use bindery_rules::lexer::Kind;
-use bindery_rules::limits::MAX_ERRORS;
 
 const DIRECTIVES: [&str; 12] = [
     "%agent:",
@@ -29,65 +29,46 @@ impl Parser<'_> {
         let mut statements = Vec::new();
         // A working set only groups rules, for tools that switch them on and off.
         let mut working_set: Option<Span> = None;
-        let mut errors = 0;
-        while self.kind() != Kind::End && errors < MAX_ERRORS {
-            let (start, first) = (self.position, self.peek().span);
-            if working_set.is_some() && self.eat(']') {
+        self.each_statement(Self::at_statement, |parser| {
+            let (start, first) = (parser.position(), parser.span());
+            if working_set.is_some() && parser.eat("]") {
                 working_set = None;
-                continue;
-            }
-            let result = if self.text_of(first) == "%working_set:" {
-                self.bump();
-                working_set = Some(self.peek().span);
-                self.expect('[', "to open the working set")
+            } else if parser.text_of(first) == "%working_set:" {
+                parser.bump();
+                working_set = Some(parser.span());
+                if !parser.eat("[") {
+                    return Err(parser.expected("`[` to open the working set"));
+                }
             } else {
-                let kind = self.statement();
-                kind.map(|kind| statements.push(Statement { kind, span: self.since(first) }))
-            };
-            if let Err(error) = result {
-                self.diagnostics.push(error);
-                errors += 1;
-                self.note_lost_name(start);
-                self.recover(start);
+                let kind = parser.statement().inspect_err(|_| parser.note_lost_name(start))?;
+                statements.push(Statement { kind, span: parser.since(first) });
             }
-        }
-        if let Some(Err(error)) = working_set.map(|opening| self.close(']', opening)) {
-            self.diagnostics.push(error);
+            Ok(())
+        });
+        if let Some(Err(error)) = working_set.map(|opening| self.close("]", opening)) {
+            self.report(error);
         }
         statements
     }
 
-    /// Looks back at the statement from token `start`, which has an error.
+    /// Records the name that the faulty statement at the token `start` would have declared.
     fn note_lost_name(&mut self, start: usize) {
-        let stopped = std::mem::replace(&mut self.position, start);
         let declares = ["%agent:", "%token:", "%var:", "%obs:", "%guard_param:"]
-            .contains(&&*self.text_of(self.peek().span));
-        self.position += usize::from(declares);
-        if self.kind() == Kind::Label || (declares && self.kind() == Kind::Name) {
-            let name = self.take_name();
-            self.lost_names.push(name.span);
+            .contains(&&*self.text_of(self.token_at(start).span));
+        let name = self.token_at(start + usize::from(declares));
+        if name.kind == Kind::Label || (declares && name.kind == Kind::Name) {
+            self.lost_names.push(unquoted(name, self.text));
         }
-        self.position = stopped;
     }
 
-    /// Skips to where the next statement most likely starts.
-    fn recover(&mut self, start: usize) {
-        if self.position == start {
-            self.bump();
-        }
-        loop {
-            let continues = matches!(
-                self.previous().kind,
-                Kind::Arrow | Kind::TwoWayArrow | Kind::Mark(',' | '@' | '(' | '*' | '/')
-            );
-            let could_start = self.kind() == Kind::Label || self.at_agent() || self.at('.');
-            if matches!(self.kind(), Kind::End | Kind::Directive)
-                || (self.peek().starts_line && could_start && !continues)
-            {
-                return;
-            }
-            self.bump();
-        }
+    /// Whether a statement most likely starts at the next token.
+    fn at_statement(&self) -> bool {
+        let continues = matches!(
+            self.previous().kind,
+            Kind::Arrow | Kind::TwoWayArrow | Kind::Mark(',' | '@' | '(' | '*' | '/')
+        );
+        let could_start = self.kind() == Kind::Label || self.at_agent() || self.at(".");
+        self.kind() == Kind::Directive || (self.peek().starts_line && could_start && !continues)
     }
 
     fn statement(&mut self) -> Parse<StatementKind> {
@@ -99,7 +80,7 @@ impl Parser<'_> {
                 Ok(StatementKind::Variable { name, value: self.expression()?, is_plotted: false })
             }
             (Kind::Mark('#'), next) if next != Kind::Mark('[') => {
-                let span = self.peek().span;
+                let span = self.span();
                 Err(Diagnostic::syntax(span, "`#` starts a comment only in Kappa 3")
                     .hint("start a comment with `//`")
                     .fix("Change to //", span, "//"))
@@ -160,7 +141,7 @@ impl Parser<'_> {
         }
         let pattern = self.pattern()?;
         let span = pattern.span;
-        if !self.is_old() {
+        if !self.is_kappa3() {
             return Err(Diagnostic::syntax(span, "a pattern is counted between bars")
                 .hint("write `|A(x[.])|` for the number of matches")
                 .fix("Add the bars", span, format!("|{}|", &self.text[span.range()])));
@@ -182,11 +163,7 @@ impl Parser<'_> {
         }
         let amount = self.expression()?;
         let what = if self.kind() == Kind::Name && !self.at_agent() {
-            let mut tokens = vec![self.take_name()];
-            while self.eat(',') {
-                tokens.push(self.name("the name of a token")?);
-            }
-            Initial::Tokens(tokens)
+            Initial::Tokens(self.separated(",", |parser| parser.name("the name of a token"))?)
         } else {
             Initial::Agents(self.pattern()?)
         };
@@ -211,12 +188,13 @@ impl Parser<'_> {
 
     /// `#[condition]`, if it comes next.
     pub fn guard(&mut self) -> Parse<Option<Expression>> {
-        if !self.eat_pair('#', '[') {
+        if !self.at_pair('#', '[') {
             return Ok(None);
         }
-        let opening = self.previous().span;
+        self.bump();
+        let opening = self.bump();
         let condition = self.expression()?;
-        self.close(']', opening)?;
+        self.close("]", opening)?;
         Ok(Some(condition))
     }
 }

@@ -1,17 +1,12 @@
 //! The syntax tree. Names are still text, and nothing is known about their meaning.
 //!
-//! A Kappa 3 file gives the tree of its translation into Kappa 4.
+//! The span of a label or a text leaves out its quotes. A Kappa 3 file gives the tree of its
+//! translation into Kappa 4.
 
+pub use bindery_base::cursor::Name;
 use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 pub use bindery_rules::Builtin;
-
-/// A name, label or text. Neither its text nor its span includes the quotes.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Name {
-    pub text: String,
-    pub span: Span,
-}
 
 #[derive(Clone, Debug)]
 pub struct Statement {

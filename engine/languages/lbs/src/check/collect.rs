@@ -16,13 +16,13 @@ use bindery_network::{
 use super::complex::Atom;
 use super::fold::Folder;
 use super::naming::Naming;
-use super::reactions::Instance;
-use super::values::Pattern;
+use super::reaction::Instance;
+use super::value::Pattern;
 use super::world::{KindId, LocationId, World};
-use crate::syntax::tree::{Condition, Name, Variable};
+use crate::syntax::tree::{Condition, Text, Variable};
 
 /// A member of a ground species: where it is, what it is, and its true sites.
-pub type GroundAtom = (Option<LocationId>, KindId, Vec<Name>);
+pub type GroundAtom = (Option<LocationId>, KindId, Vec<Text>);
 
 /// The name of a column and its formula.
 pub type Plot = (String, Formula);

@@ -11,7 +11,7 @@ use bindery_base::source::Span;
 use bindery_network::formula::measure;
 
 use super::world::{Kind, KindId, SpaceId, World};
-use crate::syntax::tree::{Condition, Key, Member, Name, Variable, Word};
+use crate::syntax::tree::{Condition, Key, Member, Name, Text, Variable};
 
 /// A member of a complex.
 #[derive(Clone)]
@@ -20,7 +20,7 @@ pub struct Atom {
     /// Its compartments from the outside in, relative to where the complex is used.
     pub path: Vec<SpaceId>,
     /// A site that is not listed is false.
-    pub sites: Vec<(Name, Condition)>,
+    pub sites: Vec<(Text, Condition)>,
     handle: Option<Rc<Handle>>,
 }
 
@@ -29,13 +29,13 @@ pub struct Atom {
 struct Handle {
     key: Key,
     /// The names of the visible sites, each with its real name. Nothing shows all as they are.
-    renaming: Option<Vec<(Name, Name)>>,
+    renaming: Option<Vec<(Text, Text)>>,
     /// What decides which sites are visible.
     declared: Option<Span>,
 }
 
 /// A member and the real names of some of its sites, for a parameter to bind to in that order.
-type Marked = (Key, Vec<Name>);
+type Marked = (Key, Vec<Text>);
 
 #[derive(Clone, Default)]
 pub struct Complex {
@@ -60,15 +60,15 @@ impl Atom {
     }
 
     /// The real name of a visible site.
-    fn real_site(&self, world: &World, site: &Word, key: &Key) -> Result<Name, Diagnostic> {
+    fn real_site(&self, world: &World, site: &Name, key: &Key) -> Result<Text, Diagnostic> {
         let kind = &world.kinds[self.kind.at()];
         let handle = self.handle.as_deref();
-        let visible: Vec<(&Name, &Name)> = match handle.and_then(|it| it.renaming.as_ref()) {
+        let visible: Vec<(&Text, &Text)> = match handle.and_then(|it| it.renaming.as_ref()) {
             Some(renaming) => renaming.iter().map(|(shown, real)| (shown, real)).collect(),
-            None if kind.is_open => return Ok(site.name.clone()),
+            None if kind.is_open => return Ok(site.text.clone()),
             None => kind.sites.iter().map(|site| (site, site)).collect(),
         };
-        if let Some(&(_, real)) = visible.iter().find(|(shown, _)| **shown == site.name) {
+        if let Some(&(_, real)) = visible.iter().find(|(shown, _)| **shown == site.text) {
             return Ok(real.clone());
         }
         let shown = || visible.iter().map(|(shown, _)| &***shown);
@@ -77,11 +77,11 @@ impl Atom {
             _ => format!("its sites here are `{}`", shown().collect::<Vec<_>>().join("`, `")),
         };
         let mut error =
-            Diagnostic::error(site.span, format!("`{key}` has no site `{}`", site.name));
+            Diagnostic::error(site.span, format!("`{key}` has no site `{}`", site.text));
         error
             .related
             .extend(handle.and_then(|it| it.declared).map(|it| (it, "it is declared here".into())));
-        Err(error.hint(hint).suggest(&site.name, site.span, shown()))
+        Err(error.hint(hint).suggest(&site.text, site.span, shown()))
     }
 }
 
@@ -89,8 +89,8 @@ impl Complex {
     /// A species that is unlike any other. Without a list of sites, it takes any.
     pub fn fresh(
         world: &mut World,
-        name: Name,
-        sites: Option<&[Name]>,
+        name: Text,
+        sites: Option<&[Text]>,
         span: Option<Span>,
     ) -> Self {
         let kind = KindId::new(world.kinds.len());
@@ -120,7 +120,7 @@ impl Complex {
         self.annotation.extend_from_slice(&other.annotation);
     }
 
-    pub fn locate(&mut self, space: SpaceId, name: &Name) {
+    pub fn locate(&mut self, space: SpaceId, name: &Text) {
         for atom in &mut self.atoms {
             let atom = Rc::make_mut(atom);
             atom.path.insert(0, space);
@@ -197,7 +197,7 @@ impl Complex {
 
     /// The value of a parameter: the marked members and sites under the parameter's names for
     /// them. Without an annotation, all its members go by the parameter's `name` and show no site.
-    pub fn close(&self, name: &Name, wanted: &[Member], declared: Span) -> Result<Self, String> {
+    pub fn close(&self, name: &Text, wanted: &[Member], declared: Span) -> Result<Self, String> {
         let handle = |key, renaming| {
             Some(Rc::new(Handle { key, renaming: Some(renaming), declared: Some(declared) }))
         };
@@ -220,7 +220,7 @@ impl Complex {
             let mut pairs = self.annotation.iter().zip(wanted);
             let marked = pairs.find(|((key, _), _)| atom.key() == Some(key));
             atom.with_handle(marked.and_then(|((_, real), formal)| {
-                let shown = formal.sites.iter().map(|(site, _)| site.name.clone());
+                let shown = formal.sites.iter().map(|(site, _)| site.text.clone());
                 handle(formal.key.clone(), shown.zip(real.iter().cloned()).collect())
             }))
         };

@@ -3,33 +3,34 @@
 //! The whole program is evaluated once for each variation. No module can reach itself, so a
 //! binding has one value at a time, and the environment is simply a slot for each binding.
 
-mod calls;
+mod call;
 mod collect;
 mod complex;
 mod fold;
 mod naming;
 mod odometer;
-mod programs;
-mod reactions;
-mod values;
+mod program;
+mod reaction;
+mod value;
 mod world;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic_list::{MAX_ERRORS, has_errors};
 use bindery_base::expr::Expr;
 use bindery_base::source::{SourceFile, Span};
 use bindery_network::{Constant, ConstantId, Variation};
 
-use crate::syntax::names::{Names, Origin, Sort};
+use crate::syntax::Parsed;
+use crate::syntax::scope::{Names, Origin, Sort};
 use crate::syntax::tree::{BindingId, Rate, Sequence};
-use crate::syntax::{MAX_ERRORS, Parsed};
 use collect::Collector;
 use complex::Complex;
 use odometer::Odometer;
-use reactions::Picks;
-use values::{Quantity, RateValue};
+use reaction::Picks;
+use value::{Quantity, RateValue};
 use world::{LocationId, SpaceId, World};
 
 const MAX_VARIATIONS: usize = 1000;
@@ -129,7 +130,7 @@ pub fn expand(
         }
     }
     diagnostics.append(&mut ledger.diagnostics);
-    if !diagnostics.iter().any(Diagnostic::is_error) {
+    if !has_errors(diagnostics) {
         let absent = ledger.absent.into_iter().filter(|(_, (_, count))| *count == variations.len());
         diagnostics.extend(absent.take(MAX_ERRORS).map(|(span, (name, _))| absence(span, &name)));
     }

@@ -9,7 +9,7 @@ use bindery_network::{Compartment, CompartmentId, Constant};
 
 use super::collect::GroundAtom;
 use super::world::{KindId, LocationId, SpaceId, World};
-use crate::syntax::tree::Name;
+use crate::syntax::tree::Text;
 
 pub struct Naming<'a> {
     world: &'a World,
@@ -29,7 +29,7 @@ pub struct Names {
 /// Numbers the names that several of these share.
 fn distinct<'a, Id: Copy + Ord>(
     ids: BTreeSet<Id>,
-    name: impl Fn(Id) -> &'a Name,
+    name: impl Fn(Id) -> &'a Text,
 ) -> BTreeMap<Id, String> {
     let mut sharing = BTreeMap::<_, Vec<_>>::new();
     ids.into_iter().for_each(|id| sharing.entry(name(id)).or_default().push(id));

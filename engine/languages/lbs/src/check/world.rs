@@ -8,7 +8,7 @@ use bindery_base::index_type;
 use bindery_base::source::Span;
 use bindery_network::formula::Formula;
 
-use crate::syntax::tree::Name;
+use crate::syntax::tree::Text;
 
 const MAX_NESTED_COMPARTMENTS: usize = 50;
 
@@ -20,8 +20,8 @@ index_type! {
 
 /// An atomic species.
 pub struct Kind {
-    pub name: Name,
-    pub sites: Vec<Name>,
+    pub name: Text,
+    pub sites: Vec<Text>,
     /// It was never defined, so it has whatever sites it is given.
     pub is_open: bool,
     pub span: Option<Span>,
@@ -29,7 +29,7 @@ pub struct Kind {
 
 /// A compartment.
 pub struct Space {
-    pub name: Name,
+    pub name: Text,
     pub volume: Formula,
     pub parent: Parent,
     /// The nil compartment adds no level.
@@ -64,7 +64,7 @@ impl World {
         SpaceId::new(self.spaces.len() - 1)
     }
 
-    pub fn implicit_space(&mut self, name: Name) -> SpaceId {
+    pub fn implicit_space(&mut self, name: Text) -> SpaceId {
         self.add_space(Space {
             name,
             volume: Expr::Constant(1.0),

@@ -4,27 +4,26 @@
 //! argument is read as its parameter asks. So the parser keeps the scopes as it goes. After an
 //! error it resumes at the next `|`, `;` or definition.
 
-mod definitions;
-mod directives;
+mod definition;
+mod directive;
 pub mod lexer;
-pub mod names;
 mod parser;
-mod programs;
-mod rates;
+mod program;
+mod rate;
+pub mod scope;
 mod species;
 pub mod tree;
 
 use bindery_base::diagnostic::{Diagnostic, Severity};
+use bindery_base::editor::Role;
 use bindery_base::source::{SourceFile, Span};
 
-pub use directives::{DIRECTIVES, Directives, METHODS};
+pub use directive::{DIRECTIVES, Directives, METHODS};
 use lexer::Token;
-use names::{Names, Origin, Sort};
 use parser::Parser;
-pub use rates::FUNCTIONS;
+pub use rate::FUNCTIONS;
+use scope::{Names, Origin, Sort};
 use tree::{BindingId, Sequence};
-
-pub const MAX_ERRORS: usize = 100;
 
 pub struct Parsed {
     pub program: Sequence,
@@ -33,6 +32,8 @@ pub struct Parsed {
     pub constants: Vec<(BindingId, Span)>,
     pub names: Names,
     pub tokens: Vec<Token>,
+    /// The colour of each token.
+    pub roles: Vec<Role>,
     pub comments: Vec<Span>,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -45,7 +46,9 @@ pub fn parse(files: &[SourceFile], variables: &[(String, f64)]) -> Parsed {
     program.extend(parser.items());
     parser.read_plots();
     parser.check_implicit_species();
-    let Parser { names, tokens, mut diagnostics, directives, constants, .. } = parser;
+    let Parser { cursor, roles, names, directives, constants, .. } = parser;
+    let (tokens, comments, mut diagnostics) =
+        (cursor.tokens, lexed.comments, Vec::from(cursor.diagnostics));
     for binding in names.bindings.iter().filter(|binding| !binding.is_used) {
         if binding.sort == Sort::Module && binding.origin == Origin::Definition {
             let message = format!("the module `{}` is never invoked", binding.name);
@@ -53,5 +56,5 @@ pub fn parse(files: &[SourceFile], variables: &[(String, f64)]) -> Parsed {
             diagnostics.push(note.hint("its sites are checked only when it is"));
         }
     }
-    Parsed { program, directives, constants, names, tokens, comments: lexed.comments, diagnostics }
+    Parsed { program, directives, constants, names, tokens, roles, comments, diagnostics }
 }

@@ -1,19 +1,18 @@
 //! The parser's state, and its ways of moving over tokens and looking up names.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
+use bindery_base::cursor::{Cursor, Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic_list::{DiagnosticList, MAX_ERRORS};
 use bindery_base::editor::Role;
-use bindery_base::scanner::MAX_NESTING;
 use bindery_base::source::Span;
 
-use super::MAX_ERRORS;
-use super::directives::Directives;
+use super::directive::Directives;
 use super::lexer::{Kind, Token};
-use super::names::{Names, Origin, Sort};
-use super::tree::{BindingId, Name, Species, Use, Word};
-
-pub type Parse<T> = Result<T, Diagnostic>;
+use super::scope::{Names, Origin, Sort};
+use super::tree::{BindingId, Name, Species, Text, Use};
 
 /// What the surroundings allow a species or a rate to be.
 #[derive(Default)]
@@ -21,7 +20,7 @@ pub struct Context {
     /// In a reaction, what `as` has bound so far.
     pub inline: Option<Vec<(BindingId, Species)>>,
     /// Where `new` may be written, the name that it gives.
-    pub new_name: Option<Word>,
+    pub new_name: Option<Name>,
     /// In a rate, a name is not enough to declare a species.
     pub is_rate: bool,
     /// In a rate that must be constant, a rate hides a species of the same name.
@@ -29,12 +28,9 @@ pub struct Context {
 }
 
 pub struct Parser<'a> {
-    pub tokens: Vec<Token>,
-    pub at: usize,
-    /// The token that is read as the end.
-    pub end: usize,
-    pub depth: usize,
-    pub diagnostics: Vec<Diagnostic>,
+    pub cursor: Cursor<Kind>,
+    /// The colour of each token.
+    pub roles: Vec<Role>,
     pub names: Names,
     pub context: Context,
     /// What the present item has bound by `as` and by output arguments.
@@ -49,25 +45,24 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(
-        tokens: Vec<Token>,
-        errors: Vec<Diagnostic>,
-        variables: &'a [(String, f64)],
-    ) -> Self {
-        let defines = |keyword: &str, signs: &[&str]| {
-            tokens.windows(3).any(|it| &*it[0].text == keyword && signs.contains(&&*it[2].text))
+    pub fn new(tokens: Vec<Token>, errors: DiagnosticList, variables: &'a [(String, f64)]) -> Self {
+        let defines = |keyword: &str| {
+            tokens
+                .windows(3)
+                .any(|it| it[0].kind.spelling() == keyword && it[2].kind.spelling() == "=")
         };
-        let implicit_sorts = match (defines("spec", &["="]), defines("comp", &["="])) {
+        let implicit_sorts = match (defines("spec"), defines("comp")) {
             (true, _) => vec![],
             (false, true) => vec![Sort::Species],
             (false, false) => vec![Sort::Species, Sort::Compartment],
         };
+        let roles = tokens.iter().map(|token| token.kind.role()).collect();
+        let mut cursor = Cursor::new(tokens);
+        cursor.diagnostics = errors;
+        cursor.pair_brackets(&[("(", ")"), ("[", "]"), ("{", "}")], Kind::spelling);
         Self {
-            end: tokens.len() - 1,
-            tokens,
-            at: 0,
-            depth: 0,
-            diagnostics: errors,
+            cursor,
+            roles,
             names: Names::default(),
             context: Context::default(),
             exports: Vec::new(),
@@ -79,68 +74,30 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub fn token_at(&self, index: usize) -> &Token {
-        &self.tokens[if index < self.end { index } else { self.tokens.len() - 1 }]
+    /// The text of the token `distance` places after the next one. The end has none.
+    pub fn spelling(&self, distance: usize) -> &str {
+        self.ahead(distance).kind.spelling()
     }
 
-    pub fn token(&self) -> &Token {
-        self.token_at(self.at)
-    }
-
-    /// The text of the token `distance` places on. The end has none.
-    pub fn peek(&self, distance: usize) -> &str {
-        &self.token_at(self.at + distance).text
-    }
-
-    pub fn is(&self, text: &str) -> bool {
-        self.peek(0) == text
-    }
-
-    pub fn bump(&mut self) -> Span {
-        let span = self.token().span;
-        self.at = (self.at + 1).min(self.end);
-        span
+    /// What of this sort the token at `index` names, if it is a name that is in scope.
+    pub fn binding_at(&self, index: usize, sort: Sort) -> Option<BindingId> {
+        match &self.token_at(index).kind {
+            Kind::Name(text) => self.names.find(text, sort),
+            _ => None,
+        }
     }
 
     /// Moves past a token, or past a whole bracket.
     pub fn skip(&mut self) {
-        self.at = self.token().partner.unwrap_or(self.at);
-        self.bump();
+        let next = self.position();
+        self.seek(self.cursor.closing_bracket(next).unwrap_or(next) + 1);
     }
 
-    /// A word that is eaten by its spelling is a keyword there.
-    pub fn eat(&mut self, text: &str) -> bool {
-        let is_next = self.is(text);
-        if is_next {
-            if self.token().kind == Kind::Name {
-                self.tokens[self.at].role = Role::Keyword;
-            }
-            self.bump();
+    /// Moves past the bracket that opens at the token `opening`, unless that has been done.
+    pub fn leave_bracket(&mut self, opening: usize) {
+        if let Some(closing) = self.cursor.closing_bracket(opening) {
+            self.seek(self.position().max(closing + 1));
         }
-        is_next
-    }
-
-    pub fn last_span(&self) -> Span {
-        self.tokens[self.at.saturating_sub(1)].span
-    }
-
-    /// From `start` to the last token that was read.
-    pub fn since(&self, start: Span) -> Span {
-        if self.last_span().file == start.file { start.to(self.last_span()) } else { start }
-    }
-
-    pub fn unexpected(&self, expected: &str, hint: &str) -> Diagnostic {
-        let token = self.token();
-        let (span, found) = if token.span.start == token.span.end {
-            (self.last_span(), "but nothing follows".to_owned())
-        } else {
-            (token.span, format!("found `{}`", token.text))
-        };
-        Diagnostic::syntax(span, format!("expected {expected}, {found}")).hint(hint)
-    }
-
-    pub fn expect(&mut self, text: &str, hint: &str) -> Parse<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"), hint)) }
     }
 
     /// What `read` reads between an opening bracket that comes next and its `closer`.
@@ -149,29 +106,12 @@ impl<'a> Parser<'a> {
         closer: &str,
         read: impl FnOnce(&mut Self) -> Parse<T>,
     ) -> Parse<T> {
-        let partner = self.token().partner;
-        let opening = self.bump();
+        let (start, opening) = (self.position(), self.bump());
         let result = self.nested(read).and_then(|inner| {
             let closed = self.expect(closer, "close the bracket, or look for a missing operator");
             closed.map(|()| inner).map_err(|error| error.related(opening, "the bracket opens here"))
         });
-        if let (Err(_), Some(partner)) = (&result, partner) {
-            self.at = (partner + 1).max(self.at).min(self.end);
-        }
-        result
-    }
-
-    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
-        if self.depth == MAX_NESTING {
-            let message = format!("this is nested more deeply than the limit of {MAX_NESTING}");
-            return Err(
-                Diagnostic::syntax(self.token().span, message).hint("name some of the parts")
-            );
-        }
-        self.depth += 1;
-        let result = read(self);
-        self.depth -= 1;
-        result
+        result.inspect_err(|_| self.leave_bracket(start))
     }
 
     pub fn within<T>(&mut self, context: Context, read: impl FnOnce(&mut Self) -> T) -> T {
@@ -188,7 +128,7 @@ impl<'a> Parser<'a> {
         mut read: impl FnMut(&mut Self) -> Parse<T>,
     ) -> Parse<Vec<T>> {
         let mut items = Vec::new();
-        while !self.is(closer) {
+        while !self.at(closer) {
             items.push(read(self)?);
             if !self.eat(",") {
                 break;
@@ -197,29 +137,29 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    pub fn report(&mut self, diagnostic: Diagnostic) {
-        let repeats = self.diagnostics.last().is_some_and(|last| last.span == diagnostic.span);
-        if !repeats && self.diagnostics.len() < MAX_ERRORS {
-            self.diagnostics.push(diagnostic);
-        }
-    }
-
-    pub fn word(&mut self, what: &str, role: Role) -> Parse<Word> {
-        match self.token().kind {
-            Kind::Name => {
-                self.tokens[self.at].role = role;
-                Ok(Word { name: self.token().text.clone(), span: self.bump() })
+    /// Takes a name, and colours it by its role. `what` describes it for the error.
+    pub fn name(&mut self, what: &str, role: Role) -> Parse<Name> {
+        match self.peek().kind.clone() {
+            Kind::Name(text) => {
+                self.set_role(role);
+                Ok(Name { text, span: self.bump() })
             }
-            Kind::Keyword => Err(self.unexpected(what, "a keyword cannot be a name")),
-            _ => Err(self.unexpected(what, "a name starts with a letter")),
+            Kind::Keyword(_) => Err(self.expected(what).hint("a keyword cannot be a name")),
+            _ => Err(self.expected(what).hint("a name starts with a letter")),
         }
     }
 
+    fn set_role(&mut self, role: Role) {
+        let next = self.position();
+        self.roles[next] = role;
+    }
+
+    /// Takes a finite number.
     pub fn number(&mut self, what: &str) -> Parse<f64> {
-        let value = self.peek(0).parse().ok().filter(|_| self.token().kind == Kind::Number);
+        let value = self.spelling(0).parse().ok().filter(|_| self.peek().kind.is_number());
         let value = value.filter(|value: &f64| value.is_finite());
         let value = value
-            .ok_or_else(|| self.unexpected(what, "write a number such as `10` or `2.5e-3`"))?;
+            .ok_or_else(|| self.expected(what).hint("write a number such as `10` or `2.5e-3`"))?;
         self.bump();
         Ok(value)
     }
@@ -229,7 +169,7 @@ impl<'a> Parser<'a> {
         if value.fract() == 0.0 && value <= f64::from(most) {
             return Ok(value as u32);
         }
-        Err(Diagnostic::error(self.last_span(), format!("{what} must be a whole number"))
+        Err(Diagnostic::error(self.previous().span, format!("{what} must be a whole number"))
             .hint(format!("the limit is {most}")))
     }
 
@@ -239,8 +179,8 @@ impl<'a> Parser<'a> {
 
     /// Reads a name and looks it up. One that is not defined is reported, and reading goes on.
     pub fn use_of(&mut self, sort: Sort) -> Parse<Use> {
-        let word = self.word(&format!("a {}", sort.noun()), sort.role())?;
-        let binding = match self.names.find(&word.name, sort) {
+        let word = self.name(&format!("a {}", sort.noun()), sort.role())?;
+        let binding = match self.names.find(&word.text, sort) {
             Some(binding) => binding,
             None if self.is_implicit(sort) => {
                 let binding = self.names.declare_implicitly(&word, sort);
@@ -249,7 +189,7 @@ impl<'a> Parser<'a> {
             }
             None => {
                 self.report_undefined(&word, sort);
-                self.names.create(word.name, None, sort, Origin::Definition)
+                self.names.create(word.text, None, sort, Origin::Definition)
             }
         };
         if !self.context.is_rate {
@@ -260,11 +200,11 @@ impl<'a> Parser<'a> {
         Ok(Use { binding, span: word.span })
     }
 
-    fn report_undefined(&mut self, word: &Word, sort: Sort) {
-        if self.diagnostics.len() >= MAX_ERRORS {
+    fn report_undefined(&mut self, word: &Name, sort: Sort) {
+        if self.cursor.diagnostics.is_full() {
             return;
         }
-        let (name, noun) = (&word.name, sort.noun());
+        let (name, noun) = (&word.text, sort.noun());
         let other = Sort::ALL.into_iter().find_map(|other| self.names.find(name, other));
         let hidden = self
             .names
@@ -306,7 +246,53 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn example(name: &Name, sort: Sort) -> String {
+impl TokenParser for Parser<'_> {
+    type Kind = Kind;
+
+    const NESTING_HINT: &'static str = "name some of the parts";
+
+    fn cursor(&self) -> &Cursor<Kind> {
+        &self.cursor
+    }
+
+    fn cursor_mut(&mut self) -> &mut Cursor<Kind> {
+        &mut self.cursor
+    }
+
+    fn is_spelt(&self, token: &Token, spelling: &str) -> bool {
+        token.kind.spelling() == spelling
+    }
+
+    fn quote(&self, token: &Token) -> Cow<'_, str> {
+        token.kind.spelling().to_owned().into()
+    }
+
+    /// The end of each file is an empty token.
+    fn is_cut_short(&self) -> bool {
+        self.peek().span.range().is_empty()
+    }
+
+    /// A name that is taken by its spelling, such as `vol`, is coloured as a keyword.
+    fn eat(&mut self, spelling: &str) -> bool {
+        let is_next = self.at(spelling);
+        if is_next {
+            if self.peek().kind.is_name() {
+                self.set_role(Role::Keyword);
+            }
+            self.bump();
+        }
+        is_next
+    }
+
+    /// A second diagnostic in a row at the same place is dropped.
+    fn report(&mut self, diagnostic: Diagnostic) {
+        if self.cursor.diagnostics.last().is_none_or(|last| last.span != diagnostic.span) {
+            self.cursor.diagnostics.push(diagnostic);
+        }
+    }
+}
+
+fn example(name: &Text, sort: Sort) -> String {
     match sort {
         Sort::Species => format!("spec {name} = new{{}};"),
         Sort::Compartment => format!("comp {name} = new comp;"),

@@ -2,27 +2,27 @@
 //!
 //! From the loosest: `as`, `or`, the annotation `:`, `-`, and then `{}`, `<>`, `.` and `\`.
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::Role;
 use bindery_base::expr::{Binary, Expr, Unary};
 
-use super::lexer::Kind;
-use super::names::{Origin, Sort};
-use super::parser::{Parse, Parser};
-use super::tree::{Condition, Key, Member, Name, Species, SpeciesForm, Step, Variable, Word};
+use super::parser::Parser;
+use super::scope::{Origin, Sort};
+use super::tree::{Condition, Key, Member, Name, Species, SpeciesForm, Step, Text, Variable};
 
 impl Parser<'_> {
     pub fn species(&mut self) -> Parse<Species> {
         let species = self.joined(&["or"], Self::annotated, SpeciesForm::Choice)?;
-        if self.is("as") {
+        if self.at("as") {
             if self.context.inline.is_none() {
-                let error = Diagnostic::syntax(self.token().span, "`as` belongs in a reaction");
+                let error = Diagnostic::syntax(self.span(), "`as` belongs in a reaction");
                 return Err(error.hint("elsewhere, write `spec name = ...;`"));
             }
             self.bump();
-            let word = self.word("a name", Role::Agent)?;
+            let word = self.name("a name", Role::Agent)?;
             let binding =
-                self.names.create(word.name, Some(word.span), Sort::Species, Origin::Inline);
+                self.names.create(word.text, Some(word.span), Sort::Species, Origin::Inline);
             self.names[binding].definition = Some(self.since(species.span));
             self.names.enter(binding, word.span);
             self.exports.push(binding);
@@ -37,7 +37,7 @@ impl Parser<'_> {
         read: fn(&mut Self) -> Parse<Species>,
         join: fn(Vec<Species>) -> SpeciesForm,
     ) -> Parse<Species> {
-        let start = self.token().span;
+        let start = self.span();
         let mut parts = vec![read(self)?];
         while operators.iter().any(|operator| self.eat(operator)) {
             parts.push(read(self)?);
@@ -59,7 +59,7 @@ impl Parser<'_> {
     }
 
     /// The member that braces right after this species would most likely mean.
-    fn implied_name(&self, species: &Species) -> Name {
+    fn implied_name(&self, species: &Species) -> Text {
         match &species.form {
             SpeciesForm::Name(binding) => self.names[*binding].name.clone(),
             SpeciesForm::Changed(inner, _) => self.implied_name(inner),
@@ -69,13 +69,13 @@ impl Parser<'_> {
 
     /// A species with its updates, selections and removals.
     pub fn changed(&mut self) -> Parse<Species> {
-        let start = self.token().span;
+        let start = self.span();
         let species = self.simple_species()?;
         let mut steps = Vec::new();
         loop {
-            if self.is("{") {
+            if self.at("{") {
                 steps.push(Step::Update(self.implied_member(self.implied_name(&species))?));
-            } else if self.is("<") {
+            } else if self.at("<") {
                 let members =
                     self.bracketed(">", |parser| parser.commas(">", |it| it.members(&[])))?;
                 steps.extend(members.into_iter().flatten().map(Step::Update));
@@ -93,14 +93,14 @@ impl Parser<'_> {
     }
 
     fn simple_species(&mut self) -> Parse<Species> {
-        let start = self.token().span;
-        let form = if self.is("(") {
+        let start = self.span();
+        let form = if self.at("(") {
             self.bracketed(")", Self::species)?.form
         } else if self.eat("SNil") {
             SpeciesForm::Nil
-        } else if self.is("new") {
+        } else if self.at("new") {
             self.new_species()?
-        } else if self.token().kind == Kind::Name && self.peek(1) == "[" {
+        } else if self.peek().kind.is_name() && self.spelling(1) == "[" {
             let compartment = self.use_of(Sort::Compartment)?;
             SpeciesForm::Located(compartment, Box::new(self.bracketed("]", Self::species)?))
         } else {
@@ -118,41 +118,41 @@ impl Parser<'_> {
             )
             .hint("write `spec A = new{};` first, and use `A` here"));
         };
-        if self.token().kind == Kind::Name && self.peek(1) == "{" {
-            word = self.word("a name", Role::Agent)?;
+        if self.peek().kind.is_name() && self.spelling(1) == "{" {
+            word = self.name("a name", Role::Agent)?;
         }
-        if !self.is("{") {
-            return Err(self.unexpected("`{`", "write `new{}`, or `new{p:bool}` for a site"));
+        if !self.at("{") {
+            return Err(self.expected("`{`").hint("write `new{}`, or `new{p:bool}` for a site"));
         }
         let sites = self.site_list(|parser| {
             let hint = "a site is declared like `p:bool`, and `bool` is the only type";
             parser.expect(":", hint)?;
             parser.expect("bool", hint)
         })?;
-        let sites = sites.into_iter().map(|(site, ())| site.name).collect();
-        Ok(SpeciesForm::New { name: word.name, sites })
+        let sites = sites.into_iter().map(|(site, ())| site.text).collect();
+        Ok(SpeciesForm::New { name: word.text, sites })
     }
 
     /// Distinct sites in braces, each with what `read` finds after it.
-    fn site_list<T>(&mut self, read: impl Fn(&mut Self) -> Parse<T>) -> Parse<Vec<(Word, T)>> {
+    fn site_list<T>(&mut self, read: impl Fn(&mut Self) -> Parse<T>) -> Parse<Vec<(Name, T)>> {
         const MAX_SITES: usize = 1000;
         let mut seen = Vec::new();
         let site = |parser: &mut Self| {
-            let site = parser.word("the name of a site", Role::Site)?;
-            if seen.contains(&site.name) || seen.len() == MAX_SITES {
+            let site = parser.name("the name of a site", Role::Site)?;
+            if seen.contains(&site.text) || seen.len() == MAX_SITES {
                 return Err(Diagnostic::error(
                     site.span,
-                    format!("the site `{}` is one too many", site.name),
+                    format!("the site `{}` is one too many", site.text),
                 )
                 .hint(format!("list each site once, and at most {MAX_SITES} of them")));
             }
-            seen.push(site.name.clone());
+            seen.push(site.text.clone());
             Ok((site, read(parser)?))
         };
         self.bracketed("}", |parser| parser.commas("}", site))
     }
 
-    fn assignments(&mut self) -> Parse<Vec<(Word, Condition)>> {
+    fn assignments(&mut self) -> Parse<Vec<(Name, Condition)>> {
         self.site_list(|parser| {
             if parser.eat(":") {
                 parser.expect("bool", "`bool` is the only type of site")?;
@@ -161,8 +161,8 @@ impl Parser<'_> {
         })
     }
 
-    fn implied_member(&mut self, name: Name) -> Parse<Member> {
-        let (start, sites) = (self.token().span, self.assignments()?);
+    fn implied_member(&mut self, name: Text) -> Parse<Member> {
+        let (start, sites) = (self.span(), self.assignments()?);
         Ok(Member {
             key: Key { path: Vec::new(), name },
             is_implied: true,
@@ -172,9 +172,9 @@ impl Parser<'_> {
     }
 
     /// What follows a `:`. Sites alone belong to the member called `implied`.
-    pub fn annotation(&mut self, implied: Name) -> Parse<Vec<Member>> {
+    pub fn annotation(&mut self, implied: Text) -> Parse<Vec<Member>> {
         let members =
-            if self.is("{") { vec![self.implied_member(implied)?] } else { self.members(&[])? };
+            if self.at("{") { vec![self.implied_member(implied)?] } else { self.members(&[])? };
         let mut sites = members.iter().flat_map(|member| &member.sites);
         match sites.find(|(_, value)| value.as_constant() != Some(1.0)) {
             Some((site, _)) => Err(Diagnostic::error(site.span, "an annotation gives no values")
@@ -184,15 +184,15 @@ impl Parser<'_> {
     }
 
     /// Members joined by `-`, each with its sites, inside the compartments of `path`.
-    fn members(&mut self, path: &[Name]) -> Parse<Vec<Member>> {
+    fn members(&mut self, path: &[Text]) -> Parse<Vec<Member>> {
         let mut members = Vec::new();
         loop {
-            if self.peek(1) == "[" {
-                let path = [path, &[self.word("a compartment", Role::Bond)?.name]].concat();
+            if self.spelling(1) == "[" {
+                let path = [path, &[self.name("a compartment", Role::Bond)?.text]].concat();
                 members.extend(self.bracketed("]", |parser| parser.members(&path))?);
             } else {
                 let member = self.bare_member(path)?;
-                let sites = if self.is("{") { self.assignments()? } else { Vec::new() };
+                let sites = if self.at("{") { self.assignments()? } else { Vec::new() };
                 members.push(Member { sites, span: self.since(member.span), ..member });
             }
             if !self.eat("-") && !self.eat("::") {
@@ -201,12 +201,12 @@ impl Parser<'_> {
         }
     }
 
-    fn bare_member(&mut self, path: &[Name]) -> Parse<Member> {
-        if self.peek(1) == "[" {
-            let path = [path, &[self.word("a compartment", Role::Bond)?.name]].concat();
+    fn bare_member(&mut self, path: &[Text]) -> Parse<Member> {
+        if self.spelling(1) == "[" {
+            let path = [path, &[self.name("a compartment", Role::Bond)?.text]].concat();
             return self.bracketed("]", |parser| parser.bare_member(&path));
         }
-        let Word { name, span } = self.word("a member of the complex", Role::Agent)?;
+        let Name { text: name, span } = self.name("a member of the complex", Role::Agent)?;
         self.names.mentions.extend(self.names.find(&name, Sort::Species).map(|it| (span, it)));
         Ok(Member {
             key: Key { path: path.to_vec(), name },
@@ -233,7 +233,7 @@ impl Parser<'_> {
     }
 
     fn simple_condition(&mut self) -> Parse<Condition> {
-        if self.is("(") {
+        if self.at("(") {
             self.bracketed(")", Self::condition)
         } else if self.eat("not") {
             Ok(Expr::unary(Unary::Not, self.nested(Self::simple_condition)?))
@@ -241,14 +241,14 @@ impl Parser<'_> {
             Ok(Expr::Constant(1.0))
         } else if self.eat("ff") || self.eat("false") {
             Ok(Expr::Constant(0.0))
-        } else if self.token().kind == Kind::Name {
-            let name = self.word("a variable", Role::State)?.name;
+        } else if self.peek().kind.is_name() {
+            let name = self.name("a variable", Role::State)?.text;
             if self.eat(":") {
                 self.expect("bool", "`bool` is the only type of variable")?;
             }
             Ok(Expr::Leaf(Variable { name, seals: 0 }))
         } else {
-            Err(self.unexpected("a truth value", "write `tt`, `ff` or a variable"))
+            Err(self.expected("a truth value").hint("write `tt`, `ff` or a variable"))
         }
     }
 }

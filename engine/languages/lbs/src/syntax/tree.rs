@@ -6,17 +6,15 @@ use bindery_base::expr::Expr;
 use bindery_base::index_type;
 use bindery_base::source::Span;
 
-pub type Name = Rc<str>;
+/// The text of a name. Expansion copies names often, so they are shared.
+pub type Text = Rc<str>;
 
 index_type! {
     pub struct BindingId;
 }
 
-#[derive(Clone, Debug)]
-pub struct Word {
-    pub name: Name,
-    pub span: Span,
-}
+/// A name and where it is written.
+pub type Name = bindery_base::cursor::Name<Text>;
 
 /// A use of a name.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +27,7 @@ pub struct Use {
 /// apart from the module's own variable of that name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variable {
-    pub name: Name,
+    pub name: Text,
     pub seals: u32,
 }
 
@@ -38,8 +36,8 @@ pub type Condition = Expr<Variable>;
 /// The name of a member of a complex, inside compartments that are named from the outside in.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Key {
-    pub path: Vec<Name>,
-    pub name: Name,
+    pub path: Vec<Text>,
+    pub name: Text,
 }
 
 impl std::fmt::Display for Key {
@@ -56,7 +54,7 @@ pub struct Member {
     /// No member was written, as in `A{p}`, so the only one will do if the key is not found.
     pub is_implied: bool,
     /// An annotation does not read the values.
-    pub sites: Vec<(Word, Condition)>,
+    pub sites: Vec<(Name, Condition)>,
     pub span: Span,
 }
 
@@ -70,7 +68,7 @@ pub struct Species {
 pub enum SpeciesForm {
     Name(BindingId),
     Nil,
-    New { name: Name, sites: Vec<Name> },
+    New { name: Text, sites: Vec<Text> },
     Located(Use, Box<Species>),
     Complex(Vec<Species>),
     Choice(Vec<Species>),
@@ -88,7 +86,7 @@ pub enum Step {
 #[derive(Debug)]
 pub enum Compartment {
     Name(Use),
-    New { name: Word, volume: Rate, parent: Option<Box<Compartment>> },
+    New { name: Name, volume: Rate, parent: Option<Box<Compartment>> },
     Nil { parent: Option<Box<Compartment>> },
 }
 

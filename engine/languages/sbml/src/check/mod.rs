@@ -6,6 +6,7 @@ mod scope;
 use std::collections::HashMap;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic_list::DiagnosticList;
 use bindery_base::expr::{Binary, Expr};
 use bindery_base::run::ColumnKind;
 use roxmltree::Document;
@@ -19,8 +20,6 @@ use bindery_network::{
     Compartment, CompartmentId, Event, Law, Network, Observable, Reaction, Side, Species,
     SpeciesId, SpeciesKind,
 };
-
-const MAX_ERRORS: usize = 50;
 
 /// The lists of a model, each with the elements that are understood in it.
 const LISTS: [(&str, &[&str]); 12] = [
@@ -51,8 +50,12 @@ pub(crate) fn read<'a>(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Reading, Diagnostic> {
     let model = model_of(document.root_element(), diagnostics)?;
-    let mut reader =
-        Reader { model, scope: Scope::default(), errors: Vec::new(), network: Network::default() };
+    let mut reader = Reader {
+        model,
+        scope: Scope::default(),
+        errors: DiagnosticList::default(),
+        network: Network::default(),
+    };
     reader.check_lists();
     reader.declare();
     if reader.errors.is_empty() {
@@ -60,7 +63,7 @@ pub(crate) fn read<'a>(
     }
     let Reader { mut network, scope, mut errors, .. } = reader;
     errors.extend(scope.warnings);
-    errors.sort_by_key(|diagnostic| diagnostic.span);
+    let mut errors = errors.into_sorted();
     errors.dedup();
     diagnostics.extend(errors);
     network.constants = scope.constants;
@@ -117,14 +120,14 @@ struct Reader<'a> {
     model: Element<'a>,
     scope: Scope<'a>,
     network: Network,
-    errors: Vec<Diagnostic>,
+    errors: DiagnosticList,
 }
 
 impl<'a> Reader<'a> {
     /// Reads the items of a list, and goes on after one that is wrong.
     fn each(&mut self, list_name: &str, mut read: impl FnMut(&mut Self, Element<'a>) -> Outcome) {
         for element in list(self.model, list_name) {
-            if self.errors.len() >= MAX_ERRORS || self.scope.is_exhausted() {
+            if self.errors.is_full() || self.scope.is_exhausted() {
                 return;
             }
             if let Err(error) = read(self, element) {
@@ -140,7 +143,7 @@ impl<'a> Reader<'a> {
             match LISTS.iter().find(|(known, _)| *known == name(list)) {
                 Some((_, items)) => {
                     let others = children(list).filter(|item| !items.contains(&name(*item)));
-                    self.errors.extend(others.take(MAX_ERRORS).map(refuse));
+                    self.errors.extend(others.map(refuse));
                 }
                 None => self.errors.push(refuse(list)),
             }

@@ -1,28 +1,26 @@
 //! Resolves names and checks types, turning a syntax tree into a [`Program`].
 
-mod choices;
-mod declarations;
-mod patterns;
+mod choice;
+mod declaration;
+mod pattern;
 mod plot;
-mod processes;
+mod process;
 pub mod scope;
 mod types;
-mod values;
+mod value;
 
 use std::collections::BTreeMap;
 
+use bindery_base::cursor::MAX_NESTING;
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic_list::DiagnosticList;
 use bindery_base::editor::Role;
-use bindery_base::scanner::MAX_NESTING;
 use bindery_base::source::{SourceFile, Span};
 
 use self::scope::{Entry, EntryId, Meaning, Namespace, Scope};
 use self::types::{Shape, TypeId, Types};
 use crate::program::{Callee, ChannelName, GlobalId, Process, ProcessId, Program, Slot, Variable};
 use crate::syntax::tree::{self, Basic, Name, Tree};
-
-/// More problems than this are not reported.
-const MAX_DIAGNOSTICS: usize = 100;
 
 const STRING: TypeId = Types::basic(Basic::String);
 const INT: TypeId = Types::basic(Basic::Int);
@@ -45,7 +43,7 @@ pub fn check(tree: &Tree, files: &[SourceFile], variables: &[(String, f64)]) -> 
         program: Program::default(),
         types: Types::new(),
         scope: Scope::default(),
-        diagnostics: Vec::new(),
+        diagnostics: DiagnosticList::default(),
         channel_names: BTreeMap::new(),
         frame: None,
     };
@@ -55,9 +53,8 @@ pub fn check(tree: &Tree, files: &[SourceFile], variables: &[(String, f64)]) -> 
         checker.top_level(declaration);
     }
     checker.plot();
-    let Checker { program, scope, mut diagnostics, .. } = checker;
-    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-    Checked { program, scope, diagnostics }
+    let Checker { program, scope, diagnostics, .. } = checker;
+    Checked { program, scope, diagnostics: diagnostics.into_sorted() }
 }
 
 struct Checker<'a> {
@@ -67,7 +64,7 @@ struct Checker<'a> {
     program: Program,
     types: Types,
     scope: Scope,
-    diagnostics: Vec<Diagnostic>,
+    diagnostics: DiagnosticList,
     channel_names: BTreeMap<String, ChannelName>,
     /// Nothing at the top level, where names are global.
     frame: Option<Frame>,
@@ -103,11 +100,7 @@ impl Checker<'_> {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
-        let is_first_error =
-            diagnostic.is_error() && !self.diagnostics.iter().any(Diagnostic::is_error);
-        if self.diagnostics.len() < MAX_DIAGNOSTICS || is_first_error {
-            self.diagnostics.push(diagnostic);
-        }
+        self.diagnostics.push(diagnostic);
     }
 
     fn source(&self, span: Span) -> String {
@@ -150,9 +143,7 @@ impl Checker<'_> {
 
     /// Reports that nothing in scope has this name.
     fn undeclared(&mut self, namespace: Namespace, name: &Name, what: &str, hint: String) {
-        if self.diagnostics.len() >= MAX_DIAGNOSTICS
-            && self.diagnostics.iter().any(|it| it.is_error())
-        {
+        if self.diagnostics.is_full() {
             return;
         }
         let error = Diagnostic::error(name.span, format!("{what} `{}` is not declared", name.text));

@@ -5,8 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bindery_base::cursor::MAX_NESTING;
 use bindery_base::index_type;
-use bindery_base::scanner::MAX_NESTING;
 
 use crate::syntax::tree::Basic;
 

@@ -1,8 +1,7 @@
 //! Splits SPiM text into tokens.
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::scanner::{Scanner, plain, plain_name};
-use bindery_base::source::Span;
+use bindery_base::scanner::{self, Scanner, plain};
 
 #[rustfmt::skip]
 const KEYWORDS: &[&str] = &[
@@ -34,49 +33,31 @@ pub enum Kind {
     End,
 }
 
-#[derive(Clone, Debug)]
-pub struct Token {
-    pub kind: Kind,
-    pub span: Span,
-    pub starts_line: bool,
-}
-
-impl Token {
+impl Kind {
     /// The spelling of a keyword or symbol, and otherwise nothing.
-    pub fn fixed(&self) -> &'static str {
-        match self.kind {
-            Kind::Fixed(spelling) => spelling,
+    pub fn spelling(&self) -> &'static str {
+        match self {
+            Self::Fixed(spelling) => spelling,
             _ => "",
         }
     }
 }
 
+/// A token of SPiM.
+pub type Token = scanner::Token<Kind>;
+
 /// The tokens of a file, comments included. The last is [`Kind::End`].
 pub fn tokens(file: u32, text: &str) -> Vec<Token> {
-    let mut scanner = Scanner::new(file, text);
-    let mut tokens = Vec::new();
-    loop {
-        let previous_end = scanner.offset();
-        scanner.eat_while(char::is_whitespace);
-        let starts_line = tokens.is_empty() || scanner.since(previous_end).contains('\n');
-        let start = scanner.offset();
-        let kind = token(&mut scanner);
-        let is_last = kind == Kind::End;
-        tokens.push(Token { kind, span: scanner.span_since(start), starts_line });
-        if is_last {
-            return tokens;
-        }
-    }
+    scanner::tokens(file, text, Kind::End, token)
 }
 
-fn token(scanner: &mut Scanner) -> Kind {
+fn token(scanner: &mut Scanner, first: char) -> Kind {
     let start = scanner.offset();
-    let Some(first) = scanner.peek() else { return Kind::End };
     if scanner.eat("(*") {
         return comment(scanner, start);
     }
     if scanner.eat("//") {
-        return foreign_comment(scanner, start);
+        return line_comment_error(scanner, start);
     }
     match first {
         '0'..='9' => number(scanner),
@@ -99,30 +80,22 @@ fn token(scanner: &mut Scanner) -> Kind {
 }
 
 fn name(scanner: &mut Scanner) -> String {
-    let start = scanner.offset();
-    scanner.eat_while(|next| next.is_alphanumeric() || next == '_' || next == '\'');
-    plain_name(scanner.since(start)).chars().map(plain).collect()
+    let name = scanner.eat_name(|next| next.is_alphanumeric() || next == '_' || next == '\'');
+    name.chars().map(plain).collect()
 }
 
 fn comment(scanner: &mut Scanner, start: usize) -> Kind {
     let opening = scanner.span_since(start);
-    let mut depth = 1;
-    while depth > 0 {
-        if scanner.eat("(*") {
-            depth += 1;
-        } else if scanner.eat("*)") {
-            depth -= 1;
-        } else if scanner.bump().is_none() {
-            let error = Diagnostic::syntax(opening, "this comment is never closed");
-            return Kind::Invalid(error.hint("comments nest, so each `(*` needs its own `*)`"));
-        }
+    if scanner.eat_comment(Some("(*"), "*)") {
+        return Kind::Comment;
     }
-    Kind::Comment
+    let error = Diagnostic::syntax(opening, "this comment is never closed");
+    Kind::Invalid(error.hint("comments nest, so each `(*` needs its own `*)`"))
 }
 
-fn foreign_comment(scanner: &mut Scanner, start: usize) -> Kind {
+fn line_comment_error(scanner: &mut Scanner, start: usize) -> Kind {
     let inside = scanner.offset();
-    scanner.eat_while(|next| next != '\n');
+    scanner.eat_line();
     let span = scanner.span_since(start);
     let comment = format!("(* {} *)", scanner.since(inside).trim());
     let error = Diagnostic::syntax(span, "`//` does not start a comment in SPiM");
@@ -131,8 +104,7 @@ fn foreign_comment(scanner: &mut Scanner, start: usize) -> Kind {
 
 fn number(scanner: &mut Scanner) -> Kind {
     let start = scanner.offset();
-    scanner.eat_number();
-    let text = plain_name(scanner.since(start));
+    let text = scanner.eat_number();
     let kind = if text.bytes().all(|byte| byte.is_ascii_digit()) {
         text.parse().ok().map(Kind::Int)
     } else {
@@ -164,7 +136,7 @@ fn string(scanner: &mut Scanner) -> Kind {
         }
     }
     *scanner = after_opening;
-    scanner.eat_while(|next| next != '\n');
+    scanner.eat_line();
     let error = Diagnostic::syntax(scanner.span_since(start), "this string is never closed");
     Kind::Invalid(error.hint("end it with `\"`"))
 }

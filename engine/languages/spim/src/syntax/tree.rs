@@ -1,12 +1,7 @@
 //! The syntax tree. Where the text has an error, the tree has a `Missing` part.
 
+pub use bindery_base::cursor::Name;
 use bindery_base::source::Span;
-
-#[derive(Clone, Debug)]
-pub struct Name {
-    pub text: String,
-    pub span: Span,
-}
 
 /// The files of one program.
 #[derive(Debug, Default)]

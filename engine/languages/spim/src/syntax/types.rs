@@ -1,13 +1,15 @@
 //! Types as they are written.
 
-use super::Parser;
-use crate::syntax::lexer::Kind;
-use crate::syntax::tree::{Basic, Type, TypeKind, spelt};
+use bindery_base::cursor::TokenParser;
+
+use super::lexer::Kind;
+use super::parser::Parser;
+use super::tree::{Basic, Type, TypeKind, spelt};
 
 impl Parser<'_> {
     pub(super) fn type_expression(&mut self) -> Type {
         let first = self.single_type();
-        if self.word() != "|" {
+        if !self.at("|") {
             return first;
         }
         let start = first.span;
@@ -20,11 +22,11 @@ impl Parser<'_> {
 
     fn single_type(&mut self) -> Type {
         let start = self.span();
-        Type { kind: self.nested(Self::type_kind), span: self.since(start) }
+        Type { kind: self.nested_or_fail(Self::type_kind), span: self.since(start) }
     }
 
     fn type_kind(&mut self) -> TypeKind {
-        if let Some(basic) = spelt(&Basic::SPELLINGS, self.word()) {
+        if let Some(basic) = spelt(&Basic::SPELLINGS, self.spelling(0)) {
             self.bump();
             return TypeKind::Basic(basic);
         }
@@ -35,12 +37,12 @@ impl Parser<'_> {
             return TypeKind::Process(self.list(Self::type_expression));
         }
         if self.eat("list") {
-            self.expect("(", "write `list(int)`");
+            self.require("(", "write `list(int)`");
             let element = self.type_expression();
-            self.expect(")", "a list has one type of element");
+            self.require(")", "a list has one type of element");
             return TypeKind::List(Box::new(element));
         }
-        match self.kind().clone() {
+        match self.peek().kind.clone() {
             Kind::TypeVariable(name) => {
                 self.bump();
                 TypeKind::Variable(name)
@@ -59,13 +61,13 @@ impl Parser<'_> {
             _ => {
                 let hint = "write a type such as `int`, `float` or `chan(int)`; if a process \
                             in parentheses follows `chan`, write `chan()`";
-                self.expected("a type", hint);
+                self.fail_expecting("a type", hint);
                 TypeKind::Missing
             }
         }
     }
 
     fn type_arguments(&mut self) -> Option<Vec<Type>> {
-        (self.word() == "(" && !self.process_opens()).then(|| self.list(Self::type_expression))
+        (self.at("(") && !self.process_opens()).then(|| self.list(Self::type_expression))
     }
 }

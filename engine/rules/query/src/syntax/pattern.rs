@@ -1,25 +1,24 @@
 //! Event patterns: rule constraints, and agents in edit notation.
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_rules::lexer::Kind;
 
-use super::parser::{Parser, Result};
+use super::parser::Parser;
 use super::tree::{Agent, Clause, Fate, Link, Name, Site};
 
 impl Parser<'_> {
-    pub(super) fn event_pattern(&mut self, clause: &mut Clause) -> Result<()> {
-        self.expect("{")?;
-        let mut has_more = self.is_at_quote();
-        while has_more {
-            clause.rules.push(self.quoted("the name of a rule in quotes")?);
-            has_more = self.eat("|");
+    pub(super) fn event_pattern(&mut self, clause: &mut Clause) -> Parse<()> {
+        self.expect("{", None)?;
+        if self.at_quotation() {
+            clause.rules = self.separated("|", |it| it.quoted("the name of a rule in quotes"))?;
         }
-        if !self.is_at("}") {
-            clause.agents = self.separated(Self::agent)?;
+        if !self.at("}") {
+            clause.agents = self.separated(",", Self::agent)?;
         }
         if self.eat("}") { Ok(()) } else { Err(self.expected("a comma or `}`")) }
     }
 
-    fn agent(&mut self) -> Result<Agent> {
+    fn agent(&mut self) -> Parse<Agent> {
         const WHAT: &str = "an agent, such as `a:A(x{u/p})`";
         let prefix = self.fate();
         let (mut variable, mut kind) = (None, self.name(WHAT)?);
@@ -41,11 +40,11 @@ impl Parser<'_> {
         if self.eat("+") { Some(Fate::Created) } else { self.eat("-").then_some(Fate::Deleted) }
     }
 
-    fn site(&mut self) -> Result<Site> {
+    fn site(&mut self) -> Parse<Site> {
         if self.kind() != Kind::Name {
             return Err(self.expected("a site or `)`"));
         }
-        let (name, mut state, mut link) = (self.take(), None, None);
+        let (name, mut state, mut link) = (self.take_name(), None, None);
         loop {
             if state.is_none() && self.eat("{") {
                 state = Some(self.edit(Self::state, "}")?);
@@ -62,20 +61,16 @@ impl Parser<'_> {
     }
 
     /// `before`, `/after` or `before/after`, and the closing bracket.
-    fn edit<T>(
-        &mut self,
-        part: fn(&mut Self) -> Result<T>,
-        closing: &str,
-    ) -> Result<[Option<T>; 2]> {
-        let before = if self.is_at("/") || self.eat("#") { None } else { Some(part(self)?) };
-        let after = if self.eat("/") { Some(part(self)?) } else { None };
-        self.expect(closing)?;
+    fn edit<T>(&mut self, part: fn(&mut Self) -> Parse<T>, closing: &str) -> Parse<[Option<T>; 2]> {
+        let before = if self.at("/") || self.eat("#") { None } else { Some(part(self)?) };
+        let after = self.optional("/", part)?;
+        self.expect(closing, None)?;
         Ok([before, after])
     }
 
-    fn state(&mut self) -> Result<Name> {
+    fn state(&mut self) -> Parse<Name> {
         match self.kind() {
-            Kind::Name | Kind::Number => Ok(self.take()),
+            Kind::Name | Kind::Number => Ok(self.take_name()),
             Kind::Mark('=' | '<' | '>' | '+' | '-') => Err(self
                 .expected("a state")
                 .hint("test a counter after the pattern, as in `when int_state[.e]{a.c} > 2`")),
@@ -83,19 +78,15 @@ impl Parser<'_> {
         }
     }
 
-    fn link(&mut self) -> Result<Link> {
+    fn link(&mut self) -> Parse<Link> {
         match self.kind() {
             _ if self.eat(".") => Ok(Link::Free),
             _ if self.eat("_") => Ok(Link::Bound),
-            Kind::Number => Ok(Link::Bond(self.take())),
+            Kind::Number => Ok(Link::Bond(self.take_name())),
             Kind::Name => {
-                let site = self.take();
-                self.expect(".").map_err(|error| {
-                    error.hint(format!(
-                        "a partner is `[site.Agent]`, and a state `{{{}}}`",
-                        site.text
-                    ))
-                })?;
+                let site = self.take_name();
+                let hint = format!("a partner is `[site.Agent]`, and a state `{{{}}}`", site.text);
+                self.expect(".", &*hint)?;
                 Ok(Link::Typed { site, agent: self.name("an agent")? })
             }
             _ => Err(self.expected("`.`, `_`, a bond's number or `site.Agent`")),

@@ -1,12 +1,7 @@
 //! Queries as they are written.
 
+pub use bindery_base::cursor::Name;
 use bindery_base::source::Span;
-
-#[derive(Clone, Debug)]
-pub struct Name {
-    pub text: String,
-    pub span: Span,
-}
 
 #[derive(Debug)]
 pub struct Query {

@@ -1,5 +1,7 @@
 //! The MATLAB of eSTGt's initial values and conditions, as eSTG text.
 
+use bindery_base::editor_help::on_one_line;
+
 /// Conversions to these types round.
 const INTEGER_TYPES: [&str; 8] =
     ["int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64"];
@@ -44,7 +46,7 @@ pub fn translate(mut rest: &str, states: &[String]) -> String {
         text.push_str(target);
         rest = &rest[source.len()..];
     }
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
+    on_one_line(&text)
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ mod matlab;
 use std::collections::{BTreeMap, BTreeSet};
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::editor_help::on_one_line;
 use bindery_base::number::significant;
 use bindery_base::source::Span;
 use roxmltree::Node;
@@ -110,7 +111,7 @@ impl Importer<'_> {
     fn optional(&self, parent: Node, name: &str) -> Option<Piece> {
         let element = elements(parent, name).next()?;
         let parts = element.children().filter(Node::is_text).filter_map(|part| part.text());
-        let text = parts.collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ");
+        let text = on_one_line(&parts.collect::<String>());
         let start = self.tag(element).end as usize;
         let inside =
             element.document().input_text()[start..element.range().end].rsplit_once('<')?.0;

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
 
-use super::lexer::{Kind, Token};
-use super::names::{Origin, Sort};
-use super::parser::{Context, Parse, Parser};
+use super::lexer::Kind;
+use super::parser::{Context, Parser};
+use super::scope::{Origin, Sort};
 use super::tree::{
     Arrow, BindingId, Direction, Item, Program, ProgramForm, Rate, Reaction, Sequence, Terms,
 };
@@ -30,23 +31,25 @@ pub fn is_arrow(text: &str) -> bool {
 }
 
 impl Parser<'_> {
-    fn is_at_closer(&self) -> bool {
-        matches!(self.peek(0), ")" | "]" | "}" | "")
+    fn at_closer(&self) -> bool {
+        matches!(self.spelling(0), ")" | "]" | "}" | "")
     }
 
-    fn is_at_definition(&self) -> bool {
-        matches!(self.peek(0), "spec" | "comp" | "rate" | "module" | "directive")
-            || (self.token().kind == Kind::Name && self.peek(1) == "=" && self.peek(2) == "force")
+    fn at_definition(&self) -> bool {
+        matches!(self.spelling(0), "spec" | "comp" | "rate" | "module" | "directive")
+            || (self.peek().kind.is_name()
+                && self.spelling(1) == "="
+                && self.spelling(2) == "force")
     }
 
-    fn is_at_boundary(&self) -> bool {
-        matches!(self.peek(0), "|" | "||" | ";") || self.is_at_closer() || self.is_at_definition()
+    fn at_boundary(&self) -> bool {
+        matches!(self.spelling(0), "|" | "||" | ";") || self.at_closer() || self.at_definition()
     }
 
     /// Reports an error and skips to where reading can go on.
-    pub fn recover(&mut self, error: Diagnostic) {
+    fn report_and_skip(&mut self, error: Diagnostic) {
         self.report(error);
-        while !self.is_at_boundary() {
+        while !self.at_boundary() {
             self.skip();
         }
     }
@@ -56,21 +59,21 @@ impl Parser<'_> {
         let mut items = Sequence::new();
         loop {
             while self.eat(";") {}
-            if self.is("") || (self.is_at_closer() && self.depth > 0) {
+            if self.at_end() || (self.at_closer() && self.is_nested()) {
                 return items;
-            } else if self.is_at_closer() {
-                let message = format!("this `{}` closes nothing", self.peek(0));
+            } else if self.at_closer() {
+                let message = format!("this `{}` closes nothing", self.spelling(0));
                 let error = Diagnostic::syntax(self.bump(), message);
                 self.report(error.hint("remove it, or add its opening bracket"));
                 self.eat("|");
-            } else if self.is_at_definition() {
-                let read = if self.is("directive") { Self::directive } else { Self::definitions };
-                read(self, &mut items).unwrap_or_else(|error| self.recover(error));
+            } else if self.at_definition() {
+                let read = if self.at("directive") { Self::directive } else { Self::definitions };
+                read(self, &mut items).unwrap_or_else(|error| self.report_and_skip(error));
             } else {
                 let mark = self.exports.len();
                 let program = self.variation();
                 // What the last item of a bracket binds is left for the item around the bracket.
-                let is_last = self.is_at_closer() && self.depth > 0;
+                let is_last = self.at_closer() && self.is_nested();
                 let exports = if is_last { Vec::new() } else { self.export(mark) };
                 items.push(Item::Program(program, exports));
             }
@@ -81,7 +84,7 @@ impl Parser<'_> {
     pub fn sequence(&mut self) -> Parse<Sequence> {
         let mark = self.names.mark();
         let items = self.items();
-        self.names.leave(mark, self.token().span);
+        self.names.leave(mark, self.span());
         Ok(items)
     }
 
@@ -96,14 +99,14 @@ impl Parser<'_> {
                 (self.names[sources[0]].span, self.names[sources[0]].definition);
             let binding = self.names.create(name, span, Sort::Species, Origin::Inline);
             self.names[binding].definition = definition;
-            self.names.enter(binding, self.last_span());
+            self.names.enter(binding, self.previous().span);
             (binding, sources)
         };
         by_name.into_iter().map(export).collect()
     }
 
     fn variation(&mut self) -> Program {
-        let start = self.token().span;
+        let start = self.span();
         let mut branches = vec![self.parallel()];
         while self.eat("||") {
             branches.push(self.parallel());
@@ -115,23 +118,23 @@ impl Parser<'_> {
     }
 
     fn parallel(&mut self) -> Program {
-        let start = self.token().span;
+        let start = self.span();
         let mut parts = Vec::new();
         loop {
-            let part_start = self.token().span;
+            let part_start = self.span();
             match self.part() {
                 Ok(form) => parts.push(Program { form, span: self.since(part_start) }),
-                Err(error) => self.recover(error),
+                Err(error) => self.report_and_skip(error),
             }
-            if !self.is_at_boundary() {
-                let error = self.unexpected("`|` or `;`", "join reactions with `|`");
-                if self.token().starts_line {
-                    self.report(error.fix("Insert |", self.last_span().after(), " |"));
+            if !self.at_boundary() {
+                let error = self.expected("`|` or `;`").hint("join reactions with `|`");
+                if self.peek().starts_line {
+                    self.report(error.fix("Insert |", self.previous().span.after(), " |"));
                     continue;
                 }
-                self.recover(error);
+                self.report_and_skip(error);
             }
-            if !self.eat("|") || self.is_at_closer() || self.is_at_definition() || self.is(";") {
+            if !self.eat("|") || self.at_closer() || self.at_definition() || self.at(";") {
                 return Program { form: ProgramForm::Parallel(parts), span: self.since(start) };
             }
         }
@@ -140,53 +143,52 @@ impl Parser<'_> {
     /// Whether the bracket at this token holds a program. If a reaction goes on after it, it
     /// holds a species.
     fn holds_program(&self, opening: usize) -> bool {
-        let Some(closing) = self.token_at(opening).partner else { return true };
-        let after = &*self.token_at(closing + 1).text;
+        let Some(closing) = self.cursor.closing_bracket(opening) else { return true };
+        let after = self.token_at(closing + 1).kind.spelling();
         let goes_on = ["+", "~", "-", "::", ".", "\\", "<", "{", ":", "as", "or"].contains(&after);
-        let has_arrow = || self.tokens[opening..closing].iter().any(|token| is_arrow(&token.text));
+        let has_arrow = || {
+            self.cursor.tokens[opening..closing].iter().any(|token| is_arrow(token.kind.spelling()))
+        };
         !(goes_on || is_arrow(after)) || has_arrow()
     }
 
     fn part(&mut self) -> Parse<ProgramForm> {
-        let is_name = self.token().kind == Kind::Name;
-        let is_module = is_name && self.names.find(&self.token().text, Sort::Module).is_some();
-        if self.is_at_definition() {
+        let is_name = self.peek().kind.is_name();
+        let is_module = self.binding_at(self.position(), Sort::Module).is_some();
+        if self.at_definition() {
             self.nested(Self::sequence).map(ProgramForm::Sequence)
-        } else if self.is("(") && self.holds_program(self.at) {
+        } else if self.at("(") && self.holds_program(self.position()) {
             self.bracketed(")", Self::sequence).map(ProgramForm::Sequence)
-        } else if is_name && self.peek(1) == "[" && self.holds_program(self.at + 1) {
+        } else if is_name && self.spelling(1) == "[" && self.holds_program(self.position() + 1) {
             let compartment = self.use_of(Sort::Compartment)?;
             Ok(ProgramForm::Located(compartment, self.bracketed("]", Self::sequence)?))
-        } else if self.is("copy")
-            && self.peek(2) == "{"
-            && self.token_at(self.at + 1).kind == Kind::Number
-        {
+        } else if self.at("copy") && self.spelling(2) == "{" && self.ahead(1).kind.is_number() {
             self.eat("copy");
             let count = self.whole_number("the number of copies", MAX_COPIES)?;
             Ok(ProgramForm::Copies(count, self.bracketed("}", Self::sequence)?))
         } else if self.eat("Nil") {
             Ok(ProgramForm::Parallel(Vec::new()))
-        } else if self.is("init") || self.is("constant") {
+        } else if self.at("init") || self.at("constant") {
             self.initial()
-        } else if is_name && (self.peek(1) == "(" || (is_module && self.stands_alone())) {
+        } else if is_name && (self.spelling(1) == "(" || (is_module && self.stands_alone())) {
             let module = self.use_of(Sort::Module)?;
             Ok(ProgramForm::Call(module, self.arguments(module)?))
         } else {
             let mark = self.names.mark();
             let context = Context { inline: Some(Vec::new()), ..Context::default() };
             let reaction = self.within(context, Self::reaction);
-            self.names.leave(mark, self.last_span().after());
+            self.names.leave(mark, self.previous().span.after());
             reaction.map(|reaction| ProgramForm::Reaction(Box::new(reaction)))
         }
     }
 
     fn stands_alone(&self) -> bool {
-        let next = self.token_at(self.at + 1);
-        next.kind != Kind::Symbol || matches!(&*next.text, "|" | "||" | ";" | ")" | "]" | "}")
+        let Kind::Symbol(next) = self.ahead(1).kind else { return true };
+        matches!(next, "|" | "||" | ";" | ")" | "]" | "}")
     }
 
     fn initial(&mut self) -> Parse<ProgramForm> {
-        let is_clamped = self.is("constant");
+        let is_clamped = self.at("constant");
         self.bump();
         let species = self.species()?;
         self.eat("=");
@@ -198,15 +200,17 @@ impl Parser<'_> {
         if self.eat("~") {
             enzymes = std::mem::replace(&mut left, self.terms()?);
         }
-        let Some(&(_, arrow, is_reversible)) = ARROWS.iter().find(|(it, ..)| self.is(it)) else {
+        let Some(&(_, arrow, is_reversible)) = ARROWS.iter().find(|(it, ..)| self.at(it)) else {
             let expected = if left.is_empty() { "a reaction" } else { "an arrow" };
-            return Err(self.unexpected(expected, "a reaction is written like `A + B ->{0.1} C`"));
+            return Err(self
+                .expected(expected)
+                .hint("a reaction is written like `A + B ->{0.1} C`"));
         };
         self.bump();
         let mut forward = Direction { enzymes, ..self.direction()? };
         let mut backward = is_reversible.then(|| self.direction()).transpose()?;
-        if self.is("{") || self.is("[") {
-            return Err(self.unexpected("the products", "only `<->` takes a second rate"));
+        if self.at("{") || self.at("[") {
+            return Err(self.expected("the products").hint("only `<->` takes a second rate"));
         }
         let right = self.terms()?;
         if let Some(backward) = backward.as_mut().filter(|_| self.eat("~")) {
@@ -219,9 +223,9 @@ impl Parser<'_> {
                 backward.guard = self.condition()?;
             }
         }
-        if is_arrow(self.peek(0)) || self.is("~") {
+        if is_arrow(self.spelling(0)) || self.at("~") {
             let hint = "a reaction has one arrow, and `|` goes between reactions";
-            return Err(self.unexpected("the end of the reaction", hint));
+            return Err(self.expected("the end of the reaction").hint(hint));
         }
         let bindings = self.context.inline.take().unwrap_or_default();
         Ok(Reaction { arrow, bindings, left, right, forward, backward })
@@ -229,50 +233,46 @@ impl Parser<'_> {
 
     /// A rate, which is 1 if none is written.
     fn direction(&mut self) -> Parse<Direction> {
-        let is_mass_action = !self.is("[");
-        let rate = match self.peek(0) {
+        let is_mass_action = !self.at("[");
+        let rate = match self.spelling(0) {
             "{" => self.bracketed("}", Self::constant)?,
             "[" => self.bracketed("]", Self::rate)?,
-            _ => Rate { expr: Expr::Constant(1.0), span: self.last_span() },
+            _ => Rate { expr: Expr::Constant(1.0), span: self.previous().span },
         };
         Ok(Direction { enzymes: Terms::new(), rate, is_mass_action, guard: Expr::Constant(1.0) })
     }
 
     fn terms(&mut self) -> Parse<Terms> {
-        let mut terms = Terms::new();
-        let starts_term = matches!(self.token().kind, Kind::Name | Kind::Number);
-        if !starts_term && !self.is("(") && !self.is("SNil") {
-            return Ok(terms);
+        let starts_term = matches!(self.peek().kind, Kind::Name(_) | Kind::Number(_));
+        if !starts_term && !self.at("(") && !self.at("SNil") {
+            return Ok(Terms::new());
         }
-        loop {
+        self.separated("+", |parser| {
             let mut count = 1;
-            if self.token().kind == Kind::Number {
-                count = self.stoichiometry()?;
-                self.eat("*");
+            if parser.peek().kind.is_number() {
+                count = parser.stoichiometry()?;
+                parser.eat("*");
             }
-            terms.push((count, self.species()?));
-            if !self.eat("+") {
-                return Ok(terms);
-            }
-        }
+            Ok((count, parser.species()?))
+        })
     }
 
     /// Here `2E1` is two of `E1`, although it was read as twenty.
     fn stoichiometry(&mut self) -> Parse<u32> {
-        let Token { text, span, .. } = self.token().clone();
+        let (text, span) = (self.spelling(0), self.span());
         let digits =
             text.find(['e', 'E']).filter(|_| text.chars().all(|it| it.is_ascii_alphanumeric()));
         let count = digits.and_then(|digits| text[..digits].parse().ok());
         let (Some(digits), Some(count @ ..=MAX_STOICHIOMETRY)) = (digits, count) else {
             return self.whole_number("a stoichiometry", MAX_STOICHIOMETRY);
         };
-        let (mut name, next) = (text[digits..].to_owned(), self.token_at(self.at + 1));
-        if next.kind == Kind::Name && next.span.start == span.end {
-            name += &next.text;
+        let (mut name, next) = (text[digits..].to_owned(), self.ahead(1));
+        if next.kind.is_name() && next.span.start == span.end {
+            name += next.kind.spelling();
             self.bump();
         }
-        let token = &mut self.tokens[self.at];
-        (token.kind, token.text) = (Kind::Name, name.into());
+        let next = self.position();
+        self.cursor.tokens[next].kind = Kind::Name(name.into());
         Ok(count)
     }
 }

@@ -1,9 +1,9 @@
 //! Names and functions in expressions. The name of a `let` or `param` is replaced by its formula.
 
+use bindery_base::cursor::MAX_NESTING;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
 use bindery_base::number::significant;
-use bindery_base::scanner::MAX_NESTING;
 use bindery_base::source::Span;
 use bindery_network::formula::measure;
 

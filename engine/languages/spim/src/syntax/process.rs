@@ -1,26 +1,27 @@
 //! Processes and actions. `or`, `else` and `case` attach to the innermost open construct.
 
+use bindery_base::cursor::TokenParser;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::Span;
 
-use super::Parser;
-use crate::syntax::lexer::Kind;
-use crate::syntax::tree::{Action, Branch, Process, ProcessKind};
+use super::lexer::Kind;
+use super::parser::Parser;
+use super::tree::{Action, Branch, Declaration, Process, ProcessKind};
 
 impl Parser<'_> {
     pub(super) fn process(&mut self) -> Process {
         let start = self.span();
-        let kind = self.nested(Self::process_kind);
+        let kind = self.nested_or_fail(Self::process_kind);
         Process { kind, span: self.since(start) }
     }
 
     fn process_kind(&mut self) -> ProcessKind {
         if self.repetition_follows() {
             let count = self.operand();
-            self.expect("of", "write `10 of Name()`");
+            self.require("of", "write `10 of Name()`");
             return ProcessKind::Repeat { count, body: Box::new(self.process()) };
         }
-        match self.word() {
+        match self.spelling(0) {
             "(" => self.parenthesised(),
             "do" => self.choice(),
             "if" => self.conditional(),
@@ -29,7 +30,7 @@ impl Parser<'_> {
                 let is_replicated = self.eat("replicate");
                 ProcessKind::Choice { branches: vec![self.branch()], is_replicated }
             }
-            _ if matches!(self.kind(), Kind::Name(_)) => self.call(),
+            _ if matches!(self.peek().kind, Kind::Name(_)) => self.call(),
             word => {
                 let hint = match word {
                     "new" | "val" | "type" => "put a declaration and its process in parentheses",
@@ -37,20 +38,22 @@ impl Parser<'_> {
                     ")" => "write `()` for a process that does nothing",
                     _ => "write a call `Name()`, an action such as `delay@1.0`, or `()`",
                 };
-                self.expected("a process", hint);
+                self.fail_expecting("a process", hint);
                 ProcessKind::Null
             }
         }
     }
 
     fn repetition_follows(&self) -> bool {
-        let length = match self.kind() {
+        let length = match &self.peek().kind {
             Kind::Int(_) => return true,
             Kind::Name(_) | Kind::Float(_) => Some(1),
-            Kind::Fixed("(") => self.closing[self.position].map(|end| end + 1 - self.position),
+            Kind::Fixed("(") => {
+                self.cursor.closing_bracket(self.position()).map(|end| end + 1 - self.position())
+            }
             _ => None,
         };
-        length.is_some_and(|length| self.ahead(length).fixed() == "of")
+        length.is_some_and(|length| self.spelling(length) == "of")
     }
 
     /// The process after `word`, or the null process if `word` does not come next.
@@ -58,23 +61,24 @@ impl Parser<'_> {
         if self.eat(word) {
             return self.process();
         }
-        Process { kind: ProcessKind::Null, span: self.previous().after() }
+        Process { kind: ProcessKind::Null, span: self.previous().span.after() }
     }
 
     fn parenthesised(&mut self) -> ProcessKind {
-        let opening = self.span();
-        self.bump();
+        let opening = self.bump();
         if self.eat(")") {
             return ProcessKind::Null;
         }
         let declarations: Vec<_> = std::iter::from_fn(|| self.declaration()).collect();
         let start = self.span();
         let mut parts = Vec::new();
-        let ends_with_run =
-            matches!(declarations.last(), Some(crate::syntax::tree::Declaration::Run(_)));
-        if !(ends_with_run && self.word() == ")") {
-            if !declarations.is_empty() && self.word() == ")" {
-                self.expected("a process", "`chan (` opens a list of types: write `chan() (`");
+        let ends_with_run = matches!(declarations.last(), Some(Declaration::Run(_)));
+        if !(ends_with_run && self.at(")")) {
+            if !declarations.is_empty() && self.at(")") {
+                self.fail_expecting(
+                    "a process",
+                    "`chan (` opens a list of types: write `chan() (`",
+                );
             }
             parts.push(self.process());
             while self.eat("|") {
@@ -84,28 +88,27 @@ impl Parser<'_> {
         let kind =
             if parts.len() == 1 { parts.remove(0).kind } else { ProcessKind::Parallel(parts) };
         let body = Process { kind, span: self.since(start) };
-        self.close(opening);
+        self.close_process(opening);
         if declarations.is_empty() {
             return body.kind;
         }
         ProcessKind::Declare { declarations, body: Box::new(body) }
     }
 
-    fn close(&mut self, opening: Span) {
-        let reported = self.diagnostics.len();
-        let hint = match self.word() {
+    fn close_process(&mut self, opening: Span) {
+        let reported = self.cursor.diagnostics.len();
+        let hint = match self.spelling(0) {
             "or" => "a choice starts with `do`",
             _ => "separate parallel processes with `|`, and an action from its process with `;`",
         };
-        self.expect(")", hint);
-        if let Some(error) = self.diagnostics.get_mut(reported) {
+        self.require(")", hint);
+        if let Some(error) = self.cursor.diagnostics.get_mut(reported) {
             error.related.push((opening, "the parenthesis opens here".into()));
         }
     }
 
     fn choice(&mut self) -> ProcessKind {
-        let keyword = self.span();
-        self.bump();
+        let keyword = self.bump();
         let mut branches = vec![self.branch()];
         while self.eat("or") {
             branches.push(self.branch());
@@ -141,10 +144,10 @@ impl Parser<'_> {
                 weight: self.eat("*").then(|| self.value()),
             };
         }
-        if !self.eat("delay") && self.word() != "@" {
-            self.expected("an action", "write `delay@rate`, `!channel` or `?channel`");
+        if !self.eat("delay") && !self.at("@") {
+            self.fail_expecting("an action", "write `delay@rate`, `!channel` or `?channel`");
         }
-        self.expect("@", "write `delay@1.0`");
+        self.require("@", "write `delay@1.0`");
         Action::Delay(self.value())
     }
 
@@ -162,11 +165,11 @@ impl Parser<'_> {
     fn conditional(&mut self) -> ProcessKind {
         self.bump();
         let condition = self.value();
-        let hint = match self.word() {
+        let hint = match self.spelling(0) {
             "and" | "or" => "write `*` for \"and\" and `+` for \"or\"",
             _ => "write `if condition then P() else Q()`",
         };
-        self.expect("then", hint);
+        self.require("then", hint);
         let then = Box::new(self.process());
         ProcessKind::If { condition, then, otherwise: Box::new(self.process_after("else")) }
     }
@@ -176,10 +179,10 @@ impl Parser<'_> {
         self.bump();
         let subject = self.value();
         let mut cases = Vec::new();
-        self.expect("case", HINT);
+        self.require("case", HINT);
         loop {
             let pattern = self.value();
-            self.expect("->", HINT);
+            self.require("->", HINT);
             cases.push((pattern, self.process()));
             if !self.eat("case") {
                 return ProcessKind::Match { subject, cases };

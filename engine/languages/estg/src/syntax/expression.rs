@@ -1,12 +1,12 @@
 //! Expressions, by precedence climbing.
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
-use bindery_base::scanner::MAX_NESTING;
 
-use super::{Parsed, Parser};
-use crate::syntax::lexer::Kind;
-use crate::syntax::tree::{Atom, Expression, INFINITE_RATE, Name, RESERVED, Term};
+use super::lexer::Kind;
+use super::parser::Parser;
+use super::tree::{Atom, Expression, INFINITE_RATE, Name, RESERVED, Term};
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,44 +39,37 @@ fn operator(word: &str) -> Option<(Binary, Level)> {
     })
 }
 
-impl Parser<'_> {
-    pub(super) fn expression(&mut self) -> Parsed<Expression> {
-        let start = self.next().span;
-        Ok(Expression { term: self.term(Level::Any)?, span: start.to(self.previous()) })
+impl Parser {
+    pub(super) fn expression(&mut self) -> Parse<Expression> {
+        let start = self.span();
+        Ok(Expression { term: self.term(Level::Any)?, span: self.since(start) })
     }
 
     /// A number, a name or an expression in parentheses.
-    pub(super) fn atom(&mut self, what: &str) -> Parsed<Expression> {
-        let start = self.next().span;
-        let term = match self.next().kind {
+    pub(super) fn atom(&mut self, what: &str) -> Parse<Expression> {
+        let start = self.span();
+        let term = match self.peek().kind {
             Kind::Name(_) => named(self.name(what)?),
             Kind::Number(_) | Kind::Symbol("(") => self.operand()?,
-            _ => return Err(self.expected(what, "write a number, a name or `(a formula)`")),
+            _ => return Err(self.expected(what).hint("write a number, a name or `(a formula)`")),
         };
-        Ok(Expression { term, span: start.to(self.previous()) })
+        Ok(Expression { term, span: self.since(start) })
     }
 
     /// A term whose operators all bind more tightly than `floor`.
-    fn term(&mut self, floor: Level) -> Parsed<Term> {
-        if self.depth == MAX_NESTING {
-            let message = format!("this is nested deeper than the limit of {MAX_NESTING} levels");
-            return Err(Diagnostic::syntax(self.next().span, message).hint("simplify it"));
-        }
-        self.depth += 1;
-        let term = self.operations(floor);
-        self.depth -= 1;
-        term
+    fn term(&mut self, floor: Level) -> Parse<Term> {
+        self.nested(|parser| parser.operations(floor))
     }
 
-    fn operations(&mut self, floor: Level) -> Parsed<Term> {
+    fn operations(&mut self, floor: Level) -> Parse<Term> {
         let mut left = self.operand()?;
         let mut last = Level::Any;
-        while let Some((binary, level)) = operator(self.next().word()).filter(|it| it.1 > floor) {
+        while let Some((binary, level)) = operator(self.spelling(0)).filter(|it| it.1 > floor) {
             if (last, level) == (Level::Compare, Level::Compare) {
-                let error = Diagnostic::syntax(self.next().span, "comparisons cannot be chained");
+                let error = Diagnostic::syntax(self.span(), "comparisons cannot be chained");
                 return Err(error.hint("write `a < b and b < c`"));
             }
-            self.position += 1;
+            self.advance(1);
             // Powers group to the right.
             left = Expr::binary(binary, left, self.term(level.min(Level::Product))?);
             last = level;
@@ -84,9 +77,9 @@ impl Parser<'_> {
         Ok(left)
     }
 
-    fn operand(&mut self) -> Parsed<Term> {
-        if let Kind::Number(number) = self.next().kind {
-            self.position += 1;
+    fn operand(&mut self) -> Parse<Term> {
+        if let Kind::Number(number) = self.peek().kind {
+            self.advance(1);
             Ok(Expr::Constant(number))
         } else if self.eat("-") {
             Ok(Expr::unary(Unary::Negate, self.term(Level::Product)?))
@@ -98,7 +91,7 @@ impl Parser<'_> {
             self.conditional()
         } else if self.eat("(") {
             let inside = self.term(Level::Any)?;
-            self.close().map(|()| inside)
+            self.close_parenthesis().map(|()| inside)
         } else if self.eat("|") {
             let species = self.name("a species")?;
             self.expect("|", "`|A|` is the population of `A`; an absolute value is `abs(x)`")?;
@@ -108,12 +101,12 @@ impl Parser<'_> {
         }
     }
 
-    fn close(&mut self) -> Parsed<()> {
-        let is_equals = self.next().word() == "=";
+    fn close_parenthesis(&mut self) -> Parse<()> {
+        let is_equals = self.at("=");
         self.expect(")", if is_equals { "compare with `==`" } else { "close the parenthesis" })
     }
 
-    fn conditional(&mut self) -> Parsed<Term> {
+    fn conditional(&mut self) -> Parse<Term> {
         const HINT: &str = "write `if condition then value else value`, and compare with `==`";
         let condition = self.term(Level::Any)?;
         self.expect("then", HINT)?;
@@ -122,11 +115,13 @@ impl Parser<'_> {
         Ok(Expr::conditional(condition, then, self.term(Level::Any)?))
     }
 
-    fn reference(&mut self) -> Parsed<Term> {
-        let word = self.next().word();
+    fn reference(&mut self) -> Parse<Term> {
+        let word = self.spelling(0);
         let is_keyword = RESERVED.contains(&word) && !matches!(word, "time" | "inf");
-        if is_keyword || !matches!(self.next().kind, Kind::Name(_)) {
-            return Err(self.expected("a value", "write a number, a name or a population `|A|`"));
+        if is_keyword || !matches!(self.peek().kind, Kind::Name(_)) {
+            return Err(self
+                .expected("a value")
+                .hint("write a number, a name or a population `|A|`"));
         }
         let name = self.name("a value")?;
         if let Some(index) = self.subscript()? {
@@ -136,14 +131,14 @@ impl Parser<'_> {
             return Ok(named(name));
         }
         let atom = if name.text == "choose" {
-            Atom::Choose(self.separated(Self::outcome)?, name.span)
+            Atom::Choose(self.separated(",", Self::outcome)?, name.span)
         } else {
-            Atom::Call(name, self.separated(|parser| parser.term(Level::Any))?)
+            Atom::Call(name, self.separated(",", |parser| parser.term(Level::Any))?)
         };
-        self.close().map(|()| Expr::Leaf(atom))
+        self.close_parenthesis().map(|()| Expr::Leaf(atom))
     }
 
-    fn outcome(&mut self) -> Parsed<(Term, Option<Term>)> {
+    fn outcome(&mut self) -> Parse<(Term, Option<Term>)> {
         let value = self.term(Level::Any)?;
         self.expect(":", "write `choose(value: probability, value: ow)`")?;
         Ok((value, (!self.eat("ow")).then(|| self.term(Level::Any)).transpose()?))

@@ -7,7 +7,7 @@ use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 
 use super::complex::{Complex, sealed};
-use super::values::{Quantity, RateValue};
+use super::value::{Quantity, RateValue};
 use super::{Expander, Failed, Outcome, Value};
 use crate::syntax::tree::{Argument, Member, Parameter, ParameterForm, Rate, Use};
 

@@ -172,7 +172,7 @@ impl<'a> Expander<'a> {
                 self.spend(20, name.span)?;
                 let volume = self.constant(volume, "a volume")?;
                 Space {
-                    name: name.name.clone(),
+                    name: name.text.clone(),
                     volume,
                     parent,
                     is_nil: false,

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use bindery_base::editor::Role;
 use bindery_base::source::{Position, Span};
 
-use super::tree::{BindingId, Name, Parameter, Word};
+use super::tree::{BindingId, Name, Parameter, Text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
@@ -50,7 +50,7 @@ pub enum Origin {
 
 #[derive(Debug)]
 pub struct Binding {
-    pub name: Name,
+    pub name: Text,
     pub sort: Sort,
     pub origin: Origin,
     /// Where the name is introduced, unless it comes from outside the text.
@@ -59,7 +59,7 @@ pub struct Binding {
     pub definition: Option<Span>,
     pub parameters: Rc<[Parameter]>,
     /// The sites of a species, where its definition lists them.
-    pub sites: Vec<Name>,
+    pub sites: Vec<Text>,
     /// The value of a rate that is known from the text alone.
     pub value: Option<f64>,
     pub is_used: bool,
@@ -89,7 +89,7 @@ pub struct Names {
     /// Every mention of a name, its definition included.
     pub mentions: Vec<(Span, BindingId)>,
     /// The bindings in scope under each name, the innermost last.
-    visible: HashMap<(Name, Sort), Vec<BindingId>>,
+    visible: HashMap<(Text, Sort), Vec<BindingId>>,
     /// The bindings in scope, in the order of their definitions.
     open: Vec<BindingId>,
 }
@@ -112,7 +112,7 @@ impl Names {
     /// A binding that is not in scope yet.
     pub fn create(
         &mut self,
-        name: Name,
+        name: Text,
         span: Option<Span>,
         sort: Sort,
         origin: Origin,
@@ -143,10 +143,10 @@ impl Names {
     }
 
     /// A name that is in scope everywhere, unless a definition hides it.
-    pub fn declare_implicitly(&mut self, word: &Word, sort: Sort) -> BindingId {
-        let id = self.create(word.name.clone(), Some(word.span), sort, Origin::Implicit);
+    pub fn declare_implicitly(&mut self, word: &Name, sort: Sort) -> BindingId {
+        let id = self.create(word.text.clone(), Some(word.span), sort, Origin::Implicit);
         self[id].scope_end = None;
-        self.visible.entry((word.name.clone(), sort)).or_default().insert(0, id);
+        self.visible.entry((word.text.clone(), sort)).or_default().insert(0, id);
         id
     }
 
@@ -162,7 +162,7 @@ impl Names {
         }
     }
 
-    pub fn find(&self, name: &Name, sort: Sort) -> Option<BindingId> {
+    pub fn find(&self, name: &Text, sort: Sort) -> Option<BindingId> {
         self.visible.get(&(name.clone(), sort))?.last().copied()
     }
 

@@ -3,7 +3,7 @@
 use bindery_base::diagnostic::{Diagnostic, Severity, nearest};
 
 use super::Checker;
-use super::expressions::Place;
+use super::expression::Place;
 use crate::formula::{self, Formula};
 use crate::grammar::{Branch, Rule, Species};
 use crate::simulation::{checked_rate, founder_count, wrong_probabilities};

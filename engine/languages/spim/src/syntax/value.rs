@@ -1,11 +1,12 @@
 //! Values, with SPiM's own order of operators.
 
+use bindery_base::cursor::TokenParser;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::Span;
 
-use super::Parser;
-use crate::syntax::lexer::Kind;
-use crate::syntax::tree::{Infix, Prefix, Value, ValueKind, spelt};
+use super::lexer::Kind;
+use super::parser::Parser;
+use super::tree::{Infix, Prefix, Value, ValueKind, spelt};
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,12 +58,12 @@ impl Parser<'_> {
 
     /// A value whose operators all bind more tightly than `floor`.
     fn value_above(&mut self, floor: Level) -> Value {
-        self.nested(|parser| {
+        self.nested_or_fail(|parser| {
             let start = parser.span();
             let mut left = parser.prefixed(floor);
             let mut steps = Vec::new();
             loop {
-                let operator = spelt(&Infix::SPELLINGS, parser.word());
+                let operator = spelt(&Infix::SPELLINGS, parser.spelling(0));
                 if let Some(operator) = operator.filter(|&operator| level(operator) > floor) {
                     parser.bump();
                     steps.push((operator, parser.value_above(level(operator))));
@@ -72,7 +73,7 @@ impl Parser<'_> {
                     let kind = ValueKind::Chain(Box::new(left), std::mem::take(&mut steps));
                     left = Value { kind, span: parser.since(start) };
                 }
-                if parser.word() != "::" || floor >= Level::Cons {
+                if !parser.at("::") || floor >= Level::Cons {
                     return left;
                 }
                 left = parser.list_from(left);
@@ -91,14 +92,14 @@ impl Parser<'_> {
 
     fn prefixed(&mut self, floor: Level) -> Value {
         let start = self.span();
-        let Some(operator) = spelt(&PREFIXES, self.word()) else { return self.operand() };
+        let Some(operator) = spelt(&PREFIXES, self.spelling(0)) else { return self.operand() };
         self.bump();
-        let kind = match (operator, self.kind()) {
+        let kind = match (operator, &self.peek().kind) {
             (Prefix::Negate, &Kind::Int(value)) => self.literal(ValueKind::Int(-value)),
             (Prefix::Negate, &Kind::Float(value)) => self.literal(ValueKind::Float(-value)),
             _ => {
                 let is_negation = operator == Prefix::Negate;
-                let is_like_call = self.word() == "(";
+                let is_like_call = self.at("(");
                 let own = if is_negation { Level::Subtract } else { Level::Word };
                 let operand = self.value_above(own.max(floor));
                 // Parentheses around the whole operand make its reach plain.
@@ -115,7 +116,7 @@ impl Parser<'_> {
     }
 
     fn warn_of_reach(&mut self, operator: Span, operand: Span) {
-        let (word, whole) = (self.source(operator), self.source(operand));
+        let (word, whole) = (&self.text[operator.range()], &self.text[operand.range()]);
         let message = format!("in SPiM this `{word}` applies to the whole of `{whole}`");
         let warning = Diagnostic::warning(operator.to(operand), message);
         self.report(warning.hint("add parentheses to say what you mean"));
@@ -127,7 +128,7 @@ impl Parser<'_> {
     }
 
     fn atom(&mut self) -> ValueKind {
-        match self.kind().clone() {
+        match self.peek().kind.clone() {
             Kind::Int(value) => self.literal(ValueKind::Int(value)),
             Kind::Float(value) => self.literal(ValueKind::Float(value)),
             Kind::Text(text) => self.literal(ValueKind::Text(text)),
@@ -136,7 +137,7 @@ impl Parser<'_> {
             Kind::Fixed("_") => self.literal(ValueKind::Wildcard),
             Kind::Fixed("[") => {
                 self.bump();
-                self.expect("]", "write a list as `1::2::[]`");
+                self.require("]", "write a list as `1::2::[]`");
                 ValueKind::EmptyList
             }
             Kind::Fixed("(") => {
@@ -145,13 +146,16 @@ impl Parser<'_> {
             }
             Kind::Name(_) => {
                 let name = self.name("a value");
-                if self.word() != "(" || self.process_opens() {
+                if !self.at("(") || self.process_opens() {
                     return ValueKind::Name(name);
                 }
                 ValueKind::Constructor(name, self.arguments())
             }
             _ => {
-                self.expected("a value", "write a number, a string, a name or a tuple `(a, b)`");
+                self.fail_expecting(
+                    "a value",
+                    "write a number, a string, a name or a tuple `(a, b)`",
+                );
                 ValueKind::Missing
             }
         }

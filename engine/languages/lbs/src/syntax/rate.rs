@@ -3,13 +3,14 @@
 //! A `-` with no space around it joins two species before anything else, as in `k * E-S`. With
 //! spaces it does so only if all that is on each side is a species. Otherwise it subtracts.
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::Role;
 use bindery_base::expr::{Binary, Expr, Unary};
 
 use super::lexer::Kind;
-use super::names::Sort;
-use super::parser::{Context, Parse, Parser};
+use super::parser::{Context, Parser};
+use super::scope::Sort;
 use super::tree::{Rate, RateLeaf, Species, SpeciesForm};
 
 type Term = Expr<RateLeaf>;
@@ -59,7 +60,7 @@ impl Parser<'_> {
     }
 
     fn rate_where(&mut self, is_constant: bool) -> Parse<Rate> {
-        let start = self.token().span;
+        let start = self.span();
         let expr =
             self.within(Context { is_rate: true, is_constant, ..Context::default() }, Self::sum)?;
         Ok(Rate { expr, span: self.since(start) })
@@ -68,8 +69,8 @@ impl Parser<'_> {
     fn sum(&mut self) -> Parse<Term> {
         let mut sum = self.product()?;
         loop {
-            let may_join = self.is("-");
-            let operator = match self.peek(0) {
+            let may_join = self.at("-");
+            let operator = match self.spelling(0) {
                 "+" => Binary::Add,
                 "-" | "--" => Binary::Subtract,
                 _ => return Ok(sum),
@@ -87,8 +88,8 @@ impl Parser<'_> {
 
     fn product(&mut self) -> Parse<Term> {
         let mut product = self.power()?;
-        while self.is("*") || self.is("/") {
-            let operator = if self.is("*") { Binary::Multiply } else { Binary::Divide };
+        while self.at("*") || self.at("/") {
+            let operator = if self.at("*") { Binary::Multiply } else { Binary::Divide };
             self.bump();
             product = Expr::binary(operator, product, self.power()?);
         }
@@ -110,21 +111,23 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self) -> Parse<Term> {
-        if self.token().kind == Kind::Number {
+        if self.peek().kind.is_number() {
             self.number("a finite number").map(Expr::Constant)
         } else if self.eat("if") {
             self.nested(Self::conditional)
-        } else if self.is("[") {
+        } else if self.at("[") {
             let species = self.bracketed("]", Self::species)?;
             // In a chain of its own, so that a `-` after it subtracts.
             Ok(Expr::Chain(Box::new(Expr::Leaf(RateLeaf::Population(species))), Vec::new()))
-        } else if self.starts_species(self.at) {
+        } else if self.starts_species(self.position()) {
             self.population()
-        } else if self.is("(") {
+        } else if self.at("(") {
             self.bracketed(")", Self::sum)
-        } else if self.token().kind != Kind::Name {
-            Err(self.unexpected("a number or a name", "a rate is written like `k * A / (K + A)`"))
-        } else if self.sort_at(self.at) == Some(Sort::Compartment) {
+        } else if !self.peek().kind.is_name() {
+            Err(self
+                .expected("a number or a name")
+                .hint("a rate is written like `k * A / (K + A)`"))
+        } else if self.sort_at(self.position()) == Some(Sort::Compartment) {
             Ok(Expr::Leaf(RateLeaf::Volume(self.use_of(Sort::Compartment)?)))
         } else if let Some(function) = self.built_in() {
             self.application(function)
@@ -145,13 +148,13 @@ impl Parser<'_> {
     }
 
     fn built_in(&self) -> Option<Function> {
-        let is_defined = self.names.find(&self.token().text, Sort::Rate).is_some();
-        let function = FUNCTIONS.iter().find(|(name, _)| self.is(name));
-        function.map(|&(_, function)| function).filter(|_| self.peek(1) == "(" && !is_defined)
+        let is_defined = self.binding_at(self.position(), Sort::Rate).is_some();
+        let function = FUNCTIONS.iter().find(|(name, _)| self.at(name));
+        function.map(|&(_, function)| function).filter(|_| self.spelling(1) == "(" && !is_defined)
     }
 
     fn application(&mut self, function: Function) -> Parse<Term> {
-        let word = self.word("a function", Role::Function)?;
+        let word = self.name("a function", Role::Function)?;
         let (first, rest) = self.bracketed(")", |parser| {
             let (first, mut rest) = (parser.sum()?, Vec::new());
             while parser.eat(",") || parser.eat(";") {
@@ -165,7 +168,7 @@ impl Parser<'_> {
                 Ok(rest.into_iter().fold(first, |left, right| Expr::binary(operator, left, right)))
             }
             (_, given) => {
-                let message = format!("`{}` is given the wrong number of arguments", word.name);
+                let message = format!("`{}` is given the wrong number of arguments", word.text);
                 let hint = if given == 0 { "it takes two" } else { "it takes one" };
                 Err(Diagnostic::error(word.span, message).hint(hint))
             }
@@ -174,8 +177,8 @@ impl Parser<'_> {
 
     /// What the name at a token is in a rate: the last thing that was given this name.
     fn sort_at(&self, index: usize) -> Option<Sort> {
-        let find = |sort| self.names.find(&self.token_at(index).text, sort);
-        match &*self.token_at(index + 1).text {
+        let find = |sort| self.binding_at(index, sort);
+        match self.token_at(index + 1).kind.spelling() {
             "(" => return Some(Sort::Rate),
             "[" => return Some(Sort::Species),
             _ if self.context.is_constant && find(Sort::Rate).is_some() => return Some(Sort::Rate),
@@ -190,17 +193,19 @@ impl Parser<'_> {
     /// Whether a species starts at a token. A bracket is one if nothing in it is arithmetic.
     fn starts_species(&self, index: usize) -> bool {
         let token = self.token_at(index);
-        let Some(closing) = token.partner.filter(|_| &*token.text == "(") else {
-            let is_species = token.kind == Kind::Name && self.sort_at(index) == Some(Sort::Species);
-            return is_species || &*token.text == "SNil";
+        let Some(closing) =
+            self.cursor.closing_bracket(index).filter(|_| token.kind.spelling() == "(")
+        else {
+            let is_species = token.kind.is_name() && self.sort_at(index) == Some(Sort::Species);
+            return is_species || token.kind.spelling() == "SNil";
         };
         let mut inner = index + 1;
         while inner < closing {
             let token = self.token_at(inner);
-            let follows_name = self.token_at(inner - 1).kind == Kind::Name;
-            let is_member = matches!(&*self.token_at(inner - 1).text, "." | "\\" | "<");
-            let fits = match (token.kind, &*token.text) {
-                (Kind::Name, _) => is_member || self.sort_at(inner) == Some(Sort::Species),
+            let follows_name = self.token_at(inner - 1).kind.is_name();
+            let is_member = matches!(self.token_at(inner - 1).kind.spelling(), "." | "\\" | "<");
+            let fits = match (&token.kind, token.kind.spelling()) {
+                (Kind::Name(_), _) => is_member || self.sort_at(inner) == Some(Sort::Species),
                 (_, "[") => follows_name,
                 (_, text) => {
                     ["(", ")", "{", "<", ">", ".", "\\", "-", "::", "or", "SNil"].contains(&text)
@@ -209,7 +214,11 @@ impl Parser<'_> {
             if !fits {
                 return false;
             }
-            inner = 1 + token.partner.filter(|_| &*token.text != "(").unwrap_or(inner);
+            inner = 1 + self
+                .cursor
+                .closing_bracket(inner)
+                .filter(|_| token.kind.spelling() != "(")
+                .unwrap_or(inner);
         }
         true
     }
@@ -217,9 +226,11 @@ impl Parser<'_> {
     fn population(&mut self) -> Parse<Term> {
         let mut species = self.changed()?;
         loop {
-            let (sign, next) = (self.token().span, self.token_at(self.at + 1).span);
-            let is_tight = self.last_span().end == sign.start && sign.end == next.start;
-            if !(self.is("::") || (self.is("-") && is_tight && self.starts_species(self.at + 1))) {
+            let (sign, next) = (self.span(), self.ahead(1).span);
+            let is_tight = self.previous().span.end == sign.start && sign.end == next.start;
+            if !(self.at("::")
+                || (self.at("-") && is_tight && self.starts_species(self.position() + 1)))
+            {
                 return Ok(Expr::Leaf(RateLeaf::Population(species)));
             }
             self.bump();

@@ -10,7 +10,7 @@ use bindery_network::formula::{self, Formula, Term};
 
 use super::collect::{Folded, Plot};
 use super::odometer::Odometer;
-use super::values::{Pattern, Quantity, RateValue};
+use super::value::{Pattern, Quantity, RateValue};
 use super::{Expander, MAX_REACTIONS, Outcome};
 use crate::syntax::tree::{
     Arrow, BindingId, Condition, Direction, Rate, Reaction, Terms, Variable,

@@ -1,6 +1,6 @@
 //! States and conversions, and whether each individual has the states that are read from it.
 
-use super::expressions::Place;
+use super::expression::Place;
 use super::{Checker, Value};
 use crate::formula::{self, Access, Leaf};
 use crate::grammar::{Child, Conversion, Field, FormulaId, SpeciesId, StateId};

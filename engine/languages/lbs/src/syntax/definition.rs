@@ -2,17 +2,18 @@
 
 use std::rc::Rc;
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::Role;
 use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 
 use super::lexer::Kind;
-use super::names::{Origin, Sort};
-use super::parser::{Context, Parse, Parser};
+use super::parser::{Context, Parser};
+use super::scope::{Origin, Sort};
 use super::tree::{
-    Argument, BindingId, Compartment, Item, Parameter, ParameterForm, Rate, RateLeaf, Sequence,
-    SpeciesForm, Use, Word,
+    Argument, BindingId, Compartment, Item, Name, Parameter, ParameterForm, Rate, RateLeaf,
+    Sequence, SpeciesForm, Use,
 };
 
 const GROUPS: [&str; 4] = ["comp", "spec", "rate", "specout"];
@@ -31,13 +32,13 @@ impl Parser<'_> {
 
     /// One keyword and the definitions that follow it.
     pub fn definitions(&mut self, items: &mut Sequence) -> Parse<()> {
-        let sort = match self.peek(0) {
+        let sort = match self.spelling(0) {
             "comp" => Sort::Compartment,
             "rate" => Sort::Rate,
             "module" => Sort::Module,
             _ => Sort::Species,
         };
-        if self.token().kind == Kind::Keyword {
+        if matches!(self.peek().kind, Kind::Keyword(_)) {
             self.bump();
         }
         loop {
@@ -48,21 +49,21 @@ impl Parser<'_> {
         }
         if sort == Sort::Module {
             self.eat("|");
-        } else if !matches!(self.peek(0), ";" | "" | ")" | "]" | "}") {
-            let error = self.unexpected("`;`", "a definition ends with `;`");
-            if !self.token().starts_line {
+        } else if !matches!(self.spelling(0), ";" | "" | ")" | "]" | "}") {
+            let error = self.expected("`;`").hint("a definition ends with `;`");
+            if !self.peek().starts_line {
                 return Err(error);
             }
-            self.report(error.fix("Insert ;", self.last_span().after(), ";"));
+            self.report(error.fix("Insert ;", self.previous().span.after(), ";"));
         }
         Ok(())
     }
 
     /// The name is in scope afterwards even if the rest is wrong, so that one slip is one error.
     pub fn definition(&mut self, sort: Sort) -> Parse<Item> {
-        let word = self.word(&format!("the name of a {}", sort.noun()), sort.role())?;
+        let word = self.name(&format!("the name of a {}", sort.noun()), sort.role())?;
         let binding =
-            self.names.create(word.name.clone(), Some(word.span), sort, Origin::Definition);
+            self.names.create(word.text.clone(), Some(word.span), sort, Origin::Definition);
         let mark = self.names.mark();
         let item = match sort {
             Sort::Species => self.species_definition(binding, &word),
@@ -70,15 +71,15 @@ impl Parser<'_> {
             Sort::Rate => self.rate_definition(binding),
             Sort::Module => self.module_definition(binding, &word),
         };
-        self.names.leave(mark, self.last_span().after());
+        self.names.leave(mark, self.previous().span.after());
         let definition = self.since(word.span);
         self.names[binding].definition.get_or_insert(definition);
-        self.names.enter(binding, self.last_span());
+        self.names.enter(binding, self.previous().span);
         item
     }
 
-    fn species_definition(&mut self, binding: BindingId, word: &Word) -> Parse<Item> {
-        self.expect("=", &format!("write `spec {} = new{{}};` for a new species", word.name))?;
+    fn species_definition(&mut self, binding: BindingId, word: &Name) -> Parse<Item> {
+        self.expect("=", &*format!("write `spec {} = new{{}};` for a new species", word.text))?;
         let is_forced = self.eat("force");
         let context = Context { new_name: Some(word.clone()), ..Context::default() };
         let species = self.within(context, Self::species)?;
@@ -88,15 +89,15 @@ impl Parser<'_> {
         Ok(if is_forced { Item::Force(binding, species) } else { Item::Species(binding, species) })
     }
 
-    fn compartment_definition(&mut self, binding: BindingId, word: &Word) -> Parse<Item> {
-        let is_short = !self.eat("=") && !self.is("new");
+    fn compartment_definition(&mut self, binding: BindingId, word: &Name) -> Parse<Item> {
+        let is_short = !self.eat("=") && !self.at("new");
         let compartment =
             if is_short { self.new_compartment(word)? } else { self.compartment(word)? };
         Ok(Item::Compartment(binding, compartment))
     }
 
     /// A new compartment takes the given name.
-    fn compartment(&mut self, name: &Word) -> Parse<Compartment> {
+    fn compartment(&mut self, name: &Name) -> Parse<Compartment> {
         if self.eat("new") {
             self.expect("comp", "write `new comp vol 2.0 inside c`, or leave out either part")?;
             self.new_compartment(name)
@@ -107,7 +108,7 @@ impl Parser<'_> {
         }
     }
 
-    fn new_compartment(&mut self, name: &Word) -> Parse<Compartment> {
+    fn new_compartment(&mut self, name: &Name) -> Parse<Compartment> {
         let early_parent = self.parent(name)?;
         let unit = Rate { expr: Expr::Constant(1.0), span: name.span };
         let volume = if self.eat("vol") { self.constant()? } else { unit };
@@ -115,11 +116,11 @@ impl Parser<'_> {
         Ok(Compartment::New { name: name.clone(), volume, parent })
     }
 
-    fn parent(&mut self, name: &Word) -> Parse<Option<Box<Compartment>>> {
+    fn parent(&mut self, name: &Name) -> Parse<Option<Box<Compartment>>> {
         if !self.eat("inside") && !self.eat("in") {
             return Ok(None);
         }
-        let is_defined = self.names.find(&self.token().text, Sort::Compartment).is_some();
+        let is_defined = self.binding_at(self.position(), Sort::Compartment).is_some();
         if !is_defined && self.eat("world") {
             return Ok(None);
         }
@@ -131,7 +132,7 @@ impl Parser<'_> {
         self.expect("=", "write `rate k = 0.1;`")?;
         let mut rate = self.rate()?;
         let is_plain = self.names[binding].parameters.is_empty();
-        let is_top_level = self.depth == 0 && is_plain;
+        let is_top_level = !self.is_nested() && is_plain;
         let set = self.variables.iter().rfind(|(name, _)| **name == *self.names[binding].name);
         if let Some(&(_, value)) = set.filter(|_| is_top_level) {
             rate.expr = Expr::Constant(value);
@@ -150,12 +151,12 @@ impl Parser<'_> {
         Ok(Item::Rate(binding, rate))
     }
 
-    fn module_definition(&mut self, binding: BindingId, word: &Word) -> Parse<Item> {
+    fn module_definition(&mut self, binding: BindingId, word: &Name) -> Parse<Item> {
         self.parameters(binding, &GROUPS)?;
         self.names[binding].definition = Some(self.since(word.span));
         self.eat("=");
-        if !self.is("{") {
-            return Err(self.unexpected("`{`", "the body of a module goes in braces"));
+        if !self.at("{") {
+            return Err(self.expected("`{`").hint("the body of a module goes in braces"));
         }
         let (first, exports) = (self.names.bindings.len(), self.exports.len());
         let body = self.bracketed("}", Self::sequence);
@@ -174,16 +175,16 @@ impl Parser<'_> {
 
     /// Reads a list of parameters if there is one, and brings all but the outputs into scope.
     fn parameters(&mut self, owner: BindingId, groups: &[&'static str]) -> Parse<()> {
-        if !self.is("(") {
+        if !self.at("(") {
             return Ok(());
         }
         let parameters = self.bracketed(")", |parser| {
             let (mut parameters, mut group) = (Vec::new(), None);
-            while !parser.is(")") {
+            while !parser.at(")") {
                 group = groups.iter().copied().find(|it| parser.eat(it)).or(group);
                 let Some(group) = group else {
                     let hint = "write them like `(comp c; spec a, s:{m}; rate k)`";
-                    return Err(parser.unexpected("the sort of the parameters", hint));
+                    return Err(parser.expected("the sort of the parameters").hint(hint));
                 };
                 let parameter = parser.parameter(group, &parameters)?;
                 parameters.push(parameter);
@@ -203,25 +204,25 @@ impl Parser<'_> {
             "rate" => Sort::Rate,
             _ => Sort::Species,
         };
-        let word = self.word("the name of a parameter", sort.role())?;
-        let same = self.names.find(&word.name, sort).filter(|_| group != "specout");
+        let word = self.name("the name of a parameter", sort.role())?;
+        let same = self.names.find(&word.text, sort).filter(|_| group != "specout");
         if same.is_some_and(|same| earlier.first().is_some_and(|first| first.binding <= same)) {
             let error =
-                Diagnostic::error(word.span, format!("two parameters are named `{}`", word.name));
+                Diagnostic::error(word.span, format!("two parameters are named `{}`", word.text));
             self.report(error.hint("rename one of them"));
         }
         let binding =
-            self.names.create(word.name.clone(), Some(word.span), sort, Origin::Parameter);
+            self.names.create(word.text.clone(), Some(word.span), sort, Origin::Parameter);
         let form = match group {
             "comp" => ParameterForm::Compartment,
             "rate" => ParameterForm::Rate,
-            "spec" if self.eat(":") => ParameterForm::Species(self.annotation(word.name)?),
+            "spec" if self.eat(":") => ParameterForm::Species(self.annotation(word.text)?),
             "spec" => ParameterForm::Species(Vec::new()),
-            _ => ParameterForm::Output(self.eat(":").then(|| self.species()).transpose()?),
+            _ => ParameterForm::Output(self.optional(":", Self::species)?),
         };
         if let ParameterForm::Species(members) = &form {
             let sites = members.iter().flat_map(|member| &member.sites);
-            self.names[binding].sites = sites.map(|(site, _)| site.name.clone()).collect();
+            self.names[binding].sites = sites.map(|(site, _)| site.text.clone()).collect();
         }
         let span = self.since(word.span);
         self.names[binding].definition = Some(span);
@@ -236,7 +237,7 @@ impl Parser<'_> {
         let parameters: Rc<[Parameter]> = self.names[callee.binding].parameters.clone();
         let Some(definition) = self.names[callee.binding].definition else {
             // It is a parameter or has been reported as undefined.
-            if self.is("(") {
+            if self.at("(") {
                 self.skip();
             }
             return Ok(Vec::new());
@@ -248,31 +249,30 @@ impl Parser<'_> {
                 .related(definition, "it is defined here")
                 .hint(format!("it takes {} argument{plural}", parameters.len()))
         };
-        if !self.is("(") {
+        if !self.at("(") {
             return if parameters.is_empty() { Ok(Vec::new()) } else { Err(miscount("few")) };
         }
         self.bracketed(")", |parser| {
             let mut arguments = Vec::new();
             for parameter in parameters.iter() {
                 while parser.eat(";") {}
-                if parser.is(")") {
+                if parser.at(")") {
                     return Err(miscount("few"));
                 }
                 arguments.push(parser.argument(parameter)?);
-                if !parser.eat(",") && !parser.eat(";") && !parser.is(")") {
-                    return Err(parser.unexpected("`,` or `)`", "commas go between arguments"));
+                if !parser.eat(",") && !parser.eat(";") && !parser.at(")") {
+                    return Err(parser.expected("`,` or `)`").hint("commas go between arguments"));
                 }
             }
             while parser.eat(";") {}
-            if parser.is(")") { Ok(arguments) } else { Err(miscount("many")) }
+            if parser.at(")") { Ok(arguments) } else { Err(miscount("many")) }
         })
     }
 
     /// Every error in an argument also points at its parameter.
     fn argument(&mut self, parameter: &Parameter) -> Parse<Argument> {
-        let word =
-            Word { name: self.names[parameter.binding].name.clone(), span: self.token().span };
-        let (reported, is_rate) = (self.diagnostics.len(), self.context.is_rate);
+        let word = Name { text: self.names[parameter.binding].name.clone(), span: self.span() };
+        let (reported, is_rate) = (self.cursor.diagnostics.len(), self.context.is_rate);
         let argument = match parameter.form {
             ParameterForm::Compartment => self.compartment(&word).map(Argument::Compartment),
             ParameterForm::Rate => self.rate().map(Argument::Rate),
@@ -284,7 +284,7 @@ impl Parser<'_> {
             ParameterForm::Output(_) => self.output_argument(),
         };
         let label = "the parameter is declared here";
-        for error in &mut self.diagnostics[reported..] {
+        for error in &mut self.cursor.diagnostics[reported..] {
             error.related.push((parameter.span, label.to_owned()));
         }
         argument.map_err(|error| error.related(parameter.span, label))
@@ -294,8 +294,8 @@ impl Parser<'_> {
         if !self.eat("specout") {
             self.expect("spec", "an output is named like `spec product`")?;
         }
-        let word = self.word("a name for the output", Role::Agent)?;
-        let binding = self.names.create(word.name, Some(word.span), Sort::Species, Origin::Inline);
+        let word = self.name("a name for the output", Role::Agent)?;
+        let binding = self.names.create(word.text, Some(word.span), Sort::Species, Origin::Inline);
         self.exports.push(binding);
         Ok(Argument::Output(binding))
     }

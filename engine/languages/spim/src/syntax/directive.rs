@@ -1,11 +1,13 @@
 //! The three directives.
 
+use bindery_base::cursor::TokenParser;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number;
 
-use super::Parser;
-use crate::syntax::lexer::Kind;
-use crate::syntax::tree::{Direction, Point, PointKind, Sample, Tree};
+use super::declaration::DECLARATIONS;
+use super::lexer::{Kind, Token};
+use super::parser::Parser;
+use super::tree::{Direction, Point, PointKind, Sample, Tree};
 
 impl Parser<'_> {
     pub(super) fn directive(&mut self, tree: &mut Tree) {
@@ -16,8 +18,8 @@ impl Parser<'_> {
             "plot" => loop {
                 tree.points.push(self.point());
                 let is_separated = self.eat(";");
-                let follows = matches!(self.kind(), Kind::Name(_) | Kind::Fixed("!" | "?"));
-                if !follows || (!is_separated && self.ahead(0).starts_line) {
+                let follows = matches!(self.peek().kind, Kind::Name(_) | Kind::Fixed("!" | "?"));
+                if !follows || (!is_separated && self.peek().starts_line) {
                     break;
                 }
             },
@@ -27,11 +29,7 @@ impl Parser<'_> {
                     .hint("the directives are `sample`, `plot` and `graph`")
                     .suggest(unknown, name.span, ["sample", "plot", "graph"]);
                 self.report(warning);
-                let starts_declaration = ["directive", "new", "type", "val", "let", "run"];
-                while !(self.ahead(0).starts_line
-                    || *self.kind() == Kind::End
-                    || starts_declaration.contains(&self.word()))
-                {
+                while !self.peek().starts_line && !self.at_any(&DECLARATIONS) {
                     self.bump();
                 }
             }
@@ -39,17 +37,17 @@ impl Parser<'_> {
     }
 
     fn sample(&mut self) -> Option<Sample> {
-        let duration = match *self.kind() {
+        let duration = match self.peek().kind {
             Kind::Float(duration) => duration,
             Kind::Int(duration) => duration as f64,
             _ => {
-                self.expected("a duration", "write `directive sample 10.0`");
+                self.fail_expecting("a duration", "write `directive sample 10.0`");
                 return None;
             }
         };
         self.bump();
-        let rows = match *self.kind() {
-            Kind::Int(rows) if self.ahead(1).fixed() != "of" => {
+        let rows = match self.peek().kind {
+            Kind::Int(rows) if self.spelling(1) != "of" => {
                 self.bump();
                 (rows > 0).then_some(rows as u64)
             }
@@ -59,7 +57,7 @@ impl Parser<'_> {
     }
 
     fn point(&mut self) -> Point {
-        let first = self.position;
+        let first = self.position();
         let (name, kind) = if self.eat("!") {
             (self.name("a channel"), PointKind::Channel(Direction::Output))
         } else if self.eat("?") {
@@ -69,9 +67,9 @@ impl Parser<'_> {
         };
         let mut label = self.default_label(first);
         if self.eat("as") {
-            match self.kind().clone() {
+            match self.peek().kind.clone() {
                 Kind::Text(text) => label = text,
-                _ => self.expected("a label", "write it in double quotes"),
+                _ => self.fail_expecting("a label", "write it in double quotes"),
             }
             self.bump();
         }
@@ -80,12 +78,12 @@ impl Parser<'_> {
 
     /// The tokens from `first` on, without the spaces between them.
     fn default_label(&self, first: usize) -> String {
-        let spell = |token: &crate::syntax::lexer::Token| match &token.kind {
+        let spell = |token: &Token| match &token.kind {
             Kind::Name(name) => name.clone(),
             Kind::Fixed(spelling) => (*spelling).to_owned(),
             Kind::Float(value) => number::kasim(*value, false),
-            _ => self.source(token.span).to_owned(),
+            _ => self.quote(token).into_owned(),
         };
-        self.tokens[first..self.position].iter().map(spell).collect()
+        self.cursor.tokens[first..self.position()].iter().map(spell).collect()
     }
 }

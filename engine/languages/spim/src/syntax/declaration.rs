@@ -1,17 +1,19 @@
 //! Programs, declarations and patterns.
 
+use bindery_base::cursor::TokenParser;
 use bindery_base::diagnostic::Diagnostic;
 
-use super::Parser;
-use crate::syntax::lexer::Kind;
-use crate::syntax::tree::{Declaration, Definition, Pattern, PatternKind, Tree};
+use super::lexer::Kind;
+use super::parser::Parser;
+use super::tree::{Declaration, Definition, Pattern, PatternKind, Tree};
 
-const DECLARATIONS: [&str; 6] = ["directive", "new", "type", "val", "let", "run"];
+/// The keywords that start a declaration.
+pub const DECLARATIONS: [&str; 6] = ["directive", "new", "type", "val", "let", "run"];
 
 impl Parser<'_> {
     pub(super) fn program(&mut self, tree: &mut Tree) {
-        while *self.kind() != Kind::End {
-            let start = self.position;
+        while !self.at_end() {
+            let start = self.position();
             if self.eat("directive") {
                 self.directive(tree);
             } else if self.eat("let") {
@@ -21,28 +23,25 @@ impl Parser<'_> {
             } else {
                 self.last_process(tree);
             }
-            self.recover(start);
+            self.recover_if_failed(start);
         }
     }
 
     /// Skips to the next declaration if there was an error since the token `start`.
-    fn recover(&mut self, start: usize) {
-        if !std::mem::take(&mut self.has_failed) {
-            return;
+    fn recover_if_failed(&mut self, start: usize) {
+        if self.resume() {
+            self.recover(start, Self::at_declaration);
         }
-        if self.position == start {
-            self.bump();
-        }
-        loop {
-            // An indented `new` or `val` is most likely inside the broken definition.
-            let is_at_margin = self.text[..self.span().start as usize].ends_with('\n');
-            match self.word() {
-                "let" | "directive" => return,
-                "and" if self.ahead(2).fixed() == "(" => return,
-                word if is_at_margin && DECLARATIONS.contains(&word) => return,
-                _ if *self.kind() == Kind::End => return,
-                _ => self.bump(),
-            }
+    }
+
+    /// Whether a declaration at the top level most likely starts at the next token.
+    fn at_declaration(&self) -> bool {
+        // An indented `new` or `val` is most likely inside the broken definition.
+        let is_at_margin = self.text[..self.span().start as usize].ends_with('\n');
+        match self.spelling(0) {
+            "let" | "directive" => true,
+            "and" => self.spelling(2) == "(",
+            word => is_at_margin && DECLARATIONS.contains(&word),
         }
     }
 
@@ -50,27 +49,27 @@ impl Parser<'_> {
     fn last_process(&mut self, tree: &mut Tree) {
         let start = self.span();
         let hint = "a declaration starts with `new`, `val`, `type`, `let` or `run`";
-        match (self.kind(), self.ahead(1).fixed()) {
+        match (&self.peek().kind, self.spelling(1)) {
             (Kind::Name(word), next) if next != "(" && next != "of" => {
                 let error = Diagnostic::syntax(start, format!("`{word}` starts no declaration"));
                 return self.fail(error.hint(hint).suggest(word, start, DECLARATIONS));
             }
             (Kind::Fixed("or"), _) => {
-                return self.expected("a declaration", "a choice starts with `do`");
+                return self.fail_expecting("a declaration", "a choice starts with `do`");
             }
             (Kind::Fixed("|"), _) => {
-                return self.expected("a declaration", "put `P | Q` in parentheses");
+                return self.fail_expecting("a declaration", "put `P | Q` in parentheses");
             }
             (Kind::Fixed(")" | "and" | "else" | ";" | "," | "case"), _) => {
-                return self.expected("a declaration", hint);
+                return self.fail_expecting("a declaration", hint);
             }
             _ => {}
         }
         tree.declarations.push(Declaration::Run(self.process()));
-        if self.word() == "=" {
+        if self.at("=") {
             let error = Diagnostic::syntax(start, "a definition must start with `let` or `and`");
             self.fail(error.hint("write `let Name() = ...`"));
-        } else if *self.kind() != Kind::End {
+        } else if !self.at_end() {
             let error = Diagnostic::syntax(start, "only the last process may be without `run`");
             self.fail(error.hint("write `run` before it, or `;` if it continues an action"));
         }
@@ -81,15 +80,15 @@ impl Parser<'_> {
         if self.eat("new") {
             let name = self.name("the name of a channel");
             let rate = self.eat("@").then(|| self.value());
-            self.expect(":", "a channel needs a type, as in `new c@1.0:chan`");
+            self.require(":", "a channel needs a type, as in `new c@1.0:chan`");
             Some(Declaration::New { name, rate, annotation: self.type_expression() })
         } else if self.eat("type") {
             let name = self.name("the name of a type");
-            self.expect("=", "write `type name = chan(int)`");
+            self.require("=", "write `type name = chan(int)`");
             Some(Declaration::Type { name, meaning: self.type_expression() })
         } else if self.eat("val") {
             let pattern = self.pattern();
-            self.expect("=", "write `val name = 1.0`");
+            self.require("=", "write `val name = 1.0`");
             Some(Declaration::Val { pattern, value: self.value() })
         } else {
             self.eat("run").then(|| Declaration::Run(self.process()))
@@ -99,13 +98,13 @@ impl Parser<'_> {
     fn definitions(&mut self) -> Vec<Definition> {
         let mut definitions = Vec::new();
         loop {
-            let start = self.position - 1;
+            let start = self.position() - 1;
             let name = self.name("the name of a process");
             let parameters = self.list(Self::pattern);
             let head = self.since(name.span);
-            self.expect("=", "write `let Name() = process`");
+            self.require("=", "write `let Name() = process`");
             definitions.push(Definition { name, parameters, head, body: self.process() });
-            self.recover(start);
+            self.recover_if_failed(start);
             if !self.eat("and") {
                 return definitions;
             }
@@ -114,8 +113,8 @@ impl Parser<'_> {
 
     pub(super) fn pattern(&mut self) -> Pattern {
         let start = self.span();
-        let kind = if self.word() == "(" {
-            let mut parts = self.nested(|parser| parser.list(Self::pattern));
+        let kind = if self.at("(") {
+            let mut parts = self.nested_or_fail(|parser| parser.list(Self::pattern));
             if parts.len() == 1 { parts.remove(0).kind } else { PatternKind::Tuple(parts) }
         } else {
             let name = (!self.eat("_")).then(|| self.name("a name"));

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
+use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::Role;
 use bindery_base::run::{Limit, RunDefaults, Sampling};
 use bindery_network::Method;
 use bindery_network::ode::Tolerance;
 
-use super::lexer::Kind;
-use super::names::Sort;
-use super::parser::{Parse, Parser};
-use super::programs::is_arrow;
+use super::parser::Parser;
+use super::program::is_arrow;
+use super::scope::Sort;
 use super::tree::{Rate, Sequence};
 
 pub const DIRECTIVES: [&str; 7] =
@@ -43,7 +43,7 @@ pub struct Directives {
 impl Parser<'_> {
     pub fn directive(&mut self, items: &mut Sequence) -> Parse<()> {
         let keyword = self.bump();
-        let result = if self.depth == 0 {
+        let result = if !self.is_nested() {
             self.directive_body(items)
         } else {
             Err(Diagnostic::syntax(keyword, "a directive cannot be inside brackets")
@@ -57,21 +57,21 @@ impl Parser<'_> {
     }
 
     fn skip_line(&mut self) {
-        while !self.token().starts_line && !OPENING_WORDS.contains(&self.peek(0)) {
+        while !self.peek().starts_line && !self.at_any(&OPENING_WORDS) {
             self.skip();
         }
     }
 
     fn directive_body(&mut self, items: &mut Sequence) -> Parse<()> {
-        let word = self.word("the name of a directive", Role::Keyword)?;
-        match &*word.name {
+        let word = self.name("the name of a directive", Role::Keyword)?;
+        match &*word.text {
             "sample" | "duration" => self.sample()?,
             "plot" => self.plot_list(),
             "simulation" => {
                 let method = METHODS.iter().find(|(name, _)| self.eat(name));
                 let hint = "write `stochastic`, `deterministic` or `both`";
                 self.directives.method =
-                    Some(method.ok_or_else(|| self.unexpected("a method", hint))?.1);
+                    Some(method.ok_or_else(|| self.expected("a method").hint(hint))?.1);
             }
             "parameters" => self.parameter_list(items)?,
             "seed" => {
@@ -100,8 +100,7 @@ impl Parser<'_> {
 
     /// `[start,] end [points | all]`
     fn sample(&mut self) -> Parse<()> {
-        let (span, mut start, mut end) =
-            (self.token().span, 0.0, self.number("the time to end at")?);
+        let (span, mut start, mut end) = (self.span(), 0.0, self.number("the time to end at")?);
         if self.eat(",") {
             (start, end) = (end, self.number("the time to end at")?);
             self.directives.first_row = Some(start);
@@ -114,12 +113,12 @@ impl Parser<'_> {
             .hint("write `directive sample END POINTS` or `directive sample START, END POINTS`"));
         }
         self.directives.defaults.limit = Some(Limit::Time(end));
-        if self.token().starts_line {
+        if self.peek().starts_line {
             return Ok(());
         }
         if self.eat("all") {
             self.directives.defaults.sampling = Some(Sampling::Events(1));
-        } else if self.eat("points") || self.token().kind == Kind::Number {
+        } else if self.eat("points") || self.peek().kind.is_number() {
             let points = self.whole_number("the number of points", u32::MAX)?.max(1);
             self.directives.defaults.sampling =
                 Some(Sampling::Time((end - start) / f64::from(points)));
@@ -129,53 +128,53 @@ impl Parser<'_> {
 
     /// `[ k = 1.0; a = 2.0 ]`, which are definitions of rates at the top level.
     fn parameter_list(&mut self, items: &mut Sequence) -> Parse<()> {
-        let (hint, closing) =
-            ("write `directive parameters [ k = 1.0; a = 2.0 ]`", self.token().partner);
+        let (hint, opening) =
+            ("write `directive parameters [ k = 1.0; a = 2.0 ]`", self.position());
         self.expect("[", hint)?;
         let mut read = || {
             while !self.eat("]") {
                 items.push(self.definition(Sort::Rate)?);
-                if !self.is("]") && !self.eat(",") {
+                if !self.at("]") && !self.eat(",") {
                     self.expect(";", hint)?;
                 }
             }
             Ok(())
         };
-        read()
-            .inspect_err(|_| self.at = closing.map_or(self.at, |closing| self.at.max(closing + 1)))
+        read().inspect_err(|_| self.leave_bracket(opening))
     }
 
     /// A list of plots ends with its line, unless a `;` or `,` leads on to more of them.
     fn plot_list(&mut self) {
-        let start = self.at;
+        let start = self.position();
         self.skip_line();
         loop {
-            let line = self.at;
+            let line = self.position();
             let is_separator = |text: &str| matches!(text, ";" | ",");
-            let leads_on = line == start || is_separator(&self.tokens[line - 1].text);
-            let is_between_files = self.token().span.start == self.token().span.end;
-            if is_between_files || !(leads_on || is_separator(self.peek(0))) {
+            let leads_on = line == start || is_separator(self.previous().kind.spelling());
+            if self.is_cut_short() || !(leads_on || is_separator(self.spelling(0))) {
                 break;
             }
             self.skip();
             self.skip_line();
-            let is_program = self.tokens[line..self.at].iter().any(|token| {
-                let is_module = self.names.find(&token.text, Sort::Module).is_some();
-                is_arrow(&token.text) || is_module || OPENING_WORDS.contains(&&*token.text)
+            let is_program = (line..self.position()).any(|index| {
+                let text = self.token_at(index).kind.spelling();
+                let is_module = self.binding_at(index, Sort::Module).is_some();
+                is_arrow(text) || is_module || OPENING_WORDS.contains(&text)
             });
             if is_program {
-                self.at = line;
+                self.seek(line);
                 break;
             }
         }
-        self.directives.plot_lists.push(start..self.at);
+        self.directives.plot_lists.push(start..self.position());
     }
 
     /// Reads the plots, in the scope of all the definitions at the top level.
     pub fn read_plots(&mut self) {
         for list in self.directives.plot_lists.clone() {
-            (self.at, self.end) = (list.start, list.end);
-            while !self.is("") {
+            self.cursor.hide_from(list.end);
+            self.seek(list.start);
+            while !self.at_end() {
                 if let Err(error) = self.plot() {
                     self.report(error);
                     break;
@@ -185,17 +184,18 @@ impl Parser<'_> {
     }
 
     fn plot(&mut self) -> Parse<()> {
-        let first = self.at;
+        let first = self.position();
         let rate = self.plotted()?;
         let mut name = String::new();
-        for (index, token) in self.tokens.iter().enumerate().take(self.at).skip(first) {
-            if index > first && self.tokens[index - 1].span.end != token.span.start {
+        let tokens = &self.cursor.tokens[first..self.position()];
+        for (index, token) in tokens.iter().enumerate() {
+            if index > 0 && tokens[index - 1].span.end != token.span.start {
                 name.push(' ');
             }
-            name += &token.text;
+            name += token.kind.spelling();
         }
         self.directives.plots.push((name, rate));
-        if self.is("") || self.eat(",") {
+        if self.at_end() || self.eat(",") {
             Ok(())
         } else {
             self.expect(";", "write `directive plot A; c[B]`")

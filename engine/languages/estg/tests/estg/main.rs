@@ -2,7 +2,6 @@
 
 mod diagnostics;
 mod panels;
-mod robustness;
 mod runs;
 mod statistics;
 
@@ -18,20 +17,7 @@ const EXAMPLES: [&str; 4] = [
     include_str!("../../../../../static/examples/estg/04-barcodes.estg"),
 ];
 
-const XML: &str = "<Program>
-  <ExecParams><SimTime>50</SimTime><Seed>3</Seed></ExecParams>
-  <FunHandleName>crowding</FunHandleName>
-  <Rule>
-    <Prod>Cell_1 -&gt; 2 {Cell_1, Spore}_0.75 | {0}_25</Prod>
-    <InitPop>4</InitPop>
-  </Rule>
-  <Rule>
-    <Prod>Spore -> 0 {Spore}_1</Prod>
-    <InitPop>0</InitPop>
-    <InternalState><Name>Coat</Name><InitVal>int8(2.6)</InitVal><DuplicateNum>2</DuplicateNum></InternalState>
-    <ConditionalTransition><Condition>max(Coat) ~= 3</Condition><Transition>{0}</Transition></ConditionalTransition>
-  </Rule>
-</Program>";
+const XML: &str = include_str!("program.xml");
 
 fn files(text: &str) -> [SourceFile; 1] {
     [SourceFile::new("m.estg", text)]

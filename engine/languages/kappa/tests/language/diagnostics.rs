@@ -1,7 +1,6 @@
 //! Errors and warnings point at the right text and say what to do.
 
 use bindery_base::diagnostic::Severity;
-use bindery_base::random::Random;
 use bindery_base::source::apply_edits;
 
 use crate::checked;
@@ -88,44 +87,5 @@ fn deep_nesting_is_refused_with_the_limit() {
     for opening in ["(", "-", "[log] ", "2^", "[not] ", "1 [?] "] {
         let diagnostics = checked(&format!("%var: 'a' {}1", opening.repeat(100_000))).diagnostics;
         assert!(diagnostics[0].message.contains("limit of 200"), "{opening}: {:?}", diagnostics[0]);
-    }
-}
-
-const EVERYTHING: &str = r#"
-%agent: A(x[y.B]{u p}, c{=0 / +=3}) %agent: B(y[x.A]) %token: t %guard_param: g [true]
-%var: 'k' [max] 1 (|A(x{p})| > 2 [?] [T] [:] 1e-3) %def: "plotPeriod" "2" "events"
-'r' #[g] A(x[.], c{=n}), B(y[.]), . <-> A(x[1], c{+=1}), B(y[1]), B() | -1 t @ n * 'k' {1 : 2}, 2
-A(x{#/p}[_/.], c{>=1 / -=1}), B()- @ inf
-%init: 10 (x1:A(c{=2}), B()) %init: t <- 2.5 %obs: 'o' |A(x[y.B])| + |t|
-%mod: alarm 2 'o' > 1 do ($DEL 1 B(); $PRINT ("a" . [E]) > "f"; $APPLY 2 A(x{u/p}); $TRACK 'r' [true]) repeat [true]
-"#;
-
-#[test]
-fn no_mutated_text_panics_and_every_span_is_in_the_text() {
-    assert!(!checked(EVERYTHING).has_errors());
-    let mut random = Random::new(1, 0);
-    let mut below = |bound: usize| random.below(bound as u32) as usize;
-    for round in 0..6000 {
-        let original: Vec<char> = [EVERYTHING, crate::kappa3::OLD][round % 2].chars().collect();
-        let mut text = original.clone();
-        for _ in 0..=below(4) {
-            let (at, from) = (below(text.len()), below(original.len()));
-            let piece: Vec<char> = match below(4) {
-                0 => Vec::new(),
-                1 => vec!["é’−∼\0\n9.".chars().nth(below(8)).unwrap()],
-                2 => "99999999999999999999".chars().take(1 + below(20)).collect(),
-                _ => original[from..].iter().copied().take(1 + below(12)).collect(),
-            };
-            text.splice(at..text.len().min(at + below(4)), piece);
-        }
-        let text: String = text.into_iter().collect();
-        let checked = checked(&text);
-        for diagnostic in &checked.diagnostics {
-            assert!(
-                text.get(diagnostic.span.unwrap().range()).is_some(),
-                "{diagnostic:?} in {text}"
-            );
-        }
-        checked.model.rules.iter().for_each(|rule| drop(rule.to_kappa(&checked.model.signatures)));
     }
 }

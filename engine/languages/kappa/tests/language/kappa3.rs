@@ -6,18 +6,7 @@ use bindery_kappa::check::check;
 
 use crate::{checked, rewrites};
 
-pub const OLD: &str = r#"# Binding, with a comment
-%agent: A(x~0~1, y)
-%agent: B(y!y.A)
-%token: t
-'bind' A(x~0?, y), B(y) -> \
-    A(x~1?, y!1), B(y!1) | 1:t @ 1 (2) # trailing
-'swap' A(y!_), B() -> A(y), A() @ 1
--> B() @ 1
-A(x~0, y!_) -> A(x~1) @ 1
-%obs: 'bound' A(y!y.B)
-%mod: repeat [T] > 1 do $FLUX "f" [true]; $PRINTF "out" <"at ".[T]> until [E] > 5
-"#;
+const OLD: &str = include_str!("kappa3.ka");
 
 const NEW: &str = r#"// Binding, with a comment
 %agent: A(x{~0 ~1}, y)

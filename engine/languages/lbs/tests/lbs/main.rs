@@ -1,9 +1,9 @@
 //! Programs, and the reactions, results, messages and editor help that they should give.
 
+mod diagnostics;
 mod editor;
-mod errors;
 mod expansion;
-mod running;
+mod runs;
 
 use std::sync::Arc;
 

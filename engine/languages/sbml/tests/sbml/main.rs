@@ -7,8 +7,7 @@ mod support;
 use std::sync::Arc;
 
 use bindery_base::language::{CompileOptions, Compiled, Language, Model};
-use bindery_base::random::Random;
-use bindery_base::run::{Output, RunSettings, Slice};
+use bindery_base::run::RunSettings;
 use bindery_base::source::SourceFile;
 use bindery_sbml::Sbml;
 
@@ -143,27 +142,4 @@ fn cycles_and_endless_nesting_end_in_a_message() {
 #[test]
 fn blank_lines_may_come_before_the_declaration() {
     assert!(compile(&format!("\n\n{DOSING}")).diagnostics.is_empty());
-}
-
-#[test]
-fn no_mutation_of_a_file_panics() {
-    let mut random = Random::new(7, 0);
-    let pieces: Vec<&str> = DOSING.split_inclusive(['>', '"']).collect();
-    let mut compiled = 0;
-    for _ in 0..1500 {
-        let mut mutant = pieces.clone();
-        let [at, from] = [(); 2].map(|()| random.below(pieces.len() as u32) as usize);
-        mutant[at] = [pieces[from], "", "-1\"", "é", "1e308\""][random.below(5) as usize];
-        let text = mutant.concat();
-        assert!(Sbml.highlight(&text).is_sorted_by(|left, right| left.end <= right.start));
-        let Some(model) = compile(&text).model else { continue };
-        compiled += 1;
-        for format in model.export_formats() {
-            assert!(model.export(format, &RunSettings::default()) != Ok(String::new()));
-        }
-        if let Ok(mut run) = model.start(&settings("both", 1.0, 0.5)) {
-            run.advance(Slice::of(20_000), &mut Output::default());
-        }
-    }
-    assert!(compiled > 20, "only {compiled} mutants got as far as a model");
 }

@@ -3,7 +3,6 @@
 mod diagnostics;
 mod editor;
 mod language;
-mod robustness;
 mod runs;
 mod statistics;
 

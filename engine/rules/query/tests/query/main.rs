@@ -1,6 +1,7 @@
 //! Queries as text, answered on short traces whose steps are given one by one.
 
-mod errors;
+mod diagnostics;
+mod invalid;
 mod matching;
 mod result_files;
 mod support;

@@ -7,7 +7,7 @@ use bindery_query::{Evaluation, Sink, Value, check, snapshot_kappa, write_row};
 use bindery_rules::{RuleId, TokenId};
 use bindery_trace::{AgentId, Cause, CompactWriter, Header, Reader, Shape, ShapeId, State, Step};
 
-const MODEL: &str = "
+pub const MODEL: &str = "
 %agent: K(s)
 %agent: S(k, y{u p}, n{=0 / +=3})
 %token: ATP

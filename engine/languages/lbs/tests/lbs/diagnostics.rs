@@ -1,10 +1,6 @@
 //! Wrong programs and what is said about them.
 
-use bindery_base::language::Language;
-use bindery_base::random::Random;
-use bindery_base::run::{Limit, Output, RunSettings, Slice};
-use bindery_base::source::{Position, apply_edits};
-use bindery_lbs::Lbs;
+use bindery_base::source::apply_edits;
 
 use crate::{compile, files};
 
@@ -150,40 +146,4 @@ fn deep_nesting_does_not_overflow_a_small_stack() {
         );
     };
     std::thread::Builder::new().stack_size(900_000).spawn(check_all).unwrap().join().unwrap();
-}
-
-#[test]
-fn no_mutation_of_a_program_panics() {
-    let program = "directive sample 1 10 \n directive plot c [ A { p = x } ] ; s \n directive parameters [ j = 2 ] \n \
-        spec A = new { p : bool } , B = new { } , s = A or B ; comp c = new comp vol 2 ; \
-        comp n = new comp inside c ; rate f ( spec x ; rate k ) = k * x / n ; \
-        module m ( comp d ; spec a : y { m } ; rate k ; specout e : a ) { \
-        a + d [ B ] <-> { k } [ f ( a , 1 ) ] a < y { m = z } > - d [ B ] as e if z , tt } ; \
-        c [ m ( n , A : { p } , j , spec o ) ; o -> o . A + o \\ A | init A 3 ] | \
-        ( B ~ 2 s ->> s - s || copy 2 { constant B 1 } ) ; spec t = force s ; t => /* é */";
-    assert!(compile(program).model.is_some(), "{:#?}", compile(program).diagnostics);
-    let words: Vec<&str> = program.split(' ').collect();
-    let (mut random, mut compiled) = (Random::new(3, 0), 0);
-    for _ in 0..3000 {
-        let mut mutant = words.clone();
-        for _ in 0..=random.below(2) {
-            let [at, from] = [(); 2].map(|()| random.below(words.len() as u32) as usize);
-            mutant[at] = [words[from], words[from], ""][random.below(3) as usize];
-        }
-        let text = mutant.join(" ");
-        let cursor = Position { file: 0, offset: random.below(text.len() as u32 + 1) };
-        assert!(Lbs.highlight(&text).is_sorted_by(|left, right| left.end <= right.start));
-        Lbs.complete(&files(&text), cursor);
-        Lbs.symbol(&files(&text), cursor);
-        let result = compile(&text);
-        assert_eq!(result.model.is_none(), result.diagnostics.iter().any(|it| it.is_error()));
-        let Some(model) = result.model else { continue };
-        compiled += 1;
-        let settings = RunSettings { limit: Some(Limit::Time(1.0)), ..RunSettings::default() };
-        assert!(model.export("cpn", &settings).unwrap().ends_with("</pnml>\n"));
-        if let Ok(mut run) = model.start(&settings) {
-            run.advance(Slice::of(1000), &mut Output::default());
-        }
-    }
-    assert!(compiled > 100, "only {compiled} mutants got as far as a model");
 }

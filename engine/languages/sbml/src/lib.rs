@@ -50,7 +50,7 @@ fn compile(
     };
     let text = xml::prepare(&file.text)?;
     let document = xml::parse(&text)?;
-    let check::Reading { mut network, has_net_rates } = check::read(&document, diagnostics)?;
+    let check::Imported { mut network, has_net_rates } = check::read(&document, diagnostics)?;
     for (name, value) in &options.variables {
         match network.constants.iter_mut().find(|constant| constant.name == *name) {
             Some(constant) => constant.value = *value,

@@ -7,8 +7,10 @@ use bindery_network::xml::tag_length;
 pub(crate) use bindery_network::xml::{MAX_DEPTH, too_deep};
 use roxmltree::Node;
 
+/// An element of the document.
 pub(crate) type Element<'a> = Node<'a, 'a>;
 
+/// The name of an element, without its namespace.
 pub(crate) fn name<'a>(element: Element<'a>) -> &'a str {
     element.tag_name().name()
 }
@@ -29,6 +31,7 @@ pub(crate) fn children<'a>(element: Element<'a>) -> impl Iterator<Item = Element
     })
 }
 
+/// The first of [`children`] that has this name.
 pub(crate) fn child<'a>(element: Element<'a>, wanted: &str) -> Option<Element<'a>> {
     children(element).find(|child| name(*child) == wanted)
 }
@@ -38,6 +41,7 @@ pub(crate) fn list<'a>(element: Element<'a>, wanted: &str) -> Vec<Element<'a>> {
     children(element).filter(|child| name(*child) == wanted).flat_map(children).collect()
 }
 
+/// The value of an attribute that must be there.
 pub(crate) fn required<'a>(element: Element<'a>, attribute: &str) -> Result<&'a str, Diagnostic> {
     element.attribute(attribute).map(str::trim).ok_or_else(|| {
         Diagnostic::error(span(element), format!("this `{}` has no `{attribute}`", name(element)))
@@ -45,14 +49,17 @@ pub(crate) fn required<'a>(element: Element<'a>, attribute: &str) -> Result<&'a 
     })
 }
 
+/// The value of a Boolean attribute, if it is there.
 pub(crate) fn flag(element: Element<'_>, attribute: &str) -> Option<bool> {
     element.attribute(attribute).map(|value| matches!(value.trim(), "true" | "1"))
 }
 
+/// The value of a numeric attribute, if it is there.
 pub(crate) fn number(element: Element<'_>, attribute: &str) -> Result<Option<f64>, Diagnostic> {
     element.attribute(attribute).map(|text| parse_number(element, text)).transpose()
 }
 
+/// Reads a number. An error points at the element.
 pub(crate) fn parse_number(element: Element<'_>, text: &str) -> Result<f64, Diagnostic> {
     plain_name(text).trim().parse().map_err(|_| {
         Diagnostic::error(span(element), format!("`{}` is not a number", text.trim()))
@@ -60,6 +67,7 @@ pub(crate) fn parse_number(element: Element<'_>, text: &str) -> Result<f64, Diag
     })
 }
 
+/// The error for a feature of SBML that Bindery does not have.
 pub(crate) fn unsupported(element: Element<'_>, what: &str) -> Diagnostic {
     Diagnostic::error(span(element), format!("{what} is not supported"))
         .hint("leaving it out could change the results, so rewrite the model without it")

@@ -6,8 +6,8 @@ use crate::Analysis;
 
 /// Larger patterns are only searched for one impossible agent.
 const MAX_AGENTS: usize = 16;
-/// Visits of views for trying to remove tests.
-const WORK: usize = 50_000;
+/// The most local views to visit while trying to remove tests.
+const MAX_WORK: usize = 50_000;
 
 impl Analysis {
     /// A clause such as "`R(l[.] y{p})` never occurs", for a pattern that cannot match.
@@ -58,15 +58,16 @@ impl Analysis {
         let ports = core.agents.iter().enumerate().flat_map(|(agent, tested)| {
             tested.sites.iter().map(move |mention| Port { agent, site: mention.site })
         });
-        let views =
-            |kind: AgentType| self.reach.as_ref().map_or(0, |reach| reach.views[kind.at()].size());
-        let cost: usize = core.agents.iter().map(|agent| 100 + views(agent.kind)).sum();
-        for port in ports.take(WORK / cost.max(1)).collect::<Vec<_>>() {
-            for loosen in LOOSENINGS {
-                let mut looser = core.clone();
-                loosen(looser.site_mut(port));
-                if looser != core && is_impossible(&looser) {
-                    core = looser;
+        let local_views = |kind: AgentType| {
+            self.reach.as_ref().map_or(0, |reach| reach.local_views[kind.at()].size())
+        };
+        let cost: usize = core.agents.iter().map(|agent| 100 + local_views(agent.kind)).sum();
+        for port in ports.take(MAX_WORK / cost.max(1)).collect::<Vec<_>>() {
+            for relax in RELAXATIONS {
+                let mut relaxed = core.clone();
+                relax(relaxed.site_mut(port));
+                if relaxed != core && is_impossible(&relaxed) {
+                    core = relaxed;
                 }
             }
         }
@@ -75,7 +76,7 @@ impl Analysis {
     }
 }
 
-const LOOSENINGS: [fn(&mut PatternSite); 3] = [
+const RELAXATIONS: [fn(&mut PatternSite); 3] = [
     |mention| (mention.state, mention.counter) = (None, None),
     |mention| {
         if let Link::Typed(_) = mention.link {

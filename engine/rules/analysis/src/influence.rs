@@ -12,12 +12,13 @@ use bindery_rules::{
     SiteType, VariableId,
 };
 
-use crate::reach::attribute::{partner_type, severed_ports};
+use crate::reach::attribute::{partner_type, side_effect_ports};
 
 /// A list of all influences ends once it is longer than this, or has compared this many agents.
 const MAX_LISTED: usize = 200_000;
 const MAX_COMPARED: usize = 30_000_000;
 
+/// What a rule can influence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Target {
     Rule(RuleId),
@@ -26,6 +27,7 @@ pub enum Target {
 }
 
 impl Target {
+    /// The name of the rule or variable.
     pub fn name(self, model: &Model) -> String {
         match self {
             Self::Rule(rule) => model.rule_name(rule),
@@ -34,12 +36,14 @@ impl Target {
     }
 }
 
+/// Whether a rule can make a match or break one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sign {
     Positive,
     Negative,
 }
 
+/// One edge of the influence map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Influence {
     /// A rule, or the rewrite of an intervention.
@@ -50,18 +54,19 @@ pub struct Influence {
 
 /// An agent of a target's pattern.
 #[derive(Clone, Copy)]
-struct Reader<'a> {
+struct TargetAgent<'a> {
     target: Target,
     pattern: &'a Pattern,
     agent: usize,
 }
 
 /// The agents of targets by their kind, and also by each site that they mention.
-type Readers<'a> = BTreeMap<(AgentType, Option<SiteId>), Vec<Reader<'a>>>;
+type TargetAgents<'a> = BTreeMap<(AgentType, Option<SiteId>), Vec<TargetAgent<'a>>>;
 
+/// An index of the targets' patterns, from which the influence map is listed.
 pub struct Influences<'a> {
     model: &'a Model,
-    readers: Readers<'a>,
+    target_agents: TargetAgents<'a>,
 }
 
 impl<'a> Influences<'a> {
@@ -86,28 +91,28 @@ impl<'a> Influences<'a> {
     }
 
     fn among(model: &'a Model, targets: impl IntoIterator<Item = Target>) -> Self {
-        let mut readers = Readers::new();
+        let mut target_agents = TargetAgents::new();
         for target in targets {
             for pattern in patterns_of(model, target) {
                 for (agent, tested) in pattern.agents.iter().enumerate() {
                     for site in tested.sites.iter().map(|mention| Some(mention.site)).chain([None])
                     {
-                        let reader = Reader { target, pattern, agent };
-                        readers.entry((tested.kind, site)).or_default().push(reader);
+                        let entry = TargetAgent { target, pattern, agent };
+                        target_agents.entry((tested.kind, site)).or_default().push(entry);
                     }
                 }
             }
         }
-        Self { model, readers }
+        Self { model, target_agents }
     }
 
-    /// In order of source, target and sign, and whether that is all of them.
+    /// The influences in order of source, target and sign, and whether the list is complete.
     pub fn all(&self) -> (Vec<Influence>, bool) {
         let (mut found, mut work) = (Vec::new(), 0);
         for source in sources(self.model) {
             let rule = &self.model.rules[source.at()];
             let kinds = (0..rule.agent_count()).map(|agent| rule.agent_type(agent));
-            work += kinds.map(|kind| self.readers_of(kind, None).count()).sum::<usize>();
+            work += kinds.map(|kind| self.target_agents_of(kind, None).count()).sum::<usize>();
             if found.len() > MAX_LISTED || work > MAX_COMPARED {
                 return (found, false);
             }
@@ -122,45 +127,44 @@ impl<'a> Influences<'a> {
         let right = rule.right(&self.model.signatures);
         let mut found = BTreeSet::new();
         for (sign, side) in [(Sign::Negative, &rule.left), (Sign::Positive, &right)] {
-            for (agent, aspect) in touched(rule, sign) {
-                let is_hit = |reader: &&Reader| {
+            for (agent, aspect) in changed_aspects(rule, sign) {
+                let is_influenced = |entry: &&TargetAgent| {
                     // That a rule uses up its own match is no influence.
-                    let is_own = reader.target == Target::Rule(source) && reader.agent == agent;
-                    !is_own && aspect.is_read_by(reader) && can_overlap(side, agent, reader)
+                    let is_own = entry.target == Target::Rule(source) && entry.agent == agent;
+                    !is_own && aspect.is_read_by(entry) && can_overlap(side, agent, entry)
                 };
-                let readers = self.readers_of(rule.agent_type(agent), aspect.site());
-                found.extend(readers.filter(is_hit).map(|reader| (reader.target, sign)));
+                let entries = self.target_agents_of(rule.agent_type(agent), aspect.site());
+                found.extend(entries.filter(is_influenced).map(|entry| (entry.target, sign)));
             }
         }
         found.extend(self.side_effects(rule));
         found.into_iter().map(|(target, sign)| Influence { source, target, sign }).collect()
     }
 
-    fn readers_of(
+    fn target_agents_of(
         &self,
         agent: AgentType,
         site: Option<SiteId>,
-    ) -> impl Iterator<Item = &Reader<'a>> {
-        self.readers.get(&(agent, site)).into_iter().flatten()
+    ) -> impl Iterator<Item = &TargetAgent<'a>> {
+        self.target_agents.get(&(agent, site)).into_iter().flatten()
     }
 
     /// The influences of freeing partners that the rule does not name.
     fn side_effects(&self, rule: &Rule) -> Vec<(Target, Sign)> {
         let signatures = &self.model.signatures;
         let mut found = Vec::new();
-        for port in severed_ports(signatures, rule) {
+        for port in side_effect_ports(signatures, rule) {
             let (here, wanted) =
                 (rule.site_type(port), partner_type(&rule.left, rule.left.site(port).link));
             let is_wanted = |partner: &&SiteType| wanted.is_none_or(|wanted| wanted == **partner);
             for there in signatures[here].partners.iter().filter(is_wanted) {
-                for reader in self.readers_of(there.agent, Some(there.site)) {
-                    let link = reader.pattern.agents[reader.agent].site(there.site).link;
+                for entry in self.target_agents_of(there.agent, Some(there.site)) {
+                    let link = entry.pattern.agents[entry.agent].site(there.site).link;
                     if link == Link::Free {
-                        found.push((reader.target, Sign::Positive));
-                    } else if link == Link::Bound
-                        || partner_type(reader.pattern, link) == Some(here)
+                        found.push((entry.target, Sign::Positive));
+                    } else if link == Link::Bound || partner_type(entry.pattern, link) == Some(here)
                     {
-                        found.push((reader.target, Sign::Negative));
+                        found.push((entry.target, Sign::Negative));
                     }
                 }
             }
@@ -205,8 +209,8 @@ impl Aspect {
         }
     }
 
-    fn is_read_by(self, reader: &Reader) -> bool {
-        let mention = |site| reader.pattern.agents[reader.agent].site(site);
+    fn is_read_by(self, entry: &TargetAgent) -> bool {
+        let mention = |site| entry.pattern.agents[entry.agent].site(site);
         match self {
             Self::Existence => true,
             Self::Link(site) => mention(site).link != Link::Any,
@@ -215,38 +219,39 @@ impl Aspect {
     }
 }
 
-/// What a rule brings about, or what it does away with.
-fn touched(rule: &Rule, sign: Sign) -> Vec<(usize, Aspect)> {
-    let mut touched = Vec::new();
+/// The aspects of its agents that a rule changes. Created agents count for the positive sign, and
+/// deleted ones for the negative.
+fn changed_aspects(rule: &Rule, sign: Sign) -> Vec<(usize, Aspect)> {
+    let mut aspects = Vec::new();
     let link = |port: Port| (port.agent, Aspect::Link(port.site));
     for &change in &rule.changes {
         match change {
             Change::SetState(port, _) | Change::AddToCounter(port, _) => {
-                touched.push((port.agent, Aspect::Value(port.site)));
+                aspects.push((port.agent, Aspect::Value(port.site)));
             }
-            Change::Free(port) => touched.push(link(port)),
-            Change::Bind(first, second) => touched.extend([link(first), link(second)]),
+            Change::Free(port) => aspects.push(link(port)),
+            Change::Bind(first, second) => aspects.extend([link(first), link(second)]),
         }
     }
-    touched.retain(|&(agent, _)| !rule.is_created(agent));
+    aspects.retain(|&(agent, _)| !rule.is_created(agent));
     let whole = match sign {
         Sign::Positive => (rule.left.agents.len()..rule.agent_count()).collect(),
         Sign::Negative => rule.deleted.clone(),
     };
-    touched.extend(whole.into_iter().map(|agent| (agent, Aspect::Existence)));
-    touched
+    aspects.extend(whole.into_iter().map(|agent| (agent, Aspect::Existence)));
+    aspects
 }
 
-/// Whether one agent of a mixture can be both `agent` of `side` and the reader's. Bonds that both
-/// patterns have identify more agents, which must agree as well.
-fn can_overlap(side: &Pattern, agent: usize, reader: &Reader) -> bool {
-    let mut pairs = vec![(agent, reader.agent)];
+/// Whether one agent of a mixture can be both `agent` of `side` and the agent of `entry`. Bonds
+/// that both patterns have identify more agents, which must agree as well.
+fn can_overlap(side: &Pattern, agent: usize, entry: &TargetAgent) -> bool {
+    let mut pairs = vec![(agent, entry.agent)];
     let mut next = 0;
     while let Some(&(ours, theirs)) = pairs.get(next) {
         next += 1;
         for &mention in &side.agents[ours].sites {
-            let other = reader.pattern.agents[theirs].site(mention.site);
-            if !agree((side, mention), (reader.pattern, other)) {
+            let other = entry.pattern.agents[theirs].site(mention.site);
+            if !agree((side, mention), (entry.pattern, other)) {
                 return false;
             }
             if let (Link::Bond(a), Link::Bond(b)) = (mention.link, other.link) {

@@ -6,8 +6,8 @@ use bindery_rules::{AgentType, Model, Origin, Signatures, SiteType};
 
 use crate::Analysis;
 use crate::reach::Reach;
-use crate::reach::attribute::{Attribute, FREE, LAST, Values, members, only, partners_among};
-use crate::reach::views::Views;
+use crate::reach::attribute::{Attribute, FREE, LAST, Values, members, partners_among, singleton};
+use crate::reach::local_views::LocalViews;
 
 /// A sentence about one kind of agent.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,17 +17,18 @@ pub struct Invariant {
 }
 
 impl Analysis {
-    /// In the order of the agents.
+    /// What holds in every reachable mixture, in the order of the agents.
     pub fn invariants(&self, model: &Model) -> Vec<Invariant> {
         let Some(reach) = &self.reach else { return Vec::new() };
         let signatures = &model.signatures;
         let mut invariants = Vec::new();
         for ((agent, _), is_conserved) in signatures.types().zip(self.conserved(model)) {
-            let words = Words { signatures, agent, views: &reach.views[agent.at()] };
-            if words.views.exists {
+            let describer =
+                Describer { signatures, agent, local_views: &reach.local_views[agent.at()] };
+            if describer.local_views.exists {
                 let count = format!("The number of {} never changes.", signatures[agent].name);
-                let texts = is_conserved.then_some(count).into_iter().chain(words.limits());
-                let texts = texts.chain(words.implications());
+                let texts = is_conserved.then_some(count).into_iter().chain(describer.limits());
+                let texts = texts.chain(describer.implications());
                 invariants.extend(texts.map(|text| Invariant { agent, text }));
             }
         }
@@ -55,13 +56,13 @@ impl Analysis {
     }
 }
 
-struct Words<'a> {
+struct Describer<'a> {
     signatures: &'a Signatures,
     agent: AgentType,
-    views: &'a Views,
+    local_views: &'a LocalViews,
 }
 
-impl Words<'_> {
+impl Describer<'_> {
     fn site(&self, attribute: Attribute) -> SiteType {
         SiteType { agent: self.agent, site: attribute.site() }
     }
@@ -75,11 +76,11 @@ impl Words<'_> {
         attribute.last(&self.signatures[self.agent]) < LAST
     }
 
-    /// Such as "bound", "free or bound to B.x" or "u or p".
+    /// Some values in words, such as "bound", "free or bound to B.x" or "u or p".
     fn values(&self, attribute: Attribute, values: Values) -> String {
         let site = &self.signatures[self.site(attribute)];
         let words: Vec<String> = if attribute.is_link() {
-            if values == self.views.seen(attribute) & !FREE {
+            if values == self.local_views.seen(attribute) & !FREE {
                 return "bound".into();
             }
             let bound = partners_among(site, values)
@@ -99,11 +100,11 @@ impl Words<'_> {
         words.join(" or ")
     }
 
-    /// Attributes that never take some value of the signature.
+    /// A sentence for each attribute that never takes some value of the signature.
     fn limits(&self) -> impl Iterator<Item = String> {
         let signature = &self.signatures[self.agent];
         Attribute::all(signature).filter_map(|attribute| {
-            let (seen, last) = (self.views.seen(attribute), attribute.last(signature));
+            let (seen, last) = (self.local_views.seen(attribute), attribute.last(signature));
             let is_limited = match attribute.is_link() {
                 true => last > 0 && (seen == FREE || seen & FREE == 0),
                 false => seen.count_ones() <= last,
@@ -117,7 +118,7 @@ impl Words<'_> {
     /// What one attribute tells about another of the same pack.
     fn implications(&self) -> Vec<String> {
         let mut relations = BTreeMap::new();
-        for pack in &self.views.packs {
+        for pack in &self.local_views.packs {
             let fields = || pack.fields.iter().filter(|field| self.is_exact(field.attribute));
             for (a, b) in fields().flat_map(|a| fields().map(move |b| (a, b))) {
                 if a.attribute != b.attribute {
@@ -125,7 +126,7 @@ impl Words<'_> {
                         let mut rows = [0; LAST as usize];
                         pack.combinations
                             .iter()
-                            .for_each(|&c| rows[a.get(c) as usize] |= only(b.get(c)));
+                            .for_each(|&c| rows[a.get(c) as usize] |= singleton(b.get(c)));
                         rows
                     });
                 }
@@ -146,26 +147,26 @@ impl Words<'_> {
     fn consequences(&self, [a, b]: [Attribute; 2], rows: &[Values]) -> (u32, Vec<String>) {
         let mut premises: BTreeMap<Values, Values> = BTreeMap::new();
         for (number, &row) in
-            (0..).zip(rows).filter(|(_, row)| ![0, self.views.seen(b)].contains(row))
+            (0..).zip(rows).filter(|(_, row)| ![0, self.local_views.seen(b)].contains(row))
         {
-            *premises.entry(row).or_default() |= only(number);
+            *premises.entry(row).or_default() |= singleton(number);
         }
-        let effort = premises.values().map(|premise| 2 + (premise & only(0)) as u32).sum();
+        let difficulty = premises.values().map(|premise| 2 + (premise & singleton(0)) as u32).sum();
         let sentence = |(&then, &when): (&Values, &Values)| {
             let (when, then) = (self.values(a, when), self.values(b, then));
             format!("Whenever {} is {when}, {} is {then}.", self.name(a), self.name(b))
         };
-        (effort, premises.iter().map(sentence).collect())
+        (difficulty, premises.iter().map(sentence).collect())
     }
 }
 
 fn across_bonds(signatures: &Signatures, reach: &Reach) -> Vec<Invariant> {
     let mut invariants = Vec::new();
     for (pair, rows) in reach.across.pairs.iter().filter(|(pair, _)| **pair <= pair.mirrored()) {
-        let [near, far] = pair.bond.map(|SiteType { agent, .. }| Words {
+        let [near, far] = pair.bond.map(|SiteType { agent, .. }| Describer {
             signatures,
             agent,
-            views: &reach.views[agent.at()],
+            local_views: &reach.local_views[agent.at()],
         });
         let [a, b] = pair.sites.map(Attribute::value);
         let any = rows.iter().fold(0, |any, row| any | row);
@@ -173,7 +174,7 @@ fn across_bonds(signatures: &Signatures, reach: &Reach) -> Vec<Invariant> {
         for (state, &row) in (0..).zip(rows).filter(|(_, row)| is_exact && ![0, any].contains(row))
         {
             let [from, to] = pair.bond.map(|site| signatures.site_name(site));
-            let (when, then) = (near.values(a, only(state)), far.values(b, row));
+            let (when, then) = (near.values(a, singleton(state)), far.values(b, row));
             let (a, b) = (near.name(a), far.name(b));
             let text = format!(
                 "Whenever {from} is bound to {to} and {a} is {when}, the partner's {b} is {then}."

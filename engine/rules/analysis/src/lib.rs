@@ -4,21 +4,21 @@
 //! rates: what it calls impossible never happens, but not all that it allows does. [`Influences`]
 //! tells which rules can enable or disable which. All work is bounded.
 
+mod connectivity;
 mod explain;
 mod influence;
 mod invariant;
 mod lint;
-mod passage;
 mod reach;
 pub mod report;
 
 use bindery_rules::{AgentType, Model, Pattern, RuleId, SiteType, StateId};
 
+pub use connectivity::{Connectivity, Polymer};
 pub use influence::{Influence, Influences, Sign, Target};
 pub use invariant::Invariant;
-pub use passage::{Connectivity, Polymer};
 use reach::Reach;
-use reach::attribute::{Attribute, only};
+use reach::attribute::{Attribute, singleton};
 
 /// How much of the analysis fitted into its limit on work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,13 +30,14 @@ pub enum Precision {
     None,
 }
 
-/// Its methods must be given the model that it was made of.
+/// What a model can and cannot reach. Its methods must be given the model that was analysed.
 pub struct Analysis {
     reach: Option<Reach>,
     precision: Precision,
 }
 
 impl Analysis {
+    /// Analyses a model as precisely as the limit on work allows.
     pub fn of(model: &Model) -> Self {
         /// The bits of the sites that are considered together, in each attempt.
         const ATTEMPTS: [(u32, Precision); 3] =
@@ -47,27 +48,34 @@ impl Analysis {
         ATTEMPTS.into_iter().find_map(attempt).unwrap_or(fallback)
     }
 
+    /// How much of the analysis fitted into its limit on work.
     pub fn precision(&self) -> Precision {
         self.precision
     }
 
+    /// False if the rule certainly never fires.
     pub fn can_fire(&self, rule: RuleId) -> bool {
         self.allows(|reach| reach.fires[rule.at()])
     }
 
+    /// False if no such agent is ever created.
     pub fn can_exist(&self, agent: AgentType) -> bool {
-        self.allows(|reach| reach.views[agent.at()].exists)
+        self.allows(|reach| reach.local_views[agent.at()].exists)
     }
 
+    /// False if these sites are never bound to each other.
     pub fn can_bind(&self, ends: [SiteType; 2]) -> bool {
         self.allows(|reach| reach.bonds.contains(&ends))
     }
 
+    /// False if the site never has this state.
     pub fn can_have_state(&self, site: SiteType, state: StateId) -> bool {
-        let values = |reach: &Reach| reach.views[site.agent.at()].seen(Attribute::value(site.site));
-        self.allows(|reach| values(reach) & only(state.0) != 0)
+        let values =
+            |reach: &Reach| reach.local_views[site.agent.at()].seen(Attribute::value(site.site));
+        self.allows(|reach| values(reach) & singleton(state.0) != 0)
     }
 
+    /// False if the pattern certainly never matches.
     pub fn can_match(&self, model: &Model, pattern: &Pattern) -> bool {
         self.allows(|reach| reach.narrow(&model.signatures, pattern).is_some())
     }
@@ -78,6 +86,7 @@ impl Analysis {
         rules.filter(|&rule| !self.can_fire(rule)).collect()
     }
 
+    /// The kinds of agent that are never created.
     pub fn dead_agents(&self, model: &Model) -> Vec<AgentType> {
         let agents = model.signatures.types().map(|(agent, _)| agent);
         agents.filter(|&agent| !self.can_exist(agent)).collect()

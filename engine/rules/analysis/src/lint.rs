@@ -5,7 +5,7 @@ use bindery_rules::{Model, Rule, RuleId};
 
 use crate::{Analysis, Polymer};
 
-/// Of each kind.
+/// The most findings of each kind.
 const MAX_FINDINGS: usize = 200;
 
 impl Analysis {
@@ -47,7 +47,7 @@ impl Analysis {
 }
 
 impl Polymer {
-    /// Such as `A.x–B.a, B.b–A.y`.
+    /// The bonds of the cycle, such as `A.x–B.a, B.b–A.y`.
     pub fn describe(&self, model: &Model) -> String {
         const MAX_SHOWN: usize = 8;
         let bond = |ends: &[_; 2]| ends.map(|site| model.signatures.site_name(site)).join("–");

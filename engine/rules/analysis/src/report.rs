@@ -33,6 +33,7 @@ pub struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
+    /// Indexes the lines of a model's files.
     pub fn new(model: &'a Model) -> Self {
         let ends = |text: &str| text.match_indices('\n').map(|(offset, _)| offset).collect();
         Self { model, ends: model.files.iter().map(|file| ends(&file.text)).collect() }
@@ -46,6 +47,7 @@ impl<'a> Lines<'a> {
     }
 }
 
+/// The report for people to read.
 pub fn text(model: &Model, analysis: &Analysis) -> String {
     let (lines, connectivity) = (Lines::new(model), analysis.connectivity(model));
     let place = |rule: RuleId| {
@@ -84,6 +86,7 @@ pub fn text(model: &Model, analysis: &Analysis) -> String {
     text
 }
 
+/// The report for programs to read.
 pub fn json(model: &Model, analysis: &Analysis) -> String {
     let (lines, connectivity) = (Lines::new(model), analysis.connectivity(model));
     let rule = |id: RuleId| {

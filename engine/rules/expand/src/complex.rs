@@ -1,10 +1,11 @@
 //! Matches patterns in complexes and rewrites them.
 //!
-//! A complex is a [`Pattern`] that leaves nothing open, so each agent lists all its sites in order.
+//! A complex is a [`Pattern`] that gives every state and link, so each agent lists all its sites in
+//! order.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_rules::{
-    Change, CounterRange, Link, Pattern, PatternAgent, PatternSite, Port, Rule, Signatures, StateId,
+    Change, CounterRange, Link, Pattern, PatternAgent, PatternSite, Port, Rule, Signatures,
 };
 
 /// The number of agents and sites, which is what handling a complex costs.
@@ -12,8 +13,8 @@ pub fn size(complex: &Pattern) -> usize {
     complex.agents.iter().map(|agent| 1 + agent.sites.len()).sum()
 }
 
-/// The agents that one component of a pattern lands on, in the component's order, if its first
-/// agent lands on `root`. `component` is one of [`Pattern::components`].
+/// The agents that one component of a pattern is mapped to, in the component's order, if its first
+/// agent is mapped to `root`. `component` is one of [`Pattern::components`].
 pub fn embed(
     pattern: &Pattern,
     component: &[usize],
@@ -50,7 +51,7 @@ pub fn embed(
     images.into_iter().collect()
 }
 
-/// All that a test asks, except which agent a bond leads to.
+/// Whether a site passes a test. Which agent a bond leads to is left to the caller.
 fn passes(test: &PatternSite, site: &PatternSite, complex: &Pattern) -> bool {
     let link = match (test.link, site.link) {
         (Link::Any, _) | (Link::Free, Link::Free) | (Link::Bound, Link::Bond(_)) => true,
@@ -62,7 +63,8 @@ fn passes(test: &PatternSite, site: &PatternSite, complex: &Pattern) -> bool {
         && test.counter.is_none_or(|range| site.counter.is_some_and(|it| range.contains(it.min)))
 }
 
-/// Adds agents to a mixture, with `number` giving the new number of each agent that they are bound to.
+/// Adds agents to a mixture, with `number` giving the new number of each agent that they are bound
+/// to.
 pub fn append<'a>(
     mixture: &mut Pattern,
     agents: impl Iterator<Item = &'a PatternAgent>,
@@ -106,7 +108,7 @@ pub fn distance(complex: &Pattern, from: &[usize], to: &[usize]) -> usize {
     to.iter().map(|&agent| distances[agent]).min().unwrap_or(usize::MAX)
 }
 
-/// Applies a rule whose left side lands on `images`, and gives the complexes that are left.
+/// Applies a rule whose left side is mapped to `images`, and gives the complexes that are left.
 pub fn rewrite(
     rule: &Rule,
     signatures: &Signatures,
@@ -114,14 +116,8 @@ pub fn rewrite(
     mut images: Vec<usize>,
 ) -> Result<Vec<Pattern>, Diagnostic> {
     for &(kind, span) in &rule.created {
-        let sites = signatures[kind].numbered_sites().map(|(site, signature)| PatternSite {
-            site,
-            state: (!signature.states.is_empty()).then_some(StateId(0)),
-            link: if signature.counter.is_some() { Link::Any } else { Link::Free },
-            counter: signature.counter.map(|range| CounterRange::exactly(range.min)),
-        });
         images.push(mixture.agents.len());
-        mixture.agents.push(PatternAgent { kind, sites: sites.collect(), span });
+        mixture.agents.push(PatternAgent::created(signatures, kind, span));
     }
     let at = |port: Port| Port { agent: images[port.agent], ..port };
     let deleted: Vec<usize> = rule.deleted.iter().map(|&agent| images[agent]).collect();

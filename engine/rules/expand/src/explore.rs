@@ -16,17 +16,17 @@ use crate::{complex, polymer};
 const MAX_SPECIES: usize = 20_000;
 const MAX_REACTIONS: usize = 200_000;
 
-/// A step is about the handling of one site.
+/// The most steps of work. A step is about the handling of one site.
 const MAX_STEPS: usize = 100_000_000;
 
-/// Once a chain has been seen, the expansion has this long to come to an end.
-const STEPS_AFTER_A_CHAIN: usize = 2_000_000;
+/// The steps of work that are still allowed once a growing polymer has been seen.
+const MAX_STEPS_AFTER_POLYMER: usize = 2_000_000;
 
 /// A reaction of one rule.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Firing {
     pub rule: RuleId,
-    /// In order, with repeats.
+    /// The reactants in order, each as often as it takes part.
     pub reactants: Vec<SpeciesId>,
     pub products: Vec<SpeciesId>,
     pub is_unary: bool,
@@ -35,7 +35,7 @@ pub struct Firing {
 }
 
 /// What the expansion needs to know about the rates of a rule.
-pub struct Reach {
+pub struct RateSummary {
     /// The most bonds between components that react at the unary rate.
     pub radius: f64,
     /// Whether the ordinary rate, and the unary one, can be above 0.
@@ -52,37 +52,40 @@ struct Match {
 struct Matcher<'a> {
     id: RuleId,
     rule: &'a Rule,
-    reach: &'a Reach,
+    summary: &'a RateSummary,
     components: Vec<Vec<usize>>,
     matches: Vec<Vec<Match>>,
 }
 
-/// The molecules that the first few components have landed in.
+/// The molecules that the first few components are matched in.
 #[derive(Default)]
-struct Choice<'a> {
+struct Placement<'a> {
     molecules: Vec<SpeciesId>,
     /// For each component, its molecule and its match there.
     placed: Vec<(usize, &'a Match)>,
 }
 
+/// The species and reactions that have been found so far.
 pub struct Explorer<'a> {
     model: &'a Model,
     pub species: Vec<Pattern>,
     ids: HashMap<Vec<u32>, SpeciesId>,
-    /// Each with the number of embeddings that give it, for one ordered choice of molecules.
+    /// Each reaction with the number of embeddings that give it, for one ordered choice of
+    /// molecules.
     pub firings: BTreeMap<Firing, u32>,
     steps_left: usize,
-    chain: Option<Diagnostic>,
+    polymer_error: Option<Diagnostic>,
 }
 
 impl<'a> Explorer<'a> {
+    /// An explorer that knows no species yet.
     pub fn new(model: &'a Model) -> Self {
         let (species, ids, firings) = Default::default();
-        Self { model, species, ids, firings, steps_left: MAX_STEPS, chain: None }
+        Self { model, species, ids, firings, steps_left: MAX_STEPS, polymer_error: None }
     }
 
-    fn refusal(&self, limit: usize, what: &str) -> Diagnostic {
-        self.chain.clone().unwrap_or_else(|| {
+    fn limit_error(&self, limit: usize, what: &str) -> Diagnostic {
+        self.polymer_error.clone().unwrap_or_else(|| {
             Diagnostic::error(
                 None,
                 format!("the network is larger than the limit of {limit} {what}"),
@@ -91,15 +94,15 @@ impl<'a> Explorer<'a> {
         })
     }
 
-    fn spend(&mut self, steps: usize) -> Result<(), Diagnostic> {
+    fn count_steps(&mut self, steps: usize) -> Result<(), Diagnostic> {
         let left = self.steps_left.checked_sub(steps);
-        self.steps_left = left.ok_or_else(|| self.refusal(MAX_STEPS, "steps"))?;
+        self.steps_left = left.ok_or_else(|| self.limit_error(MAX_STEPS, "steps"))?;
         Ok(())
     }
 
     /// The species that a rule with an empty left side creates.
     pub fn created_by(&mut self, rule: &Rule) -> Result<Vec<SpeciesId>, Diagnostic> {
-        self.spend(rule.created.len().saturating_mul(rule.created.len()) / 16)?;
+        self.count_steps(rule.created.len().saturating_mul(rule.created.len()) / 16)?;
         let products =
             complex::rewrite(rule, &self.model.signatures, Pattern::default(), Vec::new())?;
         products.iter().map(|product| self.intern(product)).collect()
@@ -107,16 +110,16 @@ impl<'a> Explorer<'a> {
 
     fn intern(&mut self, complex: &Pattern) -> Result<SpeciesId, Diagnostic> {
         let agents: Vec<usize> = (0..complex.agents.len()).collect();
-        self.spend(complex::size(complex).saturating_mul(2 + agents.len() / 4))?;
+        self.count_steps(complex::size(complex).saturating_mul(2 + agents.len() / 4))?;
         let form = PortGraph::of_agents(&complex.agents).canonical(&agents);
         if let Some(&id) = self.ids.get(&form.code) {
             return Ok(id);
         }
         if self.species.len() == MAX_SPECIES {
-            return Err(self.refusal(MAX_SPECIES, "species"));
+            return Err(self.limit_error(MAX_SPECIES, "species"));
         }
         // What is kept costs memory as well as time.
-        self.spend(20 * complex::size(complex))?;
+        self.count_steps(20 * complex::size(complex))?;
         let id = SpeciesId::new(self.species.len());
         self.species.push(complex::extract(complex, &form.order));
         self.ids.insert(form.code, id);
@@ -134,7 +137,9 @@ impl<'a> Explorer<'a> {
         let found =
             roots.clone().filter_map(|root| complex::embed(pattern, component, complex, root));
         let found: Vec<_> = found.map(|agents| Match { species, agents }).collect();
-        self.spend(1 + roots.len() * component.len() / 4 + found.len() * (20 + component.len()))?;
+        self.count_steps(
+            1 + roots.len() * component.len() / 4 + found.len() * (20 + component.len()),
+        )?;
         Ok(found)
     }
 
@@ -153,40 +158,45 @@ impl<'a> Explorer<'a> {
     }
 
     /// Goes on from the species that are known until no new one appears.
-    pub fn explore(&mut self, reaches: &[Reach]) -> Result<(), Diagnostic> {
-        let rules = (0..).map(RuleId).zip(self.model.kinetic_rules()).zip(reaches);
-        let matchers =
-            rules.filter(|(_, reach)| reach.can_fire != [false; 2]).map(|((id, rule), reach)| {
+    pub fn explore(&mut self, rate_summaries: &[RateSummary]) -> Result<(), Diagnostic> {
+        let rules = (0..).map(RuleId).zip(self.model.kinetic_rules()).zip(rate_summaries);
+        let matchers = rules.filter(|(_, summary)| summary.can_fire != [false; 2]).map(
+            |((id, rule), summary)| {
                 let components = rule.left.components();
                 Matcher {
                     id,
                     rule,
-                    reach,
+                    summary,
                     matches: components.iter().map(|_| Vec::new()).collect(),
                     components,
                 }
-            });
+            },
+        );
         let mut matchers: Vec<_> = matchers.collect();
         for matcher in matchers.iter().filter(|matcher| matcher.components.is_empty()) {
-            self.fire(matcher, &Choice::default())?;
+            self.fire(matcher, &Placement::default())?;
         }
         let mut next = 0;
         while next < self.species.len() {
             matchers
                 .iter_mut()
-                .try_for_each(|matcher| self.try_on(matcher, SpeciesId::new(next)))?;
+                .try_for_each(|matcher| self.match_species(matcher, SpeciesId::new(next)))?;
             next += 1;
         }
-        (self.chain, self.steps_left) = (None, MAX_STEPS);
+        (self.polymer_error, self.steps_left) = (None, MAX_STEPS);
         Ok(())
     }
 
-    fn try_on(&mut self, matcher: &mut Matcher<'_>, species: SpeciesId) -> Result<(), Diagnostic> {
+    fn match_species(
+        &mut self,
+        matcher: &mut Matcher<'_>,
+        species: SpeciesId,
+    ) -> Result<(), Diagnostic> {
         let earlier: Vec<usize> = matcher.matches.iter().map(Vec::len).collect();
         for (component, matches) in matcher.components.iter().zip(&mut matcher.matches) {
             matches.extend(self.matches(&matcher.rule.left, component, species)?);
         }
-        // `first` is the first component that lands on the new species.
+        // `first` is the first component that is matched in the new species.
         for first in (0..earlier.len()).filter(|&it| matcher.matches[it].len() > earlier[it]) {
             let range = |component: usize| match component.cmp(&first) {
                 std::cmp::Ordering::Less => 0..earlier[component],
@@ -195,56 +205,58 @@ impl<'a> Explorer<'a> {
             };
             let ranges: Vec<_> = (0..earlier.len()).map(range).collect();
             if !ranges.iter().any(Range::is_empty) {
-                self.combine(matcher, &ranges, &mut Choice::default())?;
+                self.combine(matcher, &ranges, &mut Placement::default())?;
             }
         }
         Ok(())
     }
 
-    /// Puts the next component into a molecule of its own, and into each chosen one where it has room.
+    /// Matches the next component in a molecule of its own, and in each chosen molecule where it
+    /// overlaps no earlier component.
     fn combine<'m>(
         &mut self,
         matcher: &'m Matcher<'_>,
         ranges: &[Range<usize>],
-        choice: &mut Choice<'m>,
+        placement: &mut Placement<'m>,
     ) -> Result<(), Diagnostic> {
-        let component = choice.placed.len();
-        let Some(range) = ranges.get(component) else { return self.fire(matcher, choice) };
+        let component = placement.placed.len();
+        let Some(range) = ranges.get(component) else { return self.fire(matcher, placement) };
         for found in &matcher.matches[component][range.clone()] {
-            let chosen = choice.molecules.len();
-            self.spend(1 + chosen)?;
-            choice.molecules.push(found.species);
+            let chosen = placement.molecules.len();
+            self.count_steps(1 + chosen)?;
+            placement.molecules.push(found.species);
             for molecule in (0..=chosen).rev() {
                 let clashes = |&(other, taken): &(usize, &Match)| {
                     other == molecule
                         && taken.agents.iter().any(|agent| found.agents.contains(agent))
                 };
-                if choice.molecules[molecule] == found.species && !choice.placed.iter().any(clashes)
+                if placement.molecules[molecule] == found.species
+                    && !placement.placed.iter().any(clashes)
                 {
-                    choice.placed.push((molecule, found));
-                    self.combine(matcher, ranges, choice)?;
-                    choice.placed.pop();
+                    placement.placed.push((molecule, found));
+                    self.combine(matcher, ranges, placement)?;
+                    placement.placed.pop();
                 }
-                choice.molecules.truncate(chosen);
+                placement.molecules.truncate(chosen);
             }
         }
         Ok(())
     }
 
-    fn fire(&mut self, matcher: &Matcher<'_>, choice: &Choice<'_>) -> Result<(), Diagnostic> {
-        let Matcher { rule, reach, .. } = *matcher;
-        let is_unary = match (&choice.molecules[..], &choice.placed[..]) {
+    fn fire(&mut self, matcher: &Matcher<'_>, placement: &Placement<'_>) -> Result<(), Diagnostic> {
+        let Matcher { rule, summary, .. } = *matcher;
+        let is_unary = match (&placement.molecules[..], &placement.placed[..]) {
             ([species], [(_, first), (_, second)]) if rule.unary.is_some() => {
                 complex::distance(&self.species[species.at()], &first.agents, &second.agents) as f64
-                    <= reach.radius
+                    <= summary.radius
             }
             _ => false,
         };
-        if !reach.can_fire[usize::from(is_unary)] {
-            return self.spend(10);
+        if !summary.can_fire[usize::from(is_unary)] {
+            return self.count_steps(10);
         }
-        let (mixture, images) = self.assemble(matcher, choice);
-        self.spend(20 + 3 * complex::size(&mixture))?;
+        let (mixture, images) = self.assemble(matcher, placement);
+        self.count_steps(20 + 3 * complex::size(&mixture))?;
         let counters = rule.counter_variables.iter().map(|port| {
             mixture.agents[images[port.agent]].site(port.site).counter.map_or(0, |value| value.min)
         });
@@ -253,14 +265,14 @@ impl<'a> Explorer<'a> {
         for product in complex::rewrite(rule, &self.model.signatures, mixture, images)? {
             let known = self.species.len();
             products.push(self.intern(&product)?);
-            if self.species.len() > known && self.chain.is_none() {
-                self.chain = polymer::chain(rule, &product, &self.model.signatures);
-                if self.chain.is_some() {
-                    self.steps_left = self.steps_left.min(STEPS_AFTER_A_CHAIN);
+            if self.species.len() > known && self.polymer_error.is_none() {
+                self.polymer_error = polymer::polymer_error(rule, &product, &self.model.signatures);
+                if self.polymer_error.is_some() {
+                    self.steps_left = self.steps_left.min(MAX_STEPS_AFTER_POLYMER);
                 }
             }
         }
-        let mut reactants = choice.molecules.clone();
+        let mut reactants = placement.molecules.clone();
         reactants.sort();
         products.sort();
         *self
@@ -268,16 +280,16 @@ impl<'a> Explorer<'a> {
             .entry(Firing { rule: matcher.id, reactants, products, is_unary, counters })
             .or_default() += 1;
         if self.firings.len() > MAX_REACTIONS {
-            Err(self.refusal(MAX_REACTIONS, "reactions"))
+            Err(self.limit_error(MAX_REACTIONS, "reactions"))
         } else {
             Ok(())
         }
     }
 
     /// The chosen molecules side by side, and where each agent of the left side is among them.
-    fn assemble(&self, matcher: &Matcher<'_>, choice: &Choice<'_>) -> (Pattern, Vec<usize>) {
+    fn assemble(&self, matcher: &Matcher<'_>, placement: &Placement<'_>) -> (Pattern, Vec<usize>) {
         let (mut mixture, mut offsets) = (Pattern::default(), Vec::new());
-        for species in &choice.molecules {
+        for species in &placement.molecules {
             let offset = mixture.agents.len();
             complex::append(&mut mixture, self.species[species.at()].agents.iter(), |it| {
                 it + offset
@@ -285,7 +297,7 @@ impl<'a> Explorer<'a> {
             offsets.push(offset);
         }
         let mut images = vec![0; matcher.rule.left.agents.len()];
-        for (component, (molecule, found)) in matcher.components.iter().zip(&choice.placed) {
+        for (component, (molecule, found)) in matcher.components.iter().zip(&placement.placed) {
             for (&agent, &image) in component.iter().zip(&found.agents) {
                 images[agent] = offsets[*molecule] + image;
             }

@@ -1,4 +1,4 @@
-//! Rewrites Kappa's expressions over the species of the network. Variables are pasted in.
+//! Rewrites Kappa's expressions over the species of the network. Variables are written out.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
@@ -10,10 +10,12 @@ use bindery_rules::{self as kappa, Builtin, Leaf};
 const MAX_TERMS: usize = 5_000_000;
 const MAX_DEPTH: usize = 400;
 
+/// What the leaves of Kappa's expressions stand for in the network.
 pub struct Formulas {
     /// What each pattern counts.
     pub counts: Vec<Formula>,
-    /// One that cannot be rewritten is an error only where it is used.
+    /// The formula of each variable. One that cannot be rewritten is an error only where it is
+    /// used.
     pub variables: Vec<Result<Formula, Diagnostic>>,
     pub first_token: usize,
     pub time_limit: f64,
@@ -21,6 +23,7 @@ pub struct Formulas {
 }
 
 impl Formulas {
+    /// The species that holds the amount of a token.
     pub fn token(&self, token: kappa::TokenId) -> SpeciesId {
         SpeciesId::new(self.first_token + token.at())
     }
@@ -50,8 +53,9 @@ impl Formulas {
         })
     }
 
-    /// `counters` are the values of the counters that a rule reads.
-    pub fn rewrite(
+    /// The network's formula for one of the model. `counters` are the values of the counters that a
+    /// rule reads.
+    pub fn translate(
         &mut self,
         source: &kappa::Formula,
         counters: &[i32],

@@ -50,12 +50,13 @@ fn stops_at(intervention: &Intervention, constants: &[Option<f64>]) -> Option<f6
     time.constant(constants).filter(|_| stops && intervention.alarm.is_none())
 }
 
+/// The earliest time at which an intervention of the form `[T] > c do $STOP` ends the run.
 pub fn stop_time(model: &Model, parameters: &[(String, f64)]) -> Option<f64> {
     let constants = model.constants(parameters);
     model.interventions.iter().filter_map(|it| stops_at(it, &constants)).reduce(f64::min)
 }
 
-/// A warning for each effect that leaves the curves alone and is not carried out.
+/// A warning for each effect that changes no amount and that the ODEs do not carry out.
 pub fn ignored(model: &Model, parameters: &[(String, f64)]) -> Vec<Diagnostic> {
     let constants = model.constants(parameters);
     let effects = model.interventions.iter().flat_map(|intervention| {
@@ -74,6 +75,7 @@ pub fn ignored(model: &Model, parameters: &[(String, f64)]) -> Vec<Diagnostic> {
 }
 
 impl Translator<'_> {
+    /// Adds an event for each intervention that changes the model.
     pub fn interventions(&mut self) -> Result<(), Diagnostic> {
         let numbered = (1..).zip(&self.model.interventions);
         for (number, intervention) in numbered.filter(|(_, it)| it.changes_model()) {
@@ -82,7 +84,8 @@ impl Translator<'_> {
         Ok(())
     }
 
-    /// An event makes all its assignments at once, so each effect has the earlier ones pasted in.
+    /// An event makes all its assignments at once, so the earlier effects are substituted into each
+    /// later one.
     fn effects(
         &mut self,
         intervention: &Intervention,
@@ -94,7 +97,7 @@ impl Translator<'_> {
                 EffectKind::SetRate(rule, value) => (self.updated_rates[rule], value),
                 EffectKind::SetToken(token, value) => (self.formulas.token(*token), value),
                 EffectKind::Apply { times, rule } => {
-                    let times = rounded_up(self.after(times, &values)?);
+                    let times = rounded_up(self.after_assignments(times, &values)?);
                     for &species in &self.created[rule] {
                         let value = values.entry(species).or_insert(formula::amount(species));
                         add(value, self.formulas.copy(&times, effect.span)?);
@@ -103,19 +106,19 @@ impl Translator<'_> {
                 }
                 _ => continue,
             };
-            let value = self.after(source, &values)?;
+            let value = self.after_assignments(source, &values)?;
             values.insert(target, value);
         }
         Ok(values)
     }
 
     /// A formula once some species have new values.
-    fn after(
+    fn after_assignments(
         &mut self,
         source: &kappa::Formula,
         values: &BTreeMap<SpeciesId, Formula>,
     ) -> Result<Formula, Diagnostic> {
-        let formula = self.formulas.rewrite(source, &[])?;
+        let formula = self.formulas.translate(source, &[])?;
         self.formulas.substitute(&formula, source.span, |term| match term {
             Term::Amount(species) => values.get(&species),
             _ => None,
@@ -128,10 +131,10 @@ impl Translator<'_> {
         name: String,
     ) -> Result<(), Diagnostic> {
         let span = intervention.span;
-        let mut trigger = self.formulas.rewrite(&intervention.condition, &[])?;
+        let mut trigger = self.formulas.translate(&intervention.condition, &[])?;
         let mut values = self.effects(intervention)?;
         let is_over = self.add_variable(format!("{name} is over"), Expr::Constant(0.0), span)?;
-        let repeats = self.after(&intervention.repeat, &values)?;
+        let repeats = self.after_assignments(&intervention.repeat, &values)?;
         values.insert(
             is_over,
             Expr::unary(Unary::Not, repeats).substitute(&mut |it| Expr::Leaf(*it)),

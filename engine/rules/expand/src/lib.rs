@@ -21,7 +21,8 @@ use bindery_rules::Model;
 /// The export formats that need the network.
 pub const FORMATS: [&str; 5] = ["reactions", "sbml", "ode", "ctmc", "pnml"];
 
-/// Starts to solve the ODEs. The options `symmetry` and `rescale` mean what they do in a simulation.
+/// Starts to solve the ODEs. The options `symmetry` and `rescale` mean what they do in a
+/// simulation.
 pub fn solve(model: &Model, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
     let (network, mut settings) = expand(model, settings)?;
     if let Some(stop) = interventions::stop_time(model, &settings.parameters) {
@@ -34,6 +35,7 @@ pub fn solve(model: &Model, settings: &RunSettings) -> Result<Box<dyn Run>, Diag
     Arc::new(network).start(&settings)
 }
 
+/// The model's network in a format that needs one.
 pub fn export(model: &Model, format: &str, settings: &RunSettings) -> Result<String, Diagnostic> {
     let (network, settings) = expand(model, settings)?;
     network.export(format, &RunSettings { parameters: Vec::new(), ..settings })

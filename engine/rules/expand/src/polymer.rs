@@ -8,7 +8,11 @@ const REPEATS: usize = 3;
 
 /// Why the model cannot be expanded, if a bond that the rule makes repeats along a path in one of
 /// its products. The chain may yet be bounded, by states or counters.
-pub fn chain(rule: &Rule, product: &Pattern, signatures: &Signatures) -> Option<Diagnostic> {
+pub fn polymer_error(
+    rule: &Rule,
+    product: &Pattern,
+    signatures: &Signatures,
+) -> Option<Diagnostic> {
     if product.agents.len() <= REPEATS {
         return None;
     }
@@ -27,7 +31,8 @@ pub fn chain(rule: &Rule, product: &Pattern, signatures: &Signatures) -> Option<
     Some(Diagnostic::error(rule.span, message).hint(hint))
 }
 
-/// Looks along shortest paths from the first agent, which a growing chain soon shows up on.
+/// Whether a bond repeats along a shortest path from the first agent. In a growing chain it soon
+/// does.
 fn repeats(complex: &Pattern, crossing: [SiteType; 2]) -> bool {
     let mut counts = vec![None; complex.agents.len()];
     counts[0] = Some(0);

@@ -12,9 +12,10 @@ use bindery_network::{
 };
 use bindery_rules::{self as kappa, EffectKind, Initial, Model, Rule, RuleId, Symmetry};
 
-use crate::explore::{Explorer, Firing, Reach};
+use crate::explore::{Explorer, Firing, RateSummary};
 use crate::formulas::Formulas;
 
+/// The network while it is being built.
 pub struct Translator<'a> {
     pub model: &'a Model,
     pub network: Network,
@@ -27,6 +28,7 @@ pub struct Translator<'a> {
     pub start_time: f64,
 }
 
+/// Expands a model to its network, under the parameters and options of `settings`.
 pub fn translate(model: &Model, settings: &RunSettings) -> Result<Network, Diagnostic> {
     let convention =
         Symmetry::named(settings.option("symmetry").unwrap_or("none")).ok_or_else(|| {
@@ -45,7 +47,7 @@ pub fn translate(model: &Model, settings: &RunSettings) -> Result<Network, Diagn
         created.insert(id, explorer.created_by(rule)?);
     }
     crate::interventions::check(model)?;
-    explorer.explore(&reaches(model, settings)?)?;
+    explorer.explore(&rate_summaries(model, settings)?)?;
     let mut translator = Translator::new(model, settings, &mut explorer, created)?;
     translator.variables(settings)?;
     translator.initial_amounts(scale)?;
@@ -63,7 +65,7 @@ fn updated_rules(model: &Model) -> impl Iterator<Item = RuleId> {
     })
 }
 
-fn reaches(model: &Model, settings: &RunSettings) -> Result<Vec<Reach>, Diagnostic> {
+fn rate_summaries(model: &Model, settings: &RunSettings) -> Result<Vec<RateSummary>, Diagnostic> {
     let mut constants = model.constants(&settings.parameters);
     for (index, variable) in model.variables.iter().enumerate() {
         let is_set = settings.parameters.iter().any(|(name, _)| *name == variable.name);
@@ -72,7 +74,7 @@ fn reaches(model: &Model, settings: &RunSettings) -> Result<Vec<Reach>, Diagnost
         }
     }
     let updated: Vec<_> = updated_rules(model).collect();
-    let reach = |(id, rule): (RuleId, &Rule)| {
+    let summary = |(id, rule): (RuleId, &Rule)| {
         let rates = [Some(&rule.rate), rule.unary.as_ref().map(|unary| &unary.rate)];
         let values = rates.map(|rate| rate.map_or(Some(0.0), |rate| rate.constant(&constants)));
         if values.iter().flatten().any(|value| !value.is_finite()) {
@@ -90,17 +92,18 @@ fn reaches(model: &Model, settings: &RunSettings) -> Result<Vec<Reach>, Diagnost
             })?,
         };
         let [binary, unary] = values.map(|value| value != Some(0.0));
-        Ok(Reach { radius, can_fire: [binary || updated.contains(&id), unary] })
+        Ok(RateSummary { radius, can_fire: [binary || updated.contains(&id), unary] })
     };
-    (0..).map(RuleId).zip(model.kinetic_rules()).map(reach).collect()
+    (0..).map(RuleId).zip(model.kinetic_rules()).map(summary).collect()
 }
 
-/// Kappa's whole number of times for an amount.
+/// An amount as Kappa counts it: rounded up, and at least 0.
 pub fn rounded_up(amount: Formula) -> Formula {
     let whole = Expr::binary(Binary::Max, Expr::unary(Unary::Ceil, amount), Expr::Constant(0.0));
     whole.substitute(&mut |term| Expr::Leaf(*term))
 }
 
+/// Adds a term to a sum.
 pub fn add(total: &mut Formula, term: Formula) {
     *total = formula::sum([std::mem::replace(total, Expr::Constant(0.0)), term]);
 }
@@ -150,7 +153,7 @@ impl<'a> Translator<'a> {
         })
     }
 
-    /// A number that events change.
+    /// Adds a number that events change.
     pub fn add_variable(
         &mut self,
         name: String,
@@ -186,7 +189,7 @@ impl<'a> Translator<'a> {
                         self.network.constants.len() - 1,
                     ))))
                 }
-                None => self.formulas.rewrite(&variable.formula, &[]),
+                None => self.formulas.translate(&variable.formula, &[]),
             };
             if variable.is_updated {
                 let species = self.add_variable(name, value?, span)?;
@@ -198,7 +201,7 @@ impl<'a> Translator<'a> {
         for id in updated_rules(self.model) {
             if !self.updated_rates.contains_key(&id) {
                 let rate = &self.model.rules[id.at()].rate;
-                let initial = self.formulas.rewrite(rate, &[])?;
+                let initial = self.formulas.translate(rate, &[])?;
                 let species = self.add_variable(self.model.rule_name(id), initial, rate.span)?;
                 self.updated_rates.insert(id, species);
             }
@@ -221,7 +224,7 @@ impl<'a> Translator<'a> {
 
     fn initial_amounts(&mut self, scale: f64) -> Result<(), Diagnostic> {
         for init in &self.model.inits {
-            let amount = self.formulas.rewrite(&init.amount, &[])?;
+            let amount = self.formulas.translate(&init.amount, &[])?;
             let amount =
                 formula::product(self.at_start(&amount, init.span)?, Expr::Constant(scale));
             let (targets, amount) = match init.what {
@@ -237,7 +240,8 @@ impl<'a> Translator<'a> {
         Ok(())
     }
 
-    /// A token is no reactant, since a rule fires whatever is left of it. It gets a derivative.
+    /// Adds the reactions. A token is not a reactant, since a rule fires however little of it is
+    /// left, so it gets a derivative instead.
     fn reactions(
         &mut self,
         firings: &BTreeMap<Firing, u32>,
@@ -250,10 +254,10 @@ impl<'a> Translator<'a> {
             let rule = &rules[firing.rule.at()];
             let rate = match (&rule.unary, self.updated_rates.get(&firing.rule)) {
                 (Some(unary), _) if firing.is_unary => {
-                    self.formulas.rewrite(&unary.rate, &firing.counters)?
+                    self.formulas.translate(&unary.rate, &firing.counters)?
                 }
                 (_, Some(&species)) => formula::amount(species),
-                _ => self.formulas.rewrite(&rule.rate, &firing.counters)?,
+                _ => self.formulas.translate(&rule.rate, &firing.counters)?,
             };
             // Each combination of equal molecules can be chosen in every order.
             let runs = firing.reactants.chunk_by(|left, right| left == right);
@@ -268,7 +272,7 @@ impl<'a> Translator<'a> {
                 Some(rule.span),
             );
             for (token, amount) in &rule.tokens {
-                let amount = self.formulas.rewrite(amount, &firing.counters)?;
+                let amount = self.formulas.translate(amount, &firing.counters)?;
                 let flux = self.formulas.copy(&reaction.flux(), rule.span)?;
                 let drift = &mut self.network.species[self.formulas.token(*token).at()].drift;
                 add(drift.get_or_insert(Expr::Constant(0.0)), formula::product(amount, flux));
@@ -283,7 +287,7 @@ impl<'a> Translator<'a> {
     fn columns(&mut self) -> Result<(), Diagnostic> {
         for plot in &self.model.plots {
             let kind = if plot.is_time() { ColumnKind::Time } else { ColumnKind::Real };
-            let value = self.formulas.rewrite(&plot.formula, &[])?;
+            let value = self.formulas.translate(&plot.formula, &[])?;
             self.network.observables.push(Observable { name: plot.name.clone(), value, kind });
         }
         Ok(())

@@ -4,6 +4,7 @@ use bindery_base::source::SourceFile;
 
 use crate::lexer::{Kind, tokens};
 
+/// A version of Kappa's syntax.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Kappa3,
@@ -11,10 +12,10 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    /// The dialect that a text is plainly in. Some texts read well in both.
+    /// The dialect of a text, or nothing if the text has no sign of either.
     pub fn of_text(text: &str) -> Option<Self> {
         let tokens = tokens(0, text, Self::Kappa3);
-        let mut is_old = false;
+        let mut is_kappa3 = false;
         let mut in_agent = false;
         for run in tokens.windows(3) {
             let (this, next) = (run[0], run[1]);
@@ -26,32 +27,34 @@ impl Dialect {
                 (Kind::Name, Kind::Mark('['))
                     if matches!(&text[run[2].span.range()], "mod" | "?" | ":") => {}
                 (Kind::Name, Kind::Mark('[' | '{')) if in_agent => return Some(Self::Kappa4),
-                (Kind::Name | Kind::OldState, Kind::Mark('!' | '?') | Kind::OldState) => {
-                    is_old |= in_agent;
+                (Kind::Name | Kind::Kappa3State, Kind::Mark('!' | '?') | Kind::Kappa3State) => {
+                    is_kappa3 |= in_agent;
                 }
                 (Kind::Mark('.'), Kind::Arrow | Kind::TwoWayArrow)
                 | (Kind::Arrow | Kind::TwoWayArrow, Kind::Mark('.'))
                 | (Kind::Mark('+' | '-'), Kind::Mark('@')) => return Some(Self::Kappa4),
                 // Only Kappa 3 counts a pattern without bars: `%obs: 'a' A(x)`.
                 (Kind::Directive, Kind::Label) if run[2].kind == Kind::Name => {
-                    is_old |= text[this.span.range()] == *"%obs:"
+                    is_kappa3 |= text[this.span.range()] == *"%obs:"
                         && text[run[2].span.end as usize..].starts_with('(');
                 }
                 (Kind::Comment, _) => {
                     let comment = &text[this.span.range()];
-                    is_old |= comment.starts_with('#') && !comment.starts_with("#[");
+                    is_kappa3 |= comment.starts_with('#') && !comment.starts_with("#[");
                 }
                 _ => {}
             }
         }
-        is_old.then_some(Self::Kappa3)
+        is_kappa3.then_some(Self::Kappa3)
     }
 
-    /// A file that reads well in both is Kappa 3 only among files that are plainly so.
+    /// The dialect of each file. One without any sign is Kappa 4, unless all the files with a sign
+    /// are Kappa 3.
     pub fn of_files(files: &[SourceFile]) -> Vec<Self> {
         let plain: Vec<_> = files.iter().map(|file| Self::of_text(&file.text)).collect();
-        let all_old = plain.contains(&Some(Self::Kappa3)) && !plain.contains(&Some(Self::Kappa4));
-        let others = if all_old { Self::Kappa3 } else { Self::Kappa4 };
+        let are_all_kappa3 =
+            plain.contains(&Some(Self::Kappa3)) && !plain.contains(&Some(Self::Kappa4));
+        let others = if are_all_kappa3 { Self::Kappa3 } else { Self::Kappa4 };
         plain.into_iter().map(|dialect| dialect.unwrap_or(others)).collect()
     }
 }

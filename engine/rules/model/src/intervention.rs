@@ -4,6 +4,7 @@ use bindery_base::source::Span;
 
 use crate::{Formula, PatternId, RuleId, TokenId, VariableId};
 
+/// A `%mod:`, whose effects happen when its condition holds.
 #[derive(Clone, Debug)]
 pub struct Intervention {
     /// It is tried at whole multiples of this period, and not after events.
@@ -17,12 +18,14 @@ pub struct Intervention {
     pub span: Span,
 }
 
+/// One effect of an intervention.
 #[derive(Clone, Debug)]
 pub struct Effect {
     pub kind: EffectKind,
     pub span: Span,
 }
 
+/// What an effect does.
 #[derive(Clone, Debug)]
 pub enum EffectKind {
     /// `$ADD`, `$DEL` and `$APPLY`. The number of times is rounded up.
@@ -66,12 +69,14 @@ pub enum EffectKind {
     Run(Option<Formula>),
 }
 
+/// A part of a printed text or of a file's name.
 #[derive(Clone, Debug)]
 pub enum TextPart {
     Text(String),
     Value(Formula),
 }
 
+/// How `$DIN` measures the influence of one rule on another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InfluenceMode {
     Relative,
@@ -79,6 +84,7 @@ pub enum InfluenceMode {
     Probability,
 }
 
+/// What `$TRACK` marks in the trace.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Tracked {
     Rule(RuleId),
@@ -87,12 +93,14 @@ pub enum Tracked {
 }
 
 impl Intervention {
+    /// Whether any of its effects changes the mixture, a token, a variable or a rate.
     pub fn changes_model(&self) -> bool {
         self.effects.iter().any(|effect| effect.kind.changes_model())
     }
 }
 
 impl EffectKind {
+    /// Whether it changes the mixture, a token, a variable or a rate.
     pub fn changes_model(&self) -> bool {
         matches!(
             self,

@@ -8,6 +8,7 @@ use bindery_base::source::Span;
 
 use crate::Dialect;
 
+/// What a token is. Its text is under its span.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Name,
@@ -25,7 +26,7 @@ pub enum Kind {
     /// `<->`
     TwoWayArrow,
     /// Kappa 3's `~state`.
-    OldState,
+    Kappa3State,
     /// Any other single character.
     Mark(char),
     Comment,
@@ -90,13 +91,13 @@ pub fn tokens(file: u32, text: &str, dialect: Dialect) -> Vec<Token> {
 fn next_kind(scanner: &mut Scanner, dialect: Dialect, follows_value: bool) -> Kind {
     let Some(first) = scanner.peek() else { return Kind::End };
     let second = || scanner.peek_ahead(1).unwrap_or('\n');
-    let is_old = dialect == Dialect::Kappa3;
+    let is_kappa3 = dialect == Dialect::Kappa3;
     match first {
         '\'' => scanner.eat_quoted().map_or(Kind::Unclosed, |_| Kind::Label),
         '"' => scanner.eat_quoted().map_or(Kind::Unclosed, |_| Kind::Text),
         '/' if second() == '*' => block_comment(scanner),
         '/' if second() == '/' => line_comment(scanner),
-        '#' if is_old => line_comment(scanner),
+        '#' if is_kappa3 => line_comment(scanner),
         '0'..='9' => number(scanner),
         // After a value, a dot joins the parts of a text.
         '.' if second().is_ascii_digit() && !follows_value => number(scanner),
@@ -109,7 +110,7 @@ fn next_kind(scanner: &mut Scanner, dialect: Dialect, follows_value: bool) -> Ki
             word(scanner);
             Kind::Effect
         }
-        '~' if is_old => name(scanner, dialect, Kind::OldState),
+        '~' if is_kappa3 => name(scanner, dialect, Kind::Kappa3State),
         '_' | '~' if is_name_part(second(), dialect) => name(scanner, dialect, Kind::Name),
         _ if first.is_alphabetic() => name(scanner, dialect, Kind::Name),
         '-' if second() == '>' => {

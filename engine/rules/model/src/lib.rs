@@ -30,25 +30,30 @@ pub use signature::{AgentSignature, CounterRange, Signatures, SiteSignature, Sit
 pub use symmetry::Symmetry;
 
 index_type! {
+    /// An index into [`Signatures::agents`].
     pub struct AgentType;
     /// A site among those of its agent type.
     pub struct SiteId;
     /// A state among those of its site. The first is the default.
     pub struct StateId;
+    /// An index into [`Model::tokens`].
     pub struct TokenId;
+    /// An index into [`Model::variables`].
     pub struct VariableId;
     /// A pattern that an expression counts or an effect watches.
     pub struct PatternId;
+    /// An index into [`Model::rules`].
     pub struct RuleId;
 }
 
+/// A whole model, which may come from several files.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     /// The text that spans point into.
     pub files: Arc<[SourceFile]>,
     pub signatures: Signatures,
     pub tokens: Vec<Token>,
-    /// Each depends only on those before it.
+    /// Each variable depends only on those before it.
     pub variables: Vec<Variable>,
     pub patterns: Vec<Pattern>,
     /// The rules that fire by themselves come first, in order, each before its reverse. The
@@ -67,6 +72,7 @@ impl Model {
         &self.rules[..self.rules.partition_point(|rule| rule.origin == Origin::Rule)]
     }
 
+    /// Looks up a variable or an observable.
     pub fn variable_named(&self, name: &str) -> Option<VariableId> {
         self.variables.iter().position(|variable| variable.name == name).map(VariableId::new)
     }
@@ -85,12 +91,14 @@ impl Model {
     }
 }
 
+/// A `%token:`, which is an amount without structure.
 #[derive(Clone, Debug)]
 pub struct Token {
     pub name: String,
     pub span: Span,
 }
 
+/// A `%var:` or an `%obs:`.
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: String,
@@ -101,6 +109,7 @@ pub struct Variable {
     pub is_updated: bool,
 }
 
+/// A checked expression.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Formula {
     pub value: Expr<Leaf>,
@@ -110,6 +119,7 @@ pub struct Formula {
 }
 
 impl Formula {
+    /// A formula that is one number.
     pub fn number(value: f64, span: Span) -> Self {
         Self { value: Expr::Constant(value), is_integer: value.fract() == 0.0, span }
     }
@@ -125,6 +135,7 @@ impl Formula {
     }
 }
 
+/// What a formula can read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Leaf {
     Variable(VariableId),
@@ -136,6 +147,7 @@ pub enum Leaf {
     Counter(u32),
 }
 
+/// An `%init:`.
 #[derive(Clone, Debug)]
 pub struct Init {
     /// It counts no pattern. Tokens are 0 in it. An amount of agents is rounded up.
@@ -144,6 +156,7 @@ pub struct Init {
     pub span: Span,
 }
 
+/// What an `%init:` adds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Initial {
     /// A rule that only creates.
@@ -151,6 +164,7 @@ pub enum Initial {
     Token(TokenId),
 }
 
+/// A column of the results.
 #[derive(Clone, Debug)]
 pub struct Plot {
     pub name: String,
@@ -158,6 +172,7 @@ pub struct Plot {
 }
 
 impl Plot {
+    /// Whether it is the column of the time.
     pub fn is_time(&self) -> bool {
         self.formula.value == Expr::Leaf(Leaf::Builtin(Builtin::Time))
     }
@@ -196,7 +211,7 @@ impl Default for Settings {
     }
 }
 
-/// What a run tells about itself.
+/// The quantities of a run that a formula can read, such as `[T]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Builtin {
     Time,

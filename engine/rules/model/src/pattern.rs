@@ -1,14 +1,16 @@
-//! Site graphs in which some things are left open.
+//! Patterns: site graphs that need not give every state and link.
 
 use bindery_base::source::Span;
 
-use crate::{AgentType, CounterRange, SiteId, SiteType, StateId};
+use crate::{AgentType, CounterRange, Signatures, SiteId, SiteType, StateId};
 
+/// Agents with tests on their sites. It need not be connected.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Pattern {
     pub agents: Vec<PatternAgent>,
 }
 
+/// An agent of a pattern.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PatternAgent {
     pub kind: AgentType,
@@ -17,6 +19,7 @@ pub struct PatternAgent {
     pub span: Span,
 }
 
+/// What a pattern tests on one site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct PatternSite {
     pub site: SiteId,
@@ -26,6 +29,7 @@ pub struct PatternSite {
     pub counter: Option<CounterRange>,
 }
 
+/// What a pattern asks of the partner of a site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Link {
     Any,
@@ -50,19 +54,31 @@ impl PatternSite {
         Self { site, state: None, link: Link::Any, counter: None }
     }
 
+    /// Whether it tests nothing.
     pub fn is_open(&self) -> bool {
         *self == Self::open(self.site)
     }
 }
 
 impl PatternAgent {
+    /// An agent as a rule creates it: every site is free and has its default state or value.
+    pub fn created(signatures: &Signatures, kind: AgentType, span: Span) -> Self {
+        let sites = signatures[kind].numbered_sites().map(|(site, signature)| PatternSite {
+            site,
+            state: (!signature.states.is_empty()).then_some(StateId(0)),
+            link: if signature.counter.is_some() { Link::Any } else { Link::Free },
+            counter: signature.counter.map(|range| CounterRange::exactly(range.min)),
+        });
+        Self { kind, sites: sites.collect(), span }
+    }
+
     /// What is asked of a site, mentioned or not.
     pub fn site(&self, site: SiteId) -> PatternSite {
         let place = self.sites.binary_search_by_key(&site, |mention| mention.site);
         place.map_or(PatternSite::open(site), |place| self.sites[place])
     }
 
-    /// Mentions the site if it was not.
+    /// The tests of a site, which is mentioned if it was not.
     pub fn site_mut(&mut self, site: SiteId) -> &mut PatternSite {
         let place = self.sites.binary_search_by_key(&site, |mention| mention.site);
         let place = place.unwrap_or_else(|place| {
@@ -82,14 +98,17 @@ impl PatternAgent {
 }
 
 impl Pattern {
+    /// What is asked of a site, mentioned or not.
     pub fn site(&self, port: Port) -> PatternSite {
         self.agents[port.agent].site(port.site)
     }
 
+    /// The tests of a site, which is mentioned if it was not.
     pub fn site_mut(&mut self, port: Port) -> &mut PatternSite {
         self.agents[port.agent].site_mut(port.site)
     }
 
+    /// The kind of agent and the site that a port is.
     pub fn site_type(&self, port: Port) -> SiteType {
         SiteType { agent: self.agents[port.agent].kind, site: port.site }
     }

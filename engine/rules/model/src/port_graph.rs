@@ -1,4 +1,4 @@
-//! Canonical forms of rigid graphs.
+//! Canonical forms of site graphs.
 //!
 //! Each port of a node has at most one edge, so a walk from one node numbers its whole component.
 //! Two components are isomorphic exactly when some pair of their nodes gives the same code.
@@ -6,16 +6,18 @@
 use crate::pattern::connected_parts;
 use crate::{Link, PatternAgent};
 
+/// A graph whose edges join numbered ports of its nodes.
 #[derive(Clone, Debug, Default)]
 pub struct PortGraph {
     pub nodes: Vec<Node>,
 }
 
+/// A node with its edges.
 #[derive(Clone, Debug, Default)]
 pub struct Node {
     /// Everything about the node, including which ports have edges and to which ports.
     pub label: Vec<u32>,
-    /// In the order of the ports.
+    /// The node at the other end of each edge, in the order of the ports.
     pub neighbours: Vec<usize>,
 }
 
@@ -54,12 +56,14 @@ impl Node {
 }
 
 impl PortGraph {
+    /// The graph of a pattern, with a node for each agent.
     pub fn of_agents(agents: &[PatternAgent]) -> Self {
         let mut nodes = vec![Node::default(); agents.len()];
         nodes.iter_mut().zip(agents).for_each(|(node, agent)| node.describe(agent));
         Self { nodes }
     }
 
+    /// The nodes of each connected component.
     pub fn components(&self) -> Vec<Vec<usize>> {
         connected_parts(self.nodes.len(), |node| self.nodes[node].neighbours.iter().copied())
     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::{Change, CounterRange, Link, Model, Pattern, Port, Rule, RuleId, Signatures};
 
 impl Pattern {
+    /// The pattern as text, with its bonds numbered from 1.
     pub fn to_kappa(&self, signatures: &Signatures) -> String {
         let mut writer = Writer::new(self, signatures);
         let agents: Vec<String> = (0..self.agents.len()).map(|agent| writer.agent(agent)).collect();

@@ -3,11 +3,12 @@
 use bindery_base::source::Span;
 
 use crate::{
-    AgentType, CounterRange, Formula, Link, Pattern, PatternAgent, PatternSite, Port, Signatures,
-    SiteType, StateId, TokenId,
+    AgentType, CounterRange, Formula, Link, Pattern, PatternAgent, Port, Signatures, SiteType,
+    StateId, TokenId,
 };
 
-/// A rule's agents are numbered: those of the left side first, then the created ones.
+/// A pattern with the changes that are made to a match of it. The agents are numbered: those of the
+/// left side first, then the created ones.
 #[derive(Clone, Debug)]
 pub struct Rule {
     /// The label. The reverse of `'r'` has `r_op`.
@@ -27,13 +28,14 @@ pub struct Rule {
     pub tokens: Vec<(TokenId, Formula)>,
     /// The counters that formulas read.
     pub counter_variables: Vec<Port>,
-    /// Per embedding. It is 0 unless the origin is [`Origin::Rule`].
+    /// The rate for each embedding. It is 0 unless the origin is [`Origin::Rule`].
     pub rate: Formula,
-    /// Only on a left side of two components.
+    /// Only a left side of two components can have a unary rate.
     pub unary: Option<UnaryRate>,
     pub span: Span,
 }
 
+/// The kind of statement that a rule comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Rule,
@@ -49,7 +51,7 @@ pub struct UnaryRate {
     pub radius: Option<Formula>,
 }
 
-/// Freeing or binding a site also frees whatever it was bound to.
+/// One change that a rule makes. Freeing or binding a site also frees whatever it was bound to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
     SetState(Port, StateId),
@@ -61,10 +63,12 @@ pub enum Change {
 }
 
 impl Rule {
+    /// The number of agents, the created ones included.
     pub fn agent_count(&self) -> usize {
         self.left.agents.len() + self.created.len()
     }
 
+    /// The kind of the agent with this number.
     pub fn agent_type(&self, agent: usize) -> AgentType {
         match self.left.agents.get(agent) {
             Some(tested) => tested.kind,
@@ -72,14 +76,17 @@ impl Rule {
         }
     }
 
+    /// The kind of agent and the site that a port is.
     pub fn site_type(&self, port: Port) -> SiteType {
         SiteType { agent: self.agent_type(port.agent), site: port.site }
     }
 
+    /// Whether the rule creates the agent with this number.
     pub fn is_created(&self, agent: usize) -> bool {
         agent >= self.left.agents.len()
     }
 
+    /// Whether the rule deletes the agent with this number.
     pub fn is_deleted(&self, agent: usize) -> bool {
         self.deleted.binary_search(&agent).is_ok()
     }
@@ -92,13 +99,7 @@ impl Rule {
             right.agents[agent].sites.clear();
         }
         for &(kind, span) in &self.created {
-            let sites = signatures[kind].numbered_sites().map(|(site, signature)| PatternSite {
-                site,
-                state: (!signature.states.is_empty()).then_some(StateId(0)),
-                link: if signature.counter.is_some() { Link::Any } else { Link::Free },
-                counter: signature.counter.map(|range| CounterRange::exactly(range.min)),
-            });
-            right.agents.push(PatternAgent { kind, sites: sites.collect(), span });
+            right.agents.push(PatternAgent::created(signatures, kind, span));
         }
         for &change in &self.changes {
             match change {

@@ -6,6 +6,7 @@ use bindery_base::source::Span;
 
 use crate::{AgentType, SiteId};
 
+/// The signature of each kind of agent. An [`AgentType`] or a [`SiteType`] indexes it.
 #[derive(Clone, Debug, Default)]
 pub struct Signatures {
     pub agents: Vec<AgentSignature>,
@@ -13,7 +14,8 @@ pub struct Signatures {
     pub restricts_bonds: bool,
 }
 
-/// Each span is that of the name in its declaration, or in its first use if there is none.
+/// A kind of agent with its sites. Each span is that of the name in its declaration, or in its
+/// first use if there is none.
 #[derive(Clone, Debug)]
 pub struct AgentSignature {
     pub name: String,
@@ -21,6 +23,7 @@ pub struct AgentSignature {
     pub sites: Vec<SiteSignature>,
 }
 
+/// A site with the states, values and partners that it can have.
 #[derive(Clone, Debug)]
 pub struct SiteSignature {
     pub name: String,
@@ -33,7 +36,7 @@ pub struct SiteSignature {
     pub partners: Vec<SiteType>,
 }
 
-/// Both ends are included. In a signature, `min` is the default value.
+/// Values of a counter, with both ends included. In a signature, `min` is the default value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CounterRange {
     pub min: i32,
@@ -41,18 +44,22 @@ pub struct CounterRange {
 }
 
 impl CounterRange {
+    /// The range of one value.
     pub fn exactly(value: i32) -> Self {
         Self { min: value, max: value }
     }
 
+    /// Whether the value is in the range.
     pub fn contains(self, value: i32) -> bool {
         (self.min..=self.max).contains(&value)
     }
 
+    /// The number of values.
     pub fn len(self) -> u32 {
         if self.is_empty() { 0 } else { self.max.abs_diff(self.min) + 1 }
     }
 
+    /// Whether no value is in the range.
     pub fn is_empty(self) -> bool {
         self.min > self.max
     }
@@ -66,6 +73,7 @@ pub struct SiteType {
 }
 
 impl Signatures {
+    /// Each kind of agent with its signature.
     pub fn types(&self) -> impl Iterator<Item = (AgentType, &AgentSignature)> {
         (0..).map(AgentType).zip(&self.agents)
     }
@@ -83,11 +91,12 @@ impl Signatures {
         bonds
     }
 
-    /// Such as `A.x`.
+    /// The name of a site with that of its agent, such as `A.x`.
     pub fn site_name(&self, site: SiteType) -> String {
         format!("{}.{}", self[site.agent].name, self[site].name)
     }
 
+    /// Makes each of two sites a possible partner of the other.
     pub fn allow_bond(&mut self, first: SiteType, second: SiteType) {
         for (here, there) in [(first, second), (second, first)] {
             let partners = &mut self.agents[here.agent.at()].sites[here.site.at()].partners;
@@ -99,6 +108,7 @@ impl Signatures {
 }
 
 impl AgentSignature {
+    /// Each site with its id.
     pub fn numbered_sites(&self) -> impl Iterator<Item = (SiteId, &SiteSignature)> {
         (0..).map(SiteId).zip(&self.sites)
     }

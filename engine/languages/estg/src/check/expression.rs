@@ -42,20 +42,22 @@ const INVALID: Formula = Expr::Leaf(Leaf::Time);
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Place {
     Constant,
-    /// Populations, latches and the time too.
+    /// It may also read populations, latches and the time.
     Environment,
-    /// States too.
+    /// It may also read states.
     Conversion,
-    /// Random draws too.
+    /// It may also draw random numbers.
     State,
 }
 
+/// A `param` or a `let`.
 pub(super) struct Definition<'a> {
     pub is_param: bool,
     pub symbol: usize,
     pub resolution: Resolution<'a>,
 }
 
+/// How far a definition has been resolved. Meeting one that is in progress reveals a cycle.
 pub(super) enum Resolution<'a> {
     Waiting(&'a Expression),
     InProgress,
@@ -70,10 +72,12 @@ struct Context {
 }
 
 impl Checker<'_> {
+    /// The formula of an expression. What is not allowed in this place is reported.
     pub(super) fn resolve(&mut self, expression: &Expression, place: Place) -> Formula {
         self.term(&expression.term, Context { place, depth: 0 })
     }
 
+    /// Resolves a definition unless that has begun. `depth` is that of the place where it is used.
     pub(super) fn resolve_definition(&mut self, index: usize, depth: usize) {
         let Definition { is_param, symbol, resolution: Resolution::Waiting(expression) } =
             self.definitions[index]
@@ -95,7 +99,7 @@ impl Checker<'_> {
                 self.symbols[symbol].detail = format!("A constant: {}.", significant(value, 8));
             }
         }
-        let (size, depth) = extent(&formula);
+        let (size, depth) = size_and_depth(&formula);
         self.definitions[index].resolution = Resolution::Done { formula, size, depth };
     }
 
@@ -106,13 +110,13 @@ impl Checker<'_> {
 
     fn atom(&mut self, atom: &Atom, context: Context) -> Formula {
         match atom {
-            Atom::Name(name) if name.text == "time" => self.changing(Leaf::Time, name, context),
+            Atom::Name(name) if name.text == "time" => self.varying_leaf(Leaf::Time, name, context),
             Atom::Name(name) => self.named(name, Access::Plain, context),
             Atom::Element(name, index) => {
                 self.named(name, Access::Element(*index as usize - 1), context)
             }
             Atom::Population(name) => match self.find_species(name) {
-                Some(species) => self.changing(Leaf::Population(species), name, context),
+                Some(species) => self.varying_leaf(Leaf::Population(species), name, context),
                 None => INVALID,
             },
             Atom::Call(name, arguments) => self.call(name, arguments, context),
@@ -120,7 +124,7 @@ impl Checker<'_> {
         }
     }
 
-    fn changing(&mut self, leaf: Leaf, name: &Name, context: Context) -> Formula {
+    fn varying_leaf(&mut self, leaf: Leaf, name: &Name, context: Context) -> Formula {
         self.forbid_in_constant(name, context);
         Expr::Leaf(leaf)
     }
@@ -152,7 +156,7 @@ impl Checker<'_> {
                 let message = format!("`{}` is not a vector state", name.text);
                 self.error(name.span, message, "declare one as `state MS[10] of A = 0`");
             }
-            Value::Latch(latch) => return self.changing(Leaf::Latch(latch), name, context),
+            Value::Latch(latch) => return self.varying_leaf(Leaf::Latch(latch), name, context),
             Value::Definition(index) => return self.expand(index, name, context),
         }
         INVALID
@@ -221,9 +225,11 @@ impl Checker<'_> {
             ("clamp", 3, _) => fold(&[Binary::Max, Binary::Min], arguments),
             ("round", 1, _) => return formula::call(Function::Round, arguments),
             ("uniform", 2, _) => {
-                return self.draw(Function::Uniform, arguments, name.span, context);
+                return self.random_draw(Function::Uniform, arguments, name.span, context);
             }
-            ("normal", 2, _) => return self.draw(Function::Normal, arguments, name.span, context),
+            ("normal", 2, _) => {
+                return self.random_draw(Function::Normal, arguments, name.span, context);
+            }
             _ => {
                 self.report(|_| wrong_call(name));
                 INVALID
@@ -254,10 +260,10 @@ impl Checker<'_> {
             );
         }
         arguments.extend(otherwise.pop());
-        self.draw(Function::Choose, arguments, span, context)
+        self.random_draw(Function::Choose, arguments, span, context)
     }
 
-    fn draw(
+    fn random_draw(
         &mut self,
         function: Function,
         arguments: Vec<Formula>,
@@ -302,11 +308,11 @@ fn wrong_call(Name { text, span }: &Name) -> Diagnostic {
 }
 
 /// The number of parts, and an upper bound on the depth.
-fn extent(formula: &Formula) -> (usize, usize) {
+fn size_and_depth(formula: &Formula) -> (usize, usize) {
     let ((mut size, depth), mut inner_depth) = (measure(formula), 0);
     formula.for_each_leaf(&mut |leaf| {
         if let Leaf::Call(_, arguments) = leaf {
-            for inner in arguments.iter().map(extent) {
+            for inner in arguments.iter().map(size_and_depth) {
                 (size, inner_depth) = (size + inner.0, inner.1.max(inner_depth));
             }
         }

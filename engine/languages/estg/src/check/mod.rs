@@ -19,6 +19,7 @@ use crate::formula::{Formula, Leaf};
 use crate::grammar::{FormulaId, Grammar, LatchId, ParameterId, Species, SpeciesId, StateId};
 use crate::syntax::tree::{Defined, Expression, Name, Statement};
 
+/// A grammar with its diagnostics, and its names for the editor.
 pub struct Checked {
     /// Only fit to run if no diagnostic is an error.
     pub grammar: Grammar,
@@ -37,7 +38,7 @@ pub struct Declared {
     pub detail: String,
 }
 
-/// `variables` replace parameters, or are declared as such.
+/// Checks the statements of a program. `variables` replace parameters, or are declared as such.
 pub fn check(statements: &[Statement], variables: &[(String, f64)]) -> Checked {
     let mut checker = Checker { variables, ..Checker::default() };
     checker.declare_species(statements);
@@ -78,7 +79,7 @@ struct Checker<'a> {
     symbols: Vec<Declared>,
     references: Vec<(Span, usize)>,
     species: BTreeMap<&'a str, SpeciesId>,
-    /// With their indices in `symbols`.
+    /// What each name in an expression stands for, with its index in `symbols`.
     values: BTreeMap<&'a str, (Value, usize)>,
     definitions: Vec<Definition<'a>>,
     /// The size of all that has been written out for the names of definitions.
@@ -86,7 +87,7 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    /// The error is only built if it will be shown.
+    /// Reports an error, which is only built if it will be shown.
     fn report(&mut self, error: impl FnOnce(&Self) -> Diagnostic) {
         if !self.diagnostics.is_full() {
             self.diagnostics.push(error(self));
@@ -97,7 +98,7 @@ impl<'a> Checker<'a> {
         self.report(|_| Diagnostic::error(span, message).hint(hint));
     }
 
-    fn twice(&mut self, span: Span, first: Span, message: String, hint: &str) {
+    fn report_duplicate(&mut self, span: Span, first: Span, message: String, hint: &str) {
         self.report(|_| {
             Diagnostic::error(span, message).hint(hint).related(first, "the first is here")
         });
@@ -108,7 +109,7 @@ impl<'a> Checker<'a> {
         self.symbols.len() - 1
     }
 
-    /// Those with rules come first, in the order of their rules.
+    /// Declares every species. Those with rules come first, in the order of their rules.
     fn declare_species(&mut self, statements: &'a [Statement]) {
         let (mut named, mut others) = (Vec::new(), Vec::new());
         for statement in statements {
@@ -148,7 +149,12 @@ impl<'a> Checker<'a> {
                 // Species may each have their own version of a state.
                 if !matches!((earlier, statement), (Value::State(_), Statement::State(_))) {
                     let message = format!("`{}` is defined twice", name.text);
-                    self.twice(name.span, self.symbols[symbol].name.span, message, "rename one");
+                    self.report_duplicate(
+                        name.span,
+                        self.symbols[symbol].name.span,
+                        message,
+                        "rename one",
+                    );
                 }
                 self.references.push((name.span, symbol));
                 continue;
@@ -269,7 +275,12 @@ impl<'a> Checker<'a> {
         let Some(species) = self.find_species(name) else { return };
         if let Some(first) = self.grammar.species[species.at()].founders {
             let message = format!("`{}` has a second `init`", name.text);
-            return self.twice(count.span, self.grammar.spans[first.at()], message, "add them up");
+            return self.report_duplicate(
+                count.span,
+                self.grammar.spans[first.at()],
+                message,
+                "add them up",
+            );
         }
         let id = self.formula(count, Place::Constant);
         if !self.values.contains_key(name.text.as_str()) {

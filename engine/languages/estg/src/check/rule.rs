@@ -10,13 +10,14 @@ use crate::simulation::{checked_rate, founder_count, wrong_probabilities};
 use crate::syntax::tree;
 
 impl Checker<'_> {
+    /// Checks a rule and gives it to its species.
     pub(super) fn rule(&mut self, written: &tree::Rule) {
         let Some(species) = self.find_species(&written.species) else { return };
         if let Some(first) = self.grammar.species[species.at()].rule.as_ref().map(|rule| rule.span)
         {
             let message = format!("`{}` has a second rule", written.species.text);
             let hint = "a species has one rule: add up the rates, and join the branches with `|`";
-            return self.twice(written.species.span, first, message, hint);
+            return self.report_duplicate(written.species.span, first, message, hint);
         }
         if let Some(second) = written.branches.iter().filter(|it| it.probability.is_none()).nth(1) {
             let message = "only one branch can take the remaining probability".into();
@@ -32,8 +33,9 @@ impl Checker<'_> {
         self.grammar.species[species.at()].rule = Some(rule);
     }
 
-    /// A wrong rule is an error if its species is there from the start, and else a warning,
-    /// because the rule of an absent species is never evaluated.
+    /// Checks the constant rates, probabilities and counts. A wrong rule is an error if its species
+    /// is there from the start, and else a warning, because the rule of an absent species is never
+    /// evaluated.
     pub(super) fn check_constants(&mut self) {
         let Ok(formulas) = self.grammar.folded(&[]) else { return };
         let mut has_founders = false;
@@ -73,9 +75,9 @@ impl Checker<'_> {
         let fault = formula::pick(probabilities.iter().copied(), 0.0).err()?;
         let error = wrong_probabilities(species, rule, &fault);
         let others = probabilities.split_last()?.1.iter().copied();
-        let is_cured = others.clone().all(|it| it.is_some())
+        let is_mended_by_ow = others.clone().all(|it| it.is_some())
             && formula::pick(others.chain([None]), 0.0).is_ok();
-        Some(match rule.branches.last()?.probability.filter(|_| is_cured) {
+        Some(match rule.branches.last()?.probability.filter(|_| is_mended_by_ow) {
             Some(last) => error.fix("Change the last to ow", self.grammar.spans[last.at()], "ow"),
             None => error,
         })
@@ -87,10 +89,11 @@ impl Checker<'_> {
         let all = &self.grammar.species;
         let mut mentions = vec![0; self.symbols.len()];
         self.references.iter().for_each(|&(_, symbol)| mentions[symbol] += 1);
-        let lone = all.iter().zip(mentions).filter(|(it, count)| it.rule.is_none() && *count == 1);
+        let used_once =
+            all.iter().zip(mentions).filter(|(it, count)| it.rule.is_none() && *count == 1);
         let with_rules = || all.iter().filter(|it| it.rule.is_some()).map(|it| it.name.as_str());
         let stem = |name: &'_ str| name.trim_end_matches(char::is_numeric).to_owned();
-        for (Species { name, span, .. }, _) in lone.take(MAX_COMPARED) {
+        for (Species { name, span, .. }, _) in used_once.take(MAX_COMPARED) {
             if let Some(near) = nearest(name, with_rules()).filter(|near| stem(near) != stem(name))
             {
                 let note =

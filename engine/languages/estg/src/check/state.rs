@@ -10,6 +10,7 @@ use crate::syntax::tree::{self, Expression, Name};
 const MAX_WIDTH: usize = 1_000_000;
 
 impl Checker<'_> {
+    /// Checks a `state`, and adds it to each of its species.
     pub(super) fn state(&mut self, written: &tree::State) {
         let Some(&(Value::State(state), _)) = self.values.get(written.name.text.as_str()) else {
             return;
@@ -28,7 +29,12 @@ impl Checker<'_> {
             if let Some(first) = species.field(state).map(|field| field.initial) {
                 let message =
                     format!("`{}` has the state `{}` twice", name.text, written.name.text);
-                self.twice(name.span, self.grammar.spans[first.at()], message, "remove one");
+                self.report_duplicate(
+                    name.span,
+                    self.grammar.spans[first.at()],
+                    message,
+                    "remove one",
+                );
             } else if offset + length > MAX_WIDTH {
                 let message =
                     format!("the states of `{}` pass the limit of {MAX_WIDTH} values", name.text);
@@ -40,6 +46,7 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks a `convert`, and adds it to its species.
     pub(super) fn conversion(
         &mut self,
         species: &Name,
@@ -53,6 +60,7 @@ impl Checker<'_> {
         self.grammar.species[species.at()].conversions.push(Conversion { target, condition });
     }
 
+    /// Checks a child in a rule of `parent`. Gives nothing if its species is unknown.
     pub(super) fn child(&mut self, parent: SpeciesId, written: &tree::Child) -> Option<Child> {
         let species = self.find_species(&written.species)?;
         let mut assignments: Vec<(StateId, FormulaId)> = Vec::new();

@@ -21,7 +21,7 @@ enum Wanted {
     Word(&'static str),
 }
 
-/// Judges by the tokens of the line before the cursor.
+/// What can follow these tokens, which are those of the line before the cursor.
 fn wanted(line: &[&str]) -> Option<Wanted> {
     let count = |word| line.iter().filter(|it| **it == word).count();
     let after_brace =

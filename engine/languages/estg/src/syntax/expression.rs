@@ -40,6 +40,7 @@ fn operator(word: &str) -> Option<(Binary, Level)> {
 }
 
 impl Parser {
+    /// A whole expression with its span.
     pub(super) fn expression(&mut self) -> Parse<Expression> {
         let start = self.span();
         Ok(Expression { term: self.term(Level::Any)?, span: self.since(start) })

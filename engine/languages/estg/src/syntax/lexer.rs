@@ -11,6 +11,7 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("-", "-"), ("*", "*"), ("/", "/"), ("^", "^"), ("=", "="), ("<", "<"), (">", ">"),
 ];
 
+/// What a token is. Names and symbols are in keyboard characters.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
     Name(String),

@@ -27,6 +27,7 @@ impl Parser {
         self.peek().starts_line && (is_keyword || self.at_end() || self.spelling(1) == "->")
     }
 
+    /// Takes a name, unless it starts the next statement. `what` describes it for the error.
     pub fn name(&mut self, what: &str) -> Parse<Name> {
         match &self.peek().kind {
             Kind::Name(text) if !self.at_statement() => {
@@ -46,6 +47,7 @@ impl Parser {
         Ok(name)
     }
 
+    /// Takes a whole number that lies in the range.
     pub fn whole_number(&mut self, range: std::ops::RangeInclusive<f64>, hint: &str) -> Parse<f64> {
         match self.peek().kind {
             Kind::Number(number) if number.fract() == 0.0 && range.contains(&number) => {

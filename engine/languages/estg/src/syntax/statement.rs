@@ -12,6 +12,7 @@ use super::tree::{Defined, STATEMENTS, State, Statement};
 const MAX_LENGTH: f64 = 100_000.0;
 
 impl Parser {
+    /// A rule, or a statement that starts with one of [`STATEMENTS`].
     pub(super) fn statement(&mut self) -> Parse<Statement> {
         let first = self.peek().clone();
         if let (Kind::Name(text), "->") = (&first.kind, self.spelling(1)) {
@@ -20,7 +21,7 @@ impl Parser {
         }
         let Some(&(keyword, form)) = STATEMENTS.iter().find(|(it, _)| *it == first.kind.spelling())
         else {
-            return Err(self.no_statement());
+            return Err(self.unknown_statement());
         };
         self.advance(1);
         let hint = &*format!("write `{form}`");
@@ -51,7 +52,7 @@ impl Parser {
         }
     }
 
-    fn no_statement(&self) -> Diagnostic {
+    fn unknown_statement(&self) -> Diagnostic {
         let hint = match (self.spelling(0), self.spelling(1)) {
             ("=", _) => "compare with `==`",
             ("+" | "-" | "*" | "/" | "^", _) => "put a formula in parentheses, as in `_(1 - p)`",

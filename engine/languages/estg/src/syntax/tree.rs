@@ -4,6 +4,7 @@ pub use bindery_base::cursor::Name;
 use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 
+/// A rule, a definition or a setting of the run.
 #[derive(Debug)]
 pub enum Statement {
     Rule(Rule),
@@ -28,6 +29,7 @@ pub enum Statement {
     Seed(u64, Span),
 }
 
+/// The keyword of a definition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Defined {
     Param,
@@ -35,6 +37,7 @@ pub enum Defined {
     Latch,
 }
 
+/// `A -> rate {B,C}_p | ...`, which says how individuals of a species divide or change.
 #[derive(Debug)]
 pub struct Rule {
     pub species: Name,
@@ -43,20 +46,23 @@ pub struct Rule {
     pub span: Span,
 }
 
+/// One outcome of a rule. Without children it is death.
 #[derive(Debug)]
 pub struct Branch {
     pub children: Vec<Child>,
-    /// Nothing for `ow`.
+    /// Absent for `ow`, which takes the remaining probability.
     pub probability: Option<Expression>,
     pub span: Span,
 }
 
+/// A species in a branch, with the states that are set in it.
 #[derive(Debug)]
 pub struct Child {
     pub species: Name,
     pub assignments: Vec<(Name, Expression)>,
 }
 
+/// `state NAME[LENGTH] of SPECIES = INITIAL next NEXT`.
 #[derive(Debug)]
 pub struct State {
     pub name: Name,
@@ -67,14 +73,17 @@ pub struct State {
     pub span: Span,
 }
 
+/// A whole expression with its span.
 #[derive(Debug)]
 pub struct Expression {
     pub term: Term,
     pub span: Span,
 }
 
+/// An expression or a part of one.
 pub type Term = Expr<Atom>;
 
+/// A leaf of an expression, other than a number.
 #[derive(Debug)]
 pub enum Atom {
     Name(Name),

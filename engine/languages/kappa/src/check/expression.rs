@@ -3,7 +3,7 @@
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
 
-use super::{Check, Checker, Named, unknown};
+use super::{Check, Checker, NameTarget, unknown};
 use crate::syntax::tree::{self, Atom, Expression, Name};
 use bindery_rules::{Builtin, Formula, Leaf, PatternId, Port};
 
@@ -15,10 +15,12 @@ pub(super) struct Counters {
 }
 
 impl Checker<'_> {
+    /// Resolves an expression outside a rule.
     pub fn formula(&mut self, expression: &Expression) -> Check<Formula> {
         self.formula_in_rule(expression, &mut Counters::default())
     }
 
+    /// Resolves an expression that may read the counter variables of a rule.
     pub fn formula_in_rule(
         &mut self,
         expression: &Expression,
@@ -38,6 +40,7 @@ impl Checker<'_> {
         Ok(Formula { value, is_integer: self.is_integer(&expression.value), span: expression.span })
     }
 
+    /// Resolves an expression that must be a truth value.
     pub fn condition(&mut self, expression: &Expression) -> Check<Formula> {
         let is_truth = match &expression.value {
             Expr::Leaf(Atom::Truth(_)) | Expr::Unary(Unary::Not, _) | Expr::If(_) => true,
@@ -64,19 +67,21 @@ impl Checker<'_> {
             Atom::Variable(name) => match counters.read(name) {
                 Some(index) => Leaf::Counter(index),
                 None => match self.names.get(&name.text) {
-                    Some(&Named::Variable(variable)) => Leaf::Variable(variable),
+                    Some(&NameTarget::Variable(variable)) => Leaf::Variable(variable),
                     _ => return Err(self.unknown_variable(name)),
                 },
             },
         }))
     }
 
+    /// Checks a pattern and adds it to those that the model counts.
     pub fn counted_pattern(&mut self, pattern: &tree::Pattern) -> Check<PatternId> {
-        let pattern = self.plain_pattern(pattern)?;
+        let pattern = self.pattern_without_edits(pattern)?;
         self.model.patterns.push(pattern);
         Ok(PatternId::new(self.model.patterns.len() - 1))
     }
 
+    /// The error for a name that is no variable at this point of the text.
     pub fn unknown_variable(&self, name: &Name) -> Diagnostic {
         let text = &name.text;
         if let Some(&declaration) = self.declarations.get(text) {
@@ -108,7 +113,7 @@ impl Checker<'_> {
                 matches!(builtin, Builtin::Events | Builtin::NullEvents | Builtin::EventLimit)
             }
             Expr::Leaf(Atom::Variable(name)) => match self.names.get(&name.text) {
-                Some(Named::Variable(variable)) => {
+                Some(NameTarget::Variable(variable)) => {
                     self.model.variables[variable.at()].formula.is_integer
                 }
                 _ => true,

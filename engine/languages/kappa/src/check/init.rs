@@ -5,13 +5,14 @@ use bindery_base::source::Span;
 
 use super::expression::Counters;
 use super::pattern::refuse_edits;
-use super::variable::reaches;
+use super::variable::depends_on;
 use super::{Check, Checker};
 use crate::syntax::tree::{self, Agent, Expression, Fate};
 use bindery_rules::{Init, Initial, Leaf, Origin, RuleId};
 
 impl Checker<'_> {
-    /// `counting` marks the variables that count a pattern.
+    /// Checks an `%init` and adds it to the model. `counting` marks the variables that count a
+    /// pattern.
     pub fn init(
         &mut self,
         amount: &Expression,
@@ -20,7 +21,7 @@ impl Checker<'_> {
         counting: &[bool],
     ) -> Check<()> {
         let amount = self.formula(amount)?;
-        if reaches(&amount.value, counting, |leaf| matches!(leaf, Leaf::Count(_))) {
+        if depends_on(&amount.value, counting, |leaf| matches!(leaf, Leaf::Count(_))) {
             return Err(Diagnostic::error(amount.span, "an initial amount cannot count a pattern")
                 .hint("the mixture is still empty here; use a constant, or `%mod: do $ADD ...;`"));
         }

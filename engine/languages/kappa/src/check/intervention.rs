@@ -5,7 +5,7 @@ use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 
 use super::expression::Counters;
-use super::{Check, Checker, Named};
+use super::{Check, Checker, NameTarget};
 use crate::syntax::tree::{self, Atom, Expression, Fate, Name, Rewrite};
 use bindery_rules::{
     Effect, EffectKind, Formula, InfluenceMode, Intervention, Leaf, Origin, PatternId, RuleId,
@@ -13,6 +13,7 @@ use bindery_rules::{
 };
 
 impl Checker<'_> {
+    /// Checks an intervention and adds it to the model.
     pub fn intervention(&mut self, tree: &tree::Intervention, span: Span) -> Check<()> {
         let mut condition_or = |condition: &Option<Expression>, default| match condition {
             Some(condition) => self.condition(condition),
@@ -36,6 +37,7 @@ impl Checker<'_> {
         Ok(())
     }
 
+    /// Checks an effect. The model gains the rules and patterns that it needs.
     pub fn effect(&mut self, effect: &tree::Effect) -> Check<Effect> {
         use tree::EffectKind as Written;
         let span = effect.span;
@@ -114,11 +116,11 @@ impl Checker<'_> {
     fn update(&mut self, name: &Name, value: &Expression) -> Check<EffectKind> {
         let value = self.formula(value)?;
         match self.names.get(&name.text) {
-            Some(&Named::Variable(variable)) => {
+            Some(&NameTarget::Variable(variable)) => {
                 self.model.variables[variable.at()].is_updated = true;
                 Ok(EffectKind::Update(variable, value))
             }
-            Some(&Named::Rule(rule)) => Ok(EffectKind::SetRate(rule, value)),
+            Some(&NameTarget::Rule(rule)) => Ok(EffectKind::SetRate(rule, value)),
             None => Err(self.unknown_variable(name)),
         }
     }
@@ -134,8 +136,8 @@ impl Checker<'_> {
 
     fn tracked(&self, name: &Name) -> Check<Tracked> {
         match self.names.get(&name.text) {
-            Some(&Named::Rule(rule)) => Ok(Tracked::Rule(rule)),
-            Some(Named::Variable(variable)) => {
+            Some(&NameTarget::Rule(rule)) => Ok(Tracked::Rule(rule)),
+            Some(NameTarget::Variable(variable)) => {
                 match self.model.variables[variable.at()].formula.value {
                     Expr::Leaf(Leaf::Count(pattern)) => {
                         Ok(Tracked::Pattern(pattern, name.text.clone()))

@@ -5,7 +5,8 @@ use crate::syntax::tree::{
     TextPart,
 };
 
-/// In the order that decides default states: initial amounts, rules, interventions, the rest.
+/// The agents and tokens that a model mentions, in the order that decides default states: initial
+/// amounts, rules, interventions, the rest.
 #[derive(Default)]
 pub(super) struct Mentions<'a> {
     pub agents: Vec<&'a Agent>,
@@ -14,6 +15,7 @@ pub(super) struct Mentions<'a> {
 }
 
 impl<'a> Mentions<'a> {
+    /// All that these statements mention.
     pub fn of(statements: &[&'a Statement]) -> Self {
         let mut ordered = statements.to_vec();
         ordered.sort_by_key(|statement| match statement.kind {

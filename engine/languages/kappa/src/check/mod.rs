@@ -2,7 +2,6 @@
 //!
 //! Each statement is checked on its own: one with an error is reported and left out of the model.
 
-mod advice;
 mod expression;
 mod init;
 mod intervention;
@@ -13,6 +12,7 @@ mod rule;
 mod settings;
 mod signature;
 mod variable;
+mod whole_model;
 
 use std::sync::Arc;
 
@@ -26,6 +26,7 @@ use crate::syntax::tree::{Statement, StatementKind};
 use crate::syntax::{self, Dialect, Parsed};
 use bindery_rules::{AgentType, Effect, Formula, Leaf, Model, RuleId, SiteId, TokenId, VariableId};
 
+/// A model with its diagnostics and its syntax trees.
 pub struct Checked {
     /// If there are errors, this holds the statements that have none. It must not be run then.
     pub model: Model,
@@ -36,6 +37,7 @@ pub struct Checked {
 }
 
 impl Checked {
+    /// Whether any diagnostic is an error.
     pub fn has_errors(&self) -> bool {
         has_errors(&self.diagnostics)
     }
@@ -52,11 +54,12 @@ pub fn check(files: &[SourceFile], options: &CompileOptions) -> Checked {
     checker.statements(&statements, options);
     let mut diagnostics: Vec<_> = parsed.iter().flat_map(|file| file.diagnostics.clone()).collect();
     // A declaration with a syntax error would make every use of its name look wrong.
-    let lost: Vec<&str> =
-        parsed.iter().flat_map(|file| &file.lost_names).map(|name| name.text(files)).collect();
-    let stands_alone =
-        |problem: &Diagnostic| !problem.span.is_some_and(|span| lost.contains(&span.text(files)));
-    diagnostics.extend(Vec::from(checker.diagnostics).into_iter().filter(stands_alone));
+    let unparsed: Vec<&str> =
+        parsed.iter().flat_map(|file| &file.unparsed_names).map(|name| name.text(files)).collect();
+    let is_independent = |problem: &Diagnostic| {
+        !problem.span.is_some_and(|span| unparsed.contains(&span.text(files)))
+    };
+    diagnostics.extend(Vec::from(checker.diagnostics).into_iter().filter(is_independent));
     if dialect.is_none() {
         diagnostics.extend(parsed.iter().zip(files).filter_map(kappa3_note));
     }
@@ -67,13 +70,13 @@ pub fn check(files: &[SourceFile], options: &CompileOptions) -> Checked {
 /// Checks effects typed into a run. The model gains the rules and patterns that they need.
 pub fn typed_effects(model: &mut Model, text: &str) -> Result<Vec<Effect>, Diagnostic> {
     let effects = syntax::parse_effects(text)?;
-    let mut checker = Checker::resume(model);
+    let mut checker = Checker::for_running_model(model);
     effects.iter().map(|effect| checker.effect(effect)).collect()
 }
 
 /// Checks a condition typed into a run. The model gains the patterns that it needs.
 pub fn typed_condition(model: &mut Model, text: &str) -> Result<Formula, Diagnostic> {
-    Checker::resume(model).condition(&syntax::parse_expression(text)?)
+    Checker::for_running_model(model).condition(&syntax::parse_expression(text)?)
 }
 
 fn kappa3_note((parsed, file): (&Parsed, &SourceFile)) -> Option<Diagnostic> {
@@ -88,7 +91,7 @@ type Check<T> = Result<T, Diagnostic>;
 
 /// What a name in single quotes stands for. Rules and variables share their names.
 #[derive(Clone, Copy)]
-enum Named {
+enum NameTarget {
     Variable(VariableId),
     Rule(RuleId),
 }
@@ -99,12 +102,12 @@ struct Checker<'a> {
     agents: FxHashMap<String, AgentType>,
     sites: Vec<FxHashMap<String, SiteId>>,
     tokens: FxHashMap<String, TokenId>,
-    names: FxHashMap<String, Named>,
-    /// Where each variable is declared, be it before or after the statement at hand.
+    names: FxHashMap<String, NameTarget>,
+    /// Where each variable is declared, even if that is after the statement being checked.
     declarations: FxHashMap<String, Span>,
     guards: FxHashMap<String, bool>,
     counter_cases: u64,
-    /// The mixture is laid out already, so no new kind of bond can be allowed.
+    /// A run has already allocated its mixture, so no new kind of bond can be allowed.
     is_running: bool,
 }
 
@@ -125,7 +128,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A checker that knows the names of a finished model.
-    fn resume(model: &'a mut Model) -> Self {
+    fn for_running_model(model: &'a mut Model) -> Self {
         let mut checker = Self { is_running: true, ..Self::new(model) };
         let model = &*checker.model;
         for (kind, agent) in model.signatures.types() {
@@ -136,28 +139,31 @@ impl<'a> Checker<'a> {
         let tokens = model.tokens.iter().map(|token| token.name.clone());
         checker.tokens = tokens.zip((0..).map(TokenId)).collect();
         for (variable, id) in model.variables.iter().zip(0..) {
-            checker.names.insert(variable.name.clone(), Named::Variable(VariableId(id)));
+            checker.names.insert(variable.name.clone(), NameTarget::Variable(VariableId(id)));
         }
         for (rule, id) in model.rules.iter().zip(0..) {
-            checker.names.extend(rule.label.clone().map(|label| (label, Named::Rule(RuleId(id)))));
+            checker
+                .names
+                .extend(rule.label.clone().map(|label| (label, NameTarget::Rule(RuleId(id)))));
         }
         checker
     }
 
-    /// Only variables depend on the order of the text, so each kind of statement has its turn.
+    /// Only variables depend on the order of the text, so the statements are checked one kind at a
+    /// time.
     fn statements(&mut self, statements: &[&Statement], options: &CompileOptions) {
         self.signatures(statements);
         self.variables(statements, &options.variables);
-        self.each(statements, |checker, statement| match &statement.kind {
+        self.check_each(statements, |checker, statement| match &statement.kind {
             StatementKind::Rule(rule) => checker.rule(rule, statement.span),
             StatementKind::Setting { key, values } => checker.setting(key, values),
             _ => Ok(()),
         });
-        let counting = self.variables_that(|leaf| matches!(leaf, Leaf::Count(_)));
-        self.each(statements, |checker, statement| match &statement.kind {
+        let counting = self.variables_reading(|leaf| matches!(leaf, Leaf::Count(_)));
+        self.check_each(statements, |checker, statement| match &statement.kind {
             StatementKind::Init { guard, amount, what } => {
                 let is_used = options.mixture_file.is_none_or(|file| file == statement.span.file);
-                if !is_used || !checker.passes(guard.as_ref(), statement.span)? {
+                if !is_used || !checker.guard_holds(guard.as_ref(), statement.span)? {
                     return Ok(());
                 }
                 checker.init(amount, what, statement.span, &counting)
@@ -165,10 +171,10 @@ impl<'a> Checker<'a> {
             StatementKind::Intervention(tree) => checker.intervention(tree, statement.span),
             _ => Ok(()),
         });
-        self.advise();
+        self.check_whole_model();
     }
 
-    fn each(
+    fn check_each(
         &mut self,
         statements: &[&Statement],
         check: impl Fn(&mut Self, &Statement) -> Check<()>,

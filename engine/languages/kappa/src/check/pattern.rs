@@ -14,13 +14,14 @@ use bindery_rules::{CounterRange, Link, Pattern, PatternAgent, PatternSite, Port
 pub(super) struct BondEnds(Vec<(u64, Port, Span)>);
 
 impl BondEnds {
+    /// Records that the bond with this number ends at a port.
     pub fn add(&mut self, label: u64, port: Port, span: Span) {
         self.0.push((label, port, span));
     }
 
     /// KaSim lets a new bond take the number of one that the rule keeps, so where a number has four
     /// ends, this leaves out the two that are bound already.
-    pub fn forget_kept(&mut self, is_kept: impl Fn(Port, Port) -> bool) {
+    pub fn drop_kept_bonds(&mut self, is_kept: impl Fn(Port, Port) -> bool) {
         self.0.sort_by_key(|&(label, _, span)| (label, span));
         let ends = std::mem::take(&mut self.0);
         for same in ends.chunk_by(|first, second| first.0 == second.0) {
@@ -29,13 +30,14 @@ impl BondEnds {
         }
     }
 
-    /// Each bond, with the place of its second end. `place` tells the reader which side is meant.
-    pub fn pairs(mut self, place: &str) -> Check<Vec<(Port, Port, Span)>> {
+    /// Each bond, with the place of its second end. `side` says in a message which side of a rule
+    /// is meant.
+    pub fn pairs(mut self, side: &str) -> Check<Vec<(Port, Port, Span)>> {
         self.0.sort_by_key(|&(label, _, span)| (label, span));
         let pair = |ends: &[(u64, Port, Span)]| match *ends {
             [(_, first, _), (_, second, span)] => Ok((first, second, span)),
             [(label, _, span)] => {
-                Err(Diagnostic::error(span, format!("bond {label} has only one end{place}")).hint(
+                Err(Diagnostic::error(span, format!("bond {label} has only one end{side}")).hint(
                     format!(
                         "write `[{label}]` on its other site too, or `[_]` for a bond to anything"
                     ),
@@ -43,7 +45,7 @@ impl BondEnds {
             }
             _ => Err(Diagnostic::error(
                 ends[2].2,
-                format!("bond {} has more than two ends{place}", ends[0].0),
+                format!("bond {} has more than two ends{side}", ends[0].0),
             )
             .hint("give each bond its own number")),
         };
@@ -52,19 +54,19 @@ impl BondEnds {
 }
 
 impl Checker<'_> {
-    /// A pattern that is only searched for.
-    pub fn plain_pattern(&mut self, pattern: &tree::Pattern) -> Check<Pattern> {
+    /// Checks a pattern that is only matched, and so cannot have edits.
+    pub fn pattern_without_edits(&mut self, pattern: &tree::Pattern) -> Check<Pattern> {
         refuse_edits(&pattern.agents, "this pattern is only matched, so it cannot hold a change")?;
         let agents: Vec<&Agent> = pattern.agents.iter().collect();
         self.tested_pattern(&agents, &mut Counters::default(), "")
     }
 
-    /// The tests of some agents. Their edits are left to the caller.
+    /// The pattern that some agents test for. Their edits are left to the caller.
     pub fn tested_pattern(
         &self,
         agents: &[&Agent],
         counters: &mut Counters,
-        place: &str,
+        side: &str,
     ) -> Check<Pattern> {
         if let Some(agent) = agents.get(MAX_PATTERN_AGENTS) {
             let message =
@@ -93,8 +95,8 @@ impl Checker<'_> {
             }
             pattern.agents.push(PatternAgent { kind, sites, span: agent.span });
         }
-        for (first, second, span) in ends.pairs(place)? {
-            self.require_allowed(pattern.site_type(first), pattern.site_type(second), span)?;
+        for (first, second, span) in ends.pairs(side)? {
+            self.require_allowed_bond(pattern.site_type(first), pattern.site_type(second), span)?;
             pattern.site_mut(first).link = Link::Bond(second);
             pattern.site_mut(second).link = Link::Bond(first);
         }
@@ -160,7 +162,7 @@ impl Checker<'_> {
             Some(LinkKind::Bound) => Link::Bound,
             Some(LinkKind::Typed(names)) => {
                 let partner = self.binding_type(names)?;
-                self.require_allowed(site_type, partner, site.span)?;
+                self.require_allowed_bond(site_type, partner, site.span)?;
                 Link::Typed(partner)
             }
         };
@@ -169,11 +171,12 @@ impl Checker<'_> {
             site: site_type.site,
             state: state.map(|state| self.state(site_type, state)).transpose()?,
             link,
-            counter: counter.map(|(whole, test)| matching_values(whole, test)),
+            counter: counter.map(|(declared, test)| matching_values(declared, test)),
         })
     }
 
-    pub fn require_allowed(&self, first: SiteType, second: SiteType, span: Span) -> Check<()> {
+    /// Refuses a bond if the signatures list partners and this pair is not among them.
+    pub fn require_allowed_bond(&self, first: SiteType, second: SiteType, span: Span) -> Check<()> {
         let signatures = &self.model.signatures;
         if !signatures.restricts_bonds || signatures[first].partners.binary_search(&second).is_ok()
         {
@@ -193,15 +196,15 @@ impl Checker<'_> {
     }
 }
 
-fn matching_values(whole: CounterRange, test: &CounterTest) -> CounterRange {
+fn matching_values(declared: CounterRange, test: &CounterTest) -> CounterRange {
     let (min, max) = match *test {
         CounterTest::Equal(value) => (value, value),
         CounterTest::AtLeast(value) => (value, MAX_COUNTER),
         CounterTest::AtMost(value) => (-MAX_COUNTER, value),
-        CounterTest::Variable(_) => return whole,
+        CounterTest::Variable(_) => return declared,
     };
     let narrow = |value: i64| value.clamp(-MAX_COUNTER - 1, MAX_COUNTER + 1) as i32;
-    CounterRange { min: narrow(min).max(whole.min), max: narrow(max).min(whole.max) }
+    CounterRange { min: narrow(min).max(declared.min), max: narrow(max).min(declared.max) }
 }
 
 /// Refuses the marks of edit notation.

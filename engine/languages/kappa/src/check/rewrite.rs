@@ -7,7 +7,8 @@ use super::{Check, Checker};
 use crate::syntax::tree::{Agent, Fate, LinkKind, Side, Site};
 
 impl Checker<'_> {
-    /// `is_reverse` reads a reversible rule from right to left.
+    /// The agents of an arrow rule in edit notation. `is_reverse` reads the rule from right to
+    /// left.
     pub fn edits_between(&self, left: &Side, right: &Side, is_reverse: bool) -> Check<Vec<Agent>> {
         if left.slots.len() != right.slots.len() {
             let (before, after) = (left.slots.len(), right.slots.len());
@@ -19,24 +20,27 @@ impl Checker<'_> {
         let mut agents = Vec::new();
         for (before, after) in left.slots.iter().zip(&right.slots) {
             if !is_reverse {
-                self.require_plain(before.as_ref(), after.as_ref())?;
+                self.check_slot(before.as_ref(), after.as_ref())?;
             }
             let (before, after) = if is_reverse { (after, before) } else { (before, after) };
             agents.push(match (before, after) {
                 (None, None) => continue,
                 (Some(agent), None) => Agent { fate: Fate::Deleted, ..agent.clone() },
                 (None, Some(agent)) => Agent { fate: Fate::Created, ..agent.clone() },
-                (Some(before), Some(after)) if is_reverse => {
-                    edited(&without_counters(before), &undoing(after, before), true)?
-                }
-                (Some(before), Some(after)) => edited(before, after, false)?,
+                (Some(before), Some(after)) if is_reverse => in_edit_notation(
+                    &without_counters(before),
+                    &with_steps_undone(after, before),
+                    true,
+                )?,
+                (Some(before), Some(after)) => in_edit_notation(before, after, false)?,
             });
         }
         Ok(agents)
     }
 
-    /// Checks the names in a slot, and that it has no edits other than counter changes on the right.
-    fn require_plain(&self, before: Option<&Agent>, after: Option<&Agent>) -> Check<()> {
+    /// Checks the names in a slot, and that it has no edits other than counter changes on the
+    /// right.
+    fn check_slot(&self, before: Option<&Agent>, after: Option<&Agent>) -> Check<()> {
         for agent in before.into_iter().chain(after) {
             self.sites_of(agent)?;
         }
@@ -83,7 +87,7 @@ fn without_counters(agent: &Agent) -> Agent {
 }
 
 /// The left side as the result of the reverse rule, which undoes the steps of counters.
-fn undoing(left: &Agent, right: &Agent) -> Agent {
+fn with_steps_undone(left: &Agent, right: &Agent) -> Agent {
     let mut result = without_counters(left);
     for site in right.sites.iter().filter(|site| site.counter_change.is_some()) {
         result
@@ -93,28 +97,28 @@ fn undoing(left: &Agent, right: &Agent) -> Agent {
     result
 }
 
-fn edited(before: &Agent, after: &Agent, is_reverse: bool) -> Check<Agent> {
+fn in_edit_notation(before: &Agent, after: &Agent, is_reverse: bool) -> Check<Agent> {
     let mut agent = before.clone();
     for site in &mut agent.sites {
         let Some(new) = find(after, site) else {
             if state(site).is_some() || link(site).is_some() {
-                return Err(unmatched(site, "what it becomes", is_reverse));
+                return Err(missing_result(site, "what it becomes", is_reverse));
             }
             continue;
         };
         site.counter_change = new.counter_change;
         match (state(site), state(new)) {
-            (Some(_), None) => return Err(unmatched(new, "its new state", is_reverse)),
+            (Some(_), None) => return Err(missing_result(new, "its new state", is_reverse)),
             (None, Some(_)) if site.states.is_empty() => {
-                return Err(untested(new, "{#}", is_reverse));
+                return Err(missing_test(new, "{#}", is_reverse));
             }
             (old, changed) if old != changed => site.new_state = new.states.first().cloned(),
             _ => {}
         }
         match (link(site), link(new)) {
-            (Some(_), None) => return Err(unmatched(new, "its new link", is_reverse)),
+            (Some(_), None) => return Err(missing_result(new, "its new link", is_reverse)),
             (None, Some(_)) if site.links.is_empty() => {
-                return Err(untested(new, "[#]", is_reverse));
+                return Err(missing_test(new, "[#]", is_reverse));
             }
             (Some(old), Some(changed)) if same_link(old, changed) => {}
             (_, Some(_)) => site.new_link = new.links.first().cloned(),
@@ -123,7 +127,7 @@ fn edited(before: &Agent, after: &Agent, is_reverse: bool) -> Check<Agent> {
     }
     for new in after.sites.iter().filter(|new| find(before, new).is_none()) {
         if state(new).is_some() || link(new).is_some() {
-            return Err(untested(
+            return Err(missing_test(
                 new,
                 if state(new).is_some() { "{#}" } else { "[#]" },
                 is_reverse,
@@ -155,7 +159,7 @@ fn side_names(is_reverse: bool) -> (&'static str, &'static str) {
     if is_reverse { ("right", "left") } else { ("left", "right") }
 }
 
-fn unmatched(site: &Site, what: &str, is_reverse: bool) -> Diagnostic {
+fn missing_result(site: &Site, what: &str, is_reverse: bool) -> Diagnostic {
     let (from, to) = side_names(is_reverse);
     let message = format!(
         "site `{}` is tested on the {from}, but the {to} side does not give {what}",
@@ -165,7 +169,7 @@ fn unmatched(site: &Site, what: &str, is_reverse: bool) -> Diagnostic {
         .hint("write the site on both sides, even if it does not change")
 }
 
-fn untested(site: &Site, wildcard: &str, is_reverse: bool) -> Diagnostic {
+fn missing_test(site: &Site, wildcard: &str, is_reverse: bool) -> Diagnostic {
     let (from, to) = side_names(is_reverse);
     let name = &site.name.text;
     Diagnostic::error(

@@ -6,7 +6,7 @@ use bindery_base::source::Span;
 
 use super::expression::Counters;
 use super::pattern::BondEnds;
-use super::{Check, Checker, Named, declared_twice};
+use super::{Check, Checker, NameTarget, declared_twice};
 use crate::syntax::tree::{self, Agent, CounterTest, Fate, LinkKind, Name, Rate, Rewrite, Site};
 use bindery_rules::limits::MAX_COUNTER_CASES;
 use bindery_rules::{
@@ -14,6 +14,7 @@ use bindery_rules::{
 };
 
 impl Checker<'_> {
+    /// Checks a rule, and adds it and its reverse to the model if its guard holds.
     pub fn rule(&mut self, tree: &tree::Rule, span: Span) -> Check<()> {
         match (&tree.reverse_rate, tree.rewrite.is_reversible) {
             (None, true) => {
@@ -35,7 +36,7 @@ impl Checker<'_> {
         if let Some(rate) = &tree.reverse_rate {
             rules.push(self.kinetic_rule(&tree.rewrite, rate, true, span)?);
         }
-        if !self.passes(tree.guard.as_ref(), span)? {
+        if !self.guard_holds(tree.guard.as_ref(), span)? {
             return Ok(());
         }
         for mut rule in rules {
@@ -50,11 +51,13 @@ impl Checker<'_> {
 
     fn name_next_rule(&mut self, name: Name) -> Check<String> {
         let first = match self.names.get(&name.text) {
-            Some(Named::Rule(rule)) => self.model.rules[rule.at()].span,
-            Some(Named::Variable(variable)) => self.model.variables[variable.at()].span,
+            Some(NameTarget::Rule(rule)) => self.model.rules[rule.at()].span,
+            Some(NameTarget::Variable(variable)) => self.model.variables[variable.at()].span,
             None => {
-                self.names
-                    .insert(name.text.clone(), Named::Rule(RuleId::new(self.model.rules.len())));
+                self.names.insert(
+                    name.text.clone(),
+                    NameTarget::Rule(RuleId::new(self.model.rules.len())),
+                );
                 return Ok(name.text);
             }
         };
@@ -99,7 +102,8 @@ impl Checker<'_> {
         Ok(rule)
     }
 
-    /// The simulator keeps a case of the rule for each combination of the values that it reads.
+    /// Records the counters that a rule reads, within a limit: the simulator keeps a case of the
+    /// rule for each combination of the values that it reads.
     pub fn read_counters(&mut self, rule: &mut Rule, counters: Counters) -> Check<()> {
         let values =
             |&port: &Port| rule.left.site(port).counter.map_or(1, |range| u64::from(range.len()));
@@ -115,6 +119,7 @@ impl Checker<'_> {
         Ok(())
     }
 
+    /// One direction of a rule, with its tokens but without a rate.
     pub fn rewrite(
         &mut self,
         tree: &Rewrite,
@@ -154,12 +159,12 @@ impl Checker<'_> {
     ) -> Check<Rule> {
         let (created, tested): (Vec<&Agent>, Vec<&Agent>) =
             agents.iter().partition(|agent| agent.fate == Fate::Created);
-        let place = if origin == Origin::Rule { " before the rule applies" } else { "" };
+        let side = if origin == Origin::Rule { " before the rule applies" } else { "" };
         let mut rule = Rule {
             label: None,
             origin,
             is_reverse: false,
-            left: self.tested_pattern(&tested, counters, place)?,
+            left: self.tested_pattern(&tested, counters, side)?,
             deleted: (0..tested.len())
                 .filter(|&agent| tested[agent].fate == Fate::Deleted)
                 .collect(),
@@ -194,11 +199,11 @@ impl Checker<'_> {
                 }
             }
         }
-        let place = if origin == Origin::Rule { " after the rule applies" } else { "" };
-        ends.forget_kept(|port, other| {
+        let side = if origin == Origin::Rule { " after the rule applies" } else { "" };
+        ends.drop_kept_bonds(|port, other| {
             !rule.is_created(port.agent) && rule.left.site(port).link == Link::Bond(other)
         });
-        for (first, second, span) in ends.pairs(place)? {
+        for (first, second, span) in ends.pairs(side)? {
             if rule.is_created(first.agent) || rule.left.site(first).link != Link::Bond(second) {
                 self.form_bond(rule.site_type(first), rule.site_type(second), span)?;
                 rule.changes.push(Change::Bind(first, second));
@@ -208,7 +213,7 @@ impl Checker<'_> {
     }
 
     fn form_bond(&mut self, first: SiteType, second: SiteType, span: Span) -> Check<()> {
-        self.require_allowed(first, second, span)?;
+        self.require_allowed_bond(first, second, span)?;
         if self.is_running && !self.model.signatures[first].partners.contains(&second) {
             return Err(Diagnostic::error(
                 span,
@@ -239,13 +244,15 @@ impl Checker<'_> {
             Some(tree::Link { kind: LinkKind::Free, .. }) if before.link == Link::Free => {}
             Some(tree::Link { kind: LinkKind::Free, .. }) => rule.changes.push(Change::Free(port)),
             Some(link) if site.new_link.is_some() => {
-                return Err(open_link(link.span, "a rule must say"));
+                return Err(indefinite_link(link.span, "a rule must say"));
             }
             _ => {}
         }
-        let whole = self.model.signatures[rule.site_type(port)].counter;
-        if let Some((whole, step)) = whole.zip(site.counter_change.filter(|&step| step != 0)) {
-            let values = values_before_step(whole, before.counter.unwrap_or(whole), step, site)?;
+        let declared = self.model.signatures[rule.site_type(port)].counter;
+        if let Some((declared, step)) = declared.zip(site.counter_change.filter(|&step| step != 0))
+        {
+            let values =
+                values_before_step(declared, before.counter.unwrap_or(declared), step, site)?;
             rule.left.site_mut(port).counter = Some(values);
             rule.changes.push(Change::AddToCounter(port, step as i32));
         }
@@ -266,10 +273,10 @@ impl Checker<'_> {
         match site.links.first() {
             None | Some(tree::Link { kind: LinkKind::Free, .. }) => {}
             Some(tree::Link { kind: LinkKind::Bond(label), span }) => ends.add(*label, port, *span),
-            Some(link) => return Err(open_link(link.span, "a new agent must say")),
+            Some(link) => return Err(indefinite_link(link.span, "a new agent must say")),
         }
-        if let Some(whole) = self.model.signatures[site_type].counter {
-            let CounterRange { min, max } = whole;
+        if let Some(declared) = self.model.signatures[site_type].counter {
+            let CounterRange { min, max } = declared;
             return match site.counter_test {
                 None => Ok(None),
                 Some(CounterTest::Equal(value))
@@ -298,25 +305,26 @@ impl Checker<'_> {
     }
 }
 
-fn open_link(span: Span, who: &str) -> Diagnostic {
+fn indefinite_link(span: Span, who: &str) -> Diagnostic {
     Diagnostic::error(span, format!("{who} exactly what this site is bound to"))
         .hint("write `[.]` for free, or a bond number that its partner has too")
 }
 
-/// A step below the minimum does not match. One above the maximum is an error when it happens,
-/// unless the counter is bound to a variable, in which case it does not match either.
+/// The counter values that a rule with this step matches. A step below the minimum does not match.
+/// One above the maximum is an error when it happens, unless the counter is bound to a variable, in
+/// which case it does not match either.
 fn values_before_step(
-    whole: CounterRange,
+    declared: CounterRange,
     tested: CounterRange,
     step: i64,
     site: &Site,
 ) -> Check<CounterRange> {
-    let fitting_min = i64::from(tested.min).max(i64::from(whole.min) - step);
-    let fitting_max = i64::from(tested.max).min(i64::from(whole.max) - step);
+    let fitting_min = i64::from(tested.min).max(i64::from(declared.min) - step);
+    let fitting_max = i64::from(tested.max).min(i64::from(declared.max) - step);
     if fitting_min > fitting_max {
         let message = format!(
             "this always takes counter `{}` out of its range, {} to {}",
-            site.name.text, whole.min, whole.max
+            site.name.text, declared.min, declared.max
         );
         return Err(Diagnostic::error(site.span, message)
             .hint("widen the range in the signature, or change the test"));

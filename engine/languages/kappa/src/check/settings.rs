@@ -25,7 +25,7 @@ const KEYS: [&str; 13] = [
 ];
 
 impl Checker<'_> {
-    /// There is at least one value. A later line wins over an earlier one.
+    /// Checks a `%def`, which has at least one value. A later line replaces an earlier one.
     pub fn setting(&mut self, key: &Name, values: &[Name]) -> Check<()> {
         let settings = &mut self.model.settings;
         let value = &values[0];

@@ -15,8 +15,9 @@ use bindery_rules::{
 };
 
 impl Checker<'_> {
+    /// Declares all agents and tokens, and then the bonds that the signatures list.
     pub fn signatures(&mut self, statements: &[&Statement]) {
-        self.each(statements, |checker, statement| match &statement.kind {
+        self.check_each(statements, |checker, statement| match &statement.kind {
             StatementKind::Signature(agent) => checker.declare_agent(agent),
             StatementKind::Token(name) => match checker.tokens.get(&name.text) {
                 Some(first) => {
@@ -30,11 +31,11 @@ impl Checker<'_> {
             _ => Ok(()),
         });
         if self.agents.is_empty()
-            && let Err(error) = self.infer(&Mentions::of(statements))
+            && let Err(error) = self.infer_signatures(&Mentions::of(statements))
         {
             self.report(error);
         }
-        self.each(statements, |checker, statement| match &statement.kind {
+        self.check_each(statements, |checker, statement| match &statement.kind {
             StatementKind::Signature(agent) => checker.declare_partners(agent),
             StatementKind::SiteRelation { agent, sites } => {
                 let agent = checker.agent_type(agent)?;
@@ -109,7 +110,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn infer(&mut self, mentions: &Mentions) -> Check<()> {
+    fn infer_signatures(&mut self, mentions: &Mentions) -> Check<()> {
         for token in &mentions.tokens {
             if !self.tokens.contains_key(&token.text) {
                 self.add_token(token);
@@ -176,6 +177,7 @@ impl Checker<'_> {
         &mut sites[site.at()]
     }
 
+    /// Looks up the name of an agent.
     pub fn agent_type(&self, name: &Name) -> Check<AgentType> {
         self.agents.get(&name.text).copied().ok_or_else(|| {
             let known = self.model.signatures.agents.iter().map(|agent| &*agent.name);
@@ -184,6 +186,7 @@ impl Checker<'_> {
         })
     }
 
+    /// Looks up the name of a site of an agent.
     pub fn site(&self, agent: AgentType, name: &Name) -> Check<SiteType> {
         let site = self.sites[agent.at()].get(&name.text).ok_or_else(|| {
             let signature = &self.model.signatures[agent];
@@ -191,7 +194,7 @@ impl Checker<'_> {
             let hint = if name.text.contains('~') {
                 "`x~p` is Kappa 3; write `x{p}`".to_owned()
             } else {
-                listing("site", &signature.name, &known)
+                known_names_hint("site", &signature.name, &known)
             };
             unknown(
                 &format!("site `{}` of agent `{}`", name.text, signature.name),
@@ -209,12 +212,13 @@ impl Checker<'_> {
         self.site(self.agent_type(agent)?, site)
     }
 
+    /// Looks up the name of a state of a site.
     pub fn state(&self, site: SiteType, name: &Name) -> Check<StateId> {
         let signature = &self.model.signatures[site];
         let state = signature.states.iter().position(|state| *state == name.text);
         state.map(StateId::new).ok_or_else(|| {
             let known: Vec<&str> = signature.states.iter().map(String::as_str).collect();
-            let hint = listing("state", &signature.name, &known);
+            let hint = known_names_hint("state", &signature.name, &known);
             unknown(
                 &format!("state `{}` of site `{}`", name.text, signature.name),
                 name,
@@ -225,6 +229,7 @@ impl Checker<'_> {
         })
     }
 
+    /// Looks up the name of a token.
     pub fn token(&self, name: &Name) -> Check<TokenId> {
         self.tokens.get(&name.text).copied().ok_or_else(|| {
             let hint = if self.agents.contains_key(&name.text) {
@@ -238,12 +243,12 @@ impl Checker<'_> {
     }
 }
 
-fn listing(what: &str, owner: &str, names: &[&str]) -> String {
-    const SHOWN: usize = 12;
+fn known_names_hint(what: &str, owner: &str, names: &[&str]) -> String {
+    const MAX_SHOWN: usize = 12;
     match names.len() {
         0 => format!("`{owner}` has no {what}s; add this one to its signature"),
-        1..=SHOWN => format!("the {what}s of `{owner}` are: {}", names.join(", ")),
-        _ => format!("the {what}s of `{owner}` are: {}, ...", names[..SHOWN].join(", ")),
+        1..=MAX_SHOWN => format!("the {what}s of `{owner}` are: {}", names.join(", ")),
+        _ => format!("the {what}s of `{owner}` are: {}, ...", names[..MAX_SHOWN].join(", ")),
     }
 }
 

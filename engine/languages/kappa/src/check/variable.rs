@@ -5,12 +5,13 @@ use bindery_base::editor_help::on_one_line;
 use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 
-use super::{Check, Checker, Named, declared_twice, unknown};
+use super::{Check, Checker, NameTarget, declared_twice, unknown};
 use crate::syntax::tree::{Atom, Expression, Name, Statement, StatementKind};
 use bindery_rules::{Builtin, Formula, Leaf, Plot, Variable, VariableId};
 
 impl Checker<'_> {
-    /// `given` holds values from outside the text, which win over its own.
+    /// Checks the variables and the plots. `given` holds values from outside the text, which
+    /// replace its own.
     pub fn variables(&mut self, statements: &[&Statement], given: &[(String, f64)]) {
         for statement in statements {
             match &statement.kind {
@@ -31,13 +32,13 @@ impl Checker<'_> {
                 self.add_variable(&name, Formula::number(*value, name.span));
             }
         }
-        self.each(statements, |checker, statement| match &statement.kind {
+        self.check_each(statements, |checker, statement| match &statement.kind {
             StatementKind::Variable { name, value, .. } => {
                 checker.variable(name, value, given_value(&name.text))
             }
             _ => Ok(()),
         });
-        self.each(statements, |checker, statement| checker.plot(statement));
+        self.check_each(statements, |checker, statement| checker.plot(statement));
         if !self.model.plots.iter().any(Plot::is_time) {
             let value = Expr::Leaf(Leaf::Builtin(Builtin::Time));
             let formula = Formula { value, is_integer: false, span: Span::default() };
@@ -46,7 +47,7 @@ impl Checker<'_> {
     }
 
     fn variable(&mut self, name: &Name, value: &Expression, given: Option<f64>) -> Check<()> {
-        if let Some(Named::Variable(first)) = self.names.get(&name.text) {
+        if let Some(NameTarget::Variable(first)) = self.names.get(&name.text) {
             return Err(declared_twice("variable", name, self.model.variables[first.at()].span));
         }
         let formula = given
@@ -58,7 +59,7 @@ impl Checker<'_> {
 
     fn add_variable(&mut self, name: &Name, formula: Formula) {
         let id = VariableId::new(self.model.variables.len());
-        self.names.insert(name.text.clone(), Named::Variable(id));
+        self.names.insert(name.text.clone(), NameTarget::Variable(id));
         self.model.variables.push(Variable {
             name: name.text.clone(),
             span: name.span,
@@ -78,30 +79,30 @@ impl Checker<'_> {
         let formula = self.formula(expression)?;
         let name = match &expression.value {
             Expr::Leaf(Atom::Variable(name)) => name.text.clone(),
-            _ => self.one_line(expression.span),
+            _ => self.plain_text(expression.span),
         };
         self.model.plots.push(Plot { name, formula });
         Ok(())
     }
 
     /// The text under a span, in keyboard characters and on one line.
-    pub fn one_line(&self, span: Span) -> String {
+    pub fn plain_text(&self, span: Span) -> String {
         let text: String =
             span.text(&self.model.files).chars().map(bindery_base::scanner::plain).collect();
         on_one_line(&text)
     }
 
     /// For each variable, whether it reads such a leaf, directly or through other variables.
-    pub fn variables_that(&self, reads: impl Fn(&Leaf) -> bool) -> Vec<bool> {
+    pub fn variables_reading(&self, reads: impl Fn(&Leaf) -> bool) -> Vec<bool> {
         let mut found = Vec::with_capacity(self.model.variables.len());
         for variable in &self.model.variables {
-            found.push(reaches(&variable.formula.value, &found, &reads));
+            found.push(depends_on(&variable.formula.value, &found, &reads));
         }
         found
     }
 
     /// Whether a guard lets its statement into the model.
-    pub fn passes(&mut self, guard: Option<&Expression>, statement: Span) -> Check<bool> {
+    pub fn guard_holds(&mut self, guard: Option<&Expression>, statement: Span) -> Check<bool> {
         let Some(guard) = guard else { return Ok(true) };
         let mut problem = None;
         let value: Expr<()> = guard.value.substitute(&mut |atom| {
@@ -111,15 +112,15 @@ impl Checker<'_> {
             })))
         });
         problem.map_or(Ok(()), Err)?;
-        let passes = value.as_constant() != Some(0.0);
-        if !passes {
+        let holds = value.as_constant() != Some(0.0);
+        if !holds {
             self.report(Diagnostic::new(
                 Severity::Unused,
                 Some(statement),
                 "its guard switches this off".into(),
             ));
         }
-        Ok(passes)
+        Ok(holds)
     }
 
     fn guard_value(&self, atom: &Atom, guard: Span) -> Check<bool> {
@@ -138,7 +139,11 @@ impl Checker<'_> {
 }
 
 /// Whether an expression reads such a leaf, or one of the `marked` variables.
-pub(super) fn reaches(value: &Expr<Leaf>, marked: &[bool], reads: impl Fn(&Leaf) -> bool) -> bool {
+pub(super) fn depends_on(
+    value: &Expr<Leaf>,
+    marked: &[bool],
+    reads: impl Fn(&Leaf) -> bool,
+) -> bool {
     value.any_leaf(|leaf| match leaf {
         Leaf::Variable(variable) => marked[variable.at()],
         other => reads(other),

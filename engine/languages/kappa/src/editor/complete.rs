@@ -8,11 +8,12 @@ use bindery_rules::lexer::{Kind, Token};
 
 use super::names::{Lexed, Names, lex};
 use super::vocabulary::{BRACKETED, DIRECTIVES, EFFECTS, KEYWORDS, LINKS};
-use super::walk::{Declaration, Mention, Name, Place, Walk};
+use super::walk::{Declaration, Mention, Place, ScopedName, Walk};
 
 /// With more items than this, those that do not hold the typed word are dropped first.
 const MAX_ITEMS: usize = 2000;
 
+/// The completions at the cursor. There are none in a comment, a number or a text.
 pub fn complete(files: &[SourceFile], cursor: Position) -> Option<Completions> {
     let text = &files.get(cursor.file as usize)?.text;
     let before = text.get(..cursor.offset as usize)?;
@@ -34,16 +35,16 @@ pub fn complete(files: &[SourceFile], cursor: Position) -> Option<Completions> {
     walk.advance_to(index);
     let starts_line =
         before[..start as usize].rsplit('\n').next().is_some_and(|line| line.trim().is_empty());
-    let menu = Menu { files, names: Names::new(files, &lexed, cursor), walk, starts_line };
+    let context = Context { files, names: Names::new(files, &lexed, cursor), walk, starts_line };
     let mut items = match partial.map(|token| token.kind) {
         Some(Kind::Directive | Kind::Mark('%')) => completions(DIRECTIVES, Role::Keyword),
         Some(Kind::Effect | Kind::Mark('$')) => completions(EFFECTS, Role::Keyword),
         Some(Kind::Label) if cursor.offset == tokens[index].span.end => return None,
         Some(Kind::Label | Kind::Unclosed) if !typed.starts_with(['"', '/']) => {
-            menu.quoted(text[cursor.offset as usize..].starts_with('\''))
+            context.quoted(text[cursor.offset as usize..].starts_with('\''))
         }
-        Some(Kind::OldState) if *dialect == Dialect::Kappa3 => menu.old_states(),
-        None | Some(Kind::Name) => menu.names(),
+        Some(Kind::Kappa3State) if *dialect == Dialect::Kappa3 => context.kappa3_states(),
+        None | Some(Kind::Name) => context.names(),
         Some(_) => return None,
     };
     if items.len() > MAX_ITEMS {
@@ -55,21 +56,22 @@ pub fn complete(files: &[SourceFile], cursor: Position) -> Option<Completions> {
 }
 
 /// What is known just before the word that is being typed.
-struct Menu<'a, 't> {
+struct Context<'a, 't> {
     files: &'a [SourceFile],
     names: Names<'a>,
     walk: Walk<'a, 't>,
     starts_line: bool,
 }
 
-impl Menu<'_, '_> {
+impl Context<'_, '_> {
     fn names(&self) -> Vec<Completion> {
         let Walk { place, directive, .. } = self.walk;
         let is_partner = self.walk.kind(-1) == Kind::Mark('.') && self.walk.kind(-2) == Kind::Name;
         match place {
             Place::Link(_) | Place::Sites(_) if is_partner => {
-                let has_site =
-                    |agent: &str| self.names.get(Name::Site(agent, self.walk.word(-2))).is_some();
+                let has_site = |agent: &str| {
+                    self.names.get(ScopedName::Site(agent, self.walk.word(-2))).is_some()
+                };
                 self.agents().into_iter().filter(|agent| has_site(&agent.text)).collect()
             }
             Place::Outside => self.outside(),
@@ -78,7 +80,7 @@ impl Menu<'_, '_> {
             Place::States(agent, site) => self.states(agent, site, ""),
             Place::Sites(agent) => {
                 let interfaces = self.names.interfaces();
-                let sites = interfaces.of(Name::Agent(agent)).into_iter();
+                let sites = interfaces.of(ScopedName::Agent(agent)).into_iter();
                 let unused = sites.filter(|site| !self.walk.sites.contains(site));
                 unused
                     .map(|site| completion(site, Role::Site, interfaces.site(agent, site)))
@@ -116,13 +118,13 @@ impl Menu<'_, '_> {
 
     fn agents(&self) -> Vec<Completion> {
         let interfaces = self.names.interfaces();
-        let agents = self.names.family(|mention| matches!(mention.name, Name::Agent(_)));
-        let names = agents.into_iter().map(|agent| agent.name.own());
+        let agents = self.names.matching(|mention| matches!(mention.name, ScopedName::Agent(_)));
+        let names = agents.into_iter().map(|agent| agent.name.text());
         names.map(|agent| completion(agent, Role::Agent, interfaces.signature(agent))).collect()
     }
 
     fn states(&self, agent: &str, site: &str, prefix: &str) -> Vec<Completion> {
-        let states = self.names.interfaces().of(Name::Site(agent, site)).into_iter();
+        let states = self.names.interfaces().of(ScopedName::Site(agent, site)).into_iter();
         states
             .map(|state| {
                 completion(format!("{prefix}{state}"), Role::State, format!("{agent}.{site}"))
@@ -130,14 +132,15 @@ impl Menu<'_, '_> {
             .collect()
     }
 
-    fn old_states(&self) -> Vec<Completion> {
+    fn kappa3_states(&self) -> Vec<Completion> {
         match (self.walk.place, self.walk.sites.last()) {
             (Place::Sites(agent), Some(site)) => self.states(agent, site, "~"),
             _ => Vec::new(),
         }
     }
 
-    /// After an opening quote. The editor may have typed the closing one already.
+    /// The names that can follow an opening quote. The editor may have typed the closing one
+    /// already.
     fn quoted(&self, is_closed: bool) -> Vec<Completion> {
         let is_new_name = matches!(self.walk.word(-1), "%var:" | "%obs:")
             || self.starts_line && self.walk.may_start_statement();
@@ -152,23 +155,23 @@ impl Menu<'_, '_> {
 
     fn globals(&self, kind: Declaration, write: impl Fn(&str) -> String) -> Vec<Completion> {
         let role = if kind == Declaration::Rule { Role::Label } else { Role::Variable };
-        let declared = self.names.family(|mention| mention.declaration == Some(kind));
+        let declared = self.names.matching(|mention| mention.declaration == Some(kind));
         let detail = |mention: &Mention| match kind {
             Declaration::Token => "token".to_owned(),
             _ => rest_of_line(self.files, mention.span),
         };
         declared
             .iter()
-            .map(|mention| completion(write(mention.name.own()), role, detail(mention)))
+            .map(|mention| completion(write(mention.name.text()), role, detail(mention)))
             .collect()
     }
 }
 
 /// The beginning of what follows a name on its line.
 pub fn rest_of_line(files: &[SourceFile], name: Span) -> String {
-    const LONGEST: usize = 60;
+    const MAX_LENGTH: usize = 60;
     let rest = files[name.file as usize].text[name.end as usize..].chars();
-    let rest: String = rest.take_while(|&next| next != '\n').take(LONGEST).collect();
+    let rest: String = rest.take_while(|&next| next != '\n').take(MAX_LENGTH).collect();
     let code = rest.split("//").next().unwrap_or("");
     code.trim_start_matches(['\'', '’']).trim().to_owned()
 }

@@ -11,13 +11,13 @@ use super::names::Lexed;
 use super::walk::Walk;
 
 /// Models of up to this many bytes are checked whole.
-const SMALL: usize = 100_000;
+const MAX_CHECKED_WHOLE: usize = 100_000;
 const DECLARATIONS: [&str; 5] = ["%agent:", "%token:", "%var:", "%obs:", "%guard_param:"];
 
 /// A model of at least the declarations, the interventions and the statement at a place, as far as
 /// these have no errors. Its spans are those of the whole text.
 pub fn model_around(files: &[SourceFile], lexed: &[Lexed], place: Position) -> Model {
-    if files.iter().map(|file| file.text.len()).sum::<usize>() <= SMALL {
+    if files.iter().map(|file| file.text.len()).sum::<usize>() <= MAX_CHECKED_WHOLE {
         return check(files, &CompileOptions::default()).model;
     }
     let excerpts: Vec<SourceFile> =

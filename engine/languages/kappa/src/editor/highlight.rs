@@ -1,4 +1,4 @@
-//! Colours from the tokens alone, so that they hold up in half-typed text.
+//! Colours from the tokens alone, so that they also work on half-typed text.
 
 use bindery_base::editor::{Highlight, Role};
 use bindery_base::editor_help::coloured;
@@ -13,6 +13,7 @@ enum Context {
     Link,
 }
 
+/// The colours of one file.
 pub fn highlight(text: &str) -> Vec<Highlight> {
     let tokens = tokens(0, text, Dialect::of_text(text).unwrap_or(Dialect::Kappa4));
     let mut highlights = Vec::with_capacity(tokens.len() / 2);
@@ -68,7 +69,7 @@ fn role_outside(token: &Token, text: &str, previous: Kind, rest: &[Token]) -> Op
         Kind::Name if matches!(text, "inf" | "INF") => Role::Number,
         Kind::Label | Kind::Name => Role::Variable,
         Kind::Arrow | Kind::TwoWayArrow | Kind::Mark('@' | '|') => Role::Operator,
-        Kind::OldState | Kind::Mark(_) | Kind::End => return None,
+        Kind::Kappa3State | Kind::Mark(_) | Kind::End => return None,
     })
 }
 
@@ -77,7 +78,7 @@ fn role_inside(kind: Kind, context: Context, previous: Kind) -> Option<Role> {
         (Kind::Comment, _) => Role::Comment,
         (Kind::Arrow | Kind::TwoWayArrow | Kind::Mark('/' | '@'), _) => Role::Operator,
         (Kind::Directive, _) => Role::Keyword,
-        (Kind::OldState, _) | (Kind::Name | Kind::Number | Kind::Mark('#'), Context::States) => {
+        (Kind::Kappa3State, _) | (Kind::Name | Kind::Number | Kind::Mark('#'), Context::States) => {
             Role::State
         }
         (Kind::Name | Kind::Number | Kind::Mark('.' | '_' | '#'), Context::Link)

@@ -11,27 +11,28 @@ use super::complete::rest_of_line;
 use super::excerpt::model_around;
 use super::names::{Lexed, Names, lex};
 use super::vocabulary::{BRACKETED, DIRECTIVES, EFFECTS, KEYWORDS};
-use super::walk::{Declaration, Mention, Name};
+use super::walk::{Declaration, Mention, ScopedName};
 use crate::panels::rule_text::{describe_rate, rule_at};
 
 /// Characters of code that a hover shows.
-const LONGEST_CODE: usize = 300;
+const MAX_CODE_LENGTH: usize = 300;
 
+/// The name, keyword or rule under the cursor.
 pub fn symbol(files: &[SourceFile], cursor: Position) -> Option<Symbol> {
     let lexed = lex(files);
     let mut names = Names::new(files, &lexed, cursor);
     let named = names.at_cursor.and_then(|mention| {
         names.add(mention);
-        of_name(files, &lexed, &names, mention)
+        describe_name(files, &lexed, &names, mention)
     });
-    let mut symbol = named.or_else(|| of_other_token(files, &lexed, cursor))?;
-    if let Some((cut, _)) = symbol.code.char_indices().nth(LONGEST_CODE) {
+    let mut symbol = named.or_else(|| describe_other_token(files, &lexed, cursor))?;
+    if let Some((cut, _)) = symbol.code.char_indices().nth(MAX_CODE_LENGTH) {
         symbol.code.replace_range(cut.., "…");
     }
     Some(symbol)
 }
 
-fn of_name<'a>(
+fn describe_name<'a>(
     files: &[SourceFile],
     lexed: &[Lexed],
     names: &Names<'a>,
@@ -39,7 +40,7 @@ fn of_name<'a>(
 ) -> Option<Symbol> {
     let known = names.get(mention.name)?;
     let signature = |agent| {
-        match names.get(Name::Agent(agent)) {
+        match names.get(ScopedName::Agent(agent)) {
             Some(Mention { span, declaration: Some(_), .. }) => declared_signature(files, span),
             _ => None,
         }
@@ -47,23 +48,28 @@ fn of_name<'a>(
     };
     let source = if known.declaration.is_some() { "" } else { ", not declared but used" };
     let (code, detail) = match (mention.name, known.declaration) {
-        (Name::Agent(agent), _) => (signature(agent), format!("An agent{source}.")),
-        (Name::Site(agent, _), _) => (signature(agent), format!("A site of {agent}{source}.")),
-        (Name::State(agent, site, state), _) => {
-            let is_first = names.interfaces().of(Name::Site(agent, site)).first() == Some(&state);
+        (ScopedName::Agent(agent), _) => (signature(agent), format!("An agent{source}.")),
+        (ScopedName::Site(agent, _), _) => {
+            (signature(agent), format!("A site of {agent}{source}."))
+        }
+        (ScopedName::State(agent, site, state), _) => {
+            let is_first =
+                names.interfaces().of(ScopedName::Site(agent, site)).first() == Some(&state);
             let which = if is_first { "The default state" } else { "A state" };
             (signature(agent), format!("{which} of {agent}.{site}{source}."))
         }
-        (Name::Global(_), None) => return None,
-        (Name::Global(name), Some(Declaration::Token)) => {
+        (ScopedName::Global(_), None) => return None,
+        (ScopedName::Global(name), Some(Declaration::Token)) => {
             (format!("%token: {name}"), "A token.".into())
         }
-        (Name::Global(name), Some(declaration)) => {
+        (ScopedName::Global(name), Some(declaration)) => {
             let start = Position { file: known.span.file, offset: known.span.start };
             let model = model_around(files, lexed, start);
             let described = match declaration {
-                Declaration::Rule => rule_at(&model, Some(start)).map(|rule| of_rule(&model, rule)),
-                _ => of_variable(&model, name),
+                Declaration::Rule => {
+                    rule_at(&model, Some(start)).map(|rule| describe_rule(&model, rule))
+                }
+                _ => describe_variable(&model, name),
             };
             let broken = || format!("'{name}' {}", rest_of_line(files, known.span));
             described
@@ -81,7 +87,7 @@ fn declared_signature(files: &[SourceFile], name: Span) -> Option<String> {
     is_plain.then(|| on_one_line(text))
 }
 
-fn of_variable(model: &Model, name: &str) -> Option<(String, String)> {
+fn describe_variable(model: &Model, name: &str) -> Option<(String, String)> {
     let index = model.variable_named(name)?.at();
     let variable = &model.variables[index];
     let detail = match model.constants(&[])[index].map(|value| significant(value, 6)) {
@@ -94,7 +100,7 @@ fn of_variable(model: &Model, name: &str) -> Option<(String, String)> {
     Some((format!("'{name}' = {}", variable.formula.span.text(&model.files)), detail))
 }
 
-fn of_rule(model: &Model, id: RuleId) -> (String, String) {
+fn describe_rule(model: &Model, id: RuleId) -> (String, String) {
     let (rule, constants) = (&model.rules[id.at()], model.constants(&[]));
     let mut detail = describe_rate(model, rule, &|formula| formula.constant(&constants));
     if let Some(reverse) = model.rules.get(id.at() + 1).filter(|next| next.is_reverse) {
@@ -105,7 +111,7 @@ fn of_rule(model: &Model, id: RuleId) -> (String, String) {
 }
 
 /// One of Kappa's own words, or a rule's arrow or `@`.
-fn of_other_token(files: &[SourceFile], lexed: &[Lexed], cursor: Position) -> Option<Symbol> {
+fn describe_other_token(files: &[SourceFile], lexed: &[Lexed], cursor: Position) -> Option<Symbol> {
     let tokens = &lexed.get(cursor.file as usize)?.tokens;
     let first = tokens.partition_point(|token| token.span.end < cursor.offset);
     let touching = (first..tokens.len()).take_while(|&index| tokens[index].span.contains(cursor));
@@ -113,7 +119,7 @@ fn of_other_token(files: &[SourceFile], lexed: &[Lexed], cursor: Position) -> Op
         let Token { kind, span, .. } = tokens[index];
         let (code, detail) = if matches!(kind, Kind::Arrow | Kind::TwoWayArrow | Kind::Mark('@')) {
             let model = model_around(files, lexed, cursor);
-            of_rule(&model, rule_at(&model, Some(cursor))?)
+            describe_rule(&model, rule_at(&model, Some(cursor))?)
         } else {
             let is_bracketed = index > 0 && tokens[index - 1].kind == Kind::Mark('[');
             let lists =

@@ -1,7 +1,9 @@
 //! Kappa's own words, each with what it does.
 
+/// Words with their meanings.
 pub type Words = &'static [(&'static str, &'static str)];
 
+/// What can start a statement other than a rule.
 pub const DIRECTIVES: Words = &[
     ("%agent:", "declares an agent with its sites and states"),
     ("%init:", "adds agents or tokens at the start"),
@@ -14,6 +16,7 @@ pub const DIRECTIVES: Words = &[
     ("%guard_param:", "declares a switch for guards"),
 ];
 
+/// What can follow `do`.
 pub const EFFECTS: Words = &[
     ("$ADD", "adds a number of copies of a pattern"),
     ("$DEL", "deletes a number of matches of a pattern"),
@@ -28,6 +31,7 @@ pub const EFFECTS: Words = &[
     ("$TRACK", "marks events for causal stories"),
 ];
 
+/// The keywords of an intervention.
 pub const KEYWORDS: Words = &[
     ("alarm", "tries the intervention at each multiple of a period"),
     ("do", "comes before the effects"),
@@ -58,4 +62,5 @@ pub const BRACKETED: Words = &[
     ("min", "the lesser of the next two terms"),
 ];
 
+/// The links that name no partner.
 pub const LINKS: Words = &[(".", "free"), ("_", "bound to anything"), ("#", "free or bound")];

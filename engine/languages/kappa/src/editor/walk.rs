@@ -5,7 +5,7 @@ use bindery_rules::lexer::{Kind, Token, unquoted};
 
 /// A name, with those of the agent and the site that it belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Name<'a> {
+pub enum ScopedName<'a> {
     Agent(&'a str),
     Site(&'a str, &'a str),
     State(&'a str, &'a str, &'a str),
@@ -13,6 +13,7 @@ pub enum Name<'a> {
     Global(&'a str),
 }
 
+/// The kind of statement that declares a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Declaration {
     Signature,
@@ -21,10 +22,11 @@ pub enum Declaration {
     Token,
 }
 
+/// One occurrence of a name, which may be its declaration.
 #[derive(Clone, Copy, Debug)]
 pub struct Mention<'a> {
-    pub name: Name<'a>,
-    /// Without quotes.
+    pub name: ScopedName<'a>,
+    /// The span of the name, without any quotes.
     pub span: Span,
     pub declaration: Option<Declaration>,
 }
@@ -38,21 +40,23 @@ pub enum Place<'a> {
     Link(&'a str),
 }
 
+/// A place among the tokens of a file, and what is known of the statement there.
 pub struct Walk<'a, 't> {
     text: &'a str,
-    /// Without comments.
+    /// The tokens of the file, without comments.
     tokens: &'t [Token],
     position: usize,
     pub place: Place<'a>,
     /// The directive that the statement began with, or nothing in a rule.
     pub directive: &'a str,
-    /// Past the `@` of a rule.
+    /// The walk has passed the `@` of a rule.
     pub is_in_rate: bool,
-    /// The sites so far of the agent.
+    /// The sites that the present agent has listed so far.
     pub sites: Vec<&'a str>,
 }
 
 impl<'a, 't> Walk<'a, 't> {
+    /// A walk that has taken no token yet.
     pub fn new(text: &'a str, tokens: &'t [Token]) -> Self {
         let (place, sites) = (Place::Outside, Vec::new());
         Self { text, tokens, position: 0, place, directive: "", is_in_rate: false, sites }
@@ -70,6 +74,7 @@ impl<'a, 't> Walk<'a, 't> {
         self.token(distance).map_or(Kind::End, |token| token.kind)
     }
 
+    /// The text of the token so many places from the next one.
     pub fn word(&self, distance: isize) -> &'a str {
         self.token(distance).map_or("", |token| &self.text[token.span.range()])
     }
@@ -92,7 +97,7 @@ impl<'a, 't> Walk<'a, 't> {
             && self.may_start_statement()
     }
 
-    /// Takes one token.
+    /// Takes one token, and gives the name that it mentions, if any.
     pub fn step(&mut self) -> Option<Mention<'a>> {
         let token = *self.token(0)?;
         if self.is_at_statement() {
@@ -101,7 +106,7 @@ impl<'a, 't> Walk<'a, 't> {
         let mention = match token.kind {
             Kind::Name => self.name(token.span),
             Kind::Label => Some(self.label(&token)),
-            Kind::OldState => self.old_state(token.span),
+            Kind::Kappa3State => self.kappa3_state(token.span),
             other => {
                 self.punctuation(other);
                 None
@@ -132,22 +137,22 @@ impl<'a, 't> Walk<'a, 't> {
             _ if self.is_at_agent() => {
                 self.place = Place::Sites(word);
                 self.sites.clear();
-                (Name::Agent(word), declaration)
+                (ScopedName::Agent(word), declaration)
             }
             _ if self.kind(-1) == Kind::Mark('.') && self.kind(-2) == Kind::Name => {
-                (Name::Agent(word), None)
+                (ScopedName::Agent(word), None)
             }
             _ if self.kind(1) == Kind::Mark('.') && self.kind(2) == Kind::Name => {
-                (Name::Site(self.word(2), word), None)
+                (ScopedName::Site(self.word(2), word), None)
             }
             Place::Sites(agent) => {
                 self.sites.push(word);
-                (Name::Site(agent, word), declaration)
+                (ScopedName::Site(agent, word), declaration)
             }
             Place::States(..) if self.kind(-1) == Kind::Mark('=') => return None,
-            Place::States(agent, site) => (Name::State(agent, site, word), declaration),
+            Place::States(agent, site) => (ScopedName::State(agent, site, word), declaration),
             Place::Link(_) => return None,
-            Place::Outside => (Name::Global(word), self.declaration_after_directive()),
+            Place::Outside => (ScopedName::Global(word), self.declaration_after_directive()),
         };
         Some(Mention { name, span, declaration })
     }
@@ -173,15 +178,19 @@ impl<'a, 't> Walk<'a, 't> {
             Kind::Mark('=') => Some(Declaration::Variable),
             _ => Some(Declaration::Rule),
         };
-        Mention { name: Name::Global(&self.text[span.range()]), span, declaration }
+        Mention { name: ScopedName::Global(&self.text[span.range()]), span, declaration }
     }
 
-    fn old_state(&self, span: Span) -> Option<Mention<'a>> {
+    fn kappa3_state(&self, span: Span) -> Option<Mention<'a>> {
         let Place::Sites(agent) = self.place else { return None };
         let state = self.word(0).strip_prefix('~')?;
         let declaration = (self.directive == "%agent:").then_some(Declaration::Signature);
         let span = Span { start: span.start + 1, ..span };
-        Some(Mention { name: Name::State(agent, self.sites.last()?, state), span, declaration })
+        Some(Mention {
+            name: ScopedName::State(agent, self.sites.last()?, state),
+            span,
+            declaration,
+        })
     }
 
     fn punctuation(&mut self, kind: Kind) {

@@ -23,10 +23,11 @@ const EFFECTS: [&str; 11] = [
 ];
 
 impl Parser<'_> {
+    /// What follows `%mod:`.
     pub fn intervention(&mut self) -> Parse<Intervention> {
         let repeats_until = self.is_kappa3() && self.eat("repeat");
         if repeats_until {
-            self.rewrite(self.previous().span, "");
+            self.record_upgrade(self.previous().span, "");
         }
         let alarm = self.optional("alarm", Self::alarm_period)?;
         let condition = if self.at("do") { None } else { Some(self.expression()?) };
@@ -56,16 +57,17 @@ impl Parser<'_> {
         }
         let keyword = self.previous().span;
         let Expression { value, span } = self.expression()?;
-        self.rewrite(keyword, "repeat [not] (");
-        self.rewrite(span.after(), " )");
+        self.record_upgrade(keyword, "repeat [not] (");
+        self.record_upgrade(span.after(), " )");
         Ok(Expression { value: Expr::unary(Unary::Not, value), span })
     }
 
+    /// Effects as they are entered at the prompt, where the last `;` is optional.
     pub fn typed_effects(&mut self) -> Parse<Vec<Effect>> {
         self.effects(true)
     }
 
-    /// In parentheses the last `;` is always optional.
+    /// Effects with a `;` after each. In parentheses the last `;` is always optional.
     fn effects(&mut self, last_semicolon_is_optional: bool) -> Parse<Vec<Effect>> {
         let opening = self.span();
         let is_wrapped = self.eat("(");
@@ -86,11 +88,12 @@ impl Parser<'_> {
         if is_wrapped {
             self.close(")", opening)?;
         } else if lacks_semicolon {
-            self.rewrite(last.span.after(), ";");
+            self.record_upgrade(last.span.after(), ";");
         }
         Ok(effects)
     }
 
+    /// Whether `token <-` comes next.
     pub fn at_token_assignment(&self) -> bool {
         [0, 1, 2].map(|distance| self.ahead(distance).kind)
             == [Kind::Name, Kind::Mark('<'), Kind::Mark('-')]
@@ -121,33 +124,36 @@ impl Parser<'_> {
         Ok(match &*name.text {
             "$ADD" => EffectKind::Add(self.expression()?, self.pattern()?),
             "$DEL" => EffectKind::Delete(self.expression()?, self.pattern()?),
-            "$APPLY" => EffectKind::Apply(self.expression()?, self.rewrite_expression()?),
+            "$APPLY" => EffectKind::Apply(self.expression()?, self.rewrite()?),
             "$UPDATE" => EffectKind::Update(self.label_or_name("a variable")?, self.expression()?),
             "$STOP" => EffectKind::Stop(self.text_parts()?),
             "$SNAPSHOT" => {
                 let file = self.text_parts()?;
-                EffectKind::Snapshot { file, keeps_numbers: self.at_switch() && self.switch()? }
+                EffectKind::Snapshot {
+                    file,
+                    keeps_numbers: self.at_truth_value() && self.truth_value()?,
+                }
             }
             "$PLOTENTRY" => EffectKind::PlotEntry,
             "$PRINT" | "$PRINTF" => self.print(&name)?,
             "$SPECIES_OF" | "$SPECIES_OFF" => {
                 let before = if self.at_agent() { Vec::new() } else { self.text_parts()? };
-                let (pattern, on) = (self.pattern()?, self.switch()?);
+                let (pattern, on) = (self.pattern()?, self.truth_value()?);
                 let file = self.optional(">", Self::text_parts)?.unwrap_or(before);
                 EffectKind::SpeciesOf { pattern, on, file }
             }
             "$DIN" | "$FLUX" => {
-                self.rewrite(name.span, "$DIN");
+                self.record_upgrade(name.span, "$DIN");
                 let file = self.text_parts()?;
                 let mode = (self.kind() == Kind::Text).then(|| self.take_name());
-                EffectKind::Influence { file, mode, on: self.switch()? }
+                EffectKind::Influence { file, mode, on: self.truth_value()? }
             }
             "$TRACK" if self.at_agent() => {
-                EffectKind::TrackPattern { pattern: self.pattern()?, on: self.switch()? }
+                EffectKind::TrackPattern { pattern: self.pattern()?, on: self.truth_value()? }
             }
             "$TRACK" => {
                 let name = self.label_or_name("the name of a rule or an observable")?;
-                EffectKind::TrackName { name, on: self.switch()? }
+                EffectKind::TrackName { name, on: self.truth_value()? }
             }
             "$RUN" if self.at(";") || self.at_end() => EffectKind::Run(None),
             "$RUN" => EffectKind::Run(Some(self.expression()?)),
@@ -170,19 +176,20 @@ impl Parser<'_> {
             self.close(">", opening)?;
             let target = if first.is_empty() { "" } else { " > " };
             let file = &self.text[first_span.range()];
-            self.rewrite(name.span.to(opening), "$PRINT ");
-            self.rewrite(self.previous().span, format!("{target}{file}"));
+            self.record_upgrade(name.span.to(opening), "$PRINT ");
+            self.record_upgrade(self.previous().span, format!("{target}{file}"));
             return Ok(EffectKind::Print { text, file: first });
         }
         let file = self.optional(">", Self::text_parts)?.unwrap_or_default();
         Ok(EffectKind::Print { text: first, file })
     }
 
-    fn at_switch(&self) -> bool {
+    fn at_truth_value(&self) -> bool {
         self.bracketed().is_some_and(|inside| inside == "true" || inside == "false")
     }
 
-    pub fn switch(&mut self) -> Parse<bool> {
+    /// `[true]` or `[false]`.
+    pub fn truth_value(&mut self) -> Parse<bool> {
         let on = self.eat_bracketed("true");
         if on || self.eat_bracketed("false") {
             Ok(on)
@@ -195,7 +202,7 @@ impl Parser<'_> {
     fn text_parts(&mut self) -> Parse<Vec<TextPart>> {
         let is_absent = matches!(self.kind(), Kind::End | Kind::Directive | Kind::Effect)
             || self.at_any(&[";", ")", "<", ">"])
-            || self.at_switch()
+            || self.at_truth_value()
             || self.at("until")
             || (self.is_kappa3() && self.peek().starts_line);
         if is_absent {
@@ -206,8 +213,8 @@ impl Parser<'_> {
             let wrapped =
                 self.joined_parts().and_then(|parts| self.close(")", opening).map(|()| parts));
             // The parenthesis may also open the first value, as in `(1 + 2) * 3 . " s"`.
-            let goes_on = self.at_any(&[".", "+", "-", "*", "/", "^"]);
-            if wrapped.is_err() || !goes_on {
+            let continues = self.at_any(&[".", "+", "-", "*", "/", "^"]);
+            if wrapped.is_err() || !continues {
                 return wrapped;
             }
             self.seek(start);

@@ -41,16 +41,17 @@ enum Level {
 type Tree = Expr<Atom>;
 
 impl Parser<'_> {
+    /// A whole expression, which may be a number or a condition.
     pub fn expression(&mut self) -> Parse<Expression> {
-        self.located(Self::conditional)
+        self.with_span(Self::conditional)
     }
 
     /// An expression that ends at a comparison, since `>` may follow it with another meaning.
     pub fn arithmetic(&mut self) -> Parse<Expression> {
-        self.located(|parser| parser.operations(Level::Sum))
+        self.with_span(|parser| parser.operations(Level::Sum))
     }
 
-    fn located(&mut self, parse: impl FnOnce(&mut Self) -> Parse<Tree>) -> Parse<Expression> {
+    fn with_span(&mut self, parse: impl FnOnce(&mut Self) -> Parse<Tree>) -> Parse<Expression> {
         let start = self.span();
         let value = parse(self)?;
         Ok(Expression { value, span: self.since(start) })
@@ -73,7 +74,8 @@ impl Parser<'_> {
         Ok(Expr::conditional(condition, then, otherwise))
     }
 
-    /// The operator that comes next, its level, the level of its right side and its tokens.
+    /// The operator that comes next, its level, the level of its right side, and its number of
+    /// tokens.
     fn operator(&self) -> Option<(Binary, Level, Level, usize)> {
         let compare = |operator, width| (operator, Level::Comparison, Level::Sum, width);
         let Kind::Mark(mark) = self.kind() else { return None };
@@ -173,7 +175,7 @@ impl Parser<'_> {
         }
         Ok(match &*word.text {
             "E+" if self.is_kappa3() => {
-                self.rewrite(word.span, "E");
+                self.record_upgrade(word.span, "E");
                 Expr::Leaf(Atom::Builtin(Builtin::Events, self.since(start)))
             }
             "pi" => Expr::Constant(PI),

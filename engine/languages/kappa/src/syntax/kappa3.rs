@@ -11,9 +11,10 @@ use super::parser::Parser;
 use super::tree::{Agent, Link, LinkKind, Name, Side, Site};
 
 impl Parser<'_> {
-    pub fn old_site(&mut self, site: &mut Site) -> Parse<()> {
+    /// Reads the `~state`, `!link` and `?` that follow the name of a site.
+    pub fn kappa3_site(&mut self, site: &mut Site) -> Parse<()> {
         loop {
-            if self.kind() == Kind::OldState {
+            if self.kind() == Kind::Kappa3State {
                 let mut state = self.take_name();
                 // A Kappa 4 name can start with `~` but not with a digit, so `~0` stays whole.
                 if state.text[1..].starts_with(char::is_alphabetic) {
@@ -34,15 +35,17 @@ impl Parser<'_> {
         }
     }
 
+    /// Makes an agent's free sites explicit, and records the Kappa 4 spelling of each site.
     pub fn upgrade_agent(&mut self, agent: &mut Agent, is_signature: bool) {
         for site in &mut agent.sites {
             if site.links.is_empty() && !is_signature {
                 site.links.push(Link { kind: LinkKind::Free, span: site.span });
             }
-            self.rewrite(site.span, site_text(site));
+            self.record_upgrade(site.span, site_text(site));
         }
     }
 
+    /// Pairs up the agents of a rule's sides, and adds the vacant slots that Kappa 4 needs.
     pub fn upgrade_sides(
         &mut self,
         left: &mut Side,
@@ -60,7 +63,7 @@ impl Parser<'_> {
             }
             kept += 1;
             if !is_reversible {
-                allow_blind_changes(before, after);
+                allow_untested_changes(before, after);
             }
         }
         for agent in left.slots.iter_mut().chain(&mut right.slots).flatten() {
@@ -85,7 +88,7 @@ impl Parser<'_> {
             if after.sites.iter().all(|other| other.name.text != site.name.text) {
                 let site =
                     Site { links: vec![Link { kind: LinkKind::Free, span }], ..site.clone() };
-                self.rewrite(
+                self.record_upgrade(
                     span,
                     format!(
                         "{}{}",
@@ -104,16 +107,18 @@ impl Parser<'_> {
         }
         let start = Span { end: side.span.start, ..side.span };
         match index.checked_sub(1).and_then(|before| side.slots[before].as_ref()) {
-            Some(before) => self.rewrite(before.span.after(), ", .".repeat(count)),
-            None if side.slots.is_empty() => self.rewrite(start, vec!["."; count].join(", ") + " "),
-            None => self.rewrite(start, "., ".repeat(count)),
+            Some(before) => self.record_upgrade(before.span.after(), ", .".repeat(count)),
+            None if side.slots.is_empty() => {
+                self.record_upgrade(start, vec!["."; count].join(", ") + " ")
+            }
+            None => self.record_upgrade(start, "., ".repeat(count)),
         }
         side.slots.splice(index..index, std::iter::repeat_n(None, count));
     }
 }
 
 /// Kappa 3 sets a state that it has not tested. Kappa 4 asks for `{#}` on the left.
-fn allow_blind_changes(before: &mut Agent, after: &Agent) {
+fn allow_untested_changes(before: &mut Agent, after: &Agent) {
     for site in before.sites.iter_mut().filter(|site| site.states.is_empty()) {
         if after.sites.iter().any(|new| new.name.text == site.name.text && !new.states.is_empty()) {
             site.states.push(Name { text: "#".into(), span: site.span });

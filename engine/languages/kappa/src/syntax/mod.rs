@@ -25,17 +25,18 @@ pub struct Parsed {
     pub dialect: Dialect,
     pub statements: Vec<Statement>,
     pub diagnostics: Vec<Diagnostic>,
-    /// The names that the statements with errors would have declared.
-    pub lost_names: Vec<Span>,
+    /// The names that the statements with syntax errors would have declared.
+    pub unparsed_names: Vec<Span>,
     /// The edits that turn a Kappa 3 file into Kappa 4, and keep its comments and layout.
     pub upgrade: Vec<Edit>,
 }
 
+/// Parses the file with this index.
 pub fn parse(file: u32, text: &str, dialect: Dialect) -> Parsed {
     let mut parser = Parser::new(file, text, dialect);
     let statements = parser.statements();
-    let Parser { cursor, lost_names, upgrade, .. } = parser;
-    Parsed { dialect, statements, diagnostics: cursor.diagnostics.into(), lost_names, upgrade }
+    let Parser { cursor, unparsed_names, upgrade, .. } = parser;
+    Parsed { dialect, statements, diagnostics: cursor.diagnostics.into(), unparsed_names, upgrade }
 }
 
 /// Parses the files of one model. Without a `dialect`, each file's is recognised from the text.
@@ -47,10 +48,10 @@ pub fn parse_all(files: &[SourceFile], dialect: Option<Dialect>) -> Vec<Parsed> 
 
 /// Parses a list of effects that stands alone, as typed into a paused run.
 pub fn parse_effects(text: &str) -> Result<Vec<Effect>, Diagnostic> {
-    Parser::new(0, text, Dialect::Kappa4).whole(Parser::typed_effects)
+    Parser::new(0, text, Dialect::Kappa4).whole_text(Parser::typed_effects)
 }
 
 /// Parses an expression that stands alone.
 pub fn parse_expression(text: &str) -> Result<Expression, Diagnostic> {
-    Parser::new(0, text, Dialect::Kappa4).whole(Parser::expression)
+    Parser::new(0, text, Dialect::Kappa4).whole_text(Parser::expression)
 }

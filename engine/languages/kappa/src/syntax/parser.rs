@@ -14,11 +14,12 @@ pub(super) struct Parser<'a> {
     pub cursor: Cursor<Kind>,
     pub text: &'a str,
     pub dialect: Dialect,
-    pub lost_names: Vec<Span>,
+    pub unparsed_names: Vec<Span>,
     pub upgrade: Vec<Edit>,
 }
 
 impl<'a> Parser<'a> {
+    /// A parser at the start of the file with this index.
     pub fn new(file: u32, text: &'a str, dialect: Dialect) -> Self {
         let mut tokens = lexer::tokens(file, text, dialect);
         let mut upgrade = Vec::new();
@@ -37,21 +38,22 @@ impl<'a> Parser<'a> {
             }
             _ => true,
         });
-        Self { cursor: Cursor::new(tokens), text, dialect, lost_names: Vec::new(), upgrade }
+        Self { cursor: Cursor::new(tokens), text, dialect, unparsed_names: Vec::new(), upgrade }
     }
 
     /// Parses one thing that must take up the whole text.
-    pub fn whole<T>(mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
+    pub fn whole_text<T>(mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
         let result = parse(&mut self)?;
         if self.at_end() { Ok(result) } else { Err(self.expected("nothing more")) }
     }
 
+    /// Whether the file is read as Kappa 3.
     pub fn is_kappa3(&self) -> bool {
         self.dialect == Dialect::Kappa3
     }
 
     /// Records a step of the translation into Kappa 4.
-    pub fn rewrite(&mut self, span: Span, text: impl Into<String>) {
+    pub fn record_upgrade(&mut self, span: Span, text: impl Into<String>) {
         if self.is_kappa3() {
             self.upgrade.push(Edit { span, text: text.into() });
         }

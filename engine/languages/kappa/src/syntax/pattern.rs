@@ -17,10 +17,12 @@ impl Parser<'_> {
         )
     }
 
+    /// Whether an agent starts at the next token.
     pub fn at_agent(&self) -> bool {
         self.agent_ahead(0)
     }
 
+    /// Moves past a `,` or `\` if one comes next.
     pub fn eat_agent_separator(&mut self) -> bool {
         self.eat(",") || self.eat("\\")
     }
@@ -32,7 +34,7 @@ impl Parser<'_> {
         let is_enclosed = is_wrapped || self.previous().kind == Kind::Mark('|');
         let mut agents = vec![self.agent()?];
         while self.eat_agent_separator()
-            || (self.at_agent() && (is_enclosed || self.line_goes_on()))
+            || (self.at_agent() && (is_enclosed || self.continues_pattern()))
         {
             agents.push(self.agent()?);
         }
@@ -45,10 +47,11 @@ impl Parser<'_> {
         Ok(Pattern { agents, span: self.since(start) })
     }
 
-    /// Whether an agent with no comma before it goes on with this line, and starts no rule.
-    fn line_goes_on(&self) -> bool {
-        const LOOKAHEAD: usize = 2000;
-        let rest = (0..LOOKAHEAD).map(|distance| self.ahead(distance));
+    /// Whether an agent with no comma before it belongs to this pattern. It does if it is on the
+    /// same line and does not start a rule.
+    fn continues_pattern(&self) -> bool {
+        const MAX_LOOKAHEAD: usize = 2000;
+        let rest = (0..MAX_LOOKAHEAD).map(|distance| self.ahead(distance));
         let mut rest = rest.take_while(|token| {
             !token.starts_line && !matches!(token.kind, Kind::End | Kind::Directive | Kind::Label)
         });
@@ -58,6 +61,7 @@ impl Parser<'_> {
             })
     }
 
+    /// What follows `%agent:`.
     pub fn signature(&mut self) -> Parse<Agent> {
         let mut agent = self.agent()?;
         if self.is_kappa3() {
@@ -66,6 +70,7 @@ impl Parser<'_> {
         Ok(agent)
     }
 
+    /// An agent with its sites, and the `+` or `-` of edit notation.
     pub fn agent(&mut self) -> Parse<Agent> {
         let start = self.span();
         if self.at_agent() && self.ahead(1).kind == Kind::Mark(':') {
@@ -111,7 +116,7 @@ impl Parser<'_> {
             counter_change: None,
         };
         if self.is_kappa3() {
-            self.old_site(&mut site)?;
+            self.kappa3_site(&mut site)?;
         } else if self.at("[") {
             self.links(&mut site)?;
             self.braces(&mut site)?;
@@ -143,6 +148,7 @@ impl Parser<'_> {
         self.close("]", opening)
     }
 
+    /// One link, without its brackets, if one comes next.
     pub fn link(&mut self) -> Parse<Option<Link>> {
         let start = self.span();
         let kind = match self.kind() {
@@ -169,7 +175,7 @@ impl Parser<'_> {
         Ok(Some(Link { kind, span: self.since(start) }))
     }
 
-    /// States or a counter.
+    /// Reads the states or the counter in braces, if any come next.
     fn braces(&mut self, site: &mut Site) -> Parse<()> {
         if !self.eat("{") {
             return Ok(());
@@ -231,10 +237,10 @@ impl Parser<'_> {
     }
 
     fn integer(&mut self, what: &str) -> Parse<i64> {
-        const LARGEST: i64 = 1 << 53;
+        const MAX_INTEGER: i64 = 1 << 53;
         let sign = if self.eat("-") { -1 } else { 1 };
         match self.text_of(self.span()).parse::<i64>() {
-            Ok(value) if self.kind() == Kind::Number && value <= LARGEST => {
+            Ok(value) if self.kind() == Kind::Number && value <= MAX_INTEGER => {
                 self.bump();
                 Ok(sign * value)
             }

@@ -9,11 +9,12 @@ use super::parser::Parser;
 use super::tree::{Expression, Name, Rate, Rewrite, Rule, Side};
 
 impl Parser<'_> {
+    /// A rule with its label, guard and rates.
     pub fn rule(&mut self) -> Parse<Rule> {
         let guard = self.guard()?;
         let label = (self.kind() == Kind::Label).then(|| self.take_name());
         let guard = if guard.is_some() { guard } else { self.guard()? };
-        let rewrite = self.rewrite_expression()?;
+        let rewrite = self.rewrite()?;
         if !self.eat("@") {
             let hint = if self.at_agent() {
                 "end a rule with its rate, as in `@ 0.1`, or put a comma between its agents"
@@ -27,7 +28,8 @@ impl Parser<'_> {
         Ok(Rule { label, guard, rewrite, rate, reverse_rate })
     }
 
-    pub fn rewrite_expression(&mut self) -> Parse<Rewrite> {
+    /// The part of a rule between its label and its `@`.
+    pub fn rewrite(&mut self) -> Parse<Rewrite> {
         let start = self.span();
         let mut left = self.side()?;
         let is_reversible = self.kind() == Kind::TwoWayArrow;
@@ -47,11 +49,11 @@ impl Parser<'_> {
     fn side(&mut self) -> Parse<Side> {
         let start = self.span();
         let mut side = Side::default();
-        let mut goes_on = self.at(".") || self.kind() == Kind::Name;
-        while goes_on {
+        let mut continues = self.at(".") || self.kind() == Kind::Name;
+        while continues {
             side.slots.push(if self.eat(".") { None } else { Some(self.agent()?) });
             // Without a comma, an agent on the next line is the start of the next rule.
-            goes_on = self.eat_agent_separator() || (self.at_agent() && !self.peek().starts_line);
+            continues = self.eat_agent_separator() || (self.at_agent() && !self.peek().starts_line);
         }
         side.span = self.since(start);
         if self.eat("|") {
@@ -66,11 +68,11 @@ impl Parser<'_> {
             self.eat("+");
             let amount = self.expression()?;
             if self.eat(":") {
-                self.rewrite(self.previous().span, " ");
+                self.record_upgrade(self.previous().span, " ");
             }
             terms.push((amount, self.name("the name of a token")?));
             if self.at("+") {
-                self.rewrite(self.span(), ",");
+                self.record_upgrade(self.span(), ",");
             } else if !self.at("-") && !self.eat(",") {
                 return Ok(terms);
             }
@@ -103,8 +105,8 @@ impl Parser<'_> {
         let rate = self.expression()?;
         let radius = self.optional(":", Self::expression)?;
         self.close(closing, opening)?;
-        self.rewrite(opening, "{");
-        self.rewrite(self.previous().span, "}");
+        self.record_upgrade(opening, "{");
+        self.record_upgrade(self.previous().span, "}");
         Ok(Some((rate, radius)))
     }
 }

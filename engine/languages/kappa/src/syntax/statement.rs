@@ -25,6 +25,7 @@ const DIRECTIVES: [&str; 12] = [
 ];
 
 impl Parser<'_> {
+    /// All the statements of the file that have no syntax error.
     pub fn statements(&mut self) -> Vec<Statement> {
         let mut statements = Vec::new();
         // A working set only groups rules, for tools that switch them on and off.
@@ -40,7 +41,7 @@ impl Parser<'_> {
                     return Err(parser.expected("`[` to open the working set"));
                 }
             } else {
-                let kind = parser.statement().inspect_err(|_| parser.note_lost_name(start))?;
+                let kind = parser.statement().inspect_err(|_| parser.note_unparsed_name(start))?;
                 statements.push(Statement { kind, span: parser.since(first) });
             }
             Ok(())
@@ -52,12 +53,12 @@ impl Parser<'_> {
     }
 
     /// Records the name that the faulty statement at the token `start` would have declared.
-    fn note_lost_name(&mut self, start: usize) {
+    fn note_unparsed_name(&mut self, start: usize) {
         let declares = ["%agent:", "%token:", "%var:", "%obs:", "%guard_param:"]
             .contains(&&*self.text_of(self.token_at(start).span));
         let name = self.token_at(start + usize::from(declares));
         if name.kind == Kind::Label || (declares && name.kind == Kind::Name) {
-            self.lost_names.push(unquoted(name, self.text));
+            self.unparsed_names.push(unquoted(name, self.text));
         }
     }
 
@@ -116,7 +117,7 @@ impl Parser<'_> {
             "%def:" => self.setting()?,
             "%guard_param:" => {
                 let name = self.label_or_name("the name of a guard parameter")?;
-                StatementKind::GuardParameter { name, value: self.switch()? }
+                StatementKind::GuardParameter { name, value: self.truth_value()? }
             }
             "%conflict:" | "%sequential_bond:" => {
                 let agent = self.name("the name of an agent")?;
@@ -134,7 +135,7 @@ impl Parser<'_> {
         })
     }
 
-    /// Kappa 3 may count a pattern without bars around it.
+    /// The value of a variable. In Kappa 3 it may be a pattern without bars around it.
     fn variable_value(&mut self) -> Parse<Expression> {
         if !self.at_agent() {
             return self.expression();
@@ -146,8 +147,8 @@ impl Parser<'_> {
                 .hint("write `|A(x[.])|` for the number of matches")
                 .fix("Add the bars", span, format!("|{}|", &self.text[span.range()])));
         }
-        self.rewrite(Span { end: span.start, ..span }, "|");
-        self.rewrite(span.after(), "|");
+        self.record_upgrade(Span { end: span.start, ..span }, "|");
+        self.record_upgrade(span.after(), "|");
         Ok(Expression { value: Expr::Leaf(Atom::Count(Box::new(pattern))), span })
     }
 

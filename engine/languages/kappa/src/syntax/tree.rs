@@ -8,12 +8,14 @@ use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 pub use bindery_rules::Builtin;
 
+/// A rule or a directive.
 #[derive(Clone, Debug)]
 pub struct Statement {
     pub kind: StatementKind,
     pub span: Span,
 }
 
+/// What a statement says. `%var:` and `%obs:` both give a `Variable`.
 #[derive(Clone, Debug)]
 pub enum StatementKind {
     Signature(Agent),
@@ -47,18 +49,21 @@ pub enum StatementKind {
     },
 }
 
+/// What an `%init:` adds.
 #[derive(Clone, Debug)]
 pub enum Initial {
     Agents(Pattern),
     Tokens(Vec<Name>),
 }
 
+/// Agents that are counted, added or removed, outside a rule.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pattern {
     pub agents: Vec<Agent>,
     pub span: Span,
 }
 
+/// An agent with the sites that are written in it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Agent {
     pub name: Name,
@@ -90,21 +95,25 @@ pub struct Site {
 }
 
 impl Site {
+    /// Whether it is tested or changed as a counter.
     pub fn is_counter(&self) -> bool {
         self.counter_test.is_some() || self.counter_change.is_some()
     }
 
+    /// Whether it has a change in edit notation.
     pub fn has_edit(&self) -> bool {
         self.new_state.is_some() || self.new_link.is_some() || self.counter_change.is_some()
     }
 }
 
+/// One entry in the square brackets of a site.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
     pub kind: LinkKind,
     pub span: Span,
 }
 
+/// What a link says about the partner of its site.
 #[derive(Clone, Debug, PartialEq)]
 pub enum LinkKind {
     /// `#`
@@ -118,6 +127,7 @@ pub enum LinkKind {
     Bond(u64),
 }
 
+/// `{=n}`, `{>=n}`, `{<=n}`, or `{=x}`, which gives the counter's value a name.
 #[derive(Clone, Debug, PartialEq)]
 pub enum CounterTest {
     Equal(i64),
@@ -126,6 +136,7 @@ pub enum CounterTest {
     Variable(Name),
 }
 
+/// A rule. Only a reversible one may have a reverse rate.
 #[derive(Clone, Debug)]
 pub struct Rule {
     pub label: Option<Name>,
@@ -145,6 +156,7 @@ pub struct Rewrite {
     pub span: Span,
 }
 
+/// The agents and the amounts of tokens on one side of a rule.
 #[derive(Clone, Debug, Default)]
 pub struct Side {
     /// A vacant slot is `None`.
@@ -153,6 +165,7 @@ pub struct Side {
     pub span: Span,
 }
 
+/// `binary {unary : radius}`.
 #[derive(Clone, Debug)]
 pub struct Rate {
     pub binary: Expression,
@@ -160,12 +173,14 @@ pub struct Rate {
     pub radius: Option<Expression>,
 }
 
+/// A whole expression with its span.
 #[derive(Clone, Debug)]
 pub struct Expression {
     pub value: Expr<Atom>,
     pub span: Span,
 }
 
+/// A leaf of an expression.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Atom {
     /// A number written without a point or an exponent. Other numbers are constants.
@@ -177,6 +192,7 @@ pub enum Atom {
     Builtin(Builtin, Span),
 }
 
+/// `%mod: alarm PERIOD CONDITION do EFFECTS repeat CONDITION`.
 #[derive(Clone, Debug)]
 pub struct Intervention {
     pub alarm: Option<f64>,
@@ -185,12 +201,14 @@ pub struct Intervention {
     pub repeat: Option<Expression>,
 }
 
+/// One effect of an intervention.
 #[derive(Clone, Debug)]
 pub struct Effect {
     pub kind: EffectKind,
     pub span: Span,
 }
 
+/// An effect as it is written. [`bindery_rules::EffectKind`] is its checked form.
 #[derive(Clone, Debug)]
 pub enum EffectKind {
     Add(Expression, Pattern),
@@ -230,6 +248,7 @@ pub enum EffectKind {
     Run(Option<Expression>),
 }
 
+/// A part of a printed text or of a file's name.
 #[derive(Clone, Debug)]
 pub enum TextPart {
     Text(String),

@@ -12,6 +12,7 @@ use super::{Expander, Failed, Outcome, Value};
 use crate::syntax::tree::{Argument, Member, Parameter, ParameterForm, Rate, Use};
 
 impl<'a> Expander<'a> {
+    /// Evaluates the body of a module with these arguments, and binds its outputs.
     pub(super) fn invoke(&mut self, module: Use, arguments: &'a [Argument], span: Span) -> Outcome {
         let parameters = &*self.names[module.binding].parameters;
         let outputs = || {
@@ -45,6 +46,7 @@ impl<'a> Expander<'a> {
         finished
     }
 
+    /// Evaluates the body of a rate function with these arguments.
     pub(super) fn apply(
         &mut self,
         function: Use,
@@ -64,21 +66,21 @@ impl<'a> Expander<'a> {
         value
     }
 
-    /// Every error in an argument also points at its parameter.
+    /// Evaluates the arguments. Every error in one also points at its parameter.
     fn arguments(
         &mut self,
         parameters: &[Parameter],
         arguments: &'a [Argument],
     ) -> Outcome<Vec<Value<'a>>> {
         let evaluate = |(parameter, argument): (&Parameter, &'a Argument)| {
-            let reported = self.ledger.diagnostics.len();
+            let reported = self.shared.diagnostics.len();
             let value = match argument {
                 Argument::Compartment(it) => self.compartment(it).map(Value::Compartment),
                 Argument::Species(it) => self.species(it).map(|all| Value::Species(all.into())),
                 Argument::Rate(it) => self.rate(it).map(|value| Value::Rate(Rc::new(value))),
                 Argument::Output(_) => Ok(Value::Failed),
             };
-            for error in &mut self.ledger.diagnostics[reported..] {
+            for error in &mut self.shared.diagnostics[reported..] {
                 error
                     .related
                     .insert(0, (parameter.span, "the parameter is declared here".to_owned()));
@@ -88,7 +90,8 @@ impl<'a> Expander<'a> {
         parameters.iter().zip(arguments).map(evaluate).collect()
     }
 
-    /// The arguments as the body sees them. A module's are sealed.
+    /// The arguments as the body sees them. Those of a module have their variables sealed, which
+    /// keeps them apart from the module's own.
     fn inside_values(
         &mut self,
         parameters: &[Parameter],
@@ -100,9 +103,10 @@ impl<'a> Expander<'a> {
         for ((parameter, argument), value) in parameters.iter().zip(arguments).zip(given) {
             values.push(match (&parameter.form, argument, value) {
                 (ParameterForm::Species(wanted), Argument::Species(text), Value::Species(all)) => {
-                    let closed =
-                        all.iter().map(|it| self.close(it, parameter, wanted, text.span, seals));
-                    Value::Species(closed.collect::<Outcome<_>>()?)
+                    let bound = all
+                        .iter()
+                        .map(|it| self.bind_to_parameter(it, parameter, wanted, text.span, seals));
+                    Value::Species(bound.collect::<Outcome<_>>()?)
                 }
                 (_, _, Value::Rate(value)) if seals => Value::Rate(Rc::new(seal_rate(value))),
                 _ => value.clone(),
@@ -111,7 +115,7 @@ impl<'a> Expander<'a> {
         Ok(values)
     }
 
-    fn close(
+    fn bind_to_parameter(
         &mut self,
         complex: &Complex,
         parameter: &Parameter,
@@ -119,19 +123,21 @@ impl<'a> Expander<'a> {
         span: Span,
         seals: bool,
     ) -> Outcome<Complex> {
-        self.spend(complex.weight().saturating_mul(1 + wanted.len()), span)?;
+        self.count_steps(complex.change_cost().saturating_mul(1 + wanted.len()), span)?;
         let name = &self.names[parameter.binding].name;
-        let mut closed = complex.close(name, wanted, parameter.span).map_err(|reason| {
-            let message = format!("this argument does not fit the parameter `{name}`: {reason}");
-            let hint = "say which members and sites stand for the parameter's, \
+        let mut bound =
+            complex.bind_to_parameter(name, wanted, parameter.span).map_err(|reason| {
+                let message =
+                    format!("this argument does not fit the parameter `{name}`: {reason}");
+                let hint = "say which members and sites stand for the parameter's, \
                         as in `Raf:{m}` or `A-B:A{p}-B{q}`";
-            let error = Diagnostic::error(span, message).hint(hint);
-            self.fail(error.related(parameter.span, "the parameter is declared here"))
-        })?;
+                let error = Diagnostic::error(span, message).hint(hint);
+                self.fail(error.related(parameter.span, "the parameter is declared here"))
+            })?;
         if seals {
-            closed.atoms.iter_mut().for_each(|atom| Rc::make_mut(atom).seal());
+            bound.atoms.iter_mut().for_each(|atom| Rc::make_mut(atom).seal());
         }
-        Ok(closed)
+        Ok(bound)
     }
 
     fn set_parameters(&mut self, parameters: &[Parameter], values: Vec<Value<'a>>) {
@@ -148,7 +154,7 @@ impl<'a> Expander<'a> {
         mark: usize,
     ) -> Outcome<Vec<Complex>> {
         let (name, span) = (&self.names[parameter.binding].name, parameter.span);
-        self.spend((self.bound.len() - mark) / 8, span)?;
+        self.count_steps((self.bound.len() - mark) / 8, span)?;
         let last = self.bound[mark..].iter().rfind(|&&binding| self.names[binding].name == *name);
         let all = match last.map(|binding| &self.slots[binding.at()]) {
             Some(Value::Species(all)) => all.clone(),
@@ -163,16 +169,17 @@ impl<'a> Expander<'a> {
         let mut outputs = Vec::new();
         for (index, complex) in all.iter().enumerate() {
             let Some(promised) = &promised else {
-                self.spend(complex.weight(), span)?;
-                outputs.push(complex.reveal(&self.world));
+                self.count_steps(complex.change_cost(), span)?;
+                outputs.push(complex.with_all_visible(&self.entities));
                 continue;
             };
-            // Alternatives are paired in order, and otherwise take the first promise they keep.
+            // Alternatives are paired in order, and otherwise take the first alternative of the
+            // annotation that they fit.
             let paired = promised.get(index).filter(|_| promised.len() == all.len());
             let mut adapted = None;
             for promise in paired.into_iter().chain(promised) {
-                self.spend(complex.weight().saturating_mul(promise.size()) / 2, span)?;
-                adapted = complex.adapt(promise);
+                self.count_steps(complex.change_cost().saturating_mul(promise.size()) / 2, span)?;
+                adapted = complex.as_promised(promise);
                 if adapted.is_some() {
                     break;
                 }

@@ -14,11 +14,11 @@ use bindery_network::{
 };
 
 use super::complex::Atom;
-use super::fold::Folder;
+use super::entities::{Entities, KindId, LocationId};
+use super::fold::ColouredNetBuilder;
 use super::naming::Naming;
 use super::reaction::Instance;
 use super::value::Pattern;
-use super::world::{KindId, LocationId, World};
 use crate::syntax::tree::{Condition, Text, Variable};
 
 /// A member of a ground species: where it is, what it is, and its true sites.
@@ -44,7 +44,8 @@ struct Entry {
     is_clamped: bool,
 }
 
-/// Its species ids are provisional until [`Collector::finish`].
+/// The ground species and reactions of one variation. The species ids are provisional until
+/// [`Collector::finish`].
 #[derive(Default)]
 pub struct Collector {
     entries: Vec<Entry>,
@@ -84,6 +85,7 @@ impl Collector {
         formula::sum(ids.into_iter().map(formula::amount))
     }
 
+    /// Adds to the initial amount of a species.
     pub fn add_initial(&mut self, id: SpeciesId, amount: Formula, is_clamped: bool, span: Span) {
         let entry = &mut self.entries[id.at()];
         entry.initial =
@@ -92,6 +94,7 @@ impl Collector {
         entry.first_use.get_or_insert(span);
     }
 
+    /// Adds a ground reaction, which puts its species into the network.
     pub fn add_reaction(&mut self, reaction: Reaction) {
         for (id, _) in reaction.reactants.iter().chain(&reaction.products) {
             let entry = &mut self.entries[id.at()];
@@ -100,8 +103,8 @@ impl Collector {
         self.reactions.push(reaction);
     }
 
-    /// A token is a tuple and a complex is a multiset, so a reaction stays unfolded in the
-    /// coloured net if the order of equal members could matter.
+    /// Keeps a reaction with its variables for the coloured net. A token is a tuple and a complex
+    /// is a multiset, so the reaction stays unfolded if the order of equal members could matter.
     pub fn fold(&mut self, folded: Folded) {
         let mut patterns = folded.instance.reactants.iter().chain(&folded.instance.products);
         let is_symmetric = |pair: &[(_, Rc<Atom>)]| {
@@ -113,16 +116,17 @@ impl Collector {
         }
     }
 
-    /// `absent` counts the reads that find nothing.
+    /// Builds both nets. `absent` counts the places that read a species which is not in the
+    /// network.
     pub fn finish(
         mut self,
-        world: &World,
+        entities: &Entities,
         plots: Vec<Plot>,
         constants: Vec<Constant>,
         absent: &mut BTreeMap<Span, (String, usize)>,
     ) -> (Network, ColouredNet) {
         let present = || self.entries.iter().filter(|entry| entry.first_use.is_some());
-        let naming = Naming::new(world, present().flat_map(|entry| entry.atoms.iter()));
+        let naming = Naming::new(entities, present().flat_map(|entry| entry.atoms.iter()));
         for (span, ids) in &self.reads {
             let mut entries = ids.iter().map(|id| &self.entries[id.at()]);
             if let Some(first) = entries.next_back().filter(|it| it.first_use.is_none())
@@ -136,12 +140,12 @@ impl Collector {
             constants,
             ..Network::default()
         };
-        let mut folder = Folder::new(world, &naming);
+        let mut builder = ColouredNetBuilder::new(entities, &naming);
         let mut ids = Vec::new();
         for entry in std::mem::take(&mut self.entries) {
             ids.push(entry.first_use.map(|_| SpeciesId::new(network.species.len())));
             if entry.first_use.is_some() {
-                folder.add_species(&entry.atoms);
+                builder.add_species(&entry.atoms);
                 network.species.push(species(entry, &naming));
             }
         }
@@ -151,7 +155,7 @@ impl Collector {
         if network.observables.is_empty() {
             network.observe_all_species();
         }
-        let coloured = folder.finish(&network.reactions, &self.folded);
+        let coloured = builder.finish(&network.reactions, &self.folded);
         (network, coloured)
     }
 }

@@ -10,7 +10,7 @@ use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 use bindery_network::formula::measure;
 
-use super::world::{Kind, KindId, SpaceId, World};
+use super::entities::{CompartmentId, Entities, Kind, KindId};
 use crate::syntax::tree::{Condition, Key, Member, Name, Text, Variable};
 
 /// A member of a complex.
@@ -18,38 +18,40 @@ use crate::syntax::tree::{Condition, Key, Member, Name, Text, Variable};
 pub struct Atom {
     pub kind: KindId,
     /// Its compartments from the outside in, relative to where the complex is used.
-    pub path: Vec<SpaceId>,
+    pub path: Vec<CompartmentId>,
     /// A site that is not listed is false.
     pub sites: Vec<(Text, Condition)>,
-    handle: Option<Rc<Handle>>,
+    visibility: Option<Rc<Visibility>>,
 }
 
 /// How the text may refer to a member.
 #[derive(Clone)]
-struct Handle {
+struct Visibility {
     key: Key,
-    /// The names of the visible sites, each with its real name. Nothing shows all as they are.
+    /// The names of the visible sites, each with its real name. If absent, all sites are visible
+    /// under their real names.
     renaming: Option<Vec<(Text, Text)>>,
-    /// What decides which sites are visible.
+    /// The declaration that decides which sites are visible.
     declared: Option<Span>,
 }
 
 /// A member and the real names of some of its sites, for a parameter to bind to in that order.
-type Marked = (Key, Vec<Text>);
+type AnnotatedMember = (Key, Vec<Text>);
 
+/// One species value: its members, and the annotation that a parameter binds to.
 #[derive(Clone, Default)]
 pub struct Complex {
     pub atoms: Vec<Rc<Atom>>,
-    annotation: Vec<Marked>,
+    annotation: Vec<AnnotatedMember>,
 }
 
 impl Atom {
     fn key(&self) -> Option<&Key> {
-        self.handle.as_ref().map(|handle| &handle.key)
+        self.visibility.as_ref().map(|visibility| &visibility.key)
     }
 
-    fn with_handle(&self, handle: Option<Rc<Handle>>) -> Rc<Self> {
-        Rc::new(Self { handle, ..self.clone() })
+    fn with_visibility(&self, visibility: Option<Rc<Visibility>>) -> Rc<Self> {
+        Rc::new(Self { visibility, ..self.clone() })
     }
 
     /// Keeps its variables apart from those of the module that it enters.
@@ -60,12 +62,12 @@ impl Atom {
     }
 
     /// The real name of a visible site.
-    fn real_site(&self, world: &World, site: &Name, key: &Key) -> Result<Text, Diagnostic> {
-        let kind = &world.kinds[self.kind.at()];
-        let handle = self.handle.as_deref();
-        let visible: Vec<(&Text, &Text)> = match handle.and_then(|it| it.renaming.as_ref()) {
+    fn real_site(&self, entities: &Entities, site: &Name, key: &Key) -> Result<Text, Diagnostic> {
+        let kind = &entities.kinds[self.kind.at()];
+        let visibility = self.visibility.as_deref();
+        let visible: Vec<(&Text, &Text)> = match visibility.and_then(|it| it.renaming.as_ref()) {
             Some(renaming) => renaming.iter().map(|(shown, real)| (shown, real)).collect(),
-            None if kind.is_open => return Ok(site.text.clone()),
+            None if kind.takes_any_site => return Ok(site.text.clone()),
             None => kind.sites.iter().map(|site| (site, site)).collect(),
         };
         if let Some(&(_, real)) = visible.iter().find(|(shown, _)| **shown == site.text) {
@@ -78,9 +80,9 @@ impl Atom {
         };
         let mut error =
             Diagnostic::error(site.span, format!("`{key}` has no site `{}`", site.text));
-        error
-            .related
-            .extend(handle.and_then(|it| it.declared).map(|it| (it, "it is declared here".into())));
+        error.related.extend(
+            visibility.and_then(|it| it.declared).map(|it| (it, "it is declared here".into())),
+        );
         Err(error.hint(hint).suggest(&site.text, site.span, shown()))
     }
 }
@@ -88,44 +90,51 @@ impl Atom {
 impl Complex {
     /// A species that is unlike any other. Without a list of sites, it takes any.
     pub fn fresh(
-        world: &mut World,
+        entities: &mut Entities,
         name: Text,
         sites: Option<&[Text]>,
         span: Option<Span>,
     ) -> Self {
-        let kind = KindId::new(world.kinds.len());
-        let (is_open, sites) = (sites.is_none(), sites.unwrap_or_default().to_vec());
-        world.kinds.push(Kind { name: name.clone(), sites, is_open, span });
-        let handle = Handle { key: Key { path: Vec::new(), name }, renaming: None, declared: span };
-        let atom =
-            Atom { kind, path: Vec::new(), sites: Vec::new(), handle: Some(Rc::new(handle)) };
+        let kind = KindId::new(entities.kinds.len());
+        let (takes_any_site, sites) = (sites.is_none(), sites.unwrap_or_default().to_vec());
+        entities.kinds.push(Kind { name: name.clone(), sites, takes_any_site, span });
+        let visibility =
+            Visibility { key: Key { path: Vec::new(), name }, renaming: None, declared: span };
+        let atom = Atom {
+            kind,
+            path: Vec::new(),
+            sites: Vec::new(),
+            visibility: Some(Rc::new(visibility)),
+        };
         Self { atoms: vec![Rc::new(atom)], annotation: Vec::new() }
     }
 
-    /// The steps that a copy counts for.
+    /// The steps of work that copying it costs.
     pub fn size(&self) -> usize {
         1 + self.atoms.len() + self.annotation.len()
     }
 
-    /// The steps that a change to every member counts for.
-    pub fn weight(&self) -> usize {
+    /// The steps of work that changing every member costs.
+    pub fn change_cost(&self) -> usize {
         let conditions =
             |atom: &Atom| -> usize { atom.sites.iter().map(|(_, value)| measure(value).0).sum() };
         self.size()
             + self.atoms.iter().map(|atom| 4 + atom.path.len() + conditions(atom)).sum::<usize>()
     }
 
+    /// Adds the members and the annotation of another complex.
     pub fn join(&mut self, other: &Self) {
         self.atoms.extend_from_slice(&other.atoms);
         self.annotation.extend_from_slice(&other.annotation);
     }
 
-    pub fn locate(&mut self, space: SpaceId, name: &Text) {
+    /// Puts the whole complex inside a compartment, which the text calls `name`.
+    pub fn locate(&mut self, compartment: CompartmentId, name: &Text) {
         for atom in &mut self.atoms {
             let atom = Rc::make_mut(atom);
-            atom.path.insert(0, space);
-            if let Some(handle) = &mut atom.handle {
-                Rc::make_mut(handle).key.path.insert(0, name.clone());
+            atom.path.insert(0, compartment);
+            if let Some(visibility) = &mut atom.visibility {
+                Rc::make_mut(visibility).key.path.insert(0, name.clone());
             }
         }
         self.annotation.iter_mut().for_each(|(key, _)| key.path.insert(0, name.clone()));
@@ -157,12 +166,12 @@ impl Complex {
     }
 
     /// Sets sites on every copy of a member.
-    pub fn update(&mut self, member: &Member, world: &mut World) -> Result<(), Diagnostic> {
+    pub fn update(&mut self, member: &Member, entities: &mut Entities) -> Result<(), Diagnostic> {
         let (key, _) = self.find(member)?;
         for atom in self.atoms.iter_mut().filter(|atom| atom.key() == Some(&key)) {
             for (site, value) in &member.sites {
-                let real = atom.real_site(world, site, &key)?;
-                let kind = &mut world.kinds[atom.kind.at()];
+                let real = atom.real_site(entities, site, &key)?;
+                let kind = &mut entities.kinds[atom.kind.at()];
                 if !kind.sites.contains(&real) {
                     kind.sites.push(real.clone());
                 }
@@ -180,28 +189,34 @@ impl Complex {
     pub fn filter(&mut self, member: &Member, keeps_member: bool) -> Result<(), Diagnostic> {
         let (key, _) = self.find(member)?;
         self.atoms.retain(|atom| (atom.key() == Some(&key)) == keeps_member);
-        self.annotation.retain(|(marked, _)| (*marked == key) == keeps_member);
+        self.annotation.retain(|(annotated, _)| (*annotated == key) == keeps_member);
         Ok(())
     }
 
-    pub fn annotate(&mut self, members: &[Member], world: &World) -> Result<(), Diagnostic> {
-        let mark = |member: &Member| {
+    /// Replaces the annotation. Its members and sites must be visible.
+    pub fn annotate(&mut self, members: &[Member], entities: &Entities) -> Result<(), Diagnostic> {
+        let resolve = |member: &Member| {
             let (key, atom) = self.find(member)?;
-            let sites = member.sites.iter().map(|(site, _)| atom.real_site(world, site, &key));
+            let sites = member.sites.iter().map(|(site, _)| atom.real_site(entities, site, &key));
             let sites = sites.collect::<Result<_, _>>()?;
             Ok((key, sites))
         };
-        self.annotation = members.iter().map(mark).collect::<Result<_, Diagnostic>>()?;
+        self.annotation = members.iter().map(resolve).collect::<Result<_, Diagnostic>>()?;
         Ok(())
     }
 
-    /// The value of a parameter: the marked members and sites under the parameter's names for
+    /// The value of a parameter: the annotated members and sites under the parameter's names for
     /// them. Without an annotation, all its members go by the parameter's `name` and show no site.
-    pub fn close(&self, name: &Text, wanted: &[Member], declared: Span) -> Result<Self, String> {
-        let handle = |key, renaming| {
-            Some(Rc::new(Handle { key, renaming: Some(renaming), declared: Some(declared) }))
+    pub fn bind_to_parameter(
+        &self,
+        name: &Text,
+        wanted: &[Member],
+        declared: Span,
+    ) -> Result<Self, String> {
+        let visibility = |key, renaming| {
+            Some(Rc::new(Visibility { key, renaming: Some(renaming), declared: Some(declared) }))
         };
-        let needs_no_marks = match wanted {
+        let key_without_annotation = match wanted {
             [] => Some(Key { path: Vec::new(), name: name.clone() }),
             [only]
                 if only.sites.is_empty() && self.annotation.is_empty() && self.atoms.len() == 1 =>
@@ -210,24 +225,25 @@ impl Complex {
             }
             _ => None,
         };
-        if let Some(key) = needs_no_marks {
-            let handle = handle(key, Vec::new());
-            let atoms = self.atoms.iter().map(|atom| atom.with_handle(handle.clone())).collect();
+        if let Some(key) = key_without_annotation {
+            let visibility = visibility(key, Vec::new());
+            let atoms =
+                self.atoms.iter().map(|atom| atom.with_visibility(visibility.clone())).collect();
             return Ok(Self { atoms, annotation: Vec::new() });
         }
-        self.check_marks(wanted)?;
-        let close = |atom: &Rc<Atom>| {
+        self.check_annotation(wanted)?;
+        let bind = |atom: &Rc<Atom>| {
             let mut pairs = self.annotation.iter().zip(wanted);
-            let marked = pairs.find(|((key, _), _)| atom.key() == Some(key));
-            atom.with_handle(marked.and_then(|((_, real), formal)| {
+            let annotated = pairs.find(|((key, _), _)| atom.key() == Some(key));
+            atom.with_visibility(annotated.and_then(|((_, real), formal)| {
                 let shown = formal.sites.iter().map(|(site, _)| site.text.clone());
-                handle(formal.key.clone(), shown.zip(real.iter().cloned()).collect())
+                visibility(formal.key.clone(), shown.zip(real.iter().cloned()).collect())
             }))
         };
-        Ok(Self { atoms: self.atoms.iter().map(close).collect(), annotation: Vec::new() })
+        Ok(Self { atoms: self.atoms.iter().map(bind).collect(), annotation: Vec::new() })
     }
 
-    fn check_marks(&self, wanted: &[Member]) -> Result<(), String> {
+    fn check_annotation(&self, wanted: &[Member]) -> Result<(), String> {
         let counted = |count: usize, noun: &str| {
             format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
         };
@@ -255,37 +271,45 @@ impl Complex {
 
     /// The value of an output: its members under the names that they have in `promised`, and the
     /// others hidden. Nothing if it lacks a member that was promised.
-    pub fn adapt(&self, promised: &Self) -> Option<Self> {
-        let mut handles = vec![None; self.atoms.len()];
+    pub fn as_promised(&self, promised: &Self) -> Option<Self> {
+        let mut visibilities = vec![None; self.atoms.len()];
         for wanted in &promised.atoms {
-            let mut candidates = self.atoms.iter().zip(&mut handles);
+            let mut candidates = self.atoms.iter().zip(&mut visibilities);
             let found = candidates.find(|(atom, taken)| {
                 taken.is_none() && atom.kind == wanted.kind && atom.path == wanted.path
             });
             match found {
-                Some((_, taken)) => *taken = Some(wanted.handle.clone()),
-                None if wanted.handle.is_some() => return None,
+                Some((_, taken)) => *taken = Some(wanted.visibility.clone()),
+                None if wanted.visibility.is_some() => return None,
                 None => {}
             }
         }
-        let atoms = self.atoms.iter().zip(handles).map(|(atom, it)| atom.with_handle(it.flatten()));
+        let atoms = self
+            .atoms
+            .iter()
+            .zip(visibilities)
+            .map(|(atom, it)| atom.with_visibility(it.flatten()));
         Some(Self { atoms: atoms.collect(), annotation: promised.annotation.clone() })
     }
 
     /// The value of an output that promises nothing: every member under its own name.
-    pub fn reveal(&self, world: &World) -> Self {
-        let reveal = |atom: &Rc<Atom>| {
-            let kind = &world.kinds[atom.kind.at()];
-            let spaces = atom.path.iter().map(|space| &world.spaces[space.at()]);
-            let path =
-                spaces.filter(|space| !space.is_nil).map(|space| space.name.clone()).collect();
+    pub fn with_all_visible(&self, entities: &Entities) -> Self {
+        let show = |atom: &Rc<Atom>| {
+            let kind = &entities.kinds[atom.kind.at()];
+            let compartments = atom.path.iter().map(|id| &entities.compartments[id.at()]);
+            let path = compartments.filter(|it| !it.is_nil).map(|it| it.name.clone()).collect();
             let key = Key { path, name: kind.name.clone() };
-            atom.with_handle(Some(Rc::new(Handle { key, renaming: None, declared: kind.span })))
+            atom.with_visibility(Some(Rc::new(Visibility {
+                key,
+                renaming: None,
+                declared: kind.span,
+            })))
         };
-        Self { atoms: self.atoms.iter().map(reveal).collect(), annotation: Vec::new() }
+        Self { atoms: self.atoms.iter().map(show).collect(), annotation: Vec::new() }
     }
 }
 
+/// The variable as a module sees it, distinct from the module's own of that name.
 pub fn sealed(variable: &Variable) -> Variable {
     Variable { name: variable.name.clone(), seals: variable.seals + 1 }
 }

@@ -7,20 +7,22 @@ use bindery_network::coloured::{ColouredNet, Place, PlaceId, Tokens, Transition,
 use bindery_network::{Reaction, Side};
 
 use super::collect::{Folded, GroundAtom};
+use super::entities::{Entities, KindId, LocationId};
 use super::naming::Naming;
-use super::world::{KindId, LocationId, World};
 use crate::syntax::tree::{Condition, Variable};
 
-pub struct Folder<'a> {
-    world: &'a World,
+/// Builds the coloured net while the species of the network are added.
+pub struct ColouredNetBuilder<'a> {
+    entities: &'a Entities,
     naming: &'a Naming<'a>,
     net: ColouredNet,
     places: HashMap<Vec<GroundAtom>, PlaceId>,
 }
 
-impl<'a> Folder<'a> {
-    pub fn new(world: &'a World, naming: &'a Naming<'a>) -> Self {
-        Self { world, naming, net: ColouredNet::default(), places: HashMap::new() }
+impl<'a> ColouredNetBuilder<'a> {
+    /// A builder with an empty net.
+    pub fn new(entities: &'a Entities, naming: &'a Naming<'a>) -> Self {
+        Self { entities, naming, net: ColouredNet::default(), places: HashMap::new() }
     }
 
     /// The place of the complexes with these members.
@@ -34,7 +36,10 @@ impl<'a> Folder<'a> {
                 } else {
                     String::new()
                 };
-                self.world.kinds[kind.at()].sites.iter().map(move |site| format!("{owner}{site}"))
+                self.entities.kinds[kind.at()]
+                    .sites
+                    .iter()
+                    .map(move |site| format!("{owner}{site}"))
             });
             let (name, label, compartment) = (names.name, names.label, names.compartment);
             self.net.places.push(Place { name, label, compartment, sites: sites.collect() });
@@ -46,7 +51,7 @@ impl<'a> Folder<'a> {
     pub fn add_species(&mut self, atoms: &[GroundAtom]) {
         let place = self.place(atoms.iter().map(|&(location, kind, _)| (location, kind)));
         let colour = atoms.iter().flat_map(|(_, kind, true_sites)| {
-            self.world.kinds[kind.at()].sites.iter().map(|site| true_sites.contains(site))
+            self.entities.kinds[kind.at()].sites.iter().map(|site| true_sites.contains(site))
         });
         self.net.colours.push((place, colour.collect()));
     }
@@ -97,7 +102,7 @@ impl<'a> Folder<'a> {
                     let place =
                         self.place(pattern.iter().map(|(location, atom)| (*location, atom.kind)));
                     let colour = pattern.iter().flat_map(|(_, atom)| {
-                        self.world.kinds[atom.kind.at()].sites.iter().map(|site| {
+                        self.entities.kinds[atom.kind.at()].sites.iter().map(|site| {
                             let set = atom.sites.iter().find(|(name, _)| name == site);
                             set.map_or(Expr::Constant(0.0), |(_, value)| numbered(value))
                         })

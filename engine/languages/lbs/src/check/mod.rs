@@ -5,14 +5,14 @@
 
 mod call;
 mod collect;
+mod combinations;
 mod complex;
+mod entities;
 mod fold;
 mod naming;
-mod odometer;
 mod program;
 mod reaction;
 mod value;
-mod world;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -27,18 +27,19 @@ use crate::syntax::Parsed;
 use crate::syntax::scope::{Names, Origin, Sort};
 use crate::syntax::tree::{BindingId, Rate, Sequence};
 use collect::Collector;
+use combinations::Combinations;
 use complex::Complex;
-use odometer::Odometer;
+use entities::{CompartmentId, Entities, LocationId};
 use reaction::Picks;
 use value::{Quantity, RateValue};
-use world::{LocationId, SpaceId, World};
 
 const MAX_VARIATIONS: usize = 1000;
 
-/// In all variations together.
+/// The most reactions in all variations together.
 const MAX_REACTIONS: usize = 200_000;
 
-/// A step is about the handling of one member of a complex or one term of a rate.
+/// The most steps of work. A step is about the handling of one member of a complex or one term of a
+/// rate.
 const MAX_STEPS: usize = 20_000_000;
 
 /// How deeply invocations, brackets and rates nest, all together.
@@ -51,38 +52,39 @@ type Outcome<T = ()> = Result<T, Failed>;
 
 #[derive(Clone, Default)]
 enum Value<'a> {
-    /// Its definition went wrong.
+    /// Its definition has an error.
     #[default]
     Failed,
     /// The variation has left out what would bind it.
     Unbound,
     Species(Rc<[Complex]>),
-    Compartment(SpaceId),
+    Compartment(CompartmentId),
     Rate(Rc<RateValue>),
     /// A definition of a rate, which reads populations wherever it is used.
     Function(&'a Rate),
     Module(&'a Sequence),
 }
 
-/// What lasts from one variation to the next.
+/// The state that all variations share.
 #[derive(Default)]
-struct Ledger {
+struct SharedState {
     diagnostics: Vec<Diagnostic>,
-    variations: Odometer,
+    variations: Combinations,
     steps: usize,
     reactions: usize,
     /// A limit has been passed, so nothing more is evaluated.
-    is_over: bool,
-    /// For each population that is read and is nowhere, its name and in how many variations.
+    is_past_limit: bool,
+    /// For each population that is read but is not in the network, its name and the number of
+    /// variations that lack it.
     absent: BTreeMap<Span, (String, usize)>,
 }
 
 struct Expander<'a> {
     names: &'a Names,
     constants: &'a [Constant],
-    ledger: &'a mut Ledger,
+    shared: &'a mut SharedState,
     slots: Vec<Value<'a>>,
-    world: World,
+    entities: Entities,
     network: Collector,
     location: Option<LocationId>,
     /// The choices of the reaction that is being evaluated.
@@ -96,48 +98,51 @@ struct Expander<'a> {
     depth: usize,
 }
 
+/// The network of each variation. The program must have no error so far.
 pub fn expand(
     parsed: &Parsed,
     files: &[SourceFile],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Variation> {
     let constants = constants(parsed);
-    let (mut ledger, mut variations) = (Ledger::default(), Vec::new());
+    let (mut shared, mut variations) = (SharedState::default(), Vec::new());
     loop {
-        let mut expander = Expander::new(parsed, &constants, &mut ledger);
+        let mut expander = Expander::new(parsed, &constants, &mut shared);
         let _reported = expander.sequence(&parsed.program);
         let plots = expander.plots(&parsed.directives.plots);
         let size = expander.slots.len() + 10 * constants.len();
         let last_branch = expander.branches.last().copied().unwrap_or_default();
-        let _reported = expander.spend(size, last_branch);
-        let Expander { network, world, branches, .. } = expander;
-        if ledger.is_over {
+        let _reported = expander.count_steps(size, last_branch);
+        let Expander { network, entities, branches, .. } = expander;
+        if shared.is_past_limit {
             break;
         }
         let (network, coloured) =
-            network.finish(&world, plots, constants.clone(), &mut ledger.absent);
+            network.finish(&entities, plots, constants.clone(), &mut shared.absent);
         let label = label(&branches, files);
         variations.push(Variation { label, network: network.into(), coloured: Some(coloured) });
-        if !ledger.variations.advance() {
+        if !shared.variations.advance() {
             break;
         }
         if variations.len() == MAX_VARIATIONS {
             let message =
                 format!("the program has more variations than the limit of {MAX_VARIATIONS}");
             let hint = "each `||` multiplies their number; sweep a rate to try many values";
-            ledger.diagnostics.push(Diagnostic::error(last_branch, message).hint(hint));
+            shared.diagnostics.push(Diagnostic::error(last_branch, message).hint(hint));
             break;
         }
     }
-    diagnostics.append(&mut ledger.diagnostics);
+    diagnostics.append(&mut shared.diagnostics);
     if !has_errors(diagnostics) {
-        let absent = ledger.absent.into_iter().filter(|(_, (_, count))| *count == variations.len());
-        diagnostics.extend(absent.take(MAX_ERRORS).map(|(span, (name, _))| absence(span, &name)));
+        let absent = shared.absent.into_iter().filter(|(_, (_, count))| *count == variations.len());
+        diagnostics.extend(
+            absent.take(MAX_ERRORS).map(|(span, (name, _))| absent_species_warning(span, &name)),
+        );
     }
     variations
 }
 
-fn absence(span: Span, name: &str) -> Diagnostic {
+fn absent_species_warning(span: Span, name: &str) -> Diagnostic {
     let hint = match name.contains('-') {
         true => "`-` between species forms a complex, and `--` subtracts",
         false => "check its compartment and the values of its sites",
@@ -146,7 +151,8 @@ fn absence(span: Span, name: &str) -> Diagnostic {
         .hint(hint)
 }
 
-/// A name that is defined again is numbered from its second definition on.
+/// The constants of the model. A name that is defined again is numbered from its second definition
+/// on.
 fn constants(parsed: &Parsed) -> Vec<Constant> {
     let mut counts = BTreeMap::<&str, usize>::new();
     let constant = |&(id, span): &(BindingId, Span)| {
@@ -178,17 +184,17 @@ fn label(branches: &[Span], files: &[SourceFile]) -> String {
 }
 
 impl<'a> Expander<'a> {
-    fn new(parsed: &'a Parsed, constants: &'a [Constant], ledger: &'a mut Ledger) -> Self {
-        let mut world = World::default();
+    fn new(parsed: &'a Parsed, constants: &'a [Constant], shared: &'a mut SharedState) -> Self {
+        let mut entities = Entities::default();
         let implicit =
             parsed.names.bindings.iter().map(|binding| match (binding.origin, binding.sort) {
                 (Origin::Implicit, Sort::Species) => {
                     let species =
-                        Complex::fresh(&mut world, binding.name.clone(), None, binding.span);
+                        Complex::fresh(&mut entities, binding.name.clone(), None, binding.span);
                     Value::Species(Rc::new([species]))
                 }
                 (Origin::Implicit, _) => {
-                    Value::Compartment(world.implicit_space(binding.name.clone()))
+                    Value::Compartment(entities.implicit_compartment(binding.name.clone()))
                 }
                 _ => Value::Failed,
             });
@@ -200,9 +206,9 @@ impl<'a> Expander<'a> {
         Self {
             names: &parsed.names,
             constants,
-            ledger,
+            shared,
             slots,
-            world,
+            entities,
             network: Collector::default(),
             location: None,
             picks: None,
@@ -216,7 +222,7 @@ impl<'a> Expander<'a> {
     /// Reports a problem once, with the invocations that led to it.
     fn report(&mut self, mut diagnostic: Diagnostic) {
         const MAX_CALLS_SHOWN: usize = 8;
-        let reported = &mut self.ledger.diagnostics;
+        let reported = &mut self.shared.diagnostics;
         if reported
             .iter()
             .any(|it| it.span == diagnostic.span && it.severity == diagnostic.severity)
@@ -230,45 +236,45 @@ impl<'a> Expander<'a> {
         if diagnostic.is_error() || reported.len() < MAX_ERRORS / 2 {
             reported.push(diagnostic);
         }
-        self.ledger.is_over |= reported.len() >= MAX_ERRORS;
+        self.shared.is_past_limit |= reported.len() >= MAX_ERRORS;
     }
 
     fn fail(&mut self, error: Diagnostic) -> Failed {
-        // Making the message is a cost too.
-        self.ledger.steps = self.ledger.steps.saturating_add(100);
+        // Building the message counts as work too.
+        self.shared.steps = self.shared.steps.saturating_add(100);
         self.report(error);
         Failed
     }
 
     /// Ends the expansion at a limit.
-    fn refuse(&mut self, span: Span, limit: usize, what: &str) -> Failed {
-        if !self.ledger.is_over {
+    fn fail_at_limit(&mut self, span: Span, limit: usize, what: &str) -> Failed {
+        if !self.shared.is_past_limit {
             let message = format!("the program expands past the limit of {limit} {what}");
             let hint = "each choice, site variable, invocation and variation multiplies its size";
             self.report(Diagnostic::error(span, message).hint(hint));
         }
-        self.ledger.is_over = true;
+        self.shared.is_past_limit = true;
         Failed
     }
 
-    /// Call this before doing the work.
-    fn spend(&mut self, steps: usize, span: Span) -> Outcome {
-        self.ledger.steps = self.ledger.steps.saturating_add(steps);
-        if self.ledger.steps > MAX_STEPS || self.ledger.is_over {
-            return Err(self.refuse(span, MAX_STEPS, "steps"));
+    /// Counts work toward the limit. Call it before doing the work.
+    fn count_steps(&mut self, steps: usize, span: Span) -> Outcome {
+        self.shared.steps = self.shared.steps.saturating_add(steps);
+        if self.shared.steps > MAX_STEPS || self.shared.is_past_limit {
+            return Err(self.fail_at_limit(span, MAX_STEPS, "steps"));
         }
         Ok(())
     }
 
-    fn deeper<T>(
+    fn nested<T>(
         &mut self,
         levels: usize,
         span: Span,
         work: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<T> {
-        self.spend(1, span)?;
+        self.count_steps(1, span)?;
         if self.depth + levels > MAX_DEPTH {
-            return Err(self.refuse(span, MAX_DEPTH, "levels of nesting"));
+            return Err(self.fail_at_limit(span, MAX_DEPTH, "levels of nesting"));
         }
         self.depth += levels;
         let result = work(self);

@@ -5,25 +5,27 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bindery_network::formula::Term;
-use bindery_network::{Compartment, CompartmentId, Constant};
+use bindery_network::{self as network, Compartment, Constant};
 
 use super::collect::GroundAtom;
-use super::world::{KindId, LocationId, SpaceId, World};
+use super::entities::{CompartmentId, Entities, KindId, LocationId};
 use crate::syntax::tree::Text;
 
+/// The distinct names of the atomic species and the compartments of one network.
 pub struct Naming<'a> {
-    world: &'a World,
+    entities: &'a Entities,
     kinds: BTreeMap<KindId, String>,
-    spaces: BTreeMap<SpaceId, String>,
+    compartments: BTreeMap<CompartmentId, String>,
     /// The locations that hold anything, in order. These become the compartments.
     locations: Vec<LocationId>,
 }
 
-pub struct Names {
+/// What a ground species is called, and the innermost compartment that holds all of it.
+pub struct SpeciesNames {
     pub name: String,
     /// The name without the compartments that hold all of it.
     pub label: String,
-    pub compartment: Option<CompartmentId>,
+    pub compartment: Option<network::CompartmentId>,
 }
 
 /// Numbers the names that several of these share.
@@ -44,40 +46,47 @@ fn distinct<'a, Id: Copy + Ord>(
 
 impl<'a> Naming<'a> {
     /// `atoms` are all the members of all species in the network.
-    pub fn new<'b>(world: &'a World, atoms: impl Iterator<Item = &'b GroundAtom>) -> Self {
+    pub fn new<'b>(entities: &'a Entities, atoms: impl Iterator<Item = &'b GroundAtom>) -> Self {
         let (innermost, kinds): (BTreeSet<_>, BTreeSet<_>) =
             atoms.map(|atom| (atom.0, atom.1)).unzip();
-        let locations: BTreeSet<_> = innermost.into_iter().flat_map(|it| world.path(it)).collect();
-        let spaces = locations.iter().map(|it| world.locations[it.at()].space).collect();
+        let locations: BTreeSet<_> =
+            innermost.into_iter().flat_map(|it| entities.path(it)).collect();
+        let compartments =
+            locations.iter().map(|it| entities.locations[it.at()].compartment).collect();
         Self {
-            world,
-            kinds: distinct(kinds, |kind| &world.kinds[kind.at()].name),
-            spaces: distinct(spaces, |space| &world.spaces[space.at()].name),
+            entities,
+            kinds: distinct(kinds, |kind| &entities.kinds[kind.at()].name),
+            compartments: distinct(compartments, |id| &entities.compartments[id.at()].name),
             locations: locations.into_iter().collect(),
         }
     }
 
+    /// The name of an atomic species.
     pub fn kind(&self, kind: KindId) -> &str {
-        self.kinds.get(&kind).map_or(&self.world.kinds[kind.at()].name, |name| name)
+        self.kinds.get(&kind).map_or(&self.entities.kinds[kind.at()].name, |name| name)
     }
 
     fn location(&self, location: LocationId) -> &str {
-        let space = self.world.locations[location.at()].space;
-        self.spaces.get(&space).map_or(&self.world.spaces[space.at()].name, |name| name)
+        let compartment = self.entities.locations[location.at()].compartment;
+        self.compartments
+            .get(&compartment)
+            .map_or(&self.entities.compartments[compartment.at()].name, |name| name)
     }
 
-    fn compartment(&self, location: Option<LocationId>) -> Option<CompartmentId> {
-        self.locations.binary_search(&location?).ok().map(CompartmentId::new)
+    fn compartment(&self, location: Option<LocationId>) -> Option<network::CompartmentId> {
+        self.locations.binary_search(&location?).ok().map(network::CompartmentId::new)
     }
 
+    /// The compartments of the network, with their volumes under these constants.
     pub fn compartments(&self, constants: &[Constant]) -> Vec<Compartment> {
         let value = |term: &Term| match *term {
             Term::Constant(constant) => constants[constant.at()].value,
             _ => f64::NAN,
         };
         let compartment = |&id: &LocationId| {
-            let location = &self.world.locations[id.at()];
-            let volume = self.world.spaces[location.space.at()].volume.evaluate(&value);
+            let location = &self.entities.locations[id.at()];
+            let volume =
+                self.entities.compartments[location.compartment.at()].volume.evaluate(&value);
             Compartment {
                 name: self.location(id).to_owned(),
                 parent: self.compartment(location.outer),
@@ -87,13 +96,14 @@ impl<'a> Naming<'a> {
         self.locations.iter().map(compartment).collect()
     }
 
-    pub fn names(&self, atoms: &[GroundAtom]) -> Names {
+    /// Names the species with these members, of which there is at least one.
+    pub fn names(&self, atoms: &[GroundAtom]) -> SpeciesNames {
         let mut members: Vec<_> =
-            atoms.iter().map(|atom| (self.world.path(atom.0), atom)).collect();
+            atoms.iter().map(|atom| (self.entities.path(atom.0), atom)).collect();
         members.sort();
         let (first, last) = (&members[0].0, &members[members.len() - 1].0);
         let shared = first.iter().zip(last).take_while(|(left, right)| left == right).count();
-        Names {
+        SpeciesNames {
             name: self.text(&members, 0),
             label: self.text(&members, shared),
             compartment: self.compartment(first[..shared].last().copied()),

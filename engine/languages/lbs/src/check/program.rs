@@ -8,14 +8,16 @@ use super::{Expander, Outcome, Value};
 use crate::syntax::tree::{BindingId, Item, Program, ProgramForm, Rate, Species};
 
 impl<'a> Expander<'a> {
+    /// Gives a species name its alternatives, or marks it as failed.
     pub(super) fn bind(&mut self, binding: BindingId, value: Outcome<Vec<Complex>>) {
         self.slots[binding.at()] = value.map_or(Value::Failed, |all| Value::Species(all.into()));
         self.bound.push(binding);
     }
 
+    /// Evaluates definitions and programs in order.
     pub(super) fn sequence(&mut self, items: &'a [Item]) -> Outcome {
         for (index, item) in items.iter().enumerate() {
-            self.ledger.steps = self.ledger.steps.saturating_add(1);
+            self.shared.steps = self.shared.steps.saturating_add(1);
             match item {
                 Item::Species(binding, species) => {
                     let value = self.species(species);
@@ -24,9 +26,10 @@ impl<'a> Expander<'a> {
                 Item::Force(binding, species) => {
                     return self.force(*binding, species, &items[index + 1..]);
                 }
-                Item::Compartment(binding, compartment) => {
-                    let space = self.compartment(compartment);
-                    self.slots[binding.at()] = space.map_or(Value::Failed, Value::Compartment);
+                Item::Compartment(binding, written) => {
+                    let compartment = self.compartment(written);
+                    self.slots[binding.at()] =
+                        compartment.map_or(Value::Failed, Value::Compartment);
                 }
                 // A constant of the model has its value from the start.
                 Item::Rate(binding, _) if matches!(self.slots[binding.at()], Value::Rate(_)) => {}
@@ -49,7 +52,7 @@ impl<'a> Expander<'a> {
         let mark = self.bound.len();
         for alternative in &alternatives {
             self.bind(binding, Ok(vec![alternative.clone()]));
-            self.deeper(1, species.span, |this| this.sequence(rest))?;
+            self.nested(1, species.span, |this| this.sequence(rest))?;
             self.bound.truncate(mark);
         }
         self.slots[binding.at()] = Value::Species(alternatives.into());
@@ -63,7 +66,7 @@ impl<'a> Expander<'a> {
         span: Span,
     ) -> Outcome {
         for (binding, sources) in exports {
-            self.spend((self.bound.len() - mark) / 8, span)?;
+            self.count_steps((self.bound.len() - mark) / 8, span)?;
             let last = self.bound[mark..].iter().rfind(|it| sources.binary_search(it).is_ok());
             self.slots[binding.at()] =
                 last.map_or(Value::Unbound, |it| self.slots[it.at()].clone());
@@ -73,7 +76,7 @@ impl<'a> Expander<'a> {
 
     fn program(&mut self, program: &'a Program) -> Outcome {
         let span = program.span;
-        self.deeper(1, span, |this| match &program.form {
+        self.nested(1, span, |this| match &program.form {
             ProgramForm::Parallel(parts) => {
                 for part in parts {
                     let _reported = this.program(part);
@@ -81,21 +84,21 @@ impl<'a> Expander<'a> {
                 Ok(())
             }
             ProgramForm::Variation(branches) => {
-                let branch = &branches[this.ledger.variations.choose(branches.len())];
+                let branch = &branches[this.shared.variations.choose(branches.len())];
                 this.branches.push(branch.span);
                 this.program(branch)
             }
             ProgramForm::Sequence(items) => this.sequence(items),
-            ProgramForm::Located(compartment, items) => {
-                let (outer, space) = (this.location, this.space(*compartment)?);
-                let inner = this.world.enter(outer, space, compartment.span);
+            ProgramForm::Located(written, items) => {
+                let (outer, compartment) = (this.location, this.named_compartment(*written)?);
+                let inner = this.entities.enter(outer, compartment, written.span);
                 this.location = inner.map_err(|error| this.fail(error))?;
                 let finished = this.sequence(items);
                 this.location = outer;
                 finished
             }
             ProgramForm::Copies(count, items) => (0..*count)
-                .try_for_each(|_| this.spend(1, span).and_then(|()| this.sequence(items))),
+                .try_for_each(|_| this.count_steps(1, span).and_then(|()| this.sequence(items))),
             ProgramForm::Call(module, arguments) => this.invoke(*module, arguments, span),
             ProgramForm::Reaction(reaction) => this.reaction(reaction, span),
             ProgramForm::Initial { species, amount, is_clamped } => {
@@ -115,7 +118,7 @@ impl<'a> Expander<'a> {
             );
         }
         let amount = self.constant(amount, "an initial population")?;
-        self.spend(20, species.span)?;
+        self.count_steps(20, species.span)?;
         if let Some(id) = self.network.intern(&pattern, &|value| value.evaluate(&|_| 0.0) != 0.0) {
             self.network.add_initial(id, amount, is_clamped, species.span);
         }

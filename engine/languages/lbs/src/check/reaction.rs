@@ -9,7 +9,7 @@ use bindery_network::Law;
 use bindery_network::formula::{self, Formula, Term};
 
 use super::collect::{Folded, Plot};
-use super::odometer::Odometer;
+use super::combinations::Combinations;
 use super::value::{Pattern, Quantity, RateValue};
 use super::{Expander, MAX_REACTIONS, Outcome};
 use crate::syntax::tree::{
@@ -22,9 +22,9 @@ const MAX_VARIABLES: usize = 20;
 #[derive(Default)]
 pub struct Picks {
     is_pairing: bool,
-    /// Under `->`, a name that only the rate mentions is not chosen for.
-    is_closed: bool,
-    odometer: Odometer,
+    /// No further name is chosen for. Under `->` this holds while the rate is evaluated.
+    is_fixed: bool,
+    combinations: Combinations,
     /// By name and occurrence.
     picked: BTreeMap<(BindingId, usize), usize>,
     /// How often each name has occurred on this side.
@@ -32,14 +32,15 @@ pub struct Picks {
 }
 
 impl Picks {
+    /// Which of its alternatives a name stands for here. Nothing means all of them.
     pub fn pick(&mut self, binding: BindingId, options: usize) -> Option<usize> {
         let occurrence = self.occurrences.entry(binding).or_default();
         let key = (binding, *occurrence);
         *occurrence += usize::from(self.is_pairing);
-        if self.is_closed {
+        if self.is_fixed {
             return self.picked.get(&key).copied();
         }
-        Some(*self.picked.entry(key).or_insert_with(|| self.odometer.choose(options)))
+        Some(*self.picked.entry(key).or_insert_with(|| self.combinations.choose(options)))
     }
 }
 
@@ -66,12 +67,12 @@ impl Assignment<'_> {
 
 /// Gathers distinct variables, up to one more than the limit, and counts the terms looked at.
 #[derive(Default)]
-struct Census {
+struct FreeVariables {
     variables: Vec<Variable>,
     size: usize,
 }
 
-impl Census {
+impl FreeVariables {
     fn variable(&mut self, variable: &Variable) {
         self.size += 1;
         if self.variables.len() <= MAX_VARIABLES && !self.variables.contains(variable) {
@@ -103,6 +104,7 @@ impl Census {
 }
 
 impl<'a> Expander<'a> {
+    /// Adds all the ground reactions that a reaction stands for, in each direction.
     pub(super) fn reaction(&mut self, reaction: &'a Reaction, span: Span) -> Outcome {
         for (binding, species) in &reaction.bindings {
             let value = self.species(species);
@@ -132,17 +134,18 @@ impl<'a> Expander<'a> {
             let products = self.side(&direction.enzymes, to)?;
             if let Some(picks) = &mut self.picks {
                 picks.occurrences.clear();
-                picks.is_closed = !picks.is_pairing;
+                picks.is_fixed = !picks.is_pairing;
             }
             let rate = self.rate(&direction.rate)?;
-            if self.picks.as_ref().is_some_and(|picks| picks.odometer.rounds() > MAX_REACTIONS) {
-                return Err(self.refuse(span, MAX_REACTIONS, "reactions"));
+            if self.picks.as_ref().is_some_and(|picks| picks.combinations.rounds() > MAX_REACTIONS)
+            {
+                return Err(self.fail_at_limit(span, MAX_REACTIONS, "reactions"));
             }
             self.ground(Instance { reactants, products, rate }, direction, span)?;
             let Some(picks) = &mut self.picks else { return Ok(()) };
             picks.picked.clear();
-            picks.is_closed = false;
-            if !picks.odometer.advance() {
+            picks.is_fixed = false;
+            if !picks.combinations.advance() {
                 return Ok(());
             }
         }
@@ -160,39 +163,40 @@ impl<'a> Expander<'a> {
         terms.map(|(count, species)| Ok((*count, self.pattern(species, hint)?))).collect()
     }
 
-    /// The number of ways to give values to the variables, after paying for all of them.
-    fn assignments(&mut self, census: &Census, span: Span) -> Outcome<u32> {
-        if census.variables.len() > MAX_VARIABLES {
-            return Err(self.refuse(span, MAX_VARIABLES, "variables in one reaction"));
+    /// The number of ways to give values to the variables, once the work of trying them all has
+    /// been counted.
+    fn assignments(&mut self, free: &FreeVariables, span: Span) -> Outcome<u32> {
+        if free.variables.len() > MAX_VARIABLES {
+            return Err(self.fail_at_limit(span, MAX_VARIABLES, "variables in one reaction"));
         }
-        let count = 1u32 << census.variables.len();
-        self.spend((count as usize).saturating_mul(census.size) / 4 + census.size, span)?;
+        let count = 1u32 << free.variables.len();
+        self.count_steps((count as usize).saturating_mul(free.size) / 4 + free.size, span)?;
         Ok(count)
     }
 
     fn ground(&mut self, instance: Instance, direction: &Direction, span: Span) -> Outcome {
-        let mut census = Census::default();
-        instance.reactants.iter().chain(&instance.products).for_each(|(_, it)| census.pattern(it));
-        let on_sites = census.variables.len();
-        census.rate(&instance.rate);
-        census.condition(&direction.guard);
-        if let Some(stray) = census.variables.get(on_sites).filter(|variable| variable.seals == 0) {
-            let message = format!("the variable `{}` is on no site of this reaction", stray.name);
+        let mut free = FreeVariables::default();
+        instance.reactants.iter().chain(&instance.products).for_each(|(_, it)| free.pattern(it));
+        let on_sites = free.variables.len();
+        free.rate(&instance.rate);
+        free.condition(&direction.guard);
+        if let Some(unbound) = free.variables.get(on_sites).filter(|variable| variable.seals == 0) {
+            let message = format!("the variable `{}` is on no site of this reaction", unbound.name);
             let hint = "the reaction is made once for each of its values; check the spelling";
             self.report(Diagnostic::warning(span, message).hint(hint));
         }
-        let (count, variables) = (self.assignments(&census, span)?, &census.variables);
+        let (count, variables) = (self.assignments(&free, span)?, &free.variables);
         let allowed = || {
             (0..count)
                 .map(|bits| Assignment(variables, bits))
                 .filter(|it| it.holds(&direction.guard))
         };
         let made = allowed().count();
-        self.ledger.reactions += made;
-        if self.ledger.reactions > MAX_REACTIONS {
-            return Err(self.refuse(span, MAX_REACTIONS, "reactions"));
+        self.shared.reactions += made;
+        if self.shared.reactions > MAX_REACTIONS {
+            return Err(self.fail_at_limit(span, MAX_REACTIONS, "reactions"));
         }
-        self.spend(made.saturating_mul(census.size) / 2, span)?;
+        self.count_steps(made.saturating_mul(free.size) / 2, span)?;
         let first = self.network.reactions.len();
         for assignment in allowed() {
             let law = self.law(&instance.rate, direction, assignment)?;
@@ -214,7 +218,7 @@ impl<'a> Expander<'a> {
             self.network.fold(Folded {
                 reactions,
                 instance,
-                variables: census.variables,
+                variables: free.variables,
                 guard,
                 span,
             });
@@ -228,18 +232,18 @@ impl<'a> Expander<'a> {
         direction: &Direction,
         assignment: Assignment<'_>,
     ) -> Outcome<Law> {
-        let mut undecided = None;
+        let mut ambiguous = None;
         let formula = rate.substitute(&mut |leaf| match leaf {
             Quantity::Constant(constant) => Expr::Leaf(Term::Constant(*constant)),
             Quantity::Variable(variable) => Expr::Constant(f64::from(assignment.value(variable))),
             Quantity::Population(patterns, span) => {
-                undecided = undecided.or((patterns.len() > 1).then_some((patterns.len(), *span)));
+                ambiguous = ambiguous.or((patterns.len() > 1).then_some((patterns.len(), *span)));
                 let id = self.network.intern(&patterns[0], &|it| assignment.holds(it));
                 self.network.read(id.into_iter().collect(), *span)
             }
         });
-        if let Some((count, span)) = undecided {
-            return Err(self.undecided(
+        if let Some((count, span)) = ambiguous {
+            return Err(self.too_many_alternatives(
                 count,
                 span,
                 "a rate can read only the choices of its reaction",
@@ -291,10 +295,10 @@ impl<'a> Expander<'a> {
     fn total(&mut self, patterns: &[Pattern], span: Span) -> Outcome<Formula> {
         let mut ids = Vec::new();
         for pattern in patterns {
-            let mut census = Census { size: 40, ..Census::default() };
-            census.pattern(pattern);
-            for bits in 0..self.assignments(&census, span)? {
-                let assignment = Assignment(&census.variables, bits);
+            let mut free = FreeVariables { size: 40, ..FreeVariables::default() };
+            free.pattern(pattern);
+            for bits in 0..self.assignments(&free, span)? {
+                let assignment = Assignment(&free.variables, bits);
                 ids.extend(self.network.intern(pattern, &|it| assignment.holds(it)));
             }
         }

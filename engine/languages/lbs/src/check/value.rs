@@ -9,15 +9,17 @@ use bindery_network::ConstantId;
 use bindery_network::formula::{self, Formula, Term};
 
 use super::complex::{Atom, Complex};
-use super::world::{LocationId, Parent, Space, SpaceId};
+use super::entities::{CompartmentId, CompartmentValue, LocationId, Parent};
 use super::{Expander, Failed, Outcome, Value};
 use crate::syntax::tree::{
     BindingId, Compartment, Rate, RateLeaf, Species, SpeciesForm, Step, Use, Variable,
 };
 
-/// A complex in its place, whose sites may still be variables. Equal members are next to each other.
+/// A complex in its place, whose sites may still be variables. Equal members are next to each
+/// other.
 pub type Pattern = Vec<(Option<LocationId>, Rc<Atom>)>;
 
+/// A leaf of an evaluated rate.
 #[derive(Clone)]
 pub enum Quantity {
     Constant(ConstantId),
@@ -26,24 +28,26 @@ pub enum Quantity {
     Population(Rc<[Pattern]>, Span),
 }
 
+/// A rate with its definitions written out. It may still read site variables.
 pub type RateValue = Expr<Quantity>;
 
 impl<'a> Expander<'a> {
     /// The alternatives that a species stands for.
     pub(super) fn species(&mut self, species: &Species) -> Outcome<Vec<Complex>> {
         let span = species.span;
-        self.deeper(1, span, |this| match &species.form {
+        self.nested(1, span, |this| match &species.form {
             SpeciesForm::Name(binding) => this.named_species(*binding, span),
             SpeciesForm::Nil => Ok(vec![Complex::default()]),
             SpeciesForm::New { name, sites } => {
-                this.spend(20 + sites.len(), span)?;
-                Ok(vec![Complex::fresh(&mut this.world, name.clone(), Some(sites), Some(span))])
+                this.count_steps(20 + sites.len(), span)?;
+                Ok(vec![Complex::fresh(&mut this.entities, name.clone(), Some(sites), Some(span))])
             }
-            SpeciesForm::Located(compartment, inner) => {
-                let (space, mut alternatives) = (this.space(*compartment)?, this.species(inner)?);
-                this.spend(alternatives.iter().map(Complex::weight).sum(), span)?;
-                let name = &this.names[compartment.binding].name;
-                alternatives.iter_mut().for_each(|complex| complex.locate(space, name));
+            SpeciesForm::Located(written, inner) => {
+                let (compartment, mut alternatives) =
+                    (this.named_compartment(*written)?, this.species(inner)?);
+                this.count_steps(alternatives.iter().map(Complex::change_cost).sum(), span)?;
+                let name = &this.names[written.binding].name;
+                alternatives.iter_mut().for_each(|complex| complex.locate(compartment, name));
                 Ok(alternatives)
             }
             SpeciesForm::Complex(members) => this.complex(members, span),
@@ -76,7 +80,7 @@ impl<'a> Expander<'a> {
         };
         let picked = self.picks.as_mut().and_then(|picks| picks.pick(binding, all.len()));
         let alternatives = picked.map_or(&all[..], |index| &all[index..=index]);
-        self.spend(alternatives.iter().map(Complex::size).sum(), span)?;
+        self.count_steps(alternatives.iter().map(Complex::size).sum(), span)?;
         Ok(alternatives.to_vec())
     }
 
@@ -86,13 +90,13 @@ impl<'a> Expander<'a> {
         for member in members {
             let alternatives = self.species(member)?;
             if let [only] = &alternatives[..] {
-                self.spend(complexes.len().saturating_mul(only.size()), span)?;
+                self.count_steps(complexes.len().saturating_mul(only.size()), span)?;
                 complexes.iter_mut().for_each(|complex| complex.join(only));
                 continue;
             }
             let size = |all: &[Complex]| all.iter().map(|it| 2 + it.size()).sum::<usize>();
-            self.spend(size(&complexes).saturating_mul(alternatives.len()), span)?;
-            self.spend(size(&alternatives).saturating_mul(complexes.len()), span)?;
+            self.count_steps(size(&complexes).saturating_mul(alternatives.len()), span)?;
+            self.count_steps(size(&alternatives).saturating_mul(complexes.len()), span)?;
             let pairs = complexes
                 .iter()
                 .flat_map(|left| alternatives.iter().map(move |right| (left, right)));
@@ -110,25 +114,25 @@ impl<'a> Expander<'a> {
         let (changed, cost) = match step {
             Step::Update(member) => {
                 let size: usize = member.sites.iter().map(|(_, it)| formula::measure(it).0).sum();
-                self.spend(size.saturating_mul(complex.size()) / 2, span)?;
-                (complex.update(member, &mut self.world), complex.weight())
+                self.count_steps(size.saturating_mul(complex.size()) / 2, span)?;
+                (complex.update(member, &mut self.entities), complex.change_cost())
             }
             Step::Select(member) => (complex.filter(member, true), complex.size()),
             Step::Remove(member) => (complex.filter(member, false), complex.size()),
             Step::Annotate(members) => {
-                self.spend(members.len().saturating_mul(complex.size()), span)?;
-                (complex.annotate(members, &self.world), 0)
+                self.count_steps(members.len().saturating_mul(complex.size()), span)?;
+                (complex.annotate(members, &self.entities), 0)
             }
         };
         changed.map_err(|error| self.fail(error))?;
-        self.spend(cost, span)
+        self.count_steps(cost, span)
     }
 
     /// A complex in the present location.
     pub(super) fn place(&mut self, complex: Complex, span: Span) -> Outcome<Pattern> {
         let mut pattern = Pattern::with_capacity(complex.atoms.len());
         for atom in complex.atoms {
-            let enter = |outer, &space| self.world.enter(outer, space, span);
+            let enter = |outer, &compartment| self.entities.enter(outer, compartment, span);
             let location = atom.path.iter().try_fold(self.location, enter);
             pattern.push((location.map_err(|error| self.fail(error))?, atom));
         }
@@ -140,38 +144,43 @@ impl<'a> Expander<'a> {
     pub(super) fn pattern(&mut self, species: &Species, hint: &str) -> Outcome<Pattern> {
         match <[Complex; 1]>::try_from(self.species(species)?) {
             Ok([complex]) => self.place(complex, species.span),
-            Err(alternatives) => Err(self.undecided(alternatives.len(), species.span, hint)),
+            Err(alternatives) => {
+                Err(self.too_many_alternatives(alternatives.len(), species.span, hint))
+            }
         }
     }
 
-    pub(super) fn undecided(&mut self, count: usize, span: Span, hint: &str) -> Failed {
+    /// Reports a species that has `count` alternatives where it may have only one.
+    pub(super) fn too_many_alternatives(&mut self, count: usize, span: Span, hint: &str) -> Failed {
         let message = format!("this stands for {count} species, where one is needed");
         self.fail(Diagnostic::error(span, message).hint(hint))
     }
 
-    pub(super) fn space(&mut self, name: Use) -> Outcome<SpaceId> {
+    /// The compartment that a name stands for.
+    pub(super) fn named_compartment(&mut self, name: Use) -> Outcome<CompartmentId> {
         match self.slots[name.binding.at()] {
-            Value::Compartment(space) => Ok(space),
+            Value::Compartment(compartment) => Ok(compartment),
             _ => Err(Failed),
         }
     }
 
-    pub(super) fn compartment(&mut self, compartment: &'a Compartment) -> Outcome<SpaceId> {
+    /// Evaluates a compartment expression. Each evaluation of `new` makes another compartment.
+    pub(super) fn compartment(&mut self, written: &'a Compartment) -> Outcome<CompartmentId> {
         let mut parent_of = |parent: &'a Option<Box<Compartment>>, otherwise| match parent {
-            Some(parent) => self.compartment(parent).map(|space| self.world.as_parent(space)),
+            Some(parent) => self.compartment(parent).map(|id| self.entities.as_parent(id)),
             None => Ok(otherwise),
         };
-        let space = match compartment {
-            Compartment::Name(name) => return self.space(*name),
+        let compartment = match written {
+            Compartment::Name(name) => return self.named_compartment(*name),
             Compartment::Nil { parent } => {
                 let (parent, volume) = (parent_of(parent, Parent::Any)?, Expr::Constant(0.0));
-                Space { name: "CNil".into(), volume, parent, is_nil: true, span: None }
+                CompartmentValue { name: "CNil".into(), volume, parent, is_nil: true, span: None }
             }
             Compartment::New { name, volume, parent } => {
-                let parent = parent_of(parent, Parent::World)?;
-                self.spend(20, name.span)?;
+                let parent = parent_of(parent, Parent::TopLevel)?;
+                self.count_steps(20, name.span)?;
                 let volume = self.constant(volume, "a volume")?;
-                Space {
+                CompartmentValue {
                     name: name.text.clone(),
                     volume,
                     parent,
@@ -180,13 +189,14 @@ impl<'a> Expander<'a> {
                 }
             }
         };
-        Ok(self.world.add_space(space))
+        Ok(self.entities.add_compartment(compartment))
     }
 
+    /// Evaluates a rate in the present location.
     pub(super) fn rate(&mut self, rate: &'a Rate) -> Outcome<RateValue> {
         let (size, depth) = formula::measure(&rate.expr);
-        self.spend(size, rate.span)?;
-        self.deeper(depth, rate.span, |this| {
+        self.count_steps(size, rate.span)?;
+        self.nested(depth, rate.span, |this| {
             // Both branches of an `if` are evaluated, so that their names are always picked alike.
             let mut leaves = Vec::new();
             rate.expr.for_each_leaf(&mut |leaf| leaves.push(leaf));
@@ -203,13 +213,15 @@ impl<'a> Expander<'a> {
         match leaf {
             RateLeaf::Variable(variable) => Ok(Expr::Leaf(Quantity::Variable(variable.clone()))),
             RateLeaf::Volume(name) => {
-                let space = self.space(*name)?;
+                let compartment = self.named_compartment(*name)?;
                 let volume =
-                    self.world.spaces[space.at()].volume.substitute(&mut |term| match *term {
-                        Term::Constant(constant) => Expr::Leaf(Quantity::Constant(constant)),
-                        _ => Expr::Constant(f64::NAN),
+                    self.entities.compartments[compartment.at()].volume.substitute(&mut |term| {
+                        match *term {
+                            Term::Constant(constant) => Expr::Leaf(Quantity::Constant(constant)),
+                            _ => Expr::Constant(f64::NAN),
+                        }
                     });
-                self.paste(&volume, span)
+                self.copy_rate(&volume, span)
             }
             RateLeaf::Population(species) => {
                 let alternatives = self.species(species)?.into_iter();
@@ -220,17 +232,17 @@ impl<'a> Expander<'a> {
                 )))
             }
             RateLeaf::Call(name, arguments) => match self.slots[name.binding.at()].clone() {
-                Value::Rate(value) => self.paste(&value, span),
+                Value::Rate(value) => self.copy_rate(&value, span),
                 Value::Function(body) => self.apply(*name, arguments, body),
                 _ => Err(Failed),
             },
         }
     }
 
-    fn paste(&mut self, value: &RateValue, span: Span) -> Outcome<RateValue> {
+    fn copy_rate(&mut self, value: &RateValue, span: Span) -> Outcome<RateValue> {
         let (size, depth) = formula::measure(value);
-        self.spend(size, span)?;
-        self.deeper(depth, span, |_| Ok(value.clone()))
+        self.count_steps(size, span)?;
+        self.nested(depth, span, |_| Ok(value.clone()))
     }
 
     /// A rate that reads nothing but constants, and is 0 or more.
@@ -248,6 +260,7 @@ impl<'a> Expander<'a> {
         Ok(formula)
     }
 
+    /// Refuses a constant that is negative or not finite. `what` names it in the message.
     pub(super) fn check_sign(&mut self, constant: &Formula, span: Span, what: &str) -> Outcome {
         let value = constant.evaluate(&|term| match *term {
             Term::Constant(constant) => self.constants[constant.at()].value,

@@ -20,7 +20,7 @@ const GROUPS: [&str; 4] = ["comp", "spec", "rate", "specout"];
 
 impl Parser<'_> {
     /// The variables that are set from outside the text. A definition in it hides them.
-    pub fn outside_definitions(&mut self) -> Sequence {
+    pub fn given_variables(&mut self) -> Sequence {
         let define = |(name, value): &(String, f64)| {
             let binding =
                 self.names.create(name.as_str().into(), None, Sort::Rate, Origin::Definition);
@@ -59,7 +59,8 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// The name is in scope afterwards even if the rest is wrong, so that one slip is one error.
+    /// One definition. The name is in scope afterwards even if the rest is wrong, so that one
+    /// mistake gives one error.
     pub fn definition(&mut self, sort: Sort) -> Parse<Item> {
         let word = self.name(&format!("the name of a {}", sort.noun()), sort.role())?;
         let binding =
@@ -96,7 +97,7 @@ impl Parser<'_> {
         Ok(Item::Compartment(binding, compartment))
     }
 
-    /// A new compartment takes the given name.
+    /// A compartment expression. If it makes a new compartment, that takes the given name.
     fn compartment(&mut self, name: &Name) -> Parse<Compartment> {
         if self.eat("new") {
             self.expect("comp", "write `new comp vol 2.0 inside c`, or leave out either part")?;
@@ -243,21 +244,21 @@ impl Parser<'_> {
             return Ok(Vec::new());
         };
         let name = self.names[callee.binding].name.clone();
-        let miscount = |how: &str| {
+        let wrong_count = |how: &str| {
             let plural = if parameters.len() == 1 { "" } else { "s" };
             Diagnostic::error(callee.span, format!("`{name}` is given too {how} arguments"))
                 .related(definition, "it is defined here")
                 .hint(format!("it takes {} argument{plural}", parameters.len()))
         };
         if !self.at("(") {
-            return if parameters.is_empty() { Ok(Vec::new()) } else { Err(miscount("few")) };
+            return if parameters.is_empty() { Ok(Vec::new()) } else { Err(wrong_count("few")) };
         }
         self.bracketed(")", |parser| {
             let mut arguments = Vec::new();
             for parameter in parameters.iter() {
                 while parser.eat(";") {}
                 if parser.at(")") {
-                    return Err(miscount("few"));
+                    return Err(wrong_count("few"));
                 }
                 arguments.push(parser.argument(parameter)?);
                 if !parser.eat(",") && !parser.eat(";") && !parser.at(")") {
@@ -265,11 +266,11 @@ impl Parser<'_> {
                 }
             }
             while parser.eat(";") {}
-            if parser.at(")") { Ok(arguments) } else { Err(miscount("many")) }
+            if parser.at(")") { Ok(arguments) } else { Err(wrong_count("many")) }
         })
     }
 
-    /// Every error in an argument also points at its parameter.
+    /// One argument. Every error in it also points at its parameter.
     fn argument(&mut self, parameter: &Parameter) -> Parse<Argument> {
         let word = Name { text: self.names[parameter.binding].name.clone(), span: self.span() };
         let (reported, is_rate) = (self.cursor.diagnostics.len(), self.context.is_rate);

@@ -14,9 +14,11 @@ use super::program::is_arrow;
 use super::scope::Sort;
 use super::tree::{Rate, Sequence};
 
+/// The words that can follow `directive`, without their synonyms.
 pub const DIRECTIVES: [&str; 7] =
     ["sample", "plot", "simulation", "parameters", "seed", "reltolerance", "abstolerance"];
 
+/// The words that can follow `directive simulation`.
 pub const METHODS: [(&str, Method); 4] = [
     ("stochastic", Method::Stochastic),
     ("deterministic", Method::Ode),
@@ -25,22 +27,24 @@ pub const METHODS: [(&str, Method); 4] = [
 ];
 
 /// The words that cannot be part of a directive.
-const OPENING_WORDS: [&str; 8] =
+const ITEM_KEYWORDS: [&str; 8] =
     ["directive", "spec", "comp", "rate", "module", "init", "constant", "Nil"];
 
+/// What the directives of a program say.
 #[derive(Default)]
 pub struct Directives {
     pub defaults: RunDefaults,
     pub first_row: Option<f64>,
     pub method: Option<Method>,
     pub tolerance: Tolerance,
-    /// Each with the name of its column.
+    /// Each plotted expression, with the name of its column.
     pub plots: Vec<(String, Rate)>,
     /// The tokens of each list of plots. They are read last, because they name what comes later.
     pub plot_lists: Vec<Range<usize>>,
 }
 
 impl Parser<'_> {
+    /// Reads one directive. If it has an error, the rest of its line is skipped.
     pub fn directive(&mut self, items: &mut Sequence) -> Parse<()> {
         let keyword = self.bump();
         let result = if !self.is_nested() {
@@ -57,7 +61,7 @@ impl Parser<'_> {
     }
 
     fn skip_line(&mut self) {
-        while !self.peek().starts_line && !self.at_any(&OPENING_WORDS) {
+        while !self.peek().starts_line && !self.at_any(&ITEM_KEYWORDS) {
             self.skip();
         }
     }
@@ -143,15 +147,16 @@ impl Parser<'_> {
         read().inspect_err(|_| self.leave_bracket(opening))
     }
 
-    /// A list of plots ends with its line, unless a `;` or `,` leads on to more of them.
+    /// A list of plots ends with its line, unless a `;` or `,` continues it. This only records
+    /// which tokens it has.
     fn plot_list(&mut self) {
         let start = self.position();
         self.skip_line();
         loop {
             let line = self.position();
             let is_separator = |text: &str| matches!(text, ";" | ",");
-            let leads_on = line == start || is_separator(self.previous().kind.spelling());
-            if self.is_cut_short() || !(leads_on || is_separator(self.spelling(0))) {
+            let continues = line == start || is_separator(self.previous().kind.spelling());
+            if self.is_cut_short() || !(continues || is_separator(self.spelling(0))) {
                 break;
             }
             self.skip();
@@ -159,7 +164,7 @@ impl Parser<'_> {
             let is_program = (line..self.position()).any(|index| {
                 let text = self.token_at(index).kind.spelling();
                 let is_module = self.binding_at(index, Sort::Module).is_some();
-                is_arrow(text) || is_module || OPENING_WORDS.contains(&text)
+                is_arrow(text) || is_module || ITEM_KEYWORDS.contains(&text)
             });
             if is_program {
                 self.seek(line);

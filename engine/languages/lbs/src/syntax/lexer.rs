@@ -37,14 +37,14 @@ pub const KEYWORDS: [&str; 25] = [
     "inside",
 ];
 
-/// Longer ones come first.
+/// A symbol comes before those that it starts with.
 const SYMBOLS: [&str; 30] = [
     "<<->>", "<->", "<=>", "->>", "->", "=>", "||", "--", "::", ";", ",", "|", "+", "-", "*", "/",
     "^", "~", "=", ":", ".", "\\", "(", ")", "[", "]", "{", "}", "<", ">",
 ];
 
-/// The arrows of print and of word processors.
-const DRAWN_ARROWS: [(&str, &str); 8] = [
+/// Typographic arrows, each with the keyboard arrow that it stands for.
+const TYPOGRAPHIC_ARROWS: [(&str, &str); 8] = [
     ("→", "->"),
     ("⟶", "->"),
     ("⇒", "=>"),
@@ -177,7 +177,7 @@ fn token(scanner: &mut Scanner<'_>, first: char) -> Option<Kind> {
         let keyword = KEYWORDS.into_iter().find(|&keyword| keyword == word);
         return Some(keyword.map_or_else(|| Kind::Name(word.into()), Kind::Keyword));
     }
-    let mut spellings = SYMBOLS.iter().map(|&symbol| (symbol, symbol)).chain(DRAWN_ARROWS);
+    let mut spellings = SYMBOLS.iter().map(|&symbol| (symbol, symbol)).chain(TYPOGRAPHIC_ARROWS);
     let symbol = spellings.find(|(written, _)| scanner.eat(written));
     if symbol.is_none() {
         scanner.bump();

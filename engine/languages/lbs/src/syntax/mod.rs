@@ -25,6 +25,7 @@ pub use rate::FUNCTIONS;
 use scope::{Names, Origin, Sort};
 use tree::{BindingId, Sequence};
 
+/// A program as far as it could be read, with what the editor needs to know of its text.
 pub struct Parsed {
     pub program: Sequence,
     pub directives: Directives,
@@ -38,11 +39,12 @@ pub struct Parsed {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// `variables` replace the constants of those names, or are defined ahead of the text.
+/// Reads the files as one program. `variables` replace the constants of those names, or are defined
+/// ahead of the text.
 pub fn parse(files: &[SourceFile], variables: &[(String, f64)]) -> Parsed {
     let lexed = lexer::lex(files);
     let mut parser = Parser::new(lexed.tokens, lexed.errors, variables);
-    let mut program = parser.outside_definitions();
+    let mut program = parser.given_variables();
     program.extend(parser.items());
     parser.read_plots();
     parser.check_implicit_species();

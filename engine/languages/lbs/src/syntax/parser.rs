@@ -14,7 +14,7 @@ use super::lexer::{Kind, Token};
 use super::scope::{Names, Origin, Sort};
 use super::tree::{BindingId, Name, Species, Text, Use};
 
-/// What the surroundings allow a species or a rate to be.
+/// Where a species or a rate is being read, which decides what it may contain.
 #[derive(Default)]
 pub struct Context {
     /// In a reaction, what `as` has bound so far.
@@ -27,6 +27,7 @@ pub struct Context {
     pub is_constant: bool,
 }
 
+/// Reads all the files of a program. Most fields become those of [`super::Parsed`].
 pub struct Parser<'a> {
     pub cursor: Cursor<Kind>,
     /// The colour of each token.
@@ -41,10 +42,11 @@ pub struct Parser<'a> {
     /// The sorts whose names need no definition.
     implicit_sorts: Vec<Sort>,
     /// Implicit species that have only been seen in rates and plots.
-    doubtful: BTreeSet<BindingId>,
+    only_read: BTreeSet<BindingId>,
 }
 
 impl<'a> Parser<'a> {
+    /// A parser at the first token. `errors` are the lexer's.
     pub fn new(tokens: Vec<Token>, errors: DiagnosticList, variables: &'a [(String, f64)]) -> Self {
         let defines = |keyword: &str| {
             tokens
@@ -70,7 +72,7 @@ impl<'a> Parser<'a> {
             constants: Vec::new(),
             variables,
             implicit_sorts,
-            doubtful: BTreeSet::new(),
+            only_read: BTreeSet::new(),
         }
     }
 
@@ -114,6 +116,7 @@ impl<'a> Parser<'a> {
         result.inspect_err(|_| self.leave_bracket(start))
     }
 
+    /// Runs `read` in another context.
     pub fn within<T>(&mut self, context: Context, read: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.context, context);
         let result = read(self);
@@ -164,6 +167,7 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
+    /// Takes a whole number that is at most `most`.
     pub fn whole_number(&mut self, what: &str, most: u32) -> Parse<u32> {
         let value = self.number(what)?;
         if value.fract() == 0.0 && value <= f64::from(most) {
@@ -173,6 +177,7 @@ impl<'a> Parser<'a> {
             .hint(format!("the limit is {most}")))
     }
 
+    /// Whether names of this sort are declared by their first use.
     pub fn is_implicit(&self, sort: Sort) -> bool {
         self.implicit_sorts.contains(&sort)
     }
@@ -184,7 +189,7 @@ impl<'a> Parser<'a> {
             Some(binding) => binding,
             None if self.is_implicit(sort) => {
                 let binding = self.names.declare_implicitly(&word, sort);
-                self.doubtful.extend((sort == Sort::Species).then_some(binding));
+                self.only_read.extend((sort == Sort::Species).then_some(binding));
                 binding
             }
             None => {
@@ -193,7 +198,7 @@ impl<'a> Parser<'a> {
             }
         };
         if !self.context.is_rate {
-            self.doubtful.remove(&binding);
+            self.only_read.remove(&binding);
         }
         self.names[binding].is_used = true;
         self.names.mentions.push((word.span, binding));
@@ -231,10 +236,11 @@ impl<'a> Parser<'a> {
         self.report(error);
     }
 
-    /// A name that is only ever read is a slip, not a species.
+    /// Reports each undeclared name that only rates and plots mention, since it is probably
+    /// misspelt.
     pub fn check_implicit_species(&mut self) {
-        let doubtful = std::mem::take(&mut self.doubtful);
-        for &id in doubtful.iter().take(MAX_ERRORS) {
+        let only_read = std::mem::take(&mut self.only_read);
+        for &id in only_read.iter().take(MAX_ERRORS) {
             let (name, Some(span)) = (&self.names[id].name, self.names[id].span) else { continue };
             let known = self.names.in_scope().map(|binding| &*binding.name);
             let error =

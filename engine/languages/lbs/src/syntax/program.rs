@@ -26,6 +26,7 @@ const ARROWS: [(&str, Arrow, bool); 6] = [
     ("<=>", Arrow::Deterministic, true),
 ];
 
+/// Whether a token with this text is the arrow of a reaction.
 pub fn is_arrow(text: &str) -> bool {
     ARROWS.iter().any(|(arrow, ..)| *arrow == text)
 }
@@ -145,11 +146,12 @@ impl Parser<'_> {
     fn holds_program(&self, opening: usize) -> bool {
         let Some(closing) = self.cursor.closing_bracket(opening) else { return true };
         let after = self.token_at(closing + 1).kind.spelling();
-        let goes_on = ["+", "~", "-", "::", ".", "\\", "<", "{", ":", "as", "or"].contains(&after);
+        let continues =
+            ["+", "~", "-", "::", ".", "\\", "<", "{", ":", "as", "or"].contains(&after);
         let has_arrow = || {
             self.cursor.tokens[opening..closing].iter().any(|token| is_arrow(token.kind.spelling()))
         };
-        !(goes_on || is_arrow(after)) || has_arrow()
+        !(continues || is_arrow(after)) || has_arrow()
     }
 
     fn part(&mut self) -> Parse<ProgramForm> {
@@ -170,7 +172,7 @@ impl Parser<'_> {
             Ok(ProgramForm::Parallel(Vec::new()))
         } else if self.at("init") || self.at("constant") {
             self.initial()
-        } else if is_name && (self.spelling(1) == "(" || (is_module && self.stands_alone())) {
+        } else if is_name && (self.spelling(1) == "(" || (is_module && self.is_name_alone())) {
             let module = self.use_of(Sort::Module)?;
             Ok(ProgramForm::Call(module, self.arguments(module)?))
         } else {
@@ -182,7 +184,7 @@ impl Parser<'_> {
         }
     }
 
-    fn stands_alone(&self) -> bool {
+    fn is_name_alone(&self) -> bool {
         let Kind::Symbol(next) = self.ahead(1).kind else { return true };
         matches!(next, "|" | "||" | ";" | ")" | "]" | "}")
     }
@@ -257,7 +259,7 @@ impl Parser<'_> {
         })
     }
 
-    /// Here `2E1` is two of `E1`, although it was read as twenty.
+    /// The number before a species. Here `2E1` is two of `E1`, although the lexer took it for 20.
     fn stoichiometry(&mut self) -> Parse<u32> {
         let (text, span) = (self.spelling(0), self.span());
         let digits =

@@ -15,6 +15,7 @@ use super::tree::{Rate, RateLeaf, Species, SpeciesForm};
 
 type Term = Expr<RateLeaf>;
 
+/// The operator that a built-in function applies.
 #[derive(Clone, Copy)]
 pub enum Function {
     OfOne(Unary),
@@ -22,6 +23,7 @@ pub enum Function {
     Folding(Binary),
 }
 
+/// The built-in functions by name.
 pub const FUNCTIONS: [(&str, Function); 15] = [
     ("exp", Function::OfOne(Unary::Exp)),
     ("log", Function::OfOne(Unary::Log)),
@@ -41,13 +43,14 @@ pub const FUNCTIONS: [(&str, Function); 15] = [
 ];
 
 impl Parser<'_> {
+    /// A rate, which must be constant only if the rate around it must.
     pub fn rate(&mut self) -> Parse<Rate> {
-        self.rate_where(self.context.is_constant)
+        self.rate_in_context(self.context.is_constant)
     }
 
     /// A rate that will have to be constant.
     pub fn constant(&mut self) -> Parse<Rate> {
-        self.rate_where(true)
+        self.rate_in_context(true)
     }
 
     /// A rate, or a choice of species that needs no brackets here.
@@ -59,7 +62,7 @@ impl Parser<'_> {
         Ok(rate)
     }
 
-    fn rate_where(&mut self, is_constant: bool) -> Parse<Rate> {
+    fn rate_in_context(&mut self, is_constant: bool) -> Parse<Rate> {
         let start = self.span();
         let expr =
             self.within(Context { is_rate: true, is_constant, ..Context::default() }, Self::sum)?;
@@ -224,7 +227,7 @@ impl Parser<'_> {
     }
 
     fn population(&mut self) -> Parse<Term> {
-        let mut species = self.changed()?;
+        let mut species = self.species_with_steps()?;
         loop {
             let (sign, next) = (self.span(), self.ahead(1).span);
             let is_tight = self.previous().span.end == sign.start && sign.end == next.start;
@@ -234,7 +237,7 @@ impl Parser<'_> {
                 return Ok(Expr::Leaf(RateLeaf::Population(species)));
             }
             self.bump();
-            species = complex(species, self.changed()?);
+            species = complex(species, self.species_with_steps()?);
         }
     }
 }

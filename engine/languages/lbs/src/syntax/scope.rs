@@ -8,6 +8,7 @@ use bindery_base::source::{Position, Span};
 
 use super::tree::{BindingId, Name, Parameter, Text};
 
+/// The kinds of thing that can be defined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
     Species,
@@ -17,8 +18,10 @@ pub enum Sort {
 }
 
 impl Sort {
+    /// Every sort.
     pub const ALL: [Self; 4] = [Self::Species, Self::Compartment, Self::Rate, Self::Module];
 
+    /// What messages call it.
     pub fn noun(self) -> &'static str {
         match self {
             Self::Species => "species",
@@ -28,6 +31,7 @@ impl Sort {
         }
     }
 
+    /// How the editor colours names of this sort.
     pub fn role(self) -> Role {
         match self {
             Self::Species => Role::Agent,
@@ -38,6 +42,7 @@ impl Sort {
     }
 }
 
+/// How a name came to be bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Definition,
@@ -48,6 +53,7 @@ pub enum Origin {
     Implicit,
 }
 
+/// A name with what it stands for, and where it is in scope.
 #[derive(Debug)]
 pub struct Binding {
     pub name: Text,
@@ -63,19 +69,21 @@ pub struct Binding {
     /// The value of a rate that is known from the text alone.
     pub value: Option<f64>,
     pub is_used: bool,
-    scope_start: Place,
-    /// Nothing for a definition at the top level.
-    scope_end: Option<Place>,
+    scope_start: FileOffset,
+    /// Where its scope ends. A definition at the top level has no end.
+    scope_end: Option<FileOffset>,
 }
 
 /// A file and an offset.
-type Place = (u32, u32);
+type FileOffset = (u32, u32);
 
 impl Binding {
+    /// Whether it stays in scope to the end of the program.
     pub fn is_top_level(&self) -> bool {
         self.scope_end.is_none()
     }
 
+    /// Whether the cursor is in its scope.
     pub fn is_visible_at(&self, cursor: Position) -> bool {
         let cursor = (cursor.file, cursor.offset);
         self.origin == Origin::Implicit
@@ -83,6 +91,7 @@ impl Binding {
     }
 }
 
+/// All the bindings of a program, and those that are in scope where the parser is.
 #[derive(Default)]
 pub struct Names {
     pub bindings: Vec<Binding>,
@@ -109,7 +118,7 @@ impl std::ops::IndexMut<BindingId> for Names {
 }
 
 impl Names {
-    /// A binding that is not in scope yet.
+    /// Adds a binding that is not in scope yet.
     pub fn create(
         &mut self,
         name: Text,
@@ -142,7 +151,7 @@ impl Names {
         self.open.push(id);
     }
 
-    /// A name that is in scope everywhere, unless a definition hides it.
+    /// Adds a name that is in scope everywhere, unless a definition hides it.
     pub fn declare_implicitly(&mut self, word: &Name, sort: Sort) -> BindingId {
         let id = self.create(word.text.clone(), Some(word.span), sort, Origin::Implicit);
         self[id].scope_end = None;
@@ -150,6 +159,7 @@ impl Names {
         id
     }
 
+    /// The present depth of the scope, for [`Names::leave`].
     pub fn mark(&self) -> usize {
         self.open.len()
     }
@@ -162,10 +172,12 @@ impl Names {
         }
     }
 
+    /// The innermost binding of a name that is in scope.
     pub fn find(&self, name: &Text, sort: Sort) -> Option<BindingId> {
         self.visible.get(&(name.clone(), sort))?.last().copied()
     }
 
+    /// The bindings that are in scope, hidden ones included.
     pub fn in_scope(&self) -> impl Iterator<Item = &Binding> {
         let implicit = self.bindings.iter().filter(|binding| binding.origin == Origin::Implicit);
         self.open.iter().map(|&id| &self[id]).chain(implicit)

@@ -12,6 +12,7 @@ use super::scope::{Origin, Sort};
 use super::tree::{Condition, Key, Member, Name, Species, SpeciesForm, Step, Text, Variable};
 
 impl Parser<'_> {
+    /// A whole species expression, perhaps with `as` and a name.
     pub fn species(&mut self) -> Parse<Species> {
         let species = self.joined(&["or"], Self::annotated, SpeciesForm::Choice)?;
         if self.at("as") {
@@ -49,7 +50,7 @@ impl Parser<'_> {
     }
 
     fn annotated(&mut self) -> Parse<Species> {
-        let species = self.joined(&["-", "::"], Self::changed, SpeciesForm::Complex)?;
+        let species = self.joined(&["-", "::"], Self::species_with_steps, SpeciesForm::Complex)?;
         if !self.eat(":") {
             return Ok(species);
         }
@@ -68,7 +69,7 @@ impl Parser<'_> {
     }
 
     /// A species with its updates, selections and removals.
-    pub fn changed(&mut self) -> Parse<Species> {
+    pub fn species_with_steps(&mut self) -> Parse<Species> {
         let start = self.span();
         let species = self.simple_species()?;
         let mut steps = Vec::new();
@@ -80,9 +81,9 @@ impl Parser<'_> {
                     self.bracketed(">", |parser| parser.commas(">", |it| it.members(&[])))?;
                 steps.extend(members.into_iter().flatten().map(Step::Update));
             } else if self.eat(".") {
-                steps.push(Step::Select(self.bare_member(&[])?));
+                steps.push(Step::Select(self.member_without_sites(&[])?));
             } else if self.eat("\\") {
-                steps.push(Step::Remove(self.bare_member(&[])?));
+                steps.push(Step::Remove(self.member_without_sites(&[])?));
             } else if steps.is_empty() {
                 return Ok(Species { span: self.since(start), ..species });
             } else {
@@ -191,7 +192,7 @@ impl Parser<'_> {
                 let path = [path, &[self.name("a compartment", Role::Bond)?.text]].concat();
                 members.extend(self.bracketed("]", |parser| parser.members(&path))?);
             } else {
-                let member = self.bare_member(path)?;
+                let member = self.member_without_sites(path)?;
                 let sites = if self.at("{") { self.assignments()? } else { Vec::new() };
                 members.push(Member { sites, span: self.since(member.span), ..member });
             }
@@ -201,10 +202,10 @@ impl Parser<'_> {
         }
     }
 
-    fn bare_member(&mut self, path: &[Text]) -> Parse<Member> {
+    fn member_without_sites(&mut self, path: &[Text]) -> Parse<Member> {
         if self.spelling(1) == "[" {
             let path = [path, &[self.name("a compartment", Role::Bond)?.text]].concat();
-            return self.bracketed("]", |parser| parser.bare_member(&path));
+            return self.bracketed("]", |parser| parser.member_without_sites(&path));
         }
         let Name { text: name, span } = self.name("a member of the complex", Role::Agent)?;
         self.names.mentions.extend(self.names.find(&name, Sort::Species).map(|it| (span, it)));
@@ -216,6 +217,7 @@ impl Parser<'_> {
         })
     }
 
+    /// A truth value that is made of site variables with `and`, `or` and `not`.
     pub fn condition(&mut self) -> Parse<Condition> {
         let mut either = self.conjunction()?;
         while self.eat("or") {

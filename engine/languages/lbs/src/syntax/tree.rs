@@ -10,6 +10,7 @@ use bindery_base::source::Span;
 pub type Text = Rc<str>;
 
 index_type! {
+    /// An index into [`super::scope::Names::bindings`].
     pub struct BindingId;
 }
 
@@ -31,6 +32,7 @@ pub struct Variable {
     pub seals: u32,
 }
 
+/// A truth value that may depend on site variables.
 pub type Condition = Expr<Variable>;
 
 /// The name of a member of a complex, inside compartments that are named from the outside in.
@@ -51,19 +53,22 @@ impl std::fmt::Display for Key {
 #[derive(Clone, Debug)]
 pub struct Member {
     pub key: Key,
-    /// No member was written, as in `A{p}`, so the only one will do if the key is not found.
+    /// No member was written, as in `A{p}`, so if the key is not found and the complex has just one
+    /// member, that one is meant.
     pub is_implied: bool,
     /// An annotation does not read the values.
     pub sites: Vec<(Name, Condition)>,
     pub span: Span,
 }
 
+/// A species expression with its span.
 #[derive(Clone, Debug)]
 pub struct Species {
     pub form: SpeciesForm,
     pub span: Span,
 }
 
+/// How a species is built. `Complex` is `a-b`, `Choice` is `a or b` and `Located` is `c[a]`.
 #[derive(Clone, Debug)]
 pub enum SpeciesForm {
     Name(BindingId),
@@ -75,6 +80,7 @@ pub enum SpeciesForm {
     Changed(Box<Species>, Vec<Step>),
 }
 
+/// What can follow a species: `<a{p}>`, `.a`, `\a` or `:a{p}`.
 #[derive(Clone, Debug)]
 pub enum Step {
     Update(Member),
@@ -83,6 +89,7 @@ pub enum Step {
     Annotate(Vec<Member>),
 }
 
+/// A compartment expression: a name, `new comp` or `CNil`.
 #[derive(Debug)]
 pub enum Compartment {
     Name(Use),
@@ -90,12 +97,14 @@ pub enum Compartment {
     Nil { parent: Option<Box<Compartment>> },
 }
 
+/// An arithmetic expression with its span.
 #[derive(Debug)]
 pub struct Rate {
     pub expr: Expr<RateLeaf>,
     pub span: Span,
 }
 
+/// A leaf of a rate, other than a number.
 #[derive(Debug)]
 pub enum RateLeaf {
     Volume(Use),
@@ -105,6 +114,7 @@ pub enum RateLeaf {
     Call(Use, Vec<Argument>),
 }
 
+/// What a call gives for one parameter.
 #[derive(Debug)]
 pub enum Argument {
     Compartment(Compartment),
@@ -113,6 +123,7 @@ pub enum Argument {
     Output(BindingId),
 }
 
+/// A parameter of a module or of a rate function.
 #[derive(Debug)]
 pub struct Parameter {
     pub binding: BindingId,
@@ -120,6 +131,7 @@ pub struct Parameter {
     pub span: Span,
 }
 
+/// The sort of a parameter. That of a species has its annotation.
 #[derive(Debug)]
 pub enum ParameterForm {
     Compartment,
@@ -132,6 +144,7 @@ pub enum ParameterForm {
 /// Each item is in the scope of the definitions before it.
 pub type Sequence = Vec<Item>;
 
+/// A definition or a program in a sequence.
 #[derive(Debug)]
 pub enum Item {
     Species(BindingId, Species),
@@ -144,12 +157,14 @@ pub enum Item {
     Program(Program, Vec<(BindingId, Vec<BindingId>)>),
 }
 
+/// A program with its span.
 #[derive(Debug)]
 pub struct Program {
     pub form: ProgramForm,
     pub span: Span,
 }
 
+/// How a program is built. `Parallel` is `p | q`, and `Variation` is `p || q`.
 #[derive(Debug)]
 pub enum ProgramForm {
     Parallel(Vec<Program>),
@@ -162,6 +177,7 @@ pub enum ProgramForm {
     Initial { species: Species, amount: Rate, is_clamped: bool },
 }
 
+/// How a reaction treats species that have alternatives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arrow {
     /// `=>` takes no choices.
@@ -175,6 +191,7 @@ pub enum Arrow {
 /// Species with their stoichiometries.
 pub type Terms = Vec<(u32, Species)>;
 
+/// A reaction in one direction or in both.
 #[derive(Debug)]
 pub struct Reaction {
     pub arrow: Arrow,
@@ -186,6 +203,7 @@ pub struct Reaction {
     pub backward: Option<Direction>,
 }
 
+/// The enzymes, rate and condition of one direction of a reaction.
 #[derive(Debug)]
 pub struct Direction {
     pub enzymes: Terms,

@@ -98,7 +98,7 @@ fn fixes_mend_the_program() {
 }
 
 #[test]
-fn each_slip_is_reported_once_and_reading_goes_on() {
+fn each_mistake_is_reported_once_and_reading_goes_on() {
     let program = "spec A = new{p:int};\nA + -> A |\nA ->{2 *} A |\nA -> Z";
     let lines: Vec<_> = compile(program)
         .diagnostics
@@ -109,7 +109,7 @@ fn each_slip_is_reported_once_and_reading_goes_on() {
 }
 
 #[test]
-fn explosions_are_refused_by_their_limit() {
+fn programs_that_expand_too_far_are_refused_by_their_limit() {
     let choice = "spec A = new{}, B = new{}, s = A or B;";
     let doubling =
         |first: &str, step: &str, last: &str| format!("{first}{}{last}", step.repeat(60));

@@ -3,7 +3,7 @@
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
 
-use super::scope::{Locals, Reading, Scope, When};
+use super::scope::{Locals, Resolved, Scope, When};
 use crate::syntax::{Element, child, children, name, parse_number, span, unsupported};
 use bindery_network::formula::{self, Formula, Term};
 use bindery_network::mathml::{BINARY, TIME_SYMBOL, UNARY};
@@ -13,12 +13,12 @@ const AVOGADRO: f64 = 6.022_141_79e23;
 
 impl<'a> Scope<'a> {
     /// The formula in the `math` child of an element, with its arithmetic on numbers done.
-    pub fn math(&mut self, holder: Element<'a>, when: When, locals: &Locals<'a>) -> Reading {
-        let formula = self.expression(content(holder)?, when, locals)?;
+    pub fn math(&mut self, parent: Element<'a>, when: When, locals: &Locals<'a>) -> Resolved {
+        let formula = self.expression(content(parent)?, when, locals)?;
         Ok(formula.substitute(&mut |term| Expr::Leaf(*term)))
     }
 
-    fn expression(&mut self, element: Element<'a>, when: When, locals: &Locals<'a>) -> Reading {
+    fn expression(&mut self, element: Element<'a>, when: When, locals: &Locals<'a>) -> Resolved {
         self.nested(element, |scope| match name(element) {
             "apply" => scope.application(element, when, locals),
             "piecewise" => scope.piecewise(element, when, locals),
@@ -26,7 +26,7 @@ impl<'a> Scope<'a> {
                 scope.expression(first_child(element)?, when, locals)
             }
             "ci" => match locals.iter().find(|(local, _)| *local == identifier(element)) {
-                Some((_, value)) => scope.paste(value, element),
+                Some((_, value)) => scope.copy(value, element),
                 None => scope.value(identifier(element), when, element),
             },
             "csymbol" if element.attribute("definitionURL") == Some(TIME_SYMBOL) => {
@@ -36,13 +36,13 @@ impl<'a> Scope<'a> {
         })
     }
 
-    fn piecewise(&mut self, element: Element<'a>, when: When, locals: &Locals<'a>) -> Reading {
+    fn piecewise(&mut self, element: Element<'a>, when: When, locals: &Locals<'a>) -> Resolved {
         let mut result = match child(element, "otherwise") {
             Some(otherwise) => self.expression(otherwise, when, locals)?,
             None => Expr::Constant(f64::NAN),
         };
         let pieces: Vec<_> = children(element).filter(|child| name(*child) == "piece").collect();
-        self.account(element, (0, pieces.len()))?;
+        self.count_terms(element, (0, pieces.len()))?;
         for piece in pieces.into_iter().rev() {
             let [value, condition] = children(piece).collect::<Vec<_>>()[..] else {
                 return Err(wrong_count(piece, "piece"));
@@ -50,11 +50,11 @@ impl<'a> Scope<'a> {
             let condition = self.expression(condition, when, locals)?;
             result = Expr::conditional(condition, self.expression(value, when, locals)?, result);
         }
-        self.account(element, (0, formula::measure(&result).1))?;
+        self.count_terms(element, (0, formula::measure(&result).1))?;
         Ok(result)
     }
 
-    fn application(&mut self, element: Element<'a>, when: When, locals: &Locals<'a>) -> Reading {
+    fn application(&mut self, element: Element<'a>, when: When, locals: &Locals<'a>) -> Resolved {
         let operator = first_child(element)?;
         let mut operands = Vec::new();
         for operand in children(element).skip(1) {
@@ -66,12 +66,12 @@ impl<'a> Scope<'a> {
         // These repeat an operand, which must count toward the limits.
         if matches!(name(operator), "sinh" | "cosh" | "sech" | "csch") || operands.len() > 2 {
             let nodes = operands.iter().map(|operand| formula::measure(operand).0).sum();
-            self.account(element, (nodes, 0))?;
+            self.count_terms(element, (nodes, 0))?;
         }
         operation(operator, operands)
     }
 
-    fn call(&mut self, callee: Element<'a>, arguments: Vec<Formula>, when: When) -> Reading {
+    fn call(&mut self, callee: Element<'a>, arguments: Vec<Formula>, when: When) -> Resolved {
         let id = identifier(callee);
         let mut lambda = content(self.declaration(id, callee)?)?;
         if name(lambda) == "semantics" {
@@ -102,9 +102,9 @@ fn identifier<'a>(element: Element<'a>) -> &'a str {
     words(element).next().unwrap_or("")
 }
 
-fn content(holder: Element<'_>) -> Result<Element<'_>, Diagnostic> {
-    child(holder, "math").and_then(|math| children(math).next()).ok_or_else(|| {
-        Diagnostic::error(span(holder), format!("this `{}` has no formula", name(holder)))
+fn content(parent: Element<'_>) -> Result<Element<'_>, Diagnostic> {
+    child(parent, "math").and_then(|math| children(math).next()).ok_or_else(|| {
+        Diagnostic::error(span(parent), format!("this `{}` has no formula", name(parent)))
             .hint("add a `math` element")
     })
 }
@@ -149,7 +149,7 @@ fn literal(element: Element<'_>) -> Result<f64, Diagnostic> {
     }
 }
 
-fn operation(operator: Element<'_>, mut operands: Vec<Formula>) -> Reading {
+fn operation(operator: Element<'_>, mut operands: Vec<Formula>) -> Resolved {
     let word = name(operator);
     let truth = |operand| Expr::unary(Unary::Not, Expr::unary(Unary::Not, operand));
     let fold = |operator, operands: Vec<Formula>, empty| {

@@ -1,4 +1,4 @@
-//! Turns an SBML document into a network. What cannot be followed is refused by name.
+//! Turns an SBML document into a network. An unsupported feature is an error that names it.
 
 mod math;
 mod scope;
@@ -39,16 +39,19 @@ const LISTS: [(&str, &[&str]); 12] = [
 
 type Outcome = Result<(), Diagnostic>;
 
-pub(crate) struct Reading {
+/// The network of a document.
+pub(crate) struct Imported {
     pub network: Network,
     /// Some law is the difference of the two directions of a reversible reaction.
     pub has_net_rates: bool,
 }
 
+/// Reads a document. An error in one of the model's parts is added to `diagnostics`, and one
+/// that leaves nothing to read is returned.
 pub(crate) fn read<'a>(
     document: &'a Document<'a>,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Result<Reading, Diagnostic> {
+) -> Result<Imported, Diagnostic> {
     let model = model_of(document.root_element(), diagnostics)?;
     let mut reader = Reader {
         model,
@@ -71,10 +74,10 @@ pub(crate) fn read<'a>(
     let has_net_rates = reactions.any(|(element, reaction)| {
         flag(element, "reversible") != Some(false) && subtracts(reaction.law.formula())
     });
-    Ok(Reading { network, has_net_rates })
+    Ok(Imported { network, has_net_rates })
 }
 
-/// Whether it takes away something other than a number, as the 1 in `X - 1` is.
+/// Whether it subtracts anything other than a number. `X - Y` does, and `X - 1` does not.
 fn subtracts(formula: &Formula) -> bool {
     let step = |(operator, operand): &(Binary, Formula)| {
         (*operator == Binary::Subtract && operand.as_constant().is_none()) || subtracts(operand)
@@ -125,9 +128,13 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// Reads the items of a list, and goes on after one that is wrong.
-    fn each(&mut self, list_name: &str, mut read: impl FnMut(&mut Self, Element<'a>) -> Outcome) {
+    fn read_each(
+        &mut self,
+        list_name: &str,
+        mut read: impl FnMut(&mut Self, Element<'a>) -> Outcome,
+    ) {
         for element in list(self.model, list_name) {
-            if self.errors.is_full() || self.scope.is_exhausted() {
+            if self.errors.is_full() || self.scope.is_past_limit() {
                 return;
             }
             if let Err(error) = read(self, element) {
@@ -156,7 +163,7 @@ impl<'a> Reader<'a> {
     /// Finds every identifier and what defines it.
     fn declare(&mut self) {
         for kind in ["FunctionDefinitions", "Compartments", "Species", "Parameters", "Reactions"] {
-            self.each(&format!("listOf{kind}"), |reader, element| {
+            self.read_each(&format!("listOf{kind}"), |reader, element| {
                 let terms = [list(element, "listOfReactants"), list(element, "listOfProducts")];
                 let named = terms.concat().into_iter().filter(|term| term.has_attribute("id"));
                 named
@@ -164,46 +171,46 @@ impl<'a> Reader<'a> {
                     .try_for_each(|it| define(&mut reader.scope.declarations, it, "id"))
             });
         }
-        self.each("listOfInitialAssignments", |reader, element| {
+        self.read_each("listOfInitialAssignments", |reader, element| {
             reader.scope.declaration(required(element, "symbol")?, element)?;
             define(&mut reader.scope.initial_assignments, element, "symbol")
         });
-        self.each("listOfRules", |reader, rule| match name(rule) {
+        self.read_each("listOfRules", |reader, rule| match name(rule) {
             "assignmentRule" => define(&mut reader.scope.assignment_rules, rule, "variable"),
             _ => Ok(()),
         });
     }
 
     fn read_parts(&mut self) {
-        self.each("listOfSpecies", |reader, species| reader.give_state(species, "id"));
-        self.each("listOfRules", |reader, rule| reader.give_state(rule, "variable"));
-        self.each("listOfEvents", |reader, event| {
+        self.read_each("listOfSpecies", |reader, species| reader.add_to_state(species, "id"));
+        self.read_each("listOfRules", |reader, rule| reader.add_to_state(rule, "variable"));
+        self.read_each("listOfEvents", |reader, event| {
             let assignments = list(event, "listOfEventAssignments");
-            assignments.into_iter().try_for_each(|it| reader.give_state(it, "variable"))
+            assignments.into_iter().try_for_each(|it| reader.add_to_state(it, "variable"))
         });
         if !self.errors.is_empty() {
             return;
         }
         let compartments = self.compartments();
         for quantities in ["listOfSpecies", "listOfParameters", "listOfCompartments"] {
-            self.each(quantities, |reader, element| reader.quantity(element, &compartments));
+            self.read_each(quantities, |reader, element| reader.quantity(element, &compartments));
         }
-        self.each("listOfRules", Self::rate_rule);
-        self.each("listOfReactions", Self::reaction);
-        self.each("listOfEvents", Self::event);
+        self.read_each("listOfRules", Self::rate_rule);
+        self.read_each("listOfReactions", Self::reaction);
+        self.read_each("listOfEvents", Self::event);
     }
 
     /// Gives what an attribute names a place in the state, unless an assignment rule defines it.
-    fn give_state(&mut self, user: Element<'a>, attribute: &str) -> Outcome {
-        let id = required(user, attribute)?;
-        let element = self.scope.declaration(id, user)?;
+    fn add_to_state(&mut self, used_in: Element<'a>, attribute: &str) -> Outcome {
+        let id = required(used_in, attribute)?;
+        let element = self.scope.declaration(id, used_in)?;
         let is_boundary =
             ["boundaryCondition", "constant"].iter().any(|it| flag(element, it) == Some(true));
         let kind = match name(element) {
             "species" if is_boundary => SpeciesKind::Boundary,
             "species" => SpeciesKind::Population,
             "parameter" | "compartment" => SpeciesKind::Variable,
-            kind => return Err(unsupported(user, &format!("changing a `{kind}` during a run"))),
+            kind => return Err(unsupported(used_in, &format!("changing a `{kind}` during a run"))),
         };
         if !self.scope.assignment_rules.contains_key(id) && !self.scope.changing.contains_key(id) {
             self.scope.changing.insert(id, SpeciesId::new(self.network.species.len()));
@@ -216,7 +223,7 @@ impl<'a> Reader<'a> {
     /// Level 2's `outside` is drawn if it names an earlier compartment.
     fn compartments(&mut self) -> HashMap<&'a str, CompartmentId> {
         let mut ids = HashMap::new();
-        self.each("listOfCompartments", |reader, element| {
+        self.read_each("listOfCompartments", |reader, element| {
             let id = required(element, "id")?;
             let parent = element.attribute("outside").and_then(|outside| ids.get(outside).copied());
             let volume = number(element, "size")?.unwrap_or(1.0);
@@ -358,7 +365,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Files an element under the identifier in one of its attributes.
+/// Adds an element to a table, under the identifier in one of its attributes.
 fn define<'a>(
     table: &mut HashMap<&'a str, Element<'a>>,
     element: Element<'a>,

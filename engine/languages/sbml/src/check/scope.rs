@@ -1,6 +1,6 @@
 //! What each identifier of a model stands for, at the start and during a run.
 //!
-//! Assignment rules and functions are pasted in where they are used, so a network has none.
+//! Assignment rules and functions are written out where they are used, so a network has none.
 
 use std::collections::HashMap;
 
@@ -14,9 +14,10 @@ use crate::syntax::{
 use bindery_network::formula::{self, Formula, Term};
 use bindery_network::{Constant, ConstantId, SpeciesId};
 
-/// The nodes of all formulas together, once everything is pasted in.
+/// The nodes of all formulas together, once everything is written out.
 const MAX_NODES: usize = 3_000_000;
 
+/// Whether a formula is evaluated at the start or during a run.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum When {
     Start,
@@ -26,39 +27,45 @@ pub(super) enum When {
 /// The local parameters of a reaction, or the arguments of a function.
 pub(super) type Locals<'a> = [(&'a str, Formula)];
 
-pub(super) type Reading = Result<Formula, Diagnostic>;
+/// A formula, or why there is none.
+pub(super) type Resolved = Result<Formula, Diagnostic>;
 
+/// The identifiers of a model, and the formulas that have been found for them.
 #[derive(Default)]
 pub(super) struct Scope<'a> {
     pub declarations: HashMap<&'a str, Element<'a>>,
     pub assignment_rules: HashMap<&'a str, Element<'a>>,
     pub initial_assignments: HashMap<&'a str, Element<'a>>,
-    /// What has a place in the state.
+    /// The identifiers that are part of the state of a run.
     pub changing: HashMap<&'a str, SpeciesId>,
     pub constants: Vec<Constant>,
     pub warnings: Vec<Diagnostic>,
     constant_at: HashMap<Span, ConstantId>,
-    /// Nothing while a value is being worked out.
+    /// The formulas so far. An entry is `None` while it is being resolved, which reveals a cycle.
     values: HashMap<(&'a str, When), Option<Formula>>,
     depth: usize,
     nodes: usize,
 }
 
 impl<'a> Scope<'a> {
-    /// The element that declares an identifier, for its `user`.
-    pub fn declaration(&self, id: &str, user: Element<'a>) -> Result<Element<'a>, Diagnostic> {
+    /// The element that declares an identifier, or an error at `used_in`.
+    pub fn declaration(&self, id: &str, used_in: Element<'a>) -> Result<Element<'a>, Diagnostic> {
         self.declarations.get(id).copied().ok_or_else(|| {
             let mut known: Vec<&str> = self.declarations.keys().copied().collect();
             known.sort_unstable();
-            Diagnostic::error(span(user), format!("`{id}` is not declared"))
+            Diagnostic::error(span(used_in), format!("`{id}` is not declared"))
                 .hint("declare it in the model")
                 .suggest_name(id, known)
         })
     }
 
     /// Runs `work` one level deeper.
-    pub fn nested(&mut self, at: Element<'a>, work: impl FnOnce(&mut Self) -> Reading) -> Reading {
-        self.account(at, (1, 1))?;
+    pub fn nested(
+        &mut self,
+        at: Element<'a>,
+        work: impl FnOnce(&mut Self) -> Resolved,
+    ) -> Resolved {
+        self.count_terms(at, (1, 1))?;
         self.depth += 1;
         let result = work(self);
         self.depth -= 1;
@@ -66,18 +73,19 @@ impl<'a> Scope<'a> {
     }
 
     /// A copy that counts toward the limits.
-    pub fn paste(&mut self, formula: &Formula, at: Element<'a>) -> Reading {
-        self.account(at, formula::measure(formula))?;
+    pub fn copy(&mut self, formula: &Formula, at: Element<'a>) -> Resolved {
+        self.count_terms(at, formula::measure(formula))?;
         Ok(formula.clone())
     }
 
-    pub fn account(
+    /// Counts a formula of this size and depth toward the limits.
+    pub fn count_terms(
         &mut self,
         at: Element<'a>,
         (nodes, depth): (usize, usize),
     ) -> Result<(), Diagnostic> {
         self.nodes = self.nodes.saturating_add(nodes);
-        if self.is_exhausted() {
+        if self.is_past_limit() {
             let message = format!("the formulas expand past the limit of {MAX_NODES} terms");
             return Err(Diagnostic::error(span(at), message)
                 .hint("every use of a function or an assignment rule counts as a copy"));
@@ -85,34 +93,35 @@ impl<'a> Scope<'a> {
         if self.depth + depth > MAX_DEPTH { Err(too_deep(span(at))) } else { Ok(()) }
     }
 
-    pub fn is_exhausted(&self) -> bool {
+    /// Whether the formulas have passed the limit on their size.
+    pub fn is_past_limit(&self) -> bool {
         self.nodes > MAX_NODES
     }
 
     /// The meaning of an identifier in a formula.
-    pub fn value(&mut self, id: &'a str, when: When, user: Element<'a>) -> Reading {
+    pub fn value(&mut self, id: &'a str, when: When, used_in: Element<'a>) -> Resolved {
         let value = match self.values.get(&(id, when)) {
             Some(Some(value)) => value.clone(),
             Some(None) => {
                 let message = format!("`{id}` is defined in terms of itself");
-                return Err(Diagnostic::error(span(user), message)
+                return Err(Diagnostic::error(span(used_in), message)
                     .hint("break the cycle of rules and initial assignments"));
             }
             None => {
                 self.values.insert((id, when), None);
-                let value = self.nested(user, |scope| scope.work_out(id, when, user));
+                let value = self.nested(used_in, |scope| scope.resolve(id, when, used_in));
                 self.values.remove(&(id, when));
                 let value = value?;
                 self.values.insert((id, when), Some(value.clone()));
                 value
             }
         };
-        self.account(user, formula::measure(&value))?;
+        self.count_terms(used_in, formula::measure(&value))?;
         Ok(value)
     }
 
-    fn work_out(&mut self, id: &'a str, when: When, user: Element<'a>) -> Reading {
-        let element = self.declaration(id, user)?;
+    fn resolve(&mut self, id: &'a str, when: When, used_in: Element<'a>) -> Resolved {
+        let element = self.declaration(id, used_in)?;
         if let Some(&rule) = self.assignment_rules.get(id) {
             return self.math(rule, when, &[]);
         }
@@ -126,7 +135,7 @@ impl<'a> Scope<'a> {
                 Some(&species) => {
                     Ok(formula::quotient(formula::amount(species), self.size_for(element, when)?))
                 }
-                None => self.value(id, When::Start, user),
+                None => self.value(id, When::Start, used_in),
             },
             (_, When::Start) => match self.initial_assignments.get(id) {
                 Some(&assignment) => self.math(assignment, when, &[]),
@@ -135,7 +144,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn declared_value(&mut self, id: &str, element: Element<'a>) -> Reading {
+    fn declared_value(&mut self, id: &str, element: Element<'a>) -> Resolved {
         match name(element) {
             "parameter" if !self.changing.contains_key(id) => self.constant(id.to_owned(), element),
             "parameter" => Ok(Expr::Constant(parameter_value(element)?)),
@@ -151,7 +160,7 @@ impl<'a> Scope<'a> {
     }
 
     /// A number that the file ought to give, with a warning if it does not.
-    fn number_or(&mut self, element: Element<'a>, attribute: &str, assumed: f64) -> Reading {
+    fn number_or(&mut self, element: Element<'a>, attribute: &str, assumed: f64) -> Resolved {
         let given = number(element, attribute)?;
         if given.is_none() {
             let id = required(element, "id")?;
@@ -162,7 +171,7 @@ impl<'a> Scope<'a> {
         Ok(Expr::Constant(given.unwrap_or(assumed)))
     }
 
-    fn constant(&mut self, name: String, element: Element<'a>) -> Reading {
+    fn constant(&mut self, name: String, element: Element<'a>) -> Resolved {
         let value = parameter_value(element)?;
         let text = element.attribute_node("value").map(|value| Span::new(0, value.range_value()));
         let span = text.unwrap_or(span(element));
@@ -175,7 +184,7 @@ impl<'a> Scope<'a> {
 
     /// What turns the meaning of an identifier into an amount: the size of its compartment for a
     /// species that stands for a concentration, and otherwise 1.
-    pub fn size_for(&mut self, element: Element<'a>, when: When) -> Reading {
+    pub fn size_for(&mut self, element: Element<'a>, when: When) -> Resolved {
         if name(element) != "species" || flag(element, "hasOnlySubstanceUnits") == Some(true) {
             return Ok(Expr::Constant(1.0));
         }
@@ -187,7 +196,7 @@ impl<'a> Scope<'a> {
     }
 
     /// The amount of a species at the start, or the value of anything else.
-    pub fn initial_amount(&mut self, element: Element<'a>) -> Reading {
+    pub fn initial_amount(&mut self, element: Element<'a>) -> Resolved {
         let id = required(element, "id")?;
         if name(element) != "species" || self.initial_assignments.contains_key(id) {
             let value = self.value(id, When::Start, element)?;
@@ -200,7 +209,8 @@ impl<'a> Scope<'a> {
         self.number_or(element, "initialAmount", 0.0)
     }
 
-    pub fn kinetic_law(&mut self, reaction: Element<'a>, when: When) -> Reading {
+    /// The rate of a reaction. Its local parameters become constants named `REACTION.PARAMETER`.
+    pub fn kinetic_law(&mut self, reaction: Element<'a>, when: When) -> Resolved {
         let id = required(reaction, "id")?;
         let Some(law) = child(reaction, "kineticLaw") else {
             return Err(Diagnostic::error(span(reaction), format!("`{id}` has no kinetic law"))

@@ -1,4 +1,5 @@
-//! Choices: their actions, what they capture, and which of their channels can wait.
+//! Choices: their actions, what they capture, and which channels need not be created until they
+//! fire.
 
 use bindery_base::source::Span;
 
@@ -11,6 +12,7 @@ use crate::program::{
 use crate::syntax::tree::{self, PointKind};
 
 impl Checker<'_> {
+    /// Checks a choice, and records which local variables it keeps while it waits.
     pub(super) fn choice(
         &mut self,
         span: Span,
@@ -35,7 +37,7 @@ impl Checker<'_> {
         let (action, weight) = match &branch.action {
             tree::Action::Delay(rate) => (Action::Delay, self.value_of_type(rate, FLOAT, "a rate")),
             tree::Action::Output { channel: name, message, weight } => {
-                let (channel, mut expected) = self.subject(name, Shape::Channel);
+                let (channel, mut expected) = self.callee_or_channel(name, Shape::Channel);
                 // The sender chooses the type variables of a top-level channel.
                 if let (Expr::Variable(Variable::Global(_)), Some(parts)) = (&channel, &expected) {
                     let tuple = self.types.shape(Shape::Tuple, parts.clone());
@@ -46,7 +48,7 @@ impl Checker<'_> {
                 (Action::Output(channel, message), self.weight(weight.as_ref(), branch.span))
             }
             tree::Action::Input { channel: name, patterns, weight } => {
-                let (channel, carried) = self.subject(name, Shape::Channel);
+                let (channel, carried) = self.callee_or_channel(name, Shape::Channel);
                 let weight = self.weight(weight.as_ref(), branch.span);
                 let carried = carried.filter(|types| self.has_arity(name, types, patterns.len()));
                 let types = carried.unwrap_or_else(|| vec![Types::UNKNOWN; patterns.len()]);
@@ -67,7 +69,7 @@ impl Checker<'_> {
     }
 
     /// Marks the choice that is the whole body of a definition, so that it can be counted.
-    pub(super) fn own_choice(&mut self, id: DefinitionId, body: ProcessId, span: Span) {
+    pub(super) fn mark_counted_choice(&mut self, id: DefinitionId, body: ProcessId, span: Span) {
         let program = &mut self.program;
         let definition = &program.definitions[id.at()];
         let points = self.tree.points.iter().filter(|point| point.name.text == definition.name);
@@ -109,9 +111,9 @@ impl Choice {
         self.captured.dedup();
     }
 
-    /// Takes over those channels of the `bindings` before it that it does not need while it
-    /// waits, and gives back the rest.
-    pub(super) fn defer(&mut self, bindings: Vec<Binding>) -> Vec<Binding> {
+    /// Of the `bindings` before the choice, puts off creating the channels that it needs only after
+    /// it fires. Gives the other bindings.
+    pub(super) fn defer_channels(&mut self, bindings: Vec<Binding>) -> Vec<Binding> {
         if self.is_replicated {
             // All of its firings share the channel.
             return bindings;

@@ -33,6 +33,7 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks a declaration at the top level, and adds it to the program.
     pub(super) fn top_level(&mut self, declaration: &Declaration) {
         match declaration {
             Declaration::Let(group) => self.definitions(group),
@@ -70,7 +71,7 @@ impl Checker<'_> {
         rate: Option<&tree::Value>,
         annotation: &tree::Type,
     ) -> Binding {
-        let about = match rate {
+        let detail = match rate {
             Some(rate) => format!("A channel of rate {}.", self.source(rate.span)),
             None => "An instantaneous channel.".into(),
         };
@@ -86,7 +87,7 @@ impl Checker<'_> {
         }
         let target = self.fresh_variable();
         let entry = self.declare(name, Meaning::Variable(target), type_id);
-        self.scope.entries[entry.at()].about = about;
+        self.scope.entries[entry.at()].detail = detail;
         let names = &mut self.program.channel_names;
         let name = *self.channel_names.entry(name.text.clone()).or_insert_with(|| {
             names.push(name.text.clone());
@@ -99,7 +100,7 @@ impl Checker<'_> {
         let (mut value, mut type_id) = self.value(written);
         if let tree::PatternKind::Single { annotation: Some(annotation), .. } = &pattern.kind {
             let declared = self.written_type(annotation);
-            self.require(written, type_id, declared, "this value");
+            self.require_type(written, type_id, declared, "this value");
             type_id = declared;
         }
         if let Some(name) = pattern.name() {
@@ -110,7 +111,7 @@ impl Checker<'_> {
         };
         let target = self.fresh_variable();
         let entry = self.declare(name, Meaning::Variable(target), type_id);
-        self.scope.entries[entry.at()].about = format!("Is {}.", self.source(written.span));
+        self.scope.entries[entry.at()].detail = format!("Is {}.", self.source(written.span));
         Binding::Val { pattern: Pattern::Bind(target), value }
     }
 
@@ -152,6 +153,7 @@ impl Checker<'_> {
         }
     }
 
+    /// The type that a type expression stands for.
     pub(super) fn written_type(&mut self, written: &tree::Type) -> TypeId {
         match &written.kind {
             TypeKind::Basic(basic) => Types::basic(*basic),
@@ -225,7 +227,7 @@ impl Checker<'_> {
             let mark = self.scope.mark();
             let unpacking = self.parameters(&definition.parameters, &types);
             let mut process = self.process(&definition.body);
-            self.own_choice(id, process, definition.body.span);
+            self.mark_counted_choice(id, process, definition.body.span);
             if !unpacking.is_empty() {
                 process = self.add(Process::Bind(unpacking, process));
             }
@@ -258,7 +260,7 @@ impl Checker<'_> {
         let type_id = self.types.shape(Shape::Process, types.clone());
         let entry = self.declare(name, Meaning::Process(Callee::Definition(id)), type_id);
         self.scope.entries[entry.at()].signature = self.source(definition.head);
-        self.scope.entries[entry.at()].about = self.source(definition.body.span);
+        self.scope.entries[entry.at()].detail = self.source(definition.body.span);
         types
     }
 }

@@ -27,6 +27,7 @@ const INT: TypeId = Types::basic(Basic::Int);
 const FLOAT: TypeId = Types::basic(Basic::Float);
 const BOOL: TypeId = Types::basic(Basic::Bool);
 
+/// A program with its diagnostics, and its names for the editor.
 pub struct Checked {
     /// Only fit to run if no diagnostic is an error.
     pub program: Program,
@@ -34,7 +35,7 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// `variables` replace top-level numbers, or are declared as floats.
+/// Checks a program. `variables` replace top-level numbers, or are declared as floats.
 pub fn check(tree: &Tree, files: &[SourceFile], variables: &[(String, f64)]) -> Checked {
     let mut checker = Checker {
         tree,
@@ -66,7 +67,7 @@ struct Checker<'a> {
     scope: Scope,
     diagnostics: DiagnosticList,
     channel_names: BTreeMap<String, ChannelName>,
-    /// Nothing at the top level, where names are global.
+    /// The local variables. There is no frame at the top level, where names are global.
     frame: Option<Frame>,
 }
 
@@ -80,7 +81,7 @@ struct Frame {
 
 impl Checker<'_> {
     fn declare_built_ins(&mut self) {
-        for (name, callee, parameters, about) in [
+        for (name, callee, parameters, detail) in [
             ("print", Callee::Print, vec![STRING], "Prints a string."),
             ("println", Callee::PrintLine, vec![STRING], "Prints a string and ends the line."),
             ("break", Callee::Break, vec![], "Pauses the run."),
@@ -94,7 +95,7 @@ impl Checker<'_> {
                 span: None,
                 end: None,
                 signature,
-                about: about.into(),
+                detail: detail.into(),
             });
         }
     }
@@ -137,7 +138,7 @@ impl Checker<'_> {
             span: Some(name.span),
             end: None,
             signature: format!("{}: {}", name.text, self.types.describe(type_id)),
-            about: String::new(),
+            detail: String::new(),
         })
     }
 
@@ -162,8 +163,8 @@ impl Checker<'_> {
         later.find(|name| name.text == wanted.text).map(|name| name.span)
     }
 
-    /// Reports a value of the wrong type. `what` is its part in the sentence, such as "a rate".
-    fn require(&mut self, value: &tree::Value, actual: TypeId, expected: TypeId, what: &str) {
+    /// Reports a value of the wrong type. `what` names it in the message, such as "a rate".
+    fn require_type(&mut self, value: &tree::Value, actual: TypeId, expected: TypeId, what: &str) {
         if self.types.fits(actual, expected) {
             return;
         }
@@ -171,7 +172,7 @@ impl Checker<'_> {
         let (found, wanted) = (self.types.describe(actual), self.types.describe(expected));
         let message = format!("{what} must be of type {wanted}, but `{text}` is of type {found}");
         let error = Diagnostic::error(value.span, message);
-        let error = if std::mem::take(&mut self.types.is_exhausted) {
+        let error = if std::mem::take(&mut self.types.was_too_deep) {
             error.hint(format!("types are compared to a limit of {} levels", 2 * MAX_NESTING))
         } else {
             self.with_conversion(error, value, actual, expected)

@@ -12,6 +12,7 @@ use crate::program::{Binding, Expr, Pattern, Tag};
 use crate::syntax::tree::{self, Name, PatternKind, ValueKind};
 
 impl Checker<'_> {
+    /// The declared type of a parameter. A name without one is reported.
     pub(super) fn parameter_type(&mut self, pattern: &tree::Pattern) -> TypeId {
         match &pattern.kind {
             PatternKind::Single { annotation: Some(written), .. } => self.written_type(written),

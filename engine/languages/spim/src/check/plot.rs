@@ -10,7 +10,7 @@ use crate::program::{Callee, ChannelName, Counted, Expr, Point};
 use crate::syntax::tree::{self, Direction, Name, PointKind};
 
 impl Checker<'_> {
-    /// As in SPiM, channels come before processes.
+    /// Adds the columns. As in SPiM, channels come before processes.
     pub(super) fn plot(&mut self) {
         if self.tree.points.is_empty() {
             return self.plot_every_channel();

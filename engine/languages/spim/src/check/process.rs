@@ -9,6 +9,7 @@ use crate::program::{Expr, Process, ProcessId};
 use crate::syntax::tree::{self, Declaration, Name, ProcessKind};
 
 impl Checker<'_> {
+    /// Checks a process and adds it to the program.
     pub(super) fn process(&mut self, process: &tree::Process) -> ProcessId {
         let checked = match &process.kind {
             ProcessKind::Null => Process::Null,
@@ -19,7 +20,7 @@ impl Checker<'_> {
                 Process::Choice(self.choice(process.span, branches, *is_replicated))
             }
             ProcessKind::Call { name, arguments } => {
-                let (callee, expected) = self.subject(name, Shape::Process);
+                let (callee, expected) = self.callee_or_channel(name, Shape::Process);
                 let arguments = self.arguments(name, arguments, expected);
                 Process::Call { callee, arguments, span: process.span }
             }
@@ -33,13 +34,19 @@ impl Checker<'_> {
                 count: self.value_of_type(count, INT, "a number of copies"),
                 body: self.process(body),
             },
-            ProcessKind::Declare { declarations, body } => self.nested(declarations, body),
+            ProcessKind::Declare { declarations, body } => {
+                self.local_declarations(declarations, body)
+            }
         };
         self.add(checked)
     }
 
     /// The process or channel that a name stands for, with the types that it takes.
-    pub(super) fn subject(&mut self, name: &Name, shape: Shape) -> (Expr, Option<Vec<TypeId>>) {
+    pub(super) fn callee_or_channel(
+        &mut self,
+        name: &Name,
+        shape: Shape,
+    ) -> (Expr, Option<Vec<TypeId>>) {
         let text = &name.text;
         let (noun, hint) = match shape {
             Shape::Channel => ("channel", format!("declare it with `new {text}@1.0:chan`")),
@@ -73,7 +80,11 @@ impl Checker<'_> {
         Process::Match { subject, cases: cases.collect() }
     }
 
-    fn nested(&mut self, declarations: &[Declaration], body: &tree::Process) -> Process {
+    fn local_declarations(
+        &mut self,
+        declarations: &[Declaration],
+        body: &tree::Process,
+    ) -> Process {
         let mark = self.scope.mark();
         let (mut bindings, mut parts) = (Vec::new(), Vec::new());
         for declaration in declarations {
@@ -92,7 +103,7 @@ impl Checker<'_> {
             inner = *innermost;
         }
         if let Process::Choice(choice) = self.program.processes[inner.at()] {
-            bindings = self.program.choices[choice.at()].defer(bindings);
+            bindings = self.program.choices[choice.at()].defer_channels(bindings);
         }
         Process::Bind(bindings, inner)
     }

@@ -10,6 +10,7 @@ use super::types::TypeId;
 use crate::program::{Callee, Variable};
 
 index_type! {
+    /// An index into [`Scope::entries`].
     pub struct EntryId;
 }
 
@@ -21,6 +22,7 @@ pub enum Namespace {
     Constructor,
 }
 
+/// What a name stands for.
 #[derive(Clone, Copy, Debug)]
 pub enum Meaning {
     Variable(Variable),
@@ -36,15 +38,16 @@ pub struct Entry {
     pub meaning: Meaning,
     pub type_id: TypeId,
     pub role: Role,
-    /// Nothing for what is built in.
+    /// Where it is declared, unless it is built in.
     pub span: Option<Span>,
     /// Where a local name goes out of scope.
     pub end: Option<u32>,
     pub signature: String,
-    pub about: String,
+    pub detail: String,
 }
 
 impl Entry {
+    /// The names among which it is looked up.
     pub fn namespace(&self) -> Namespace {
         match self.meaning {
             Meaning::Variable(_) | Meaning::Process(_) => Namespace::Value,
@@ -63,6 +66,7 @@ impl Entry {
     }
 }
 
+/// All the names of a program, and those that are in scope where the checker is.
 #[derive(Debug, Default)]
 pub struct Scope {
     pub entries: Vec<Entry>,
@@ -74,6 +78,7 @@ pub struct Scope {
 }
 
 impl Scope {
+    /// Brings a name into scope. It hides any earlier one that is spelt alike.
     pub fn declare(&mut self, entry: Entry) -> EntryId {
         let id = EntryId::new(self.entries.len());
         self.visible[entry.namespace() as usize].entry(entry.name.clone()).or_default().push(id);
@@ -83,6 +88,7 @@ impl Scope {
         id
     }
 
+    /// The innermost declaration of a name that is in scope.
     pub fn find(&self, namespace: Namespace, name: &str) -> Option<EntryId> {
         self.visible[namespace as usize].get(name)?.last().copied()
     }
@@ -94,11 +100,13 @@ impl Scope {
         Some(&self.entries[id.at()])
     }
 
+    /// The names that are in scope.
     pub fn names(&self, namespace: Namespace) -> impl Iterator<Item = &str> {
         let all = self.visible[namespace as usize].iter();
         all.filter(|(_, entries)| !entries.is_empty()).map(|(name, _)| name.as_str())
     }
 
+    /// The present depth of the scope, for [`Scope::close`].
     pub fn mark(&self) -> usize {
         self.open.len()
     }

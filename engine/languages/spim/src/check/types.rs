@@ -11,9 +11,11 @@ use bindery_base::index_type;
 use crate::syntax::tree::Basic;
 
 index_type! {
+    /// A type among [`Types`].
     pub struct TypeId;
 }
 
+/// A type, whose parts are other entries of [`Types`].
 #[derive(Clone, Debug)]
 pub enum Type {
     Basic(Basic),
@@ -21,7 +23,7 @@ pub enum Type {
     Unknown,
     /// `'a` inside its definition.
     Variable(String),
-    /// `'a` at a call, with what it has turned out to be.
+    /// `'a` at a call, which is a hole to be filled by inference, with its type so far.
     Hole(Option<TypeId>),
     Named(String, TypeId),
     Shape(Shape, Vec<TypeId>),
@@ -32,6 +34,7 @@ pub enum Type {
     },
 }
 
+/// The kinds of type that are made of a list of others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
     Channel,
@@ -40,46 +43,52 @@ pub enum Shape {
     List,
 }
 
+/// All the types of a program. Equal types may have different ids.
 pub struct Types {
     types: Vec<Type>,
-    /// Whether a hole that is filled may still grow, as from `A()` to `A() | B()`.
-    holes_can_grow: bool,
+    /// Whether the type in a filled hole may still be widened, as from `A()` to `A() | B()`.
+    can_widen_holes: bool,
     /// Set when two types were too deep to compare.
-    pub is_exhausted: bool,
+    pub was_too_deep: bool,
 }
 
 type Assumed = BTreeSet<(TypeId, TypeId)>;
 
 impl Types {
+    /// The id of [`Type::Unknown`].
     pub const UNKNOWN: TypeId = TypeId(Basic::SPELLINGS.len() as u32);
 
+    /// A table that has the basic types and the unknown one.
     pub fn new() -> Self {
         let basics = Basic::SPELLINGS.iter().map(|&(_, basic)| Type::Basic(basic));
         let types = basics.chain([Type::Unknown]).collect();
-        Self { types, holes_can_grow: false, is_exhausted: false }
+        Self { types, can_widen_holes: false, was_too_deep: false }
     }
 
+    /// The id of a basic type.
     pub const fn basic(basic: Basic) -> TypeId {
         TypeId(basic as u32)
     }
 
+    /// Adds a type.
     pub fn add(&mut self, new: Type) -> TypeId {
         self.types.push(new);
         TypeId::new(self.types.len() - 1)
     }
 
+    /// Adds the type with this shape and these parts.
     pub fn shape(&mut self, shape: Shape, parts: Vec<TypeId>) -> TypeId {
         self.add(Type::Shape(shape, parts))
     }
 
     /// Gives a named type its meaning. Fails if that is nothing but the name itself.
     pub fn define(&mut self, named: TypeId, meaning: TypeId) -> bool {
-        let is_sound = meaning != named;
+        let is_defined = meaning != named;
         let resolved = self.resolve(meaning);
         if let Type::Named(_, target) = &mut self.types[named.at()] {
             *target = resolved;
         }
-        is_sound
+        is_defined
     }
 
     fn resolve(&self, mut id: TypeId) -> TypeId {
@@ -94,6 +103,7 @@ impl Types {
         &self.types[self.resolve(id).at()]
     }
 
+    /// Whether it is [`Type::Unknown`] behind any names.
     pub fn is_unknown(&self, id: TypeId) -> bool {
         matches!(self.get(id), Type::Unknown)
     }
@@ -134,11 +144,11 @@ impl Types {
 
     /// Lets the holes in `expected` grow to hold all of `actual`, before these are checked.
     pub fn fill_holes(&mut self, actual: &[TypeId], expected: &[TypeId]) {
-        self.holes_can_grow = true;
+        self.can_widen_holes = true;
         for (&actual, &expected) in actual.iter().zip(expected) {
             self.fits(actual, expected);
         }
-        self.holes_can_grow = false;
+        self.can_widen_holes = false;
     }
 
     /// Whether a value of type `actual` can stand where `expected` is needed.
@@ -158,15 +168,15 @@ impl Types {
             return true;
         }
         if depth > 2 * MAX_NESTING {
-            self.is_exhausted = true;
+            self.was_too_deep = true;
             return false;
         }
-        if let (true, Type::Hole(Some(_))) = (self.holes_can_grow, &self.types[written.at()]) {
-            self.holes_can_grow = false;
+        if let (true, Type::Hole(Some(_))) = (self.can_widen_holes, &self.types[written.at()]) {
+            self.can_widen_holes = false;
             if let Some(wider) = self.join_within(actual, expected, depth, &mut 1000) {
                 self.types[written.at()] = Type::Hole(Some(wider));
             }
-            self.holes_can_grow = true;
+            self.can_widen_holes = true;
             return true;
         }
         let pairs = match (self.types[actual.at()].clone(), self.types[expected.at()].clone()) {
@@ -210,13 +220,13 @@ impl Types {
         left: TypeId,
         right: TypeId,
         depth: usize,
-        fuel: &mut u32,
+        steps_left: &mut u32,
     ) -> Option<TypeId> {
         if left == right || self.is_unknown(right) {
             return Some(left);
         }
-        *fuel = fuel.checked_sub(1).filter(|_| depth < MAX_NESTING)?;
-        let mut join = |types: &mut Self, a, b| types.join_within(a, b, depth + 1, fuel);
+        *steps_left = steps_left.checked_sub(1).filter(|_| depth < MAX_NESTING)?;
+        let mut join = |types: &mut Self, a, b| types.join_within(a, b, depth + 1, steps_left);
         match (self.get(left).clone(), self.get(right).clone()) {
             (Type::Shape(shape @ (Shape::Tuple | Shape::List), own), Type::Shape(other, parts))
                 if shape == other && own.len() == parts.len() =>
@@ -245,28 +255,30 @@ impl Types {
         self.describe_within(id, &mut 30)
     }
 
-    fn describe_within(&self, id: TypeId, room: &mut usize) -> String {
-        if *room == 0 {
+    fn describe_within(&self, id: TypeId, parts_left: &mut usize) -> String {
+        if *parts_left == 0 {
             return "…".into();
         }
-        *room -= 1;
+        *parts_left -= 1;
         match &self.types[id.at()] {
             Type::Basic(basic) => Basic::SPELLINGS[*basic as usize].0.into(),
             Type::Unknown | Type::Hole(None) => "'_".into(),
             Type::Variable(name) => format!("'{name}"),
-            Type::Hole(Some(content)) => self.describe_within(*content, room),
+            Type::Hole(Some(content)) => self.describe_within(*content, parts_left),
             Type::Named(name, _) => name.clone(),
             Type::Shape(Shape::Channel, parts) if parts.is_empty() => "chan".into(),
             Type::Shape(shape, parts) => {
                 let word = ["chan", "proc", "", "list"][*shape as usize];
-                let shown = parts.iter().take(*room + 1);
-                let parts: Vec<_> = shown.map(|&part| self.describe_within(part, room)).collect();
+                let shown = parts.iter().take(*parts_left + 1);
+                let parts: Vec<_> =
+                    shown.map(|&part| self.describe_within(part, parts_left)).collect();
                 format!("{word}({})", parts.join(", "))
             }
             Type::Data { constructors, .. } => {
-                let shown = constructors.iter().take(*room + 1);
-                let each =
-                    shown.map(|(name, &fields)| name.clone() + &self.describe_within(fields, room));
+                let shown = constructors.iter().take(*parts_left + 1);
+                let each = shown.map(|(name, &fields)| {
+                    name.clone() + &self.describe_within(fields, parts_left)
+                });
                 each.collect::<Vec<_>>().join(" | ")
             }
         }

@@ -17,9 +17,10 @@ use crate::text;
 const INVALID: (Expr, TypeId) = (Expr::EmptyList, Types::UNKNOWN);
 
 impl Checker<'_> {
+    /// Checks a value that must have a type. `what` names it in the message.
     pub(super) fn value_of_type(&mut self, value: &Value, expected: TypeId, what: &str) -> Located {
         let (expr, actual) = self.value(value);
-        self.require(value, actual, expected, what);
+        self.require_type(value, actual, expected, what);
         Located { expr, span: value.span }
     }
 
@@ -35,12 +36,13 @@ impl Checker<'_> {
             self.types.fill_holes(&actual, &expected);
             for (index, value) in values.iter().enumerate() {
                 let what = format!("value {} of `{}`", index + 1, receiver.text);
-                self.require(value, actual[index], expected[index], &what);
+                self.require_type(value, actual[index], expected[index], &what);
             }
         }
         exprs
     }
 
+    /// Whether a process or channel is given as many values as it takes. If not, that is reported.
     pub(super) fn has_arity(&mut self, name: &Name, expected: &[TypeId], given: usize) -> bool {
         if expected.len() != given {
             let takes = text::values(expected.len());
@@ -74,6 +76,7 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks a value and infers its type.
     pub(super) fn value(&mut self, value: &Value) -> (Expr, TypeId) {
         let (operation, type_id) = match &value.kind {
             ValueKind::Int(number) => return (Expr::Int(*number), INT),
@@ -132,7 +135,7 @@ impl Checker<'_> {
             Prefix::FloatOfInt => (INT, FLOAT),
             Prefix::IntOfFloat => (FLOAT, INT),
         };
-        self.require(operand, actual, expected, "this operand");
+        self.require_type(operand, actual, expected, "this operand");
         (Operation::Prefix(operator, expr), result)
     }
 
@@ -142,13 +145,13 @@ impl Checker<'_> {
         for (item, type_id) in items.iter().zip(types) {
             match self.types.join(element, type_id) {
                 Some(joined) => element = joined,
-                None => self.require(item, type_id, element, "an item of this list"),
+                None => self.require_type(item, type_id, element, "an item of this list"),
             }
         }
         let list = self.types.shape(Shape::List, vec![element]);
         let (tail, tail_type) = self.value(rest);
         let joined = self.types.join(list, tail_type).unwrap_or_else(|| {
-            self.require(rest, tail_type, list, "what follows the last `::`");
+            self.require_type(rest, tail_type, list, "what follows the last `::`");
             list
         });
         (Operation::List(exprs, tail), joined)

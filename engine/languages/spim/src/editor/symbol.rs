@@ -11,6 +11,6 @@ pub fn symbol(files: &[SourceFile], cursor: Position) -> Option<Symbol> {
     let scope = scope(files);
     let (span, id) = reference_at(&scope.references, cursor)?;
     let entry = &scope.entries[id.at()];
-    let (code, detail) = (entry.signature.clone(), entry.about.clone());
+    let (code, detail) = (entry.signature.clone(), entry.detail.clone());
     Some(Symbol { span, code, detail, definition: entry.span })
 }

@@ -11,6 +11,7 @@ use super::tree::{Declaration, Definition, Pattern, PatternKind, Tree};
 pub const DECLARATIONS: [&str; 6] = ["directive", "new", "type", "val", "let", "run"];
 
 impl Parser<'_> {
+    /// Adds the directives and declarations of the file to the tree.
     pub(super) fn program(&mut self, tree: &mut Tree) {
         while !self.at_end() {
             let start = self.position();
@@ -111,6 +112,7 @@ impl Parser<'_> {
         }
     }
 
+    /// A name or `_` with an optional type, or a tuple of patterns.
     pub(super) fn pattern(&mut self) -> Pattern {
         let start = self.span();
         let kind = if self.at("(") {

@@ -10,6 +10,7 @@ use super::parser::Parser;
 use super::tree::{Direction, Point, PointKind, Sample, Tree};
 
 impl Parser<'_> {
+    /// What follows `directive`. An unknown one is skipped with a warning.
     pub(super) fn directive(&mut self, tree: &mut Tree) {
         let name = self.name("`sample`, `plot` or `graph`");
         match name.text.as_str() {

@@ -17,6 +17,7 @@ const SYMBOLS: &[&str] = &[
     "*", "/", "=", "<", ">",
 ];
 
+/// What a token is, with the value of a literal.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
     Name(String),
@@ -117,7 +118,7 @@ fn number(scanner: &mut Scanner) -> Kind {
 }
 
 /// The next character as it was written, typographic or not.
-fn written(scanner: &mut Scanner) -> Option<char> {
+fn raw_character(scanner: &mut Scanner) -> Option<char> {
     let start = scanner.offset();
     scanner.bump()?;
     scanner.since(start).chars().next()
@@ -125,10 +126,10 @@ fn written(scanner: &mut Scanner) -> Option<char> {
 
 fn string(scanner: &mut Scanner) -> Kind {
     let start = scanner.offset();
-    let is_typographic = written(scanner) != Some('"');
+    let is_typographic = raw_character(scanner) != Some('"');
     let after_opening = scanner.clone();
     let mut text = String::new();
-    while let Some(next) = written(scanner) {
+    while let Some(next) = raw_character(scanner) {
         match next {
             _ if next == '"' || (is_typographic && plain(next) == '"') => return Kind::Text(text),
             '\\' => text.push(escape(scanner).unwrap_or('\\')),
@@ -166,7 +167,7 @@ fn character_or_type_variable(scanner: &mut Scanner) -> Kind {
     if scanner.peek().is_some_and(char::is_alphabetic) && scanner.peek_ahead(1) != Some('\'') {
         return Kind::TypeVariable(name(scanner));
     }
-    let character = if scanner.eat("\\") { escape(scanner) } else { written(scanner) };
+    let character = if scanner.eat("\\") { escape(scanner) } else { raw_character(scanner) };
     match character {
         Some(character) if scanner.eat("'") => Kind::Char(character),
         _ => Kind::Invalid(

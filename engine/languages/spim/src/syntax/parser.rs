@@ -67,6 +67,7 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// Takes a name. If there is none, it fails and gives an empty one.
     pub fn name(&mut self, what: &str) -> Name {
         let span = self.span();
         if let Kind::Name(text) = self.peek().kind.clone() {
@@ -102,7 +103,7 @@ impl<'a> Parser<'a> {
 
     /// Whether the next token is a `(` that can only open a process. Names and `chan` take a list
     /// in parentheses, but the body of a declaration may follow them too.
-    pub fn process_opens(&self) -> bool {
+    pub fn at_process_in_parentheses(&self) -> bool {
         let inside = self.spelling(1);
         self.at("(")
             && ["!", "?", "@", "do", "delay", "new", "val", "if", "match", "replicate"]

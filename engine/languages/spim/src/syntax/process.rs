@@ -9,6 +9,7 @@ use super::parser::Parser;
 use super::tree::{Action, Branch, Declaration, Process, ProcessKind};
 
 impl Parser<'_> {
+    /// A process. One that has an error is the null process, or is cut short.
     pub(super) fn process(&mut self) -> Process {
         let start = self.span();
         let kind = self.nested_or_fail(Self::process_kind);
@@ -16,7 +17,7 @@ impl Parser<'_> {
     }
 
     fn process_kind(&mut self) -> ProcessKind {
-        if self.repetition_follows() {
+        if self.at_repetition() {
             let count = self.operand();
             self.require("of", "write `10 of Name()`");
             return ProcessKind::Repeat { count, body: Box::new(self.process()) };
@@ -44,7 +45,7 @@ impl Parser<'_> {
         }
     }
 
-    fn repetition_follows(&self) -> bool {
+    fn at_repetition(&self) -> bool {
         let length = match &self.peek().kind {
             Kind::Int(_) => return true,
             Kind::Name(_) | Kind::Float(_) => Some(1),

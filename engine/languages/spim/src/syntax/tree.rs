@@ -20,6 +20,7 @@ pub struct Sample {
 }
 
 impl Sample {
+    /// The time between rows, if the directive gives their number.
     pub fn period(self) -> Option<f64> {
         self.rows.map(|rows| self.duration / rows as f64).filter(|&period| period > 0.0)
     }
@@ -33,18 +34,21 @@ pub struct Point {
     pub label: String,
 }
 
+/// What a plot counts: the actions on a channel, or the calls of a process with these arguments.
 #[derive(Debug)]
 pub enum PointKind {
     Channel(Direction),
     Process(Vec<Value>),
 }
 
+/// Sending (`!`) or receiving (`?`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     Output,
     Input,
 }
 
+/// A declaration, named after its keyword.
 #[derive(Debug)]
 pub enum Declaration {
     New { name: Name, rate: Option<Value>, annotation: Type },
@@ -54,6 +58,7 @@ pub enum Declaration {
     Let(Vec<Definition>),
 }
 
+/// `Name(parameters) = body`, after `let` or `and`.
 #[derive(Debug)]
 pub struct Definition {
     pub name: Name,
@@ -63,12 +68,14 @@ pub struct Definition {
     pub body: Process,
 }
 
+/// A process with its span.
 #[derive(Debug)]
 pub struct Process {
     pub kind: ProcessKind,
     pub span: Span,
 }
 
+/// How a process is built. `Repeat` is `10 of P()`, and `Declare` is `(new c:chan P())`.
 #[derive(Debug)]
 pub enum ProcessKind {
     Null,
@@ -101,6 +108,7 @@ pub enum ProcessKind {
     },
 }
 
+/// An action and the process that follows it.
 #[derive(Debug)]
 pub struct Branch {
     pub action: Action,
@@ -109,6 +117,7 @@ pub struct Branch {
     pub then: Process,
 }
 
+/// `delay@rate`, `!channel(message)*weight` or `?channel(patterns)*weight`.
 #[derive(Debug)]
 pub enum Action {
     Delay(Value),
@@ -116,12 +125,14 @@ pub enum Action {
     Input { channel: Name, patterns: Vec<Pattern>, weight: Option<Value> },
 }
 
+/// What receives a value in a parameter, an input or a `val`.
 #[derive(Debug)]
 pub struct Pattern {
     pub kind: PatternKind,
     pub span: Span,
 }
 
+/// One name, or a tuple of patterns.
 #[derive(Debug)]
 pub enum PatternKind {
     /// The wildcard has no name.
@@ -132,12 +143,14 @@ pub enum PatternKind {
     Tuple(Vec<Pattern>),
 }
 
+/// An expression with its span.
 #[derive(Debug)]
 pub struct Value {
     pub kind: ValueKind,
     pub span: Span,
 }
 
+/// How a value is built.
 #[derive(Debug)]
 pub enum ValueKind {
     Int(i64),
@@ -158,6 +171,7 @@ pub enum ValueKind {
     Missing,
 }
 
+/// An operator with one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Prefix {
     Negate,
@@ -167,6 +181,7 @@ pub enum Prefix {
     IntOfFloat,
 }
 
+/// An operator with two operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Infix {
     Add,
@@ -182,6 +197,7 @@ pub enum Infix {
 }
 
 impl Infix {
+    /// Each operator as it is written, in the order of the variants.
     pub const SPELLINGS: [(&str, Infix); 10] = [
         ("+", Self::Add),
         ("-", Self::Subtract),
@@ -195,21 +211,25 @@ impl Infix {
         (">=", Self::GreaterOrEqual),
     ];
 
+    /// The operator as it is written.
     pub fn spelling(self) -> &'static str {
         Self::SPELLINGS[self as usize].0
     }
 
+    /// Whether it compares its operands.
     pub fn is_comparison(self) -> bool {
         !matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Divide)
     }
 }
 
+/// A written type with its span.
 #[derive(Debug)]
 pub struct Type {
     pub kind: TypeKind,
     pub span: Span,
 }
 
+/// How a type is built. `Variable` is `'a`, and `Alternatives` is `A() | B(int)`.
 #[derive(Debug)]
 pub enum TypeKind {
     Basic(Basic),
@@ -224,6 +244,7 @@ pub enum TypeKind {
     Missing,
 }
 
+/// A type that has no parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Basic {
     String,
@@ -234,6 +255,7 @@ pub enum Basic {
 }
 
 impl Basic {
+    /// Each type as it is written, in the order of the variants.
     pub const SPELLINGS: [(&str, Basic); 5] = [
         ("string", Self::String),
         ("int", Self::Int),
@@ -244,7 +266,7 @@ impl Basic {
 }
 
 /// What a table of spellings gives for a word.
-pub fn spelt<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
+pub fn look_up<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
     table.iter().find(|(spelling, _)| *spelling == word).map(|&(_, meaning)| meaning)
 }
 

@@ -4,9 +4,10 @@ use bindery_base::cursor::TokenParser;
 
 use super::lexer::Kind;
 use super::parser::Parser;
-use super::tree::{Basic, Type, TypeKind, spelt};
+use super::tree::{Basic, Type, TypeKind, look_up};
 
 impl Parser<'_> {
+    /// A type, or several with `|` between them.
     pub(super) fn type_expression(&mut self) -> Type {
         let first = self.single_type();
         if !self.at("|") {
@@ -26,7 +27,7 @@ impl Parser<'_> {
     }
 
     fn type_kind(&mut self) -> TypeKind {
-        if let Some(basic) = spelt(&Basic::SPELLINGS, self.spelling(0)) {
+        if let Some(basic) = look_up(&Basic::SPELLINGS, self.spelling(0)) {
             self.bump();
             return TypeKind::Basic(basic);
         }
@@ -68,6 +69,7 @@ impl Parser<'_> {
     }
 
     fn type_arguments(&mut self) -> Option<Vec<Type>> {
-        (self.at("(") && !self.process_opens()).then(|| self.list(Self::type_expression))
+        (self.at("(") && !self.at_process_in_parentheses())
+            .then(|| self.list(Self::type_expression))
     }
 }

@@ -6,7 +6,7 @@ use bindery_base::source::Span;
 
 use super::lexer::Kind;
 use super::parser::Parser;
-use super::tree::{Infix, Prefix, Value, ValueKind, spelt};
+use super::tree::{Infix, Prefix, Value, ValueKind, look_up};
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,8 +42,9 @@ fn level(operator: Infix) -> Level {
 }
 
 impl Parser<'_> {
+    /// A whole value, with any operators.
     pub(super) fn value(&mut self) -> Value {
-        self.value_above(Level::Any)
+        self.operations(Level::Any)
     }
 
     /// A value without an operator outside parentheses.
@@ -52,21 +53,22 @@ impl Parser<'_> {
         Value { kind: self.atom(), span: self.since(start) }
     }
 
+    /// A list of values in parentheses.
     pub(super) fn arguments(&mut self) -> Vec<Value> {
         self.list(Self::value)
     }
 
     /// A value whose operators all bind more tightly than `floor`.
-    fn value_above(&mut self, floor: Level) -> Value {
+    fn operations(&mut self, floor: Level) -> Value {
         self.nested_or_fail(|parser| {
             let start = parser.span();
             let mut left = parser.prefixed(floor);
             let mut steps = Vec::new();
             loop {
-                let operator = spelt(&Infix::SPELLINGS, parser.spelling(0));
+                let operator = look_up(&Infix::SPELLINGS, parser.spelling(0));
                 if let Some(operator) = operator.filter(|&operator| level(operator) > floor) {
                     parser.bump();
-                    steps.push((operator, parser.value_above(level(operator))));
+                    steps.push((operator, parser.operations(level(operator))));
                     continue;
                 }
                 if !steps.is_empty() {
@@ -85,14 +87,14 @@ impl Parser<'_> {
         let start = first.span;
         let (mut items, mut last) = (Vec::new(), first);
         while self.eat("::") {
-            items.push(std::mem::replace(&mut last, self.value_above(Level::Cons)));
+            items.push(std::mem::replace(&mut last, self.operations(Level::Cons)));
         }
         Value { kind: ValueKind::List(items, Box::new(last)), span: self.since(start) }
     }
 
     fn prefixed(&mut self, floor: Level) -> Value {
         let start = self.span();
-        let Some(operator) = spelt(&PREFIXES, self.spelling(0)) else { return self.operand() };
+        let Some(operator) = look_up(&PREFIXES, self.spelling(0)) else { return self.operand() };
         self.bump();
         let kind = match (operator, &self.peek().kind) {
             (Prefix::Negate, &Kind::Int(value)) => self.literal(ValueKind::Int(-value)),
@@ -101,13 +103,13 @@ impl Parser<'_> {
                 let is_negation = operator == Prefix::Negate;
                 let is_like_call = self.at("(");
                 let own = if is_negation { Level::Subtract } else { Level::Word };
-                let operand = self.value_above(own.max(floor));
-                // Parentheses around the whole operand make its reach plain.
+                let operand = self.operations(own.max(floor));
+                // Parentheses around the whole operand show how far it extends.
                 if let ValueKind::Chain(first, steps) = &operand.kind
                     && first.span.start == operand.span.start
                     && if is_negation { steps[0].0.is_comparison() } else { is_like_call }
                 {
-                    self.warn_of_reach(start, operand.span);
+                    self.warn_of_wide_operand(start, operand.span);
                 }
                 ValueKind::Prefix(operator, Box::new(operand))
             }
@@ -115,7 +117,7 @@ impl Parser<'_> {
         Value { kind, span: self.since(start) }
     }
 
-    fn warn_of_reach(&mut self, operator: Span, operand: Span) {
+    fn warn_of_wide_operand(&mut self, operator: Span, operand: Span) {
         let (word, whole) = (&self.text[operator.range()], &self.text[operand.range()]);
         let message = format!("in SPiM this `{word}` applies to the whole of `{whole}`");
         let warning = Diagnostic::warning(operator.to(operand), message);
@@ -146,7 +148,7 @@ impl Parser<'_> {
             }
             Kind::Name(_) => {
                 let name = self.name("a value");
-                if !self.at("(") || self.process_opens() {
+                if !self.at("(") || self.at_process_in_parentheses() {
                     return ValueKind::Name(name);
                 }
                 ValueKind::Constructor(name, self.arguments())

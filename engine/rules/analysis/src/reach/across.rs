@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bindery_rules::{AgentType, Link, Pattern, Port, SiteId, SiteType};
 
 use super::Step;
-use super::attribute::{Attribute, LAST, Values, is_open, members, only};
+use super::attribute::{Attribute, LAST, Values, may_have_unnamed_partner, members, singleton};
 
 const MAX_PAIRS: usize = 2000;
 
@@ -17,21 +17,22 @@ pub struct StatePair {
 }
 
 impl StatePair {
+    /// The same pair from the other end of the bond.
     pub fn mirrored(self) -> Self {
         Self { bond: [self.bond[1], self.bond[0]], sites: [self.sites[1], self.sites[0]] }
     }
 }
 
-/// Each pair is kept from both ends.
+/// The pairs of states that are tracked across bonds, each from both ends.
 #[derive(Default)]
-pub struct Across {
+pub struct BondStates {
     /// For each state at the first end, the states at the second.
     pub pairs: BTreeMap<StatePair, [Values; LAST as usize + 1]>,
 }
 
-impl Across {
-    /// Follows the states that a pattern mentions at the two ends of a bond.
-    pub fn follow(&mut self, pattern: &Pattern) {
+impl BondStates {
+    /// Starts to track the states that a pattern mentions at the two ends of a bond.
+    pub fn track(&mut self, pattern: &Pattern) {
         let stated = |agent: usize| {
             let mentions = pattern.agents[agent].sites.iter();
             mentions.filter(|mention| mention.state.is_some()).map(|mention| mention.site)
@@ -69,7 +70,7 @@ impl Across {
                 let Link::Bond(other) = tested.site(pair.bond[0].site).link else { continue };
                 if pattern.site_type(other) == pair.bond[1] {
                     let [here, there] = pair.sites.map(|site| Attribute::value(site).at());
-                    allowed[other.agent][there] &= facing(states, allowed[agent][here]);
+                    allowed[other.agent][there] &= opposite(states, allowed[agent][here]);
                     if allowed[other.agent][there] == 0 {
                         return false;
                     }
@@ -79,27 +80,28 @@ impl Across {
         true
     }
 
-    /// Adds the pairs that a step makes at one agent, and gives the kinds that have news.
+    /// Adds the pairs that a step makes at one agent, and gives the kinds of agent for which
+    /// something was added.
     pub fn apply(&mut self, step: &Step, agent: usize) -> Vec<AgentType> {
         let pairs = self.starting_at(step.rule.agent_type(agent));
         let results: Vec<_> =
             pairs.map(|(pair, states)| (pair, results(step, agent, pair, states))).collect();
-        let mut news = Vec::new();
+        let mut grown_kinds = Vec::new();
         for (pair, [here, there]) in results {
             for (pair, here, there) in [(pair, here, there), (pair.mirrored(), there, here)] {
                 let Some(states) = self.pairs.get_mut(&pair) else { continue };
                 for state in members(here).map(|state| state as usize) {
-                    news.extend((there & !states[state] != 0).then_some(pair.bond[0].agent));
+                    grown_kinds.extend((there & !states[state] != 0).then_some(pair.bond[0].agent));
                     states[state] |= there;
                 }
             }
         }
-        news
+        grown_kinds
     }
 }
 
 /// The states at the second end, given those at the first.
-fn facing(states: &[Values], here: Values) -> Values {
+fn opposite(states: &[Values], here: Values) -> Values {
     members(here).fold(0, |there, state| there | states[state as usize])
 }
 
@@ -107,7 +109,7 @@ fn facing(states: &[Values], here: Values) -> Values {
 fn results(step: &Step, agent: usize, pair: StatePair, states: &[Values]) -> [Values; 2] {
     let port = Port { agent, site: pair.bond[0].site };
     let [here, there] = pair.sites.map(Attribute::value);
-    let before = facing(states, step.before(agent, here));
+    let before = opposite(states, step.before(agent, here));
     match (step.right.site(port).link, step.set_to(agent, here)) {
         (Link::Bond(other), _) if step.right.site_type(other) != pair.bond[1] => [0; 2],
         (Link::Bond(other), _) if step.binds(port) => {
@@ -115,16 +117,17 @@ fn results(step: &Step, agent: usize, pair: StatePair, states: &[Values]) -> [Va
         }
         (Link::Bond(other), Some(new)) => {
             let kept = before & step.before(other.agent, there);
-            [only(new), step.set_to(other.agent, there).map_or(kept, only)]
+            [singleton(new), step.set_to(other.agent, there).map_or(kept, singleton)]
         }
         (_, Some(new)) if step.may_stay_bound(port, pair.bond[1]) => {
             // The unnamed partner may be one of the rule's own agents, and change too.
             let left = step.rule.left.agents.iter().enumerate();
-            let suspects = left.filter(|(_, other)| {
-                other.kind == pair.bond[1].agent && is_open(other.site(pair.bond[1].site).link)
+            let candidates = left.filter(|(_, other)| {
+                other.kind == pair.bond[1].agent
+                    && may_have_unnamed_partner(other.site(pair.bond[1].site).link)
             });
-            let changed = suspects.filter_map(|(other, _)| step.set_to(other, there));
-            [only(new), changed.fold(before, |states, state| states | only(state))]
+            let changed = candidates.filter_map(|(other, _)| step.set_to(other, there));
+            [singleton(new), changed.fold(before, |states, state| states | singleton(state))]
         }
         _ => [0; 2],
     }

@@ -6,26 +6,28 @@ use bindery_rules::{AgentType, Link, Pattern, Port, SiteType};
 
 use super::Step;
 
-/// Per kind of agent.
+/// The most double bonds that are tracked for one kind of agent.
 const MAX_DOUBLES: usize = 100;
 
 /// Two kinds of bond, each from a site of one kind of agent to a site of another.
-pub type Double = [[SiteType; 2]; 2];
+pub type DoubleBond = [[SiteType; 2]; 2];
 
+/// What has been found possible for an agent that has both bonds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Partners {
     pub may_be_one: bool,
     pub may_be_two: bool,
 }
 
+/// The double bonds that are tracked, with what is possible for each.
 #[derive(Default)]
-pub struct Doubles {
-    pub by_agent: BTreeMap<AgentType, BTreeMap<Double, Partners>>,
+pub struct DoubleBonds {
+    pub by_agent: BTreeMap<AgentType, BTreeMap<DoubleBond, Partners>>,
 }
 
-impl Doubles {
-    /// Follows the double bonds of a pattern.
-    pub fn follow(&mut self, pattern: &Pattern) {
+impl DoubleBonds {
+    /// Starts to track the double bonds of a pattern.
+    pub fn track(&mut self, pattern: &Pattern) {
         for agent in &pattern.agents {
             let kind =
                 |(site, other)| [SiteType { agent: agent.kind, site }, pattern.site_type(other)];
@@ -42,6 +44,7 @@ impl Doubles {
         }
     }
 
+    /// Whether each double bond of a pattern can have the partners that the pattern gives it.
     pub fn allow(&self, pattern: &Pattern) -> bool {
         pattern.agents.iter().enumerate().all(|(agent, tested)| {
             self.by_agent.get(&tested.kind).into_iter().flatten().all(|(double, partners)| {
@@ -54,9 +57,9 @@ impl Doubles {
         })
     }
 
-    /// Adds what a step makes at one agent, and says whether that was news.
+    /// Adds what a step makes at one agent, and says whether anything was added.
     pub fn apply(&mut self, step: &Step, agent: usize) -> bool {
-        let mut is_news = false;
+        let mut has_grown = false;
         let doubles = self.by_agent.get_mut(&step.rule.agent_type(agent));
         for (double, partners) in doubles.into_iter().flatten() {
             let old = *partners;
@@ -69,14 +72,14 @@ impl Doubles {
                     partners.may_be_one |= second == partner;
                     partners.may_be_two |= second != partner;
                 } else if step.may_stay_bound(Port { agent, site: other[0].site }, other[1]) {
-                    let facing = Port { agent: partner, site: other[1].site };
-                    partners.may_be_one |= step.may_stay_bound(facing, other[0]);
+                    let opposite = Port { agent: partner, site: other[1].site };
+                    partners.may_be_one |= step.may_stay_bound(opposite, other[0]);
                     partners.may_be_two = true;
                 }
             }
-            is_news |= *partners != old;
+            has_grown |= *partners != old;
         }
-        is_news
+        has_grown
     }
 }
 

@@ -42,7 +42,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// The root, and then each time the first event whose reference is placed already.
+    /// Orders the events so that the root is first, and each other one follows the event that it
+    /// refers to.
     fn in_order<'c>(&self, mut waiting: Vec<Group<'c>>) -> Result<Vec<Group<'c>>> {
         for clause in waiting.iter().map(|group| group[0]) {
             let Some((_, reference)) = &clause.order else { continue };
@@ -60,7 +61,7 @@ impl Checker<'_> {
                 .related(root.span, "the query starts from this event"));
         }
         let mut placed: Vec<Group> = Vec::new();
-        while let Some(stuck) = waiting.first() {
+        while let Some(first_waiting) = waiting.first() {
             let is_ready = |group: &Group| {
                 group[0].order.as_ref().is_none_or(|(_, reference)| {
                     placed.iter().any(|earlier| event_name(earlier[0]) == Some(&reference.text))
@@ -72,7 +73,7 @@ impl Checker<'_> {
                 } else {
                     "this event depends on a circle of events"
                 };
-                return Err(Diagnostic::error(stuck[0].span, message).hint(
+                return Err(Diagnostic::error(first_waiting[0].span, message).hint(
                     "exactly one event has neither `first` nor `last`, and all others lead to it",
                 ));
             };
@@ -81,7 +82,7 @@ impl Checker<'_> {
         Ok(placed)
     }
 
-    /// `is_fixed` says which named agents the earlier events have.
+    /// Plans the clauses of one event. `is_fixed` says which named agents the earlier events have.
     fn plan_event(&mut self, group: &Group, is_fixed: &mut [bool]) -> Result<Event> {
         let mut event = Event::default();
         if let Some((order, reference)) = &group[0].order {

@@ -3,7 +3,7 @@
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::Span;
 
-use super::{Checker, Result, find};
+use super::{Checker, Result, find_name};
 use crate::Value;
 use crate::plan::{Expr, Measure, Place};
 use crate::syntax::tree::{Call, Expression, ExpressionKind, Moment, Name, Operator};
@@ -25,7 +25,7 @@ const FUNCTIONS: [(&str, &str); 13] = [
     ("similarity", "similarity{component[.e]{a}}{component[e.]{a}}"),
 ];
 
-/// A value of any type may turn out to be null.
+/// The type of an expression. A value of any type may turn out to be null.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Type {
     Null,
@@ -64,10 +64,12 @@ impl Typed {
 }
 
 impl Checker<'_> {
+    /// Checks an expression that must be one truth value.
     pub(super) fn condition(&self, expression: &Expression) -> Result<Expr> {
         self.single(expression, Type::Truth)
     }
 
+    /// The value of each column, with its span.
     pub(super) fn results(&self, expression: &Expression) -> Result<Vec<(Expr, Span)>> {
         let cell = |value: Typed| match value.kind {
             Type::Agents => {
@@ -88,7 +90,7 @@ impl Checker<'_> {
         only.expect(wanted)
     }
 
-    /// A tuple has several values.
+    /// The values of an expression with their types. Only a tuple or a `count` has several.
     fn values(&self, expression: &Expression) -> Result<Vec<Typed>> {
         let span = expression.span;
         let (expr, kind) = match &expression.kind {
@@ -164,7 +166,7 @@ impl Checker<'_> {
         let name = &call.function;
         let known = FUNCTIONS.iter().map(|it| it.0);
         let (function, usage) =
-            FUNCTIONS[find(name, known, || format!("there is no measure `{}`", name.text))?];
+            FUNCTIONS[find_name(name, known, || format!("there is no measure `{}`", name.text))?];
         let set = |argument| self.single(argument, Type::Agents);
         let typed = match (function, &call.event, &call.arguments[..]) {
             ("count", None, [kinds, agents]) => return self.counts(kinds, set(agents)?, span),
@@ -198,7 +200,7 @@ impl Checker<'_> {
         Ok(vec![Typed { expr, kind, span }])
     }
 
-    /// Nothing if the arguments have the wrong form.
+    /// A measure of an event with its type, or nothing if the arguments have the wrong form.
     fn measure(
         &self,
         function: &str,
@@ -241,7 +243,7 @@ impl Checker<'_> {
 
     fn counts(&self, kinds: &Expression, agents: Expr, whole: Span) -> Result<Vec<Typed>> {
         let kinds = self.values(kinds)?;
-        let is_alone = kinds.len() == 1;
+        let is_single = kinds.len() == 1;
         let count = |kind: Typed| {
             if let Expr::Constant(Value::Text(text)) = &kind.expr {
                 self.agent_type(&Name { text: text.to_string(), span: kind.span }).map_err(
@@ -252,7 +254,7 @@ impl Checker<'_> {
                     },
                 )?;
             }
-            let span = if is_alone { whole } else { kind.span };
+            let span = if is_single { whole } else { kind.span };
             let expr = Expr::Count(Box::new([kind.expect(Type::Text)?, agents.clone()]));
             Ok(Typed { expr, kind: Type::Number, span })
         };

@@ -151,32 +151,33 @@ impl Checker<'_> {
 
     fn agent_type(&self, name: &Name) -> Result<AgentType> {
         let known = self.header.signatures.agents.iter().map(|agent| &agent.name[..]);
-        find(name, known, || format!("the model has no agent `{}`", name.text)).map(AgentType::new)
+        find_name(name, known, || format!("the model has no agent `{}`", name.text))
+            .map(AgentType::new)
     }
 
     fn site_type(&self, agent: AgentType, name: &Name) -> Result<SiteType> {
         let signature = &self.header.signatures[agent];
         let known = signature.sites.iter().map(|site| &site.name[..]);
         let site =
-            find(name, known, || format!("`{}` has no site `{}`", signature.name, name.text))?;
+            find_name(name, known, || format!("`{}` has no site `{}`", signature.name, name.text))?;
         Ok(SiteType { agent, site: SiteId::new(site) })
     }
 
     fn variable(&self, name: &Name) -> Result<Variable> {
         let known = self.agents.iter().map(|(known, _)| &known.text[..]);
-        find(name, known, || format!("no agent of this query is called `{}`", name.text))
+        find_name(name, known, || format!("no agent of this query is called `{}`", name.text))
             .map(Variable::new)
     }
 
     fn event(&self, name: &Name) -> Result<EventVariable> {
         let known = self.events.iter().map(|known| known.as_deref().unwrap_or(""));
-        find(name, known, || format!("no event of this query is called `{}`", name.text))
+        find_name(name, known, || format!("no event of this query is called `{}`", name.text))
             .map(EventVariable::new)
     }
 }
 
 /// The place of a name among the known ones, or an error that suggests one.
-fn find<'a>(
+fn find_name<'a>(
     name: &Name,
     known: impl Iterator<Item = &'a str> + Clone,
     message: impl FnOnce() -> String,
@@ -191,8 +192,8 @@ fn find<'a>(
     })
 }
 
-/// Moves each largest part that measures a single event to `stored`. So the size of a component
-/// waits for the other events, and not the component.
+/// Moves each largest part that measures a single event to `stored`. Then only the size of a
+/// component, for example, is kept until the other events are found, and not the component itself.
 fn store_measures(expr: &mut Expr, stored: &mut Vec<(EventVariable, Expr)>) {
     let mut events = Vec::new();
     measured_events(expr, &mut events);

@@ -5,16 +5,16 @@ use std::collections::BTreeMap;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_rules::{AgentType, RuleId, SiteType, StateId};
 
-use super::{Checker, Result, find};
+use super::{Checker, Result, find_name};
 use crate::plan::{Condition, Instruction, Link, Origin, Place, Variable};
 use crate::syntax::tree::{self, Clause, Fate, Moment, Name};
 
 /// An agent of a clause.
-struct Member<'a> {
+struct ClauseAgent<'a> {
     written: &'a tree::Agent,
     variable: Variable,
     kind: AgentType,
-    /// Those that concern no other agent.
+    /// Its conditions that concern no other agent.
     conditions: Vec<Condition>,
     is_modified: bool,
 }
@@ -28,7 +28,8 @@ struct Bond {
 }
 
 impl Checker<'_> {
-    /// `found` holds the agents that the event's earlier clauses find, and gains this clause's.
+    /// The instructions that match a clause. `found` holds the agents that the event's earlier
+    /// clauses find, and gains this clause's.
     pub(super) fn plan_clause(
         &mut self,
         clause: &Clause,
@@ -40,7 +41,7 @@ impl Checker<'_> {
             plan.push(Instruction::Require(Condition::CausedBy(origins)));
         }
         let mut ends = Ends::new();
-        let mut waiting: Vec<Member> = Vec::new();
+        let mut waiting: Vec<ClauseAgent> = Vec::new();
         for agent in &clause.agents {
             let member = self.member(agent, &mut ends)?;
             if let Some(name) = &agent.variable
@@ -57,7 +58,7 @@ impl Checker<'_> {
         let mut placed = Vec::new();
         while !waiting.is_empty() {
             let (next, instruction) = next_member(&waiting, &bonds, found)?;
-            let Member { variable, kind, conditions, .. } = waiting.remove(next);
+            let ClauseAgent { variable, kind, conditions, .. } = waiting.remove(next);
             let mut required = Vec::new();
             if !matches!(instruction, Some(Instruction::Pick(..))) {
                 required.push(Condition::Is(variable, kind));
@@ -105,7 +106,11 @@ impl Checker<'_> {
         origins
     }
 
-    fn member<'c>(&mut self, agent: &'c tree::Agent, ends: &mut Ends<'c>) -> Result<Member<'c>> {
+    fn member<'c>(
+        &mut self,
+        agent: &'c tree::Agent,
+        ends: &mut Ends<'c>,
+    ) -> Result<ClauseAgent<'c>> {
         let kind = self.agent_type(&agent.kind)?;
         let variable = match &agent.variable {
             Some(name) => self.variable(name)?,
@@ -119,7 +124,7 @@ impl Checker<'_> {
             Fate::Created => vec![Condition::Created(variable)],
             Fate::Deleted => vec![Condition::Deleted(variable)],
         };
-        let mut member = Member {
+        let mut member = ClauseAgent {
             written: agent,
             variable,
             kind,
@@ -138,7 +143,7 @@ impl Checker<'_> {
 
     fn add_site<'c>(
         &self,
-        member: &mut Member,
+        member: &mut ClauseAgent,
         site: &'c tree::Site,
         ends: &mut Ends<'c>,
     ) -> Result<()> {
@@ -183,11 +188,11 @@ impl Checker<'_> {
         let signatures = &self.header.signatures;
         let known = signatures[site].states.iter().map(String::as_str);
         let message = || format!("`{}` has no state `{}`", signatures.site_name(site), name.text);
-        find(name, known, message).map(StateId::new)
+        find_name(name, known, message).map(StateId::new)
     }
 
-    /// KaTie accepts a bond with one end, and tests nothing for it.
-    fn bonds(&mut self, ends: Ends, members: &mut [Member]) -> Result<Vec<Bond>> {
+    /// Pairs up the ends of bonds. KaTie accepts a bond with one end, and tests nothing for it.
+    fn bonds(&mut self, ends: Ends, members: &mut [ClauseAgent]) -> Result<Vec<Bond>> {
         let mut bonds = Vec::new();
         for ((moment, number), ends) in ends {
             match ends[..] {
@@ -220,7 +225,7 @@ impl Checker<'_> {
 
 /// The member that is cheapest to find next, with the instruction that finds it if it needs one.
 fn next_member(
-    waiting: &[Member],
+    waiting: &[ClauseAgent],
     bonds: &[Bond],
     found: &[Variable],
 ) -> Result<(usize, Option<Instruction>)> {

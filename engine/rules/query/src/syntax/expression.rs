@@ -41,6 +41,7 @@ impl Parser<'_> {
         })
     }
 
+    /// One expression, which ends at a comma.
     pub(super) fn expression(&mut self) -> Parse<Expression> {
         self.operations(0)
     }

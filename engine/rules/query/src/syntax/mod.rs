@@ -1,4 +1,4 @@
-//! Reads a file of queries. The tokens are Kappa's, and an error spoils only its own query.
+//! Reads a file of queries. The tokens are Kappa's, and an error affects only its own query.
 
 mod expression;
 mod parser;
@@ -20,6 +20,7 @@ pub struct Entry {
     pub query: Parse<Query>,
 }
 
+/// The queries of the file with this index, each with its tree or its first error.
 pub fn parse(file: u32, text: &str) -> Vec<Entry> {
     let mut parser = Parser::new(file, text);
     let mut entries = Vec::new();

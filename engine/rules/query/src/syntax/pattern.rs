@@ -7,6 +7,7 @@ use super::parser::Parser;
 use super::tree::{Agent, Clause, Fate, Link, Name, Site};
 
 impl Parser<'_> {
+    /// Reads `{ 'rule' | 'rule' agent, agent }` into a clause.
     pub(super) fn event_pattern(&mut self, clause: &mut Clause) -> Parse<()> {
         self.expect("{", None)?;
         if self.at_quotation() {

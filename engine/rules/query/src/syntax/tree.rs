@@ -3,6 +3,7 @@
 pub use bindery_base::cursor::Name;
 use bindery_base::source::Span;
 
+/// `{COLUMNS} match CLAUSES every PERIOD seconds when CONDITION return RESULT`.
 #[derive(Debug)]
 pub struct Query {
     pub columns: Option<Vec<Name>>,
@@ -12,29 +13,32 @@ pub struct Query {
     pub result: Expression,
 }
 
+/// What is asked of one event, as in `first e:{ A(x{u/p}) } after f`.
 #[derive(Debug)]
 pub struct Clause {
     pub event: Option<Name>,
-    /// With the event that it is relative to.
+    /// `first` or `last`, with the event that it is relative to.
     pub order: Option<(Order, Name)>,
     pub rules: Vec<Name>,
     pub agents: Vec<Agent>,
     pub span: Span,
 }
 
+/// `first ... after` or `last ... before`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
     FirstAfter,
     LastBefore,
 }
 
-/// A side of an event.
+/// The state before an event, or the one after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Moment {
     Before,
     After,
 }
 
+/// An agent of a clause, as in `a:A(x{u/p})`.
 #[derive(Debug)]
 pub struct Agent {
     pub variable: Option<Name>,
@@ -43,6 +47,7 @@ pub struct Agent {
     pub sites: Vec<Site>,
 }
 
+/// The `+` or `-` of edit notation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
     Kept,
@@ -50,7 +55,7 @@ pub enum Fate {
     Deleted,
 }
 
-/// Each pair is what stands before and after the slash.
+/// A site of an agent in a clause. Each pair is what stands before and after the slash.
 #[derive(Debug)]
 pub struct Site {
     pub name: Name,
@@ -58,6 +63,7 @@ pub struct Site {
     pub link: [Option<Link>; 2],
 }
 
+/// `.`, `_`, `site.Agent` or the number of a bond.
 #[derive(Debug)]
 pub enum Link {
     Free,
@@ -66,12 +72,14 @@ pub enum Link {
     Bond(Name),
 }
 
+/// An expression with its span.
 #[derive(Debug)]
 pub struct Expression {
     pub kind: ExpressionKind,
     pub span: Span,
 }
 
+/// How an expression is built.
 #[derive(Debug)]
 pub enum ExpressionKind {
     Constant(crate::Value),
@@ -92,6 +100,7 @@ pub struct Call {
     pub arguments: Vec<Expression>,
 }
 
+/// An operator with two operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
     Or,

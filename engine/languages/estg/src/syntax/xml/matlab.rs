@@ -13,7 +13,8 @@ const OPERATORS: [(&str, &str); 10] = [
     (".*", "*"), ("./", "/"), (".^", "^"), (";", ""),
 ];
 
-/// What is not recognised is left for the parser to report. `states` can be indexed.
+/// Translates an expression. What is not recognised is left for the parser to report. `states` can
+/// be indexed.
 pub fn translate(mut rest: &str, states: &[String]) -> String {
     let (mut text, mut closers) = (String::new(), Vec::new());
     let mut is_after_state = false;

@@ -15,6 +15,7 @@ use roxmltree::Node;
 
 use crate::syntax::lexer::{self, Kind, Token};
 
+/// Whether a text starts as XML does.
 pub fn is_xml(text: &str) -> bool {
     text.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{feff}').starts_with('<')
 }
@@ -32,18 +33,21 @@ impl Piece {
     }
 }
 
+/// The lines of eSTG text that an XML file stands for.
 #[derive(Default)]
 pub struct Translation {
     lines: Vec<Vec<Piece>>,
 }
 
 impl Translation {
+    /// The translation as a file of eSTG text.
     pub fn text(&self) -> String {
         let line =
             |line: &Vec<Piece>| line.iter().map(|it| it.text.as_str()).collect::<String>() + "\n";
         self.lines.iter().map(line).collect()
     }
 
+    /// The tokens of the translation, with spans that point into the XML.
     pub fn tokens(&self) -> Vec<Token> {
         let mut tokens = Vec::new();
         for line in &self.lines {
@@ -65,6 +69,7 @@ impl Translation {
     }
 }
 
+/// Translates the XML of the file with this index. What has an error is reported and left out.
 pub fn translate(file: u32, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Translation {
     let mut importer = Importer {
         file,
@@ -153,7 +158,7 @@ impl Importer<'_> {
                 "any feedback is in the MATLAB function `{name}`, outside this file, so the rates \
                  and probabilities here stay fixed and may be only placeholders"
             );
-            self.outside(&function, message, "write it with `let`");
+            self.warn_of_external_function(&function, message, "write it with `let`");
             let remark =
                 format!("// The feedback of the MATLAB function {name} is still to be written.");
             self.lines.push(vec![function.with(remark)]);
@@ -172,7 +177,7 @@ impl Importer<'_> {
         }
     }
 
-    fn outside(&mut self, function: &Piece, message: String, advice: &str) {
+    fn warn_of_external_function(&mut self, function: &Piece, message: String, advice: &str) {
         if self.functions.insert(function.text.clone()) {
             let hint = format!("convert the file to text (the format `estg`) and {advice}");
             self.diagnostics.push(Diagnostic::warning(function.span, message).hint(hint));
@@ -228,7 +233,7 @@ impl Importer<'_> {
         body.replacen('{', " {", 1).replace("->", " -> ").replace('|', " | ") + ending
     }
 
-    /// Gives the name of the state.
+    /// Translates an `<InternalState>`, and gives its name.
     fn state(&mut self, state: Node, species: &Piece) -> Option<String> {
         self.warn_of_unknown(state, &["Name", "InitVal", "FuncHandleName", "DuplicateNum"]);
         let (name, initial) = (self.required(state, "Name")?, self.required(state, "InitVal")?);
@@ -241,7 +246,7 @@ impl Importer<'_> {
                  inherit it unchanged",
                 name.text, function.text
             );
-            self.outside(&function, message, "write the update after `next`");
+            self.warn_of_external_function(&function, message, "write the update after `next`");
             remark = function.with(format!(" // next: see {}", function.text));
         }
         let key = [&name, &length, &initial, &remark].map(|piece| piece.text.clone());

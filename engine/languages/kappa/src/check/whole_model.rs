@@ -1,33 +1,35 @@
-//! Checks that need the whole model: values that cannot work, and meanings that surprise.
+//! Checks that need the whole model: impossible values, and text that probably does not mean what
+//! its author intends.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr};
 
 use super::Checker;
-use super::variable::reaches;
+use super::variable::depends_on;
 use bindery_rules::limits::MAX_AGENTS;
 use bindery_rules::{Builtin, EffectKind, Formula, Initial, Intervention, Leaf, Model, RuleId};
 
 impl Checker<'_> {
-    pub fn advise(&mut self) {
-        let mut advice = Advice {
+    /// Checks the rates, initial amounts and interventions of the finished model.
+    pub fn check_whole_model(&mut self) {
+        let mut checks = WholeModelChecks {
             model: self.model,
             constants: self.model.constants(&[]),
-            timed: self.variables_that(is_time),
+            reads_time: self.variables_reading(is_time),
             found: Vec::new(),
         };
-        advice.rates();
-        advice.inits();
-        self.model.interventions.iter().for_each(|intervention| advice.intervention(intervention));
-        self.diagnostics.extend(advice.found);
+        checks.rates();
+        checks.inits();
+        self.model.interventions.iter().for_each(|intervention| checks.intervention(intervention));
+        self.diagnostics.extend(checks.found);
     }
 }
 
-struct Advice<'a> {
+struct WholeModelChecks<'a> {
     model: &'a Model,
     constants: Vec<Option<f64>>,
-    /// The variables that read the time.
-    timed: Vec<bool>,
+    /// For each variable, whether it reads the time.
+    reads_time: Vec<bool>,
     found: Vec<Diagnostic>,
 }
 
@@ -35,7 +37,7 @@ fn is_time(leaf: &Leaf) -> bool {
     *leaf == Leaf::Builtin(Builtin::Time)
 }
 
-impl Advice<'_> {
+impl WholeModelChecks<'_> {
     fn rates(&mut self) {
         for rule in self.model.kinetic_rules() {
             for rate in [&rule.rate].into_iter().chain(rule.unary.as_ref().map(|unary| &unary.rate))
@@ -53,7 +55,7 @@ impl Advice<'_> {
                     self.found.push(
                         Diagnostic::warning(rate.span, message).hint("use `%init:` or `$ADD`"),
                     );
-                } else if reaches(&rate.value, &self.timed, is_time) {
+                } else if depends_on(&rate.value, &self.reads_time, is_time) {
                     let message = "this rate reads the time, but is held fixed between events";
                     let hint = "if events are rare, switch on exact time (`--exact-time`)";
                     self.found.push(Diagnostic::warning(rate.span, message).hint(hint));
@@ -129,15 +131,15 @@ impl Advice<'_> {
     }
 
     fn has_time_equality(&self, value: &Expr<Leaf>) -> bool {
-        let timed = |value| reaches(value, &self.timed, is_time);
+        let reads_time = |value| depends_on(value, &self.reads_time, is_time);
         match value {
             Expr::Unary(_, operand) => self.has_time_equality(operand),
             Expr::Chain(first, rest) => {
-                let mut left_is_timed = timed(first);
+                let mut left_reads_time = reads_time(first);
                 self.has_time_equality(first)
                     || rest.iter().any(|(operator, right)| {
-                        left_is_timed |= timed(right);
-                        (*operator == Binary::Equal && left_is_timed)
+                        left_reads_time |= reads_time(right);
+                        (*operator == Binary::Equal && left_reads_time)
                             || self.has_time_equality(right)
                     })
             }

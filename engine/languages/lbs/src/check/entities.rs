@@ -13,8 +13,11 @@ use crate::syntax::tree::Text;
 const MAX_NESTED_COMPARTMENTS: usize = 50;
 
 index_type! {
+    /// An index into [`Entities::kinds`].
     pub struct KindId;
-    pub struct SpaceId;
+    /// An index into [`Entities::compartments`].
+    pub struct CompartmentId;
+    /// An index into [`Entities::locations`].
     pub struct LocationId;
 }
 
@@ -23,12 +26,12 @@ pub struct Kind {
     pub name: Text,
     pub sites: Vec<Text>,
     /// It was never defined, so it has whatever sites it is given.
-    pub is_open: bool,
+    pub takes_any_site: bool,
     pub span: Option<Span>,
 }
 
 /// A compartment.
-pub struct Space {
+pub struct CompartmentValue {
     pub name: Text,
     pub volume: Formula,
     pub parent: Parent,
@@ -37,35 +40,39 @@ pub struct Space {
     pub span: Option<Span>,
 }
 
+/// Where a compartment may be used: at the top level, directly inside one other, or anywhere.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Parent {
-    World,
-    Space(SpaceId),
+    TopLevel,
+    Inside(CompartmentId),
     Any,
 }
 
-/// A compartment where it is used. The world is no location.
+/// A compartment inside the locations around it. The top level is not a location.
 pub struct Location {
-    pub space: SpaceId,
+    pub compartment: CompartmentId,
     pub outer: Option<LocationId>,
 }
 
+/// The atomic species, compartments and locations of one variation.
 #[derive(Default)]
-pub struct World {
+pub struct Entities {
     pub kinds: Vec<Kind>,
-    pub spaces: Vec<Space>,
+    pub compartments: Vec<CompartmentValue>,
     pub locations: Vec<Location>,
-    location_ids: HashMap<(Option<LocationId>, SpaceId), LocationId>,
+    location_ids: HashMap<(Option<LocationId>, CompartmentId), LocationId>,
 }
 
-impl World {
-    pub fn add_space(&mut self, space: Space) -> SpaceId {
-        self.spaces.push(space);
-        SpaceId::new(self.spaces.len() - 1)
+impl Entities {
+    /// Adds a compartment that differs from all others.
+    pub fn add_compartment(&mut self, compartment: CompartmentValue) -> CompartmentId {
+        self.compartments.push(compartment);
+        CompartmentId::new(self.compartments.len() - 1)
     }
 
-    pub fn implicit_space(&mut self, name: Text) -> SpaceId {
-        self.add_space(Space {
+    /// Adds a compartment that has no definition. It has volume 1 and may be used anywhere.
+    pub fn implicit_compartment(&mut self, name: Text) -> CompartmentId {
+        self.add_compartment(CompartmentValue {
             name,
             volume: Expr::Constant(1.0),
             parent: Parent::Any,
@@ -75,9 +82,9 @@ impl World {
     }
 
     /// The parent of what is defined inside this compartment.
-    pub fn as_parent(&self, id: SpaceId) -> Parent {
-        let space = &self.spaces[id.at()];
-        if space.is_nil { space.parent } else { Parent::Space(id) }
+    pub fn as_parent(&self, id: CompartmentId) -> Parent {
+        let compartment = &self.compartments[id.at()];
+        if compartment.is_nil { compartment.parent } else { Parent::Inside(id) }
     }
 
     /// A location and those around it, the outermost first.
@@ -88,19 +95,20 @@ impl World {
         path
     }
 
-    /// Steps into a compartment, which must have been defined inside the present one.
+    /// The location inside a compartment, which must have been defined inside the present one.
     pub fn enter(
         &mut self,
         outer: Option<LocationId>,
-        id: SpaceId,
+        id: CompartmentId,
         span: Span,
     ) -> Result<Option<LocationId>, Diagnostic> {
-        let space = &self.spaces[id.at()];
-        let here = outer.map_or(Parent::World, |it| Parent::Space(self.locations[it.at()].space));
-        if space.parent != Parent::Any && space.parent != here {
-            return Err(self.misplaced(space, here, span));
+        let compartment = &self.compartments[id.at()];
+        let here = outer
+            .map_or(Parent::TopLevel, |it| Parent::Inside(self.locations[it.at()].compartment));
+        if compartment.parent != Parent::Any && compartment.parent != here {
+            return Err(self.misplaced(compartment, here, span));
         }
-        if space.is_nil {
+        if compartment.is_nil {
             return Ok(outer);
         }
         if let Some(&location) = self.location_ids.get(&(outer, id)) {
@@ -111,20 +119,22 @@ impl World {
             return Err(Diagnostic::error(span, message).hint("use fewer levels"));
         }
         let location = LocationId::new(self.locations.len());
-        self.locations.push(Location { space: id, outer });
+        self.locations.push(Location { compartment: id, outer });
         self.location_ids.insert((outer, id), location);
         Ok(Some(location))
     }
 
-    fn misplaced(&self, space: &Space, here: Parent, span: Span) -> Diagnostic {
+    fn misplaced(&self, compartment: &CompartmentValue, here: Parent, span: Span) -> Diagnostic {
         let describe = |parent| match parent {
-            Parent::Space(id) => format!("inside `{}`", self.spaces[id.at()].name),
+            Parent::Inside(id) => format!("inside `{}`", self.compartments[id.at()].name),
             _ => "at the top level".to_owned(),
         };
-        let (name, belongs, is) = (&space.name, describe(space.parent), describe(here));
+        let (name, belongs, is) = (&compartment.name, describe(compartment.parent), describe(here));
         let mut error =
             Diagnostic::error(span, format!("`{name}` belongs {belongs}, but is used {is}"));
-        error.related.extend(space.span.map(|span| (span, format!("`{name}` is defined here"))));
+        error
+            .related
+            .extend(compartment.span.map(|span| (span, format!("`{name}` is defined here"))));
         error.hint("use a compartment directly within the one that its `inside` names")
     }
 }

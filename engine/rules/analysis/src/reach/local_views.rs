@@ -9,9 +9,9 @@ use std::collections::BTreeSet;
 use bindery_rules::AgentSignature;
 use rustc_hash::FxHashSet;
 
-use super::attribute::{Attribute, Update, Values, only, update_of};
+use super::attribute::{Attribute, Update, Values, singleton, update_of};
 
-/// Packs of several attributes, for one kind of agent.
+/// The most packs of several attributes for one kind of agent.
 const MAX_PACKS: usize = 64;
 
 const MAX_COMBINATIONS: usize = 100_000;
@@ -25,6 +25,7 @@ pub struct Field {
 }
 
 impl Field {
+    /// The number of this attribute in a combination.
     pub fn get(self, combination: u32) -> u32 {
         combination >> self.shift & ((1 << bits_for(self.last)) - 1)
     }
@@ -38,6 +39,7 @@ fn bits_for(last: u32) -> u32 {
     u32::BITS - last.leading_zeros()
 }
 
+/// Some attributes, with each combination of their numbers that has been reached.
 #[derive(Default)]
 pub struct Pack {
     pub fields: Vec<Field>,
@@ -56,48 +58,58 @@ impl Pack {
 
     fn matching<'a>(&'a self, allowed: &'a [Values]) -> impl Iterator<Item = u32> + 'a {
         self.combinations.iter().copied().filter(|&combination| {
-            self.fields.iter().all(|f| allowed[f.attribute.at()] & only(f.get(combination)) != 0)
+            self.fields
+                .iter()
+                .all(|f| allowed[f.attribute.at()] & singleton(f.get(combination)) != 0)
         })
     }
 }
 
-pub struct Views {
+/// The local views that one kind of agent has reached.
+pub struct LocalViews {
     pub exists: bool,
-    /// A pack has grown too large to be followed, so the views are incomplete.
+    /// A pack has grown too large to be tracked, so the local views are incomplete.
     pub has_overflowed: bool,
     pub packs: Vec<Pack>,
-    /// For each attribute, the values that it has in some view.
+    /// For each attribute, the values that it has in some local view.
     seen: Vec<Values>,
     /// For each link, the values from which a side effect can free it.
-    losses: Vec<Values>,
+    breakable: Vec<Values>,
 }
 
-impl Views {
-    /// `groups` are the attributes that rules mention together. One that takes more than
-    /// `most_bits` is cut into several packs.
-    pub fn new(agent: &AgentSignature, groups: BTreeSet<Vec<Attribute>>, most_bits: u32) -> Self {
+impl LocalViews {
+    /// No local views yet. `groups` are the attributes that rules mention together. One that takes
+    /// more than `max_bits` is cut into several packs.
+    pub fn new(agent: &AgentSignature, groups: BTreeSet<Vec<Attribute>>, max_bits: u32) -> Self {
         let mut groups: Vec<Vec<Attribute>> = groups.into_iter().collect();
         groups.sort_by_key(|group| Reverse(group.len()));
         let mut packs: Vec<Pack> = Vec::new();
         let mut is_packed = vec![false; 2 * agent.sites.len()];
-        for group in groups.iter().filter(|_| most_bits > 0) {
+        for group in groups.iter().filter(|_| max_bits > 0) {
             let covers = |pack: &Pack| group.iter().all(|&attribute| pack.has(attribute));
             if packs.len() < MAX_PACKS && !packs.iter().any(covers) {
-                packs.extend(cut_into_packs(agent, group, most_bits));
+                packs.extend(cut_into_packs(agent, group, max_bits));
                 group.iter().for_each(|attribute| is_packed[attribute.at()] = true);
             }
         }
         let alone = Attribute::all(agent).filter(|a| !is_packed[a.at()] && a.last(agent) > 0);
         packs.extend(cut_into_packs(agent, &alone.collect::<Vec<_>>(), 0));
         let nothing = vec![0; is_packed.len()];
-        Self { exists: false, has_overflowed: false, packs, seen: nothing.clone(), losses: nothing }
+        Self {
+            exists: false,
+            has_overflowed: false,
+            packs,
+            seen: nothing.clone(),
+            breakable: nothing,
+        }
     }
 
+    /// The values that an attribute has in some local view.
     pub fn seen(&self, attribute: Attribute) -> Values {
         self.seen[attribute.at()]
     }
 
-    /// The work of one pass over all views.
+    /// The work of one pass over all local views.
     pub fn size(&self) -> usize {
         self.seen.len() + self.packs.iter().map(|pack| pack.combinations.len()).sum::<usize>()
     }
@@ -115,7 +127,7 @@ impl Views {
                 let mut found = vec![0; pack.fields.len()];
                 for combination in pack.matching(&allowed) {
                     for (values, field) in found.iter_mut().zip(&pack.fields) {
-                        *values |= only(field.get(combination));
+                        *values |= singleton(field.get(combination));
                     }
                 }
                 for (values, field) in found.into_iter().zip(&pack.fields) {
@@ -126,39 +138,44 @@ impl Views {
         (self.exists && !allowed.contains(&0)).then_some(allowed)
     }
 
-    /// Adds the views of a new agent. Like the next two, it says whether that was news.
+    /// Adds the local views of a new agent, and says whether any was not known.
     pub fn create(&mut self, updates: &[(Attribute, Update)]) -> bool {
-        let mut is_news = !std::mem::replace(&mut self.exists, true);
+        let mut has_grown = !std::mem::replace(&mut self.exists, true);
         for index in 0..self.packs.len() {
-            is_news |= self.insert(index, Vec::from_iter(updated(&self.packs[index], 0, updates)));
+            has_grown |=
+                self.insert(index, Vec::from_iter(updated(&self.packs[index], 0, updates)));
         }
         // An attribute in no pack has one value.
-        self.seen.iter_mut().filter(|values| **values == 0).for_each(|values| *values = only(0));
-        is_news
+        self.seen
+            .iter_mut()
+            .filter(|values| **values == 0)
+            .for_each(|values| *values = singleton(0));
+        has_grown
     }
 
-    /// Adds what the allowed views become.
+    /// Adds what the allowed local views become, and says whether any was not known.
     pub fn change(&mut self, allowed: &[Values], updates: &[(Attribute, Update)]) -> bool {
-        let mut is_news = false;
+        let mut has_grown = false;
         for index in 0..self.packs.len() {
             let pack = &self.packs[index];
             if updates.iter().any(|update| pack.has(update.0)) {
                 let results = pack.matching(allowed).filter_map(|old| updated(pack, old, updates));
-                is_news |= self.insert(index, results.collect());
+                has_grown |= self.insert(index, results.collect());
             }
         }
-        is_news
+        has_grown
     }
 
-    /// From now on, any view with one of these links also occurs with the site free.
-    pub fn lose(&mut self, link: Attribute, links: Values) -> bool {
-        if links & !self.losses[link.at()] == 0 {
+    /// Records that a side effect can break these links, so that each local view with one of them
+    /// also occurs with the site free. Says whether that was not known.
+    pub fn free_by_side_effect(&mut self, link: Attribute, links: Values) -> bool {
+        if links & !self.breakable[link.at()] == 0 {
             return false;
         }
-        self.losses[link.at()] |= links;
+        self.breakable[link.at()] |= links;
         for index in 0..self.packs.len() {
             let pack = &self.packs[index];
-            let freed = pack.combinations.iter().flat_map(|&old| freed(pack, old, &self.losses));
+            let freed = pack.combinations.iter().flat_map(|&old| freed(pack, old, &self.breakable));
             self.insert(index, freed.collect());
         }
         true
@@ -174,9 +191,9 @@ impl Views {
             }
             if pack.known.insert(combination) {
                 pack.combinations.push(combination);
-                pending.extend(freed(pack, combination, &self.losses));
+                pending.extend(freed(pack, combination, &self.breakable));
                 for field in &pack.fields {
-                    self.seen[field.attribute.at()] |= only(field.get(combination));
+                    self.seen[field.attribute.at()] |= singleton(field.get(combination));
                 }
             }
         }
@@ -184,11 +201,11 @@ impl Views {
     }
 }
 
-fn cut_into_packs(agent: &AgentSignature, attributes: &[Attribute], most_bits: u32) -> Vec<Pack> {
+fn cut_into_packs(agent: &AgentSignature, attributes: &[Attribute], max_bits: u32) -> Vec<Pack> {
     let mut packs: Vec<Pack> = Vec::new();
     for &attribute in attributes {
         let last = attribute.last(agent);
-        match packs.last_mut().filter(|pack| pack.bits() + bits_for(last) <= most_bits) {
+        match packs.last_mut().filter(|pack| pack.bits() + bits_for(last) <= max_bits) {
             Some(pack) => pack.fields.push(Field { attribute, shift: pack.bits(), last }),
             None => {
                 packs.push(Pack {
@@ -208,8 +225,9 @@ fn updated(pack: &Pack, combination: u32, updates: &[(Attribute, Update)]) -> Op
     })
 }
 
-/// What a combination becomes by each side effect that can strike it.
-fn freed<'a>(pack: &'a Pack, old: u32, losses: &'a [Values]) -> impl Iterator<Item = u32> + 'a {
-    let is_struck = move |field: &&Field| losses[field.attribute.at()] & only(field.get(old)) != 0;
-    pack.fields.iter().filter(is_struck).map(move |field| field.with(old, 0))
+/// What a combination becomes by each side effect that can free one of its sites.
+fn freed<'a>(pack: &'a Pack, old: u32, breakable: &'a [Values]) -> impl Iterator<Item = u32> + 'a {
+    let can_be_freed =
+        move |field: &&Field| breakable[field.attribute.at()] & singleton(field.get(old)) != 0;
+    pack.fields.iter().filter(can_be_freed).map(move |field| field.with(old, 0))
 }

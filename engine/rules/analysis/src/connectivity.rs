@@ -1,7 +1,7 @@
-//! Paths through complexes, which tell of unbounded polymers and of ambiguous molecularity.
+//! Paths through complexes, which reveal unbounded polymers and ambiguous molecularity.
 //!
-//! A path is a row of crossings of bonds. One crossing can follow another if an agent can have
-//! both bonds at once, to two different partners.
+//! A crossing is a bond with a direction, and a path is a sequence of crossings. One crossing can
+//! follow another if an agent can have both bonds at once, to two different partners.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -12,10 +12,10 @@ use bindery_rules::{
 
 use crate::Analysis;
 use crate::reach::Reach;
-use crate::reach::attribute::{Attribute, bound_to, is_open, partners_among};
+use crate::reach::attribute::{Attribute, bound_to, may_have_unnamed_partner, partners_among};
 
-/// Steps of search, and visits of views, that the whole analysis may take.
-const WORK: usize = 20_000_000;
+/// Steps of search, and visits of local views, that the whole analysis may take.
+const MAX_WORK: usize = 20_000_000;
 
 /// A cycle of bonds that may repeat without end.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,27 +26,29 @@ pub struct Polymer {
     pub rule: RuleId,
 }
 
+/// What the possible paths through complexes show.
 #[derive(Clone, Debug, Default)]
 pub struct Connectivity {
     /// One for each family of cycles that share bonds.
     pub polymers: Vec<Polymer>,
     /// Rules with one rate whose two reactants may be in one complex.
     pub ambiguous_rules: Vec<RuleId>,
-    /// The work did not run out. If it did, the lists may lack entries.
+    /// The limit on work was not reached. If it was, the lists may lack entries.
     pub is_complete: bool,
 }
 
 impl Analysis {
+    /// Looks for unbounded polymers and for rules of ambiguous molecularity.
     pub fn connectivity(&self, model: &Model) -> Connectivity {
         let mut found = Connectivity::default();
-        let passages = self.reach.as_ref().and_then(|reach| Passages::new(model, reach));
-        found.is_complete = passages.and_then(|mut passages| passages.search(&mut found)).is_some();
+        let graph = self.reach.as_ref().and_then(|reach| CrossingGraph::new(model, reach));
+        found.is_complete = graph.and_then(|mut graph| graph.search(&mut found)).is_some();
         found
     }
 }
 
-/// Methods that give nothing have run out of work.
-struct Passages<'a> {
+/// Which crossings can follow which. A method gives nothing if it reaches the limit on work.
+struct CrossingGraph<'a> {
     model: &'a Model,
     reach: &'a Reach,
     /// Each bond in both directions, in order.
@@ -55,10 +57,10 @@ struct Passages<'a> {
     work: usize,
 }
 
-impl<'a> Passages<'a> {
+impl<'a> CrossingGraph<'a> {
     fn new(model: &'a Model, reach: &'a Reach) -> Option<Self> {
-        let crossings = Vec::from_iter(leading_bonds(&model.signatures, reach));
-        let (mut next, mut work) = (Vec::new(), WORK);
+        let crossings = Vec::from_iter(distinct_bonds(&model.signatures, reach));
+        let (mut next, mut work) = (Vec::new(), MAX_WORK);
         for &[from, entry] in &crossings {
             let first = crossings.partition_point(|crossing| crossing[0].agent < entry.agent);
             let exits =
@@ -66,7 +68,7 @@ impl<'a> Passages<'a> {
             let mut onward = Vec::new();
             for index in exits {
                 let [exit, to] = crossings[index];
-                work = work.checked_sub(100 + reach.views[entry.agent.at()].size())?;
+                work = work.checked_sub(100 + reach.local_views[entry.agent.at()].size())?;
                 let path = || chain([[entry, from], [exit, to]]);
                 if exit != entry && reach.narrow(&model.signatures, &path()).is_some() {
                     onward.push(index);
@@ -113,9 +115,9 @@ impl<'a> Passages<'a> {
     }
 
     fn find_polymers(&mut self, polymers: &mut Vec<Polymer>) -> Option<()> {
-        let makers = self.makers();
+        let first_rules = self.first_rules();
         let mut is_reported = vec![false; self.crossings.len()];
-        for (&start, &rule) in &makers {
+        for (&start, &rule) in &first_rules {
             if is_reported[start] {
                 continue;
             }
@@ -129,15 +131,15 @@ impl<'a> Passages<'a> {
             let step_back = |&crossing: &usize| (crossing != start).then(|| onward[&crossing]);
             let cycle: Vec<usize> = std::iter::successors(Some(last), step_back).collect();
             let bonds = cycle.iter().rev().map(|&crossing| self.crossings[crossing]).collect();
-            let rule = cycle.iter().filter_map(|i| makers.get(i)).fold(rule, |a, &b| a.min(b));
+            let rule = cycle.iter().filter_map(|i| first_rules.get(i)).fold(rule, |a, &b| a.min(b));
             polymers.push(Polymer { bonds, rule });
         }
         Some(())
     }
 
     /// The first live rule that makes each crossing. Bonds that only `%init` makes cannot grow.
-    fn makers(&self) -> BTreeMap<usize, RuleId> {
-        let mut makers = BTreeMap::new();
+    fn first_rules(&self) -> BTreeMap<usize, RuleId> {
+        let mut first_rules = BTreeMap::new();
         let rules = self.model.kinetic_rules().iter().enumerate().rev();
         for (index, rule) in rules.filter(|&(index, _)| self.reach.fires[index]) {
             for change in &rule.changes {
@@ -145,11 +147,11 @@ impl<'a> Passages<'a> {
                     let [a, b] = [first, second].map(|port| rule.site_type(port));
                     let crossings =
                         [[a, b], [b, a]].into_iter().filter_map(|ends| self.index(ends));
-                    makers.extend(crossings.map(|crossing| (crossing, RuleId::new(index))));
+                    first_rules.extend(crossings.map(|crossing| (crossing, RuleId::new(index))));
                 }
             }
         }
-        makers
+        first_rules
     }
 
     fn is_ambiguous(&mut self, rule: &Rule) -> Option<bool> {
@@ -161,7 +163,8 @@ impl<'a> Passages<'a> {
             for &agent in component {
                 let tested = &rule.left.agents[agent];
                 let sites = signatures[tested.kind].numbered_sites();
-                for (site, signature) in sites.filter(|(site, _)| is_open(tested.site(*site).link))
+                for (site, signature) in
+                    sites.filter(|(site, _)| may_have_unnamed_partner(tested.site(*site).link))
                 {
                     let partners =
                         partners_among(signature, allowed[agent][Attribute::link(site).at()]);
@@ -177,8 +180,8 @@ impl<'a> Passages<'a> {
     }
 }
 
-/// The bonds, from both ends, but for those that only ever double another and so lead nowhere new.
-fn leading_bonds(signatures: &Signatures, reach: &Reach) -> BTreeSet<[SiteType; 2]> {
+/// The bonds, from both ends, except those that always join the same two agents as another bond.
+fn distinct_bonds(signatures: &Signatures, reach: &Reach) -> BTreeSet<[SiteType; 2]> {
     let mut bonds: BTreeSet<[SiteType; 2]> = reach.bonds.iter().copied().collect();
     let test = |[here, there]: [SiteType; 2]| {
         (Attribute::link(here.site), bound_to(&signatures[here], there))
@@ -187,7 +190,7 @@ fn leading_bonds(signatures: &Signatures, reach: &Reach) -> BTreeSet<[SiteType; 
     for (&[a, b], _) in doubles.filter(|(_, partners)| !partners.may_be_two) {
         for [second, main] in [[b, a], [a, b]] {
             let (link, links) = test(main);
-            let allowed = reach.views[main[0].agent.at()].narrow(&[test(second)]);
+            let allowed = reach.local_views[main[0].agent.at()].narrow(&[test(second)]);
             let is_implied = allowed.is_some_and(|allowed| allowed[link.at()] == links);
             if is_implied && bonds.contains(&main) && main != [second[1], second[0]] {
                 bonds.remove(&second);

@@ -42,8 +42,14 @@ fn edit(files: &[SourceFile], offset: usize) -> Option<Arc<dyn Model>> {
     let language = registry::for_file(file);
     assert!(language.highlight(&file.text).is_sorted_by(|left, right| left.end <= right.start));
     let cursor = Position { file: files.len() as u32 - 1, offset: offset as u32 };
-    language.complete(files, cursor);
-    language.symbol(files, cursor);
+    let replaced = language.complete(files, cursor).map(|completions| completions.replace);
+    let hovered = language.symbol(files, cursor).map(|symbol| symbol.span);
+    // Only Kappa checks that the cursor is at a character of the text.
+    if file.text.is_char_boundary(offset) || language.info().id == "kappa" {
+        for span in replaced.into_iter().chain(hovered) {
+            assert!(span.contains(cursor) && file.text.get(span.range()).is_some(), "{span:?}");
+        }
+    }
     let compiled = language.compile(files, &CompileOptions::default());
     for diagnostic in &compiled.diagnostics {
         let text = diagnostic.span.and_then(|it| files[it.file as usize].text.get(it.range()));
@@ -107,7 +113,7 @@ fn no_mutant_of_a_model_panics() {
             let text = mutator.mutant();
             valid += usize::from(exercise(id, &text, mutator.below(text.len() + 2)));
         }
-        assert!(valid > subject.valid_mutants, "only {valid} mutants of {id} are valid");
+        assert!(valid > subject.mutants / 20, "only {valid} mutants of {id} are valid");
     }
 }
 

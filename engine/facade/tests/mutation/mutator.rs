@@ -4,7 +4,7 @@ use bindery_base::random::Random;
 
 /// Characters, numbers and words that few samples hold, with a space between each two.
 const AWKWARD: &str = "é ’ − ∼ \0 \n 9 . 0 0.0 -1 1e308 -1\" 1e308\" inf ( ) () { } [ [] < (* \" ' \
-    'a :: _ | ; , / ^ chan of replicate match case and time ow";
+    'a :: _ | ; , / ^ chan of replicate match case and time ow ‘é’ /* ~ ! % $ →";
 
 const LONG_NUMBER: &str = "99999999999999999999";
 

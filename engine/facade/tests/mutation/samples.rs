@@ -8,8 +8,6 @@ pub struct Subject {
     pub samples: &'static [&'static str],
     /// How many mutants to try.
     pub mutants: usize,
-    /// More mutants than this must be valid, or too little is run.
-    pub valid_mutants: usize,
     /// The work that each valid mutant is run for.
     pub work: u64,
     /// The options of those runs.
@@ -18,15 +16,15 @@ pub struct Subject {
 
 /// The subject for the language with this id. Every language of the registry must have one.
 pub fn subject(id: &str) -> Subject {
-    let usual =
-        Subject { samples: &[], mutants: 2000, valid_mutants: 100, work: 300, options: &[] };
+    let usual = Subject { samples: &[], mutants: 2000, work: 300, options: &[] };
     match id {
         "kappa" => Subject {
             samples: &[
                 "engine/facade/tests/mutation/everything.ka",
                 "engine/languages/kappa/tests/language/kappa3.ka",
+                "engine/languages/kappa/tests/kappa/declarations.ka",
             ],
-            mutants: 6000,
+            mutants: 7000,
             ..usual
         },
         "lbs" => Subject {

@@ -1,17 +1,10 @@
 //! Completion and hover. `¦` marks the cursor.
 
 use bindery_base::language::Language;
-use bindery_base::random::Random;
 use bindery_base::source::{Position, SourceFile};
 use bindery_kappa::Kappa;
 
-const DECLARATIONS: &str = "%agent: Kinase(s)
-%agent: Sub(k, y{u p}, n{=0/+=3})
-%token: ATP
-%var: 'k on' 2 * 3
-%obs: 'bound' |Kinase(s[_])|
-'bind' Kinase(s[.]), Sub(k[.]) <-> Kinase(s[1]), Sub(k[1]) @ 'k on' / 4 {7}, 0.5
-";
+const DECLARATIONS: &str = include_str!("declarations.ka");
 
 fn files_and_cursor(declarations: &str, marked: &str) -> ([SourceFile; 2], Position) {
     let cursor = Position { file: 1, offset: marked.find('¦').unwrap() as u32 };
@@ -96,28 +89,4 @@ fn hover_gives_the_same_values_in_a_large_model() {
     let marked = format!("{filler}'half' = 'k on' / 2\nSub(y{{p/u}})\n  @¦ 'half'\n{filler}");
     let (files, cursor) = files_and_cursor(DECLARATIONS, &marked);
     assert_eq!(Kappa.symbol(&files, cursor).unwrap().detail, "Rate 3.");
-}
-
-#[test]
-fn damaged_text_gives_answers_inside_the_file() {
-    let pieces =
-        ["(", ")", "{", "[", "'", "‘é’", "\"", "/*", "~", "!", "%", "$", ".", "|", "\n", "→"];
-    let mut random = Random::new(1, 0);
-    for _ in 0..300 {
-        let mut text = DECLARATIONS.to_owned();
-        for _ in 0..4 {
-            let start = text.floor_char_boundary(random.below(text.len() as u32) as usize);
-            let end = text.floor_char_boundary(start + random.below(6) as usize);
-            text.replace_range(start..end, pieces[random.below(pieces.len() as u32) as usize]);
-        }
-        let files = [SourceFile::new("a.ka", &text)];
-        for _ in 0..20 {
-            let cursor = Position { file: 0, offset: random.below(text.len() as u32 + 3) };
-            let replaced = Kappa.complete(&files, cursor).map(|found| found.replace);
-            let hovered = Kappa.symbol(&files, cursor).map(|symbol| symbol.span);
-            for span in replaced.into_iter().chain(hovered) {
-                assert!(span.contains(cursor) && text.get(span.range()).is_some(), "{text}");
-            }
-        }
-    }
 }

@@ -13,12 +13,14 @@ pub mod decode;
 #[warn(missing_docs)]
 pub mod diagnostic;
 pub mod diagnostic_list;
+pub mod driver;
 #[warn(missing_docs)]
 pub mod editor;
 pub mod editor_help;
 pub mod expr;
 pub mod form;
 pub mod index;
+pub mod interval;
 #[warn(missing_docs)]
 pub mod language;
 #[warn(missing_docs)]
@@ -32,5 +34,6 @@ pub mod scanner;
 #[warn(missing_docs)]
 pub mod source;
 pub mod table;
+pub mod thinning;
 #[warn(missing_docs)]
 pub mod view;

@@ -66,11 +66,8 @@ impl Sampler {
     /// state before anything that happens at its instant. A row that misses `until` only by
     /// rounding, as 3 × 0.1 misses 0.3, is due.
     pub fn take_time(&mut self, until: f64) -> Option<f64> {
-        if let (Schedule::Growing(None), 1) = (self.schedule, self.taken) {
-            if !(until > self.start && until.is_finite()) {
-                return None;
-            }
-            self.schedule = Schedule::Growing(Some(round_down(until - self.start)));
+        if self.needs_period() && !self.choose_period(until) {
+            return None;
         }
         let time = self.next_time();
         if time.is_infinite() || time > until + rounding(until) {
@@ -82,6 +79,20 @@ impl Sampler {
             self.taken /= 2;
         }
         Some(time)
+    }
+
+    /// Whether the next row has no time yet, because the period depends on the first change.
+    pub(crate) fn needs_period(&self) -> bool {
+        matches!((self.schedule, self.taken), (Schedule::Growing(None), 1))
+    }
+
+    /// Takes the period from the time of the first change. Returns false if that gives none.
+    pub(crate) fn choose_period(&mut self, first_change: f64) -> bool {
+        let gives_period = first_change > self.start && first_change.is_finite();
+        if gives_period {
+            self.schedule = Schedule::Growing(Some(round_down(first_change - self.start)));
+        }
+        gives_period
     }
 
     /// The number of events after which the next row by events is due.

@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
 use bindery_base::language::Run;
-use bindery_base::run::{
-    Column, ColumnKind, Curve, Ending, Limit, Output, Progress, Slice, Status,
-};
-use bindery_base::sampler::{Sampler, rounding};
+use bindery_base::run::{Column, ColumnKind, Curve, Limit, Output, Progress, Slice, Status};
+use bindery_base::sampler::Sampler;
 
 use crate::network::{Network, Observable};
-use crate::solve::{Goal, Solver};
+use crate::solve::Solver;
 
 /// One variation under one method.
 pub(crate) struct Track {
@@ -21,141 +20,126 @@ pub(crate) struct Track {
     pub suffix: String,
 }
 
-/// The first track leads: limits and rows that count events count its events.
+/// The tracks of a run. The first leads: limits and rows that count events count its events.
+struct Tracks(Vec<Track>);
+
+/// A run of a network model.
 pub(crate) struct NetworkRun {
-    tracks: Vec<Track>,
-    sampler: Sampler,
-    /// A row that the sampler has handed over before the solvers got to its time.
-    late_row: Option<f64>,
-    limit: Option<Limit>,
+    driver: Driver,
+    tracks: Tracks,
+    /// Handed over in the first slice.
     warnings: Vec<Diagnostic>,
-    failure: Option<Diagnostic>,
 }
 
 impl NetworkRun {
+    /// `tracks` must not be empty.
     pub fn new(
         tracks: Vec<Track>,
         sampler: Sampler,
         limit: Option<Limit>,
         warnings: Vec<Diagnostic>,
     ) -> Self {
-        Self { tracks, sampler, late_row: None, limit, warnings, failure: None }
+        let extra_rows = ExtraRows { after_deadlock: true, ..ExtraRows::default() };
+        Self { driver: Driver::new(sampler, limit, extra_rows), tracks: Tracks(tracks), warnings }
     }
+}
 
+impl Tracks {
     fn lead(&self) -> &dyn Solver {
-        &*self.tracks[0].solver
+        &*self.0[0].solver
     }
 
-    /// Whether the model leaves it to us to put the time first.
+    /// Whether the time is added as the first column, because no observable is the time.
     fn adds_time(&self) -> bool {
-        !self.tracks[0].network.observables.iter().any(|column| column.kind == ColumnKind::Time)
+        !self.0[0].network.observables.iter().any(|column| column.kind == ColumnKind::Time)
     }
 
     /// The observables of every track, with the time of the first track alone.
     fn observed(&self) -> impl Iterator<Item = (&Track, &Observable)> {
-        self.tracks.iter().enumerate().flat_map(|(index, track)| {
+        self.0.iter().enumerate().flat_map(|(index, track)| {
             let observables = track.network.observables.iter();
             let kept = observables.filter(move |it| index == 0 || it.kind != ColumnKind::Time);
             kept.map(move |observable| (track, observable))
         })
     }
 
-    fn write_row(&self, time: f64, work: &mut u64, output: &mut Output) {
-        let before = output.rows.len();
-        output.rows.extend(self.adds_time().then_some(time));
-        output.rows.extend(self.observed().map(|(track, observable)| match observable.kind {
-            ColumnKind::Time => time,
-            _ => track.solver.state().point().value(&observable.value),
-        }));
-        *work = work.saturating_sub(1 + (output.rows.len() - before) as u64 / 4);
-    }
-
-    /// Brings every track to the goal, or to where the first one stops for it.
-    fn reach(&mut self, goal: Goal, work: &mut u64) -> Result<bool, Diagnostic> {
-        let (lead, others) = self.tracks.split_at_mut(1);
-        if !lead[0].solver.advance(goal, work)? {
+    /// Brings every track to the goal, or to the time at which the first has had its events.
+    /// Returns false if the work ran out first.
+    fn reach(&mut self, goal: Goal, work: &mut Work) -> Result<bool, Diagnostic> {
+        let (lead, others) = self.0.split_at_mut(1);
+        let lead = &mut lead[0].solver;
+        if !lead.advance(goal.time(), goal.events(), work)? {
             return Ok(false);
         }
-        let is_cut_short = lead[0].solver.events() >= goal.events;
-        let time = if is_cut_short { lead[0].solver.state().time } else { goal.time };
+        let time = if lead.events() >= goal.events() { lead.state().time } else { goal.time() };
         for track in others {
-            if !track.solver.advance(Goal { time, events: u64::MAX }, work)? {
+            if !track.solver.advance(time, u64::MAX, work)? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn work(&mut self, mut work: u64, output: &mut Output) -> Result<Status, Diagnostic> {
-        let (end, last_event) = match self.limit {
-            Some(Limit::Time(end)) => (end, u64::MAX),
-            Some(Limit::Events(last)) => (f64::INFINITY, last),
-            None => (f64::INFINITY, u64::MAX),
-        };
-        while work > 0 {
-            let row_time = self.late_row.unwrap_or(self.sampler.next_time());
-            let has_row = row_time.is_finite() && row_time <= end + rounding(end);
-            let time = if has_row { row_time } else { end };
-            let events = last_event.min(self.sampler.next_event());
-            if !self.reach(Goal { time, events }, &mut work)? {
-                break;
-            }
-            let (now, events) = (self.lead().state().time, self.lead().events());
-            if self.sampler.take_event(events) {
-                self.write_row(now, &mut work, output);
-                continue;
-            }
-            if has_row && now >= row_time {
-                // An open-ended sampler gives no second row until it is told of the first change.
-                let due = self.late_row.take().or_else(|| self.sampler.take_time(row_time));
-                let Some(time) = due else {
-                    self.late_row = self.sampler.take_time(self.first_change(now));
-                    if self.late_row.is_some() {
-                        continue;
-                    }
-                    return Ok(Status::Finished(Ending::Deadlock));
-                };
-                self.write_row(time, &mut work, output);
-                if end.is_finite() || !self.is_at_rest() {
-                    continue;
-                }
-            }
-            let is_dead = events < last_event
-                && (end.is_infinite() || self.tracks.iter().all(|track| track.is_stochastic))
-                && self.is_at_rest();
-            return Ok(Status::Finished(if is_dead { Ending::Deadlock } else { Ending::Limit }));
+    /// A steady state of the ODEs only counts as a deadlock in a run that has no time limit.
+    fn is_deadlocked(&self, goal: Goal) -> bool {
+        (goal.time_limit.is_infinite() || self.0.iter().all(|track| track.is_stochastic))
+            && self.0.iter().all(|track| track.solver.is_at_rest())
+    }
+}
+
+impl Simulator for Tracks {
+    fn advance(&mut self, goal: Goal, work: &mut Work, _: &mut Output) -> Result<Halt, Diagnostic> {
+        if !self.reach(goal, work)? {
+            return Ok(Halt::OutOfWork);
         }
-        Ok(Status::Running)
+        if self.events() < goal.events() && self.is_deadlocked(goal) {
+            return Ok(Halt::Deadlock);
+        }
+        Ok(goal.halt_at(self.time(), self.events()).unwrap_or(Halt::Limit))
     }
 
-    fn first_change(&self, now: f64) -> f64 {
-        let changes = self.tracks.iter().map(|track| track.solver.first_change());
-        changes.fold(f64::INFINITY, f64::min).max(now.next_up())
+    fn write_row(&mut self, time: f64, rows: &mut Vec<f64>) -> u64 {
+        let before = rows.len();
+        rows.extend(self.adds_time().then_some(time));
+        rows.extend(self.observed().map(|(track, observable)| match observable.kind {
+            ColumnKind::Time => time,
+            _ => track.solver.state().point().value(&observable.value),
+        }));
+        1 + (rows.len() - before) as u64 / 4
     }
 
-    fn is_at_rest(&self) -> bool {
-        self.tracks.iter().all(|track| track.solver.is_at_rest())
+    fn time(&self) -> f64 {
+        self.lead().state().time
+    }
+
+    fn events(&self) -> u64 {
+        self.lead().events()
+    }
+
+    fn next_change(&self) -> f64 {
+        let changes = self.0.iter().map(|track| track.solver.next_change());
+        changes.fold(f64::INFINITY, f64::min).max(self.time().next_up())
     }
 }
 
 impl Run for NetworkRun {
     fn columns(&self) -> Vec<Column> {
         let time = Column { name: "[T]".to_owned(), kind: ColumnKind::Time };
-        let observed = self.observed().map(|(track, observable)| match observable.kind {
+        let observed = self.tracks.observed().map(|(track, observable)| match observable.kind {
             ColumnKind::Time => Column { name: observable.name.clone(), kind: ColumnKind::Time },
             kind => Column {
                 name: format!("{}{}", observable.name, track.suffix),
                 kind: if track.is_stochastic { kind } else { ColumnKind::Real },
             },
         });
-        self.adds_time().then_some(time).into_iter().chain(observed).collect()
+        self.tracks.adds_time().then_some(time).into_iter().chain(observed).collect()
     }
 
     /// A deterministic track that follows a stochastic one has the same observables.
     fn curves(&self) -> Vec<Curve> {
-        let mut curves = vec![Curve::default(); usize::from(self.adds_time())];
+        let mut curves = vec![Curve::default(); usize::from(self.tracks.adds_time())];
         let mut stochastic_columns = std::collections::VecDeque::new();
-        for (track, observable) in self.observed() {
+        for (track, observable) in self.tracks.observed() {
             let mut curve = Curve::default();
             match observable.kind {
                 ColumnKind::Time => {}
@@ -169,19 +153,15 @@ impl Run for NetworkRun {
 
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
         output.warnings.append(&mut self.warnings);
-        let outcome = match self.failure.take() {
-            Some(failure) => Err(failure),
-            None => self.work(slice.work.max(1), output),
-        };
-        outcome.unwrap_or_else(|failure| Status::Failed(self.failure.insert(failure).clone()))
+        self.driver.advance(&mut self.tracks, slice, output)
     }
 
     fn progress(&self) -> Progress {
-        let events = self.tracks.iter().map(|track| track.solver.events()).sum();
-        Progress { time: self.lead().state().time, events, null_events: 0 }
+        let events = self.tracks.0.iter().map(|track| track.solver.events()).sum();
+        Progress { time: self.tracks.time(), events, null_events: 0 }
     }
 
     fn set_limit(&mut self, limit: Option<Limit>) {
-        self.limit = limit;
+        self.driver.set_limit(limit);
     }
 }

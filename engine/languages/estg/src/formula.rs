@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use bindery_base::expr::Expr;
+use bindery_base::interval::{Interval, Precision};
 use bindery_base::number::significant;
 use bindery_base::random::Random;
 
@@ -129,13 +130,29 @@ impl Environment {
 
     #[inline]
     pub fn value_at(&self, formula: &Formula, time: f64) -> f64 {
-        formula.evaluate(&|leaf| match leaf {
+        formula.evaluate(&|leaf| self.leaf_at(leaf, time))
+    }
+
+    /// Bounds on a formula while the time ranges over `times` and nothing else changes.
+    pub fn bounds(&self, formula: &Formula, times: Interval) -> Interval {
+        Interval::of(formula, Precision::Coarse, &|leaf| match leaf {
+            Leaf::Time => times,
+            Leaf::Call(Function::Round, arguments) => {
+                self.bounds(&arguments[0], times).map_increasing(f64::round)
+            }
+            _ => Interval::point(self.leaf_at(leaf, self.time)),
+        })
+    }
+
+    #[inline]
+    fn leaf_at(&self, leaf: &Leaf, time: f64) -> f64 {
+        match leaf {
             Leaf::Population(species) => self.populations[species.at()],
             Leaf::Time => time,
             Leaf::Latch(latch) => f64::from(self.latches[latch.at()]),
             Leaf::Call(Function::Round, arguments) => self.rounded(&arguments[0], time),
             _ => f64::NAN,
-        })
+        }
     }
 
     fn rounded(&self, formula: &Formula, time: f64) -> f64 {
@@ -162,7 +179,7 @@ impl Heredity<'_> {
         formula.evaluate(&|leaf| match leaf {
             Leaf::State(state, access) => self.state(*state, *access),
             Leaf::Call(function, arguments) => self.call(*function, arguments),
-            _ => self.environment.value(&Expr::Leaf(leaf.clone())),
+            _ => self.environment.leaf_at(leaf, self.environment.time),
         })
     }
 

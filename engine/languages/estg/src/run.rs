@@ -1,11 +1,11 @@
 //! A simulation with its rows, files and panels.
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
 use bindery_base::language::Run;
 use bindery_base::number::significant;
 use bindery_base::run::{
-    Column, ColumnKind, Ending, FileWrite, Limit, Output, Progress, RunSettings, Slice, Status,
-    WriteMode,
+    Column, ColumnKind, FileWrite, Limit, Output, Progress, RunSettings, Slice, Status, WriteMode,
 };
 use bindery_base::sampler::Sampler;
 use bindery_base::view::{View, ViewRequest};
@@ -21,13 +21,8 @@ pub struct EstgRun {
     pub settings: RunSettings,
     /// The model's file name without its extension.
     pub stem: String,
-    /// The time that has been reached, which is later than the last event at a limit.
-    pub time: f64,
-    sampler: Sampler,
-    /// The time of the last row, and the number of events before it.
-    last_row: Option<(f64, u64)>,
+    driver: Driver,
     has_reported_cut: bool,
-    failure: Option<Diagnostic>,
     panels: Panels,
 }
 
@@ -38,18 +33,25 @@ pub fn columns(grammar: &Grammar, kind: ColumnKind) -> Vec<Column> {
 
 impl EstgRun {
     pub fn new(simulation: Simulation, settings: RunSettings, stem: String) -> Self {
-        let time = simulation.environment.time;
+        let sampler = Sampler::new(simulation.environment.time, settings.sampling, settings.limit);
+        let extra_rows = ExtraRows {
+            at_start_past_limit: true,
+            at_stop_or_failure: true,
+            after_deadlock: false,
+        };
         Self {
-            sampler: Sampler::new(time, settings.sampling, settings.limit),
+            driver: Driver::new(sampler, settings.limit, extra_rows),
             simulation,
             settings,
             stem,
-            time,
-            last_row: None,
             has_reported_cut: false,
-            failure: None,
             panels: Panels::default(),
         }
+    }
+
+    /// The time that has been reached, which is later than the last event at a limit.
+    pub fn time(&self) -> f64 {
+        self.driver.time(self.simulation.environment.time)
     }
 
     pub fn start_time(&self) -> f64 {
@@ -59,7 +61,7 @@ impl EstgRun {
     pub fn lineages(&self) -> Option<Lineages<'_>> {
         let (tree, grammar) = (self.simulation.tree.as_ref()?, &*self.simulation.grammar);
         let run = self.settings.stream.saturating_add(1);
-        Some(Lineages { tree, grammar, now: tree.cut_at.unwrap_or(self.time), run })
+        Some(Lineages { tree, grammar, now: tree.cut_at.unwrap_or(self.time()), run })
     }
 
     pub fn states_csv(&self) -> Result<String, Diagnostic> {
@@ -78,85 +80,6 @@ impl EstgRun {
             lineages.newick(&founders, &mut text)?;
         }
         Ok(text)
-    }
-
-    fn simulate(&mut self, mut work: u64, output: &mut Output) -> Result<Status, Diagnostic> {
-        if let Some(fraction) = self.simulation.load(&mut work)? {
-            return Ok(Status::Loading(fraction));
-        }
-        if self.last_row.is_none()
-            && let Some(time) = self.sampler.take_time(self.time)
-        {
-            self.write_row(time, output);
-        }
-        let grammar = self.simulation.grammar.clone();
-        loop {
-            if self.sampler.take_event(self.simulation.events) {
-                self.write_row(self.time, output);
-            }
-            if self.simulation.is_stopped {
-                self.write_last_row(output);
-                return Ok(Status::Finished(Ending::Stopped));
-            }
-            let end = match self.settings.limit {
-                Some(Limit::Time(end)) => end,
-                Some(Limit::Events(end)) if self.simulation.events >= end => {
-                    return Ok(Status::Finished(Ending::Limit));
-                }
-                _ => f64::INFINITY,
-            };
-            if work == 0 {
-                return Ok(Status::Running);
-            }
-            let next = self.simulation.next_time()?;
-            if next.min(end).is_finite()
-                && !self.pass_time(next.min(end), next > end, &mut work, output)
-            {
-                return Ok(Status::Running);
-            }
-            if next.is_infinite() {
-                return Ok(Status::Finished(Ending::Deadlock));
-            } else if next > end {
-                return Ok(Status::Finished(Ending::Limit));
-            }
-            self.simulation.step(&grammar, &mut work)?;
-        }
-    }
-
-    /// Writes the rows up to a time and moves there. Gives false if the work ran out first.
-    #[inline]
-    fn pass_time(
-        &mut self,
-        until: f64,
-        is_limit: bool,
-        work: &mut u64,
-        output: &mut Output,
-    ) -> bool {
-        while (is_limit || until >= self.sampler.next_time())
-            && let Some(time) = self.sampler.take_time(until)
-        {
-            self.write_row(time, output);
-            self.time = self.time.max(time.min(until));
-            *work = work.saturating_sub(1 + self.simulation.living.len() as u64 / 8);
-            if *work == 0 {
-                return false;
-            }
-        }
-        self.time = self.time.max(until);
-        true
-    }
-
-    fn write_row(&mut self, time: f64, output: &mut Output) {
-        output.rows.push(time);
-        output.rows.extend(&self.simulation.environment.populations);
-        self.last_row = Some((time, self.simulation.events));
-    }
-
-    /// A run that ends between two rows gets one more, so that its final state is not lost.
-    fn write_last_row(&mut self, output: &mut Output) {
-        if self.last_row.is_some_and(|last| last < (self.time, self.simulation.events)) {
-            self.write_row(self.time, output);
-        }
     }
 
     fn report_cut(&mut self, output: &mut Output) {
@@ -181,24 +104,21 @@ impl Run for EstgRun {
     }
 
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
-        if let Some(failure) = &self.failure {
-            return Status::Failed(failure.clone());
-        }
-        let status = self.simulate(slice.work.max(1), output);
+        let grammar = self.simulation.grammar.clone();
+        let mut stepper = Stepper { simulation: &mut self.simulation, grammar: &grammar };
+        let status = self.driver.advance(&mut stepper, slice, output);
         self.report_cut(output);
-        status.unwrap_or_else(|failure| {
-            self.write_last_row(output);
-            Status::Failed(self.failure.insert(failure).clone())
-        })
+        status
     }
 
     fn progress(&self) -> Progress {
         let Simulation { events, null_events, .. } = self.simulation;
-        Progress { time: self.time, events, null_events }
+        Progress { time: self.time(), events, null_events }
     }
 
     fn set_limit(&mut self, limit: Option<Limit>) {
         self.settings.limit = limit;
+        self.driver.set_limit(limit);
     }
 
     fn close(&mut self, output: &mut Output) {
@@ -231,5 +151,53 @@ impl Run for EstgRun {
         let file = panels.download(self, request, name);
         self.panels = panels;
         file
+    }
+}
+
+/// A simulation as the driver sees it during one slice.
+///
+/// A step needs the grammar borrowed apart from the state. Cloning its `Arc` is slow while other
+/// threads run the same model, so it is done once for a slice and not for a row.
+struct Stepper<'a> {
+    simulation: &'a mut Simulation,
+    grammar: &'a Grammar,
+}
+
+impl Simulator for Stepper<'_> {
+    fn advance(&mut self, goal: Goal, work: &mut Work, _: &mut Output) -> Result<Halt, Diagnostic> {
+        let simulation = &mut *self.simulation;
+        if let Some(fraction) = simulation.load(work)? {
+            return Ok(Halt::Loading(fraction));
+        }
+        loop {
+            match goal.halt_at(simulation.environment.time, simulation.events) {
+                None | Some(Halt::Limit) if simulation.is_stopped => return Ok(Halt::Stopped),
+                Some(halt) => return Ok(halt),
+                None if work.is_spent() => return Ok(Halt::OutOfWork),
+                None => {}
+            }
+            if let Some(halt) = goal.halt_before(simulation.next_time()?) {
+                return Ok(halt);
+            }
+            simulation.step(self.grammar, work)?;
+        }
+    }
+
+    fn write_row(&mut self, time: f64, rows: &mut Vec<f64>) -> u64 {
+        rows.push(time);
+        rows.extend(&self.simulation.environment.populations);
+        1 + self.grammar.species.len() as u64 / 8
+    }
+
+    fn time(&self) -> f64 {
+        self.simulation.environment.time
+    }
+
+    fn events(&self) -> u64 {
+        self.simulation.events
+    }
+
+    fn next_change(&self) -> f64 {
+        self.simulation.drawn_time().unwrap_or(self.time())
     }
 }

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::Work;
 use bindery_base::number::significant;
 use bindery_base::sampler::rounding;
 
 use super::equations::{Equations, value_near_zero};
 use super::events::Agenda;
 use super::timing::moment;
-use super::{Goal, Solver, State};
+use super::{Solver, State};
 use crate::formula::Point;
 use crate::network::Network;
 use crate::ode::{Breakdown, Integrator, System, Tolerance};
@@ -139,19 +140,19 @@ fn first_time(from: f64, to: f64, mut holds: impl FnMut(f64) -> bool) -> Option<
 }
 
 impl Solver for Deterministic {
-    fn advance(&mut self, goal: Goal, work: &mut u64) -> Result<bool, Diagnostic> {
+    fn advance(&mut self, until: f64, _events: u64, work: &mut Work) -> Result<bool, Diagnostic> {
         loop {
-            let stops = self.next_stop <= goal.time + rounding(goal.time);
-            if goal.time.is_infinite() {
+            let stops = self.next_stop <= until + rounding(until);
+            if until.is_infinite() {
                 self.move_to(self.clear_until);
                 if self.is_at_rest() {
                     return Ok(true);
                 }
-            } else if !stops && goal.time <= self.clear_until {
-                self.move_to(goal.time.max(self.state.time));
+            } else if !stops && until <= self.clear_until {
+                self.move_to(until.max(self.state.time));
                 return Ok(true);
             }
-            if *work == 0 {
+            if work.is_spent() {
                 return Ok(false);
             }
             // Nothing can change in the moment between the two stops of a switch.
@@ -163,7 +164,7 @@ impl Solver for Deterministic {
             } else {
                 self.step().map_err(|breakdown| self.explain(breakdown))?
             };
-            *work = work.saturating_sub(cost);
+            work.spend(cost);
         }
     }
 
@@ -187,7 +188,7 @@ impl Solver for Deterministic {
             && self.slope().iter().zip(&self.state.amounts).all(is_still)
     }
 
-    fn first_change(&self) -> f64 {
+    fn next_change(&self) -> f64 {
         let largest = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
         let amounts = &self.state.amounts[..self.network.species.len()];
         let wait = 0.01 * largest(amounts) / largest(&self.slope());

@@ -11,6 +11,7 @@ mod stochastic;
 mod timing;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::Work;
 use bindery_base::number::significant;
 
 pub(crate) use deterministic::Deterministic;
@@ -60,18 +61,14 @@ pub fn counts_molecules(network: &Network) -> bool {
     check_countable(network).is_ok() && rounding == Ok(None)
 }
 
-/// Where a solver is to stop: at this time, or after this many events in all.
-#[derive(Clone, Copy)]
-pub(crate) struct Goal {
-    pub time: f64,
-    pub events: u64,
-}
-
+/// One method of moving the state of a network forward.
 pub(crate) trait Solver {
-    /// Moves toward the goal, taking what that costs from `work`, and says whether it arrived.
-    /// A goal at infinity is reached when nothing more can happen. What is scheduled for the very
-    /// time of the goal has happened on arrival.
-    fn advance(&mut self, goal: Goal, work: &mut u64) -> Result<bool, Diagnostic>;
+    /// Moves to the time `until`, or stops sooner once there have been `events` events in all.
+    /// Returns false if the work ran out first.
+    ///
+    /// An infinite time is reached when nothing more can happen. On arrival, the network's events
+    /// that are scheduled for that very time have been carried out.
+    fn advance(&mut self, until: f64, events: u64, work: &mut Work) -> Result<bool, Diagnostic>;
 
     fn state(&self) -> &State;
 
@@ -80,6 +77,6 @@ pub(crate) trait Solver {
     /// Whether the state will stay as it is.
     fn is_at_rest(&self) -> bool;
 
-    /// About when the state first changes noticeably.
-    fn first_change(&self) -> f64;
+    /// About when the state next changes noticeably.
+    fn next_change(&self) -> f64;
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::Work;
 use bindery_base::number::significant;
 use bindery_base::random::Random;
 use bindery_base::sampler::rounding;
@@ -12,7 +13,7 @@ use super::events::Agenda;
 use super::propensity::Dependencies;
 use super::small::Small;
 use super::timing::is_smooth;
-use super::{Goal, Solver, State};
+use super::{Solver, State};
 use crate::network::{Network, SpeciesKind};
 
 /// Up to this many reactions, a scan is faster than a tree.
@@ -216,34 +217,34 @@ fn overflow(time: f64) -> Diagnostic {
 }
 
 impl<C: Chooser + 'static> Solver for Stochastic<C> {
-    fn advance(&mut self, goal: Goal, work: &mut u64) -> Result<bool, Diagnostic> {
-        while self.events < goal.events {
-            let reacts = self.next_reaction < goal.time.min(self.next_stop);
+    fn advance(&mut self, until: f64, events: u64, work: &mut Work) -> Result<bool, Diagnostic> {
+        while self.events < events {
+            let reacts = self.next_reaction < until.min(self.next_stop);
             let stops = self.next_stop.is_finite()
                 && self.next_stop <= self.next_reaction
-                && self.next_stop <= goal.time + rounding(goal.time);
+                && self.next_stop <= until + rounding(until);
             if !reacts && !stops {
-                if goal.time.is_finite() {
-                    self.state.time = self.state.time.max(goal.time);
+                if until.is_finite() {
+                    self.state.time = self.state.time.max(until);
                 }
                 break;
             }
-            if *work == 0 {
+            if work.is_spent() {
                 return Ok(false);
             }
             let before = self.events;
             if stops {
                 self.state.time = self.next_stop;
                 self.settle(true)?;
-                *work = work.saturating_sub(1 + self.dependencies.kernels.len() as u64 / 16);
+                work.spend(1 + self.dependencies.kernels.len() as u64 / 16);
             } else if self.agenda.is_empty() {
-                let affordable = before.saturating_add(work.div_ceil(self.event_cost));
-                self.react(goal.time, goal.events.min(affordable))?;
+                let affordable = before.saturating_add(work.left().div_ceil(self.event_cost));
+                self.react(until, events.min(affordable))?;
             } else {
-                self.react(goal.time, before + 1)?;
+                self.react(until, before + 1)?;
                 self.settle(false)?;
             }
-            *work = work.saturating_sub((self.events - before).saturating_mul(self.event_cost));
+            work.spend((self.events - before).saturating_mul(self.event_cost));
         }
         Ok(true)
     }
@@ -257,10 +258,10 @@ impl<C: Chooser + 'static> Solver for Stochastic<C> {
     }
 
     fn is_at_rest(&self) -> bool {
-        self.first_change().is_infinite()
+        self.next_change().is_infinite()
     }
 
-    fn first_change(&self) -> f64 {
+    fn next_change(&self) -> f64 {
         self.next_reaction.min(self.next_stop)
     }
 }

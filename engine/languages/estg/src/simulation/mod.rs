@@ -2,20 +2,20 @@
 
 mod birth;
 mod clock;
-mod interval;
 
 use std::cell::RefCell;
 use std::sync::Arc;
 
 use bindery_base::choice::WeightedChoice;
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::Work;
 use bindery_base::number::significant;
 use bindery_base::random::Random;
 use bindery_base::run::RunSettings;
+use bindery_base::thinning::{Resolution, Step, Thinning};
 
 use self::birth::Litter;
 use self::birth::Living;
-use self::clock::{Clock, Step};
 use crate::formula::{self, Environment, Formula, Leaf};
 use crate::grammar::{FormulaId, Grammar, Rule, Species, SpeciesId};
 use crate::options;
@@ -26,6 +26,9 @@ const MAX_INSTANT_EVENTS: u32 = 20_000_000;
 
 /// A wait shorter than this comes from the rate `inf`.
 const INSTANT: f64 = 1e-50;
+
+/// The most candidates for events that are expected to be rejected in one window of time.
+const MAX_REJECTIONS: f64 = 1.0;
 
 pub struct Simulation {
     pub grammar: Arc<Grammar>,
@@ -56,8 +59,9 @@ pub struct Simulation {
     dependents: Vec<Vec<SpeciesId>>,
     /// A rate or a condition reads the time.
     reads_time: bool,
-    clock: Clock,
-    next: Option<Step>,
+    thinning: Thinning,
+    /// The next step once it is drawn, with the total rate at which it was drawn.
+    next: Option<(Step, f64)>,
     instant_events: u32,
     litter: Litter,
     /// The work done since it was last taken.
@@ -105,7 +109,7 @@ impl Simulation {
                 || conditions.any(|id| formula::reads_time(&formulas[id.at()])),
             timed,
             dependents,
-            clock: Clock::new(),
+            thinning: Thinning::new(Resolution::NextFloat, MAX_REJECTIONS),
             next: None,
             instant_events: 0,
             litter: Litter::default(),
@@ -116,14 +120,14 @@ impl Simulation {
     }
 
     /// Makes founders while there is work left. Gives the fraction made, until all are.
-    pub fn load(&mut self, work: &mut u64) -> Result<Option<f64>, Diagnostic> {
+    pub fn load(&mut self, work: &mut Work) -> Result<Option<f64>, Diagnostic> {
         if self.is_loaded {
             return Ok(None);
         }
         let grammar = self.grammar.clone();
         for species in grammar.species_ids() {
             while self.living[species.at()].members.len() < self.founders[species.at()] as usize {
-                if *work == 0 {
+                if work.is_spent() {
                     return Ok(Some(
                         f64::from(self.population) / f64::from(self.founders.iter().sum::<u32>()),
                     ));
@@ -137,29 +141,34 @@ impl Simulation {
         Ok(None)
     }
 
-    fn charge(&mut self, work: &mut u64) {
-        *work = work.saturating_sub(1 + std::mem::take(&mut self.cost));
+    fn charge(&mut self, work: &mut Work) {
+        work.spend(1 + std::mem::take(&mut self.cost));
     }
 
     /// When [`Self::step`] will next do something. It is infinite if nothing can happen.
     #[inline]
     pub fn next_time(&mut self) -> Result<f64, Diagnostic> {
-        if let Some(step) = self.next {
-            return Ok(step.time);
+        if let Some(time) = self.drawn_time() {
+            return Ok(time);
         }
         self.refresh()
             .and_then(|()| self.draw_step())
-            .map(|step| self.next.insert(step).time)
+            .map(|step| self.next.insert(step).0.time)
             .map_err(|it| self.dated(it))
+    }
+
+    /// [`Self::next_time`], if it has been drawn already.
+    pub fn drawn_time(&self) -> Option<f64> {
+        self.next.map(|(step, _)| step.time)
     }
 
     /// Moves to [`Self::next_time`], does what happens there, and takes the cost from `work`.
     /// `grammar` is this simulation's own.
     #[inline]
-    pub fn step(&mut self, grammar: &Grammar, work: &mut u64) -> Result<(), Diagnostic> {
-        let Some(Step { time, bound }) = self.next.take() else { return Ok(()) };
+    pub fn step(&mut self, grammar: &Grammar, work: &mut Work) -> Result<(), Diagnostic> {
+        let Some((Step { time, is_candidate }, bound)) = self.next.take() else { return Ok(()) };
         let wait = time - std::mem::replace(&mut self.environment.time, time);
-        if let Some(bound) = bound {
+        if is_candidate {
             self.instant_events = if wait < INSTANT { self.instant_events + 1 } else { 0 };
             self.try_candidate(grammar, bound).map_err(|error| self.dated(error))?;
         }

@@ -80,8 +80,8 @@ impl Machine {
     }
 
     /// Above 0 if an instantaneous channel can fire.
-    pub fn urgency(&mut self) -> f64 {
-        self.soup.urgency()
+    pub fn instant_weight(&mut self) -> f64 {
+        self.soup.instant_weight()
     }
 
     /// The value of each plotted point.

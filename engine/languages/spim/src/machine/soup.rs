@@ -263,13 +263,13 @@ impl Soup {
     }
 
     /// The total weight of the pairs that can talk on instantaneous channels.
-    pub fn urgency(&mut self) -> f64 {
+    pub fn instant_weight(&mut self) -> f64 {
         self.instantaneous.total()
     }
 
     /// Draws the next event. Something must be able to happen.
     pub fn choose(&mut self, random: &mut Random) -> Event {
-        let channel = if self.urgency() > 0.0 {
+        let channel = if self.instant_weight() > 0.0 {
             self.instantaneous.choose(random)
         } else if pick([self.delays.total(), self.timed.total()].into_iter(), random) == 0 {
             let species = SpeciesId::new(self.delays.choose(random));

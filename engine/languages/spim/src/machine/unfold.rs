@@ -1,6 +1,7 @@
 //! Unfolds calls, conditionals, parallel compositions and declarations until only choices are left.
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::Work;
 use bindery_base::source::Span;
 
 use super::soup::{Firing, MAX_COPIES};
@@ -78,7 +79,7 @@ impl Machine {
     pub fn unfold(
         &mut self,
         program: &Program,
-        work: &mut u64,
+        work: &mut Work,
         printed: &mut String,
     ) -> Result<Unfolded, Diagnostic> {
         if self.tasks.is_empty() && self.products.is_empty() && self.consumed.is_empty() {
@@ -90,7 +91,7 @@ impl Machine {
     fn run_tasks(
         &mut self,
         program: &Program,
-        work: &mut u64,
+        work: &mut Work,
         printed: &mut String,
     ) -> Result<Unfolded, Diagnostic> {
         while let Some(task) = self.tasks.pop() {
@@ -122,8 +123,8 @@ impl Machine {
             if self.steps > MAX_STEPS || self.tasks.len() + self.store.locals.len() > MAX_PENDING {
                 return Err(self.endless());
             }
-            *work = work.saturating_sub(cost);
-            if *work == 0 && !self.tasks.is_empty() {
+            work.spend(cost);
+            if work.is_spent() && !self.tasks.is_empty() {
                 return Ok(Unfolded::Partly);
             }
         }

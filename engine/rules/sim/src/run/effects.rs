@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::Halt;
 use bindery_base::number::{kasim, significant};
-use bindery_base::run::{Ending, FileWrite, Output, Status, WriteMode};
+use bindery_base::run::{FileWrite, Output, WriteMode};
 use bindery_rules::limits::MAX_AGENTS;
 use bindery_rules::{Effect, EffectKind, Formula, Model, RuleId, TextPart};
 
@@ -61,7 +62,7 @@ impl Simulation {
         task: Task,
         output: &mut Output,
     ) -> Outcome {
-        self.work -= 1;
+        self.work.spend(1);
         match task {
             Task::Effect(index, effect) => {
                 self.effect(&model.interventions[index as usize].effects[effect], output)?
@@ -90,16 +91,16 @@ impl Simulation {
                     self.tasks.push_front(Task::Write { file, snapshot, writer });
                 }
             }
-            Task::Stop => return Ok(Some(Status::Finished(Ending::Stopped))),
+            Task::Stop => return Ok(Some(Halt::Stopped)),
         }
         Ok(None)
     }
 
     /// The agents that a snapshot may go through now, which are taken from the slice.
     fn spend_on_snapshot(&mut self) -> u64 {
-        let work = self.work.max(1);
-        self.work -= work.min(self.state.agent_count() as i64);
-        work as u64
+        let work = self.work.left().max(1);
+        self.work.spend(self.state.agent_count());
+        work
     }
 
     fn effect(&mut self, effect: &Effect, output: &mut Output) -> Result<(), Failure> {
@@ -153,7 +154,10 @@ impl Simulation {
                 let file = self.text(file);
                 self.begin_snapshot(file, *keeps_numbers);
             }
-            EffectKind::PlotEntry => self.write_row(self.state.time(), output),
+            EffectKind::PlotEntry => {
+                let cost = self.write_row(self.state.time(), &mut output.rows);
+                self.work.spend(cost);
+            }
             EffectKind::Print { text, file } => {
                 let line = self.text(text) + "\n";
                 append(output, &self.text(file), &line);
@@ -211,7 +215,7 @@ impl Simulation {
         output: &mut Output,
     ) -> Result<(), Failure> {
         let is_loading = matches!(self.stage, Stage::Loading(_));
-        let cost = 1 + program.actions[rule.at()].updates.len() as i64 / 2;
+        let cost = 1 + program.actions[rule.at()].updates.len() as u64 / 2;
         while done < times {
             if times > MAX_AGENTS as f64 {
                 self.count_burst(
@@ -235,8 +239,8 @@ impl Simulation {
                 self.report_application(rule, output);
             }
             done += 1.0;
-            self.work -= cost;
-            if self.work <= 0 {
+            self.work.spend(cost);
+            if self.work.is_spent() {
                 self.tasks.push_front(Task::Apply { rule, times, done });
                 break;
             }

@@ -1,70 +1,71 @@
 //! The passing of time: waits, alarms, limits and events.
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::{Goal, Halt};
 use bindery_base::number::significant;
-use bindery_base::run::{Ending, Limit, Output, Status};
+use bindery_base::run::Output;
 use bindery_base::sampler::rounding;
+use bindery_base::thinning::Step;
 use bindery_rules::RuleId;
 use bindery_rules::limits::max_events_at_one_instant;
 
-use super::{Outcome, Pending, Simulation, Stage};
+use super::{Outcome, Simulation, Stage};
 use crate::observer::Application;
 use crate::program::Program;
 use crate::state::Failure;
 
 impl Simulation {
-    pub(super) fn settle(&mut self, output: &mut Output) -> Option<Status> {
-        self.stage = Stage::Waiting;
-        if self.sampler.take_event(self.state.events()) {
-            self.write_row(self.state.time(), output);
+    /// Once the interventions of an instant are done, halts for a row by events and then for the
+    /// pause condition.
+    pub(super) fn conclude_instant(&mut self, goal: &Goal) -> Option<Halt> {
+        if self.state.events() >= goal.row_event {
+            return Some(Halt::Row);
         }
+        self.stage = Stage::Waiting;
         let (_, condition) = self.pause.as_ref()?;
         if self.state.evaluate_folded(condition) == 0.0 {
             return None;
         }
         self.pause = None;
-        Some(Status::Paused)
+        Some(Halt::Paused)
     }
 
-    fn limits(&self) -> (f64, u64) {
-        match self.limit {
-            Some(Limit::Time(time)) => (time, u64::MAX),
-            Some(Limit::Events(events)) => (f64::INFINITY, events),
-            None => (f64::INFINITY, u64::MAX),
-        }
+    /// The time of the next alarm. After a deadlock there is none.
+    pub(super) fn next_alarm(&self) -> f64 {
+        if self.is_deadlocked { f64::INFINITY } else { self.schedule.next_alarm }
     }
 
     /// Moves on to whichever comes first: a row, an alarm, the limit or an event.
-    pub(super) fn wait(&mut self, program: &Program, output: &mut Output) -> Outcome {
-        let (time_limit, event_limit) = self.limits();
-        let now = self.state.time();
-        let has_ended = self.state.events() >= event_limit;
+    pub(super) fn wait(&mut self, program: &Program, goal: &Goal, output: &mut Output) -> Outcome {
+        let (now, time_limit) = (self.state.time(), goal.time_limit);
+        let has_ended = self.state.events() >= goal.event_limit;
         let next = match self.pending {
-            _ if has_ended => Pending { time: now, is_event: false },
+            _ if has_ended => Step { time: now, is_candidate: false },
             Some(pending) => pending,
-            None => return self.draw(program, output),
+            None => return self.draw(program, goal, output),
         };
-        let alarm = if self.is_deadlocked { f64::INFINITY } else { self.schedule.next_alarm };
+        let alarm = self.next_alarm();
         let until = next.time.min(alarm).min(time_limit).max(now);
-        if let Some(time) = self.sampler.take_time(if until.is_finite() { until } else { now }) {
-            self.write_row(time, output);
-        } else if has_ended {
-            return Ok(Some(Status::Finished(Ending::Limit)));
-        } else if alarm.is_finite()
-            && alarm <= next.time
-            && alarm <= time_limit + rounding(time_limit)
-        {
+        let is_endless = until.is_infinite();
+        let until = if is_endless { now } else { until };
+        // A row that misses an alarm only by rounding, as 3 × 0.1 misses 0.3, comes before it.
+        if goal.row_time.is_finite() && goal.row_time <= until + rounding(until) {
+            return Ok(Some(Halt::Row));
+        }
+        if has_ended {
+            return Ok(Some(Halt::Limit));
+        }
+        if alarm.is_finite() && alarm <= next.time && alarm <= time_limit + rounding(time_limit) {
             self.move_clock(alarm.max(now));
             self.schedule.at_alarm(&mut self.state);
             self.stage = Stage::Settling;
-        } else if next.time > time_limit || next.time.is_infinite() || now >= time_limit {
-            self.state.values.clock.time = if until.is_finite() { until } else { now };
-            let ending = if self.is_deadlocked { Ending::Deadlock } else { Ending::Limit };
-            return Ok(Some(Status::Finished(ending)));
+        } else if next.time > time_limit || is_endless || now >= time_limit {
+            self.state.values.clock.time = until;
+            return Ok(Some(if self.is_deadlocked { Halt::Deadlock } else { Halt::Limit }));
         } else {
             self.pending = None;
             self.begin_instant(next.time);
-            if next.is_event {
+            if next.is_candidate {
                 self.stage = Stage::Firing;
             } else {
                 self.state.refresh()?;
@@ -81,7 +82,7 @@ impl Simulation {
         }
         self.state.values.clock.time = time;
         self.schedule.instant += 1;
-        self.work -= 1;
+        self.work.spend(1);
     }
 
     #[inline(always)]
@@ -92,19 +93,19 @@ impl Simulation {
     }
 
     /// Draws the time of the next event, and goes straight on while nothing else is due.
-    fn draw(&mut self, program: &Program, output: &mut Output) -> Outcome {
+    fn draw(&mut self, program: &Program, goal: &Goal, output: &mut Output) -> Outcome {
         self.state.refresh()?;
-        let window_end = self.state.open_window()?;
-
+        let window = self.state.open_window()?;
         let mut time = self.state.time() + self.state.draw_wait(program);
         if self.pause.is_none() && self.state.is_ordinary() {
-            match self.run_events(program, time, output)? {
+            match self.run_events(program, goal, time, output)? {
                 Some(later) => time = later,
                 None => return Ok(None),
             }
         }
-        self.pending = Some(Pending { time: time.min(window_end), is_event: time <= window_end });
-        self.is_deadlocked = time.min(window_end).is_infinite() && !self.schedule.may_revive;
+        let next = window.next_step(time);
+        self.pending = Some(next);
+        self.is_deadlocked = next.time.is_infinite() && !self.schedule.may_revive;
         if self.is_deadlocked {
             self.report_deadlock(output);
         }
@@ -117,16 +118,17 @@ impl Simulation {
     fn run_events(
         &mut self,
         program: &Program,
+        goal: &Goal,
         mut time: f64,
         output: &mut Output,
     ) -> Result<Option<f64>, Failure> {
-        let (time_limit, event_limit) = self.limits();
-        let horizon = time_limit
-            .min(self.sampler.next_time())
+        let horizon = goal
+            .row_time
+            .min(goal.time_limit)
             .min(self.schedule.next_alarm)
             .min(self.schedule.time_gate);
         let horizon = if horizon.is_finite() { horizon - 2.0 * rounding(horizon) } else { horizon };
-        let last_event = event_limit.min(self.sampler.next_event()).min(self.schedule.event_gate);
+        let last_event = goal.events().min(self.schedule.event_gate);
         while time < horizon {
             self.begin_instant(time);
             if !self.state.stale.conditions.is_empty() || !self.state.stale.variables.is_empty() {
@@ -134,7 +136,10 @@ impl Simulation {
                 return Ok(None);
             }
             let has_fired = self.event(program, output)?;
-            if self.work <= 0 || self.state.events() >= last_event || !self.state.is_ordinary() {
+            if self.work.is_spent()
+                || self.state.events() >= last_event
+                || !self.state.is_ordinary()
+            {
                 self.after_event(has_fired);
                 return Ok(None);
             }
@@ -143,10 +148,10 @@ impl Simulation {
         Ok(Some(time))
     }
 
-    pub(super) fn fire(&mut self, program: &Program, output: &mut Output) -> Outcome {
-        self.work -= 1;
+    pub(super) fn fire(&mut self, program: &Program, goal: &Goal, output: &mut Output) -> Outcome {
+        self.work.spend(1);
         if let Some(rule) = self.state.instant_rule()
-            && !matches!(self.limit, Some(Limit::Events(_)))
+            && goal.event_limit == u64::MAX
         {
             self.count_burst(
                 rule,
@@ -173,7 +178,7 @@ impl Simulation {
         let fired = self.state.fire(program)?;
         self.state.refresh()?;
         if let Some(complexes) = &mut self.state.graph.complexes {
-            self.work -= std::mem::take(&mut complexes.effort) as i64 / 16;
+            self.work.spend(std::mem::take(&mut complexes.effort) / 16);
         }
         let Some(rule) = fired else { return Ok(false) };
         self.state.firings[rule.at()] += 1;

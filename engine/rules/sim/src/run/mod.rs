@@ -14,8 +14,10 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
 use bindery_base::run::{Column, ColumnKind, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::sampler::Sampler;
+use bindery_base::thinning::Step;
 use bindery_rules::{Formula, Model, Plot, RuleId};
 
 use crate::observer::Observer;
@@ -27,8 +29,8 @@ use schedule::Schedule;
 use species::SpeciesReport;
 pub use typed::TypedIntervention;
 
-/// What a step leads to: nothing special, or the end of the slice with a status.
-type Outcome = Result<Option<Status>, Failure>;
+/// The result of a step: a reason to return to the driver, or `None` to take the next step.
+type Outcome = Result<Option<Halt>, Failure>;
 
 /// What comes next once no task is left and no intervention is to be tried.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,33 +45,23 @@ enum Stage {
     Firing,
 }
 
-/// The next thing that chance has in store.
-#[derive(Clone, Copy)]
-struct Pending {
-    time: f64,
-    /// If not, it is the end of a window of exact time.
-    is_event: bool,
-}
-
 /// One run of a Kappa model. It reads the options `symmetry`, `exact-time` and `rescale`.
 pub struct Simulation {
     state: State,
     stage: Stage,
     tasks: VecDeque<Task>,
     schedule: Schedule,
-    sampler: Sampler,
+    driver: Driver,
     plots: Vec<Folded>,
-    limit: Option<Limit>,
     /// Kept across rows, pauses and alarms that only report, so that these change nothing.
-    pending: Option<Pending>,
+    pending: Option<Step>,
     is_deadlocked: bool,
     /// Of the last event, null or not, or else of the start.
     last_event_time: f64,
-    failure: Option<Failure>,
     /// Events and applications since the time last moved, and the agents that there were then.
     burst: (u64, u64),
     /// What is left of the slice.
-    work: i64,
+    work: Work,
     pause: Option<(Formula, Folded)>,
     /// The effects that have run out of matches, which is only reported once for each.
     exhausted: Vec<RuleId>,
@@ -87,20 +79,20 @@ impl Simulation {
         settings: &RunSettings,
     ) -> Result<Self, Diagnostic> {
         let state = State::new(model, program, settings)?;
+        let sampler = Sampler::new(state.time(), settings.sampling, settings.limit);
+        let extra_rows = ExtraRows { at_start_past_limit: true, ..ExtraRows::default() };
         let mut simulation = Self {
-            sampler: Sampler::new(state.time(), settings.sampling, settings.limit),
+            driver: Driver::new(sampler, settings.limit, extra_rows),
             last_event_time: state.time(),
             state,
             stage: Stage::Loading(0.0),
             tasks: VecDeque::new(),
             schedule: Schedule::default(),
             plots: Vec::new(),
-            limit: settings.limit,
             pending: None,
             is_deadlocked: false,
-            failure: None,
             burst: (0, 0),
-            work: 0,
+            work: Work::default(),
             pause: None,
             exhausted: Vec::new(),
             typed: Vec::new(),
@@ -159,7 +151,7 @@ impl Simulation {
     }
 
     pub fn set_limit(&mut self, limit: Option<Limit>) {
-        self.limit = limit;
+        self.driver.set_limit(limit);
     }
 
     /// The latest snapshots that effects have taken, oldest first, each with its file's name.
@@ -187,28 +179,13 @@ impl Simulation {
 
     pub fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
         self.state.values.clock.seconds = slice.clock_seconds;
-        self.work = slice.work.clamp(1, i64::MAX as u64) as i64;
         self.ask_observer();
-        // Counting references is slow while other threads run the same model, so it is done once.
         let (model, program) = (self.state.model.clone(), self.state.program.clone());
-        while self.failure.is_none() {
-            match self.step(&model, &program, output) {
-                Ok(Some(status)) => return status,
-                Ok(None) if self.work > 0 => {}
-                Ok(None) => return self.unfinished(),
-                Err(failure) => self.failure = Some(failure),
-            }
-        }
-        self.failure.clone().map_or(Status::Running, Status::Failed)
-    }
-
-    fn unfinished(&self) -> Status {
-        match self.stage {
-            Stage::Loading(agents) => {
-                Status::Loading(self.state.agent_count() as f64 / agents.max(1.0))
-            }
-            _ => Status::Running,
-        }
+        let mut driver = self.driver.clone();
+        let mut stepper = Stepper { simulation: self, model: &model, program: &program };
+        let status = driver.advance(&mut stepper, slice, output);
+        self.driver = driver;
+        status
     }
 
     fn ask_observer(&mut self) {
@@ -216,7 +193,13 @@ impl Simulation {
         self.is_observed = is_listening || !self.species_reports.is_empty();
     }
 
-    fn step(&mut self, model: &Model, program: &Program, output: &mut Output) -> Outcome {
+    fn step(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        goal: &Goal,
+        output: &mut Output,
+    ) -> Outcome {
         if let Some(task) = self.tasks.pop_front() {
             return self.perform(model, program, task, output);
         }
@@ -230,19 +213,70 @@ impl Simulation {
             return Ok(None);
         }
         match self.stage {
-            Stage::Loading(_) | Stage::Settling => Ok(self.settle(output)),
-            Stage::Waiting => self.wait(program, output),
-            Stage::Firing => self.fire(program, output),
+            Stage::Loading(_) | Stage::Settling => Ok(self.conclude_instant(goal)),
+            Stage::Waiting => self.wait(program, goal, output),
+            Stage::Firing => self.fire(program, goal, output),
         }
     }
 
-    /// Writes a row as of `time`, which lies between the last event and the next.
-    fn write_row(&mut self, time: f64, output: &mut Output) {
+    /// Writes a row as of `time`, which lies between the last event and the next. Returns the
+    /// work that this took.
+    fn write_row(&mut self, time: f64, rows: &mut Vec<f64>) -> u64 {
         let state = &mut self.state;
         let now = std::mem::replace(&mut state.values.clock.time, time);
         state.values.refresh_all(&state.graph.matches);
-        output.rows.extend(self.plots.iter().map(|plot| state.evaluate_folded(plot)));
+        rows.extend(self.plots.iter().map(|plot| state.evaluate_folded(plot)));
         state.values.clock.time = now;
-        self.work -= 1 + (self.plots.len() + state.values.moving.len()) as i64 / 16;
+        1 + (self.plots.len() + state.values.moving.len()) as u64 / 16
+    }
+}
+
+/// A simulation as the driver sees it during one slice.
+///
+/// The steps need the model and the program borrowed apart from the state. Cloning their `Arc`s is
+/// slow while other threads run the same model, so it is done once for a slice and not for a row.
+struct Stepper<'a> {
+    simulation: &'a mut Simulation,
+    model: &'a Model,
+    program: &'a Program,
+}
+
+impl Simulator for Stepper<'_> {
+    fn advance(
+        &mut self,
+        goal: Goal,
+        work: &mut Work,
+        output: &mut Output,
+    ) -> Result<Halt, Failure> {
+        let simulation = &mut *self.simulation;
+        simulation.work = *work;
+        let mut halt = None;
+        while halt.is_none() && !simulation.work.is_spent() {
+            halt = simulation.step(self.model, self.program, &goal, output)?;
+        }
+        *work = simulation.work;
+        Ok(halt.unwrap_or_else(|| match simulation.stage {
+            Stage::Loading(agents) => {
+                Halt::Loading(simulation.state.agent_count() as f64 / agents.max(1.0))
+            }
+            _ => Halt::OutOfWork,
+        }))
+    }
+
+    fn write_row(&mut self, time: f64, rows: &mut Vec<f64>) -> u64 {
+        self.simulation.write_row(time, rows)
+    }
+
+    fn time(&self) -> f64 {
+        self.simulation.state.time()
+    }
+
+    fn events(&self) -> u64 {
+        self.simulation.state.events()
+    }
+
+    fn next_change(&self) -> f64 {
+        let next_step = self.simulation.pending.map_or(self.time(), |step| step.time);
+        next_step.min(self.simulation.next_alarm())
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::Work;
 use bindery_base::run::{Output, Progress};
 use bindery_rules::{Effect, EffectKind, Formula, Model};
 
@@ -23,7 +24,7 @@ pub struct TypedIntervention {
 pub type CheckTyped<T> = fn(&mut Model, &str) -> Result<T, Diagnostic>;
 
 /// Typed effects that need no more work than this are done at once.
-const IMMEDIATE_WORK: i64 = 200_000;
+const IMMEDIATE_WORK: u64 = 200_000;
 
 impl Simulation {
     /// Applies the effects that `check` reads from `text`. What takes long goes on in the next slices.
@@ -48,9 +49,9 @@ impl Simulation {
             effects: repeated.map(|effect| text[effect.span.range()].to_owned()).collect(),
         });
         self.tasks.extend(effects.into_iter().map(|effect| Task::Typed(Box::new(effect))));
-        self.work = IMMEDIATE_WORK;
+        self.work = Work::new(IMMEDIATE_WORK);
         let (model, program) = (self.state.model.clone(), self.state.program.clone());
-        while self.work > 0 && !matches!(self.tasks.front(), None | Some(Task::Stop)) {
+        while !self.work.is_spent() && !matches!(self.tasks.front(), None | Some(Task::Stop)) {
             if let Some(Err(failure)) =
                 self.tasks.pop_front().map(|task| self.perform(&model, &program, task, output))
             {

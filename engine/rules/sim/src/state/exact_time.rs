@@ -1,17 +1,17 @@
-//! Exact simulation of rates that read the time, by thinning.
+//! Exact simulation of rates that read the time, by [thinning](bindery_base::thinning).
 //!
-//! Over a window of time, such a rate is replaced by a bound from interval arithmetic. An event
-//! that is drawn at the bound then happens with the probability that makes up for the excess.
+//! Each such rate is replaced by its own upper bound over a window, which is opened for every draw.
 
+use bindery_base::interval::{Interval, Precision};
+use bindery_base::thinning::{Resolution, Thinning, Window};
 use bindery_rules::VariableId;
 
 use super::activities::embeddings;
-use super::interval::Interval;
 use super::values::{Folded, Input};
 use super::{Failure, State};
 
-/// A window is halved until no more than this many draws in it are expected to be rejected.
-const WASTE: f64 = 0.5;
+/// The most candidates for events that are expected to be rejected in one window.
+const MAX_REJECTIONS: f64 = 0.5;
 
 pub struct ExactTime {
     /// The channels whose rate reads the time.
@@ -20,7 +20,7 @@ pub struct ExactTime {
     variables: Vec<VariableId>,
     /// By variable, its range over the window if it reads the time.
     ranges: Vec<Option<Interval>>,
-    width: f64,
+    thinning: Thinning,
 }
 
 impl ExactTime {
@@ -44,48 +44,50 @@ impl ExactTime {
             .filter(|(formula, _)| is_timed(formula, &ranges))
             .map(|(_, channel)| channel)
             .collect();
-        let width = earlier.map_or(1.0, |earlier| earlier.width);
-        (!channels.is_empty()).then_some(Self { channels, variables, ranges, width })
+        let fresh = Thinning::new(Resolution::Relative, MAX_REJECTIONS);
+        let thinning = earlier.map_or(fresh, |earlier| earlier.thinning);
+        (!channels.is_empty()).then_some(Self { channels, variables, ranges, thinning })
     }
 
-    /// Raises the activities to their bounds over a window from now, and gives the window's end.
-    pub fn open_window(&mut self, state: &mut State) -> Result<f64, Failure> {
-        let now = state.time();
-        let narrowest = now.abs().max(1e-100) * 1e-12;
-        self.width = (2.0 * self.width).clamp(narrowest, f64::MAX);
-        loop {
-            let end = if self.width == f64::MAX { f64::INFINITY } else { now + self.width };
-            let window = Interval { low: now, high: end };
-            for &variable in &self.variables {
-                self.ranges[variable.at()] =
-                    Some(self.range(state, &state.values.formulas[variable.at()], window));
-            }
-            let mut waste = 0.0;
-            for &index in &self.channels {
-                let rate = self.range(state, &state.activities.formulas[index as usize], window);
-                let channel = state.program.channels[index as usize];
-                let count = embeddings(
-                    &state.program.cases[channel.case.at()],
-                    channel.scope,
-                    &state.graph,
-                );
-                if count > 0.0 && rate.high > rate.low {
-                    waste += count * (rate.high - rate.low) * self.width;
-                }
-                state.activities.rates[index as usize] = rate.high.max(0.0);
-            }
-            if waste <= WASTE || self.width <= narrowest {
-                self.channels.iter().try_for_each(|&channel| state.refresh_activity(channel))?;
-                return Ok(end);
-            }
-            self.width /= 2.0;
+    /// Opens a window from now, and raises the activities to their bounds over it.
+    pub fn open_window(&mut self, state: &mut State) -> Result<Window, Failure> {
+        let mut thinning = self.thinning;
+        thinning.widen();
+        let window = thinning.open(state.time(), |times| self.bound_rates(state, times));
+        self.thinning = thinning;
+        self.channels.iter().try_for_each(|&channel| state.refresh_activity(channel))?;
+        Ok(window)
+    }
+
+    /// Sets each rate to its upper bound over these times. Returns by how much the total activity
+    /// can then exceed the true one.
+    fn bound_rates(&mut self, state: &mut State, times: Interval) -> f64 {
+        for &variable in &self.variables {
+            self.ranges[variable.at()] =
+                Some(self.range(state, &state.values.formulas[variable.at()], times));
         }
+        let mut excess = 0.0;
+        for &index in &self.channels {
+            let mut rate = self.range(state, &state.activities.formulas[index as usize], times);
+            if rate.is_nan() {
+                // A rate that is not a number acts as infinite, as it does without exact time.
+                rate = Interval::point(f64::INFINITY);
+            }
+            let channel = state.program.channels[index as usize];
+            let count =
+                embeddings(&state.program.cases[channel.case.at()], channel.scope, &state.graph);
+            if count > 0.0 && rate.high > rate.low {
+                excess += count * (rate.high - rate.low);
+            }
+            state.activities.rates[index as usize] = rate.high.max(0.0);
+        }
+        excess
     }
 
-    fn range(&self, state: &State, formula: &Folded, window: Interval) -> Interval {
+    fn range(&self, state: &State, formula: &Folded, times: Interval) -> Interval {
         let constant = |input| Interval::point(state.values.read(input, &state.graph.matches));
-        Interval::of(formula, &|&input| match input {
-            Input::Time => window,
+        Interval::of(formula, Precision::Tight, &|&input| match input {
+            Input::Time => times,
             Input::Variable(variable) => {
                 self.ranges[variable.at()].unwrap_or_else(|| constant(input))
             }

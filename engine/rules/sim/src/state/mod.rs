@@ -7,7 +7,6 @@ mod event;
 mod exact_time;
 mod graph;
 mod inspect;
-mod interval;
 mod matches;
 mod memo;
 mod mixture;
@@ -25,6 +24,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
 use bindery_base::random::Random;
 use bindery_base::run::RunSettings;
+use bindery_base::thinning::Window;
 use bindery_rules::{Formula, Model, RuleId, Symmetry, TokenId, VariableId};
 use rustc_hash::FxHashSet;
 
@@ -257,12 +257,12 @@ impl State {
         self.proposal = None;
     }
 
-    /// With exact time, the moment until which the activities hold.
-    pub(crate) fn open_window(&mut self) -> Result<f64, Failure> {
-        let Some(mut exact_time) = self.exact_time.take() else { return Ok(f64::INFINITY) };
-        let end = exact_time.open_window(self);
+    /// Opens the span of time over which the activities hold. It only ends under exact time.
+    pub(crate) fn open_window(&mut self) -> Result<Window, Failure> {
+        let Some(mut exact_time) = self.exact_time.take() else { return Ok(Window::ENDLESS) };
+        let window = exact_time.open_window(self);
         self.exact_time = Some(exact_time);
-        end
+        window
     }
 
     /// Whether the next event needs nothing but a wait and a choice.

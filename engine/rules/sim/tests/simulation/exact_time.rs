@@ -1,6 +1,6 @@
 //! Rates that read the time, against their integrals.
 
-use bindery_base::run::{Ending, RunSettings, Status};
+use bindery_base::run::{Ending, Output, RunSettings, Sampling, Slice, Status};
 use libm::{cos, exp};
 
 use crate::support::{compile, run, until, with_option};
@@ -23,6 +23,8 @@ fn arrivals_are_the_integral_of_the_rate() {
         ("([T] - 1) ^ 2", 28.0 / 3.0),
         ("[T] > 2 && [T] < 2.001 [?] 5000 [:] 0", 5.0),
         ("[T] [mod] 1 < 0.25 [?] 8 [:] 0", 8.0),
+        ("[T] [mod] 0.1 < 0.01 [?] 5 [:] 0", 2.0),
+        ("[max] 0 ([sqrt] ([T] - 3))", 2.0 / 3.0),
     ];
     for (rate, integral) in cases {
         let model = format!("%var: rate {rate} A()+ @ rate %plot: |A()|");
@@ -39,10 +41,16 @@ fn survival_follows_a_rising_hazard() {
 #[test]
 fn a_rate_that_never_rises_again_is_a_deadlock() {
     let model = compile("A()+ @ [T] < 1 [?] 5 [:] 0 %plot: |A()|");
-    let settings = RunSettings {
-        limit: None,
-        sampling: bindery_base::run::Sampling::Never,
-        ..exactly_until(0.0)
-    };
-    assert_eq!(model.run(&settings).status, Status::Finished(Ending::Deadlock));
+    // From a start at 5, the last window but one ends at the largest float.
+    for start_time in [Some(0.0), Some(5.0)] {
+        let settings = RunSettings {
+            start_time,
+            limit: None,
+            sampling: Sampling::Never,
+            ..exactly_until(0.0)
+        };
+        let status =
+            model.start(&settings).simulation.advance(Slice::of(100_000), &mut Output::default());
+        assert_eq!(status, Status::Finished(Ending::Deadlock));
+    }
 }

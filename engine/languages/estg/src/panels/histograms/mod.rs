@@ -132,7 +132,7 @@ fn choose_species(
 
 /// At the slider's end, if a condition stopped this run, the others also go on until they stop.
 fn choose_time(form: &mut Form, run: &EstgRun) -> f64 {
-    let (min, max) = (run.start_time(), run.time);
+    let (min, max) = (run.start_time(), run.time());
     let value = form.request.number("time").map_or(max, |time| time.max(min).min(max));
     form.controls.push(Control::Slider {
         key: "time".into(),

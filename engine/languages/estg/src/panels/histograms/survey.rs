@@ -2,6 +2,7 @@
 //! tree, so nothing has to be recorded in advance.
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::driver::Work;
 use bindery_base::run::RunSettings;
 
 use crate::grammar::{SpeciesId, StateId};
@@ -55,26 +56,26 @@ impl Survey {
     /// Does a step. Gives the fraction that is done, until all is. `run` is the first of the runs.
     pub fn advance(&mut self, run: &EstgRun) -> Option<f64> {
         let Question { time, runs, .. } = self.question;
-        let mut work = STEP;
+        let mut work = Work::new(STEP);
         while self.runs_done < runs && !self.is_full() {
-            if work == 0 {
+            if work.is_spent() {
                 let now = self.current.as_ref().map_or(run.start_time(), |it| it.environment.time);
                 let part = (now - run.start_time()) / (time - run.start_time());
                 return Some((self.runs_done as f64 + part.max(0.0)) / runs as f64);
             }
             let before = self.values.len();
-            if self.runs_done == 0 && time >= run.time {
+            if self.runs_done == 0 && time >= run.time() {
                 self.measure(&run.simulation);
             } else if let Err(error) = self.simulate(run, &mut work) {
                 self.failures.get_or_insert((0, error)).0 += 1;
                 self.measure_current();
             }
-            work = work.saturating_sub(20 + (self.values.len() - before) as u64 / 8);
+            work.spend(20 + (self.values.len() - before) as u64 / 8);
         }
         None
     }
 
-    fn simulate(&mut self, run: &EstgRun, work: &mut u64) -> Result<(), Diagnostic> {
+    fn simulate(&mut self, run: &EstgRun, work: &mut Work) -> Result<(), Diagnostic> {
         let grammar = &run.simulation.grammar;
         let simulation = match &mut self.current {
             Some(simulation) => simulation,
@@ -89,7 +90,7 @@ impl Survey {
         }
         while !simulation.is_stopped && simulation.next_time()? <= self.question.time.min(f64::MAX)
         {
-            if *work == 0 {
+            if work.is_spent() {
                 return Ok(());
             }
             simulation.step(grammar, work)?;

@@ -69,6 +69,19 @@ pub fn is_constant(formula: &Formula) -> bool {
     !formula.any_leaf(|term| !matches!(term, Term::Constant(_)))
 }
 
+/// The species whose amounts a formula reads, in order and each once.
+pub(crate) fn species_read(formula: &Formula) -> Vec<SpeciesId> {
+    let mut read = Vec::new();
+    formula.for_each_leaf(&mut |term| {
+        if let Term::Amount(species) = *term {
+            read.push(species);
+        }
+    });
+    read.sort_unstable();
+    read.dedup();
+    read
+}
+
 /// Everything that a formula can read.
 #[derive(Clone, Copy)]
 pub(crate) struct Point<'a> {

@@ -6,6 +6,8 @@
 mod frame;
 mod newton;
 
+use std::sync::Arc;
+
 use differential_equations::interpolate::Interpolation;
 use differential_equations::methods::{
     BackwardDifferentiationFormula, DormandPrince, ExplicitRungeKutta, Ordinary,
@@ -14,6 +16,7 @@ use differential_equations::ode::OrdinaryNumericalMethod;
 
 use frame::{Frame, Framed, SharedNewton, Vector};
 use newton::Newton;
+pub(crate) use newton::Sparsity;
 
 /// Where factorising is costly, an explicit method is tried first. After so many of its steps, and
 /// again after each as many, it is asked whether stiffness holds them back.
@@ -40,7 +43,11 @@ pub(crate) trait System {
     fn derivative(&self, time: f64, state: &[f64], slope: &mut [f64]);
 
     /// The row and the column of each term of the Jacobian. Terms in one place add up.
-    fn ties(&self) -> Box<dyn Iterator<Item = (u32, u32)> + '_>;
+    fn jacobian_entries(&self) -> Box<dyn Iterator<Item = (u32, u32)> + '_>;
+
+    /// The [`Sparsity`] of those terms in a state of `size` numbers. It is costly and never changes,
+    /// so a system computes it once.
+    fn sparsity(&self, size: usize) -> Option<Arc<Sparsity>>;
 
     /// The values of those terms. An amount below `small` is as good as 0.
     fn jacobian(&self, time: f64, state: &[f64], small: f64) -> Vec<f64>;
@@ -107,8 +114,8 @@ impl Integrator {
         state: &[f64],
         tolerance: Tolerance,
     ) -> Result<Self, Breakdown> {
-        let newton = Newton::new(system, state.len()).map(SharedNewton::new);
-        let stiff = newton.clone().filter(|newton| !newton.get().reuses_factors);
+        let newton = system.sparsity(state.len()).map(Newton::new).map(SharedNewton::new);
+        let stiff = newton.clone().filter(|newton| !newton.get().reuses_factors());
         Ok(Self { newton, ..Self::start(system, time, state.to_vec(), tolerance, stiff)? })
     }
 
@@ -130,13 +137,13 @@ impl Integrator {
             state.iter().zip(&slope).map(|(y, f)| (absolute + relative * y.abs()) / f.abs());
         let unit = steps.fold(1e-6, f64::min).max(1e-100);
         let frame = Frame { origin: time, unit, tolerance, newton: newton.clone() };
-        let slope_work = (state.len() + 2 * system.ties().take(1 << 24).count()) as f64;
+        let slope_work = (state.len() + 2 * system.jacobian_entries().take(1 << 24).count()) as f64;
         let (system, first) = (Framed { system, frame: &frame }, frame.vector(state.clone()));
         let stepper = if let Some(newton) = &newton {
             let stiff = Stiff::adaptive().rtol(relative).atol(absolute);
             let mut stiff = Box::new(stiff.h0(1.0).max_steps(usize::MAX));
             stiff.newton_tol = NEWTON_TOLERANCE;
-            stiff.max_newton_iter += 2 * usize::from(newton.get().reuses_factors);
+            stiff.max_newton_iter += 2 * usize::from(newton.get().reuses_factors());
             stiff.init(&system, 0.0, f64::MAX, &first).map(|_| Stepper::Stiff(stiff))
         } else {
             let explicit = Explicit::dopri5().rtol(relative).atol(absolute);

@@ -1,8 +1,8 @@
 //! The linear equations of the stiff method, `(I - c J) x = b`, solved with `rsparse`.
 
-use rsparse::data::{Nmrc, Sprs, Symb};
+use std::sync::Arc;
 
-use super::System;
+use rsparse::data::{Nmrc, Sprs, Symb};
 
 /// Larger systems are not worth factorising, in entries of the Jacobian and in multiplications.
 const MAX_ENTRIES: usize = 10_000_000;
@@ -14,65 +14,85 @@ const PIVOT_SHARE: f64 = 1e-3;
 /// Costly factors are kept while `c` stays within this ratio. Newton's method makes up for it.
 const DRIFT: f64 = 1.25;
 
+/// Where a Jacobian has entries, and the order in which to factorise it.
 #[derive(Debug)]
-pub struct Newton {
-    jacobian: Sprs<f64>,
-    /// Where each term of the system's Jacobian goes, and where the diagonal is.
+pub struct Sparsity {
+    /// A matrix of zeros with room for every entry.
+    pattern: Sprs<f64>,
+    /// The place in the matrix of each term of the system's Jacobian.
     places: Vec<u32>,
+    /// The place of each entry of the diagonal.
     diagonal: Vec<usize>,
     order: Symb,
-    /// With the `c` that they are for.
-    factors: Option<(f64, Nmrc<f64>)>,
     /// The multiplications in one factorisation, at most.
     work: f64,
-    pub reuses_factors: bool,
+}
+
+/// A Jacobian with its latest factors.
+#[derive(Debug)]
+pub struct Newton {
+    sparsity: Arc<Sparsity>,
+    jacobian: Sprs<f64>,
+    /// The factors of `I - c J`, with their `c`.
+    factors: Option<(f64, Nmrc<f64>)>,
     /// Multiplications since this was last reset.
     pub effort: f64,
 }
 
-impl Newton {
-    /// Nothing if the system is too large.
-    pub fn new(system: &dyn System, size: usize) -> Option<Self> {
-        let ties: Vec<(u32, u32)> = system.ties().take(MAX_ENTRIES + 1).collect();
-        if ties.len() > MAX_ENTRIES {
+impl Sparsity {
+    /// Analyses a square matrix with terms at these rows and columns. Returns `None` if it is too
+    /// large to factorise.
+    pub fn new(size: usize, entries: impl Iterator<Item = (u32, u32)>) -> Option<Self> {
+        let entries: Vec<(u32, u32)> = entries.take(MAX_ENTRIES + 1).collect();
+        if entries.len() > MAX_ENTRIES {
             return None;
         }
-        let mirrored = ties.iter().flat_map(|&(row, column)| [(row, column), (column, row)]);
+        let mirrored = entries.iter().flat_map(|&(row, column)| [(row, column), (column, row)]);
         let (order, work) = analyse(&pattern(size, mirrored));
-        let jacobian = pattern(size, ties.iter().copied());
+        if work > MAX_WORK {
+            return None;
+        }
+        let pattern = pattern(size, entries.iter().copied());
         let place = |row: usize, column: usize| {
-            let start = jacobian.p[column] as usize;
-            start
-                + jacobian.i[start..jacobian.p[column + 1] as usize].partition_point(|&it| it < row)
+            let (start, end) = (pattern.p[column] as usize, pattern.p[column + 1] as usize);
+            start + pattern.i[start..end].partition_point(|&it| it < row)
         };
-        (work <= MAX_WORK).then(|| Self {
-            places: ties.iter().map(|&(row, column)| place(row as _, column as _) as u32).collect(),
-            diagonal: (0..size).map(|index| place(index, index)).collect(),
-            jacobian: jacobian.clone(),
-            order,
-            factors: None,
-            work,
-            reuses_factors: work > 20.0 * ties.len() as f64,
-            effort: 0.0,
-        })
+        let places =
+            entries.iter().map(|&(row, column)| place(row as _, column as _) as u32).collect();
+        let diagonal = (0..size).map(|index| place(index, index)).collect();
+        Some(Self { pattern, places, diagonal, order, work })
+    }
+}
+
+impl Newton {
+    /// The Jacobian is 0 until [`Self::set_jacobian`].
+    pub fn new(sparsity: Arc<Sparsity>) -> Self {
+        Self { jacobian: sparsity.pattern.clone(), sparsity, factors: None, effort: 0.0 }
     }
 
-    /// `terms` are in the order of [`System::ties`].
+    /// Whether factorising costs so much that the factors are kept while `c` changes a little.
+    pub fn reuses_factors(&self) -> bool {
+        self.sparsity.work > 20.0 * self.sparsity.places.len() as f64
+    }
+
+    /// `terms` are in the order of [`super::System::jacobian_entries`].
     pub fn set_jacobian(&mut self, terms: impl Iterator<Item = f64>) {
         self.jacobian.x.fill(0.0);
-        for (&place, term) in self.places.iter().zip(terms).filter(|(_, term)| term.is_finite()) {
+        for (&place, term) in
+            self.sparsity.places.iter().zip(terms).filter(|(_, term)| term.is_finite())
+        {
             self.jacobian.x[place as usize] += term;
         }
         self.factors = None;
     }
 
     pub fn fastest_decay(&self) -> f64 {
-        self.diagonal.iter().map(|&place| -self.jacobian.x[place]).fold(0.0, f64::max)
+        self.sparsity.diagonal.iter().map(|&place| -self.jacobian.x[place]).fold(0.0, f64::max)
     }
 
     /// Turns `b` into `x`. If the matrix is singular it gives NaN, and so a shorter step.
     pub fn solve(&mut self, c: f64, b: &mut [f64]) {
-        let drift = if self.reuses_factors { DRIFT } else { 1.0 };
+        let drift = if self.reuses_factors() { DRIFT } else { 1.0 };
         if !self.factors.as_ref().is_some_and(|(old, _)| c <= old * drift && *old <= c * drift) {
             self.factorise(c);
         }
@@ -83,7 +103,7 @@ impl Newton {
         rows.iter().zip(&*b).for_each(|(&row, &value)| x[row as usize] = value);
         rsparse::lsolve(l, &mut x);
         rsparse::usolve(u, &mut x);
-        let columns = self.order.q.iter().flatten();
+        let columns = self.sparsity.order.q.iter().flatten();
         columns.zip(x).for_each(|(&column, value)| b[column as usize] = value);
         self.effort += (l.x.len() + u.x.len()) as f64;
     }
@@ -91,10 +111,10 @@ impl Newton {
     fn factorise(&mut self, c: f64) {
         let mut matrix = self.jacobian.clone();
         matrix.x.iter_mut().for_each(|entry| *entry *= -c);
-        self.diagonal.iter().for_each(|&place| matrix.x[place] += 1.0);
-        let factors = rsparse::lu(&matrix, &mut self.order.clone(), PIVOT_SHARE);
+        self.sparsity.diagonal.iter().for_each(|&place| matrix.x[place] += 1.0);
+        let factors = rsparse::lu(&matrix, &mut self.sparsity.order.clone(), PIVOT_SHARE);
         self.factors = factors.ok().map(|factors| (c, factors));
-        self.effort += self.work;
+        self.effort += self.sparsity.work;
     }
 }
 
@@ -137,37 +157,25 @@ mod tests {
 
     use super::*;
 
-    struct Ties(Vec<(u32, u32)>);
-
-    impl System for Ties {
-        fn derivative(&self, _: f64, _: &[f64], _: &mut [f64]) {}
-
-        fn ties(&self) -> Box<dyn Iterator<Item = (u32, u32)> + '_> {
-            Box::new(self.0.iter().copied())
-        }
-
-        fn jacobian(&self, _: f64, _: &[f64], _: f64) -> Vec<f64> {
-            Vec::new()
-        }
-    }
-
     #[test]
     fn random_sparse_equations_are_solved() {
         let mut random = Random::new(3, 0);
         for trial in 0..400 {
             let size = 1 + trial % 80 * (1 + trial / 300 * 4);
-            let mut ties: Vec<_> = (0..random.below(6 * size))
+            let mut entries: Vec<_> = (0..random.below(6 * size))
                 .map(|_| (random.below(size), random.below(size)))
                 .collect();
-            ties.extend((0..size).filter(|_| trial % 3 == 0).map(|other| (0, other)));
-            let terms: Vec<f64> = ties.iter().map(|_| random.uniform() - 0.5).collect();
+            entries.extend((0..size).filter(|_| trial % 3 == 0).map(|other| (0, other)));
+            let terms: Vec<f64> = entries.iter().map(|_| random.uniform() - 0.5).collect();
             let b: Vec<f64> = (0..size).map(|_| random.uniform()).collect();
-            let mut newton = Newton::new(&Ties(ties.clone()), size as usize).unwrap();
+            let mut newton = Newton::new(Arc::new(
+                Sparsity::new(size as usize, entries.iter().copied()).unwrap(),
+            ));
             newton.set_jacobian(terms.iter().copied());
             let mut x = b.clone();
             newton.solve(0.7, &mut x);
             let mut product = x.clone();
-            for (&(row, column), term) in ties.iter().zip(&terms) {
+            for (&(row, column), term) in entries.iter().zip(&terms) {
                 product[row as usize] -= 0.7 * term * x[column as usize];
             }
             assert!(product.iter().zip(&b).all(|(one, other)| (one - other).abs() < 1e-7));

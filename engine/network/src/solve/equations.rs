@@ -1,11 +1,14 @@
 //! The right-hand side of a network's ODEs, and its Jacobian.
 
+use std::cell::OnceCell;
+use std::sync::Arc;
+
 use super::State;
 use super::monomial::Monomial;
 use super::timing::is_smooth;
-use crate::formula::{Formula, Point, Term};
+use crate::formula::{Formula, Point, species_read};
 use crate::network::{Network, Side, SpeciesId};
-use crate::ode::System;
+use crate::ode::{Sparsity, System};
 
 pub(super) struct Equations {
     flows: Vec<Flow>,
@@ -14,6 +17,8 @@ pub(super) struct Equations {
     pub latest: f64,
     /// Whether the time matters other than through switches.
     pub is_driven: bool,
+    /// Worked out at the first step, and kept when an event restarts the integration.
+    sparsity: OnceCell<Option<Arc<Sparsity>>>,
 }
 
 struct Flow {
@@ -47,20 +52,19 @@ impl Equations {
         let mut is_driven = network.events.iter().any(|event| is_smooth(&event.trigger));
         let flows = reactions.chain(drifts).map(|(flux, changes)| {
             is_driven |= is_smooth(&flux);
-            let mut reads = Vec::new();
-            flux.for_each_leaf(&mut |term| {
-                if let Term::Amount(species) = *term {
-                    reads.push(species);
-                }
-            });
-            reads.sort_unstable();
-            reads.dedup();
+            let reads = species_read(&flux);
             let flux =
                 Monomial::of(&flux, state.point()).map_or(Flux::General(flux), Flux::Monomial);
             Flow { flux, reads, changes }
         });
         let flows = flows.collect();
-        Self { flows, constants: state.constants.clone(), latest: f64::INFINITY, is_driven }
+        Self {
+            flows,
+            constants: state.constants.clone(),
+            latest: f64::INFINITY,
+            is_driven,
+            sparsity: OnceCell::new(),
+        }
     }
 
     fn point<'a>(&'a self, time: f64, amounts: &'a [f64]) -> Point<'a> {
@@ -86,10 +90,16 @@ impl System for Equations {
         slope.iter_mut().zip(sums).for_each(|(slope, (sum, lost))| *slope = sum + lost);
     }
 
-    fn ties(&self) -> Box<dyn Iterator<Item = (u32, u32)> + '_> {
+    fn jacobian_entries(&self) -> Box<dyn Iterator<Item = (u32, u32)> + '_> {
         Box::new(self.flows.iter().flat_map(|Flow { reads, changes, .. }| {
             reads.iter().flat_map(|read| changes.iter().map(|(changed, _)| (changed.0, read.0)))
         }))
+    }
+
+    fn sparsity(&self, size: usize) -> Option<Arc<Sparsity>> {
+        self.sparsity
+            .get_or_init(|| Sparsity::new(size, self.jacobian_entries()).map(Arc::new))
+            .clone()
     }
 
     /// Products are differentiated exactly, and other fluxes by forward differences whose steps suit

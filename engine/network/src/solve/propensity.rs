@@ -5,7 +5,7 @@ use bindery_base::number::significant;
 
 use super::monomial::Monomial;
 use super::small::Product;
-use crate::formula::{Point, Term};
+use crate::formula::{Point, species_read};
 use crate::network::{Law, Network, Reaction, SpeciesId, SpeciesKind};
 
 /// The rate at which a reaction fires, straight from the definition.
@@ -151,12 +151,9 @@ impl Dependencies {
             (0..network.reactions.len()).map(|index| Kernel::new(network, index, point)).collect();
         let mut reads = Vec::new();
         for (index, reaction) in network.reactions.iter().enumerate() {
-            reads.extend(reaction.reactants.iter().map(|&(species, _)| (species, index)));
-            reaction.law.formula().for_each_leaf(&mut |term| {
-                if let Term::Amount(species) = *term {
-                    reads.push((species, index));
-                }
-            });
+            let reactants = reaction.reactants.iter().map(|&(species, _)| species);
+            let read = reactants.chain(species_read(reaction.law.formula()));
+            reads.extend(read.map(|species| (species, index)));
         }
         reads.sort_unstable();
         reads.dedup();

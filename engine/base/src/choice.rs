@@ -1,5 +1,7 @@
 //! Choosing among many things in proportion to weights that keep changing.
 
+use crate::random::Random;
+
 /// Children of a node. Eight weights fill a cache line.
 const FAN: usize = 8;
 
@@ -77,10 +79,16 @@ impl WeightedChoice {
     /// Sets a finite weight of 0 or more. The sums follow at the next [`Self::total`].
     #[inline]
     pub fn set(&mut self, index: usize, weight: f64) {
-        let node = index / FAN;
-        self.nodes[node].0[index % FAN] = weight;
+        self.set_slot(index, weight);
+        self.first_stale = self.first_stale.min(index / FAN / 64);
+    }
+
+    /// Leaves `first_stale` alone, which is enough for a parent: it comes after its children.
+    #[inline]
+    fn set_slot(&mut self, slot: usize, weight: f64) {
+        let node = slot / FAN;
+        self.nodes[node].0[slot % FAN] = weight;
         self.stale[node / 64] |= 1 << (node % 64);
-        self.first_stale = self.first_stale.min(node / 64);
     }
 
     /// Brings the sums up to date and gives the sum of all weights.
@@ -92,7 +100,7 @@ impl WeightedChoice {
                 self.stale[word] &= self.stale[word] - 1;
                 let sum = self.nodes[node].sum();
                 match self.parent.get(node) {
-                    Some(&slot) => self.set(slot as usize, sum),
+                    Some(&slot) => self.set_slot(slot as usize, sum),
                     None => self.total = sum,
                 }
             }
@@ -118,10 +126,25 @@ impl WeightedChoice {
     }
 }
 
+/// The index of one of a few weights, drawn in proportion to them. It is never one of weight 0, so
+/// there is none if all are 0.
+#[inline]
+pub fn pick(weights: impl Iterator<Item = f64> + Clone, random: &mut Random) -> Option<usize> {
+    let mut rest = random.uniform() * weights.clone().sum::<f64>();
+    let mut picked = None;
+    for (index, weight) in weights.enumerate().filter(|&(_, weight)| weight > 0.0) {
+        picked = Some(index);
+        rest -= weight;
+        if rest < 0.0 {
+            break;
+        }
+    }
+    picked
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Random;
 
     #[test]
     fn agrees_with_a_scan_through_changes() {

@@ -6,13 +6,13 @@
 
 use std::rc::Rc;
 
+use bindery_base::choice::pick;
 use bindery_base::index_type;
 use bindery_base::random::Random;
 use smallvec::{SmallVec, smallvec};
 
 use super::soup::SpeciesId;
 use super::value::Channel;
-use super::weights::pick;
 
 index_type! {
     pub struct ChannelId;
@@ -123,7 +123,7 @@ impl ActiveChannel {
             let (left, right) = (2 * node, 2 * node + 1);
             let (a, b) = (self.tree[left - 1], self.tree[right - 1]);
             let ways = [a.pairs, b.pairs, a.outputs * b.inputs, a.inputs * b.outputs];
-            let (sending, receiving) = match pick(ways.into_iter(), random) {
+            let (sending, receiving) = match pick(ways.into_iter(), random).unwrap_or(0) {
                 side @ (0 | 1) => {
                     node = left + side;
                     continue;

@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use bindery_base::choice::pick;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::index_type;
 use bindery_base::random::Random;
@@ -15,7 +16,7 @@ use super::channel::{ActiveChannel, ChannelId, Seat};
 use super::store::{Store, wrong_type};
 use super::tally::{Columns, Tally};
 use super::value::{Channel, Value, mix};
-use super::weights::{Weights, pick};
+use super::weights::Weights;
 use crate::program::{Action, ChannelName, Choice, ChoiceId};
 
 /// The most different processes at one time.
@@ -271,7 +272,7 @@ impl Soup {
     pub fn choose(&mut self, random: &mut Random) -> Event {
         let channel = if self.instant_weight() > 0.0 {
             self.instantaneous.choose(random)
-        } else if pick([self.delays.total(), self.timed.total()].into_iter(), random) == 0 {
+        } else if pick([self.delays.total(), self.timed.total()].into_iter(), random) != Some(1) {
             let species = SpeciesId::new(self.delays.choose(random));
             return Event::Delay(self.branch(species, Guard::Delay, random));
         } else {
@@ -289,6 +290,7 @@ impl Soup {
         let guards = &self.species[species.at()].guards[..];
         let weights =
             guards.iter().map(|&(guard, weight)| if guard == wanted { weight } else { 0.0 });
-        Firing { species, branch: if guards.len() > 1 { pick(weights, random) } else { 0 } }
+        let branch = if guards.len() > 1 { pick(weights, random).unwrap_or(0) } else { 0 };
+        Firing { species, branch }
     }
 }

@@ -75,22 +75,6 @@ impl Weights {
     }
 }
 
-/// The index of one of a few weights, drawn in proportion. It is never one of weight 0, unless
-/// all are.
-#[inline]
-pub fn pick(weights: impl Iterator<Item = f64> + Clone, random: &mut Random) -> usize {
-    let mut rest = random.uniform() * weights.clone().sum::<f64>();
-    let mut picked = 0;
-    for (index, weight) in weights.enumerate().filter(|&(_, weight)| weight > 0.0) {
-        picked = index;
-        rest -= weight;
-        if rest < 0.0 {
-            break;
-        }
-    }
-    picked
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,5 +1,6 @@
 //! Chooses where a rule applies.
 
+use bindery_base::choice::pick;
 use bindery_base::random::Random;
 
 use super::complexes::{ComplexId, complex_of};
@@ -15,15 +16,7 @@ pub fn choose_by_weight<'a, T>(
     weight: impl Fn(&T) -> f64,
     random: &mut Random,
 ) -> Option<&'a T> {
-    let mut rest = random.uniform() * items.iter().map(&weight).sum::<f64>();
-    let mut candidates = items.iter().filter(|item| weight(item) > 0.0);
-    let last = candidates.clone().next_back();
-    candidates
-        .find(|item| {
-            rest -= weight(item);
-            rest < 0.0
-        })
-        .or(last)
+    pick(items.iter().map(&weight), random).map(|index| &items[index])
 }
 
 /// The embeddings of one channel.

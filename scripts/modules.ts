@@ -12,8 +12,9 @@ const WASM = "wasm32-unknown-unknown";
 const TARGET = process.env.CARGO_TARGET_DIR ?? "target";
 const BINDGEN = join(TARGET, "tool/bindery-bindgen");
 const BINDINGS = join(TARGET, "bindings");
+const CARGO_PROGRESS = /^ +(Blocking|Compiling|Downloaded|Downloading) .*\n/gm;
 
-/** A program has failed. The message is what it wrote, which the terminal has shown already. */
+/** A program has failed. The message has its errors, which the terminal has shown already. */
 export class ProgramFailure extends Error {}
 
 async function run(program: string, words: string[]): Promise<void> {
@@ -30,7 +31,9 @@ async function run(program: string, words: string[]): Promise<void> {
   } finally {
     process.off("exit", stop);
   }
-  if (child.exitCode !== 0) throw new ProgramFailure(stripVTControlCharacters(output));
+  if (child.exitCode !== 0) {
+    throw new ProgramFailure(stripVTControlCharacters(output).replace(CARGO_PROGRESS, ""));
+  }
 }
 
 /** Like `Promise.all`, but waits for every job, so that none is still running after a failure. */

@@ -51,10 +51,11 @@ need_site_tools() {
     wait $!
 }
 
-# Prints a Python that is recent enough and can make environments.
+# Prints a Python that is recent enough and can make environments. It prefers the versions for which
+# the locked packages come compiled.
 usable_python() {
     local program
-    for program in python3 python3.13 python3.12 python3.11; do
+    for program in python3.13 python3.12 python3.11 python3; do
         if is_at_least "$(version_of $program)" $PYTHON_VERSION &&
             $program -c 'import ensurepip' &>/dev/null; then
             echo $program

@@ -39,7 +39,7 @@ const STEPS: Step[] = [
     },
   },
   {
-    name: "Rust",
+    name: "Rust code",
     sources: /\.(rs|toml)$|^Cargo\.lock$/,
     async run(site) {
       await compileModules();

@@ -3,7 +3,7 @@
 use bindery_base::language::Language;
 use bindery_base::source::{SourceFile, extension};
 
-/// Every language. The first reads the files that no other claims.
+/// Every language. The first is used for a file whose extension no language has.
 pub static LANGUAGES: &[&dyn Language] = &[
     &bindery_kappa::Kappa,
     &bindery_lbs::Lbs,
@@ -12,7 +12,7 @@ pub static LANGUAGES: &[&dyn Language] = &[
     &bindery_estg::Estg,
 ];
 
-/// For the further files of a project that are not part of its model.
+/// The languages of companion files, which belong to a project but not to its model.
 static COMPANIONS: &[&dyn Language] = &[&bindery_kappa::KappaQueries];
 
 /// The language that `--language` names.
@@ -26,7 +26,7 @@ pub(crate) fn companion_extensions(id: &str) -> Vec<String> {
     kinds.flat_map(|kind| kind.extensions).map(|&extension| extension.to_owned()).collect()
 }
 
-/// Picks by extension, and among XML files by root element.
+/// The language of a file, chosen by its extension or, for XML, by its root element.
 pub fn for_file(file: &SourceFile) -> &'static dyn Language {
     let extension = extension(&file.name).unwrap_or_default().to_ascii_lowercase();
     let root = matches!(&*extension, "xml" | "sbml").then(|| xml_root(&file.text)).flatten();
@@ -35,11 +35,11 @@ pub fn for_file(file: &SourceFile) -> &'static dyn Language {
     };
     let by_extension =
         |language: &&&dyn Language| language.info().extensions.contains(&&*extension);
-    let claimed = LANGUAGES
+    let found = LANGUAGES
         .iter()
         .find(by_root)
         .or_else(|| LANGUAGES.iter().chain(COMPANIONS).find(by_extension));
-    claimed.copied().unwrap_or_else(|| LANGUAGES[0])
+    found.copied().unwrap_or_else(|| LANGUAGES[0])
 }
 
 /// The local name of the first element. The rest of the document need not be well formed.

@@ -1,4 +1,4 @@
-//! Does the jobs of a plan, a slice at a time, so that the caller can report and cancel.
+//! Runs the jobs of a plan one slice at a time, so that the caller can show progress and cancel.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,12 +8,12 @@ use bindery_base::language::{Model, Run};
 use bindery_base::run::{Ending, Output, RunSettings, Slice, Status};
 
 use super::ensemble::Trajectory;
-use super::moments::LARGEST_VALUE;
+use super::moments::MAX_MAGNITUDE;
 use super::plan::Plan;
 use super::results::{Failure, Results};
 use crate::plot_file::time_column;
 
-/// Rows times observables, in one run.
+/// The limit on the plotted values of one run.
 const MAX_VALUES: usize = 10_000_000;
 
 /// One worker's share of an experiment.
@@ -69,7 +69,7 @@ impl Batch {
         self.jobs.start += 1;
     }
 
-    /// Hands over the results of the jobs that have ended since the last call.
+    /// Returns the results of the jobs that have ended since the last call.
     pub fn take_results(&mut self) -> Results {
         std::mem::take(&mut self.results)
     }
@@ -90,9 +90,9 @@ impl Batch {
         let slice = Slice { clock_seconds: slice.clock_seconds - *started, ..slice };
         let status = current.advance(slice, &mut self.output);
         let Output { rows, printed, files, warnings } = &mut self.output;
-        // Nobody asked for the snapshot that explains a deadlock, so nobody misses it.
-        let unasked = usize::from(status == Status::Finished(Ending::Deadlock));
-        self.results.dropped_output |= !printed.is_empty() || files.len() > unasked;
+        // A deadlock writes a snapshot that the model did not ask for. Dropping it needs no note.
+        let deadlock_snapshots = usize::from(status == Status::Finished(Ending::Deadlock));
+        self.results.dropped_output |= !printed.is_empty() || files.len() > deadlock_snapshots;
         if self.jobs.start == 0 {
             self.results.warnings.append(warnings);
         }
@@ -119,10 +119,10 @@ impl Batch {
     }
 }
 
-/// The rows of the run in progress. They count only once it has ended without an error.
+/// The rows of the run in progress. They are added to the results only if it ends without an error.
 #[derive(Default)]
 struct Recording {
-    /// Of the observables.
+    /// The names of the observables.
     names: Vec<String>,
     time_column: usize,
     times: Vec<f64>,
@@ -141,7 +141,7 @@ impl Recording {
         }
     }
 
-    /// Of several rows at one instant the first is taken, which is the periodic one.
+    /// Adds rows. If several have the same time, only the first is kept, which is the periodic one.
     fn add(&mut self, rows: &[f64]) -> Result<(), Diagnostic> {
         for row in rows.chunks_exact(self.names.len() + 1) {
             let time = row[self.time_column];
@@ -151,8 +151,8 @@ impl Recording {
                 self.values.extend_from_slice(&row[self.time_column + 1..]);
             }
         }
-        if rows.iter().any(|value| value.abs() > LARGEST_VALUE && value.is_finite()) {
-            let message = format!("a value passed {LARGEST_VALUE:e}, the limit for averaging");
+        if rows.iter().any(|value| value.abs() > MAX_MAGNITUDE && value.is_finite()) {
+            let message = format!("a value passed {MAX_MAGNITUDE:e}, the limit for averaging");
             return Err(Diagnostic::error(None, message).hint("plot its logarithm"));
         }
         if self.times.len() + self.values.len() > MAX_VALUES {

@@ -1,4 +1,4 @@
-//! The shell command that does what a plan says.
+//! Writes the shell command that carries out a plan.
 
 use bindery_base::number;
 use bindery_base::run::{Limit, RunSettings, Sampling};
@@ -60,7 +60,7 @@ fn flags(settings: &RunSettings) -> Vec<String> {
     words
 }
 
-/// A word as a POSIX shell needs it.
+/// Quotes a word for a POSIX shell, if it needs that.
 fn quote(word: String) -> String {
     let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "_-+=:,./".contains(letter);
     if !word.is_empty() && word.chars().all(is_plain) {

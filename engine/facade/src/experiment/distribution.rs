@@ -22,7 +22,7 @@ pub struct Bin {
     pub runs: u64,
 }
 
-/// The number of runs for each value, by the value's bits.
+/// The number of runs that had each value. The keys are the bits of the values.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(from = "Vec<(f64, u64)>", into = "Vec<(f64, u64)>")]
 pub(super) struct Distribution(BTreeMap<u64, u64>);
@@ -43,19 +43,19 @@ impl Distribution {
         self.0.iter().map(|(&bits, &runs)| (f64::from_bits(bits), runs))
     }
 
-    pub fn histogram(&self, most_bins: usize) -> Histogram {
+    pub fn histogram(&self, max_bins: usize) -> Histogram {
         let values = || self.entries().map(|(value, _)| value);
-        let Some((least, most)) = values().reduce(f64::min).zip(values().reduce(f64::max)) else {
+        let Some((min, max)) = values().reduce(f64::min).zip(values().reduce(f64::max)) else {
             return Histogram::default();
         };
-        let most_bins = most_bins.max(1) as f64;
-        // Every bin of a count must hold equally many integers, or the picture gets false peaks.
-        let (start, width, count) = if least == most || values().all(|value| value.fract() == 0.0) {
-            let integers = most - least + 1.0;
-            let width = (integers / most_bins).ceil();
-            (least - 0.5, width, (integers / width).ceil())
+        let max_bins = max_bins.max(1) as f64;
+        // For whole values, every bin must span equally many integers, or false peaks appear.
+        let (start, width, count) = if min == max || values().all(|value| value.fract() == 0.0) {
+            let integers = max - min + 1.0;
+            let width = (integers / max_bins).ceil();
+            (min - 0.5, width, (integers / width).ceil())
         } else {
-            (least, (most - least) / most_bins, most_bins)
+            (min, (max - min) / max_bins, max_bins)
         };
         let edge = |index: usize| start + width * index as f64;
         let empty = |index| Bin { low: edge(index), high: edge(index + 1), runs: 0 };
@@ -86,8 +86,8 @@ impl From<Distribution> for Vec<(f64, u64)> {
 mod tests {
     use super::*;
 
-    fn bins(entries: &[(f64, u64)], most: usize) -> Vec<(f64, f64, u64)> {
-        let bins = Distribution::from(entries.to_vec()).histogram(most).bins;
+    fn bins(entries: &[(f64, u64)], max: usize) -> Vec<(f64, f64, u64)> {
+        let bins = Distribution::from(entries.to_vec()).histogram(max).bins;
         bins.iter().map(|bin| (bin.low, bin.high, bin.runs)).collect()
     }
 

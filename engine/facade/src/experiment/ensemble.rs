@@ -1,8 +1,9 @@
 //! The statistics of the runs at one point of an experiment.
 //!
-//! Rows of different runs are matched by their time. A time is kept if every run that got that far
-//! has a row there. So periodic rows stay, also after some runs have stopped, while rows that a
-//! model asks for at random times go and take no memory. The rule does not depend on order.
+//! Rows of different runs are matched by their time. A time is kept if every run that reached it
+//! has a row there. So periodic rows are kept, even after some runs have stopped. Rows that a model
+//! asks for at random times are dropped, and take no memory. The result does not depend on the
+//! order of the runs.
 
 use bindery_base::run::Ending;
 use bindery_base::sampler::rounding;
@@ -17,11 +18,11 @@ use super::plan::Plan;
 pub struct Counts {
     /// They ran to the limit.
     pub reached_limit: u64,
-    /// Nothing more could happen. Their rows go on, flat, to the time limit.
+    /// Nothing more could happen in them. Their last values are repeated up to the time limit.
     pub deadlocked: u64,
     /// The model ended them. They count only at the times that they reached.
     pub stopped: u64,
-    /// They ended in an error, and count nowhere.
+    /// They ended in an error, and are left out of the statistics.
     pub failed: u64,
 }
 
@@ -52,7 +53,7 @@ pub struct KeptRun {
 pub(super) struct Trajectory<'a> {
     pub run: u64,
     pub ending: Ending,
-    /// Strictly rising.
+    /// The times of its rows, strictly increasing.
     pub times: &'a [f64],
     /// For each time, the value of every observable.
     pub values: &'a [f64],
@@ -78,7 +79,7 @@ impl Trajectory<'_> {
 pub struct Ensemble {
     /// How the runs ended.
     pub counts: Counts,
-    /// In order of their number.
+    /// The runs whose rows are kept, in order of their number.
     pub kept_runs: Vec<KeptRun>,
     /// Each time with the moments of every observable.
     rows: Vec<(f64, Vec<Moments>)>,
@@ -115,9 +116,9 @@ impl Ensemble {
     }
 
     /// An observable at the time of this index in [`Plan::histogram_times`].
-    pub fn histogram(&self, time_index: usize, observable: usize, most_bins: usize) -> Histogram {
+    pub fn histogram(&self, time_index: usize, observable: usize, max_bins: usize) -> Histogram {
         let distribution = self.distributions.get(time_index).and_then(|all| all.get(observable));
-        distribution.map(|distribution| distribution.histogram(most_bins)).unwrap_or_default()
+        distribution.map(|distribution| distribution.histogram(max_bins)).unwrap_or_default()
     }
 
     pub(super) fn add(&mut self, trajectory: &Trajectory, plan: &Plan) {
@@ -158,8 +159,8 @@ impl Ensemble {
         self.kept_runs.sort_by_key(|kept| kept.run);
     }
 
-    /// Meets other runs that have rows at `times` and got as far as `reach`. Calls `add` with the
-    /// index of each of those times that is kept, and our moments there.
+    /// Matches our rows with those of other runs, which have rows at `times` and end at `reach`.
+    /// For each of those times that is kept, calls `add` with its index and our moments there.
     fn align(
         &mut self,
         times: &[f64],

@@ -1,8 +1,8 @@
 //! Ensembles and sweeps, for any language.
 //!
-//! A [`Plan`] numbers its runs as *jobs*. A [`Batch`] does a range of them and gives [`Results`].
-//! All sums are exact, so results merge to the same bits in any order and any grouping. That is
-//! why threads, web workers and shards agree without coordinating.
+//! A [`Plan`] numbers its runs as *jobs*. A [`Batch`] runs a range of them and returns [`Results`].
+//! All sums are exact, so merging results gives the same bits in any order and any grouping. So the
+//! results do not depend on how the jobs are divided among threads, web workers or shards.
 //!
 //! This sweep runs a decay 200 times at each of two rates.
 //!

@@ -1,12 +1,13 @@
-//! The mean and standard deviation of a sample, whatever the order in which it arrives.
+//! The mean and standard deviation of a sample, computed so that the order of the values does not
+//! matter.
 //!
 //! Sums are kept without rounding, as Shewchuk's expansions: a few floats that do not overlap and
-//! add up to the true value. Only the answer is rounded, so it depends on the values alone.
+//! add up to the true value. Only the final answer is rounded.
 
 use serde::{Deserialize, Serialize};
 
 /// Squares of larger values could overflow when summed.
-pub(super) const LARGEST_VALUE: f64 = 1e130;
+pub(super) const MAX_MAGNITUDE: f64 = 1e130;
 
 /// What a sample says about one observable at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,7 +79,7 @@ impl ExactSum {
         let (total, error) = two_sum(self.total, value);
         self.total = total;
         if error != 0.0 {
-            grow(&mut self.errors, error);
+            grow_expansion(&mut self.errors, error);
         }
     }
 
@@ -98,22 +99,22 @@ impl ExactSum {
     /// The nearest float, with ties to even.
     fn rounded(&self) -> f64 {
         let mut parts = self.errors.clone();
-        grow(&mut parts, self.total);
+        grow_expansion(&mut parts, self.total);
         let mut high = parts.pop().unwrap_or(0.0);
         while let Some(part) = parts.pop() {
             let low;
             (high, low) = two_sum(high, part);
             if low != 0.0 {
-                // What looks like a tie is none if the parts further down lean the same way.
-                let leans = parts.last().is_some_and(|&next| (next < 0.0) == (low < 0.0));
+                // An apparent tie is not one if the next smaller part has the same sign as `low`.
+                let has_same_sign = parts.last().is_some_and(|&next| (next < 0.0) == (low < 0.0));
                 let is_tie = (high + 2.0 * low) - high == 2.0 * low;
-                return if leans && is_tie { high + 2.0 * low } else { high };
+                return if has_same_sign && is_tie { high + 2.0 * low } else { high };
             }
         }
         high
     }
 
-    /// The rounded sum, the rounded remainder and so on: the same parts for the same value.
+    /// The rounded sum, then the rounded remainder, and so on. Equal sums have equal parts.
     fn canonical_parts(&self) -> Vec<f64> {
         let mut rest = self.clone();
         let next = || {
@@ -140,7 +141,7 @@ impl From<ExactSum> for Vec<f64> {
 }
 
 /// Adds a value to an expansion.
-fn grow(parts: &mut Vec<f64>, mut value: f64) {
+fn grow_expansion(parts: &mut Vec<f64>, mut value: f64) {
     parts.retain_mut(|part| {
         (value, *part) = two_sum(value, *part);
         *part != 0.0
@@ -150,7 +151,7 @@ fn grow(parts: &mut Vec<f64>, mut value: f64) {
     }
 }
 
-/// The rounded sum and its error, after Knuth.
+/// The rounded sum and its rounding error, by Knuth's algorithm.
 #[inline]
 fn two_sum(left: f64, right: f64) -> (f64, f64) {
     let sum = left + right;
@@ -158,7 +159,8 @@ fn two_sum(left: f64, right: f64) -> (f64, f64) {
     (sum, (left - (sum - from_right)) + (right - from_right))
 }
 
-/// The rounded product and its error, after Dekker: wasm has no fused multiply-add.
+/// The rounded product and its rounding error. It uses Dekker's algorithm, because WebAssembly has
+/// no fused multiply-add.
 #[inline]
 fn two_product(left: f64, right: f64) -> (f64, f64) {
     let halves = |value: f64| {

@@ -13,13 +13,13 @@ use serde::{Deserialize, Serialize};
 
 const MAX_POINTS: u64 = 1_000_000;
 const MAX_JOBS: u64 = 1_000_000_000_000;
-/// Rows of all points together.
+/// The limit on the rows of all points together.
 const MAX_ROWS: f64 = 5e6;
 
 /// An ensemble at each point of a grid of parameters. A plain ensemble has no axes, and one point.
 ///
-/// Run `i` has the random stream `i` at every point, so a point of a sweep equals the plain
-/// ensemble with those parameters, and neighbouring points differ by less noise.
+/// Run `i` uses the random stream `i` at every point. So a point of a sweep equals the plain
+/// ensemble with those parameters, and differences between neighbouring points are less noisy.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Plan {
@@ -29,7 +29,7 @@ pub struct Plan {
     pub runs: u64,
     /// Points are numbered with the last axis changing fastest.
     pub axes: Vec<Axis>,
-    /// So many of the first runs at each point keep their rows.
+    /// How many of the first runs at each point keep their rows.
     pub kept_runs: u64,
     /// The times at which the distribution of every observable is kept.
     pub histogram_times: Vec<f64>,
@@ -46,7 +46,8 @@ impl Plan {
         self.points().saturating_mul(self.runs)
     }
 
-    /// The jobs of part `index`, from 0, of `parts` parts of nearly equal size.
+    /// Divides the jobs into `parts` ranges of nearly equal size, and returns the one at `index`,
+    /// from 0.
     pub fn part(&self, index: u64, parts: u64) -> Range<u64> {
         let edge = |index: u64| u128::from(self.jobs()) * u128::from(index) / u128::from(parts);
         edge(index) as u64..edge(index + 1) as u64
@@ -72,8 +73,8 @@ impl Plan {
         settings
     }
 
-    /// Says what is wrong with the plan for a model with these parameters. The other methods
-    /// expect a plan that has passed.
+    /// Checks the plan against a model with these parameters. The other methods expect a plan that
+    /// has passed this check.
     pub fn check(&self, parameters: &[Parameter]) -> Result<(), Diagnostic> {
         for (position, axis) in self.axes.iter().enumerate() {
             axis.check(parameters)?;
@@ -103,7 +104,8 @@ impl Plan {
         Ok(())
     }
 
-    /// As far as the settings tell. Refuses rows that would not line up from run to run.
+    /// An estimate from the settings. It is an error if the rows of different runs would not have
+    /// the same times.
     fn rows_per_run(&self) -> Result<f64, Diagnostic> {
         let length = match self.settings.limit {
             Some(Limit::Time(end)) => Some(end - self.settings.start_time.unwrap_or(0.0)),

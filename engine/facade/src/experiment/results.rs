@@ -1,4 +1,4 @@
-//! What some or all of the jobs of a plan have given.
+//! The results of some or all of the jobs of a plan.
 
 use bindery_base::diagnostic::Diagnostic;
 use serde::{Deserialize, Serialize};
@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::ensemble::{Counts, Ensemble};
 
 /// Further failures are only counted.
-const LISTED_FAILURES: usize = 100;
+const MAX_LISTED_FAILURES: usize = 100;
 
 /// A run that ended in an error. [`super::Plan::single_run`] repeats it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,15 +19,15 @@ pub struct Failure {
     pub error: Diagnostic,
 }
 
-/// What some or all of the jobs of a plan have given. Every number in it is finite, so it can be
+/// The results of some or all of the jobs of a plan. Every number in it is finite, so it can be
 /// stored as JSON.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Results {
     /// The names of the columns other than the time. Empty until a run has finished.
     pub observables: Vec<String>,
-    /// The first hundred, in order of point and run.
+    /// The first hundred runs that failed, in order of point and run.
     pub failures: Vec<Failure>,
-    /// The warnings of the very first run, which stands for the others.
+    /// The warnings of the first job. Those of the other jobs are not kept.
     pub warnings: Vec<Diagnostic>,
     /// A run printed or wrote a file, which an experiment does not keep.
     pub dropped_output: bool,
@@ -35,7 +35,7 @@ pub struct Results {
     pub events: u64,
     /// The null events of all runs together.
     pub null_events: u64,
-    /// In order of point.
+    /// Each point with its ensemble, sorted by point.
     ensembles: Vec<(u64, Ensemble)>,
 }
 
@@ -50,14 +50,14 @@ impl Results {
         self.ensembles.iter().map(|(point, ensemble)| (*point, ensemble))
     }
 
-    /// Over all points. Its total is the number of jobs that are done.
+    /// How the runs of all points ended. Its total is the number of jobs that are done.
     pub fn counts(&self) -> Counts {
         let mut counts = Counts::default();
         self.ensembles().for_each(|(_, ensemble)| counts.merge(ensemble.counts));
         counts
     }
 
-    /// Takes in the results of other jobs of the same plan.
+    /// Adds the results of other jobs of the same plan.
     pub fn merge(&mut self, other: Self) {
         if self.observables.is_empty() {
             self.observables = other.observables;
@@ -92,7 +92,7 @@ impl Results {
         let is_earlier = |other: &Failure| (other.point, other.run) < (failure.point, failure.run);
         let position = self.failures.partition_point(is_earlier);
         self.failures.insert(position, failure);
-        self.failures.truncate(LISTED_FAILURES);
+        self.failures.truncate(MAX_LISTED_FAILURES);
     }
 
     fn position(&self, point: u64) -> Result<usize, usize> {

@@ -1,4 +1,5 @@
-//! What one worker holds: a model's files, the model, and a run or a share of an experiment.
+//! The state of one worker: a model's files, the compiled model, and a run or part of an
+//! experiment.
 //!
 //! ```
 //! use bindery::protocol::{Reply, Request};
@@ -29,14 +30,14 @@ use crate::experiment;
 use crate::protocol::{Answer, Call, Checked, Colours, Outline, Reply, Request};
 use crate::registry;
 
-/// Seconds since any fixed moment.
+/// Returns the seconds since some fixed moment.
 pub type Clock = fn() -> f64;
 
 /// Answers the requests of [`crate::protocol`].
 pub struct Session {
     clock: Clock,
     files: Vec<SourceFile>,
-    /// Made when first needed, and kept while the files stay the same.
+    /// Compiled when first needed, and kept until the files change.
     compiled: Option<Compiled>,
     run: Option<PacedRun>,
     jobs: Option<experiment::Batch>,
@@ -113,7 +114,9 @@ impl Session {
             }
             Request::Replay => {
                 let text = self.run()?.inner.replay();
-                Reply::Text(text.ok_or_else(|| refusal("this run cannot be written as a model"))?)
+                Reply::Text(
+                    text.ok_or_else(|| request_error("this run cannot be written as a model"))?,
+                )
             }
             Request::RunView(request) => Reply::View(self.run()?.inner.view(&request)),
             Request::Assign(plan, jobs) => {
@@ -127,10 +130,11 @@ impl Session {
     }
 
     fn work(&mut self) -> Result<Reply, Diagnostic> {
-        /// Long enough that sending the results costs little beside computing them.
+        /// How long one request works. Sending the results then costs little compared with
+        /// computing them.
         const SECONDS: f64 = 0.3;
         const WORK: u64 = 10_000;
-        let jobs = self.jobs.as_mut().ok_or_else(|| refusal("there is no experiment"))?;
+        let jobs = self.jobs.as_mut().ok_or_else(|| request_error("there is no experiment"))?;
         let mut clock_seconds = (self.clock)();
         let deadline = clock_seconds + SECONDS;
         while jobs.remaining() > 0 && clock_seconds < deadline {
@@ -143,7 +147,8 @@ impl Session {
     fn language(&self) -> Result<&'static dyn Language, Diagnostic> {
         let first = self.files.first();
         first.map(registry::for_file).ok_or_else(|| {
-            refusal("every file of the project is switched off").hint("switch one on in its tab")
+            request_error("every file of the project is switched off")
+                .hint("switch one on in its tab")
         })
     }
 
@@ -151,7 +156,7 @@ impl Session {
         let file = self.files.get(cursor.file as usize);
         file.filter(|file| file.text.is_char_boundary(cursor.offset as usize))
             .map(registry::for_file)
-            .ok_or_else(|| refusal("the cursor is outside the text"))
+            .ok_or_else(|| request_error("the cursor is outside the text"))
     }
 
     fn compiled(&mut self) -> Result<&Compiled, Diagnostic> {
@@ -173,16 +178,16 @@ impl Session {
         let Compiled { model, diagnostics } = self.compiled()?;
         model.clone().ok_or_else(|| {
             let error = diagnostics.iter().find(|diagnostic| diagnostic.is_error());
-            error.cloned().unwrap_or_else(|| refusal("the model has errors"))
+            error.cloned().unwrap_or_else(|| request_error("the model has errors"))
         })
     }
 
     fn run(&mut self) -> Result<&mut PacedRun, Diagnostic> {
-        self.run.as_mut().ok_or_else(|| refusal("there is no run").hint("press Run first"))
+        self.run.as_mut().ok_or_else(|| request_error("there is no run").hint("press Run first"))
     }
 }
 
-fn refusal(message: &str) -> Diagnostic {
+fn request_error(message: &str) -> Diagnostic {
     Diagnostic::error(None, message)
 }
 

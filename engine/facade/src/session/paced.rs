@@ -1,4 +1,4 @@
-//! A run that returns after a short time, whatever its events cost.
+//! Advances a run in batches that each take a short time, however costly its events are.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::Run;
@@ -7,13 +7,15 @@ use bindery_base::run::{FileWrite, Limit, Output, Slice, Status};
 use super::Clock;
 use crate::protocol::{Batch, Started, Written};
 
-/// The page keeps two requests under way, so Pause waits for at most two of these.
+/// How long a batch takes. The page keeps two requests pending, so Pause waits for at most two
+/// batches.
 const BATCH_SECONDS: f64 = 0.02;
 
-/// A slice that is shorter than this doubles, and one that is four times longer shrinks.
+/// The work of a slice is doubled if it took less time than this, and reduced if it took four times
+/// as long.
 const SLICE_SECONDS: f64 = 0.0015;
 
-const FIRST_WORK: u64 = 64;
+const INITIAL_WORK: u64 = 64;
 const MAX_WORK: u64 = 1 << 20;
 const MAX_VALUES_IN_BATCH: usize = 1 << 18;
 
@@ -21,16 +23,18 @@ pub struct PacedRun {
     pub inner: Box<dyn Run>,
     clock: Clock,
     status: Status,
+    /// The work of the next slice.
     work: u64,
+    /// The time spent simulating, without loading.
     seconds: f64,
-    /// The run has handed over files that are only complete at its end.
+    /// The run has completed files when it ended, so it cannot be resumed.
     is_closed: bool,
 }
 
 impl PacedRun {
     pub fn new(inner: Box<dyn Run>, clock: Clock) -> Self {
         let status = Status::Loading(0.0);
-        Self { inner, clock, status, work: FIRST_WORK, seconds: 0.0, is_closed: false }
+        Self { inner, clock, status, work: INITIAL_WORK, seconds: 0.0, is_closed: false }
     }
 
     pub fn describe(&self) -> Started {
@@ -38,13 +42,14 @@ impl PacedRun {
         Started { columns: self.inner.columns(), takes_interventions }
     }
 
+    /// Simulates for one batch.
     pub fn advance(&mut self) -> Batch {
         self.work_while(|run, output| {
             let was_loading = matches!(run.status, Status::Loading(_));
             let seconds = run.slice(run.work, output);
             run.work = if was_loading && run.status == Status::Running {
-                // What creating an agent costs says nothing about an event.
-                FIRST_WORK
+                // The cost of loading does not predict the cost of events, so start small again.
+                INITIAL_WORK
             } else if seconds < SLICE_SECONDS {
                 (run.work * 2).min(MAX_WORK)
             } else if seconds > 4.0 * SLICE_SECONDS {
@@ -56,6 +61,7 @@ impl PacedRun {
         })
     }
 
+    /// Simulates up to the next event, or for one batch if that takes longer.
     pub fn step(&mut self) -> Batch {
         let events = self.inner.progress().events;
         self.work_while(|run, output| {
@@ -67,7 +73,7 @@ impl PacedRun {
     pub fn resume(&mut self, limit: Option<Limit>) {
         if self.can_resume() {
             self.inner.set_limit(limit);
-            if !self.is_going() {
+            if !self.is_running() {
                 self.status = Status::Running;
             }
         }
@@ -79,7 +85,7 @@ impl PacedRun {
         Ok(self.batch(output))
     }
 
-    fn is_going(&self) -> bool {
+    fn is_running(&self) -> bool {
         matches!(self.status, Status::Loading(_) | Status::Running)
     }
 
@@ -87,11 +93,11 @@ impl PacedRun {
         !self.is_closed && !matches!(self.status, Status::Failed(_))
     }
 
-    /// Calls `work` until it says no more, the run stops, or the batch is long enough.
+    /// Calls `work` until it returns false, the run stops, or the batch is long enough.
     fn work_while(&mut self, mut work: impl FnMut(&mut Self, &mut Output) -> bool) -> Batch {
         let mut output = Output::default();
         let deadline = (self.clock)() + BATCH_SECONDS;
-        while self.is_going()
+        while self.is_running()
             && work(self, &mut output)
             && output.rows.len() < MAX_VALUES_IN_BATCH
             && (self.clock)() < deadline
@@ -99,7 +105,7 @@ impl PacedRun {
         self.batch(output)
     }
 
-    /// Gives the seconds that the slice took.
+    /// Runs one slice, and returns the seconds that it took.
     fn slice(&mut self, work: u64, output: &mut Output) -> f64 {
         let start = (self.clock)();
         self.status = self.inner.advance(Slice { work, clock_seconds: self.seconds }, output);

@@ -8,7 +8,7 @@ use crate::protocol::Batch;
 const DECAY: &str = "%agent: A()\n%init: 500 A()\nA() -> . @ 1\n%obs: 'A' |A()|\n";
 
 /// A clock that moves so fast that every batch holds one short slice.
-fn hurried() -> f64 {
+fn fast_clock() -> f64 {
     thread_local!(static NOW: Cell<f64> = const { Cell::new(0.0) });
     NOW.replace(NOW.get() + 0.01)
 }
@@ -49,7 +49,7 @@ fn rows_do_not_depend_on_the_pace_or_on_a_raised_limit() {
     let whole = finish(&mut started(DECAY, 2.0, || 0.0));
     assert_eq!(whole.len(), 2 * 21);
 
-    let mut session = started(DECAY, 1.0, hurried);
+    let mut session = started(DECAY, 1.0, fast_clock);
     let mut rows = finish(&mut session);
     session.handle(Request::Resume(Some(Limit::Time(2.0))));
     rows.extend(finish(&mut session));
@@ -83,7 +83,7 @@ fn a_wrong_model_leaves_the_old_run_in_place() {
 
 #[test]
 fn requests_out_of_order_are_refused() {
-    let mut session = Session::new(hurried);
+    let mut session = Session::new(fast_clock);
     for request in [Request::Check, Request::Advance, Request::Symbol(Position::default())] {
         assert!(matches!(session.handle(request), Reply::Refused(_)));
     }

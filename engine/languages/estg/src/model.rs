@@ -29,6 +29,7 @@ impl EstgModel {
         stem(base_name(self.files.first().map_or("model", |file| &file.name))).to_owned()
     }
 
+    /// Whether any file is in the XML format.
     pub fn is_imported(&self) -> bool {
         self.files.iter().any(|file| xml::is_xml(&file.text))
     }
@@ -72,12 +73,12 @@ impl Model for EstgModel {
         if (options::wants_newick(settings) && (is_ode || !has_tree))
             || (is_ode && settings.flag(options::STATES))
         {
-            let (lack, option) = if is_ode {
+            let (missing, option) = if is_ode {
                 ("no individuals", Method::OPTION)
             } else {
                 ("no tree", options::NO_TREE)
             };
-            let error = Diagnostic::error(None, format!("this run would have {lack} to write"));
+            let error = Diagnostic::error(None, format!("this run would have {missing} to write"));
             return Err(error.hint(format!("leave out the option `{option}`")));
         }
         if is_ode {

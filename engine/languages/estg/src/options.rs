@@ -1,9 +1,10 @@
-//! The choices about how to run.
+//! The run options of eSTG.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::RunOption;
 use bindery_base::run::{Method, RunSettings};
 
+/// The keys of the options, which [`all`] describes.
 pub const NO_TREE: &str = "no-tree";
 pub const NEWICK: &str = "newick";
 pub const SEPARATE_TREES: &str = "separate-trees";
@@ -15,9 +16,9 @@ const POPULATION_LIMITS: [(u32, &str); 4] = [
     (10_000_000, "10 million"),
     (100_000, "100,000"),
     (1_000_000, "1 million"),
-    (HIGHEST_LIMIT, "100 million"),
+    (MAX_POPULATION_LIMIT, "100 million"),
 ];
-const HIGHEST_LIMIT: u32 = 100_000_000;
+const MAX_POPULATION_LIMIT: u32 = 100_000_000;
 
 pub const METHODS: [Method; 2] = [Method::Stochastic, Method::Ode];
 
@@ -43,15 +44,17 @@ pub fn all() -> Vec<RunOption> {
     ]
 }
 
+/// Whether the run is to write its lineage tree to a file.
 pub fn wants_newick(settings: &RunSettings) -> bool {
     settings.flag(NEWICK) || settings.flag(SEPARATE_TREES)
 }
 
 pub fn population_limit(settings: &RunSettings) -> Result<u32, Diagnostic> {
     let Some(text) = settings.option(MAX_POPULATION) else { return Ok(POPULATION_LIMITS[0].0) };
-    let limit = text.parse().ok().filter(|limit| (1.0..=f64::from(HIGHEST_LIMIT)).contains(limit));
+    let limit =
+        text.parse().ok().filter(|limit| (1.0..=f64::from(MAX_POPULATION_LIMIT)).contains(limit));
     limit.map(|limit| limit as u32).ok_or_else(|| {
         Diagnostic::error(None, format!("`{text}` cannot be the limit of the population"))
-            .hint(format!("give a number from 1 to {HIGHEST_LIMIT}"))
+            .hint(format!("give a number from 1 to {MAX_POPULATION_LIMIT}"))
     })
 }

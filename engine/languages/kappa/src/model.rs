@@ -24,9 +24,9 @@ pub struct KappaModel {
     pub checked: Arc<core::Model>,
     pub options: CompileOptions,
     pub query_files: Vec<SourceFile>,
-    /// By file, the edits that make it Kappa 4.
+    /// For each file, the edits that turn it into Kappa 4.
     upgrades: Vec<Vec<Edit>>,
-    /// Compiled for the first run, and not for each check of the text.
+    /// Compiled when the first run starts, so that checking the text stays quick.
     program: OnceLock<Arc<Program>>,
     analysis: OnceLock<Analysis>,
 }
@@ -65,7 +65,7 @@ impl KappaModel {
         })
     }
 
-    /// One line for each rule that fires by itself, reverse rules included.
+    /// One line for each rule that has a rate, reverse rules included.
     fn rules_text(&self) -> String {
         let model = &self.checked;
         let line = |(rule, id): (&core::Rule, u32)| {
@@ -152,7 +152,7 @@ impl Model for KappaModel {
     }
 
     fn views(&self) -> Vec<ViewInfo> {
-        panels::views()
+        panels::list()
     }
 
     fn panel(&self, request: &ViewRequest) -> Option<View> {

@@ -1,6 +1,7 @@
 //! Writes the one Kappa 4 file that repeats a run: `inputs.ka`.
 //!
-//! It is the model's own text, comments and all, with what came from outside written into it.
+//! The file is the model's own text, with its comments. The run's settings, the values given from
+//! outside and the typed interventions are written into it.
 
 use std::fmt::Write;
 
@@ -22,16 +23,17 @@ pub fn replay(run: &KappaRun) -> String {
     {
         _ = writeln!(text, "// Run it with --symmetry {convention}.");
     }
-    let mut given: Vec<&(String, f64)> =
+    let mut overrides: Vec<&(String, f64)> =
         model.options.variables.iter().chain(&settings.parameters).rev().collect();
-    given.sort_by_key(|(name, _)| name);
-    given.dedup_by_key(|(name, _)| name);
+    overrides.sort_by_key(|(name, _)| name);
+    overrides.dedup_by_key(|(name, _)| name);
     let mut body = String::new();
     for (file, index) in model.kappa4_files().zip(0..) {
         let keeps_inits = model.options.mixture_file.is_none_or(|mixture| mixture == index);
-        body += &edited(&file, &mut given, keeps_inits, settings.rescale().ok().flatten());
+        body +=
+            &apply_overrides(&file, &mut overrides, keeps_inits, settings.rescale().ok().flatten());
     }
-    for (name, value) in given {
+    for (name, value) in overrides {
         _ = writeln!(text, "%var: '{name}' {}", exact(*value));
     }
     text = text + "\n" + &body + "\n" + &definitions(settings);
@@ -41,25 +43,26 @@ pub fn replay(run: &KappaRun) -> String {
     text + &intervention(simulation.progress(), simulation.is_between_events(), "$STOP")
 }
 
-/// Writes the given values that a file declares into it, and takes them out of `given`.
-fn edited(
+/// The text of a file with its variables overridden and its `%init` lines removed or scaled. The
+/// values that it uses are removed from `overrides`.
+fn apply_overrides(
     file: &str,
-    given: &mut Vec<&(String, f64)>,
+    overrides: &mut Vec<&(String, f64)>,
     keeps_inits: bool,
     scale: Option<f64>,
 ) -> String {
-    if given.is_empty() && keeps_inits && scale.is_none() {
+    if overrides.is_empty() && keeps_inits && scale.is_none() {
         return file.to_owned();
     }
     let mut edits = Vec::new();
     for statement in parse(0, file, Dialect::Kappa4).statements {
         match (statement.kind, scale) {
             (StatementKind::Variable { name, value, .. }, _) => {
-                let place = given.iter().position(|pair| pair.0 == name.text);
-                edits.extend(
-                    place
-                        .map(|place| Edit { span: value.span, text: exact(given.remove(place).1) }),
-                );
+                let place = overrides.iter().position(|pair| pair.0 == name.text);
+                edits.extend(place.map(|place| Edit {
+                    span: value.span,
+                    text: exact(overrides.remove(place).1),
+                }));
             }
             (StatementKind::Init { .. }, _) if !keeps_inits => {
                 edits.push(Edit { span: statement.span, text: String::new() })
@@ -76,7 +79,7 @@ fn edited(
     apply_edits(file, &edits)
 }
 
-/// They come after the model's own, and so win over them.
+/// The `%def` lines for the run's settings. They come after the model's own, and so override them.
 fn definitions(settings: &RunSettings) -> String {
     let mut text = format!("%def: \"seed\" \"{}\"\n", settings.seed);
     if let Some(time) = settings.start_time {
@@ -93,6 +96,7 @@ fn definitions(settings: &RunSettings) -> String {
     text
 }
 
+/// A `%mod` line that applies the effects at this point of the run.
 fn intervention(at: Progress, is_between_events: bool, effects: &str) -> String {
     let when = match at.null_events {
         _ if is_between_events && at.time > 0.0 => format!("alarm {}", exact(at.time)),

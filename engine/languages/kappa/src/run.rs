@@ -11,7 +11,7 @@ use bindery_base::view::{View, ViewRequest};
 use bindery_sim::Simulation;
 
 use crate::model::KappaModel;
-use crate::panels::{self, Counted};
+use crate::panels::{self, SnapshotCache};
 use crate::replay::replay;
 use crate::traces::Tracer;
 
@@ -19,7 +19,8 @@ pub struct KappaRun {
     pub model: Arc<KappaModel>,
     pub settings: RunSettings,
     pub simulation: Simulation,
-    pub counted: Counted,
+    /// The current mixture, as far as the Snapshot panel has counted it.
+    pub snapshot: SnapshotCache,
     /// The queries that the Queries panel offers.
     pub query_files: Vec<SourceFile>,
 }
@@ -36,7 +37,7 @@ impl KappaRun {
             model,
             settings: settings.clone(),
             simulation,
-            counted: Counted::Not,
+            snapshot: SnapshotCache::Empty,
             query_files,
         })
     }
@@ -48,7 +49,7 @@ impl Run for KappaRun {
     }
 
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
-        self.counted = Counted::Not;
+        self.snapshot = SnapshotCache::Empty;
         self.simulation.advance(slice, output)
     }
 
@@ -65,7 +66,7 @@ impl Run for KappaRun {
     }
 
     fn intervene(&mut self, text: &str, output: &mut Output) -> Result<(), Diagnostic> {
-        self.counted = Counted::Not;
+        self.snapshot = SnapshotCache::Empty;
         self.simulation.intervene(text, typed_effects, output)
     }
 
@@ -73,7 +74,8 @@ impl Run for KappaRun {
         self.simulation.pause_when(condition, typed_condition)
     }
 
-    /// A model's text can give a seed, but not the number of a run in an ensemble.
+    /// A model's text can set the seed but not the stream, so only run 0 of an ensemble can be
+    /// written.
     fn replay(&self) -> Option<String> {
         (self.settings.stream == 0).then(|| replay(self))
     }

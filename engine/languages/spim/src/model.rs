@@ -14,6 +14,7 @@ use crate::program::Program;
 use crate::run::SpimRun;
 use crate::syntax::tree::{Sample, Tree};
 
+/// The run option that also writes the results in SPiM's own layout.
 pub const SPIM_CSV: &str = "spim-csv";
 pub const PROCESSES_PANEL: &str = "processes";
 const GRAPH_PANEL: &str = "graph";
@@ -39,6 +40,7 @@ impl SpimModel {
         format!("{}.{extension}", base_name(path))
     }
 
+    /// The value of each of the program's parameters, with those that the settings override.
     pub fn parameter_values(&self, settings: &RunSettings) -> Result<Vec<f64>, Diagnostic> {
         let known = &self.program.parameters;
         let mut values: Vec<_> = known.iter().map(|parameter| parameter.value).collect();

@@ -15,7 +15,7 @@ use crate::formula::{Term, amount};
 use crate::network::{CompartmentId, Network, Reaction, Side, SpeciesId};
 
 /// A graph with a cluster for each compartment, in the same order.
-fn with_compartments(title: &str, network: &Network) -> Graph {
+fn compartment_graph(title: &str, network: &Network) -> Graph {
     let mut graph = Graph::new(title, Direction::Right);
     for compartment in &network.compartments {
         graph.add_cluster(&compartment.name, cluster(compartment.parent));
@@ -28,7 +28,7 @@ fn cluster(compartment: Option<CompartmentId>) -> Option<ClusterId> {
 }
 
 /// The innermost compartment that holds all of these.
-fn around(
+fn enclosing_cluster(
     network: &Network,
     compartments: impl Iterator<Item = Option<CompartmentId>>,
 ) -> Option<ClusterId> {
@@ -46,14 +46,17 @@ fn reaction_node(network: &Network, reaction: &Reaction, shape: Shape) -> Node {
     let species = reaction.reactants.iter().chain(&reaction.products);
     Node {
         shape,
-        cluster: around(network, species.map(|(it, _)| network.species[it.at()].compartment)),
+        cluster: enclosing_cluster(
+            network,
+            species.map(|(it, _)| network.species[it.at()].compartment),
+        ),
         tooltip: format!("{}\n{}", network.reaction_text(reaction), law_text(network, reaction)),
         action: reaction.span.map(Action::GoTo),
         ..Node::new("")
     }
 }
 
-fn weighted(from: NodeId, to: NodeId, count: f64) -> Edge {
+fn weighted_edge(from: NodeId, to: NodeId, count: f64) -> Edge {
     Edge { label: if count == 1.0 { String::new() } else { exact(count) }, ..Edge::new(from, to) }
 }
 
@@ -68,10 +71,10 @@ pub(super) fn blocks(form: &mut Form, network: &Network) -> Vec<Block> {
     blocks
 }
 
-/// The wanted species and their reactions. What a reaction reads without changing it is joined
-/// by a dashed line, and two reactions that undo each other are drawn as one.
+/// The wanted species and their reactions. A catalyst is joined to its reaction by a dashed line. A
+/// reaction and its reverse are drawn as one.
 fn reaction_graph(network: &Network, is_wanted: &[bool], cursor: Option<Position>) -> Graph {
-    let mut graph = with_compartments("Reaction network", network);
+    let mut graph = compartment_graph("Reaction network", network);
     let mut nodes = vec![None; network.species.len()];
     let mut node_of = |graph: &mut Graph, id: SpeciesId| {
         *nodes[id.at()].get_or_insert_with(|| graph.add_node(species_node(network, id)))
@@ -79,7 +82,7 @@ fn reaction_graph(network: &Network, is_wanted: &[bool], cursor: Option<Position
     for species in network.species_ids().filter(|species| is_wanted[species.at()]) {
         node_of(&mut graph, species);
     }
-    for (reaction, reverse) in paired(network) {
+    for (reaction, reverse) in pair_with_reverses(network) {
         let mut species = reaction.reactants.iter().chain(&reaction.products);
         if !species.any(|(species, _)| is_wanted[species.at()]) {
             continue;
@@ -93,12 +96,12 @@ fn reaction_graph(network: &Network, is_wanted: &[bool], cursor: Option<Position
         let node = graph.add_node(node);
         let is_changed = |term: &&(SpeciesId, f64)| !reaction.is_catalyst(**term);
         for &(species, count) in reaction.reactants.iter().filter(is_changed) {
-            let edge = weighted(node_of(&mut graph, species), node, count);
+            let edge = weighted_edge(node_of(&mut graph, species), node, count);
             let tail = if reverse.is_some() { Head::Arrow } else { Head::None };
             graph.add_edge(Edge { head: Head::None, tail, ..edge });
         }
         for &(species, count) in reaction.products.iter().filter(is_changed) {
-            let edge = weighted(node, node_of(&mut graph, species), count);
+            let edge = weighted_edge(node, node_of(&mut graph, species), count);
             graph.add_edge(edge);
         }
         for species in catalysts(reaction) {
@@ -124,7 +127,7 @@ fn species_node(network: &Network, id: SpeciesId) -> Node {
     }
 }
 
-/// The species that bear on the rate and are not used up.
+/// The species that affect the rate and are not consumed.
 fn catalysts(reaction: &Reaction) -> Vec<SpeciesId> {
     let kept = reaction.reactants.iter().filter(|&&term| reaction.is_catalyst(term));
     let mut catalysts: Vec<_> = kept.map(|&(species, _)| species).collect();
@@ -140,7 +143,7 @@ fn catalysts(reaction: &Reaction) -> Vec<SpeciesId> {
 }
 
 /// The reactions, each with a later one that is its exact reverse if there is one.
-fn paired(network: &Network) -> Vec<(&Reaction, Option<&Reaction>)> {
+fn pair_with_reverses(network: &Network) -> Vec<(&Reaction, Option<&Reaction>)> {
     let key =
         |side: &Side| side.iter().map(|&(it, count)| (it, count.to_bits())).collect::<Vec<_>>();
     let mut pairs: Vec<(&Reaction, Option<&Reaction>)> = Vec::new();
@@ -161,13 +164,14 @@ fn paired(network: &Network) -> Vec<(&Reaction, Option<&Reaction>)> {
     pairs
 }
 
-/// `fire` gives the action of a transition that can fire. The others lead nowhere.
+/// The Petri net with this marking. `fire` returns the action of a click on a transition, or `None`
+/// if that cannot fire.
 pub(crate) fn petri_net(
     network: &Network,
     marking: &[f64],
     fire: &dyn Fn(usize) -> Option<Action>,
 ) -> Graph {
-    let mut graph = with_compartments("Petri net", network);
+    let mut graph = compartment_graph("Petri net", network);
     for (id, &tokens) in network.species_ids().zip(marking) {
         let node = species_node(network, id);
         let label = format!("{}\n{}", node.label, significant(tokens, 9));
@@ -182,30 +186,30 @@ pub(crate) fn petri_net(
         let node = graph.add_node(Node { label, action, colour, ..node });
         let (inputs, outputs) = network.arcs(reaction);
         for (species, count) in inputs {
-            graph.add_edge(weighted(NodeId(species.0), node, count));
+            graph.add_edge(weighted_edge(NodeId(species.0), node, count));
         }
         for (species, count) in outputs {
-            graph.add_edge(weighted(node, NodeId(species.0), count));
+            graph.add_edge(weighted_edge(node, NodeId(species.0), count));
         }
     }
     graph
 }
 
 pub(crate) fn coloured_net(network: &Network, net: &ColouredNet, marking: &[f64]) -> Graph {
-    let mut graph = with_compartments("Coloured Petri net", network);
-    let mut held = vec![String::new(); net.places.len()];
+    let mut graph = compartment_graph("Coloured Petri net", network);
+    let mut tokens_text = vec![String::new(); net.places.len()];
     for ((place, colour), &count) in net.colours.iter().zip(marking).filter(|(_, n)| **n > 0.0) {
         let sites: Vec<_> = colour.iter().map(|&site| if site { "tt" } else { "ff" }).collect();
-        held[place.at()] += &format!("\n{}{}", significant(count, 9), listed(&sites));
+        tokens_text[place.at()] += &format!("\n{}{}", significant(count, 9), parenthesised(&sites));
     }
-    for (place, held) in net.places.iter().zip(held) {
+    for (place, tokens_text) in net.places.iter().zip(tokens_text) {
         let sites: Vec<_> = place.sites.iter().map(String::as_str).collect();
         graph.add_node(Node {
             shape: Shape::Ellipse,
-            colour: (!held.is_empty()).then_some(Colour::Accent),
+            colour: (!tokens_text.is_empty()).then_some(Colour::Accent),
             cluster: cluster(place.compartment),
             tooltip: place.name.clone(),
-            ..Node::new(format!("{}{}{held}", place.label, listed(&sites)))
+            ..Node::new(format!("{}{}{tokens_text}", place.label, parenthesised(&sites)))
         });
     }
     for (number, transition) in (1..).zip(&net.transitions) {
@@ -214,7 +218,10 @@ pub(crate) fn coloured_net(network: &Network, net: &ColouredNet, marking: &[f64]
         let places = transition.inputs.iter().chain(&transition.outputs);
         let node = graph.add_node(Node {
             shape: Shape::Box,
-            cluster: around(network, places.map(|it| net.places[it.place.at()].compartment)),
+            cluster: enclosing_cluster(
+                network,
+                places.map(|it| net.places[it.place.at()].compartment),
+            ),
             action: Some(Action::GoTo(transition.span)),
             ..Node::new(format!("t{number}{guard}"))
         });
@@ -233,6 +240,6 @@ pub(crate) fn coloured_net(network: &Network, net: &ColouredNet, marking: &[f64]
     graph
 }
 
-fn listed(items: &[&str]) -> String {
+fn parenthesised(items: &[&str]) -> String {
     if items.is_empty() { String::new() } else { format!(" ({})", items.join(", ")) }
 }

@@ -26,7 +26,8 @@ pub(crate) fn list() -> Vec<ViewInfo> {
     panels.map(info).into()
 }
 
-/// The files that panels offer: the panel, the button, the file name and the export format.
+/// The files that panels offer. Each has its group, the label of its button, its file name and its
+/// export format.
 const DOWNLOADS: [(&str, &str, &str, &str); 8] = [
     ("reactions", "Download list", "reactions.txt", "reactions"),
     ("reactions", "Download SBML", "model.xml", "sbml"),
@@ -38,9 +39,9 @@ const DOWNLOADS: [(&str, &str, &str, &str); 8] = [
     ("coloured", "Download DOT", "coloured-net.dot", "cpn-dot"),
 ];
 
-/// The variation that a panel shows, and the settings that pick it. Until the panel's own control
-/// is used, it is the variation of the next run.
-fn shown<'a>(
+/// The number of the variation that a panel shows, that variation, and the settings that select it.
+/// Until the panel's own control is used, it is the variation that the next run would use.
+fn shown_variation<'a>(
     model: &'a NetworkModel,
     request: &ViewRequest,
 ) -> (usize, &'a Variation, RunSettings) {
@@ -57,11 +58,11 @@ pub(crate) fn download(
     name: &str,
 ) -> Option<Result<String, Diagnostic>> {
     let (.., format) = DOWNLOADS.iter().find(|download| download.2 == name)?;
-    Some(export::export(model, format, &shown(model, request).2))
+    Some(export::export(model, format, &shown_variation(model, request).2))
 }
 
 pub(crate) fn view(model: &NetworkModel, request: &ViewRequest) -> Option<View> {
-    let (number, variation, settings) = shown(model, request);
+    let (number, variation, settings) = shown_variation(model, request);
     let network = &*variation.network;
     let state = match model.initial_state(network, &settings) {
         Ok(state) => state,

@@ -1,6 +1,7 @@
 //! The Petri net panel and its token game.
 //!
-//! The control `fired` lists the transitions that have fired, from which the marking follows.
+//! The control `fired` lists the transitions that have fired. The marking is computed from that
+//! list.
 
 use bindery_base::form::{Form, set};
 use bindery_base::view::Block;
@@ -10,7 +11,8 @@ use super::graphs;
 use crate::model::Variation;
 use crate::network::{Network, Reaction};
 
-/// The transitions that are offered as buttons, for the keyboard and for nets too large to draw.
+/// The limit on the enabled transitions that are also offered as buttons. The buttons serve
+/// keyboard users, and nets that are too large to draw.
 const MAX_BUTTONS: usize = 24;
 
 /// The content of the panel, and the group of downloads that goes with it.
@@ -34,7 +36,8 @@ fn is_enabled(network: &Network, reaction: &Reaction, marking: &[f64]) -> bool {
     network.needs(reaction).all(|(species, count)| marking[species.at()] >= count)
 }
 
-/// Fires the listed transitions for as long as they can, which an edit may have changed.
+/// Fires the listed transitions in order, and returns those that fired. It stops at the first that
+/// cannot fire, which can happen after the model is edited.
 fn replay(network: &Network, marking: &mut [f64], list: &str) -> Vec<usize> {
     let fire = |word: &str| {
         let index: usize = word.parse().ok()?;

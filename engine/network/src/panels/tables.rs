@@ -1,4 +1,4 @@
-//! The reactions and the equations, as tables whose rows lead to the source.
+//! The reactions and the equations as tables. A click on a row goes to its line in the text.
 
 use bindery_base::form::{Form, table};
 use bindery_base::view::{Action, Block, Cell, Row};
@@ -32,7 +32,7 @@ pub(super) fn reactions(form: &mut Form, model: &NetworkModel, network: &Network
     blocks
 }
 
-/// A constant of mass action is in braces.
+/// The rate of a reaction as text. The constant of a mass-action law is put in braces.
 pub(super) fn law_text(network: &Network, reaction: &Reaction) -> String {
     let formula = network.formula_text(reaction.law.formula());
     match reaction.law {

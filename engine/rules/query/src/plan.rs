@@ -8,9 +8,10 @@ use crate::Value;
 use crate::syntax::tree::{Moment, Operator, Order};
 
 index_type! {
-    /// An agent of a query's patterns. Those with a name come first.
+    /// An agent in a query's patterns. Named agents are numbered before the unnamed ones.
     pub struct Variable;
-    /// An event of a query. The root is first, and each other follows the one it is relative to.
+    /// An event of a query. The root event is first, and every other comes after the event that it
+    /// is defined relative to.
     pub struct EventVariable;
 }
 
@@ -28,19 +29,25 @@ pub struct Query {
     pub(crate) events: Vec<Event>,
     pub(crate) named_variables: usize,
     pub(crate) variables: usize,
+    /// The period of an `every` clause: the least time between two rows.
     pub(crate) every: Option<f64>,
     pub(crate) when: Option<Expr>,
+    /// The expression of each column.
     pub(crate) cells: Vec<Expr>,
-    /// With several events, the parts of the expressions that are computed at one of them.
+    /// In a query of several events, the subexpressions that are computed at one event and kept
+    /// until the row is written.
     pub(crate) stored: Vec<(EventVariable, Expr)>,
 }
 
+/// How to find one event of a query.
 #[derive(Clone, Debug, Default)]
 pub struct Event {
+    /// For an event other than the root: whether it is the first after, or the last before, which
+    /// other event.
     pub order: Option<(Order, EventVariable)>,
     /// Finds the agents of the defining clause in one step of a trace.
     pub defining: Vec<Instruction>,
-    /// Goes on from there for the other clauses.
+    /// Extends a match of the defining clause to the event's other clauses.
     pub auxiliary: Vec<Instruction>,
     /// The agents of the defining clause that an earlier event has fixed.
     pub links: Vec<Variable>,
@@ -48,15 +55,18 @@ pub struct Event {
     pub others: Vec<(Variable, bool)>,
 }
 
+/// One step of the search for an event's agents.
 #[derive(Clone, Debug)]
 pub enum Instruction {
     /// Tries each agent of this type that the step touched.
     Pick(Variable, AgentType),
     /// Takes the agent at the other end of a bond.
     Follow(Moment, Place, Variable),
+    /// Abandons the match unless the condition holds.
     Require(Condition),
 }
 
+/// A test on a step of the trace, and on the agents found so far.
 #[derive(Clone, Debug)]
 pub enum Condition {
     CausedBy(Vec<Origin>),
@@ -69,7 +79,7 @@ pub enum Condition {
     Link(Moment, Place, Link),
 }
 
-/// What a rule constraint can name.
+/// What caused a step, as a query's rule constraint names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Rule(RuleId),
@@ -79,11 +89,12 @@ pub enum Origin {
 }
 
 impl Origin {
-    /// The names of the steps that are no rule's.
+    /// The names by which a query refers to steps that are not rule firings.
     pub const SPECIAL: [(&str, Self); 3] =
         [("_init_", Self::Initial), ("_pert_", Self::Intervention), ("_obs_", Self::Observation)];
 }
 
+/// A site of an agent of the query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Place {
     pub agent: Variable,
@@ -98,7 +109,8 @@ pub enum Link {
     Bond(Place),
 }
 
-/// Gives one value. Tuples have been taken apart.
+/// An expression with a single value. A tuple in the query's text becomes one of these for each of
+/// its parts.
 #[derive(Clone, Debug)]
 pub enum Expr {
     Constant(Value),
@@ -108,15 +120,17 @@ pub enum Expr {
     /// An index into [`Query::stored`].
     Stored(usize),
     Binary(Operator, Box<[Expr; 2]>),
-    /// Whether all of the comparisons of two tuples' values hold.
+    /// Whether all of these hold. Two tuples are compared part by part in this way.
     All(Vec<Expr>),
     Not(Box<Expr>),
     Size(Box<Expr>),
-    /// The name of a type of agent, and a set.
+    /// The number of agents of a type in a set. The operands are the type's name and the set.
     Count(Box<[Expr; 2]>),
+    /// The Jaccard index of two sets of agents.
     Similarity(Box<[Expr; 2]>),
 }
 
+/// A value that is read from a step, or from the mixture before or after it.
 #[derive(Clone, Copy, Debug)]
 pub enum Measure {
     Time,

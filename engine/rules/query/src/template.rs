@@ -20,7 +20,7 @@ impl Question {
     pub const ALL: [Self; 4] =
         [Self::BondLifetime, Self::Modifier, Self::ComplexSize, Self::AgentLifetime];
 
-    /// A word for it that can be part of a file's name.
+    /// A short name for the question that can be part of a file name.
     pub fn key(self) -> &'static str {
         match self {
             Self::BondLifetime => "bond-lifetime",
@@ -52,10 +52,10 @@ pub struct Template {
     pub text: String,
 }
 
-/// The question for each subject that the model has.
+/// A query that asks the question about each bond, state or agent of the model.
 pub fn templates(question: Question, signatures: &Signatures) -> Vec<Template> {
     let bonds = || signatures.bonds().into_iter();
-    let drafts: Vec<(String, String)> = match question {
+    let bodies: Vec<(String, String)> = match question {
         Question::BondLifetime => bonds().map(|bond| bond_lifetime(signatures, bond)).collect(),
         Question::ComplexSize => bonds().map(|bond| complex_size(signatures, bond)).collect(),
         Question::AgentLifetime => signatures.agents.iter().map(agent_lifetime).collect(),
@@ -79,10 +79,11 @@ pub fn templates(question: Question, signatures: &Signatures) -> Vec<Template> {
         let text = format!("// {}\nquery '{name}.csv'\n{body}\n", question.title());
         Template { subject, name, text }
     };
-    drafts.into_iter().map(finish).collect()
+    bodies.into_iter().map(finish).collect()
 }
 
-/// The words for a bond, the openings of its two agents, and a condition that counts it once.
+/// The description of a bond, the start of each of its agents' patterns, such as `K(d`, and a
+/// `when` clause that counts a symmetric bond only once.
 fn bond_parts(
     signatures: &Signatures,
     [first, second]: [SiteType; 2],

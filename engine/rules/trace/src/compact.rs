@@ -1,8 +1,9 @@
 //! Bindery's own trace format, which `docs/stories.md` describes.
 //!
-//! Numbers are LEB128, and floats are 8 bytes with the least significant first. After the magic
-//! line come the version, the header as a text of JSON, and records. A record opens with a number:
-//! [`END`], [`SHAPE`], or else a step's shape above three bits that say which fields follow.
+//! Integers are LEB128, and floats are 8 bytes, little-endian. A file holds the line [`MAGIC`], the
+//! version, the header as JSON text, and then records. Each record starts with an integer: [`END`],
+//! [`SHAPE`] for the definition of a shape, or else a step. For a step, the lowest three bits say
+//! which optional fields follow, and the other bits give its shape, counted from 1.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_rules::{AgentType, CounterRange, Port, RuleId, SiteId, SiteType, StateId, TokenId};
@@ -18,7 +19,7 @@ const END: u64 = 0;
 const SHAPE: u64 = 1;
 /// The time differs from that of the step before.
 const HAS_TIME: u64 = 1;
-/// The event number is not the one that counting rule firings gives.
+/// The event number is stored, because counting the rule firings so far would not give it.
 const HAS_EVENT: u64 = 2;
 const HAS_TOKENS: u64 = 4;
 const FLAG_BITS: u32 = 3;
@@ -26,21 +27,26 @@ const FLAG_BITS: u32 = 3;
 /// Writes steps in the compact format.
 pub struct CompactWriter {
     bytes: Vec<u8>,
-    /// For each shape that callers have used, 1 more than its number in the file, or else 0.
-    numbers: Vec<u64>,
+    /// By [`ShapeId`], the shape's number in the file, counted from 1. It is 0 until it is written.
+    file_numbers: Vec<u64>,
     shapes: u64,
     time: f64,
     event: u64,
 }
 
 impl CompactWriter {
-    /// What makes the bytes written so far a whole trace.
+    /// The end marker. Append it to the bytes written so far to get a complete trace.
     pub const ENDING: &[u8] = &[END as u8];
 
     /// Begins a trace with this header.
     pub fn new(header: &Header) -> Self {
-        let mut writer =
-            Self { bytes: MAGIC.to_vec(), numbers: Vec::new(), shapes: 0, time: 0.0, event: 0 };
+        let mut writer = Self {
+            bytes: MAGIC.to_vec(),
+            file_numbers: Vec::new(),
+            shapes: 0,
+            time: 0.0,
+            event: 0,
+        };
         writer.number(VERSION);
         writer.text(&header_to_json(header));
         writer
@@ -51,7 +57,7 @@ impl CompactWriter {
         &self.bytes
     }
 
-    /// Hands over [`CompactWriter::bytes`], and empties them.
+    /// Returns [`CompactWriter::bytes`], and empties the buffer.
     pub fn take(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.bytes)
     }
@@ -59,9 +65,9 @@ impl CompactWriter {
     /// Adds a step.
     #[inline]
     pub fn write(&mut self, step: &Step) {
-        let number = match self.numbers.get(step.shape_id.at()) {
+        let number = match self.file_numbers.get(step.shape_id.at()) {
             Some(&number) if number != 0 => number,
-            _ => self.define(step.shape_id, step.shape),
+            _ => self.define_shape(step.shape_id, step.shape),
         };
         let has_time = step.time.to_bits() != self.time.to_bits();
         let has_event = step.event != next_event(self.event, step.shape);
@@ -86,8 +92,9 @@ impl CompactWriter {
         step.agents.iter().for_each(|agent| self.number(agent.0.into()));
     }
 
+    /// Writes the definition of a shape, and returns its number in the file.
     #[cold]
-    fn define(&mut self, id: ShapeId, shape: &Shape) -> u64 {
+    fn define_shape(&mut self, id: ShapeId, shape: &Shape) -> u64 {
         self.number(SHAPE);
         match &shape.cause {
             Cause::Initial => self.number(0),
@@ -104,21 +111,25 @@ impl CompactWriter {
         let joined = shape.joined.as_slice().as_flattened();
         self.list(joined, |writer, &agent| writer.number(agent as u64));
         self.shapes += 1;
-        self.numbers.resize(self.numbers.len().max(id.at() + 1), 0);
-        self.numbers[id.at()] = self.shapes;
+        self.file_numbers.resize(self.file_numbers.len().max(id.at() + 1), 0);
+        self.file_numbers[id.at()] = self.shapes;
         self.shapes
     }
 
     fn test(&mut self, test: Test) {
         match test {
             Test::Exists(agent) => self.words(&[0, agent as u32]),
-            Test::State(port, state) => self.about(1, port, &[state.0]),
-            Test::Free(port) => self.about(2, port, &[]),
-            Test::Bound(port) => self.about(3, port, &[]),
-            Test::BoundToType(port, other) => self.about(4, port, &[other.agent.0, other.site.0]),
-            Test::Bond(port, other) => self.about(5, port, &[other.agent as u32, other.site.0]),
+            Test::State(port, state) => self.port_record(1, port, &[state.0]),
+            Test::Free(port) => self.port_record(2, port, &[]),
+            Test::Bound(port) => self.port_record(3, port, &[]),
+            Test::BoundToType(port, other) => {
+                self.port_record(4, port, &[other.agent.0, other.site.0])
+            }
+            Test::Bond(port, other) => {
+                self.port_record(5, port, &[other.agent as u32, other.site.0])
+            }
             Test::Counter(port, range) => {
-                self.about(6, port, &[range.min as u32, range.max as u32])
+                self.port_record(6, port, &[range.min as u32, range.max as u32])
             }
         }
     }
@@ -126,15 +137,18 @@ impl CompactWriter {
     fn action(&mut self, action: Action) {
         match action {
             Action::Create(agent) => self.words(&[0, agent as u32]),
-            Action::SetState(port, state) => self.about(1, port, &[state.0]),
-            Action::Bind(port, other) => self.about(2, port, &[other.agent as u32, other.site.0]),
-            Action::Free(port) => self.about(4, port, &[]),
+            Action::SetState(port, state) => self.port_record(1, port, &[state.0]),
+            Action::Bind(port, other) => {
+                self.port_record(2, port, &[other.agent as u32, other.site.0])
+            }
+            Action::Free(port) => self.port_record(4, port, &[]),
             Action::Delete(agent) => self.words(&[5, agent as u32]),
-            Action::AddToCounter(port, amount) => self.about(6, port, &[amount as u32]),
+            Action::AddToCounter(port, amount) => self.port_record(6, port, &[amount as u32]),
         }
     }
 
-    fn about(&mut self, tag: u32, port: Port, rest: &[u32]) {
+    /// Writes a test or an action: its tag, the site that it concerns, and its other fields.
+    fn port_record(&mut self, tag: u32, port: Port, rest: &[u32]) {
         self.words(&[tag, port.agent as u32, port.site.0]);
         self.words(rest);
     }
@@ -163,10 +177,12 @@ impl CompactWriter {
     }
 }
 
+/// The event number that a step has unless it stores one. Only rule firings count as events.
 fn next_event(event: u64, shape: &Shape) -> u64 {
     event.wrapping_add(matches!(shape.cause, Cause::Rule(_)).into())
 }
 
+/// Reads steps in the compact format.
 pub(crate) struct CompactDecoder<'a> {
     input: Input<'a>,
     shapes: Vec<Shape>,
@@ -191,23 +207,23 @@ impl<'a> CompactDecoder<'a> {
 
     pub fn next_step(&mut self, header: &Header) -> Result<Option<Step<'_>>> {
         let input = &mut self.input;
-        let opening = loop {
+        let tag = loop {
             match number(input)? {
                 END if input.is_at_end()? => return Ok(None),
                 END => return Err(input.damaged("something follows its end")),
                 SHAPE => self.shapes.push(shape(input, header)?),
-                opening => break opening,
+                tag => break tag,
             }
         };
-        let place = usize::try_from((opening >> FLAG_BITS).wrapping_sub(1)).unwrap_or(usize::MAX);
+        let place = usize::try_from((tag >> FLAG_BITS).wrapping_sub(1)).unwrap_or(usize::MAX);
         let shape = self.shapes.get(place).ok_or_else(|| input.damaged("an unknown record"))?;
-        if opening & HAS_TIME != 0 {
+        if tag & HAS_TIME != 0 {
             self.time = float(input)?;
         }
-        let has_event = opening & HAS_EVENT != 0;
+        let has_event = tag & HAS_EVENT != 0;
         self.event = if has_event { number(input)? } else { next_event(self.event, shape) };
         self.tokens.clear();
-        if opening & HAS_TOKENS != 0 {
+        if tag & HAS_TOKENS != 0 {
             self.tokens = list(input, |input| Ok((TokenId(word(input)?), float(input)?)))?;
             if self.tokens.iter().any(|(token, _)| token.at() >= header.tokens.len()) {
                 return Err(input.damaged("an unknown token"));
@@ -238,7 +254,7 @@ fn shape(input: &mut Input, header: &Header) -> Result<Shape> {
         actions: list(input, action)?,
         joined: list(input, index)?.try_into().ok(),
     };
-    if !shape.fits(header) {
+    if !shape.is_valid_for(header) {
         return Err(input.damaged("a step names something that the model lacks"));
     }
     Ok(shape)

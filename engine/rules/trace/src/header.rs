@@ -1,4 +1,4 @@
-//! The names that a trace's numbers stand for.
+//! The names of the agents, tokens and rules that a trace refers to by number.
 
 use bindery_rules::{Model, RuleId, Signatures};
 

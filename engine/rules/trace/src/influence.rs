@@ -1,4 +1,5 @@
-//! The dynamic influence network of `$DIN`: how firing each rule changed the activity of each other.
+//! The dynamic influence network of `$DIN`: how each rule's firings changed the activities of the
+//! rules.
 
 use std::fmt::Write;
 
@@ -11,12 +12,12 @@ use bindery_rules::{InfluenceMode, RuleId};
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
-use crate::page::web_page;
+use crate::html::web_page;
 
-/// The most rules for which the JSON form, a full matrix, is written.
+/// The largest number of rules for which JSON is written, since that holds a full matrix.
 pub const MAX_MATRIX_RULES: usize = 5000;
-/// The most arrows that a web page draws. Its table has all.
-const DRAWN_ARROWS: usize = 150;
+/// The largest number of arrows that the HTML file draws. Its table lists them all.
+const MAX_DRAWN_ARROWS: usize = 150;
 
 /// What one event did to the activity of a rule.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,8 +91,8 @@ impl Network {
         self.firings[rule.at()]
     }
 
-    /// The influences that are not zero, the strongest first. An absolute one is a sum over the
-    /// firings, and the others are means.
+    /// The influences that are not zero, the strongest first. In absolute mode each is a sum over
+    /// the firings. In the other modes it is a mean.
     pub fn arrows(&self, mode: InfluenceMode) -> Vec<Arrow> {
         let arrows = self.sums.iter().map(|(&[from, to], sums)| {
             let value = match mode {
@@ -144,7 +145,7 @@ impl Network {
         graph
     }
 
-    /// The content of a file. A name that ends in `.json` or `.html` picks that format over DOT.
+    /// The text of a file: JSON if the name ends in `.json`, HTML if in `.html`, and otherwise DOT.
     pub fn file(&self, name: &str, mode: InfluenceMode) -> Result<String, Diagnostic> {
         match extension(name) {
             Some("json") => self.to_json(mode),
@@ -169,7 +170,7 @@ impl Network {
         let (kind, start, end) =
             (mode_name(mode).to_uppercase(), json!(self.start), json!(self.end));
         let (rules, hits) =
-            (numbered_from_one(&self.rules), json!([&[0], &self.firings[..]].concat()));
+            (kasim_rule_names(&self.rules), json!([&[0], &self.firings[..]].concat()));
         let matrix = serde_json::to_string(&matrix).unwrap_or_default();
         Ok(format!(
             "{{\"din_kind\":\"{kind}\",\"din_start\":{start},\"din_end\":{end},\
@@ -177,7 +178,7 @@ impl Network {
         ))
     }
 
-    /// Rules are nodes by their names, which is what programs that read KaSim's files expect.
+    /// Each node is identified by its rule's name, as programs that read KaSim's files expect.
     fn to_dot(&self, mode: InfluenceMode) -> String {
         let mut text = "digraph G{ label=\"Dynamic influence network\" ; labelloc=\"t\" ; \
                         node [shape=box,style=filled,fillcolor=lightskyblue]\n"
@@ -201,7 +202,7 @@ impl Network {
 
     fn to_html(&self, mode: InfluenceMode) -> String {
         let arrows = self.arrows(mode);
-        let drawn = &arrows[..arrows.len().min(DRAWN_ARROWS)];
+        let drawn = &arrows[..arrows.len().min(MAX_DRAWN_ARROWS)];
         let [start, end] = [self.start, self.end].map(|time| significant(time, 6));
         let caption = format!(
             "The {} strongest of {} influences from time {start} to {end}, in {} mode.",
@@ -237,11 +238,11 @@ pub struct ActivityLog {
 impl ActivityLog {
     /// Rules are numbered as in the JSON of a [`Network`].
     pub fn new(rules: &[String]) -> Self {
-        let text = format!("{{\"rules\":{},\n\"data\":[", numbered_from_one(rules));
+        let text = format!("{{\"rules\":{},\n\"data\":[", kasim_rule_names(rules));
         Self { text: text.into_bytes(), is_empty: true }
     }
 
-    /// Adds an event, and gives the number of bytes that wait to be taken.
+    /// Adds an event, and returns the number of bytes that [`ActivityLog::take`] would return.
     pub fn record(&mut self, fired: RuleId, changes: &[ActivityChange]) -> usize {
         self.text.extend_from_slice(if std::mem::take(&mut self.is_empty) {
             b"\n"
@@ -265,6 +266,7 @@ impl ActivityLog {
     }
 }
 
-fn numbered_from_one(rules: &[String]) -> serde_json::Value {
+/// KaSim numbers the rules from 1, and uses 0 for interventions.
+fn kasim_rule_names(rules: &[String]) -> serde_json::Value {
     ["Interventions"].into_iter().chain(rules.iter().map(String::as_str)).collect()
 }

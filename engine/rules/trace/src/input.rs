@@ -1,4 +1,4 @@
-//! A stream of bytes that can be looked at one by one, and the ways in which reading it fails.
+//! A buffered stream of bytes with one byte of lookahead, and the errors of reading a trace.
 
 use std::io::{ErrorKind, Read};
 
@@ -6,7 +6,7 @@ use bindery_base::diagnostic::Diagnostic;
 
 pub(crate) type Result<T> = std::result::Result<T, Diagnostic>;
 
-/// The largest description of a model, and the largest text, that a trace may hold.
+/// The limit on the size of a trace's header, and of any one text or list in it.
 pub(crate) const MAX_PART_BYTES: usize = 1 << 30;
 
 pub(crate) struct Input<'a> {
@@ -14,21 +14,21 @@ pub(crate) struct Input<'a> {
     buffer: Vec<u8>,
     next: usize,
     /// The number of bytes before those in the buffer.
-    passed: u64,
+    buffer_offset: u64,
 }
 
 impl<'a> Input<'a> {
     const BUFFER_BYTES: u64 = 1 << 16;
 
     pub fn new(source: impl Read + 'a) -> Self {
-        Self { source: Box::new(source), buffer: Vec::new(), next: 0, passed: 0 }
+        Self { source: Box::new(source), buffer: Vec::new(), next: 0, buffer_offset: 0 }
     }
 
     pub fn offset(&self) -> u64 {
-        self.passed + self.next as u64
+        self.buffer_offset + self.next as u64
     }
 
-    /// Whether the stream opens with these bytes. Nothing must have been read yet.
+    /// Whether the stream starts with these bytes. Call it before anything has been read.
     pub fn starts_with(&mut self, prefix: &[u8]) -> Result<bool> {
         Ok(!self.is_at_end()? && self.buffer.starts_with(prefix))
     }
@@ -70,26 +70,27 @@ impl<'a> Input<'a> {
     #[cold]
     fn peek_after_refill(&mut self) -> Result<u8> {
         self.refill()?;
-        self.buffer.first().copied().ok_or_else(|| self.cut())
+        self.buffer.first().copied().ok_or_else(|| self.truncated())
     }
 
     fn refill(&mut self) -> Result<()> {
-        self.passed += self.buffer.len() as u64;
+        self.buffer_offset += self.buffer.len() as u64;
         self.buffer.clear();
         self.next = 0;
         match (&mut self.source).take(Self::BUFFER_BYTES).read_to_end(&mut self.buffer) {
             Ok(_) => Ok(()),
-            Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err(self.cut()),
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err(self.truncated()),
             Err(error) => Err(Diagnostic::error(None, format!("cannot read the trace: {error}"))),
         }
     }
 
-    fn cut(&self) -> Diagnostic {
-        let bytes = self.passed + self.buffer.len() as u64;
+    fn truncated(&self) -> Diagnostic {
+        let bytes = self.buffer_offset + self.buffer.len() as u64;
         Diagnostic::error(None, format!("the trace is cut short after {bytes} bytes"))
             .hint("the run that wrote it may have been killed, or the file not copied in full")
     }
 
+    /// An error that says what is wrong at the current offset.
     #[cold]
     pub fn damaged(&self, what: &str) -> Diagnostic {
         Diagnostic::error(None, format!("the trace is damaged at byte {}: {what}", self.offset()))

@@ -1,4 +1,4 @@
-//! Traces of Kappa runs, and what they tell.
+//! Reads, writes, replays and analyses the traces of Kappa runs.
 //!
 //! A trace is a [`Header`] and a sequence of [`Step`]s. A [`Reader`] gives them from Bindery's
 //! compact format or from KaSim's JSON, and a [`Replay`] rebuilds the mixture around each step.
@@ -10,10 +10,10 @@
 
 mod compact;
 mod header;
+mod html;
 pub mod influence;
 mod input;
 mod kasim;
-mod page;
 mod reader;
 mod replay;
 mod shape;

@@ -24,7 +24,7 @@ enum Decoder<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// Reads the header. The content tells the format, and whether it is compressed with gzip.
+    /// Reads the header. The format, and any gzip compression, are recognised from the content.
     pub fn open(source: impl Read + 'a) -> Result<Self, Diagnostic> {
         let mut input = Input::new(source);
         if input.starts_with(b"\x1f\x8b")? {
@@ -43,12 +43,12 @@ impl<'a> Reader<'a> {
         Ok(Self { header: Arc::new(header), decoder, is_finished: false })
     }
 
-    /// The names that the steps' numbers stand for.
+    /// The names of the trace's agents, tokens and rules.
     pub fn header(&self) -> &Arc<Header> {
         &self.header
     }
 
-    /// The next step, or nothing at the end. A trace that is cut short gives an error.
+    /// The next step, or `None` at the end. A truncated trace is an error.
     pub fn next_step(&mut self) -> Result<Option<Step<'_>>, Diagnostic> {
         if self.is_finished {
             return Ok(None);

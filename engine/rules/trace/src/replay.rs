@@ -1,7 +1,7 @@
 //! Applies the steps of a trace to a mixture.
 //!
-//! The agents that the latest step touched are kept as they were, so the states on both sides of
-//! that step can be read together.
+//! A replay keeps a copy of each agent as it was before the latest step changed it. So the mixture
+//! before that step and the mixture after it can both be read.
 
 use std::sync::Arc;
 
@@ -22,14 +22,16 @@ pub struct Edits {
     pub bound: bool,
 }
 
+/// An agent of the mixture.
 pub(crate) struct Record {
     pub kind: AgentType,
     pub sites: Box<[Site]>,
     /// The latest step that touched the agent, counted from 1.
     pub touched_at: u64,
-    /// Where its sites begin in `saved` and `edits`, if that step is the current one.
+    /// Where its sites begin in `saved` and `edits` of the [`Replay`]. It is only valid if the
+    /// latest step touched the agent.
     pub saved: usize,
-    /// The record goes when the next step comes.
+    /// The latest step deleted the agent. The record is removed when the next step is applied.
     pub is_deleted: bool,
 }
 
@@ -41,12 +43,14 @@ pub struct Replay {
     pub(crate) steps: u64,
     /// The time and event number after the latest step, and those before it.
     pub(crate) clocks: [(f64, u64); 2],
+    /// The sites of the touched agents, as they were before the latest step.
     pub(crate) saved: Vec<Site>,
     pub(crate) saved_tokens: Vec<(TokenId, f64)>,
     edits: Vec<Edits>,
     touched: Vec<AgentId>,
     deleted: Vec<AgentId>,
-    /// The identities that the latest step gave out. The end is the next to be given.
+    /// The ids of the agents that the latest step created. The end of the range is the next free
+    /// id.
     created: std::ops::Range<u32>,
 }
 
@@ -128,9 +132,10 @@ impl Replay {
             self.saved_tokens
                 .push((token, std::mem::replace(&mut self.tokens[token.at()], amount)));
         }
-        let acted = step.shape.actions.iter().try_for_each(|&action| self.act(action, step));
+        let applied =
+            step.shape.actions.iter().try_for_each(|&action| self.apply_action(action, step));
         let mut named = step.agents.iter().zip(&step.shape.agents);
-        if acted.is_some() && named.all(|(&agent, &kind)| self.kind(agent) == Some(kind)) {
+        if applied.is_some() && named.all(|(&agent, &kind)| self.kind(agent) == Some(kind)) {
             return Ok(());
         }
         let number = self.steps - 1;
@@ -139,7 +144,8 @@ impl Replay {
         Err(Diagnostic::error(None, message))
     }
 
-    fn act(&mut self, action: Action, step: &Step) -> Option<()> {
+    /// Returns `None` if the action names an agent that is not there.
+    fn apply_action(&mut self, action: Action, step: &Step) -> Option<()> {
         let end = |port| End::of(port, step.agents);
         match action {
             Action::Create(agent) => self.create(step.agents[agent], step.shape.agents[agent])?,
@@ -199,6 +205,7 @@ impl Replay {
         Some(())
     }
 
+    /// Frees a site, and its partner if it has one.
     fn free(&mut self, end: End) -> Option<()> {
         let mut next = Some(end);
         while let Some(end) = next {
@@ -215,7 +222,8 @@ impl Replay {
         Some((record.sites.get_mut(end.site.at())?, &mut edits[end.site.at()]))
     }
 
-    /// Saves the agent as it is, unless this step has done so already.
+    /// Returns an agent that is about to change, having saved its sites if this step has not done
+    /// so.
     #[inline]
     fn touch_agent(&mut self, id: AgentId) -> Option<(&mut Record, &mut [Edits])> {
         let record = self.records.get_mut(&id).filter(|record| !record.is_deleted)?;

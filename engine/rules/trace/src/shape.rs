@@ -1,7 +1,8 @@
 //! Steps, and the shapes that they share.
 //!
-//! All firings of a rule test and change the same things on different agents. A [`Shape`] says
-//! this once, with agents numbered from 0, so a [`Step`] only has to list who took part.
+//! All firings of a rule test and change the same things, on different agents. A [`Shape`] holds
+//! those tests and changes once, with agents numbered from 0. A [`Step`] then only lists its
+//! agents.
 
 use bindery_base::index_type;
 use bindery_rules::{
@@ -12,7 +13,7 @@ use bindery_rules::{
 use crate::Header;
 
 index_type! {
-    /// An agent for its whole life. Agents are numbered in order of creation.
+    /// Identifies an agent, and is never reused. Agents are numbered in order of creation.
     pub struct AgentId;
     /// Shapes are numbered from 0 in each trace. Steps with equal numbers have equal shapes.
     pub struct ShapeId;
@@ -44,11 +45,12 @@ pub struct Shape {
     pub agents: Vec<AgentType>,
     /// What must hold before the step.
     pub tests: Vec<Test>,
-    /// Where the tests of each connected component end.
+    /// For each connected component, the index in `tests` at which its tests end.
     pub component_ends: Vec<usize>,
-    /// In the order in which they take place.
+    /// What the step changes, in order.
     pub actions: Vec<Action>,
-    /// Two agents whose being in one complex, if they are, decided the rate.
+    /// For a rule with a unary rate, one agent of each of its two components. The rate depends on
+    /// whether they are in the same complex.
     pub joined: Option<[usize; 2]>,
 }
 
@@ -164,8 +166,8 @@ impl Shape {
         SiteType { agent: self.agents[port.agent], site: port.site }
     }
 
-    /// Whether every number in a shape from a file stands for something.
-    pub(crate) fn fits(&self, header: &Header) -> bool {
+    /// Whether every index in the shape is in range. A shape read from a file must pass this check.
+    pub(crate) fn is_valid_for(&self, header: &Header) -> bool {
         let kinds = &header.signatures.agents;
         let site_of = |site: SiteType| kinds.get(site.agent.at())?.sites.get(site.site.at());
         let has_agent = |agent: usize| agent < self.agents.len();
@@ -173,26 +175,26 @@ impl Shape {
         let has = |port: Port| site(port).is_some();
         let has_state =
             |port, state: StateId| site(port).is_some_and(|it| state.at() < it.states.len());
-        let counts = |port| site(port).is_some_and(|it| it.counter.is_some());
-        let test_fits = |test: &Test| match *test {
+        let is_counter = |port| site(port).is_some_and(|it| it.counter.is_some());
+        let is_valid_test = |test: &Test| match *test {
             Test::Exists(agent) => has_agent(agent),
             Test::State(port, state) => has_state(port, state),
             Test::Free(port) | Test::Bound(port) => has(port),
             Test::BoundToType(port, other) => has(port) && site_of(other).is_some(),
             Test::Bond(first, second) => has(first) && has(second),
-            Test::Counter(port, _) => counts(port),
+            Test::Counter(port, _) => is_counter(port),
         };
-        let action_fits = |action: &Action| match *action {
+        let is_valid_action = |action: &Action| match *action {
             Action::Create(agent) | Action::Delete(agent) => has_agent(agent),
             Action::SetState(port, state) => has_state(port, state),
             Action::Bind(first, second) => has(first) && has(second) && first != second,
             Action::Free(port) => has(port),
-            Action::AddToCounter(port, _) => counts(port),
+            Action::AddToCounter(port, _) => is_counter(port),
         };
         !matches!(self.cause, Cause::Rule(rule) if rule.at() >= header.rules.len())
             && self.agents.iter().all(|kind| kind.at() < kinds.len())
-            && self.tests.iter().all(test_fits)
-            && self.actions.iter().all(action_fits)
+            && self.tests.iter().all(is_valid_test)
+            && self.actions.iter().all(is_valid_action)
             && self.joined.iter().flatten().all(|&agent| has_agent(agent))
             && self.component_ends.is_sorted()
             && self.component_ends.last().copied().unwrap_or(0) == self.tests.len()

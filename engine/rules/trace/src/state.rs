@@ -71,7 +71,7 @@ impl<'a> State<'a> {
         earlier.map_or(self.replay.tokens[token.at()], |saved| saved.1)
     }
 
-    /// Nothing if the agent does not exist in this state.
+    /// The agent with this id, or `None` if it does not exist in this state.
     #[inline]
     pub fn agent(self, id: AgentId) -> Option<Agent<'a>> {
         let replay = self.replay;
@@ -124,7 +124,8 @@ impl<'a> State<'a> {
         }
     }
 
-    /// The agents of a complex, breadth first from one of them. It is empty if that one is absent.
+    /// The agents of the complex that holds `first`, in breadth-first order. The list is empty if
+    /// `first` does not exist in this state.
     pub fn complex(self, first: AgentId) -> Vec<AgentId> {
         let mut members = Vec::from_iter(self.agent(first).map(|_| first));
         let mut seen = FxHashSet::from_iter([first]);

@@ -6,10 +6,11 @@ use bindery_rules::{Link, Pattern, PatternSite};
 
 use crate::{AgentId, Cause, Replay, Shape, Site, State};
 
-/// The most combinations of components' matches that one step gives for one pattern.
+/// For a pattern of several components, the limit on the combinations of their matches that are
+/// tried in one step.
 pub const MAX_NEW_MATCHES: usize = 10_000;
 
-/// Stands for the agents of a pattern's other components.
+/// In the match of one component, the placeholder for the agents of the other components.
 const UNMATCHED: AgentId = AgentId(u32::MAX);
 
 /// One agent for each agent of the pattern.
@@ -26,7 +27,7 @@ pub struct Watcher {
 }
 
 impl Watcher {
-    /// Starts to watch in this state, whose own matches are not new.
+    /// Starts to watch a pattern. The matches that `state` already has are not reported.
     pub fn new(name: &str, pattern: &Pattern, state: State) -> Self {
         let shape = Shape::of_pattern(Cause::Observation(name.to_owned()), pattern);
         let components = pattern.components();
@@ -65,71 +66,78 @@ impl Watcher {
         let mut found = Vec::new();
         let mut gains = Vec::new();
         for (index, component) in self.components.iter().enumerate() {
-            let before = self.around(replay, replay.before(), component);
-            let after = self.around(replay, replay.after(), component);
+            let before = self.matches_near_step(replay, replay.before(), component);
+            let after = self.matches_near_step(replay, replay.after(), component);
             if let Some(current) = self.matches.get_mut(index) {
                 before.difference(&after).for_each(|lost| _ = current.remove(lost));
             }
             gains.extend(after.difference(&before).map(|gained| (index, gained.clone())));
         }
-        // Adding the gains one by one counts a match once, also if several components are new.
-        let mut allowed = MAX_NEW_MATCHES;
+        // The gains are added one by one, so a match is counted once even if several of its
+        // components are new.
+        let mut budget = MAX_NEW_MATCHES;
         for (index, gained) in gains {
             if self.matches.is_empty() {
                 found.push(gained);
             } else {
-                found.extend(self.combine(index, &gained, &mut allowed));
+                found.extend(self.combine(index, &gained, &mut budget));
                 self.matches[index].insert(gained);
             }
         }
-        self.has_overflowed |= allowed == 0;
+        self.has_overflowed |= budget == 0;
         found
     }
 
     /// The matches of a component that involve an agent that the step touched.
-    fn around(&self, replay: &Replay, state: State, component: &[usize]) -> BTreeSet<Match> {
+    fn matches_near_step(
+        &self,
+        replay: &Replay,
+        state: State,
+        component: &[usize],
+    ) -> BTreeSet<Match> {
         let starts =
             replay.touched().iter().flat_map(|&id| component.iter().map(move |&at| (at, id)));
         starts.filter_map(|(start, agent)| self.embed(state, start, agent)).collect()
     }
 
-    /// Completes the match of one component with those of the others.
-    fn combine(&self, component: usize, gained: &Match, allowed: &mut usize) -> Vec<Match> {
+    /// Combines a new match of one component with all matches of the others, as far as `budget`
+    /// allows.
+    fn combine(&self, component: usize, gained: &Match, budget: &mut usize) -> Vec<Match> {
         let mut partial = vec![gained.clone()];
-        let mut most_tried = 0;
+        let mut max_tried = 0;
         for (other, matches) in self.matches.iter().enumerate().filter(|it| it.0 != component) {
-            let places = &self.components[other];
-            most_tried = partial.len().saturating_mul(matches.len()).max(most_tried);
+            let members = &self.components[other];
+            max_tried = partial.len().saturating_mul(matches.len()).max(max_tried);
             let pairs =
                 partial.iter().flat_map(|ours| matches.iter().map(move |theirs| (ours, theirs)));
-            let joined = pairs.take(*allowed).filter_map(|(ours, theirs)| {
+            let joined = pairs.take(*budget).filter_map(|(ours, theirs)| {
                 let mut both = ours.clone();
-                places.iter().for_each(|&place| both[place] = theirs[place]);
-                places.iter().all(|&place| !ours.contains(&theirs[place])).then_some(both)
+                members.iter().for_each(|&position| both[position] = theirs[position]);
+                members.iter().all(|&position| !ours.contains(&theirs[position])).then_some(both)
             });
             partial = joined.collect();
         }
-        *allowed -= most_tried.min(*allowed);
+        *budget -= max_tried.min(*budget);
         partial
     }
 
     /// The match of a component in which the pattern's agent `start` is `agent`.
     fn embed(&self, state: State, start: usize, agent: AgentId) -> Option<Match> {
-        if !self.fits(state, start, agent) {
+        if !self.agent_matches(state, start, agent) {
             return None;
         }
         let mut images = vec![UNMATCHED; self.pattern.agents.len()];
         images[start] = agent;
         let mut pending = vec![start];
-        while let Some(place) = pending.pop() {
-            let sites = state.agent(images[place])?.sites;
-            for (site, other) in self.pattern.agents[place].bonds() {
+        while let Some(position) = pending.pop() {
+            let sites = state.agent(images[position])?.sites;
+            for (site, other) in self.pattern.agents[position].bonds() {
                 let partner = sites[site.at()].link?.agent;
                 if images[other.agent] == partner {
                     continue;
                 }
                 let is_taken = images[other.agent] != UNMATCHED || images.contains(&partner);
-                if is_taken || !self.fits(state, other.agent, partner) {
+                if is_taken || !self.agent_matches(state, other.agent, partner) {
                     return None;
                 }
                 images[other.agent] = partner;
@@ -139,17 +147,18 @@ impl Watcher {
         Some(images)
     }
 
-    /// Whether an agent passes the tests of one of the pattern's, whoever its partners are.
-    fn fits(&self, state: State, place: usize, agent: AgentId) -> bool {
-        let wanted = &self.pattern.agents[place];
+    /// Whether an agent passes the tests of the pattern's agent at `position`. Which agents it is
+    /// bound to is not checked.
+    fn agent_matches(&self, state: State, position: usize, agent: AgentId) -> bool {
+        let wanted = &self.pattern.agents[position];
         state.agent(agent).is_some_and(|found| {
             found.kind == wanted.kind
-                && wanted.sites.iter().all(|it| site_fits(state, it, found.sites[it.site.at()]))
+                && wanted.sites.iter().all(|it| site_matches(state, it, found.sites[it.site.at()]))
         })
     }
 }
 
-fn site_fits(state: State, wanted: &PatternSite, found: Site) -> bool {
+fn site_matches(state: State, wanted: &PatternSite, found: Site) -> bool {
     wanted.state.is_none_or(|it| it.0 as i32 == found.value)
         && wanted.counter.is_none_or(|range| range.contains(found.value))
         && match wanted.link {

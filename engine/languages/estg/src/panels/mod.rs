@@ -72,7 +72,7 @@ pub fn model_download(
     }
 }
 
-/// What the panels of a run keep between requests.
+/// What the panels of a run cache between requests.
 #[derive(Default)]
 pub struct Panels {
     lineage: lineage::Panel,

@@ -42,7 +42,7 @@ pub fn graph(model: &EstgModel, cursor: Option<Position>) -> Graph {
             let otherwise = if rule.branches.len() > 1 { "otherwise" } else { "" };
             let label = branch.probability.map_or(otherwise.into(), text);
             graph.add_edge(Edge { label, action, ..Edge::new(nodes[species.at()], fork) });
-            for (child, count) in litter(branch) {
+            for (child, count) in child_counts(branch) {
                 let label = if count > 1 { format!("×{count}") } else { String::new() };
                 graph.add_edge(Edge {
                     label,
@@ -68,13 +68,14 @@ pub fn graph(model: &EstgModel, cursor: Option<Position>) -> Graph {
 }
 
 /// How many children of each species a branch has.
-fn litter(branch: &Branch) -> BTreeMap<usize, usize> {
+fn child_counts(branch: &Branch) -> BTreeMap<usize, usize> {
     let mut counts = BTreeMap::new();
     branch.children.iter().for_each(|child| *counts.entry(child.species.at()).or_default() += 1);
     counts
 }
 
-/// A formula as it is written. In XML its place is a whole rule, so there it is its value.
+/// The text of a formula, shortened. In an XML file a formula's span is a whole rule, so a constant
+/// is shown by its value.
 fn excerpt(model: &EstgModel, id: FormulaId) -> String {
     let written = model.grammar.spans[id.at()].text(&model.files);
     match (written, model.grammar.formulas[id.at()].as_constant()) {

@@ -10,7 +10,7 @@ use bindery_rules::{Model, RuleId};
 use super::MAX_ROWS;
 use super::rule_text::{go_to_rule, rule_at};
 
-/// Neighbours that are drawn on each side of a rule. The table has them all.
+/// The largest number of neighbours drawn on each side of a rule. The table lists them all.
 const MAX_NEIGHBOURS: usize = 10;
 
 pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
@@ -79,9 +79,9 @@ fn influence(model: &Model, analysis: &Analysis, request: &ViewRequest) -> Vec<B
     if model.kinetic_rules().is_empty() {
         return vec![Block::Paragraph("The model has no rules.".into())];
     }
-    let center = rule_at(model, request.cursor).unwrap_or_default();
+    let centre = rule_at(model, request.cursor).unwrap_or_default();
     let around =
-        Neighbourhood { model, analysis, center, influences: Influences::around(model, center) };
+        Neighbourhood { model, analysis, centre, influences: Influences::around(model, centre) };
     let hint = "Put the cursor in a rule, or click one here, to see what it can enable or disable.";
     let list = vec![Block::Paragraph(hint.into()), around.table()];
     vec![Block::Columns(vec![vec![Block::Picture(around.graph().picture())], list])]
@@ -91,7 +91,7 @@ fn influence(model: &Model, analysis: &Analysis, request: &ViewRequest) -> Vec<B
 struct Neighbourhood<'a> {
     model: &'a Model,
     analysis: &'a Analysis,
-    center: RuleId,
+    centre: RuleId,
     influences: Vec<Influence>,
 }
 
@@ -104,7 +104,7 @@ impl Neighbourhood<'_> {
                     .label
                     .replace(" -> ", if node.label.len() > 30 { "\n→ " } else { " → " }),
                 action: Some(go_to_rule(&self.model.rules[rule.at()])),
-                is_selected: rule == self.center,
+                is_selected: rule == self.centre,
                 is_dimmed: !self.analysis.can_fire(rule),
                 ..node
             },
@@ -119,17 +119,17 @@ impl Neighbourhood<'_> {
 
     /// The end of an influence that is not the centre, and whether it is the source.
     fn neighbour(&self, influence: &Influence) -> (Target, bool) {
-        let is_source = influence.source != self.center;
+        let is_source = influence.source != self.centre;
         (if is_source { Target::Rule(influence.source) } else { influence.target }, is_source)
     }
 
     /// Causes are on the left and effects on the right, so a rule can be on both sides.
     fn graph(&self) -> Graph {
         let mut graph = Graph::new("Influence map", Direction::Right);
-        let center = graph.add_node(self.node(Target::Rule(self.center)));
+        let centre = graph.add_node(self.node(Target::Rule(self.centre)));
         for is_source in [true, false] {
             let edge =
-                |other| if is_source { Edge::new(other, center) } else { Edge::new(center, other) };
+                |other| if is_source { Edge::new(other, centre) } else { Edge::new(centre, other) };
             let side =
                 self.influences.iter().filter(|influence| self.neighbour(influence).1 == is_source);
             let side: Vec<&Influence> = side.collect();
@@ -137,7 +137,7 @@ impl Neighbourhood<'_> {
                 side.chunk_by(|a, b| self.neighbour(a) == self.neighbour(b)).collect();
             for &group in groups.iter().take(MAX_NEIGHBOURS) {
                 let other: NodeId = match self.neighbour(group[0]).0 {
-                    Target::Rule(rule) if rule == self.center => center,
+                    Target::Rule(rule) if rule == self.centre => centre,
                     target => graph.add_node(self.node(target)),
                 };
                 for influence in group {

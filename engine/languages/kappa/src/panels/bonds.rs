@@ -17,16 +17,17 @@ pub fn bond_name(model: &Model, ends: [SiteType; 2]) -> String {
     ends.map(|site| model.signatures.site_name(site)).join("–")
 }
 
+/// What a rule does with a kind of bond.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum BondRole {
     Makes,
     Breaks,
-    /// By freeing a site, or deleting an agent, whatever it is bound to.
+    /// The rule frees a site, or deletes an agent, without testing what it is bound to.
     MayBreak,
     Tests,
 }
 
-/// What a rule does with each kind of bond, given with its lesser end first.
+/// What a rule does with each kind of bond. The two ends of a bond are in sorted order.
 pub fn bond_roles(model: &Model, rule: &Rule) -> Vec<([SiteType; 2], BondRole)> {
     let ordered = |a: SiteType, b: SiteType| [a.min(b), a.max(b)];
     let mut roles = Vec::new();

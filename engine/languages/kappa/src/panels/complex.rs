@@ -11,14 +11,14 @@ use bindery_rules::{
 };
 use bindery_sim::snapshot::{Agent, Species};
 
-use super::counted;
 use super::drawing::{self, colour};
+use super::pluralise;
 
 /// Larger complexes are summarised.
 const MAX_DRAWN: usize = 60;
-/// The agents of a summarised complex that are drawn as a sample.
+/// How many agents of a summarised complex are drawn as a sample.
 const SAMPLE: usize = 16;
-/// Kinds of agent in a formula, and in the chart of a summary.
+/// The limits on the kinds of agent in a formula, and in the chart of a summary.
 const MAX_IN_FORMULA: usize = 6;
 const MAX_BARS: usize = 20;
 
@@ -29,7 +29,8 @@ pub fn composition(species: &Species) -> BTreeMap<AgentType, u64> {
     counts
 }
 
-/// The Kappa of a lone agent, leaving out its free links, or else such as `2 A + B`.
+/// A short name for a complex, such as `2 A + B`. A single agent is named by its Kappa text,
+/// without its free links.
 pub fn formula(signatures: &Signatures, species: &Species) -> String {
     if let [agent] = &species.agents[..] {
         let mut lone = pattern(std::slice::from_ref(agent));
@@ -54,12 +55,12 @@ pub fn kappa(signatures: &Signatures, species: &Species) -> Option<String> {
     (species.agents.len() <= MAX_DRAWN).then(|| species.to_kappa(signatures, false))
 }
 
-/// `size` is the room in pixels.
+/// A heading with a drawing or a summary of the complex. `size` is the space available, in pixels.
 pub fn details(signatures: &Signatures, species: &Species, size: [f64; 2]) -> Vec<Block> {
     let name = formula(signatures, species);
     let title = format!("Complex {name}");
     let mut blocks =
-        vec![Block::Heading(format!("{} of {name}", counted(species.count, "copy", "copies")))];
+        vec![Block::Heading(format!("{} of {name}", pluralise(species.count, "copy", "copies")))];
     if let Some(text) = kappa(signatures, species) {
         blocks.extend([
             drawing::complex(signatures, &pattern(&species.agents), &title),
@@ -68,7 +69,7 @@ pub fn details(signatures: &Signatures, species: &Species, size: [f64; 2]) -> Ve
         return blocks;
     }
     let (agents, bonds) = (species.agents.len() as u64, species.bonds().count() as u64);
-    let rings = counted(bonds + 1 - agents, "ring", "independent rings");
+    let rings = pluralise(bonds + 1 - agents, "ring", "independent rings");
     let mut counts = Vec::from_iter(composition(species));
     counts.sort_by_key(|&(_, count)| Reverse(count));
     let bars = counts.into_iter().take(MAX_BARS).map(|(kind, count)| Bar {
@@ -86,7 +87,7 @@ pub fn details(signatures: &Signatures, species: &Species, size: [f64; 2]) -> Ve
     blocks
 }
 
-/// The first agents of a species. A bond to any other is left without its partner.
+/// Some agents from the start of a species, as a pattern. A bond to any other agent becomes `[_]`.
 fn pattern(agents: &[Agent]) -> Pattern {
     let convert = |agent: &Agent| {
         let sites = agent.sites.iter().zip((0..).map(SiteId)).map(|(actual, site)| PatternSite {

@@ -9,12 +9,13 @@ use bindery_rules::{AgentType, Change, Model, Port, Rule, SiteType, StateId};
 
 use super::bonds::{BOND, BondRole, bond_details, bond_name, bond_roles};
 use super::drawing::{self, changed_ports, colour, counter_text};
-use super::map_layout::{self, LAYOUT, PLACE};
+use super::map_layout::{self, DRAG_PREFIX, LAYOUT};
 use super::rule_text::rule_at;
 
 const TITLE: &str = "Contact map";
-/// The room of the rule under the map, which is low so that the map hardly moves.
-const RULE_STRIP: [f64; 2] = [f64::INFINITY, 76.0];
+/// The space for the rule under the map. It is low, so that the map hardly moves when a rule
+/// appears.
+const RULE_SIZE: [f64; 2] = [f64::INFINITY, 76.0];
 
 pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
     if model.signatures.agents.is_empty() {
@@ -22,7 +23,7 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
     }
     let mut map = Map::new(model, analysis, request);
     let rule = rule_at(model, request.cursor).map(|rule| &model.rules[rule.at()]);
-    rule.inspect(|rule| map.light(rule));
+    rule.inspect(|rule| map.highlight_rule(rule));
     let selected =
         map.bonds.iter().position(|&ends| request.control(BOND) == Some(&bond_name(model, ends)));
     let details = selected.map(|bond| {
@@ -40,13 +41,13 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
         blocks = vec![Block::Columns(vec![blocks, details])];
     } else {
         blocks.extend(
-            rule.and_then(|rule| drawing::rule(model, rule, "Rule at the cursor", RULE_STRIP)),
+            rule.and_then(|rule| drawing::rule(model, rule, "Rule at the cursor", RULE_SIZE)),
         );
     }
     let dragged = request
         .controls
         .keys()
-        .filter(|key| key.starts_with(PLACE) && request.control(key).is_some());
+        .filter(|key| key.starts_with(DRAG_PREFIX) && request.control(key).is_some());
     let moved = dragged.map(String::as_str).chain((!is_fresh).then_some(LAYOUT));
     let reset: Vec<Action> = moved.map(|key| set(key, "")).collect();
     let mut form = Form::new(request);
@@ -70,7 +71,7 @@ fn dimmed_unless(is_possible: bool) -> Emphasis {
     if is_possible { Emphasis::Normal } else { Emphasis::Dimmed }
 }
 
-/// The drawing, whose agents, sites and bonds have the order of the signatures.
+/// The drawing. Its agents, sites and bonds are in the same order as in the signatures.
 struct Map<'a> {
     model: &'a Model,
     graph: SiteGraph,
@@ -101,21 +102,21 @@ impl<'a> Map<'a> {
     }
 
     /// Outlines what a rule tests, and fills what it changes.
-    fn light(&mut self, rule: &Rule) {
+    fn highlight_rule(&mut self, rule: &Rule) {
         for agent in 0..rule.agent_count() {
             let is_changed = rule.is_created(agent) || rule.is_deleted(agent);
             let emphasis = if is_changed { Emphasis::Strong } else { Emphasis::Lit };
-            raise(&mut self.graph.agents[rule.agent_type(agent).at()].emphasis, emphasis);
+            raise_emphasis(&mut self.graph.agents[rule.agent_type(agent).at()].emphasis, emphasis);
         }
         for (agent, tested) in rule.left.agents.iter().enumerate() {
             for mention in tested.sites.iter().filter(|mention| !mention.is_open()) {
                 let site = rule.site_type(Port { agent, site: mention.site });
-                self.light_site(site, mention.state, Emphasis::Lit);
+                self.highlight_site(site, mention.state, Emphasis::Lit);
             }
         }
         for (port, change) in changed_ports(rule) {
             let state = if let Change::SetState(_, state) = change { Some(state) } else { None };
-            self.light_site(rule.site_type(port), state, Emphasis::Strong);
+            self.highlight_site(rule.site_type(port), state, Emphasis::Strong);
         }
         for (ends, role) in bond_roles(self.model, rule) {
             let emphasis = match role {
@@ -124,19 +125,19 @@ impl<'a> Map<'a> {
                 BondRole::MayBreak => continue,
             };
             if let Ok(bond) = self.bonds.binary_search(&ends) {
-                raise(&mut self.graph.bonds[bond].emphasis, emphasis);
+                raise_emphasis(&mut self.graph.bonds[bond].emphasis, emphasis);
             }
         }
     }
 
-    fn light_site(&mut self, site: SiteType, state: Option<StateId>, emphasis: Emphasis) {
+    fn highlight_site(&mut self, site: SiteType, state: Option<StateId>, emphasis: Emphasis) {
         let site = &mut self.graph.agents[site.agent.at()].sites[site.site.at()];
-        raise(&mut site.emphasis, emphasis);
-        state.inspect(|state| raise(&mut site.states[state.at()].1, emphasis));
+        raise_emphasis(&mut site.emphasis, emphasis);
+        state.inspect(|state| raise_emphasis(&mut site.states[state.at()].1, emphasis));
     }
 }
 
-fn raise(emphasis: &mut Emphasis, to: Emphasis) {
+fn raise_emphasis(emphasis: &mut Emphasis, to: Emphasis) {
     *emphasis = to.max(*emphasis);
 }
 
@@ -160,8 +161,8 @@ fn agent(model: &Model, analysis: &Analysis, kind: AgentType, request: &ViewRequ
     agent.tooltip += if exists { "" } else { ", which is never created" };
     Agent {
         emphasis: dimmed_unless(exists),
-        pinned: map_layout::dragged_place(request, &signature.name),
-        drag: Some(format!("{PLACE}{}", signature.name)),
+        pinned: map_layout::dragged_position(request, &signature.name),
+        drag: Some(format!("{DRAG_PREFIX}{}", signature.name)),
         ..agent
     }
 }

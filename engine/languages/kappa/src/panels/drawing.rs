@@ -15,7 +15,7 @@ pub fn colour(agent: AgentType) -> Colour {
     Colour::Series(agent.at())
 }
 
-/// An agent of this kind with these sites, whose name leads to its declaration.
+/// The drawing of an agent with these sites. A click on its name goes to its declaration.
 pub fn agent(signatures: &Signatures, kind: AgentType, sites: Vec<Site>) -> Agent {
     let signature = &signatures[kind];
     Agent {
@@ -33,12 +33,12 @@ pub fn counter_text(range: CounterRange) -> String {
     }
 }
 
-/// A complex, in which a site without a bond is free.
+/// Draws a complex. Free sites get no mark, since every site without a bond is free.
 pub fn complex(signatures: &Signatures, pattern: &Pattern, title: &str) -> Block {
     let shown =
         |agent: usize| pattern.agents[agent].sites.iter().map(|mention| mention.site).collect();
     let mut graph =
-        side(signatures, pattern, &(0..pattern.agents.len()).map(shown).collect::<Vec<_>>());
+        site_graph(signatures, pattern, &(0..pattern.agents.len()).map(shown).collect::<Vec<_>>());
     for site in graph.agents.iter_mut().flat_map(|agent| &mut agent.sites) {
         if site.stub == Stub::Free {
             site.stub = Stub::None;
@@ -48,8 +48,9 @@ pub fn complex(signatures: &Signatures, pattern: &Pattern, title: &str) -> Block
     Block::Picture(graph.picture(title, zoom))
 }
 
-/// A rule before and after, with what it changes in the accent colour. `room` is in pixels.
-pub fn rule(model: &Model, rule: &Rule, title: &str, room: [f64; 2]) -> Option<Block> {
+/// Draws a rule as before and after, with its changes in the accent colour. `size` is the space
+/// available, in pixels.
+pub fn rule(model: &Model, rule: &Rule, title: &str, size: [f64; 2]) -> Option<Block> {
     if !(1..=MAX_DRAWN_AGENTS).contains(&rule.agent_count()) {
         return None;
     }
@@ -66,10 +67,10 @@ pub fn rule(model: &Model, rule: &Rule, title: &str, room: [f64; 2]) -> Option<B
     };
     let shown: Vec<Vec<SiteId>> = (0..rule.agent_count()).map(shown).collect();
     left.agents[rule.left.agents.len()..].iter_mut().for_each(|created| created.sites.clear());
-    let mut sides = [&left, &right].map(|pattern| side(signatures, pattern, &shown));
+    let mut sides = [&left, &right].map(|pattern| site_graph(signatures, pattern, &shown));
     mark_changes(rule, &shown, &mut sides);
     let [before, after] = sides;
-    Some(Block::Picture(before.change_picture(after, title, room)))
+    Some(Block::Picture(before.change_picture(after, title, size)))
 }
 
 fn mark_changes(rule: &Rule, shown: &[Vec<SiteId>], [before, after]: &mut [SiteGraph; 2]) {
@@ -101,7 +102,7 @@ fn mark_changes(rule: &Rule, shown: &[Vec<SiteId>], [before, after]: &mut [SiteG
     }
 }
 
-/// Each change with each site that it names.
+/// Each site that a rule changes, with the change. A new bond is listed for both of its ends.
 pub fn changed_ports(rule: &Rule) -> impl Iterator<Item = (Port, Change)> {
     rule.changes.iter().flat_map(|&change| {
         let ports = match change {
@@ -114,8 +115,8 @@ pub fn changed_ports(rule: &Rule) -> impl Iterator<Item = (Port, Change)> {
     })
 }
 
-/// A pattern with these sites of each agent, in order.
-fn side(signatures: &Signatures, pattern: &Pattern, shown: &[Vec<SiteId>]) -> SiteGraph {
+/// The graph of a pattern. `shown` lists the sites to draw for each agent, in sorted order.
+fn site_graph(signatures: &Signatures, pattern: &Pattern, shown: &[Vec<SiteId>]) -> SiteGraph {
     let end =
         |port: Port| (port.agent, shown[port.agent].partition_point(|&site| site < port.site));
     let mut graph = SiteGraph::default();

@@ -1,24 +1,27 @@
-//! What the contact map remembers from one version of the text to the next: where its agents are.
+//! Remembers where the agents of the contact map are, so that they stay put while the text is
+//! edited.
 //!
-//! It is the value of a control, with a line `NAME X Y HAS_PARTNER` for each agent.
+//! The positions are kept as the value of a hidden control, with a line `NAME X Y HAS_PARTNER` for
+//! each agent.
 
 use bindery_base::view::ViewRequest;
 use bindery_picture::Point;
 use bindery_picture::site_graph::Home;
 
-/// The key of the control that holds the homes.
+/// The key of the control that holds the positions.
 pub const LAYOUT: &str = "layout";
-/// The key of a dragged agent's control is this and its name.
-pub const PLACE: &str = "place ";
-/// Places beyond this are ignored.
-const FARTHEST: f64 = 1e5;
+/// Followed by an agent's name, the key of the control that holds where it was dragged to.
+pub const DRAG_PREFIX: &str = "place ";
+/// A position with a larger coordinate is ignored.
+const MAX_COORDINATE: f64 = 1e5;
 
-pub fn dragged_place(request: &ViewRequest, name: &str) -> Option<Point> {
-    let (x, y) = request.control(&format!("{PLACE}{name}"))?.split_once(',')?;
+pub fn dragged_position(request: &ViewRequest, name: &str) -> Option<Point> {
+    let (x, y) = request.control(&format!("{DRAG_PREFIX}{name}"))?.split_once(',')?;
     point(x, y)
 }
 
-/// The earlier home of each of these agents. One that was renamed is known by its position.
+/// The previous position of each of these agents. A renamed agent is recognised by its index in the
+/// list.
 pub fn read(request: &ViewRequest, names: &[&str]) -> Vec<Option<Home>> {
     let lines = request.control(LAYOUT).unwrap_or_default().lines();
     let earlier: Vec<(&str, Home)> = lines.filter_map(read_line).collect();
@@ -29,6 +32,7 @@ pub fn read(request: &ViewRequest, names: &[&str]) -> Vec<Option<Home>> {
     names.iter().enumerate().map(home).collect()
 }
 
+/// The value of the [`LAYOUT`] control for these agents.
 pub fn write(names: &[&str], homes: &[Home]) -> String {
     let line = |(name, Home { at, has_partner }): (&&str, &Home)| {
         format!("{name} {} {} {has_partner}\n", at.x, at.y)
@@ -43,6 +47,7 @@ fn read_line(line: &str) -> Option<(&str, Home)> {
 }
 
 fn point(x: &str, y: &str) -> Option<Point> {
-    let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.abs() < FARTHEST);
+    let number =
+        |text: &str| text.trim().parse().ok().filter(|value: &f64| value.abs() < MAX_COORDINATE);
     Some(Point::new(number(x)?, number(y)?))
 }

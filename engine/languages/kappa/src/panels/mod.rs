@@ -19,12 +19,13 @@ use bindery_base::view::{Pane, View, ViewInfo, ViewRequest};
 use crate::model::KappaModel;
 use crate::run::KappaRun;
 use crate::traces::{self, Tracer};
-pub use snapshot::Counted;
+pub use snapshot::SnapshotCache;
 
 pub const ANALYSIS: &str = "analysis";
 const SNAPSHOT: &str = "snapshot";
 
-pub fn views() -> Vec<ViewInfo> {
+/// Every panel of a Kappa model.
+pub fn list() -> Vec<ViewInfo> {
     let model_panel = |id, title, about| ViewInfo {
         follows_cursor: true,
         ..panel_info(id, title, Pane::Model, about)
@@ -40,9 +41,10 @@ pub fn views() -> Vec<ViewInfo> {
         model_panel(ANALYSIS, "Analysis", analysis),
         panel_info(SNAPSHOT, "Snapshot", Pane::Results, snapshot),
     ];
-    own.into_iter().chain(traces::views()).collect()
+    own.into_iter().chain(traces::panel_list()).collect()
 }
 
+/// The content of a panel that needs no run.
 pub fn of_model(model: &KappaModel, request: &ViewRequest) -> Option<View> {
     match &*request.id {
         "contact-map" => Some(contact_map::view(&model.checked, model.analysis(), request)),
@@ -52,6 +54,7 @@ pub fn of_model(model: &KappaModel, request: &ViewRequest) -> Option<View> {
     }
 }
 
+/// The content of a panel that shows a run.
 pub fn of_run(run: &mut KappaRun, request: &ViewRequest) -> Option<View> {
     match &*request.id {
         "rules" => Some(rules::of_run(run, request)),
@@ -75,12 +78,12 @@ pub fn download_of_run(
     tracer.download(request, name, state, &run.query_files)
 }
 
-/// The answer to a download from a panel that is still computing.
-pub fn incomplete() -> Diagnostic {
+/// The error for a download from a panel that is still being computed.
+pub fn not_ready() -> Diagnostic {
     Diagnostic::error(None, "this is still being computed").hint("try again when it is shown")
 }
 
-/// The rows of a table.
+/// The largest number of rows in a table.
 pub const MAX_ROWS: usize = 2000;
 
 /// Adds a choice of page if there are several, and returns the indices of the entries on that page.
@@ -95,6 +98,6 @@ fn choose_page(form: &mut Form, count: usize, per_page: usize) -> Range<usize> {
 }
 
 /// Such as "1 agent" or "5 agents".
-fn counted(count: u64, one: &str, many: &str) -> String {
+fn pluralise(count: u64, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }

@@ -1,14 +1,15 @@
-//! Rules in words and in tables: which one the cursor is in, and what their rates are.
+//! Finds the rule at the cursor, and describes a rule's rates in words.
 
 use bindery_base::number::significant;
 use bindery_base::source::{Position, Span};
 use bindery_base::view::Action;
 use bindery_rules::{Formula, Model, Rule, RuleId};
 
-/// Gives the value of a formula, if it is known.
+/// Returns the value of a formula, if it is known.
 pub type Evaluate<'a> = &'a dyn Fn(&Formula) -> Option<f64>;
 
-/// The rule that the cursor is in. In the second rate of a reversible rule, that is the reverse.
+/// The rule that the cursor is in. If the cursor is in the second rate of a reversible rule, it is
+/// the reverse rule.
 pub fn rule_at(model: &Model, cursor: Option<Position>) -> Option<RuleId> {
     let (cursor, rules) = (cursor?, model.kinetic_rules());
     let after = rules

@@ -60,7 +60,7 @@ struct Rules<'a> {
     analysis: &'a Analysis,
     request: &'a ViewRequest,
     evaluate: Evaluate<'a>,
-    /// By rule, if there is a run.
+    /// The usage of each rule, if there is a run.
     usage: Option<&'a [Usage]>,
 }
 
@@ -101,7 +101,7 @@ impl Rules<'_> {
         form.finish(blocks)
     }
 
-    /// The rules whose label and text hold all the words that are searched for.
+    /// The rules whose label and text contain every word of the search.
     fn matching(&self, search: &str) -> Vec<RuleId> {
         let search = search.to_lowercase();
         let rules = self.model.kinetic_rules().iter().zip((0..).map(RuleId));

@@ -15,47 +15,49 @@ use bindery_sim::State;
 use bindery_sim::snapshot::{Census, Format, Snapshot, Species};
 
 use super::drawing::colour;
-use super::{MAX_ROWS, choose_page, complex, counted};
+use super::{MAX_ROWS, choose_page, complex, pluralise};
 use crate::run::KappaRun;
 
-/// The agents that are counted for one request.
+/// The number of agents that are counted in one request.
 const CENSUS_WORK: u64 = 300_000;
 const MAX_TILES: usize = 200;
 const DRAWINGS_PER_PAGE: usize = 10;
-/// Agents in all distinct complexes, beyond which a snapshot is too long to put in the editor.
+/// A snapshot is too long to put in the editor if its distinct complexes have more agents than
+/// this.
 const MAX_INITIAL_AGENTS: usize = 200_000;
 const INITIAL_FILE: &str = "initial-state.ka";
 /// The key of the control that holds the index of the chosen species.
 const SPECIES: &str = "species";
 
-/// How far the present mixture is counted. A run resets it whenever it moves.
+/// The snapshot of the current mixture, which is counted over several requests. A run empties it
+/// whenever the mixture may have changed.
 #[derive(Default)]
-pub enum Counted {
+pub enum SnapshotCache {
     #[default]
-    Not,
-    Partly(Box<Census>),
-    Wholly(Arc<Snapshot>),
+    Empty,
+    Counting(Box<Census>),
+    Complete(Arc<Snapshot>),
 }
 
-impl Counted {
-    /// Counts some more, and gives the snapshot or else the fraction that is done.
+impl SnapshotCache {
+    /// Counts some more of the mixture. Returns the snapshot, or else the fraction that is done.
     fn advance(&mut self, state: &State) -> Result<Arc<Snapshot>, f64> {
         let snapshot = match std::mem::take(self) {
-            Self::Wholly(snapshot) => snapshot,
-            begun => {
-                let mut census = match begun {
-                    Self::Partly(census) => census,
+            Self::Complete(snapshot) => snapshot,
+            unfinished => {
+                let mut census = match unfinished {
+                    Self::Counting(census) => census,
                     _ => Box::new(Census::new(state, true)),
                 };
                 if !census.advance(state, CENSUS_WORK) {
                     let progress = census.progress();
-                    *self = Self::Partly(census);
+                    *self = Self::Counting(census);
                     return Err(progress);
                 }
                 Arc::new(census.finish(state))
             }
         };
-        *self = Self::Wholly(snapshot.clone());
+        *self = Self::Complete(snapshot.clone());
         Ok(snapshot)
     }
 }
@@ -94,8 +96,7 @@ pub fn view(run: &mut KappaRun, request: &ViewRequest) -> View {
 
 /// The snapshot that the panel shows, as Kappa.
 pub fn download(run: &mut KappaRun, request: &ViewRequest) -> Result<String, Diagnostic> {
-    let snapshot =
-        choose_snapshot(&mut Form::new(request), run).map_err(|_| super::incomplete())?;
+    let snapshot = choose_snapshot(&mut Form::new(request), run).map_err(|_| super::not_ready())?;
     Ok(snapshot.write(&run.model.checked, Format::Kappa))
 }
 
@@ -108,11 +109,12 @@ fn choose_snapshot(form: &mut Form, run: &mut KappaRun) -> Result<Arc<Snapshot>,
     });
     match form.choose_item("moment", "Mixture", ("now", "Now", None), stored) {
         Some(snapshot) => Ok(snapshot.clone()),
-        None => run.counted.advance(run.simulation.state()),
+        None => run.snapshot.advance(run.simulation.state()),
     }
 }
 
-fn mass(species: &Species) -> u64 {
+/// The number of agents in all copies of a species together.
+fn agent_count(species: &Species) -> u64 {
     species.count * species.agents.len() as u64
 }
 
@@ -128,9 +130,9 @@ impl Panel<'_> {
         let mut text = format!(
             "At time {}: {} in {} of {}.",
             significant(*time, 6),
-            counted(species.iter().map(mass).sum(), "agent", "agents"),
-            counted(species.iter().map(|species| species.count).sum(), "complex", "complexes"),
-            counted(species.len() as u64, "kind", "kinds"),
+            pluralise(species.iter().map(agent_count).sum(), "agent", "agents"),
+            pluralise(species.iter().map(|species| species.count).sum(), "complex", "complexes"),
+            pluralise(species.len() as u64, "kind", "kinds"),
         );
         let amounts = self.model.tokens.iter().zip(tokens);
         let amounts =
@@ -141,24 +143,26 @@ impl Panel<'_> {
         text
     }
 
-    /// The room in one of two columns.
-    fn half(&self) -> [f64; 2] {
+    /// The size of one of two columns, in pixels.
+    fn column_size(&self) -> [f64; 2] {
         let [width, height] =
             if self.request.size[0] > 0.0 { self.request.size } else { [720.0, 320.0] };
         [(width / 2.0 - 16.0).max(200.0), (height - 40.0).max(160.0)]
     }
 
-    /// Each kind of complex has the area of its share of the agents, in the colours of these.
+    /// Each kind of complex gets a tile whose area is its share of all agents. The tile is coloured
+    /// by the agents in it.
     fn treemap(&self) -> Block {
         let (signatures, all) = (&self.model.signatures, &self.snapshot.species);
         let chosen = self.request.number(SPECIES).map(|index| index as usize);
         let chosen = chosen.filter(|&index| index < all.len()).unwrap_or(0);
-        let total: u64 = all.iter().map(mass).sum();
-        let shown = all.iter().take(MAX_TILES).take_while(|species| 2000 * mass(species) >= total);
+        let total: u64 = all.iter().map(agent_count).sum();
+        let shown =
+            all.iter().take(MAX_TILES).take_while(|species| 2000 * agent_count(species) >= total);
         let tile = |(index, species): (usize, &Species)| {
             let (name, copies) = (complex::formula(signatures, species), species.count);
             let parts = complex::composition(species).into_iter();
-            let share = significant(100.0 * mass(species) as f64 / total as f64, 3);
+            let share = significant(100.0 * agent_count(species) as f64 / total as f64, 3);
             Tile {
                 tooltip: format!("{copies} × {name}: {share}% of all agents"),
                 name,
@@ -170,18 +174,19 @@ impl Panel<'_> {
         };
         let mut tiles: Vec<Tile> = shown.enumerate().map(tile).collect();
         if let rest @ [_, ..] = &all[tiles.len()..] {
-            let name = counted(rest.len() as u64, "rarer kind", "rarer kinds");
-            let parts = vec![(Colour::Line, rest.iter().map(mass).sum::<u64>() as f64)];
+            let name = pluralise(rest.len() as u64, "rarer kind", "rarer kinds");
+            let parts = vec![(Colour::Line, rest.iter().map(agent_count).sum::<u64>() as f64)];
             let (tooltip, action) = (name.clone(), Some(set("layout", "table")));
             tiles.push(Tile { name, parts, tooltip, action, ..Tile::default() });
         }
         let picture =
-            treemap("Treemap of the mixture", &tiles, self.half().map(|side| side - 20.0));
-        let details = complex::details(signatures, &all[chosen], self.half());
+            treemap("Treemap of the mixture", &tiles, self.column_size().map(|side| side - 20.0));
+        let details = complex::details(signatures, &all[chosen], self.column_size());
         Block::Columns(vec![vec![Block::Picture(picture)], details])
     }
 
-    /// Sizes are counted one by one if there are few, and otherwise in ranges that double.
+    /// Bar charts of the sizes of complexes. If all are small each size has a bar, and otherwise
+    /// each range of sizes up to a power of two.
     fn sizes(&self) -> Block {
         const MAX_SINGLE_SIZES: usize = 12;
         let all = &self.snapshot.species;
@@ -197,16 +202,15 @@ impl Panel<'_> {
         let mut totals: BTreeMap<_, [u64; 2]> = classes.map(|class| (class, [0; 2])).collect();
         for species in all {
             let total = totals.entry(class(species.agents.len())).or_default();
-            *total = [total[0] + species.count, total[1] + mass(species)];
+            *total = [total[0] + species.count, total[1] + agent_count(species)];
         }
         let chart = |(title, column): (&str, usize)| {
-            let bars = totals.iter().map(|(&(least, most), total)| {
-                let label =
-                    if least == most { least.to_string() } else { format!("{least}–{most}") };
+            let bars = totals.iter().map(|(&(min, max), total)| {
+                let label = if min == max { min.to_string() } else { format!("{min}–{max}") };
                 Bar::new(label, total[column] as f64)
             });
             vec![Block::Picture(
-                Chart::new(title, title, "", self.half()).bars(&bars.collect::<Vec<_>>()),
+                Chart::new(title, title, "", self.column_size()).bars(&bars.collect::<Vec<_>>()),
             )]
         };
         Block::Columns(
@@ -225,7 +229,7 @@ impl Panel<'_> {
         indices.sort_by_key(|&index| match order {
             "copies" => Reverse(all[index].count),
             "size" => Reverse(all[index].agents.len() as u64),
-            _ => Reverse(mass(&all[index])),
+            _ => Reverse(agent_count(&all[index])),
         });
         indices
     }
@@ -266,8 +270,10 @@ impl Panel<'_> {
         table("Complexes", ["Copies", "Size", &last], rows, MAX_ROWS)
     }
 
-    /// Comments out the `%init` lines and puts the snapshot in a file of its own, so that nothing
-    /// is lost and a Kappa 3 file stays Kappa 3. Doing it again replaces the lines of that file.
+    /// The action that makes the snapshot the model's initial state.
+    ///
+    /// It comments out the `%init` lines and puts the snapshot in a new file, so nothing is lost
+    /// and a Kappa 3 file stays Kappa 3. If that file exists already, its text is replaced.
     fn as_initial_state(&self) -> Option<Action> {
         let Snapshot { species, time, .. } = self.snapshot;
         if species.iter().map(|species| species.agents.len()).sum::<usize>() > MAX_INITIAL_AGENTS {
@@ -277,19 +283,19 @@ impl Panel<'_> {
             format!("// The mixture of an earlier run at time {}.\n", significant(*time, 6));
         let text = heading + &self.snapshot.inits(self.model, false);
         let files = &self.model.files;
-        let is_ours = |file: &SourceFile| {
+        let is_generated = |file: &SourceFile| {
             file.name == INITIAL_FILE && file.text.starts_with("// The mixture of")
         };
-        let own = files
+        let generated = files
             .iter()
-            .position(is_ours)
+            .position(is_generated)
             .map(|file| Span::new(file as u32, 0..files[file].text.len()));
         let mut spans: Vec<Span> = self.model.inits.iter().map(|init| init.span).collect();
         spans.dedup();
-        spans.retain(|span| own.is_none_or(|own| own.file != span.file));
+        spans.retain(|span| generated.is_none_or(|generated| generated.file != span.file));
         let comment = |span: Span| Edit { span, text: format!("/* {} */", span.text(files)) };
         let mut edits: Vec<Edit> = spans.into_iter().map(comment).collect();
-        Some(match own {
+        Some(match generated {
             Some(span) => {
                 edits.insert(0, Edit { span, text });
                 Action::Edit(edits)

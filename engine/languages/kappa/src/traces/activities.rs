@@ -11,12 +11,13 @@ use bindery_trace::influence::{ActivityChange, ActivityLog, Network};
 
 use super::{INFLUENCE, append, warn_once, write_whole};
 
-/// The finished networks that are kept for viewing. All are written to files.
-const KEPT_NETWORKS: usize = 20;
+/// How many finished networks the Influence panel offers. All of them are written to files.
+const MAX_KEPT_NETWORKS: usize = 20;
 const LOG_BYTES_PER_WRITE: usize = 1 << 16;
 
+/// An influence network that is being measured, or has been.
 pub struct Measurement {
-    /// There is none for the measurement of the whole run.
+    /// The file that `$DIN` names. The measurement of the whole run has none.
     pub file: Option<String>,
     pub mode: InfluenceMode,
     pub network: Network,
@@ -27,7 +28,7 @@ pub struct Activities {
     /// The latest first.
     pub finished: VecDeque<Measurement>,
     log: Option<(String, ActivityLog)>,
-    /// By rule.
+    /// The activity of each rule after the latest event.
     current: Vec<f64>,
     changes: Vec<ActivityChange>,
 }
@@ -61,13 +62,14 @@ impl Activities {
         !self.running.is_empty() || self.log.is_some()
     }
 
-    /// Takes the activities as they are, without putting their changes down to a rule.
+    /// Reads the current activities, without attributing their changes to any rule.
     pub fn refresh(&mut self, state: &State) {
         let rules = (0..state.model().kinetic_rules().len()).map(RuleId::new);
         self.current.clear();
         self.current.extend(rules.map(|rule| state.activity(rule)));
     }
 
+    /// Attributes the changes of activity since the last call to the rule that has just fired.
     pub fn fired(&mut self, fired: RuleId, state: &State, output: &mut Output) {
         let mut totals = [0.0; 2];
         self.changes.clear();
@@ -89,7 +91,7 @@ impl Activities {
         }
     }
 
-    /// A measurement for this file that is under way just goes on.
+    /// Starts a measurement, unless one for this file is already running.
     pub fn start(&mut self, file: String, mode: InfluenceMode, state: &State) {
         let file = Some(file_name(file));
         if self.running.iter().all(|it| it.file != file) {
@@ -99,23 +101,25 @@ impl Activities {
         }
     }
 
+    /// Ends a measurement and writes its file.
     pub fn stop(&mut self, file: String, state: &State, output: &mut Output) {
         let name = file_name(file);
-        let Some(place) = self.running.iter().position(|it| it.file.as_ref() == Some(&name)) else {
+        let Some(index) = self.running.iter().position(|it| it.file.as_ref() == Some(&name)) else {
             let message = format!("`$DIN` cannot stop `{name}`, because it is not being measured");
             return warn_once(output, Diagnostic::warning(None, message));
         };
-        let mut measurement = self.running.remove(place);
+        let mut measurement = self.running.remove(index);
         measurement.network.end = state.time();
         match measurement.network.file(&name, measurement.mode) {
             Ok(text) => write_whole(output, name, text, state),
             Err(warning) => warn_once(output, warning),
         }
         self.finished.push_front(measurement);
-        self.finished.truncate(KEPT_NETWORKS);
+        self.finished.truncate(MAX_KEPT_NETWORKS);
     }
 
-    /// The measurement of the whole run goes on if the run does.
+    /// Writes all open files. The measurement of the whole run stays open, in case the run is
+    /// resumed.
     pub fn close(&mut self, state: &State, output: &mut Output) {
         let names: Vec<String> = self.running.iter().filter_map(|it| it.file.clone()).collect();
         names.into_iter().for_each(|name| self.stop(name, state, output));

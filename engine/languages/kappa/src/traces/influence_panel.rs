@@ -9,7 +9,7 @@ use bindery_sim::State;
 use bindery_trace::influence::{Arrow, Network, mode_name};
 
 use super::activities::Activities;
-use super::{INFLUENCE, offer_file};
+use super::{INFLUENCE, download_button};
 use crate::panels::MAX_ROWS;
 
 const MODES: [(InfluenceMode, &str); 3] = [
@@ -19,7 +19,7 @@ const MODES: [(InfluenceMode, &str); 3] = [
 ];
 const ARROW_COUNTS: [usize; 4] = [30, 10, 100, 300];
 
-/// The network and the measure that the controls choose, unless nothing was measured.
+/// Adds the choices of a network and of a measure. Returns `None` if nothing was measured.
 fn choose_network(
     form: &mut Form,
     activities: &Activities,
@@ -29,14 +29,14 @@ fn choose_network(
     let names = all
         .iter()
         .enumerate()
-        .map(|(place, it)| (place.to_string(), it.file.as_deref().unwrap_or("Whole run")));
-    let place = if all.len() > 1 { form.choose("network", "Network", names) } else { 0 };
-    let mut network = all.get(place)?.network.clone();
-    if place < activities.running.len() {
+        .map(|(index, it)| (index.to_string(), it.file.as_deref().unwrap_or("Whole run")));
+    let index = if all.len() > 1 { form.choose("network", "Network", names) } else { 0 };
+    let mut network = all.get(index)?.network.clone();
+    if index < activities.running.len() {
         network.end = state.time();
     }
     let mut modes = MODES;
-    modes.sort_by_key(|it| it.0 != all[place].mode);
+    modes.sort_by_key(|it| it.0 != all[index].mode);
     let choices = modes.map(|(mode, label)| (mode_name(mode), label));
     Some((network, modes[form.choose("mode", "Measure", choices)].0))
 }
@@ -59,7 +59,7 @@ pub fn view(request: &ViewRequest, activities: &Activities, state: &State) -> Vi
         return offer_rerun(explanation, "Measure influence", INFLUENCE, true);
     };
     let counts = ARROW_COUNTS.map(|count| (count.to_string(), format!("Strongest {count}")));
-    let most = ARROW_COUNTS[form.choose("arrows", "Arrows", counts)];
+    let max_arrows = ARROW_COUNTS[form.choose("arrows", "Arrows", counts)];
     let arrows = network.arrows(mode);
     let [start, end] = [network.start, network.end].map(|time| significant(time, 6));
     if arrows.is_empty() {
@@ -73,11 +73,12 @@ pub fn view(request: &ViewRequest, activities: &Activities, state: &State) -> Vi
         Block::Paragraph(format!(
             "From time {start} to {end}. An arrow raises the activity of a rule, and a bar lowers it."
         )),
-        Block::Buttons(formats.map(|(label, name)| offer_file(label, name)).into()),
+        Block::Buttons(formats.map(|(label, name)| download_button(label, name)).into()),
         arrow_table(&network, &arrows, go_to),
     ];
-    let picture =
-        network.graph(&arrows[..arrows.len().min(most)], go_to).picture_within(request.half_size());
+    let picture = network
+        .graph(&arrows[..arrows.len().min(max_arrows)], go_to)
+        .picture_within(request.half_size());
     form.finish(vec![Block::Columns(vec![vec![Block::Picture(picture)], details])])
 }
 

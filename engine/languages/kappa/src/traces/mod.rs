@@ -1,4 +1,5 @@
-//! Follows a run to record it and to measure influence, and fills the panels that ask about it.
+//! Observes a run to record its events and to measure influence, and fills the Queries, Why and
+//! Influence panels.
 
 mod activities;
 mod influence_panel;
@@ -21,17 +22,18 @@ use bindery_sim::{Application, Observer, Request, State};
 
 use activities::Activities;
 pub use query_files::{KappaQueries, check_queries, split_query_files};
-use recorder::{RECORDING_MIB, Recorder, Recording};
+use recorder::{MAX_RECORDING_MIB, Recorder, Recording};
 pub use subject::trace_pattern;
 
 const RECORD: &str = "record";
 const INFLUENCE: &str = "influence";
 
-/// The steps that a panel reads before it shows its progress.
-const WORK_PER_VIEW: u64 = 250_000;
+/// The number of steps that a panel reads in one request, before it reports its progress.
+const WORK_PER_REQUEST: u64 = 250_000;
 
+/// The run options that switch recording and measuring on.
 pub fn options() -> [RunOption; 2] {
-    let keep = format!("Keep up to {RECORDING_MIB} MiB of events for queries and stories.");
+    let keep = format!("Keep up to {MAX_RECORDING_MIB} MiB of events for queries and stories.");
     let sum = "Sum how each rule changes the activity of the others.";
     [
         RunOption::flag(RECORD, "Record events", &keep),
@@ -39,7 +41,8 @@ pub fn options() -> [RunOption; 2] {
     ]
 }
 
-pub fn views() -> [ViewInfo; 3] {
+/// The panels that this module fills.
+pub fn panel_list() -> [ViewInfo; 3] {
     let queries = "Asks questions about the events of a run, such as how long a bond lasts.";
     let why = "Shows which events were needed for an observable to appear.";
     let influence = "Shows how the firing of each rule changed the activity of the others.";
@@ -68,7 +71,7 @@ impl Tracer {
         }
     }
 
-    /// Nothing if the panel is none of [`views`].
+    /// The content of a panel of [`panel_list`], or `None` for any other.
     pub fn view(
         &mut self,
         request: &ViewRequest,
@@ -175,16 +178,16 @@ fn write_whole(output: &mut Output, name: String, text: String, state: &State) {
 }
 
 /// An entry of [`Block::Buttons`] that saves the file of this name.
-fn offer_file(label: &str, name: &str) -> (String, Action) {
+fn download_button(label: &str, name: &str) -> (String, Action) {
     (label.into(), download(name))
 }
 
-/// A message, which starts in lower case and has no full stop, as a paragraph.
+/// A message in the style of a diagnostic, as a paragraph with a capital and a full stop.
 fn sentence(message: &str) -> Block {
     Block::Paragraph(diagnostic::sentence(message))
 }
 
-/// Says so if the recording stopped before the run did.
-fn cap_notice(recording: &Recording) -> Option<Block> {
+/// A paragraph that says why the recording stopped before the run did, if it did.
+fn truncation_notice(recording: &Recording) -> Option<Block> {
     recording.stop.as_ref().map(|stop| sentence(&stop.message))
 }

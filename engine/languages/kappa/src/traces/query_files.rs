@@ -10,7 +10,7 @@ use bindery_trace::Header;
 
 use crate::Kappa;
 
-/// Kappa as the editor sees it in a file of queries.
+/// The language of query files. It has its own highlighting, and compiles the project as Kappa.
 pub struct KappaQueries;
 
 impl Language for KappaQueries {
@@ -27,8 +27,8 @@ impl Language for KappaQueries {
     }
 }
 
-/// The files of the model, and those of queries. In the first list the latter stay as empty files,
-/// so that spans keep their meaning.
+/// Returns the model's files and the query files. In the first list each query file is replaced by
+/// an empty one, so that the file numbers in spans stay valid.
 pub fn split_query_files(files: &[SourceFile]) -> (Vec<SourceFile>, Vec<SourceFile>) {
     let (mut model, mut queries) = (files.to_vec(), Vec::new());
     for file in model.iter_mut().filter(|file| is_query_file(&file.name)) {
@@ -37,7 +37,7 @@ pub fn split_query_files(files: &[SourceFile]) -> (Vec<SourceFile>, Vec<SourceFi
     (model, queries)
 }
 
-/// The problems of the queries among `files`. Their names are only checked against a sound model.
+/// The problems in the query files. If the model has errors, only their syntax is checked.
 pub fn check_queries(files: &[SourceFile], checked: &Checked) -> Vec<Diagnostic> {
     let numbered = (0..).zip(files).filter(|(_, file)| is_query_file(&file.name));
     let texts: Vec<(u32, &str)> = numbered.map(|(number, file)| (number, &file.text[..])).collect();

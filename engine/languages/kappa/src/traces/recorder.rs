@@ -15,14 +15,14 @@ use bindery_trace::{
 use super::tracking::{Tracking, write_stories};
 use super::{RECORD, append};
 
-/// The cap on a recording in memory.
-pub const RECORDING_MIB: usize = 32;
-/// The cap when only `$TRACK` asks for a recording.
-const TRACKING_MIB: usize = if cfg!(target_family = "wasm") { RECORDING_MIB } else { 512 };
-/// A file is handed over in pieces of this many steps.
+/// The limit on the size of a recording in memory.
+pub const MAX_RECORDING_MIB: usize = 32;
+/// That limit when the recording is only needed for `$TRACK`.
+const MAX_TRACKING_MIB: usize = if cfg!(target_family = "wasm") { MAX_RECORDING_MIB } else { 512 };
+/// A trace file is written in pieces of this many steps.
 const STEPS_PER_WRITE: u64 = 4096;
 
-/// The steps of a run, up to a cap.
+/// The steps of a run in memory, up to a limit on their size.
 pub struct Recording {
     pub header: Arc<Header>,
     pub steps: u64,
@@ -31,12 +31,12 @@ pub struct Recording {
     /// Why it stopped before the run did.
     pub stop: Option<Diagnostic>,
     writer: CompactWriter,
-    cap_mib: usize,
+    max_mib: usize,
 }
 
 impl Recording {
-    /// Gives readers of what has been recorded so far.
-    pub fn opener(&self) -> impl Fn() -> Result<Reader<'static>, Diagnostic> + use<> {
+    /// Returns a function that opens a new reader of the steps recorded so far.
+    pub fn reader_factory(&self) -> impl Fn() -> Result<Reader<'static>, Diagnostic> + use<> {
         let bytes: Arc<[u8]> = self.writer.bytes().into();
         move || Reader::open(Cursor::new(bytes.clone()).chain(CompactWriter::ENDING))
     }
@@ -46,10 +46,10 @@ impl Recording {
         self.writer.write(step);
         self.steps += 1;
         self.has_observations |= matches!(step.shape.cause, Cause::Observation(_));
-        if self.writer.bytes().len() >= self.cap_mib << 20 {
-            let (cap, time, event) = (self.cap_mib, significant(step.time, 6), step.event);
+        if self.writer.bytes().len() >= self.max_mib << 20 {
+            let (max_mib, time, event) = (self.max_mib, significant(step.time, 6), step.event);
             let message = format!(
-                "the recording stopped at its limit of {cap} MiB, at time {time} and event {event}, and the run went on"
+                "the recording stopped at its limit of {max_mib} MiB, at time {time} and event {event}, and the run went on"
             );
             let stop = Diagnostic::warning(None, message)
                 .hint("`bindery run -trace FILE` records a run of any length");
@@ -63,16 +63,16 @@ enum FileWriter {
     Json(Box<JsonWriter>),
 }
 
-/// Where steps go.
-struct Outlets {
+/// Where the steps are written.
+struct Destinations {
     memory: Option<Recording>,
     file: Option<(String, FileWriter)>,
-    /// Only JSON and `$TRACK` need the mixture that the steps make.
+    /// The mixture rebuilt from the steps. Only a JSON file and `$TRACK` need it.
     replay: Option<Replay>,
     steps: u64,
 }
 
-impl Outlets {
+impl Destinations {
     #[inline]
     fn send(&mut self, step: &Step, output: &mut Output) {
         if let Some(Err(error)) = self.replay.as_mut().map(|replay| replay.apply(step)) {
@@ -125,22 +125,26 @@ impl Outlets {
     }
 }
 
+/// Turns each rule application of a run into a step of its trace.
 pub struct Recorder {
-    outlets: Outlets,
+    destinations: Destinations,
     tracking: Option<Tracking>,
-    /// The shapes met so far: that of a change of tokens alone, and then one for each rule.
+    /// The shapes made so far. The first is for a step that only changes tokens, and then there is
+    /// one for each rule.
     shapes: Vec<Option<Shape>>,
-    /// By the simulator's identifier, which it reuses.
-    identities: Vec<AgentId>,
+    /// The id in the trace of each of the simulator's agents. The simulator reuses its own ids, and
+    /// a trace does not.
+    trace_ids: Vec<AgentId>,
     created: u32,
-    /// The amounts that the trace has reached.
+    /// The amount of each token as the trace last stated it.
     amounts: Vec<f64>,
     agents: Vec<AgentId>,
     tokens: Vec<(TokenId, f64)>,
 }
 
 impl Recorder {
-    /// Nothing if nothing asks for a trace. Of an ensemble, only the first run can write files.
+    /// Returns `None` if nothing asks for a trace. In an ensemble, only the first run can write
+    /// files.
     pub fn new(model: &Model, settings: &RunSettings) -> Option<Self> {
         let is_single = settings.stream == 0 || settings.trace_file().is_some();
         let name =
@@ -148,12 +152,12 @@ impl Recorder {
         let mut effects = model.interventions.iter().flat_map(|it| &it.effects);
         let tracks =
             is_single && effects.any(|effect| matches!(effect.kind, EffectKind::Track { .. }));
-        let cap_mib = if settings.flag(RECORD) {
-            Some(RECORDING_MIB)
+        let max_mib = if settings.flag(RECORD) {
+            Some(MAX_RECORDING_MIB)
         } else {
-            tracks.then_some(TRACKING_MIB)
+            tracks.then_some(MAX_TRACKING_MIB)
         };
-        if name.is_none() && cap_mib.is_none() {
+        if name.is_none() && max_mib.is_none() {
             return None;
         }
         let header = Arc::new(Header::of_model(model));
@@ -169,17 +173,17 @@ impl Recorder {
             };
             (name.to_owned(), writer)
         });
-        let memory = cap_mib.map(|cap_mib| {
+        let memory = max_mib.map(|max_mib| {
             let (header, writer) = (header.clone(), CompactWriter::new(&header));
-            Recording { header, steps: 0, has_observations: false, stop: None, writer, cap_mib }
+            Recording { header, steps: 0, has_observations: false, stop: None, writer, max_mib }
         });
         let replay =
             (tracks || matches!(file, Some((_, FileWriter::Json(_))))).then(|| Replay::new(header));
         Some(Self {
-            outlets: Outlets { memory, file, replay, steps: 0 },
+            destinations: Destinations { memory, file, replay, steps: 0 },
             tracking: tracks.then(Tracking::default),
             shapes: Vec::new(),
-            identities: Vec::new(),
+            trace_ids: Vec::new(),
             created: 0,
             amounts: vec![0.0; model.tokens.len()],
             agents: Vec::new(),
@@ -188,12 +192,12 @@ impl Recorder {
     }
 
     pub fn recording(&self) -> Option<&Recording> {
-        self.outlets.memory.as_ref()
+        self.destinations.memory.as_ref()
     }
 
     #[inline]
     pub fn is_active(&self) -> bool {
-        self.outlets.file.is_some() || self.recording().is_some_and(|it| it.stop.is_none())
+        self.destinations.file.is_some() || self.recording().is_some_and(|it| it.stop.is_none())
     }
 
     pub fn applied(
@@ -206,27 +210,28 @@ impl Recorder {
         let rule = &model.rules[id.at()];
         let (tested, created) = agents.split_at(rule.left.agents.len());
         self.agents.clear();
-        self.agents.extend(tested.iter().map(|agent| self.identities[agent.at()]));
+        self.agents.extend(tested.iter().map(|agent| self.trace_ids[agent.at()]));
         for agent in created {
             if self.created == u32::MAX {
                 let message = format!("it has reached the limit of {} agents", u32::MAX);
-                return self.outlets.abandon(Diagnostic::error(None, message), output);
+                return self.destinations.abandon(Diagnostic::error(None, message), output);
             }
-            self.identities.resize(self.identities.len().max(agent.at() + 1), AgentId(0));
-            self.identities[agent.at()] = AgentId(self.created);
+            self.trace_ids.resize(self.trace_ids.len().max(agent.at() + 1), AgentId(0));
+            self.trace_ids[agent.at()] = AgentId(self.created);
             self.agents.push(AgentId(self.created));
             self.created += 1;
         }
         if rule.origin == Origin::Rule {
-            self.note_tokens(rule.tokens.iter().map(|it| it.0), state);
+            self.collect_token_changes(rule.tokens.iter().map(|it| it.0), state);
         } else {
-            self.note_tokens((0..self.amounts.len()).map(TokenId::new), state);
+            self.collect_token_changes((0..self.amounts.len()).map(TokenId::new), state);
         }
         self.send(id.at() + 1, || shape_of(model, id), state, output);
     }
 
+    /// Records the tokens that an intervention has changed.
     pub fn values_set(&mut self, state: &State, output: &mut Output) {
-        self.note_tokens((0..self.amounts.len()).map(TokenId::new), state);
+        self.collect_token_changes((0..self.amounts.len()).map(TokenId::new), state);
         if !self.tokens.is_empty() {
             self.agents.clear();
             let shape =
@@ -235,20 +240,21 @@ impl Recorder {
         }
     }
 
-    /// Says whether this run can track.
+    /// Switches tracking on or off. Returns false if this run cannot track.
     pub fn track(&mut self, what: &Tracked, on: bool, model: &Model) -> bool {
-        let (Some(tracking), Some(replay)) = (&mut self.tracking, &self.outlets.replay) else {
+        let (Some(tracking), Some(replay)) = (&mut self.tracking, &self.destinations.replay) else {
             return false;
         };
         tracking.switch(what, on, model, replay.after());
         true
     }
 
-    /// The recording in memory goes on if the run does.
+    /// Completes the trace file and writes the stories. The recording in memory stays open, in case
+    /// the run is resumed.
     pub fn close(&mut self, state: &State, output: &mut Output) {
-        self.outlets.close_file(output);
-        if let (Some(tracking), Some(recording)) = (&mut self.tracking, &self.outlets.memory)
-            && std::mem::take(&mut tracking.has_news)
+        self.destinations.close_file(output);
+        if let (Some(tracking), Some(recording)) = (&mut self.tracking, &self.destinations.memory)
+            && std::mem::take(&mut tracking.has_new_matches)
             && let Err(error) = write_stories(tracking, recording, state, output)
         {
             output
@@ -258,7 +264,7 @@ impl Recorder {
     }
 
     #[inline]
-    fn note_tokens(&mut self, candidates: impl Iterator<Item = TokenId>, state: &State) {
+    fn collect_token_changes(&mut self, candidates: impl Iterator<Item = TokenId>, state: &State) {
         self.tokens.clear();
         for token in candidates {
             let amount = state.tokens()[token.at()];
@@ -270,34 +276,35 @@ impl Recorder {
         }
     }
 
-    /// These shapes get the even numbers, and those of observations the odd ones.
+    /// Writes a step, and then an observation for each new match of a tracked pattern. The shapes
+    /// of steps get the even ids, and those of observations the odd ones.
     #[inline]
     fn send(
         &mut self,
-        place: usize,
+        index: usize,
         shape: impl FnOnce() -> Shape,
         state: &State,
         output: &mut Output,
     ) {
-        if self.shapes.len() <= place {
-            self.shapes.resize(place + 1, None);
+        if self.shapes.len() <= index {
+            self.shapes.resize(index + 1, None);
         }
         let step = Step {
-            shape_id: ShapeId::new(2 * place),
-            shape: self.shapes[place].get_or_insert_with(shape),
+            shape_id: ShapeId::new(2 * index),
+            shape: self.shapes[index].get_or_insert_with(shape),
             agents: &self.agents,
             time: state.time(),
             event: state.events(),
             tokens: &self.tokens,
         };
-        self.outlets.send(&step, output);
-        let (Some(tracking), Some(replay)) = (&mut self.tracking, &self.outlets.replay) else {
+        self.destinations.send(&step, output);
+        let (Some(tracking), Some(replay)) = (&mut self.tracking, &self.destinations.replay) else {
             return;
         };
         for (number, agents) in tracking.new_matches(replay) {
             let Some(shape) = tracking.shape(number) else { continue };
             let shape_id = ShapeId::new(2 * number + 1);
-            self.outlets
+            self.destinations
                 .send(&Step { shape_id, shape, agents: &agents, tokens: &[], ..step }, output);
         }
     }

@@ -11,17 +11,17 @@ use bindery_picture::{Bar, Chart};
 use bindery_query::{Sink, Value, snapshot_json};
 use bindery_trace::State;
 
-/// What the rows and snapshots of one query may take.
+/// The limit on the memory for the rows and snapshots of one query.
 const MAX_MIB: usize = 128;
 const MAX_SNAPSHOTS: usize = 20;
-const TABLE_ROWS: usize = 1000;
+const MAX_ROWS: usize = 1000;
 const MAX_BARS: usize = 30;
 
 pub struct Results {
     titles: Vec<String>,
-    /// Whole rows, one after another.
+    /// The values of all rows, one row after another.
     values: Vec<Value>,
-    /// Names and texts.
+    /// The name and text of each snapshot.
     snapshots: Vec<(String, String)>,
     bytes: usize,
 }
@@ -30,7 +30,7 @@ impl Sink for Results {
     fn row(&mut self, _query: usize, row: &[Value]) -> Result<(), Diagnostic> {
         let text_bytes =
             |value: &Value| if let Value::Text(text) = value { 16 + text.len() } else { 0 };
-        self.spend(size_of_val(row) + row.iter().map(text_bytes).sum::<usize>())?;
+        self.count_bytes(size_of_val(row) + row.iter().map(text_bytes).sum::<usize>())?;
         self.values.extend_from_slice(row);
         Ok(())
     }
@@ -41,7 +41,7 @@ impl Sink for Results {
         }
         let (name, text) =
             (format!("snapshot.{}.json", self.snapshots.len()), snapshot_json(state));
-        self.spend(text.len())?;
+        self.count_bytes(text.len())?;
         self.snapshots.push((name.clone(), text));
         Ok(name)
     }
@@ -57,7 +57,7 @@ impl Results {
         Self { titles, values: Vec::new(), snapshots: Vec::new(), bytes: 0 }
     }
 
-    fn spend(&mut self, bytes: usize) -> Result<(), Diagnostic> {
+    fn count_bytes(&mut self, bytes: usize) -> Result<(), Diagnostic> {
         self.bytes += bytes;
         if self.bytes > MAX_MIB << 20 { Err(over_limit(&format!("{MAX_MIB} MiB"))) } else { Ok(()) }
     }
@@ -125,13 +125,13 @@ impl Results {
         let row = |row: &[Value]| Row { cells: row.iter().map(cell).collect(), ..Row::default() };
         let (title, summary) = match self.rows().len() {
             1 => ("Query results", "1 row.".to_owned()),
-            count @ ..=TABLE_ROWS => ("Query results", format!("{count} rows.")),
+            count @ ..=MAX_ROWS => ("Query results", format!("{count} rows.")),
             count => (
                 "First query results",
-                format!("The first {TABLE_ROWS} of {count} rows. The download has all."),
+                format!("The first {MAX_ROWS} of {count} rows. The download has all."),
             ),
         };
-        [Block::Paragraph(summary), table(title, &self.titles, self.rows().map(row), TABLE_ROWS)]
+        [Block::Paragraph(summary), table(title, &self.titles, self.rows().map(row), MAX_ROWS)]
     }
 
     fn histogram(&self, form: &mut Form, column: usize) -> [Block; 2] {
@@ -166,14 +166,14 @@ impl Results {
     }
 
     fn scatter(&self, form: &mut Form, mut numeric: Vec<usize>) -> [Block; 2] {
-        let up = self.choose_column(form, "column", "Of", &numeric);
-        numeric.retain(|&column| column != up);
-        let across = self.choose_column(form, "across", "Against", &numeric);
+        let vertical = self.choose_column(form, "column", "Of", &numeric);
+        numeric.retain(|&column| column != vertical);
+        let horizontal = self.choose_column(form, "across", "Against", &numeric);
         let points: Vec<_> = self
             .rows()
-            .filter_map(|row| row[across].as_number().zip(row[up].as_number()))
+            .filter_map(|row| row[horizontal].as_number().zip(row[vertical].as_number()))
             .collect();
-        let (x, y) = (&self.titles[across], &self.titles[up]);
+        let (x, y) = (&self.titles[horizontal], &self.titles[vertical]);
         let chart =
             Chart::new(&format!("Scatter plot of {y} against {x}"), x, y, form.request.size);
         let chart = choose_scale(form, chart);
@@ -194,11 +194,11 @@ fn choose_scale(form: &mut Form, chart: Chart) -> Chart {
 fn statistics(numbers: &mut [f64]) -> String {
     numbers.sort_unstable_by(f64::total_cmp);
     let count = numbers.len();
-    let (Some(&least), Some(&most)) = (numbers.first(), numbers.last()) else {
+    let (Some(&min), Some(&max)) = (numbers.first(), numbers.last()) else {
         return "No value is finite.".into();
     };
     let mean = numbers.iter().sum::<f64>() / count as f64;
     let median = numbers[(count - 1) / 2].midpoint(numbers[count / 2]);
-    let [mean, median, least, most] = [mean, median, least, most].map(|it| significant(it, 4));
-    format!("Values: {count}, from {least} to {most}. The mean is {mean} and the median {median}.")
+    let [mean, median, min, max] = [mean, median, min, max].map(|it| significant(it, 4));
+    format!("Values: {count}, from {min} to {max}. The mean is {mean} and the median {median}.")
 }

@@ -1,4 +1,4 @@
-//! Reads the pattern that a person wants explained.
+//! Parses the pattern whose stories are asked for.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::CompileOptions;
@@ -8,7 +8,7 @@ use bindery_trace::Header;
 
 use crate::check::check;
 
-/// A pattern in Kappa 4 over a trace's agents.
+/// Parses a Kappa 4 pattern, and checks it against the agents of a trace.
 pub fn trace_pattern(text: &str, header: &Header) -> Result<Pattern, Diagnostic> {
     let declarations: String = header.signatures.agents.iter().map(declaration).collect();
     let file = SourceFile::new("", format!("{declarations}%plot: |{}|\n", text.trim_matches('|')));

@@ -9,29 +9,29 @@ use bindery_trace::{AgentId, Replay, Shape, State, Watcher};
 use super::recorder::Recording;
 use super::write_whole;
 
-/// `bindery stories` has none of these limits.
+/// The limits on the stories that a run writes. `bindery stories` has none of them.
 const MAX_OCCURRENCES: usize = 10_000;
 const MAX_STORY_FILES: usize = 200;
-/// Some seconds, since a run cannot be interrupted while it closes.
+/// A few seconds of work, since a run cannot be interrupted while it closes.
 const MAX_WORK: u64 = 20_000_000;
 
 #[derive(Default)]
 pub struct Tracking {
-    /// All that was ever tracked, with its watcher while it is.
+    /// Everything that has ever been tracked. An entry has a watcher while tracking is on.
     watched: Vec<(Tracked, Option<Watcher>)>,
     /// Something has been observed since stories were last written.
-    pub has_news: bool,
+    pub has_new_matches: bool,
     has_overflowed: bool,
 }
 
 impl Tracking {
-    /// As in KaSim, to track a rule is to track its left side.
+    /// Switches tracking on or off. As in KaSim, tracking a rule means tracking its left side.
     pub fn switch(&mut self, what: &Tracked, on: bool, model: &Model, state: State) {
-        let place = self.watched.iter().position(|(known, _)| known == what).unwrap_or_else(|| {
+        let index = self.watched.iter().position(|(known, _)| known == what).unwrap_or_else(|| {
             self.watched.push((what.clone(), None));
             self.watched.len() - 1
         });
-        let watcher = &mut self.watched[place].1;
+        let watcher = &mut self.watched[index].1;
         if on != watcher.is_some() {
             *watcher = on.then(|| match what {
                 Tracked::Rule(rule) => {
@@ -44,7 +44,7 @@ impl Tracking {
         }
     }
 
-    /// Each with the number of what it is a match of.
+    /// The matches that the latest step made, each with the index of the tracked pattern.
     pub fn new_matches(&mut self, replay: &Replay) -> Vec<(usize, Vec<AgentId>)> {
         let mut found = Vec::new();
         for (number, (_, watcher)) in self.watched.iter_mut().enumerate() {
@@ -52,7 +52,7 @@ impl Tracking {
             found.extend(matches.map(|agents| (number, agents)));
             self.has_overflowed |= watcher.as_ref().is_some_and(Watcher::has_overflowed);
         }
-        self.has_news |= !found.is_empty();
+        self.has_new_matches |= !found.is_empty();
         found
     }
 
@@ -79,7 +79,7 @@ pub fn write_stories(
     let stem =
         name.rsplit_once('.').filter(|it| Format::named(it.1).is_some()).map_or(name, |it| it.0);
     let format = Format::named(&settings.story_format).unwrap_or(Format::Dot);
-    let open = recording.opener();
+    let open = recording.reader_factory();
     let compressions =
         [wants("none").then_some(Compression::None), is_weak.then_some(Compression::Weak)];
     for compression in compressions.into_iter().flatten() {

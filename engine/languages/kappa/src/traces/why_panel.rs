@@ -12,8 +12,8 @@ use bindery_rules::{Formula, Leaf, Model, Pattern, PatternId, RuleId};
 use bindery_trace::story::{Analysis, Compression, Event, EventKind, Stories, Story, Subject};
 
 use super::recorder::Recording;
-use super::{WORK_PER_VIEW, cap_notice, offer_file, sentence};
-use crate::panels::incomplete;
+use super::{WORK_PER_REQUEST, download_button, sentence, truncation_notice};
+use crate::panels::not_ready;
 
 const COMPRESSIONS: [(Compression, &str, &str); 2] = [
     (Compression::Weak, "weak", "Only what was needed"),
@@ -21,23 +21,24 @@ const COMPRESSIONS: [(Compression, &str, &str); 2] = [
 ];
 const OCCURRENCE_COUNTS: [usize; 3] = [1000, 10_000, 100_000];
 const JSON_FILE: &str = "stories.json";
-const TABLE_ROWS: usize = 500;
+const MAX_ROWS: usize = 500;
 
 #[derive(Default)]
 pub struct Panel {
-    latest: Option<(Asked, Work)>,
+    latest: Option<(Settings, Work)>,
 }
 
+/// What an analysis was started with. It starts again if any of this changes.
 #[derive(PartialEq)]
-struct Asked {
+struct Settings {
     subject: usize,
     compression: Compression,
-    most: usize,
+    max_occurrences: usize,
     steps: u64,
 }
 
 enum Work {
-    Going(Box<Analysis<'static>>),
+    Running(Box<Analysis<'static>>),
     Done(Result<Stories, Diagnostic>),
 }
 
@@ -53,7 +54,7 @@ impl Panel {
     pub fn view(&mut self, request: &ViewRequest, recording: &Recording, model: &Model) -> View {
         let (mut form, mut progress) = (Form::new(request), None);
         let blocks = match self.advance(&mut form, recording, model) {
-            Ok(Work::Going(analysis)) => {
+            Ok(Work::Running(analysis)) => {
                 progress = Some(analysis.progress(recording.steps));
                 vec![sentence("looking for stories")]
             }
@@ -73,7 +74,7 @@ impl Panel {
         model: &Model,
     ) -> Result<String, Diagnostic> {
         let Work::Done(found) = self.advance(&mut Form::new(request), recording, model)? else {
-            return Err(incomplete());
+            return Err(not_ready());
         };
         let found = found.as_ref().map_err(Clone::clone)?;
         match found.stories.get(shown_story(request, found)) {
@@ -91,22 +92,24 @@ impl Panel {
         model: &Model,
     ) -> Result<&Work, Diagnostic> {
         let topics = topics(model, recording);
-        let place = choose_topic(form, &topics, model)?;
+        let index = choose_topic(form, &topics, model)?;
         let compressions = COMPRESSIONS.map(|(_, value, label)| (value, label));
         let compression = COMPRESSIONS[form.choose("compression", "Keep", compressions)].0;
         let counts = OCCURRENCE_COUNTS.map(|count| (count.to_string(), format!("First {count}")));
-        let most = OCCURRENCE_COUNTS[form.choose("most", "Occurrences", counts)];
-        let asked = Asked { subject: place, compression, most, steps: recording.steps };
-        self.latest.take_if(|(earlier, _)| *earlier != asked);
+        let max_occurrences = OCCURRENCE_COUNTS[form.choose("most", "Occurrences", counts)];
+        let settings =
+            Settings { subject: index, compression, max_occurrences, steps: recording.steps };
+        self.latest.take_if(|(previous, _)| *previous != settings);
         let start = |reader| {
-            let subject = topics[place].subject.clone();
-            Work::Going(Box::new(Analysis::new(reader, subject, compression, most)))
+            let subject = topics[index].subject.clone();
+            Work::Running(Box::new(Analysis::new(reader, subject, compression, max_occurrences)))
         };
         let (_, work) = self.latest.get_or_insert_with(|| {
-            (asked, recording.opener()().map_or_else(|error| Work::Done(Err(error)), start))
+            let open = recording.reader_factory();
+            (settings, open().map_or_else(|error| Work::Done(Err(error)), start))
         });
-        if let Work::Going(analysis) = work
-            && let Some(outcome) = analysis.advance(WORK_PER_VIEW / 2).transpose()
+        if let Work::Running(analysis) = work
+            && let Some(outcome) = analysis.advance(WORK_PER_REQUEST / 2).transpose()
         {
             *work = Work::Done(outcome);
         }
@@ -114,12 +117,14 @@ impl Panel {
     }
 }
 
-/// Adds the choice of a topic, and gives its position. The plot's legend asks by the name of a curve.
+/// Adds the choice of a topic, and returns its position. The control may also hold the name of a
+/// curve, which is how the plot's legend opens this panel.
 fn choose_topic(form: &mut Form, topics: &[Topic], model: &Model) -> Result<usize, Diagnostic> {
     let asked = form.request.control(SUBJECT);
     let curve = model.plots.iter().find(|plot| asked == Some(&plot.name));
-    let pattern = curve.and_then(|curve| first_count(model, &curve.formula));
-    // The curve's name is the value of the topic that explains it, or else of an empty choice.
+    let pattern = curve.and_then(|curve| first_counted_pattern(model, &curve.formula));
+    // The topic that explains the curve takes the curve's name as its value. If there is no such
+    // topic, a blank choice is added for it.
     let values = topics.iter().map(|topic| match curve {
         Some(curve) if pattern.is_some() && topic.pattern == pattern => {
             (&curve.name[..], &topic.label[..])
@@ -128,7 +133,7 @@ fn choose_topic(form: &mut Form, topics: &[Topic], model: &Model) -> Result<usiz
     });
     let unexplained = curve.filter(|_| pattern.is_none());
     let values = unexplained.map(|curve| (&curve.name[..], "")).into_iter().chain(values);
-    let place = form.choose(SUBJECT, "Why", values);
+    let index = form.choose(SUBJECT, "Why", values);
     if let Some(curve) = unexplained {
         let message = format!("`{}` counts no pattern", curve.name);
         return Err(Diagnostic::error(None, message).hint("choose a rule instead"));
@@ -139,23 +144,23 @@ fn choose_topic(form: &mut Form, topics: &[Topic], model: &Model) -> Result<usiz
             "the model has no observable and no rule to ask about",
         ));
     }
-    Ok(place)
+    Ok(index)
 }
 
 fn shown_story(request: &ViewRequest, found: &Stories) -> usize {
     let asked = request.number("story").map(|number| number as usize);
-    asked.filter(|&place| place < found.stories.len()).unwrap_or(0)
+    asked.filter(|&index| index < found.stories.len()).unwrap_or(0)
 }
 
-/// The pattern that a formula counts most directly, also through variables.
-fn first_count(model: &Model, formula: &Formula) -> Option<PatternId> {
-    let (mut waiting, mut seen) = (VecDeque::from([formula]), BTreeSet::new());
+/// The first pattern that a formula counts, searching its variables breadth first.
+fn first_counted_pattern(model: &Model, formula: &Formula) -> Option<PatternId> {
+    let (mut queue, mut seen) = (VecDeque::from([formula]), BTreeSet::new());
     let mut found = None;
-    while let (None, Some(formula)) = (found, waiting.pop_front()) {
+    while let (None, Some(formula)) = (found, queue.pop_front()) {
         formula.value.for_each_leaf(&mut |leaf| match *leaf {
             Leaf::Count(pattern) => found = found.or(Some(pattern)),
             Leaf::Variable(variable) if seen.insert(variable.at()) => {
-                waiting.push_back(&model.variables[variable.at()].formula);
+                queue.push_back(&model.variables[variable.at()].formula);
             }
             _ => {}
         });
@@ -163,7 +168,7 @@ fn first_count(model: &Model, formula: &Formula) -> Option<PatternId> {
     found
 }
 
-/// What is tracked, the counted patterns and the rules.
+/// All that can be asked about: what is tracked, each counted pattern, and each rule.
 fn topics(model: &Model, recording: &Recording) -> Vec<Topic> {
     let mut names: Vec<Option<&str>> = vec![None; model.patterns.len()];
     for variable in &model.variables {
@@ -197,24 +202,27 @@ fn blocks(
     recording: &Recording,
     model: &Model,
 ) -> Vec<Block> {
-    let notes =
-        found.caveats().into_iter().map(|caveat| sentence(&caveat)).chain(cap_notice(recording));
-    let place = shown_story(request, found);
-    let Some(story) = found.stories.get(place) else {
+    let notes = found
+        .caveats()
+        .into_iter()
+        .map(|caveat| sentence(&caveat))
+        .chain(truncation_notice(recording));
+    let index = shown_story(request, found);
+    let Some(story) = found.stories.get(index) else {
         let never = (found.occurrences == 0)
             .then(|| sentence("this never happened after the start of the run"));
         return never.into_iter().chain(notes).collect();
     };
-    let graph = story.graph(|event| source(event, model).map(Action::GoTo));
+    let graph = story.graph(|event| source_span(event, model).map(Action::GoTo));
     let summary = format!(
         "This story explains {} of {} occurrences. Causes point to their effects, and a click shows the rule.",
         story.count, found.analysed
     );
     let buttons = vec![
-        offer_file("Download DOT", &format!("story-{}.dot", place + 1)),
-        offer_file("Download JSON", JSON_FILE),
+        download_button("Download DOT", &format!("story-{}.dot", index + 1)),
+        download_button("Download JSON", JSON_FILE),
     ];
-    let mut details = vec![Block::Paragraph(summary), story_table(found, place)];
+    let mut details = vec![Block::Paragraph(summary), story_table(found, index)];
     details.extend(notes.chain([Block::Buttons(buttons)]));
     vec![Block::Columns(vec![
         vec![Block::Picture(graph.picture_within(request.half_size()))],
@@ -223,7 +231,7 @@ fn blocks(
 }
 
 fn story_table(found: &Stories, chosen: usize) -> Block {
-    let row = |(place, story): (usize, &Story)| Row {
+    let row = |(index, story): (usize, &Story)| Row {
         cells: vec![
             Cell::Text(story.outcome().into()),
             Cell::Number(story.count as f64),
@@ -231,16 +239,16 @@ fn story_table(found: &Stories, chosen: usize) -> Block {
             Cell::Number(story.events.len() as f64),
             Cell::Number(story.mean_time),
         ],
-        action: Some(set("story", place.to_string())),
-        is_selected: place == chosen,
+        action: Some(set("story", index.to_string())),
+        is_selected: index == chosen,
         is_dimmed: false,
     };
     let columns = ["Story of", "Count", "Share", "Events", "Mean time"];
-    table("Stories", columns, found.stories.iter().enumerate().map(row), TABLE_ROWS)
+    table("Stories", columns, found.stories.iter().enumerate().map(row), MAX_ROWS)
 }
 
-/// Where the model's text speaks of an event.
-fn source(event: &Event, model: &Model) -> Option<Span> {
+/// The declaration in the model's text that an event comes from.
+fn source_span(event: &Event, model: &Model) -> Option<Span> {
     match event.kind {
         EventKind::Introduction(kind) => Some(model.signatures[kind].span),
         EventKind::Rule(rule) => Some(model.rules[rule.at()].span),

@@ -15,12 +15,12 @@ use crate::text::excerpt;
 /// The definition under the cursor is drawn as selected.
 pub fn graph(tree: &Tree, files: &[SourceFile], cursor: Option<Position>) -> Graph {
     let graph = Graph::new("Process graph", Direction::Down);
-    // The plot has the channels first.
+    // Colours follow the order of the plot's curves, in which channels come first.
     let mut plotted: Vec<&Point> = tree.points.iter().collect();
     plotted.sort_by_key(|point| matches!(point.kind, PointKind::Process(_)));
     let mut builder = Builder { graph, files, plotted, definitions: BTreeMap::new() };
     let mut bodies = Vec::new();
-    let mut start = None;
+    let mut run_node = None;
     for declaration in &tree.declarations {
         match declaration {
             Declaration::Let(group) => {
@@ -28,13 +28,13 @@ pub fn graph(tree: &Tree, files: &[SourceFile], cursor: Option<Position>) -> Gra
             }
             Declaration::Run(process) => {
                 let run = || builder.node("run".into(), Shape::Text, process.span);
-                bodies.push((*start.get_or_insert_with(run), process));
+                bodies.push((*run_node.get_or_insert_with(run), process));
             }
             _ => {}
         }
     }
     for (node, body) in bodies {
-        builder.expand(Origin { node, label: String::new(), span: body.span }, body);
+        builder.edges_from(EdgeStart { node, label: String::new(), span: body.span }, body);
     }
     builder.graph
 }
@@ -46,16 +46,17 @@ struct Builder<'a> {
     definitions: BTreeMap<&'a str, (NodeId, &'a Definition)>,
 }
 
-/// The start of an edge, with what has been gathered for its label.
+/// The node that an edge leaves, with the edge's label so far.
 #[derive(Clone)]
-struct Origin {
+struct EdgeStart {
     node: NodeId,
     label: String,
     span: Span,
 }
 
-impl Origin {
-    fn then(&self, line: &str) -> Self {
+impl EdgeStart {
+    /// Appends to the label.
+    fn with_label(&self, line: &str) -> Self {
         let separator = if self.label.is_empty() || line.is_empty() { "" } else { "; " };
         Self { label: format!("{}{separator}{line}", self.label), ..*self }
     }
@@ -65,11 +66,11 @@ impl<'a> Builder<'a> {
     fn definition(&mut self, definition: &'a Definition, cursor: Option<Position>) -> NodeId {
         let label = format!("{}({})", definition.name.text, parameter_names(definition).join(", "));
         let whole = definition.head.to(definition.body.span);
-        let counts_it = |point: &&Point| {
+        let plots_definition = |point: &&Point| {
             matches!(point.kind, PointKind::Process(_)) && point.name.text == definition.name.text
         };
         let node = self.graph.add_node(Node {
-            colour: self.plotted.iter().position(counts_it).map(Colour::Series),
+            colour: self.plotted.iter().position(plots_definition).map(Colour::Series),
             tooltip: self.text(definition.head),
             action: Some(Action::GoTo(definition.name.span)),
             is_selected: cursor.is_some_and(|cursor| whole.contains(cursor)),
@@ -88,99 +89,111 @@ impl<'a> Builder<'a> {
         self.graph.add_node(Node { shape, tooltip, action, ..Node::new(label) })
     }
 
-    fn edge(&mut self, origin: Origin, to: NodeId, is_dashed: bool) {
-        let Origin { node, label, span } = origin;
+    fn edge(&mut self, start: EdgeStart, to: NodeId, is_dashed: bool) {
+        let EdgeStart { node, label, span } = start;
         let (tooltip, action) = (self.text(span), Some(Action::GoTo(span)));
         self.graph.add_edge(Edge { label, tooltip, action, is_dashed, ..Edge::new(node, to) });
     }
 
-    /// Adds a node for a construct and an edge to it, and gives the start of its own edges.
-    fn step(&mut self, origin: Origin, label: String, shape: Shape, span: Span) -> Origin {
+    /// Adds a node for a construct and an edge to it. Returns the start of the edges that leave it.
+    fn edge_to_new_node(
+        &mut self,
+        start: EdgeStart,
+        label: String,
+        shape: Shape,
+        span: Span,
+    ) -> EdgeStart {
         let node = self.node(label, shape, span);
-        self.edge(origin, node, false);
-        Origin { node, label: String::new(), span }
+        self.edge(start, node, false);
+        EdgeStart { node, label: String::new(), span }
     }
 
-    /// Draws a process as the edges that leave a node of its own.
-    fn expand(&mut self, origin: Origin, process: &Process) {
+    /// Draws the edges that leave the node of a process.
+    fn edges_from(&mut self, start: EdgeStart, process: &Process) {
         match &process.kind {
             ProcessKind::Null => {}
             ProcessKind::Parallel(parts) => {
-                parts.iter().for_each(|part| self.follow(origin.clone(), part));
+                parts.iter().for_each(|part| self.edge_to(start.clone(), part));
             }
             ProcessKind::Choice { branches, is_replicated } => {
                 let prefix = if *is_replicated { "replicate " } else { "" };
                 for branch in branches {
                     let action = format!("{prefix}{}", self.text(branch.span));
-                    self.follow(Origin { span: branch.span, ..origin.then(&action) }, &branch.then);
+                    self.edge_to(
+                        EdgeStart { span: branch.span, ..start.with_label(&action) },
+                        &branch.then,
+                    );
                 }
             }
             ProcessKind::Declare { declarations, body } if !has_run(declarations) => {
-                self.expand(origin.then(&restrictions(declarations)), body);
+                self.edges_from(start.with_label(&restrictions(declarations)), body);
             }
-            _ => self.follow(origin, process),
+            _ => self.edge_to(start, process),
         }
     }
 
     /// Draws an edge to a process.
-    fn follow(&mut self, origin: Origin, process: &Process) {
+    fn edge_to(&mut self, start: EdgeStart, process: &Process) {
         let span = process.span;
         match &process.kind {
-            ProcessKind::Null => drop(self.step(origin, "()".into(), Shape::Text, span)),
+            ProcessKind::Null => drop(self.edge_to_new_node(start, "()".into(), Shape::Text, span)),
             ProcessKind::Parallel(_) | ProcessKind::Choice { .. } => {
                 let is_choice = matches!(process.kind, ProcessKind::Choice { .. });
                 let shape = if is_choice { Shape::Dot } else { Shape::Square };
-                let inner = self.step(origin, String::new(), shape, span);
-                self.expand(inner, process);
+                let inner = self.edge_to_new_node(start, String::new(), shape, span);
+                self.edges_from(inner, process);
             }
-            ProcessKind::Call { name, arguments } => self.call(origin, name, arguments, span),
+            ProcessKind::Call { name, arguments } => self.call(start, name, arguments, span),
             ProcessKind::If { condition, then, otherwise } => {
-                let test = self.step(origin, self.text(condition.span), Shape::Diamond, span);
-                self.follow(test.then("then"), then);
+                let test =
+                    self.edge_to_new_node(start, self.text(condition.span), Shape::Diamond, span);
+                self.edge_to(test.with_label("then"), then);
                 if !matches!(otherwise.kind, ProcessKind::Null) {
-                    self.follow(test.then("else"), otherwise);
+                    self.edge_to(test.with_label("else"), otherwise);
                 }
             }
             ProcessKind::Match { subject, cases } => {
-                let test = self.step(origin, self.text(subject.span), Shape::Diamond, span);
+                let test =
+                    self.edge_to_new_node(start, self.text(subject.span), Shape::Diamond, span);
                 for (pattern, then) in cases {
-                    self.follow(test.then(&self.text(pattern.span)), then);
+                    self.edge_to(test.with_label(&self.text(pattern.span)), then);
                 }
             }
             ProcessKind::Repeat { count, body } => {
-                self.follow(origin.then(&format!("{} of", self.text(count.span))), body);
+                self.edge_to(start.with_label(&format!("{} of", self.text(count.span))), body);
             }
             ProcessKind::Declare { declarations, body } => {
-                let mut origin = origin.then(&restrictions(declarations));
+                let mut start = start.with_label(&restrictions(declarations));
                 if has_run(declarations) {
-                    origin = self.step(origin, String::new(), Shape::Square, span);
+                    start = self.edge_to_new_node(start, String::new(), Shape::Square, span);
                 }
                 for declaration in declarations {
                     if let Declaration::Run(process) = declaration {
-                        self.follow(origin.clone(), process);
+                        self.edge_to(start.clone(), process);
                     }
                 }
-                self.follow(origin, body);
+                self.edge_to(start, body);
             }
         }
     }
 
-    /// Arguments are shown where they are not just the names of the parameters.
-    fn call(&mut self, origin: Origin, name: &Name, arguments: &[Value], span: Span) {
+    /// Draws an edge to a definition. The arguments are shown unless they are just the parameters'
+    /// names.
+    fn call(&mut self, start: EdgeStart, name: &Name, arguments: &[Value], span: Span) {
         let Some(&(node, definition)) = self.definitions.get(name.text.as_str()) else {
-            self.step(origin, self.text(span), Shape::Text, span);
+            self.edge_to_new_node(start, self.text(span), Shape::Text, span);
             return;
         };
         let arguments: Vec<_> = arguments.iter().map(|argument| self.text(argument.span)).collect();
-        let is_at_once = origin.label.is_empty();
-        let origin = match arguments == parameter_names(definition) {
-            true => origin,
-            false if origin.label.ends_with(" of") => {
-                Origin { label: format!("{} {}", origin.label, self.text(span)), ..origin }
+        let is_immediate = start.label.is_empty();
+        let start = match arguments == parameter_names(definition) {
+            true => start,
+            false if start.label.ends_with(" of") => {
+                EdgeStart { label: format!("{} {}", start.label, self.text(span)), ..start }
             }
-            false => origin.then(&self.text(span)),
+            false => start.with_label(&self.text(span)),
         };
-        self.edge(origin, node, is_at_once);
+        self.edge(start, node, is_immediate);
     }
 }
 

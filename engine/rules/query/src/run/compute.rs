@@ -1,21 +1,22 @@
-//! Computes the expressions of one matching.
+//! Computes the expressions of a query for one matching, which is a choice of a step for each of
+//! its events and of an agent for each of its variables.
 
 use bindery_trace::AgentId;
 
-use super::matcher::{Scene, end};
+use super::matcher::{AppliedStep, resolve_site};
 use super::{Result, Sink, describe};
 use crate::Value;
 use crate::plan::{Expr, Measure, Origin, Query};
 use crate::syntax::tree::Moment;
 
 pub struct Computation<'a> {
-    /// Any measure that is left in an expression is one of this step.
-    scene: Scene<'a>,
+    /// The step at which the measures in an expression are taken.
+    applied: AppliedStep<'a>,
     agents: &'a [AgentId],
-    /// The place in the trace of each of the query's events.
+    /// For each event of the query, the index of its step in the trace.
     steps: &'a [u64],
     sink: &'a mut dyn Sink,
-    /// The latest component, since a row often asks for one several times.
+    /// The connected component that was computed last, since a row often uses one several times.
     component: Option<(Moment, AgentId, Value)>,
     /// The number of agents visited.
     pub work: u64,
@@ -23,12 +24,12 @@ pub struct Computation<'a> {
 
 impl<'a> Computation<'a> {
     pub fn new(
-        scene: Scene<'a>,
+        applied: AppliedStep<'a>,
         agents: &'a [AgentId],
         steps: &'a [u64],
         sink: &'a mut dyn Sink,
     ) -> Self {
-        Self { scene, agents, steps, sink, component: None, work: 1 }
+        Self { applied, agents, steps, sink, component: None, work: 1 }
     }
 
     /// Hands the query's row to the sink, if its condition holds.
@@ -69,7 +70,7 @@ impl<'a> Computation<'a> {
             },
             Expr::Count(operands) => match both(operands)? {
                 (Value::Text(name), Value::Agents(agents)) => {
-                    let mut kinds = self.scene.replay.after().header().signatures.types();
+                    let mut kinds = self.applied.replay.after().header().signatures.types();
                     let kind = kinds.find(|it| it.1.name == *name).map(|it| it.0);
                     Value::Integer(agents.iter().filter(|it| Some(it.1) == kind).count() as i64)
                 }
@@ -86,17 +87,17 @@ impl<'a> Computation<'a> {
     }
 
     fn measure(&mut self, measure: Measure) -> Result<Value> {
-        let scene = self.scene;
+        let applied = self.applied;
         Ok(match measure {
-            Measure::Time => Value::Float(scene.step.time),
-            Measure::EventNumber => Value::Integer(scene.step.event as i64),
-            Measure::Rule => Value::from(match scene.origin() {
-                Origin::Rule(rule) => &scene.replay.after().header().rules[rule.at()],
+            Measure::Time => Value::Float(applied.step.time),
+            Measure::EventNumber => Value::Integer(applied.step.event as i64),
+            Measure::Rule => Value::from(match applied.origin() {
+                Origin::Rule(rule) => &applied.replay.after().header().rules[rule.at()],
                 other => Origin::SPECIAL.iter().find(|it| it.1 == other).map_or("", |it| it.0),
             }),
-            Measure::Actions => Value::from(&describe::actions(scene)[..]),
+            Measure::Actions => Value::from(&describe::actions(applied)[..]),
             Measure::State(moment, place) => {
-                let (state, here) = (scene.state(moment), end(place, self.agents));
+                let (state, here) = (applied.state(moment), resolve_site(place, self.agents));
                 let found = state.site(here).zip(state.site_type(here));
                 found.map_or(Value::Null, |(site, kind)| {
                     let name = state.header().signatures[kind].states.get(site.value as usize);
@@ -105,14 +106,16 @@ impl<'a> Computation<'a> {
             }
             Measure::Component(moment, agent) => self.component(moment, self.agents[agent.at()]),
             Measure::ComponentText(moment, agent) => {
-                let members = scene.state(moment).complex(self.agents[agent.at()]);
+                let members = applied.state(moment).complex(self.agents[agent.at()]);
                 self.work += members.len() as u64;
                 if members.is_empty() {
                     return Ok(Value::Null);
                 }
-                Value::from(&describe::complex(scene.state(moment), &members)[..])
+                Value::from(&describe::complex(applied.state(moment), &members)[..])
             }
-            Measure::Snapshot(moment) => Value::from(&self.sink.snapshot(scene.state(moment))?[..]),
+            Measure::Snapshot(moment) => {
+                Value::from(&self.sink.snapshot(applied.state(moment))?[..])
+            }
         })
     }
 
@@ -122,10 +125,11 @@ impl<'a> Computation<'a> {
         {
             return known.clone();
         }
-        let mut members = self.scene.state(moment).complex(agent);
+        let mut members = self.applied.state(moment).complex(agent);
         members.sort_unstable();
         self.work += members.len() as u64;
-        let typed = members.iter().map(|&it| (it, self.scene.replay.kind(it).unwrap_or_default()));
+        let typed =
+            members.iter().map(|&it| (it, self.applied.replay.kind(it).unwrap_or_default()));
         let value = if members.is_empty() { Value::Null } else { Value::Agents(typed.collect()) };
         self.component = Some((moment, agent, value.clone()));
         value

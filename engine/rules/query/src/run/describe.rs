@@ -1,4 +1,5 @@
-//! Steps, complexes and mixtures as text. Agents show the identities that `agent_id` gives.
+//! Writes steps, complexes and mixtures as text. Agents are shown with the ids that `agent_id`
+//! returns.
 
 use std::fmt::Write;
 
@@ -8,13 +9,13 @@ use bindery_trace::{Action, AgentId, End, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
-use super::matcher::Scene;
+use super::matcher::AppliedStep;
 
 /// Such as `new(S.0) free(S.0.x) mod(S.0.x, u)`.
-pub fn actions(scene: Scene) -> String {
-    let (shape, signatures) = (scene.step.shape, &scene.replay.after().header().signatures);
+pub fn actions(applied: AppliedStep) -> String {
+    let (shape, signatures) = (applied.step.shape, &applied.replay.after().header().signatures);
     let agent =
-        |at: usize| format!("{}.{}", signatures[shape.agents[at]].name, scene.step.agents[at].0);
+        |at: usize| format!("{}.{}", signatures[shape.agents[at]].name, applied.step.agents[at].0);
     let signature = |port: Port| &signatures[shape.site_type(port)];
     let site = |port: Port| format!("{}.{}", agent(port.agent), signature(port).name);
     let texts = shape.actions.iter().map(|action| match *action {

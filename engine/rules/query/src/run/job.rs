@@ -1,4 +1,5 @@
-//! The work on one query. Each step of it gives a rough measure of what it cost.
+//! The evaluation of one query. Each method that does some of it returns a rough measure of the
+//! work done.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_trace::AgentId;
@@ -6,39 +7,40 @@ use rustc_hash::FxHashMap;
 
 use super::compute::Computation;
 use super::join::{Join, Matches};
-use super::matcher::Scene;
+use super::matcher::AppliedStep;
 use super::{Result, Sink};
 use crate::Value;
 use crate::plan::Query;
 
 pub struct Job {
+    /// The position of the query in the list.
     number: usize,
     query: Query,
-    /// The most matches of one event, and the most matchings, that may be held.
-    limit: usize,
+    /// The limit on the matches of one event, and on the matchings of the whole query.
+    max_matches: usize,
     scratch: Vec<AgentId>,
-    /// Under `every`, the time before which nothing is reported.
-    quiet_until: f64,
-    /// By event. They go once they are joined.
+    /// For a query with `every`, the earliest time at which the next row may be reported.
+    next_report_time: f64,
+    /// The matches of each event. They are dropped once they have been joined.
     matches: Vec<Matches>,
     /// The number of the root's matches that have been joined.
     joined: usize,
     /// The steps and the named agents of each matching, one matching after another.
     steps: Vec<u64>,
     agents: Vec<AgentId>,
-    /// The steps at which a matching needs attention, the latest first.
+    /// Pairs of a step and a matching that is measured or reported at that step, the latest first.
     visits: Vec<(u64, u32)>,
     /// The values measured so far for the matchings that are under way.
     stored: FxHashMap<u32, Vec<Value>>,
 }
 
 impl Job {
-    pub fn new(number: usize, query: Query, limit: usize) -> Self {
+    pub fn new(number: usize, query: Query, max_matches: usize) -> Self {
         Self {
             number,
-            limit,
+            max_matches,
             scratch: vec![AgentId(0); query.variables],
-            quiet_until: f64::NEG_INFINITY,
+            next_report_time: f64::NEG_INFINITY,
             matches: query.events.iter().map(|_| Matches::default()).collect(),
             joined: 0,
             steps: Vec::new(),
@@ -49,8 +51,8 @@ impl Job {
         }
     }
 
-    /// Whether the first pass alone answers it.
-    pub fn streams(&self) -> bool {
+    /// Whether the first pass alone answers the query.
+    pub fn is_single_pass(&self) -> bool {
         self.query.events.len() == 1
     }
 
@@ -62,41 +64,46 @@ impl Job {
         !self.visits.is_empty()
     }
 
-    /// Points an error at this query.
-    pub fn blame(&self, mut error: Diagnostic) -> Diagnostic {
+    /// Gives an error the span of this query, unless it has a span already.
+    pub fn locate_error(&self, mut error: Diagnostic) -> Diagnostic {
         error.span.get_or_insert(self.query.span);
         error
     }
 
-    /// A step of the first pass.
-    pub fn search(&mut self, scene: Scene, sink: &mut dyn Sink) -> Result<u64> {
-        if self.streams() {
-            return self.stream(scene, sink);
+    /// Handles one step of the first pass.
+    pub fn search(&mut self, applied: AppliedStep, sink: &mut dyn Sink) -> Result<u64> {
+        if self.is_single_pass() {
+            return self.search_and_report(applied, sink);
         }
         let mut work = 0;
         for (event, matches) in self.query.events.iter().zip(&mut self.matches) {
-            work += scene.find(event, &mut self.scratch, |agents, is_whole| {
-                matches.push(event, scene.index(), agents, is_whole);
-                if matches.len() > self.limit { Err(too_many(self.limit)) } else { Ok(()) }
+            work += applied.find(event, &mut self.scratch, |agents, is_complete| {
+                matches.push(event, applied.index(), agents, is_complete);
+                if matches.len() > self.max_matches {
+                    Err(too_many_matches(self.max_matches))
+                } else {
+                    Ok(())
+                }
             })?;
         }
         Ok(work / 8)
     }
 
-    fn stream(&mut self, scene: Scene, sink: &mut dyn Sink) -> Result<u64> {
-        let (time, steps, mut work) = (scene.step.time, [scene.index()], 0);
-        let tries = scene.find(&self.query.events[0], &mut self.scratch, |agents, is_whole| {
-            if !is_whole || time < self.quiet_until {
-                return Ok(());
-            }
-            if let Some(period) = self.query.every {
-                self.quiet_until = time + period;
-            }
-            let mut computation = Computation::new(scene, agents, &steps, sink);
-            computation.report(self.number, &self.query, &[])?;
-            work += computation.work;
-            Ok(())
-        })?;
+    fn search_and_report(&mut self, applied: AppliedStep, sink: &mut dyn Sink) -> Result<u64> {
+        let (time, steps, mut work) = (applied.step.time, [applied.index()], 0);
+        let tries =
+            applied.find(&self.query.events[0], &mut self.scratch, |agents, is_complete| {
+                if !is_complete || time < self.next_report_time {
+                    return Ok(());
+                }
+                if let Some(period) = self.query.every {
+                    self.next_report_time = time + period;
+                }
+                let mut computation = Computation::new(applied, agents, &steps, sink);
+                computation.report(self.number, &self.query, &[])?;
+                work += computation.work;
+                Ok(())
+            })?;
         Ok(work + tries / 8)
     }
 
@@ -111,10 +118,10 @@ impl Job {
                 .for_each(|(it, event)| it.sort(event));
         }
         let (events, roots) = (self.query.events.len(), self.matches[0].len());
-        let allowed =
-            ((self.limit.saturating_sub(self.steps.len() / events) + BATCH) * events) as u64;
+        let budget =
+            ((self.max_matches.saturating_sub(self.steps.len() / events) + BATCH) * events) as u64;
         let (steps, agents) = (vec![0; events], vec![AgentId(0); self.query.named_variables]);
-        let mut join = Join { query: &self.query, matches: &self.matches, steps, agents, allowed };
+        let mut join = Join { query: &self.query, matches: &self.matches, steps, agents, budget };
         let end = roots.min(self.joined + BATCH);
         for root in std::mem::replace(&mut self.joined, end)..end {
             join.extend(0, root as u32, &mut |steps, agents| {
@@ -122,18 +129,19 @@ impl Job {
                 self.agents.extend_from_slice(agents);
             });
         }
-        let left = join.allowed;
-        if left == 0 || self.steps.len() / events > self.limit {
-            return Err(too_many(self.limit));
+        let left = join.budget;
+        if left == 0 || self.steps.len() / events > self.max_matches {
+            return Err(too_many_matches(self.max_matches));
         }
         if end == roots {
             self.matches = Vec::new();
             self.plan_visits();
         }
-        Ok(allowed - left)
+        Ok(budget - left)
     }
 
-    /// A matching is visited at each event that it measures, and reported at its last.
+    /// Fills `visits`. A matching is visited at each event that it measures, and at its last event
+    /// to be reported.
     fn plan_visits(&mut self) {
         let mut measured: Vec<usize> = self.query.stored.iter().map(|it| it.0.at()).collect();
         measured.sort_unstable();
@@ -148,9 +156,9 @@ impl Job {
         self.visits.reverse();
     }
 
-    /// A step of the second pass.
-    pub fn measure(&mut self, scene: Scene, sink: &mut dyn Sink) -> Result<u64> {
-        let (query, now, mut work) = (&self.query, scene.index(), 0);
+    /// Handles one step of the second pass.
+    pub fn measure(&mut self, applied: AppliedStep, sink: &mut dyn Sink) -> Result<u64> {
+        let (query, now, mut work) = (&self.query, applied.index(), 0);
         while let Some((_, matching)) = self.visits.pop_if(|visit| visit.0 == now) {
             let (events, variables) = (query.events.len(), query.named_variables);
             let steps = &self.steps[matching as usize * events..][..events];
@@ -159,7 +167,7 @@ impl Job {
                 .stored
                 .remove(&matching)
                 .unwrap_or_else(|| vec![Value::Null; query.stored.len()]);
-            let mut computation = Computation::new(scene, agents, steps, sink);
+            let mut computation = Computation::new(applied, agents, steps, sink);
             for ((event, expr), value) in query.stored.iter().zip(&mut stored) {
                 if steps[event.at()] == now {
                     *value = computation.value(expr, &[])?;
@@ -176,7 +184,7 @@ impl Job {
     }
 }
 
-fn too_many(limit: usize) -> Diagnostic {
-    Diagnostic::error(None, format!("the query passes the limit of {limit} matches"))
+fn too_many_matches(max_matches: usize) -> Diagnostic {
+    Diagnostic::error(None, format!("the query passes the limit of {max_matches} matches"))
         .hint("make its patterns more specific, or use a shorter trace")
 }

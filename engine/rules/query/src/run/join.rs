@@ -9,11 +9,12 @@ use crate::syntax::tree::Order;
 #[derive(Default)]
 pub struct Matches {
     steps: Vec<u64>,
-    /// A match of the defining clause alone gives no matching, but is still the first or the last.
-    is_whole: Vec<bool>,
-    /// For each match, the event's link agents and then its others.
+    /// Whether all clauses matched. A match of the defining clause alone gives no matching, but it
+    /// still counts in deciding which event is the first or the last.
+    is_complete: Vec<bool>,
+    /// For each match, the agents of the event's `links` and then those of its `others`.
     agents: Vec<AgentId>,
-    /// The matches in order of their link agents, and then of their steps.
+    /// The indices of the matches, sorted by link agents and then by step.
     sorted: Vec<u32>,
 }
 
@@ -22,9 +23,9 @@ impl Matches {
         self.steps.len()
     }
 
-    pub fn push(&mut self, event: &Event, step: u64, agents: &[AgentId], is_whole: bool) {
+    pub fn push(&mut self, event: &Event, step: u64, agents: &[AgentId], is_complete: bool) {
         self.steps.push(step);
-        self.is_whole.push(is_whole);
+        self.is_complete.push(is_complete);
         let variables = event.links.iter().chain(event.others.iter().map(|it| &it.0));
         self.agents.extend(variables.map(|variable| agents[variable.at()]));
     }
@@ -32,34 +33,35 @@ impl Matches {
     /// Makes the matches ready for [`Join`].
     pub fn sort(&mut self, event: &Event) {
         let mut sorted: Vec<u32> = (0..self.len() as u32).collect();
-        sorted.sort_by_key(|&place| self.agents_of(event, place).0);
+        sorted.sort_by_key(|&index| self.agents_of(event, index).0);
         self.sorted = sorted;
     }
 
     /// The link agents and the others.
-    fn agents_of(&self, event: &Event, place: u32) -> (&[AgentId], &[AgentId]) {
+    fn agents_of(&self, event: &Event, index: u32) -> (&[AgentId], &[AgentId]) {
         let width = event.links.len() + event.others.len();
-        self.agents[place as usize * width..][..width].split_at(event.links.len())
+        self.agents[index as usize * width..][..width].split_at(event.links.len())
     }
 
-    /// The matches with these link agents in the nearest step that has any.
+    /// Of the matches with these link agents, those in the first step after `step` or in the last
+    /// step before it.
     fn nearest(&self, event: &Event, agents: &[AgentId], order: Order, step: u64) -> &[u32] {
-        let compare = |place: u32, step: u64| {
+        let compare = |index: u32, step: u64| {
             let wanted = event.links.iter().map(|link| &agents[link.at()]);
             (
-                self.agents_of(event, place).0.iter().cmp(wanted),
-                self.steps[place as usize].cmp(&step),
+                self.agents_of(event, index).0.iter().cmp(wanted),
+                self.steps[index as usize].cmp(&step),
             )
         };
         let count_before = |step| {
-            self.sorted.partition_point(|&place| {
-                let (by_agents, by_step) = compare(place, step);
+            self.sorted.partition_point(|&index| {
+                let (by_agents, by_step) = compare(index, step);
                 by_agents.then(by_step).is_lt()
             })
         };
         let is_in = |nearest: u32| {
             let step = self.steps[nearest as usize];
-            move |place: &&u32| matches!(compare(**place, step), (a, b) if a.is_eq() && b.is_eq())
+            move |index: &&u32| matches!(compare(**index, step), (a, b) if a.is_eq() && b.is_eq())
         };
         if order == Order::FirstAfter {
             let later = &self.sorted[count_before(step + 1)..];
@@ -83,20 +85,21 @@ pub struct Join<'a> {
     pub steps: Vec<u64>,
     pub agents: Vec<AgentId>,
     /// Counts down the matches that may still be tried. The search ends when it reaches 0.
-    pub allowed: u64,
+    pub budget: u64,
 }
 
 impl Join<'_> {
-    /// Takes one match for the event `depth`, and calls `found` with each whole matching.
-    pub fn extend(&mut self, depth: usize, place: u32, found: &mut impl FnMut(&[u64], &[AgentId])) {
+    /// Takes the match at `index` for the event `depth`, and calls `found` with each matching that
+    /// extends it.
+    pub fn extend(&mut self, depth: usize, index: u32, found: &mut impl FnMut(&[u64], &[AgentId])) {
         let (event, matches) = (&self.query.events[depth], &self.matches[depth]);
-        self.allowed = self.allowed.saturating_sub(1);
-        if self.allowed == 0 || !matches.is_whole[place as usize] {
+        self.budget = self.budget.saturating_sub(1);
+        if self.budget == 0 || !matches.is_complete[index as usize] {
             return;
         }
-        self.steps[depth] = matches.steps[place as usize];
+        self.steps[depth] = matches.steps[index as usize];
         for (&(variable, is_fixed), &agent) in
-            event.others.iter().zip(matches.agents_of(event, place).1)
+            event.others.iter().zip(matches.agents_of(event, index).1)
         {
             if is_fixed && self.agents[variable.at()] != agent {
                 return;
@@ -109,8 +112,8 @@ impl Join<'_> {
             return found(&self.steps, &self.agents);
         };
         let matches = &self.matches[depth + 1];
-        for &place in matches.nearest(next, &self.agents, order, self.steps[reference.at()]) {
-            self.extend(depth + 1, place, found);
+        for &index in matches.nearest(next, &self.agents, order, self.steps[reference.at()]) {
+            self.extend(depth + 1, index, found);
         }
     }
 }

@@ -7,18 +7,18 @@ use super::Result;
 use crate::plan::{Condition, Event, Instruction, Link, Origin, Place};
 use crate::syntax::tree::Moment;
 
-/// The most agents that are tried for one event of a query in one step.
+/// The limit on the agents that are tried for one event of a query in one step.
 const MAX_TRIES: u64 = 10_000_000;
 
 /// A step, with the replay that has just applied it.
 #[derive(Clone, Copy)]
-pub struct Scene<'a> {
+pub struct AppliedStep<'a> {
     pub step: &'a Step<'a>,
     pub replay: &'a Replay,
 }
 
-impl<'a> Scene<'a> {
-    /// The place of the step in the trace, from 0.
+impl<'a> AppliedStep<'a> {
+    /// The index of the step in the trace, from 0.
     pub fn index(self) -> u64 {
         self.replay.steps() - 1
     }
@@ -36,8 +36,8 @@ impl<'a> Scene<'a> {
         }
     }
 
-    /// Calls `found` with the agents of each match. If only the defining clause matches, it is
-    /// told so by `false`. Gives the number of agents tried.
+    /// Calls `found` with the agents of each match, and with whether all clauses match or only the
+    /// defining one. Returns the number of agents tried.
     pub fn find(
         self,
         event: &Event,
@@ -46,12 +46,12 @@ impl<'a> Scene<'a> {
     ) -> Result<u64> {
         let mut tries = 0;
         self.search(&event.defining, agents, &mut tries, &mut |agents, tries| {
-            let mut is_whole = false;
+            let mut is_complete = false;
             self.search(&event.auxiliary, agents, tries, &mut |agents, _| {
-                is_whole = true;
+                is_complete = true;
                 found(agents, true)
             })?;
-            if is_whole { Ok(()) } else { found(agents, false) }
+            if is_complete { Ok(()) } else { found(agents, false) }
         })?;
         Ok(tries)
     }
@@ -68,7 +68,8 @@ impl<'a> Scene<'a> {
                 Instruction::Require(ref condition) if self.holds(condition, agents) => {}
                 Instruction::Require(_) => return Ok(()),
                 Instruction::Follow(moment, from, to) => {
-                    let partner = self.state(moment).site(end(from, agents)).and_then(|it| it.link);
+                    let partner =
+                        self.state(moment).site(resolve_site(from, agents)).and_then(|it| it.link);
                     let Some(partner) = partner else { return Ok(()) };
                     agents[to.at()] = partner.agent;
                 }
@@ -106,15 +107,15 @@ impl<'a> Scene<'a> {
             Condition::Created(agent) => replay.was_created(agents[agent.at()]),
             Condition::Deleted(agent) => replay.was_deleted(agents[agent.at()]),
             Condition::State(moment, place, state) => {
-                let here = end(place, agents);
+                let here = resolve_site(place, agents);
                 (moment == Moment::Before || replay.edits(here).value)
                     && self.state(moment).site(here).is_some_and(|it| it.value == state.0 as i32)
             }
             Condition::Link(Moment::After, place, Link::Free) => {
-                replay.edits(end(place, agents)).freed
+                replay.edits(resolve_site(place, agents)).freed
             }
             Condition::Link(moment, place, link) => {
-                let (here, state) = (end(place, agents), self.state(moment));
+                let (here, state) = (resolve_site(place, agents), self.state(moment));
                 (moment == Moment::Before || replay.edits(here).bound)
                     && state.site(here).is_some_and(|site| match link {
                         Link::Free => site.link.is_none(),
@@ -122,13 +123,14 @@ impl<'a> Scene<'a> {
                         Link::Typed(other) => {
                             site.link.and_then(|it| state.site_type(it)) == Some(other)
                         }
-                        Link::Bond(other) => site.link == Some(end(other, agents)),
+                        Link::Bond(other) => site.link == Some(resolve_site(other, agents)),
                     })
             }
         }
     }
 }
 
-pub fn end(place: Place, agents: &[AgentId]) -> End {
+/// The site of the mixture that a site of the query stands for, given the matched agents.
+pub fn resolve_site(place: Place, agents: &[AgentId]) -> End {
     End { agent: agents[place.agent.at()], site: place.site }
 }

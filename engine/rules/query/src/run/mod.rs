@@ -1,7 +1,8 @@
 //! Answers queries while a trace is replayed.
 //!
-//! The first pass answers the queries of one event, and notes where the events of the others match.
-//! Those matches are then joined, and a second pass measures only what a whole matching needs.
+//! The first pass answers each query that has a single event. For the other queries it records
+//! where each event matches. Those matches are then joined into matchings of the whole query, and a
+//! second pass computes the values that these need.
 
 mod compute;
 mod describe;
@@ -17,22 +18,23 @@ use bindery_trace::{CompactWriter, Reader, Replay, State};
 use crate::{Query, Value};
 pub use describe::{snapshot_json, snapshot_kappa};
 use job::Job;
-use matcher::Scene;
+use matcher::AppliedStep;
 
-/// The most matches that a query of several events can be allowed to hold.
+/// The highest limit that can be set on the matches that one query holds in memory.
 pub const MAX_HELD_MATCHES: usize = 200_000_000;
 
-/// Up to this size, a compact copy from the first pass saves parsing the trace again.
+/// The first pass keeps a compact copy of the trace up to this size, so that the second need not
+/// parse it again.
 const MAX_COPY_BYTES: usize = 64 << 20;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
-/// Takes the results. An error of its own ends the evaluation.
+/// Receives the results. If one of its methods returns an error, the evaluation ends.
 pub trait Sink {
-    /// A row of the query at this place in the list. Rows come in the order of their last events.
+    /// Receives a row of the query at this index. Rows come in the order of their last events.
     fn row(&mut self, query: usize, row: &[Value]) -> Result<()>;
 
-    /// Stores a snapshot, and gives the name by which it can be found.
+    /// Stores a snapshot, and returns the name by which it can be found.
     fn snapshot(&mut self, state: State) -> Result<String>;
 }
 
@@ -57,25 +59,25 @@ pub struct Evaluation<'a> {
 
 impl<'a> Evaluation<'a> {
     /// The queries must have been checked against the reader's header. `reopen` reads the trace
-    /// from its start again, and `most_matches` limits the matches that each query may hold.
+    /// from its start again, and `max_matches` limits the matches that each query may hold.
     pub fn new(
         queries: Vec<Query>,
         reader: Reader<'a>,
         reopen: impl FnMut() -> Result<Reader<'a>> + 'a,
-        most_matches: usize,
+        max_matches: usize,
     ) -> Self {
-        let limit = most_matches.min(MAX_HELD_MATCHES);
+        let limit = max_matches.min(MAX_HELD_MATCHES);
         let jobs: Vec<Job> =
             queries.into_iter().zip(0..).map(|(it, number)| Job::new(number, it, limit)).collect();
-        let streams = jobs.iter().all(Job::streams);
+        let is_single_pass = jobs.iter().all(Job::is_single_pass);
         Self {
             jobs,
             phase: Phase::Searching,
             replay: Replay::new(reader.header().clone()),
-            copy: (!streams).then(|| CompactWriter::new(reader.header())),
+            copy: (!is_single_pass).then(|| CompactWriter::new(reader.header())),
             reader,
             reopen: Box::new(reopen),
-            passes: if streams { 1 } else { 2 },
+            passes: if is_single_pass { 1 } else { 2 },
         }
     }
 
@@ -85,7 +87,8 @@ impl<'a> Evaluation<'a> {
         (earlier + self.replay.steps()) as f64 / (self.passes * steps).max(1) as f64
     }
 
-    /// Does about as much as reading `work` steps takes, and says whether all is done.
+    /// Does about as much work as reading `work` steps, and returns whether the evaluation is
+    /// finished.
     pub fn advance(&mut self, work: u64, sink: &mut dyn Sink) -> Result<bool> {
         let mut done = 0;
         while done < work {
@@ -109,13 +112,16 @@ impl<'a> Evaluation<'a> {
             copy.write(&step);
         }
         self.copy.take_if(|copy| copy.bytes().len() > MAX_COPY_BYTES);
-        let scene = Scene { step: &step, replay: &self.replay };
-        self.jobs.iter_mut().map(|job| job.search(scene, sink).map_err(|it| job.blame(it))).sum()
+        let applied = AppliedStep { step: &step, replay: &self.replay };
+        self.jobs
+            .iter_mut()
+            .map(|job| job.search(applied, sink).map_err(|it| job.locate_error(it)))
+            .sum()
     }
 
     fn join(&mut self) -> Result<u64> {
         if let Some(job) = self.jobs.iter_mut().find(|job| !job.is_joined()) {
-            return job.join().map_err(|error| job.blame(error));
+            return job.join().map_err(|error| job.locate_error(error));
         }
         self.phase = Phase::Measuring;
         if self.jobs.iter().any(Job::has_visits) {
@@ -141,7 +147,10 @@ impl<'a> Evaluation<'a> {
         let step =
             step.ok_or_else(|| Diagnostic::error(None, "the trace changed while it was read"))?;
         self.replay.apply(&step)?;
-        let scene = Scene { step: &step, replay: &self.replay };
-        self.jobs.iter_mut().map(|job| job.measure(scene, sink).map_err(|it| job.blame(it))).sum()
+        let applied = AppliedStep { step: &step, replay: &self.replay };
+        self.jobs
+            .iter_mut()
+            .map(|job| job.measure(applied, sink).map_err(|it| job.locate_error(it)))
+            .sum()
     }
 }

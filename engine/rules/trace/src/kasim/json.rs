@@ -1,14 +1,14 @@
 //! Takes JSON values from a stream, one at a time.
 //!
-//! `serde_json` can only push a whole document at its caller, while a trace is pulled step by
-//! step. So the steps, which are nested lists of numbers, are read here, and all else by serde.
+//! `serde_json` parses a whole document in one call, but a trace is read one step at a time. So the
+//! steps, which are nested lists of numbers, are parsed here. Everything else goes to serde.
 
 use crate::input::{Input, MAX_PART_BYTES, Result};
 
 impl Input<'_> {
     /// The next byte that is not white space.
     #[inline(always)]
-    pub(super) fn peek_mark(&mut self) -> Result<u8> {
+    pub(super) fn peek_non_blank(&mut self) -> Result<u8> {
         loop {
             match self.peek()? {
                 b' ' | b'\n' | b'\r' | b'\t' => self.skip(),
@@ -17,9 +17,10 @@ impl Input<'_> {
         }
     }
 
+    /// Moves past `symbol` if it comes next, and returns whether it did.
     #[inline(always)]
-    pub(super) fn eat(&mut self, mark: u8) -> Result<bool> {
-        let is_next = self.peek_mark()? == mark;
+    pub(super) fn eat(&mut self, symbol: u8) -> Result<bool> {
+        let is_next = self.peek_non_blank()? == symbol;
         if is_next {
             self.skip();
         }
@@ -27,13 +28,13 @@ impl Input<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn expect(&mut self, mark: u8) -> Result<()> {
-        if self.eat(mark)? { Ok(()) } else { Err(self.missing(mark)) }
+    pub(super) fn expect(&mut self, symbol: u8) -> Result<()> {
+        if self.eat(symbol)? { Ok(()) } else { Err(self.missing(symbol)) }
     }
 
     #[cold]
-    fn missing(&self, mark: u8) -> bindery_base::diagnostic::Diagnostic {
-        self.damaged(&format!("expected `{}`", char::from(mark)))
+    fn missing(&self, symbol: u8) -> bindery_base::diagnostic::Diagnostic {
+        self.damaged(&format!("expected `{}`", char::from(symbol)))
     }
 
     /// Reads a list, with `item` reading each of its items.
@@ -77,7 +78,7 @@ impl Input<'_> {
 
     pub(super) fn float(&mut self) -> Result<f64> {
         let (mut text, mut length) = ([0; 64], 0);
-        self.peek_mark()?;
+        self.peek_non_blank()?;
         while let byte @ (b'0'..=b'9' | b'.' | b'-' | b'+' | b'e' | b'E') = self.peek()? {
             let Some(place) = text.get_mut(length) else { break };
             (*place, length) = (byte, length + 1);
@@ -95,7 +96,7 @@ impl Input<'_> {
     /// The text of the next value.
     pub(super) fn raw_value(&mut self) -> Result<Vec<u8>> {
         let mut text = Vec::new();
-        self.walk_value(|byte| {
+        self.scan_value(|byte| {
             if text.len() <= MAX_PART_BYTES {
                 text.push(byte);
             }
@@ -108,12 +109,12 @@ impl Input<'_> {
 
     #[inline]
     pub(super) fn skip_value(&mut self) -> Result<()> {
-        self.walk_value(|_| ())
+        self.scan_value(|_| ())
     }
 
-    /// Goes up to the comma, colon or bracket that follows the next value.
+    /// Calls `visit` with each byte of the next value, up to the comma, colon or bracket after it.
     #[inline]
-    fn walk_value(&mut self, mut visit: impl FnMut(u8)) -> Result<()> {
+    fn scan_value(&mut self, mut visit: impl FnMut(u8)) -> Result<()> {
         let (mut depth, mut is_quoted, mut is_escaped) = (0_u64, false, false);
         loop {
             let byte = self.peek()?;

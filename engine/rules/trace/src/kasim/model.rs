@@ -1,4 +1,5 @@
-//! The part of KaSim's `model` object that gives a trace's names. Both formats hold one.
+//! Converts between a [`Header`] and KaSim's `model` object. Both trace formats store the header as
+//! that object.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::Span;
@@ -40,7 +41,7 @@ struct ElementaryRule {
     syntactic_rule: u32,
 }
 
-/// The header, and the rule that each of the steps' rule numbers stands for.
+/// Returns the header, and for each of KaSim's elementary rules the rule that it comes from.
 pub(crate) fn header_from_json(text: &[u8]) -> Result<(Header, Vec<RuleId>), Diagnostic> {
     let model: Model = serde_json::from_slice(text).map_err(|error| {
         Diagnostic::error(None, format!("the trace's description of its model is damaged: {error}"))

@@ -1,4 +1,7 @@
-//! Reads KaSim's steps, and gives its agents, whose numbers it reuses, identities for life.
+//! Reads the steps of KaSim's JSON traces.
+//!
+//! KaSim reuses the number of a deleted agent. The reader gives each agent an [`AgentId`] that is
+//! never reused.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_rules::{AgentType, CounterRange, Port, RuleId, SiteId, SiteType, StateId};
@@ -13,28 +16,28 @@ pub(crate) struct JsonDecoder<'a> {
     /// The rule that each of KaSim's elementary rules comes from.
     rules: Vec<RuleId>,
     shapes: FxHashMap<Shape, ShapeId>,
-    draft: Draft,
+    builder: StepBuilder,
 }
 
 /// The step that is being read.
 #[derive(Default)]
-struct Draft {
+struct StepBuilder {
     shape: Shape,
     agents: Vec<AgentId>,
     time: f64,
     event: u64,
-    /// Counted from 1.
+    /// The position of the step in the trace, counted from 1.
     number: u64,
-    /// The latest agent to have each of KaSim's numbers.
-    holders: FxHashMap<u32, Holder>,
+    /// By KaSim's number, the latest agent to have that number.
+    known_agents: FxHashMap<u32, KnownAgent>,
     created: u32,
 }
 
-struct Holder {
+struct KnownAgent {
     identity: AgentId,
-    /// The latest step that names the agent, and the agent's place in that step.
+    /// The latest step that names the agent, and the agent's index among that step's agents.
     step: u64,
-    place: usize,
+    index: usize,
 }
 
 impl<'a> JsonDecoder<'a> {
@@ -69,7 +72,10 @@ impl<'a> JsonDecoder<'a> {
         }
         let (header, rules) = model.ok_or_else(|| not_a_trace("no model precedes its steps"))?;
         input.expect(b'[')?;
-        Ok((header, Self { input, rules, shapes: FxHashMap::default(), draft: Draft::default() }))
+        Ok((
+            header,
+            Self { input, rules, shapes: FxHashMap::default(), builder: StepBuilder::default() },
+        ))
     }
 
     pub fn next_step(&mut self, header: &Header) -> Result<Option<Step<'_>>> {
@@ -77,17 +83,17 @@ impl<'a> JsonDecoder<'a> {
             if self.input.eat(b']')? {
                 return self.finish().map(|()| None);
             }
-            if self.draft.number > 0 {
+            if self.builder.number > 0 {
                 self.input.expect(b',')?;
             }
-            if self.draft.step(&mut self.input, &self.rules)? {
+            if self.builder.step(&mut self.input, &self.rules)? {
                 break;
             }
         }
-        let Draft { shape, agents, time, event, .. } = &self.draft;
+        let StepBuilder { shape, agents, time, event, .. } = &self.builder;
         let shape_id = match self.shapes.get(shape) {
             Some(&known) => known,
-            None if shape.fits(header) => {
+            None if shape.is_valid_for(header) => {
                 let new = ShapeId::new(self.shapes.len());
                 self.shapes.insert(shape.clone(), new);
                 new
@@ -114,8 +120,8 @@ impl<'a> JsonDecoder<'a> {
     }
 }
 
-impl Draft {
-    /// Reads one step, and says whether it is of a kind that means anything.
+impl StepBuilder {
+    /// Reads one step. Returns false for a dummy step of KaSim's, which is to be skipped.
     fn step(&mut self, input: &mut Input, rules: &[RuleId]) -> Result<bool> {
         self.number += 1;
         self.agents.clear();
@@ -153,7 +159,8 @@ impl Draft {
         input.close_list().map(|()| true)
     }
 
-    /// Side effects and paths between components are left out, because a replay finds them.
+    /// Reads an event. Its side effects and connectivity tests are not stored, because a replay
+    /// recomputes them.
     fn effects(&mut self, input: &mut Input) -> Result<()> {
         input.expect(b'[')?;
         self.tests(input)?;
@@ -259,29 +266,29 @@ impl Draft {
         input.expect(b']').map(|()| port)
     }
 
-    /// The place of an existing agent in this step.
+    /// Reads an existing agent, and returns its index among the agents of this step.
     fn agent(&mut self, input: &mut Input) -> Result<usize> {
         let [number, kind] = pair(input)?;
-        let holder = self.holders.get_mut(&number);
-        let holder = holder.ok_or_else(|| input.damaged("an agent that was never created"))?;
-        if holder.step != self.number {
-            (holder.step, holder.place) = (self.number, self.agents.len());
-            self.agents.push(holder.identity);
+        let known = self.known_agents.get_mut(&number);
+        let known = known.ok_or_else(|| input.damaged("an agent that was never created"))?;
+        if known.step != self.number {
+            (known.step, known.index) = (self.number, self.agents.len());
+            self.agents.push(known.identity);
             self.shape.agents.push(AgentType(kind));
         }
-        Ok(holder.place)
+        Ok(known.index)
     }
 
     fn new_agent(&mut self, input: &mut Input) -> Result<usize> {
         let [number, kind] = pair(input)?;
-        let (identity, place) = (AgentId(self.created), self.agents.len());
+        let (identity, index) = (AgentId(self.created), self.agents.len());
         self.created = self.created.checked_add(1).ok_or_else(|| {
             Diagnostic::error(None, format!("the trace passes the limit of {} agents", u32::MAX))
         })?;
-        self.holders.insert(number, Holder { identity, step: self.number, place });
+        self.known_agents.insert(number, KnownAgent { identity, step: self.number, index });
         self.agents.push(identity);
         self.shape.agents.push(AgentType(kind));
-        Ok(place)
+        Ok(index)
     }
 }
 

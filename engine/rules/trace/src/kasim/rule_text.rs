@@ -1,4 +1,5 @@
-//! Writes a rule without a label as KaSim does, since that text is its name in queries and stories.
+//! Writes the text of a rule as KaSim does. Queries and stories use that text as the name of a rule
+//! that has no label.
 
 use bindery_rules::{Signatures, SiteSignature};
 use serde::Deserialize;
@@ -7,24 +8,25 @@ use serde_json::Value;
 /// An entry of `ast_rules`.
 #[derive(Deserialize)]
 pub(super) struct RuleTree {
-    mixture: Vec<Tested>,
-    created: Vec<Created>,
+    mixture: Vec<TestedAgent>,
+    created: Vec<CreatedAgent>,
     edit_style: bool,
 }
 
 #[derive(Deserialize)]
-struct Tested {
+struct TestedAgent {
     #[serde(rename = "type")]
     kind: usize,
     /// For each site its test, and `"Maintained"`, `"Freed"`, `"Erased"` or a new bond's number.
     bindings: Vec<(Value, Value)>,
-    /// For each site nothing, or its state before and after, either of which may be a word.
+    /// For each site, null or a pair of its states before and after. Each is an index, or a keyword
+    /// if there is no such state.
     states: Vec<Value>,
     erased: bool,
 }
 
 #[derive(Deserialize)]
-struct Created {
+struct CreatedAgent {
     #[serde(rename = "type")]
     kind: usize,
     sites: Vec<Value>,
@@ -40,7 +42,7 @@ enum Side {
 }
 
 impl RuleTree {
-    /// Nothing if the tree does not fit the signatures.
+    /// The rule's text, or `None` if it refers to an agent or site that the signatures lack.
     pub fn text(&self, signatures: &Signatures) -> Option<String> {
         let side = |side: Side| {
             let tested = self.mixture.iter().map(|agent| match (side, agent.erased) {
@@ -63,7 +65,7 @@ impl RuleTree {
     }
 }
 
-impl Tested {
+impl TestedAgent {
     fn text(&self, side: Side, signatures: &Signatures) -> Option<String> {
         let signature = signatures.agents.get(self.kind)?;
         let mut sites = Vec::new();
@@ -90,7 +92,7 @@ impl Tested {
     }
 }
 
-impl Created {
+impl CreatedAgent {
     fn text(&self, signatures: &Signatures) -> Option<String> {
         let signature = signatures.agents.get(self.kind)?;
         let sites = signature.sites.iter().zip(&self.sites).zip(&self.internals);

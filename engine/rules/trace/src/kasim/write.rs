@@ -30,7 +30,7 @@ pub struct JsonWriter {
 }
 
 impl JsonWriter {
-    /// `uuid` tells the files of one run from those of another.
+    /// Begins a trace. `uuid` identifies the run, and `is_compressed` asks for gzip.
     pub fn new(header: &Header, uuid: u64, is_compressed: bool) -> Self {
         let model = header_to_json(header);
         let text = format!(
@@ -40,7 +40,8 @@ impl JsonWriter {
         Self { text: text.into_bytes(), compressor, is_empty: true, story: -1 }
     }
 
-    /// The replay tells the side effects, so this must be the step that it applied last.
+    /// Adds a step. It must be the one that `replay` applied last, since its side effects are read
+    /// from there.
     pub fn write(&mut self, step: &Step, replay: &Replay) {
         if !std::mem::take(&mut self.is_empty) {
             self.text.push(b',');
@@ -67,7 +68,7 @@ impl JsonWriter {
     }
 }
 
-/// Each value is followed by a comma, which the end of its list takes back.
+/// Writes one step. It puts a comma after every value, and removes the last one when a list ends.
 struct StepWriter<'a> {
     text: &'a mut Vec<u8>,
     step: &'a Step<'a>,
@@ -147,8 +148,8 @@ impl StepWriter<'_> {
         self.value((0, self.agent(id), sites.collect::<Vec<_>>()))
     }
 
-    /// The sites whose links are undone though the step does not say who is at their other end,
-    /// and then the sites at those other ends.
+    /// Writes two lists: the sites that lose a bond to a partner that the step does not name, and
+    /// then those partners' sites.
     fn side_effects(&mut self) -> &mut Self {
         let (shape, agents, replay) = (self.step.shape, self.step.agents, self.replay);
         let mut ports = Vec::new();
@@ -187,6 +188,7 @@ impl StepWriter<'_> {
         self.each(freed, |writer, end| writer.value(writer.end(end)))
     }
 
+    /// Writes the path of bonds that put the two components of a unary rule in one complex.
     fn connectivity(&mut self) -> &mut Self {
         let (agents, before) = (self.step.agents, self.replay.before());
         let path = self.step.shape.joined.map(|[from, to]| before.path(agents[from], agents[to]));

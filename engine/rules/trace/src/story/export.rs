@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::{Compression, Event, EventKind, MAX_STORY_EVENTS, Stories, Story};
 use crate::MAX_NEW_MATCHES;
-use crate::page::web_page;
+use crate::html::web_page;
 
 /// The kinds of file that a story can be written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ impl Story {
         self.events.last().map_or("", |event| &event.label)
     }
 
-    /// `action` says what a click on an event does.
+    /// The story as a graph to draw. `action` says what a click on an event does.
     pub fn graph(&self, action: impl Fn(&Event) -> Option<Action>) -> Graph {
         let mut graph = Graph::new(format!("Story of {}", self.outcome()), Direction::Down);
         for (event, number) in self.events.iter().zip(1..) {
@@ -88,7 +88,7 @@ impl Stories {
         format!("{document}\n")
     }
 
-    /// Sentences about the limits that the analysis met.
+    /// A message for each limit that the analysis reached.
     pub fn caveats(&self) -> Vec<String> {
         let Self { occurrences, analysed, too_large, unproven, .. } = *self;
         let caveats = [

@@ -1,7 +1,8 @@
 //! A trace as events that read and write cells.
 //!
-//! An agent has a cell for its existence and two for each site: its value and its link. Any events
-//! whose reads all find what they need, when taken in order, are themselves a valid trace.
+//! A cell is one variable of the mixture. Each agent has a block of cells: one for its existence,
+//! and two for each site, which hold the site's value and its link. A subsequence of the events is
+//! itself a valid trace if each of its reads is satisfied by the latest earlier write to that cell.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::index_type;
@@ -17,17 +18,20 @@ index_type! {
     pub struct LabelId;
 }
 
-/// The content of a free site's link. That of a bound one is its partner's cell.
+/// What the link cell of a free site holds. That of a bound site holds the id of its partner's link
+/// cell.
 const FREE: u32 = u32::MAX;
 
+/// What a read requires a cell to hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Need {
+pub enum Requirement {
     Exactly(u32),
     Bound,
     BoundToType(SiteType),
     Within(CounterRange),
 }
 
+/// An event. Its reads and writes start where those of the event before it end.
 struct Entry {
     label: LabelId,
     time: f64,
@@ -35,31 +39,32 @@ struct Entry {
     writes_end: u32,
 }
 
+/// All events of a trace, with what each reads and writes.
 #[derive(Default)]
 pub struct History {
     entries: Vec<Entry>,
-    reads: Vec<(CellId, Need)>,
+    reads: Vec<(CellId, Requirement)>,
     writes: Vec<(CellId, u32)>,
-    /// The first cell and the type of each agent, and again each time that it is introduced anew.
+    /// The first cell and the agent type of each block. A reintroduced agent gets a new block.
     blocks: Vec<(CellId, AgentType)>,
     /// By agent, its latest block.
     agents: Vec<(CellId, AgentType)>,
-    /// By agent, its first introduction, if that gave it no bond.
+    /// By agent, the event that introduced it, if it was in the initial mixture and had no bond.
     introductions: Vec<Option<EventId>>,
     cells: usize,
     labels: Vec<Event>,
     label_ids: FxHashMap<Event, LabelId>,
-    /// By the number of a step's shape.
+    /// The label of each shape, by [`crate::ShapeId`].
     shape_labels: Vec<Option<LabelId>>,
-    /// The writes again, by cell and then by event, and where those of each cell begin.
+    /// All writes, sorted by cell and then by event. `writer_starts` says where each cell's begin.
     writers: Vec<(EventId, u32)>,
     writer_starts: Vec<u32>,
-    /// The reads of the event that is being added. Of several on one cell the last counts.
-    pending: Vec<(CellId, Need)>,
+    /// The reads of the event that is being added. If several are of one cell, the last is kept.
+    pending_reads: Vec<(CellId, Requirement)>,
 }
 
 impl History {
-    pub fn reads(&self, event: EventId) -> &[(CellId, Need)] {
+    pub fn reads(&self, event: EventId) -> &[(CellId, Requirement)] {
         let start = event.at().checked_sub(1).map_or(0, |it| self.entries[it].reads_end);
         &self.reads[start as usize..self.entries[event.at()].reads_end as usize]
     }
@@ -81,12 +86,13 @@ impl History {
         &writers[..writers.partition_point(|writer| writer.0 < event)]
     }
 
-    pub fn meets(&self, content: u32, need: Need) -> bool {
-        match need {
-            Need::Exactly(wanted) => content == wanted,
-            Need::Bound => content != FREE,
-            Need::Within(range) => range.contains(content as i32),
-            Need::BoundToType(wanted) => {
+    /// Whether a cell with this content satisfies a read.
+    pub fn satisfies(&self, content: u32, requirement: Requirement) -> bool {
+        match requirement {
+            Requirement::Exactly(wanted) => content == wanted,
+            Requirement::Bound => content != FREE,
+            Requirement::Within(range) => range.contains(content as i32),
+            Requirement::BoundToType(wanted) => {
                 let (first, agent) =
                     self.blocks[self.blocks.partition_point(|it| it.0.0 <= content) - 1];
                 content != FREE
@@ -107,8 +113,9 @@ impl History {
         &self.labels[self.label(event).at()]
     }
 
-    /// Adds the step that the replay applied last. An initial complex becomes an event for each of
-    /// its agents, and any other step the one event that is returned.
+    /// Adds the step that the replay applied last. A step of the initial mixture becomes one event
+    /// for each of its agents, and `None` is returned. Any other step becomes the one event
+    /// returned.
     pub fn add_step(
         &mut self,
         step: &Step,
@@ -148,9 +155,9 @@ impl History {
         self.close_event(label, step.time).map(Some)
     }
 
-    /// Takes each initial agent that the latest step left just as it began for a new one, as KaStor
-    /// does. Nothing that happened to it before can then be part of a later story.
-    pub fn introduce_anew(&mut self, replay: &Replay) -> Result<(), Diagnostic> {
+    /// If the latest step has returned an initial agent to its initial state, treats it as a new
+    /// agent, as KaStor does. Its earlier events then cannot appear in later stories.
+    pub fn reintroduce_agents(&mut self, replay: &Replay) -> Result<(), Diagnostic> {
         for &agent in replay.touched().iter().filter(|&&agent| !replay.was_created(agent)) {
             let (Some(first), Some(now)) =
                 (self.introductions[agent.at()], replay.after().agent(agent))
@@ -158,12 +165,12 @@ impl History {
                 continue;
             };
             // An introduction writes all cells of its block, in order.
-            let starts = self.writes(first).iter().map(|write| write.1);
-            let mut pairs = now.sites.iter().zip(starts.clone().skip(1).step_by(2));
+            let initial = self.writes(first).iter().map(|write| write.1);
+            let mut pairs = now.sites.iter().zip(initial.clone().skip(1).step_by(2));
             if pairs.all(|(site, start)| site.link.is_none() && site.value as u32 == start) {
-                let starts: Vec<u32> = starts.collect();
-                self.agents[agent.at()] = self.add_block(now.kind, starts.len());
-                self.writes.extend((self.agents[agent.at()].0.0..).map(CellId).zip(starts));
+                let initial: Vec<u32> = initial.collect();
+                self.agents[agent.at()] = self.add_block(now.kind, initial.len());
+                self.writes.extend((self.agents[agent.at()].0.0..).map(CellId).zip(initial));
                 self.close_event(self.label(first), replay.after().time())?;
             }
         }
@@ -189,8 +196,9 @@ impl History {
         self.close_event(label, state.time())
     }
 
-    /// Sorts the writes by cell. Nothing can be added afterwards.
-    pub fn index(&mut self) {
+    /// Sorts the writes by cell for [`History::writers_before`]. Call it after the last event is
+    /// added.
+    pub fn index_writers(&mut self) {
         let mut next = vec![0; self.cells + 1];
         self.writes.iter().for_each(|(cell, _)| next[cell.at() + 1] += 1);
         (0..self.cells).for_each(|cell| next[cell + 1] += next[cell]);
@@ -205,24 +213,24 @@ impl History {
         self.writers = writers;
     }
 
-    /// A test that fails, which only a faulty trace has, is left out.
+    /// Adds a read for each test. A test that does not hold, as in a faulty trace, is skipped.
     fn add_tests(&mut self, shape: &Shape, agents: &[AgentId], state: State) {
         for &test in shape.tests.iter().filter(|&&test| state.passes(test, agents)) {
             let value = |port| self.value_cell(End::of(port, agents));
             let link = |port| self.link_cell(End::of(port, agents));
             let read = match test {
-                Test::Exists(agent) => (self.agents[agents[agent].at()].0, Need::Exactly(0)),
-                Test::State(port, wanted) => (value(port), Need::Exactly(wanted.0)),
-                Test::Counter(port, range) => (value(port), Need::Within(range)),
-                Test::Free(port) => (link(port), Need::Exactly(FREE)),
-                Test::Bound(port) => (link(port), Need::Bound),
-                Test::BoundToType(port, other) => (link(port), Need::BoundToType(other)),
+                Test::Exists(agent) => (self.agents[agents[agent].at()].0, Requirement::Exactly(0)),
+                Test::State(port, wanted) => (value(port), Requirement::Exactly(wanted.0)),
+                Test::Counter(port, range) => (value(port), Requirement::Within(range)),
+                Test::Free(port) => (link(port), Requirement::Exactly(FREE)),
+                Test::Bound(port) => (link(port), Requirement::Bound),
+                Test::BoundToType(port, other) => (link(port), Requirement::BoundToType(other)),
                 Test::Bond(first, second) => {
                     self.read_bond([first, second].map(|port| End::of(port, agents)));
                     continue;
                 }
             };
-            self.pending.push(read);
+            self.pending_reads.push(read);
         }
         if let Some([from, to]) = shape.joined {
             state.path(agents[from], agents[to]).into_iter().for_each(|bond| self.read_bond(bond));
@@ -231,10 +239,14 @@ impl History {
 
     fn read_bond(&mut self, ends: [End; 2]) {
         let [first, second] = ends.map(|end| self.link_cell(end));
-        self.pending.extend([(first, Need::Exactly(second.0)), (second, Need::Exactly(first.0))]);
+        self.pending_reads.extend([
+            (first, Requirement::Exactly(second.0)),
+            (second, Requirement::Exactly(first.0)),
+        ]);
     }
 
-    /// What a step does to a link or a counter depends on what was there, so it reads that too.
+    /// Adds the writes of the latest step to an agent. The effect of changing a link or a counter
+    /// depends on its old value, so such a change is also a read.
     fn add_changes(&mut self, agent: AgentId, replay: &Replay) {
         let (existence, kind) = self.agents[agent.at()];
         if replay.was_created(agent) {
@@ -247,24 +259,26 @@ impl History {
             if edits.value {
                 let cell = self.value_cell(end);
                 let counted = before.filter(|_| signature.counter.is_some());
-                self.pending.extend(counted.map(|it| (cell, Need::Exactly(it.value as u32))));
+                self.pending_reads
+                    .extend(counted.map(|it| (cell, Requirement::Exactly(it.value as u32))));
                 self.writes.extend(after.map(|it| (cell, it.value as u32)));
             }
             if edits.freed || edits.bound {
                 let cell = self.link_cell(end);
                 let content = |link: Option<End>| link.map_or(FREE, |end| self.link_cell(end).0);
                 let [before, after] = [before, after].map(|site| site.map(|it| content(it.link)));
-                self.pending.extend(before.map(|content| (cell, Need::Exactly(content))));
+                self.pending_reads
+                    .extend(before.map(|content| (cell, Requirement::Exactly(content))));
                 self.writes.extend(after.map(|content| (cell, content)));
             }
         }
     }
 
     fn close_event(&mut self, label: LabelId, time: f64) -> Result<EventId, Diagnostic> {
-        self.pending.reverse();
-        self.pending.sort_by_key(|read| read.0);
-        self.pending.dedup_by_key(|read| read.0);
-        self.reads.append(&mut self.pending);
+        self.pending_reads.reverse();
+        self.pending_reads.sort_by_key(|read| read.0);
+        self.pending_reads.dedup_by_key(|read| read.0);
+        self.reads.append(&mut self.pending_reads);
         self.check_size()?;
         let (reads_end, writes_end) = (self.reads.len() as u32, self.writes.len() as u32);
         self.entries.push(Entry { label, time, reads_end, writes_end });

@@ -1,26 +1,30 @@
-//! Drops events from a valid story until none can go.
+//! Removes events from a valid story until no more can be removed.
 //!
-//! To see whether an event can go, it is banned and the story is built again from its end. An unmet
-//! read with one possible writer forces that writer in, and one with several is a branch.
+//! To test whether an event can be removed, we forbid it and rebuild the story from its last event.
+//! If only one event can satisfy a read, that event is added. If several can, each is tried in
+//! turn.
 
 use rustc_hash::FxHashMap;
 
-use super::history::{CellId, EventId, History, Need};
+use super::history::{CellId, EventId, History, Requirement};
 
-/// Reads and writers that are looked at for one story, after which it stays as it is.
+/// The limit on the reads and writers examined for one story. When it is reached, the story is left
+/// as it is.
 const MAX_EFFORT: u64 = 4_000_000;
 
 pub struct Outcome {
+    /// False if the search stopped at [`MAX_EFFORT`].
     pub is_minimal: bool,
     pub effort: u64,
 }
 
-/// The last of the events stays. Later events are tried first, so the earlier of two causes wins.
+/// Removes needless events from `events`, and always keeps the last. Later events are tried first,
+/// so of two events that could each be the cause, the earlier is kept.
 pub fn minimize(history: &History, events: &mut Vec<EventId>) -> Outcome {
     let mut search = Search::new(history, events);
     let mut needed = vec![false; events.len()];
     needed[events.len() - 1] = true;
-    search.force(&mut needed);
+    search.add_required(&mut needed);
     let mut is_minimal = true;
     for event in (0..events.len()).rev() {
         if needed[event] || !search.allowed[event] {
@@ -37,14 +41,14 @@ pub fn minimize(history: &History, events: &mut Vec<EventId>) -> Outcome {
             }
             needed[event] = true;
         }
-        search.force(&mut needed);
+        search.add_required(&mut needed);
     }
     let Search { allowed, effort, .. } = search;
     *events = events.iter().zip(allowed).filter(|it| it.1).map(|it| *it.0).collect();
     Outcome { is_minimal, effort }
 }
 
-/// Events are numbered by their place in the story, and a set of them is a flag for each.
+/// Events are numbered by their position in the story, and a set of events is one flag for each.
 struct Search<'a> {
     history: &'a History,
     reads: Vec<Vec<Read>>,
@@ -56,12 +60,13 @@ struct Search<'a> {
 
 struct Read {
     cell: usize,
-    /// The number of the cell's writers that come before.
+    /// How many of the cell's writers come before the read.
     earlier: usize,
-    need: Need,
+    requirement: Requirement,
 }
 
-enum Verdict {
+/// Whether a set of events is a valid story, or can be extended to one.
+enum Validity {
     Valid,
     Impossible,
     /// One of these must be added. The latest is first.
@@ -77,27 +82,27 @@ impl<'a> Search<'a> {
         }
         let mut writers = vec![Vec::new(); numbers.len()];
         let mut reads = Vec::new();
-        for (place, &event) in events.iter().enumerate() {
-            let read = |&(cell, need): &(CellId, Need)| {
+        for (index_in_story, &event) in events.iter().enumerate() {
+            let read = |&(cell, requirement): &(CellId, Requirement)| {
                 let cell = numbers[&cell];
-                Read { cell, earlier: writers[cell].len(), need }
+                Read { cell, earlier: writers[cell].len(), requirement }
             };
             reads.push(history.reads(event).iter().map(read).collect());
             for (cell, content) in history.writes(event) {
-                writers[numbers[cell]].push((place, *content));
+                writers[numbers[cell]].push((index_in_story, *content));
             }
         }
         Self { history, reads, writers, allowed: vec![true; events.len()], effort: 0 }
     }
 
-    /// A valid set of allowed events that includes these.
+    /// Extends `start` with allowed events to a valid set, if one is found.
     fn complete(&mut self, start: &[bool]) -> Option<Vec<bool>> {
         let mut branches = vec![start.to_vec()];
         while let Some(mut kept) = branches.pop().filter(|_| self.effort <= MAX_EFFORT) {
-            match self.force(&mut kept) {
-                Verdict::Valid => return Some(kept),
-                Verdict::Impossible => {}
-                Verdict::Choice(writers) => {
+            match self.add_required(&mut kept) {
+                Validity::Valid => return Some(kept),
+                Validity::Impossible => {}
+                Validity::Choice(writers) => {
                     self.effort += (writers.len() * kept.len()) as u64;
                     branches.extend(writers.into_iter().map(|writer| {
                         let mut branch = kept.clone();
@@ -110,34 +115,35 @@ impl<'a> Search<'a> {
         None
     }
 
-    /// Adds the events that every valid set with these must have.
-    fn force(&mut self, kept: &mut [bool]) -> Verdict {
+    /// Adds to `kept` the events that every valid superset of it must have.
+    fn add_required(&mut self, kept: &mut [bool]) -> Validity {
         let mut candidates = Vec::new();
         loop {
-            let (mut verdict, mut has_grown) = (Verdict::Valid, false);
+            let (mut validity, mut has_grown) = (Validity::Valid, false);
             for event in (0..kept.len()).rev() {
                 self.effort += 1;
                 for index in 0..if kept[event] { self.reads[event].len() } else { 0 } {
-                    if self.is_met(event, index, kept, &mut candidates) {
+                    if self.is_satisfied(event, index, kept, &mut candidates) {
                         continue;
                     }
                     match candidates[..] {
-                        [] => return Verdict::Impossible,
+                        [] => return Validity::Impossible,
                         [only] => (kept[only], has_grown) = (true, true),
-                        _ if matches!(&verdict, Verdict::Choice(it) if it.len() <= candidates.len()) =>
+                        _ if matches!(&validity, Validity::Choice(it) if it.len() <= candidates.len()) =>
                             {}
-                        _ => verdict = Verdict::Choice(candidates.clone()),
+                        _ => validity = Validity::Choice(candidates.clone()),
                     }
                 }
             }
             if !has_grown {
-                return verdict;
+                return validity;
             }
         }
     }
 
-    /// If the read is not met, `candidates` are the writers that would meet it.
-    fn is_met(
+    /// Whether the kept events satisfy a read. If not, `candidates` is set to the writers that
+    /// would.
+    fn is_satisfied(
         &mut self,
         event: usize,
         index: usize,
@@ -149,9 +155,9 @@ impl<'a> Search<'a> {
         for &(writer, content) in self.writers[read.cell][..read.earlier].iter().rev() {
             self.effort += 1;
             if kept[writer] {
-                return self.history.meets(content, read.need);
+                return self.history.satisfies(content, read.requirement);
             }
-            if self.allowed[writer] && self.history.meets(content, read.need) {
+            if self.allowed[writer] && self.history.satisfies(content, read.requirement) {
                 candidates.push(writer);
             }
         }

@@ -1,10 +1,10 @@
-//! Causal stories: which events an occurrence of an observable needed.
+//! Causal stories: the events that were needed for an observable to occur.
 //!
-//! [`history`] turns a trace into events that read and write cells, [`past`] and [`minimize`] pick
-//! the events of one story, and [`form`] orders them and recognises stories of equal shape.
+//! `history` turns a trace into events that read and write cells. `past` and `minimize` select the
+//! events of one story. `graph` joins them by edges, and recognises stories with the same graph.
 
 mod export;
-mod form;
+mod graph;
 mod history;
 mod minimize;
 mod past;
@@ -19,9 +19,9 @@ pub use export::Format;
 use history::{EventId, History};
 pub use subject::Subject;
 
-/// The most events in one story.
+/// The largest number of events in one story.
 pub const MAX_STORY_EVENTS: usize = 5000;
-/// The most events, initial agents and occurrences that are held for an analysis.
+/// The limit on the events, initial agents and occurrences that an analysis holds in memory.
 pub const MAX_HISTORY_EVENTS: usize = 50_000_000;
 
 /// How much of an occurrence's past a story keeps.
@@ -55,14 +55,16 @@ pub enum EventKind {
     Observation,
 }
 
-/// The stories of one shape, shown by the first of them.
+/// One causal graph, with the number of occurrences that have it. Its events are those of the first
+/// such occurrence.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Story {
     /// The number of occurrences that it explains.
     pub count: usize,
     /// In the order in which they happened. The last is the occurrence.
     pub events: Vec<Event>,
-    /// From cause to effect, without those that follow from others.
+    /// Pairs of a cause and its effect, as indices into `events`. An edge that a longer path
+    /// implies is left out.
     pub edges: Vec<[usize; 2]>,
     /// The time of the first of those occurrences.
     pub first_time: f64,
@@ -98,19 +100,19 @@ pub struct Analysis<'a> {
     watcher: Option<Watcher>,
     history: History,
     occurrences: Vec<EventId>,
-    most: usize,
-    /// The place in `found` of each shape.
-    places: FxHashMap<u64, usize>,
+    max_occurrences: usize,
+    /// By fingerprint, the index of a story in `found`.
+    story_indices: FxHashMap<u64, usize>,
     found: Stories,
 }
 
 impl<'a> Analysis<'a> {
-    /// Prepares to explain the first `most` occurrences of a subject in a trace.
+    /// Prepares to explain the first `max_occurrences` occurrences of a subject in a trace.
     pub fn new(
         reader: Reader<'a>,
         subject: impl Into<Subject>,
         compression: Compression,
-        most: usize,
+        max_occurrences: usize,
     ) -> Self {
         let stories = Vec::new();
         Self {
@@ -120,8 +122,8 @@ impl<'a> Analysis<'a> {
             watcher: None,
             history: History::default(),
             occurrences: Vec::new(),
-            most,
-            places: FxHashMap::default(),
+            max_occurrences,
+            story_indices: FxHashMap::default(),
             found: Stories {
                 compression,
                 stories,
@@ -144,17 +146,17 @@ impl<'a> Analysis<'a> {
         while self.reader.is_some() {
             self.read_step()?;
         }
-        Ok(self.advance(work)?.unwrap_or_else(|| self.so_far()))
+        Ok(self.advance(work)?.unwrap_or_else(|| self.stories_so_far()))
     }
 
-    fn so_far(&self) -> Stories {
+    fn stories_so_far(&self) -> Stories {
         let has_overflowed = self.watcher.as_ref().is_some_and(Watcher::has_overflowed);
         let mut found = Stories { has_overflowed, ..self.found.clone() };
         found.stories.sort_by_key(|story| std::cmp::Reverse(story.count));
         found
     }
 
-    /// Does about as much as reading `work` steps takes, and gives the stories once it is done.
+    /// Does about as much work as reading `work` steps, and returns the stories once all are found.
     pub fn advance(&mut self, work: u64) -> Result<Option<Stories>, Diagnostic> {
         let mut done = 0;
         while done < work {
@@ -163,7 +165,7 @@ impl<'a> Analysis<'a> {
             } else if let Some(&occurrence) = self.occurrences.get(self.found.analysed) {
                 done += 1 + self.explain(occurrence);
             } else {
-                return Ok(Some(self.so_far()));
+                return Ok(Some(self.stories_so_far()));
             }
         }
         Ok(None)
@@ -175,12 +177,12 @@ impl<'a> Analysis<'a> {
         (read + self.found.analysed as f64 / self.occurrences.len().max(1) as f64) / 2.0
     }
 
-    /// Gives the number of occurrences found.
+    /// Adds the next step to the history, and returns the number of occurrences in it.
     fn read_step(&mut self) -> Result<u64, Diagnostic> {
         let Some(reader) = &mut self.reader else { return Ok(0) };
         let Some(step) = reader.next_step()? else {
             self.reader = None;
-            self.history.index();
+            self.history.index_writers();
             return Ok(0);
         };
         if let (Subject::Pattern(name, pattern), None) = (&self.subject, &self.watcher)
@@ -196,18 +198,18 @@ impl<'a> Analysis<'a> {
         };
         let earlier = self.found.occurrences;
         self.found.occurrences += usize::from(is_occurrence);
-        // What happens after the last occurrence that is looked at can be no cause of any.
-        if self.occurrences.len() < self.most {
+        // Steps after the last occurrence to be explained cannot be causes, so they are not stored.
+        if self.occurrences.len() < self.max_occurrences {
             let event = self.history.add_step(&step, &self.replay)?;
             self.occurrences.extend(event.filter(|_| is_occurrence));
             if self.found.compression == Compression::Weak {
-                self.history.introduce_anew(&self.replay)?;
+                self.history.reintroduce_agents(&self.replay)?;
             }
         }
         if let Some(watcher) = &mut self.watcher {
             let matches = watcher.new_matches(&self.replay);
             self.found.occurrences += matches.len();
-            for agents in matches.iter().take(self.most - self.occurrences.len()) {
+            for agents in matches.iter().take(self.max_occurrences - self.occurrences.len()) {
                 let event = self.history.add_match(watcher.shape(), agents, self.replay.after())?;
                 self.occurrences.push(event);
             }
@@ -215,13 +217,13 @@ impl<'a> Analysis<'a> {
         Ok((self.found.occurrences - earlier) as u64)
     }
 
-    /// Gives the work done.
+    /// Finds the story of an occurrence and counts it. Returns the work done.
     fn explain(&mut self, occurrence: EventId) -> u64 {
         self.found.analysed += 1;
         let history = &self.history;
         let events = match self.found.compression {
-            Compression::None => past::whole(history, occurrence),
-            Compression::Weak => past::sufficient(history, occurrence),
+            Compression::None => past::causal_past(history, occurrence),
+            Compression::Weak => past::sufficient_past(history, occurrence),
         };
         let Some(mut events) = events else {
             self.found.too_large += 1;
@@ -233,16 +235,18 @@ impl<'a> Analysis<'a> {
             self.found.unproven += usize::from(!outcome.is_minimal);
             work += outcome.effort / 32;
         }
-        let edges = form::edges(history, &events);
+        let edges = graph::edges(history, &events);
         let stories = &mut self.found.stories;
         let time = history.time(occurrence);
-        let place =
-            *self.places.entry(form::fingerprint(history, &events, &edges)).or_insert_with(|| {
+        let index = *self
+            .story_indices
+            .entry(graph::fingerprint(history, &events, &edges))
+            .or_insert_with(|| {
                 let events = events.iter().map(|&event| history.describe(event).clone()).collect();
                 stories.push(Story { count: 0, events, edges, first_time: time, mean_time: 0.0 });
                 stories.len() - 1
             });
-        let story = &mut stories[place];
+        let story = &mut stories[index];
         story.count += 1;
         story.mean_time += (time - story.mean_time) / story.count as f64;
         work

@@ -1,4 +1,4 @@
-//! What stories are told about.
+//! What a story is to explain.
 
 use bindery_rules::{Pattern, RuleId};
 

@@ -20,8 +20,8 @@ pub struct Panel {
 }
 
 impl Panel {
-    /// Adds the controls, and counts some more of what they ask for. Gives the fraction that is
-    /// done, unless all is.
+    /// Adds the controls, and measures some more runs. Also returns the fraction that is done, or
+    /// `None` when all is.
     fn advance(&mut self, form: &mut Form, run: &EstgRun) -> (&Survey, Option<f64>) {
         let measure = choose_measure(form, &run.simulation.grammar);
         let many = [10, 100, 1000, 10_000]
@@ -120,17 +120,18 @@ fn choose_species(
     form: &mut Form,
     grammar: &Grammar,
     (key, label): (&str, &str),
-    fits: impl Fn(&Species) -> bool,
+    is_offered: impl Fn(&Species) -> bool,
 ) -> Option<SpeciesId> {
-    let fitting = grammar.species_ids().zip(&grammar.species).filter(|(_, it)| fits(it));
-    let fitting: Vec<_> = fitting.map(|(id, it)| (&it.name, &it.name, Some(id))).collect();
-    if fitting.len() < 2 {
+    let offered = grammar.species_ids().zip(&grammar.species).filter(|(_, it)| is_offered(it));
+    let offered: Vec<_> = offered.map(|(id, it)| (&it.name, &it.name, Some(id))).collect();
+    if offered.len() < 2 {
         return None;
     }
-    form.choose_item(key, label, ("all species", "All species", None), fitting)
+    form.choose_item(key, label, ("all species", "All species", None), offered)
 }
 
-/// At the slider's end, if a condition stopped this run, the others also go on until they stop.
+/// Adds the time slider, and returns the time at which runs are measured. If the slider is at its
+/// end and a stop condition ended this run, each other run also goes on until it stops.
 fn choose_time(form: &mut Form, run: &EstgRun) -> f64 {
     let (min, max) = (run.start_time(), run.time());
     let value = form.request.number("time").map_or(max, |time| time.max(min).min(max));
@@ -178,7 +179,7 @@ fn mean_firings(grammar: &Grammar, survey: &Survey) -> Vec<Bar> {
     bars
 }
 
-/// What is measured, and what is counted.
+/// The labels of the histogram's horizontal and vertical axes.
 fn labels(measure: Measure, grammar: &Grammar) -> (String, &'static str) {
     match measure {
         Measure::CloneSize { .. } => ("Clone size".into(), "Founders"),

@@ -1,5 +1,5 @@
-//! Measures runs at a chosen time, in steps. Each is simulated again from its seed and without a
-//! tree, so nothing has to be recorded in advance.
+//! Measures runs at a chosen time, a little at a time. Each run is simulated again from its seed,
+//! without a tree, so nothing has to be recorded in advance.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::Work;
@@ -9,13 +9,13 @@ use crate::grammar::{SpeciesId, StateId};
 use crate::run::EstgRun;
 use crate::simulation::Simulation;
 
-/// The most values that are gathered.
+/// The limit on the values that are collected.
 pub const MAX_VALUES: usize = 5_000_000;
 
-/// The work of one step, in the units of a slice.
+/// The work of one call to [`Survey::advance`], in the units of a slice.
 const STEP: u64 = 200_000;
 
-/// Where a species is optional, none means all.
+/// What is measured in each run. A species of `None` means all species.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Measure {
     /// A value for each founder: its living descendants.
@@ -26,6 +26,7 @@ pub enum Measure {
     Firings,
 }
 
+/// What to measure, at what time, and in how many runs.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Question {
     pub measure: Measure,
@@ -34,6 +35,7 @@ pub struct Question {
     pub runs: u64,
 }
 
+/// The values collected so far for a [`Question`].
 pub struct Survey {
     pub question: Question,
     /// The values of each run in turn.
@@ -53,7 +55,8 @@ impl Survey {
         self.values.len() >= MAX_VALUES
     }
 
-    /// Does a step. Gives the fraction that is done, until all is. `run` is the first of the runs.
+    /// Does some more work. Returns the fraction that is done, or `None` when all is. `run` is the
+    /// first of the runs.
     pub fn advance(&mut self, run: &EstgRun) -> Option<f64> {
         let Question { time, runs, .. } = self.question;
         let mut work = Work::new(STEP);

@@ -1,4 +1,5 @@
-//! Draws the trees over time, visiting only the clades that can be seen and told apart.
+//! Draws the lineage trees against time. Only the clades that are visible, and tall enough to tell
+//! apart, are visited.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -9,43 +10,45 @@ use bindery_base::view::{Picture, Zoom};
 use bindery_picture::{Canvas, Colour, Group, Path, Point, Style};
 
 use super::WINDOW;
+use super::frame::{CELL_SIZE, FONT, Frame, LABEL_WIDTH};
 use super::layout::Layout;
 use super::palette::Palette;
-use super::sheet::{FONT, GRAIN, LABEL_WIDTH, Sheet};
 use crate::export::Lineages;
 use crate::tree::NodeId;
 
-/// A clade of this height has a knob that collapses it, unless another is about as near.
-const KNOB_ROOM: f64 = 16.0;
+/// A clade at least this tall, in pixels, gets a handle that collapses it. Each square of this side
+/// holds at most one handle.
+const HANDLE_SPACING: f64 = 16.0;
 
 #[derive(Clone, Copy)]
-pub struct Scene<'a> {
+pub struct TreeDrawing<'a> {
     pub lineages: Lineages<'a>,
     pub layout: &'a Layout,
     pub palette: &'a Palette,
+    /// The key of the control that lists the collapsed nodes.
     pub collapse_key: &'a str,
 }
 
 /// What is drawn over the lines, at the end of a node.
 enum Mark {
-    Knob,
+    Handle,
     Collapsed,
     Leaf,
 }
 
-impl Scene<'_> {
-    pub fn draw(self, mut sheet: Sheet, roots: &[NodeId]) -> Picture {
-        let marks = self.trace(&mut sheet, roots);
+impl TreeDrawing<'_> {
+    pub fn draw(self, mut frame: Frame, roots: &[NodeId]) -> Picture {
+        let marks = self.draw_lines(&mut frame, roots);
         let mut canvas = Canvas::new("Lineage tree");
-        sheet.paint(&mut canvas, &self.palette.legend(self.lineages));
-        let mut crowded = BTreeSet::new();
+        frame.draw(&mut canvas, &self.palette.legend(self.lineages));
+        let mut occupied = BTreeSet::new();
         for (node, at, mark) in marks {
-            let place = ((at.x / KNOB_ROOM) as i32, (at.y / KNOB_ROOM) as i32);
+            let place = ((at.x / HANDLE_SPACING) as i32, (at.y / HANDLE_SPACING) as i32);
             match mark {
-                Mark::Knob if crowded.insert(place) => self.knob(&mut canvas, node, at),
-                Mark::Knob => {}
-                Mark::Collapsed => self.wedge(&mut canvas, &sheet, node, at),
-                Mark::Leaf => self.leaf(&mut canvas, node, at),
+                Mark::Handle if occupied.insert(place) => self.draw_handle(&mut canvas, node, at),
+                Mark::Handle => {}
+                Mark::Collapsed => self.draw_collapsed(&mut canvas, &frame, node, at),
+                Mark::Leaf => self.draw_leaf(&mut canvas, node, at),
             }
         }
         canvas.finish(Zoom::Redraw(WINDOW.into()))
@@ -55,8 +58,8 @@ impl Scene<'_> {
         self.palette.colour(self.lineages, node)
     }
 
-    /// Each of some siblings that is shown, with its first row.
-    fn stacked(
+    /// Stacks sibling nodes downwards from `top`, and returns each visible one with its first row.
+    fn with_top_rows(
         self,
         nodes: impl Iterator<Item = NodeId>,
         top: f64,
@@ -68,100 +71,102 @@ impl Scene<'_> {
         })
     }
 
-    fn trace(self, sheet: &mut Sheet, roots: &[NodeId]) -> Vec<(NodeId, Point, Mark)> {
+    /// Adds the lines of the trees to the frame, and returns the marks to draw over them.
+    fn draw_lines(self, frame: &mut Frame, roots: &[NodeId]) -> Vec<(NodeId, Point, Mark)> {
         let (tree, mut marks) = (self.lineages.tree, Vec::new());
-        let mut pending: Vec<_> = self.stacked(roots.iter().copied(), 0.0).collect();
+        let mut pending: Vec<_> = self.with_top_rows(roots.iter().copied(), 0.0).collect();
         while let Some((node, top)) = pending.pop() {
             let clade = self.layout.clade(node);
-            let (upper, height) = (sheet.y(top), f64::from(clade.rows) * sheet.row);
-            let left = sheet.x(tree.birth(node));
-            if upper > sheet.area.height || upper + height < 0.0 || left > sheet.area.width + 0.01 {
+            let (upper, height) = (frame.y(top), f64::from(clade.rows) * frame.row_height);
+            let left = frame.x(tree.birth(node));
+            if upper > frame.area.height || upper + height < 0.0 || left > frame.area.width + 0.01 {
                 continue;
             }
-            let level = |sheet: &Sheet, (node, top): (NodeId, f64)| {
-                sheet.y(top + f64::from(self.layout.clade(node).anchor))
+            let row_y = |frame: &Frame, (node, top): (NodeId, f64)| {
+                frame.y(top + f64::from(self.layout.clade(node).anchor))
             };
-            let end = Point::new(sheet.x(self.lineages.end(node)), level(sheet, (node, top)));
-            let mark = if self.layout.folding.collapsed.contains(&node) {
-                sheet.line(Point::new(left, end.y), end, self.colour(node));
+            let end = Point::new(frame.x(self.lineages.end(node)), row_y(frame, (node, top)));
+            let mark = if self.layout.key.collapsed.contains(&node) {
+                frame.line(Point::new(left, end.y), end, self.colour(node));
                 Some(Mark::Collapsed)
-            } else if height < GRAIN || clade.rows == 1 && self.layout.folding.collapsed.is_empty()
+            } else if height < CELL_SIZE || clade.rows == 1 && self.layout.key.collapsed.is_empty()
             {
-                self.ancestry(sheet, node, end.y);
-                let tip = Point::new(sheet.x(self.lineages.end(clade.last)), end.y);
-                marks.extend((sheet.has_labels() && sheet.contains(tip)).then_some((
+                self.draw_as_line(frame, node, end.y);
+                let tip = Point::new(frame.x(self.lineages.end(clade.last)), end.y);
+                marks.extend((frame.has_labels() && frame.contains(tip)).then_some((
                     clade.last,
                     tip,
                     Mark::Leaf,
                 )));
                 None
             } else {
-                sheet.line(Point::new(left, end.y), end, self.colour(node));
+                frame.line(Point::new(left, end.y), end, self.colour(node));
                 let first = pending.len();
-                pending.extend(self.stacked(tree.children(node), top));
+                pending.extend(self.with_top_rows(tree.children(node), top));
                 if let [upper, .., lower] = pending[first..] {
-                    let [from, to] = [upper, lower].map(|it| Point::new(end.x, level(sheet, it)));
-                    sheet.line(from, to, self.colour(node));
+                    let [from, to] = [upper, lower].map(|it| Point::new(end.x, row_y(frame, it)));
+                    frame.line(from, to, self.colour(node));
                 }
                 match pending.len() - first {
-                    0 => sheet.has_labels().then_some(Mark::Leaf),
+                    0 => frame.has_labels().then_some(Mark::Leaf),
                     1 => None,
-                    _ => (height >= KNOB_ROOM).then_some(Mark::Knob),
+                    _ => (height >= HANDLE_SPACING).then_some(Mark::Handle),
                 }
             };
-            marks.extend(mark.filter(|_| sheet.contains(end)).map(|mark| (node, end, mark)));
+            marks.extend(mark.filter(|_| frame.contains(end)).map(|mark| (node, end, mark)));
         }
         marks
     }
 
-    /// One level line for a clade, in the colours of the ancestors of its last leaf.
-    fn ancestry(self, sheet: &mut Sheet, root: NodeId, level: f64) {
+    /// Draws a whole clade as one horizontal line, in the colours of the ancestors of its last
+    /// leaf.
+    fn draw_as_line(self, frame: &mut Frame, root: NodeId, row_y: f64) {
         let (tree, mut node) = (self.lineages.tree, self.layout.clade(root).last);
-        let start = Point::new(sheet.x(tree.birth(root)), level);
-        let mut right = Point::new(sheet.x(self.lineages.end(node)), level);
-        if sheet.row < GRAIN && sheet.is_inked(start) && sheet.is_inked(right) {
+        let start = Point::new(frame.x(tree.birth(root)), row_y);
+        let mut right = Point::new(frame.x(self.lineages.end(node)), row_y);
+        if frame.row_height < CELL_SIZE && frame.is_covered(start) && frame.is_covered(right) {
             return;
         }
         let mut colour = self.colour(node);
         while let Some(parent) = tree.parent(node).filter(|_| node != root) {
-            let left = Point::new(sheet.x(tree.birth(node)), level);
+            let left = Point::new(frame.x(tree.birth(node)), row_y);
             if self.colour(parent) != colour {
                 if right.x - left.x >= 1.0 {
-                    sheet.line(left, std::mem::replace(&mut right, left), colour);
+                    frame.line(left, std::mem::replace(&mut right, left), colour);
                 }
                 colour = self.colour(parent);
             }
             node = parent;
         }
-        sheet.line(start, right, colour);
+        frame.line(start, right, colour);
     }
 
-    /// The group of a mark whose click collapses or expands a node.
-    fn toggle(self, node: NodeId, verb: &str) -> Group {
-        let others = self.layout.folding.collapsed.iter().filter(|&&other| other != node);
-        let own = (!self.layout.folding.collapsed.contains(&node)).then_some(&node);
+    /// The group for a mark that collapses or expands a node when it is clicked.
+    fn toggle_group(self, node: NodeId, verb: &str) -> Group {
+        let others = self.layout.key.collapsed.iter().filter(|&&other| other != node);
+        let own = (!self.layout.key.collapsed.contains(&node)).then_some(&node);
         let value = others.chain(own).map(|it| it.0.to_string()).collect::<Vec<_>>().join(",");
         let action = Some(set(self.collapse_key, value));
         Group { tooltip: format!("{verb} {}", self.describe(node)), action, ..Group::default() }
     }
 
-    fn knob(self, canvas: &mut Canvas, node: NodeId, at: Point) {
+    fn draw_handle(self, canvas: &mut Canvas, node: NodeId, at: Point) {
         let style = Style::fill(Colour::Paper).outlined(self.colour(node), 1.2);
-        canvas.group(self.toggle(node, "Collapse"), |canvas| canvas.circle(at, 3.0, style));
+        canvas.group(self.toggle_group(node, "Collapse"), |canvas| canvas.circle(at, 3.0, style));
     }
 
-    fn wedge(self, canvas: &mut Canvas, sheet: &Sheet, node: NodeId, at: Point) {
-        let end = sheet.x(self.lineages.end(self.layout.clade(node).last));
+    fn draw_collapsed(self, canvas: &mut Canvas, frame: &Frame, node: NodeId, at: Point) {
+        let end = frame.x(self.lineages.end(self.layout.clade(node).last));
         let (base, half) =
-            (end.min(sheet.area.width).max(at.x + 8.0), (0.4 * sheet.row).clamp(3.0, 10.0));
+            (end.min(frame.area.width).max(at.x + 8.0), (0.4 * frame.row_height).clamp(3.0, 10.0));
         let [upper, lower] = [-half, half].map(|shift| Point::new(base, at.y + shift));
         let style = Style::tint(self.colour(node), 0.3).outlined(self.colour(node), 1.2);
         let outline = Path::new(at).line(upper).line(lower).close();
-        canvas.group(self.toggle(node, "Expand"), |canvas| canvas.path(&outline, style));
+        canvas.group(self.toggle_group(node, "Expand"), |canvas| canvas.path(&outline, style));
     }
 
-    /// A name for the living, and a cross for the dead.
-    fn leaf(self, canvas: &mut Canvas, node: NodeId, at: Point) {
+    /// Draws the name of a living individual, or a cross for a dead one.
+    fn draw_leaf(self, canvas: &mut Canvas, node: NodeId, at: Point) {
         let Lineages { tree, grammar, .. } = self.lineages;
         let (shown, label) = match tree.species(node) {
             Some(_) => (node, FONT.shorten(&tree.name(node, grammar), LABEL_WIDTH)),

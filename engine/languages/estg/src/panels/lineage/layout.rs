@@ -1,13 +1,14 @@
-//! Gives each leaf of the trees a row. It is computed once, and serves every zoom.
+//! Assigns a row to each leaf of the trees. The layout does not depend on the zoom, so it is
+//! computed once.
 
 use std::collections::BTreeSet;
 
 use crate::export::Lineages;
 use crate::tree::NodeId;
 
-/// What decides the layout.
+/// All that a layout depends on. It is computed again when this changes.
 #[derive(Clone, PartialEq)]
-pub struct Folding {
+pub struct LayoutKey {
     /// The size of the tree, which grows during a run.
     pub nodes: usize,
     pub collapsed: BTreeSet<NodeId>,
@@ -17,21 +18,22 @@ pub struct Folding {
 /// A node with its descendants.
 #[derive(Clone, Copy)]
 pub struct Clade {
-    /// It has none if it is hidden.
+    /// The number of rows that it takes, or 0 if it is hidden.
     pub rows: u32,
     /// How many rows below its top the node's own line runs.
     pub anchor: f32,
-    /// The leaf that lasts longest. Its ancestry stands for a clade too thin to draw.
+    /// The leaf that lives longest. A clade that is too thin to draw is shown as this leaf's line
+    /// of ancestors.
     pub last: NodeId,
 }
 
 pub struct Layout {
-    pub folding: Folding,
+    pub key: LayoutKey,
     clades: Vec<Clade>,
 }
 
 impl Layout {
-    pub fn new(lineages: Lineages, folding: Folding) -> Self {
+    pub fn new(lineages: Lineages, key: LayoutKey) -> Self {
         let tree = lineages.tree;
         let mut clades = vec![Clade { rows: 0, anchor: 0.5, last: NodeId(0) }; tree.len()];
         for node in tree.nodes().rev() {
@@ -47,13 +49,13 @@ impl Layout {
                 }
             }
             let is_leaf = tree.children(node).len() == 0;
-            let is_hidden = folding.hides_dead && tree.end(node).is_some();
-            if (is_leaf && !is_hidden) || (clade.rows > 0 && folding.collapsed.contains(&node)) {
+            let is_hidden = key.hides_dead && tree.end(node).is_some();
+            if (is_leaf && !is_hidden) || (clade.rows > 0 && key.collapsed.contains(&node)) {
                 (clade.rows, clade.anchor) = (1, 0.5);
             }
             clades[node.at()] = clade;
         }
-        Self { folding, clades }
+        Self { key, clades }
     }
 
     pub fn clade(&self, node: NodeId) -> Clade {

@@ -1,9 +1,9 @@
-//! The lineage panel: its controls, and what it keeps so that zooming is quick.
+//! The Lineage panel. It caches its layout and colours, so that zooming is quick.
 
 mod drawing;
+mod frame;
 mod layout;
 mod palette;
-mod sheet;
 
 use std::collections::BTreeSet;
 
@@ -12,16 +12,17 @@ use bindery_base::form::{self, Form, offer_rerun, set};
 use bindery_base::number::significant;
 use bindery_base::view::{Block, View, ViewRequest};
 
-use self::drawing::Scene;
-use self::layout::{Folding, Layout};
-use self::palette::{Palette, Reading};
-use self::sheet::{Sheet, Window};
+use self::drawing::TreeDrawing;
+use self::frame::{Frame, Window};
+use self::layout::{Layout, LayoutKey};
+use self::palette::{ColourSource, Palette};
 use super::{choose_element, choose_index, states};
 use crate::export::Lineages;
 use crate::options;
 use crate::run::EstgRun;
 use crate::tree::NodeId;
 
+/// The key of the control that holds the visible part of the picture.
 const WINDOW: &str = "window";
 
 /// More founders than this are chosen by typing a number.
@@ -29,7 +30,7 @@ const MAX_LISTED_FOUNDERS: usize = 200;
 
 #[derive(Default)]
 pub struct Panel {
-    drawn: Option<(Layout, Palette)>,
+    cached: Option<(Layout, Palette)>,
 }
 
 impl Panel {
@@ -40,12 +41,12 @@ impl Panel {
         };
         let mut form = Form::new(request);
         let roots = choose_founders(&mut form, lineages);
-        let reading = choose_colours(&mut form, lineages);
+        let source = choose_colours(&mut form, lineages);
         let branches = [("all", "All branches"), ("living", "Ancestors of the living")];
         let hides_dead = form.choose_value("show", "Show", &branches) == "living";
         let zooms = [("rows", "Rows"), ("both", "Rows and time")];
         let zooms_time = form.choose_value("zoom", "Zoom", &zooms) == "both";
-        // Numbers of nodes mean nothing in another run, so each run has its own control.
+        // Node numbers differ from run to run, so each run has its own control for collapsed nodes.
         let collapse_key = format!("collapsed-{}-{}", run.settings.seed, run.settings.stream);
         let collapsed = collapsed_nodes(request.control(&collapse_key).unwrap_or_default());
         if !collapsed.is_empty() {
@@ -54,16 +55,16 @@ impl Panel {
         form.button("Newick", form::download(format!("{}.newick", run.stem)));
         form.button("States as CSV", form::download(format!("{}.states.csv", run.stem)));
 
-        let folding = Folding { nodes: lineages.tree.len(), collapsed, hides_dead };
-        let (layout, palette) = self.prepare(lineages, folding, reading);
+        let key = LayoutKey { nodes: lineages.tree.len(), collapsed, hides_dead };
+        let (layout, palette) = self.prepare(lineages, key, source);
         let rows = roots.iter().map(|&root| f64::from(layout.clade(root).rows)).sum();
         if rows == 0.0 {
             return form.finish(vec![Block::Paragraph("Nothing of this lineage is alive.".into())]);
         }
         let window = Window::read(request.control(WINDOW), zooms_time);
-        let sheet = Sheet::new(request.size, window, [run.start_time(), lineages.now], rows);
-        let scene = Scene { lineages, layout, palette, collapse_key: &collapse_key };
-        let mut blocks = vec![Block::Picture(scene.draw(sheet, &roots))];
+        let frame = Frame::new(request.size, window, [run.start_time(), lineages.now], rows);
+        let tree_drawing = TreeDrawing { lineages, layout, palette, collapse_key: &collapse_key };
+        let mut blocks = vec![Block::Picture(tree_drawing.draw(frame, &roots))];
         blocks.extend(lineages.tree.cut_at.map(|time| {
             Block::Paragraph(format!(
                 "The tree reached its limit at time {}.",
@@ -76,16 +77,16 @@ impl Panel {
     fn prepare(
         &mut self,
         lineages: Lineages,
-        folding: Folding,
-        reading: Option<Reading>,
+        key: LayoutKey,
+        source: Option<ColourSource>,
     ) -> &(Layout, Palette) {
-        let kept = self.drawn.take().filter(|(layout, _)| layout.folding.nodes == folding.nodes);
+        let kept = self.cached.take().filter(|(layout, _)| layout.key.nodes == key.nodes);
         let (layout, palette) = kept.unzip();
-        let layout = layout.filter(|it| it.folding == folding);
-        let palette = palette.filter(|it| it.reading == reading);
-        self.drawn.insert((
-            layout.unwrap_or_else(|| Layout::new(lineages, folding)),
-            palette.unwrap_or_else(|| Palette::new(lineages, reading)),
+        let layout = layout.filter(|it| it.key == key);
+        let palette = palette.filter(|it| it.source == source);
+        self.cached.insert((
+            layout.unwrap_or_else(|| Layout::new(lineages, key)),
+            palette.unwrap_or_else(|| Palette::new(lineages, source)),
         ))
     }
 }
@@ -110,7 +111,7 @@ fn choose_founders(form: &mut Form, Lineages { tree, grammar, .. }: Lineages) ->
     typed.flatten().map_or(founders, |index| vec![NodeId::new(index)])
 }
 
-fn choose_colours(form: &mut Form, Lineages { grammar, .. }: Lineages) -> Option<Reading> {
+fn choose_colours(form: &mut Form, Lineages { grammar, .. }: Lineages) -> Option<ColourSource> {
     let by_state = states(grammar).map(|(state, name)| (name, name, Some(state)));
     let state = form.choose_item("color", "Colour", ("by species", "Species", None), by_state)?;
     Some((state, choose_element(form, grammar, state)))

@@ -7,31 +7,34 @@ use crate::export::Lineages;
 use crate::grammar::StateId;
 use crate::tree::NodeId;
 
-/// A state, with one of its elements or else the mean of all.
-pub type Reading = (StateId, Option<usize>);
+/// The state that nodes are coloured by, and the element of it. Without an element, the mean of all
+/// elements is used.
+pub type ColourSource = (StateId, Option<usize>);
 
 pub struct Palette {
-    /// Nothing for colours by species.
-    pub reading: Option<Reading>,
+    /// `None` if nodes are coloured by species.
+    pub source: Option<ColourSource>,
     low: f64,
     high: f64,
 }
 
 impl Palette {
-    pub fn new(lineages: Lineages, reading: Option<Reading>) -> Self {
+    pub fn new(lineages: Lineages, source: Option<ColourSource>) -> Self {
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        if let Some(reading) = reading {
-            for value in lineages.tree.nodes().filter_map(|node| read(lineages, node, reading)) {
+        if let Some(source) = source {
+            for value in
+                lineages.tree.nodes().filter_map(|node| state_value(lineages, node, source))
+            {
                 (low, high) = (low.min(value), high.max(value));
             }
         }
-        Self { reading, low, high }
+        Self { source, low, high }
     }
 
     pub fn colour(&self, lineages: Lineages, node: NodeId) -> Colour {
-        let colour = match self.reading {
+        let colour = match self.source {
             None => lineages.tree.species(node).map(|species| Colour::Series(species.at())),
-            Some(reading) => read(lineages, node, reading).map(|value| self.level(value)),
+            Some(source) => state_value(lineages, node, source).map(|value| self.level(value)),
         };
         colour.unwrap_or(Colour::Muted)
     }
@@ -44,7 +47,7 @@ impl Palette {
     /// Each colour with what it stands for. Only the ends of a scale have labels.
     pub fn legend(&self, lineages: Lineages) -> Vec<(Colour, String)> {
         let names = lineages.grammar.species.iter().map(|species| species.name.clone());
-        match self.reading {
+        match self.source {
             None => (0..).map(Colour::Series).zip(names).collect(),
             Some(_) if self.low > self.high => Vec::new(),
             Some(_) if self.low == self.high => vec![(Colour::Level(0), significant(self.low, 4))],
@@ -59,7 +62,7 @@ impl Palette {
     }
 }
 
-fn read(lineages: Lineages, node: NodeId, (state, element): Reading) -> Option<f64> {
+fn state_value(lineages: Lineages, node: NodeId, (state, element): ColourSource) -> Option<f64> {
     let Lineages { tree, grammar, .. } = lineages;
     let values = grammar.species[tree.species(node)?.at()].state(state, tree.states(node, grammar));
     match element {

@@ -1,4 +1,4 @@
-//! A picture as a web page that needs nothing else.
+//! Writes a picture and a table as a self-contained web page.
 
 use bindery_base::view::Picture;
 use bindery_picture::escape;

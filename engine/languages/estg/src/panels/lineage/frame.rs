@@ -1,19 +1,22 @@
-//! The visible part of a tree in pixels. A line that would add nothing to it is left out, so the
-//! size of the picture follows the size of the panel and not that of the tree.
+//! The visible part of the trees, in pixels.
+//!
+//! A line is skipped if the pixels that it crosses are already covered. So the size of the SVG
+//! depends on the size of the panel, and not on that of the trees.
 
 use bindery_base::number::significant;
 use bindery_picture::{Canvas, Colour, Font, Path, Point, Rect, Style, round_step};
 
 pub const FONT: Font = Font::new(11.0).colour(Colour::Muted);
 
-/// The side of the squares in which ink is tracked, in pixels.
-pub const GRAIN: f64 = 2.0;
+/// The side, in pixels, of the cells of the grid that records where lines have been drawn.
+pub const CELL_SIZE: f64 = 2.0;
 
-/// Rows of this height have labels.
-const LABELLED_ROW: f64 = 12.0;
+/// Rows at least this tall, in pixels, have labels.
+const MIN_LABELLED_HEIGHT: f64 = 12.0;
 pub const LABEL_WIDTH: f64 = 84.0;
 
-/// The visible fractions of the whole, each as a start and a length.
+/// The visible part of the time axis and of the rows. Each is a start and a length, as fractions of
+/// the whole.
 #[derive(Clone, Copy)]
 pub struct Window {
     time: [f64; 2],
@@ -21,7 +24,7 @@ pub struct Window {
 }
 
 impl Window {
-    /// From the value of the control that the page sets.
+    /// Parses the value that the page sets when the picture is panned or zoomed.
     pub fn read(value: Option<&str>, zooms_time: bool) -> Self {
         const WHOLE: [f64; 2] = [0.0, 1.0];
         let numbers = value.unwrap_or_default().split(',').filter_map(|it| it.parse().ok());
@@ -37,45 +40,45 @@ impl Window {
     }
 }
 
-pub struct Sheet {
+/// Converts times and rows to pixels, and collects the lines to draw.
+pub struct Frame {
     /// Where the tree is drawn. Its corner is the origin.
     pub area: Rect,
-    /// The height of a row.
-    pub row: f64,
+    pub row_height: f64,
     first_row: f64,
     first_time: f64,
     duration: f64,
     full_width: f64,
-    /// By square, whether a level line and an upright one cross it.
-    inked: Vec<[bool; 2]>,
+    /// For each cell, whether a horizontal line crosses it and whether a vertical one does.
+    covered: Vec<[bool; 2]>,
     columns: usize,
     paths: Vec<(Colour, Path)>,
 }
 
-impl Sheet {
+impl Frame {
     pub fn new(size: [f64; 2], window: Window, [start, end]: [f64; 2], rows: f64) -> Self {
         let side =
             |given: f64, default| if given > 0.0 { given.clamp(200.0, 2400.0) } else { default };
         let (full_width, height) = (side(size[0], 720.0) - 56.0, side(size[1], 480.0) - 96.0);
-        let row = height / (rows * window.rows[1]);
-        let width = full_width - if row >= LABELLED_ROW { LABEL_WIDTH } else { 0.0 };
+        let row_height = height / (rows * window.rows[1]);
+        let width = full_width - if row_height >= MIN_LABELLED_HEIGHT { LABEL_WIDTH } else { 0.0 };
         let whole = if end > start { end - start } else { 1.0 };
-        let columns = (width / GRAIN) as usize + 1;
+        let columns = (width / CELL_SIZE) as usize + 1;
         Self {
             area: Rect::new(0.0, 0.0, width, height),
-            row,
+            row_height,
             first_row: rows * window.rows[0],
             first_time: start + whole * window.time[0],
             duration: whole * window.time[1],
             full_width,
-            inked: vec![[false; 2]; columns * ((height / GRAIN) as usize + 1)],
+            covered: vec![[false; 2]; columns * ((height / CELL_SIZE) as usize + 1)],
             columns,
             paths: Vec::new(),
         }
     }
 
     pub fn has_labels(&self) -> bool {
-        self.row >= LABELLED_ROW
+        self.row_height >= MIN_LABELLED_HEIGHT
     }
 
     pub fn x(&self, time: f64) -> f64 {
@@ -83,40 +86,40 @@ impl Sheet {
     }
 
     pub fn y(&self, row: f64) -> f64 {
-        (row - self.first_row) * self.row
+        (row - self.first_row) * self.row_height
     }
 
     pub fn contains(&self, at: Point) -> bool {
         (0.0..=self.area.width + 0.01).contains(&at.x) && (0.0..=self.area.height).contains(&at.y)
     }
 
-    /// Whether the square of a point is on the sheet, with a level line through it.
-    pub fn is_inked(&self, at: Point) -> bool {
-        self.contains(at) && self.inked[self.square(self.clamped(at))][0]
+    /// Whether a point is visible, and a horizontal line already crosses its cell.
+    pub fn is_covered(&self, at: Point) -> bool {
+        self.contains(at) && self.covered[self.cell(self.clamped(at))][0]
     }
 
     fn clamped(&self, at: Point) -> Point {
         Point::new(at.x.clamp(0.0, self.area.width), at.y.clamp(0.0, self.area.height))
     }
 
-    fn square(&self, at: Point) -> usize {
-        (at.y / GRAIN) as usize * self.columns + (at.x / GRAIN) as usize
+    fn cell(&self, at: Point) -> usize {
+        (at.y / CELL_SIZE) as usize * self.columns + (at.x / CELL_SIZE) as usize
     }
 
-    /// A line that runs to the right or straight down.
+    /// Adds a line that runs to the right or straight down, unless it would cover no new cell.
     pub fn line(&mut self, from: Point, to: Point, colour: Colour) {
         let is_outside =
             to.x < 0.0 || to.y < 0.0 || from.x > self.area.width || from.y > self.area.height;
         if is_outside || from == to {
             return;
         }
-        let is_upright = from.x == to.x;
+        let is_vertical = from.x == to.x;
         let (from, to) = (self.clamped(from), self.clamped(to));
-        let squares = self.square(from)..=self.square(to);
-        // Among roomy rows even the shortest line counts, or there would be gaps.
-        let mut is_new = self.row >= 2.0 * GRAIN;
-        for square in squares.step_by(if is_upright { self.columns } else { 1 }) {
-            is_new |= !std::mem::replace(&mut self.inked[square][usize::from(is_upright)], true);
+        let cells = self.cell(from)..=self.cell(to);
+        // When rows are tall, even the shortest line is drawn, or there would be visible gaps.
+        let mut is_new = self.row_height >= 2.0 * CELL_SIZE;
+        for cell in cells.step_by(if is_vertical { self.columns } else { 1 }) {
+            is_new |= !std::mem::replace(&mut self.covered[cell][usize::from(is_vertical)], true);
         }
         if is_new {
             let known = self.paths.iter().position(|(known, _)| *known == colour);
@@ -126,18 +129,18 @@ impl Sheet {
         }
     }
 
-    /// Draws the frame and the lines so far.
-    pub fn paint(&mut self, canvas: &mut Canvas, legend: &[(Colour, String)]) {
+    /// Draws the axis, the legend and the collected lines.
+    pub fn draw(&mut self, canvas: &mut Canvas, legend: &[(Colour, String)]) {
         canvas.include(Rect::new(-16.0, -28.0, self.full_width + 32.0, self.area.height + 62.0));
-        self.paint_axis(canvas);
-        self.paint_legend(canvas, legend);
-        let width = (self.row / 3.0).clamp(1.0, 2.0);
+        self.draw_axis(canvas);
+        self.draw_legend(canvas, legend);
+        let width = (self.row_height / 3.0).clamp(1.0, 2.0);
         for (colour, path) in self.paths.drain(..) {
             canvas.path(&path, Style::stroke(colour, width));
         }
     }
 
-    fn paint_axis(&self, canvas: &mut Canvas) {
+    fn draw_axis(&self, canvas: &mut Canvas) {
         let Rect { width, height, .. } = self.area;
         let step = round_step(self.duration * 80.0 / width);
         let first = (self.first_time / step).ceil();
@@ -150,7 +153,7 @@ impl Sheet {
         canvas.text(Point::new(width / 2.0, height + 27.0), "Time", FONT.centered());
     }
 
-    fn paint_legend(&self, canvas: &mut Canvas, legend: &[(Colour, String)]) {
+    fn draw_legend(&self, canvas: &mut Canvas, legend: &[(Colour, String)]) {
         let mut at = Point::new(0.0, -18.0);
         for (colour, label) in legend {
             let width = if label.is_empty() { 12.0 } else { FONT.width(label) + 26.0 };

@@ -1,4 +1,4 @@
-//! The graph of a story, and a fingerprint that stories of one shape share.
+//! The edges of a story, and a fingerprint that is equal for stories with the same graph.
 
 use std::hash::{DefaultHasher, Hasher};
 
@@ -6,22 +6,22 @@ use rustc_hash::FxHashMap;
 
 use super::history::{CellId, EventId, History};
 
-/// Joins each event to the latest writers of the cells that it uses, leaving out an edge where a
-/// longer path says the same.
+/// Joins each event to the latest writer of each cell that it uses. An edge is left out if a longer
+/// path already joins its ends (the transitive reduction).
 pub fn edges(history: &History, events: &[EventId]) -> Vec<[usize; 2]> {
     let mut writers: FxHashMap<CellId, usize> = FxHashMap::default();
     // For each event, a bit for each of its ancestors.
     let mut ancestors: Vec<Vec<u64>> = Vec::new();
     let mut edges = Vec::new();
-    for (place, &event) in events.iter().enumerate() {
+    for (index, &event) in events.iter().enumerate() {
         let mut causes: Vec<usize> =
             history.cells(event).filter_map(|it| writers.get(&it).copied()).collect();
         causes.sort_unstable();
-        let mut reached = vec![0_u64; place.div_ceil(64)];
+        let mut reached = vec![0_u64; index.div_ceil(64)];
         for &cause in causes.iter().rev() {
             let bit = 1 << (cause % 64);
             if reached[cause / 64] & bit == 0 {
-                edges.push([cause, place]);
+                edges.push([cause, index]);
                 reached[cause / 64] |= bit;
                 reached
                     .iter_mut()
@@ -30,15 +30,17 @@ pub fn edges(history: &History, events: &[EventId]) -> Vec<[usize; 2]> {
             }
         }
         ancestors.push(reached);
-        writers.extend(history.writes(event).iter().map(|&(cell, _)| (cell, place)));
+        writers.extend(history.writes(event).iter().map(|&(cell, _)| (cell, index)));
     }
     edges.sort_unstable();
     edges
 }
 
-/// Depends on the labelled graph alone, and not on the agents or the order of independent events.
+/// A hash of the labelled graph. It does not depend on which agents took part, or on the order of
+/// independent events.
 ///
-/// Each event's colour is refined by those of its causes, and then by those of its effects, twice.
+/// It uses colour refinement: each event's hash starts as its label, and is mixed with the hashes
+/// of its causes and then of its effects. That is done twice.
 pub fn fingerprint(history: &History, events: &[EventId], edges: &[[usize; 2]]) -> u64 {
     let mut causes = vec![Vec::new(); events.len()];
     let mut effects = causes.clone();
@@ -50,14 +52,16 @@ pub fn fingerprint(history: &History, events: &[EventId], edges: &[[usize; 2]]) 
     for _ in 0..2 {
         for (event, neighbours) in causes.iter().enumerate().chain(effects.iter().enumerate().rev())
         {
-            colours[event] =
-                blend(colours[event], neighbours.iter().map(|&it| colours[it]).collect());
+            colours[event] = hash_with_neighbours(
+                colours[event],
+                neighbours.iter().map(|&it| colours[it]).collect(),
+            );
         }
     }
-    blend(0, colours)
+    hash_with_neighbours(0, colours)
 }
 
-fn blend(own: u64, mut others: Vec<u64>) -> u64 {
+fn hash_with_neighbours(own: u64, mut others: Vec<u64>) -> u64 {
     others.sort_unstable();
     let mut hasher = DefaultHasher::new();
     hasher.write_u64(own);

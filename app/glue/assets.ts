@@ -1,4 +1,4 @@
-// The files that the page loads: from its host, or from inside itself when it is a single file.
+// Loads the page's files: from its host, or from the page itself when that is the single file.
 
 import { fromBase64, transform } from "./bytes";
 
@@ -22,7 +22,7 @@ interface Engine {
 let loadedEngine: Promise<Engine> | undefined;
 let loadedContent: unknown;
 
-/** Loaded once, so that workers can still start after the network has gone. */
+/** The worker's script and module. They are loaded once, so workers can still start offline. */
 export function engine(): Promise<Engine> {
   const assets = ["bindery-worker.js", "worker-host.js", "bindery-worker_bg.wasm"];
   loadedEngine ??= Promise.all(assets.map(loadAsset)).then(
@@ -40,7 +40,7 @@ export function engine(): Promise<Engine> {
 }
 
 export async function preload(): Promise<void> {
-  // The page shows before the engine has come. A failure is reported when a worker is asked.
+  // The page does not wait for the engine. A failure to load it is reported at the first request.
   engine().catch(() => undefined);
   loadedContent = JSON.parse(new TextDecoder().decode(await loadAsset("content.json")));
 }

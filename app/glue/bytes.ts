@@ -2,7 +2,7 @@
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
-/** Reads both the plain alphabet and the one for links. */
+/** Decodes both standard Base64 and its URL-safe variant. */
 export function fromBase64(text: string): Bytes {
   const binary = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
   const bytes = new Uint8Array(binary.length);
@@ -15,7 +15,7 @@ export function toBase64Url(bytes: Bytes): string {
   return btoa(binary).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 
-/** Throws a `RangeError` as soon as the result passes `limit` bytes. */
+/** Compresses or decompresses. Throws a `RangeError` as soon as the result passes `limit` bytes. */
 export async function transform(
   bytes: Bytes,
   stream: CompressionStream | DecompressionStream,

@@ -1,4 +1,4 @@
-// Colours, completion, hover and problems. All that is known of a language comes from the engine.
+// Highlighting, completion, hover and problems. All knowledge of a language comes from the engine.
 
 import { autocompletion, type CompletionSource } from "@codemirror/autocomplete";
 import type { Diagnostic } from "@codemirror/lint";
@@ -24,7 +24,8 @@ interface Completions {
   items: { text: string; role: string; detail: string }[];
 }
 
-export interface Advisor {
+/** What the editor asks the engine about the text. Offsets are in units of UTF-16. */
+export interface LanguageService {
   colours(name: string, text: string, from: number, to: number): Promise<Colours | undefined>;
   complete(offset: number): Promise<Completions | undefined>;
   symbol(
@@ -34,6 +35,7 @@ export interface Advisor {
   fix(problem: number): void;
 }
 
+/** A problem to underline. See `Mark` in `app/src/ui/editor.rs`. */
 export interface Mark {
   problem: number;
   from: number;
@@ -43,7 +45,7 @@ export interface Mark {
   fix?: string;
 }
 
-/** How far before the visible text the engine starts reading, to know of an open comment. */
+/** How far before the visible text the engine starts reading, to find a comment that is open. */
 const LOOK_BACK = 100_000;
 
 const setColours = StateEffect.define<[DecorationSet, Colours]>();
@@ -61,31 +63,31 @@ const commentTokens = EditorState.languageData.of((state) => {
 });
 
 /** Asks for the colours of the visible text, one request at a time. */
-function colouring(name: string, advisor: Advisor): Extension {
-  return ViewPlugin.define((view) => {
-    let [isWanted, isBusy, isGone] = [false, false, false];
-    const paint = async (): Promise<void> => {
-      const { doc } = view.state;
-      const { from, to } = view.viewport;
+function highlighting(name: string, service: LanguageService): Extension {
+  return ViewPlugin.define((editor) => {
+    let [isWanted, isBusy, isDestroyed] = [false, false, false];
+    const highlight = async (): Promise<void> => {
+      const { doc } = editor.state;
+      const { from, to } = editor.viewport;
       const base = from < LOOK_BACK ? 0 : doc.lineAt(from - LOOK_BACK).from;
       const end = Math.min(to, from + LOOK_BACK);
       const text = doc.sliceString(base, end + LOOK_BACK / 10);
-      const answer = await advisor.colours(name, text, from - base, end - base);
-      if (!answer || isGone || view.state.doc !== doc) return;
+      const answer = await service.colours(name, text, from - base, end - base);
+      if (!answer || isDestroyed || editor.state.doc !== doc) return;
       const marks = answer.highlights
         .filter(({ start, end }) => start < end)
         .map(({ start, end, role }) =>
           Decoration.mark({ class: `role-${role.toLowerCase()}` }).range(base + start, base + end),
         );
-      view.dispatch({ effects: setColours.of([Decoration.set(marks, true), answer]) });
+      editor.dispatch({ effects: setColours.of([Decoration.set(marks, true), answer]) });
     };
     const refresh = async (): Promise<void> => {
       isWanted = true;
       if (isBusy) return;
       isBusy = true;
-      while (isWanted && !isGone) {
+      while (isWanted && !isDestroyed) {
         isWanted = false;
-        await paint();
+        await highlight();
       }
       isBusy = false;
     };
@@ -93,15 +95,15 @@ function colouring(name: string, advisor: Advisor): Extension {
     request();
     return {
       update: (update: ViewUpdate) => (update.docChanged || update.viewportChanged) && request(),
-      destroy: () => (isGone = true),
+      destroy: () => (isDestroyed = true),
     };
   });
 }
 
-function completion(advisor: Advisor): CompletionSource {
+function completion(service: LanguageService): CompletionSource {
   return async (context) => {
     if (!context.explicit && !context.matchBefore(/[\p{L}_%$'({]\w*$/u)) return null;
-    const answer = await advisor.complete(context.pos);
+    const answer = await service.complete(context.pos);
     if (!answer) return null;
     const options = answer.items.map(({ text, role, detail }) => {
       return { label: text, detail, type: role.toLowerCase() };
@@ -110,9 +112,9 @@ function completion(advisor: Advisor): CompletionSource {
   };
 }
 
-function hover(advisor: Advisor): Extension {
-  return hoverTooltip(async (_view, offset) => {
-    const symbol = await advisor.symbol(offset);
+function hover(service: LanguageService): Extension {
+  return hoverTooltip(async (_editor, offset) => {
+    const symbol = await service.symbol(offset);
     if (!symbol) return null;
     const dom = document.createElement("div");
     dom.className = "symbol";
@@ -122,38 +124,38 @@ function hover(advisor: Advisor): Extension {
   });
 }
 
-function definitions(advisor: Advisor): Extension {
+function definitions(service: LanguageService): Extension {
   const go = (offset: number | null): boolean => {
-    if (offset !== null) advisor.goToDefinition(offset);
+    if (offset !== null) service.goToDefinition(offset);
     return offset !== null;
   };
   return [
-    keymap.of([{ key: "F12", run: (view) => go(view.state.selection.main.head) }]),
+    keymap.of([{ key: "F12", run: (editor) => go(editor.state.selection.main.head) }]),
     EditorView.clickAddsSelectionRange.of((event) => event.altKey),
     EditorView.domEventHandlers({
-      click: (event, view) => (event.ctrlKey || event.metaKey) && go(view.posAtCoords(event)),
+      click: (event, editor) => (event.ctrlKey || event.metaKey) && go(editor.posAtCoords(event)),
     }),
   ];
 }
 
-export function languageHelp(name: string, advisor: Advisor): Extension {
+export function languageHelp(name: string, service: LanguageService): Extension {
   return [
     colours,
     commentTokens,
-    colouring(name, advisor),
-    autocompletion({ override: [completion(advisor)] }),
-    hover(advisor),
-    definitions(advisor),
+    highlighting(name, service),
+    autocompletion({ override: [completion(service)] }),
+    hover(service),
+    definitions(service),
   ];
 }
 
-export function toDiagnostic(mark: Mark, length: number, advisor: Advisor): Diagnostic {
+export function toDiagnostic(mark: Mark, length: number, service: LanguageService): Diagnostic {
   const severities = { Note: "info", Unused: "hint", Warning: "warning", Error: "error" } as const;
   return {
     from: Math.min(mark.from, length),
     to: Math.min(mark.to, length),
     severity: severities[mark.severity],
     message: mark.message,
-    actions: mark.fix ? [{ name: mark.fix, apply: () => advisor.fix(mark.problem) }] : [],
+    actions: mark.fix ? [{ name: mark.fix, apply: () => service.fix(mark.problem) }] : [],
   };
 }

@@ -15,76 +15,80 @@ import {
   placeholder,
   type ViewUpdate,
 } from "@codemirror/view";
-import { type Advisor, type Mark, languageHelp, toDiagnostic } from "./editor-help";
+import { type LanguageService, type Mark, languageHelp, toDiagnostic } from "./editor-help";
 
-/** `EditorHost` in `app/src/editor.rs`. Places are in units of UTF-16. */
-export interface Host extends Advisor {
+/** See `EditorHost` in `app/src/ui/editor.rs`. Offsets are in units of UTF-16. */
+export interface Host extends LanguageService {
   changed(name: string, text: string): void;
   moved(offset: number): void;
 }
 
-/** Above this length, the text is handed over when typing pauses and not on every key. */
+/** A longer text is sent to the host when typing pauses, and not at every keystroke. */
 const LONG_TEXT = 200_000;
 
-/** Marks a change that the host made, and so need not be told of. */
+/** Marks a change that the host made, so that it is not reported back to the host. */
 const fromHost = Annotation.define<true>();
 
 export class Editor {
-  private readonly view: EditorView;
+  private readonly codeMirror: EditorView;
   private readonly states = new Map<string, EditorState>();
-  private visit = 0;
+  private generation = 0;
   private name = "";
-  private unsent: ReturnType<typeof setTimeout> | undefined;
+  private sendTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     parent: HTMLElement,
     private readonly host: Host,
   ) {
-    this.view = new EditorView({ parent });
+    this.codeMirror = new EditorView({ parent });
   }
 
-  /** `visit` changes when another project is opened. */
-  show(visit: number, name: string, text: string): void {
-    if (visit !== this.visit || name !== this.name) {
-      this.states.set(this.name, this.view.state);
-      if (visit !== this.visit) this.states.clear();
-      [this.visit, this.name] = [visit, name];
+  /** Shows a file. `generation` changes when another project is opened. */
+  show(generation: number, name: string, text: string): void {
+    if (generation !== this.generation || name !== this.name) {
+      this.states.set(this.name, this.codeMirror.state);
+      if (generation !== this.generation) this.states.clear();
+      [this.generation, this.name] = [generation, name];
       const extensions = this.extensions();
-      this.view.setState(this.states.get(name) ?? EditorState.create({ doc: text, extensions }));
-      this.view.dispatch({ effects: EditorView.scrollIntoView(this.view.state.selection.main) });
+      this.codeMirror.setState(
+        this.states.get(name) ?? EditorState.create({ doc: text, extensions }),
+      );
+      this.codeMirror.dispatch({
+        effects: EditorView.scrollIntoView(this.codeMirror.state.selection.main),
+      });
     }
-    const shown = this.view.state.doc.toString();
+    const shown = this.codeMirror.state.doc.toString();
     if (shown === text) return;
     const annotations = [fromHost.of(true), isolateHistory.of("full")];
-    this.view.dispatch({ changes: difference(shown, text), annotations });
+    this.codeMirror.dispatch({ changes: difference(shown, text), annotations });
   }
 
-  /** Hands over what was typed, if that has not happened yet. */
+  /** Sends the text to the host, if it has changes that have not been sent. */
   flush(): void {
-    if (this.unsent === undefined) return;
-    clearTimeout(this.unsent);
-    this.unsent = undefined;
-    this.host.changed(this.name, this.view.state.doc.toString());
+    if (this.sendTimer === undefined) return;
+    clearTimeout(this.sendTimer);
+    this.sendTimer = undefined;
+    this.host.changed(this.name, this.codeMirror.state.doc.toString());
   }
 
   setMarks(marks: Mark[]): void {
-    const { state } = this.view;
-    if (this.unsent !== undefined) return;
+    const { state } = this.codeMirror;
+    if (this.sendTimer !== undefined) return;
     const diagnostics = marks.map((mark) => toDiagnostic(mark, state.doc.length, this.host));
-    this.view.dispatch(setDiagnostics(state, diagnostics));
+    this.codeMirror.dispatch(setDiagnostics(state, diagnostics));
   }
 
   reveal(offset: number): void {
-    const anchor = Math.min(offset, this.view.state.doc.length);
+    const anchor = Math.min(offset, this.codeMirror.state.doc.length);
     const effects = EditorView.scrollIntoView(anchor, { y: "center" });
-    this.view.dispatch({ selection: { anchor }, effects });
-    this.view.focus();
+    this.codeMirror.dispatch({ selection: { anchor }, effects });
+    this.codeMirror.focus();
   }
 
-  private notice(update: ViewUpdate): void {
+  private onUpdate(update: ViewUpdate): void {
     if (update.docChanged && !update.transactions.some((each) => each.annotation(fromHost))) {
-      clearTimeout(this.unsent);
-      this.unsent = setTimeout(() => this.flush(), 400);
+      clearTimeout(this.sendTimer);
+      this.sendTimer = setTimeout(() => this.flush(), 400);
       if (update.state.doc.length < LONG_TEXT) this.flush();
     }
     if (update.selectionSet) this.host.moved(update.state.selection.main.head);
@@ -106,7 +110,7 @@ export class Editor {
       EditorState.allowMultipleSelections.of(true),
       EditorView.contentAttributes.of(label),
       EditorView.lineWrapping,
-      EditorView.updateListener.of((update) => this.notice(update)),
+      EditorView.updateListener.of((update) => this.onUpdate(update)),
       // The page opens dropped files; the editor would paste them.
       EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
       keymap.of([
@@ -122,7 +126,7 @@ export class Editor {
   }
 }
 
-/** The one replacement that turns `before` into `after`, as short as can be. */
+/** The shortest single replacement that turns `before` into `after`. */
 function difference(before: string, after: string): ChangeSpec {
   const shorter = Math.min(before.length, after.length);
   let [from, common] = [0, 0];

@@ -1,4 +1,4 @@
-// Files in and out.
+// Reads the files that the user opens, and saves downloads.
 
 import { strToU8, unzipSync, zipSync } from "fflate";
 
@@ -58,12 +58,12 @@ export async function readFiles(list: FileList): Promise<Entry[]> {
 function unpack(name: string, bytes: Uint8Array): Entry[] {
   let [size, count] = [0, 0];
   const fits = (): boolean => size <= MAX_MEBIBYTES << 20 && count <= MAX_ENTRIES;
-  const isClutter = /\/$|(^|\/)(\.[^./]|__MACOSX\/|Thumbs\.db$)/;
+  const isIgnored = /\/$|(^|\/)(\.[^./]|__MACOSX\/|Thumbs\.db$)/;
   let files: Record<string, Uint8Array>;
   try {
     files = unzipSync(bytes, {
       filter: (entry) => {
-        if (isClutter.test(entry.name)) return false;
+        if (isIgnored.test(entry.name)) return false;
         size += Math.max(entry.size, entry.originalSize);
         count += 1;
         return fits();

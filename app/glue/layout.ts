@@ -1,19 +1,19 @@
-// Behaviour that markup asks for by its roles: splitters, tab lists, menus, and the theme.
+// The behaviour of splitters, tab lists and menus, which are found by their roles, and the theme.
 
-import { quietly } from "./store";
+import { ignoringErrors } from "./store";
 
 const THEME = "bindery-theme";
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
 
 function applyTheme(): void {
-  const chosen = quietly(() => localStorage.getItem(THEME));
+  const chosen = ignoringErrors(() => localStorage.getItem(THEME));
   document.documentElement.dataset.theme = chosen ?? (systemIsDark.matches ? "dark" : "light");
 }
 
 export function toggleTheme(): void {
   const { dataset } = document.documentElement;
   const theme = (dataset.theme = dataset.theme === "dark" ? "light" : "dark");
-  quietly(() => localStorage.setItem(THEME, theme));
+  ignoringErrors(() => localStorage.setItem(THEME, theme));
 }
 
 export function observeSize(
@@ -38,6 +38,7 @@ export function revealSelected(table: Element): void {
   }
 }
 
+/** The event's target, or its nearest ancestor, that matches the selector. */
 export function closest(event: Event, selector: string): HTMLElement | null {
   return event.target instanceof Element ? event.target.closest(selector) : null;
 }
@@ -61,9 +62,9 @@ function dragSplitter(event: PointerEvent): void {
   if (!splitter || !box) return;
   event.preventDefault();
   splitter.setPointerCapture(event.pointerId);
-  const isUpright = splitter.getAttribute("aria-orientation") === "vertical";
+  const isVertical = splitter.getAttribute("aria-orientation") === "vertical";
   splitter.onpointermove = ({ clientX, clientY }) => {
-    const share = isUpright ? (clientX - box.left) / box.width : (clientY - box.top) / box.height;
+    const share = isVertical ? (clientX - box.left) / box.width : (clientY - box.top) / box.height;
     moveSplitter(splitter, 100 * share);
   };
   splitter.onlostpointercapture = () => (splitter.onpointermove = null);

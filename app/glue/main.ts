@@ -8,7 +8,7 @@ export { Editor } from "./editor";
 export { download, downloadPng, downloadZip, readFiles } from "./files";
 export { observeSize, revealSelected, toggleTheme } from "./layout";
 export { onUpdate } from "./offline";
-export { PictureView } from "./picture";
+export { ZoomablePicture } from "./picture";
 export { copyText, handout, linkTo, saveSingleFile, takeLink } from "./share";
 export { ProjectStore } from "./store";
 export { EngineWorker } from "./worker";

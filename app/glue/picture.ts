@@ -9,28 +9,28 @@ type Zoom = "none" | "page" | "redraw";
 type Window = [number, number, number];
 
 interface Listener {
-  act(index: number): void;
+  perform(index: number): void;
   drag(key: string, place: string): void;
   redraw(window: string): void;
 }
 
 const WHOLE: Window = [0, 0, 1];
-/** Pixels that a press may move and still be a click. */
-const SLACK = 4;
+/** How many pixels the pointer may move during a click before it counts as a drag. */
+const CLICK_TOLERANCE = 4;
 /** A small picture grows no more than this to fill its panel. */
 const MAX_GROWTH = 1.35;
 /** The scale at which a picture opens if it is too long to be read as a whole. */
-const READABLE = 0.75;
+const READABLE_SCALE = 0.75;
 
-export class PictureView {
+export class ZoomablePicture {
   private svg: SVGSVGElement | null = null;
   private zoom: Zoom = "none";
   private window = WHOLE;
   /** The window as it was before any gesture. */
-  private opening = WHOLE;
+  private initial = WHOLE;
   /** The window that the engine has drawn, and the one that it was last asked for. */
   private drawn = WHOLE;
-  private asked = WHOLE;
+  private requested = WHOLE;
   private timer: ReturnType<typeof setTimeout> | undefined;
   private wasDragged = false;
 
@@ -38,36 +38,36 @@ export class PictureView {
     private readonly element: HTMLElement,
     private readonly listener: Listener,
   ) {
-    element.addEventListener("pointerdown", (event) => this.press(event));
+    element.addEventListener("pointerdown", (event) => this.startDrag(event));
     element.addEventListener("click", (event) => this.wasDragged || this.activate(event));
-    element.addEventListener("keydown", (event) => this.pressKey(event));
-    element.addEventListener("wheel", (event) => this.turnWheel(event), { passive: false });
+    element.addEventListener("keydown", (event) => this.onKey(event));
+    element.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
   }
 
   show(markup: string, zoom: Zoom): void {
     const focused = this.element.querySelector(":focus")?.getAttribute("data-action");
     this.element.innerHTML = markup;
     this.svg = this.element.querySelector("svg");
-    // The element around it carries the name.
+    // The surrounding element already has the role and the name.
     for (const name of ["role", "aria-label"]) this.svg?.removeAttribute(name);
     if (focused) this.element.querySelector<SVGElement>(`[data-action="${focused}"]`)?.focus();
     const isNew = zoom !== this.zoom;
-    if (isNew) this.window = this.asked = WHOLE;
+    if (isNew) this.window = this.requested = WHOLE;
     this.zoom = zoom;
-    this.drawn = zoom === "redraw" ? this.asked : WHOLE;
+    this.drawn = zoom === "redraw" ? this.requested : WHOLE;
     const { width = 0, height = 0 } = this.svg?.viewBox.baseVal ?? {};
     this.element.style.setProperty("--width", `${width * MAX_GROWTH}px`);
     this.element.style.setProperty("--height", `${height * MAX_GROWTH}px`);
-    if (zoom === "page" && (isNew || this.window === this.opening)) {
-      this.window = this.opening = this.openingWindow(width, height);
+    if (zoom === "page" && (isNew || this.window === this.initial)) {
+      this.window = this.initial = this.initialWindow(width, height);
     }
-    this.place();
+    this.applyTransform();
   }
 
   /** The whole picture, or the left end of a long strip. */
-  private openingWindow(width: number, height: number): Window {
+  private initialWindow(width: number, height: number): Window {
     const fitting = this.element.clientWidth / width;
-    const side = fitting / Math.min(READABLE, this.element.clientHeight / height);
+    const side = fitting / Math.min(READABLE_SCALE, this.element.clientHeight / height);
     return fitting > 0 && side < 0.6 ? [0, (1 - side) / 2, side] : WHOLE;
   }
 
@@ -83,26 +83,26 @@ export class PictureView {
     const [drawnLeft, drawnTop, drawnSide] = this.drawn;
     const x = about ? drawnLeft + ((about.x - box.left) / box.width) * drawnSide : left + side / 2;
     const y = about ? drawnTop + ((about.y - box.top) / box.height) * drawnSide : top + side / 2;
-    const [least, most] = this.zoom === "redraw" ? [1e-6, 1] : [1 / 60, 2];
-    const ratio = Math.min(most, Math.max(least, side / factor)) / side;
+    const [min, max] = this.zoom === "redraw" ? [1e-6, 1] : [1 / 60, 2];
+    const ratio = Math.min(max, Math.max(min, side / factor)) / side;
     this.move([x - (x - left) * ratio, y - (y - top) * ratio, side * ratio]);
   }
 
   private move([left, top, side]: Window): void {
-    const [least, most] = this.zoom === "redraw" ? [0, 1 - side] : [-0.9 * side, 1 - 0.1 * side];
-    const within = (edge: number): number => Math.min(most, Math.max(least, edge));
+    const [min, max] = this.zoom === "redraw" ? [0, 1 - side] : [-0.9 * side, 1 - 0.1 * side];
+    const within = (edge: number): number => Math.min(max, Math.max(min, edge));
     this.window = [within(left), within(top), side];
-    this.place();
+    this.applyTransform();
     if (this.zoom !== "redraw") return;
     clearTimeout(this.timer);
     this.timer = setTimeout(() => {
-      this.asked = this.window;
+      this.requested = this.window;
       if (this.element.isConnected) this.listener.redraw([...this.window, side].join(","));
     }, 120);
   }
 
-  /** Stretches what is drawn so that the window fills the picture's place. */
-  private place(): void {
+  /** Moves and scales the drawn SVG so that the visible window fills the element. */
+  private applyTransform(): void {
     const [left, top, side] = this.window;
     const [drawnLeft, drawnTop, drawnSide] = this.drawn;
     const [x, y] = [drawnLeft - left, drawnTop - top].map((shift) => (100 * shift) / side);
@@ -111,10 +111,10 @@ export class PictureView {
 
   private activate(event: Event): void {
     const index = closest(event, "[data-action]")?.dataset.action;
-    if (index) this.listener.act(Number(index));
+    if (index) this.listener.perform(Number(index));
   }
 
-  private press(start: PointerEvent): void {
+  private startDrag(start: PointerEvent): void {
     this.wasDragged = false;
     const box = this.svg?.getBoundingClientRect();
     const item = closest(start, "[data-drag]");
@@ -125,7 +125,7 @@ export class PictureView {
     const shift = ({ x, y }: PointerEvent): number[] => [x - start.x, y - start.y];
     const follow = (event: PointerEvent): void => {
       const [x, y] = shift(event);
-      this.wasDragged ||= Math.hypot(x, y) > SLACK;
+      this.wasDragged ||= Math.hypot(x, y) > CLICK_TOLERANCE;
       if (!this.wasDragged) return;
       const [, , drawnSide] = this.drawn;
       if (item) item.style.translate = `${x / scale}px ${y / scale}px`;
@@ -144,14 +144,14 @@ export class PictureView {
     addEventListener("pointercancel", () => gesture.abort(), { signal: gesture.signal });
   }
 
-  private turnWheel(event: WheelEvent): void {
+  private onWheel(event: WheelEvent): void {
     if (this.zoom === "none") return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
     this.zoomBy(Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.002)), event);
   }
 
-  private pressKey(event: KeyboardEvent): void {
+  private onKey(event: KeyboardEvent): void {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const [left, top, side] = this.window;
     const step = arrow(event);

@@ -1,4 +1,4 @@
-// A project inside a link, or inside a copy of the single file.
+// Packs a project into a link or into a copy of the single file, and unpacks it again.
 
 import { isSingleFile, loadAsset } from "./assets";
 import { fromBase64, toBase64Url, transform } from "./bytes";
@@ -6,7 +6,7 @@ import { download } from "./files";
 
 const VERSION = "v1";
 /** Every current browser opens links of this length. */
-const MAX_LINK_LETTERS = 64_000;
+const MAX_LINK_LENGTH = 64_000;
 const MAX_MEBIBYTES = 256;
 
 /** The single file as it was before the page changed it. */
@@ -21,7 +21,7 @@ async function unpack(packed: string, what: string): Promise<string> {
   const [version, data = ""] = packed.split("=");
   if (version !== VERSION) throw new Error(`this ${what} is from a newer version of Bindery`);
   try {
-    // Mail programs take a sentence's punctuation into the link that ends it.
+    // Mail programs may include the punctuation that follows a link in the link.
     const bytes = fromBase64(data.replace(/[.,;)]+$/, ""));
     const inflate = new DecompressionStream("deflate");
     return new TextDecoder().decode(await transform(bytes, inflate, MAX_MEBIBYTES << 20));
@@ -36,22 +36,22 @@ async function unpack(packed: string, what: string): Promise<string> {
 
 export async function linkTo(json: string): Promise<string> {
   const packed = await pack(json);
-  if (packed.length > MAX_LINK_LETTERS) {
+  if (packed.length > MAX_LINK_LENGTH) {
     throw new Error(
       `this project is too large for a link: it needs ${packed.length} characters, and the ` +
-        `limit is ${MAX_LINK_LETTERS}; send a handout or a zip`,
+        `limit is ${MAX_LINK_LENGTH}; send a handout or a zip`,
     );
   }
   return `${location.href.split("#")[0]}#${packed}`;
 }
 
-/** The project in the address, which is then removed so that a reload keeps later edits. */
+/** Returns the project in the address, and removes it so that a reload keeps later edits. */
 export async function takeLink(): Promise<string | undefined> {
   const packed = location.hash.slice(1);
   if (!/^v\d+=/.test(packed)) return undefined;
   history.replaceState(null, "", location.href.split("#")[0]);
-  if (packed.length > MAX_LINK_LETTERS) {
-    throw new Error(`this link is longer than the limit of ${MAX_LINK_LETTERS} characters`);
+  if (packed.length > MAX_LINK_LENGTH) {
+    throw new Error(`this link is longer than the limit of ${MAX_LINK_LENGTH} characters`);
   }
   return unpack(packed, "link");
 }

@@ -2,7 +2,7 @@
 
 import { createStore, del, get, promisifyRequest, values } from "idb-keyval";
 
-/** The JSON carries its own version. */
+/** A project in IndexedDB. The JSON states its own format version. */
 interface Stored {
   id: string;
   name: string;
@@ -12,17 +12,18 @@ interface Stored {
   writer: string;
 }
 
-/** A save, with the one that it follows. */
+/** A project to save. `follows` is the stamp of the save that it is based on. */
 interface Change {
   project: Stored;
   follows: string | undefined;
 }
 
-/** A closing page cannot wait for IndexedDB, so unsaved changes go to localStorage under this. */
-const RESCUE = "bindery-rescue-v1 ";
+/** A closing page cannot wait for IndexedDB, so it puts unsaved changes in localStorage. */
+const UNSAVED_PREFIX = "bindery-rescue-v1 ";
 const LAST_OPEN = "bindery-last-project";
 
 const projects = createStore("bindery-v1", "projects");
+/** Identifies one save of a project. */
 const stamp = (project: Stored): string => `${project.writer} ${project.savedAt}`;
 const randomId = (): string => crypto.getRandomValues(new Uint32Array(2)).join("-");
 
@@ -37,8 +38,8 @@ function commit({ project, follows }: Change): Promise<boolean> {
   });
 }
 
-/** For what is only a convenience, where the browser may refuse storage. */
-export function quietly<Result>(action: () => Result): Result | undefined {
+/** Runs an action that may fail harmlessly, such as one on storage that the browser blocks. */
+export function ignoringErrors<Result>(action: () => Result): Result | undefined {
   try {
     return action();
   } catch {
@@ -49,31 +50,39 @@ export function quietly<Result>(action: () => Result): Result | undefined {
 export class ProjectStore {
   private readonly tab = randomId();
   private readonly stamps = new Map<string, string>();
-  private readonly channel = new BroadcastChannel("bindery");
+  private readonly otherTabs = new BroadcastChannel("bindery");
 
-  /** `unsaved` gives the id, name and JSON of a project that has changes to save. */
+  /**
+   * Starts to listen for saves by other tabs, and for the page closing. `unsaved` returns the id,
+   * name and JSON of the open project if it has unsaved changes.
+   */
   watch(savedElsewhere: (id: string) => void, unsaved: () => string[] | undefined): void {
-    this.channel.onmessage = ({ data }: MessageEvent<string>) => savedElsewhere(data);
-    const rescue = (event: Event): void => {
+    this.otherTabs.onmessage = ({ data }: MessageEvent<string>) => savedElsewhere(data);
+    const keepUnsaved = (event: Event): void => {
       const [id, name, json] = unsaved() ?? [];
       if (!id) return;
       try {
-        localStorage.setItem(RESCUE + this.tab, JSON.stringify(this.change(id, name, json)));
+        localStorage.setItem(
+          UNSAVED_PREFIX + this.tab,
+          JSON.stringify(this.change(id, name, json)),
+        );
       } catch {
         // The browser then asks whether to leave.
         event.preventDefault();
       }
     };
-    addEventListener("beforeunload", rescue);
-    addEventListener("pagehide", rescue);
+    addEventListener("beforeunload", keepUnsaved);
+    addEventListener("pagehide", keepUnsaved);
   }
 
-  /** Saves what closed pages left, and gives the project that was open last. */
+  /** Saves the changes that closed pages left, and returns the id of the last open project. */
   async recover(): Promise<string | undefined> {
-    let last = quietly(() => sessionStorage.getItem(LAST_OPEN) ?? localStorage.getItem(LAST_OPEN));
-    const keys = quietly(() => Object.keys(localStorage)) ?? [];
-    for (const key of keys.filter((key) => key.startsWith(RESCUE))) {
-      const change = quietly(() => JSON.parse(localStorage.getItem(key) ?? "") as Change);
+    let last = ignoringErrors(
+      () => sessionStorage.getItem(LAST_OPEN) ?? localStorage.getItem(LAST_OPEN),
+    );
+    const keys = ignoringErrors(() => Object.keys(localStorage)) ?? [];
+    for (const key of keys.filter((key) => key.startsWith(UNSAVED_PREFIX))) {
+      const change = ignoringErrors(() => JSON.parse(localStorage.getItem(key) ?? "") as Change);
       if (change && !(await commit(change))) {
         const copy = { ...change.project, id: randomId() };
         await commit({ project: copy, follows: undefined });
@@ -84,11 +93,14 @@ export class ProjectStore {
     return last ?? undefined;
   }
 
+  /** Records which project is open, for the next visit. */
   remember(id: string): void {
-    quietly(() => [sessionStorage, localStorage].forEach((place) => place.setItem(LAST_OPEN, id)));
+    ignoringErrors(() =>
+      [sessionStorage, localStorage].forEach((place) => place.setItem(LAST_OPEN, id)),
+    );
   }
 
-  /** The latest first. */
+  /** The stored projects, the latest first. */
   async list(): Promise<{ id: string; name: string; saved: string }[]> {
     const format = new Intl.DateTimeFormat(undefined, { dateStyle: "short", timeStyle: "short" });
     return (await values<Stored>(projects))
@@ -96,29 +108,29 @@ export class ProjectStore {
       .map(({ id, name, savedAt }) => ({ id, name, saved: format.format(savedAt) }));
   }
 
-  /** The id of a project that is exactly this one. */
+  /** The id of a stored project with exactly this JSON. */
   async find(json: string): Promise<string | undefined> {
     return (await values<Stored>(projects)).find((project) => project.json === json)?.id;
   }
 
-  /** The project's JSON and a stamp to `adopt` it by. */
+  /** The project's JSON, and the stamp to pass to `setBaseStamp`. */
   async read(id: string): Promise<[string, string] | undefined> {
     const project = await get<Stored>(id, projects);
     return project && [project.json, stamp(project)];
   }
 
-  /** Says that the next save follows the one with this stamp. */
-  adopt(id: string, stamp: string): void {
+  /** Records that this tab's next save is based on the save with this stamp. */
+  setBaseStamp(id: string, stamp: string): void {
     this.stamps.set(id, stamp);
   }
 
-  /** Gives false, and writes nothing, if another tab has changed the project. */
+  /** Returns false, and writes nothing, if another tab has changed the project. */
   async save(id: string, name: string, json: string): Promise<boolean> {
     const change = this.change(id, name, json);
     if (!(await commit(change))) return false;
-    this.adopt(id, stamp(change.project));
-    quietly(() => localStorage.removeItem(RESCUE + this.tab));
-    this.channel.postMessage(id);
+    this.setBaseStamp(id, stamp(change.project));
+    ignoringErrors(() => localStorage.removeItem(UNSAVED_PREFIX + this.tab));
+    this.otherTabs.postMessage(id);
     return true;
   }
 

@@ -2,41 +2,41 @@
 
 import { engine } from "./assets";
 
-/** A reply with its numbers, or why the engine can answer no more. */
+/** A reply with its rows of numbers, or the message of an error that ended the worker. */
 export type Answer = [unknown, Float64Array] | string;
 
-interface Waiting {
+interface PendingRequest {
   resolve: (answer: Answer) => void;
   reject: (reason: Error) => void;
 }
 
 export class EngineWorker {
-  private readonly waiting: Waiting[] = [];
+  private readonly pending: PendingRequest[] = [];
   private readonly worker = engine().then(({ scriptUrl, module }) => this.spawn(scriptUrl, module));
-  private loss: Error | undefined;
+  private failure: Error | undefined;
 
-  /** A lost worker refuses everything. Make a new one. */
+  /** Whether the worker has ended. It then rejects every request, so a new one is needed. */
   get isLost(): boolean {
-    return this.loss !== undefined;
+    return this.failure !== undefined;
   }
 
   ask(request: unknown): Promise<Answer> {
     const answer = new Promise<Answer>((resolve, reject) => {
-      if (this.loss) return reject(this.loss);
-      this.waiting.push({ resolve, reject });
+      if (this.failure) return reject(this.failure);
+      this.pending.push({ resolve, reject });
       this.worker.then(
         (worker) => worker.postMessage(request),
         (error: unknown) => this.end(String(error)),
       );
     });
-    // The page need not wait for an answer, and then the loss of one is no error.
+    // The caller may ignore the answer, so its rejection must not count as unhandled.
     answer.catch(() => undefined);
     return answer;
   }
 
   end(reason: string): void {
-    const loss = (this.loss ??= new Error(reason));
-    for (const { reject } of this.waiting.splice(0)) reject(loss);
+    const failure = (this.failure ??= new Error(reason));
+    for (const { reject } of this.pending.splice(0)) reject(failure);
     this.worker.then(
       (worker) => worker.terminate(),
       () => undefined,
@@ -47,7 +47,7 @@ export class EngineWorker {
     const worker = new Worker(scriptUrl);
     worker.onmessage = ({ data }: MessageEvent<Answer>) => {
       if (typeof data === "string") this.end(data);
-      else this.waiting.shift()?.resolve(data);
+      else this.pending.shift()?.resolve(data);
     };
     worker.onerror = (event) => {
       event.preventDefault();

@@ -32,7 +32,8 @@ pub struct HelpPage {
 }
 
 impl Content {
-    /// A language's id, spelt as in the titles of the help.
+    /// The display name of a language, such as `SPiM` for `spim`. It is taken from the titles of
+    /// the help pages.
     pub fn language_name<'a>(&'a self, id: &'a str) -> &'a str {
         let mut words = self.help.iter().flat_map(|page| page.title.split([' ', ':']));
         words.find(|word| word.eq_ignore_ascii_case(id)).unwrap_or(id)
@@ -48,6 +49,7 @@ impl Content {
 }
 
 impl Example {
+    /// A new project with the example's files and time limit.
     pub fn project(&self) -> Project {
         let mut project = Project::new(&self.title, self.files.clone());
         project.settings.time_limit = self.time_limit.map(number::exact).unwrap_or_default();

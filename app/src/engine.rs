@@ -1,4 +1,5 @@
-//! A worker with the engine in it. It starts when first asked, and again after it was lost.
+//! A web worker that runs the engine. It starts at the first request, and starts again if it has
+//! died.
 
 use bindery::protocol::{Answer, Batch, Call, Outline, Reply, Request, Started};
 use bindery::run::{Curve, RunSettings};
@@ -13,11 +14,13 @@ use wasm_bindgen::JsCast;
 use crate::failure::{Failure, Outcome};
 use crate::glue::{self, EngineWorker};
 
+/// A handle to one worker. Its copies share that worker.
 #[derive(Clone, Copy)]
 pub struct Engine(StoredValue<Option<Connection>, LocalStorage>);
 
 struct Connection {
     worker: EngineWorker,
+    /// The files that the worker was last sent.
     loaded: Option<Sources>,
 }
 
@@ -26,12 +29,12 @@ impl Engine {
         Self(StoredValue::new_local(None))
     }
 
-    /// Makes later requests be about these files.
+    /// Sends these files to the worker, unless it has them already. Later requests refer to them.
     pub fn with(self, sources: &Sources) -> Self {
-        self.connected(|connection| {
+        self.with_connection(|connection| {
             if connection.loaded.as_ref() != Some(sources) {
                 connection.loaded = Some(sources.clone());
-                // If the worker is lost, the next request says so.
+                // If the worker has died, the next request reports that.
                 let load = Call::Request(Request::Load(sources.for_engine()));
                 let _ = connection.worker.ask(glue::to_js(&load));
             }
@@ -39,10 +42,10 @@ impl Engine {
         self
     }
 
-    /// The call is sent at once, whether or not the answer is awaited. A refusal is a failure,
-    /// and so is the loss of the worker.
+    /// Sends a call at once, whether or not its answer is awaited. It fails if the engine refuses
+    /// it or the worker dies.
     pub fn call(self, call: Call) -> LocalBoxFuture<'static, Outcome<Answer>> {
-        let promise = self.connected(|connection| connection.worker.ask(glue::to_js(&call)));
+        let promise = self.with_connection(|connection| connection.worker.ask(glue::to_js(&call)));
         receive(promise).boxed_local()
     }
 
@@ -55,7 +58,7 @@ impl Engine {
         self.call(Call::Request(request)).map(reply).boxed_local()
     }
 
-    /// Replaces the run, and gives its columns with the way to draw each.
+    /// Starts a run in place of any other, and returns its columns and how to draw each.
     pub async fn start(self, settings: RunSettings) -> Outcome<(Started, Vec<Curve>)> {
         let (started, curves) = (self.ask(Request::Start(settings)), self.call(Call::Curves));
         match (started.await?, curves.await?) {
@@ -64,7 +67,7 @@ impl Engine {
         }
     }
 
-    /// Compiles the files, unless that is done already.
+    /// Compiles the files, unless that is done already, and returns the outline of the model.
     pub async fn outline(self, sources: &Sources) -> Outcome<Outline> {
         let Reply::Checked(checked) = self.with(sources).ask(Request::Check).await? else {
             return Err(unexpected());
@@ -80,7 +83,7 @@ impl Engine {
         }
     }
 
-    fn connected<T>(self, action: impl FnOnce(&mut Connection) -> T) -> T {
+    fn with_connection<T>(self, action: impl FnOnce(&mut Connection) -> T) -> T {
         let mut connection = self.0.write_value();
         connection.take_if(|connection| connection.worker.is_lost());
         let connect = || Connection { worker: EngineWorker::new(), loaded: None };
@@ -104,6 +107,7 @@ async fn receive(promise: Promise) -> Outcome<Answer> {
     }
 }
 
+/// Takes the batch out of a reply that should hold one.
 pub fn batch(reply: Outcome<Reply>) -> Outcome<Batch> {
     match reply? {
         Reply::Batch(batch) => Ok(batch),
@@ -111,6 +115,7 @@ pub fn batch(reply: Outcome<Reply>) -> Outcome<Batch> {
     }
 }
 
+/// Takes the text out of a reply that should hold one.
 pub fn text(reply: Outcome<Reply>) -> Outcome<String> {
     match reply? {
         Reply::Text(text) => Ok(text),
@@ -118,6 +123,7 @@ pub fn text(reply: Outcome<Reply>) -> Outcome<String> {
     }
 }
 
+/// The failure for a reply of the wrong kind.
 pub fn unexpected() -> Failure {
     Failure::new("the engine gave an answer to another question")
 }

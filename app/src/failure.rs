@@ -7,7 +7,7 @@ pub type Outcome<T = ()> = Result<T, Failure>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Failure {
-    /// Nobody waits for the result any more, so there is nothing to say.
+    /// The result is not wanted any more. No message is shown.
     Cancelled,
     /// The model has this many errors, which the Problems pane lists already.
     ModelErrors(usize),
@@ -37,7 +37,7 @@ impl From<Diagnostic> for Failure {
     }
 }
 
-/// What to tell the person about an outcome, if anything.
-pub fn complaint<T>(outcome: &Outcome<T>) -> Option<String> {
+/// The message to show for an outcome, if it failed and was not cancelled.
+pub fn error_text<T>(outcome: &Outcome<T>) -> Option<String> {
     outcome.as_ref().err()?.text()
 }

@@ -1,4 +1,4 @@
-//! What `app/glue/main.ts` exports, and how values cross to JavaScript.
+//! Declares what `app/glue/main.ts` exports, and converts values to and from JavaScript.
 
 use bindery::diagnostic::Diagnostic;
 use bindery_app_model::error;
@@ -56,7 +56,7 @@ extern "C" {
     #[wasm_bindgen(constructor)]
     pub fn new(parent: &Element, host: JsValue) -> Editor;
     #[wasm_bindgen(method)]
-    pub fn show(this: &Editor, visit: u32, name: &str, text: &str);
+    pub fn show(this: &Editor, generation: u32, name: &str, text: &str);
     #[wasm_bindgen(method)]
     pub fn flush(this: &Editor);
     #[wasm_bindgen(method, js_name = setMarks)]
@@ -64,15 +64,15 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn reveal(this: &Editor, offset: u32);
 
-    pub type PictureView;
+    pub type ZoomablePicture;
     #[wasm_bindgen(constructor)]
-    pub fn new(element: &Element, listener: JsValue) -> PictureView;
+    pub fn new(element: &Element, listener: JsValue) -> ZoomablePicture;
     #[wasm_bindgen(method)]
-    pub fn show(this: &PictureView, svg: &str, zoom: &str);
+    pub fn show(this: &ZoomablePicture, svg: &str, zoom: &str);
     #[wasm_bindgen(method)]
-    pub fn fit(this: &PictureView);
+    pub fn fit(this: &ZoomablePicture);
     #[wasm_bindgen(method, js_name = zoomBy)]
-    pub fn zoom_by(this: &PictureView, factor: f64);
+    pub fn zoom_by(this: &ZoomablePicture, factor: f64);
 
     #[derive(Clone)]
     pub type ProjectStore;
@@ -90,8 +90,8 @@ extern "C" {
     pub fn find(this: &ProjectStore, json: &str) -> Promise;
     #[wasm_bindgen(method)]
     pub fn read(this: &ProjectStore, id: &str) -> Promise;
-    #[wasm_bindgen(method)]
-    pub fn adopt(this: &ProjectStore, id: &str, stamp: &str);
+    #[wasm_bindgen(method, js_name = setBaseStamp)]
+    pub fn set_base_stamp(this: &ProjectStore, id: &str, stamp: &str);
     #[wasm_bindgen(method)]
     pub fn save(this: &ProjectStore, id: &str, name: &str, json: &str) -> Promise;
     #[wasm_bindgen(method)]
@@ -109,7 +109,7 @@ pub fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T, Diagnostic> {
     serde_wasm_bindgen::from_value(value).map_err(|cause| error(cause.to_string()))
 }
 
-/// What a promise gives, or the message of its error.
+/// Awaits a promise. If it is rejected, the error has its message.
 pub async fn resolve(promise: Promise) -> Result<JsValue, Diagnostic> {
     JsFuture::from(promise).await.map_err(|cause| match cause.dyn_into::<js_sys::Error>() {
         Ok(cause) => error(cause.message()),
@@ -117,6 +117,7 @@ pub async fn resolve(promise: Promise) -> Result<JsValue, Diagnostic> {
     })
 }
 
+/// Awaits a promise, and converts its value.
 pub async fn value_of<T: DeserializeOwned>(promise: Promise) -> Result<T, Diagnostic> {
     from_js(resolve(promise).await?)
 }

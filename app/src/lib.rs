@@ -1,4 +1,4 @@
-//! Bindery's page. `state` holds what is known and talks to the workers; `ui` draws it.
+//! Bindery's page. `state` holds the page's data and talks to the workers, and `ui` draws it.
 //!
 //! This thread never compiles or simulates a model, and knows no language.
 

@@ -1,23 +1,26 @@
-//! Time, chance, and work that follows signals.
+//! Timers, random numbers, and asynchronous jobs that rerun when signals change.
 
 use futures::StreamExt;
 use futures::channel::mpsc;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-/// Calls `job` with what `source` gives, and again when a signal that `source` reads changes.
+/// Calls `job` with the value of `source`, and again whenever a signal that `source` reads changes.
 ///
-/// Jobs never overlap: changes during one lead to a single further job, on the newest value.
-/// It stops with the current owner, but a job under way finishes, and so must expect that the
-/// owner's signals are gone after each `await`.
-pub fn follow<T: 'static>(source: impl Fn() -> T + 'static, job: impl AsyncFn(T) + 'static) {
+/// Jobs never overlap. Any changes during a job lead to one more job, with the newest value. No job
+/// starts after the current Leptos owner is disposed, but one that is running does finish. So after
+/// each `await`, a job must allow for the owner's signals being gone.
+pub fn spawn_on_change<T: 'static>(
+    source: impl Fn() -> T + 'static,
+    job: impl AsyncFn(T) + 'static,
+) {
     let (sender, receiver) = mpsc::unbounded();
-    let owned = StoredValue::new(());
+    let owner_token = StoredValue::new(());
     Effect::new(move || drop(sender.unbounded_send(source())));
     spawn_local(async move {
         let mut waiting = receiver.ready_chunks(1024);
         while let Some(newest) = waiting.next().await.and_then(|mut values| values.pop()) {
-            if owned.is_disposed() {
+            if owner_token.is_disposed() {
                 break;
             }
             job(newest).await;
@@ -34,7 +37,7 @@ pub fn now() -> f64 {
     window().performance().map_or(0.0, |performance| performance.now())
 }
 
-/// Short enough to be read out to a class.
+/// A random seed that is short enough to be read out to a class.
 pub fn random_seed() -> u64 {
     random() % 1_000_000_000
 }

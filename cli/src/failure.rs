@@ -1,4 +1,4 @@
-//! Why a command ends badly, and its exit status.
+//! The error of a command, and its exit status.
 
 use std::io;
 use std::path::Path;
@@ -9,17 +9,19 @@ use bindery::source::SourceFile;
 
 use crate::report;
 
+/// The result of a command or of a part of one.
 pub type Outcome<T = ()> = Result<T, Failure>;
 
-/// The statuses are KaSim's, and the shell's for a signal.
+/// The first two statuses are KaSim's. The others are the shell's for SIGINT and SIGPIPE.
 const WRONG_MODEL_OR_CALL: u8 = 2;
 const SYNTAX_ERROR: u8 = 3;
 const INTERRUPTED: u8 = 130;
 const CLOSED_PIPE: u8 = 141;
 
+/// Why a command failed, with the status to exit with.
 pub struct Failure {
     status: u8,
-    /// What is still to be said. It points into no file.
+    /// The message to show on exit, unless one has been shown already. It has no place in a file.
     message: Option<Diagnostic>,
 }
 
@@ -32,12 +34,13 @@ impl Failure {
         Self { message: self.message.map(|message| message.hint(hint)), ..self }
     }
 
-    /// Ends with a status after the reason has been shown.
+    /// A failure whose reason has already been shown.
     pub fn silent(status: u8) -> Self {
         Self { status, message: None }
     }
 
-    /// Shows diagnostics, among them an error, at their places in `files`.
+    /// Shows diagnostics at their places in `files`, and returns the failure for the error among
+    /// them.
     pub fn shown(diagnostics: &[Diagnostic], files: &[SourceFile]) -> Self {
         report::show(diagnostics, files);
         let is_syntax = diagnostics.iter().any(|found| found.is_error() && found.is_syntax);
@@ -52,7 +55,7 @@ impl Failure {
         Self::new(format!("cannot read {}: {error}", path.display()))
     }
 
-    /// A reader that has had enough, such as `head`, is not worth a message.
+    /// A failure to write a file. A closed pipe, as after `| head`, gives no message.
     pub fn writing(path: &Path, error: &io::Error) -> Self {
         if error.kind() == io::ErrorKind::BrokenPipe {
             return Self::silent(CLOSED_PIPE);
@@ -60,11 +63,12 @@ impl Failure {
         Self::new(format!("cannot write {}: {error}", path.display()))
     }
 
-    /// For a failure that has to pass through the engine.
+    /// The failure as a diagnostic, for a callback whose error is returned through the engine.
     pub fn into_message(self) -> Diagnostic {
         self.message.unwrap_or_else(|| Diagnostic::error(None, "the output was closed"))
     }
 
+    /// Shows the message, and returns the exit status.
     pub fn exit(self) -> ExitCode {
         report::show(self.message.as_slice(), &[]);
         ExitCode::from(self.status)

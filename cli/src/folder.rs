@@ -1,4 +1,4 @@
-//! The output folder: where files go, and what keeps a model from writing anywhere else.
+//! The output folder. It decides where each file goes, and stops a model from writing outside it.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, OpenOptions};
@@ -27,7 +27,7 @@ pub struct OutputArguments {
 }
 
 impl OutputArguments {
-    /// Makes the folder. None of `inputs` will be overwritten.
+    /// Creates the folder. None of `inputs` will be overwritten.
     pub fn open<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome<Folder> {
         let root = fs::create_dir_all(&self.directory)
             .and_then(|()| self.directory.canonicalize())
@@ -44,15 +44,18 @@ impl OutputArguments {
     }
 }
 
+/// The folder that a command writes to.
 #[derive(Default)]
 pub struct Folder {
     root: PathBuf,
+    /// Files that the model names must stay inside `root`.
     is_confined: bool,
     inputs: Vec<PathBuf>,
     /// Whether a whole file replaces one of the same name, as in KaSim's batch mode.
     pub overwrites: bool,
-    /// The place of each name that the run has written to, or that the user has chosen.
-    places: BTreeMap<String, PathBuf>,
+    /// The path of each file that the run has written to or that was reserved, by the name that the
+    /// run uses.
+    paths: BTreeMap<String, PathBuf>,
 }
 
 impl Folder {
@@ -62,7 +65,7 @@ impl Folder {
         Self { inputs, ..Self::default() }
     }
 
-    /// The place of a file that the user names, which may be anywhere.
+    /// The target for a file that the user names. It may be anywhere, but must not be an input.
     pub fn target(&self, name: &Path) -> Outcome<Target> {
         if name == STANDARD_OUTPUT {
             return Ok(Target(name.to_owned()));
@@ -77,25 +80,25 @@ impl Folder {
         Ok(Target(path))
     }
 
-    /// Like [`Folder::target`], but an input of that name moves the file to a free name.
+    /// Like [`Folder::target`], but if an input has that name, an unused name is taken instead.
     pub fn target_beside_inputs(&self, name: &Path) -> Outcome<Target> {
         let path = self.root.join(name);
         self.target(&if self.is_input(&path) { free_name(&path) } else { path })
     }
 
-    /// Starts a file that the user has named and the run will write.
+    /// Creates an empty file that the user has named, for the run to append to.
     pub fn reserve(&mut self, name: &str) -> Outcome {
         let target = self.target(&self.root.join(name))?;
         target.write("")?;
-        self.places.insert(name.to_owned(), target.0);
+        self.paths.insert(name.to_owned(), target.0);
         Ok(())
     }
 
     /// Carries out a slice's writes to files that the model names.
     pub fn write_files(&mut self, writes: &[FileWrite]) -> Outcome {
-        let continues =
+        let appends_to_previous =
             |a: &FileWrite, b: &FileWrite| a.name == b.name && b.mode == WriteMode::Append;
-        for group in writes.chunk_by(continues) {
+        for group in writes.chunk_by(appends_to_previous) {
             let (path, mut file) = self.open(&group[0])?;
             let bytes: Vec<&[u8]> = group.iter().map(|write| write.bytes.as_slice()).collect();
             file.write_all(&bytes.concat()).map_err(|error| Failure::writing(&path, &error))?;
@@ -104,12 +107,12 @@ impl Folder {
     }
 
     fn open(&mut self, write: &FileWrite) -> Outcome<(PathBuf, File)> {
-        let known = self.places.get(&write.name).filter(|_| write.mode == WriteMode::Append);
+        let known = self.paths.get(&write.name).filter(|_| write.mode == WriteMode::Append);
         let (path, file) = match known {
             Some(path) => (path.clone(), OpenOptions::new().append(true).open(path)),
             None => {
-                let Target(path) = self.target(&self.new_place(write)?)?;
-                self.places.insert(write.name.clone(), path.clone());
+                let Target(path) = self.target(&self.new_path(write)?)?;
+                self.paths.insert(write.name.clone(), path.clone());
                 (path.clone(), File::create(path))
             }
         };
@@ -117,8 +120,9 @@ impl Folder {
         Ok((path, file))
     }
 
-    /// As in KaSim, the number of the event tells apart whole files of one name.
-    fn new_place(&self, write: &FileWrite) -> Outcome<PathBuf> {
+    /// The path for a file's first write. If a whole file's name is taken, the event number is
+    /// added to it, as in KaSim.
+    fn new_path(&self, write: &FileWrite) -> Outcome<PathBuf> {
         let path = self.confine(&write.name)?;
         let is_taken = self.is_input(&path) || (!self.overwrites && path.is_file());
         match write.mode {
@@ -129,7 +133,8 @@ impl Folder {
         }
     }
 
-    /// The place of a file that the model names. Neither `..` nor a link may lead out.
+    /// The path of a file that the model names. It is an error if `..` or a symbolic link leads out
+    /// of the folder.
     fn confine(&self, name: &str) -> Outcome<PathBuf> {
         let path = self.root.join(name);
         if !self.is_confined {
@@ -146,7 +151,8 @@ impl Folder {
     }
 }
 
-/// Where an absolute path leads, though its end need not exist. A broken link leads nowhere.
+/// Resolves `..` and symbolic links in an absolute path that need not exist. Returns `None` for a
+/// broken link.
 fn resolve(path: &Path) -> Option<PathBuf> {
     let mut resolved = PathBuf::new();
     for component in path.components() {
@@ -162,7 +168,7 @@ fn resolve(path: &Path) -> Option<PathBuf> {
     Some(resolved)
 }
 
-/// The first of `a.ka`, `a~1.ka`, `a~2.ka` and so on that nothing has.
+/// The first of `a.ka`, `a~1.ka`, `a~2.ka` and so on that does not exist.
 fn free_name(path: &Path) -> PathBuf {
     let (mut candidate, mut number) = (path.to_owned(), 0);
     while candidate.symlink_metadata().is_ok() {
@@ -191,6 +197,7 @@ impl Target {
         self.0 == Path::new(STANDARD_OUTPUT)
     }
 
+    /// The failure for an error in writing this target.
     pub fn failure(&self, error: io::Error) -> Failure {
         Failure::writing(&self.0, &error)
     }
@@ -207,7 +214,7 @@ impl Target {
         file.write_all(text.as_bytes()).and_then(|()| file.flush()).map_err(|e| self.failure(e))
     }
 
-    /// The file appears whole or not at all, even if the program is killed.
+    /// Writes the file so that it is either complete or absent, even if the program is killed.
     pub fn write_atomically(&self, text: &str) -> Outcome {
         // Renaming would replace a link or a device, not write through it.
         if self.is_standard_output()
@@ -216,20 +223,20 @@ impl Target {
             return self.write(text);
         }
         let name = self.0.file_name().unwrap_or_default().display();
-        let draft = self.0.with_file_name(format!(".{name}.{}.partial", std::process::id()));
-        let written = File::create_new(&draft).and_then(|mut file| {
+        let temporary = self.0.with_file_name(format!(".{name}.{}.partial", std::process::id()));
+        let written = File::create_new(&temporary).and_then(|mut file| {
             file.write_all(text.as_bytes())?;
             file.sync_all()?;
-            fs::rename(&draft, &self.0)
+            fs::rename(&temporary, &self.0)
         });
         written.map_err(|error| {
-            fs::remove_file(&draft).ok();
+            fs::remove_file(&temporary).ok();
             self.failure(error)
         })
     }
 }
 
-/// Writes to standard output without the panic of `print!` when the reader has gone.
+/// Writes to standard output. Unlike `print!`, it does not panic if the pipe is closed.
 pub fn print(text: &str) -> Outcome {
     Target(STANDARD_OUTPUT.into()).write(text)
 }

@@ -19,7 +19,7 @@ use crate::failure::{Failure, Outcome};
 use crate::report;
 use crate::simulate::progress;
 
-/// A shorter trace is read before a progress bar could be seen.
+/// A smaller trace is read too quickly to need a progress bar.
 const LONG_TRACE_BYTES: u64 = 8 << 20;
 
 #[derive(clap::Args)]
@@ -59,6 +59,7 @@ impl ModelArguments {
         self.files.iter().chain(&self.input).chain(&self.mixture).map(PathBuf::as_path)
     }
 
+    /// Reads and compiles the model, and shows its diagnostics.
     pub fn load(&self) -> Outcome<Loaded> {
         self.read(None)?.compile()
     }
@@ -92,7 +93,7 @@ impl ModelArguments {
     }
 }
 
-/// Reads a text file in any of the encodings that people save.
+/// Reads a text file, and detects its encoding.
 pub fn read_file(path: &Path) -> Outcome<SourceFile> {
     let name = path.to_string_lossy();
     let failure = |error| Failure::reading(path, &error);
@@ -116,7 +117,7 @@ pub fn open_trace(path: &Path, shows_progress: bool) -> Result<Reader<'static>, 
     Reader::open(file)
 }
 
-/// All that decides what a model means.
+/// A model before it is compiled: its language, its files and its compile options.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Source {
     pub language: String,
@@ -133,12 +134,12 @@ impl Source {
         })
     }
 
-    /// Compiles and shows nothing.
+    /// Compiles the model without showing its diagnostics.
     pub fn try_compile(&self) -> Outcome<Compiled> {
         Ok(self.find_language()?.compile(&self.files, &self.options))
     }
 
-    /// Compiles and shows every diagnostic.
+    /// Compiles the model and shows its diagnostics. It fails if any of them is an error.
     pub fn compile(self) -> Outcome<Loaded> {
         let Compiled { model, diagnostics } = self.try_compile()?;
         let model = model.filter(|_| !diagnostics.iter().any(|found| found.is_error()));
@@ -156,11 +157,13 @@ impl Source {
         Ok(Loaded { source: self, model })
     }
 
+    /// The conventions of the model's language.
     pub fn conventions(&self) -> Conventions {
         self.find_language().map(|language| language.conventions()).unwrap_or_default()
     }
 
-    /// Tells models apart, wherever their files lie. It is the 128-bit FNV-1a hash.
+    /// A 128-bit FNV-1a hash of the language, texts and options. It does not depend on the files'
+    /// names.
     pub fn fingerprint(&self) -> String {
         const OFFSET: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
         const PRIME: u128 = (1 << 88) + 0x13b;
@@ -177,6 +180,7 @@ pub fn is_declared_outside(parameter: &Parameter) -> bool {
     parameter.span == Span::default()
 }
 
+/// Adds a final line break to a text that lacks one.
 pub fn with_line_end(mut text: String) -> String {
     if !text.is_empty() && !text.ends_with('\n') {
         text.push('\n');
@@ -191,19 +195,19 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    /// Refuses a flag unless the model has what it needs.
+    /// Fails with a message about `flag` unless the model has the capability that `has` tests.
     pub fn require(&self, flag: &str, has: impl FnOnce(Capabilities) -> bool) -> Outcome {
-        if has(self.model.capabilities()) { Ok(()) } else { Err(self.lacks(flag)) }
+        if has(self.model.capabilities()) { Ok(()) } else { Err(self.unavailable(flag)) }
     }
 
     /// The report that a command or flag asks for, ending in a line break.
-    pub fn report(&self, asker: &str, report: Report) -> Outcome<String> {
-        self.model.report(report).map(with_line_end).ok_or_else(|| self.lacks(asker))
+    pub fn report(&self, flag: &str, report: Report) -> Outcome<String> {
+        self.model.report(report).map(with_line_end).ok_or_else(|| self.unavailable(flag))
     }
 
-    fn lacks(&self, asker: &str) -> Failure {
+    fn unavailable(&self, flag: &str) -> Failure {
         let language = self.source.find_language().map_or("these", |found| found.info().name);
-        Failure::new(format!("`{asker}` is not available for {language} models"))
+        Failure::new(format!("`{flag}` is not available for {language} models"))
     }
 
     /// Shows an error at its place in the model.

@@ -4,11 +4,11 @@ mod commands;
 mod failure;
 mod folder;
 mod load;
+mod normalise;
 mod report;
 mod settings;
 mod simulate;
 mod stored;
-mod words;
 
 use std::process::ExitCode;
 
@@ -26,7 +26,7 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let words = words::normalise(std::env::args_os().collect(), Arguments::command());
+    let words = normalise::normalise(std::env::args_os().collect(), Arguments::command());
     match Arguments::parse_from(words).command.execute() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.exit(),

@@ -7,10 +7,10 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snip
 use bindery::diagnostic::{Diagnostic, Severity};
 use bindery::source::{SourceFile, Span};
 
-/// Of more diagnostics than this, the gravest are shown and the rest counted.
+/// If there are more diagnostics than this, the most severe are shown and the rest are counted.
 const MAX_SHOWN: usize = 50;
 
-/// Longer lines of source are cut around the place.
+/// A longer line of source is shortened to the part around the span.
 const WIDTH: usize = 200;
 
 static ALLOWS_COLOUR: AtomicBool = AtomicBool::new(true);
@@ -19,12 +19,13 @@ pub fn forbid_colour() {
     ALLOWS_COLOUR.store(false, Ordering::Relaxed);
 }
 
+/// Shows diagnostics whose spans point into `files`.
 pub fn show(diagnostics: &[Diagnostic], files: &[SourceFile]) {
     let mut shown: Vec<&Diagnostic> = diagnostics.iter().collect();
     if shown.len() > MAX_SHOWN {
         shown.sort_by_key(|diagnostic| std::cmp::Reverse(diagnostic.severity));
     }
-    shown.iter().take(MAX_SHOWN).for_each(|diagnostic| say(&render(diagnostic, files)));
+    shown.iter().take(MAX_SHOWN).for_each(|diagnostic| write_line(&render(diagnostic, files)));
     if shown.len() > MAX_SHOWN {
         note(format!("{} more messages are not shown", shown.len() - MAX_SHOWN));
     }
@@ -38,11 +39,11 @@ pub fn warning(message: impl Into<String>) {
     show(&[Diagnostic::warning(None, message)], &[]);
 }
 
-pub fn say(line: &str) {
+pub fn write_line(line: &str) {
     write(&format!("{line}\n"));
 }
 
-/// If standard error is closed, there is nowhere left to complain.
+/// Writes to standard error. A failure is ignored, since there is nowhere left to report it.
 pub fn write(text: &str) {
     stderr().write_all(text.as_bytes()).ok();
 }

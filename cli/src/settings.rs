@@ -10,7 +10,7 @@ use clap::{Command, ValueEnum};
 
 use crate::failure::{Failure, Outcome};
 use crate::load::Loaded;
-use crate::{commands, report, words};
+use crate::{commands, normalise, report};
 
 /// The choices that a language offers, which also bear on its exports.
 #[derive(clap::Args)]
@@ -36,12 +36,13 @@ pub struct OptionArguments {
     /// Sets any option
     #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
     option: Vec<(String, String)>,
-    #[arg(long = words::MODEL_OPTION, hide = true, value_parser = key_and_value)]
+    #[arg(long = normalise::MODEL_OPTION, hide = true, value_parser = key_and_value)]
     model_option: Vec<(String, String)>,
 }
 
 impl OptionArguments {
-    /// Settings with the options and the variables, and nothing about time.
+    /// Settings with the options and the variables filled in. [`TimeArguments::apply`] adds the
+    /// rest.
     pub fn settings(&self, loaded: &Loaded) -> Outcome<RunSettings> {
         let offered = loaded.model.options();
         let mut options = BTreeMap::new();
@@ -75,7 +76,8 @@ impl OptionArguments {
     }
 }
 
-/// The values of `-var`. A language that can set any variable has done so when compiling.
+/// The values of `-var` as parameters of the run. There are none if the language already set them
+/// when it compiled the model.
 fn parameters(loaded: &Loaded) -> Outcome<Vec<(String, f64)>> {
     if loaded.source.conventions().sets_any_variable {
         return Ok(Vec::new());
@@ -94,7 +96,7 @@ fn parameters(loaded: &Loaded) -> Outcome<Vec<(String, f64)>> {
 fn check_choice(option: &RunOption, value: &str) -> Outcome {
     let listed: Vec<&str> = option.choices.iter().map(|(choice, _)| choice.as_str()).collect();
     let choices = if listed.is_empty() { vec!["true", "false"] } else { listed };
-    // A list of numbers holds only the usual ones.
+    // If the choices are numbers, they are only suggestions, and any number is accepted.
     let is_numeric = choices.iter().chain([&value]).all(|text| finite(text).is_ok());
     if is_numeric || choices.contains(&value) {
         return Ok(());
@@ -156,7 +158,7 @@ enum Period {
 }
 
 impl TimeArguments {
-    /// Fills in the limit, the rows and the seed. Flags win over what the model's text says.
+    /// Fills in the limit, the sampling and the seed. Flags override the model's text.
     pub fn apply(&self, loaded: &Loaded, settings: RunSettings) -> RunSettings {
         let defaults = loaded.model.defaults();
         let limit = match (self.max_events, self.limit, self.unit) {
@@ -165,14 +167,14 @@ impl TimeArguments {
             (Some(end), ..) | (_, Some(end), Unit::Event) => Some(Limit::Events(end as u64)),
             (_, Some(end), Unit::Time) => Some(Limit::Time(end)),
         };
-        let usual =
+        let default =
             loaded.source.conventions().plot_period.map_or(Period::Automatic, Period::Every);
         let sampling = self.period.map(|period| self.sampling(period)).or(defaults.sampling);
         RunSettings {
             seed: self.seed.or(defaults.seed).unwrap_or_else(random_seed),
             start_time: self.initial,
             limit,
-            sampling: sampling.unwrap_or(self.sampling(usual)),
+            sampling: sampling.unwrap_or(self.sampling(default)),
             ..settings
         }
     }
@@ -186,7 +188,7 @@ impl TimeArguments {
         }
     }
 
-    /// Refuses a run that nobody has told where to end.
+    /// Fails if neither the flags nor the model say when the run ends.
     pub fn require_end(&self, loaded: &Loaded) -> Outcome {
         let defaults = loaded.model.defaults();
         if self.limit.or(self.max_events).is_some() || defaults.limit.is_some() || defaults.can_stop
@@ -202,7 +204,7 @@ impl TimeArguments {
     }
 }
 
-/// Short enough to type again, and within the range that KaSim takes.
+/// A seed that is short enough to type again, and within the range that KaSim accepts.
 fn random_seed() -> u64 {
     RandomState::new().hash_one(()) % 1_000_000_000
 }

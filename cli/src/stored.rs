@@ -1,4 +1,5 @@
-//! The files that the command writes for itself: JSON that states its format and version.
+//! The files that the command writes and later reads back. Each is JSON that states its format and
+//! version.
 
 use std::path::Path;
 
@@ -17,6 +18,7 @@ struct Envelope<T> {
     content: T,
 }
 
+/// A value that is saved as such a file.
 pub trait Stored: Serialize + DeserializeOwned {
     const FORMAT: &str;
     const VERSION: u32;
@@ -37,11 +39,11 @@ pub trait Stored: Serialize + DeserializeOwned {
             Failure::new(format!("{} {problem}", path.display()))
                 .hint(format!("write it again with `{}`", Self::FLAG))
         };
-        let not_ours = || refuse(format!("is not a whole {}", Self::FORMAT));
+        let wrong_format = || refuse(format!("is not a whole {}", Self::FORMAT));
         let head: Envelope<serde::de::IgnoredAny> =
-            serde_json::from_slice(&bytes).map_err(|_| not_ours())?;
+            serde_json::from_slice(&bytes).map_err(|_| wrong_format())?;
         if head.format != Self::FORMAT {
-            return Err(not_ours());
+            return Err(wrong_format());
         }
         if head.version != Self::VERSION {
             let (found, known) = (head.version, Self::VERSION);
@@ -53,7 +55,7 @@ pub trait Stored: Serialize + DeserializeOwned {
     }
 }
 
-/// A model in one file. Compiling is quick, so it is kept as text.
+/// What `-make-sim` saves. Compiling is quick, so the model is stored as text.
 #[derive(Serialize, Deserialize)]
 pub struct SavedModel {
     pub source: Source,
@@ -74,7 +76,7 @@ pub struct Shard {
     /// See [`Source::fingerprint`].
     pub model: String,
     pub plan: Plan,
-    /// From 1.
+    /// Which part this is, from 1 to `of`.
     pub number: u64,
     pub of: u64,
     pub results: Results,

@@ -1,4 +1,4 @@
-//! A project as plain files, which is how it is opened from disk and how it goes into a zip.
+//! Converts between a project and plain files, for opening from disk and for saving as a zip.
 
 use bindery::decode::decode;
 use bindery::source::stem;
@@ -7,25 +7,27 @@ use serde::{Deserialize, Serialize};
 use crate::project::{Project, from_versioned, plain_name, to_versioned};
 use crate::settings::Settings;
 
-/// Holds what plain files cannot: their order, which are switched off, and the settings.
+/// The file that holds what the others cannot: their order, which are switched off, and the
+/// settings.
 pub const MANIFEST: &str = "bindery-project.json";
 
 #[derive(Serialize, Deserialize)]
 struct Manifest {
     name: String,
-    files: Vec<Listed>,
+    files: Vec<ManifestEntry>,
     #[serde(default)]
     settings: Settings,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Listed {
+struct ManifestEntry {
     name: String,
     enabled: bool,
 }
 
+/// What [`open`] has made of some files.
 pub struct Opened {
-    /// Nothing if no file could be read.
+    /// `None` if no file could be read.
     pub project: Option<Project>,
     /// Why files were left out, and what was assumed about others.
     pub remarks: Vec<String>,
@@ -35,13 +37,14 @@ pub struct Opened {
 pub fn entries(project: &Project) -> Vec<(String, String)> {
     let files = project.files.iter();
     let listed =
-        files.clone().map(|file| Listed { name: file.name.clone(), enabled: file.enabled });
+        files.clone().map(|file| ManifestEntry { name: file.name.clone(), enabled: file.enabled });
     let (name, settings) = (project.name.clone(), project.settings.clone());
     let manifest = to_versioned(&Manifest { name, files: listed.collect(), settings });
     let texts = files.map(|file| (file.name.clone(), file.text.to_string()));
     texts.chain([(MANIFEST.to_owned(), manifest)]).collect()
 }
 
+/// Makes a project from paths and their contents, using the manifest if it is among them.
 pub fn open(entries: &[(String, Vec<u8>)]) -> Opened {
     let (mut files, mut remarks, mut manifest) = (Vec::new(), Vec::new(), None::<Manifest>);
     for (path, bytes) in entries {
@@ -63,11 +66,11 @@ pub fn open(entries: &[(String, Vec<u8>)]) -> Opened {
     };
     let Manifest { name, files: listed, settings } =
         manifest.unwrap_or(Manifest { name, files: Vec::new(), settings: Settings::default() });
-    let place = |name: &str| listed.iter().position(|entry| entry.name == name);
-    files.sort_by_key(|file| place(&file.name).unwrap_or(usize::MAX));
+    let position = |name: &str| listed.iter().position(|entry| entry.name == name);
+    files.sort_by_key(|file| position(&file.name).unwrap_or(usize::MAX));
     let mut project = Project { settings, ..Project::new(&name, files) };
     for file in &mut project.files {
-        file.enabled = place(&file.name).is_none_or(|place| listed[place].enabled);
+        file.enabled = position(&file.name).is_none_or(|position| listed[position].enabled);
     }
     Opened { project: Some(project), remarks }
 }

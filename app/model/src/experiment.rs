@@ -21,10 +21,11 @@ pub struct Form {
     pub runs: String,
     /// A time at which to keep histograms, besides the even steps.
     pub histogram_time: String,
-    /// None, one or two.
+    /// Empty for an ensemble, and one or two for a sweep.
     pub axes: Vec<AxisForm>,
 }
 
+/// The fields for one varied parameter, as they were typed.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct AxisForm {
     pub name: String,
@@ -65,6 +66,7 @@ impl AxisForm {
 }
 
 impl Form {
+    /// Checks the fields, and makes a plan for a model with the `known` parameters.
     pub fn plan(&self, mut settings: RunSettings, known: &[Parameter]) -> Result<Plan, Diagnostic> {
         let Some(Limit::Time(end)) = settings.limit else {
             return Err(error("an experiment needs a time limit").hint("fill in Time limit above"));
@@ -97,7 +99,7 @@ fn whole(label: &str, text: &str) -> Result<u64, Diagnostic> {
         .ok_or_else(|| error(format!("{label} must be a whole number, 1 or more")))
 }
 
-/// An experiment as far as it has got.
+/// An experiment's plan, with its results so far.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub plan: Plan,

@@ -1,36 +1,36 @@
-//! The engine counts bytes of UTF-8, and the editor counts units of UTF-16.
+//! Converts between the engine's offsets, in bytes of UTF-8, and the editor's, in units of UTF-16.
 
-/// Converts places in one text, each in logarithmic time.
+/// Converts offsets in one text. Each conversion takes logarithmic time.
 pub struct Offsets {
-    /// The place after each character that is not ASCII, in bytes and in units.
-    wide: Vec<(u32, u32)>,
+    /// The offset after each character that is not ASCII, in bytes and in units.
+    non_ascii: Vec<(u32, u32)>,
     newlines: Vec<u32>,
 }
 
 impl Offsets {
     pub fn new(text: &str) -> Self {
-        let (mut wide, mut surplus) = (Vec::new(), 0);
+        let (mut non_ascii, mut surplus) = (Vec::new(), 0);
         if !text.is_ascii() {
             for (start, letter) in text.char_indices().filter(|(_, letter)| !letter.is_ascii()) {
                 surplus += letter.len_utf8() - letter.len_utf16();
                 let end = start + letter.len_utf8();
-                wide.push((end as u32, (end - surplus) as u32));
+                non_ascii.push((end as u32, (end - surplus) as u32));
             }
         }
-        Self { wide, newlines: text.match_indices('\n').map(|(at, _)| at as u32).collect() }
+        Self { non_ascii, newlines: text.match_indices('\n').map(|(at, _)| at as u32).collect() }
     }
 
     pub fn to_units(&self, bytes: u32) -> u32 {
-        let before = &self.wide[..self.wide.partition_point(|&(end, _)| end <= bytes)];
+        let before = &self.non_ascii[..self.non_ascii.partition_point(|&(end, _)| end <= bytes)];
         before.last().map_or(bytes, |&(end, units)| units + (bytes - end))
     }
 
     pub fn to_bytes(&self, units: u32) -> u32 {
-        let before = &self.wide[..self.wide.partition_point(|&(_, end)| end <= units)];
+        let before = &self.non_ascii[..self.non_ascii.partition_point(|&(_, end)| end <= units)];
         before.last().map_or(units, |&(bytes, end)| bytes + (units - end))
     }
 
-    /// Counts from 1.
+    /// The number of the line that holds a byte offset, counted from 1.
     pub fn line(&self, bytes: u32) -> usize {
         self.newlines.partition_point(|&newline| newline < bytes) + 1
     }

@@ -17,7 +17,7 @@ const VERSION: u32 = 1;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Project {
     pub name: String,
-    /// At least one, with different names.
+    /// There is at least one, and no two have the same name.
     pub files: Vec<File>,
     #[serde(default)]
     pub settings: Settings,
@@ -30,7 +30,7 @@ pub struct File {
     pub enabled: bool,
 }
 
-/// The files that are switched on. The `file` of a span indexes these.
+/// The files that are switched on. The `file` of a span is an index into these.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sources(Arc<[File]>);
 
@@ -76,14 +76,14 @@ impl Project {
         self.files.iter_mut().find(|file| file.name == name)
     }
 
-    /// Adds a file at the end, and gives the name that it got.
+    /// Adds a file at the end, and returns its name, which is changed if it was taken.
     pub fn add(&mut self, file: SourceFile) -> String {
         let name = self.free_name(&file.name);
         self.files.push(File { name: name.clone(), text: file.text.into(), enabled: true });
         name
     }
 
-    /// A plain file name near to `wanted` that no file has.
+    /// A valid file name that no file has: `wanted`, with a number added if necessary.
     pub fn free_name(&self, wanted: &str) -> String {
         let wanted = plain_name(wanted);
         let numbered = (2..).map(|number| with_suffix(&wanted, &format!("-{number}")));
@@ -91,7 +91,7 @@ impl Project {
         names.find(|name| self.file(name).is_none()).unwrap_or_default()
     }
 
-    /// Moves a file by some places, as far as there is room.
+    /// Moves a file by this many places in the order, stopping at either end.
     pub fn shift(&mut self, name: &str, places: isize) {
         if let Some(from) = self.files.iter().position(|file| file.name == name) {
             let file = self.files.remove(from);
@@ -105,7 +105,7 @@ impl Project {
 
     pub fn from_json(json: &str) -> Result<Self, Diagnostic> {
         let Self { name, files, settings } = from_versioned(json)?;
-        // The text may come from anyone, so names and line ends are brought to form again.
+        // The JSON may come from anyone, so file names and line ends are normalised again.
         let sources = files.iter().map(|file| SourceFile::new(&file.name, &*file.text));
         let mut project = Self { settings, ..Self::new(&name, sources) };
         for (file, stored) in project.files.iter_mut().zip(&files) {
@@ -115,7 +115,7 @@ impl Project {
     }
 }
 
-/// The last part of a path, without what file systems refuse.
+/// The last part of a path, with the characters that file systems forbid replaced.
 pub fn plain_name(path: &str) -> String {
     let is_forbidden = |letter: char| letter.is_control() || "<>:\"|?*".contains(letter);
     let name = base_name(path).replace(is_forbidden, "_");

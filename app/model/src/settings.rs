@@ -1,4 +1,4 @@
-//! What a person has set for a run, and how it combines with what the model asks for.
+//! The settings that the user has chosen for a run, and how they combine with the model's own.
 
 use std::collections::BTreeMap;
 
@@ -16,20 +16,20 @@ pub struct Settings {
     pub time_limit: String,
     pub plot_period: String,
     pub seed: String,
-    /// Values that stand in for those of the text.
+    /// Values that override those in the model's text.
     pub parameters: BTreeMap<String, f64>,
     pub options: BTreeMap<String, String>,
 }
 
 impl Settings {
-    /// `spare_seed` is taken if neither the field nor the model gives one. Parameters and options
-    /// that the model no longer has are left out.
-    pub fn resolve(&self, model: &Outline, spare_seed: u64) -> Result<RunSettings, Diagnostic> {
+    /// The settings for a run of this model. `fallback_seed` is used if neither the field nor the
+    /// model gives a seed. Parameters and options that the model lacks are left out.
+    pub fn resolve(&self, model: &Outline, fallback_seed: u64) -> Result<RunSettings, Diagnostic> {
         let limit = optional("Time limit", &self.time_limit)?.map(Limit::Time);
         let sampling = optional("Plot period", &self.plot_period)?
             .map(|period| if period == 0.0 { Sampling::Never } else { Sampling::Time(period) });
         let seed = match self.seed.trim() {
-            "" => model.defaults.seed.unwrap_or(spare_seed),
+            "" => model.defaults.seed.unwrap_or(fallback_seed),
             text => text.parse().map_err(|_| error("Seed must be a whole number, 0 or more"))?,
         };
         let has_parameter = |name: &str| model.parameters.iter().any(|known| known.name == name);
@@ -44,6 +44,7 @@ impl Settings {
         })
     }
 
+    /// The chosen options that this model offers.
     pub fn options_for(&self, model: &Outline) -> BTreeMap<String, String> {
         let chosen = model.options.iter().filter_map(|option| {
             let value = self.options.get(&option.key)?;

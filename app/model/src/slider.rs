@@ -6,6 +6,7 @@ use bindery::number;
 /// Positions go from 0 to this, with the text's value in the middle where possible.
 pub const STEPS: f64 = 200.0;
 
+/// Converts between a slider's position and a parameter's value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Slider {
     /// The position is linear between `low` and `high`, which are logarithms if `is_logarithmic`.
@@ -16,20 +17,20 @@ pub struct Slider {
 }
 
 impl Slider {
-    /// A rate spans a factor of 100 each way, and a large count a factor of 10.
+    /// A rate can be varied by a factor of 100 each way, and a large count by a factor of 10.
     pub fn new(&Parameter { value, is_integer, .. }: &Parameter) -> Self {
         let is_logarithmic = value > if is_integer { 20.0 } else { 0.0 };
         let (low, high) = if is_logarithmic {
             let decades = if is_integer { 1.0 } else { 2.0 };
             (libm::log10(value) - decades, libm::log10(value) + decades)
         } else {
-            let least_reach = if is_integer { 10.0 } else { 1.0 };
-            ((3.0 * value).min(0.0), (2.0 * value.abs()).max(least_reach))
+            let min_high = if is_integer { 10.0 } else { 1.0 };
+            ((3.0 * value).min(0.0), (2.0 * value.abs()).max(min_high))
         };
         Self { low, high, is_logarithmic, is_integer }
     }
 
-    /// Has three digits, so that it reads well when written into the text.
+    /// The value at a position. It is rounded to three digits, so that it reads well in the text.
     pub fn value(&self, position: f64) -> f64 {
         let along = self.low + (self.high - self.low) * position / STEPS;
         let value = if self.is_logarithmic { libm::exp10(along) } else { along };
@@ -43,8 +44,8 @@ impl Slider {
     }
 }
 
-/// The text that replaces `old`. In some languages `2` and `2.0` differ in type, so a real number
-/// stays one.
+/// The text of a value that is to replace `old`. In some languages `2` and `2.0` have different
+/// types, so a real number keeps its decimal point.
 pub fn literal(value: f64, old: &str) -> String {
     let (text, is_real) = (number::exact(value), |text: &str| text.contains(['.', 'e', 'E']));
     if is_real(old) && !is_real(&text) { text + ".0" } else { text }

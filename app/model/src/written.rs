@@ -19,7 +19,7 @@ pub struct WrittenFiles {
 }
 
 impl WrittenFiles {
-    /// A whole file never replaces another: it takes the event's number into its name.
+    /// Applies one write. If the name of a whole file is taken, the event number is added to it.
     pub fn write(&mut self, Written { name, bytes, mode }: Written) {
         self.bytes = self.bytes.saturating_add(bytes.len());
         self.is_full |= self.bytes > MAX_MEBIBYTES << 20 || self.files.len() >= MAX_FILES;

@@ -1,4 +1,4 @@
-//! Checks the text as one types, in a worker of its own, so that it never waits for a run.
+//! Checks the text as the user types. It has its own worker, so it never waits for a run.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -10,42 +10,43 @@ use bindery_app_model::offsets::Offsets;
 use bindery_app_model::project::{File, Sources};
 use leptos::prelude::*;
 
-use super::forever;
+use super::leak;
 use super::workspace::Workspace;
 use crate::engine::Engine;
 use crate::failure::Failure;
-use crate::tasks::{follow, sleep};
+use crate::tasks::{sleep, spawn_on_change};
 
 /// Further problems are counted, but not listed.
 const MAX_LISTED: usize = 300;
 
-/// What was found in one version of the text.
+/// The problems in one version of the text.
 #[derive(Default, PartialEq)]
 pub struct Report {
     pub sources: Sources,
-    /// The gravest first.
+    /// The most severe first.
     pub problems: Vec<Problem>,
+    /// The number of problems beyond [`MAX_LISTED`].
     pub unlisted: usize,
 }
 
 #[derive(PartialEq)]
 pub struct Problem {
     pub diagnostic: Diagnostic,
-    pub place: Option<Place>,
+    pub location: Option<Location>,
 }
 
 #[derive(PartialEq)]
-pub struct Place {
+pub struct Location {
     pub file: String,
     pub line: usize,
-    /// In the editor's units.
+    /// The start and end, in units of UTF-16 as the editor counts them.
     pub from: u32,
     pub to: u32,
 }
 
 /// A version of the text that had no errors.
 #[derive(PartialEq)]
-pub struct GoodModel {
+pub struct CheckedModel {
     pub sources: Sources,
     pub outline: Outline,
 }
@@ -53,8 +54,8 @@ pub struct GoodModel {
 pub struct Checker {
     pub engine: Engine,
     pub report: RwSignal<Arc<Report>>,
-    /// The last good one of this project.
-    pub model: RwSignal<Option<Arc<GoodModel>>>,
+    /// The latest version of this project that had no errors.
+    pub model: RwSignal<Option<Arc<CheckedModel>>>,
     pub language_id: RwSignal<String>,
     companion_extensions: RwSignal<Vec<String>>,
     workspace: &'static Workspace,
@@ -66,12 +67,12 @@ impl Report {
         let unlisted = diagnostics.len().saturating_sub(MAX_LISTED);
         let offsets: Vec<_> = sources.files().iter().map(|file| Offsets::new(&file.text)).collect();
         let problem = |diagnostic: Diagnostic| {
-            let place = diagnostic.span.and_then(|span| {
+            let location = diagnostic.span.and_then(|span| {
                 let (file, offsets) = (sources.get(span.file)?, &offsets[span.file as usize]);
                 let [from, to] = [span.start, span.end].map(|bytes| offsets.to_units(bytes));
-                Some(Place { file: file.name.clone(), line: offsets.line(span.start), from, to })
+                Some(Location { file: file.name.clone(), line: offsets.line(span.start), from, to })
             });
-            Problem { diagnostic, place }
+            Problem { diagnostic, location }
         };
         let problems = diagnostics.into_iter().take(MAX_LISTED).map(problem).collect();
         Self { sources, problems, unlisted }
@@ -80,7 +81,7 @@ impl Report {
 
 impl Checker {
     pub fn start(workspace: &'static Workspace) -> &'static Self {
-        let checker = forever(Self {
+        let checker = leak(Self {
             engine: Engine::new(),
             report: RwSignal::default(),
             model: RwSignal::default(),
@@ -92,44 +93,44 @@ impl Checker {
             checker.model.set(None);
             checker.report.set(Arc::default());
         });
-        follow(
-            move || (workspace.visit.get(), workspace.sources.get()),
-            async move |(visit, sources)| checker.check(visit, sources).await,
+        spawn_on_change(
+            move || (workspace.generation.get(), workspace.sources.get()),
+            async move |(generation, sources)| checker.check(generation, sources).await,
         );
         checker
     }
 
-    /// Reads from the outline of the last good model, or gives the default.
+    /// Reads from the outline of [`Checker::model`], or returns the default if there is none.
     pub fn outline<T: Default>(&self, read: impl FnOnce(&Outline) -> T) -> T {
         self.model.get().map(|model| read(&model.outline)).unwrap_or_default()
     }
 
-    /// Whether the text that was last checked gave no model.
-    pub fn has_lost_model(&self) -> bool {
+    /// Whether the text that was last checked failed to compile.
+    pub fn has_errors(&self) -> bool {
         self.model.get().is_none_or(|model| model.sources != self.report.read().sources)
     }
 
-    /// Whether a file asks about the model and is no part of it, as one of queries does.
+    /// Whether a file belongs to the project but not to its model, as a file of queries does.
     pub fn is_companion(&self, file: &File) -> bool {
         let extension = extension(&file.name).map(str::to_lowercase);
         extension.is_some_and(|extension| self.companion_extensions.read().contains(&extension))
     }
 
-    /// Whether results of these files are not of the model in the editor.
-    pub fn is_older(&self, sources: &Sources) -> bool {
+    /// Whether these files differ from the model in the editor. Companion files are not compared.
+    pub fn is_stale(&self, sources: &Sources) -> bool {
         let current = self.workspace.sources.get();
         let is_model = |file: &&File| !self.is_companion(file);
         sources.files().iter().filter(is_model).ne(current.files().iter().filter(is_model))
     }
 
-    async fn check(&self, visit: u32, sources: Sources) {
+    async fn check(&self, generation: u32, sources: Sources) {
         let is_current = || {
-            self.workspace.visit.get_untracked() == visit
+            self.workspace.generation.get_untracked() == generation
                 && self.workspace.sources.get_untracked() == sources
         };
         let is_first = self.report.read_untracked().sources.files().is_empty();
         sleep(if is_first { 0.0 } else { 150.0 }).await;
-        if visit == 0 || !is_current() {
+        if generation == 0 || !is_current() {
             return;
         }
         let answer = self.engine.with(&sources).ask(Request::Check).await;
@@ -148,9 +149,9 @@ impl Checker {
         self.report.set(Arc::new(Report::new(sources.clone(), diagnostics.clone())));
         let Some(outline) = outline else { return };
         self.drop_replaced_slider_values(&outline);
-        self.model.set(Some(Arc::new(GoodModel { sources: sources.clone(), outline })));
+        self.model.set(Some(Arc::new(CheckedModel { sources: sources.clone(), outline })));
 
-        // The panels get their turn before the slower analyses do.
+        // Wait, so that the panels' requests are answered before the slower analyses start.
         sleep(250.0).await;
         if is_current()
             && let Ok(Reply::Findings(findings)) =
@@ -162,16 +163,16 @@ impl Checker {
         }
     }
 
-    /// A value typed into the text wins over one that a slider set before.
+    /// Forgets a slider's value if the parameter has since been changed in the text.
     fn drop_replaced_slider_values(&self, new: &Outline) {
         let Some(old) = self.model.get_untracked() else { return };
-        let stated = |outline: &Outline, name: &str| {
+        let value_in = |outline: &Outline, name: &str| {
             let parameter = outline.parameters.iter().find(|parameter| parameter.name == name);
             parameter.map(|parameter| parameter.value)
         };
         let mut values = self.workspace.settings.get_untracked().parameters;
         let count = values.len();
-        values.retain(|name, _| stated(&old.outline, name) == stated(new, name));
+        values.retain(|name, _| value_in(&old.outline, name) == value_in(new, name));
         if values.len() < count {
             self.workspace.change(|project| project.settings.parameters = values);
         }

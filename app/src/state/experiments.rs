@@ -10,23 +10,24 @@ use bindery_app_model::project::Sources;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::forever;
+use super::leak;
 use super::workspace::Workspace;
 use crate::engine::{self, Engine};
-use crate::failure::{self, complaint};
+use crate::failure::{self, error_text};
 use crate::tasks::{now, random_seed};
 
 const MAX_WORKERS: usize = 16;
 
-/// Drawing takes a core from the workers, so it does not grow with their number.
-const SECONDS_BETWEEN_PICTURES: f64 = 0.5;
+/// The least time between redraws. Drawing takes a core from the workers, so it is not done for
+/// each of their replies.
+const REDRAW_SECONDS: f64 = 0.5;
 
 pub struct Experiments {
     pub form: RwSignal<Form>,
-    /// How many of the pool to use.
+    /// How many workers of the pool to use.
     pub workers: RwSignal<usize>,
     pub outcome: RwSignal<Option<Outcome>>,
-    /// What the outcome was computed from.
+    /// The files that the outcome was computed from.
     pub sources: RwSignal<Sources>,
     pub seconds: RwSignal<f64>,
     pub is_running: RwSignal<bool>,
@@ -39,7 +40,7 @@ pub struct Experiments {
 impl Experiments {
     pub fn start(workspace: &'static Workspace) -> &'static Self {
         let cores = (window().navigator().hardware_concurrency() as usize).clamp(2, MAX_WORKERS);
-        let experiments = forever(Self {
+        let experiments = leak(Self {
             form: RwSignal::default(),
             workers: RwSignal::new(cores),
             outcome: RwSignal::default(),
@@ -69,18 +70,18 @@ impl Experiments {
         self.is_cancelled.set_value(false);
         self.error.set(None);
         spawn_local(async move {
-            self.error.set(complaint(&self.carry_out().await));
+            self.error.set(error_text(&self.execute().await));
             self.pool.iter().for_each(|engine| engine.stop());
             self.is_running.set(false);
         });
     }
 
-    /// The runs that have ended are kept.
+    /// Stops the experiment, and keeps the results of the runs that have ended.
     pub fn cancel(&self) {
         self.is_cancelled.set_value(true);
     }
 
-    async fn carry_out(&self) -> failure::Outcome {
+    async fn execute(&self) -> failure::Outcome {
         let sources = self.workspace.sources.get_untracked();
         let outline = self.pool[0].outline(&sources).await?;
         let settings = self.workspace.settings.get_untracked().resolve(&outline, random_seed())?;
@@ -94,26 +95,26 @@ impl Experiments {
 
         let pool = &self.pool[..self.workers.get_untracked().clamp(1, self.pool.len())];
         let (next, start) = (Cell::new(0), now());
-        // Shares shrink towards the end, so that the workers finish together.
-        let take_share = || {
+        // Each range is a fraction of the jobs that are left, so that the workers finish together.
+        let take_jobs = || {
             let (first, left) = (next.get(), plan.jobs() - next.get());
             next.set(first + left.div_ceil(2 * pool.len() as u64));
             (left > 0 && !self.is_cancelled.get_value()).then(|| first..next.get())
         };
-        let serve = async |engine: &Engine| {
-            while let Some(jobs) = take_share() {
-                let outcome = self.work(engine.with(&sources), &plan, jobs, start).await;
+        let run_worker = async |engine: &Engine| {
+            while let Some(jobs) = take_jobs() {
+                let outcome = self.run_jobs(engine.with(&sources), &plan, jobs, start).await;
                 outcome.inspect_err(|_| self.cancel())?;
             }
             Ok(())
         };
-        let endings = futures::future::join_all(pool.iter().map(serve)).await;
-        self.show(start, 0.0);
-        endings.into_iter().collect()
+        let outcomes = futures::future::join_all(pool.iter().map(run_worker)).await;
+        self.publish_results(start, 0.0);
+        outcomes.into_iter().collect()
     }
 
     /// Shows the results so far, if the last were shown at least `gap` seconds ago.
-    fn show(&self, start: f64, gap: f64) {
+    fn publish_results(&self, start: f64, gap: f64) {
         let (seconds, shown) = ((now() - start) / 1000.0, self.seconds.get_untracked());
         if shown == 0.0 || seconds - shown >= gap {
             self.seconds.set(seconds);
@@ -121,7 +122,7 @@ impl Experiments {
         }
     }
 
-    async fn work(
+    async fn run_jobs(
         &self,
         engine: Engine,
         plan: &Plan,
@@ -129,21 +130,21 @@ impl Experiments {
         start: f64,
     ) -> failure::Outcome {
         let assigned = engine.ask(Request::Assign(plan.clone(), jobs));
-        // One request is always waiting, so the worker goes on while the page merges and draws.
-        let mut working = engine.ask(Request::Work);
+        // The next request is sent early, so the worker stays busy while the page merges and draws.
+        let mut pending = engine.ask(Request::Work);
         assigned.await?;
         let mut is_last = false;
         loop {
-            let following = (!is_last).then(|| engine.ask(Request::Work));
-            let Reply::Worked(results, left) = working.await? else {
+            let next_pending = (!is_last).then(|| engine.ask(Request::Work));
+            let Reply::Worked(results, left) = pending.await? else {
                 return Err(engine::unexpected());
             };
             if let Some(outcome) = self.outcome.write_untracked().as_mut() {
                 outcome.results.merge(results);
             }
-            self.show(start, SECONDS_BETWEEN_PICTURES);
-            match following {
-                Some(following) if left > 0 => working = following,
+            self.publish_results(start, REDRAW_SECONDS);
+            match next_pending {
+                Some(next_pending) if left > 0 => pending = next_pending,
                 _ => return Ok(()),
             }
             is_last = self.is_cancelled.get_value();

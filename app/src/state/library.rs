@@ -9,29 +9,30 @@ use leptos::task::spawn_local;
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
-use super::forever;
+use super::leak;
 use super::notices::Notices;
 use super::workspace::Workspace;
 use crate::glue::{self, ProjectStore};
-use crate::tasks::{follow, now, random_id, sleep};
+use crate::tasks::{now, random_id, sleep, spawn_on_change};
 
+/// A project in the list of stored ones.
 #[derive(Clone, PartialEq, Eq, Hash, Deserialize)]
 pub struct Entry {
     pub id: String,
     pub name: String,
-    /// When, in words.
+    /// The date and time of the last save, formatted for display.
     pub saved: String,
 }
 
 pub struct Library {
-    /// Of the open project.
+    /// The id of the open project.
     pub id: RwSignal<String>,
     /// Why the last save failed.
     pub failure: RwSignal<Option<String>>,
-    /// The open project as storage has it.
+    /// The open project as it was last saved.
     pub saved: RwSignal<Option<Project>>,
-    /// Projects that storage refused. They last until the page is closed.
-    refused: StoredValue<BTreeMap<String, Project>>,
+    /// The projects that could not be saved. They are kept in memory until the page is closed.
+    failed_saves: StoredValue<BTreeMap<String, Project>>,
     store: StoredValue<ProjectStore, LocalStorage>,
     workspace: &'static Workspace,
     notices: &'static Notices,
@@ -39,16 +40,16 @@ pub struct Library {
 
 impl Library {
     pub fn start(workspace: &'static Workspace, notices: &'static Notices) -> &'static Self {
-        let library = forever(Self {
+        let library = leak(Self {
             id: RwSignal::default(),
             failure: RwSignal::default(),
             saved: RwSignal::default(),
-            refused: StoredValue::default(),
+            failed_saves: StoredValue::default(),
             store: StoredValue::new_local(ProjectStore::new()),
             workspace,
             notices,
         });
-        let saved_elsewhere = move |id: String| spawn_local(library.catch_up(id));
+        let saved_elsewhere = move |id: String| spawn_local(library.reload_if_unchanged(id));
         let unsaved = move || {
             workspace.flush();
             let unsaved = library.unsaved();
@@ -58,7 +59,7 @@ impl Library {
             Closure::<dyn Fn(String)>::new(saved_elsewhere).into_js_value(),
             Closure::<dyn Fn() -> Option<Vec<String>>>::new(unsaved).into_js_value(),
         );
-        follow(
+        spawn_on_change(
             move || workspace.project.track(),
             async move |()| {
                 let start = now();
@@ -71,28 +72,33 @@ impl Library {
         library
     }
 
-    /// The id of the project that was open last.
+    /// Saves any changes that a closed page left behind, and returns the id of the project that was
+    /// open last.
     pub async fn recover(&self) -> Option<String> {
         glue::value_of(self.store().recover()).await.ok().flatten()
     }
 
     pub async fn entries(&self) -> Vec<Entry> {
         let stored: Vec<Entry> = glue::value_of(self.store().list()).await.unwrap_or_default();
-        let refused = self.refused.read_value();
-        let unsaved = refused.iter().map(|(id, project)| Entry {
+        let failed_saves = self.failed_saves.read_value();
+        let unsaved = failed_saves.iter().map(|(id, project)| Entry {
             id: id.clone(),
             name: project.name.clone(),
             saved: "not saved".to_owned(),
         });
-        unsaved.chain(stored.into_iter().filter(|entry| !refused.contains_key(&entry.id))).collect()
+        unsaved
+            .chain(stored.into_iter().filter(|entry| !failed_saves.contains_key(&entry.id)))
+            .collect()
     }
 
-    /// Gives false if there is no such project.
+    /// Opens a stored project. Returns false if there is none with this id.
     pub async fn open(&'static self, id: &str) -> bool {
-        if let Some(project) = self.refused.with_value(|refused| refused.get(id).cloned()) {
+        if let Some(project) =
+            self.failed_saves.with_value(|failed_saves| failed_saves.get(id).cloned())
+        {
             self.switch(id.to_owned(), project, false);
         } else if let Some((project, stamp)) = self.read(id).await {
-            self.store().adopt(id, &stamp);
+            self.store().set_base_stamp(id, &stamp);
             self.switch(id.to_owned(), project, true);
         } else {
             return false;
@@ -100,7 +106,8 @@ impl Library {
         true
     }
 
-    /// Opens a project beside the others. If an equal one is stored, that is opened.
+    /// Opens a project as a new one. If an identical project is stored already, that is opened
+    /// instead.
     pub async fn add(&'static self, project: Project) {
         let equal = glue::value_of::<Option<String>>(self.store().find(&project.to_json())).await;
         match equal {
@@ -109,6 +116,8 @@ impl Library {
         }
     }
 
+    /// Makes this the open project, after saving the previous one. It does nothing if a project
+    /// with this id is open and has unsaved changes.
     pub fn switch(&'static self, id: String, project: Project, is_saved: bool) {
         self.workspace.flush();
         let unsaved = self.unsaved();
@@ -128,8 +137,8 @@ impl Library {
     pub async fn remove(&self) -> (String, Project) {
         let (id, project) = (self.id.get_untracked(), self.workspace.current());
         self.id.set(String::new());
-        self.refused.write_value().remove(&id);
-        // Storage that refuses this has not taken the project either.
+        self.failed_saves.write_value().remove(&id);
+        // If storage is unavailable, the project was never stored, so the error can be ignored.
         let _ = glue::resolve(self.store().remove(&id)).await;
         (id, project)
     }
@@ -146,17 +155,18 @@ impl Library {
         self.failure.set(outcome.as_ref().err().map(Diagnostic::with_hint));
         match outcome {
             Ok(true) => {
-                self.refused.write_value().remove(&id);
+                self.failed_saves.write_value().remove(&id);
                 if self.id.get_untracked() == id {
                     self.saved.set(Some(project));
                 }
             }
             Ok(false) => self.keep_as_copy(&id, project),
-            Err(_) => drop(self.refused.write_value().insert(id, project)),
+            Err(_) => drop(self.failed_saves.write_value().insert(id, project)),
         }
     }
 
-    /// When two tabs have changed one project, neither wins: this tab goes on in a copy.
+    /// When two tabs have changed the same project, this tab's version becomes a copy, so neither
+    /// is lost.
     fn keep_as_copy(&'static self, id: &str, mut project: Project) {
         let (copy, name) = (random_id(), format!("{} (copy)", project.name));
         self.notices.warn(&format!(
@@ -174,14 +184,14 @@ impl Library {
     }
 
     /// Shows what another tab has saved, unless this one has changes of its own.
-    async fn catch_up(&self, id: String) {
+    async fn reload_if_unchanged(&self, id: String) {
         if self.id.get_untracked() != id {
             return;
         }
         let Some((project, stamp)) = self.read(&id).await else { return };
         self.workspace.flush();
         if self.id.get_untracked() == id && self.unsaved().is_none() {
-            self.store().adopt(&id, &stamp);
+            self.store().set_base_stamp(&id, &stamp);
             self.saved.set(Some(project.clone()));
             self.workspace.project.set(project);
         }

@@ -1,11 +1,11 @@
-//! All that the page knows. Each part lives as long as the page, and so is a `&'static`.
+//! The state of the page. Each part lives as long as the page, and so is a `&'static`.
 
 pub mod checker;
 pub mod experiments;
 pub mod library;
 pub mod notices;
-pub mod opening;
-mod repeating;
+pub mod projects;
+mod rerun;
 pub mod runner;
 pub mod workspace;
 
@@ -32,10 +32,10 @@ pub struct App {
 
 impl App {
     pub fn start() -> &'static Self {
-        let notices = forever(Notices::default());
-        let content = forever(notices.report(glue::from_js(glue::content())).unwrap_or_default());
-        let workspace = forever(Workspace::new(notices));
-        let app = forever(Self {
+        let notices = leak(Notices::default());
+        let content = leak(notices.report(glue::from_js(glue::content())).unwrap_or_default());
+        let workspace = leak(Workspace::new(notices));
+        let app = leak(Self {
             content,
             notices,
             workspace,
@@ -48,12 +48,13 @@ impl App {
         app
     }
 
-    /// Whether the run on screen is of another model than the editor's.
-    pub fn is_run_older(&self) -> bool {
-        self.runner.origin.get().is_some_and(|origin| self.checker.is_older(&origin.sources))
+    /// Whether the model has been edited since the run on screen was started.
+    pub fn is_run_stale(&self) -> bool {
+        self.runner.origin.get().is_some_and(|origin| self.checker.is_stale(&origin.sources))
     }
 }
 
-pub fn forever<T>(value: T) -> &'static T {
+/// Keeps a value for as long as the page is open.
+pub fn leak<T>(value: T) -> &'static T {
     Box::leak(Box::new(value))
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use crate::failure::{Failure, complaint};
+use crate::failure::{Failure, error_text};
 use crate::tasks::sleep;
 
 const MAX_SHOWN: usize = 4;
@@ -16,11 +16,11 @@ pub struct Notice {
     pub id: u32,
     pub text: String,
     pub is_error: bool,
-    pub offer: Option<Offer>,
+    pub offer: Option<NoticeButton>,
 }
 
 /// A button's label and what it does.
-pub type Offer = (&'static str, Arc<dyn Fn() + Send + Sync>);
+pub type NoticeButton = (&'static str, Arc<dyn Fn() + Send + Sync>);
 
 #[derive(Default)]
 pub struct Notices {
@@ -29,8 +29,8 @@ pub struct Notices {
 }
 
 impl Notices {
-    /// Goes away by itself.
-    pub fn tell(&'static self, text: &str) {
+    /// Shows a message that disappears after a few seconds.
+    pub fn inform(&'static self, text: &str) {
         let id = self.show(text, false, None);
         spawn_local(async move {
             sleep(8000.0).await;
@@ -38,6 +38,7 @@ impl Notices {
         });
     }
 
+    /// Shows a message with a button.
     pub fn offer(
         &self,
         text: &str,
@@ -47,14 +48,15 @@ impl Notices {
         self.show(text, false, Some((label, Arc::new(action))));
     }
 
+    /// Shows an error that stays until it is dismissed.
     pub fn warn(&self, text: &str) {
         self.show(text, true, None);
     }
 
-    /// Shows the error, if there is one.
+    /// Returns the value of a result, or else shows its error.
     pub fn report<T>(&self, result: Result<T, impl Into<Failure>>) -> Option<T> {
         let outcome = result.map_err(Into::into);
-        if let Some(text) = complaint(&outcome) {
+        if let Some(text) = error_text(&outcome) {
             self.warn(&sentence(&text));
         }
         outcome.ok()
@@ -64,7 +66,7 @@ impl Notices {
         self.shown.write().retain(|notice| notice.id != id);
     }
 
-    fn show(&self, text: &str, is_error: bool, offer: Option<Offer>) -> u32 {
+    fn show(&self, text: &str, is_error: bool, offer: Option<NoticeButton>) -> u32 {
         *self.count.write_value() += 1;
         let id = self.count.get_value();
         let mut shown = self.shown.write();

@@ -1,4 +1,4 @@
-//! The run on screen: starting, pausing and stepping it, and gathering what it produces.
+//! The run on screen: starting, pausing and stepping it, and collecting its output.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -14,15 +14,16 @@ use bindery_app_model::written::WrittenFiles;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::forever;
+use super::leak;
 use super::workspace::Workspace;
 use crate::engine::{self, Engine};
-use crate::failure::{Failure, Outcome, complaint};
-use crate::tasks::{follow, now, random_seed, sleep};
+use crate::failure::{Failure, Outcome, error_text};
+use crate::tasks::{now, random_seed, sleep, spawn_on_change};
 
-/// The log keeps at least this much of its end.
+/// When the log grows too long, its start is dropped and this much of its end is kept.
 const LOG_BYTES: usize = 100_000;
 
+/// The state of the run on screen.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Phase {
     #[default]
@@ -43,19 +44,21 @@ pub struct Origin {
     /// How to draw each column of the table.
     pub curves: Vec<Curve>,
     outline: Outline,
-    asked: Settings,
+    /// The settings as the user had typed them.
+    requested: Settings,
 }
 
-/// What a run is to be started from.
+/// The files and settings for a run that is about to start.
 struct RunRequest {
     sources: Sources,
-    asked: Settings,
-    run: Kind,
+    requested: Settings,
+    run: RunKind,
 }
 
-enum Kind {
-    /// With the seed to use if none is asked for.
+enum RunKind {
+    /// A new run, with the seed to use if neither the user nor the model gives one.
     New(u64),
+    /// A run with exactly these settings.
     Repeat(RunSettings),
 }
 
@@ -71,15 +74,16 @@ enum Goal {
 pub struct Runner {
     pub engine: Engine,
     pub phase: RwSignal<Phase>,
+    /// Whether the phase is `Loading` or `Running`.
     pub is_running: Memo<bool>,
     pub origin: RwSignal<Option<Arc<Origin>>>,
     pub table: RwSignal<Option<Table>>,
-    /// With the seconds spent simulating.
+    /// How far the run has got, and the seconds spent simulating.
     pub progress: RwSignal<(Progress, f64)>,
     pub log: RwSignal<String>,
     pub files: RwSignal<WrittenFiles>,
     pub pause_condition: RwSignal<String>,
-    /// Whether any were typed into this run.
+    /// Whether the user has typed any interventions during this run.
     pub has_interventions: StoredValue<bool>,
     /// Fires when the run has stopped in a new state.
     pub stopped: Trigger,
@@ -87,15 +91,16 @@ pub struct Runner {
     slider_moved: Trigger,
     goal: StoredValue<Goal>,
     can_resume: StoredValue<bool>,
-    /// Counts starts and resets. A task that finds it changed has been overtaken.
-    ticket: StoredValue<u64>,
+    /// Increases at each start and reset. A task that finds it changed belongs to an older run, and
+    /// ends.
+    run_id: StoredValue<u64>,
     workspace: &'static Workspace,
 }
 
 impl Runner {
     pub fn start(workspace: &'static Workspace) -> &'static Self {
         let phase = RwSignal::new(Phase::Ready);
-        let runner = forever(Self {
+        let runner = leak(Self {
             engine: Engine::new(),
             phase,
             is_running: Memo::new(move |_| {
@@ -112,7 +117,7 @@ impl Runner {
             slider_moved: Trigger::new(),
             goal: StoredValue::default(),
             can_resume: StoredValue::default(),
-            ticket: StoredValue::default(),
+            run_id: StoredValue::default(),
             workspace,
         });
         workspace.on_switch(move || {
@@ -120,11 +125,11 @@ impl Runner {
             runner.pause_condition.set(String::new());
         });
         let is_first = StoredValue::new(true);
-        follow(
+        spawn_on_change(
             move || runner.slider_moved.track(),
             async move |()| {
                 if !std::mem::take(&mut *is_first.write_value()) {
-                    runner.show_briefly().await;
+                    runner.run_briefly().await;
                 }
             },
         );
@@ -136,11 +141,11 @@ impl Runner {
     }
 
     pub fn run(&'static self) {
-        self.go(Goal::End);
+        self.start_or_resume(Goal::End);
     }
 
     pub fn step(&'static self) {
-        self.go(Goal::NextEvent);
+        self.start_or_resume(Goal::NextEvent);
     }
 
     pub fn pause(&self) {
@@ -148,7 +153,7 @@ impl Runner {
     }
 
     pub fn reset(&self) {
-        *self.ticket.write_value() += 1;
+        *self.run_id.write_value() += 1;
         self.engine.stop();
         self.phase.set(Phase::Ready);
         self.origin.set(None);
@@ -157,35 +162,41 @@ impl Runner {
         self.stopped.notify();
     }
 
-    /// Runs again with the same seed, soon. For a slider, which asks many times a second.
-    pub fn follow_slider(&self) {
+    /// Schedules a new run with the same seed. A slider calls this many times a second, so calls
+    /// are merged.
+    pub fn rerun_for_slider(&self) {
         self.slider_moved.notify();
     }
 
-    /// Repeats the run on screen as far as it got, whatever the text has become, with one more
-    /// option. Typed interventions are not repeated.
+    /// Repeats the run on screen up to the point that it reached, with one more option. It uses the
+    /// text that the run started with. Typed interventions are not repeated.
     pub(super) fn repeat_with(&'static self, key: String, value: String) {
         let used = self.table.read_untracked().as_ref().map(|table| table.settings.clone());
         let Some((origin, mut settings)) = self.origin.get_untracked().zip(used) else {
             return self.run();
         };
-        let mut asked = origin.asked.clone();
-        asked.options.insert(key.clone(), value.clone());
+        let mut requested = origin.requested.clone();
+        requested.options.insert(key.clone(), value.clone());
         settings.options.insert(key, value);
         if matches!(self.phase.get_untracked(), Phase::Paused | Phase::Running) {
             settings.limit = Some(Limit::Events(self.progress.get_untracked().0.events));
         }
         self.launch(
             Goal::End,
-            RunRequest { sources: origin.sources.clone(), asked, run: Kind::Repeat(settings) },
+            RunRequest {
+                sources: origin.sources.clone(),
+                requested,
+                run: RunKind::Repeat(settings),
+            },
         );
     }
 
+    /// Applies effects that the user has typed, and logs them.
     pub async fn intervene(&self, text: String) -> Outcome {
         let batch = engine::batch(self.engine.ask(Request::Intervene(text.clone())).await)?;
         let Progress { time, events, .. } = batch.progress;
         self.print(&format!("t = {}, event {events}: {text}\n", significant(time, 12)));
-        self.take_batch(batch);
+        self.apply_batch(batch);
         self.has_interventions.set_value(true);
         if matches!(self.phase.get_untracked(), Phase::Finished(_)) {
             self.phase.set(Phase::Paused);
@@ -194,7 +205,7 @@ impl Runner {
         Ok(())
     }
 
-    /// The condition also holds for later runs.
+    /// Sets the pause condition, for this run and for later ones.
     pub async fn pause_when(&self, condition: String) -> Outcome {
         self.pause_condition.set(condition.clone());
         if self.origin.get_untracked().is_some() {
@@ -203,8 +214,9 @@ impl Runner {
         Ok(())
     }
 
-    /// Lets each position of a slider be seen before the next one cancels it.
-    async fn show_briefly(&'static self) {
+    /// Starts a run and gives it a moment, so that its curves are seen before the slider's next
+    /// position cancels it.
+    async fn run_briefly(&'static self) {
         self.launch(Goal::End, self.request_for_project(untrack(|| self.seed())));
         let deadline = now() + 200.0;
         let has_started = || self.can_resume.get_value();
@@ -213,9 +225,9 @@ impl Runner {
         }
     }
 
-    fn go(&'static self, goal: Goal) {
+    fn start_or_resume(&'static self, goal: Goal) {
         self.workspace.flush();
-        let limit = self.limit_to_go_on_to();
+        let limit = self.resume_limit();
         if limit.is_some() && self.is_running.get_untracked() {
             self.goal.set_value(goal);
         } else if let Some(limit) = limit {
@@ -223,35 +235,37 @@ impl Runner {
             self.phase.set(Phase::Running);
             self.table.write().iter_mut().for_each(|table| table.settings.limit = limit);
             drop(self.engine.ask(Request::Resume(limit)));
-            let ticket = self.ticket.get_value();
+            let run_id = self.run_id.get_value();
             spawn_local(async move {
-                self.show_outcome(ticket, self.receive_batches(ticket, Status::Running).await)
+                self.show_outcome(run_id, self.receive_batches(run_id, Status::Running).await)
             });
         } else {
             self.launch(goal, self.request_for_project(None));
         }
     }
 
-    /// A run goes on if it is paused or its limit was raised, and nothing else has changed.
-    fn limit_to_go_on_to(&self) -> Option<Option<Limit>> {
+    /// The limit to resume the current run with, or `None` if a new run is needed. A run is resumed
+    /// if it is paused or its limit was raised, and nothing else has changed.
+    fn resume_limit(&self) -> Option<Option<Limit>> {
         let origin = self.origin.get_untracked().filter(|_| self.can_resume.get_value())?;
-        let asked = self.workspace.settings.get_untracked();
-        let limit = asked.resolve(&origin.outline, 0).ok()?.limit;
+        let requested = self.workspace.settings.get_untracked();
+        let limit = requested.resolve(&origin.outline, 0).ok()?.limit;
         let reached = self.progress.get_untracked().0;
         let is_ahead = limit.is_none_or(|limit| match limit {
             Limit::Time(end) => end > reached.time,
             Limit::Events(end) => end > reached.events,
         });
         let old_limit = self.table.read_untracked().as_ref()?.settings.limit;
-        let is_open = match self.phase.get_untracked() {
+        let can_continue = match self.phase.get_untracked() {
             Phase::Paused => true,
             Phase::Loading(_) | Phase::Running => limit == old_limit,
             Phase::Finished(Ending::Limit) => limit != old_limit,
             _ => false,
         };
         let is_same = origin.sources == self.workspace.sources.get_untracked()
-            && origin.asked == Settings { time_limit: origin.asked.time_limit.clone(), ..asked };
-        (is_open && is_ahead && is_same).then_some(limit)
+            && origin.requested
+                == Settings { time_limit: origin.requested.time_limit.clone(), ..requested };
+        (can_continue && is_ahead && is_same).then_some(limit)
     }
 
     /// A run of the project as it is now.
@@ -259,45 +273,48 @@ impl Runner {
         self.workspace.flush();
         RunRequest {
             sources: self.workspace.sources.get_untracked(),
-            asked: self.workspace.settings.get_untracked(),
-            run: Kind::New(seed.unwrap_or_else(random_seed)),
+            requested: self.workspace.settings.get_untracked(),
+            run: RunKind::New(seed.unwrap_or_else(random_seed)),
         }
     }
 
     fn launch(&'static self, goal: Goal, request: RunRequest) {
-        *self.ticket.write_value() += 1;
-        let ticket = self.ticket.get_value();
+        *self.run_id.write_value() += 1;
+        let run_id = self.run_id.get_value();
         self.goal.set_value(goal);
         self.can_resume.set_value(false);
         self.phase.set(Phase::Loading(0.0));
-        spawn_local(async move { self.show_outcome(ticket, self.begin(ticket, request).await) });
+        spawn_local(
+            async move { self.show_outcome(run_id, self.start_run(run_id, request).await) },
+        );
     }
 
-    /// The old results stay until the new run has given its first.
-    async fn begin(&self, ticket: u64, request: RunRequest) -> Outcome<Status> {
-        let RunRequest { sources, asked, run } = request;
+    /// Starts a run and receives its batches. The old results stay on screen until the first batch
+    /// arrives.
+    async fn start_run(&self, run_id: u64, request: RunRequest) -> Outcome<Status> {
+        let RunRequest { sources, requested, run } = request;
         let outline = self.engine.outline(&sources).await?;
         let (settings, condition) = match run {
-            Kind::New(seed) => {
-                (asked.resolve(&outline, seed)?, self.pause_condition.get_untracked())
+            RunKind::New(seed) => {
+                (requested.resolve(&outline, seed)?, self.pause_condition.get_untracked())
             }
-            Kind::Repeat(settings) => (settings, String::new()),
+            RunKind::Repeat(settings) => (settings, String::new()),
         };
-        self.check_current(ticket)?;
+        self.check_current(run_id)?;
         let (started, curves) = self.engine.start(settings.clone()).await?;
-        self.check_current(ticket)?;
+        self.check_current(run_id)?;
         let takes_interventions = started.takes_interventions;
         if takes_interventions && !condition.trim().is_empty() {
             let answer = self.engine.ask(Request::PauseWhen(condition)).await;
-            if let Some(why) = complaint(&answer) {
+            if let Some(why) = error_text(&answer) {
                 return Err(Failure::new(format!("in the pause condition, {why}")));
             }
-            self.check_current(ticket)?;
+            self.check_current(run_id)?;
         }
         let request =
             if self.goal.get_value() == Goal::End { Request::Advance } else { Request::Step };
         let first = engine::batch(self.engine.ask(request).await)?;
-        self.check_current(ticket)?;
+        self.check_current(run_id)?;
 
         let seed = settings.seed;
         self.origin.set(Some(Arc::new(Origin {
@@ -306,32 +323,33 @@ impl Runner {
             seed,
             curves,
             outline,
-            asked,
+            requested,
         })));
         self.table.set(Some(Table::new(started.columns, settings)));
         self.clear_output();
-        let status = self.take_batch(first);
-        self.receive_batches(ticket, status).await
+        let status = self.apply_batch(first);
+        self.receive_batches(run_id, status).await
     }
 
-    /// Keeps two requests under way, so that the worker never waits for the page.
-    async fn receive_batches(&self, ticket: u64, mut status: Status) -> Outcome<Status> {
-        let mut under_way = VecDeque::new();
+    /// Receives batches until the run stops. Two requests are kept pending, so the worker never
+    /// waits for the page.
+    async fn receive_batches(&self, run_id: u64, mut status: Status) -> Outcome<Status> {
+        let mut pending = VecDeque::new();
         loop {
             let goal = match status {
                 Status::Loading(_) | Status::Running => self.goal.get_value(),
                 _ => Goal::Pause,
             };
-            while goal == Goal::End && under_way.len() < 2 {
-                under_way.push_back(self.engine.ask(Request::Advance));
+            while goal == Goal::End && pending.len() < 2 {
+                pending.push_back(self.engine.ask(Request::Advance));
             }
-            if goal == Goal::NextEvent && under_way.is_empty() {
-                under_way.push_back(self.engine.ask(Request::Step));
+            if goal == Goal::NextEvent && pending.is_empty() {
+                pending.push_back(self.engine.ask(Request::Step));
             }
-            let Some(answer) = under_way.pop_front() else { return Ok(status) };
+            let Some(answer) = pending.pop_front() else { return Ok(status) };
             let batch = engine::batch(answer.await)?;
-            self.check_current(ticket)?;
-            status = self.take_batch(batch);
+            self.check_current(run_id)?;
+            status = self.apply_batch(batch);
             self.phase.set(match status {
                 Status::Loading(fraction) => Phase::Loading(fraction),
                 _ => Phase::Running,
@@ -340,24 +358,26 @@ impl Runner {
     }
 
     /// Cancels a task if another run has started since, or the run was reset.
-    fn check_current(&self, ticket: u64) -> Outcome {
-        if self.ticket.get_value() == ticket { Ok(()) } else { Err(Failure::Cancelled) }
+    fn check_current(&self, run_id: u64) -> Outcome {
+        if self.run_id.get_value() == run_id { Ok(()) } else { Err(Failure::Cancelled) }
     }
 
-    fn show_outcome(&self, ticket: u64, outcome: Outcome<Status>) {
-        if self.check_current(ticket).is_err() {
+    fn show_outcome(&self, run_id: u64, outcome: Outcome<Status>) {
+        if self.check_current(run_id).is_err() {
             return;
         }
         self.phase.set(match outcome {
             Ok(Status::Finished(ending)) => Phase::Finished(ending),
-            Ok(Status::Failed(error)) => Phase::Error(Failure::new(self.locate(&error))),
+            Ok(Status::Failed(error)) => {
+                Phase::Error(Failure::new(self.text_with_location(&error)))
+            }
             Ok(_) | Err(Failure::Cancelled) => Phase::Paused,
             Err(failure) => Phase::Error(failure),
         });
         self.stopped.notify();
     }
 
-    fn take_batch(&self, batch: Batch) -> Status {
+    fn apply_batch(&self, batch: Batch) -> Status {
         let has_stepped = batch.progress.events > self.progress.get_untracked().0.events;
         if has_stepped && self.goal.get_value() == Goal::NextEvent {
             self.pause();
@@ -372,12 +392,12 @@ impl Runner {
         }
         self.print(&batch.printed);
         for warning in &batch.warnings {
-            self.print(&format!("Warning: {}\n", self.locate(warning)));
+            self.print(&format!("Warning: {}\n", self.text_with_location(warning)));
         }
         batch.status
     }
 
-    fn locate(&self, diagnostic: &Diagnostic) -> String {
+    fn text_with_location(&self, diagnostic: &Diagnostic) -> String {
         let origin = self.origin.get_untracked();
         let place = diagnostic.span.zip(origin).and_then(|(span, origin)| {
             let file = origin.sources.get(span.file)?;

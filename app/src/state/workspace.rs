@@ -11,19 +11,19 @@ use crate::glue::Editor;
 
 pub struct Workspace {
     pub project: RwSignal<Project>,
-    /// Changes when another project is opened. It is 0 until the first one is.
-    pub visit: RwSignal<u32>,
+    /// Increases each time a project is opened. It is 0 before the first.
+    pub generation: RwSignal<u32>,
     /// Files are being read, and will replace the project.
     pub is_opening: RwSignal<bool>,
     pub sources: Memo<Sources>,
     pub settings: Memo<Settings>,
-    /// The run fields that were typed during this visit.
-    pub typed: StoredValue<Settings>,
+    /// The run fields that were typed since this project was opened.
+    pub typed_settings: StoredValue<Settings>,
     /// The name of the file in the editor.
     pub active: Memo<String>,
-    /// In the editor's units.
+    /// The cursor's offset in the active file, in units of UTF-16.
     pub cursor: RwSignal<u32>,
-    /// A place in the active file that the editor is yet to show.
+    /// An offset in the active file that the editor is to scroll to.
     pub jump: RwSignal<Option<u32>>,
     pub editor: StoredValue<Option<Editor>, LocalStorage>,
     chosen: RwSignal<String>,
@@ -40,11 +40,11 @@ impl Workspace {
         });
         Self {
             project,
-            visit: RwSignal::new(0),
+            generation: RwSignal::new(0),
             is_opening: RwSignal::new(true),
             sources: Memo::new(move |_| project.read().sources()),
             settings: Memo::new(move |_| project.read().settings.clone()),
-            typed: StoredValue::default(),
+            typed_settings: StoredValue::default(),
             active,
             cursor: RwSignal::new(0),
             jump: RwSignal::new(None),
@@ -56,25 +56,27 @@ impl Workspace {
 
     /// Calls back whenever another project is opened.
     pub fn on_switch(&self, callback: impl Fn() + 'static) {
-        let visit = self.visit;
-        Effect::watch(move || visit.get(), move |_, _, _| callback(), false);
+        let generation = self.generation;
+        Effect::watch(move || generation.get(), move |_, _, _| callback(), false);
     }
 
     pub fn switch_to(&self, project: Project) {
         self.project.set(project);
         self.chosen.set(String::new());
         self.cursor.set(0);
-        self.typed.set_value(Settings::default());
-        *self.visit.write() += 1;
+        self.typed_settings.set_value(Settings::default());
+        *self.generation.write() += 1;
     }
 
-    /// Takes in what the editor holds back while one types in a long file.
+    /// Fetches any text that the editor has not reported yet. In a long file it reports only when
+    /// typing pauses.
     pub fn flush(&self) {
         if let Some(editor) = self.editor.get_value() {
             editor.flush();
         }
     }
 
+    /// The project, with the editor's latest text.
     pub fn current(&self) -> Project {
         self.flush();
         self.project.get_untracked()
@@ -97,12 +99,14 @@ impl Workspace {
         self.show_file(&self.change(|project| project.add(file)));
     }
 
-    /// The engine's name for a place in the active file, unless that is switched off.
+    /// Converts an editor offset in the active file to the engine's position. Returns `None` if the
+    /// file is switched off.
     pub fn position(&self, sources: &Sources, units: u32) -> Option<Position> {
         let file = sources.index_of(&self.active.read_untracked())?;
         Some(Position { file, offset: Offsets::new(&sources.get(file)?.text).to_bytes(units) })
     }
 
+    /// Shows the start of a span in the editor.
     pub fn go_to(&self, sources: &Sources, span: Span) {
         if let Some(file) = sources.get(span.file) {
             self.show_file(&file.name);
@@ -110,7 +114,8 @@ impl Workspace {
         }
     }
 
-    /// Applies edits that were made for `sources`, unless their files have changed since.
+    /// Applies edits whose spans point into `sources`. Returns false, and changes nothing, if one
+    /// of the edited files has changed since.
     pub fn apply(&self, sources: &Sources, edits: &[Edit]) -> bool {
         let mut project = self.current();
         for (index, source) in (0..).zip(sources.files()) {

@@ -7,7 +7,7 @@ use web_sys::PointerEvent;
 
 use super::widgets::{button, each, picture_downloads, toggle, watch_size, when};
 use crate::state::App;
-use crate::tasks::{follow, now, sleep};
+use crate::tasks::{now, sleep, spawn_on_change};
 
 const MAX_IN_READOUT: usize = 10;
 
@@ -56,7 +56,7 @@ pub fn chart(
     let (drawing, pointer, pressed) = Default::default();
     let canvas = Canvas { source, viewport, drawing, pointer, pressed };
     let legend = RwSignal::new(Vec::new());
-    follow(
+    spawn_on_change(
         move || {
             (source.read_value().track)();
             viewport.get()

@@ -25,10 +25,10 @@ pub fn editor(app: &'static App) -> AnyView {
     let App { workspace, checker, .. } = *app;
     let node = NodeRef::<Div>::new();
     let shown = StoredValue::new(None);
-    let host = EditorHost { app, shown, painter: Engine::new() };
+    let host = EditorHost { app, shown, highlighter: Engine::new() };
     let file = Memo::new(move |_| {
         let file = workspace.project.read().file(&workspace.active.read()).cloned()?;
-        Some((workspace.visit.get(), file.name, file.text))
+        Some((workspace.generation.get(), file.name, file.text))
     });
     Effect::new(move || {
         let Some((parent, file)) = node.get().zip(file.get()) else { return };
@@ -51,6 +51,7 @@ pub fn editor(app: &'static App) -> AnyView {
     view! { <div class="editor" node_ref=node /> }.into_any()
 }
 
+/// A problem as the editor underlines it. `problem` is its index in the report.
 #[derive(Serialize)]
 struct Mark {
     problem: u32,
@@ -63,12 +64,12 @@ struct Mark {
 
 fn marks(report: &Report, file: &str) -> Vec<Mark> {
     let marks = (0..).zip(&report.problems).filter_map(|(problem, found)| {
-        let place = found.place.as_ref().filter(|place| place.file == file)?;
+        let location = found.location.as_ref().filter(|location| location.file == file)?;
         let diagnostic = &found.diagnostic;
         Some(Mark {
             problem,
-            from: place.from,
-            to: place.to,
+            from: location.from,
+            to: location.to,
             severity: diagnostic.severity,
             message: diagnostic.with_hint(),
             fix: diagnostic.fix.as_ref().map(|fix| fix.title.clone()),
@@ -91,15 +92,15 @@ struct Hover {
     detail: String,
 }
 
-/// What the editor calls. Places are in units of UTF-16.
+/// The callbacks of the editor. Offsets are in units of UTF-16.
 #[wasm_bindgen]
 #[derive(Clone, Copy)]
 pub struct EditorHost {
     app: &'static App,
-    /// The visit, name and text that the editor is known to have.
+    /// The generation, file name and text that the editor currently has.
     shown: StoredValue<Option<(u32, String, Arc<str>)>>,
-    /// Colours come from a worker of their own, so they keep up while a large model is checked.
-    painter: Engine,
+    /// Highlighting has its own worker, so it keeps up while a large model is being checked.
+    highlighter: Engine,
 }
 
 #[wasm_bindgen]
@@ -109,7 +110,7 @@ impl EditorHost {
         if let Some(file) = workspace.project.write().file_mut(&name) {
             file.text = text.clone();
         }
-        self.shown.set_value(Some((workspace.visit.get_untracked(), name, text)));
+        self.shown.set_value(Some((workspace.generation.get_untracked(), name, text)));
     }
 
     pub fn moved(&self, offset: u32) {
@@ -119,7 +120,7 @@ impl EditorHost {
     pub fn colours(&self, name: String, text: String, from: u32, to: u32) -> Promise {
         let offsets = Offsets::new(&text);
         let visible = offsets.to_bytes(from)..offsets.to_bytes(to);
-        let answer = self.painter.ask(Request::Highlight(SourceFile { name, text }, visible));
+        let answer = self.highlighter.ask(Request::Highlight(SourceFile { name, text }, visible));
         promise(async move {
             let Ok(Reply::Colours(mut colours)) = answer.await else { return None };
             for highlight in &mut colours.highlights {

@@ -123,7 +123,7 @@ fn axis(app: &'static App, index: usize) -> AnyView {
     .into_any()
 }
 
-/// Reads from the outcome, or gives the default.
+/// Reads from the experiment's outcome, or returns the default if there is none.
 pub fn outcome<T: Default>(app: &App, read: impl FnOnce(&Outcome) -> T) -> T {
     app.experiments.outcome.read().as_ref().map(read).unwrap_or_default()
 }
@@ -136,10 +136,11 @@ fn progress(app: &'static App) -> AnyView {
 
 fn summary(app: &'static App) -> AnyView {
     let experiments = app.experiments;
-    let fates = move || {
+    let summary_text = move || {
         outcome(app, |Outcome { plan, results }| {
-            let is_short = results.counts().total() < plan.jobs() && !experiments.is_running.get();
-            let cut = if is_short {
+            let is_cancelled =
+                results.counts().total() < plan.jobs() && !experiments.is_running.get();
+            let cancelled = if is_cancelled {
                 format!(" Cancelled short of {}.", plan.jobs())
             } else {
                 String::new()
@@ -151,7 +152,7 @@ fn summary(app: &'static App) -> AnyView {
             };
             let (counts, seconds) =
                 (results.counts().describe(), significant(experiments.seconds.get(), 3));
-            format!("{counts}.{cut} Seed {}, {seconds} s.{dropped}", plan.settings.seed)
+            format!("{counts}.{cancelled} Seed {}, {seconds} s.{dropped}", plan.settings.seed)
         })
     };
     let commands = move || {
@@ -181,10 +182,10 @@ fn summary(app: &'static App) -> AnyView {
         });
     };
     view! {
-        <p role="note" aria-label="Experiment summary">{text(fates)}</p>
+        <p role="note" aria-label="Experiment summary">{text(summary_text)}</p>
         <div class="row">
             {button("Download CSV", download)}
-            {widgets::older_text_mark(move || app.checker.is_older(&experiments.sources.get()))}
+            {widgets::older_text_mark(move || app.checker.is_stale(&experiments.sources.get()))}
         </div>
         {each(commands, command)}
     }

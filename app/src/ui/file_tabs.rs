@@ -42,8 +42,7 @@ fn tab(app: &'static App, name: String) -> AnyView {
     };
     let has_errors = move || {
         app.checker.report.read().problems.iter().any(|problem| {
-            let is_here =
-                problem.place.as_ref().is_some_and(|place| place.file == *name.read_value());
+            let is_here = problem.location.as_ref().is_some_and(|it| it.file == *name.read_value());
             is_here && problem.diagnostic.is_error()
         })
     };
@@ -104,11 +103,11 @@ fn file_menu(app: &'static App) -> AnyView {
 
 fn delete(app: &'static App, name: &str) {
     let workspace = app.workspace;
-    let Some(place) = workspace.current().files.iter().position(|file| file.name == name) else {
+    let Some(index) = workspace.current().files.iter().position(|file| file.name == name) else {
         return;
     };
     let (file, id) =
-        (workspace.change(|project| project.files.remove(place)), app.library.id.get());
+        (workspace.change(|project| project.files.remove(index)), app.library.id.get());
     app.notices.offer(&format!("Deleted {name}."), "Undo", move || {
         let (mut file, id) = (file.clone(), id.clone());
         leptos::task::spawn_local(async move {
@@ -117,7 +116,7 @@ fn delete(app: &'static App, name: &str) {
             }
             file.name = workspace.current().free_name(&file.name);
             let name = file.name.clone();
-            workspace.change(|project| project.files.insert(place.min(project.files.len()), file));
+            workspace.change(|project| project.files.insert(index.min(project.files.len()), file));
             workspace.show_file(&name);
         });
     });

@@ -15,8 +15,8 @@ use crate::failure::Outcome;
 use crate::state::App;
 use crate::tasks::now;
 
-/// A picture shows as much of its run as fits in this many milliseconds.
-const PREVIEW_TIME: f64 = 1500.0;
+/// An example is run for at most this long to draw its thumbnail.
+const PREVIEW_MILLISECONDS: f64 = 1500.0;
 
 pub fn gallery(app: &'static App, is_open: RwSignal<bool>) -> AnyView {
     let examples = &app.content.examples;
@@ -61,12 +61,13 @@ fn card(
     .into_any()
 }
 
-/// Runs an example, so that its picture is always of its present text.
+/// Runs an example to draw its thumbnail, so that the picture always matches its text.
 async fn preview(engine: Engine, example: &Example) -> Outcome<String> {
     let project = example.project();
     let settings = project.settings.resolve(&engine.outline(&project.sources()).await?, 1)?;
     let (started, _) = engine.start(settings.clone()).await?;
-    let (mut table, deadline) = (Table::new(started.columns, settings), now() + PREVIEW_TIME);
+    let (mut table, deadline) =
+        (Table::new(started.columns, settings), now() + PREVIEW_MILLISECONDS);
     loop {
         let batch = engine::batch(engine.ask(Request::Advance).await)?;
         table.append(&batch.rows);

@@ -1,4 +1,4 @@
-//! The top of the page: the project, the ways in and out of it, and the run's controls.
+//! The top of the page: the project menu, opening and sharing, and the run's controls.
 
 use bindery::diagnostic::sentence;
 use bindery::protocol::Request;
@@ -74,8 +74,9 @@ fn project_menu(app: &'static App) -> AnyView {
         {button("Delete project", move || app.delete_project())}
         <div class="others">{each(others, entry)}</div>
     };
-    let face = view! { <span>{text(move || name.get())}</span> {icon(CHEVRON)} };
-    let menu = widgets::menu("project-menu", "Projects", face.into_any(), items.into_any());
+    let button_content = view! { <span>{text(move || name.get())}</span> {icon(CHEVRON)} };
+    let menu =
+        widgets::menu("project-menu", "Projects", button_content.into_any(), items.into_any());
     view! { <div class="project" on:click=refresh>{menu}</div> }.into_any()
 }
 

@@ -1,4 +1,5 @@
-//! The lesson and the syntax sheets, beside the work so that one can follow them.
+//! The lesson and the syntax sheets. They open beside the editor, so that one can follow them while
+//! working.
 
 use bindery::source::extension;
 use leptos::prelude::*;
@@ -6,6 +7,7 @@ use leptos::prelude::*;
 use super::widgets::{self, CROSS, button, icon_button, select, when};
 use crate::state::App;
 
+/// The button that opens and closes the help. `page` is the index of the open page.
 pub fn toggle(page: RwSignal<Option<usize>>) -> AnyView {
     widgets::toggle(
         "Help",

@@ -1,4 +1,4 @@
-//! The page's parts. Each is a function from the state to a view.
+//! The parts of the page. Each is a function that renders some of the state.
 
 mod chart;
 mod console;
@@ -28,7 +28,7 @@ use crate::glue;
 use crate::state::App;
 
 pub fn page(app: &'static App) -> AnyView {
-    listen(app);
+    add_window_listeners(app);
     let help_page = RwSignal::new(None);
     view! {
         {header::header(app, help_page)}
@@ -59,12 +59,12 @@ pub fn page(app: &'static App) -> AnyView {
     .into_any()
 }
 
-/// What happens anywhere in the window: keys, dropped files, and a new version.
-fn listen(app: &'static App) {
+/// Handles events of the whole window: keys, dropped files, and the arrival of a new version.
+fn add_window_listeners(app: &'static App) {
     window_event_listener(ev::keydown, move |event| {
         if (event.ctrl_key() || event.meta_key()) && event.key() == "Enter" {
             event.prevent_default();
-            if app.runner.is_running.get() && !app.is_run_older() {
+            if app.runner.is_running.get() && !app.is_run_stale() {
                 app.runner.pause();
             } else {
                 app.runner.run();
@@ -106,7 +106,7 @@ fn notices(app: &'static App) -> AnyView {
     let notices = app.notices;
     let notice = move |id: u32| {
         let found = notices.shown.read_untracked().iter().find(|notice| notice.id == id).cloned();
-        let view = found.map(|notice| {
+        let rendered = found.map(|notice| {
             let offer = notice.offer.map(|(label, action)| {
                 button(label, move || {
                     notices.dismiss(id);
@@ -121,7 +121,7 @@ fn notices(app: &'static App) -> AnyView {
                 </div>
             }
         });
-        view.into_any()
+        rendered.into_any()
     };
     let ids = move || notices.shown.read().iter().map(|notice| notice.id).collect();
     view! { <aside class="notices" aria-label="Notices" aria-live="polite">{each(ids, notice)}</aside> }

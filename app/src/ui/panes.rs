@@ -4,31 +4,35 @@ use bindery::diagnostic::Severity;
 use bindery::view::{Pane, SUBJECT, WHY};
 use leptos::prelude::*;
 
-use super::view_panel::{Memory, view_panel};
+use super::view_panel::{PanelStore, view_panel};
 use super::widgets::{EXPAND, QUESTION, Reader, each, empty, icon_button, when};
 use super::{console, experiments, files, parameters, plot, problems};
 use crate::state::App;
 use crate::state::runner::Phase;
 
-/// Its id and its title. The page's own ids start with a slash.
+/// The id and the title of a tab. The ids of built-in tabs start with a slash.
 type Tab = (String, String);
 
-fn own(title: &str) -> Tab {
+fn built_in_tab(title: &str) -> Tab {
     (format!("/{title}"), title.to_owned())
 }
 
-fn listed(app: &App, pane: Pane) -> Vec<Tab> {
+fn model_tabs(app: &App, pane: Pane) -> Vec<Tab> {
     app.checker.outline(|outline| {
-        let views = outline.views.iter().filter(|info| info.pane == pane);
-        views.map(|info| (info.id.clone(), info.title.clone())).collect()
+        let panels = outline.views.iter().filter(|info| info.pane == pane);
+        panels.map(|info| (info.id.clone(), info.title.clone())).collect()
     })
 }
 
 pub fn results(app: &'static App) -> AnyView {
-    let (memory, choices) = (Memory::new(app), plot::Choices::new(app));
+    let (store, choices) = (PanelStore::new(app), plot::Choices::new(app));
     let tabs = move || {
-        [vec![own("Plot")], listed(app, Pane::Results), vec![own("Experiments"), own("Files")]]
-            .concat()
+        [
+            vec![built_in_tab("Plot")],
+            model_tabs(app, Pane::Results),
+            vec![built_in_tab("Experiments"), built_in_tab("Files")],
+        ]
+        .concat()
     };
     let count =
         move |id: &str| if id == "/Files" { app.runner.files.read().files.len() } else { 0 };
@@ -37,7 +41,7 @@ pub fn results(app: &'static App) -> AnyView {
     let why = Callback::new(move |curve: String| {
         let label = format!("Why {curve}?");
         let ask = move || {
-            memory.set(WHY, SUBJECT, curve.clone());
+            store.set(WHY, SUBJECT, curve.clone());
             chosen.set(WHY.to_owned());
         };
         when(move || has_why.get(), move || icon_button(&label, QUESTION, ask.clone()))
@@ -46,15 +50,15 @@ pub fn results(app: &'static App) -> AnyView {
         "/Plot" => plot::plot(app, choices, why),
         "/Experiments" => experiments::experiments(app),
         "/Files" => files::files(app),
-        id => view_panel(app, memory, id),
+        id => view_panel(app, store, id),
     })
 }
 
 pub fn model(app: &'static App) -> AnyView {
-    let memory = Memory::new(app);
+    let store = PanelStore::new(app);
     let tabs = move || match app.checker.model.get() {
-        Some(_) => [listed(app, Pane::Model), vec![own("Parameters")]].concat(),
-        None => vec![own("Model")],
+        Some(_) => [model_tabs(app, Pane::Model), vec![built_in_tab("Parameters")]].concat(),
+        None => vec![built_in_tab("Model")],
     };
     let count = move |id: &str| {
         if id == "/Parameters" { app.workspace.settings.read().parameters.len() } else { 0 }
@@ -62,7 +66,7 @@ pub fn model(app: &'static App) -> AnyView {
     pane("Model", chosen_tab(app), tabs, count, move |id| match id {
         "/Model" => empty("A picture of the model appears here once its text has no errors.", None),
         "/Parameters" => parameters::parameters(app),
-        id => view_panel(app, memory, id),
+        id => view_panel(app, store, id),
     })
 }
 
@@ -86,7 +90,7 @@ pub fn messages(app: &'static App) -> AnyView {
     pane(
         "Messages",
         chosen,
-        || vec![own("Problems"), own("Console")],
+        || vec![built_in_tab("Problems"), built_in_tab("Console")],
         count,
         move |id| match id {
             "/Problems" => problems::problems(app),
@@ -95,7 +99,7 @@ pub fn messages(app: &'static App) -> AnyView {
     )
 }
 
-/// Another project starts on the first tab.
+/// The id of a pane's chosen tab. It is reset when another project is opened.
 fn chosen_tab(app: &App) -> RwSignal<String> {
     let chosen = RwSignal::new(String::new());
     app.workspace.on_switch(move || chosen.set(String::new()));

@@ -45,10 +45,10 @@ pub fn parameters(app: &'static App) -> AnyView {
 fn row(app: &'static App, name: String) -> AnyView {
     let App { workspace, checker, runner, .. } = *app;
     let key = name.clone();
-    let stated = Memo::new(move |last: Option<&Parameter>| {
+    let declared = Memo::new(move |last: Option<&Parameter>| {
         let found = checker
             .outline(|outline| outline.parameters.iter().find(|known| known.name == key).cloned());
-        // A row outlives its parameter by a moment.
+        // When a parameter is removed, this runs once more before its row is removed too.
         let blank = Parameter {
             name: key.clone(),
             value: 0.0,
@@ -57,10 +57,10 @@ fn row(app: &'static App, name: String) -> AnyView {
         };
         found.or(last.cloned()).unwrap_or(blank)
     });
-    let chosen = move || workspace.settings.read().parameters.get(&stated.read().name).copied();
-    let value = move || chosen().unwrap_or(stated.read().value);
+    let chosen = move || workspace.settings.read().parameters.get(&declared.read().name).copied();
+    let value = move || chosen().unwrap_or(declared.read().value);
     let store = move |value: f64| {
-        let Parameter { name, value: in_text, .. } = stated.get();
+        let Parameter { name, value: in_text, .. } = declared.get();
         workspace.change(|project| match &mut project.settings.parameters {
             values if value == in_text => values.remove(&name),
             values => values.insert(name, value),
@@ -68,7 +68,7 @@ fn row(app: &'static App, name: String) -> AnyView {
     };
     let set = move |value| {
         store(value);
-        runner.follow_slider();
+        runner.rerun_for_slider();
     };
     let typed = move |event| match parse_number(&event_target_value(&event)) {
         Some(value) => set(value),
@@ -79,7 +79,7 @@ fn row(app: &'static App, name: String) -> AnyView {
     };
     let write = move || {
         let (Parameter { span, value: in_text, .. }, Some(model)) =
-            (stated.get(), checker.model.get())
+            (declared.get(), checker.model.get())
         else {
             return;
         };
@@ -93,16 +93,16 @@ fn row(app: &'static App, name: String) -> AnyView {
             .model
             .get()
             .into_iter()
-            .for_each(|model| workspace.go_to(&model.sources, stated.get().span))
+            .for_each(|model| workspace.go_to(&model.sources, declared.get().span))
     };
-    let scale = move || Slider::new(&stated.read());
+    let scale = move || Slider::new(&declared.read());
     view! {
         <div class="parameter" role="group" aria-label=name.clone() class:changed=move || chosen().is_some()>
             <button type="button" class="link" title=name.clone() on:click=go>{name.clone()}</button>
             {slider(&name, || STEPS, move || scale().position(value()), move || exact(value()), move |at| set(scale().value(at)))}
             <input type="text" aria-label=format!("Value of {name}") prop:value=move || exact(value()) on:change=typed />
             {button_if("Write to text", move || chosen().is_some(), write)}
-            {icon_button("Back to the text's value", BACK, move || set(stated.get().value))}
+            {icon_button("Back to the text's value", BACK, move || set(declared.get().value))}
         </div>
     }
     .into_any()

@@ -114,7 +114,7 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
         {select("x axis", move || axes.get(), move || across.get().unwrap_or_default(), set_across)}
         {log_toggles(viewport)}
         {toggle("Pin", move || pinned.read().is_some(), pin)}
-        {older_text_mark(move || app.is_run_older())}
+        {older_text_mark(move || app.is_run_stale())}
         {when(move || stride() > 1, thinned)}
         {when(move || axes.read().len() < 2, unobserved)}
         <span class="gap" />

@@ -37,15 +37,16 @@ pub fn problems(app: &'static App) -> AnyView {
 fn row(
     app: &'static App,
     report: &Arc<Report>,
-    Problem { diagnostic, place }: &Problem,
+    Problem { diagnostic, location }: &Problem,
 ) -> AnyView {
     let link = |label: String, span: Span| {
         let sources = report.sources.clone();
         let go = move |_| app.workspace.go_to(&sources, span);
         view! { <button type="button" class="link" on:click=go>{label}</button> }
     };
-    let place = place.as_ref().zip(diagnostic.span);
-    let place = place.map(|(place, span)| link(format!("{}:{}", place.file, place.line), span));
+    let location = location.as_ref().zip(diagnostic.span);
+    let location =
+        location.map(|(location, span)| link(format!("{}:{}", location.file, location.line), span));
     let related = diagnostic.related.iter().map(|(span, label)| link(label.clone(), *span));
     let fix = diagnostic.fix.clone().map(|fix| {
         let sources = report.sources.clone();
@@ -63,7 +64,7 @@ fn row(
         <li data-severity=severity>
             <b>{severity}</b>
             <span>
-                {place} " " {prose(&diagnostic.message)} " "
+                {location} " " {prose(&diagnostic.message)} " "
                 <span class="muted">{diagnostic.hint.as_deref().map(|hint| prose(&format!("({hint})")))}</span>
                 " " {related.collect_view()} " " {fix}
             </span>
@@ -72,7 +73,7 @@ fn row(
     .into_any()
 }
 
-/// A message with what stands between backquotes set as code.
+/// Shows a message, with the text between backticks set as code.
 pub fn prose(message: &str) -> AnyView {
     let part = |(index, part): (usize, &str)| match index % 2 {
         0 => part.to_owned().into_any(),

@@ -58,7 +58,7 @@ fn setting(
     let workspace = app.workspace;
     let value = move || part(&mut workspace.settings.get()).clone();
     field(label, value, placeholder, move |text| {
-        part(&mut workspace.typed.write_value()).clone_from(&text);
+        part(&mut workspace.typed_settings.write_value()).clone_from(&text);
         workspace.change(|project| *part(&mut project.settings) = text);
     })
 }
@@ -90,8 +90,8 @@ fn options(app: &'static App) -> AnyView {
             view! { <div class="option">{control} <small>{help}</small></div> }.into_any()
         };
     let count = move || Some(chosen().len()).filter(|&count| count > 0);
-    let face = view! {
+    let button_content = view! {
         "Options" {move || count().map(|count| view! { <span class="badge">{count}</span> })} {icon(CHEVRON)}
     };
-    menu("options-menu", "Options", face.into_any(), each(keys, option))
+    menu("options-menu", "Options", button_content.into_any(), each(keys, option))
 }

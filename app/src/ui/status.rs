@@ -1,4 +1,4 @@
-//! The foot of the page: where the run stands, and whether the work is saved.
+//! The foot of the page: the state of the run, and whether the project is saved.
 
 use bindery::number::significant;
 use bindery::run::Ending;
@@ -63,7 +63,7 @@ fn details(runner: &Runner) -> String {
     details + &runner.seed().map(|seed| format!(" · seed {seed}")).unwrap_or_default()
 }
 
-/// With commas between thousands.
+/// A number with commas between its thousands.
 pub fn grouped(count: u64) -> String {
     match count / 1000 {
         0 => count.to_string(),

@@ -25,31 +25,33 @@ pub const PLAY: &str = "M5 3.5v9l7.5-4.5z";
 pub const QUESTION: &str = "M5.5 5.5a2.5 2.5 0 114 2C8.6 8.2 8 8.5 8 10M8 12.5v.5";
 pub const BACK: &str = "M6 3.5L3 6.5l3 3M3 6.5h6.5a3.25 3.25 0 010 6.5H7";
 
+/// A function that reads signals, so that whatever uses it is updated when they change.
 pub trait Reader<T>: Fn() -> T + Send + Sync + 'static {}
 impl<T, F: Fn() -> T + Send + Sync + 'static> Reader<T> for F {}
 
-/// A view for each key. It is made once, and lasts as long as its key is in the list.
+/// Renders each key of a list. A key is rendered once, and stays for as long as it is in the list.
 pub fn each<Key: Clone + Eq + Hash + Send + Sync + 'static>(
     keys: impl Reader<Vec<Key>>,
-    view: impl Fn(Key) -> AnyView + Send + Sync + 'static,
+    render: impl Fn(Key) -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
-    // The part that is generic only in the key is compiled far fewer times.
+    // This function is generic only in the key, so far fewer copies of it are compiled.
     fn erased<Key: Clone + Eq + Hash + Send + Sync + 'static>(
         keys: Arc<dyn Reader<Vec<Key>>>,
-        view: Arc<dyn Fn(Key) -> AnyView + Send + Sync>,
+        render: Arc<dyn Fn(Key) -> AnyView + Send + Sync>,
     ) -> AnyView {
         let keys = Memo::new(move |_| keys());
-        let children = move |key| untrack(|| view(key));
+        let children = move |key| untrack(|| render(key));
         view! { <For each=move || keys.get() key=Key::clone children=children /> }.into_any()
     }
-    erased(Arc::new(keys), Arc::new(view))
+    erased(Arc::new(keys), Arc::new(render))
 }
 
-pub fn when(condition: impl Reader<bool>, view: impl Reader<AnyView>) -> AnyView {
-    each(move || Vec::from_iter(condition().then_some(0u32)), move |_| view())
+/// Renders something only while the condition holds.
+pub fn when(condition: impl Reader<bool>, render: impl Reader<AnyView>) -> AnyView {
+    each(move || Vec::from_iter(condition().then_some(0u32)), move |_| render())
 }
 
-/// Text that follows signals.
+/// Text that is updated when its signals change.
 pub fn text(text: impl Reader<String>) -> AnyView {
     let text = Signal::derive(text);
     text.into_any()
@@ -64,6 +66,7 @@ pub fn button(label: &str, action: impl Fn() + 'static) -> AnyView {
     button_if(label, || true, action)
 }
 
+/// A button that is disabled unless `is_enabled` holds.
 pub fn button_if(
     label: &str,
     is_enabled: impl Reader<bool>,
@@ -87,7 +90,7 @@ pub fn icon_button(label: &str, path: &'static str, action: impl Fn() + 'static)
     .into_any()
 }
 
-/// A button that stays down.
+/// A button that shows whether it is on or off.
 pub fn toggle(label: &'static str, is_on: impl Reader<bool>, flip: impl Fn() + 'static) -> AnyView {
     let flip: Box<dyn Fn()> = Box::new(flip);
     let pressed = Signal::derive(move || is_on().to_string());
@@ -95,7 +98,7 @@ pub fn toggle(label: &'static str, is_on: impl Reader<bool>, flip: impl Fn() + '
         .into_any()
 }
 
-/// A field that reports every key.
+/// A text field that calls `set` at every keystroke.
 pub fn field(
     label: &str,
     value: impl Reader<String>,
@@ -122,7 +125,7 @@ pub fn field(
     erased(label.to_owned(), [Signal::derive(value), Signal::derive(placeholder)], Box::new(set))
 }
 
-/// A field that reports when one is done with it.
+/// A text field that calls `set` when editing ends, with the text trimmed.
 pub fn name_field(
     label: &'static str,
     value: impl Reader<String>,
@@ -193,7 +196,7 @@ pub fn slider(
 ) -> AnyView {
     let (steps, reading) = (Signal::derive(steps), Signal::derive(reading));
     let position = Signal::derive(move || {
-        // The browser clamps the position to the old range, so it is set again with a new one.
+        // The browser clamps the position to the old range, so set it again when the range changes.
         steps.track();
         position().to_string()
     });
@@ -212,7 +215,7 @@ pub fn slider(
     .into_any()
 }
 
-/// Looks like a button, and is a file input.
+/// A file input that looks like a button.
 pub fn file_input(
     text: &'static str,
     label: &'static str,
@@ -223,7 +226,7 @@ pub fn file_input(
         if let Some(files) = input.files().filter(|files| files.length() > 0) {
             open(&files);
         }
-        // Choosing the same file again must be a change.
+        // Clear the input, so that choosing the same file again fires another change event.
         input.set_value("");
     };
     view! {
@@ -233,9 +236,14 @@ pub fn file_input(
 }
 
 /// A button with a menu under it.
-pub fn menu(id: &'static str, label: &'static str, face: AnyView, items: AnyView) -> AnyView {
+pub fn menu(
+    id: &'static str,
+    label: &'static str,
+    button_content: AnyView,
+    items: AnyView,
+) -> AnyView {
     view! {
-        <button type="button" class="plain" popovertarget=id aria-label=label title=label>{face}</button>
+        <button type="button" class="plain" popovertarget=id aria-label=label title=label>{button_content}</button>
         <div id=id class="menu" popover="auto">{items}</div>
     }
     .into_any()
@@ -260,7 +268,7 @@ pub fn dialog(title: &'static str, is_open: RwSignal<bool>, body: impl Reader<An
     .into_any()
 }
 
-/// `app/glue/layout.ts` makes it move.
+/// The bar between two panes. `app/glue/layout.ts` handles dragging it.
 pub fn splitter(label: &'static str, orientation: &'static str, share: u8) -> AnyView {
     view! {
         <div class="splitter" role="separator" tabindex="0" aria-label=label aria-orientation=orientation aria-valuenow=share />
@@ -273,7 +281,7 @@ pub fn empty(sentence: &str, action: Option<AnyView>) -> AnyView {
     view! { <div class="empty"><p>{sentence.to_owned()}</p> {action}</div> }.into_any()
 }
 
-/// Marks results that are not of the text in the editor.
+/// A label for results that were computed from an older text.
 pub fn older_text_mark(is_stale: impl Reader<bool>) -> AnyView {
     when(is_stale, || view! { <span class="flag">"From an older text"</span> }.into_any())
 }
@@ -293,14 +301,16 @@ pub fn picture_downloads(
     (button("SVG", save_svg), button("PNG", save_png)).into_any()
 }
 
+/// Offers a text as a download.
 pub fn save(name: &str, text: &str) {
     glue::download(&plain_name(name), text.as_bytes());
 }
 
+/// Copies a text to the clipboard, and says whether that worked.
 pub fn copy(app: &'static App, text: &str) {
     let copying = glue::copy_text(text);
     spawn_local(async move {
-        app.notices.tell(match glue::resolve(copying).await {
+        app.notices.inform(match glue::resolve(copying).await {
             Ok(_) => "Copied.",
             Err(_) => "This browser does not let the page copy. Select the text and copy it.",
         });

@@ -2,9 +2,8 @@
 
 use bindery::language::Report;
 
-use super::export::TextOutput;
+use super::export::TextArguments;
 use crate::failure::Outcome;
-use crate::load::ModelArguments;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -12,15 +11,13 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    output: TextOutput,
-    #[command(flatten)]
-    model: ModelArguments,
+    common: TextArguments,
 }
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
         let report = if self.json { Report::AnalysisJson } else { Report::Analysis };
-        let text = self.model.load()?.report("analyze", report)?;
-        self.output.write(&text, self.model.paths())
+        let text = self.common.model.load()?.report("analyze", report)?;
+        self.common.write(&text)
     }
 }

@@ -2,24 +2,23 @@
 
 use bindery::language::Report;
 
-use super::export::TextOutput;
+use super::export::TextArguments;
 use crate::failure::Outcome;
-use crate::load::{ModelArguments, Source};
+use crate::load::Source;
 use crate::report;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    output: TextOutput,
-    #[command(flatten)]
-    model: ModelArguments,
+    common: TextArguments,
 }
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
-        let mut source = self.model.read(None)?;
+        let mut source = self.common.model.read(None)?;
         if source.options.syntax.is_none() {
-            // Some text is valid in both versions and means different things. Here it is Kappa 3.
+            // Some text is valid in both versions, with different meanings. `convert` reads such
+            // text as Kappa 3.
             if !compiles_as(3, &mut source)? && compiles_as(4, &mut source)? {
                 report::note("the model is Kappa 4 already");
             } else {
@@ -27,7 +26,7 @@ impl Arguments {
             }
         }
         let text = source.compile()?.report("convert", Report::NewestSyntax)?;
-        self.output.write(&text, self.model.paths())
+        self.common.write(&text)
     }
 }
 

@@ -1,6 +1,6 @@
-//! `bindery export`, and what the other commands that write a model as text share with it.
+//! `bindery export`, and the flags that it shares with `analyze` and `convert`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use bindery::run::RunSettings;
 
@@ -15,34 +15,35 @@ pub struct Arguments {
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
     #[command(flatten)]
-    output: TextOutput,
-    #[command(flatten)]
-    model: ModelArguments,
+    common: TextArguments,
     #[command(flatten)]
     options: OptionArguments,
 }
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
-        let loaded = self.model.load()?;
+        let loaded = self.common.model.load()?;
         let Some(format) = self.to else {
-            return Err(Failure::new("no format is given with `--to`").hint(formats(&loaded)));
+            return Err(Failure::new("no format is given with `--to`").hint(formats_hint(&loaded)));
         };
         let text = export(&loaded, &format.to_lowercase(), &self.options.settings(&loaded)?)?;
-        self.output.write(&text, self.model.paths())
+        self.common.write(&text)
     }
 }
 
 #[derive(clap::Args)]
-pub struct TextOutput {
+pub struct TextArguments {
     /// The file to write; `-` is standard output
     #[arg(short, long, value_name = "FILE", default_value = STANDARD_OUTPUT)]
     output: PathBuf,
+    #[command(flatten)]
+    pub model: ModelArguments,
 }
 
-impl TextOutput {
-    pub fn write<'a>(&self, text: &str, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome {
-        Folder::current(inputs).target(&self.output)?.write(text)
+impl TextArguments {
+    /// Writes the text to the output, which must not be one of the model's files.
+    pub fn write(&self, text: &str) -> Outcome {
+        Folder::current(self.model.paths()).target(&self.output)?.write(text)
     }
 }
 
@@ -51,11 +52,11 @@ fn export(loaded: &Loaded, format: &str, settings: &RunSettings) -> Outcome<Stri
     loaded.model.export(format, settings).map(with_line_end).map_err(|error| {
         let is_offered = loaded.model.export_formats().contains(&format);
         let has_advice = is_offered || error.hint.is_some();
-        loaded.failure(if has_advice { error } else { error.hint(formats(loaded)) })
+        loaded.failure(if has_advice { error } else { error.hint(formats_hint(loaded)) })
     })
 }
 
-fn formats(loaded: &Loaded) -> String {
+fn formats_hint(loaded: &Loaded) -> String {
     match loaded.model.export_formats().as_slice() {
         [] => "this model has no other formats".to_owned(),
         formats => format!("this model has the formats {}", formats.join(", ")),

@@ -10,8 +10,8 @@ use crate::folder::OutputArguments;
 use crate::simulate::experiment::{FailureArguments, write_results};
 use crate::stored::{Shard, Stored};
 
-/// A message names no more missing shards than this.
-const MAX_NAMED: usize = 20;
+/// The largest number of missing shards that a message lists.
+const MAX_LISTED: usize = 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -52,21 +52,22 @@ impl Arguments {
     }
 }
 
-/// Reads a shard, and makes sure that it holds the runs that its number stands for.
+/// Reads a shard, and checks that it holds all the runs of its part.
 fn open(path: &Path) -> Outcome<Shard> {
     let shard = Shard::open(path)?;
     let Shard { plan, number, of, results, .. } = &shard;
-    let is_whole = plan.check_size().is_ok() && (1..=*of).contains(number) && {
+    let is_complete = plan.check_size().is_ok() && (1..=*of).contains(number) && {
         let jobs = plan.part(number - 1, *of);
         results.counts().total() == jobs.end - jobs.start
     };
-    if !is_whole {
+    if !is_complete {
         return Err(Failure::new(format!("{} lacks some of its runs", path.display()))
             .hint("write it again with `--shard`"));
     }
     Ok(shard)
 }
 
+/// Words for how two shards differ, if they are not of the same experiment.
 fn difference(first: &Shard, other: &Shard) -> Option<&'static str> {
     let differences = [
         (first.model != other.model, "from another model"),
@@ -79,7 +80,7 @@ fn difference(first: &Shard, other: &Shard) -> Option<&'static str> {
 }
 
 fn require_all(seen: &BTreeMap<u64, &PathBuf>, of: u64) -> Outcome {
-    let missing = (1..=of).filter(|number| !seen.contains_key(number)).take(MAX_NAMED);
+    let missing = (1..=of).filter(|number| !seen.contains_key(number)).take(MAX_LISTED);
     let named: Vec<String> = missing.map(|number| format!("{number}/{of}")).collect();
     let count = of - seen.len() as u64;
     let more = if count > named.len() as u64 { ", ..." } else { "" };

@@ -14,7 +14,7 @@ use crate::folder::{Folder, Target};
 use crate::load::{open_trace, read_file};
 use crate::report;
 
-/// The status when a query is refused before the trace is read.
+/// The exit status for an invalid query.
 const INVALID_QUERY: u8 = 1;
 const BYTES_PER_WRITE: usize = 1 << 16;
 
@@ -69,7 +69,7 @@ impl Arguments {
         let checked = query::check((0..).zip(files.iter().map(|it| &it.text[..])), reader.header());
         report::show(&checked.diagnostics(), &files);
         let folder = Folder::current(self.query.iter().chain([&self.trace]).map(PathBuf::as_path));
-        self.admit(&checked, &folder)?;
+        self.handle_invalid_queries(&checked, &folder)?;
         let mut results = Results::create(&self, &folder, &checked.queries)?;
         let outcome = Evaluation::new(checked.queries, reader, open, MAX_HELD_MATCHES)
             .advance(u64::MAX, &mut results);
@@ -77,8 +77,9 @@ impl Arguments {
         outcome.and(closed).map_err(|error| Failure::shown(&[error], &files))
     }
 
-    /// Decides whether the queries are to be answered.
-    fn admit(&self, checked: &Checked, folder: &Folder) -> Outcome {
+    /// Fails if a query is invalid. With `--skip-invalid` it lists such queries in `errors.json`
+    /// instead.
+    fn handle_invalid_queries(&self, checked: &Checked, folder: &Folder) -> Outcome {
         if checked.refused.is_empty() {
             if checked.queries.is_empty() {
                 report::warning("there is no query to answer");
@@ -97,6 +98,7 @@ impl Arguments {
     }
 }
 
+/// Writes the rows and snapshots of the queries to their files.
 struct Results<'a> {
     arguments: &'a Arguments,
     folder: &'a Folder,
@@ -107,13 +109,13 @@ struct Results<'a> {
 struct ResultFile {
     target: Target,
     file: Box<dyn Write>,
-    waiting: String,
+    buffer: String,
 }
 
 impl ResultFile {
     fn flush(&mut self) -> Result<(), Diagnostic> {
-        let written = self.file.write_all(self.waiting.as_bytes());
-        self.waiting.clear();
+        let written = self.file.write_all(self.buffer.as_bytes());
+        self.buffer.clear();
         written.map_err(|error| self.target.failure(error).into_message())
     }
 }
@@ -122,9 +124,9 @@ impl<'a> Results<'a> {
     fn create(arguments: &'a Arguments, folder: &'a Folder, queries: &[Query]) -> Outcome<Self> {
         let create = |query: &Query| {
             let target = folder.target(&arguments.output_dir.join("results").join(&query.name))?;
-            let mut waiting = String::new();
-            query.header.iter().for_each(|columns| query::write_header(&mut waiting, columns));
-            Ok(ResultFile { file: target.create()?, target, waiting })
+            let mut buffer = String::new();
+            query.header.iter().for_each(|columns| query::write_header(&mut buffer, columns));
+            Ok(ResultFile { file: target.create()?, target, buffer })
         };
         let files = queries.iter().map(create).collect::<Outcome<_>>()?;
         Ok(Self { arguments, folder, files, snapshots: 0 })
@@ -133,7 +135,7 @@ impl<'a> Results<'a> {
     /// KaTie ends each file with an empty line.
     fn close(self) -> Result<(), Diagnostic> {
         self.files.into_iter().try_for_each(|mut file| {
-            file.waiting.push('\n');
+            file.buffer.push('\n');
             file.flush()
         })
     }
@@ -146,8 +148,8 @@ impl<'a> Results<'a> {
 impl Sink for Results<'_> {
     fn row(&mut self, query: usize, row: &[Value]) -> Result<(), Diagnostic> {
         let file = &mut self.files[query];
-        query::write_row(&mut file.waiting, row);
-        if file.waiting.len() >= BYTES_PER_WRITE { file.flush() } else { Ok(()) }
+        query::write_row(&mut file.buffer, row);
+        if file.buffer.len() >= BYTES_PER_WRITE { file.flush() } else { Ok(()) }
     }
 
     fn snapshot(&mut self, state: State) -> Result<String, Diagnostic> {

@@ -7,14 +7,13 @@ use bindery::language::Report;
 use bindery::run::RunSettings;
 
 use crate::failure::{Failure, Outcome};
-use crate::folder::{self, Folder, OutputArguments};
-use crate::load::{Loaded, ModelArguments};
+use crate::folder::{self, Folder};
+use crate::load::Loaded;
 use crate::report;
-use crate::settings::{OptionArguments, TimeArguments};
-use crate::simulate::experiment::ExperimentArguments;
+use crate::simulate::arguments::SimulationArguments;
 use crate::simulate::interactive;
 use crate::simulate::single::Simulation;
-use crate::simulate::stats::{Stats, StatsArguments};
+use crate::simulate::stats::Stats;
 use crate::stored::{SavedModel, Stored};
 
 #[derive(clap::Args)]
@@ -49,19 +48,9 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     load_sim: Option<PathBuf>,
     #[command(flatten)]
-    model: ModelArguments,
+    common: SimulationArguments,
     #[command(flatten)]
-    time: TimeArguments,
-    #[command(flatten)]
-    output: OutputArguments,
-    #[command(flatten)]
-    stats: StatsArguments,
-    #[command(flatten)]
-    experiment: ExperimentArguments,
-    #[command(flatten)]
-    options: OptionArguments,
-    #[command(flatten)]
-    idle: IdleFlags,
+    ignored: IgnoredFlags,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -72,25 +61,27 @@ enum Mode {
 
 impl Arguments {
     pub fn execute(mut self) -> Outcome {
-        let stats = self.stats.start();
-        self.idle.report()?;
+        let stats = self.common.stats.start();
+        self.ignored.report()?;
         let mut loaded = self.load()?;
-        let settings = self.time.apply(&loaded, self.options.settings(&loaded)?);
+        let settings = self.common.settings(&loaded)?;
         if self.compile {
             return folder::print(&loaded.report("--compile", Report::Rules)?);
         }
-        let folder = self.output.open(self.model.paths().chain(self.load_sim.as_deref()))?;
+        let folder =
+            self.common.output.open(self.common.model.paths().chain(self.load_sim.as_deref()))?;
         if let Some(name) = &self.make_sim {
-            let saved = SavedModel { source: loaded.source, rescale: self.options.rescale };
+            let saved = SavedModel { source: loaded.source, rescale: self.common.options.rescale };
             saved.save(&folder.target(name)?)?;
             loaded.source = saved.source;
-            if self.time.require_end(&loaded).is_err() {
+            if self.common.time.require_end(&loaded).is_err() {
                 return Ok(());
             }
         }
         match self.runs {
             Some(runs) => {
-                self.run_many(&loaded, Plan { settings, runs, ..Plan::default() }, &folder, stats)
+                let plan = Plan { settings, runs, ..Plan::default() };
+                self.run_ensemble(&loaded, plan, &folder, stats)
             }
             None => self.run_once(&loaded, settings, folder, stats),
         }
@@ -98,17 +89,19 @@ impl Arguments {
 
     fn load(&mut self) -> Outcome<Loaded> {
         let saved = self.load_sim.as_deref().map(SavedModel::open).transpose()?;
-        self.options.rescale = self.options.rescale.or(saved.as_ref().and_then(|it| it.rescale));
-        self.model.read(saved.map(|saved| saved.source))?.compile()
+        let options = &mut self.common.options;
+        options.rescale = options.rescale.or(saved.as_ref().and_then(|it| it.rescale));
+        self.common.model.read(saved.map(|saved| saved.source))?.compile()
     }
 
-    fn run_many(&self, loaded: &Loaded, plan: Plan, folder: &Folder, stats: Stats) -> Outcome {
+    fn run_ensemble(&self, loaded: &Loaded, plan: Plan, folder: &Folder, stats: Stats) -> Outcome {
         if self.mode == Some(Mode::Interactive) {
             return Err(Failure::new("`-mode interactive` is for one run, not for `--runs`"));
         }
-        self.experiment.check(loaded, &plan, &self.time)?;
-        let target = self.experiment.target(loaded, &self.output, folder)?;
-        self.experiment.execute(loaded, plan, &target, stats)
+        let SimulationArguments { time, output, experiment, .. } = &self.common;
+        experiment.check(loaded, &plan, time)?;
+        let target = experiment.target(loaded, output, folder)?;
+        experiment.execute(loaded, plan, &target, stats)
     }
 
     fn run_once(
@@ -118,7 +111,7 @@ impl Arguments {
         mut folder: Folder,
         stats: Stats,
     ) -> Outcome {
-        if self.experiment.is_shard() {
+        if self.common.experiment.is_shard() {
             return Err(Failure::new("`--shard` divides an ensemble").hint("add `--runs N`"));
         }
         let is_interactive = self.mode == Some(Mode::Interactive);
@@ -126,7 +119,7 @@ impl Arguments {
             loaded.require("-mode interactive", |model| model.can_interact)?;
             settings.set_starts_paused();
         } else {
-            self.time.require_end(loaded)?;
+            self.common.time.require_end(loaded)?;
         }
         if let Some(name) = &self.trace {
             loaded.require("-trace", |model| model.can_trace)?;
@@ -135,16 +128,18 @@ impl Arguments {
         }
         settings.stream = self.stream.unwrap_or(0);
         folder.overwrites = self.mode == Some(Mode::Batch);
-        let plot = self.output.results(&folder, loaded.model.defaults().plot_file.as_deref())?;
+        let plot =
+            self.common.output.results(&folder, loaded.model.defaults().plot_file.as_deref())?;
         let mut simulation = Simulation::start(loaded, settings, folder, plot, stats)?;
         let outcome = match is_interactive {
-            true => interactive::converse(&mut simulation),
+            true => interactive::run_prompt(&mut simulation),
             false => simulation.run_to_end(),
         };
         let closed = simulation.close(self.log_name().as_deref());
         outcome.and(closed)
     }
 
+    /// The name of the model file that repeats the run, unless `--no-log` is given.
     fn log_name(&self) -> Option<PathBuf> {
         let name = self.log.as_deref().unwrap_or(Path::new("inputs.ka"));
         let extension = name.extension().unwrap_or("ka".as_ref());
@@ -152,9 +147,9 @@ impl Arguments {
     }
 }
 
-/// KaSim's flags that have no work to do here.
+/// KaSim's flags that have no meaning here. Each is ignored with a note, or refused.
 #[derive(clap::Args)]
-struct IdleFlags {
+struct IgnoredFlags {
     #[arg(long, hide = true)]
     sharing: Option<String>,
     #[arg(long, hide = true)]
@@ -173,7 +168,7 @@ struct IdleFlags {
     retired_events: Option<String>,
 }
 
-impl IdleFlags {
+impl IgnoredFlags {
     fn report(&self) -> Outcome {
         if let Some(time) = &self.retired_time {
             return Err(Failure::new("`-t` is retired").hint(format!("write `-l {time}`")));

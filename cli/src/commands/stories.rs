@@ -10,7 +10,7 @@ use crate::folder::{Folder, print};
 use crate::load::open_trace;
 use crate::report;
 
-/// The stories that are spelt out on standard output.
+/// The largest number of stories that are printed in full.
 const MAX_PRINTED: usize = 20;
 
 #[derive(clap::Args)]

@@ -4,13 +4,11 @@ use bindery::experiment::{Axis, Plan};
 use bindery::run::Method;
 
 use crate::failure::Outcome;
-use crate::folder::OutputArguments;
-use crate::load::{ModelArguments, Source, is_declared_outside};
-use crate::settings::{OptionArguments, TimeArguments};
-use crate::simulate::experiment::ExperimentArguments;
-use crate::simulate::stats::StatsArguments;
 
-const USUAL_RUNS: u64 = 10;
+use crate::load::{Source, is_declared_outside};
+use crate::simulate::arguments::SimulationArguments;
+
+const DEFAULT_RUNS: u64 = 10;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,40 +25,31 @@ pub struct Arguments {
     #[arg(long, hide = true)]
     no_log: bool,
     #[command(flatten)]
-    model: ModelArguments,
-    #[command(flatten)]
-    time: TimeArguments,
-    #[command(flatten)]
-    output: OutputArguments,
-    #[command(flatten)]
-    stats: StatsArguments,
-    #[command(flatten)]
-    experiment: ExperimentArguments,
-    #[command(flatten)]
-    options: OptionArguments,
+    common: SimulationArguments,
 }
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
-        let stats = self.stats.start();
-        let mut source = self.model.read(None)?;
+        let SimulationArguments { model, time, output, stats, experiment, .. } = &self.common;
+        let stats = stats.start();
+        let mut source = model.read(None)?;
         if source.conventions().sets_any_variable {
             make_constant(&self.vary, &mut source)?;
         }
         let loaded = source.compile()?;
-        let settings = self.time.apply(&loaded, self.options.settings(&loaded)?);
+        let settings = self.common.settings(&loaded)?;
         let is_deterministic = settings.option(Method::OPTION) == Some(Method::Ode.key());
-        let runs = self.runs.unwrap_or(if is_deterministic { 1 } else { USUAL_RUNS });
+        let runs = self.runs.unwrap_or(if is_deterministic { 1 } else { DEFAULT_RUNS });
         let plan = Plan { settings, runs, axes: self.vary, ..Plan::default() };
-        self.experiment.check(&loaded, &plan, &self.time)?;
-        let folder = self.output.open(self.model.paths())?;
-        let target = self.experiment.target(&loaded, &self.output, &folder)?;
-        self.experiment.execute(&loaded, plan, &target, stats)
+        experiment.check(&loaded, &plan, time)?;
+        let folder = output.open(model.paths())?;
+        let target = experiment.target(&loaded, output, &folder)?;
+        experiment.execute(&loaded, plan, &target, stats)
     }
 }
 
-/// Sets the varied variables as `-var` would, so that those with a formula can be varied too.
-/// A name that the model lacks is left to be refused, since it is most likely misspelt.
+/// Sets the varied variables as `-var` would, so that those defined by a formula can be varied too.
+/// A name that the model lacks is not set: it is most likely misspelt, and is refused later.
 fn make_constant(axes: &[Axis], source: &mut Source) -> Outcome {
     let given = source.options.variables.clone();
     let set = |axis: &Axis| (axis.name.clone(), axis.value(0));

@@ -18,8 +18,8 @@ use crate::report;
 use crate::settings::TimeArguments;
 use crate::stored::{Shard, Stored};
 
-/// So many failed runs are shown in full.
-const SHOWN_FAILURES: usize = 5;
+/// This many failed runs are shown in full, and the rest in one line each.
+const MAX_DETAILED_FAILURES: usize = 5;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Ensembles")]
@@ -40,7 +40,7 @@ struct Part {
     of: u64,
 }
 
-/// Schedulers count from 0 or from 1, so 0 is taken as another name for N.
+/// Parses `I/N`. Some job schedulers count from 0, so part 0 is the same as part N.
 fn part(text: &str) -> Result<Part, &'static str> {
     let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
     match numbers {
@@ -55,6 +55,7 @@ impl ExperimentArguments {
         self.shard.is_some()
     }
 
+    /// Checks that the plan can be run with these flags.
     pub fn check(&self, loaded: &Loaded, plan: &Plan, time: &TimeArguments) -> Outcome {
         time.require_end(loaded)?;
         if self.is_shard() && !time.has_fixed_seed(loaded) {
@@ -64,6 +65,7 @@ impl ExperimentArguments {
         Ok(plan.check(&loaded.model.parameters())?)
     }
 
+    /// Where the results go, or the shard if only a part is run.
     pub fn target(
         &self,
         loaded: &Loaded,
@@ -78,6 +80,7 @@ impl ExperimentArguments {
         }
     }
 
+    /// Runs the plan, or one shard of it, and writes the results.
     pub fn execute(
         &self,
         loaded: &Loaded,
@@ -92,7 +95,7 @@ impl ExperimentArguments {
         let workers = self.jobs.map_or_else(cores, NonZeroU64::get);
         let results = workers::run(&loaded.model, &plan, jobs.clone(), workers);
         stats.report(results.events, results.null_events);
-        let verdict = self.failures.report(&plan, &results, &loaded.source.files);
+        let outcome = self.failures.report(&plan, &results, &loaded.source.files);
         let (done, wanted) = (results.counts().total(), jobs.end - jobs.start);
         if !self.is_shard() {
             write_results(&plan, &results, target)?;
@@ -101,14 +104,16 @@ impl ExperimentArguments {
             Shard { program, model, plan, number, of, results }.save(target)?;
         }
         if done < wanted {
-            let fate = if self.is_shard() { "the shard is not written" } else { "those are kept" };
-            report::note(format!("interrupted after {done} of {wanted} runs; {fate}"));
+            let consequence =
+                if self.is_shard() { "the shard is not written" } else { "those are kept" };
+            report::note(format!("interrupted after {done} of {wanted} runs; {consequence}"));
             return Err(Failure::interrupted());
         }
-        verdict
+        outcome
     }
 }
 
+/// Writes the results in the format that the target's extension asks for.
 pub fn write_results(plan: &Plan, results: &Results, target: &Target) -> Outcome {
     let format = Format::of_name(&target.path().to_string_lossy());
     target.write_atomically(&results.write(plan, format))
@@ -122,17 +127,19 @@ pub struct FailureArguments {
 }
 
 impl FailureArguments {
-    /// Says how the runs ended, unless all reached the limit.
+    /// Reports how the runs ended, unless all reached the limit. It fails if a run failed, unless
+    /// that is allowed.
     pub fn report(&self, plan: &Plan, results: &Results, files: &[SourceFile]) -> Outcome {
         report::show(&results.warnings, files);
         if results.dropped_output {
             report::note("an ensemble does not keep the files and text that its runs write");
         }
-        let (shown, listed) = results.failures.split_at(SHOWN_FAILURES.min(results.failures.len()));
+        let (shown, listed) =
+            results.failures.split_at(MAX_DETAILED_FAILURES.min(results.failures.len()));
         let shown: Vec<Diagnostic> = shown.iter().map(|failure| explain(plan, failure)).collect();
         report::show(&shown, files);
         for failure in listed {
-            report::say(&format!("{} failed: {}", failure.title(plan), failure.error));
+            report::write_line(&format!("{} failed: {}", failure.title(plan), failure.error));
         }
         let counts = results.counts();
         if counts.failed > 0 && !self.allow_failures {

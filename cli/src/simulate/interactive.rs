@@ -7,31 +7,31 @@ use bindery::diagnostic::Diagnostic;
 use bindery::run::Ending;
 use bindery::source::SourceFile;
 
-use super::single::{Halt, Simulation};
+use super::single::{Simulation, StopReason};
 use crate::failure::{Failure, Outcome};
 use crate::report;
 
 const GREETING: &str = "Type effects such as `$ADD 10 A();`, `$RUN;` or `$RUN [T] > 5;`.\n\
                         Ctrl-C pauses a run. `$STOP;` or Ctrl-D ends it.\n";
 
-/// Returns when the run has reached its limit, or the user has ended it.
-pub fn converse(simulation: &mut Simulation) -> Outcome {
+/// Reads and executes commands until the run reaches its limit or the user ends it.
+pub fn run_prompt(simulation: &mut Simulation) -> Outcome {
     // The run pauses by itself once it is loaded.
     match simulation.advance()? {
-        Halt::Interrupted => return Err(Failure::interrupted()),
-        halt if is_over(simulation, halt) => return Ok(()),
+        StopReason::Interrupted => return Err(Failure::interrupted()),
+        reason if ends_session(simulation, reason) => return Ok(()),
         _ => simulation.print(GREETING)?,
     }
     let mut input = io::stdin().lock();
     loop {
-        simulation.print(&format!("{} > ", simulation.place()))?;
+        simulation.print(&format!("{} > ", simulation.position()))?;
         let mut line = Vec::new();
         let read = input.read_until(b'\n', &mut line);
         if read.map_err(|error| Failure::reading(Path::new("standard input"), &error))? == 0 {
             return simulation.print("\n");
         }
         for command in commands(&String::from_utf8_lossy(&line)) {
-            let (text, result) = obey(simulation, command)?;
+            let (text, result) = execute_command(simulation, command)?;
             match result {
                 Ok(true) => return Ok(()),
                 Ok(false) => {}
@@ -44,23 +44,30 @@ pub fn converse(simulation: &mut Simulation) -> Outcome {
     }
 }
 
-/// Gives the text that an error would point into, and whether the run is over.
-fn obey(simulation: &mut Simulation, command: &str) -> Outcome<(String, Result<bool, Diagnostic>)> {
+/// Executes one command. Returns the text that an error's span would point into, and whether the
+/// session is over.
+fn execute_command(
+    simulation: &mut Simulation,
+    command: &str,
+) -> Outcome<(String, Result<bool, Diagnostic>)> {
     if let Some(condition) = command.strip_prefix("$RUN").map(str::trim) {
-        let halt = simulation.advance_until(condition)?;
-        return Ok((condition.to_owned(), halt.map(|halt| is_over(simulation, halt))));
+        let reason = simulation.advance_until(condition)?;
+        return Ok((condition.to_owned(), reason.map(|reason| ends_session(simulation, reason))));
     }
     let effect = format!("{command};");
     let applied = simulation.intervene(&effect)?;
     Ok((effect, applied.map(|()| command.starts_with("$STOP"))))
 }
 
-/// The model's `$STOP` hands control back, and so does a deadlock that no limit has ended.
-fn is_over(simulation: &Simulation, halt: Halt) -> bool {
-    match halt {
-        Halt::Finished(Ending::Limit) => true,
-        Halt::Finished(Ending::Deadlock) => simulation.has_limit(),
-        Halt::Finished(Ending::Stopped) | Halt::Paused | Halt::Interrupted => false,
+/// After the model's own `$STOP` the prompt comes back. It also does after a deadlock, if the run
+/// has no limit.
+fn ends_session(simulation: &Simulation, reason: StopReason) -> bool {
+    match reason {
+        StopReason::Finished(Ending::Limit) => true,
+        StopReason::Finished(Ending::Deadlock) => simulation.has_limit(),
+        StopReason::Finished(Ending::Stopped) | StopReason::Paused | StopReason::Interrupted => {
+            false
+        }
     }
 }
 

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
-    /// From now on Ctrl-C sets the flag. Where that cannot be arranged, it still ends the program.
+    /// Makes Ctrl-C set the flag. If the handler cannot be installed, Ctrl-C still ends the
+    /// program.
     pub fn catch() -> Self {
         let flag = Arc::new(AtomicBool::new(false));
         signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&flag)).ok();

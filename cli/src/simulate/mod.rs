@@ -1,5 +1,6 @@
-//! Drives runs: slices, threads, files as they come, progress and Ctrl-C.
+//! Runs simulations: their slices and threads, their output files, the progress bar and Ctrl-C.
 
+pub mod arguments;
 pub mod experiment;
 pub mod interactive;
 mod interrupt;

@@ -1,4 +1,5 @@
-//! The plot file of a single run. Tables reach the disk slice by slice, so they survive any end.
+//! The plot file of a single run. CSV and TSV rows are written after each slice, so they survive a
+//! crash.
 
 use std::io::Write;
 
@@ -8,7 +9,7 @@ use bindery::run::{Column, Limit, RunSettings, Sampling};
 use crate::failure::{Failure, Outcome};
 use crate::folder::Target;
 
-/// A slip in the period must not fill the disk, nor a chart the memory.
+/// These limits stop a mistyped period from filling the disk, or a chart from filling the memory.
 const MAX_ROWS: f64 = 1e9;
 const MAX_CHART_VALUES: usize = 50_000_000;
 
@@ -19,7 +20,7 @@ pub struct Plot {
     columns: Vec<Column>,
     seed: u64,
     /// The rows of a chart, which can only be drawn at the end.
-    held: Vec<f64>,
+    chart_rows: Vec<f64>,
 }
 
 impl Plot {
@@ -33,7 +34,7 @@ impl Plot {
         let seed = settings.seed;
         let format = Format::of_name(&target.path().to_string_lossy());
         let file = target.create()?;
-        let mut plot = Self { target, file, format, columns, seed, held: Vec::new() };
+        let mut plot = Self { target, file, format, columns, seed, chart_rows: Vec::new() };
         if format != Format::Svg {
             plot.write(&plot_file::header(format, &plot.columns, seed))?;
         }
@@ -46,10 +47,10 @@ impl Plot {
 
     pub fn add(&mut self, rows: &[f64]) -> Outcome {
         if self.format == Format::Svg {
-            if self.held.len() + rows.len() > MAX_CHART_VALUES {
+            if self.chart_rows.len() + rows.len() > MAX_CHART_VALUES {
                 return Err(too_large(format!("{MAX_CHART_VALUES} values in a chart")));
             }
-            self.held.extend_from_slice(rows);
+            self.chart_rows.extend_from_slice(rows);
             return Ok(());
         }
         let mut text = String::new();
@@ -59,9 +60,12 @@ impl Plot {
 
     pub fn close(mut self) -> Outcome {
         match self.format {
-            Format::Svg => {
-                self.write(&plot_file::write(Format::Svg, &self.columns, &self.held, self.seed))
-            }
+            Format::Svg => self.write(&plot_file::write(
+                Format::Svg,
+                &self.columns,
+                &self.chart_rows,
+                self.seed,
+            )),
             Format::Csv | Format::Tsv => Ok(()),
         }
     }

@@ -3,12 +3,12 @@
 use bindery::run::RunDefaults;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-const USUAL_WIDTH: usize = 30;
+const DEFAULT_WIDTH: usize = 30;
 const MAX_WIDTH: usize = 200;
 
 /// A bar in the style that the model asks for, or a spinner if the `length` is unknown.
 pub fn bar(length: Option<u64>, defaults: &RunDefaults) -> ProgressBar {
-    let width = defaults.progress_width.unwrap_or(USUAL_WIDTH).min(MAX_WIDTH);
+    let width = defaults.progress_width.unwrap_or(DEFAULT_WIDTH).min(MAX_WIDTH);
     let symbol = defaults.progress_symbol.filter(|symbol| !symbol.is_control()).unwrap_or('#');
     let (bar, template) = match length {
         Some(length) => {

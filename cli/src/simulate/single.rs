@@ -21,24 +21,25 @@ use crate::report;
 
 /// Slices are sized to take about this long, which is how soon Ctrl-C is seen.
 const SLICE_TIME: Duration = Duration::from_millis(20);
-const LEAST_WORK: u64 = 256;
+const MIN_WORK: u64 = 256;
 const MAX_WORK: u64 = 1 << 20;
 const BAR_STEPS: u64 = 1000;
 
-/// Why a run is not going on.
+/// Why [`Simulation::advance`] returned.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Halt {
+pub enum StopReason {
     Paused,
     Interrupted,
     Finished(Ending),
 }
 
+/// A run together with its output files.
 pub struct Simulation<'a> {
     loaded: &'a Loaded,
     settings: RunSettings,
     run: Box<dyn Run>,
     folder: Folder,
-    /// As in KaSim, a model without observables has none.
+    /// As in KaSim, a model without observables has no plot file.
     plot: Option<Plot>,
     stats: Stats,
     is_loading: bool,
@@ -66,15 +67,16 @@ impl<'a> Simulation<'a> {
         Ok(Self { loaded, settings, run, folder, plot, stats, is_loading: true, interrupt })
     }
 
+    /// Runs until the run finishes, ignoring any pauses.
     pub fn run_to_end(&mut self) -> Outcome {
         loop {
             match self.advance()? {
-                Halt::Paused => {}
-                Halt::Finished(_) => return Ok(()),
-                Halt::Interrupted => {
+                StopReason::Paused => {}
+                StopReason::Finished(_) => return Ok(()),
+                StopReason::Interrupted => {
                     report::note(format!(
                         "interrupted at {}; the rows so far are kept",
-                        self.place()
+                        self.position()
                     ));
                     return Err(Failure::interrupted());
                 }
@@ -82,11 +84,11 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    /// Runs until something halts the run.
-    pub fn advance(&mut self) -> Outcome<Halt> {
+    /// Runs until the run pauses, finishes or is interrupted.
+    pub fn advance(&mut self) -> Outcome<StopReason> {
         let length = self.settings.limit.map(|_| BAR_STEPS);
         let bar = progress::bar(length, &self.loaded.model.defaults());
-        let mut work = LEAST_WORK;
+        let mut work = MIN_WORK;
         while !self.interrupt.is_set() {
             let started = Instant::now();
             let mut output = Output::default();
@@ -97,28 +99,29 @@ impl<'a> Simulation<'a> {
             }
             self.is_loading &= matches!(status, Status::Loading(_));
             if output.printed.is_empty() && output.warnings.is_empty() && !self.plots_to_screen() {
-                self.deliver(&output)?;
+                self.write_output(&output)?;
             } else {
-                bar.suspend(|| self.deliver(&output))?;
+                bar.suspend(|| self.write_output(&output))?;
             }
             match status {
                 Status::Loading(done) => bar.set_message(format!("loading, {:.0}%", 100.0 * done)),
                 Status::Running => self.show_progress(&bar),
-                Status::Paused => return Ok(Halt::Paused),
-                Status::Finished(ending) => return Ok(Halt::Finished(ending)),
+                Status::Paused => return Ok(StopReason::Paused),
+                Status::Finished(ending) => return Ok(StopReason::Finished(ending)),
                 Status::Failed(error) => {
                     bar.finish_and_clear();
                     return Err(self.loaded.failure(error));
                 }
             }
             work = if started.elapsed() < SLICE_TIME { work * 2 } else { work / 2 };
-            work = work.clamp(LEAST_WORK, MAX_WORK);
+            work = work.clamp(MIN_WORK, MAX_WORK);
         }
-        Ok(Halt::Interrupted)
+        Ok(StopReason::Interrupted)
     }
 
-    /// Runs until the condition holds, or without end if it is empty. The inner error is in it.
-    pub fn advance_until(&mut self, condition: &str) -> Outcome<Result<Halt, Diagnostic>> {
+    /// Runs until the condition holds. An empty condition never does. The inner error is a mistake
+    /// in the condition's text.
+    pub fn advance_until(&mut self, condition: &str) -> Outcome<Result<StopReason, Diagnostic>> {
         if let Err(error) = self.run.pause_when(condition) {
             return Ok(Err(error));
         }
@@ -126,19 +129,19 @@ impl<'a> Simulation<'a> {
         self.advance().map(Ok)
     }
 
-    /// Applies typed effects. The inner error is in their text.
+    /// Applies effects that the user typed. The inner error is a mistake in their text.
     pub fn intervene(&mut self, text: &str) -> Outcome<Result<(), Diagnostic>> {
         let mut output = Output::default();
         let applied = self.run.intervene(text, &mut output);
-        self.deliver(&output).map(|()| applied)
+        self.write_output(&output).map(|()| applied)
     }
 
     pub fn has_limit(&self) -> bool {
         self.settings.limit.is_some()
     }
 
-    /// Such as `time 2.5, event 120`.
-    pub fn place(&self) -> String {
+    /// How far the run has got, such as `time 2.5, event 120`.
+    pub fn position(&self) -> String {
         let progress = self.run.progress();
         format!("time {}, event {}", number::significant(progress.time, 6), progress.events)
     }
@@ -147,7 +150,7 @@ impl<'a> Simulation<'a> {
     pub fn close(mut self, log: Option<&Path>) -> Outcome {
         let mut output = Output::default();
         self.run.close(&mut output);
-        let delivered = self.deliver(&output);
+        let delivered = self.write_output(&output);
         let plotted = self.plot.take().map_or(Ok(()), Plot::close);
         let progress = self.run.progress();
         self.stats.report(progress.events, progress.null_events);
@@ -157,7 +160,7 @@ impl<'a> Simulation<'a> {
         delivered.and(plotted)
     }
 
-    /// Shows text on standard output, unless the plot goes there.
+    /// Shows text on standard output, or on standard error if the plot goes to standard output.
     pub fn print(&self, text: &str) -> Outcome {
         if self.plots_to_screen() {
             report::write(text);
@@ -170,7 +173,7 @@ impl<'a> Simulation<'a> {
         self.plot.as_ref().is_some_and(Plot::is_standard_output)
     }
 
-    fn deliver(&mut self, output: &Output) -> Outcome {
+    fn write_output(&mut self, output: &Output) -> Outcome {
         if let Some(plot) = &mut self.plot {
             plot.add(&output.rows)?;
         }
@@ -188,6 +191,6 @@ impl<'a> Simulation<'a> {
             None => 0.0,
         };
         bar.set_position((done * BAR_STEPS as f64) as u64);
-        bar.set_message(self.place());
+        bar.set_message(self.position());
     }
 }

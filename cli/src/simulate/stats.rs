@@ -17,6 +17,7 @@ pub struct StatsArguments {
 }
 
 impl StatsArguments {
+    /// Starts the clock.
     pub fn start(self) -> Stats {
         Stats { wanted: self, started: Instant::now(), load_seconds: 0.0 }
     }
@@ -34,11 +35,12 @@ impl Stats {
         self.load_seconds = cpu_seconds();
     }
 
+    /// Writes the statistics that the flags ask for, if any.
     pub fn report(&self, events: u64, null_events: u64) {
         let simulate_seconds = cpu_seconds() - self.load_seconds;
         if self.wanted.print_efficiency {
             let rate = events as f64 / simulate_seconds.max(1e-9);
-            report::say(&format!(
+            report::write_line(&format!(
                 "{events} events and {null_events} null events in {simulate_seconds:.3} CPU \
                  seconds: {rate:.0} events a second"
             ));
@@ -52,17 +54,17 @@ impl Stats {
                 "wall_seconds": self.started.elapsed().as_secs_f64(),
                 "peak_mib": peak_mib(),
             });
-            report::say(&line.to_string());
+            report::write_line(&line.to_string());
         }
     }
 }
 
-/// Of all threads since the program started.
+/// The CPU time of all threads since the program started.
 pub fn cpu_seconds() -> f64 {
     ProcessTime::try_now().map_or(0.0, |time| time.as_duration().as_secs_f64())
 }
 
-/// The largest resident size so far, where the system tells it as Linux does.
+/// The peak resident memory so far. It is only known on Linux.
 fn peak_mib() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;

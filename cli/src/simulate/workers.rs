@@ -17,10 +17,11 @@ use super::progress;
 const BATCH_TIME: Duration = Duration::from_millis(50);
 const SLICE_WORK: u64 = 20_000;
 const MAX_WORKERS: u64 = 1024;
-/// That of the main thread on Linux, so that a model runs on any thread if it runs alone.
+/// The stack size of the main thread on Linux, so that a model that runs alone also runs in a
+/// worker.
 const STACK_BYTES: usize = 8 << 20;
 
-/// Does the jobs, or as many as are finished when Ctrl-C comes.
+/// Runs the jobs. After Ctrl-C it returns the results of those that have finished.
 pub fn run(model: &Arc<dyn Model>, plan: &Plan, jobs: Range<u64>, workers: u64) -> Results {
     let count = jobs.end - jobs.start;
     let pool = Pool {
@@ -68,7 +69,8 @@ impl Pool<'_> {
         }
     }
 
-    /// Towards the end batches shrink, so that the workers finish together.
+    /// Takes up to `wanted` jobs. Batches shrink towards the end, so that the workers finish
+    /// together.
     fn take(&self, wanted: u64) -> Option<Range<u64>> {
         let mut waiting = lock(&self.waiting);
         let count = wanted.min((waiting.end - waiting.start).div_ceil(2 * self.workers));
@@ -77,7 +79,7 @@ impl Pool<'_> {
     }
 }
 
-/// A worker's panic surfaces when the threads are joined.
+/// Ignores poisoning, since a worker's panic is raised again when the threads are joined.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

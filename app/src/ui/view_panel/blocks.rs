@@ -1,5 +1,5 @@
-//! A stack of blocks. A block that keeps its place and kind is updated, and so keeps its scroll
-//! position and its zoom.
+//! Renders a panel's blocks. A block that keeps its position and kind is updated in place, and so
+//! keeps its scroll position and zoom.
 
 use std::mem::discriminant;
 

@@ -1,4 +1,5 @@
-//! The bar of controls above a panel. A control stays in place, with its focus, across answers.
+//! The bar of controls above a panel. A control is updated in place, so it keeps the focus when the
+//! panel changes.
 
 use bindery::number::significant;
 use bindery::view::Control;
@@ -9,7 +10,7 @@ use crate::ui::widgets::{button, each, field, select, slider, text};
 
 const SLIDER_STEPS: f64 = 200.0;
 
-/// Tells a control from the others of its panel.
+/// A key that distinguishes a control from the others in its panel.
 fn identity(control: &Control) -> String {
     match control {
         Control::Choice { key, label, .. } => format!("choice {key} {label}"),
@@ -56,7 +57,7 @@ fn control(panel: Panel, current: Memo<Option<Control>>) -> AnyView {
         }
         Some(Control::Button { label, .. }) => button(&label, move || {
             if let Some(Control::Button { action, .. }) = current.get() {
-                panel.act(&action);
+                panel.perform(&action);
             }
         }),
         None => ().into_any(),
@@ -65,7 +66,7 @@ fn control(panel: Panel, current: Memo<Option<Control>>) -> AnyView {
 
 fn range(panel: Panel, key: String, label: &str, current: Memo<Option<Control>>) -> AnyView {
     let key = StoredValue::new(key);
-    // While the slider moves, the answers lag behind it, so the value that was set comes first.
+    // The engine's answers lag behind a moving slider, so the value set here takes priority.
     let parts = move || match current.get() {
         Some(Control::Slider { min, max, value, .. }) => {
             let set =

@@ -1,4 +1,5 @@
-//! A panel that the model's language describes: asking for its content, and doing its actions.
+//! A panel that the model's language describes. This module fetches its content and performs its
+//! actions.
 
 mod blocks;
 mod controls;
@@ -22,9 +23,9 @@ use crate::engine;
 use crate::failure::{Failure, Outcome};
 use crate::state::App;
 use crate::state::runner::Origin;
-use crate::tasks::{follow, now, sleep};
+use crate::tasks::{now, sleep, spawn_on_change};
 
-/// A view with the text that its spans point into.
+/// A view, with the files that its spans point into.
 #[derive(Default)]
 struct Content {
     view: View,
@@ -34,28 +35,28 @@ struct Content {
 
 /// What a panel keeps while another tab is shown.
 #[derive(Clone, Default)]
-struct Kept {
+struct PanelState {
     controls: ArcRwSignal<BTreeMap<String, String>>,
     content: ArcRwSignal<Option<Arc<Content>>>,
 }
 
 /// The state of a pane's panels, by id.
 #[derive(Clone, Copy, Default)]
-pub struct Memory(StoredValue<BTreeMap<String, Kept>>);
+pub struct PanelStore(StoredValue<BTreeMap<String, PanelState>>);
 
-impl Memory {
+impl PanelStore {
     pub fn new(app: &App) -> Self {
-        let memory = Self::default();
-        app.workspace.on_switch(move || memory.0.write_value().clear());
-        memory
+        let store = Self::default();
+        app.workspace.on_switch(move || store.0.write_value().clear());
+        store
     }
 
-    /// Sets a control of a panel, whether or not that is shown.
+    /// Sets a control of a panel, whether or not the panel is shown.
     pub fn set(self, id: &str, key: &str, value: String) {
-        self.kept(id).controls.write().insert(key.to_owned(), value);
+        self.state(id).controls.write().insert(key.to_owned(), value);
     }
 
-    fn kept(self, id: &str) -> Kept {
+    fn state(self, id: &str) -> PanelState {
         self.0.write_value().entry(id.to_owned()).or_default().clone()
     }
 }
@@ -69,43 +70,44 @@ struct Panel {
     size: RwSignal<[f64; 2]>,
     is_cancelled: RwSignal<bool>,
     has_answer: RwSignal<bool>,
-    /// Fires to ask for more of a view that is being computed.
-    again: Trigger,
+    /// Fires to ask again for a view that is still being computed.
+    fetch_more: Trigger,
 }
 
-pub fn view_panel(app: &'static App, memory: Memory, id: &str) -> AnyView {
+/// Renders the model's panel with this id.
+pub fn view_panel(app: &'static App, store: PanelStore, id: &str) -> AnyView {
     let info =
         app.checker.outline(|outline| outline.views.iter().find(|info| info.id == id).cloned());
     let Some(info) = info else { return ().into_any() };
-    let kept = memory.kept(id);
+    let state = store.state(id);
     let panel = Panel {
         app,
         info: StoredValue::new(info),
-        controls: kept.controls.into(),
-        content: kept.content.into(),
+        controls: state.controls.into(),
+        content: state.content.into(),
         size: RwSignal::default(),
         is_cancelled: RwSignal::default(),
         has_answer: RwSignal::default(),
-        again: Trigger::new(),
+        fetch_more: Trigger::new(),
     };
-    panel.keep_fresh();
-    panel.view()
+    panel.fetch_on_change();
+    panel.render()
 }
 
 impl Panel {
-    fn view(self) -> AnyView {
+    fn render(self) -> AnyView {
         let App { runner, checker, .. } = *self.app;
         let ViewInfo { about, pane, is_live, .. } = self.info.get_value();
         let node = NodeRef::<Div>::new();
         watch_size(node, move |size| self.size.set(size));
         let is_of_run = move || self.content.get().is_some_and(|content| content.is_of_run);
-        let is_older =
-            move || self.content.get().is_some_and(|content| checker.is_older(&content.sources));
+        let is_stale =
+            move || self.content.get().is_some_and(|content| checker.is_stale(&content.sources));
         let is_dimmed = move || match pane {
-            Pane::Model => checker.has_lost_model(),
+            Pane::Model => checker.has_errors(),
             Pane::Results => is_of_run() && runner.is_running.get() && !is_live,
         };
-        let nothing = move || {
+        let placeholder = move || {
             let start = (pane == Pane::Results)
                 .then(|| button("Start the simulation", move || runner.run()));
             let pause = || button("Pause to see it", move || runner.pause());
@@ -124,10 +126,10 @@ impl Panel {
             <div class="toolbar">
                 {controls::controls(self)}
                 {when(move || self.read(|view| view.progress.is_some()), move || self.progress())}
-                {older_text_mark(move || pane == Pane::Results && is_of_run() && is_older())}
+                {older_text_mark(move || pane == Pane::Results && is_of_run() && is_stale())}
             </div>
             <div class="blocks outer" class:dimmed=is_dimmed aria-busy=is_busy node_ref=node tabindex="0">
-                {when(move || self.read(|view| Some(view.blocks.len())).is_none_or(|count| count == 0), nothing)}
+                {when(move || self.read(|view| Some(view.blocks.len())).is_none_or(|count| count == 0), placeholder)}
                 {blocks::blocks(self, blocks)}
             </div>
         }
@@ -148,14 +150,15 @@ impl Panel {
         self.content.get().map(|content| read(&content.view)).unwrap_or_default()
     }
 
-    fn keep_fresh(self) {
+    /// Fetches the content now, and again whenever something that it depends on changes.
+    fn fetch_on_change(self) {
         let App { runner, checker, workspace, .. } = *self.app;
         let ViewInfo { follows_cursor, is_live, pane, .. } = self.info.get_value();
         let options = Memo::new(move |_| workspace.settings.read().options.clone());
         let checked = Memo::new(move |_| checker.report.read().sources.clone());
         let track = move || {
             self.controls.track();
-            self.again.track();
+            self.fetch_more.track();
             options.track();
             checked.track();
             checker.model.track();
@@ -167,11 +170,12 @@ impl Panel {
             if is_live {
                 runner.progress.track();
             }
-            // Such a panel would hold the run up, and be out of date at once.
+            // During a run, fetching a panel that is not live would slow the run and be out of date
+            // at once.
             let must_wait = pane == Pane::Results && !is_live && runner.is_running.get();
             self.size.get()[0] > 0.0 && !self.is_cancelled.get() && !must_wait
         };
-        follow(track, async move |is_wanted| {
+        spawn_on_change(track, async move |is_wanted| {
             let start = now();
             if !is_wanted {
                 return;
@@ -181,7 +185,7 @@ impl Panel {
                     if content.as_ref().is_some_and(|content| content.view.progress.is_some()) =>
                 {
                     self.content.set(content.map(Arc::new));
-                    return self.again.notify();
+                    return self.fetch_more.notify();
                 }
                 Ok(content) => self.content.set(content.map(Arc::new)),
                 Err(Failure::Cancelled | Failure::ModelErrors(_)) => {}
@@ -201,7 +205,8 @@ impl Panel {
         });
     }
 
-    /// The request for the panel as it is now, and the run that is to be asked before the model.
+    /// Builds the request for the panel. If the run should be asked before the model, also returns
+    /// the run's origin.
     fn prepare(self) -> Outcome<(ViewRequest, Option<Arc<Origin>>)> {
         let App { runner, checker, workspace, .. } = *self.app;
         let info = self.info.try_get_value().ok_or(Failure::Cancelled)?;
@@ -219,7 +224,7 @@ impl Panel {
         let origin =
             origin.filter(|origin| info.pane == Pane::Results || origin.sources == sources);
         if origin.is_some() {
-            // The run has the files that it started with, but is to answer the queries of now.
+            // The run keeps the model that it started with, but must answer the current queries.
             let companions = sources.files().iter().filter(|file| checker.is_companion(file));
             let companions = companions.map(|file| SourceFile::new(&file.name, &*file.text));
             drop(runner.engine.call(Call::SetCompanions(companions.collect())));
@@ -234,7 +239,8 @@ impl Panel {
         model.filter(|model| model.sources == sources).map(|_| sources).ok_or(Failure::Cancelled)
     }
 
-    /// Asks the run, and failing that the model. It is cancelled if neither can be asked now.
+    /// Asks the run for the content, and then the model if the run has none. It is cancelled if
+    /// neither can be asked now.
     async fn fetch(self) -> Outcome<Option<Content>> {
         let App { runner, checker, .. } = *self.app;
         let (request, origin) = self.prepare()?;
@@ -278,7 +284,7 @@ impl Panel {
         self.controls.update(|controls| drop(controls.insert(key.to_owned(), value)));
     }
 
-    fn act(self, action: &Action) {
+    fn perform(self, action: &Action) {
         let workspace = self.app.workspace;
         let Some(content) = self.content.try_get_untracked().flatten() else { return };
         match action.clone() {
@@ -294,7 +300,7 @@ impl Panel {
             Action::AddFile(file) => workspace.add_file(file),
             Action::Download { name } => spawn_local(self.download(name)),
             Action::Rerun { key, value } => self.app.repeat_with(key, value),
-            Action::All(actions) => actions.iter().for_each(|action| self.act(action)),
+            Action::All(actions) => actions.iter().for_each(|action| self.perform(action)),
         }
     }
 
@@ -311,6 +317,6 @@ impl Panel {
     }
 
     fn button(self, label: &str, action: Action) -> AnyView {
-        button(label, move || self.act(&action))
+        button(label, move || self.perform(&action))
     }
 }

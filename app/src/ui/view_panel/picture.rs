@@ -6,14 +6,14 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 
 use super::Panel;
-use crate::glue::PictureView;
+use crate::glue::ZoomablePicture;
 use crate::ui::widgets::{FIT, MINUS, PLUS, icon_button, picture_downloads, when};
 
 const ZOOM_STEP: f64 = 1.5;
 
 pub fn picture(panel: Panel, picture: Memo<Picture>) -> AnyView {
     let node = NodeRef::<Div>::new();
-    let shown = StoredValue::new_local(None::<PictureView>);
+    let shown = StoredValue::new_local(None::<ZoomablePicture>);
     let zoom = move || match picture.read().zoom {
         Zoom::None => "none",
         Zoom::Page => "page",
@@ -21,15 +21,16 @@ pub fn picture(panel: Panel, picture: Memo<Picture>) -> AnyView {
     };
     Effect::new(move || {
         let Some(element) = node.get() else { return };
-        let create = || PictureView::new(&element, PictureListener { panel, picture }.into());
+        let create = || ZoomablePicture::new(&element, PictureListener { panel, picture }.into());
         shown.write_value().get_or_insert_with(create).show(&picture.read().svg, zoom());
     });
-    let with_view = move |action: fn(&PictureView)| shown.read_value().iter().for_each(action);
+    let with_picture =
+        move |action: fn(&ZoomablePicture)| shown.read_value().iter().for_each(action);
     let zoom_buttons = move || {
         let buttons = (
-            icon_button("Zoom in", PLUS, move || with_view(|view| view.zoom_by(ZOOM_STEP))),
-            icon_button("Zoom out", MINUS, move || with_view(|view| view.zoom_by(1.0 / ZOOM_STEP))),
-            icon_button("Fit", FIT, move || with_view(PictureView::fit)),
+            icon_button("Zoom in", PLUS, move || with_picture(|it| it.zoom_by(ZOOM_STEP))),
+            icon_button("Zoom out", MINUS, move || with_picture(|it| it.zoom_by(1.0 / ZOOM_STEP))),
+            icon_button("Fit", FIT, move || with_picture(ZoomablePicture::fit)),
         );
         buttons.into_any()
     };
@@ -49,7 +50,7 @@ pub fn picture(panel: Panel, picture: Memo<Picture>) -> AnyView {
     .into_any()
 }
 
-/// What the picture calls.
+/// The callbacks of a [`ZoomablePicture`].
 #[wasm_bindgen]
 pub struct PictureListener {
     panel: Panel,
@@ -58,11 +59,11 @@ pub struct PictureListener {
 
 #[wasm_bindgen]
 impl PictureListener {
-    pub fn act(&self, index: usize) {
+    pub fn perform(&self, index: usize) {
         if let Some(action) =
             self.picture.try_with(|picture| picture.actions.get(index).cloned()).flatten()
         {
-            self.panel.act(&action);
+            self.panel.perform(&action);
         }
     }
 

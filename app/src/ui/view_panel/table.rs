@@ -9,15 +9,18 @@ use leptos::prelude::*;
 use super::Panel;
 use crate::ui::widgets::{button, save, text, when};
 
-/// Rows are put on the page so many at a time.
-const PAGE: usize = 200;
+/// The number of rows that are shown before "Show more" is pressed.
+const ROWS_PER_PAGE: usize = 200;
 
 pub fn table(panel: Panel, table: Memo<Table>) -> AnyView {
-    let wanted = RwSignal::new(PAGE);
+    let wanted = RwSignal::new(ROWS_PER_PAGE);
     let selected = Memo::new(move |_| table.read().rows.iter().position(|row| row.is_selected));
     // The rows on the page start near the selected one, if that is far down.
     let first = move || {
-        selected.get().filter(|&index| index >= wanted.get()).map_or(0, |index| index - PAGE / 2)
+        selected
+            .get()
+            .filter(|&index| index >= wanted.get())
+            .map_or(0, |index| index - ROWS_PER_PAGE / 2)
     };
     let node = NodeRef::<Div>::new();
     Effect::new(move || {
@@ -76,15 +79,15 @@ fn row(panel: Panel, row: &Row) -> AnyView {
         view! { <td class=class>{text}</td> }
     };
     let action = row.action.clone();
-    let act = move || action.iter().for_each(|action| panel.act(action));
-    let click = act.clone();
+    let perform = move || action.iter().for_each(|action| panel.perform(action));
+    let click = perform.clone();
     view! {
         <tr
             tabindex=row.action.is_some().then_some(0)
             aria-current=row.is_selected.then_some("true")
             class:muted=row.is_dimmed
             on:click=move |_| click()
-            on:keydown=move |event| if event.key() == "Enter" && !event.ctrl_key() { event.prevent_default(); act() }
+            on:keydown=move |event| if event.key() == "Enter" && !event.ctrl_key() { event.prevent_default(); perform() }
         >
             {row.cells.iter().map(cell).collect_view()}
         </tr>

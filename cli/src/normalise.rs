@@ -1,15 +1,17 @@
 //! Rewrites a command line into the form that clap parses.
 //!
-//! KaSim writes long flags with one dash, and a language has options that only its model can list.
+//! Two things need this. KaSim's long flags have a single dash. And a language's own options are
+//! not known until its model is loaded, so they are passed on inside a hidden flag.
 
 use std::ffi::OsString;
 use std::path::Path;
 
 use clap::{Arg, Command};
 
-/// The hidden flag that carries `--KEY VALUE` until the model is known.
+/// The hidden flag that carries an unknown `--KEY VALUE` until the model is loaded.
 pub const MODEL_OPTION: &str = "model-option";
 
+/// Rewrites the words of a command line, the first of which is the program's name.
 pub fn normalise(mut words: Vec<OsString>, mut program: Command) -> Vec<OsString> {
     let name = words.first().and_then(|path| Path::new(path).file_stem());
     if name.is_some_and(|name| name.eq_ignore_ascii_case("KaSim")) {
@@ -28,7 +30,7 @@ pub fn normalise(mut words: Vec<OsString>, mut program: Command) -> Vec<OsString
             continue;
         };
         match find(command, name) {
-            // `-i FILE` and bare names make one list, whose order matters.
+            // `-i FILE` becomes a bare file name, so that all files keep their order.
             Some(known) if known.get_id() == "input" => {
                 words.push(value.map(OsString::from).or_else(|| rest.next()).unwrap_or(word));
             }
@@ -53,7 +55,8 @@ pub fn normalise(mut words: Vec<OsString>, mut program: Command) -> Vec<OsString
     words
 }
 
-/// The name of a flag with one dash or two, and what follows its `=`. `-l10` is left to clap.
+/// Splits a flag with one dash or two into its name and any value after `=`. Returns `None` for
+/// other words, and for a short flag joined to its value, such as `-l10`.
 fn flag(word: &str) -> Option<(&str, Option<&str>)> {
     let text = word.strip_prefix("--").or_else(|| word.strip_prefix('-'))?;
     let (name, value) =
@@ -74,7 +77,7 @@ fn find<'a>(command: &'a Command, name: &str) -> Option<&'a Arg> {
     })
 }
 
-/// Whether the word after an unknown flag belongs to it, being neither a flag nor a file.
+/// Whether the word after an unknown flag is its value: it is neither a flag nor an existing file.
 fn is_value(word: &OsString) -> bool {
     !Path::new(word).is_file() && word.to_str().is_some_and(|word| flag(word).is_none())
 }

@@ -1,4 +1,4 @@
-//! Repeating the run on screen.
+//! Repeats the run on screen.
 
 use bindery::protocol::Request;
 use bindery::source::SourceFile;
@@ -10,8 +10,8 @@ use super::App;
 use crate::engine;
 
 impl App {
-    /// Repeats the run with one more option, which stays set. If interventions were typed into it, that takes a
-    /// project whose text has them.
+    /// Repeats the run with one more option, which stays set. If interventions were typed during
+    /// the run, it opens a new project whose text includes them instead.
     pub fn repeat_with(&'static self, key: String, value: String) {
         self.workspace
             .change(|project| project.settings.options.insert(key.clone(), value.clone()));
@@ -22,7 +22,7 @@ impl App {
         }
     }
 
-    /// Opens a project that repeats the run, with its seed and all that was typed into it.
+    /// Opens a project that repeats the run, with its seed and its typed interventions.
     pub fn open_replay(&'static self) {
         spawn_local(async move {
             let text = engine::text(self.runner.engine.ask(Request::Replay).await);
@@ -32,7 +32,8 @@ impl App {
             let file = SourceFile::new(&files[0].name, text);
             let project = Project::new(&format!("{name} (repeat)"), [file]);
             self.open_project(Project { settings, ..project });
-            self.notices.tell("Press Run to repeat the run, with its seed and its interventions.");
+            self.notices
+                .inform("Press Run to repeat the run, with its seed and its interventions.");
         });
     }
 }

@@ -1,4 +1,4 @@
-//! The ways in which a project comes in and goes out: files, links, handouts and examples.
+//! Opens and saves projects as files, links, handouts and examples.
 
 use bindery::diagnostic::Diagnostic;
 use bindery::source::SourceFile;
@@ -15,62 +15,64 @@ use crate::glue;
 use crate::tasks::{random_id, random_seed};
 
 impl App {
-    /// Opens the first that there is of a link, a handout, the last project and an example.
+    /// Opens the first of these that exists: a link, a handout, the last project, an example.
     pub(super) fn open_first(&'static self) {
-        self.opening(async move {
+        self.spawn_opening(async move {
             let last = self.library.recover().await;
             if self.open_link().await || self.open_handout(last.as_deref()).await {
                 return;
             }
             if !self.library.open(&last.unwrap_or_default()).await {
-                self.open_any().await;
+                self.open_latest_or_example().await;
             }
         });
         window_event_listener(leptos::ev::hashchange, move |_| {
-            self.opening(async move {
+            self.spawn_opening(async move {
                 self.open_link().await;
             });
         });
     }
 
     pub fn open_project(&'static self, project: Project) {
-        self.opening(self.library.add(project));
+        self.spawn_opening(self.library.add(project));
     }
 
     pub fn open_stored(&'static self, id: String) {
-        self.opening(async move {
+        self.spawn_opening(async move {
             if !self.library.open(&id).await {
                 self.notices.warn("That project could not be opened.");
             }
         });
     }
 
-    /// Opens a model's files as a new project. Fields typed just before are meant for it, and go with it.
+    /// Opens files as a new project. Any run fields that were just typed carry over to it. If all
+    /// of them are companion files, they are added to the open project instead.
     pub fn open_files(&'static self, files: &FileList) {
         let reading = self.read(files);
-        self.opening(async move {
+        self.spawn_opening(async move {
             let Some(mut project) = reading.await else { return };
             if project.files.iter().all(|file| self.checker.is_companion(file)) {
-                return self.take_files(project);
+                return self.add_files_of(project);
             }
             if project.settings == Settings::default() {
-                project.settings = self.workspace.typed.get_value();
+                project.settings = self.workspace.typed_settings.get_value();
             }
             self.library.switch(random_id(), project, false);
         });
     }
 
+    /// Adds files to the open project.
     pub fn add_files(&'static self, files: &FileList) {
         let reading = self.read(files);
-        self.opening(async move {
-            self.take_files(reading.await.unwrap_or_default());
+        self.spawn_opening(async move {
+            self.add_files_of(reading.await.unwrap_or_default());
         });
     }
 
     pub fn delete_project(&'static self) {
-        self.opening(async move {
+        self.spawn_opening(async move {
             let (id, project) = self.library.remove().await;
-            self.open_any().await;
+            self.open_latest_or_example().await;
             let text = format!("Deleted “{}”.", project.name);
             let undo = move || self.library.switch(id.clone(), project.clone(), false);
             self.notices.offer(&text, "Undo", undo);
@@ -94,7 +96,8 @@ impl App {
         });
     }
 
-    /// A link that gives the curves on screen. Before any run, it fixes the seed here as well.
+    /// A link that reproduces the curves on screen. If there is no seed yet, one is chosen and also
+    /// set in the open project.
     pub async fn link(&self) -> Result<String, Diagnostic> {
         let mut project = self.workspace.current();
         if project.settings.seed.trim().is_empty() {
@@ -109,13 +112,14 @@ impl App {
         glue::value_of(glue::link_to(&project.to_json())).await
     }
 
-    fn take_files(&self, from: Project) {
+    fn add_files_of(&self, from: Project) {
         for file in from.files {
             self.workspace.add_file(SourceFile::new(file.name, &*file.text));
         }
     }
 
-    fn opening(&'static self, task: impl Future<Output = ()> + 'static) {
+    /// Runs a task that replaces or extends the project. `is_opening` is set until it ends.
+    fn spawn_opening(&'static self, task: impl Future<Output = ()> + 'static) {
         self.workspace.is_opening.set(true);
         spawn_local(async move {
             task.await;
@@ -128,12 +132,13 @@ impl App {
         let project = json.and_then(|json| json.as_deref().map(Project::from_json).transpose());
         let Some(project) = self.notices.report(project).flatten() else { return false };
         self.library.add(project).await;
-        self.notices.tell("The link is open as a project of its own. Press Run to see its curves.");
+        self.notices
+            .inform("The link is open as a project of its own. Press Run to see its curves.");
         true
     }
 
-    /// A handout that was opened before comes back with its reader's changes. A reload stays in
-    /// whatever project was open.
+    /// Opens the project in this handout, with the user's changes if it was opened before. After a
+    /// reload, it returns to whichever project was open.
     async fn open_handout(&'static self, last: Option<&str>) -> bool {
         let found = glue::value_of::<Option<(String, String, bool)>>(glue::handout()).await;
         let Some((id, json, is_reload)) = self.notices.report(found).flatten() else {
@@ -148,7 +153,7 @@ impl App {
         true
     }
 
-    async fn open_any(&'static self) {
+    async fn open_latest_or_example(&'static self) {
         for entry in self.library.entries().await {
             if self.library.open(&entry.id).await {
                 return;
@@ -159,7 +164,7 @@ impl App {
         self.library.switch(random_id(), project, false);
     }
 
-    /// Starts reading at once, because the list is emptied when its event ends.
+    /// Starts reading at once, because the browser empties the list when the event handler returns.
     fn read(&'static self, files: &FileList) -> impl Future<Output = Option<Project>> + use<> {
         let reading = glue::read_files(files);
         async move {

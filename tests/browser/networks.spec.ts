@@ -1,6 +1,8 @@
 // LBS and SBML: both methods, variations, the network's panels and the token game.
 
-import { columns, expect, mean, test } from "./support";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { bindery, columns, expect, mean, test } from "./support";
 
 const DECAY = `directive sample 2 100
 spec A = new{}, B = new{};
@@ -23,6 +25,22 @@ test("LBS runs by either method, or by both in one plot", async ({ ide }) => {
   await ide.run();
   await expect(legend).toHaveText(["A", "B"]);
   expect(columns(await ide.csv()).A.at(-1)).toBeCloseTo(exact, 1);
+});
+
+test("the plot's SVG is the one that the command line writes", async ({ ide }, { outputDir }) => {
+  const model = `${DECAY}init A 100\n`;
+  await ide.open({ "decay.lbs": model });
+  await ide.fill({ Seed: 1 });
+  await ide.option("Method", "Both");
+  await ide.run();
+  await expect(ide.find("img", "Plot").locator("[stroke-dasharray] polyline")).toHaveCount(2);
+  const results = ide.find("region", "Results");
+  const download = await ide.download(results.getByRole("button", { name: "SVG" }));
+
+  mkdirSync(outputDir, { recursive: true });
+  writeFileSync(join(outputDir, "decay.lbs"), model);
+  bindery(["run", "decay.lbs", "--method", "both", "-seed", "1"], outputDir, "plot.svg");
+  expect(download.text).toBe(readFileSync(join(outputDir, "plot.svg"), "utf8"));
 });
 
 test("variations are run one at a time, or overlaid", async ({ ide }) => {

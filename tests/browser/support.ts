@@ -71,10 +71,10 @@ export function yeast(): string[] {
   return corpus(...names.map((name) => `kappa/bench/yeast-pheromone/${name}`));
 }
 
-/** What the command line writes to its plot file. */
-export function bindery(words: string[], cwd = ROOT): string {
+/** What the command line prints, which is its plot file unless `output` names a file. */
+export function bindery(words: string[], cwd = ROOT, output = "-"): string {
   const program = process.env.BINDERY ?? join(ROOT, "target/debug/bindery");
-  return execFileSync(program, [...words, "-o", "-"], { cwd, encoding: "utf8", stdio: "pipe" });
+  return execFileSync(program, [...words, "-o", output], { cwd, encoding: "utf8", stdio: "pipe" });
 }
 
 /** The columns of a CSV file without commas in its cells. */

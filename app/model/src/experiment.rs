@@ -1,13 +1,14 @@
 //! From the form of the Experiments panel to a plan, and from results to charts.
 
+use bindery::chart::{Chart, Interval, Mark, Point, Series, Stroke, Tile};
 use bindery::diagnostic::Diagnostic;
 use bindery::experiment::{Axis, Estimate, Plan, Results, Values};
 use bindery::language::Parameter;
 use bindery::number::significant;
 use bindery::run::{Limit, RunSettings, Sampling};
 
-use crate::chart::{Chart, Interval, Mark, Point, Readout, Series, Stroke, Tile, Viewport, thin};
 use crate::error;
+use crate::readout::Readout;
 use crate::settings::{optional, parse_number};
 
 /// Histograms and sweeps can be read at this many even steps of the time limit.
@@ -122,27 +123,7 @@ impl Outcome {
         [0, 1].map(|index| self.plan.axes.get(index).is_some_and(is_logarithmic))
     }
 
-    /// The means over time, each in a band of one standard deviation.
-    pub fn bands(&self, with_runs: bool, viewport: &Viewport) -> Chart {
-        let mut chart = self.chart("Time", "mean ± sd");
-        let Some(ensemble) = self.results.ensemble(0) else { return chart };
-        let step = ensemble.times().len() / 2000 + 1;
-        for (index, series) in chart.series.iter_mut().enumerate() {
-            if viewport.hides(&series.name) {
-                continue;
-            }
-            let curve: Vec<_> = ensemble.curve(index).step_by(step).collect();
-            series.marks.push(Mark::Band(curve.iter().map(|(x, at)| (*x, spread(at))).collect()));
-            for kept in ensemble.kept_runs.iter().filter(|_| with_runs) {
-                let rows = kept.rows.iter().map(|(x, row)| (*x, row[index].unwrap_or(f64::NAN)));
-                series.marks.push(Mark::Line(thin(rows, viewport), Stroke::Faint));
-            }
-            let means = curve.iter().map(|(x, at)| (*x, at.mean));
-            series.marks.push(Mark::Line(means.collect(), Stroke::Full));
-        }
-        chart
-    }
-
+    /// The row of an ensemble that is nearest to the time `x`.
     pub fn bands_readout(&self, x: f64) -> Option<Readout> {
         let ensemble = self.results.ensemble(0)?;
         let (row, x) = nearest(ensemble.times(), x)?;
@@ -153,7 +134,7 @@ impl Outcome {
     pub fn histogram(&self, time_index: usize, observable: usize) -> Chart {
         let time = self.plan.histogram_times.get(time_index).copied().unwrap_or_default();
         let mut chart = self.chart(&self.title(observable, time), "runs");
-        chart.series.retain(|series| series.colour == observable);
+        chart.series = chart.series.into_iter().skip(observable).take(1).collect();
         if let Some((series, ensemble)) = chart.series.first_mut().zip(self.results.ensemble(0)) {
             let bins = ensemble.histogram(time_index, observable, MAX_BINS).bins;
             let bars = bins.iter().map(|bin| ((bin.low, bin.high), bin.runs as f64));
@@ -170,7 +151,7 @@ impl Outcome {
         for (observable, series) in chart.series.iter_mut().enumerate() {
             let bar = |point| {
                 let at = self.estimate(point, time, observable)?;
-                Some(((axis.value(point), at.mean), spread(&at)))
+                Some(((axis.value(point), at.mean), at.spread()))
             };
             let bars: Vec<_> = (0..axis.count()).filter_map(bar).collect();
             let line = Mark::Line(bars.iter().map(|(point, _)| *point).collect(), Stroke::Full);
@@ -182,14 +163,15 @@ impl Outcome {
     /// For a sweep of two parameters: the mean of one observable.
     pub fn heat_map(&self, time: f64, observable: usize) -> Chart {
         let [across, up] = &self.plan.axes[..] else { return Chart::default() };
-        let caption = format!("{}; mean of {}", self.caption(), self.title(observable, time));
+        let (runs, title) = (self.results.caption(&self.plan), self.title(observable, time));
+        let mut chart = Chart::new(&across.name, &up.name, format!("{runs}; mean of {title}"));
         let tile = |point: u64| {
             let value = self.estimate(point, time, observable)?.mean;
             let (x, y) = (extent(across, point / up.count()), extent(up, point % up.count()));
-            value.is_finite().then_some(Tile { x, y, value })
+            value.is_finite().then_some(Tile::new(x, y, value))
         };
-        let tiles = self.results.ensembles().filter_map(|(point, _)| tile(point)).collect();
-        Chart { tiles, ..Chart::new(&across.name, &up.name, caption) }
+        chart.tiles = self.results.ensembles().filter_map(|(point, _)| tile(point)).collect();
+        chart
     }
 
     /// The point of a sweep that is nearest to a place in its chart.
@@ -213,37 +195,24 @@ impl Outcome {
     }
 
     fn readout(&self, x: f64, heading: String, at: impl Fn(usize) -> Option<Estimate>) -> Readout {
-        let value = |(index, name): (usize, &String)| {
+        let value = |(index, entry)| {
             let Estimate { mean, sd, .. } = at(index)?;
-            Some((
-                name.clone(),
-                index,
-                format!("{} ± {}", significant(mean, 5), significant(sd, 3)),
-            ))
+            Some((entry, format!("{} ± {}", significant(mean, 5), significant(sd, 3))))
         };
-        let values = self.results.observables.iter().enumerate().filter_map(value).collect();
+        let values = self.results.legend().enumerate().filter_map(value).collect();
         Readout { x, heading, values }
     }
 
     fn chart(&self, x_label: &str, y_label: &str) -> Chart {
-        let names = self.results.observables.iter().enumerate();
-        let series = names.map(|(colour, name)| Series::new(name, colour)).collect();
-        Chart { series, ..Chart::new(x_label, y_label, self.caption()) }
+        let mut chart = Chart::new(x_label, y_label, self.results.caption(&self.plan));
+        chart.series = self.results.legend().map(Series::new).collect();
+        chart
     }
 
     fn title(&self, observable: usize, time: f64) -> String {
         let name = self.results.observables.get(observable).map_or("", String::as_str);
         format!("{name} at t = {}", significant(time, 6))
     }
-
-    fn caption(&self) -> String {
-        format!("seed {}; {}", self.plan.settings.seed, self.results.counts().describe())
-    }
-}
-
-fn spread(at: &Estimate) -> Interval {
-    let sd = if at.sd.is_finite() { at.sd } else { 0.0 };
-    (at.mean - sd, at.mean + sd)
 }
 
 fn nearest(values: impl Iterator<Item = f64>, wanted: f64) -> Option<(usize, f64)> {

@@ -1,10 +1,10 @@
 //! The part of the page that needs no browser, and is tested natively.
 
 pub mod archive;
-pub mod chart;
 pub mod experiment;
 pub mod offsets;
 pub mod project;
+pub mod readout;
 pub mod settings;
 pub mod slider;
 pub mod table;

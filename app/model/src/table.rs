@@ -1,50 +1,58 @@
 //! The rows of a run, in bounded memory, and their chart.
 
+use bindery::chart::{Chart, LegendEntry, Mark, RunPlot, Stroke, Viewport};
 use bindery::number::significant;
-use bindery::plot_file::{self, Format};
-use bindery::run::{Column, ColumnKind, Limit, RunSettings};
+use bindery::plot_file::{self, Format, time_column};
+use bindery::run::{Column, ColumnKind, Curve, Limit, RunSettings};
 
-use crate::chart::{Chart, Mark, Point, Readout, Series, Stroke, Viewport, thin};
+use crate::readout::Readout;
 
-/// 64 MiB. Past this, every other row is dropped.
+/// 64 MiB. When the table is this full, every other row is dropped.
 const MAX_VALUES: usize = 1 << 23;
 
-/// A chart that is redrawn during a run looks at no more values than this.
+/// A chart that is redrawn during a run reads no more values than this.
 const MAX_LIVE_VALUES: usize = 200_000;
 
-/// Ends the name of a deterministic curve that is shown beside its stochastic twin.
-const TWIN_SUFFIX: &str = " (ODE)";
-
+/// The results of the run that the page shows.
 #[derive(Clone, Debug)]
 pub struct Table {
+    /// The time and the observables.
     pub columns: Vec<Column>,
+    /// What the run was started with.
     pub settings: RunSettings,
+    /// How to draw each column.
+    curves: Vec<Curve>,
+    /// Whole rows, one after another.
     values: Vec<f64>,
-    /// One row in so many is kept.
     stride: u64,
     rows_seen: u64,
     capacity: usize,
 }
 
-/// How a person has chosen to see a run.
-#[derive(Clone, Copy)]
-pub struct Look<'a> {
-    /// The column on the x axis, if that is not the time.
-    pub across: Option<&'a str>,
+/// How a run is plotted.
+#[derive(Clone, Copy, Default)]
+pub struct PlotOptions<'a> {
+    /// The name of the observable on the x axis. Without one, the x axis is the time.
+    pub x_observable: Option<&'a str>,
+    /// An earlier run, which is drawn faintly behind this one.
     pub pinned: Option<&'a Table>,
+    /// The run is going on, so a quick chart matters more than one that shows every row.
     pub is_live: bool,
 }
 
 impl Table {
-    pub fn new(columns: Vec<Column>, settings: RunSettings) -> Self {
+    /// A table without rows. `curves` has an item for each column.
+    pub fn new(columns: Vec<Column>, curves: Vec<Curve>, settings: RunSettings) -> Self {
         let (values, capacity) = (Vec::new(), MAX_VALUES);
-        Self { columns, settings, values, stride: 1, rows_seen: 0, capacity }
+        Self { columns, settings, curves, values, stride: 1, rows_seen: 0, capacity }
     }
 
+    /// One row in this many is kept. It is 1 until the table has been full.
     pub fn stride(&self) -> u64 {
         self.stride
     }
 
+    /// Adds whole rows, given one after another.
     pub fn append(&mut self, rows: &[f64]) {
         let width = self.width();
         for row in rows.chunks_exact(width) {
@@ -68,84 +76,52 @@ impl Table {
         }
     }
 
-    pub fn chart(&self, look: Look, viewport: &Viewport) -> Chart {
-        let across = self.column(look.across).unwrap_or(self.time_column());
-        let is_over_time = across == self.time_column();
-        let x_label = if is_over_time { "Time" } else { &self.columns[across].name };
-        let mut chart = Chart::new(x_label, "", format!("seed {}", self.settings.seed));
+    /// The chart of the run. It is empty if the run lacks the observable for the x axis.
+    pub fn chart(&self, options: PlotOptions, viewport: &Viewport) -> Chart {
+        let is_over_time = options.x_observable.is_none();
+        let row_step = if is_over_time && !options.is_live { 1 } else { self.live_step() };
+        let plot = self.x_column(options).and_then(|column| self.plot().against(column));
+        let Some(plot) = plot else { return Chart::default() };
+        let mut chart = plot.with_row_step(row_step).chart(viewport);
         if let (true, Some(Limit::Time(end))) = (is_over_time, self.settings.limit) {
-            chart.x_reach = Some(end);
+            chart.expected_x_end = Some(end);
         }
-        if let Some(pinned) = look.pinned {
+        if let Some(pinned) = options.pinned {
             chart.caption += &format!("; faint: seed {}", pinned.settings.seed);
-        }
-        for (colour, column) in self.observables().filter(|&(_, column)| column != across) {
-            let name = &self.columns[column].name;
-            let mut series = Series::new(name, colour);
-            if !viewport.hides(name) {
-                let runs = look.pinned.map(|pinned| (pinned, Stroke::Faint)).into_iter();
-                let stroke = if self.twin(column).is_some() { Stroke::Broad } else { Stroke::Full };
-                for (table, stroke) in runs.chain([(self, stroke)]) {
-                    let points = table.points(name, look, viewport);
-                    series.marks.extend(points.map(|points| Mark::Line(points, stroke)));
-                }
-            }
-            chart.series.push(series);
+            add_behind(&mut chart, pinned.chart(PlotOptions { pinned: None, ..options }, viewport));
         }
         chart
     }
 
     /// The row that is nearest to `x` on the x axis.
-    pub fn readout(&self, look: Look, x: f64) -> Option<Readout> {
-        let across = self.column(look.across).unwrap_or(self.time_column());
-        let distance = |row: &&[f64]| (row[across] - x).abs();
-        let rows = self.rows().step_by(self.live_step()).filter(|row| row[across].is_finite());
+    pub fn readout(&self, options: PlotOptions, x: f64) -> Option<Readout> {
+        let x_column = self.x_column(options)?;
+        let distance = |row: &&[f64]| (row[x_column] - x).abs();
+        let rows = self.rows().step_by(self.live_step()).filter(|row| row[x_column].is_finite());
         let row = rows.min_by(|one, other| distance(one).total_cmp(&distance(other)))?;
-        let values = self.observables().map(|(colour, column)| {
-            (self.columns[column].name.clone(), colour, significant(row[column], 7))
-        });
-        let heading = format!("t = {}", significant(row[self.time_column()], 7));
-        Some(Readout { x: row[across], heading, values: values.collect() })
+        let values = self.legend().map(|(column, entry)| (entry, significant(row[column], 7)));
+        let heading = format!("t = {}", significant(row[time_column(&self.columns)], 7));
+        Some(Readout { x: row[x_column], heading, values: values.collect() })
     }
 
-    /// The colour and the column of each observable.
-    pub fn observables(&self) -> impl Iterator<Item = (usize, usize)> {
-        let time = self.time_column();
-        let colour = move |column| column - usize::from(column > time);
-        (0..self.columns.len())
-            .filter(move |&column| column != time)
-            .map(move |column| (colour(self.twin(column).unwrap_or(column)), column))
+    /// The position of each observable among the columns, with its name and look.
+    pub fn legend(&self) -> impl Iterator<Item = (usize, LegendEntry)> {
+        self.plot().legend()
     }
 
-    /// The stochastic column that goes with a deterministic one.
-    fn twin(&self, column: usize) -> Option<usize> {
-        self.column(self.columns[column].name.strip_suffix(TWIN_SUFFIX))
+    fn plot(&self) -> RunPlot<'_> {
+        RunPlot::new(&self.columns, &self.curves, &self.values, self.settings.seed)
     }
 
-    fn points(&self, name: &str, look: Look, viewport: &Viewport) -> Option<Vec<Point>> {
-        let y = self.column(Some(name))?;
-        if look.across.is_some() {
-            let x = self.column(look.across)?;
-            let step = self.live_step().max(self.rows().len() / 5000 + 1);
-            return Some(self.rows().step_by(step).map(|row| (row[x], row[y])).collect());
-        }
-        let x = self.time_column();
-        let rows = self.rows().step_by(if look.is_live { self.live_step() } else { 1 });
-        Some(thin(rows.map(|row| (row[x], row[y])), viewport))
-    }
-
+    /// Reading one row in this many stays within [`MAX_LIVE_VALUES`].
     fn live_step(&self) -> usize {
         self.values.len() / MAX_LIVE_VALUES + 1
     }
 
-    fn column(&self, name: Option<&str>) -> Option<usize> {
-        let name = name?;
-        let is_it = |column: &Column| column.kind != ColumnKind::Time && column.name == name;
-        self.columns.iter().position(is_it)
-    }
-
-    fn time_column(&self) -> usize {
-        plot_file::time_column(&self.columns)
+    fn x_column(&self, options: PlotOptions) -> Option<usize> {
+        let Some(name) = options.x_observable else { return Some(time_column(&self.columns)) };
+        let is_named = |column: &Column| column.kind != ColumnKind::Time && column.name == name;
+        self.columns.iter().position(is_named)
     }
 
     fn width(&self) -> usize {
@@ -157,25 +133,68 @@ impl Table {
     }
 }
 
+/// Puts each line of `earlier`, faintly, behind the series of the same name.
+fn add_behind(chart: &mut Chart, mut earlier: Chart) {
+    for series in &mut chart.series {
+        let namesake = earlier.series.iter().position(|old| old.entry.name == series.entry.name);
+        let line = namesake.and_then(|index| earlier.series.remove(index).marks.pop());
+        if let Some(Mark::Line(points, _)) = line {
+            series.marks.insert(0, Mark::Line(points, Stroke::Faint));
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
+    use bindery::chart::Purpose;
+
     use super::*;
 
+    /// A table with the time and these observables, none of which is a twin.
+    fn table(names: &[&str], rows: &[f64]) -> Table {
+        let time = Column { name: "[T]".into(), kind: ColumnKind::Time };
+        let column = |name: &&str| Column { name: name.to_string(), kind: ColumnKind::Real };
+        let columns: Vec<Column> = [time].into_iter().chain(names.iter().map(column)).collect();
+        let curves = vec![Curve::default(); columns.len()];
+        let limit = Some(Limit::Time(50.0));
+        let mut table = Table::new(columns, curves, RunSettings { limit, ..Default::default() });
+        table.append(rows);
+        table
+    }
+
     #[test]
-    fn a_deterministic_curve_has_the_colour_of_its_twin() {
-        let column = |name: &str| {
-            let kind = if name == "[T]" { ColumnKind::Time } else { ColumnKind::Real };
-            Column { name: name.into(), kind }
-        };
-        let columns = ["[T]", "A", "B", "B (ODE)", "C (ODE)"].map(column).to_vec();
-        let table = Table::new(columns, RunSettings::default());
-        assert_eq!(table.observables().collect::<Vec<_>>(), [(0, 1), (1, 2), (1, 3), (3, 4)]);
+    fn a_twin_is_known_by_its_curve_and_not_by_its_name() {
+        let mut table = table(&["A", "B", "A (ODE)", "smooth"], &[]);
+        table.curves[4].twin_of = Some(2);
+        let looks: Vec<_> = table.legend().map(|(_, it)| (it.colour, it.is_twin)).collect();
+        assert_eq!(looks, [(0, false), (1, false), (2, false), (1, true)]);
+    }
+
+    #[test]
+    fn the_download_is_the_svg_that_the_command_line_writes() {
+        let row = |step: u32| [f64::from(step) / 1e3, f64::from(step % 97), 48.0];
+        let rows: Vec<f64> = (0..20_000).flat_map(row).collect();
+        let mut table = table(&["A", "A (ODE)"], &rows);
+        table.curves[2].twin_of = Some(1);
+        let viewport = Viewport::new(Viewport::FILE_SIZE);
+        let download =
+            table.chart(PlotOptions::default(), &viewport).draw(&viewport, Purpose::File);
+        assert_eq!(download.svg, plot_file::svg(&table.columns, &table.curves, &rows, 0));
+    }
+
+    #[test]
+    fn a_pinned_run_is_drawn_behind_the_curves_of_the_same_name() {
+        let (pinned, table) = (table(&["C", "B"], &[0.0, 1.0, 2.0]), table(&["A", "B"], &[0.0; 3]));
+        let options = PlotOptions { pinned: Some(&pinned), ..PlotOptions::default() };
+        let chart = table.chart(options, &Viewport::new([400.0, 300.0]));
+        let line = |y, stroke| Mark::Line(vec![(0.0, y)], stroke);
+        assert_eq!(chart.series[0].marks, [line(0.0, Stroke::Full)]);
+        assert_eq!(chart.series[1].marks, [line(2.0, Stroke::Faint), line(0.0, Stroke::Full)]);
     }
 
     #[test]
     fn a_long_run_is_thinned_evenly_and_says_so() {
-        let columns = vec![Column { name: "[T]".into(), kind: ColumnKind::Time }];
-        let mut table = Table { capacity: 5, ..Table::new(columns, RunSettings::default()) };
+        let mut table = Table { capacity: 5, ..table(&[], &[]) };
         (0..14).for_each(|time| table.append(&[f64::from(time)]));
         assert_eq!(table.values, [0.0, 4.0, 8.0, 12.0]);
         assert!(table.to_csv().starts_with("# one row in 4 is kept\n"));

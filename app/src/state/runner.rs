@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bindery::diagnostic::Diagnostic;
 use bindery::number::significant;
 use bindery::protocol::{Batch, Outline, Request};
-use bindery::run::{Curve, Ending, Limit, Progress, RunSettings, Status};
+use bindery::run::{Ending, Limit, Progress, RunSettings, Status};
 use bindery_app_model::project::Sources;
 use bindery_app_model::settings::Settings;
 use bindery_app_model::table::Table;
@@ -41,8 +41,6 @@ pub struct Origin {
     pub sources: Sources,
     pub takes_interventions: bool,
     pub seed: u64,
-    /// How to draw each column of the table.
-    pub curves: Vec<Curve>,
     outline: Outline,
     /// The settings as the user had typed them.
     requested: Settings,
@@ -321,11 +319,10 @@ impl Runner {
             sources,
             takes_interventions,
             seed,
-            curves,
             outline,
             requested,
         })));
-        self.table.set(Some(Table::new(started.columns, settings)));
+        self.table.set(Some(Table::new(started.columns, curves, settings)));
         self.clear_output();
         let status = self.apply_batch(first);
         self.receive_batches(run_id, status).await

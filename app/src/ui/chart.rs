@@ -1,6 +1,7 @@
 //! A chart on the page: its legend, the values under the pointer, zooming and downloads.
 
-use bindery_app_model::chart::{Chart, Drawing, Point, Purpose, Readout, Viewport, colour_code};
+use bindery::chart::{Chart, Drawing, LegendEntry, Point, Purpose, Viewport};
+use bindery_app_model::readout::Readout;
 use leptos::html::Div;
 use leptos::prelude::*;
 use web_sys::PointerEvent;
@@ -9,13 +10,16 @@ use super::widgets::{button, each, picture_downloads, toggle, watch_size, when};
 use crate::state::App;
 use crate::tasks::{now, sleep, spawn_on_change};
 
+/// The readout lists no more series than this.
 const MAX_IN_READOUT: usize = 10;
+
+/// A drag shorter than this, in pixels, does not zoom.
+const MIN_DRAG: f64 = 8.0;
 
 type Build = dyn Fn(&Viewport) -> Option<Chart>;
 
 /// Where a chart comes from.
 pub struct ChartSource {
-    /// Tracks the signals that the chart depends on.
     track: Box<dyn Fn()>,
     build: Box<Build>,
     read: Box<dyn Fn(Point) -> Option<Readout>>,
@@ -23,6 +27,8 @@ pub struct ChartSource {
 }
 
 impl ChartSource {
+    /// `track` tracks the signals that the chart depends on, and `build` makes the chart. `read`
+    /// gives the readout at an x and a y. `file_stem` names a download, without its extension.
     pub fn new(
         track: impl Fn() + 'static,
         build: impl Fn(&Viewport) -> Option<Chart> + 'static,
@@ -34,16 +40,20 @@ impl ChartSource {
     }
 }
 
+/// The area that shows the drawing and follows the pointer.
 #[derive(Clone, Copy)]
 struct Canvas {
     source: StoredValue<ChartSource, LocalStorage>,
     viewport: RwSignal<Viewport>,
     drawing: RwSignal<Option<Drawing>>,
-    /// In pixels: where the pointer is, and where it was pressed.
+    /// Where the pointer is, in pixels.
     pointer: RwSignal<Option<Point>>,
+    /// Where the drag in progress began.
     pressed: RwSignal<Option<Point>>,
 }
 
+/// A chart with `tools` above it, which is redrawn when its source changes. `beside_series` takes
+/// the name of a series, and gives the controls next to it in the legend.
 pub fn chart(
     app: &'static App,
     title: &'static str,
@@ -66,30 +76,22 @@ pub fn chart(
             if let Some(chart) =
                 (source.read_value().build)(&viewport).filter(|_| viewport.size[0] > 0.0)
             {
-                legend.set(
-                    chart
-                        .series
-                        .iter()
-                        .map(|series| (series.name.clone(), series.colour))
-                        .collect(),
-                );
                 drawing.set(Some(chart.draw(&viewport, Purpose::Screen)));
+                legend.set(chart.series.into_iter().map(|series| series.entry).collect());
             }
-            // Drawing takes a small share of the time, however much there is to draw.
+            // A slow drawing is followed by a longer pause, so that the page stays responsive.
             sleep((6.0 * (now() - start)).clamp(30.0, 1000.0)).await;
         },
     );
     let export = move || {
-        let viewport = Viewport { size: [800.0, 450.0], ..viewport.get() };
-        let source = source.read_value();
-        Some((
-            (source.file_stem)(),
-            (source.build)(&viewport)?.draw(&viewport, Purpose::Export).svg,
-        ))
+        let (source, mut viewport) = (source.read_value(), viewport.get());
+        viewport.size = Viewport::FILE_SIZE;
+        let svg = (source.build)(&viewport)?.draw(&viewport, Purpose::File).svg;
+        Some(((source.file_stem)(), svg))
     };
-    let fit = move || button("Show all", move || viewport.write().zoom = None);
-    let entry = move |entry: (String, usize)| {
-        let beside = beside_series.map(|beside| beside.run(entry.0.clone()));
+    let show_all = move || button("Show all", move || viewport.write().zoom = None);
+    let entry = move |entry: LegendEntry| {
+        let beside = beside_series.map(|beside| beside.run(entry.name.clone()));
         view! { <div>{legend_entry(viewport, entry)} {beside}</div> }.into_any()
     };
     view! {
@@ -99,7 +101,7 @@ pub fn chart(
                 {canvas.view(title)}
                 <div class="legend" role="group" aria-label="Legend">
                     {each(move || legend.get(), entry)}
-                    {when(move || viewport.read().zoom.is_some(), fit)}
+                    {when(move || viewport.read().zoom.is_some(), show_all)}
                 </div>
             </div>
         </div>
@@ -107,6 +109,7 @@ pub fn chart(
     .into_any()
 }
 
+/// The buttons that make each axis logarithmic.
 pub fn log_toggles(viewport: RwSignal<Viewport>) -> AnyView {
     let axis = move |label, axis: usize| {
         let flip = move || {
@@ -119,7 +122,9 @@ pub fn log_toggles(viewport: RwSignal<Viewport>) -> AnyView {
     (axis("Log x", 0), axis("Log y", 1)).into_any()
 }
 
-fn legend_entry(viewport: RwSignal<Viewport>, (name, colour): (String, usize)) -> AnyView {
+/// A button that hides and shows a series.
+fn legend_entry(viewport: RwSignal<Viewport>, entry: LegendEntry) -> AnyView {
+    let (swatch, name) = (swatch(&entry), entry.name);
     let (title, label, name) = (name.clone(), name.clone(), StoredValue::new(name));
     let flip = move |_| {
         let hidden = &mut viewport.write().hidden;
@@ -130,14 +135,16 @@ fn legend_entry(viewport: RwSignal<Viewport>, (name, colour): (String, usize)) -
     let is_shown = move || (!viewport.read().hides(&name.get_value())).to_string();
     view! {
         <button type="button" class="entry" title=title aria-pressed=is_shown on:click=flip>
-            {swatch(colour)} <span>{label}</span>
+            {swatch} <span>{label}</span>
         </button>
     }
     .into_any()
 }
 
-fn swatch(colour: usize) -> AnyView {
-    view! { <i style:background=colour_code(colour) /> }.into_any()
+/// A short line that looks like the curve of a series.
+fn swatch(entry: &LegendEntry) -> AnyView {
+    let style = format!("color: {}", entry.colour_code());
+    view! { <i class=entry.is_twin.then_some("twin") style=style /> }.into_any()
 }
 
 impl Canvas {
@@ -149,7 +156,7 @@ impl Canvas {
             |event: &PointerEvent| Some((f64::from(event.offset_x()), f64::from(event.offset_y())));
         let press = move |event: PointerEvent| {
             if let Some(element) = node.get().filter(|_| event.button() == 0) {
-                // Without the capture, a drag that ends outside is merely lost.
+                // If the capture fails, the only loss is a drag that ends outside the chart.
                 let _ = element.set_pointer_capture(event.pointer_id());
                 pressed.set(place(&event));
                 pointer.set(place(&event));
@@ -179,15 +186,15 @@ impl Canvas {
     fn selection(self) -> Option<[Point; 2]> {
         let (from, to) = self.pressed.get().zip(self.pointer.get())?;
         let corners = [(from.0.min(to.0), from.1.min(to.1)), (from.0.max(to.0), from.1.max(to.1))];
-        (corners[1].0 - corners[0].0 > 8.0).then_some(corners)
+        (corners[1].0 - corners[0].0 > MIN_DRAG).then_some(corners)
     }
 
-    /// A flat box zooms along x only.
+    /// Zooms to the box that was dragged. A box with almost no height zooms along x only.
     fn release(self) {
         let frame = self.drawing.read().as_ref().map(|drawing| drawing.frame);
         if let Some(([from, to], frame)) = self.selection().zip(frame) {
             let ((left, top), (right, bottom)) = (frame.values_at(from), frame.values_at(to));
-            let y = if to.1 - from.1 > 8.0 && top > bottom {
+            let y = if to.1 - from.1 > MIN_DRAG && top > bottom {
                 (bottom, top)
             } else {
                 (frame.y.low, frame.y.high)
@@ -202,9 +209,9 @@ impl Canvas {
         let Readout { x, heading, values } =
             untrack(|| (self.source.read_value().read)(frame.values_at(pointer)))?;
         let fraction = frame.x.fraction(x).clamp(0.0, 1.0);
-        let rows = values.into_iter().filter(|(name, ..)| !self.viewport.read().hides(name));
-        let rows = rows.take(MAX_IN_READOUT).map(|(name, colour, value)| {
-            view! { <div>{swatch(colour)} <span>{name}</span> " " <b>{value}</b></div> }
+        let rows = values.into_iter().filter(|(entry, _)| !self.viewport.read().hides(&entry.name));
+        let rows = rows.take(MAX_IN_READOUT).map(|(entry, value)| {
+            view! { <div>{swatch(&entry)} <span>{entry.name}</span> " " <b>{value}</b></div> }
         });
         let left = frame.left + fraction * frame.width;
         let style = format!("left: {left}px; top: {}px; height: {}px", frame.top, frame.height);

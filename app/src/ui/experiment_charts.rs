@@ -1,8 +1,9 @@
 //! The pictures of an experiment: bands, histograms, dose-response curves and heat maps.
 
+use bindery::chart::{Chart, Point, Viewport};
 use bindery::number::significant;
-use bindery_app_model::chart::{Chart, Point, Readout, Viewport};
 use bindery_app_model::experiment::Outcome;
+use bindery_app_model::readout::Readout;
 use leptos::prelude::*;
 
 use super::chart::{ChartSource, chart, log_toggles};
@@ -18,17 +19,20 @@ enum Kind {
     HeatMap,
 }
 
+/// The person's choices of what to see of an experiment.
 #[derive(Clone, Copy)]
 struct Choices {
     app: &'static App,
     shows_histogram: RwSignal<bool>,
     shows_runs: RwSignal<bool>,
     observable: RwSignal<usize>,
+    /// The times that the slider can pick.
     times: Memo<Vec<f64>>,
-    /// An index into `times`. Past its end, it means the last.
+    /// An index into `times`. One that is too large stands for the last time.
     step: RwSignal<usize>,
 }
 
+/// The chart that suits the experiment, with its controls.
 pub fn charts(app: &'static App) -> AnyView {
     let (shows_histogram, shows_runs, observable) = Default::default();
     let times = Memo::new(move |_| outcome(app, Outcome::times));
@@ -51,7 +55,8 @@ pub fn charts(app: &'static App) -> AnyView {
 impl Choices {
     fn chart(self, kind: Kind, logarithmic: [bool; 2]) -> AnyView {
         let app = self.app;
-        let viewport = RwSignal::new(Viewport { logarithmic, ..Viewport::default() });
+        let viewport = RwSignal::new(Viewport::default());
+        viewport.write_untracked().logarithmic = logarithmic;
         let source = ChartSource::new(
             move || {
                 app.experiments.outcome.track();
@@ -89,7 +94,7 @@ impl Choices {
         let observable =
             self.observable.get().min(outcome.results.observables.len().saturating_sub(1));
         match kind {
-            Kind::Bands => outcome.bands(self.shows_runs.get(), viewport),
+            Kind::Bands => outcome.results.chart(&outcome.plan, viewport, self.shows_runs.get()),
             Kind::Histogram => outcome.histogram(self.index(), observable),
             Kind::Response => outcome.response(self.time()),
             Kind::HeatMap => outcome.heat_map(self.time(), observable),

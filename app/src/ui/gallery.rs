@@ -1,9 +1,9 @@
 //! The gallery of examples, and the notes on the one that is open.
 
+use bindery::chart::{Purpose, Viewport};
 use bindery::protocol::Request;
 use bindery::run::Status;
-use bindery_app_model::chart::{Purpose, Viewport};
-use bindery_app_model::table::{Look, Table};
+use bindery_app_model::table::{PlotOptions, Table};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -65,9 +65,9 @@ fn card(
 async fn preview(engine: Engine, example: &Example) -> Outcome<String> {
     let project = example.project();
     let settings = project.settings.resolve(&engine.outline(&project.sources()).await?, 1)?;
-    let (started, _) = engine.start(settings.clone()).await?;
-    let (mut table, deadline) =
-        (Table::new(started.columns, settings), now() + PREVIEW_MILLISECONDS);
+    let (started, curves) = engine.start(settings.clone()).await?;
+    let mut table = Table::new(started.columns, curves, settings);
+    let deadline = now() + PREVIEW_MILLISECONDS;
     loop {
         let batch = engine::batch(engine.ask(Request::Advance).await)?;
         table.append(&batch.rows);
@@ -75,9 +75,8 @@ async fn preview(engine: Engine, example: &Example) -> Outcome<String> {
             break;
         }
     }
-    let viewport = Viewport { size: [300.0, 140.0], ..Viewport::default() };
-    let mut chart = table.chart(Look { across: None, pinned: None, is_live: true }, &viewport);
-    chart.x_reach = None;
+    let viewport = Viewport::new([300.0, 140.0]);
+    let chart = table.chart(PlotOptions { is_live: true, ..PlotOptions::default() }, &viewport);
     Ok(chart.draw(&viewport, Purpose::Thumbnail).svg)
 }
 

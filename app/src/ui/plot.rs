@@ -1,51 +1,51 @@
 //! The live plot of the run.
 
+use bindery::chart::Viewport;
 use bindery::source::stem;
-use bindery_app_model::chart::Viewport;
-use bindery_app_model::table::{Look, Table};
+use bindery_app_model::table::{PlotOptions, Table};
 use leptos::prelude::*;
 
 use super::chart::{ChartSource, chart, log_toggles};
 use super::widgets::{button, each, empty, older_text_mark, save, select, text, toggle, when};
 use crate::state::App;
 
-/// What stays when another tab is shown.
+/// The person's choices for the plot, which are kept while another tab is shown.
 #[derive(Clone, Copy, Default)]
 pub struct Choices {
     viewport: RwSignal<Viewport>,
     /// The observable on the x axis, or nothing for the time.
-    across: RwSignal<Option<String>>,
+    x_observable: RwSignal<Option<String>>,
     pinned: RwSignal<Option<Table>>,
 }
 
 impl Choices {
+    /// The default choices, which return whenever another project is opened.
     pub fn new(app: &App) -> Self {
         let choices = Self::default();
         app.workspace.on_switch(move || {
-            choices.viewport.update(|viewport| {
-                *viewport = Viewport { size: viewport.size, ..Viewport::default() }
-            });
-            choices.across.set(None);
+            choices.viewport.update(|viewport| *viewport = Viewport::new(viewport.size));
+            choices.x_observable.set(None);
             choices.pinned.set(None);
         });
         choices
     }
 
-    fn look_at<T>(self, app: &App, read: impl FnOnce(&Table, Look) -> T) -> Option<T> {
-        let (table, pinned, across) =
-            (app.runner.table.read(), self.pinned.read(), self.across.read());
+    /// Calls `read` with the run's table and these choices, if there is a run.
+    fn with_table<T>(self, app: &App, read: impl FnOnce(&Table, PlotOptions) -> T) -> Option<T> {
+        let (table, pinned, name) =
+            (app.runner.table.read(), self.pinned.read(), self.x_observable.read());
         let table = table.as_ref()?;
-        let across = across
-            .as_deref()
-            .filter(|name| table.columns.iter().any(|column| column.name == *name));
-        Some(read(
-            table,
-            Look { across, pinned: pinned.as_ref(), is_live: app.runner.is_running.get() },
-        ))
+        let exists = |name: &&str| table.legend().any(|(_, entry)| entry.name == *name);
+        let options = PlotOptions {
+            x_observable: name.as_deref().filter(exists),
+            pinned: pinned.as_ref(),
+            is_live: app.runner.is_running.get(),
+        };
+        Some(read(table, options))
     }
 }
 
-/// `beside_curve` gives what stands next to a curve's name in the legend.
+/// The Plot tab. `beside_curve` takes a curve's name, and gives the controls next to it in the legend.
 pub fn plot(
     app: &'static App,
     choices: Choices,
@@ -68,7 +68,7 @@ pub fn plot(
 }
 
 fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, AnyView>) -> AnyView {
-    let (runner, Choices { viewport, across, pinned }) = (app.runner, choices);
+    let (runner, Choices { viewport, x_observable, pinned }) = (app.runner, choices);
     let file_stem = move || {
         let project = app.workspace.project.read();
         format!("{}-seed-{}", stem(&project.files[0].name), runner.seed().unwrap_or_default())
@@ -78,22 +78,21 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
             runner.table.track();
             runner.is_running.track();
             pinned.track();
-            across.track();
+            x_observable.track();
         },
-        move |viewport| choices.look_at(app, |table, look| table.chart(look, viewport)),
-        move |(x, _)| choices.look_at(app, |table, look| table.readout(look, x))?,
+        move |viewport| choices.with_table(app, |table, options| table.chart(options, viewport)),
+        move |(x, _)| choices.with_table(app, |table, options| table.readout(options, x))?,
         file_stem,
     );
     let axes = Memo::new(move |_| {
         let table = runner.table.read();
-        let names = table
-            .iter()
-            .flat_map(|table| table.observables().map(|(_, at)| table.columns[at].name.clone()));
+        let names = table.iter().flat_map(Table::legend).map(|(_, entry)| entry.name);
         let time = (String::new(), "Time".to_owned());
         std::iter::once(time).chain(names.map(|name| (name.clone(), name))).collect::<Vec<_>>()
     });
-    let set_across = move |name: String| {
-        across.set(Some(name).filter(|name| !name.is_empty()));
+    let x_name = move || x_observable.get().unwrap_or_default();
+    let set_x_name = move |name: String| {
+        x_observable.set(Some(name).filter(|name| !name.is_empty()));
         viewport.write().zoom = None;
     };
     let pin = move || {
@@ -108,15 +107,15 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
     let thinned = move || {
         view! { <span class="flag">{text(move || format!("One row in {} is kept", stride()))}</span> }.into_any()
     };
-    let unobserved =
+    let no_observables =
         || view! { <span class="flag">"The model has no observables"</span> }.into_any();
     let tools = view! {
-        {select("x axis", move || axes.get(), move || across.get().unwrap_or_default(), set_across)}
+        {select("x axis", move || axes.get(), x_name, set_x_name)}
         {log_toggles(viewport)}
         {toggle("Pin", move || pinned.read().is_some(), pin)}
         {older_text_mark(move || app.is_run_stale())}
         {when(move || stride() > 1, thinned)}
-        {when(move || axes.read().len() < 2, unobserved)}
+        {when(move || axes.read().len() < 2, no_observables)}
         <span class="gap" />
         {button("Download CSV", download)}
     };

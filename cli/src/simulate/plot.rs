@@ -3,8 +3,9 @@
 
 use std::io::Write;
 
+use bindery::language::Run;
 use bindery::plot_file::{self, Format};
-use bindery::run::{Column, Limit, RunSettings, Sampling};
+use bindery::run::{Column, Curve, Limit, RunSettings, Sampling};
 
 use crate::failure::{Failure, Outcome};
 use crate::folder::Target;
@@ -18,23 +19,24 @@ pub struct Plot {
     file: Box<dyn Write>,
     format: Format,
     columns: Vec<Column>,
+    curves: Vec<Curve>,
     seed: u64,
     /// The rows of a chart, which can only be drawn at the end.
     chart_rows: Vec<f64>,
 }
 
 impl Plot {
-    pub fn create(target: Target, columns: Vec<Column>, settings: &RunSettings) -> Outcome<Self> {
+    pub fn create(target: Target, run: &dyn Run, settings: &RunSettings) -> Outcome<Self> {
         if let (Some(Limit::Time(end)), Sampling::Time(period)) =
             (settings.limit, settings.sampling)
             && (end - settings.start_time.unwrap_or(0.0)) / period > MAX_ROWS
         {
             return Err(too_large(format!("{MAX_ROWS} rows")));
         }
-        let seed = settings.seed;
+        let (columns, curves, seed) = (run.columns(), run.curves(), settings.seed);
         let format = Format::of_name(&target.path().to_string_lossy());
         let file = target.create()?;
-        let mut plot = Self { target, file, format, columns, seed, chart_rows: Vec::new() };
+        let mut plot = Self { target, file, format, columns, curves, seed, chart_rows: Vec::new() };
         if format != Format::Svg {
             plot.write(&plot_file::header(format, &plot.columns, seed))?;
         }
@@ -60,9 +62,9 @@ impl Plot {
 
     pub fn close(mut self) -> Outcome {
         match self.format {
-            Format::Svg => self.write(&plot_file::write(
-                Format::Svg,
+            Format::Svg => self.write(&plot_file::svg(
                 &self.columns,
+                &self.curves,
                 &self.chart_rows,
                 self.seed,
             )),

@@ -56,9 +56,8 @@ impl<'a> Simulation<'a> {
     ) -> Outcome<Self> {
         let run = Arc::clone(&loaded.model).start(&settings).map_err(|it| loaded.failure(it))?;
         let interrupt = Interrupt::catch();
-        let columns = run.columns();
-        let plot = if columns.len() > 1 {
-            Some(Plot::create(plot, columns, &settings)?)
+        let plot = if run.columns().len() > 1 {
+            Some(Plot::create(plot, run.as_ref(), &settings)?)
         } else {
             report::note("the model plots nothing, so there is no plot file");
             None

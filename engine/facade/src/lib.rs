@@ -79,6 +79,7 @@ pub use bindery_base::{decode, diagnostic, editor, language, number, run, sample
 #[cfg(feature = "languages")]
 pub use bindery_query as query;
 
+pub mod chart;
 pub mod experiment;
 pub mod plot_file;
 pub mod protocol;

@@ -132,6 +132,19 @@ impl Canvas {
         self.body.push_str("</g>");
     }
 
+    /// Adds finished SVG elements, which cover this width and height from the origin.
+    pub(crate) fn add_elements(&mut self, elements: &str, [width, height]: [f64; 2]) {
+        self.body.push_str(elements);
+        self.include(Rect::new(0.0, 0.0, width, height));
+    }
+
+    /// The SVG elements that have been drawn, and the area that they cover.
+    pub(crate) fn into_elements(self) -> (String, Rect) {
+        (self.body, self.bounds.unwrap_or_default())
+    }
+
+    /// The picture of everything that has been drawn, with a margin around it.
+    ///
     /// Colours are written as in the light theme, which any program can show. A style sheet
     /// replaces them with the page's variables where those are defined.
     pub fn finish(self, zoom: Zoom) -> Picture {
@@ -154,7 +167,8 @@ impl Canvas {
             let hex = colour.hex();
             for paint in ["fill", "stroke"] {
                 let value = format_args!("var(--picture-{name}, {hex})");
-                let _ = write!(svg, r#".picture [{paint}="{hex}"]{{{paint}:{value}}}"#);
+                // The `i` ignores case, because plotters writes colours in capitals.
+                let _ = write!(svg, r#".picture [{paint}="{hex}" i]{{{paint}:{value}}}"#);
             }
         }
         let accent = format_args!("var(--picture-accent, {})", Colour::Accent.hex());

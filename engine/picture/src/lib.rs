@@ -1,11 +1,10 @@
-//! Drawings for the panels: a canvas, directed graphs, site graphs, charts and treemaps.
+//! Every drawing and every chart: a canvas, directed graphs, site graphs, charts and treemaps.
 //!
-//! This is the only crate that writes the SVG of a [`bindery_base::view::Picture`], so it is the
-//! one place where a user's text is escaped. The same input always gives the same drawing.
+//! This is the only crate that writes SVG, and [`escape`] is the one function with which Bindery
+//! puts a user's text into XML or HTML. The same input always gives the same drawing.
 
-mod axis;
 mod canvas;
-mod chart;
+pub mod chart;
 mod geometry;
 mod graph;
 pub mod site_graph;
@@ -13,9 +12,9 @@ mod style;
 mod text;
 mod treemap;
 
-pub use axis::round_step;
 pub use canvas::{Canvas, Group, Head};
-pub use chart::{Bar, Chart};
+pub use chart::panel::{Bar, PanelChart};
+pub use chart::scale::round_step;
 pub use geometry::{Path, Point, Rect};
 pub use graph::{ClusterId, Direction, Edge, Graph, Node, NodeId, Shape};
 pub use style::{Colour, Style};

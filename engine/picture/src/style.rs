@@ -13,11 +13,14 @@ pub enum Colour {
     Ink,
     /// Lesser text, and edges.
     Muted,
-    /// Grids and frames.
+    /// Frames, and the grids of small charts.
     Line,
+    /// The background.
     Paper,
     /// What is selected.
     Accent,
+    /// The grid of a plot, which is lighter than [`Colour::Line`].
+    Grid,
     /// A gain or an activation.
     Positive,
     /// A loss or an inhibition.
@@ -52,6 +55,7 @@ impl Colour {
             Self::Line => "#d3d8e0",
             Self::Paper => "#ffffff",
             Self::Accent => "#1f5fd6",
+            Self::Grid => "#e6eaee",
             Self::Positive => SERIES[2],
             Self::Negative => SERIES[1],
             Self::Series(index) => SERIES[index % SERIES.len()],

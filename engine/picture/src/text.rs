@@ -128,10 +128,15 @@ pub fn escape(text: &str) -> String {
             '>' => escaped.push_str("&gt;"),
             '"' => escaped.push_str("&quot;"),
             '\'' => escaped.push_str("&#39;"),
-            '\n' => escaped.push('\n'),
-            '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
+            _ if is_forbidden_in_xml(character) => escaped.push(' '),
             _ => escaped.push(character),
         }
     }
     escaped
+}
+
+/// Whether a character must become a space in XML. These are the characters that XML cannot hold,
+/// and tabs and carriage returns, which its readers would change.
+pub(crate) fn is_forbidden_in_xml(character: char) -> bool {
+    character != '\n' && matches!(character, '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}')
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{Model, Run};
-use bindery_base::run::{Ending, Output, RunSettings, Slice, Status};
+use bindery_base::run::{Curve, Ending, Output, RunSettings, Slice, Status};
 
 use super::ensemble::Trajectory;
 use super::moments::MAX_MAGNITUDE;
@@ -53,11 +53,12 @@ impl Batch {
         match self.advance_run(point, run, slice) {
             Ok(None) => return,
             Ok(Some(ending)) => {
-                let Recording { times, values, names, .. } = &self.recording;
+                let Recording { times, values, names, twins, .. } = &self.recording;
                 let trajectory = Trajectory { run, ending, times, values };
                 self.results.ensemble_mut(point).add(&trajectory, &self.plan);
                 if self.results.observables.is_empty() {
                     self.results.observables.clone_from(names);
+                    self.results.twins.clone_from(twins);
                 }
             }
             Err(error) => self.results.add_failure(Failure { point, run, error }),
@@ -124,6 +125,8 @@ impl Batch {
 struct Recording {
     /// The names of the observables.
     names: Vec<String>,
+    /// As in [`Results`].
+    twins: Vec<(usize, usize)>,
     time_column: usize,
     times: Vec<f64>,
     values: Vec<f64>,
@@ -138,6 +141,11 @@ impl Recording {
             self.time_column = time_column(&columns);
             columns.remove(self.time_column);
             self.names = columns.into_iter().map(|column| column.name).collect();
+            let observable = |column: usize| column - usize::from(column > self.time_column);
+            let twin = |(column, curve): (usize, Curve)| {
+                Some((observable(column), observable(curve.twin_of?)))
+            };
+            self.twins = run.curves().into_iter().enumerate().filter_map(twin).collect();
         }
     }
 

@@ -35,6 +35,10 @@ pub struct Results {
     pub events: u64,
     /// The null events of all runs together.
     pub null_events: u64,
+    /// Each observable that is a deterministic twin, with the stochastic one that it accompanies.
+    /// Both are positions in `observables`. Results stored without this field have no twins.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) twins: Vec<(usize, usize)>,
     /// Each point with its ensemble, sorted by point.
     ensembles: Vec<(u64, Ensemble)>,
 }
@@ -61,6 +65,9 @@ impl Results {
     pub fn merge(&mut self, other: Self) {
         if self.observables.is_empty() {
             self.observables = other.observables;
+        }
+        if self.twins.is_empty() {
+            self.twins = other.twins;
         }
         other.failures.into_iter().for_each(|failure| self.list_failure(failure));
         self.warnings.extend(other.warnings);

@@ -1,7 +1,9 @@
 //! Pictures as their users get them.
 
+mod charts;
+
 use bindery_base::view::{Action, Zoom};
-use bindery_picture::{Bar, Canvas, Chart, Direction, Edge, Font, Graph, Group, Node, Point};
+use bindery_picture::{Bar, Canvas, Direction, Edge, Font, Graph, Group, Node, PanelChart, Point};
 
 const MARKUP: &str = "\"><img src=x onerror=alert(1)>";
 
@@ -11,7 +13,7 @@ fn names_stay_text_in_svg_and_dot() {
     let cluster = Some(graph.add_cluster(MARKUP, None));
     let node = graph.add_node(Node { cluster, ..Node::new(MARKUP) });
     graph.add_edge(Edge { label: MARKUP.into(), tooltip: MARKUP.into(), ..Edge::new(node, node) });
-    let chart = Chart::new(MARKUP, MARKUP, MARKUP, [0.0; 2]);
+    let chart = PanelChart::new(MARKUP, MARKUP, MARKUP, [0.0; 2]);
     for picture in [graph.picture(), chart.bars(&[Bar::new(MARKUP, 1.0)]), chart.histogram(&[])] {
         assert!(picture.svg.contains("&quot;&gt;&lt;img") && !picture.svg.contains("<img"));
     }
@@ -58,7 +60,11 @@ fn charts_keep_their_size_on_extreme_values() {
     let extremes = [0.0, -1e299, 1e299, 5e-324, f64::NAN, f64::INFINITY, 1.0, 1.0 + 1e-15];
     for (a, b) in extremes.into_iter().flat_map(|a| extremes.map(|b| (a, b))) {
         for is_log in [false, true] {
-            let chart = Chart { log_x: is_log, log_y: is_log, ..Chart::new("", "", "", [0.0; 2]) };
+            let chart = PanelChart {
+                log_x: is_log,
+                log_y: is_log,
+                ..PanelChart::new("", "", "", [0.0; 2])
+            };
             let bars = chart.bars(&[Bar::new("a", a), Bar::new("b", b)]);
             for picture in [chart.histogram(&[a, b]), chart.scatter(&[(a, b), (b, a)]), bars] {
                 assert!(picture.width < 800.0 && picture.height < 400.0, "{a} {b}");

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use bindery_base::source::Span;
 use bindery_base::view::Block;
-use bindery_picture::{Bar, Chart};
+use bindery_picture::{Bar, PanelChart};
 use bindery_rules::{
     AgentType, CounterRange, Link, Pattern, PatternAgent, PatternSite, Port, Signatures, SiteId,
 };
@@ -79,7 +79,7 @@ pub fn details(signatures: &Signatures, species: &Species, size: [f64; 2]) -> Ve
     blocks.extend([
         Block::Paragraph(format!("{agents} agents, {bonds} bonds and {rings}.")),
         Block::Picture(
-            Chart::new("Composition", "Agents", "", size).bars(&bars.collect::<Vec<_>>()),
+            PanelChart::new("Composition", "Agents", "", size).bars(&bars.collect::<Vec<_>>()),
         ),
         Block::Paragraph(format!("A piece of {SAMPLE} agents. A dot marks a bond to the rest.")),
         drawing::complex(signatures, &pattern(&species.agents[..SAMPLE]), &title),

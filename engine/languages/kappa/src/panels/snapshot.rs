@@ -9,7 +9,7 @@ use bindery_base::form::{self, Form, set, table};
 use bindery_base::number::significant;
 use bindery_base::source::{Edit, SourceFile, Span};
 use bindery_base::view::{Action, Block, Cell, Row, View, ViewRequest};
-use bindery_picture::{Bar, Chart, Colour, Tile, treemap};
+use bindery_picture::{Bar, Colour, PanelChart, Tile, treemap};
 use bindery_rules::Model;
 use bindery_sim::State;
 use bindery_sim::snapshot::{Census, Format, Snapshot, Species};
@@ -210,7 +210,8 @@ impl Panel<'_> {
                 Bar::new(label, total[column] as f64)
             });
             vec![Block::Picture(
-                Chart::new(title, title, "", self.column_size()).bars(&bars.collect::<Vec<_>>()),
+                PanelChart::new(title, title, "", self.column_size())
+                    .bars(&bars.collect::<Vec<_>>()),
             )]
         };
         Block::Columns(

@@ -7,7 +7,7 @@ use bindery_base::form::{Form, table};
 use bindery_base::number::significant;
 use bindery_base::table::quoted_cell;
 use bindery_base::view::{Block, Cell, Row};
-use bindery_picture::{Bar, Chart};
+use bindery_picture::{Bar, PanelChart};
 use bindery_query::{Sink, Value, snapshot_json};
 use bindery_trace::State;
 
@@ -138,7 +138,8 @@ impl Results {
         let numbers = self.rows().filter_map(|row| row[column].as_number());
         let mut numbers: Vec<f64> = numbers.filter(|number| number.is_finite()).collect();
         let title = &self.titles[column];
-        let chart = Chart::new(&format!("Histogram of {title}"), title, "rows", form.request.size);
+        let chart =
+            PanelChart::new(&format!("Histogram of {title}"), title, "rows", form.request.size);
         let chart = choose_scale(form, chart);
         [Block::Picture(chart.histogram(&numbers)), Block::Paragraph(statistics(&mut numbers))]
     }
@@ -155,7 +156,8 @@ impl Results {
             counts.iter().map(|(&text, &count)| Bar::new(text, count as f64)).collect();
         bars.sort_by(|first, second| second.value.total_cmp(&first.value));
         bars.truncate(MAX_BARS);
-        let chart = Chart::new(&format!("Histogram of {}", self.titles[column]), "rows", "", size);
+        let chart =
+            PanelChart::new(&format!("Histogram of {}", self.titles[column]), "rows", "", size);
         let summary = format!(
             "Rows: {}. Different values: {}, of which {} shown.",
             self.rows().len(),
@@ -175,7 +177,7 @@ impl Results {
             .collect();
         let (x, y) = (&self.titles[horizontal], &self.titles[vertical]);
         let chart =
-            Chart::new(&format!("Scatter plot of {y} against {x}"), x, y, form.request.size);
+            PanelChart::new(&format!("Scatter plot of {y} against {x}"), x, y, form.request.size);
         let chart = choose_scale(form, chart);
         [
             Block::Picture(chart.scatter(&points)),
@@ -185,10 +187,14 @@ impl Results {
 }
 
 /// Adds a choice of linear or logarithmic axes, and applies it to the chart.
-fn choose_scale(form: &mut Form, chart: Chart) -> Chart {
+fn choose_scale(form: &mut Form, chart: PanelChart) -> PanelChart {
     let scales = [("linear", "Linear"), ("x", "Log across"), ("y", "Log up"), ("both", "Log both")];
     let scale = form.choose_value("scale", "Scale", &scales);
-    Chart { log_x: matches!(scale, "x" | "both"), log_y: matches!(scale, "y" | "both"), ..chart }
+    PanelChart {
+        log_x: matches!(scale, "x" | "both"),
+        log_y: matches!(scale, "y" | "both"),
+        ..chart
+    }
 }
 
 fn statistics(numbers: &mut [f64]) -> String {

@@ -7,7 +7,7 @@ use bindery_base::form::{Form, download};
 use bindery_base::number::{exact, significant};
 use bindery_base::run::Limit;
 use bindery_base::view::{Action, Block, Control, View, ViewRequest};
-use bindery_picture::{Bar, Chart, Colour};
+use bindery_picture::{Bar, Colour, PanelChart};
 
 use self::survey::{MAX_VALUES, Measure, Question, Survey};
 use super::{choose_element, states};
@@ -63,14 +63,15 @@ impl Panel {
             values = &of_branch;
             let label = if runs > 1 { "Mean firings in a run" } else { "Firings" };
             blocks.push(Block::Picture(
-                Chart::new("Rule firings", label, "", request.size).bars(&bars),
+                PanelChart::new("Rule firings", label, "", request.size).bars(&bars),
             ));
         }
         if measure != Measure::Firings || runs > 1 {
             let scales = [("linear", "Linear"), ("log", "Logarithmic")];
             let log_y = form.choose_value("scale", "Counts", &scales) == "log";
-            let chart = Chart::new(&format!("Histogram of {label}"), &label, unit, request.size);
-            let histogram = Chart { log_y, ..chart }.histogram(values);
+            let chart =
+                PanelChart::new(&format!("Histogram of {label}"), &label, unit, request.size);
+            let histogram = PanelChart { log_y, ..chart }.histogram(values);
             let picture = (!values.is_empty()).then_some(Block::Picture(histogram));
             blocks.splice(0..0, picture.into_iter().chain([Block::Paragraph(summary(values))]));
             if progress.is_none() {

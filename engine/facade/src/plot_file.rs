@@ -1,24 +1,45 @@
-//! Results as files: KaSim's CSV and TSV, and a chart in SVG.
-
-mod chart;
+//! The results of a run as a file: CSV or TSV in KaSim's layout, or a chart in SVG.
+//!
+//! [`write()`] gives a whole file. To write a table while the run goes on, start with [`header`]
+//! and call [`append_rows`] after each slice.
+//!
+//! ```
+//! use bindery::plot_file::{self, Format};
+//! use bindery::run::{Column, ColumnKind};
+//!
+//! let columns = [
+//!     Column { name: "[T]".into(), kind: ColumnKind::Time },
+//!     Column { name: "A".into(), kind: ColumnKind::Count },
+//! ];
+//! let (rows, seed) = ([0.0, 100.0, 0.5, 61.0], 7);
+//!
+//! let csv = plot_file::write(Format::of_name("decay.csv"), &columns, &rows, seed);
+//! assert!(csv.ends_with("# seed: 7\n\"[T]\",\"A\"\n0.,100\n0.5,61\n"));
+//!
+//! let svg = plot_file::write(Format::Svg, &columns, &rows, seed);
+//! assert!(svg.starts_with("<svg") && svg.contains("seed 7"));
+//! ```
 
 use bindery_base::number;
-use bindery_base::run::{Column, ColumnKind};
+use bindery_base::run::{Column, ColumnKind, Curve};
 use bindery_base::table::quoted_cell;
 pub use bindery_base::table::text_cell;
 
-pub(crate) use chart::{Chart, Curve};
+use crate::chart::{Purpose, RunPlot, Viewport};
 
 /// The kinds of plot file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
+    /// A table with commas between its cells, after two `#` lines with the version and the seed.
     Csv,
+    /// A table with tabs between its cells, and no `#` lines.
     Tsv,
+    /// A chart, which looks like the plot on the page.
     Svg,
 }
 
 impl Format {
-    /// Picks by extension. Any other name is CSV.
+    /// The format that a file name's extension stands for, in any case. The default is CSV.
     pub fn of_name(name: &str) -> Self {
         match name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).as_deref()
         {
@@ -28,6 +49,7 @@ impl Format {
         }
     }
 
+    /// The text between two cells of a row.
     pub(crate) fn separator(self) -> &'static str {
         if self == Self::Tsv { "\t" } else { "," }
     }
@@ -42,13 +64,22 @@ impl Format {
 }
 
 /// The whole plot file of a run. `rows` holds one row after another.
+///
+/// A chart shows every column as an ordinary curve. Use [`svg`] to show deterministic twins as such.
 pub fn write(format: Format, columns: &[Column], rows: &[f64], seed: u64) -> String {
     if format == Format::Svg {
-        return chart_of_run(columns, rows, seed).to_svg();
+        return svg(columns, &[], rows, seed);
     }
     let mut text = header(format, columns, seed);
     append_rows(format, columns, rows, &mut text);
     text
+}
+
+/// The chart of a run, as the page's plot saves it. `curves` is what
+/// [`crate::language::Run::curves`] gave.
+pub fn svg(columns: &[Column], curves: &[Curve], rows: &[f64], seed: u64) -> String {
+    let viewport = Viewport::new(Viewport::FILE_SIZE);
+    RunPlot::new(columns, curves, rows, seed).chart(&viewport).draw(&viewport, Purpose::File).svg
 }
 
 /// The start of a CSV or TSV file, for writing it while the run goes on.
@@ -72,20 +103,9 @@ pub fn append_rows(format: Format, columns: &[Column], rows: &[f64], text: &mut 
     }
 }
 
-/// The position of the time among the columns.
+/// The position of the time among the columns, or 0 if none of them is the time.
 pub fn time_column(columns: &[Column]) -> usize {
     columns.iter().position(|column| column.kind == ColumnKind::Time).unwrap_or(0)
-}
-
-fn chart_of_run(columns: &[Column], rows: &[f64], seed: u64) -> Chart {
-    let time = time_column(columns);
-    let curve = |(position, column): (usize, &Column)| Curve {
-        name: column.name.clone(),
-        points: rows.chunks_exact(columns.len()).map(|row| (row[time], row[position])).collect(),
-        spread: Vec::new(),
-    };
-    let observables = columns.iter().enumerate().filter(|&(position, _)| position != time);
-    Chart { caption: format!("seed {seed}"), curves: observables.map(curve).collect() }
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! A sheet to draw on, which grows to hold whatever is drawn.
+//! A surface to draw on, which grows to hold whatever is drawn.
 
 use std::fmt::{Arguments, Write};
 
@@ -10,21 +10,25 @@ use crate::text::{Font, escape};
 
 const MARGIN: f64 = 8.0;
 
-/// What the shapes of a group do together.
+/// The tooltip, click and drag that some shapes share.
 #[derive(Clone, Debug, Default)]
 pub struct Group {
+    /// Shown while the pointer rests on a shape. It may be empty.
     pub tooltip: String,
     /// What a click does.
     pub action: Option<Action>,
     /// The key of the control that dragging sets, and the group's present position.
     pub drag: Option<(String, Point)>,
+    /// Whether the shapes are faded.
     pub is_dimmed: bool,
 }
 
-/// The end of a line.
+/// The mark at the end of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Head {
+    /// No mark.
     None,
+    /// An arrowhead.
     Arrow,
     /// A crossbar, for inhibition.
     Bar,
@@ -32,6 +36,7 @@ pub enum Head {
     Dot,
 }
 
+/// A picture that is being drawn. Later shapes cover earlier ones.
 pub struct Canvas {
     title: String,
     body: String,
@@ -40,6 +45,7 @@ pub struct Canvas {
 }
 
 impl Canvas {
+    /// An empty canvas for a picture with this title.
     pub fn new(title: impl Into<String>) -> Self {
         Self { title: title.into(), body: String::new(), bounds: None, actions: Vec::new() }
     }
@@ -49,14 +55,17 @@ impl Canvas {
         self.bounds = Some(self.bounds.map_or(area, |bounds| bounds.union(area)));
     }
 
+    /// Draws a straight line.
     pub fn line(&mut self, from: Point, to: Point, style: Style) {
         self.path(&Path::new(from).line(to), style);
     }
 
+    /// Draws a path.
     pub fn path(&mut self, path: &Path, style: Style) {
         self.shape(format_args!(r#"path d="{}""#, path.data), path.bounds, style);
     }
 
+    /// Draws a rectangle with rounded corners.
     pub fn rect(&mut self, area: Rect, corner_radius: f64, style: Style) {
         let [x, y, width, height, radius] =
             [area.x, area.y, area.width.max(0.0), area.height.max(0.0), corner_radius].map(Pixels);
@@ -65,23 +74,26 @@ impl Canvas {
         self.shape(element, area, style);
     }
 
-    pub fn circle(&mut self, center: Point, radius: f64, style: Style) {
-        let [x, y, r] = [center.x, center.y, radius].map(Pixels);
-        let area = Rect::around(center, 2.0 * radius, 2.0 * radius);
+    /// Draws a circle.
+    pub fn circle(&mut self, centre: Point, radius: f64, style: Style) {
+        let [x, y, r] = [centre.x, centre.y, radius].map(Pixels);
+        let area = Rect::around(centre, 2.0 * radius, 2.0 * radius);
         self.shape(format_args!(r#"circle cx="{x}" cy="{y}" r="{r}""#), area, style);
     }
 
+    /// Draws the ellipse that fills a rectangle.
     pub fn ellipse(&mut self, area: Rect, style: Style) {
-        let center = area.center();
-        let [x, y, rx, ry] = [center.x, center.y, area.width / 2.0, area.height / 2.0].map(Pixels);
+        let centre = area.centre();
+        let [x, y, rx, ry] = [centre.x, centre.y, area.width / 2.0, area.height / 2.0].map(Pixels);
         self.shape(format_args!(r#"ellipse cx="{x}" cy="{y}" rx="{rx}" ry="{ry}""#), area, style);
     }
 
-    /// The end of a line of this style that arrives at `tip` from the direction of `from`.
+    /// Draws the head of a line that has this style and arrives at `tip` from the direction of
+    /// `from`.
     pub fn head(&mut self, tip: Point, from: Point, head: Head, style: Style) {
         let Some((colour, width)) = style.stroke else { return };
         let back = (from - tip).unit() * (6.0 + 1.5 * width);
-        let side = back.turned() * 0.42;
+        let side = back.perpendicular() * 0.42;
         match head {
             Head::None => {}
             Head::Arrow => {
@@ -98,7 +110,7 @@ impl Canvas {
         }
     }
 
-    /// One line of text, whose middle is at the height of `at`.
+    /// Draws one line of text, whose middle is at the height of `at`.
     pub fn text(&mut self, at: Point, text: &str, font: Font) {
         if text.is_empty() {
             return;
@@ -151,11 +163,12 @@ impl Canvas {
         self.finish_within(zoom, f64::INFINITY)
     }
 
-    /// Shrinks a picture that is taller than this, but to no less than 65% of its size.
-    pub(crate) fn finish_within(self, zoom: Zoom, most_height: f64) -> Picture {
+    /// Like [`Self::finish`], but shrinks a picture that is taller than `max_height`, to no less
+    /// than 65% of its size.
+    pub(crate) fn finish_within(self, zoom: Zoom, max_height: f64) -> Picture {
         let area = self.bounds.unwrap_or_default().grown(MARGIN);
         let (width, height) = (area.width.ceil(), area.height.ceil());
-        let scale = (most_height / height).clamp(0.65, 1.0);
+        let scale = (max_height / height).clamp(0.65, 1.0);
         let [shown_width, shown_height] = [width, height].map(|side| (side * scale).round());
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"picture\" width=\"{shown_width}\" \
@@ -181,7 +194,7 @@ impl Canvas {
     }
 
     fn shape(&mut self, element: Arguments<'_>, bounds: Rect, style: Style) {
-        if style.is_on_paper {
+        if style.has_backing {
             let _ = write!(self.body, "<{element}{}/>", Style::fill(Colour::Paper));
         }
         let _ = write!(self.body, "<{element}{style}/>");

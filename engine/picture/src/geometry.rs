@@ -3,13 +3,17 @@
 use std::fmt::{self, Write};
 use std::ops::{Add, Mul, Sub};
 
+/// A position, or a vector.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Point {
+    /// The distance to the right.
     pub x: f64,
+    /// The distance downwards.
     pub y: f64,
 }
 
 impl Point {
+    /// The point with these coordinates.
     pub const fn new(x: f64, y: f64) -> Self {
         Self { x, y }
     }
@@ -19,26 +23,29 @@ impl Point {
         Self::new(libm::cos(angle), libm::sin(angle))
     }
 
+    /// The direction of this vector, in radians clockwise from the x axis.
     pub fn angle(self) -> f64 {
         libm::atan2(self.y, self.x)
     }
 
+    /// The dot product.
     pub fn dot(self, other: Self) -> f64 {
         self.x * other.x + self.y * other.y
     }
 
+    /// The length of this vector.
     pub fn length(self) -> f64 {
         self.dot(self).sqrt()
     }
 
-    /// The direction of this vector. That of the zero vector is the x axis.
+    /// This vector scaled to length 1. The zero vector gives the unit vector along x.
     pub fn unit(self) -> Self {
         let length = self.length();
         if length > 1e-9 { self * (1.0 / length) } else { Self::new(1.0, 0.0) }
     }
 
     /// This vector after a quarter turn clockwise.
-    pub fn turned(self) -> Self {
+    pub fn perpendicular(self) -> Self {
         Self::new(-self.y, self.x)
     }
 }
@@ -67,21 +74,28 @@ impl Mul<f64> for Point {
     }
 }
 
+/// A rectangle whose sides are parallel to the axes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Rect {
+    /// The position of the left edge.
     pub x: f64,
+    /// The position of the top edge.
     pub y: f64,
+    /// The distance to the right edge.
     pub width: f64,
+    /// The distance to the bottom edge.
     pub height: f64,
 }
 
 impl Rect {
+    /// The rectangle with this top left corner and size.
     pub const fn new(x: f64, y: f64, width: f64, height: f64) -> Self {
         Self { x, y, width, height }
     }
 
-    pub fn around(center: Point, width: f64, height: f64) -> Self {
-        Self::new(center.x - width / 2.0, center.y - height / 2.0, width, height)
+    /// The rectangle with this centre and size.
+    pub fn around(centre: Point, width: f64, height: f64) -> Self {
+        Self::new(centre.x - width / 2.0, centre.y - height / 2.0, width, height)
     }
 
     /// The rectangle with these two opposite corners.
@@ -89,27 +103,32 @@ impl Rect {
         Self::new(a.x.min(b.x), a.y.min(b.y), (a.x - b.x).abs(), (a.y - b.y).abs())
     }
 
+    /// The position of the right edge.
     pub fn right(self) -> f64 {
         self.x + self.width
     }
 
+    /// The position of the bottom edge.
     pub fn bottom(self) -> f64 {
         self.y + self.height
     }
 
-    pub fn center(self) -> Point {
+    /// The point in the middle.
+    pub fn centre(self) -> Point {
         Point::new(self.x + self.width / 2.0, self.y + self.height / 2.0)
     }
 
-    /// Larger by `margin` on every side.
+    /// This rectangle, larger by `margin` on every side.
     pub fn grown(self, margin: f64) -> Self {
-        Self::around(self.center(), self.width + 2.0 * margin, self.height + 2.0 * margin)
+        Self::around(self.centre(), self.width + 2.0 * margin, self.height + 2.0 * margin)
     }
 
+    /// This rectangle, shifted by a vector.
     pub fn moved(self, by: Point) -> Self {
         Self { x: self.x + by.x, y: self.y + by.y, ..self }
     }
 
+    /// The smallest rectangle that holds both.
     pub fn union(self, other: Self) -> Self {
         Self::between(
             Point::new(self.x.min(other.x), self.y.min(other.y)),
@@ -117,6 +136,7 @@ impl Rect {
         )
     }
 
+    /// Whether the two share some area. Touching does not count.
     pub fn overlaps(self, other: Self) -> bool {
         self.x < other.right()
             && other.x < self.right()
@@ -128,38 +148,43 @@ impl Rect {
 /// Lines and cubic curves, joined end to end.
 #[derive(Clone, Debug)]
 pub struct Path {
+    /// The value of SVG's attribute `d`.
     pub(crate) data: String,
     pub(crate) bounds: Rect,
     end: Point,
 }
 
 impl Path {
+    /// An empty path that starts at a point.
     pub fn new(start: Point) -> Self {
         Self { data: format!("M{start}"), bounds: Rect::between(start, start), end: start }
     }
 
+    /// Adds a straight line to a point.
     pub fn line(mut self, to: Point) -> Self {
         let _ = write!(self.data, "L{to}");
-        self.reach(to);
+        self.extend_to(to);
         self
     }
 
     /// Goes on from another point, without a line to it.
     pub fn jump(mut self, to: Point) -> Self {
         let _ = write!(self.data, "M{to}");
-        self.reach(to);
+        self.extend_to(to);
         self
     }
 
+    /// Adds a cubic Bézier curve, with the control points `first` and `second`.
     pub fn curve(mut self, first: Point, second: Point, to: Point) -> Self {
         let _ = write!(self.data, "C{first} {second} {to}");
         let controls = [self.end, first, second, to];
         for step in 1..=4 {
-            self.reach(Self::on_curve(controls, f64::from(step) / 4.0));
+            self.extend_to(Self::on_curve(controls, f64::from(step) / 4.0));
         }
         self
     }
 
+    /// Adds a straight line back to the start.
     pub fn close(mut self) -> Self {
         self.data.push('Z');
         self
@@ -171,7 +196,7 @@ impl Path {
         a * (s * s * s) + b * (3.0 * s * s * t) + c * (3.0 * s * t * t) + d * (t * t * t)
     }
 
-    fn reach(&mut self, point: Point) {
+    fn extend_to(&mut self, point: Point) {
         self.bounds = self.bounds.union(Rect::between(point, point));
         self.end = point;
     }

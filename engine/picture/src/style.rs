@@ -11,7 +11,7 @@ use crate::geometry::Pixels;
 pub enum Colour {
     /// Text.
     Ink,
-    /// Lesser text, and edges.
+    /// Secondary text, and edges.
     Muted,
     /// Frames, and the grids of small charts.
     Line,
@@ -32,11 +32,12 @@ pub enum Colour {
 }
 
 /// From violet to amber, each lighter than the last, and all visible in both themes.
-const SCALE: [&str; 8] =
+const LEVEL_COLOURS: [&str; 8] =
     ["#6a3d9a", "#4f5bb5", "#2f7ab8", "#1f96a5", "#2fab7f", "#6cb84e", "#b2bb2c", "#f0b323"];
 
 impl Colour {
-    pub const LEVELS: usize = SCALE.len();
+    /// The number of steps that [`Colour::Level`] has.
+    pub const LEVELS: usize = LEVEL_COLOURS.len();
 
     /// The colours that a CSS variable `--picture-NAME` overrides.
     pub(crate) const THEMED: [(Self, &str); 5] = [
@@ -59,17 +60,19 @@ impl Colour {
             Self::Positive => SERIES[2],
             Self::Negative => SERIES[1],
             Self::Series(index) => SERIES[index % SERIES.len()],
-            Self::Level(step) => SCALE[step.min(Self::LEVELS - 1)],
+            Self::Level(step) => LEVEL_COLOURS[step.min(Self::LEVELS - 1)],
         }
     }
 }
 
+/// How a shape is filled and outlined.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Style {
     pub(crate) fill: Option<Colour>,
     pub(crate) fill_opacity: f64,
-    /// The shape hides what is behind it even though its fill is translucent.
-    pub(crate) is_on_paper: bool,
+    /// The background colour is painted first, so a translucent fill still hides what is behind it.
+    pub(crate) has_backing: bool,
+    /// The colour and width of the outline.
     pub(crate) stroke: Option<(Colour, f64)>,
     stroke_opacity: f64,
     is_dashed: bool,
@@ -79,36 +82,41 @@ impl Style {
     const BLANK: Self = Self {
         fill: None,
         fill_opacity: 1.0,
-        is_on_paper: false,
+        has_backing: false,
         stroke: None,
         stroke_opacity: 1.0,
         is_dashed: false,
     };
 
+    /// Filled with a colour, without an outline.
     pub fn fill(colour: Colour) -> Self {
         Self { fill: Some(colour), ..Self::BLANK }
     }
 
-    /// An opaque mixture of the paper with this share of a colour. Ink stays legible on it.
+    /// Filled with an opaque mixture of the background and this share of a colour. Text stays
+    /// legible on it.
     pub fn tint(colour: Colour, share: f64) -> Self {
-        Self { fill_opacity: share, is_on_paper: true, ..Self::fill(colour) }
+        Self { fill_opacity: share, has_backing: true, ..Self::fill(colour) }
     }
 
+    /// Outlined in a colour, without a fill.
     pub fn stroke(colour: Colour, width: f64) -> Self {
         Self::BLANK.outlined(colour, width)
     }
 
+    /// This style with an outline.
     pub fn outlined(self, colour: Colour, width: f64) -> Self {
         Self { stroke: Some((colour, width)), ..self }
     }
 
+    /// This style with its outline dashed.
     pub fn dashed(self) -> Self {
         Self { is_dashed: true, ..self }
     }
 
     /// Lets what is behind show through. With an opacity of 0 the shape only catches clicks.
     pub fn translucent(self, opacity: f64) -> Self {
-        Self { fill_opacity: opacity, stroke_opacity: opacity, is_on_paper: false, ..self }
+        Self { fill_opacity: opacity, stroke_opacity: opacity, has_backing: false, ..self }
     }
 }
 

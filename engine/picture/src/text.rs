@@ -1,10 +1,11 @@
-//! Fonts, the room that text takes, and escaping.
+//! Fonts, the size of text, and escaping.
 
 use std::fmt;
 
 use crate::geometry::{Pixels, Point, Rect};
 use crate::style::Colour;
 
+/// The size, colour, weight and alignment of text.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Font {
     pub(crate) size: f64,
@@ -22,31 +23,37 @@ enum Anchor {
 }
 
 impl Font {
-    /// The system's font in ink, aligned to the left.
+    /// The system's font at a size in pixels, in the colour of text and aligned to the left.
     pub const fn new(size: f64) -> Self {
         Self { size, colour: Colour::Ink, anchor: Anchor::Start, is_bold: false, is_code: false }
     }
 
+    /// This font in another colour.
     pub const fn colour(self, colour: Colour) -> Self {
         Self { colour, ..self }
     }
 
-    pub const fn centered(self) -> Self {
+    /// This font, with the text centred on its position.
+    pub const fn centred(self) -> Self {
         Self { anchor: Anchor::Middle, ..self }
     }
 
+    /// This font, with the text ending at its position.
     pub const fn right(self) -> Self {
         Self { anchor: Anchor::End, ..self }
     }
 
+    /// This font in bold.
     pub const fn bold(self) -> Self {
         Self { is_bold: true, ..self }
     }
 
+    /// This font with letters of equal width.
     pub const fn code(self) -> Self {
         Self { is_code: true, ..self }
     }
 
+    /// The distance from one line to the next.
     pub fn line_height(self) -> f64 {
         self.size * 1.25
     }
@@ -69,7 +76,7 @@ impl Font {
         fitting.chain(['…']).collect()
     }
 
-    /// The room of a line drawn at a point.
+    /// The area that a line covers when it is drawn at a point.
     pub fn bounds(self, at: Point, text: &str) -> Rect {
         let (width, height) = (self.width(text), self.line_height());
         let left = match self.anchor {
@@ -80,6 +87,7 @@ impl Font {
         Rect::new(left, at.y - height / 2.0, width, height)
     }
 
+    /// An estimate of a character's width.
     fn advance(self, character: char) -> f64 {
         let ems = match character {
             '\u{2e80}'.. => 1.1,
@@ -118,7 +126,8 @@ impl fmt::Display for Font {
     }
 }
 
-/// Text that is safe in the content and the attributes of XML and HTML.
+/// The text with markup escaped, so that it is safe in the content and the attributes of XML and
+/// HTML.
 pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {

@@ -4,17 +4,22 @@ use bindery_base::view::{Action, Picture, Zoom};
 
 use crate::{Canvas, Colour, Font, Group, Point, Rect, Style};
 
-const FONT: Font = Font::new(11.0).centered();
+const FONT: Font = Font::new(11.0).centred();
 
+/// One rectangle of a [`treemap`].
 #[derive(Clone, Debug, Default)]
 pub struct Tile {
-    /// The name and the amount are shown as far as there is room.
+    /// Shown in bold, as far as there is room.
     pub name: String,
+    /// Shown under the name, if it fits.
     pub amount: String,
     /// Stripes with their positive weights, whose sum is the weight of the tile.
     pub parts: Vec<(Colour, f64)>,
+    /// Shown while the pointer rests on the tile.
     pub tooltip: String,
+    /// What a click does.
     pub action: Option<Action>,
+    /// Whether the tile is outlined in the accent colour.
     pub is_selected: bool,
 }
 
@@ -24,7 +29,8 @@ impl Tile {
     }
 }
 
-/// The tiles are squarest if the heaviest come first.
+/// Draws the tiles at this width and height. They are closest to squares if the heaviest come
+/// first.
 pub fn treemap(title: &str, tiles: &[Tile], [width, height]: [f64; 2]) -> Picture {
     let mut canvas = Canvas::new(title);
     let weights: Vec<f64> = tiles.iter().map(Tile::weight).collect();
@@ -49,7 +55,7 @@ fn draw_tile(canvas: &mut Canvas, tile: &Tile, area: Rect) {
     let lines = fitted_lines(tile, area);
     for (index, (line, font)) in lines.iter().enumerate() {
         let down = (index as f64 - (lines.len() - 1) as f64 / 2.0) * FONT.line_height();
-        canvas.text(area.center() + Point::new(0.0, down), line, *font);
+        canvas.text(area.centre() + Point::new(0.0, down), line, *font);
     }
 }
 
@@ -75,19 +81,22 @@ fn fitted_lines(tile: &Tile, area: Rect) -> Vec<(String, Font)> {
     name.chain(has_amount.then(|| (tile.amount.clone(), FONT))).collect()
 }
 
-/// Lays strips along the shorter side, each as long as that makes its tiles squarer.
+/// The area of each weight. Tiles are laid in strips along the shorter side of the free room, and a
+/// strip takes more tiles for as long as that brings them closer to squares.
 fn squarify(mut weights: &[f64], mut room: Rect) -> Vec<Rect> {
     let mut areas = Vec::new();
     while !weights.is_empty() {
         let scale = room.width * room.height / weights.iter().sum::<f64>();
         let side = room.width.min(room.height);
         let depth = |count: usize| weights[..count].iter().sum::<f64>() * scale / side;
-        let worst = |count: usize| {
+        let worst_aspect = |count: usize| {
             let square = depth(count) * depth(count);
             let ratios = weights[..count].iter().map(|weight| weight * scale / square);
             ratios.map(|ratio| ratio.max(1.0 / ratio)).fold(0.0, f64::max)
         };
-        let count = (1..weights.len()).find(|&n| worst(n + 1) > worst(n)).unwrap_or(weights.len());
+        let count = (1..weights.len())
+            .find(|&n| worst_aspect(n + 1) > worst_aspect(n))
+            .unwrap_or(weights.len());
         let (depth, is_upright, mut along) = (depth(count), room.width >= room.height, 0.0);
         for length in weights[..count].iter().map(|weight| weight * scale / depth) {
             areas.push(if is_upright {

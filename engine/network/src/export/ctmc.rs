@@ -13,9 +13,11 @@ use crate::solve::{self, State};
 
 const MAX_STATES: usize = 100_000;
 
-/// States times the sum of species and reactions, which is what memory and time go with.
+/// The limit on states times the sum of species and reactions. Memory and time grow with this
+/// product.
 const MAX_CELLS: usize = 20_000_000;
 
+/// The rate matrix of the states that can be reached from `start`, with the states in comments.
 pub(super) fn write(network: &Network, start: State) -> Result<String, Diagnostic> {
     if let Some(timed) = network.reactions.iter().find(|it| solve::reads_time(it.law.formula())) {
         let message = format!("the rate of `{}` changes with time", network.reaction_title(timed));
@@ -42,18 +44,20 @@ pub(super) fn write(network: &Network, start: State) -> Result<String, Diagnosti
     Ok(text)
 }
 
-/// The bits of each amount.
-type Key = Rc<[u64]>;
+/// A state that can be hashed: the bits of each amount.
+type StateKey = Rc<[u64]>;
+/// The entries of a row of the matrix, each with its column.
 type Row = Vec<(usize, f64)>;
 
-/// Searches breadth first.
-fn explore(network: &Network, start: &State) -> Result<(Vec<Key>, Vec<Row>), Diagnostic> {
+/// Finds the reachable states, breadth first, with the row of each.
+fn explore(network: &Network, start: &State) -> Result<(Vec<StateKey>, Vec<Row>), Diagnostic> {
     let size = network.species.len();
-    let most = MAX_STATES.min(MAX_CELLS / (size + network.reactions.len()).max(1));
+    let max_states = MAX_STATES.min(MAX_CELLS / (size + network.reactions.len()).max(1));
     let changes: Vec<_> = network.reactions.iter().map(|it| network.changes(it)).collect();
     // Adding 0 turns -0 into 0.
-    let key =
-        |amounts: &[f64]| amounts.iter().map(|amount| (amount + 0.0).to_bits()).collect::<Key>();
+    let key = |amounts: &[f64]| {
+        amounts.iter().map(|amount| (amount + 0.0).to_bits()).collect::<StateKey>()
+    };
     let mut states = vec![key(&start.amounts[..size])];
     let mut numbers = HashMap::from([(states[0].clone(), 0)]);
     let mut rows = Vec::new();
@@ -72,8 +76,9 @@ fn explore(network: &Network, start: &State) -> Result<(Vec<Key>, Vec<Row>), Dia
                 states.push(next.clone());
                 states.len() - 1
             });
-            if states.len() > most {
-                let message = format!("the Markov chain has more states than the limit of {most}");
+            if states.len() > max_states {
+                let message =
+                    format!("the Markov chain has more states than the limit of {max_states}");
                 let hint = "it is infinite if a population can grow without bound; \
                             otherwise start from smaller populations";
                 return Err(Diagnostic::error(None, message).hint(hint));

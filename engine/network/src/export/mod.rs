@@ -14,12 +14,15 @@ use crate::model::{NetworkModel, Variation};
 use crate::panels::graphs;
 use crate::solve::{self, State};
 
+/// The names of the formats. `has_colours` says whether the model has a coloured Petri net.
 pub(crate) fn formats(has_colours: bool) -> Vec<&'static str> {
     let mut formats = vec!["reactions", "sbml", "ode", "ctmc", "pnml", "dot"];
     formats.extend(["cpn", "cpn-dot"].into_iter().filter(|_| has_colours));
     formats
 }
 
+/// The model in a format, at the initial state that the settings give. Only the plain text formats
+/// can hold several variations.
 pub(crate) fn export(
     model: &NetworkModel,
     format: &str,
@@ -48,10 +51,10 @@ fn write(variation: &Variation, state: State, format: &str) -> Result<String, Di
         ("reactions", _) => text::reactions(network),
         ("sbml", _) => sbml::write(network, &state),
         ("ode", _) => text::equations(network, &state),
-        ("ctmc", _) => ctmc::write(network, marking(network, state)?)?,
-        ("pnml", _) => pnml::plain(network, &marking(network, state)?.amounts),
+        ("ctmc", _) => ctmc::write(network, whole_token_state(network, state)?)?,
+        ("pnml", _) => pnml::plain(network, &whole_token_state(network, state)?.amounts),
         ("dot", _) => graphs::petri_net(network, &state.amounts, &|_| None).dot(),
-        ("cpn", Some(net)) => pnml::coloured(net, &marking(network, state)?.amounts),
+        ("cpn", Some(net)) => pnml::coloured(net, &whole_token_state(network, state)?.amounts),
         ("cpn-dot", Some(net)) => graphs::coloured_net(network, net, &state.amounts).dot(),
         _ => {
             let known = formats(variation.coloured.is_some()).join("`, `");
@@ -61,8 +64,9 @@ fn write(variation: &Variation, state: State, format: &str) -> Result<String, Di
     })
 }
 
-/// The initial state as whole tokens, for the formats that know nothing but reactions.
-fn marking(network: &Network, mut state: State) -> Result<State, Diagnostic> {
+/// The initial state in whole tokens, for the formats that hold only reactions. It is an error if
+/// the model has events, or amounts that are not whole.
+fn whole_token_state(network: &Network, mut state: State) -> Result<State, Diagnostic> {
     let hint = "the formats `sbml` and `ode` keep it";
     if let Some(event) = network.events.first() {
         let message = format!("this format has no place for the event `{}`", event.name);

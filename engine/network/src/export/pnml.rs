@@ -8,7 +8,8 @@ use super::xml::Xml;
 use crate::coloured::{ColouredNet, Condition, Transition, by_place};
 use crate::network::Network;
 
-fn begin(grammar: &str) -> Xml {
+/// A document with its net and page open. `grammar` is PNML's name for the type of net.
+fn open_net(grammar: &str) -> Xml {
     let mut xml = Xml::new();
     xml.open("pnml", &[("xmlns", "http://www.pnml.org/version-2009/grammar/pnml")]);
     let grammar = format!("http://www.pnml.org/version-2009/grammar/{grammar}");
@@ -34,8 +35,9 @@ fn arc(
     xml.element("arc", &[("id", &id), ("source", &source), ("target", &target)], content);
 }
 
+/// A place/transition net, with a place for each species. `marking` has the tokens of each.
 pub(super) fn plain(network: &Network, marking: &[f64]) -> String {
-    let mut xml = begin("ptnet");
+    let mut xml = open_net("ptnet");
     for (index, (species, tokens)) in network.species.iter().zip(marking).enumerate() {
         xml.element("place", &[("id", &format!("p{index}"))], |xml| {
             label(xml, "name", &species.name);
@@ -59,14 +61,16 @@ pub(super) fn plain(network: &Network, marking: &[f64]) -> String {
     xml.finish()
 }
 
+/// A symmetric net, whose tokens are tuples of truth values. `marking` has the tokens of each
+/// species.
 pub(super) fn coloured(net: &ColouredNet, marking: &[f64]) -> String {
-    let mut xml = begin("symmetricnet");
-    let mut held = vec![Vec::new(); net.places.len()];
+    let mut xml = open_net("symmetricnet");
+    let mut tokens_by_place = vec![Vec::new(); net.places.len()];
     for ((place, colour), &count) in net.colours.iter().zip(marking).filter(|(_, n)| **n >= 1.0) {
         let colour = colour.iter().map(|&site| Expr::Constant(f64::from(site))).collect();
-        held[place.at()].push((count, colour));
+        tokens_by_place[place.at()].push((count, colour));
     }
-    for (index, (place, held)) in net.places.iter().zip(held).enumerate() {
+    for (index, (place, tokens)) in net.places.iter().zip(tokens_by_place).enumerate() {
         xml.element("place", &[("id", &format!("p{index}"))], |xml| {
             label(xml, "name", &place.name);
             xml.element("type", &[], |xml| {
@@ -76,8 +80,8 @@ pub(super) fn coloured(net: &ColouredNet, marking: &[f64]) -> String {
                     xml.empty("usersort", &[("declaration", &sort)])
                 });
             });
-            if !held.is_empty() {
-                structure(xml, "hlinitialMarking", |xml| multiset(xml, &held, 0));
+            if !tokens.is_empty() {
+                structure(xml, "hlinitialMarking", |xml| multiset(xml, &tokens, 0));
             }
         });
     }
@@ -134,7 +138,7 @@ fn structure(xml: &mut Xml, name: &'static str, content: impl FnOnce(&mut Xml)) 
 }
 
 /// Writes a single item by itself, and several as the operands of `operator`.
-fn joined<T>(xml: &mut Xml, operator: &'static str, items: &[T], write: impl Fn(&mut Xml, &T)) {
+fn operands<T>(xml: &mut Xml, operator: &'static str, items: &[T], write: impl Fn(&mut Xml, &T)) {
     match items {
         [item] => write(xml, item),
         _ => xml
@@ -142,8 +146,9 @@ fn joined<T>(xml: &mut Xml, operator: &'static str, items: &[T], write: impl Fn(
     }
 }
 
+/// Writes a sum of tokens, each given by its count and its colour.
 fn multiset(xml: &mut Xml, terms: &[(f64, Vec<Condition>)], transition: usize) {
-    joined(xml, "add", terms, |xml, (count, colour)| {
+    operands(xml, "add", terms, |xml, (count, colour)| {
         xml.element("numberof", &[], |xml| {
             xml.element("subterm", &[], |xml| {
                 let count = format!("{count:.0}");
@@ -153,12 +158,13 @@ fn multiset(xml: &mut Xml, terms: &[(f64, Vec<Condition>)], transition: usize) {
             });
             xml.element("subterm", &[], |xml| match colour[..] {
                 [] => xml.empty("dotconstant", &[]),
-                _ => joined(xml, "tuple", colour, |xml, site| condition(xml, site, transition)),
+                _ => operands(xml, "tuple", colour, |xml, site| condition(xml, site, transition)),
             });
         });
     });
 }
 
+/// Writes a Boolean expression over the variables of the transition with this number.
 fn condition(xml: &mut Xml, term: &Condition, transition: usize) {
     let subterm = |xml: &mut Xml, term: &Condition| {
         xml.element("subterm", &[], |xml| condition(xml, term, transition));

@@ -30,7 +30,7 @@ pub(crate) fn equations(network: &Network, state: &State) -> String {
     sections.into_iter().filter(|section| !section.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
-/// The derivative of each species.
+/// The derivative of each species, as text.
 pub(crate) fn right_hand_sides(network: &Network) -> Vec<String> {
     let drifts = network.species.iter().map(|species| species.drift.as_ref());
     let mut sides: Vec<String> =
@@ -55,6 +55,7 @@ pub(crate) fn right_hand_sides(network: &Network) -> Vec<String> {
     sides
 }
 
+/// An event as one line: its trigger, delay, priority and assignments.
 pub(crate) fn event_text(network: &Network, event: &Event) -> String {
     let mut text = format!("when {}", network.formula_text(&event.trigger));
     for (word, formula) in [("after", &event.delay), ("with priority", &event.priority)] {

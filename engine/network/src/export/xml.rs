@@ -4,17 +4,21 @@ use std::fmt::Write;
 
 use bindery_picture::escape;
 
+/// The name and the value of each attribute.
 pub(crate) type Attributes<'a> = &'a [(&'a str, &'a str)];
 
-/// Deeper elements are not indented further, so that the size stays linear.
+/// Deeper elements are not indented further, so that deep nesting cannot make the file huge.
 const MAX_INDENTS: usize = 30;
 
+/// An XML document that is being written.
 pub(crate) struct Xml {
     text: String,
+    /// The elements that have not been closed, outermost first.
     open: Vec<&'static str>,
 }
 
 impl Xml {
+    /// A document that has only its XML declaration.
     pub fn new() -> Self {
         Self { text: "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned(), open: Vec::new() }
     }
@@ -31,22 +35,26 @@ impl Xml {
         }
     }
 
+    /// Writes an element without content.
     pub fn empty(&mut self, name: &str, attributes: Attributes<'_>) {
         self.start(name, attributes);
         self.text.push_str("/>\n");
     }
 
+    /// Writes an element that holds only text.
     pub fn leaf(&mut self, name: &str, attributes: Attributes<'_>, text: &str) {
         self.start(name, attributes);
         let _ = writeln!(self.text, ">{}</{name}>", escape(text));
     }
 
+    /// Starts an element, which holds whatever is written until [`Self::close`].
     pub fn open(&mut self, name: &'static str, attributes: Attributes<'_>) {
         self.start(name, attributes);
         self.text.push_str(">\n");
         self.open.push(name);
     }
 
+    /// Ends the innermost open element.
     pub fn close(&mut self) {
         if let Some(name) = self.open.pop() {
             self.indent();
@@ -54,6 +62,7 @@ impl Xml {
         }
     }
 
+    /// Writes an element around whatever `content` writes.
     pub fn element(
         &mut self,
         name: &'static str,
@@ -65,7 +74,7 @@ impl Xml {
         self.close();
     }
 
-    /// An element around the items, or nothing if there are none.
+    /// Writes an element around the items, or nothing if there are none.
     pub fn list<T>(
         &mut self,
         name: &'static str,
@@ -78,7 +87,7 @@ impl Xml {
         }
     }
 
-    /// Closes what is still open.
+    /// Closes the elements that are still open, and gives the text.
     pub fn finish(mut self) -> String {
         while !self.open.is_empty() {
             self.close();

@@ -22,9 +22,11 @@ const TITLE_SIZE: f64 = 12.0;
 
 /// What differs between the axes of a plot and those in a panel.
 pub struct AxisStyle {
+    /// A list of fonts, as CSS takes it.
     pub font_family: &'static str,
     /// The font size of the ticks' labels.
     pub label_size: f64,
+    /// The colour of the grid.
     pub grid: Colour,
     /// Whether the y axis and the vertical lines of the grid are drawn.
     pub has_vertical_lines: bool,

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use super::{ClusterId, Direction, Edge, Graph, Node, Shape};
 use crate::Head;
 
+/// The text of a DOT file.
 pub fn write(graph: &Graph) -> String {
     let direction = if graph.direction == Direction::Down { "TB" } else { "LR" };
     let mut text = format!("digraph {} {{\n  rankdir={direction};\n", quoted(&graph.title));
@@ -66,6 +67,7 @@ fn edge_attributes(edge: &Edge) -> String {
     text
 }
 
+/// A string in DOT's syntax. Graphviz reads HTML entities in labels, so `&` is escaped too.
 fn quoted(text: &str) -> String {
     let text = text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     format!("\"{}\"", text.replace('\n', "\\n").replace(char::is_control, " "))

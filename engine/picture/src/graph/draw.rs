@@ -4,20 +4,24 @@ use super::layers::{Layers, Route};
 use super::{Direction, Edge, Graph, Node, Shape};
 use crate::{Canvas, Colour, Font, Group, Head, Path, Point, Rect, Style};
 
-const NODE_FONT: Font = Font::new(12.0).centered();
-pub const EDGE_FONT: Font = Font::new(10.5).centered().colour(Colour::Muted);
+const NODE_FONT: Font = Font::new(12.0).centred();
+/// For the labels of edges and of markers.
+pub const EDGE_FONT: Font = Font::new(10.5).centred().colour(Colour::Muted);
+/// For the labels of clusters.
 pub const CLUSTER_FONT: Font = Font::new(11.0).bold().colour(Colour::Muted);
-const MARK: f64 = 11.0;
-const LOOP: f64 = 20.0;
+const MARKER_SIZE: f64 = 11.0;
+const LOOP_SIZE: f64 = 20.0;
 
 /// Lines of text, cut to a size that a graph can hold.
 pub struct Label {
     lines: Vec<String>,
     font: Font,
+    /// The width and height of all the lines.
     pub size: Point,
 }
 
 impl Label {
+    /// Keeps the first twelve lines of the text, and shortens long ones.
     pub fn new(text: &str, font: Font) -> Self {
         let lines: Vec<String> = text.lines().take(12).map(|l| font.shorten(l, 280.0)).collect();
         let width = lines.iter().map(|line| font.width(line)).fold(0.0, f64::max);
@@ -32,42 +36,44 @@ impl Label {
     }
 }
 
-fn is_mark(node: &Node) -> bool {
+/// Whether the node is a small shape with its label beside it.
+fn is_marker(node: &Node) -> bool {
     matches!(node.shape, Shape::Dot | Shape::Square)
 }
 
 fn label_of(node: &Node) -> Label {
-    Label::new(&node.label, if is_mark(node) { EDGE_FONT } else { NODE_FONT })
+    Label::new(&node.label, if is_marker(node) { EDGE_FONT } else { NODE_FONT })
 }
 
 /// The width and height of a node's outline.
-fn outline(node: &Node) -> Point {
+fn outline_size(node: &Node) -> Point {
     let text = label_of(node).size;
     match node.shape {
         Shape::Rounded | Shape::Box => Point::new(text.x + 18.0, text.y.max(12.0) + 12.0),
         Shape::Ellipse => Point::new(text.x * 1.2 + 22.0, text.y.max(12.0) * 1.4 + 9.0),
         Shape::Circle => Point::new(1.0, 1.0) * (text.length() + 10.0).max(26.0),
         Shape::Diamond => Point::new(text.x * 1.5 + 24.0, text.y * 2.6 + 8.0),
-        Shape::Dot | Shape::Square => Point::new(MARK, MARK),
+        Shape::Dot | Shape::Square => Point::new(MARKER_SIZE, MARKER_SIZE),
         Shape::Text => text + Point::new(6.0, 4.0),
     }
 }
 
-/// A node's reach to both sides across its layer, and its thickness.
+/// How far a node extends to each side across its layer, and its thickness along the direction.
 pub fn node_room(node: &Node, direction: Direction) -> ([f64; 2], f64) {
-    let size = direction.point_of(outline(node));
-    if !is_mark(node) || node.label.is_empty() {
+    let size = direction.swap_axes(outline_size(node));
+    if !is_marker(node) || node.label.is_empty() {
         return ([size.x / 2.0; 2], size.y);
     }
-    let text = direction.point_of(label_of(node).size);
+    let text = direction.swap_axes(label_of(node).size);
     ([size.x / 2.0 + 4.0 + text.x, size.x / 2.0], size.y.max(text.y))
 }
 
-/// The room of a loop beside its node.
+/// The room that an edge from a node to itself takes beside that node, with its label.
 pub fn loop_room(label_breadth: f64) -> f64 {
-    LOOP + 4.0 + label_breadth
+    LOOP_SIZE + 4.0 + label_breadth
 }
 
+/// Draws the frames of the clusters, then the edges, then the nodes.
 pub fn draw(graph: &Graph, layers: &Layers, canvas: &mut Canvas) {
     for frame in &layers.frames {
         canvas.rect(frame.area, 10.0, Style::fill(Colour::Muted).translucent(0.06));
@@ -91,17 +97,17 @@ pub fn draw(graph: &Graph, layers: &Layers, canvas: &mut Canvas) {
         let tooltip = if node.tooltip.is_empty() { &node.label } else { &node.tooltip }.clone();
         let (action, is_dimmed) = (node.action.clone(), node.is_dimmed);
         canvas.group(Group { tooltip, action, is_dimmed, drag: None }, |canvas| {
-            draw_node(canvas, node, layers.center(index), graph.direction);
+            draw_node(canvas, node, layers.centre(index), graph.direction);
         });
         canvas.include(layers.area(index));
     }
 }
 
-fn draw_node(canvas: &mut Canvas, node: &Node, center: Point, direction: Direction) {
-    let (size, label) = (outline(node), label_of(node));
-    let area = Rect::around(center, size.x, size.y);
+fn draw_node(canvas: &mut Canvas, node: &Node, centre: Point, direction: Direction) {
+    let (size, label) = (outline_size(node), label_of(node));
+    let area = Rect::around(centre, size.x, size.y);
     let colour = node.colour.unwrap_or(Colour::Muted);
-    let share = if is_mark(node) { 0.8 } else { node.colour.map_or(0.06, |_| 0.18) };
+    let share = if is_marker(node) { 0.8 } else { node.colour.map_or(0.06, |_| 0.18) };
     let (border, width) = if node.is_selected { (Colour::Accent, 2.6) } else { (colour, 1.2) };
     let style = Style::tint(colour, share).outlined(border, width);
     match node.shape {
@@ -110,13 +116,13 @@ fn draw_node(canvas: &mut Canvas, node: &Node, center: Point, direction: Directi
         Shape::Ellipse | Shape::Circle | Shape::Dot => canvas.ellipse(area, style),
         Shape::Diamond => {
             let (right, down) = (Point::new(size.x / 2.0, 0.0), Point::new(0.0, size.y / 2.0));
-            let corners = Path::new(center + right).line(center + down).line(center - right);
-            canvas.path(&corners.line(center - down).close(), style);
+            let corners = Path::new(centre + right).line(centre + down).line(centre - right);
+            canvas.path(&corners.line(centre - down).close(), style);
         }
         Shape::Text => {}
     }
-    let aside = (MARK + direction.point_of(label.size).x) / 2.0 + 4.0;
-    label.draw(canvas, center - direction.point(if is_mark(node) { aside } else { 0.0 }, 0.0));
+    let aside = (MARKER_SIZE + direction.swap_axes(label.size).x) / 2.0 + 4.0;
+    label.draw(canvas, centre - direction.point(if is_marker(node) { aside } else { 0.0 }, 0.0));
 }
 
 fn stroke_of(edge: &Edge) -> Style {
@@ -124,9 +130,9 @@ fn stroke_of(edge: &Edge) -> Style {
     if edge.is_dashed { style.dashed() } else { style }
 }
 
-/// The distance from the centre to the outline in one axis, as a share of the most, at a share
-/// of the way to the side in the other axis.
-fn bulge(shape: Shape, aside: f64) -> f64 {
+/// How far a shape's outline is from its centre line, at the offset `aside` along that line. Both
+/// are fractions of half the shape's size.
+fn outline_distance(shape: Shape, aside: f64) -> f64 {
     match shape {
         Shape::Ellipse | Shape::Circle | Shape::Dot => (1.0 - aside * aside).sqrt(),
         Shape::Diamond => 1.0 - aside.abs(),
@@ -134,16 +140,17 @@ fn bulge(shape: Shape, aside: f64) -> f64 {
     }
 }
 
-/// Where the edge through `bend` meets a node, across and along. The edges of a side fan out.
+/// Where the edge through `bend` meets a node, across and along. The edges on one side of a node
+/// are spread out.
 fn port(graph: &Graph, layers: &Layers, node: usize, side: usize, bend: usize) -> Point {
-    let half = graph.direction.point_of(outline(&graph.nodes[node])) * 0.5;
+    let half = graph.direction.swap_axes(outline_size(&graph.nodes[node])) * 0.5;
     let links = &layers.items[node].links[side];
     let across = |item: usize| layers.items[item].across;
     let before = links.iter().filter(|&&link| across(link) < across(bend)).count();
     let spacing = (1.5 * half.x / links.len() as f64).min(12.0);
     let aside = (before as f64 - (links.len() - 1) as f64 / 2.0) * spacing;
-    let out = half.y * bulge(graph.nodes[node].shape, aside / half.x) + 1.5;
-    graph.direction.point_of(layers.center(node)) + Point::new(aside, [-out, out][side])
+    let out = half.y * outline_distance(graph.nodes[node].shape, aside / half.x) + 1.5;
+    graph.direction.swap_axes(layers.centre(node)) + Point::new(aside, [-out, out][side])
 }
 
 /// The points that an edge passes, across and along. It runs straight through each layer.
@@ -182,24 +189,24 @@ fn draw_edge(canvas: &mut Canvas, graph: &Graph, layers: &Layers, edge: &Edge, r
     let tips = [points[0], points[last]];
     points[0].y += if heads[0] == Head::Arrow { 4.0 } else { 0.0 };
     points[last].y -= if heads[1] == Head::Arrow { 4.0 } else { 0.0 };
-    let shown = |point| graph.direction.point_of(point);
+    let shown = |point| graph.direction.swap_axes(point);
     canvas.path(&spline(&points.into_iter().map(shown).collect::<Vec<_>>()), stroke_of(edge));
     for ((tip, head), back) in tips.into_iter().zip(heads).zip([1.0, -1.0]) {
         canvas.head(shown(tip), shown(tip + Point::new(0.0, back)), head, stroke_of(edge));
     }
     if let Some(item) = route.label {
         canvas.rect(layers.area(item).grown(-1.0), 3.0, Style::fill(Colour::Paper));
-        Label::new(&edge.label, EDGE_FONT).draw(canvas, layers.center(item));
+        Label::new(&edge.label, EDGE_FONT).draw(canvas, layers.centre(item));
     }
 }
 
 /// `reach` is the room that the node's earlier loops have taken.
 fn draw_loop(canvas: &mut Canvas, graph: &Graph, layers: &Layers, edge: &Edge, reach: &mut f64) {
     let (node, direction) = (&graph.nodes[edge.from.at()], graph.direction);
-    let half = direction.point_of(outline(node)) * 0.5;
-    let at = |across, along| layers.center(edge.from.at()) + direction.point(across, along);
-    let (side, along) = (half.x * bulge(node.shape, 0.4) + 1.0, (0.4 * half.y).min(8.0));
-    let far = half.x + (*reach + LOOP) * 1.3;
+    let half = direction.swap_axes(outline_size(node)) * 0.5;
+    let at = |across, along| layers.centre(edge.from.at()) + direction.point(across, along);
+    let (side, along) = (half.x * outline_distance(node.shape, 0.4) + 1.0, (0.4 * half.y).min(8.0));
+    let far = half.x + (*reach + LOOP_SIZE) * 1.3;
     let controls =
         [at(side, -along), at(far, -along - 14.0), at(far, along + 14.0), at(side, along)];
     let [start, first, second, end] = controls;
@@ -207,7 +214,7 @@ fn draw_loop(canvas: &mut Canvas, graph: &Graph, layers: &Layers, edge: &Edge, r
     canvas.head(end, second, edge.head, stroke_of(edge));
     canvas.head(start, first, edge.tail, stroke_of(edge));
     let label = Label::new(&edge.label, EDGE_FONT);
-    let breadth = direction.point_of(label.size).x;
+    let breadth = direction.swap_axes(label.size).x;
     *reach += loop_room(breadth);
     label.draw(canvas, at(half.x + *reach - breadth / 2.0, 0.0));
 }

@@ -1,8 +1,8 @@
 //! The layered form of a graph, in which every link joins neighbouring layers.
 //!
 //! Nodes lie in the even layers. An edge has a bend in each layer that it crosses, and its label
-//! is one of these. A cluster has two walls in each layer that it spans. Lengths are measured
-//! *along* the direction of the edges and *across* it.
+//! is one of these bends. A cluster has two borders in each layer that it spans. Lengths are
+//! measured *along* the direction of the edges and *across* it.
 
 use std::ops::RangeInclusive;
 
@@ -10,25 +10,31 @@ use super::draw::{CLUSTER_FONT, EDGE_FONT, Label, loop_room, node_room};
 use super::{ClusterId, Direction, Graph};
 use crate::{Point, Rect};
 
+/// What an [`Item`] stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Node,
+    /// The place where an edge crosses a layer.
     Bend,
-    Opening,
-    Closing,
+    /// The side of a cluster that comes before its members in a layer.
+    OpeningBorder,
+    /// The side of a cluster that comes after them.
+    ClosingBorder,
 }
 
 /// Something that takes room in a layer. The graph's nodes are the first items, in their order.
 pub struct Item {
     pub kind: Kind,
     pub layer: usize,
-    /// The clusters around it, outermost first. A wall is inside its cluster.
+    /// The clusters around it, outermost first. A border is inside its cluster.
     pub nesting: Vec<ClusterId>,
     /// The room that it takes before and after its position across the layer.
     pub reach: [f64; 2],
+    /// The room that it takes along the direction.
     pub thickness: f64,
     /// The linked items of the previous layer and of the next.
     pub links: [Vec<usize>; 2],
+    /// Its position across the layer.
     pub across: f64,
 }
 
@@ -36,18 +42,22 @@ pub struct Item {
 #[derive(Default)]
 pub struct Route {
     pub items: Vec<usize>,
+    /// The bend that carries the edge's label.
     pub label: Option<usize>,
 }
 
+/// The rectangle around a cluster.
 pub struct Frame {
     pub cluster: ClusterId,
+    /// The layers that it spans.
     pub layers: RangeInclusive<usize>,
-    /// The opening walls and the closing walls.
-    pub walls: [Vec<usize>; 2],
+    /// The items of its opening border and of its closing border, one in each layer.
+    pub borders: [Vec<usize>; 2],
     pub label_width: f64,
     pub area: Rect,
 }
 
+/// A graph in layers. Items are known by their index in `items`.
 pub struct Layers {
     pub direction: Direction,
     pub items: Vec<Item>,
@@ -55,12 +65,14 @@ pub struct Layers {
     pub rows: Vec<Vec<usize>>,
     /// Where each layer starts and ends along the direction.
     pub bands: Vec<[f64; 2]>,
+    /// The route of each edge.
     pub routes: Vec<Route>,
     /// Outer frames come before inner ones.
     pub frames: Vec<Frame>,
 }
 
 impl Layers {
+    /// Puts each node in the layer of its rank. The layers are not yet ordered or placed.
     pub fn new(graph: &Graph, ranks: &[usize]) -> Self {
         let mut layers = Self {
             direction: graph.direction,
@@ -79,7 +91,7 @@ impl Layers {
             layers.add_frame(graph, cluster);
         }
         for edge in &graph.edges {
-            let size = graph.direction.point_of(Label::new(&edge.label, EDGE_FONT).size);
+            let size = graph.direction.swap_axes(Label::new(&edge.label, EDGE_FONT).size);
             if edge.from == edge.to {
                 let item = &mut layers.items[edge.from.at()];
                 item.reach[1] += loop_room(size.x);
@@ -92,15 +104,16 @@ impl Layers {
         layers
     }
 
-    pub fn center(&self, item: usize) -> Point {
+    /// The position of an item in the picture.
+    pub fn centre(&self, item: usize) -> Point {
         let [start, end] = self.bands[self.items[item].layer];
         self.direction.point(self.items[item].across, (start + end) / 2.0)
     }
 
-    /// The room of an item in the picture.
+    /// The area that an item covers in the picture.
     pub fn area(&self, index: usize) -> Rect {
         let Item { reach, thickness, .. } = self.items[index];
-        let corner = |across, along| self.center(index) + self.direction.point(across, along);
+        let corner = |across, along| self.centre(index) + self.direction.point(across, along);
         Rect::between(corner(-reach[0], -thickness / 2.0), corner(reach[1], thickness / 2.0))
     }
 
@@ -123,15 +136,15 @@ impl Layers {
         let used = members.filter(|item| item.nesting.contains(&cluster)).map(|item| item.layer);
         let (Some(first), Some(last)) = (used.clone().min(), used.max()) else { return };
         let nesting = graph.nesting(Some(cluster));
-        let walls = [Kind::Opening, Kind::Closing].map(|kind| {
-            let wall: Vec<usize> =
+        let borders = [Kind::OpeningBorder, Kind::ClosingBorder].map(|kind| {
+            let border: Vec<usize> =
                 (first..=last).map(|layer| self.add(kind, layer, nesting.clone())).collect();
-            self.link(&wall);
-            wall
+            self.link(&border);
+            border
         });
         let label_width = Label::new(&graph.clusters[cluster.at()].label, CLUSTER_FONT).size.x;
         let area = Rect::default();
-        self.frames.push(Frame { cluster, layers: first..=last, walls, label_width, area });
+        self.frames.push(Frame { cluster, layers: first..=last, borders, label_width, area });
     }
 
     fn add_route(&mut self, mut ends: [usize; 2], label_size: Point) {
@@ -179,7 +192,7 @@ impl Direction {
     }
 
     /// Turns x and y into across and along, or back.
-    pub(super) fn point_of(self, point: Point) -> Point {
+    pub(super) fn swap_axes(self, point: Point) -> Point {
         self.point(point.x, point.y)
     }
 }

@@ -16,23 +16,33 @@ use bindery_base::view::{Action, Picture, Zoom};
 use crate::{Canvas, Colour, Font, Head, Point};
 
 index_type! {
+    /// A node of a [`Graph`].
     pub struct NodeId;
+    /// A cluster of a [`Graph`].
     pub struct ClusterId;
 }
 
 /// Where the edges mostly point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
+    /// From top to bottom.
     Down,
+    /// From left to right.
     Right,
 }
 
+/// The outline of a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
+    /// A box with rounded corners.
     Rounded,
+    /// A box with square corners.
     Box,
+    /// An ellipse around the label.
     Ellipse,
+    /// A circle around the label.
     Circle,
+    /// A diamond around the label.
     Diamond,
     /// A small disc with the label beside it.
     Dot,
@@ -42,20 +52,29 @@ pub enum Shape {
     Text,
 }
 
+/// A node of a [`Graph`], and how it looks.
 #[derive(Clone, Debug)]
 pub struct Node {
-    /// May have several lines. Very long ones are cut in a picture.
+    /// The text, which may have several lines. Very long ones are cut in a picture.
     pub label: String,
+    /// The outline.
     pub shape: Shape,
+    /// The colour of the outline and the fill. Without one, the node is grey.
     pub colour: Option<Colour>,
+    /// The innermost cluster that holds it.
     pub cluster: Option<ClusterId>,
+    /// Shown while the pointer rests on the node. If it is empty, the label is shown.
     pub tooltip: String,
+    /// What a click does.
     pub action: Option<Action>,
+    /// Whether the node is outlined in the accent colour.
     pub is_selected: bool,
+    /// Whether the node and its edges are faded.
     pub is_dimmed: bool,
 }
 
 impl Node {
+    /// A grey, rounded node outside all clusters.
     pub fn new(label: impl Into<String>) -> Self {
         Self {
             label: label.into(),
@@ -70,23 +89,33 @@ impl Node {
     }
 }
 
+/// An edge of a [`Graph`], and how it looks.
 #[derive(Clone, Debug)]
 pub struct Edge {
+    /// The node at which it starts.
     pub from: NodeId,
+    /// The node at which it ends, which may be the same.
     pub to: NodeId,
+    /// The text on the edge, which may be empty.
     pub label: String,
     /// The mark at `to`.
     pub head: Head,
     /// The mark at `from`.
     pub tail: Head,
+    /// The colour of the line and its marks.
     pub colour: Colour,
+    /// The width of the line, in pixels.
     pub width: f64,
+    /// Whether the line is dashed.
     pub is_dashed: bool,
+    /// Shown while the pointer rests on the edge.
     pub tooltip: String,
+    /// What a click does.
     pub action: Option<Action>,
 }
 
 impl Edge {
+    /// A thin grey arrow without a label.
     pub fn new(from: NodeId, to: NodeId) -> Self {
         Self {
             from,
@@ -110,6 +139,7 @@ struct Cluster {
     parent: Option<ClusterId>,
 }
 
+/// A directed graph, whose nodes can be grouped in nested clusters.
 #[derive(Clone, Debug)]
 pub struct Graph {
     title: String,
@@ -120,15 +150,18 @@ pub struct Graph {
 }
 
 impl Graph {
+    /// A graph with more nodes is not drawn.
     pub const MAX_NODES: usize = 600;
+    /// A graph with more edges is not drawn.
     pub const MAX_EDGES: usize = 2000;
 
+    /// An empty graph.
     pub fn new(title: impl Into<String>, direction: Direction) -> Self {
         let (nodes, edges, clusters) = (Vec::new(), Vec::new(), Vec::new());
         Self { title: title.into(), direction, nodes, edges, clusters }
     }
 
-    /// A frame around nodes and other clusters. One without nodes is not drawn.
+    /// Adds a frame around nodes and other clusters. One without nodes is not drawn.
     pub fn add_cluster(
         &mut self,
         label: impl Into<String>,
@@ -138,15 +171,18 @@ impl Graph {
         ClusterId::new(self.clusters.len() - 1)
     }
 
+    /// Adds a node.
     pub fn add_node(&mut self, node: Node) -> NodeId {
         self.nodes.push(node);
         NodeId::new(self.nodes.len() - 1)
     }
 
+    /// Adds an edge between nodes that have been added.
     pub fn add_edge(&mut self, edge: Edge) {
         self.edges.push(edge);
     }
 
+    /// Whether the graph is within the limits for a picture.
     pub fn is_drawable(&self) -> bool {
         self.nodes.len() <= Self::MAX_NODES && self.edges.len() <= Self::MAX_EDGES
     }
@@ -170,8 +206,8 @@ impl Graph {
         canvas.finish(Zoom::Page)
     }
 
-    /// Like [`Self::picture`], but turned if it can then be shown much larger in a panel of this
-    /// width and height.
+    /// Like [`Self::picture`], but in the other direction if the graph can then be shown much
+    /// larger in a panel of this width and height.
     pub fn picture_within(mut self, [width, height]: [f64; 2]) -> Picture {
         let scale =
             |picture: &Picture| (width / picture.width).min(height / picture.height).min(1.0);

@@ -5,12 +5,13 @@ use std::cmp::Ordering;
 use super::layers::{Item, Kind, Layers};
 
 /// About how many items are sorted in all, which bounds the time on large graphs.
-const EFFORT: usize = 400_000;
+const MAX_WORK: usize = 400_000;
 
+/// Sorts the layers in several sweeps, and keeps the order with the fewest crossings.
 pub fn reduce_crossings(layers: &mut Layers) {
     let mut keys = depth_first_keys(layers);
     let mut best = (usize::MAX, Vec::new());
-    for sweep in 0..(EFFORT / layers.items.len().max(1)).clamp(2, 16) {
+    for sweep in 0..(MAX_WORK / layers.items.len().max(1)).clamp(2, 16) {
         let cluster_keys = cluster_keys(layers, &keys);
         let side = sweep % 2;
         let count = layers.rows.len();
@@ -60,14 +61,15 @@ fn cluster_keys(layers: &Layers, keys: &[f64]) -> Vec<f64> {
     sums.into_iter().map(|(sum, count)| sum / count).collect()
 }
 
-/// Compares two items by what holds each of them in the innermost cluster that has both.
+/// Orders two items of a layer. An item in a cluster that the other is not in takes that cluster's
+/// key, so the members of a cluster stay together.
 fn compare(pair: [usize; 2], items: &[Item], keys: &[f64], cluster_keys: &[f64]) -> Ordering {
     let [first, second] = pair.map(|item| &items[item].nesting);
     let depth = first.iter().zip(second).take_while(|(a, b)| a == b).count();
     let [a, b] = pair.map(|item| match (items[item].nesting.get(depth), items[item].kind) {
         (Some(cluster), _) => (cluster_keys[cluster.at()], Some(cluster)),
-        (None, Kind::Opening) => (f64::NEG_INFINITY, None),
-        (None, Kind::Closing) => (f64::INFINITY, None),
+        (None, Kind::OpeningBorder) => (f64::NEG_INFINITY, None),
+        (None, Kind::ClosingBorder) => (f64::INFINITY, None),
         (None, _) => (keys[item], None),
     });
     a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))

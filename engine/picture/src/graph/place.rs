@@ -5,26 +5,27 @@ use super::{Direction, Graph};
 use crate::Rect;
 
 const PADDING: f64 = 12.0;
-/// The room of a cluster's label.
-const HEADING: f64 = 16.0;
+/// The room for a cluster's label.
+const LABEL_HEIGHT: f64 = 16.0;
 /// About how many items are moved in all, which bounds the time on large graphs.
-const EFFORT: usize = 1_000_000;
+const MAX_WORK: usize = 1_000_000;
 
+/// Gives a position to every item, layer and frame.
 pub fn place(graph: &Graph, layers: &mut Layers) {
     let count = layers.rows.len();
-    for sweep in 0..(EFFORT / layers.items.len().max(1)).clamp(2, 120) {
+    for sweep in 0..(MAX_WORK / layers.items.len().max(1)).clamp(2, 120) {
         for step in 0..count {
             straighten(layers, if sweep % 2 == 0 { step } else { count - 1 - step });
         }
     }
-    align_walls(layers);
+    align_borders(layers);
     place_bands(graph, layers);
 }
 
 /// The least distance between the positions of neighbours in a layer.
 fn separation(first: &Item, second: &Item, direction: Direction) -> f64 {
     let gap = match (first.kind, second.kind) {
-        (Kind::Opening, _) if direction == Direction::Right => PADDING + HEADING,
+        (Kind::OpeningBorder, _) if direction == Direction::Right => PADDING + LABEL_HEIGHT,
         (Kind::Node, Kind::Node) if direction == Direction::Down => 20.0,
         _ => PADDING,
     };
@@ -71,48 +72,49 @@ fn straighten(layers: &mut Layers, layer: usize) {
     }
 }
 
-/// Gives each wall one position in all its layers. Pushing everything forwards until it fits
+/// Gives each border one position in all its layers. Pushing everything forwards until it fits
 /// gives one solution and pushing backwards another, so their mean is a solution too.
-fn align_walls(layers: &mut Layers) {
+fn align_borders(layers: &mut Layers) {
     let count = layers.items.len();
-    let mut leader: Vec<usize> = (0..count).collect();
+    let mut representative: Vec<usize> = (0..count).collect();
     let mut forwards: Vec<f64> = layers.items.iter().map(|item| item.across).collect();
-    let mut followers = vec![Vec::new(); count];
+    let mut successors = vec![Vec::new(); count];
     for frame in &layers.frames {
-        for wall in &frame.walls {
-            forwards[wall[0]] = wall.iter().map(|&i| forwards[i]).sum::<f64>() / wall.len() as f64;
-            wall.iter().for_each(|&item| leader[item] = wall[0]);
+        for border in &frame.borders {
+            forwards[border[0]] =
+                border.iter().map(|&i| forwards[i]).sum::<f64>() / border.len() as f64;
+            border.iter().for_each(|&item| representative[item] = border[0]);
         }
         if layers.direction == Direction::Down {
             let width = frame.label_width + 2.0 * PADDING;
-            followers[frame.walls[0][0]].push((frame.walls[1][0], width));
+            successors[frame.borders[0][0]].push((frame.borders[1][0], width));
         }
     }
     for pair in layers.rows.iter().flat_map(|row| row.windows(2)) {
         let gap = separation(&layers.items[pair[0]], &layers.items[pair[1]], layers.direction);
-        followers[leader[pair[0]]].push((leader[pair[1]], gap));
+        successors[representative[pair[0]]].push((representative[pair[1]], gap));
     }
-    let mut waiting = vec![0; count];
-    followers.iter().flatten().for_each(|&(item, _)| waiting[item] += 1);
-    let mut ready: Vec<usize> = (0..count).filter(|&item| waiting[item] == 0).collect();
+    let mut unplaced_before = vec![0; count];
+    successors.iter().flatten().for_each(|&(item, _)| unplaced_before[item] += 1);
+    let mut ready: Vec<usize> = (0..count).filter(|&item| unplaced_before[item] == 0).collect();
     let (mut backwards, mut order) = (forwards.clone(), Vec::new());
     while let Some(item) = ready.pop() {
         order.push(item);
-        for &(next, gap) in &followers[item] {
+        for &(next, gap) in &successors[item] {
             forwards[next] = forwards[next].max(forwards[item] + gap);
-            waiting[next] -= 1;
-            if waiting[next] == 0 {
+            unplaced_before[next] -= 1;
+            if unplaced_before[next] == 0 {
                 ready.push(next);
             }
         }
     }
     for &item in order.iter().rev() {
-        for &(next, gap) in &followers[item] {
+        for &(next, gap) in &successors[item] {
             backwards[item] = backwards[item].min(backwards[next] - gap);
         }
     }
-    for (item, leader) in layers.items.iter_mut().zip(leader) {
-        item.across = (forwards[leader] + backwards[leader]) / 2.0;
+    for (item, representative) in layers.items.iter_mut().zip(representative) {
+        item.across = (forwards[representative] + backwards[representative]) / 2.0;
     }
 }
 
@@ -120,7 +122,7 @@ fn align_walls(layers: &mut Layers) {
 fn place_bands(graph: &Graph, layers: &mut Layers) {
     let Layers { direction, items, rows, bands, frames, .. } = layers;
     let is_down = *direction == Direction::Down;
-    let steps = [if is_down { PADDING + HEADING } else { PADDING }, PADDING];
+    let steps = [if is_down { PADDING + LABEL_HEIGHT } else { PADDING }, PADDING];
     // How far each frame sticks out before its first layer and after its last.
     let mut overhangs = vec![steps; frames.len()];
     for (index, inner) in frames.iter().enumerate().rev() {
@@ -156,7 +158,7 @@ fn place_bands(graph: &Graph, layers: &mut Layers) {
         along += before + thickness + after + gap;
     }
     for (frame, overhang) in frames.iter_mut().zip(overhangs) {
-        let [opening, closing] = [0, 1].map(|side| items[frame.walls[side][0]].across);
+        let [opening, closing] = [0, 1].map(|side| items[frame.borders[side][0]].across);
         frame.area = Rect::between(
             direction.point(opening, bands[*frame.layers.start()][0] - overhang[0]),
             direction.point(closing, bands[*frame.layers.end()][1] + overhang[1]),

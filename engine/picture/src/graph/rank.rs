@@ -21,7 +21,7 @@ pub fn ranks(graph: &Graph) -> Vec<usize> {
     for &node in &order {
         rank[node] = before[node].iter().map(|&earlier| rank[earlier] + 1).max().unwrap_or(0);
     }
-    // Moving a node forwards shortens the edges in all if at least as many leave it as arrive.
+    // If at least as many edges leave a node as arrive, moving it forwards adds no length in total.
     for &node in order.iter().rev().filter(|&&node| after[node].len() >= before[node].len()) {
         if let Some(next) = after[node].iter().map(|&later| rank[later]).min() {
             rank[node] = next - 1;
@@ -30,7 +30,8 @@ pub fn ranks(graph: &Graph) -> Vec<usize> {
     rank
 }
 
-/// The nodes in reverse order of leaving them in a depth-first search from the sources.
+/// The nodes in reverse postorder of a depth-first search from the sources. In this order, only
+/// edges that close a cycle point backwards.
 fn forward_order(graph: &Graph) -> Vec<usize> {
     let count = graph.nodes.len();
     let (mut successors, mut is_target) = (vec![Vec::new(); count], vec![false; count]);

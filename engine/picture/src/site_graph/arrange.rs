@@ -10,7 +10,7 @@ use crate::{Direction, Point, Rect};
 
 /// The room between two agents.
 pub const GAP: f64 = 22.0;
-/// Panels are wider than they are tall.
+/// The ratio of width to height that a layout aims for, since panels are wider than they are tall.
 pub const ASPECT: f64 = 2.0;
 
 type Ends = [(usize, usize); 2];
@@ -22,18 +22,23 @@ pub fn arrange(versions: &[&SiteGraph]) -> Vec<Figure> {
     layout.figures
 }
 
+/// The smallest rectangle that holds the figures.
 pub fn bounds<'a>(figures: impl IntoIterator<Item = &'a Figure>) -> Rect {
     figures.into_iter().map(Figure::area).reduce(Rect::union).unwrap_or_default()
 }
 
+/// An arrangement in progress.
 pub struct Layout {
+    /// The shape and position of each agent.
     pub figures: Vec<Figure>,
-    /// For each agent, its bonds as its own site and the other end.
+    /// For each agent, its bonds. A bond is the agent's own site, then the agent and site at the
+    /// other end.
     pub partners: Vec<Vec<(usize, (usize, usize))>>,
 }
 
 impl Layout {
-    /// Nothing has its place yet.
+    /// A layout with all agents at the origin, and room in each for all these versions of the
+    /// graph.
     pub fn new(versions: &[&SiteGraph]) -> Self {
         let count = versions[0].agents.len();
         let figure = |index: usize| {
@@ -57,7 +62,7 @@ impl Layout {
         Self { figures, partners }
     }
 
-    /// The best arrangement for the graph as it is, whatever it was before.
+    /// A finished arrangement that takes no account of earlier ones.
     pub fn fresh(versions: &[&SiteGraph]) -> Self {
         let mut layout = Self::new(versions);
         let parts = layout.connected_parts();
@@ -84,7 +89,8 @@ impl Layout {
     }
 
     fn place_part(&mut self, part: &[usize]) {
-        // Counts set the lengths and names do not, so that typing a name does not turn the map.
+        // Lengths depend on the number of sites and not on names, so typing a name does not rotate
+        // the map.
         let radius = |agent: usize| 38.0 + 5.0 * self.figures[agent].sites.len() as f64;
         let mut edges = Vec::new();
         for (index, &agent) in part.iter().enumerate() {
@@ -94,43 +100,49 @@ impl Layout {
                 edges.push((index, part.partition_point(|&member| member < other), length));
             }
         }
-        let squash = if part.len() > 8 { 0.8 } else { 1.0 };
+        let flattening = if part.len() > 8 { 0.8 } else { 1.0 };
         for (&agent, at) in part.iter().zip(Stress::new(part.len(), &edges).positions()) {
-            self.figures[agent].center = Point::new(at.x / squash, at.y * squash);
+            self.figures[agent].centre = Point::new(at.x / flattening, at.y * flattening);
         }
         for _ in 0..3 {
             part.iter().for_each(|&agent| self.face_partners(agent));
             self.push_apart(part);
         }
         let mut outwards = part.to_vec();
-        let distance = |agent: usize| self.figures[agent].center.length();
+        let distance = |agent: usize| self.figures[agent].centre.length();
         outwards.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-        self.settle(&outwards, 0);
+        self.remove_overlaps(&outwards, 0);
     }
 
-    /// From 0 for an agent with up to two bonds to others, to 4 for a hub.
+    /// The agent at the other end of each bond of this one, except for bonds to itself.
+    pub fn others(&self, agent: usize) -> impl Iterator<Item = usize> {
+        self.partners[agent].iter().map(|bond| bond.1.0).filter(move |&other| other != agent)
+    }
+
+    /// How much extra room an agent needs: from 0 with up to two bonds to others, to 4 with six or
+    /// more.
     fn crowding(&self, agent: usize) -> f64 {
-        let bonds = self.partners[agent].iter().filter(|bond| bond.1.0 != agent).count();
-        bonds.saturating_sub(2).min(4) as f64
+        self.others(agent).count().saturating_sub(2).min(4) as f64
     }
 
+    /// Moves the sites of an agent around its body, so that each points towards its partners.
     pub fn face_partners(&mut self, agent: usize) {
         let figure = &self.figures[agent];
         let mut pulls: Vec<Option<Point>> = vec![None; figure.sites.len()];
         for &(site, (other, other_site)) in self.partners[agent].iter().filter(|p| p.1.0 != agent) {
             let other = &self.figures[other];
-            // Of sites with one partner, the first of the signature comes out on top.
-            let target = other.center
+            // The tiny shift puts sites that share a partner in the order of the signature, top first.
+            let target = other.centre
                 + other.sites[other_site].offset * 0.5
                 + Point::new(0.0, 0.01 * site as f64);
-            pulls[site] = Some(pulls[site].unwrap_or_default() + (target - figure.center).unit());
+            pulls[site] = Some(pulls[site].unwrap_or_default() + (target - figure.centre).unit());
         }
         let mut angles: Vec<Option<f64>> =
             pulls.iter().map(|pull| pull.map(Point::angle)).collect();
-        let mut idle = Vec::new();
+        let mut unbound = Vec::new();
         for site in 0..angles.len() {
             let mut bonds = self.partners[agent].iter().filter(|bond| bond.0 == site).peekable();
-            idle.extend(bonds.peek().is_none().then_some(site));
+            unbound.extend(bonds.peek().is_none().then_some(site));
             let beside = || bonds.find_map(|bond| angles[bond.1.1]).map(|angle| angle + 0.9);
             let free = || widest_gap(angles.iter().flatten().copied());
             angles[site] = Some(angles[site].or_else(beside).unwrap_or_else(free));
@@ -139,9 +151,9 @@ impl Layout {
         let mut angles: Vec<f64> = angles.into_iter().flatten().collect();
         let origin = pulls.iter().flatten().next().map_or(-2.0, |pull| pull.angle());
         let mut places: Vec<f64> =
-            idle.iter().map(|&site| (angles[site] - origin).rem_euclid(TAU)).collect();
+            unbound.iter().map(|&site| (angles[site] - origin).rem_euclid(TAU)).collect();
         places.sort_by(f64::total_cmp);
-        idle.into_iter().zip(places).for_each(|(site, place)| angles[site] = origin + place);
+        unbound.into_iter().zip(places).for_each(|(site, place)| angles[site] = origin + place);
         self.figures[agent].turn_sites(&angles);
     }
 
@@ -152,45 +164,44 @@ impl Layout {
         let start: Vec<Rect> = part.iter().map(|&agent| room(agent)).collect();
         let mut areas = start.clone();
         for _ in 0..80 {
-            let mut is_settled = true;
+            let mut is_clear = true;
             for (a, b) in (0..areas.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
                 if areas[a].overlaps(areas[b]) {
-                    let push = escape(areas[a], areas[b]) * 0.55;
+                    let push = separating_move(areas[a], areas[b]) * 0.55;
                     areas[a] = areas[a].moved(push);
                     areas[b] = areas[b].moved(push * -1.0);
-                    is_settled = false;
+                    is_clear = false;
                 }
             }
-            if is_settled {
+            if is_clear {
                 break;
             }
         }
         for ((&agent, old), new) in part.iter().zip(start).zip(areas) {
-            self.shift(agent, new.center() - old.center());
+            self.shift(agent, new.centre() - old.centre());
         }
     }
 
-    /// Leaves no overlap: each agent after the first `fixed` slides until it is clear of those
-    /// before it.
-    fn settle(&mut self, agents: &[usize], fixed: usize) {
+    /// Slides each agent after the first `fixed` until it is clear of those before it.
+    fn remove_overlaps(&mut self, agents: &[usize], fixed: usize) {
         let mut taken: Vec<Rect> = Vec::new();
         for (rank, &agent) in agents.iter().enumerate() {
             let start = self.figures[agent].area().grown(2.0);
             let obstacle = |area: Rect| taken.iter().find(|other| other.overlaps(area));
             let mut area = start;
             if let Some(&first) = obstacle(area).filter(|_| rank >= fixed) {
-                let step = escape(area, first).unit() * 8.0;
+                let step = separating_move(area, first).unit() * 8.0;
                 while obstacle(area).is_some() {
                     area = area.moved(step);
                 }
             }
-            self.shift(agent, area.center() - start.center());
+            self.shift(agent, area.centre() - start.centre());
             taken.push(area);
         }
     }
 
-    /// Puts the parts on shelves, the one with most agents first. The shelves are rows, or
-    /// columns if that part is large and tall.
+    /// Puts the connected parts in rows, the one with most agents first. If that part is large and
+    /// tall, it puts them in columns.
     fn pack(&mut self, mut parts: Vec<Vec<usize>>) {
         parts.sort_by_key(|part| std::cmp::Reverse(part.len().max(4)));
         let area =
@@ -204,7 +215,7 @@ impl Layout {
             (Direction::Down, main.width.max(680.0).max((surface * ASPECT).sqrt()))
         };
         let size = |area: &Rect| stacking.point(area.width, area.height);
-        let (mut first, mut shelf) = (0, 0.0);
+        let (mut first, mut row_start) = (0, 0.0);
         while first < parts.len() {
             let mut used = 0.0;
             let fits = |area: &&Rect| {
@@ -215,40 +226,40 @@ impl Layout {
             let depth = areas[row.clone()].iter().map(|area| size(area).y).fold(0.0, f64::max);
             let mut along = 0.0;
             for (part, area) in parts[row.clone()].iter().zip(&areas[row.clone()]) {
-                let center = stacking.point(along + size(area).x / 2.0, shelf + depth / 2.0);
-                part.iter().for_each(|&agent| self.shift(agent, center - area.center()));
+                let centre = stacking.point(along + size(area).x / 2.0, row_start + depth / 2.0);
+                part.iter().for_each(|&agent| self.shift(agent, centre - area.centre()));
                 along += size(area).x;
             }
-            (first, shelf) = (row.end, shelf + depth);
+            (first, row_start) = (row.end, row_start + depth);
         }
     }
 
-    /// Puts dragged agents in their places. The others move only to make way.
+    /// Puts dragged agents where they were dragged to. The others move only if they would overlap.
     pub fn pin(&mut self, graph: &SiteGraph) {
         let pins = graph.agents.iter().enumerate();
         let pins: Vec<_> = pins.filter_map(|(index, agent)| Some((index, agent.pinned?))).collect();
         let mut order: Vec<usize> = pins.iter().map(|pin| pin.0).collect();
         for &(agent, at) in &pins {
-            self.figures[agent].center = at;
+            self.figures[agent].centre = at;
         }
         for agent in 0..self.figures.len() {
             let is_pinned = |agent| order.contains(&agent);
-            if is_pinned(agent) || self.partners[agent].iter().any(|bond| is_pinned(bond.1.0)) {
+            if is_pinned(agent) || self.others(agent).any(is_pinned) {
                 self.face_partners(agent);
             }
         }
         order.extend((0..self.figures.len()).filter(|&i| pins.iter().all(|pin| pin.0 != i)));
-        self.settle(&order, 1);
+        self.remove_overlaps(&order, 1);
     }
 
     fn shift(&mut self, agent: usize, by: Point) {
-        self.figures[agent].center = self.figures[agent].center + by;
+        self.figures[agent].centre = self.figures[agent].centre + by;
     }
 }
 
 /// The shortest move that takes `area` off `other`.
-fn escape(area: Rect, other: Rect) -> Point {
-    let apart = area.center() - other.center();
+fn separating_move(area: Rect, other: Rect) -> Point {
+    let apart = area.centre() - other.centre();
     let x = (area.width + other.width) / 2.0 - apart.x.abs();
     let y = (area.height + other.height) / 2.0 - apart.y.abs();
     if x < y * ASPECT {

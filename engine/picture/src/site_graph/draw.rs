@@ -11,6 +11,7 @@ use crate::{Canvas, Colour, Group, Path, Rect, Style};
 /// With more bonds than this, they are not bent around agents.
 const MAX_ROUTED: usize = 400;
 
+/// Draws the bonds, and over them each agent as its figure says.
 pub fn draw(canvas: &mut Canvas, graph: &SiteGraph, figures: &[Figure]) {
     let areas: Vec<Rect> = figures.iter().map(Figure::area).collect();
     areas.iter().for_each(|&area| canvas.include(area));
@@ -35,7 +36,7 @@ pub fn draw(canvas: &mut Canvas, graph: &SiteGraph, figures: &[Figure]) {
         });
     }
     for (agent, figure) in graph.agents.iter().zip(figures) {
-        let drag = agent.drag.clone().map(|key| (key, figure.center));
+        let drag = agent.drag.clone().map(|key| (key, figure.centre));
         let is_dimmed = agent.emphasis <= Emphasis::Dimmed;
         canvas.group(Group { drag, is_dimmed, ..Group::default() }, |canvas| {
             draw_body(canvas, agent, figure);
@@ -59,7 +60,7 @@ fn draw_body(canvas: &mut Canvas, agent: &Agent, figure: &Figure) {
             canvas.rect(area, radius, Style::stroke(Colour::Accent, 9.0).translucent(opacity));
         }
         canvas.rect(area, radius, Style::tint(agent.colour, 0.26).outlined(agent.colour, 1.6));
-        canvas.text(figure.center, &agent_name(agent), AGENT_FONT);
+        canvas.text(figure.centre, &agent_name(agent), AGENT_FONT);
     });
 }
 
@@ -77,7 +78,7 @@ fn draw_site(canvas: &mut Canvas, agent: &Agent, figure: &Figure, index: usize) 
         draw_stub(canvas, figure, index, site.stub);
         canvas.rect(area, PILL_RADIUS, style);
         let Pill { name, badges, .. } = Pill::new(site);
-        canvas.text(area.center() + name.1, &name.0, SITE_FONT);
+        canvas.text(area.centre() + name.1, &name.0, SITE_FONT);
         for ((state, badge), (_, emphasis)) in badges.iter().zip(&site.states) {
             let (style, ink) = match emphasis {
                 Emphasis::Absent | Emphasis::Dimmed => {
@@ -87,9 +88,9 @@ fn draw_site(canvas: &mut Canvas, agent: &Agent, figure: &Figure, index: usize) 
                 Emphasis::Lit => (Style::tint(Colour::Accent, 0.3), Colour::Ink),
                 Emphasis::Strong => (Style::fill(Colour::Accent), Colour::Paper),
             };
-            let badge = badge.moved(area.center());
+            let badge = badge.moved(area.centre());
             canvas.rect(badge, BADGE_HEIGHT / 2.0, style);
-            canvas.text(badge.center(), state, STATE_FONT.colour(ink));
+            canvas.text(badge.centre(), state, STATE_FONT.colour(ink));
         }
     });
 }
@@ -101,9 +102,13 @@ fn draw_stub(canvas: &mut Canvas, figure: &Figure, site: usize, stub: Stub) {
     }
     let (outward, stroke) = (figure.outward(site), Style::stroke(Colour::Muted, 1.5));
     let tip = figure.port(site, outward) + outward * STUB_LENGTH;
-    canvas.line(figure.site_area(site).center(), tip, stroke);
+    canvas.line(figure.site_area(site).centre(), tip, stroke);
     if stub == Stub::Free {
-        canvas.line(tip + outward.turned() * 4.5, tip - outward.turned() * 4.5, stroke);
+        canvas.line(
+            tip + outward.perpendicular() * 4.5,
+            tip - outward.perpendicular() * 4.5,
+            stroke,
+        );
     } else {
         canvas.circle(tip, 3.0, Style::fill(Colour::Muted));
     }

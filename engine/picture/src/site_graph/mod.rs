@@ -2,29 +2,31 @@
 //!
 //! [`stress`] places the agents of each connected part, [`shape`] turns their sites towards
 //! their partners, [`arrange`] removes overlaps and packs the parts, and [`draw`] writes the
-//! picture. [`steady`] keeps an arrangement through edits. Emphasis, tooltips and actions never
-//! move anything.
+//! picture. [`incremental`] keeps an arrangement through edits. Emphasis, tooltips and actions
+//! never move anything.
 
 mod arrange;
 mod draw;
+mod incremental;
 mod route;
 mod shape;
-mod steady;
 mod stress;
 
 use bindery_base::view::{Action, Picture, Zoom};
 
 use crate::{Canvas, Colour, Head, Point, Style};
 use arrange::arrange;
-pub use steady::Home;
-use steady::{Steady, arrange_steadily};
+pub use incremental::Placement;
+use incremental::{Arrangement, arrange_incrementally};
 
+/// How much an agent, site, state or bond stands out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Emphasis {
     /// Only the place is marked, as for an agent that a rule has yet to create.
     Absent,
-    /// Cannot occur.
+    /// Faded, for something that cannot occur.
     Dimmed,
+    /// Drawn plainly.
     #[default]
     Normal,
     /// Outlined in the accent colour.
@@ -36,29 +38,46 @@ pub enum Emphasis {
 /// What is known of a link that is not drawn as a bond.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Stub {
+    /// Nothing is drawn.
     #[default]
     None,
+    /// The site is free, which is drawn as a crossbar.
     Free,
+    /// The site is bound to something that is not shown, which is drawn as a dot.
     Bound,
 }
 
+/// A site of an [`Agent`].
 #[derive(Clone, Debug, Default)]
 pub struct Site {
+    /// The text on the site.
     pub name: String,
+    /// The internal states that are shown on it.
     pub states: Vec<(String, Emphasis)>,
+    /// What is drawn in place of a bond.
     pub stub: Stub,
+    /// How much the site stands out.
     pub emphasis: Emphasis,
+    /// Shown while the pointer rests on the site.
     pub tooltip: String,
+    /// What a click does.
     pub action: Option<Action>,
 }
 
+/// An agent of a [`SiteGraph`].
 #[derive(Clone, Debug)]
 pub struct Agent {
+    /// The text on its body.
     pub name: String,
+    /// The colour of its body and of the outlines of its sites.
     pub colour: Colour,
+    /// Its sites, in the order of its signature.
     pub sites: Vec<Site>,
+    /// How much the agent stands out.
     pub emphasis: Emphasis,
+    /// Shown while the pointer rests on the body.
     pub tooltip: String,
+    /// What a click does.
     pub action: Option<Action>,
     /// The key of the control that dragging sets.
     pub drag: Option<String>,
@@ -67,39 +86,51 @@ pub struct Agent {
 }
 
 impl Agent {
+    /// An agent that is drawn plainly, and cannot be clicked or dragged.
     pub fn new(name: impl Into<String>, colour: Colour, sites: Vec<Site>) -> Self {
         let (name, emphasis, tooltip) = (name.into(), Emphasis::Normal, String::new());
         Self { name, colour, sites, emphasis, tooltip, action: None, drag: None, pinned: None }
     }
 }
 
+/// A bond between two sites.
 #[derive(Clone, Debug, Default)]
 pub struct Bond {
     /// Each end is the index of an agent and the index of one of its sites.
     pub ends: [(usize, usize); 2],
+    /// How much the bond stands out.
     pub emphasis: Emphasis,
+    /// Shown while the pointer rests on the bond.
     pub tooltip: String,
+    /// What a click does.
     pub action: Option<Action>,
 }
 
+/// Agents and the bonds between their sites: a complex, one side of a rule, or a contact map.
 #[derive(Clone, Debug, Default)]
 pub struct SiteGraph {
+    /// The agents, which bonds refer to by index.
     pub agents: Vec<Agent>,
+    /// The bonds. A site may have several.
     pub bonds: Vec<Bond>,
 }
 
-/// A picture of a graph that is being edited, with what the next one needs.
-pub struct SteadyPicture {
+/// A picture of a graph that is being edited, with the positions that the next picture starts from.
+pub struct IncrementalPicture {
+    /// The drawing.
     pub picture: Picture,
-    pub homes: Vec<Home>,
-    /// The arrangement is the one that the graph gets without a past.
+    /// The placement of each agent.
+    pub placements: Vec<Placement>,
+    /// Whether the graph would get the same arrangement without any earlier placements.
     pub is_fresh: bool,
 }
 
 impl SiteGraph {
+    /// The most agents that are drawn.
     pub const MAX_AGENTS: usize = 250;
-    /// Per agent.
+    /// The most sites that are drawn on one agent.
     pub const MAX_SITES: usize = 60;
+    /// The most bonds that are drawn.
     pub const MAX_BONDS: usize = 2000;
 
     /// Whether a picture shows everything. What is beyond a limit is left out.
@@ -109,6 +140,7 @@ impl SiteGraph {
             && self.agents.iter().all(|agent| agent.sites.len() <= Self::MAX_SITES)
     }
 
+    /// Arranges and draws the graph.
     pub fn picture(mut self, title: &str, zoom: Zoom) -> Picture {
         self.cut_to_limits();
         let mut canvas = Canvas::new(title);
@@ -116,18 +148,23 @@ impl SiteGraph {
         canvas.finish(zoom)
     }
 
-    /// Agents that had a home in an earlier picture stay there, and new ones find room nearby.
-    pub fn steady_picture(mut self, title: &str, earlier: &[Option<Home>]) -> SteadyPicture {
+    /// Draws the graph with each agent at its earlier placement, if it has one. New agents are put
+    /// near their partners.
+    pub fn incremental_picture(
+        mut self,
+        title: &str,
+        earlier: &[Option<Placement>],
+    ) -> IncrementalPicture {
         self.cut_to_limits();
-        let Steady { figures, homes, is_fresh } = arrange_steadily(&self, earlier);
+        let Arrangement { figures, placements, is_fresh } = arrange_incrementally(&self, earlier);
         let mut canvas = Canvas::new(title);
         draw::draw(&mut canvas, &self, &figures);
-        SteadyPicture { picture: canvas.finish(Zoom::Page), homes, is_fresh }
+        IncrementalPicture { picture: canvas.finish(Zoom::Page), placements, is_fresh }
     }
 
-    /// This graph, an arrow and `after`, which must have the same agents and sites. Everything
-    /// has the same place on both sides. They stand side by side if that nearly fits in `width`,
-    /// or if that is 0, and they shrink towards `height`.
+    /// Draws this graph, an arrow and `after`, which must have the same agents and sites.
+    /// Everything has the same place on both sides. The two stand side by side if that nearly fits
+    /// in `width` or if `width` is 0. A picture taller than `height` is shrunk.
     pub fn change_picture(
         mut self,
         mut after: Self,
@@ -146,13 +183,13 @@ impl SiteGraph {
         } else {
             (Point::new(0.0, 1.0), area.height)
         };
-        let middle = area.center() + direction * ((length + ARROW_ROOM) / 2.0);
+        let middle = area.centre() + direction * ((length + ARROW_ROOM) / 2.0);
         let (tail, tip) = (middle - direction * 18.0, middle + direction * 18.0);
         let stroke = Style::stroke(Colour::Muted, 2.0);
         canvas.line(tail, tip - direction * 5.0, stroke);
         canvas.head(tip, tail, Head::Arrow, stroke);
         for figure in &mut figures {
-            figure.center = figure.center + direction * (length + ARROW_ROOM);
+            figure.centre = figure.centre + direction * (length + ARROW_ROOM);
         }
         draw::draw(&mut canvas, &after, &figures);
         canvas.finish_within(Zoom::None, height)
@@ -202,7 +239,7 @@ mod tests {
     fn assert_no_overlap(figures: &[shape::Figure], graph: &SiteGraph) {
         let mut labels: Vec<Rect> = Vec::new();
         for (figure, agent) in figures.iter().zip(&graph.agents) {
-            labels.push(shape::AGENT_FONT.bounds(figure.center, &agent.name));
+            labels.push(shape::AGENT_FONT.bounds(figure.centre, &agent.name));
             labels.extend((0..agent.sites.len()).map(|site| figure.site_area(site).grown(-3.0)));
         }
         for (index, label) in labels.iter().enumerate() {
@@ -216,25 +253,25 @@ mod tests {
             let mut graph = random_graph(seed, agents);
             graph.agents[0].pinned = (seed % 2 == 0).then(Point::default);
             assert_no_overlap(&arrange(&[&graph]), &graph);
-            assert_no_overlap(&arrange_steadily(&graph, &[]).figures, &graph);
+            assert_no_overlap(&arrange_incrementally(&graph, &[]).figures, &graph);
         }
     }
 
     #[test]
     fn a_graph_that_grows_keeps_its_agents_in_place() {
         for seed in 0..10 {
-            let (whole, mut homes) = (random_graph(seed, 14), Vec::<Option<Home>>::new());
+            let (whole, mut placements) = (random_graph(seed, 14), Vec::<Option<Placement>>::new());
             for count in 1..=whole.agents.len() {
                 let mut graph = whole.clone();
                 graph.agents.truncate(count);
                 graph.cut_to_limits();
-                let grown = arrange_steadily(&graph, &homes);
+                let grown = arrange_incrementally(&graph, &placements);
                 assert_no_overlap(&grown.figures, &graph);
-                for (old, new) in homes.iter().flatten().zip(&grown.homes) {
+                for (old, new) in placements.iter().flatten().zip(&grown.placements) {
                     assert!(old.at == new.at || (!old.has_partner && new.has_partner));
                 }
-                homes = grown.homes.into_iter().map(Some).collect();
-                let again = arrange_steadily(&graph, &homes).figures;
+                placements = grown.placements.into_iter().map(Some).collect();
+                let again = arrange_incrementally(&graph, &placements).figures;
                 assert!(again.iter().zip(&grown.figures).all(|(a, b)| a.area() == b.area()));
             }
         }
@@ -247,8 +284,8 @@ mod tests {
         let far = Point::new(-900.0, 40.0);
         graph.agents[2].pinned = Some(far);
         for (index, (old, new)) in before.iter().zip(arrange(&[&graph])).enumerate() {
-            let expected = if index == 2 { far } else { old.center };
-            assert!((new.center - expected).length() < 40.0);
+            let expected = if index == 2 { far } else { old.centre };
+            assert!((new.centre - expected).length() < 40.0);
         }
     }
 }

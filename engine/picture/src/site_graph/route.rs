@@ -8,7 +8,8 @@ pub const LOOP_REACH: f64 = 22.0;
 /// The sideways shifts that are tried, in order.
 const BENDS: [f64; 11] = [0.0, 25.0, -25.0, 50.0, -50.0, 80.0, -80.0, 120.0, -120.0, 170.0, -170.0];
 
-/// The four control points of a bond. `areas` are those of the figures, or none to go straight.
+/// The four control points of a bond's curve. It avoids the figures whose areas are in `areas`,
+/// which may be empty.
 pub fn route(figures: &[Figure], areas: &[Rect], ends: [(usize, usize); 2]) -> [Point; 4] {
     if ends[0].0 == ends[1].0 {
         return inner_loop(&figures[ends[0].0], ends.map(|end| end.1));
@@ -28,15 +29,16 @@ pub fn route(figures: &[Figure], areas: &[Rect], ends: [(usize, usize); 2]) -> [
     best.1
 }
 
+/// The curve of a bond whose middle is shifted sideways by `bend`.
 fn bent(figures: &[Figure], ends: [(usize, usize); 2], bend: f64) -> [Point; 4] {
-    let [from, to] = ends.map(|(agent, site)| figures[agent].site_area(site).center());
-    let aim = (from + to) * 0.5 + (to - from).unit().turned() * (1.5 * bend);
+    let [from, to] = ends.map(|(agent, site)| figures[agent].site_area(site).centre());
+    let aim = (from + to) * 0.5 + (to - from).unit().perpendicular() * (1.5 * bend);
     let [(start, first), (end, second)] = ends.map(|(agent, site)| {
         let figure = &figures[agent];
-        let (outward, heading) = (figure.outward(site), aim - figure.site_area(site).center());
+        let (outward, heading) = (figure.outward(site), aim - figure.site_area(site).centre());
         // A bond leaves straight for its partner unless its own agent is in the way.
-        let averted = (0.45 - outward.dot(heading.unit())).max(0.0);
-        let direction = (heading.unit() + outward * (1.1 * averted)).unit();
+        let deflection = (0.45 - outward.dot(heading.unit())).max(0.0);
+        let direction = (heading.unit() + outward * (1.1 * deflection)).unit();
         let port = figure.port(site, direction);
         (port, port + direction * ((aim - port).length() * 0.6))
     });
@@ -53,16 +55,19 @@ fn hidden_samples(figures: &[Figure], areas: &[Rect], curve: [Point; 4]) -> usiz
     };
     let sample = |step| Rect::around(Path::on_curve(curve, f64::from(step) / 24.0), 2.0, 2.0);
     let is_clear_of_ends = |point: &Rect| {
-        [curve[0], curve[3]].iter().all(|&end| (point.center() - end).length() > 9.0)
+        [curve[0], curve[3]].iter().all(|&end| (point.centre() - end).length() > 9.0)
     };
     (1..24).map(sample).filter(is_clear_of_ends).filter(is_hidden).count()
 }
 
-/// A bond between two agents of one kind, at one site or two.
+/// The curve of a bond whose two ends are on one figure, at the same site or at two.
 fn inner_loop(figure: &Figure, sites: [usize; 2]) -> [Point; 4] {
     let [a, b] = sites.map(|site| figure.outward(site));
     let (directions, reach) = if sites[0] == sites[1] {
-        ([(a + a.turned() * 0.55).unit(), (a - a.turned() * 0.55).unit()], 1.4 * LOOP_REACH)
+        (
+            [(a + a.perpendicular() * 0.55).unit(), (a - a.perpendicular() * 0.55).unit()],
+            1.4 * LOOP_REACH,
+        )
     } else {
         let side = (a + b).unit();
         (

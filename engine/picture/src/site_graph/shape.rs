@@ -1,34 +1,44 @@
-//! The shape of one agent: a rounded body, with a pill for each site on its rim.
+//! The shape of one agent: a rounded body, with a small rounded box, a *pill*, for each site on its
+//! rim. The states of a site are *badges* inside its pill.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::{Agent, Site, Stub};
 use crate::{Font, Point, Rect};
 
-pub const AGENT_FONT: Font = Font::new(14.0).bold().centered();
-pub const SITE_FONT: Font = Font::new(11.0).centered();
-pub const STATE_FONT: Font = Font::new(10.0).centered();
+/// For the names of agents.
+pub const AGENT_FONT: Font = Font::new(14.0).bold().centred();
+/// For the names of sites.
+pub const SITE_FONT: Font = Font::new(11.0).centred();
+/// For the names of states.
+pub const STATE_FONT: Font = Font::new(10.0).centred();
+/// The radius of a pill's corners.
 pub const PILL_RADIUS: f64 = 10.0;
+/// The height of a badge.
 pub const BADGE_HEIGHT: f64 = 14.0;
+/// How far the line of a [`Stub`] sticks out of its pill.
 pub const STUB_LENGTH: f64 = 8.0;
-const WIDEST_NAME: f64 = 150.0;
+const MAX_NAME_WIDTH: f64 = 150.0;
 const MAX_STATES: usize = 6;
 
+/// The name of an agent as it is drawn, shortened if it is long.
 pub fn agent_name(agent: &Agent) -> String {
-    AGENT_FONT.shorten(&agent.name, WIDEST_NAME)
+    AGENT_FONT.shorten(&agent.name, MAX_NAME_WIDTH)
 }
 
 /// The contents of a pill, placed around its centre.
 pub struct Pill {
     pub size: Point,
+    /// The text of the site's name, and its position.
     pub name: (String, Point),
+    /// The text and the area of each state.
     pub badges: Vec<(String, Rect)>,
 }
 
 impl Pill {
     /// The states stand beside the name, or under it if the pill would be too long.
     pub fn new(site: &Site) -> Self {
-        let name = SITE_FONT.shorten(&site.name, WIDEST_NAME);
+        let name = SITE_FONT.shorten(&site.name, MAX_NAME_WIDTH);
         let shown = site.states.iter().take(MAX_STATES);
         let mut states: Vec<String> =
             shown.map(|state| STATE_FONT.shorten(&state.0, 80.0)).collect();
@@ -69,6 +79,7 @@ pub fn exit_distance(size: Point, radius: f64, direction: Point) -> f64 {
     nearest + (nearest * nearest - corner.dot(corner) + radius * radius).max(0.0).sqrt()
 }
 
+/// The size and position of a site's pill.
 #[derive(Clone, Debug)]
 pub struct SitePlace {
     pub size: Point,
@@ -78,10 +89,11 @@ pub struct SitePlace {
     pub clearance: f64,
 }
 
-/// An agent with its measures and its place.
+/// The size and position of an agent and of its sites.
 #[derive(Clone, Debug)]
 pub struct Figure {
-    pub center: Point,
+    pub centre: Point,
+    /// The width and height of the body.
     pub body: Point,
     pub sites: Vec<SitePlace>,
     name_width: f64,
@@ -104,16 +116,18 @@ impl Figure {
         };
         let sites = (0..versions[0].sites.len()).map(place).collect();
         let name_width = AGENT_FONT.width(&agent_name(versions[0]));
-        Self { center: Point::default(), body: Point::default(), sites, name_width }
+        Self { centre: Point::default(), body: Point::default(), sites, name_width }
     }
 
+    /// The area of the body, without the sites.
     pub fn body_area(&self) -> Rect {
-        Rect::around(self.center, self.body.x, self.body.y)
+        Rect::around(self.centre, self.body.x, self.body.y)
     }
 
+    /// The area of a site's pill.
     pub fn site_area(&self, site: usize) -> Rect {
         let SitePlace { size, offset, .. } = self.sites[site];
-        Rect::around(self.center + offset, size.x, size.y)
+        Rect::around(self.centre + offset, size.x, size.y)
     }
 
     /// The direction that leads away from the body at a site.
@@ -126,9 +140,10 @@ impl Figure {
     /// Where a line from a site in this direction leaves the pill.
     pub fn port(&self, site: usize, direction: Point) -> Point {
         let SitePlace { size, offset, .. } = self.sites[site];
-        self.center + offset + direction * exit_distance(size, PILL_RADIUS, direction)
+        self.centre + offset + direction * exit_distance(size, PILL_RADIUS, direction)
     }
 
+    /// The area of the whole figure, with its sites, stubs and loops.
     pub fn area(&self) -> Rect {
         self.sites.iter().enumerate().fold(self.body_area(), |area, (site, place)| {
             let outward = self.outward(site);
@@ -137,7 +152,7 @@ impl Figure {
         })
     }
 
-    /// Puts each site as near as possible to its angle, and the body grows until all fit.
+    /// Puts each site as near as possible to its angle, and enlarges the body until all fit.
     pub fn turn_sites(&mut self, angles: &[f64]) {
         let mut order: Vec<(f64, usize)> =
             angles.iter().map(|angle| angle.rem_euclid(TAU)).zip(0..).collect();
@@ -146,7 +161,10 @@ impl Figure {
         let mut height = (44.0 + 3.0 * count).min(self.name_width + 42.0).max(6.5 * count);
         loop {
             self.body = Point::new(height.max(self.name_width + 24.0), height);
-            if [0.0, 0.4, 1.0].into_iter().any(|share| self.spread_sites(evened(&order, share))) {
+            if [0.0, 0.4, 1.0]
+                .into_iter()
+                .any(|share| self.spread_sites(towards_even_spacing(&order, share)))
+            {
                 return;
             }
             height *= 1.12;
@@ -159,17 +177,17 @@ impl Figure {
         let step = 0.3 / count.max(6) as f64;
         for _ in 0..50 {
             order.iter().for_each(|&(angle, site)| self.put_site(site, angle));
-            let mut is_settled = true;
+            let mut is_clear = true;
             for first in (0..count).filter(|_| count > 1) {
                 let second = (first + 1) % count;
                 let turn = order[second].0 - order[first].0 + if second == 0 { TAU } else { 0.0 };
                 if turn < 0.0 || (turn < PI && self.collide(order[first].1, order[second].1)) {
                     order[first].0 -= step;
                     order[second].0 += step;
-                    is_settled = false;
+                    is_clear = false;
                 }
             }
-            if is_settled {
+            if is_clear {
                 return (0..count).all(|a| (0..a).all(|b| !self.collide(a, b)));
             }
         }
@@ -177,10 +195,10 @@ impl Figure {
     }
 
     fn put_site(&mut self, site: usize, angle: f64) {
-        const SUNK: f64 = 4.5;
+        const OVERLAP: f64 = 4.5;
         let (place, direction) = (&mut self.sites[site], Point::at_angle(angle));
-        let track = self.body + place.size - Point::new(2.0, 2.0) * SUNK;
-        let radius = self.body.y / 2.0 + PILL_RADIUS - SUNK;
+        let track = self.body + place.size - Point::new(2.0, 2.0) * OVERLAP;
+        let radius = self.body.y / 2.0 + PILL_RADIUS - OVERLAP;
         place.offset = direction * exit_distance(track, radius, direction);
     }
 
@@ -190,7 +208,7 @@ impl Figure {
 }
 
 /// Sorted angles, moved this share of the way to being evenly spaced.
-fn evened(order: &[(f64, usize)], share: f64) -> Vec<(f64, usize)> {
+fn towards_even_spacing(order: &[(f64, usize)], share: f64) -> Vec<(f64, usize)> {
     let (count, spacing) = (order.len() as f64, TAU / order.len() as f64);
     let middle = order.iter().map(|entry| entry.0).sum::<f64>() / count;
     let even = |rank: usize| middle + (rank as f64 - (count - 1.0) / 2.0) * spacing;

@@ -1,20 +1,21 @@
 //! Places the points of a connected graph so that their distances follow those in the graph.
 //!
-//! Classical scaling gives the start and stress majorization refines it. Nothing is random, so
+//! Classical scaling gives the start and stress majorisation refines it. Nothing is random, so
 //! a small change of the graph mostly makes a small change of the picture.
 
 use crate::Point;
 
-/// Distances beyond this count for less, which curls long chains up to fit a panel.
-const NEAR: f64 = 400.0;
+/// Longer distances are compressed, which bends long chains so that they fit a panel.
+const MAX_EXACT_DISTANCE: f64 = 400.0;
 
+/// The distances that the points of a graph should have from each other.
 pub struct Stress {
     /// The length of the shortest path between each two points.
     distances: Vec<Vec<f64>>,
 }
 
 impl Stress {
-    /// `edges` join two points and have a length.
+    /// For `count` points. Each edge gives the two points that it joins, and its length.
     pub fn new(count: usize, edges: &[(usize, usize, f64)]) -> Self {
         let mut distances = vec![vec![f64::INFINITY; count]; count];
         for &(a, b, length) in edges {
@@ -28,8 +29,10 @@ impl Stress {
                 row.iter_mut().zip(&onward).for_each(|(old, rest)| *old = old.min(first + rest));
             }
         }
-        for distance in distances.iter_mut().flatten().filter(|distance| **distance > NEAR) {
-            *distance = NEAR * libm::pow(*distance / NEAR, 0.6);
+        for distance in
+            distances.iter_mut().flatten().filter(|distance| **distance > MAX_EXACT_DISTANCE)
+        {
+            *distance = MAX_EXACT_DISTANCE * libm::pow(*distance / MAX_EXACT_DISTANCE, 0.6);
         }
         Self { distances }
     }
@@ -42,14 +45,15 @@ impl Stress {
         let start = |i: usize| Point::new(xs[i], ys[i]) + Point::at_angle(2.4 * i as f64) * 4.0;
         let mut points: Vec<Point> = (0..xs.len()).map(start).collect();
         for _ in 0..(2_000_000 / xs.len().pow(2)).clamp(30, 150) {
-            self.relax(&mut points);
+            self.majorise(&mut points);
         }
-        level(&mut points);
+        orient(&mut points);
         points
     }
 
-    /// Moves each point to the weighted mean of where the others want it.
-    fn relax(&self, points: &mut [Point]) {
+    /// Moves each point to the weighted mean of the places at which it would have the right
+    /// distance from each other point.
+    fn majorise(&self, points: &mut [Point]) {
         for (index, row) in self.distances.iter().enumerate() {
             let (mut sum, mut total) = (Point::default(), 0.0);
             for (&other, &distance) in points.iter().zip(row).filter(|(_, length)| **length > 0.0) {
@@ -88,8 +92,8 @@ impl Stress {
     }
 }
 
-/// Centres the points, turns their long axis level, and flips early ones to the top left.
-fn level(points: &mut [Point]) {
+/// Centres the points, makes their long axis horizontal, and flips the first ones to the top left.
+fn orient(points: &mut [Point]) {
     let sum = points.iter().fold(Point::default(), |sum, &point| sum + point);
     let mean = sum * (1.0 / points.len() as f64);
     let centred = || points.iter().map(|&point| point - mean);
@@ -99,7 +103,7 @@ fn level(points: &mut [Point]) {
     let early = centred()
         .zip(1..)
         .fold(Point::default(), |sum, (point, rank)| sum + point * (1.0 / f64::from(rank)));
-    let [right, down] = [axis, axis.turned()].map(|axis| axis * -early.dot(axis).signum());
+    let [right, down] = [axis, axis.perpendicular()].map(|axis| axis * -early.dot(axis).signum());
     for point in points {
         *point = Point::new((*point - mean).dot(right), (*point - mean).dot(down));
     }

@@ -3,7 +3,7 @@
 use bindery_analysis::Analysis;
 use bindery_base::form::{Form, set};
 use bindery_base::view::{Action, Block, View, ViewRequest};
-use bindery_picture::site_graph::{Agent, Bond, Emphasis, Site, SiteGraph, SteadyPicture};
+use bindery_picture::site_graph::{Agent, Bond, Emphasis, IncrementalPicture, Site, SiteGraph};
 use bindery_picture::{Direction, Edge, Graph, Head, Node, Shape};
 use bindery_rules::{AgentType, Change, Model, Port, Rule, SiteType, StateId};
 
@@ -34,8 +34,8 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
     let mut blocks = Vec::from_iter((!map.graph.is_drawable()).then(limit_note));
     let agents = model.signatures.agents.iter().take(SiteGraph::MAX_AGENTS);
     let names: Vec<&str> = agents.map(|agent| &*agent.name).collect();
-    let SteadyPicture { picture, homes, is_fresh } =
-        map.graph.steady_picture(TITLE, &map_layout::read(request, &names));
+    let IncrementalPicture { picture, placements, is_fresh } =
+        map.graph.incremental_picture(TITLE, &map_layout::read(request, &names));
     blocks.push(Block::Picture(picture));
     if let Some(details) = details {
         blocks = vec![Block::Columns(vec![blocks, details])];
@@ -54,7 +54,7 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
     if !reset.is_empty() {
         form.button("Reset layout", Action::All(reset));
     }
-    let memo = Some((LAYOUT.to_owned(), map_layout::write(&names, &homes)));
+    let memo = Some((LAYOUT.to_owned(), map_layout::write(&names, &placements)));
     View { memo, ..form.finish(blocks) }
 }
 

@@ -6,7 +6,7 @@
 
 use bindery_base::view::ViewRequest;
 use bindery_picture::Point;
-use bindery_picture::site_graph::Home;
+use bindery_picture::site_graph::Placement;
 
 /// The key of the control that holds the positions.
 pub const LAYOUT: &str = "layout";
@@ -22,28 +22,28 @@ pub fn dragged_position(request: &ViewRequest, name: &str) -> Option<Point> {
 
 /// The previous position of each of these agents. A renamed agent is recognised by its index in the
 /// list.
-pub fn read(request: &ViewRequest, names: &[&str]) -> Vec<Option<Home>> {
+pub fn read(request: &ViewRequest, names: &[&str]) -> Vec<Option<Placement>> {
     let lines = request.control(LAYOUT).unwrap_or_default().lines();
-    let earlier: Vec<(&str, Home)> = lines.filter_map(read_line).collect();
-    let home = |(index, name): (usize, &&str)| {
+    let earlier: Vec<(&str, Placement)> = lines.filter_map(read_line).collect();
+    let placement = |(index, name): (usize, &&str)| {
         let renamed = || earlier.get(index).filter(|(old, _)| !names.contains(old));
         Some(earlier.iter().find(|(old, _)| old == name).or_else(renamed)?.1)
     };
-    names.iter().enumerate().map(home).collect()
+    names.iter().enumerate().map(placement).collect()
 }
 
 /// The value of the [`LAYOUT`] control for these agents.
-pub fn write(names: &[&str], homes: &[Home]) -> String {
-    let line = |(name, Home { at, has_partner }): (&&str, &Home)| {
+pub fn write(names: &[&str], placements: &[Placement]) -> String {
+    let line = |(name, Placement { at, has_partner }): (&&str, &Placement)| {
         format!("{name} {} {} {has_partner}\n", at.x, at.y)
     };
-    names.iter().zip(homes).map(line).collect()
+    names.iter().zip(placements).map(line).collect()
 }
 
-fn read_line(line: &str) -> Option<(&str, Home)> {
+fn read_line(line: &str) -> Option<(&str, Placement)> {
     let mut words = line.split(' ');
     let (name, at) = (words.next()?, point(words.next()?, words.next()?)?);
-    Some((name, Home { at, has_partner: words.next()? == "true" }))
+    Some((name, Placement { at, has_partner: words.next()? == "true" }))
 }
 
 fn point(x: &str, y: &str) -> Option<Point> {

@@ -13,6 +13,7 @@ pub(super) struct Identifiers {
 }
 
 impl Identifiers {
+    /// Writes a formula as a `<math>` element.
     pub fn math(&self, xml: &mut Xml, formula: &Formula) {
         let namespace = [("xmlns", "http://www.w3.org/1998/Math/MathML")];
         xml.element("math", &namespace, |xml| self.expression(xml, formula));
@@ -49,7 +50,8 @@ impl Identifiers {
         }
     }
 
-    /// A run of additions, or of multiplications, is one application.
+    /// Writes operators that apply from left to right. Consecutive additions, or multiplications,
+    /// share one `<apply>`.
     fn chain(&self, xml: &mut Xml, first: &Formula, rest: &[(Binary, Formula)]) {
         let runs = rest.chunk_by(|left, right| {
             left.0 == right.0 && matches!(left.0, Binary::Add | Binary::Multiply)
@@ -86,7 +88,7 @@ fn number(xml: &mut Xml, value: f64) {
             xml.empty("infinity", &[]);
         }),
         _ if value.is_nan() => xml.empty("notanumber", &[]),
-        // A real `cn` has no exponent, and Rust writes none.
+        // A `<cn>` of the default type may not have an exponent, and `to_string` writes none.
         _ => xml.leaf("cn", &[], &value.to_string()),
     }
 }

@@ -14,10 +14,10 @@ use crate::formula::{Formula, Term};
 use crate::network::{Event, Network, Observable, Reaction, SpeciesKind};
 use crate::solve::State;
 
-/// Hands out identifiers that are valid, distinct and as near to the names as they can be.
+/// Makes SBML identifiers that are valid, distinct and as close to the names as they can be.
 #[derive(Default)]
 struct Namer {
-    /// Each identifier, with the last number that was put after it.
+    /// Each identifier in use, with the last number that was appended to tell another from it.
     taken: HashMap<String, usize>,
 }
 
@@ -25,8 +25,8 @@ impl Namer {
     fn identifier(&mut self, name: &str) -> String {
         let words = name.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
         let mut stem = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_");
-        let starts_well = stem.starts_with(|first: char| !first.is_ascii_digit());
-        if !starts_well || stem == "time" {
+        let has_valid_start = stem.starts_with(|first: char| !first.is_ascii_digit());
+        if !has_valid_start || stem == "time" {
             stem.insert(0, '_');
         }
         let mut identifier = stem.clone();
@@ -48,6 +48,7 @@ struct Writer<'a> {
     derived: Vec<(String, &'a Observable)>,
 }
 
+/// The SBML document of a network, with its initial amounts and constants taken from `state`.
 pub(crate) fn write(network: &Network, state: &State) -> String {
     let mut namer = Namer::default();
     let is_derived = |observable: &&Observable| match observable.value {
@@ -76,11 +77,11 @@ pub(crate) fn write(network: &Network, state: &State) -> String {
     xml.finish()
 }
 
-fn truth(value: bool) -> &'static str {
+fn boolean(value: bool) -> &'static str {
     if value { "true" } else { "false" }
 }
 
-/// As XML Schema spells a `double`.
+/// A number as XML Schema spells a `double`.
 fn double(value: f64) -> String {
     exact(value).replace("inf", "INF")
 }
@@ -109,7 +110,7 @@ impl Writer<'_> {
                 ("compartment", &compartments[compartment].0),
                 ("initialAmount", &double(*amount)),
                 ("hasOnlySubstanceUnits", "true"),
-                ("boundaryCondition", truth(species.kind != SpeciesKind::Population)),
+                ("boundaryCondition", boolean(species.kind != SpeciesKind::Population)),
                 ("constant", "false"),
             ];
             xml.empty("species", &attributes);
@@ -131,7 +132,7 @@ impl Writer<'_> {
             constants.chain(variables).chain(derived),
             |xml, parameter| {
                 let (id, name, value, is_constant) = parameter;
-                let (value, constant) = (double(value), truth(is_constant));
+                let (value, constant) = (double(value), boolean(is_constant));
                 let attributes = [
                     ("id", id.as_str()),
                     ("name", name),
@@ -148,16 +149,16 @@ impl Writer<'_> {
         let computed =
             species.clone().filter(|(species, _)| species.initial.as_constant().is_none());
         xml.list("listOfInitialAssignments", computed, |xml, (species, id)| {
-            self.holding(xml, "initialAssignment", &[("symbol", id)], &species.initial);
+            self.element_with_math(xml, "initialAssignment", &[("symbol", id)], &species.initial);
         });
-        let drifts = species.filter_map(|(it, id)| Some(("rateRule", id, it.drift.as_ref()?)));
+        let rate_rules = species.filter_map(|(it, id)| Some(("rateRule", id, it.drift.as_ref()?)));
         let derived = self.derived.iter().map(|(id, it)| ("assignmentRule", id, &it.value));
-        xml.list("listOfRules", derived.chain(drifts), |xml, (kind, id, formula)| {
-            self.holding(xml, kind, &[("variable", id)], formula);
+        xml.list("listOfRules", derived.chain(rate_rules), |xml, (kind, id, formula)| {
+            self.element_with_math(xml, kind, &[("variable", id)], formula);
         });
     }
 
-    fn holding(
+    fn element_with_math(
         &self,
         xml: &mut Xml,
         name: &'static str,
@@ -191,25 +192,25 @@ impl Writer<'_> {
         xml.list("listOfModifiers", modifiers, |xml, species| {
             xml.empty("modifierSpeciesReference", &[("species", &self.ids.species[species.at()])]);
         });
-        self.holding(xml, "kineticLaw", &[], &flux);
+        self.element_with_math(xml, "kineticLaw", &[], &flux);
         xml.close();
     }
 
     fn event(&self, xml: &mut Xml, id: &str, event: &Event) {
-        let early = truth(event.uses_values_at_trigger);
-        xml.open("event", &[("id", id), ("useValuesFromTriggerTime", early)]);
+        let uses_trigger_values = boolean(event.uses_values_at_trigger);
+        xml.open("event", &[("id", id), ("useValuesFromTriggerTime", uses_trigger_values)]);
         let flags = [
-            ("initialValue", truth(event.held_before_start)),
-            ("persistent", truth(event.is_persistent)),
+            ("initialValue", boolean(event.held_before_start)),
+            ("persistent", boolean(event.is_persistent)),
         ];
-        self.holding(xml, "trigger", &flags, &as_truth(&event.trigger));
+        self.element_with_math(xml, "trigger", &flags, &as_truth(&event.trigger));
         for (name, formula) in [("priority", &event.priority), ("delay", &event.delay)] {
             if let Some(formula) = formula {
-                self.holding(xml, name, &[], formula);
+                self.element_with_math(xml, name, &[], formula);
             }
         }
         xml.list("listOfEventAssignments", &event.assignments, |xml, (species, value)| {
-            self.holding(
+            self.element_with_math(
                 xml,
                 "eventAssignment",
                 &[("variable", &self.ids.species[species.at()])],

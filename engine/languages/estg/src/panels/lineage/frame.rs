@@ -148,9 +148,9 @@ impl Frame {
         for time in times.take_while(|&time| self.x(time) <= width + 0.01) {
             let foot = Point::new(self.x(time), height + 4.0);
             canvas.line(Point::new(foot.x, 0.0), foot, Style::stroke(Colour::Line, 1.0));
-            canvas.text(foot + Point::new(0.0, 9.0), &significant(time + 0.0, 10), FONT.centered());
+            canvas.text(foot + Point::new(0.0, 9.0), &significant(time + 0.0, 10), FONT.centred());
         }
-        canvas.text(Point::new(width / 2.0, height + 27.0), "Time", FONT.centered());
+        canvas.text(Point::new(width / 2.0, height + 27.0), "Time", FONT.centred());
     }
 
     fn draw_legend(&self, canvas: &mut Canvas, legend: &[(Colour, String)]) {

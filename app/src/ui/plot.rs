@@ -45,7 +45,7 @@ impl Choices {
     }
 }
 
-/// The Plot tab. `beside_curve` takes a curve's name, and gives the controls next to it in the legend.
+/// The Plot tab. `beside_curve` gives the controls next to a curve's name in the legend.
 pub fn plot(
     app: &'static App,
     choices: Choices,

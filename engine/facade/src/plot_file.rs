@@ -65,7 +65,7 @@ impl Format {
 
 /// The whole plot file of a run. `rows` holds one row after another.
 ///
-/// A chart shows every column as an ordinary curve. Use [`svg`] to show deterministic twins as such.
+/// A chart shows every column as an ordinary curve. [`svg`] can also show deterministic twins.
 pub fn write(format: Format, columns: &[Column], rows: &[f64], seed: u64) -> String {
     if format == Format::Svg {
         return svg(columns, &[], rows, seed);

@@ -142,7 +142,7 @@ impl Counts {
     }
 }
 
-/// The values at a point of a sweep, such as ` at k = 0.1, n = 5`. It is empty for a plain ensemble.
+/// The values at a point of a sweep, such as ` at k = 0.1, n = 5`. A plain ensemble has none.
 fn describe_point(plan: &Plan, point: u64) -> String {
     let values = plan.axes.iter().zip(plan.coordinates(point));
     let values: Vec<String> =

@@ -28,8 +28,8 @@ pub struct AxisStyle {
     pub label_size: f64,
     /// The colour of the grid.
     pub grid: Colour,
-    /// Whether the y axis and the vertical lines of the grid are drawn.
-    pub has_vertical_lines: bool,
+    /// Whether the grid has vertical lines as well as horizontal ones.
+    pub has_vertical_grid: bool,
 }
 
 impl AxisStyle {
@@ -50,8 +50,8 @@ impl AxisStyle {
             .margin_left(units(MARGIN))
             .build_cartesian_2d(Axis(x, x_ticks), Axis(y, y_ticks))?;
         let mut mesh = chart.configure_mesh();
-        if !self.has_vertical_lines {
-            mesh.disable_x_mesh().disable_y_axis();
+        if !self.has_vertical_grid {
+            mesh.disable_x_mesh();
         }
         // Plotters escapes markup, but lets through the characters that XML forbids.
         let [x_title, y_title] = titles.map(|title| title.replace(is_forbidden_in_xml, " "));

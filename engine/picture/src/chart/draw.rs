@@ -14,7 +14,7 @@ const AXES: AxisStyle = AxisStyle {
     font_family: "sans-serif",
     label_size: 12.0,
     grid: Colour::Grid,
-    has_vertical_lines: true,
+    has_vertical_grid: true,
 };
 const LEGEND_FONT: Font = Font::new(12.0);
 const LINE_HEIGHT: f64 = 18.0;

@@ -16,7 +16,7 @@ const AXES: AxisStyle = AxisStyle {
     font_family: "system-ui, sans-serif",
     label_size: SMALL_FONT.size,
     grid: Colour::Line,
-    has_vertical_lines: false,
+    has_vertical_grid: false,
 };
 
 /// The titles, size and scales of a chart in a panel. Its methods take the data, and leave out

@@ -22,7 +22,7 @@ pub fn thin(points: impl Iterator<Item = Point> + Clone, viewport: &Viewport) ->
     let mut next_column = 0.0;
     while let Some(first) = points.next_if(|&(x, _)| x <= scale.high) {
         let (mut low, mut high) = (first, first);
-        // Rounding can put a point on the edge of a column into the previous one, which is finished.
+        // Rounding can put a point at the edge of a column into the one before, which is finished.
         next_column = column(first.0).max(next_column) + 1.0;
         let end = scale.value(next_column / viewport.size[0]).min(scale.high);
         while let Some(point) = points.next_if(|&(x, _)| x < end) {

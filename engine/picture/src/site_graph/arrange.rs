@@ -131,7 +131,7 @@ impl Layout {
         let mut pulls: Vec<Option<Point>> = vec![None; figure.sites.len()];
         for &(site, (other, other_site)) in self.partners[agent].iter().filter(|p| p.1.0 != agent) {
             let other = &self.figures[other];
-            // The tiny shift puts sites that share a partner in the order of the signature, top first.
+            // The tiny shift keeps sites that share a partner in the order of the signature.
             let target = other.centre
                 + other.sites[other_site].offset * 0.5
                 + Point::new(0.0, 0.01 * site as f64);

@@ -1,5 +1,6 @@
 //! Charts as the page and the command line draw them.
 
+use bindery_picture::PanelChart;
 use bindery_picture::chart::{Chart, LegendEntry, Mark, Purpose, Series, Stroke, Viewport, thin};
 
 const SIZE: [f64; 2] = [400.0, 300.0];
@@ -68,4 +69,19 @@ fn a_file_grows_to_hold_a_long_name() {
     let document = roxmltree::Document::parse(&svg).unwrap();
     let width: f64 = document.root_element().attribute("width").unwrap().parse().unwrap();
     assert!(width > 200.0 * 6.0, "{width}");
+}
+
+#[test]
+fn a_histogram_in_a_panel_labels_both_axes_and_has_a_tooltip_for_each_bar() {
+    let svg = PanelChart::new("", "size", "cells", [0.0; 2]).histogram(&[10.0, 12.0, 12.0]).svg;
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let texts = |tag| {
+        let elements = document.descendants().filter(|node| node.has_tag_name(tag));
+        let mut texts: Vec<_> = elements.filter_map(|node| Some(node.text()?.trim())).collect();
+        texts.retain(|text| !text.is_empty());
+        texts.sort_unstable();
+        texts
+    };
+    assert_eq!(texts("text"), ["0", "1", "10", "11", "12", "13", "2", "cells", "size"]);
+    assert_eq!(texts("title"), ["10 to 11: 1", "12 to 13: 2"]);
 }

@@ -119,7 +119,7 @@ pub fn write_header(text: &mut String, columns: &[String]) {
 /// Appends a line of values in KaTie's layout.
 pub fn write_row(text: &mut String, row: &[Value]) {
     // After the space that follows a comma, a spreadsheet keeps the opening quote as part of the
-    // cell, which is then no formula. A first cell has no comma before it, so it needs its own space.
+    // cell, which is then no formula. A first cell follows no comma, so it needs its own space.
     if matches!(row.first(), Some(Value::Text(first)) if looks_like_formula(first)) {
         text.push(' ');
     }

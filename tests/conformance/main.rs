@@ -1,9 +1,8 @@
-//! Compares the engine with the reference tools' results in the shared corpus.
+//! Compares the engine with exact solutions and with the results of the reference tools.
+//!
+//! Paths are relative to the root of the repository, which is where Cargo runs these tests. No path
+//! is compiled in, because clones in different places may share one build folder.
 
 mod corpus;
-mod estg;
-mod kappa;
-mod kappa_analysis;
-mod networks;
-mod spim;
-mod traces;
+mod harness;
+mod own;

@@ -2,20 +2,18 @@
 
 use std::sync::Arc;
 
-use bindery::language::{CompileOptions, Compiled, Model};
-use bindery::run::{Limit, Output, RunSettings, Sampling, Slice, Status};
+use bindery::language::{Compiled, Model};
+use bindery::run::Status;
 use bindery::source::SourceFile;
 
-use crate::corpus;
-
-fn compile(file: SourceFile) -> Compiled {
-    bindery::registry::for_file(&file).compile(&[file], &CompileOptions::default())
-}
+use crate::harness::files::{entries, load, read};
+use crate::harness::runs::{self, Ended, compile};
+use crate::harness::statistics::{self, Summary};
 
 /// A program of the paper, with some more statements.
-fn paper(name: &str, more: &str) -> Option<Arc<dyn Model>> {
-    let file = corpus::read(&corpus::folder("estg/paper")?.join(format!("{name}.estg")));
-    Some(compile(SourceFile::new(&file.name, format!("{}\n{more}", file.text))).model.unwrap())
+fn paper(name: &str, more: &str) -> Arc<dyn Model> {
+    let file = read(&super::folder("estg/paper").join(format!("{name}.estg")));
+    runs::model(&[SourceFile::new(&file.name, format!("{}\n{more}", file.text))], None).unwrap()
 }
 
 /// How a run ended.
@@ -39,25 +37,17 @@ impl End {
 
 fn run(model: &Arc<dyn Model>, until: f64, options: &[(&str, &str)], stream: u64) -> End {
     let rows = if options.contains(&("method", "ode")) { 1000.0 } else { 1.0 };
+    let mut settings = runs::settings(until, until / rows);
+    settings.stream = stream;
     let options = options.iter().chain(&[("no-tree", "true")]);
-    let settings = RunSettings {
-        seed: 1,
-        stream,
-        limit: Some(Limit::Time(until)),
-        sampling: Sampling::Time(until / rows),
-        options: options.map(|&(key, value)| (key.into(), value.into())).collect(),
-        ..RunSettings::default()
-    };
-    let (mut run, mut output) = (model.clone().start(&settings).unwrap(), Output::default());
-    let mut statuses = std::iter::repeat_with(|| run.advance(Slice::of(100_000), &mut output));
-    let status = statuses.find(|it| !matches!(it, Status::Running | Status::Loading(_))).unwrap();
-    run.close(&mut output);
-    let lines =
-        output.files.iter().flat_map(|it| str::from_utf8(&it.bytes).unwrap().lines().skip(1));
+    settings.options.extend(options.map(|&(key, value)| (key.into(), value.into())));
+    let ended = Ended::run(model, &settings);
+    let texts = ended.output.files.iter().map(|file| str::from_utf8(&file.bytes).unwrap());
+    let lines = texts.flat_map(|text| text.lines().skip(1));
     End {
-        status,
-        rows: output.rows.chunks(run.columns().len()).map(Vec::from).collect(),
+        rows: ended.rows().map(Vec::from).collect(),
         living: lines.map(|line| line.split(',').map(Into::into).collect()).collect(),
+        status: ended.status,
     }
 }
 
@@ -69,19 +59,16 @@ fn runs_with_states(model: &Arc<dyn Model>, until: f64, count: u64) -> Vec<End> 
     (0..count).map(|stream| run(model, until, &[("states", "true")], stream)).collect()
 }
 
-/// `error` is the standard error of the expected value, if that is not exact.
-#[track_caller]
-fn assert_near(ends: &[End], value: impl Fn(&End) -> f64, expected: f64, error: f64) {
-    let (values, n): (Vec<_>, _) = (ends.iter().map(value).collect(), ends.len() as f64);
-    let mean = values.iter().sum::<f64>() / n;
-    let variance = values.iter().map(|it| (it - mean) * (it - mean)).sum::<f64>() / (n - 1.0);
-    let bound = 4.5 * (variance / n + error * error).sqrt();
-    assert!((mean - expected).abs() <= bound, "{mean} is not within {bound} of {expected}");
-}
-
 #[track_caller]
 fn assert_mean(ends: &[End], value: impl Fn(&End) -> f64, expected: f64) {
-    assert_near(ends, value, expected, 0.0);
+    statistics::assert_exact_mean(&ends.iter().map(value).collect::<Vec<_>>(), expected);
+}
+
+/// Compares a column with the mean and standard deviation of 4,000 runs.
+#[track_caller]
+fn assert_sampled(ends: &[End], column: usize, mean: f64, sd: f64) {
+    let values: Vec<f64> = ends.iter().map(|end| end.at(column)).collect();
+    statistics::assert_mean(&values, Summary { mean, sd, runs: 4000.0 });
 }
 
 #[track_caller]
@@ -108,8 +95,15 @@ fn assert_ode(model: &Arc<dyn Model>, time: f64, expected: [f64; 2]) {
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
+fn the_paper_has_ten_programs() {
+    assert_eq!(entries(&super::folder("estg/paper")).len(), 10);
+}
+
+#[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn stem_cells() {
-    let Some(model) = paper("stem-cells", "") else { return };
+    let model = paper("stem-cells", "");
     for (time, differentiated) in [(10.0, 13.157), (50.0, 33.445), (100.0, 43.910)] {
         let ends = runs(&model, time, 1000);
         assert_moments(&ends, 1, 10.0, f64::sqrt(time));
@@ -121,8 +115,9 @@ fn stem_cells() {
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn luria_delbruck() {
-    let Some(model) = paper("luria-delbruck", "") else { return };
+    let model = paper("luria-delbruck", "");
     let ends = runs(&model, 1000.0, 5000);
     assert_mean(&ends, |end| f64::from(end.at(2) == 0.0), 0.3697);
     assert_mean(&ends, |end| end.at(2), 4.104);
@@ -130,10 +125,9 @@ fn luria_delbruck() {
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn microsatellites() {
-    let Some(model) = paper("microsatellites", "state g of SC, Diff = 0 next g + 1") else {
-        return;
-    };
+    let model = paper("microsatellites", "state g of SC, Diff = 0 next g + 1");
     let ends = runs_with_states(&model, 50.0, 100);
     assert_pooled(&ends, "SC", 5.0);
     assert_pooled(&ends, "Diff", 25.746);
@@ -149,16 +143,18 @@ fn microsatellites() {
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn generation_counter() {
-    let Some(model) = paper("generation-counter", "") else { return };
+    let model = paper("generation-counter", "");
     for (time, generation) in [(10.0, 7.312), (50.0, 23.051), (100.0, 35.653)] {
         assert_pooled(&runs_with_states(&model, time, 400), "Diff", generation);
     }
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn logistic() {
-    let Some(model) = paper("logistic", "") else { return };
+    let model = paper("logistic", "");
     let table =
         [(4.0, 29.606, 19.575, 35.5), (6.0, 65.936, 24.840, 80.3), (12.0, 98.522, 10.320, 99.9)];
     for (time, mean, deviation, deterministic) in table {
@@ -169,8 +165,9 @@ fn logistic() {
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn production_and_removal() {
-    let Some(model) = paper("production-removal", "") else { return };
+    let model = paper("production-removal", "");
     for time in [0.5, 2.0] {
         let p = 1.0 - libm::exp(-time);
         assert_moments(&runs(&model, time, 2000), 1, 1.0 + 99.0 * p, (99.0 * p * (1.0 - p)).sqrt());
@@ -179,18 +176,20 @@ fn production_and_removal() {
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn crypt() {
-    let ends = |more, count| Some(runs(&paper("crypt", more)?, 50.0, count));
-    let Some(settled) = ends("", 500) else { return };
+    let ends = |more, count| runs(&paper("crypt", more), 50.0, count);
+    let settled = ends("", 500);
     assert_moments(&settled, 1, 10.0, 0.0);
     assert_moments(&settled, 2, 50.0, 5.509);
-    assert_mean(&ends("stop when |SC| >= 10", 2000).unwrap(), |end| end.at(0), 2.644);
-    assert_moments(&ends("stop when grown", 2000).unwrap(), 0, 4.419, 1.194);
+    assert_mean(&ends("stop when |SC| >= 10", 2000), |end| end.at(0), 2.644);
+    assert_moments(&ends("stop when grown", 2000), 0, 4.419, 1.194);
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn lotka_volterra() {
-    let Some(model) = paper("lotka-volterra", "") else { return };
+    let model = paper("lotka-volterra", "");
     assert_ode(&model, 0.1, [404.4, 1020.8]);
     assert_ode(&model, 0.25, [147.0, 695.4]);
     let rows = run(&model, 4.0, &[("method", "ode")], 0).rows;
@@ -205,34 +204,35 @@ fn lotka_volterra() {
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn olfactory_feedback() {
-    let Some(on_probability) = paper("olfactory-probability", "") else { return };
-    let error = |deviation: f64| deviation / f64::sqrt(4000.0);
+    let on_probability = paper("olfactory-probability", "");
     assert_ode(&on_probability, 10.0, [6.754, 181.38]);
     assert_ode(&on_probability, 1e4, [5.349, 754.28]);
-    assert_near(&runs(&on_probability, 10.0, 2000), |end| end.at(3), 202.6, error(51.5));
+    assert_sampled(&runs(&on_probability, 10.0, 2000), 3, 202.6, 51.5);
 
-    let on_rate = paper("olfactory-rate", "").unwrap();
+    let on_rate = paper("olfactory-rate", "");
     assert_ode(&on_rate, 20.0, [221.97, 237.97]);
     assert_ode(&on_rate, 1e6, [32_779.0, 3475.3]);
     let ends = runs(&on_rate, 20.0, 2000);
-    assert_near(&ends, |end| end.at(2), 222.1, error(20.5));
-    assert_near(&ends, |end| end.at(3), 238.6, error(13.5));
+    assert_sampled(&ends, 2, 222.1, 20.5);
+    assert_sampled(&ends, 3, 238.6, 13.5);
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn the_files_of_estgt_import_with_a_warning_and_run() {
-    let Some(folder) = corpus::folder("estg/found") else { return };
-    let paths = corpus::entries(&folder);
+    let folder = super::folder("estg/found");
+    let paths = entries(&folder);
     assert_eq!(paths.len(), 7);
     for path in paths {
-        let Compiled { model, diagnostics } = compile(corpus::read(&path));
+        let Compiled { model, diagnostics } = compile(&[read(&path)], None);
         assert!(diagnostics.iter().any(|it| it.message.contains("outside this file")), "{path:?}");
         let model = model.unwrap_or_else(|| panic!("{path:?}: {diagnostics:?}"));
         let status = run(&model, 1.0, &[], 0).status;
         assert!(matches!(status, Status::Finished(_)), "{path:?}: {status:?}");
     }
-    let stem_cells = compile(corpus::read(&folder.join("stem-cells-2016.xml"))).model.unwrap();
+    let stem_cells = load(&folder.join("stem-cells-2016.xml"));
     let ends = runs(&stem_cells, 50.0, 500);
     assert_mean(&ends, |end| end.at(1), 5.0);
     assert_mean(&ends, |end| end.at(2), 25.0 - 20.0 * libm::exp(-1.0));

@@ -110,13 +110,21 @@ fn exponential_growth_ends_in_a_message_before_it_overflows() {
     assert!(error.message.starts_with("the ODEs have no solution past time 575."), "{error}");
 }
 
+/// `x' = 1 / (pole - x)^n` reaches its pole at the time `(pole - x(0))^(n + 1) / (n + 1)`. The
+/// method gives up by itself at the first pole, but takes tiny steps for ever at the second.
 #[test]
 fn a_rate_with_a_pole_ends_in_a_message() {
-    let mut filling = network(&[0.0], &[(&[], &[0], 1.0)]);
-    let gap = Expr::binary(Binary::Subtract, Expr::Constant(1.0), formula::amount(SpeciesId(0)));
-    filling.reactions[0].law = Law::Algebraic(formula::quotient(Expr::Constant(1.0), gap));
-    let error = try_rows(&model(filling), &settings("ode", 1.0, 0.1)).unwrap_err();
-    assert_eq!(error.message, "the ODEs have no solution past time 0.5");
+    for (start, pole, power, time) in [(0.0, 1.0, 1.0, "0.5"), (3.0, 10.0, 3.0, "600.25")] {
+        let mut filling = network(&[start], &[(&[], &[0], 1.0)]);
+        let amount = formula::amount(SpeciesId(0));
+        let gap = Expr::binary(Binary::Subtract, Expr::Constant(pole), amount);
+        let divisor = Expr::binary(Binary::Power, gap, Expr::Constant(power));
+        filling.reactions[0].law = Law::Algebraic(formula::quotient(Expr::Constant(1.0), divisor));
+        let mut run = model(filling).start(&settings("ode", 1e3, 1e3)).unwrap();
+        let status = run.advance(Slice::of(10_000_000), &mut Output::default());
+        let Status::Failed(error) = &status else { panic!("{status:?} at {:?}", run.progress()) };
+        assert_eq!(error.message, format!("the ODEs have no solution past time {time}"));
+    }
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! The network-free Kappa simulator.
 //!
-//! A [`Program`] is a model compiled once: the layout of agents in memory, the connected
-//! components of all patterns, and what each rule does to the bits of an agent. A [`State`] is a
-//! mixture with its matches and activities, kept up to date from event to event. A [`Simulation`]
-//! drives a state through time, and sees to rows and interventions.
+//! A [`Program`] is a model compiled once: the layout of agents in memory, the connected components
+//! of all patterns, and what each rule does to the bits of an agent. A [`State`] is a mixture with
+//! its matches and activities, kept up to date from event to event. A [`Simulation`] moves a state
+//! through time and carries out the interventions.
 
 mod observer;
 mod program;

@@ -10,41 +10,51 @@ use crate::state::{AgentId, State};
 /// One application of a rule, of an `%init` line or of an effect. The rule's origin tells which.
 #[derive(Clone, Copy, Debug)]
 pub struct Application<'a> {
+    /// The rule that was applied.
     pub rule: RuleId,
-    /// In the rule's own numbering. Deleted agents are gone already, and a later agent may get the
-    /// same identifier, but never one that this application creates.
+    /// The agents, in the rule's own numbering. Deleted agents are gone already. A later agent may
+    /// get the same identifier as one of them, but an agent that this application creates never
+    /// does.
     pub agents: &'a [AgentId],
 }
 
 /// An effect that only an observer can carry out.
 #[derive(Clone, Debug)]
 pub enum Request<'a> {
-    /// The name is empty if the model gives none.
+    /// `$DIN`: starts or stops measuring the influence between rules.
     Influence {
+        /// The file for the result. It is empty if the model names none.
         file: String,
+        /// How influence is measured.
         mode: InfluenceMode,
+        /// Whether measuring starts or stops.
         on: bool,
     },
+    /// `$TRACK`: starts or stops collecting the stories of a rule or pattern.
     Track {
+        /// The rule or pattern.
         what: &'a Tracked,
+        /// Whether tracking starts or stops.
         on: bool,
     },
 }
 
-/// An observer cannot change the trajectory.
+/// Follows a run from event to event. It cannot change the trajectory.
 pub trait Observer: Any {
     /// While this is false, [`Observer::applied`] is not called and the run pays nothing. It is
     /// asked at the start of each slice and after each request.
     fn is_listening(&self) -> bool;
 
-    /// `state` is the one just after. Activities are 0 while the initial mixture is being built.
+    /// Called after each application, with the state that it left. Activities are 0 while the
+    /// initial mixture is being built.
     fn applied(&mut self, application: Application, state: &State, output: &mut Output);
 
-    /// The initial state is complete, or an effect has set a token, a variable or a rate.
+    /// Called when the initial state is complete, and when an effect has changed the model.
     fn values_set(&mut self, state: &State, output: &mut Output);
 
+    /// Carries out an effect that is meant for the observer.
     fn request(&mut self, request: Request, state: &State, output: &mut Output);
 
-    /// The run will go no further.
+    /// Called when the run will go no further.
     fn close(&mut self, state: &State, output: &mut Output);
 }

@@ -9,16 +9,20 @@ use super::component::Test;
 use super::layout::{ALIVE, Field, Layout};
 
 index_type! {
+    /// An index into the program's updates.
     pub struct UpdateId;
 }
 
-/// A change of one word of a view. Rules that make the same change share it.
+/// A change to one word of an agent's site bits. Rules that make the same change share it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Update {
     pub kind: AgentType,
     pub word: u32,
+    /// The bits that are not overwritten.
     pub keep: u32,
+    /// The new values of the other bits.
     pub set: u32,
+    /// What is added to the word, which steps its counters.
     pub add: u32,
     /// All bits that may change.
     pub changed: u32,
@@ -27,10 +31,12 @@ pub struct Update {
 }
 
 impl Update {
+    /// The update that changes nothing.
     pub fn none(kind: AgentType, word: u32) -> Self {
         Self { kind, word, keep: !0, set: 0, add: 0, changed: 0, relinked: 0 }
     }
 
+    /// Also overwrites the bits of `mask`.
     pub fn write(mut self, mask: u32, bits: u32) -> Self {
         self.keep &= !mask;
         self.set |= bits;
@@ -38,11 +44,13 @@ impl Update {
         self
     }
 
+    /// Like [`Self::write`], for the bits of a link that is freed or bound.
     pub fn relink(mut self, mask: u32, bits: u32) -> Self {
         self.relinked |= mask;
         self.write(mask, bits)
     }
 
+    /// The word after the update.
     #[inline]
     pub fn apply(&self, word: u32) -> u32 {
         (word & self.keep | self.set).wrapping_add(self.add)
@@ -52,13 +60,13 @@ impl Update {
 /// The two ends of a bond: an agent of the rule, and the word that holds its partner.
 pub type Bond = [(u32, u32); 2];
 
-/// Its parts happen in the order of its fields.
+/// What one rule does. The parts are carried out in the order of the fields.
 #[derive(Clone, Debug, Default)]
 pub struct Action {
-    /// Agents of different components that could be one and the same.
-    pub rivals: Vec<[u32; 2]>,
+    /// Pairs of agents of one type in different components. They clash if they are the same agent.
+    pub may_clash: Vec<[u32; 2]>,
     /// Counters that the rule could take past their maximum, each with the test that it does not.
-    pub ceilings: Vec<(Port, Test)>,
+    pub counter_checks: Vec<(Port, Test)>,
     pub created: Vec<AgentType>,
     pub deleted: Vec<u32>,
     /// Sites that are freed without the rule knowing their partner.
@@ -66,11 +74,12 @@ pub struct Action {
     pub broken: Vec<Bond>,
     pub formed: Vec<Bond>,
     pub updates: Vec<(u32, UpdateId)>,
-    /// It has no ceilings, tokens, new or deleted agents, or side effects.
+    /// It has no counter checks, tokens, new or deleted agents, or side effects.
     pub is_plain: bool,
 }
 
 impl Action {
+    /// Compiles a rule. `intern` gives each distinct update its index.
     pub fn new(
         rule: &Rule,
         layout: &Layout,
@@ -87,10 +96,10 @@ impl Action {
         let updates = builder.updates.into_iter().filter(|(_, update)| update.changed != 0);
         action.updates =
             updates.map(|((agent, _), update)| (agent as u32, intern(update))).collect();
-        action.rivals = rivals(rule);
+        action.may_clash = may_clash(rule);
         action.created = rule.created.iter().map(|&(kind, _)| kind).collect();
         action.deleted = rule.deleted.iter().map(|&agent| agent as u32).collect();
-        action.is_plain = action.ceilings.is_empty()
+        action.is_plain = action.counter_checks.is_empty()
             && action.created.is_empty()
             && action.deleted.is_empty()
             && action.side_effects.is_empty()
@@ -99,17 +108,17 @@ impl Action {
     }
 }
 
-fn rivals(rule: &Rule) -> Vec<[u32; 2]> {
+fn may_clash(rule: &Rule) -> Vec<[u32; 2]> {
     let components = rule.left.components();
-    let mut rivals = Vec::new();
+    let mut may_clash = Vec::new();
     for (index, component) in components.iter().enumerate() {
         for &agent in component {
             let same_type = |other: &&usize| rule.agent_type(**other) == rule.agent_type(agent);
             let earlier = components[..index].iter().flatten().filter(same_type);
-            rivals.extend(earlier.map(|&other| [other as u32, agent as u32]));
+            may_clash.extend(earlier.map(|&other| [other as u32, agent as u32]));
         }
     }
-    rivals
+    may_clash
 }
 
 struct Builder<'a> {
@@ -117,7 +126,7 @@ struct Builder<'a> {
     layout: &'a Layout,
     signatures: &'a Signatures,
     action: Action,
-    /// By agent and word.
+    /// The update of each word of each agent.
     updates: BTreeMap<(usize, u32), Update>,
 }
 
@@ -167,7 +176,8 @@ impl Builder<'_> {
         self.edit(port.agent, field.word, |update| update.relink(field.mask, bits));
     }
 
-    /// Sees to the bond that a site had, and tells whether its view is still to be updated.
+    /// Arranges to break the bond that a site had. Returns whether the caller must still clear the
+    /// site's link bits.
     fn release(&mut self, port: Port) -> bool {
         let link = if self.rule.is_created(port.agent) {
             Link::Free
@@ -204,7 +214,7 @@ impl Builder<'_> {
             && tested.max + step > whole.max
         {
             let span = field.encode((whole.max - step).abs_diff(whole.min));
-            self.action.ceilings.push((port, Test { word, mask, low: 0, span }));
+            self.action.counter_checks.push((port, Test { word, mask, low: 0, span }));
         }
     }
 }

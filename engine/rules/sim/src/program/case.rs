@@ -7,6 +7,7 @@ use super::component::ComponentId;
 use super::layout::Layout;
 
 index_type! {
+    /// An index into the program's cases.
     pub struct CaseId;
     /// Two components whose matches within one complex are counted.
     pub struct PairId;
@@ -16,11 +17,13 @@ index_type! {
 #[derive(Clone, Debug)]
 pub struct Case {
     pub rule: RuleId,
+    /// The components of the left side.
     pub parts: Vec<Part>,
-    /// Leads from the roots to the other agents.
+    /// The bonds to follow from the roots to the other agents.
     pub moves: Vec<Move>,
+    /// The values of the rule's counter variables.
     pub counters: Vec<i32>,
-    /// Set if the rule has a unary rate.
+    /// The two components, if the rule has a unary rate.
     pub pair: Option<PairId>,
 }
 
@@ -32,9 +35,11 @@ pub struct Part {
     pub root: u32,
     /// The word that leads from the root to another of its agents, or 0 if it is alone.
     pub first_partner: u32,
+    /// The rule's agents that belong to it.
     pub members: Box<[u32]>,
 }
 
+/// One bond to follow, between two agents in the rule's numbering.
 #[derive(Clone, Copy, Debug)]
 pub struct Move {
     pub from: u32,
@@ -43,16 +48,19 @@ pub struct Move {
     pub to: u32,
 }
 
-/// A share of the total activity: some of the embeddings of a case, at one rate.
+/// The embeddings of a case that share one rate. The next event is drawn among these classes.
+///
+/// A case has one class, unless its rule has a unary rate.
 #[derive(Clone, Copy, Debug)]
-pub struct Channel {
+pub struct RateClass {
     pub case: CaseId,
     pub scope: Scope,
-    /// Its activity follows ceilings on the counts. With many components, or a unary rate, it
-    /// follows the counts themselves.
+    /// Its activity follows the ceilings of its components' counts. With more than two components,
+    /// or a unary rate, it follows the counts themselves.
     pub is_thinned: bool,
 }
 
+/// Which of a case's embeddings are in a rate class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {
     /// All embeddings of a rule that has one rate.
@@ -66,6 +74,7 @@ pub enum Scope {
 }
 
 impl Scope {
+    /// The scopes into which a rule's embeddings are divided.
     pub fn of_rule(rule: &Rule) -> &'static [Self] {
         match &rule.unary {
             None => &[Self::Anywhere],

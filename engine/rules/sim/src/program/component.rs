@@ -9,6 +9,7 @@ use bindery_rules::{
 use super::layout::{ALIVE, Field, Layout};
 
 index_type! {
+    /// An index into the program's components.
     pub struct ComponentId;
 }
 
@@ -27,6 +28,7 @@ pub struct Test {
 }
 
 impl Test {
+    /// Whether the value of the tested word passes.
     #[inline]
     pub fn passes(self, word: u32) -> bool {
         (word & self.mask).wrapping_sub(self.low) <= self.span
@@ -45,13 +47,15 @@ impl Test {
 #[derive(Clone, Debug)]
 pub struct Node {
     pub kind: AgentType,
-    /// The first is an equality on the first word.
+    /// The tests on its site bits. The first is always an equality on the first word.
     pub tests: Vec<Test>,
     pub edges: Vec<Edge>,
 }
 
+/// A bond from one node of a component to another.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
+    /// The link bits of the site on this side.
     pub link: Field,
     /// The word that holds the partner.
     pub partner: u32,
@@ -71,15 +75,16 @@ pub enum Storage {
     Table,
 }
 
+/// A connected pattern, and how its matches are kept.
 #[derive(Clone, Debug)]
 pub struct Component {
     /// The root comes first. A component that can never match has none.
     pub nodes: Vec<Node>,
     pub storage: Storage,
-    /// A rule that fires by itself chooses among its matches.
+    /// A kinetic rule draws from its matches, and not only an effect.
     pub is_kinetic: bool,
     /// Each gain or loss of a match is reported, for unary rates or `$SPECIES_OF`.
-    pub gives_notice: bool,
+    pub reports_changes: bool,
 }
 
 /// A component of some pattern, ready to be looked up among those already known.
@@ -93,6 +98,7 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// The canonical form of the component that `members` make up in a pattern.
     pub fn new(whole: &Pattern, members: &[usize], signatures: &Signatures) -> Self {
         let mut pattern = whole.clone();
         for &member in members {
@@ -106,12 +112,13 @@ impl Shape {
         Self { code: form.code, root: form.order[0], pattern, order: form.order }
     }
 
+    /// The nodes, root first. There are none if the component can never match.
     pub fn nodes(&self, layout: &Layout, signatures: &Signatures) -> Vec<Node> {
         let nodes = self.order.iter().map(|&agent| self.node(agent, layout, signatures));
         nodes.collect::<Option<_>>().unwrap_or_default()
     }
 
-    /// Nothing if no agent can pass its tests.
+    /// The tests and edges of one agent, or `None` if no agent can pass the tests.
     fn node(&self, agent: usize, layout: &Layout, signatures: &Signatures) -> Option<Node> {
         let kind = self.pattern.agents[agent].kind;
         let alive = Test { word: 0, mask: ALIVE, low: ALIVE, span: 0 };
@@ -174,7 +181,7 @@ impl Node {
 
     /// Whether no agent can pass the tests of both.
     pub fn excludes(&self, other: &Node) -> bool {
-        self.tests.iter().any(|test| other.tests.iter().any(|rival| test.excludes(*rival)))
+        self.tests.iter().any(|test| other.tests.iter().any(|theirs| test.excludes(*theirs)))
     }
 }
 

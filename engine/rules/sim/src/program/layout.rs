@@ -4,26 +4,27 @@
 //!
 //! | words | hold |
 //! |---|---|
-//! | the first | whether it is alive, its type, and the start of its view |
+//! | the first | whether it is alive, its type, and its first site bits |
 //! | one, if the model has unary rates | its complex |
-//! | as needed | the rest of its view |
+//! | as needed | the rest of its site bits |
 //! | one per site that can bind | its partner |
 //! | as needed | which components of unary rules it is a root of |
 //! | as needed | its places in the sets of roots |
 //!
-//! The *view* packs all that a pattern can ask of one agent: states, counters, and for each site
-//! whether it is bound and to which kind of site. A new record is all zeros but for its type.
+//! The *site bits* hold all that a pattern can ask of one agent: states, counters, and for each
+//! site whether it is bound and to which kind of site. A new record is all zeros but for its type.
 
 use std::ops::Range;
 
 use bindery_rules::{AgentSignature, Signatures, SiteId, SiteType};
 
+/// The bit of the first word that is set while the agent is in the mixture.
 pub const ALIVE: u32 = 1;
 
 /// The word that holds an agent's complex.
 pub const COMPLEX_WORD: u32 = 1;
 
-/// Some bits of a view. A field with a single possible value has no bits.
+/// A run of site bits within one word. A field with a single possible value has no bits.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Field {
     pub word: u32,
@@ -32,15 +33,18 @@ pub struct Field {
 }
 
 impl Field {
+    /// A value, shifted into its place in the word.
     pub fn encode(self, value: u32) -> u32 {
         value << self.shift
     }
 
+    /// The value that this field has in a word.
     pub fn decode(self, word: u32) -> u32 {
         (word & self.mask) >> self.shift
     }
 }
 
+/// Where the data of one site are in a record.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SiteLayout {
     /// The state, or how far a counter is above its minimum.
@@ -51,16 +55,19 @@ pub struct SiteLayout {
     pub partner: u32,
 }
 
+/// The record of one agent type.
 #[derive(Clone, Debug)]
 pub struct AgentLayout {
     pub sites: Vec<SiteLayout>,
-    /// The words that hold partners. The view ends where they start.
+    /// The words that hold partners. The site bits end where they start.
     pub partners: Range<u32>,
     /// The site of each of those words.
     pub binding_sites: Vec<SiteId>,
+    /// The number of words in a record.
     pub size: u32,
 }
 
+/// The records of all agent types.
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub agents: Vec<AgentLayout>,
@@ -70,6 +77,7 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// Packs each signature into as few words as hold it.
     pub fn new(signatures: &Signatures, has_complexes: bool) -> Self {
         let type_bits = bits_for(signatures.agents.len() as u32);
         let lay_out = |signature| AgentLayout::new(signature, 1 + type_bits, has_complexes);
@@ -77,6 +85,7 @@ impl Layout {
         Self { agents, type_mask: (1 << type_bits) - 1, has_complexes }
     }
 
+    /// Where the data of a site are.
     pub fn site(&self, site: SiteType) -> SiteLayout {
         self.agents[site.agent.at()].sites[site.site.at()]
     }

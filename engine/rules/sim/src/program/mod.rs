@@ -16,32 +16,35 @@ use bindery_rules::{
 use rustc_hash::FxHashMap;
 
 use action::{Action, Update, UpdateId};
-use case::{Case, CaseId, Channel, PairId, Part, Scope};
+use case::{Case, CaseId, PairId, Part, RateClass, Scope};
 use component::{Component, ComponentId, Shape, Storage};
 use layout::{ALIVE, Layout};
 use watch::{Probe, Step, Walks, WordWatches};
 
+/// A model in the form that the simulator runs.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(crate) layout: Layout,
     pub(crate) components: Vec<Component>,
     /// For each component, the walk that tests it from its root.
     pub(crate) from_root: Vec<Probe>,
-    /// By agent type and word.
+    /// The watches on each word of each agent type.
     pub(crate) watches: Vec<Vec<WordWatches>>,
+    /// The steps of all walks. A probe names a range of them.
     pub(crate) steps: Vec<Step>,
-    /// Each with the bits of the old word that decide which watches it sets off.
+    /// Each update, with the bits of the old word that decide which watches it triggers.
     pub(crate) updates: Vec<(Update, u32)>,
-    /// By agent type.
-    pub(crate) upkeep: Vec<Upkeep>,
-    /// By rule.
+    /// What is known of each agent type.
+    pub(crate) type_info: Vec<TypeInfo>,
+    /// The action of each rule.
     pub(crate) actions: Vec<Action>,
-    /// By rule.
+    /// For each rule, its range in `cases`.
     pub(crate) cases_of_rule: Vec<Range<usize>>,
     pub(crate) cases: Vec<Case>,
-    /// By kinetic rule.
-    pub(crate) channels_of_rule: Vec<Range<usize>>,
-    pub(crate) channels: Vec<Channel>,
+    /// For each rule, its range in `classes`. Only a kinetic rule has any.
+    pub(crate) classes_of_rule: Vec<Range<usize>>,
+    pub(crate) classes: Vec<RateClass>,
+    /// The two components of each pair.
     pub(crate) pairs: Vec<[ComponentId; 2]>,
     /// For each component, its pairs and the other component of each.
     pub(crate) pairs_of: Vec<Vec<(PairId, ComponentId)>>,
@@ -51,19 +54,21 @@ pub struct Program {
     known_updates: FxHashMap<Update, UpdateId>,
 }
 
-/// What is needed for an agent of some type that no rule has named.
+/// What is needed to change an agent of one type when no rule names it, as in a side effect.
 #[derive(Clone, Debug)]
-pub(crate) struct Upkeep {
+pub(crate) struct TypeInfo {
+    /// The update that deletes the agent.
     pub delete: UpdateId,
-    /// By site.
+    /// For each site, the update that frees it.
     pub free: Vec<UpdateId>,
     /// The components that are rooted at this type and belong to a pair.
     pub paired: Vec<ComponentId>,
-    /// From this word on, a record has a bit for each of those that the agent is a root of.
+    /// From this word on, a record has a bit for each of `paired`, set if the agent is its root.
     pub paired_word: u32,
 }
 
 impl Program {
+    /// Compiles a checked model.
     pub fn new(model: &Model) -> Self {
         let has_complexes = model.rules.iter().any(|rule| rule.unary.is_some());
         let layout = Layout::new(&model.signatures, has_complexes);
@@ -74,7 +79,7 @@ impl Program {
             nodes: Vec::new(),
             storage: Storage::Count,
             is_kinetic: false,
-            gives_notice: false,
+            reports_changes: false,
         };
         let mut program = Self {
             watches: layout.agents.iter().map(no_watches).collect(),
@@ -83,28 +88,28 @@ impl Program {
             from_root: Vec::new(),
             steps: Vec::new(),
             updates: Vec::new(),
-            upkeep: Vec::new(),
+            type_info: Vec::new(),
             actions: Vec::new(),
             cases_of_rule: Vec::new(),
             cases: Vec::new(),
-            channels_of_rule: Vec::new(),
-            channels: Vec::new(),
+            classes_of_rule: Vec::new(),
+            classes: Vec::new(),
             pairs: Vec::new(),
             pairs_of: vec![Vec::new()],
             patterns: Vec::new(),
             known_components: FxHashMap::default(),
             known_updates: FxHashMap::default(),
         };
-        program.upkeep =
-            model.signatures.types().map(|(kind, _)| program.upkeep_of(kind)).collect();
+        program.type_info =
+            model.signatures.types().map(|(kind, _)| program.type_info_of(kind)).collect();
         let effects = model.interventions.iter().flat_map(|intervention| &intervention.effects);
         program.add_new(model, effects.map(|effect| &effect.kind));
-        for (upkeep, agent) in program.upkeep.iter_mut().zip(&mut program.layout.agents) {
-            upkeep.paired.sort_unstable();
-            upkeep.paired_word = agent.size;
-            agent.size += upkeep.paired.len().div_ceil(32) as u32;
+        for (type_info, agent) in program.type_info.iter_mut().zip(&mut program.layout.agents) {
+            type_info.paired.sort_unstable();
+            type_info.paired_word = agent.size;
+            agent.size += type_info.paired.len().div_ceil(32) as u32;
         }
-        storage::give_words(&mut program.components, &mut program.layout);
+        storage::assign_words(&mut program.components, &mut program.layout);
         program.watch_new();
         program
     }
@@ -131,23 +136,23 @@ impl Program {
             })
             .collect();
         for (index, pattern) in model.patterns.iter().enumerate().skip(self.patterns.len()) {
-            let need = if reported.contains(&index) { Need::Notices } else { Need::Count };
+            let need = if reported.contains(&index) { Need::Changes } else { Need::Count };
             let parts = self.parts(pattern, &model.signatures, need);
             self.patterns.push(parts.iter().map(|part| part.component).collect());
         }
     }
 
     fn add_rule(&mut self, id: RuleId, rule: &Rule, signatures: &Signatures) {
-        let (first_case, first_channel) = (self.cases.len(), self.channels.len());
+        let (first_case, first_class) = (self.cases.len(), self.classes.len());
         for (left, counters) in case::left_sides(rule) {
-            let need = if rule.unary.is_some() { Need::Notices } else { Need::Roots };
+            let need = if rule.unary.is_some() { Need::Changes } else { Need::Roots };
             let parts = self.parts(&left, signatures, need);
             let pair =
                 rule.unary.as_ref().map(|_| self.pair(parts[0].component, parts[1].component));
             if rule.origin == Origin::Rule {
                 let case = CaseId::new(self.cases.len());
                 let is_thinned = pair.is_none() && parts.len() <= 2;
-                self.channels.extend(Scope::of_rule(rule).iter().map(|&scope| Channel {
+                self.classes.extend(Scope::of_rule(rule).iter().map(|&scope| RateClass {
                     case,
                     scope,
                     is_thinned,
@@ -160,7 +165,7 @@ impl Program {
             self.cases.push(Case { rule: id, parts, moves, counters, pair });
         }
         self.cases_of_rule.push(first_case..self.cases.len());
-        self.channels_of_rule.push(first_channel..self.channels.len());
+        self.classes_of_rule.push(first_class..self.classes.len());
         let intern = |update| intern(&mut self.known_updates, &mut self.updates, update);
         self.actions.push(Action::new(rule, &self.layout, signatures, intern));
     }
@@ -184,14 +189,15 @@ impl Program {
     }
 
     fn component(&mut self, shape: Shape, signatures: &Signatures, need: Need) -> ComponentId {
-        // A component whose watches are written cannot take on more.
-        let serves = |&id: &ComponentId| {
+        // Once its watches are written, a component cannot start to keep roots or report changes.
+        let is_usable = |&id: &ComponentId| {
             id.at() >= self.from_root.len() || need.is_met_by(&self.components[id.at()])
         };
-        let id =
-            self.known_components.get(&shape.code).copied().filter(serves).unwrap_or_else(|| {
+        let id = self.known_components.get(&shape.code).copied().filter(is_usable).unwrap_or_else(
+            || {
                 let nodes = shape.nodes(&self.layout, signatures);
-                // One word of one agent changes once in an event, so no match is ever counted twice.
+                // One word of one agent changes once in an event, so no match is ever counted
+                // twice.
                 let is_local = nodes.iter().all(|node| {
                     node.edges.is_empty() && node.tests.iter().all(|test| test.word == 0)
                 });
@@ -200,11 +206,12 @@ impl Program {
                     nodes,
                     storage,
                     is_kinetic: false,
-                    gives_notice: false,
+                    reports_changes: false,
                 });
                 self.pairs_of.push(Vec::new());
                 let id = ComponentId::new(self.components.len() - 1);
-                // A stand-in for notices alone must not displace the set that effects choose from.
+                // A copy made only to report changes must not replace the set that effects draw
+                // from.
                 let displaces = self
                     .known_components
                     .get(&shape.code)
@@ -213,9 +220,10 @@ impl Program {
                     self.known_components.insert(shape.code, id);
                 }
                 id
-            });
+            },
+        );
         let component = &mut self.components[id.at()];
-        component.gives_notice |= need == Need::Notices;
+        component.reports_changes |= need == Need::Changes;
         if need != Need::Count && component.storage == Storage::Count {
             component.storage = Storage::Table;
         }
@@ -233,19 +241,19 @@ impl Program {
             if let (Some(root), []) =
                 (self.components[component.at()].nodes.first(), &self.pairs_of[component.at()][..])
             {
-                self.upkeep[root.kind.at()].paired.push(component);
+                self.type_info[root.kind.at()].paired.push(component);
             }
             self.pairs_of[component.at()].push((id, other));
         }
         id
     }
 
-    fn upkeep_of(&mut self, kind: AgentType) -> Upkeep {
+    fn type_info_of(&mut self, kind: AgentType) -> TypeInfo {
         let mut intern = |update| intern(&mut self.known_updates, &mut self.updates, update);
         let links = self.layout.agents[kind.at()].sites.iter().map(|site| site.link);
         let free =
             links.map(|link| intern(Update::none(kind, link.word).relink(link.mask, 0))).collect();
-        Upkeep {
+        TypeInfo {
             delete: intern(Update::none(kind, 0).write(ALIVE, 0)),
             free,
             paired: Vec::new(),
@@ -274,12 +282,12 @@ impl Program {
     }
 }
 
-/// What is wanted of a component's matches.
+/// What must be kept of a component's matches.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Need {
     Count,
     Roots,
-    Notices,
+    Changes,
 }
 
 impl Need {
@@ -287,7 +295,7 @@ impl Need {
         match self {
             Self::Count => true,
             Self::Roots => component.storage != Storage::Count,
-            Self::Notices => component.gives_notice,
+            Self::Changes => component.reports_changes,
         }
     }
 }

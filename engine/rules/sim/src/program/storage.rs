@@ -1,17 +1,19 @@
-//! Gives components a word in the records of their roots.
+//! Gives each component a word in the records of its roots, to hold their places in its set.
 //!
-//! Components that no agent can be the root of at once share a word. Records stay small however
-//! many rules there are, because components past a fixed number of words keep using a hash table.
+//! Two components share a word if no agent can be the root of both at once. Past a fixed number of
+//! words, components use a hash table, so records stay small however many rules there are.
 
 use super::component::{Component, Storage};
 use super::layout::Layout;
 
+/// The most words that are added to the record of one agent type.
 const MAX_WORDS: usize = 48;
 
-/// Bounds the comparisons that are made for one component.
+/// The most components that share a word. It bounds the comparisons made for each new one.
 const MAX_SHARING: usize = 64;
 
-pub fn give_words(components: &mut [Component], layout: &mut Layout) {
+/// Moves components from the hash table to words, and enlarges the records to match.
+pub fn assign_words(components: &mut [Component], layout: &mut Layout) {
     // By agent type and word, the components that use it.
     let mut users: Vec<Vec<Vec<usize>>> = vec![Vec::new(); layout.agents.len()];
     for index in 0..components.len() {

@@ -40,20 +40,23 @@ pub enum Step {
 pub struct Probe {
     pub component: ComponentId,
     pub storage: Storage,
-    pub gives_notice: bool,
+    pub reports_changes: bool,
     /// The number of the root in the walk.
     pub root: u16,
+    /// The walk is the program's steps from here up to `end_step`.
     pub first_step: u32,
     pub end_step: u32,
 }
 
 impl Probe {
+    /// The range of the walk in the program's steps.
     #[inline]
     pub fn steps(&self) -> Range<usize> {
         self.first_step as usize..self.end_step as usize
     }
 }
 
+/// One node's tests on one word, and the walks to take when their result changes.
 #[derive(Clone, Debug)]
 pub struct Watch {
     pub tests: Vec<Test>,
@@ -62,8 +65,8 @@ pub struct Watch {
     /// The links that the component follows. Binding one anew changes the match even if the new
     /// partner is of the same kind.
     pub followed: u32,
-    /// The link toward the root. If it changes, so does its other end, whose watch does the work.
-    pub toward_root: u32,
+    /// The link towards the root. If it changes, so does its other end, whose watch does the work.
+    pub towards_root: u32,
     pub on_loss: Probe,
     pub on_gain: Probe,
 }
@@ -73,20 +76,21 @@ pub struct Watch {
 pub struct WordWatches {
     pub watches: Vec<Watch>,
     /// For each bit, the bits that are tested together with it.
-    companions: [u32; 32],
+    tested_with: [u32; 32],
 }
 
 impl WordWatches {
+    /// Adds a watch on this word.
     pub fn add(&mut self, watch: Watch) {
         for bit in set_bits(watch.mask) {
-            self.companions[bit] |= watch.mask;
+            self.tested_with[bit] |= watch.mask;
         }
         self.watches.push(watch);
     }
 
-    /// The bits that decide which watches a change of these bits sets off.
+    /// The bits that decide which watches a change of these bits triggers.
     pub fn relevant_to(&self, changed: u32) -> u32 {
-        set_bits(changed).fold(0, |mask, bit| mask | self.companions[bit])
+        set_bits(changed).fold(0, |mask, bit| mask | self.tested_with[bit])
     }
 }
 
@@ -104,6 +108,7 @@ pub struct Walks<'a> {
 }
 
 impl<'a> Walks<'a> {
+    /// The walks will be appended to `steps`.
     pub fn new(id: ComponentId, component: &'a Component, steps: &'a mut Vec<Step>) -> Self {
         // Nodes are in breadth-first order, so the least neighbour is nearer to the root.
         let parent = |(index, node): (usize, &Node)| {
@@ -117,6 +122,7 @@ impl<'a> Walks<'a> {
         }
     }
 
+    /// The watch on one word of the node with this index.
     pub fn watch(&mut self, index: usize, word: u32) -> Watch {
         let node = &self.component.nodes[index];
         let tests: Vec<Test> =
@@ -126,13 +132,14 @@ impl<'a> Walks<'a> {
             mask: tests.iter().fold(0, |mask, test| mask | test.mask),
             tests,
             followed: node.edges.iter().fold(0, |mask, edge| mask | bits_of(edge)),
-            toward_root: self.parents[index].as_ref().map_or(0, bits_of),
+            towards_root: self.parents[index].as_ref().map_or(0, bits_of),
             on_loss: self.up_to_root(index, word),
             on_gain: self.whole(index, Some(word)),
         }
     }
 
-    /// The root's own tests are needed too: they tell whose place a shared word holds.
+    /// The walk from a node to the root. It repeats the root's own tests, because they show which
+    /// component's place a shared word holds.
     fn up_to_root(&mut self, mut index: usize, known_word: u32) -> Probe {
         let first_step = self.start(index, Some(known_word));
         let mut visited = 0;
@@ -143,7 +150,7 @@ impl<'a> Walks<'a> {
         self.probe(first_step, visited)
     }
 
-    /// Tests the whole component at a root of the right type.
+    /// The walk that tests the whole component, from a root of the right type.
     pub fn at_root(&mut self) -> Probe {
         if self.component.nodes.is_empty() {
             self.probe(self.steps.len(), 0)
@@ -152,7 +159,7 @@ impl<'a> Walks<'a> {
         }
     }
 
-    /// Tests the whole component from one node, except for a word that is known to pass.
+    /// The walk that tests the whole component from one node, except for a word known to pass.
     fn whole(&mut self, start: usize, known_word: Option<u32>) -> Probe {
         let nodes = &self.component.nodes;
         let first_step = self.start(start, known_word);
@@ -206,7 +213,7 @@ impl<'a> Walks<'a> {
         Probe {
             component: self.id,
             storage: self.component.storage,
-            gives_notice: self.component.gives_notice,
+            reports_changes: self.component.reports_changes,
             root,
             first_step: first_step as u32,
             end_step: self.steps.len() as u32,

@@ -21,32 +21,26 @@ const KEPT_SNAPSHOTS: usize = 50;
 /// Agents in the species of the kept snapshots, beyond those of the latest.
 const KEPT_AGENTS: usize = 2_000_000;
 
+/// A piece of work that must be finished before the run goes on.
 pub enum Task {
     /// An effect of an intervention, by their indices.
     Effect(u32, usize),
+    /// An effect that the user has typed.
     Typed(Box<Effect>),
     /// An intervention's effects are done, and it either repeats or is over.
     Conclude(u32),
-    Apply {
-        rule: RuleId,
-        times: f64,
-        done: f64,
-    },
-    /// A snapshot is first counted, and then written.
-    Census {
-        file: String,
-        format: Format,
-        census: Box<Census>,
-    },
-    Write {
-        file: String,
-        snapshot: Arc<Snapshot>,
-        writer: Box<Writer>,
-    },
+    /// Applies a rule a number of times, of which some are done.
+    Apply { rule: RuleId, times: f64, done: f64 },
+    /// Counts the complexes for a snapshot.
+    Census { file: String, format: Format, census: Box<Census> },
+    /// Writes the text of a snapshot that has been counted.
+    Write { file: String, snapshot: Arc<Snapshot>, writer: Box<Writer> },
+    /// Ends the run, for `$STOP`.
     Stop,
 }
 
 impl Simulation {
+    /// Queues the effects of an intervention.
     pub(super) fn begin_intervention(&mut self, index: u32) {
         let effects = 0..self.state.model.interventions[index as usize].effects.len();
         self.tasks.extend(
@@ -54,7 +48,7 @@ impl Simulation {
         );
     }
 
-    /// What a task leaves undone goes back to the front.
+    /// Works on a task. If it is not finished, the rest goes back to the front of the queue.
     pub(super) fn perform(
         &mut self,
         model: &Model,
@@ -96,7 +90,7 @@ impl Simulation {
         Ok(None)
     }
 
-    /// The agents that a snapshot may go through now, which are taken from the slice.
+    /// How many agents a snapshot may look at now. That work is taken from the slice.
     fn spend_on_snapshot(&mut self) -> u64 {
         let work = self.work.left().max(1);
         self.work.spend(self.state.agent_count());
@@ -140,7 +134,7 @@ impl Simulation {
         Ok(())
     }
 
-    /// The effects that leave the course of the run alone.
+    /// Carries out an effect that does not change the trajectory.
     fn report(&mut self, effect: &EffectKind, output: &mut Output) {
         match effect {
             EffectKind::Stop(file) => {
@@ -185,9 +179,10 @@ impl Simulation {
         if let Some(observer) = &mut self.observer {
             observer.request(request, &self.state, output);
         }
-        self.ask_observer();
+        self.update_is_observed();
     }
 
+    /// Tells the observer that values have been set.
     pub(super) fn report_values(&mut self, output: &mut Output) {
         if let Some(observer) = &mut self.observer {
             observer.values_set(&self.state, output);
@@ -218,15 +213,15 @@ impl Simulation {
         let cost = 1 + program.actions[rule.at()].updates.len() as u64 / 2;
         while done < times {
             if times > MAX_AGENTS as f64 {
-                self.count_burst(
+                self.count_instant_event(
                     rule,
                     "give it a number of times, or a rule that uses up its matches",
                 )?;
             }
-            if !self.state.impose(program, rule)? {
+            if !self.state.apply_at_random(program, rule)? {
                 if times.is_finite() && !self.exhausted.contains(&rule) {
                     self.exhausted.push(rule);
-                    output.warnings.push(self.ran_out(rule, times, done));
+                    output.warnings.push(self.out_of_matches(rule, times, done));
                 }
                 break;
             }
@@ -248,13 +243,14 @@ impl Simulation {
         Ok(())
     }
 
-    fn ran_out(&self, rule: RuleId, times: f64, done: f64) -> Diagnostic {
+    fn out_of_matches(&self, rule: RuleId, times: f64, done: f64) -> Diagnostic {
         let time = significant(self.state.time(), 6);
         let message =
             format!("at time {time}, this ran out of matches after {done} of {times} applications");
         Diagnostic::warning(self.state.model.rules[rule.at()].span, message)
     }
 
+    /// Queues a snapshot, in the format that the file's extension asks for.
     pub(super) fn begin_snapshot(&mut self, mut file: String, keeps_numbers: bool) {
         let kappa = if keeps_numbers { Format::NumberedKappa } else { Format::Kappa };
         let format = match file.rsplit_once('.').map(|(_, extension)| extension) {

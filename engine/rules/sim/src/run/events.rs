@@ -58,7 +58,7 @@ impl Simulation {
         if alarm.is_finite() && alarm <= next.time && alarm <= time_limit + rounding(time_limit) {
             self.move_clock(alarm.max(now));
             self.schedule.at_alarm(&mut self.state);
-            self.stage = Stage::Settling;
+            self.stage = Stage::Concluding;
         } else if next.time > time_limit || is_endless || now >= time_limit {
             self.state.values.clock.time = until;
             return Ok(Some(if self.is_deadlocked { Halt::Deadlock } else { Halt::Limit }));
@@ -74,17 +74,18 @@ impl Simulation {
         Ok(None)
     }
 
-    /// What reads the time is not told.
+    /// Moves the time on, without marking the formulas that read it as stale.
     #[inline(always)]
     fn move_clock(&mut self, time: f64) {
         if time > self.state.time() {
-            self.burst = (0, self.state.agent_count());
+            self.instant_events = (0, self.state.agent_count());
         }
         self.state.values.clock.time = time;
         self.schedule.instant += 1;
         self.work.spend(1);
     }
 
+    /// Moves the time on to an event or the end of a window, and marks what reads it as stale.
     #[inline(always)]
     fn begin_instant(&mut self, time: f64) {
         self.move_clock(time);
@@ -92,12 +93,12 @@ impl Simulation {
         self.schedule.test_time(&mut self.state);
     }
 
-    /// Draws the time of the next event, and goes straight on while nothing else is due.
+    /// Draws the time of the next event, and runs the inner loop if nothing else is due.
     fn draw(&mut self, program: &Program, goal: &Goal, output: &mut Output) -> Outcome {
         self.state.refresh()?;
         let window = self.state.open_window()?;
         let mut time = self.state.time() + self.state.draw_wait(program);
-        if self.pause.is_none() && self.state.is_ordinary() {
+        if self.pause.is_none() && self.state.can_use_inner_loop() {
             match self.run_events(program, goal, time, output)? {
                 Some(later) => time = later,
                 None => return Ok(None),
@@ -105,15 +106,15 @@ impl Simulation {
         }
         let next = window.next_step(time);
         self.pending = Some(next);
-        self.is_deadlocked = next.time.is_infinite() && !self.schedule.may_revive;
+        self.is_deadlocked = next.time.is_infinite() && !self.schedule.may_end_deadlock;
         if self.is_deadlocked {
             self.report_deadlock(output);
         }
         Ok(None)
     }
 
-    /// The inner loop. It does what the steps would do, for as long as they would only fire rules.
-    /// If it ends with an event drawn but not fired, it gives that event's time.
+    /// The inner loop. It has the same result as taking steps, and runs for as long as those would
+    /// only fire rules. If it ends with an event drawn but not fired, it returns that event's time.
     #[inline(never)]
     fn run_events(
         &mut self,
@@ -126,9 +127,9 @@ impl Simulation {
             .row_time
             .min(goal.time_limit)
             .min(self.schedule.next_alarm)
-            .min(self.schedule.time_gate);
+            .min(self.schedule.time_threshold);
         let horizon = if horizon.is_finite() { horizon - 2.0 * rounding(horizon) } else { horizon };
-        let last_event = goal.events().min(self.schedule.event_gate);
+        let last_event = goal.events().min(self.schedule.event_threshold);
         while time < horizon {
             self.begin_instant(time);
             if !self.state.stale.conditions.is_empty() || !self.state.stale.variables.is_empty() {
@@ -138,7 +139,7 @@ impl Simulation {
             let has_fired = self.event(program, output)?;
             if self.work.is_spent()
                 || self.state.events() >= last_event
-                || !self.state.is_ordinary()
+                || !self.state.can_use_inner_loop()
             {
                 self.after_event(has_fired);
                 return Ok(None);
@@ -148,12 +149,13 @@ impl Simulation {
         Ok(Some(time))
     }
 
+    /// Carries out the event whose time has come.
     pub(super) fn fire(&mut self, program: &Program, goal: &Goal, output: &mut Output) -> Outcome {
         self.work.spend(1);
         if let Some(rule) = self.state.instant_rule()
             && goal.event_limit == u64::MAX
         {
-            self.count_burst(
+            self.count_instant_event(
                 rule,
                 "look for rules of infinite rate that undo each other, or that change nothing",
             )?;
@@ -168,10 +170,10 @@ impl Simulation {
         if has_fired {
             self.schedule.after_event(&mut self.state);
         }
-        self.stage = Stage::Settling;
+        self.stage = Stage::Concluding;
     }
 
-    /// Tries one event, and tells whether a rule fired.
+    /// Tries one event, and returns whether a rule fired.
     #[inline(always)]
     fn event(&mut self, program: &Program, output: &mut Output) -> Result<bool, Failure> {
         self.last_event_time = self.state.time();
@@ -188,6 +190,7 @@ impl Simulation {
         Ok(true)
     }
 
+    /// Tells `$SPECIES_OF` and the observer that a rule has been applied.
     #[inline(never)]
     pub(super) fn report_application(&mut self, rule: RuleId, output: &mut Output) {
         self.report_species(output);
@@ -197,11 +200,11 @@ impl Simulation {
         }
     }
 
-    /// Counts one more application that takes no time, and refuses an endless series.
-    pub(super) fn count_burst(&mut self, rule: RuleId, hint: &str) -> Result<(), Failure> {
-        let limit = max_events_at_one_instant(self.burst.1);
-        self.burst.0 += 1;
-        if self.burst.0 <= limit {
+    /// Counts one more application that takes no time, and fails if there have been too many.
+    pub(super) fn count_instant_event(&mut self, rule: RuleId, hint: &str) -> Result<(), Failure> {
+        let limit = max_events_at_one_instant(self.instant_events.1);
+        self.instant_events.0 += 1;
+        if self.instant_events.0 <= limit {
             return Ok(());
         }
         let what = format!(

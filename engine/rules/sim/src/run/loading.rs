@@ -47,9 +47,10 @@ impl Simulation {
         Ok(())
     }
 
+    /// Computes the activities of the complete mixture, and marks the first interventions.
     pub(super) fn finish_loading(&mut self, output: &mut Output) -> Outcome {
-        self.stage = Stage::Settling;
-        self.burst = (0, self.state.agent_count());
+        self.stage = Stage::Concluding;
+        self.instant_events = (0, self.state.agent_count());
         self.state.begin()?;
         self.report_values(output);
         self.schedule.at_start(&mut self.state);

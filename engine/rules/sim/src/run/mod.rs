@@ -1,6 +1,6 @@
-//! A run: the order of rows, interventions and events.
+//! A run: the order of interventions and events, between the rows that the driver asks for.
 //!
-//! All of it is a machine of small steps, so a slice can end anywhere, even inside an effect.
+//! A run is a series of small steps, so a slice can end anywhere, even inside an effect.
 
 mod effects;
 mod events;
@@ -35,13 +35,13 @@ type Outcome = Result<Option<Halt>, Failure>;
 /// What comes next once no task is left and no intervention is to be tried.
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
-    /// The initial mixture is to be built. With the number of agents that it will have.
+    /// The initial mixture is being built, and will have this many agents.
     Loading(f64),
-    /// Something has just happened.
-    Settling,
-    /// The time is to move on.
+    /// An event or an alarm has happened. A row by events and the pause condition are checked next.
+    Concluding,
+    /// The next event is to be drawn, or the time is to move on to it.
     Waiting,
-    /// The time is that of an event that is yet to happen.
+    /// The time is that of an event, which is yet to be carried out.
     Firing,
 }
 
@@ -53,15 +53,17 @@ pub struct Simulation {
     schedule: Schedule,
     driver: Driver,
     plots: Vec<Folded>,
-    /// Kept across rows, pauses and alarms that only report, so that these change nothing.
+    /// The next step, once it is drawn. It is kept across rows, pauses and alarms that only report,
+    /// so that these do not change the trajectory.
     pending: Option<Step>,
     is_deadlocked: bool,
-    /// Of the last event, null or not, or else of the start.
+    /// The time of the last event, null or not, or else of the start.
     last_event_time: f64,
-    /// Events and applications since the time last moved, and the agents that there were then.
-    burst: (u64, u64),
-    /// What is left of the slice.
+    /// The events and applications since the time last moved, and the number of agents then.
+    instant_events: (u64, u64),
+    /// What is left of the slice's work.
     work: Work,
+    /// The pause condition, as written and folded.
     pause: Option<(Formula, Folded)>,
     /// The effects that have run out of matches, which is only reported once for each.
     exhausted: Vec<RuleId>,
@@ -73,6 +75,7 @@ pub struct Simulation {
 }
 
 impl Simulation {
+    /// Prepares a run. [`Self::advance`] builds the initial mixture.
     pub fn new(
         model: Arc<Model>,
         program: Arc<Program>,
@@ -91,7 +94,7 @@ impl Simulation {
             plots: Vec::new(),
             pending: None,
             is_deadlocked: false,
-            burst: (0, 0),
+            instant_events: (0, 0),
             work: Work::default(),
             pause: None,
             exhausted: Vec::new(),
@@ -116,18 +119,20 @@ impl Simulation {
             *folded = state.fold(formula);
             state.readers.follow(&state.values, folded, None);
         }
-        state.note_readers();
+        state.mark_read_counts();
     }
 
+    /// The present state.
     pub fn state(&self) -> &State {
         &self.state
     }
 
-    /// For [`State::evaluate`]. Nothing public changes the course of the run.
+    /// The state, for [`State::evaluate`]. None of its public methods changes the trajectory.
     pub fn state_mut(&mut self) -> &mut State {
         &mut self.state
     }
 
+    /// The columns of a row.
     pub fn columns(&self) -> Vec<Column> {
         let plots = &self.state.model.plots;
         let time = plots.iter().position(Plot::is_time);
@@ -142,6 +147,7 @@ impl Simulation {
         plots.iter().enumerate().map(column).collect()
     }
 
+    /// The time and the numbers of events so far.
     pub fn progress(&self) -> Progress {
         Progress {
             time: self.state.time(),
@@ -150,6 +156,7 @@ impl Simulation {
         }
     }
 
+    /// Moves the limit. A run that has ended at the old one can then go on.
     pub fn set_limit(&mut self, limit: Option<Limit>) {
         self.driver.set_limit(limit);
     }
@@ -159,7 +166,8 @@ impl Simulation {
         self.snapshots.iter()
     }
 
-    /// To see the initial mixture being built, the observer must be set before the first slice.
+    /// Sets the observer. To see the initial mixture being built, it must be set before the first
+    /// slice.
     pub fn set_observer(&mut self, observer: Box<dyn Observer>) {
         self.observer = Some(observer);
     }
@@ -177,9 +185,10 @@ impl Simulation {
         }
     }
 
+    /// Does one slice of the run, and appends what that produces to `output`.
     pub fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
         self.state.values.clock.seconds = slice.clock_seconds;
-        self.ask_observer();
+        self.update_is_observed();
         let (model, program) = (self.state.model.clone(), self.state.program.clone());
         let mut driver = self.driver.clone();
         let mut stepper = Stepper { simulation: self, model: &model, program: &program };
@@ -188,11 +197,12 @@ impl Simulation {
         status
     }
 
-    fn ask_observer(&mut self) {
+    fn update_is_observed(&mut self) {
         let is_listening = self.observer.as_ref().is_some_and(|observer| observer.is_listening());
         self.is_observed = is_listening || !self.species_reports.is_empty();
     }
 
+    /// Takes one step: a task, else an intervention that is due, else whatever the stage calls for.
     fn step(
         &mut self,
         model: &Model,
@@ -213,7 +223,7 @@ impl Simulation {
             return Ok(None);
         }
         match self.stage {
-            Stage::Loading(_) | Stage::Settling => Ok(self.conclude_instant(goal)),
+            Stage::Loading(_) | Stage::Concluding => Ok(self.conclude_instant(goal)),
             Stage::Waiting => self.wait(program, goal, output),
             Stage::Firing => self.fire(program, goal, output),
         }
@@ -227,7 +237,7 @@ impl Simulation {
         state.values.refresh_all(&state.graph.matches);
         rows.extend(self.plots.iter().map(|plot| state.evaluate_folded(plot)));
         state.values.clock.time = now;
-        1 + (self.plots.len() + state.values.moving.len()) as u64 / 16
+        1 + (self.plots.len() + state.values.changing.len()) as u64 / 16
     }
 }
 

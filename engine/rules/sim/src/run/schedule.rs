@@ -9,18 +9,18 @@ use bindery_base::sampler::rounding;
 
 use crate::state::{Folded, Input, Reader, State};
 
+/// What makes an intervention due to be tried.
 #[derive(Clone, Copy, PartialEq)]
 enum Trigger {
     /// The next alarm is this many periods from time 0.
-    Alarm {
-        period: f64,
-        multiple: f64,
-    },
+    Alarm { period: f64, multiple: f64 },
+    /// The time is past this one.
     AfterTime(f64),
-    /// From the first number of events to the second.
+    /// The number of events lies between these two.
     AtEvents(u64, u64),
+    /// An input of its condition has changed.
     Inputs,
-    /// It is over.
+    /// It has fired and does not repeat.
     Never,
 }
 
@@ -32,20 +32,23 @@ struct Entry {
     fired: u64,
 }
 
+/// The triggers of all interventions, and the earliest times and counts at which they can be due.
 #[derive(Default)]
 pub struct Schedule {
     entries: Vec<Entry>,
-    /// These fired and repeat, so they are tried after the next event whatever it changes.
+    /// The interventions that have fired and repeat. They are tried after the next event, whatever
+    /// it changes.
     repeating: Vec<u32>,
     /// Counts the moments at which something may happen. Events at one time each have their own.
     pub instant: u64,
+    /// The time of the earliest alarm.
     pub next_alarm: f64,
-    /// No `[T] > c` holds until the time is past this.
-    pub time_gate: f64,
-    /// Nothing waits for an event before this many have happened.
-    pub event_gate: u64,
+    /// No condition `[T] > c` holds until the time is past this.
+    pub time_threshold: f64,
+    /// No intervention needs to be tried after an event until there have been this many.
+    pub event_threshold: u64,
     /// An alarm is pending that may change the model, so a lack of activity is no deadlock.
-    pub may_revive: bool,
+    pub may_end_deadlock: bool,
 }
 
 impl Schedule {
@@ -61,7 +64,7 @@ impl Schedule {
                     let multiple = ((state.time() + rounding(state.time())) / period).floor() + 1.0;
                     Trigger::Alarm { period, multiple }
                 }
-                (_, None) => gate(&condition).unwrap_or(Trigger::Inputs),
+                (_, None) => threshold_trigger(&condition).unwrap_or(Trigger::Inputs),
             };
             if trigger == Trigger::Inputs {
                 state.readers.follow(
@@ -78,27 +81,29 @@ impl Schedule {
                 None => self.entries.push(entry),
             }
         }
-        self.look_ahead(state);
+        self.update_thresholds(state);
     }
 
-    fn look_ahead(&mut self, state: &State) {
-        (self.next_alarm, self.time_gate, self.may_revive) = (f64::INFINITY, f64::INFINITY, false);
-        self.event_gate = if self.repeating.is_empty() { u64::MAX } else { 0 };
+    fn update_thresholds(&mut self, state: &State) {
+        (self.next_alarm, self.time_threshold, self.may_end_deadlock) =
+            (f64::INFINITY, f64::INFINITY, false);
+        self.event_threshold = if self.repeating.is_empty() { u64::MAX } else { 0 };
         for entry in &self.entries {
             match entry.trigger {
                 Trigger::Alarm { period, multiple } => {
                     self.next_alarm = self.next_alarm.min(period * multiple);
-                    self.may_revive |= entry.changes_model;
+                    self.may_end_deadlock |= entry.changes_model;
                 }
-                Trigger::AfterTime(time) => self.time_gate = self.time_gate.min(time),
+                Trigger::AfterTime(time) => self.time_threshold = self.time_threshold.min(time),
                 Trigger::AtEvents(first, last) if state.events() < last => {
-                    self.event_gate = self.event_gate.min(first)
+                    self.event_threshold = self.event_threshold.min(first)
                 }
                 _ => {}
             }
         }
     }
 
+    /// Marks the interventions that are tried at the start.
     pub fn at_start(&self, state: &mut State) {
         for (index, intervention) in (0..).zip(&state.model.interventions) {
             if !intervention.waits {
@@ -107,7 +112,8 @@ impl Schedule {
         }
     }
 
-    /// Alarms that differ only by rounding, as 3 × 0.1 and 0.3 do, ring together.
+    /// Marks the interventions whose alarm is now. Alarms that differ only by rounding, as 3 × 0.1
+    /// and 0.3 do, count as simultaneous.
     pub fn at_alarm(&mut self, state: &mut State) {
         let now = state.time() + rounding(state.time());
         for (index, entry) in (0..).zip(&mut self.entries) {
@@ -118,13 +124,14 @@ impl Schedule {
                 state.stale.conditions.push(index);
             }
         }
-        self.look_ahead(state);
+        self.update_thresholds(state);
     }
 
-    /// Conditions on the time are tried just before an event, and when an effect changes the model.
+    /// Marks the conditions `[T] > c` that hold. This is done just before an event, and when an
+    /// effect changes the model.
     #[inline]
     pub fn test_time(&self, state: &mut State) {
-        if state.time() > self.time_gate {
+        if state.time() > self.time_threshold {
             for (index, entry) in (0..).zip(&self.entries) {
                 if matches!(entry.trigger, Trigger::AfterTime(time) if state.time() > time) {
                     state.stale.conditions.push(index);
@@ -133,8 +140,9 @@ impl Schedule {
         }
     }
 
+    /// Marks the interventions that repeat, and those that wait for this number of events.
     pub fn after_event(&mut self, state: &mut State) {
-        if state.events() < self.event_gate {
+        if state.events() < self.event_threshold {
             return;
         }
         self.repeating.drain(..).for_each(|index| state.stale.conditions.push(index));
@@ -144,7 +152,7 @@ impl Schedule {
                 state.stale.conditions.push(index);
             }
         }
-        self.look_ahead(state);
+        self.update_thresholds(state);
     }
 
     /// The first intervention in the text that is to be tried now and whose condition holds.
@@ -166,7 +174,7 @@ impl Schedule {
         None
     }
 
-    /// Its effects are done.
+    /// Records that an intervention's effects are done, and whether it repeats.
     pub fn after_firing(&mut self, state: &State, index: u32, repeats: bool) {
         let entry = &mut self.entries[index as usize];
         if !repeats {
@@ -174,11 +182,12 @@ impl Schedule {
         } else if entry.trigger == Trigger::Inputs {
             self.repeating.push(index);
         }
-        self.look_ahead(state);
+        self.update_thresholds(state);
     }
 }
 
-fn gate(condition: &Folded) -> Option<Trigger> {
+/// The trigger of a condition that compares the time or the number of events with a constant.
+fn threshold_trigger(condition: &Folded) -> Option<Trigger> {
     let Expr::Chain(first, rest) = condition else { return None };
     let (Expr::Leaf(input), [(operator, Expr::Constant(bound))]) = (&**first, &rest[..]) else {
         return None;

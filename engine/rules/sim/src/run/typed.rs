@@ -13,6 +13,7 @@ use super::{Simulation, Stage};
 /// What is needed to repeat a typed intervention from the model's text.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TypedIntervention {
+    /// Where the run was when it was typed.
     pub at: Progress,
     /// It came while the run was waiting for an event, not straight after one.
     pub is_between_events: bool,
@@ -20,14 +21,16 @@ pub struct TypedIntervention {
     pub effects: Vec<String>,
 }
 
-/// A language's checker for typed text. It adds the rules and patterns that the text needs to the model.
+/// A language's checker for typed text. It adds the rules and patterns that the text needs to the
+/// model.
 pub type CheckTyped<T> = fn(&mut Model, &str) -> Result<T, Diagnostic>;
 
 /// Typed effects that need no more work than this are done at once.
 const IMMEDIATE_WORK: u64 = 200_000;
 
 impl Simulation {
-    /// Applies the effects that `check` reads from `text`. What takes long goes on in the next slices.
+    /// Applies the effects that `check` reads from `text`. What takes long goes on in the next
+    /// slices.
     pub fn intervene(
         &mut self,
         text: &str,
@@ -39,7 +42,7 @@ impl Simulation {
         }
         let mut model = Model::clone(&self.state.model);
         let effects = check(&mut model, text)?;
-        self.adopt(model, &effects);
+        self.switch_model(model, &effects);
         let repeated = effects
             .iter()
             .filter(|effect| !matches!(effect.kind, EffectKind::Run(_) | EffectKind::Stop(_)));
@@ -74,11 +77,12 @@ impl Simulation {
         }
         let mut model = Model::clone(&self.state.model);
         let condition = check(&mut model, condition)?;
-        self.adopt(model, &[]);
+        self.switch_model(model, &[]);
         self.set_pause(Some(condition));
         Ok(())
     }
 
+    /// The interventions that have been typed so far, in order.
     pub fn typed_interventions(&self) -> &[TypedIntervention] {
         &self.typed
     }
@@ -88,23 +92,24 @@ impl Simulation {
         self.state.time() > self.last_event_time
     }
 
+    /// Sets or clears the pause condition.
     pub(super) fn set_pause(&mut self, condition: Option<Formula>) {
         let state = &mut self.state;
         self.pause = condition.map(|formula| {
             let folded = state.fold(&formula);
             state.readers.follow(&state.values, &folded, None);
-            state.note_readers();
+            state.mark_read_counts();
             state.values.refresh_all(&state.graph.matches);
             (formula, folded)
         });
     }
 
-    /// Goes on with a model that has gained rules and patterns.
-    fn adopt(&mut self, model: Model, effects: &[Effect]) {
+    /// Continues the run with a model that has gained rules and patterns.
+    fn switch_model(&mut self, model: Model, effects: &[Effect]) {
         let state = &mut self.state;
         Arc::make_mut(&mut state.program).extend(&model, effects.iter().map(|effect| &effect.kind));
         state.model = Arc::new(model);
-        state.graph.catch_up(&state.program);
+        state.graph.add_new_components(&state.program);
         self.connect();
     }
 }

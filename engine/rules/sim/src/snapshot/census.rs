@@ -2,7 +2,7 @@
 //!
 //! A walk from one agent writes a complex as a code, and equal codes mean equal complexes. The
 //! walk starts at an agent whose surroundings are rarest in the complex. If there are several, the
-//! others are only tried when a known species looks alike.
+//! others are only tried when a known species has the same hash.
 
 use std::hash::BuildHasher;
 
@@ -12,7 +12,7 @@ use super::{Agent, Site, Snapshot, Species};
 use crate::program::layout::COMPLEX_WORD;
 use crate::state::{AgentId, State};
 
-/// A snapshot in the making. The state must not change until it is finished.
+/// A snapshot that is being counted. The state must not change until it is finished.
 pub struct Census {
     groups_equal: bool,
     /// The last record that was looked at.
@@ -21,12 +21,13 @@ pub struct Census {
     counted: Vec<u64>,
     species: Vec<Species>,
     by_code: FxHashMap<Vec<u32>, usize>,
-    /// For each species, a hash that does not depend on the walk.
-    looks: FxHashSet<u64>,
+    /// For each species, a hash that does not depend on where the walk starts.
+    species_hashes: FxHashSet<u64>,
     walk: Walk,
 }
 
 impl Census {
+    /// Starts to count. Without `groups_equal`, each complex is listed as a species of its own.
     pub fn new(state: &State, groups_equal: bool) -> Self {
         Self {
             groups_equal,
@@ -34,7 +35,7 @@ impl Census {
             counted: vec![0; state.graph.mixture.extent().div_ceil(64)],
             species: Vec::new(),
             by_code: FxHashMap::default(),
-            looks: FxHashSet::default(),
+            species_hashes: FxHashSet::default(),
             walk: Walk::default(),
         }
     }
@@ -61,6 +62,7 @@ impl Census {
         self.cursor.map_or(1.0, |agent| f64::from(agent.0) / (64 * self.counted.len()) as f64)
     }
 
+    /// The snapshot, once [`Self::advance`] has counted every agent.
     pub fn finish(mut self, state: &State) -> Snapshot {
         self.species.sort_by_key(|species| std::cmp::Reverse(species.mass()));
         Snapshot {
@@ -72,7 +74,7 @@ impl Census {
     }
 
     fn count(&mut self, state: &State, member: AgentId) {
-        self.walk.go(state, member);
+        self.walk.visit_complex(state, member);
         for agent in &self.walk.order {
             self.counted[agent.at() / 64] |= 1 << (agent.0 % 64);
         }
@@ -86,29 +88,31 @@ impl Census {
         self.species.push(self.walk.species(state));
     }
 
-    /// The species of the complex just walked. If it is new, the walk is left at a rarest agent.
+    /// The known species of the complex just walked. If there is none, the walk has been redone
+    /// from an agent with the rarest surroundings.
     fn find(&mut self, state: &State) -> Option<usize> {
         if let Some(&known) = self.by_code.get(&self.walk.code) {
             return Some(known);
         }
-        let mut by_look: Vec<(u64, AgentId)> =
-            self.walk.order.iter().map(|&agent| (look(state, agent), agent)).collect();
-        by_look.sort_unstable();
-        let whole =
-            by_look.iter().fold(0, |hash: u64, (look, _)| FxBuildHasher.hash_one((hash, look)));
-        let rarest = by_look
+        let mut by_surroundings: Vec<(u64, AgentId)> =
+            self.walk.order.iter().map(|&agent| (surroundings_hash(state, agent), agent)).collect();
+        by_surroundings.sort_unstable();
+        let whole = by_surroundings
+            .iter()
+            .fold(0, |hash: u64, (own, _)| FxBuildHasher.hash_one((hash, own)));
+        let rarest = by_surroundings
             .chunk_by(|first, second| first.0 == second.0)
             .min_by_key(|alike| alike.len())?;
-        let starts = if self.looks.insert(whole) { &rarest[..1] } else { rarest };
+        let starts = if self.species_hashes.insert(whole) { &rarest[..1] } else { rarest };
         starts.iter().find_map(|&(_, start)| {
-            self.walk.go(state, start);
+            self.walk.visit_complex(state, start);
             self.by_code.get(&self.walk.code).copied()
         })
     }
 }
 
 /// The words that hold an agent's type, states and kinds of link.
-fn view(state: &State, agent: AgentId) -> impl Iterator<Item = u32> {
+fn site_bits(state: &State, agent: AgentId) -> impl Iterator<Item = u32> {
     let (mixture, layout) = (&state.graph.mixture, &state.program.layout);
     let words = 0..layout.agents[mixture.kind(agent).at()].partners.start;
     let words = words.filter(|&word| !(layout.has_complexes && word == COMPLEX_WORD));
@@ -116,13 +120,13 @@ fn view(state: &State, agent: AgentId) -> impl Iterator<Item = u32> {
 }
 
 /// A hash of an agent and its neighbours that is the same on every platform.
-fn look(state: &State, agent: AgentId) -> u64 {
+fn surroundings_hash(state: &State, agent: AgentId) -> u64 {
     let around =
         std::iter::once(agent).chain(state.graph.mixture.neighbours(agent, &state.program.layout));
     let mix = |hash: u64, word: u32| {
         (hash.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     };
-    around.flat_map(|agent| view(state, agent)).fold(0, mix)
+    around.flat_map(|agent| site_bits(state, agent)).fold(0, mix)
 }
 
 /// One breadth-first walk over a complex.
@@ -134,7 +138,8 @@ pub(crate) struct Walk {
 }
 
 impl Walk {
-    pub fn go(&mut self, state: &State, start: AgentId) {
+    /// Walks the complex of `start`, and replaces the result of the last walk.
+    pub fn visit_complex(&mut self, state: &State, start: AgentId) {
         // Clearing a table takes as long as it was ever large.
         if self.numbers.capacity() > 256 {
             self.numbers = FxHashMap::default();
@@ -147,7 +152,7 @@ impl Walk {
         let mut next = 0;
         while let Some(&agent) = self.order.get(next) {
             next += 1;
-            self.code.extend(view(state, agent));
+            self.code.extend(site_bits(state, agent));
             for neighbour in state.graph.mixture.neighbours(agent, &state.program.layout) {
                 self.code.push(*self.numbers.entry(neighbour).or_insert_with(|| {
                     self.order.push(neighbour);
@@ -157,6 +162,7 @@ impl Walk {
         }
     }
 
+    /// The complex just walked, as a species with one instance.
     pub fn species(&self, state: &State) -> Species {
         let describe = |&id: &AgentId| {
             let kind = state.agent_type(id);

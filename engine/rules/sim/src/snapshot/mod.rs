@@ -12,34 +12,45 @@ pub(crate) use write::Writer;
 
 use crate::state::{AgentId, State};
 
+/// The species of a mixture with their counts, and the tokens.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Snapshot {
+    /// The time at which it was taken.
     pub time: f64,
+    /// The number of events before it.
     pub events: u64,
-    /// The kinds with the most agents in all come first.
+    /// The species, ordered by [`Species::mass`] with the greatest first.
     pub species: Vec<Species>,
+    /// The amount of each token.
     pub tokens: Vec<f64>,
 }
 
 /// A kind of complex.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Species {
+    /// The number of its instances.
     pub count: u64,
     /// The agents of one of its instances. Each but the first is bound to one before it.
     pub agents: Vec<Agent>,
 }
 
+/// One agent of a species.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Agent {
+    /// Its identifier in the mixture.
     pub id: AgentId,
+    /// Its type.
     pub kind: AgentType,
     /// All sites, in the order of the signature.
     pub sites: Vec<Site>,
 }
 
+/// One site of an agent in a snapshot.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Site {
+    /// Its internal state, if it has any.
     pub state: Option<StateId>,
+    /// Its value, if it is a counter.
     pub counter: Option<i32>,
     /// The index of the partner among the agents of the species, and its site.
     pub link: Option<(u32, SiteId)>,

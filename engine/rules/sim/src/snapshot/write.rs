@@ -10,28 +10,33 @@ use bindery_rules::{Model, Signatures, SiteId};
 
 use super::{Agent, Site, Snapshot, Species};
 
+/// The file formats of a snapshot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
-    /// Loads again as the initial state of the model.
+    /// Kappa text that loads again as the initial state of the model.
     Kappa,
     /// The same, with a number before each agent.
     NumberedKappa,
+    /// KaSim's JSON.
     Json,
+    /// A graph for Graphviz.
     Dot,
     /// A page that needs no script and no network.
     Html,
 }
 
-/// A snapshot's file in the making.
+/// The text of a snapshot that is being written.
 pub(crate) struct Writer {
     format: Format,
     text: String,
-    /// The species that are written, and the agents in all of them.
+    /// The number of species written so far.
     written: usize,
+    /// The number of agents in the whole snapshot.
     agents: u64,
 }
 
 impl Writer {
+    /// Writes the heading.
     pub fn new(snapshot: &Snapshot, format: Format) -> Self {
         let Snapshot { time, events, .. } = *snapshot;
         let text = match format {
@@ -86,6 +91,7 @@ impl Writer {
         self.written == snapshot.species.len()
     }
 
+    /// Adds the tokens and the ending, and returns the text.
     pub fn finish(mut self, snapshot: &Snapshot, model: &Model) -> String {
         if self.format == Format::Json {
             self.text += r#"],"snapshot_tokens":["#;
@@ -195,6 +201,7 @@ impl Writer {
 }
 
 impl Snapshot {
+    /// The whole snapshot as the text of a file.
     pub fn write(&self, model: &Model, format: Format) -> String {
         Writer::new(self, format).write_all(self, model)
     }
@@ -207,7 +214,7 @@ impl Snapshot {
 }
 
 impl Species {
-    /// The agents in all its instances.
+    /// The number of agents in all its instances together.
     pub fn mass(&self) -> u64 {
         self.count * self.agents.len() as u64
     }
@@ -222,6 +229,7 @@ impl Species {
         ends.filter(|[here, there]| here < there)
     }
 
+    /// The complex as Kappa text. With `numbered`, each agent has its identifier before it.
     pub fn to_kappa(&self, signatures: &Signatures, numbered: bool) -> String {
         let first_ends: Vec<(u32, SiteId)> = self.bonds().map(|[first, _]| first).collect();
         let mut text = String::new();

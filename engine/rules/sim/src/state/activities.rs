@@ -1,8 +1,8 @@
-//! The activity of each channel, and the choice among them.
+//! The activity of each rate class, and the choice among them.
 //!
-//! The activity of a *thinned* channel follows the ceilings of its components, which are explained
-//! in [`super::root_set`]. Most channels also have a constant rate, and a new ceiling reaches those
-//! through a flat list of terms. All others are [`Reader`]s.
+//! The activity of a *thinned* rate class follows the ceilings of its components, which are
+//! explained in [`super::root_set`]. Most rate classes also have a constant rate, and a new ceiling
+//! reaches those through a flat list of terms. All others are [`Reader`]s.
 
 use bindery_base::choice::WeightedChoice;
 use bindery_base::expr::{Binary, Expr};
@@ -13,40 +13,43 @@ use super::matches::Matches;
 use super::readers::{Reader, Readers};
 use super::values::{Folded, Values};
 use crate::program::Program;
-use crate::program::case::{Case, Channel, Scope};
+use crate::program::case::{Case, RateClass, Scope};
 use crate::program::component::ComponentId;
 
-/// How a channel's activity follows from the ceiling of one of its components.
+/// How a rate class's activity follows from the ceiling of one of its components.
 #[derive(Clone, Copy)]
 struct Term {
     rate: f64,
-    channel: u32,
+    class: u32,
     other: ComponentId,
 }
 
+/// The rates and activities of all rate classes.
 pub struct Activities {
-    /// Finite activities, by channel.
+    /// The finite activity of each rate class.
     pub choice: WeightedChoice,
-    /// By channel.
+    /// The formula for the rate of each rate class.
     pub formulas: Vec<Folded>,
+    /// The present rate of each rate class. Under exact time it may be an upper bound.
     pub rates: Vec<f64>,
-    /// By component.
+    /// For each component, the terms that its ceiling enters.
     terms: Vec<Vec<Term>>,
-    /// The channels with an infinite activity, in order.
+    /// The rate classes with an infinite activity, in order.
     pub instant: Vec<u32>,
-    /// The rates that effects have given, by rule.
+    /// For each rule, the rate that an effect has set.
     pub given: Vec<Option<f64>>,
     /// What each rule's rate is divided by.
     symmetries: Vec<f64>,
 }
 
 impl Activities {
+    /// All activities are 0 until the rates are connected and evaluated.
     pub fn new(model: &Model, program: &Program, convention: Symmetry) -> Self {
         let rules = model.kinetic_rules();
         Self {
-            choice: WeightedChoice::new(program.channels.len()),
+            choice: WeightedChoice::new(program.classes.len()),
             formulas: Vec::new(),
-            rates: vec![0.0; program.channels.len()],
+            rates: vec![0.0; program.classes.len()],
             terms: Vec::new(),
             instant: Vec::new(),
             given: vec![None; rules.len()],
@@ -57,7 +60,7 @@ impl Activities {
         }
     }
 
-    /// Folds the rates, and connects each channel to its inputs.
+    /// Folds the rates, and connects each rate class to its inputs.
     pub fn connect(
         &mut self,
         model: &Model,
@@ -66,30 +69,30 @@ impl Activities {
         readers: &mut Readers,
     ) {
         self.formulas = program
-            .channels
+            .classes
             .iter()
-            .map(|&channel| self.formula(model, program, values, channel))
+            .map(|&class| self.formula(model, program, values, class))
             .collect();
         self.terms = vec![Vec::new(); program.components.len()];
-        for ((channel, formula), index) in program.channels.iter().zip(&self.formulas).zip(0..) {
-            let case = &program.cases[channel.case.at()];
+        for ((class, formula), index) in program.classes.iter().zip(&self.formulas).zip(0..) {
+            let case = &program.cases[class.case.at()];
             let component = |part: usize| {
                 case.parts.get(part).map_or(ComponentId::EMPTY, |part| part.component)
             };
             match formula.as_constant() {
                 Some(0.0) => {}
-                Some(rate @ 0.0..=1e200) if channel.is_thinned => {
+                Some(rate @ 0.0..=1e200) if class.is_thinned => {
                     for part in 0..case.parts.len() {
                         self.terms[component(part).at()].push(Term {
                             rate,
-                            channel: index,
+                            class: index,
                             other: component(1 - part),
                         });
                     }
                 }
                 _ => {
                     readers.follow(values, formula, Some(Reader::Rate(index)));
-                    readers.follow_embeddings(case, *channel, Reader::Activity(index));
+                    readers.follow_embeddings(case, *class, Reader::Activity(index));
                 }
             }
         }
@@ -100,12 +103,12 @@ impl Activities {
         model: &Model,
         program: &Program,
         values: &Values,
-        channel: Channel,
+        class: RateClass,
     ) -> Folded {
-        let case = &program.cases[channel.case.at()];
+        let case = &program.cases[class.case.at()];
         let rule = &model.rules[case.rule.at()];
         let rate = match (&rule.unary, self.given[case.rule.at()]) {
-            (Some(unary), _) if channel.scope == Scope::Near => {
+            (Some(unary), _) if class.scope == Scope::Near => {
                 values.fold(program, &unary.rate, &case.counters)
             }
             (_, Some(given)) => Expr::Constant(given),
@@ -118,46 +121,49 @@ impl Activities {
         }
     }
 
-    /// Gives the same bits as [`Self::set`] with [`chances`] would.
+    /// Updates the activities that follow a component's ceiling. The results are bit for bit those
+    /// of [`Self::set`] with [`rate_multiplier`].
     #[inline]
     pub fn ceiling_moved(&mut self, component: ComponentId, matches: &Matches) {
         let ceiling = matches.ceiling(component);
         for term in &self.terms[component.at()] {
             let others = matches.ceiling(term.other) - f64::from(term.other == component);
-            self.choice.set(term.channel as usize, term.rate * (ceiling * others));
+            self.choice.set(term.class as usize, term.rate * (ceiling * others));
         }
     }
 
     /// Sets an activity that is not negative. One that is not a number acts as infinite.
     #[inline]
-    pub fn set(&mut self, channel: u32, activity: f64) {
+    pub fn set(&mut self, class: u32, activity: f64) {
         let is_instant = !activity.is_finite();
-        self.choice.set(channel as usize, if is_instant { 0.0 } else { activity });
+        self.choice.set(class as usize, if is_instant { 0.0 } else { activity });
         if is_instant || !self.instant.is_empty() {
-            match (self.instant.binary_search(&channel), is_instant) {
-                (Err(place), true) => self.instant.insert(place, channel),
+            match (self.instant.binary_search(&class), is_instant) {
+                (Err(place), true) => self.instant.insert(place, class),
                 (Ok(place), false) => drop(self.instant.remove(place)),
                 _ => {}
             }
         }
     }
 
-    pub fn is_active(&self, channel: usize) -> bool {
-        self.choice.get(channel) > 0.0 || self.instant.binary_search(&(channel as u32)).is_ok()
+    /// Whether a rate class has an activity above 0.
+    pub fn is_active(&self, class: usize) -> bool {
+        self.choice.get(class) > 0.0 || self.instant.binary_search(&(class as u32)).is_ok()
     }
 }
 
-/// What a channel's rate is multiplied by: its embeddings, and the draws that thinning drops.
+/// What a rate class's rate is multiplied by: its embeddings, and the draws that thinning drops.
 #[inline]
-pub fn chances(case: &Case, channel: Channel, graph: &Graph) -> f64 {
-    if channel.is_thinned {
+pub fn rate_multiplier(case: &Case, class: RateClass, graph: &Graph) -> f64 {
+    if class.is_thinned {
         combinations(case, |component| graph.matches.ceiling(component))
     } else {
-        embeddings(case, channel.scope, graph)
+        embeddings(case, class.scope, graph)
     }
 }
 
-/// Two equal components never get the same root.
+/// The ways to choose a place in the set of each component. Two equal components never get the same
+/// place.
 #[inline]
 fn combinations(case: &Case, size: impl Fn(ComponentId) -> f64) -> f64 {
     match &case.parts[..] {

@@ -6,7 +6,7 @@
 use bindery_base::index_type;
 use bindery_base::random::Random;
 
-use super::matches::{Matches, Notice};
+use super::matches::{MatchChange, Matches};
 use super::mixture::{AgentId, Mixture};
 use super::pairs::Pairs;
 use super::search::{MARKS, Search};
@@ -15,6 +15,7 @@ use crate::program::component::ComponentId;
 use crate::program::layout::COMPLEX_WORD;
 
 index_type! {
+    /// The label that the agents of one complex share. A label is used again once it is free.
     pub struct ComplexId;
 }
 
@@ -27,6 +28,7 @@ struct Complex {
     place: u32,
 }
 
+/// The size of each complex, and the pairs of roots in it.
 pub struct Complexes {
     complexes: Vec<Complex>,
     /// The labels in use, and after them the vacant ones.
@@ -34,13 +36,15 @@ pub struct Complexes {
     in_use: usize,
     pub pairs: Pairs,
     searches: [Search; 2],
-    /// By component, the roots among the agents that are moving, and the components that have any.
+    /// For each component, its roots among the agents that are changing complex.
     tally: Vec<i32>,
+    /// The components that have any such root.
     tallied: Vec<ComponentId>,
     /// Agents looked at since this was last reset.
     pub effort: u64,
 }
 
+/// The complex that an agent is in.
 #[inline]
 pub fn complex_of(mixture: &Mixture, agent: AgentId) -> ComplexId {
     ComplexId(mixture.word(agent, COMPLEX_WORD))
@@ -54,12 +58,13 @@ fn root_bit(
     component: ComponentId,
     agent: AgentId,
 ) -> Option<(u32, u32)> {
-    let upkeep = &program.upkeep[mixture.kind(agent).at()];
-    let index = upkeep.paired.binary_search(&component).ok()? as u32;
-    Some((upkeep.paired_word + index / 32, 1 << (index % 32)))
+    let type_info = &program.type_info[mixture.kind(agent).at()];
+    let index = type_info.paired.binary_search(&component).ok()? as u32;
+    Some((type_info.paired_word + index / 32, 1 << (index % 32)))
 }
 
 impl Complexes {
+    /// No complexes.
     pub fn new(program: &Program) -> Self {
         Self {
             complexes: Vec::new(),
@@ -97,23 +102,27 @@ impl Complexes {
         &self.order[..self.in_use]
     }
 
+    /// Gives a new agent a complex of its own.
     pub fn add_monomer(&mut self, mixture: &mut Mixture, agent: AgentId) {
         *mixture.word_mut(agent, COMPLEX_WORD) = self.allocate(1, agent).0;
     }
 
+    /// Frees the label of a deleted agent that has no bonds.
     pub fn remove_monomer(&mut self, mixture: &Mixture, agent: AgentId) {
         self.release(complex_of(mixture, agent));
     }
 
-    pub fn count_root(&mut self, program: &Program, mixture: &mut Mixture, notice: Notice) {
-        let Some((word, bit)) = root_bit(program, mixture, notice.component, notice.root) else {
+    /// Updates the counts of a complex for a match that was gained or lost.
+    pub fn count_root(&mut self, program: &Program, mixture: &mut Mixture, change: MatchChange) {
+        let Some((word, bit)) = root_bit(program, mixture, change.component, change.root) else {
             return;
         };
-        *mixture.word_mut(notice.root, word) ^= bit;
-        let change = if notice.is_gain { 1 } else { -1 };
-        self.pairs.add_roots(program, notice.component, complex_of(mixture, notice.root), change);
+        *mixture.word_mut(change.root, word) ^= bit;
+        let added = if change.is_gain { 1 } else { -1 };
+        self.pairs.add_roots(program, change.component, complex_of(mixture, change.root), added);
     }
 
+    /// Merges the complexes of two agents that are about to be bound.
     pub fn before_binding(&mut self, program: &Program, mixture: &mut Mixture, ends: [AgentId; 2]) {
         let [first, second] = ends.map(|agent| complex_of(mixture, agent));
         if first == second {
@@ -129,6 +138,7 @@ impl Complexes {
         self.release(from);
     }
 
+    /// Splits a complex if the bond that was broken between two agents held it together.
     pub fn after_unbinding(
         &mut self,
         program: &Program,
@@ -142,8 +152,8 @@ impl Complexes {
         for side in 0..2 {
             self.searches[side].start(mixture, [ends[side]], MARKS[side]);
         }
-        let severed = self.race(program, mixture, whole);
-        let Some(side) = severed else { return self.unmark(mixture, whole) };
+        let split_side = self.search_both_ends(program, mixture, whole);
+        let Some(side) = split_side else { return self.unmark(mixture, whole) };
         self.searches[1 - side].relabel(mixture, whole);
         let size = self.searches[side].reached.len() as u32;
         let piece = self.allocate(size, ends[side]);
@@ -153,9 +163,9 @@ impl Complexes {
         self.move_roots(program, mixture, side, [whole, piece]);
     }
 
-    /// The search that runs out first, unless the two meet. Their turns grow longer, so neither
-    /// gets much more than a quarter ahead of the other.
-    fn race(
+    /// Runs both searches in turns, and returns the side that is exhausted first, or `None` if they
+    /// meet. The turns grow longer, but neither search gets much more than a quarter ahead.
+    fn search_both_ends(
         &mut self,
         program: &Program,
         mixture: &mut Mixture,
@@ -182,7 +192,8 @@ impl Complexes {
         }
     }
 
-    /// Counts the roots that a search has reached in another complex from now on.
+    /// Moves the roots that a search has reached from the counts of one complex to those of
+    /// another.
     fn move_roots(
         &mut self,
         program: &Program,
@@ -191,8 +202,8 @@ impl Complexes {
         [from, to]: [ComplexId; 2],
     ) {
         for &agent in &self.searches[side].reached {
-            let upkeep = &program.upkeep[mixture.kind(agent).at()];
-            for (components, word) in upkeep.paired.chunks(32).zip(upkeep.paired_word..) {
+            let type_info = &program.type_info[mixture.kind(agent).at()];
+            for (components, word) in type_info.paired.chunks(32).zip(type_info.paired_word..) {
                 let mut bits = mixture.word(agent, word);
                 while bits != 0 {
                     let component = components[bits.trailing_zeros() as usize];

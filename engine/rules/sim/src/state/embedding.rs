@@ -10,7 +10,7 @@ use crate::program::Program;
 use crate::program::case::{Case, PairId, Scope};
 use crate::program::component::ComponentId;
 
-/// Nothing if all weights are 0.
+/// One of the items, drawn in proportion to its weight. There is none if all weights are 0.
 pub fn choose_by_weight<'a, T>(
     items: &'a [T],
     weight: impl Fn(&T) -> f64,
@@ -19,9 +19,9 @@ pub fn choose_by_weight<'a, T>(
     pick(items.iter().map(&weight), random).map(|index| &items[index])
 }
 
-/// The embeddings of one channel.
+/// The embeddings of one rate class.
 #[derive(Clone, Copy)]
-pub struct Target<'a> {
+pub struct Embeddings<'a> {
     pub program: &'a Program,
     pub case: &'a Case,
     pub scope: Scope,
@@ -29,7 +29,7 @@ pub struct Target<'a> {
     pub radius: f64,
 }
 
-/// Draws a place below the ceiling of each component of a thinned channel, and gives the roots
+/// Draws a place below the ceiling of each component of a thinned rate class, and gives the roots
 /// there if each place has one.
 #[inline(always)]
 pub fn draw_thinned(case: &Case, graph: &mut Graph, random: &mut Random) -> Option<[AgentId; 2]> {
@@ -39,15 +39,15 @@ pub fn draw_thinned(case: &Case, graph: &mut Graph, random: &mut Random) -> Opti
         let set = &mut graph.matches.sets[part.component.at()];
         let is_repeat = part.component == taken.0;
         let place = set.draw(set.ceiling - u32::from(is_repeat), random);
-        set.fetch_ahead(&graph.mixture, part.first_partner);
+        set.prefetch(&graph.mixture, part.first_partner);
         *root = *set.roots.get((place + u32::from(is_repeat && place >= taken.1)) as usize)?;
         taken = (part.component, place);
     }
     Some(roots)
 }
 
-impl Target<'_> {
-    /// Fills `agents` from the roots of a thinned channel, and tells whether they do not clash.
+impl Embeddings<'_> {
+    /// Fills `agents` from the roots of a thinned rate class. Returns false if they clash.
     #[inline(always)]
     pub fn at_roots(self, roots: [AgentId; 2], graph: &Graph, agents: &mut Vec<AgentId>) -> bool {
         self.make_room(agents);
@@ -65,8 +65,9 @@ impl Target<'_> {
         }
     }
 
-    /// Draws one of the channel's [`super::activities::embeddings`], of which there must be some,
-    /// into `agents`. Tells whether the rule can apply there; if not, the event is a null event.
+    /// Draws one of the rate class's [`super::activities::embeddings`], of which there must be
+    /// some, into `agents`. Tells whether the rule can apply there; if not, the event is a null
+    /// event.
     #[inline(never)]
     pub fn draw(self, graph: &mut Graph, random: &mut Random, agents: &mut Vec<AgentId>) -> bool {
         self.make_room(agents);
@@ -106,13 +107,13 @@ impl Target<'_> {
     /// all complexes would, that is done instead.
     fn draw_apart(self, graph: &mut Graph, random: &mut Random, agents: &mut [AgentId]) {
         let [first, second] = self.roots();
-        let patience = graph.complexes.as_ref().map_or(0, |complexes| complexes.all().len());
-        let hit = (0..patience).position(|_| {
+        let max_draws = graph.complexes.as_ref().map_or(0, |complexes| complexes.all().len());
+        let hit = (0..max_draws).position(|_| {
             self.draw_roots(graph, random, agents);
             complex_of(&graph.mixture, agents[first]) != complex_of(&graph.mixture, agents[second])
         });
         let Graph { mixture, matches, complexes: Some(complexes), .. } = graph else { return };
-        complexes.effort += hit.unwrap_or(2 * patience) as u64;
+        complexes.effort += hit.unwrap_or(2 * max_draws) as u64;
         if hit.is_some() {
             return;
         }
@@ -130,6 +131,7 @@ impl Target<'_> {
             complexes.choose_root(self.program, mixture, matches, (other, there), random);
     }
 
+    /// Draws two roots in one complex.
     fn draw_together(
         self,
         pair: PairId,
@@ -169,18 +171,19 @@ impl Target<'_> {
         }
     }
 
-    /// Finds the other agents from the roots, and tells whether all are distinct.
+    /// Finds the other agents from the roots, and returns whether all are distinct.
     #[inline(always)]
     fn follow_bonds(self, graph: &Graph, agents: &mut [AgentId]) -> bool {
         for step in &self.case.moves {
             agents[step.to as usize] =
                 graph.mixture.partner(agents[step.from as usize], step.partner);
         }
-        let rivals = &self.program.actions[self.case.rule.at()].rivals;
-        rivals.iter().all(|&[one, other]| agents[one as usize] != agents[other as usize])
+        let may_clash = &self.program.actions[self.case.rule.at()].may_clash;
+        may_clash.iter().all(|&[one, other]| agents[one as usize] != agents[other as usize])
     }
 
-    /// The same, and whether they are as far apart as the channel needs.
+    /// Like [`Self::follow_bonds`], but also checks that the components are within or beyond the
+    /// radius, as the scope requires.
     fn complete(self, graph: &mut Graph, agents: &mut [AgentId]) -> bool {
         self.follow_bonds(graph, agents)
             && (matches!(self.scope, Scope::Anywhere | Scope::Between)
@@ -194,7 +197,7 @@ impl Target<'_> {
             || complexes.are_near(self.program, mixture, groups, agents, self.radius)
     }
 
-    /// Whether any draw could succeed. It tries every embedding, so it is for a channel that has
+    /// Whether any draw could succeed. It tries every embedding, so it is for a rate class that has
     /// failed about as many times as it has embeddings.
     pub fn has_any(self, graph: &mut Graph) -> bool {
         let parts = &self.case.parts;

@@ -6,11 +6,11 @@ use bindery_rules::limits::MAX_AGENTS;
 use bindery_rules::{Port, RuleId};
 
 use super::activities::embeddings;
-use super::embedding::{Target, choose_by_weight, draw_thinned};
+use super::embedding::{Embeddings, choose_by_weight, draw_thinned};
 use super::values::Input;
 use super::{AgentId, Failure, State};
 use crate::program::Program;
-use crate::program::case::{CaseId, Channel, Scope};
+use crate::program::case::{CaseId, RateClass, Scope};
 
 impl State {
     /// The wait for the next event, which is infinite if no rule can fire. `program` is the state's
@@ -33,28 +33,30 @@ impl State {
         wait / total
     }
 
-    /// Chooses a channel, and its roots if it is thinned. Nothing if thinning drops the draw.
+    /// Chooses a rate class, and its roots if it is thinned. Returns `None` if thinning drops the
+    /// draw.
     #[inline(always)]
     fn propose(&mut self, program: &Program) -> Option<(u32, [AgentId; 2])> {
         let index = self.activities.choice.choose(self.random.uniform());
-        let channel = program.channels[index];
-        let roots = if channel.is_thinned {
-            draw_thinned(&program.cases[channel.case.at()], &mut self.graph, &mut self.random)?
+        let class = program.classes[index];
+        let roots = if class.is_thinned {
+            draw_thinned(&program.cases[class.case.at()], &mut self.graph, &mut self.random)?
         } else {
             [AgentId::NONE; 2]
         };
         Some((index as u32, roots))
     }
 
-    /// Tries one event, and gives its rule unless it was a null event. Afterwards [`Self::refresh`]
-    /// is due.
+    /// Tries one event, and returns its rule unless it was a null event. [`Self::refresh`] must be
+    /// called afterwards.
     #[inline(always)]
     pub(crate) fn fire(&mut self, program: &Program) -> Result<Option<RuleId>, Failure> {
         let found = match self.proposal {
-            Some((channel, roots)) if self.exact_time.is_none() => {
-                self.try_channel(program, channel, Some(roots))
+            Some((class, roots)) if self.exact_time.is_none() => {
+                self.try_class(program, class, Some(roots))
             }
-            _ => self.try_specially(program),
+            _ if self.activities.instant.is_empty() => self.try_candidate(program),
+            _ => self.try_instant_rule(program),
         };
         let Some(case) = found else { return Ok(None) };
         self.values.clock.events += 1;
@@ -65,64 +67,73 @@ impl State {
 
     /// Puts an embedding into `agents`, or counts a null event.
     #[inline(always)]
-    fn try_channel(
+    fn try_class(
         &mut self,
         program: &Program,
         index: u32,
         roots: Option<[AgentId; 2]>,
     ) -> Option<CaseId> {
-        let channel = program.channels[index as usize];
-        let target = self.target(program, channel);
+        let class = program.classes[index as usize];
+        let candidates = self.candidates(program, class);
         let applies = match roots {
-            Some(roots) if channel.is_thinned => {
-                target.at_roots(roots, &self.graph, &mut self.agents)
+            Some(roots) if class.is_thinned => {
+                candidates.at_roots(roots, &self.graph, &mut self.agents)
             }
-            _ => target.draw(&mut self.graph, &mut self.random, &mut self.agents),
+            _ => candidates.draw(&mut self.graph, &mut self.random, &mut self.agents),
         };
         if applies {
-            return Some(channel.case);
+            return Some(class.case);
         }
         self.values.clock.null_events += 1;
         self.stale.mark(self.readers.of(Input::NullEvents));
-        if self.is_hopeless(program, channel) {
+        self.failed_draws += 1;
+        if self.has_no_embedding(program, class) {
             self.activities.set(index, 0.0);
-            self.blocked.push(index);
+            self.disabled.push(index);
         }
         None
     }
 
-    /// Among rules of infinite rate each that can apply is as likely as any other, so a clash
+    /// Tries a rule of infinite rate. Each that can apply is as likely as any other, so a clash
     /// leads to another draw for the same rule.
     #[inline(never)]
-    fn try_specially(&mut self, program: &Program) -> Option<CaseId> {
-        if !self.activities.instant.is_empty() {
-            let place = self.random.below(self.activities.instant.len() as u32);
-            let channel = self.activities.instant[place as usize];
-            while self.blocked.last() != Some(&channel) {
-                if let Some(case) = self.try_channel(program, channel, None) {
-                    return Some(case);
-                }
+    fn try_instant_rule(&mut self, program: &Program) -> Option<CaseId> {
+        let place = self.random.below(self.activities.instant.len() as u32);
+        let class = self.activities.instant[place as usize];
+        while self.disabled.last() != Some(&class) {
+            if let Some(case) = self.try_class(program, class, None) {
+                return Some(case);
             }
-            return None;
         }
+        None
+    }
+
+    /// Tries an event that exact time may reject, or that must be drawn again because an effect
+    /// has changed the model since its wait was drawn.
+    #[inline(never)]
+    fn try_candidate(&mut self, program: &Program) -> Option<CaseId> {
         while self.proposal.is_none() {
             self.proposal = self.propose(program);
         }
-        let (channel, roots) = self.proposal?;
+        let (class, roots) = self.proposal?;
         let exact_time = self.exact_time.take();
-        let is_accepted = exact_time.as_ref().is_none_or(|exact| exact.accepts(self, channel));
+        let is_accepted = exact_time.as_ref().is_none_or(|exact| exact.accepts(self, class));
         self.exact_time = exact_time;
-        if is_accepted { self.try_channel(program, channel, Some(roots)) } else { None }
+        if is_accepted { self.try_class(program, class, Some(roots)) } else { None }
     }
 
     #[inline(always)]
-    fn target<'a>(&self, program: &'a Program, Channel { case, scope, .. }: Channel) -> Target<'a> {
+    fn candidates<'a>(
+        &self,
+        program: &'a Program,
+        RateClass { case, scope, .. }: RateClass,
+    ) -> Embeddings<'a> {
         let case = &program.cases[case.at()];
         let radius = match scope {
             Scope::Anywhere | Scope::Between => None,
             Scope::Near | Scope::Far => self.radii[case.rule.at()].as_ref(),
         };
-        Target {
+        Embeddings {
             program,
             case,
             scope,
@@ -130,52 +141,59 @@ impl State {
         }
     }
 
-    /// Counts a failed draw, and tells whether no draw in the channel can succeed. The search for
-    /// one only starts when the failures have cost as much as it will.
+    /// Whether no draw in a rate class can succeed, asked after a draw has failed.
+    ///
+    /// Finding out means trying every embedding, so the answer is `false` until the failed draws in
+    /// a row have cost as much as that will.
     #[cold]
-    fn is_hopeless(&mut self, program: &Program, channel: Channel) -> bool {
-        const ALWAYS_SEARCHED_AFTER: f64 = 1e7;
-        self.failures += 1;
-        let target = self.target(program, channel);
-        let patience =
-            embeddings(target.case, channel.scope, &self.graph).min(ALWAYS_SEARCHED_AFTER);
-        if self.failures < self.model.settings.max_consecutive_clash.into()
-            || (self.failures as f64) < patience
+    fn has_no_embedding(&mut self, program: &Program, class: RateClass) -> bool {
+        // After this many failures in a row, the class is taken to have no embedding.
+        const MAX_FAILED_DRAWS: f64 = 1e7;
+        let candidates = self.candidates(program, class);
+        let search_cost =
+            embeddings(candidates.case, class.scope, &self.graph).min(MAX_FAILED_DRAWS);
+        if self.failed_draws < self.model.settings.max_consecutive_clash.into()
+            || (self.failed_draws as f64) < search_cost
         {
             return false;
         }
-        let has_any = patience < ALWAYS_SEARCHED_AFTER && target.has_any(&mut self.graph);
+        let has_any = search_cost < MAX_FAILED_DRAWS && candidates.has_any(&mut self.graph);
         if has_any {
-            self.failures = 0;
+            self.failed_draws = 0;
         }
         !has_any
     }
 
-    /// Applies the rule of an `%init` line or an effect to a uniformly chosen embedding. Tells
+    /// Applies the rule of an `%init` line or an effect to a uniformly chosen embedding. Returns
     /// whether there was one.
-    pub(crate) fn impose(&mut self, program: &Program, rule: RuleId) -> Result<bool, Failure> {
+    pub(crate) fn apply_at_random(
+        &mut self,
+        program: &Program,
+        rule: RuleId,
+    ) -> Result<bool, Failure> {
         let range = program.cases_of_rule[rule.at()].clone();
         if range.len() == 1 && program.cases[range.start].parts.is_empty() {
             return self.apply(program, CaseId::new(range.start)).map(|()| true);
         }
         let mut cases: Vec<CaseId> = range.map(CaseId::new).collect();
-        self.failures = 0;
+        self.failed_draws = 0;
         loop {
             let weight =
                 |case: &CaseId| embeddings(&program.cases[case.at()], Scope::Anywhere, &self.graph);
             let Some(&case) = choose_by_weight(&cases, weight, &mut self.random) else {
                 return Ok(false);
             };
-            let channel = Channel { case, scope: Scope::Anywhere, is_thinned: false };
+            let class = RateClass { case, scope: Scope::Anywhere, is_thinned: false };
             self.order_roots(program, case);
-            if self.target(program, channel).draw(
+            if self.candidates(program, class).draw(
                 &mut self.graph,
                 &mut self.random,
                 &mut self.agents,
             ) {
                 return self.apply(program, case).map(|()| true);
             }
-            if self.is_hopeless(program, channel) {
+            self.failed_draws += 1;
+            if self.has_no_embedding(program, class) {
                 cases.retain(|&other| other != case);
             }
         }
@@ -201,16 +219,18 @@ impl State {
             self.prepare(program, case)?;
         }
         self.graph.rewrite(program, action, &self.agents);
-        self.failures = 0;
+        self.failed_draws = 0;
         Ok(())
     }
 
+    /// Does what comes before the rewriting: counter checks, tokens, new and deleted agents, and
+    /// side effects.
     #[inline(never)]
     fn prepare(&mut self, program: &Program, case: CaseId) -> Result<(), Failure> {
         let rule = program.cases[case.at()].rule;
         let action = &program.actions[rule.at()];
         self.agents.truncate(self.model.rules[rule.at()].left.agents.len());
-        for &(port, test) in &action.ceilings {
+        for &(port, test) in &action.counter_checks {
             if !test.passes(self.graph.mixture.word(self.agents[port.agent], test.word)) {
                 return Err(self.overflow(rule, port));
             }
@@ -243,11 +263,13 @@ impl State {
         Diagnostic::error(self.model.rules[rule.at()].span, message)
     }
 
+    /// The error for a rule that makes the mixture too large.
     pub(crate) fn too_many_agents(&self, rule: RuleId) -> Failure {
         self.failure(rule, &format!("takes the mixture past the limit of {MAX_AGENTS} agents"))
             .hint("scale the model down, or stop the growth with a rule that removes agents")
     }
 
+    /// The error for a rule whose new agents cannot be allocated.
     pub(crate) fn out_of_memory(&self, rule: RuleId) -> Failure {
         self.failure(rule, "needs more memory than there is").hint("scale the model down")
     }

@@ -13,18 +13,20 @@ use super::{Failure, State};
 /// The most candidates for events that are expected to be rejected in one window.
 const MAX_REJECTIONS: f64 = 0.5;
 
+/// The rates that read the time, and the window over which they are bounded.
 pub struct ExactTime {
-    /// The channels whose rate reads the time.
-    channels: Vec<u32>,
-    /// The variables that do, in order.
+    /// The rate classes whose rate reads the time.
+    classes: Vec<u32>,
+    /// The variables that read the time, in order.
     variables: Vec<VariableId>,
-    /// By variable, its range over the window if it reads the time.
+    /// For each variable that reads the time, its bounds over the window.
     ranges: Vec<Option<Interval>>,
     thinning: Thinning,
 }
 
 impl ExactTime {
-    /// Nothing if no rate reads the time.
+    /// Returns `None` if no rate reads the time. The width of the window carries over from
+    /// `earlier`.
     pub fn new(state: &State, earlier: Option<&Self>) -> Option<Self> {
         let mut ranges = vec![None; state.values.formulas.len()];
         let is_timed = |formula: &Folded, ranges: &[Option<Interval>]| {
@@ -33,20 +35,20 @@ impl ExactTime {
                 other => *other == Input::Time,
             })
         };
-        let mut variables = state.values.moving.clone();
+        let mut variables = state.values.changing.clone();
         variables.retain(|variable| {
             let reads_time = is_timed(&state.values.formulas[variable.at()], &ranges);
             ranges[variable.at()] = reads_time.then_some(Interval::point(0.0));
             reads_time
         });
         let formulas = state.activities.formulas.iter().zip(0..);
-        let channels: Vec<u32> = formulas
+        let classes: Vec<u32> = formulas
             .filter(|(formula, _)| is_timed(formula, &ranges))
-            .map(|(_, channel)| channel)
+            .map(|(_, class)| class)
             .collect();
         let fresh = Thinning::new(Resolution::Relative, MAX_REJECTIONS);
         let thinning = earlier.map_or(fresh, |earlier| earlier.thinning);
-        (!channels.is_empty()).then_some(Self { channels, variables, ranges, thinning })
+        (!classes.is_empty()).then_some(Self { classes, variables, ranges, thinning })
     }
 
     /// Opens a window from now, and raises the activities to their bounds over it.
@@ -55,7 +57,7 @@ impl ExactTime {
         thinning.widen();
         let window = thinning.open(state.time(), |times| self.bound_rates(state, times));
         self.thinning = thinning;
-        self.channels.iter().try_for_each(|&channel| state.refresh_activity(channel))?;
+        self.classes.iter().try_for_each(|&class| state.refresh_activity(class))?;
         Ok(window)
     }
 
@@ -67,15 +69,15 @@ impl ExactTime {
                 Some(self.range(state, &state.values.formulas[variable.at()], times));
         }
         let mut excess = 0.0;
-        for &index in &self.channels {
+        for &index in &self.classes {
             let mut rate = self.range(state, &state.activities.formulas[index as usize], times);
             if rate.is_nan() {
                 // A rate that is not a number acts as infinite, as it does without exact time.
                 rate = Interval::point(f64::INFINITY);
             }
-            let channel = state.program.channels[index as usize];
+            let class = state.program.classes[index as usize];
             let count =
-                embeddings(&state.program.cases[channel.case.at()], channel.scope, &state.graph);
+                embeddings(&state.program.cases[class.case.at()], class.scope, &state.graph);
             if count > 0.0 && rate.high > rate.low {
                 excess += count * (rate.high - rate.low);
             }
@@ -95,11 +97,12 @@ impl ExactTime {
         })
     }
 
-    /// Whether an event that was drawn in this channel happens, now that its time has come.
-    pub fn accepts(&self, state: &mut State, channel: u32) -> bool {
-        let bound = state.activities.rates[channel as usize];
-        self.channels.binary_search(&channel).is_err() || bound.is_infinite() || {
-            let rate = state.evaluate_folded(&state.activities.formulas[channel as usize]);
+    /// Decides whether a candidate that was drawn in this rate class happens, now that its time has
+    /// come.
+    pub fn accepts(&self, state: &mut State, class: u32) -> bool {
+        let bound = state.activities.rates[class as usize];
+        self.classes.binary_search(&class).is_err() || bound.is_infinite() || {
+            let rate = state.evaluate_folded(&state.activities.formulas[class as usize]);
             state.random.uniform() * bound < rate
         }
     }

@@ -6,25 +6,27 @@
 use bindery_rules::{Signatures, SiteId, SiteType};
 
 use super::complexes::Complexes;
-use super::matches::{Matches, Notice};
+use super::matches::{MatchChange, Matches};
 use super::memo::{Entry, Memo};
 use super::mixture::{AgentId, Mixture};
 use crate::program::Program;
 use crate::program::action::{Action, Bond, UpdateId};
 
+/// The site graph of a run, with its matches and complexes.
 pub struct Graph {
     pub mixture: Mixture,
     pub matches: Matches,
-    /// Only in models with unary rates.
+    /// The complexes, which are only tracked in models with unary rates.
     pub complexes: Option<Box<Complexes>>,
-    /// While `$SPECIES_OF` is on, the notices since this was last emptied.
-    pub reported: Option<Vec<Notice>>,
+    /// While `$SPECIES_OF` is on, the changes of matches since this was last emptied.
+    pub reported: Option<Vec<MatchChange>>,
     memo: Memo,
-    /// The updates of the event at hand: the agent, its word, the new bits and what they set off.
+    /// The updates of the present event: the agent, its word, the new bits and the probes to run.
     pending: Vec<(AgentId, u32, u32, Entry)>,
 }
 
 impl Graph {
+    /// An empty mixture.
     pub fn new(program: &Program) -> Self {
         let mut graph = Self {
             mixture: Mixture::new(&program.layout),
@@ -34,14 +36,14 @@ impl Graph {
             memo: Memo::new(),
             pending: Vec::new(),
         };
-        graph.catch_up(program);
+        graph.add_new_components(program);
         graph
     }
 
-    /// Follows a program that has gained components.
-    pub fn catch_up(&mut self, program: &Program) {
+    /// Finds the matches of the components that the program has gained.
+    pub fn add_new_components(&mut self, program: &Program) {
         self.memo = Memo::new();
-        self.matches.catch_up(program, &mut self.mixture);
+        self.matches.add_new_components(program, &mut self.mixture);
     }
 
     /// Creates and deletes agents and carries out side effects: all that comes before
@@ -72,13 +74,13 @@ impl Graph {
     /// Changes the states, counters and bonds that the rule names.
     #[inline(never)]
     pub fn rewrite(&mut self, program: &Program, action: &Action, agents: &[AgentId]) {
-        self.memo.trim();
+        self.memo.clear_if_full();
         self.pending.clear();
         for &(agent, update) in &action.updates {
             self.begin_update(program, agents[agent as usize], update);
         }
         let ends = |bond: &Bond| bond.map(|(agent, word)| (agents[agent as usize], word));
-        self.take_notices(program);
+        self.flush_match_changes(program);
         action.broken.iter().for_each(|bond| self.unlink(program, ends(bond)));
         action.formed.iter().for_each(|bond| self.link(program, ends(bond)));
         self.finish_updates(program);
@@ -111,10 +113,10 @@ impl Graph {
                 agent,
             );
         }
-        self.take_notices(program);
+        self.flush_match_changes(program);
     }
 
-    /// One update by itself, which leaves the partners in the records alone.
+    /// Applies one update by itself. It does not change the partners in the records.
     fn update(&mut self, program: &Program, agent: AgentId, update: UpdateId) {
         self.pending.clear();
         self.begin_update(program, agent, update);
@@ -123,7 +125,7 @@ impl Graph {
 
     fn delete(&mut self, program: &Program, signatures: &Signatures, agent: AgentId) {
         let kind = self.mixture.kind(agent).at();
-        self.update(program, agent, program.upkeep[kind].delete);
+        self.update(program, agent, program.type_info[kind].delete);
         for &site in &program.layout.agents[kind].binding_sites {
             self.free(program, signatures, agent, site);
         }
@@ -140,7 +142,7 @@ impl Graph {
         let Some((partner, there)) = self.link_of(program, signatures, agent, here) else { return };
         let ends = [(agent, here), (partner, there)];
         for (agent, end) in ends {
-            self.update(program, agent, program.upkeep[end.agent.at()].free[end.site.at()]);
+            self.update(program, agent, program.type_info[end.agent.at()].free[end.site.at()]);
         }
         self.unlink(program, ends.map(|(agent, end)| (agent, program.layout.site(end).partner)));
     }
@@ -183,22 +185,22 @@ impl Graph {
     }
 
     #[inline(always)]
-    fn take_notices(&mut self, program: &Program) {
-        if !self.matches.notices.is_empty() {
-            self.pass_on_notices(program);
+    fn flush_match_changes(&mut self, program: &Program) {
+        if !self.matches.match_changes.is_empty() {
+            self.forward_match_changes(program);
         }
     }
 
-    fn pass_on_notices(&mut self, program: &Program) {
+    fn forward_match_changes(&mut self, program: &Program) {
         if let Some(complexes) = &mut self.complexes {
             self.matches
-                .notices
+                .match_changes
                 .iter()
-                .for_each(|&notice| complexes.count_root(program, &mut self.mixture, notice));
+                .for_each(|&change| complexes.count_root(program, &mut self.mixture, change));
         }
         if let Some(reported) = &mut self.reported {
-            reported.extend(&self.matches.notices);
+            reported.extend(&self.matches.match_changes);
         }
-        self.matches.notices.clear();
+        self.matches.match_changes.clear();
     }
 }

@@ -16,6 +16,7 @@ impl State {
         &self.model
     }
 
+    /// The time of the latest event, alarm or limit.
     pub fn time(&self) -> f64 {
         self.values.clock.time
     }
@@ -25,22 +26,27 @@ impl State {
         self.values.clock.events
     }
 
+    /// The number of draws that clashed or were at the wrong distance.
     pub fn null_events(&self) -> u64 {
         self.values.clock.null_events
     }
 
+    /// The amount of each token.
     pub fn tokens(&self) -> &[f64] {
         &self.values.tokens
     }
 
+    /// The number of agents in the mixture.
     pub fn agent_count(&self) -> u64 {
         self.graph.mixture.agent_count
     }
 
+    /// All agents, in the order of their identifiers.
     pub fn agents(&self) -> impl Iterator<Item = AgentId> {
         self.graph.mixture.agents(&self.program.layout)
     }
 
+    /// The type of an agent.
     pub fn agent_type(&self, agent: AgentId) -> AgentType {
         self.graph.mixture.kind(agent)
     }
@@ -53,11 +59,13 @@ impl State {
         Some((partner, there.site))
     }
 
+    /// The internal state of a site, if it has states.
     pub fn site_state(&self, agent: AgentId, site: SiteId) -> Option<StateId> {
         let site = SiteType { agent: self.agent_type(agent), site };
         (!self.model.signatures[site].states.is_empty()).then(|| StateId(self.field(agent, site)))
     }
 
+    /// The value of a site, if it is a counter.
     pub fn counter(&self, agent: AgentId, site: SiteId) -> Option<i32> {
         let site = SiteType { agent: self.agent_type(agent), site };
         Some(self.model.signatures[site].counter?.min + self.field(agent, site) as i32)
@@ -81,10 +89,9 @@ impl State {
 
     /// The rate at which a kinetic rule is tried, which includes the tries that will clash.
     pub fn activity(&self, rule: RuleId) -> f64 {
-        self.program.channels_of_rule[rule.at()].clone().fold(0.0, |sum, index| {
-            let channel = self.program.channels[index];
-            let count =
-                embeddings(&self.program.cases[channel.case.at()], channel.scope, &self.graph);
+        self.program.classes_of_rule[rule.at()].clone().fold(0.0, |sum, index| {
+            let class = self.program.classes[index];
+            let count = embeddings(&self.program.cases[class.case.at()], class.scope, &self.graph);
             if self.activities.is_active(index) {
                 sum + self.activities.rates[index] * count
             } else {

@@ -9,12 +9,12 @@ use crate::program::Program;
 use crate::program::component::{ComponentId, Storage};
 use crate::program::watch::{Probe, Step};
 
-/// A power of two, so that masking an index takes the place of checking it.
+/// The most agents in a walk. It is a power of two, so that masking an index replaces checking it.
 const WALK_LENGTH: usize = MAX_PATTERN_AGENTS.next_power_of_two();
 
 /// A match that was gained or lost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Notice {
+pub struct MatchChange {
     pub component: ComponentId,
     pub root: AgentId,
     pub is_gain: bool,
@@ -22,30 +22,34 @@ pub struct Notice {
 
 type Places = FxHashMap<(ComponentId, AgentId), u32>;
 
+/// The roots of every component.
 pub struct Matches {
-    /// By component.
+    /// The set of each component.
     pub sets: Vec<RootSet>,
-    /// Places count from 1, here and in records, where 0 means that the agent is no root.
+    /// The places of the roots that have no word for it. Places count from 1, here and in records,
+    /// where 0 means that the agent is not a root.
     places: Places,
-    /// The components whose count was not quiet since this was last emptied, perhaps with repeats.
+    /// The components whose count has changed in a way that matters, perhaps with repeats.
     pub changed: Vec<ComponentId>,
-    pub notices: Vec<Notice>,
+    /// The gains and losses of the components that report them.
+    pub match_changes: Vec<MatchChange>,
     visited: Box<[AgentId; WALK_LENGTH]>,
 }
 
 impl Matches {
+    /// Has only the set of [`ComponentId::EMPTY`].
     pub fn new() -> Self {
         Self {
             sets: vec![RootSet::unit()],
             places: FxHashMap::default(),
             changed: Vec::new(),
-            notices: Vec::new(),
+            match_changes: Vec::new(),
             visited: Box::new([AgentId::NONE; WALK_LENGTH]),
         }
     }
 
     /// Finds the matches of the components that the program has gained.
-    pub fn catch_up(&mut self, program: &Program, mixture: &mut Mixture) {
+    pub fn add_new_components(&mut self, program: &Program, mixture: &mut Mixture) {
         let known = self.sets.len();
         self.sets.resize(program.components.len(), RootSet::default());
         for (component, probe) in program.components.iter().zip(&program.from_root).skip(known) {
@@ -55,21 +59,24 @@ impl Matches {
             for agent in agents.collect::<Vec<_>>() {
                 self.gain(&[*probe], &program.steps, mixture, agent);
                 self.changed.clear();
-                self.notices.clear();
+                self.match_changes.clear();
             }
         }
     }
 
+    /// The roots of a component, if more than their count is kept.
     #[inline]
     pub fn roots(&self, component: ComponentId) -> &[AgentId] {
         &self.sets[component.at()].roots
     }
 
+    /// The number of matches of a component.
     #[inline]
     pub fn count(&self, component: ComponentId) -> f64 {
         f64::from(self.sets[component.at()].count)
     }
 
+    /// The ceiling on that number, which [`super::root_set`] explains.
     #[inline]
     pub fn ceiling(&self, component: ComponentId) -> f64 {
         f64::from(self.sets[component.at()].ceiling)
@@ -87,7 +94,7 @@ impl Matches {
         }
     }
 
-    /// Removes the matches that these probes lead to. The mixture is still unchanged.
+    /// Removes the matches that these probes lead to. The mixture must still be unchanged.
     #[inline(always)]
     pub fn lose(
         &mut self,
@@ -104,7 +111,7 @@ impl Matches {
                 if place == 0 {
                     continue;
                 }
-                if let Some(moved) = vacate(&mut set.roots, place) {
+                if let Some(moved) = remove_at(&mut set.roots, place) {
                     *mixture.word_mut(moved, word) = place;
                 }
             } else if probe.storage == Storage::Table
@@ -113,11 +120,11 @@ impl Matches {
                 continue;
             }
             set.count -= 1;
-            self.announce(probe, root, false);
+            self.record_change(probe, root, false);
         }
     }
 
-    /// Adds the matches that these probes find. The mixture has all its changes.
+    /// Adds the matches that these probes find. The mixture must have all its changes.
     #[inline(always)]
     pub fn gain(
         &mut self,
@@ -142,17 +149,17 @@ impl Matches {
                 continue;
             }
             set.count += 1;
-            self.announce(probe, root, true);
+            self.record_change(probe, root, true);
         }
     }
 
     #[inline(always)]
-    fn announce(&mut self, probe: &Probe, root: AgentId, is_gain: bool) {
-        if !self.sets[probe.component.at()].is_quiet() {
+    fn record_change(&mut self, probe: &Probe, root: AgentId, is_gain: bool) {
+        if !self.sets[probe.component.at()].can_ignore_change() {
             self.changed.push(probe.component);
         }
-        if probe.gives_notice {
-            self.notices.push(Notice { component: probe.component, root, is_gain });
+        if probe.reports_changes {
+            self.match_changes.push(MatchChange { component: probe.component, root, is_gain });
         }
     }
 
@@ -193,9 +200,9 @@ impl Matches {
     }
 }
 
-/// Empties a place, and gives the root that has moved there from the end.
+/// Removes the root at a place, and returns the root that has moved there from the end.
 #[inline(always)]
-fn vacate(roots: &mut Vec<AgentId>, place: u32) -> Option<AgentId> {
+fn remove_at(roots: &mut Vec<AgentId>, place: u32) -> Option<AgentId> {
     let last = roots.pop()?;
     *roots.get_mut(place as usize - 1)? = last;
     Some(last)
@@ -204,7 +211,7 @@ fn vacate(roots: &mut Vec<AgentId>, place: u32) -> Option<AgentId> {
 #[inline(never)]
 fn remove_from_table(places: &mut Places, set: &mut RootSet, key: (ComponentId, AgentId)) -> bool {
     let Some(place) = places.remove(&key) else { return false };
-    places.extend(vacate(&mut set.roots, place).map(|moved| ((key.0, moved), place)));
+    places.extend(remove_at(&mut set.roots, place).map(|moved| ((key.0, moved), place)));
     true
 }
 

@@ -1,4 +1,4 @@
-//! Remembers which watches each update sets off.
+//! Remembers which watches each update triggers.
 //!
 //! That depends only on the update and on a few bits of the old word. So the tests that patterns
 //! make on an agent itself are done once for each such combination, not once for each event.
@@ -12,6 +12,7 @@ use crate::program::watch::{Probe, Watch};
 /// Past this many entries or probes the memo starts afresh.
 const MAX_SIZE: usize = 1 << 18;
 
+/// The probes that one update of one old word triggers, as ranges in [`Memo::probes`].
 #[derive(Clone, Copy, Default)]
 pub struct Entry {
     /// 0 marks an empty entry.
@@ -22,11 +23,13 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// The probes that lead to lost matches.
     #[inline]
     pub fn losses(self) -> Range<usize> {
         self.first_loss as usize..self.first_gain as usize
     }
 
+    /// The probes that look for new matches.
     #[inline]
     pub fn gains(self) -> Range<usize> {
         self.first_gain as usize..self.end as usize
@@ -41,23 +44,26 @@ pub struct Memo {
 }
 
 impl Memo {
+    /// An empty memo.
     pub fn new() -> Self {
         Self { entries: vec![Entry::default(); 64], len: 0, probes: Vec::new() }
     }
 
-    /// Earlier entries become invalid, so this is for between events.
+    /// Empties the memo if it has grown too large. That invalidates its entries, so it must only be
+    /// called between events.
     #[inline]
-    pub fn trim(&mut self) {
+    pub fn clear_if_full(&mut self) {
         if self.len + self.probes.len() / 4 > MAX_SIZE {
             *self = Self::new();
         }
     }
 
+    /// The entry for an update of the word `old`, of which only the bits `relevant` matter.
     #[inline]
     pub fn get(&mut self, program: &Program, update: UpdateId, relevant: u32, old: u32) -> Entry {
         let key = u64::from(update.0 + 1) << 32 | u64::from(old & relevant);
         let entry = self.entries[self.place(key)];
-        if entry.key == key { entry } else { self.work_out(program, update, old, key) }
+        if entry.key == key { entry } else { self.compute(program, update, old, key) }
     }
 
     /// Where a key is, or would go.
@@ -72,24 +78,24 @@ impl Memo {
     }
 
     #[cold]
-    fn work_out(&mut self, program: &Program, update: UpdateId, old: u32, key: u64) -> Entry {
+    fn compute(&mut self, program: &Program, update: UpdateId, old: u32, key: u64) -> Entry {
         let (update, _) = program.updates[update.at()];
         let new = update.apply(old);
         let passes = |watch: &Watch, word| watch.tests.iter().all(|test| test.passes(word));
-        let sets_off = |watch: &Watch, passing, other| {
+        let triggers = |watch: &Watch, passing, other| {
             watch.mask & update.changed != 0
-                && watch.toward_root & update.relinked == 0
+                && watch.towards_root & update.relinked == 0
                 && passes(watch, passing)
                 && (watch.followed & update.relinked != 0 || !passes(watch, other))
         };
         let watches = program.watches[update.kind.at()][update.word as usize].watches.iter();
         let first_loss = self.probes.len() as u32;
         self.probes.extend(
-            watches.clone().filter(|watch| sets_off(watch, old, new)).map(|watch| watch.on_loss),
+            watches.clone().filter(|watch| triggers(watch, old, new)).map(|watch| watch.on_loss),
         );
         let first_gain = self.probes.len() as u32;
         self.probes
-            .extend(watches.filter(|watch| sets_off(watch, new, old)).map(|watch| watch.on_gain));
+            .extend(watches.filter(|watch| triggers(watch, new, old)).map(|watch| watch.on_gain));
         let entry = Entry { key, first_loss, first_gain, end: self.probes.len() as u32 };
         self.insert(entry);
         entry
@@ -97,12 +103,12 @@ impl Memo {
 
     fn insert(&mut self, entry: Entry) {
         self.len += 1;
-        let mut homeless = Vec::new();
+        let mut old_entries = Vec::new();
         if 4 * self.len > self.entries.len() {
             let larger = vec![Entry::default(); 4 * self.entries.len()];
-            homeless = std::mem::replace(&mut self.entries, larger);
+            old_entries = std::mem::replace(&mut self.entries, larger);
         }
-        for entry in homeless.into_iter().filter(|entry| entry.key != 0).chain([entry]) {
+        for entry in old_entries.into_iter().filter(|entry| entry.key != 0).chain([entry]) {
             let place = self.place(entry.key);
             self.entries[place] = entry;
         }

@@ -20,40 +20,47 @@ impl AgentId {
 /// The record of [`AgentId::NONE`]: it is not alive, and no complex has its label.
 const NO_AGENT: [u32; 2] = [0, u32::MAX];
 
+/// The records of all agents.
 pub struct Mixture {
     words: Vec<u32>,
-    /// By type, the records of deleted agents.
+    /// For each type, the records of deleted agents.
     vacant: Vec<Vec<AgentId>>,
     type_mask: u32,
     pub agent_count: u64,
 }
 
 impl Mixture {
+    /// A mixture with no agents.
     pub fn new(layout: &Layout) -> Self {
         let vacant = vec![Vec::new(); layout.agents.len()];
         Self { words: NO_AGENT.to_vec(), vacant, type_mask: layout.type_mask, agent_count: 0 }
     }
 
+    /// One word of an agent's record.
     #[inline(always)]
     pub fn word(&self, agent: AgentId, word: u32) -> u32 {
         self.words[agent.0.wrapping_add(word) as usize]
     }
 
+    /// One word of an agent's record, to be changed.
     #[inline(always)]
     pub fn word_mut(&mut self, agent: AgentId, word: u32) -> &mut u32 {
         &mut self.words[agent.0.wrapping_add(word) as usize]
     }
 
+    /// The partner that this word of an agent's record holds.
     #[inline(always)]
     pub fn partner(&self, agent: AgentId, word: u32) -> AgentId {
         AgentId(self.word(agent, word))
     }
 
+    /// The type of an agent.
     #[inline]
     pub fn kind(&self, agent: AgentId) -> AgentType {
         AgentType(self.word(agent, 0) >> 1 & self.type_mask)
     }
 
+    /// Whether the record is that of an agent in the mixture.
     pub fn is_alive(&self, agent: AgentId) -> bool {
         self.word(agent, 0) & ALIVE != 0
     }
@@ -121,7 +128,7 @@ impl Mixture {
         Some(agent)
     }
 
-    /// Takes back the record of an agent that is dead and free.
+    /// Makes the record of a deleted agent available again. The agent must have no bonds.
     pub fn release(&mut self, agent: AgentId) {
         let kind = self.kind(agent);
         self.vacant[kind.at()].push(agent);

@@ -31,10 +31,10 @@ use rustc_hash::FxHashSet;
 use crate::program::Program;
 use crate::program::case::PairId;
 use crate::program::component::ComponentId;
-use activities::{Activities, chances};
+use activities::{Activities, rate_multiplier};
 use exact_time::ExactTime;
 use graph::Graph;
-pub(crate) use matches::Notice;
+pub(crate) use matches::MatchChange;
 pub use mixture::AgentId;
 pub(crate) use readers::Reader;
 use readers::{Readers, Stale};
@@ -52,26 +52,29 @@ pub struct State {
     pub(crate) values: Values,
     pub(crate) readers: Readers,
     pub(crate) stale: Stale,
-    /// The agents of the latest application come first here.
+    /// The agents of the latest application. There may be unused entries after them.
     pub(crate) agents: Vec<AgentId>,
-    /// By rule.
+    /// How often each kinetic rule has fired.
     pub(crate) firings: Vec<u64>,
     activities: Activities,
     random: Random,
-    /// The channel of the next event, and its roots if it is thinned, once its wait is drawn.
+    /// The rate class of the next event, once its wait is drawn, and its roots if the class is
+    /// thinned.
     proposal: Option<(u32, [AgentId; 2])>,
-    /// By case.
+    /// For each case, what it adds to each token.
     token_changes: Vec<Vec<(TokenId, Folded)>>,
+    /// A buffer for the values of those changes.
     amounts: Vec<f64>,
-    /// By rule.
+    /// For each rule, the radius of its unary rate.
     radii: Vec<Option<Folded>>,
     wants_exact_time: bool,
     exact_time: Option<Box<ExactTime>>,
-    /// Failed draws in a row.
-    failures: u64,
-    /// Channels in which every draw fails. They have no activity until the mixture changes.
-    blocked: Vec<u32>,
-    /// The sets of roots that an effect has chosen from.
+    /// The number of failed draws in a row.
+    failed_draws: u64,
+    /// The rate classes that have no usable embedding. They have no activity until the mixture
+    /// changes.
+    disabled: Vec<u32>,
+    /// The components whose roots have been sorted for an effect.
     ordered: FxHashSet<ComponentId>,
 }
 
@@ -109,15 +112,15 @@ impl State {
             radii: Vec::new(),
             wants_exact_time: settings.flag("exact-time"),
             exact_time: None,
-            failures: 0,
-            blocked: Vec::new(),
+            failed_draws: 0,
+            disabled: Vec::new(),
             ordered: FxHashSet::default(),
             model,
             program,
         })
     }
 
-    /// Folds all formulas and connects them to their inputs. No activity changes by this.
+    /// Folds all formulas and connects them to their inputs. This changes no activity.
     pub(crate) fn connect(&mut self) {
         let (model, program) = (&*self.model, &*self.program);
         self.values.fold_variables(model, program);
@@ -145,8 +148,8 @@ impl State {
         }
     }
 
-    /// Has each count report the changes that a reader needs, once all readers are connected.
-    pub(crate) fn note_readers(&mut self) {
+    /// Tells each set of roots whether a formula reads its count. All readers must be connected.
+    pub(crate) fn mark_read_counts(&mut self) {
         for (set, component) in self.graph.matches.sets.iter_mut().zip(0..) {
             set.set_read(!self.readers.of(Input::Count(ComponentId(component))).is_empty());
         }
@@ -156,16 +159,16 @@ impl State {
     pub(crate) fn begin(&mut self) -> Result<(), Failure> {
         self.forget_changes();
         for (set, component) in self.graph.matches.sets.iter_mut().zip(&self.program.components) {
-            set.settle();
+            set.update_band();
             if component.is_kinetic {
-                set.prime(&mut self.random);
+                set.draw_ahead(&mut self.random);
             }
         }
         self.values.refresh_all(&self.graph.matches);
-        (0..self.program.channels.len() as u32).try_for_each(|channel| self.refresh_rate(channel))
+        (0..self.program.classes.len() as u32).try_for_each(|class| self.refresh_rate(class))
     }
 
-    /// For when [`Self::begin`] is yet to come.
+    /// Drops the list of changed counts, which is not needed before [`Self::begin`].
     pub(crate) fn forget_changes(&mut self) {
         self.graph.matches.changed.clear();
     }
@@ -175,7 +178,7 @@ impl State {
     pub(crate) fn refresh(&mut self) -> Result<(), Failure> {
         let matches = &mut self.graph.matches;
         while let Some(component) = matches.changed.pop() {
-            if matches.sets[component.at()].settle() {
+            if matches.sets[component.at()].update_band() {
                 self.activities.ceiling_moved(component, matches);
                 self.stale.mark(self.readers.of_ceiling(component));
             }
@@ -184,7 +187,7 @@ impl State {
         let is_done = self.stale.variables.is_empty()
             && self.stale.rates.is_empty()
             && self.stale.activities.is_empty()
-            && self.blocked.is_empty()
+            && self.disabled.is_empty()
             && self.graph.complexes.is_none();
         if is_done { Ok(()) } else { self.refresh_readers() }
     }
@@ -196,15 +199,15 @@ impl State {
                 self.stale.mark(self.readers.of_pair(PairId(pair)));
             }
         }
-        if self.failures == 0 {
-            self.blocked.drain(..).for_each(|channel| self.stale.activities.push(channel));
+        if self.failed_draws == 0 {
+            self.disabled.drain(..).for_each(|class| self.stale.activities.push(class));
         }
         self.refresh_variables();
-        while let Some(channel) = self.stale.rates.pop() {
-            self.refresh_rate(channel)?;
+        while let Some(class) = self.stale.rates.pop() {
+            self.refresh_rate(class)?;
         }
-        while let Some(channel) = self.stale.activities.pop() {
-            self.refresh_activity(channel)?;
+        while let Some(class) = self.stale.activities.pop() {
+            self.refresh_activity(class)?;
         }
         Ok(())
     }
@@ -217,20 +220,20 @@ impl State {
         }
     }
 
-    fn refresh_rate(&mut self, channel: u32) -> Result<(), Failure> {
-        self.activities.rates[channel as usize] =
-            self.evaluate_folded(&self.activities.formulas[channel as usize]);
-        self.refresh_activity(channel)
+    fn refresh_rate(&mut self, class: u32) -> Result<(), Failure> {
+        self.activities.rates[class as usize] =
+            self.evaluate_folded(&self.activities.formulas[class as usize]);
+        self.refresh_activity(class)
     }
 
     fn refresh_activity(&mut self, index: u32) -> Result<(), Failure> {
-        let channel = self.program.channels[index as usize];
-        let case = &self.program.cases[channel.case.at()];
+        let class = self.program.classes[index as usize];
+        let case = &self.program.cases[class.case.at()];
         let rate = self.activities.rates[index as usize];
-        let count = chances(case, channel, &self.graph);
+        let count = rate_multiplier(case, class, &self.graph);
         let is_idle = count <= 0.0
             || (case.parts.is_empty() && !rate.is_finite())
-            || self.blocked.contains(&index);
+            || self.disabled.contains(&index);
         if rate < 0.0 && count > 0.0 {
             return Err(self.negative_rate(case.rule, rate));
         }
@@ -252,7 +255,7 @@ impl State {
         self.stale.mark(self.readers.of(Input::Time));
     }
 
-    /// An effect has changed the model, so what was drawn for the next event is void.
+    /// Discards what was drawn for the next event, because an effect has changed the model.
     pub(crate) fn cancel_proposal(&mut self) {
         self.proposal = None;
     }
@@ -267,48 +270,52 @@ impl State {
 
     /// Whether the next event needs nothing but a wait and a choice.
     #[inline]
-    pub(crate) fn is_ordinary(&self) -> bool {
+    pub(crate) fn can_use_inner_loop(&self) -> bool {
         self.activities.instant.is_empty()
             && self.exact_time.is_none()
             && self.stale.conditions.is_empty()
     }
 
+    /// Whether any rule can be drawn.
     pub(crate) fn has_activity(&mut self) -> bool {
         !self.activities.instant.is_empty() || self.activities.choice.total() > 0.0
     }
 
     /// A rule of infinite rate that can apply.
     pub(crate) fn instant_rule(&self) -> Option<RuleId> {
-        let channel = self.program.channels[*self.activities.instant.first()? as usize];
-        Some(self.program.cases[channel.case.at()].rule)
+        let class = self.program.classes[*self.activities.instant.first()? as usize];
+        Some(self.program.cases[class.case.at()].rule)
     }
 
+    /// A formula with its constants worked out.
     pub(crate) fn fold(&self, formula: &Formula) -> Folded {
         self.values.fold(&self.program, formula, &[])
     }
 
-    /// For a formula whose variables are up to date.
+    /// The value of a formula whose variables are up to date.
     #[inline]
     pub(crate) fn evaluate_folded(&self, formula: &Folded) -> f64 {
         self.values.evaluate(formula, &self.graph.matches)
     }
 
+    /// Gives a variable a constant value, for `$UPDATE`.
     pub(crate) fn set_variable(&mut self, variable: VariableId, value: f64) {
         self.values.set(variable, value);
         self.stale.variables.push(variable.0);
-        self.failures = 0;
+        self.failed_draws = 0;
     }
 
+    /// Sets the amount of a token.
     pub(crate) fn set_token(&mut self, token: TokenId, amount: f64) {
         self.values.tokens[token.at()] = amount;
         self.stale.mark(self.readers.of(Input::Token(token)));
     }
 
-    /// [`Self::connect`] is due afterwards.
+    /// Gives a rule a constant rate. [`Self::connect`] must be called afterwards.
     pub(crate) fn set_rate(&mut self, rule: RuleId, rate: f64) {
         self.activities.given[rule.at()] = Some(rate);
-        self.program.channels_of_rule[rule.at()]
+        self.program.classes_of_rule[rule.at()]
             .clone()
-            .for_each(|channel| self.stale.rates.push(channel as u32));
+            .for_each(|class| self.stale.rates.push(class as u32));
     }
 }

@@ -10,6 +10,7 @@ use crate::program::Program;
 use crate::program::case::PairId;
 use crate::program::component::ComponentId;
 
+/// The number of pairs of roots in each complex and in all, for each pair of components.
 pub struct Pairs {
     roots: RootCounts,
     tallies: Vec<Tally>,
@@ -34,6 +35,7 @@ struct Group {
 }
 
 impl Pairs {
+    /// All counts are 0.
     pub fn new(program: &Program) -> Self {
         let tallies = vec![Tally::default(); program.pairs.len()];
         Self {
@@ -51,6 +53,7 @@ impl Pairs {
         self.tallies[pair.at()].total
     }
 
+    /// The number of roots of a component in a complex.
     #[inline]
     pub fn roots(&self, component: ComponentId, complex: ComplexId) -> u32 {
         self.roots.get(component, complex)
@@ -61,6 +64,7 @@ impl Pairs {
         u64::from(self.roots(first, complex)) * u64::from(others)
     }
 
+    /// Changes the number of roots of a component in a complex, and so the numbers of pairs.
     pub fn add_roots(
         &mut self,
         program: &Program,

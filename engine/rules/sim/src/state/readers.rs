@@ -1,19 +1,20 @@
-//! Who reads what, so that a change has only its own readers evaluated again.
+//! Which formulas read each input, so that after a change only those are evaluated again.
 
 use bindery_rules::VariableId;
 
 use super::values::{Folded, Input, Values};
 use super::worklist::{OrderedWorklist, Worklist};
 use crate::program::Program;
-use crate::program::case::{Case, Channel, PairId, Scope};
+use crate::program::case::{Case, PairId, RateClass, Scope};
 use crate::program::component::ComponentId;
 
+/// Something that must be computed again when one of its inputs changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reader {
     Variable(VariableId),
-    /// The rate of a channel, and so its activity.
+    /// The rate of a rate class, and so its activity.
     Rate(u32),
-    /// The number of embeddings of a channel.
+    /// The number of embeddings of a rate class.
     Activity(u32),
     /// The condition of an intervention.
     Condition(u32),
@@ -29,19 +30,21 @@ pub struct Stale {
 }
 
 impl Stale {
+    /// Marks these readers as out of date.
     #[inline(always)]
     pub fn mark(&mut self, readers: &[Reader]) {
         for &reader in readers {
             match reader {
-                Reader::Activity(channel) => self.activities.push(channel),
+                Reader::Activity(class) => self.activities.push(class),
                 Reader::Variable(variable) => self.variables.push(variable.0),
-                Reader::Rate(channel) => self.rates.push(channel),
+                Reader::Rate(class) => self.rates.push(class),
                 Reader::Condition(intervention) => self.conditions.push(intervention),
             }
         }
     }
 }
 
+/// The readers of each input.
 #[derive(Default)]
 pub struct Readers {
     of_component: Vec<Vec<Reader>>,
@@ -53,10 +56,11 @@ pub struct Readers {
     of_events: Vec<Reader>,
     of_null_events: Vec<Reader>,
     /// The variables that are kept up to date from event to event.
-    is_live: Vec<bool>,
+    is_followed: Vec<bool>,
 }
 
 impl Readers {
+    /// No input has a reader yet.
     pub fn new(program: &Program, values: &Values) -> Self {
         Self {
             of_component: vec![Vec::new(); program.components.len()],
@@ -64,11 +68,12 @@ impl Readers {
             of_pair: vec![Vec::new(); program.pairs.len()],
             of_token: vec![Vec::new(); values.tokens.len()],
             of_variable: vec![Vec::new(); values.formulas.len()],
-            is_live: vec![false; values.formulas.len()],
+            is_followed: vec![false; values.formulas.len()],
             ..Self::default()
         }
     }
 
+    /// The readers of an input.
     #[inline]
     pub fn of(&self, input: Input) -> &[Reader] {
         match input {
@@ -81,25 +86,27 @@ impl Readers {
         }
     }
 
+    /// The readers of the number of pairs within complexes.
     #[inline]
     pub fn of_pair(&self, pair: PairId) -> &[Reader] {
         &self.of_pair[pair.at()]
     }
 
+    /// The readers of a component's ceiling.
     #[inline]
     pub fn of_ceiling(&self, component: ComponentId) -> &[Reader] {
         &self.of_ceiling[component.at()]
     }
 
-    /// Tells `reader` when what a channel's rate is multiplied by changes.
-    pub fn follow_embeddings(&mut self, case: &Case, channel: Channel, reader: Reader) {
+    /// Makes `reader` stale whenever the number that a rate class's rate is multiplied by changes.
+    pub fn follow_embeddings(&mut self, case: &Case, class: RateClass, reader: Reader) {
         if let Some(pair) = case.pair {
             self.of_pair[pair.at()].push(reader);
         }
         for part in &case.parts {
-            if channel.is_thinned {
+            if class.is_thinned {
                 self.of_ceiling[part.component.at()].push(reader);
-            } else if matches!(channel.scope, Scope::Anywhere | Scope::Between) {
+            } else if matches!(class.scope, Scope::Anywhere | Scope::Between) {
                 self.add(Input::Count(part.component), reader);
             }
         }
@@ -119,14 +126,14 @@ impl Readers {
         }
     }
 
-    /// Keeps the variables of a formula up to date, and tells `reader` when an input changes.
+    /// Keeps the variables of a formula up to date, and makes `reader` stale when an input changes.
     pub fn follow(&mut self, values: &Values, formula: &Folded, reader: Option<Reader>) {
         let mut unread = vec![(formula, reader)];
         while let Some((formula, reader)) = unread.pop() {
             formula.for_each_leaf(&mut |&input| {
                 reader.into_iter().for_each(|reader| self.add(input, reader));
                 if let Input::Variable(variable) = input
-                    && !std::mem::replace(&mut self.is_live[variable.at()], true)
+                    && !std::mem::replace(&mut self.is_followed[variable.at()], true)
                 {
                     unread
                         .push((&values.formulas[variable.at()], Some(Reader::Variable(variable))));

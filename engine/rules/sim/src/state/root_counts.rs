@@ -6,13 +6,14 @@ use crate::program::Program;
 use crate::program::component::ComponentId;
 
 /// With no more paired components than this, every complex has a whole row.
-const WIDEST_ROW: usize = 16;
+const MAX_MATRIX_WIDTH: usize = 16;
 
-/// A complex gets a whole row once one count in so many is above 0.
+/// A sparse row becomes a whole one once more than one count in so many is above 0.
 const DENSE: usize = 8;
 
+/// A table with a row for each complex and a column for each paired component.
 pub struct RootCounts {
-    /// By component.
+    /// The column of each component.
     columns: Vec<u32>,
     width: usize,
     store: Store,
@@ -34,6 +35,7 @@ enum Row {
 }
 
 impl RootCounts {
+    /// All counts are 0.
     pub fn new(program: &Program) -> Self {
         let mut width = 0;
         let column = |pairs: &Vec<_>| {
@@ -42,11 +44,15 @@ impl RootCounts {
             column
         };
         let columns = program.pairs_of.iter().map(column).collect();
-        let store =
-            if width <= WIDEST_ROW { Store::Matrix(Vec::new()) } else { Store::Rows(Vec::new()) };
+        let store = if width <= MAX_MATRIX_WIDTH {
+            Store::Matrix(Vec::new())
+        } else {
+            Store::Rows(Vec::new())
+        };
         Self { columns, width, store }
     }
 
+    /// The number of roots of a component in a complex.
     #[inline(always)]
     pub fn get(&self, component: ComponentId, complex: ComplexId) -> u32 {
         let column = self.columns[component.at()];
@@ -59,7 +65,7 @@ impl RootCounts {
         count.unwrap_or(0)
     }
 
-    /// Gives the count before and after.
+    /// Changes a count, and returns its values before and after.
     #[inline(always)]
     pub fn add(&mut self, component: ComponentId, complex: ComplexId, change: i32) -> [u32; 2] {
         let (column, width) = (self.columns[component.at()], self.width);
@@ -79,7 +85,7 @@ impl RootCounts {
     }
 }
 
-/// Gives the count before.
+/// Changes a count, and returns its old value.
 #[inline(always)]
 fn add(count: &mut u32, change: i32) -> u32 {
     std::mem::replace(count, count.wrapping_add_signed(change))
@@ -97,7 +103,7 @@ impl Row {
         }
     }
 
-    /// Gives the count before.
+    /// Changes a count, and returns its old value.
     fn add(&mut self, column: u32, change: i32, width: usize) -> u32 {
         match self {
             Self::Whole { counts, above_zero } => {

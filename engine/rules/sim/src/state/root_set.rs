@@ -11,21 +11,23 @@ use bindery_base::random::{Random, scaled};
 
 use super::mixture::{AgentId, Mixture};
 
-/// Smaller sets stay in the cache by themselves.
-const FETCHED_AHEAD_FROM: usize = 1024;
+/// The size from which agents are prefetched. Smaller sets stay in the cache anyway.
+const MIN_PREFETCHED: usize = 1024;
 
+/// The roots of a component, with the band around their count.
 #[derive(Clone, Default)]
 pub struct RootSet {
-    /// Empty if only the count is kept.
+    /// The roots. This stays empty if only the count is kept.
     pub roots: Vec<AgentId>,
     pub count: u32,
     floor: u32,
     pub ceiling: u32,
-    /// Nobody need hear of a count from `quiet_from` that is fewer than `quiet_len` above it.
-    quiet_from: u32,
-    quiet_len: u32,
-    /// Somebody follows every change of the count.
+    /// A new count need not be reported if it is among the `ignored_len` numbers from this one on.
+    ignored_from: u32,
+    ignored_len: u32,
+    /// A formula reads the count, so every change must be reported.
     is_read: bool,
+    /// The random bits of the next three draws.
     upcoming: [u64; 3],
 }
 
@@ -35,21 +37,23 @@ impl RootSet {
         Self { count: 1, floor: 1, ceiling: 1, ..Self::default() }
     }
 
+    /// Whether no activity or formula depends on the latest change of the count.
     #[inline(always)]
-    pub fn is_quiet(&self) -> bool {
-        self.count.wrapping_sub(self.quiet_from) < self.quiet_len
+    pub fn can_ignore_change(&self) -> bool {
+        self.count.wrapping_sub(self.ignored_from) < self.ignored_len
     }
 
+    /// Says whether a formula reads the count.
     pub fn set_read(&mut self, is_read: bool) {
         self.is_read = is_read;
-        self.quiet_from = self.floor;
-        self.quiet_len = if is_read { 0 } else { self.ceiling - self.floor + 1 };
+        self.ignored_from = self.floor;
+        self.ignored_len = if is_read { 0 } else { self.ceiling - self.floor + 1 };
     }
 
     /// Moves the band if the count has left it, and tells whether it did. A ceiling is 0 or 1 only
-    /// when the count is, so a channel has an activity exactly when it has embeddings.
+    /// when the count is, so a rate class has an activity exactly when it has embeddings.
     #[inline]
-    pub fn settle(&mut self) -> bool {
+    pub fn update_band(&mut self) -> bool {
         if (self.floor..=self.ceiling).contains(&self.count) {
             return false;
         }
@@ -59,8 +63,8 @@ impl RootSet {
         true
     }
 
-    /// Must come before the first draw.
-    pub fn prime(&mut self, random: &mut Random) {
+    /// Fixes the random bits of the first draws. It must be called before any draw.
+    pub fn draw_ahead(&mut self, random: &mut Random) {
         self.upcoming = [(); 3].map(|()| random.bits());
     }
 
@@ -72,11 +76,12 @@ impl RootSet {
         scaled(bits, bound)
     }
 
-    /// Takes each upcoming draw one step further into the cache: its place in the set, its root,
-    /// and the root's partner in this word, unless that is 0.
+    /// Prefetches for the next three draws: the place in the set for the third, the root's record
+    /// for the second, and for the first the root's partner in the word `partner`, unless that is
+    /// 0.
     #[inline(always)]
-    pub fn fetch_ahead(&self, mixture: &Mixture, partner: u32) {
-        if self.roots.len() < FETCHED_AHEAD_FROM {
+    pub fn prefetch(&self, mixture: &Mixture, partner: u32) {
+        if self.roots.len() < MIN_PREFETCHED {
             return;
         }
         let [next, second, third] = self
@@ -94,8 +99,8 @@ impl RootSet {
     }
 }
 
-/// Reads a word for no other reason than to have it in the cache. Such reads overlap, where those
-/// of an event itself would wait for one another.
+/// Reads a word only to bring it into the cache. Such reads overlap, whereas those of an event
+/// would wait for one another.
 #[inline(always)]
 fn fetch(word: u32) {
     std::hint::black_box(word);

@@ -1,23 +1,26 @@
-//! Searches through one complex. They mark agents by giving them a passing label, so they need no
-//! memory in the records.
+//! Searches through one complex. A search marks an agent by giving it a temporary complex label, so
+//! it needs no memory in the records.
 
 use super::complexes::ComplexId;
 use super::mixture::{AgentId, Mixture};
 use crate::program::Program;
 use crate::program::layout::COMPLEX_WORD;
 
-/// The passing labels of two searches.
+/// The temporary labels of two simultaneous searches.
 pub const MARKS: [ComplexId; 2] = [ComplexId(u32::MAX - 1), ComplexId(u32::MAX - 2)];
 
 /// A breadth-first search that relabels the agents that it reaches.
 #[derive(Default)]
 pub struct Search {
+    /// The agents found so far, in order.
     pub reached: Vec<AgentId>,
+    /// How many of those have had their neighbours looked at.
     pub expanded: usize,
     label: ComplexId,
 }
 
 impl Search {
+    /// Starts again from these agents, and gives them the label.
     pub fn start(
         &mut self,
         mixture: &mut Mixture,
@@ -30,12 +33,14 @@ impl Search {
         self.relabel(mixture, label);
     }
 
+    /// Whether there is no agent left to go on from.
     pub fn is_exhausted(&self) -> bool {
         self.expanded == self.reached.len()
     }
 
-    /// Goes on from one more agent, and tells whether that met the other search. Whether a site is
-    /// bound cannot be predicted, so nothing here branches on it.
+    /// Adds the neighbours of one more agent that have the label `unseen`. Returns whether it met
+    /// the other search. Whether a site is bound cannot be predicted, so nothing here branches on
+    /// it.
     #[inline(always)]
     pub fn expand(&mut self, program: &Program, mixture: &mut Mixture, unseen: ComplexId) -> bool {
         let agent = self.reached[self.expanded];
@@ -54,12 +59,14 @@ impl Search {
         has_met
     }
 
+    /// Searches on until every agent with the label `unseen` that can be reached has been.
     pub fn exhaust(&mut self, program: &Program, mixture: &mut Mixture, unseen: ComplexId) {
         while !self.is_exhausted() {
             self.expand(program, mixture, unseen);
         }
     }
 
+    /// Gives every agent that was reached this label.
     pub fn relabel(&self, mixture: &mut Mixture, label: ComplexId) {
         self.reached.iter().for_each(|&agent| *mixture.word_mut(agent, COMPLEX_WORD) = label.0);
     }

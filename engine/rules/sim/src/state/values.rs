@@ -21,8 +21,10 @@ pub enum Input {
     ClockTime,
 }
 
+/// A formula whose constant parts have been worked out.
 pub type Folded = Expr<Input>;
 
+/// The time, the numbers of events, and the seconds that the run has computed for.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Clock {
     pub time: f64,
@@ -31,22 +33,24 @@ pub struct Clock {
     pub seconds: f64,
 }
 
+/// The present values of all variables and tokens.
 pub struct Values {
     pub clock: Clock,
     pub tokens: Vec<f64>,
-    /// By variable. A variable that an effect has set is a constant here.
+    /// The formula of each variable. One that an effect has set is a constant here.
     pub formulas: Vec<Folded>,
-    /// The values that parameters and effects have given.
+    /// For each variable, the value that a parameter or an effect has set.
     given: Vec<Option<f64>>,
     current: Vec<f64>,
     /// The variables that can change, in order. The others are folded into their readers.
-    pub moving: Vec<VariableId>,
-    is_moving: Vec<bool>,
+    pub changing: Vec<VariableId>,
+    is_changing: Vec<bool>,
     /// The limit at the start, which is what `[Tmax]` and `[Emax]` read.
     limit: Option<Limit>,
 }
 
 impl Values {
+    /// [`Self::fold_variables`] must be called before any variable is read.
     pub fn new(model: &Model, given: Vec<Option<f64>>, time: f64, limit: Option<Limit>) -> Self {
         Self {
             clock: Clock { time, ..Clock::default() },
@@ -54,8 +58,8 @@ impl Values {
             formulas: Vec::new(),
             current: vec![0.0; given.len()],
             given,
-            moving: Vec::new(),
-            is_moving: Vec::new(),
+            changing: Vec::new(),
+            is_changing: Vec::new(),
             limit,
         }
     }
@@ -63,25 +67,26 @@ impl Values {
     /// Works out which variables are constant. It is done again when effects are typed.
     pub fn fold_variables(&mut self, model: &Model, program: &Program) {
         self.formulas.clear();
-        self.moving.clear();
-        self.is_moving.clear();
+        self.changing.clear();
+        self.is_changing.clear();
         for (index, variable) in model.variables.iter().enumerate() {
             let formula = self.given[index]
                 .map_or_else(|| self.fold(program, &variable.formula, &[]), Expr::Constant);
             let constant = formula.as_constant().filter(|_| !variable.is_updated);
             match constant {
                 Some(value) => self.current[index] = value,
-                None => self.moving.push(VariableId::new(index)),
+                None => self.changing.push(VariableId::new(index)),
             }
-            self.is_moving.push(constant.is_none());
+            self.is_changing.push(constant.is_none());
             self.formulas.push(formula);
         }
     }
 
-    /// `counters` are the values of the counter variables of the formula's rule.
+    /// Works out the constant parts of a formula. `counters` are the values of the counter
+    /// variables of its rule.
     pub fn fold(&self, program: &Program, formula: &Formula, counters: &[i32]) -> Folded {
         formula.value.substitute(&mut |leaf| match *leaf {
-            Leaf::Variable(variable) if self.is_moving[variable.at()] => {
+            Leaf::Variable(variable) if self.is_changing[variable.at()] => {
                 Expr::Leaf(Input::Variable(variable))
             }
             Leaf::Variable(variable) => Expr::Constant(self.current[variable.at()]),
@@ -109,6 +114,7 @@ impl Values {
         })
     }
 
+    /// The present value of an input.
     #[inline]
     pub fn read(&self, input: Input, matches: &Matches) -> f64 {
         match input {
@@ -122,23 +128,25 @@ impl Values {
         }
     }
 
-    /// The variables that it reads must be up to date.
+    /// The value of a formula. The variables that it reads must be up to date.
     #[inline]
     pub fn evaluate(&self, formula: &Folded, matches: &Matches) -> f64 {
         formula.evaluate(&|&input| self.read(input, matches))
     }
 
+    /// Evaluates one variable again.
     pub fn refresh(&mut self, variable: VariableId, matches: &Matches) {
         self.current[variable.at()] = self.evaluate(&self.formulas[variable.at()], matches);
     }
 
     /// Brings every variable up to date, also those that no rate or condition reads.
     pub fn refresh_all(&mut self, matches: &Matches) {
-        for index in 0..self.moving.len() {
-            self.refresh(self.moving[index], matches);
+        for index in 0..self.changing.len() {
+            self.refresh(self.changing[index], matches);
         }
     }
 
+    /// Replaces a variable's formula by a constant.
     pub fn set(&mut self, variable: VariableId, value: f64) {
         self.given[variable.at()] = Some(value);
         self.formulas[variable.at()] = Expr::Constant(value);

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// Gives up its indices in any order.
+/// A set whose indices are taken out in no particular order.
 #[derive(Default)]
 pub struct Worklist {
     stack: Vec<u32>,
@@ -11,6 +11,7 @@ pub struct Worklist {
 }
 
 impl Worklist {
+    /// Adds an index, unless it is there already.
     #[inline]
     pub fn push(&mut self, index: u32) {
         if self.members.insert(index) {
@@ -18,18 +19,20 @@ impl Worklist {
         }
     }
 
+    /// Takes out an index.
     #[inline]
     pub fn pop(&mut self) -> Option<u32> {
         self.stack.pop().inspect(|&index| self.members.remove(index))
     }
 
+    /// Whether no index is left.
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.stack.is_empty()
     }
 }
 
-/// Gives up its least index first.
+/// A set whose least index is taken out first.
 #[derive(Default)]
 pub struct OrderedWorklist {
     heap: BinaryHeap<Reverse<u32>>,
@@ -37,17 +40,20 @@ pub struct OrderedWorklist {
 }
 
 impl OrderedWorklist {
+    /// Adds an index, unless it is there already.
     pub fn push(&mut self, index: u32) {
         if self.members.insert(index) {
             self.heap.push(Reverse(index));
         }
     }
 
+    /// Takes out the least index.
     #[inline]
     pub fn pop(&mut self) -> Option<u32> {
         self.heap.pop().map(|least| least.0).inspect(|&index| self.members.remove(index))
     }
 
+    /// Whether no index is left.
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.heap.is_empty()
@@ -58,7 +64,7 @@ impl OrderedWorklist {
 struct Members(Vec<bool>);
 
 impl Members {
-    /// Tells whether the index is new.
+    /// Returns whether the index is new.
     #[inline]
     fn insert(&mut self, index: u32) -> bool {
         if self.0.len() <= index as usize {

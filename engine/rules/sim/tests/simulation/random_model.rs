@@ -2,7 +2,7 @@
 
 use bindery_base::random::Random;
 
-/// The wide counters push the views of `B` and `C` over several words.
+/// The wide counters push the site bits of `B` and `C` over several words.
 const SIGNATURES: &str = "
 %agent: A(x{u p}, y{u p}, z{u p}, n{=0 / +=2})
 %agent: B(x{u p}, wide{=0 / +=30000000}, y{u p}, z{u p}, n{=0 / +=2})

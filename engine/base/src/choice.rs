@@ -2,23 +2,24 @@
 
 use crate::random::Random;
 
-/// Children of a node. Eight weights fill a cache line.
+/// The number of children of a node. Eight weights fill a cache line.
 const FAN: usize = 8;
 
 /// A sum tree. A sum is always added up afresh from its children, so rounding never drifts, and
 /// the tree's state depends on the weights alone.
 #[derive(Clone, Debug)]
 pub struct WeightedChoice {
-    /// The leaves come first and the root last. The parent of node `n` is slot `parent[n]`.
+    /// All nodes, with the leaves first and the root last.
     nodes: Vec<Node>,
-    /// Slots count across nodes: slot `s` is weight `s % FAN` of node `s / FAN`.
+    /// For each node but the root, the slot that holds its sum. Slots count across nodes: slot `s`
+    /// is weight `s % FAN` of node `s / FAN`.
     parent: Vec<u32>,
     /// The node under each slot of the inner nodes.
     child: Vec<u32>,
     leaf_nodes: usize,
     /// A bit for each node whose sum is out of date.
     stale: Vec<u64>,
-    /// No word of `stale` before this has a bit.
+    /// No word of `stale` before this one has a bit set.
     first_stale: usize,
     total: f64,
 }
@@ -71,12 +72,13 @@ impl WeightedChoice {
         Self { nodes, parent, child, leaf_nodes, stale, first_stale: 0, total: 0.0 }
     }
 
+    /// The weight at an index.
     #[inline]
     pub fn get(&self, index: usize) -> f64 {
         self.nodes[index / FAN].0[index % FAN]
     }
 
-    /// Sets a finite weight of 0 or more. The sums follow at the next [`Self::total`].
+    /// Sets a finite weight of 0 or more. The sums are updated by the next [`Self::total`].
     #[inline]
     pub fn set(&mut self, index: usize, weight: f64) {
         self.set_slot(index, weight);

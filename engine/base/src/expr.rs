@@ -1,5 +1,6 @@
-//! Numeric expressions over the leaves of any language. Truth is 1 and falsehood 0.
+//! Numeric expressions over the leaves of any language. True is 1 and false is 0.
 
+/// An operator or function of one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
     Negate,
@@ -20,6 +21,7 @@ pub enum Unary {
 }
 
 impl Unary {
+    /// The result for a value.
     #[inline]
     pub fn apply(self, value: f64) -> f64 {
         match self {
@@ -40,6 +42,7 @@ impl Unary {
     }
 }
 
+/// An operator or function of two operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Binary {
     Add,
@@ -62,6 +65,7 @@ pub enum Binary {
 }
 
 impl Binary {
+    /// The result for two values.
     #[inline]
     pub fn apply(self, left: f64, right: f64) -> f64 {
         match self {
@@ -106,10 +110,12 @@ pub enum Expr<L> {
 }
 
 impl<L> Expr<L> {
+    /// An operator applied to an operand.
     pub fn unary(operator: Unary, operand: Self) -> Self {
         Self::Unary(operator, Box::new(operand))
     }
 
+    /// An operator applied to two operands. If the left one is a chain, it is extended.
     pub fn binary(operator: Binary, left: Self, right: Self) -> Self {
         match left {
             Self::Chain(first, mut rest) => {
@@ -120,10 +126,12 @@ impl<L> Expr<L> {
         }
     }
 
+    /// `then` if the condition is not 0, and `otherwise` if it is.
     pub fn conditional(condition: Self, then: Self, otherwise: Self) -> Self {
         Self::If(Box::new([condition, then, otherwise]))
     }
 
+    /// The value, if the expression is a plain number.
     pub fn as_constant(&self) -> Option<f64> {
         match *self {
             Self::Constant(value) => Some(value),
@@ -131,6 +139,7 @@ impl<L> Expr<L> {
         }
     }
 
+    /// The value, given that of each leaf. Only the chosen branch of a conditional is evaluated.
     #[inline]
     pub fn evaluate(&self, leaf: &impl Fn(&L) -> f64) -> f64 {
         match self {
@@ -170,6 +179,7 @@ impl<L> Expr<L> {
         }
     }
 
+    /// Whether some leaf passes the test.
     pub fn any_leaf(&self, test: impl Fn(&L) -> bool) -> bool {
         let mut found = false;
         self.for_each_leaf(&mut |leaf| found = found || test(leaf));

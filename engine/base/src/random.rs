@@ -23,6 +23,7 @@ impl Random {
         Self { generator, ziggurat: &ZIGGURAT }
     }
 
+    /// 64 uniform random bits.
     #[inline]
     pub fn bits(&mut self) -> u64 {
         self.generator.next_u64()
@@ -72,7 +73,7 @@ impl Random {
     }
 }
 
-/// What [`Random::below`] makes of these [`Random::bits`].
+/// The number below `bound` that [`Random::below`] would make from these [`Random::bits`].
 #[inline]
 pub fn scaled(bits: u64, bound: u32) -> u32 {
     // The top of a 96-bit product, made of two 64-bit ones because wasm has none wider.

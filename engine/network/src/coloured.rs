@@ -8,14 +8,16 @@ use crate::formula;
 use crate::network::CompartmentId;
 
 index_type! {
+    /// An index into [`ColouredNet::places`].
     pub struct PlaceId;
+    /// An index into [`Transition::variables`].
     pub struct VariableId;
 }
 
 /// A truth value made of `not`, `and`, `or` and the variables of a transition.
 pub type Condition = Expr<VariableId>;
 
-/// The folded form of a [`crate::Network`].
+/// A [`crate::Network`] with the states of each complex folded into colours.
 #[derive(Clone, Debug, Default)]
 pub struct ColouredNet {
     pub places: Vec<Place>,
@@ -24,7 +26,7 @@ pub struct ColouredNet {
     pub colours: Vec<(PlaceId, Vec<bool>)>,
 }
 
-/// Its tokens have one truth value for each site.
+/// A complex in all its states. Its tokens have one truth value for each site.
 #[derive(Clone, Debug)]
 pub struct Place {
     pub name: String,
@@ -34,6 +36,7 @@ pub struct Place {
     pub sites: Vec<String>,
 }
 
+/// A reaction for every value of its variables that meets its guard.
 #[derive(Clone, Debug)]
 pub struct Transition {
     pub variables: Vec<String>,
@@ -52,7 +55,7 @@ pub struct Tokens {
 }
 
 impl Transition {
-    /// Nothing if it always holds.
+    /// The guard as text, or `None` if it always holds.
     pub(crate) fn guard_text(&self) -> Option<String> {
         (self.guard != Expr::Constant(1.0)).then(|| condition_text(&self.guard, &self.variables))
     }

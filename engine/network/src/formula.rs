@@ -5,20 +5,26 @@ use bindery_base::number::exact;
 
 use crate::network::{ConstantId, SpeciesId};
 
+/// What a leaf of a formula reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Term {
+    /// The amount of a species.
     Amount(SpeciesId),
+    /// The value of a named constant.
     Constant(ConstantId),
+    /// The time.
     Time,
 }
 
+/// An expression over a network.
 pub type Formula = Expr<Term>;
 
+/// The formula that reads the amount of a species.
 pub fn amount(species: SpeciesId) -> Formula {
     Expr::Leaf(Term::Amount(species))
 }
 
-/// Leaves out a factor of 1.
+/// The product, without a factor of 1.
 pub fn product<L>(left: Expr<L>, right: Expr<L>) -> Expr<L> {
     match (left.as_constant(), right.as_constant()) {
         (Some(left), Some(right)) => Expr::Constant(left * right),
@@ -28,7 +34,7 @@ pub fn product<L>(left: Expr<L>, right: Expr<L>) -> Expr<L> {
     }
 }
 
-/// Leaves out a divisor of 1.
+/// The quotient, without a divisor of 1.
 pub fn quotient<L>(left: Expr<L>, right: Expr<L>) -> Expr<L> {
     match (left.as_constant(), right.as_constant()) {
         (Some(left), Some(right)) => Expr::Constant(left / right),
@@ -37,7 +43,7 @@ pub fn quotient<L>(left: Expr<L>, right: Expr<L>) -> Expr<L> {
     }
 }
 
-/// Leaves out terms of 0.
+/// The sum, without terms of 0.
 pub fn sum<L>(terms: impl IntoIterator<Item = Expr<L>>) -> Expr<L> {
     terms.into_iter().fold(Expr::Constant(0.0), |sum, term| {
         match (sum.as_constant(), term.as_constant()) {
@@ -49,7 +55,8 @@ pub fn sum<L>(terms: impl IntoIterator<Item = Expr<L>>) -> Expr<L> {
     })
 }
 
-/// The number of nodes and the depth. Whoever pastes formulas into each other must bound both.
+/// The number of nodes and the depth. Code that substitutes formulas into each other must limit
+/// both.
 pub fn measure<L>(formula: &Expr<L>) -> (usize, usize) {
     let around = |parts: &mut dyn Iterator<Item = &Expr<L>>| {
         parts.map(measure).fold((1, 1), |all, part| (all.0 + part.0, all.1.max(part.1 + 1)))
@@ -91,6 +98,7 @@ pub(crate) struct Point<'a> {
 }
 
 impl Point<'_> {
+    /// The value of a formula here.
     #[inline]
     pub fn value(&self, formula: &Formula) -> f64 {
         formula.evaluate(&|term| match *term {
@@ -101,7 +109,7 @@ impl Point<'_> {
     }
 }
 
-/// How tightly a piece of text holds together. A higher level needs no brackets inside a lower.
+/// The precedence of a piece of text. A higher level needs no brackets inside a lower one.
 type Level = u8;
 const ATOM: Level = 9;
 const POWER: Level = 7;

@@ -21,6 +21,7 @@ pub const UNARY: [(&str, Unary); 12] = [
     ("ceiling", Unary::Ceil),
 ];
 
+/// The operators of two operands that are the same in MathML and here.
 pub const BINARY: [(&str, Binary); 16] = [
     ("plus", Binary::Add),
     ("minus", Binary::Subtract),

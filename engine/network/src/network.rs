@@ -9,14 +9,18 @@ use bindery_base::source::Span;
 use crate::formula::{self, Formula, Term};
 
 index_type! {
+    /// An index into [`Network::species`].
     pub struct SpeciesId;
+    /// An index into [`Network::constants`].
     pub struct ConstantId;
+    /// An index into [`Network::compartments`].
     pub struct CompartmentId;
 }
 
+/// Species, the reactions and events that change them, and what a run plots.
 #[derive(Clone, Debug, Default)]
 pub struct Network {
-    /// A compartment comes after its parent.
+    /// The compartments, each after its parent.
     pub compartments: Vec<Compartment>,
     pub constants: Vec<Constant>,
     pub species: Vec<Species>,
@@ -26,7 +30,8 @@ pub struct Network {
     pub observables: Vec<Observable>,
 }
 
-/// A place to draw species in. No solver reads the volume: a law that needs it says so itself.
+/// A place to draw species in. No solver reads the volume, so a law that depends on it must have it
+/// in its formula.
 #[derive(Clone, Debug)]
 pub struct Compartment {
     pub name: String,
@@ -43,6 +48,7 @@ pub struct Constant {
     pub span: Span,
 }
 
+/// A quantity that changes during a run.
 #[derive(Clone, Debug)]
 pub struct Species {
     /// The full name, which differs from every other.
@@ -51,9 +57,9 @@ pub struct Species {
     pub label: String,
     pub compartment: Option<CompartmentId>,
     pub kind: SpeciesKind,
-    /// Reads only constants.
+    /// The amount at the start. It reads only constants.
     pub initial: Formula,
-    /// A derivative that is given outright. Only the ODEs can follow it.
+    /// Its derivative, if a rate rule gives one. Only the ODEs can follow it.
     pub drift: Option<Formula>,
     pub span: Option<Span>,
 }
@@ -67,20 +73,23 @@ impl Species {
     }
 }
 
+/// How reactions treat a species.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SpeciesKind {
+    /// A number of molecules that reactions consume and produce.
     Population,
     /// A population that reactions need but do not change.
     Clamped,
     /// An amount outside the system. Reactions do not change it and never lack it.
     Boundary,
-    /// Any number that changes in time and is no amount of anything.
+    /// A number that changes in time but is not an amount, such as a volume.
     Variable,
 }
 
 /// Species with their stoichiometries. Each species is there once.
 pub type Side = Vec<(SpeciesId, f64)>;
 
+/// Reactants that turn into products at some rate.
 #[derive(Clone, Debug)]
 pub struct Reaction {
     /// What the source calls it, if anything.
@@ -103,6 +112,7 @@ pub enum Law {
 }
 
 impl Law {
+    /// The rate constant `k`, or the whole flux of an algebraic law.
     pub fn formula(&self) -> &Formula {
         let (Self::MassAction(formula) | Self::Combinations(formula) | Self::Algebraic(formula)) =
             self;
@@ -111,7 +121,8 @@ impl Law {
 }
 
 impl Reaction {
-    /// Adds up the entries of a species that is listed more than once.
+    /// A reaction without a name. The entries of a species that is listed more than once are added
+    /// up.
     pub fn new(reactants: Side, products: Side, law: Law, span: Option<Span>) -> Self {
         Self { name: None, reactants: merged(reactants), products: merged(products), law, span }
     }
@@ -172,6 +183,7 @@ pub struct Event {
     pub span: Option<Span>,
 }
 
+/// A column of a run.
 #[derive(Clone, Debug)]
 pub struct Observable {
     pub name: String,
@@ -181,11 +193,12 @@ pub struct Observable {
 }
 
 impl Network {
+    /// The identifiers of all species, in order.
     pub fn species_ids(&self) -> impl Iterator<Item = SpeciesId> + use<> {
         (0..self.species.len()).map(SpeciesId::new)
     }
 
-    /// A column for each species.
+    /// Replaces the observables by a column for each species.
     pub fn observe_all_species(&mut self) {
         let observe = |(id, species): (SpeciesId, &Species)| Observable {
             name: species.name.clone(),
@@ -212,7 +225,8 @@ impl Network {
         reactants.filter(|(species, _)| self.species[species.at()].kind != SpeciesKind::Boundary)
     }
 
-    /// What a transition of the Petri net takes and gives. It gives back what is clamped.
+    /// The tokens that a transition of the Petri net takes and gives. It gives back a clamped
+    /// species.
     pub(crate) fn arcs(&self, reaction: &Reaction) -> (Side, Side) {
         let inputs: Side = self.needs(reaction).collect();
         let outputs = merged(inputs.iter().copied().chain(self.changes(reaction)).collect());
@@ -251,6 +265,7 @@ impl Network {
         formula::text(formula, &|term| self.term_text(*term))
     }
 
+    /// A leaf as [`Self::formula_text`] writes it.
     pub(crate) fn term_text(&self, term: Term) -> String {
         match term {
             Term::Amount(species) => format!("[{}]", self.species[species.at()].name),

@@ -16,7 +16,7 @@ pub(crate) struct Track {
     pub network: Arc<Network>,
     pub solver: Box<dyn Solver>,
     pub is_stochastic: bool,
-    /// Tells its columns from those of the other tracks.
+    /// What is added to the names of its columns, to tell them from those of other tracks.
     pub suffix: String,
 }
 
@@ -32,7 +32,7 @@ pub(crate) struct NetworkRun {
 }
 
 impl NetworkRun {
-    /// `tracks` must not be empty.
+    /// A run that has not begun. `tracks` must not be empty.
     pub fn new(
         tracks: Vec<Track>,
         sampler: Sampler,

@@ -12,8 +12,10 @@ use crate::grammar::{LatchId, ParameterId, Species, SpeciesId, StateId};
 /// How far probabilities may be from what they should be, for rounding.
 const TOLERANCE: f64 = 1e-6;
 
+/// A checked expression.
 pub type Formula = Expr<Leaf>;
 
+/// What a formula can read.
 #[derive(Clone, Debug)]
 pub enum Leaf {
     Population(SpeciesId),
@@ -25,6 +27,7 @@ pub enum Leaf {
     Call(Function, Vec<Formula>),
 }
 
+/// Which part of a state is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
     /// A scalar, or the element of a vector that is being computed.
@@ -36,9 +39,10 @@ pub enum Access {
     Mean,
 }
 
+/// The functions that [`Expr`] does not have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Function {
-    /// Halves go away from zero.
+    /// Rounds to the nearest whole number, and halves away from zero.
     Round,
     Uniform,
     Normal,
@@ -46,7 +50,7 @@ pub enum Function {
     Choose,
 }
 
-/// Calls `visit` on every leaf, also on those inside calls.
+/// Calls `action` on every leaf, also on those inside calls.
 pub fn visit<'a>(formula: &'a Formula, action: &mut dyn FnMut(&'a Leaf)) {
     formula.for_each_leaf(&mut |leaf| {
         action(leaf);
@@ -56,12 +60,14 @@ pub fn visit<'a>(formula: &'a Formula, action: &mut dyn FnMut(&'a Leaf)) {
     });
 }
 
+/// Whether some leaf passes the test, also inside calls.
 pub fn reads(formula: &Formula, test: impl Fn(&Leaf) -> bool) -> bool {
     let mut found = false;
     visit(formula, &mut |leaf| found |= test(leaf));
     found
 }
 
+/// Whether a formula reads the time.
 pub fn reads_time(formula: &Formula) -> bool {
     reads(formula, |leaf| matches!(leaf, Leaf::Time))
 }
@@ -76,6 +82,7 @@ pub fn rewrite(formula: &Formula, replace: &mut dyn FnMut(&Leaf) -> Option<Formu
     })
 }
 
+/// A call of a function. Rounding a constant is done at once.
 pub fn call(function: Function, arguments: Vec<Formula>) -> Formula {
     match (function, &arguments[..]) {
         (Function::Round, [Expr::Constant(value)]) => Expr::Constant(value.round()),
@@ -83,11 +90,11 @@ pub fn call(function: Function, arguments: Vec<Formula>) -> Formula {
     }
 }
 
-/// Picks among outcomes by a `uniform` number. `None` takes what the others leave.
+/// Picks an outcome by a `uniform` number. A probability of `None` is what the others leave.
 ///
 /// Fails with a phrase that says what is wrong with the probabilities.
 #[inline]
-pub fn pick(
+pub fn pick_outcome(
     probabilities: impl Iterator<Item = Option<f64>>,
     uniform: f64,
 ) -> Result<usize, String> {
@@ -123,11 +130,13 @@ pub struct Environment {
 }
 
 impl Environment {
+    /// The value of a formula now.
     #[inline]
     pub fn value(&self, formula: &Formula) -> f64 {
         self.value_at(formula, self.time)
     }
 
+    /// The value of a formula at another time, with the present populations and latches.
     #[inline]
     pub fn value_at(&self, formula: &Formula, time: f64) -> f64 {
         formula.evaluate(&|leaf| self.leaf_at(leaf, time))
@@ -164,17 +173,18 @@ impl Environment {
 pub type Individual<'a> = (&'a Species, &'a [f64]);
 
 /// What state expressions can read besides the environment.
-pub struct Heredity<'a> {
+pub struct StateContext<'a> {
     pub environment: &'a Environment,
     pub individual: Option<Individual<'a>>,
     pub random: &'a RefCell<Random>,
     /// The element that is being computed.
     pub element: usize,
-    /// Why a draw gave no number.
+    /// Why a random draw failed, if one did.
     pub fault: Cell<Option<String>>,
 }
 
-impl Heredity<'_> {
+impl StateContext<'_> {
+    /// The value of a formula, which may draw random numbers. It is NaN if a draw fails.
     pub fn value(&self, formula: &Formula) -> f64 {
         formula.evaluate(&|leaf| match leaf {
             Leaf::State(state, access) => self.state(*state, *access),
@@ -213,7 +223,7 @@ impl Heredity<'_> {
             },
             Function::Choose => {
                 let probabilities = arguments.chunks(2).map(|pair| Some(self.value(pair.get(1)?)));
-                pick(probabilities, uniform()).map(|outcome| argument(2 * outcome))
+                pick_outcome(probabilities, uniform()).map(|outcome| argument(2 * outcome))
             }
         };
         drawn.unwrap_or_else(|fault| {

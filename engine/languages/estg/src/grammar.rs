@@ -9,19 +9,26 @@ use bindery_base::source::Span;
 use crate::formula::{self, Formula, Leaf};
 
 index_type! {
+    /// An index into [`Grammar::species`].
     pub struct SpeciesId;
     /// The name of a state. Each species that has it has its own [`Field`].
     pub struct StateId;
+    /// An index into [`Grammar::latches`].
     pub struct LatchId;
+    /// An index into [`Grammar::parameters`].
     pub struct ParameterId;
+    /// An index into [`Grammar::formulas`].
     pub struct FormulaId;
 }
 
+/// The species with their rules, and the conditions and settings of a program.
 #[derive(Debug, Default)]
 pub struct Grammar {
     pub species: Vec<Species>,
     pub states: Vec<String>,
+    /// The name of each latch, and the condition that sets it for good.
     pub latches: Vec<(String, FormulaId)>,
+    /// The conditions that end a run.
     pub stops: Vec<FormulaId>,
     pub formulas: Vec<Formula>,
     /// Where each formula is written.
@@ -31,10 +38,12 @@ pub struct Grammar {
     pub seed: Option<u64>,
 }
 
+/// A kind of individual.
 #[derive(Debug, Default)]
 pub struct Species {
     pub name: String,
     pub span: Span,
+    /// The number of individuals at the start.
     pub founders: Option<FormulaId>,
     pub rule: Option<Rule>,
     pub fields: Vec<Field>,
@@ -49,10 +58,13 @@ pub struct Field {
     pub state: StateId,
     pub offset: usize,
     pub length: usize,
+    /// Its value in an individual that does not inherit it.
     pub initial: FormulaId,
+    /// Its value in a child, computed from the parent's states. Without one it is copied.
     pub next: Option<FormulaId>,
 }
 
+/// How often an individual is replaced, and by what.
 #[derive(Debug)]
 pub struct Rule {
     pub rate: FormulaId,
@@ -60,28 +72,32 @@ pub struct Rule {
     pub span: Span,
 }
 
+/// One outcome of a rule.
 #[derive(Debug)]
 pub struct Branch {
     pub children: Vec<Child>,
-    /// Nothing for what the others leave.
+    /// Its probability, or `None` if it has what the other branches leave.
     pub probability: Option<FormulaId>,
     pub span: Span,
 }
 
+/// An individual that a branch makes, with the states that the branch sets.
 #[derive(Debug)]
 pub struct Child {
     pub species: SpeciesId,
     pub assignments: Vec<(StateId, FormulaId)>,
 }
 
+/// A test on each newborn, which turns it into another species if it holds.
 #[derive(Debug)]
 pub struct Conversion {
-    /// Nothing for death.
+    /// The new species, or `None` for death.
     pub target: Option<SpeciesId>,
     pub condition: FormulaId,
 }
 
 impl Species {
+    /// Where this species keeps a state, if it has it.
     pub fn field(&self, state: StateId) -> Option<&Field> {
         self.fields.iter().find(|field| field.state == state)
     }
@@ -93,6 +109,7 @@ impl Species {
 }
 
 impl Grammar {
+    /// The identifiers of all species, in order.
     pub fn species_ids(&self) -> impl Iterator<Item = SpeciesId> + use<> {
         (0..self.species.len()).map(SpeciesId::new)
     }
@@ -102,7 +119,7 @@ impl Grammar {
         self.species_ids().zip(&self.species).filter_map(|(id, it)| Some((id, it.rule.as_ref()?)))
     }
 
-    /// Such as `{A,B}`.
+    /// The children of a branch as text, such as `{A,B}`.
     pub fn branch_text(&self, branch: &Branch) -> String {
         let names = branch.children.iter().map(|child| &*self.species[child.species.at()].name);
         let names = names.collect::<Vec<_>>().join(",");

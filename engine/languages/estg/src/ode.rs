@@ -69,7 +69,8 @@ fn add_latch(network: &mut Network, name: &str, trigger: Flux, value: Flux, span
     amount(id)
 }
 
-/// The solver's rounding can move a latch a little away from 0.
+/// Whether a latch is set. It is compared with a half, because the solver's rounding can move it a
+/// little away from 0.
 fn is_set(latch: Flux) -> Flux {
     Expr::binary(Binary::Greater, latch, Expr::Constant(0.5))
 }
@@ -118,6 +119,7 @@ fn translate(formula: &Formula, first_latch: usize) -> Flux {
     })
 }
 
+/// Starts a solution of the ODEs, which ends at the first stop condition that holds.
 pub fn start(
     grammar: &Grammar,
     files: &[SourceFile],
@@ -140,18 +142,18 @@ pub fn start(
     network.observables.extend([has_stopped, stop_time].map(hidden));
     let inner = Arc::new(NetworkModel::new(vec![network.into()], files)).start(settings)?;
     let columns = crate::run::columns(grammar, ColumnKind::Real);
-    Ok(Box::new(Stopping { inner, columns, stopped_at: None }))
+    Ok(Box::new(UntilStop { inner, columns, stopped_at: None }))
 }
 
-/// Ends a solution at its stop condition. The inner run freezes there, and has two more columns:
-/// whether it has stopped, and when.
-struct Stopping {
+/// Ends a solution at its stop condition. The inner run stays constant from there on, and has two
+/// more columns: whether it has stopped, and when.
+struct UntilStop {
     inner: Box<dyn Run>,
     columns: Vec<Column>,
     stopped_at: Option<f64>,
 }
 
-impl Run for Stopping {
+impl Run for UntilStop {
     fn columns(&self) -> Vec<Column> {
         self.columns.clone()
     }

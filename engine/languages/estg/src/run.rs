@@ -16,6 +16,7 @@ use crate::panels::Panels;
 use crate::simulation::Simulation;
 use crate::{options, tree};
 
+/// A stochastic run of a grammar.
 pub struct EstgRun {
     pub simulation: Simulation,
     pub settings: RunSettings,
@@ -26,12 +27,14 @@ pub struct EstgRun {
     panels: Panels,
 }
 
+/// The time, and a column of this kind for each species.
 pub fn columns(grammar: &Grammar, kind: ColumnKind) -> Vec<Column> {
     let species = grammar.species.iter().map(|species| Column { name: species.name.clone(), kind });
     [Column { name: "Time".into(), kind: ColumnKind::Time }].into_iter().chain(species).collect()
 }
 
 impl EstgRun {
+    /// A run of a simulation that has not begun.
     pub fn new(simulation: Simulation, settings: RunSettings, stem: String) -> Self {
         let sampler = Sampler::new(simulation.environment.time, settings.sampling, settings.limit);
         let extra_rows = ExtraRows {
@@ -54,16 +57,19 @@ impl EstgRun {
         self.driver.time(self.simulation.environment.time)
     }
 
+    /// The time at which the run began.
     pub fn start_time(&self) -> f64 {
         self.settings.start_time.unwrap_or(0.0)
     }
 
+    /// The trees so far, if they are recorded.
     pub fn lineages(&self) -> Option<Lineages<'_>> {
         let (tree, grammar) = (self.simulation.tree.as_ref()?, &*self.simulation.grammar);
         let run = self.settings.stream.saturating_add(1);
         Some(Lineages { tree, grammar, now: tree.cut_at.unwrap_or(self.time()), run })
     }
 
+    /// The states of every individual that has lived, or of the living if the tree is incomplete.
     pub fn states_csv(&self) -> Result<String, Diagnostic> {
         match self.lineages().filter(|lineages| lineages.tree.cut_at.is_none()) {
             Some(lineages) => lineages.states(),
@@ -82,6 +88,7 @@ impl EstgRun {
         Ok(text)
     }
 
+    /// Warns, once, that the tree has reached its limit.
     fn report_cut(&mut self, output: &mut Output) {
         if let Some(time) = self.simulation.tree.as_ref().and_then(|tree| tree.cut_at)
             && !std::mem::replace(&mut self.has_reported_cut, true)

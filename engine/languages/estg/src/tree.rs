@@ -7,6 +7,7 @@ use bindery_base::index_type;
 
 use crate::grammar::{Grammar, SpeciesId};
 
+/// The most nodes that are recorded.
 pub const MAX_NODES: usize = 8_000_000;
 
 /// The most values in the states of all nodes. A child with its parent's states adds none.
@@ -15,6 +16,7 @@ pub const MAX_VALUES: usize = 32_000_000;
 const NONE: u32 = u32::MAX;
 
 index_type! {
+    /// The number of a node, in order of birth.
     pub struct NodeId;
 }
 
@@ -27,6 +29,7 @@ struct Node {
     states: u32,
 }
 
+/// The lineages of all founders.
 #[derive(Default)]
 pub struct Tree {
     nodes: Vec<Node>,
@@ -37,7 +40,8 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// The tree, unless it has stopped recording or must now stop.
+    /// The tree, if it has room for this many more nodes and values. If not, recording ends at
+    /// `time`.
     #[inline]
     pub fn with_room(&mut self, nodes: usize, values: usize, time: f64) -> Option<&mut Self> {
         if self.nodes.len() + nodes > MAX_NODES || self.values.len() + values > MAX_VALUES {
@@ -46,6 +50,7 @@ impl Tree {
         self.cut_at.is_none().then_some(self)
     }
 
+    /// Adds a node. Founders must be added first, and siblings one after another.
     #[inline]
     pub fn add(
         &mut self,
@@ -71,22 +76,27 @@ impl Tree {
         id
     }
 
+    /// The number of nodes.
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
 
+    /// All nodes, in order of birth.
     pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
         (0..self.nodes.len()).map(NodeId::new)
     }
 
+    /// The nodes that have no parent.
     pub fn founders(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
         (0..self.founders).map(NodeId::new)
     }
 
+    /// The parent of a node, unless it is a founder.
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
         Some(NodeId(self.nodes[node.at()].parent)).filter(|parent| parent.0 != NONE)
     }
 
+    /// The children of a node, in order.
     pub fn children(
         &self,
         node: NodeId,
@@ -97,16 +107,17 @@ impl Tree {
             .map(NodeId::new)
     }
 
-    /// Nothing for the mark of a death.
+    /// The species of a node, or `None` if it marks a death.
     pub fn species(&self, node: NodeId) -> Option<SpeciesId> {
         Some(SpeciesId(self.nodes[node.at()].species)).filter(|species| species.0 != NONE)
     }
 
+    /// The time at which a node was born.
     pub fn birth(&self, node: NodeId) -> f64 {
         self.nodes[node.at()].birth
     }
 
-    /// Nothing if it is still alive.
+    /// The time at which a node was replaced, or `None` if it is still alive.
     pub fn end(&self, node: NodeId) -> Option<f64> {
         let node = &self.nodes[node.at()];
         match node.species {
@@ -121,7 +132,7 @@ impl Tree {
         &self.values[self.nodes[node.at()].states as usize..][..width]
     }
 
-    /// Such as `SC_3` or `Dead_7`. Nodes are numbered from 1.
+    /// A node's name, such as `SC_3` or `Dead_7`. Nodes are numbered from 1.
     pub fn name(&self, node: NodeId, grammar: &Grammar) -> String {
         let species = self.species(node).map_or("Dead", |it| &grammar.species[it.at()].name);
         format!("{species}_{}", node.0 + 1)

@@ -1,4 +1,5 @@
-//! A checked program: names have become indices, and choices know what they capture.
+//! A checked program. Names have become indices, and each choice lists the variables that it
+//! captures.
 
 use std::sync::Arc;
 
@@ -9,17 +10,23 @@ use bindery_base::source::Span;
 use crate::syntax::tree::{Direction, Infix, Prefix};
 
 index_type! {
+    /// An index into [`Program::processes`].
     pub struct ProcessId;
+    /// An index into [`Program::choices`].
     pub struct ChoiceId;
+    /// An index into [`Program::definitions`].
     pub struct DefinitionId;
     /// The name of a channel. All channels that were declared with one name share it.
     pub struct ChannelName;
     /// A place in the frame of a definition. Each binder has its own.
     pub struct Slot;
+    /// The number of a top-level variable.
     pub struct GlobalId;
+    /// An index into [`Program::parameters`].
     pub struct ParameterId;
 }
 
+/// All the processes, declarations and plotted points of a model.
 #[derive(Debug, Default)]
 pub struct Program {
     pub processes: Vec<Process>,
@@ -29,6 +36,7 @@ pub struct Program {
     /// The top-level `new` and `val`, in order.
     pub globals: Vec<Binding>,
     pub global_count: usize,
+    /// The processes of the `run` declarations.
     pub runs: Vec<Body>,
     pub parameters: Vec<Parameter>,
     /// The columns after the time.
@@ -42,7 +50,7 @@ pub struct Body {
     pub frame_size: usize,
 }
 
-/// Its arguments fill the first slots of its frame.
+/// A named process. Its arguments fill the first slots of its frame.
 #[derive(Debug)]
 pub struct Definition {
     pub name: String,
@@ -51,6 +59,7 @@ pub struct Definition {
     pub body: Body,
 }
 
+/// One node of a process.
 #[derive(Debug)]
 pub enum Process {
     Null,
@@ -63,9 +72,10 @@ pub enum Process {
     Bind(Vec<Binding>, ProcessId),
 }
 
+/// A declaration that gives variables their values.
 #[derive(Debug)]
 pub enum Binding {
-    /// A channel without a rate is instantaneous.
+    /// Makes a channel. One without a rate is instantaneous.
     New {
         target: Variable,
         name: ChannelName,
@@ -94,6 +104,7 @@ pub struct Choice {
     pub owner: Option<DefinitionId>,
 }
 
+/// An action that a choice waits for, and the process that follows it.
 #[derive(Debug)]
 pub struct Branch {
     pub action: Action,
@@ -102,6 +113,7 @@ pub struct Branch {
     pub then: ProcessId,
 }
 
+/// A delay, or an output or input with its channel and message.
 #[derive(Debug)]
 pub enum Action {
     Delay,
@@ -109,18 +121,21 @@ pub enum Action {
     Input(Expr, Vec<Pattern>),
 }
 
+/// Where the value of a variable is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Variable {
     Local(Slot),
     Global(GlobalId),
 }
 
+/// What a value is matched against.
 #[derive(Debug)]
 pub enum Pattern {
     Any,
     Bind(Variable),
     Equal(Expr),
     Compound(Tag, Vec<Pattern>),
+    /// The first items of a list, and its tail.
     List(Vec<Pattern>, Box<Pattern>),
 }
 
@@ -133,6 +148,7 @@ pub enum Tag {
     Constructor(Arc<String>),
 }
 
+/// What a call can name: a built-in process or a definition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Callee {
     Print,
@@ -141,13 +157,14 @@ pub enum Callee {
     Definition(DefinitionId),
 }
 
-/// An expression whose value may turn out to be wrong.
+/// An expression with its place in the text, for an error about its value.
 #[derive(Debug)]
 pub struct Located {
     pub expr: Expr,
     pub span: Span,
 }
 
+/// An expression that gives a value.
 #[derive(Debug)]
 pub enum Expr {
     Int(i64),
@@ -162,6 +179,7 @@ pub enum Expr {
     Operation(Box<Operation>, Span),
 }
 
+/// An expression that is computed from others, and so can fail.
 #[derive(Debug)]
 pub enum Operation {
     Prefix(Prefix, Expr),
@@ -191,12 +209,14 @@ impl Expr {
     }
 }
 
+/// A column of the plot.
 #[derive(Debug)]
 pub struct Point {
     pub label: String,
     pub counted: Counted,
 }
 
+/// What a column counts.
 #[derive(Debug)]
 pub enum Counted {
     /// The point names something that does not exist.

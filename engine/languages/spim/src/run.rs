@@ -189,6 +189,6 @@ impl Run for SpimRun {
 
     fn panel(&mut self, request: &ViewRequest) -> Option<View> {
         let Simulation { model, machine, .. } = &self.simulation;
-        (request.id == PROCESSES_PANEL).then(|| machine.census(&model.program, &model.files))
+        (request.id == PROCESSES_PANEL).then(|| machine.panel(&model.program, &model.files))
     }
 }

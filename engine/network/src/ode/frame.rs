@@ -19,23 +19,27 @@ const NEGLIGIBLE: f64 = 1e-5;
 /// So large that the 1 is lost beside it, and a power of two so that nothing else is.
 const PROBE: f64 = (1u128 << 120) as f64;
 
+/// The linear solver, shared by the integrator and the vectors that the library holds.
 #[derive(Clone, Debug)]
 pub struct SharedNewton(Arc<Mutex<Newton>>);
 
 impl SharedNewton {
+    /// Wraps a solver.
     pub fn new(newton: Newton) -> Self {
         Self(Arc::new(Mutex::new(newton)))
     }
 
+    /// Locks the solver for one use.
     pub fn get(&self) -> MutexGuard<'_, Newton> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
+/// A state, as the library sees it.
 #[derive(Clone, Debug, Default)]
 pub struct Vector {
     pub values: Vec<f64>,
-    /// Set for the stiff method.
+    /// The linear solver, if the method is the stiff one.
     newton: Option<SharedNewton>,
 }
 
@@ -88,22 +92,25 @@ impl State<f64> for Vector {
     }
 }
 
+/// The units in which the library is given a problem.
 pub struct Frame {
     /// The library's smallest step is a fixed number, so it is given a time that starts at 0 here
     /// and is counted in first steps.
     pub origin: f64,
     pub unit: f64,
     pub tolerance: Tolerance,
-    /// Set for the stiff method.
+    /// The linear solver, if the method is the stiff one.
     pub newton: Option<SharedNewton>,
 }
 
 impl Frame {
+    /// A state for the library.
     pub fn vector(&self, values: Vec<f64>) -> Vector {
         Vector { values, newton: self.newton.clone() }
     }
 }
 
+/// A system in the units of a frame.
 pub struct Framed<'a> {
     pub system: &'a dyn System,
     pub frame: &'a Frame,

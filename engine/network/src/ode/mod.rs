@@ -18,8 +18,8 @@ use frame::{Frame, Framed, SharedNewton, Vector};
 use newton::Newton;
 pub(crate) use newton::Sparsity;
 
-/// Where factorising is costly, an explicit method is tried first. After so many of its steps, and
-/// again after each as many, it is asked whether stiffness holds them back.
+/// Where factorising is costly, an explicit method is tried first. Each time that it has taken this
+/// many steps, it is checked for stiffness.
 const TRIAL_STEPS: u64 = 100;
 
 /// Multiplications that take as long as one unit of [`bindery_base::run::Slice::work`].
@@ -29,39 +29,44 @@ const UNIT_OF_WORK: f64 = 100.0;
 /// hundred times stricter, and makes it cut the steps near a steady state.
 const NEWTON_TOLERANCE: f64 = 0.03;
 
-/// Fresh starts in a row that hardly move the time, before the solution is given up.
+/// The most restarts in a row that hardly move the time. After that the solution is given up.
 const MAX_STALLS: u32 = 20;
 
-/// A larger value counts as infinite. Next to an overflow, the method would creep on for ever.
-const LARGEST: f64 = 1e250;
+/// A larger value counts as infinite. Close to an overflow, the method would take tiny steps for
+/// ever.
+const MAX_VALUE: f64 = 1e250;
 
-/// Steps that hardly move the time, before the solution is taken to be stuck at a pole.
+/// The most steps in a row that hardly move the time. After that the solution is taken to be stuck
+/// at a pole.
 const MAX_IDLE_STEPS: u64 = 100_000;
 
-/// The equations.
+/// A system of ordinary differential equations.
 pub(crate) trait System {
+    /// Writes the derivative of a state into `slope`.
     fn derivative(&self, time: f64, state: &[f64], slope: &mut [f64]);
 
     /// The row and the column of each term of the Jacobian. Terms in one place add up.
     fn jacobian_entries(&self) -> Box<dyn Iterator<Item = (u32, u32)> + '_>;
 
-    /// The [`Sparsity`] of those terms in a state of `size` numbers. It is costly and never changes,
-    /// so a system computes it once.
+    /// The [`Sparsity`] of those terms in a state of `size` numbers. It is costly and never
+    /// changes, so a system computes it once.
     fn sparsity(&self, size: usize) -> Option<Arc<Sparsity>>;
 
-    /// The values of those terms. An amount below `small` is as good as 0.
+    /// The values of those terms. An amount below `small` can be treated as 0.
     fn jacobian(&self, time: f64, state: &[f64], small: f64) -> Vec<f64>;
 }
 
 /// The error allowed in one step is `absolute + relative * |value|`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tolerance {
+    /// The error allowed, as a share of the value.
     pub relative: f64,
+    /// The error allowed in a value of 0.
     pub absolute: f64,
 }
 
 impl Tolerance {
-    /// Below this amount, the absolute part counts for more.
+    /// The amount below which the absolute tolerance is the larger part.
     fn small(self) -> f64 {
         self.absolute / self.relative
     }
@@ -87,27 +92,29 @@ enum Stepper {
     Explicit(Box<Explicit>),
 }
 
+/// Follows one solution, and changes from the explicit to the stiff method when it must.
 pub(crate) struct Integrator {
     stepper: Stepper,
     frame: Frame,
-    /// Missing if the system is too large for the stiff method.
+    /// The linear solver. There is none if the system is too large for the stiff method.
     newton: Option<SharedNewton>,
     /// The multiplications in one derivative, roughly.
     slope_work: f64,
     /// The solution at the end of the last step.
     state: Vec<f64>,
     steps: u64,
-    /// The step that the stiff method wants next, while it is scaled back to its last one.
+    /// The size that the stiff method has chosen for its next step. It is kept here while the
+    /// method is set back to its last size, for interpolation.
     next_step: Option<f64>,
-    /// How often in a row it has had to start afresh without getting anywhere.
+    /// The number of restarts in a row that hardly moved the time.
     stalls: u32,
-    /// The time when it last had got anywhere, and the steps until then.
-    headway: (f64, u64),
+    /// The time when it last moved noticeably, and the number of steps until then.
+    last_progress: (f64, u64),
 }
 
 impl Integrator {
-    /// Starts from a state of at least one number. Start anew whenever the state or the
-    /// derivative jumps.
+    /// Starts from a state of at least one number. A new integrator is needed whenever the state or
+    /// the derivative jumps.
     pub fn new(
         system: &dyn System,
         time: f64,
@@ -119,7 +126,7 @@ impl Integrator {
         Ok(Self { newton, ..Self::start(system, time, state.to_vec(), tolerance, stiff)? })
     }
 
-    /// With `newton` the method is the stiff one.
+    /// Starts the stiff method if there is a linear solver, and else the explicit one.
     fn start(
         system: &dyn System,
         time: f64,
@@ -160,7 +167,7 @@ impl Integrator {
             steps: 0,
             next_step: None,
             stalls: 0,
-            headway: (time, 0),
+            last_progress: (time, 0),
         })
     }
 
@@ -197,22 +204,22 @@ impl Integrator {
     pub fn step(&mut self, system: &dyn System) -> Result<(), Breakdown> {
         let time = self.time();
         self.steps += 1;
-        if has_moved(self.headway.0, time) {
-            self.headway = (time, self.steps);
-        } else if self.steps - self.headway.1 > MAX_IDLE_STEPS {
+        if has_moved(self.last_progress.0, time) {
+            self.last_progress = (time, self.steps);
+        } else if self.steps - self.last_progress.1 > MAX_IDLE_STEPS {
             return Err(Breakdown { time });
         }
         let Some(state) = self.try_step(system) else { return self.restart(system) };
-        if !(self.time().is_finite() && state.iter().all(|value| value.abs() < LARGEST)) {
+        if !(self.time().is_finite() && state.iter().all(|value| value.abs() < MAX_VALUE)) {
             return Err(Breakdown { time });
         }
         self.state = state;
         Ok(())
     }
 
-    /// The new state, or nothing if the present method gives up.
+    /// The new state, or `None` if the present method gives up.
     fn try_step(&mut self, system: &dyn System) -> Option<Vec<f64>> {
-        if self.steps.is_multiple_of(TRIAL_STEPS) && self.is_held_back(system) {
+        if self.steps.is_multiple_of(TRIAL_STEPS) && self.is_limited_by_stiffness(system) {
             return None;
         }
         let system = Framed { system, frame: &self.frame };
@@ -240,9 +247,9 @@ impl Integrator {
         }
     }
 
-    /// Whether the explicit step is as long as the life of the shortest-lived amount, and so near
-    /// the edge of stability.
-    fn is_held_back(&self, system: &dyn System) -> bool {
+    /// Whether the explicit step is longer than the lifetime of the fastest-decaying amount. The
+    /// method is then near the limit of its stability.
+    fn is_limited_by_stiffness(&self, system: &dyn System) -> bool {
         let (Stepper::Explicit(stepper), Some(newton)) = (&self.stepper, &self.newton) else {
             return false;
         };

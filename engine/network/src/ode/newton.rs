@@ -4,15 +4,18 @@ use std::sync::Arc;
 
 use rsparse::data::{Nmrc, Sprs, Symb};
 
-/// Larger systems are not worth factorising, in entries of the Jacobian and in multiplications.
+/// The most terms in a Jacobian that is worth factorising.
 const MAX_ENTRIES: usize = 10_000_000;
+/// The most multiplications in one factorisation.
 const MAX_WORK: f64 = 5e9;
 
-/// A diagonal pivot is kept unless it is this much smaller than the best, as the order relies on it.
+/// A diagonal pivot is kept unless it is below this share of the best one. The factors only stay
+/// sparse if most pivots are on the diagonal.
 const PIVOT_SHARE: f64 = 1e-3;
 
-/// Costly factors are kept while `c` stays within this ratio. Newton's method makes up for it.
-const DRIFT: f64 = 1.25;
+/// Costly factors are kept while `c` changes by less than this ratio. The iterations of Newton's
+/// method correct the error.
+const MAX_REUSE_RATIO: f64 = 1.25;
 
 /// Where a Jacobian has entries, and the order in which to factorise it.
 #[derive(Debug)]
@@ -75,7 +78,7 @@ impl Newton {
         self.sparsity.work > 20.0 * self.sparsity.places.len() as f64
     }
 
-    /// `terms` are in the order of [`super::System::jacobian_entries`].
+    /// Sets the Jacobian. `terms` are in the order of [`super::System::jacobian_entries`].
     pub fn set_jacobian(&mut self, terms: impl Iterator<Item = f64>) {
         self.jacobian.x.fill(0.0);
         for (&place, term) in
@@ -86,14 +89,16 @@ impl Newton {
         self.factors = None;
     }
 
+    /// The greatest rate at which any amount decays by itself.
     pub fn fastest_decay(&self) -> f64 {
         self.sparsity.diagonal.iter().map(|&place| -self.jacobian.x[place]).fold(0.0, f64::max)
     }
 
-    /// Turns `b` into `x`. If the matrix is singular it gives NaN, and so a shorter step.
+    /// Replaces `b` by `x`. If the matrix is singular the result is NaN, which makes the method
+    /// shorten its step.
     pub fn solve(&mut self, c: f64, b: &mut [f64]) {
-        let drift = if self.reuses_factors() { DRIFT } else { 1.0 };
-        if !self.factors.as_ref().is_some_and(|(old, _)| c <= old * drift && *old <= c * drift) {
+        let ratio = if self.reuses_factors() { MAX_REUSE_RATIO } else { 1.0 };
+        if !self.factors.as_ref().is_some_and(|(old, _)| c <= old * ratio && *old <= c * ratio) {
             self.factorise(c);
         }
         let Some((_, Nmrc { l, u, pinv: Some(rows), .. })) = &self.factors else {

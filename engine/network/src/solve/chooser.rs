@@ -3,23 +3,27 @@
 use bindery_base::choice::WeightedChoice;
 use bindery_base::random::Random;
 
-/// The calls for one event come in this order.
+/// Holds the propensities and draws from them. For each event, the methods are called in order.
 pub(super) trait Chooser {
+    /// Sets the propensity of a reaction.
     fn set(&mut self, reaction: usize, propensity: f64);
-    /// The rate of tries, which is 0 exactly when no reaction can fire.
+    /// The rate at which candidates are drawn, which is 0 exactly when no reaction can fire.
     fn total(&mut self) -> f64;
-    /// The wait for the next reaction, times the total. That must be above 0.
+    /// The wait for the next reaction, multiplied by the total. The total must be above 0.
     fn draw_wait(&mut self, random: &mut Random) -> f64;
+    /// The reaction that fires after that wait.
     fn choose(&self, random: &mut Random) -> usize;
 }
 
-/// The propensities in a row, padded with zeros to a multiple of four.
+/// The chooser for few reactions. It scans the propensities, which are padded with zeros to a
+/// multiple of four.
 pub(super) struct Scan {
     propensities: Vec<f64>,
     total: f64,
 }
 
 impl Scan {
+    /// All propensities are 0.
     pub fn new(reactions: usize) -> Self {
         Self { propensities: vec![0.0; reactions.next_multiple_of(4)], total: 0.0 }
     }
@@ -56,19 +60,23 @@ impl Chooser for Scan {
     }
 }
 
-/// For many reactions. A sum tree holds a ceiling a little above each propensity, and a try that
-/// lands in the gap is dropped. That is exact, and most changes then leave the tree alone.
-pub(super) struct Thinning {
+/// The chooser for many reactions. A sum tree holds a ceiling a little above each propensity, and a
+/// draw that lands in the gap is rejected. That is exact, and most changes then leave the tree
+/// alone.
+pub(super) struct CeilingTree {
     ceilings: WeightedChoice,
-    /// By reaction, its propensity and its ceiling, side by side in the cache.
+    /// The propensity and the ceiling of each reaction, side by side so that they share a cache
+    /// line.
     reactions: Vec<[f64; 2]>,
     next: usize,
 }
 
-impl Thinning {
-    /// A new ceiling is this factor above its propensity, which may also fall by as much.
+impl CeilingTree {
+    /// A new ceiling is this factor above its propensity. It is kept until the propensity rises
+    /// above it, or falls by the same factor.
     const SLACK: f64 = 1.15;
 
+    /// All propensities are 0.
     pub fn new(reactions: usize) -> Self {
         Self {
             ceilings: WeightedChoice::new(reactions),
@@ -78,7 +86,7 @@ impl Thinning {
     }
 }
 
-impl Chooser for Thinning {
+impl Chooser for CeilingTree {
     #[inline(always)]
     fn set(&mut self, reaction: usize, propensity: f64) {
         let [exact, ceiling] = &mut self.reactions[reaction];

@@ -8,16 +8,17 @@ use bindery_base::number::significant;
 use bindery_base::sampler::rounding;
 
 use super::equations::{Equations, value_near_zero};
-use super::events::Agenda;
-use super::timing::moment;
+use super::events::EventQueue;
+use super::timing::negligible_span;
 use super::{Solver, State};
 use crate::formula::Point;
 use crate::network::Network;
 use crate::ode::{Breakdown, Integrator, System, Tolerance};
 
-/// Triggers are read this often in a step, so that one that holds only briefly is seen.
-const LOOKS_PER_STEP: u32 = 8;
+/// Triggers are evaluated this often in a step, so that one that holds only briefly is seen.
+const CHECKS_PER_STEP: u32 = 8;
 
+/// The solver for the ODEs.
 pub(crate) struct Deterministic {
     network: Arc<Network>,
     equations: Equations,
@@ -25,15 +26,16 @@ pub(crate) struct Deterministic {
     integrator: Option<Integrator>,
     state: State,
     start: f64,
-    agenda: Agenda,
-    /// The solution holds up to this time without anything having to be settled.
-    clear_until: f64,
+    queue: EventQueue,
+    /// The solution is known up to this time, and nothing is due before it.
+    known_until: f64,
     /// When the integrator has to stop, for a switch, a delay or a trigger.
     next_stop: f64,
 }
 
 impl Deterministic {
-    /// The absolute tolerance is scaled down to the smallest amount at the start.
+    /// Starts a solution. The absolute tolerance is scaled down to the smallest amount at the
+    /// start.
     pub fn start(
         network: Arc<Network>,
         state: State,
@@ -43,28 +45,28 @@ impl Deterministic {
         tolerance.absolute *= amounts.filter(|&amount| amount > 0.0).fold(1.0, f64::min).max(1e-30);
         let mut solver = Self {
             equations: Equations::new(&network, &state),
-            agenda: Agenda::new(&network),
+            queue: EventQueue::new(&network),
             network,
             tolerance,
             integrator: None,
             start: state.time,
-            clear_until: state.time,
+            known_until: state.time,
             next_stop: f64::INFINITY,
             state,
         };
-        solver.settle()?;
+        solver.handle_events()?;
         Ok(Box::new(solver))
     }
 
     /// Carries out what is due now. The integration then starts afresh.
-    fn settle(&mut self) -> Result<(), Diagnostic> {
-        self.agenda.settle(&self.network, &mut self.state)?;
+    fn handle_events(&mut self) -> Result<(), Diagnostic> {
+        self.queue.carry_out_due(&self.network, &mut self.state)?;
         self.integrator = None;
-        self.clear_until = self.state.time;
-        self.next_stop = self.agenda.next_stop(self.state.point());
+        self.known_until = self.state.time;
+        self.next_stop = self.queue.next_stop(self.state.point());
         self.equations.latest = match self.next_stop {
             f64::INFINITY => f64::INFINITY,
-            stop => (stop - moment(stop)).max(self.state.time),
+            stop => (stop - negligible_span(stop)).max(self.state.time),
         };
         Ok(())
     }
@@ -80,16 +82,16 @@ impl Deterministic {
         };
         integrator.step(&self.equations)?;
         let cost = integrator.step_cost();
-        let (from, to) = (self.clear_until, integrator.time().min(self.next_stop));
+        let (from, to) = (self.known_until, integrator.time().min(self.next_stop));
         if !self.network.events.is_empty() {
             let differs = |time| {
                 let amounts = integrator.state_at(time);
                 let point = Point { amounts: &amounts, constants: &self.state.constants, time };
-                self.agenda.differs_at(&self.network, point)
+                self.queue.differs_at(&self.network, point)
             };
             self.next_stop = first_time(from, to, differs).unwrap_or(self.next_stop);
         }
-        self.clear_until = to.min(self.next_stop);
+        self.known_until = to.min(self.next_stop);
         Ok(cost)
     }
 
@@ -106,7 +108,7 @@ impl Deterministic {
         slope
     }
 
-    fn explain(&self, Breakdown { time }: Breakdown) -> Diagnostic {
+    fn breakdown_error(&self, Breakdown { time }: Breakdown) -> Diagnostic {
         let message = format!("the ODEs have no solution past time {}", significant(time, 6));
         let amounts = self.integrator.as_ref().map_or(&*self.state.amounts, Integrator::state);
         let point = Point { amounts, constants: &self.state.constants, time };
@@ -124,12 +126,13 @@ impl Deterministic {
 
 /// The first time after `from`, up to `to`, at which a test that fails at `from` holds.
 fn first_time(from: f64, to: f64, mut holds: impl FnMut(f64) -> bool) -> Option<f64> {
-    let look = |count| match count {
-        LOOKS_PER_STEP => to,
-        _ => from + (to - from) * f64::from(count) / f64::from(LOOKS_PER_STEP),
+    let check_time = |count| match count {
+        CHECKS_PER_STEP => to,
+        _ => from + (to - from) * f64::from(count) / f64::from(CHECKS_PER_STEP),
     };
-    let count = (1..=LOOKS_PER_STEP).find(|&count| look(count) > from && holds(look(count)))?;
-    let (mut before, mut after) = (look(count - 1), look(count));
+    let count = (1..=CHECKS_PER_STEP)
+        .find(|&count| check_time(count) > from && holds(check_time(count)))?;
+    let (mut before, mut after) = (check_time(count - 1), check_time(count));
     loop {
         let middle = before.midpoint(after);
         if middle <= before || middle >= after {
@@ -144,25 +147,26 @@ impl Solver for Deterministic {
         loop {
             let stops = self.next_stop <= until + rounding(until);
             if until.is_infinite() {
-                self.move_to(self.clear_until);
+                self.move_to(self.known_until);
                 if self.is_at_rest() {
                     return Ok(true);
                 }
-            } else if !stops && until <= self.clear_until {
+            } else if !stops && until <= self.known_until {
                 self.move_to(until.max(self.state.time));
                 return Ok(true);
             }
             if work.is_spent() {
                 return Ok(false);
             }
-            // Nothing can change in the moment between the two stops of a switch.
-            let is_momentary = self.next_stop - self.clear_until <= 2.0 * moment(self.clear_until);
-            let cost = if stops && is_momentary {
+            // The two stops of a switch are so close that no amount changes between them.
+            let is_at_stop =
+                self.next_stop - self.known_until <= 2.0 * negligible_span(self.known_until);
+            let cost = if stops && is_at_stop {
                 self.move_to(self.next_stop);
-                self.settle()?;
+                self.handle_events()?;
                 self.state.amounts.len() as u64
             } else {
-                self.step().map_err(|breakdown| self.explain(breakdown))?
+                self.step().map_err(|breakdown| self.breakdown_error(breakdown))?
             };
             work.spend(cost);
         }
@@ -176,16 +180,16 @@ impl Solver for Deterministic {
         0
     }
 
-    /// At rest means that as long again would change no amount by a millionth.
+    /// It is at rest if running for as long again would change no amount by a millionth.
     fn is_at_rest(&self) -> bool {
         let elapsed = self.state.time - self.start;
-        let is_still = |(slope, amount): (&f64, &f64)| {
+        let is_steady = |(slope, amount): (&f64, &f64)| {
             let allowed = 1e-6 * amount.abs() + self.tolerance.absolute;
             *slope == 0.0 || (elapsed > 0.0 && slope.abs() * elapsed < allowed)
         };
         self.next_stop.is_infinite()
-            && !self.equations.is_driven
-            && self.slope().iter().zip(&self.state.amounts).all(is_still)
+            && !self.equations.varies_with_time
+            && self.slope().iter().zip(&self.state.amounts).all(is_steady)
     }
 
     fn next_change(&self) -> f64 {

@@ -5,22 +5,25 @@ use std::sync::Arc;
 
 use super::State;
 use super::monomial::Monomial;
-use super::timing::is_smooth;
+use super::timing::varies_continuously;
 use crate::formula::{Formula, Point, species_read};
 use crate::network::{Network, Side, SpeciesId};
 use crate::ode::{Sparsity, System};
 
+/// The ODEs of a network, with the values of its constants.
 pub(super) struct Equations {
     flows: Vec<Flow>,
     constants: Vec<f64>,
-    /// Formulas see no later time, so that a step across a switch stays smooth.
+    /// Formulas are evaluated at no later time than this, so that a step across a switch stays
+    /// smooth.
     pub latest: f64,
-    /// Whether the time matters other than through switches.
-    pub is_driven: bool,
+    /// Whether a flux or a trigger changes with time other than at switches.
+    pub varies_with_time: bool,
     /// Worked out at the first step, and kept when an event restarts the integration.
     sparsity: OnceCell<Option<Arc<Sparsity>>>,
 }
 
+/// A reaction or a rate rule: its flux, the species that this reads, and those that it changes.
 struct Flow {
     flux: Flux,
     reads: Vec<SpeciesId>,
@@ -43,15 +46,17 @@ impl Flux {
 }
 
 impl Equations {
+    /// The equations of a network under the constants of `state`.
     pub fn new(network: &Network, state: &State) -> Self {
         let reactions = network.reactions.iter();
         let reactions = reactions.map(|reaction| (reaction.flux(), network.changes(reaction)));
         let drifts = network.species_ids().zip(&network.species);
         let drifts =
             drifts.filter_map(|(id, species)| Some((species.drift.clone()?, vec![(id, 1.0)])));
-        let mut is_driven = network.events.iter().any(|event| is_smooth(&event.trigger));
+        let mut varies_with_time =
+            network.events.iter().any(|event| varies_continuously(&event.trigger));
         let flows = reactions.chain(drifts).map(|(flux, changes)| {
-            is_driven |= is_smooth(&flux);
+            varies_with_time |= varies_continuously(&flux);
             let reads = species_read(&flux);
             let flux =
                 Monomial::of(&flux, state.point()).map_or(Flux::General(flux), Flux::Monomial);
@@ -62,7 +67,7 @@ impl Equations {
             flows,
             constants: state.constants.clone(),
             latest: f64::INFINITY,
-            is_driven,
+            varies_with_time,
             sparsity: OnceCell::new(),
         }
     }
@@ -73,8 +78,8 @@ impl Equations {
 }
 
 impl System for Equations {
-    /// What each addition rounds off is added at the end. Otherwise the large fluxes of a fast
-    /// equilibrium would leave noise in the slow changes, and the steps could not grow.
+    /// The sums are compensated for rounding. Otherwise the large fluxes of a fast equilibrium
+    /// would leave noise in the slow changes, and the steps could not grow.
     fn derivative(&self, time: f64, amounts: &[f64], slope: &mut [f64]) {
         let point = self.point(time, amounts);
         let mut sums = vec![(0.0, 0.0); slope.len()];
@@ -102,8 +107,8 @@ impl System for Equations {
             .clone()
     }
 
-    /// Products are differentiated exactly, and other fluxes by forward differences whose steps suit
-    /// amounts of any size.
+    /// Products are differentiated exactly, and other fluxes by forward differences whose steps
+    /// suit amounts of any size.
     fn jacobian(&self, time: f64, amounts: &[f64], small: f64) -> Vec<f64> {
         let (mut moved, mut terms) = (amounts.to_vec(), Vec::new());
         for Flow { flux, reads, changes } in &self.flows {
@@ -126,7 +131,8 @@ impl System for Equations {
     }
 }
 
-/// The solver may try an amount just below 0, where a root or a Hill function has no value.
+/// The value of a formula, with negative amounts taken as 0 if it is otherwise NaN. The solver may
+/// try an amount just below 0, where a root or a Hill function has no value.
 pub(super) fn value_near_zero(formula: &Formula, point: Point<'_>) -> f64 {
     let value = point.value(formula);
     if !value.is_nan() {

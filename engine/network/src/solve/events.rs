@@ -11,7 +11,8 @@ use crate::network::{Event, Network};
 const MAX_AT_ONE_INSTANT: usize = 10_000;
 const MAX_WAITING: usize = 10_000;
 
-pub(super) struct Agenda {
+/// The events that have been triggered and not yet carried out, and what can trigger more.
+pub(super) struct EventQueue {
     /// The last value of each trigger.
     holds: Vec<bool>,
     waiting: Vec<Waiting>,
@@ -21,10 +22,12 @@ pub(super) struct Agenda {
 struct Waiting {
     event: usize,
     time: f64,
+    /// The values to assign, if they were computed when it was triggered.
     values: Option<Vec<f64>>,
 }
 
-impl Agenda {
+impl EventQueue {
+    /// No event is waiting yet.
     pub fn new(network: &Network) -> Self {
         let mut switches = Switches::default();
         let laws = network.reactions.iter().map(|reaction| reaction.law.formula());
@@ -47,14 +50,19 @@ impl Agenda {
         self.waiting.iter().map(|waiting| waiting.time).fold(self.switches.next(point), f64::min)
     }
 
-    /// Whether some trigger has another value there than it last had.
+    /// Whether some trigger has a different value at this point than it last had.
     pub fn differs_at(&self, network: &Network, point: Point<'_>) -> bool {
         let mut triggers = network.events.iter().zip(&self.holds);
         triggers.any(|(event, &held)| (point.value(&event.trigger) != 0.0) != held)
     }
 
-    /// Carries out all that is due, and what that sets off in turn. Says whether anything was.
-    pub fn settle(&mut self, network: &Network, state: &mut State) -> Result<bool, Diagnostic> {
+    /// Carries out every event that is due, and those that they trigger in turn. Returns whether
+    /// there were any.
+    pub fn carry_out_due(
+        &mut self,
+        network: &Network,
+        state: &mut State,
+    ) -> Result<bool, Diagnostic> {
         for done in 0..MAX_AT_ONE_INSTANT {
             self.read_triggers(network, state.point())?;
             let Some(due) = self.take_due(network, state.point()) else { return Ok(done > 0) };

@@ -1,4 +1,4 @@
-//! The two ways to follow a network through time.
+//! The solvers that move a network through time: exact stochastic simulation, and the ODEs.
 
 mod chooser;
 mod deterministic;
@@ -32,6 +32,7 @@ pub(crate) struct State {
 }
 
 impl State {
+    /// The state at the start. Fails if an amount is not finite.
     pub fn initial(network: &Network, constants: Vec<f64>, time: f64) -> Result<Self, Diagnostic> {
         let point = Point { amounts: &[], constants: &constants, time };
         let mut amounts = Vec::with_capacity(network.species.len() + 1);
@@ -47,6 +48,7 @@ impl State {
         Ok(Self { amounts, constants, time })
     }
 
+    /// The state as formulas read it.
     #[inline]
     pub fn point(&self) -> Point<'_> {
         Point { amounts: &self.amounts, constants: &self.constants, time: self.time }
@@ -70,8 +72,10 @@ pub(crate) trait Solver {
     /// that are scheduled for that very time have been carried out.
     fn advance(&mut self, until: f64, events: u64, work: &mut Work) -> Result<bool, Diagnostic>;
 
+    /// The present state.
     fn state(&self) -> &State;
 
+    /// The number of reactions that have fired.
     fn events(&self) -> u64;
 
     /// Whether the state will stay as it is.

@@ -7,7 +7,8 @@ use crate::network::SpeciesId;
 
 const MAX_FACTORS: usize = 4;
 
-/// `coefficient * (amount - offset) * ...`
+/// The product `coefficient * (amount - offset) * ...`, with a species and an offset for each
+/// factor.
 #[derive(Clone)]
 pub(super) struct Monomial {
     pub coefficient: f64,
@@ -15,6 +16,7 @@ pub(super) struct Monomial {
 }
 
 impl Monomial {
+    /// The formula as a monomial under the constants of `point`, if it is one.
     pub fn of(formula: &Formula, point: Point<'_>) -> Option<Self> {
         match formula {
             Expr::Leaf(Term::Amount(species)) => {
@@ -48,6 +50,7 @@ impl Monomial {
         (self.factors.len() <= MAX_FACTORS).then_some(self)
     }
 
+    /// The value for these amounts.
     #[inline]
     pub fn value(&self, amounts: &[f64]) -> f64 {
         let factors = self.factors.iter().map(|&(species, offset)| amounts[species.at()] - offset);

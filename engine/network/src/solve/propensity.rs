@@ -76,6 +76,7 @@ impl Kernel {
         }
     }
 
+    /// The propensity. Fails if it is negative or not finite.
     #[inline(always)]
     pub fn value(&self, network: &Network, point: Point<'_>) -> Result<f64, Diagnostic> {
         match point.amounts.get(self.first as usize) {
@@ -86,6 +87,7 @@ impl Kernel {
         }
     }
 
+    /// The propensity as a plain product, if it is one.
     pub fn as_product(&self) -> Option<Product> {
         let Self { rate, first, second, offset, .. } = *self;
         let [first, second] = [first, second].map(|species| species as usize);
@@ -98,7 +100,7 @@ impl Kernel {
     }
 }
 
-/// The propensity as a product of populations that is 0 by itself when a reactant is missing.
+/// The propensity as a product of populations, if that product is 0 whenever a reactant is missing.
 fn as_monomial(network: &Network, reaction: &Reaction, point: Point<'_>) -> Option<Monomial> {
     if network.needs(reaction).any(|(_, count)| count > 2.0) {
         return None;
@@ -125,7 +127,8 @@ fn as_monomial(network: &Network, reaction: &Reaction, point: Point<'_>) -> Opti
         .then_some(monomial)
 }
 
-/// What a firing does to one species. It is small, since a large network waits for memory.
+/// What a firing does to one species. It is kept small, because memory limits the speed of a large
+/// network.
 #[derive(Clone, Copy)]
 pub(super) struct Change {
     pub amount: i32,
@@ -146,6 +149,7 @@ pub(super) struct Dependencies {
 }
 
 impl Dependencies {
+    /// The graph of a network under the constants of `point`.
     pub fn new(network: &Network, point: Point<'_>) -> Self {
         let kernels: Vec<_> =
             (0..network.reactions.len()).map(|index| Kernel::new(network, index, point)).collect();
@@ -172,11 +176,13 @@ impl Dependencies {
         Self { kernels, starts, changes, readers, reader_starts }
     }
 
+    /// What a reaction changes.
     #[inline(always)]
     pub fn changes(&self, reaction: usize) -> &[Change] {
         &self.changes[self.starts[reaction] as usize..self.starts[reaction + 1] as usize]
     }
 
+    /// The propensities that a change makes stale.
     #[inline(always)]
     pub fn readers(&self, change: &Change) -> &[Kernel] {
         let species = change.species as usize;

@@ -1,7 +1,8 @@
-//! The event loop for a small network of plain products.
+//! The event loop for a small network whose propensities are all plain products.
 //!
-//! It weighs every reaction after each event, and chooses by counting. That is more arithmetic than
-//! following a dependency graph, but no branch depends on chance.
+//! It computes every propensity after each event, and chooses by counting the partial sums below a
+//! target. That is more arithmetic than following a dependency graph, but no branch depends on
+//! chance.
 
 use bindery_base::random::Random;
 
@@ -10,10 +11,10 @@ use super::propensity::Dependencies;
 const MAX_REACTIONS: usize = 24;
 const MAX_CHANGES: usize = 4;
 
-/// Room for the amounts, and for a spare one for each change that a reaction lacks.
+/// Room for the amounts, and for the dummy amounts that pad a reaction with fewer changes.
 const SLOTS: usize = 64;
 
-/// `rate * amounts[first] * (amounts[second] - offset)`
+/// The propensity `rate * amounts[first] * (amounts[second] - offset)`.
 #[derive(Clone, Copy)]
 pub(super) struct Product {
     pub rate: f64,
@@ -22,22 +23,24 @@ pub(super) struct Product {
     pub second: usize,
 }
 
-pub(super) struct Small {
-    /// Padded with rates of 0.
+/// The reactions of a small network, in arrays of fixed size.
+pub(super) struct SmallNetwork {
+    /// The propensities in groups of four, padded with rates of 0.
     fours: Vec<[Product; 4]>,
     changes: [[(usize, f64); MAX_CHANGES]; MAX_REACTIONS],
 }
 
 /// The state between two events.
-pub(super) struct Weighed<'a> {
-    small: &'a Small,
+pub(super) struct SmallState<'a> {
+    small: &'a SmallNetwork,
     pub amounts: [f64; SLOTS],
     /// For each reaction, the sum of the propensities up to it.
     sums: [[f64; 4]; MAX_REACTIONS / 4],
     pub total: f64,
 }
 
-impl Small {
+impl SmallNetwork {
+    /// Returns `None` if the network is too large, or has a propensity that is not a [`Product`].
     pub fn new(dependencies: &Dependencies, amounts: usize) -> Option<Self> {
         let kernels = &dependencies.kernels;
         if kernels.len() > MAX_REACTIONS || amounts + MAX_CHANGES > SLOTS {
@@ -57,18 +60,19 @@ impl Small {
         Some(small)
     }
 
+    /// The state with these amounts.
     #[inline(always)]
-    pub fn weigh(&self, amounts: &[f64]) -> Weighed<'_> {
+    pub fn state(&self, amounts: &[f64]) -> SmallState<'_> {
         let sums = [[f64::INFINITY; 4]; MAX_REACTIONS / 4];
-        let mut weighed = Weighed { small: self, amounts: [0.0; SLOTS], sums, total: 0.0 };
-        weighed.amounts[..amounts.len()].copy_from_slice(amounts);
-        weighed.add_up();
-        weighed
+        let mut state = SmallState { small: self, amounts: [0.0; SLOTS], sums, total: 0.0 };
+        state.amounts[..amounts.len()].copy_from_slice(amounts);
+        state.add_up();
+        state
     }
 }
 
-impl Weighed<'_> {
-    /// The total must be above 0.
+impl SmallState<'_> {
+    /// Draws a reaction and carries it out. The total must be above 0.
     #[inline(always)]
     pub fn fire(&mut self, random: &mut Random) {
         // A reaction that cannot fire has the sum of the one before it, so it is never the first

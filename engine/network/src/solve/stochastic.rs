@@ -8,23 +8,24 @@ use bindery_base::number::significant;
 use bindery_base::random::Random;
 use bindery_base::sampler::rounding;
 
-use super::chooser::{Chooser, Scan, Thinning};
-use super::events::Agenda;
+use super::chooser::{CeilingTree, Chooser, Scan};
+use super::events::EventQueue;
 use super::propensity::Dependencies;
-use super::small::Small;
-use super::timing::is_smooth;
+use super::small::SmallNetwork;
+use super::timing::varies_continuously;
 use super::{Solver, State};
 use crate::network::{Network, SpeciesKind};
 
 /// Up to this many reactions, a scan is faster than a tree.
 const MAX_SCANNED: usize = 48;
 
-/// Past this, a float no longer counts one by one.
+/// The largest population. Past this, adding 1 to a float may not change it.
 const MAX_MOLECULES: f64 = 9e15;
 
+/// The largest change of a population by one reaction, so that it fits in 32 bits.
 const MAX_CHANGE: f64 = 2e9;
 
-/// Says why a network is no Markov chain on whole numbers, if it is not.
+/// Fails, with the reason, if a network is not a Markov chain on whole numbers.
 pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
     let refuse = |span, what: String| {
         Err(Diagnostic::error(span, format!("{what}, which only the ODEs can follow"))
@@ -39,7 +40,7 @@ pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
             "a stoichiometry that is no whole number"
         } else if network.changes(reaction).iter().any(|(_, count)| count.abs() > MAX_CHANGE) {
             "a stoichiometry past 2 billion"
-        } else if is_smooth(reaction.law.formula()) {
+        } else if varies_continuously(reaction.law.formula()) {
             "a rate that changes continuously with time"
         } else {
             continue;
@@ -49,7 +50,7 @@ pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
             format!("`{}` has {problem}", network.reaction_title(reaction)),
         );
     }
-    match network.events.iter().find(|event| is_smooth(&event.trigger)) {
+    match network.events.iter().find(|event| varies_continuously(&event.trigger)) {
         Some(event) => {
             refuse(event.span, format!("the trigger of `{}` is not linear in time", event.name))
         }
@@ -87,20 +88,24 @@ struct Stochastic<C> {
     network: Arc<Network>,
     dependencies: Dependencies,
     chooser: C,
-    /// If there is one, it fires the reactions, and the chooser only times the first after a jump.
-    small: Option<Small>,
+    /// The faster loop for a small network. If there is one, the chooser is only used to time the
+    /// first reaction after the start or a stop.
+    small: Option<SmallNetwork>,
     random: Random,
     state: State,
     events: u64,
-    /// The time of the next reaction. It is drawn once, so pauses and rows leave no trace.
+    /// The time of the next reaction. It is drawn once, so pauses and rows do not change the
+    /// trajectory.
     next_reaction: f64,
-    agenda: Agenda,
+    queue: EventQueue,
+    /// The next time at which a delay ends or a comparison with the time changes.
     next_stop: f64,
     /// The work that one event counts for.
     event_cost: u64,
 }
 
-/// The network has passed [`check_countable`] and the state [`whole_populations`].
+/// The exact solver. The network must have passed [`check_countable`], and the state
+/// [`whole_populations`].
 pub(crate) fn stochastic(
     network: Arc<Network>,
     state: State,
@@ -110,7 +115,7 @@ pub(crate) fn stochastic(
     if count <= MAX_SCANNED {
         Stochastic::with_chooser(network, state, random, Scan::new(count))
     } else {
-        Stochastic::with_chooser(network, state, random, Thinning::new(count))
+        Stochastic::with_chooser(network, state, random, CeilingTree::new(count))
     }
 }
 
@@ -124,8 +129,8 @@ impl<C: Chooser + 'static> Stochastic<C> {
         let dependencies = Dependencies::new(&network, state.point());
         let mut solver = Self {
             event_cost: 1 + (dependencies.mean_readers() + network.events.len() as u64) / 16,
-            agenda: Agenda::new(&network),
-            small: Small::new(&dependencies, state.amounts.len()),
+            queue: EventQueue::new(&network),
+            small: SmallNetwork::new(&dependencies, state.amounts.len()),
             network,
             dependencies,
             chooser,
@@ -135,23 +140,23 @@ impl<C: Chooser + 'static> Stochastic<C> {
             next_reaction: f64::INFINITY,
             next_stop: f64::INFINITY,
         };
-        solver.settle(true)?;
+        solver.handle_events(true)?;
         Ok(Box::new(solver))
     }
 
     /// Fires reactions until the next is at `until` or later, or there have been `last` in all.
     fn react(&mut self, until: f64, last: u64) -> Result<(), Diagnostic> {
         if let Some(small) = &self.small {
-            let mut weighed = small.weigh(&self.state.amounts);
+            let mut state = small.state(&self.state.amounts);
             while self.next_reaction < until && self.events < last {
                 self.state.time = self.next_reaction;
                 self.events += 1;
-                weighed.fire(&mut self.random);
+                state.fire(&mut self.random);
                 let wait = || self.random.exponential();
-                self.next_reaction = next_time(self.state.time, weighed.total, wait)?;
+                self.next_reaction = next_time(self.state.time, state.total, wait)?;
             }
             let count = self.state.amounts.len();
-            self.state.amounts.copy_from_slice(&weighed.amounts[..count]);
+            self.state.amounts.copy_from_slice(&state.amounts[..count]);
             return Ok(());
         }
         while self.next_reaction < until && self.events < last {
@@ -180,14 +185,15 @@ impl<C: Chooser + 'static> Stochastic<C> {
         Ok(())
     }
 
-    /// Carries out the events that are due. After any, or if `is_stale`, weighs every reaction.
-    fn settle(&mut self, is_stale: bool) -> Result<(), Diagnostic> {
-        let has_jumped = self.agenda.settle(&self.network, &mut self.state)?;
-        if has_jumped {
+    /// Carries out the network's events that are due. If there were any, or if `is_stale`, it
+    /// computes every propensity again and draws a new next reaction.
+    fn handle_events(&mut self, is_stale: bool) -> Result<(), Diagnostic> {
+        let has_changed = self.queue.carry_out_due(&self.network, &mut self.state)?;
+        if has_changed {
             whole_populations(&self.network, &mut self.state)?;
         }
-        self.next_stop = self.agenda.next_stop(self.state.point());
-        if has_jumped || is_stale {
+        self.next_stop = self.queue.next_stop(self.state.point());
+        if has_changed || is_stale {
             for kernel in &self.dependencies.kernels {
                 let propensity = kernel.value(&self.network, self.state.point())?;
                 self.chooser.set(kernel.reaction as usize, propensity);
@@ -198,7 +204,7 @@ impl<C: Chooser + 'static> Stochastic<C> {
     }
 }
 
-/// `wait` draws the wait times the total.
+/// The time of the next reaction. `wait` draws the waiting time for a total rate of 1.
 #[inline(always)]
 fn next_time(time: f64, total: f64, wait: impl FnOnce() -> f64) -> Result<f64, Diagnostic> {
     if total > 0.0 && total < f64::INFINITY {
@@ -235,14 +241,14 @@ impl<C: Chooser + 'static> Solver for Stochastic<C> {
             let before = self.events;
             if stops {
                 self.state.time = self.next_stop;
-                self.settle(true)?;
+                self.handle_events(true)?;
                 work.spend(1 + self.dependencies.kernels.len() as u64 / 16);
-            } else if self.agenda.is_empty() {
+            } else if self.queue.is_empty() {
                 let affordable = before.saturating_add(work.left().div_ceil(self.event_cost));
                 self.react(until, events.min(affordable))?;
             } else {
                 self.react(until, before + 1)?;
-                self.settle(false)?;
+                self.handle_events(false)?;
             }
             work.spend((self.events - before).saturating_mul(self.event_cost));
         }

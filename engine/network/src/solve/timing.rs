@@ -4,12 +4,14 @@ use bindery_base::expr::{Binary, Expr, Unary};
 
 use crate::formula::{Formula, Point, Term};
 
+/// Whether a formula reads the time.
 pub(crate) fn reads_time(formula: &Formula) -> bool {
     formula.any_leaf(|term| *term == Term::Time)
 }
 
-/// Whether it changes with time other than by jumps at instants that can be worked out.
-pub(super) fn is_smooth(formula: &Formula) -> bool {
+/// Whether a formula changes with time in any other way than by jumps at times that can be worked
+/// out.
+pub(super) fn varies_continuously(formula: &Formula) -> bool {
     Switches::default().add(formula) != Shape::Steps
 }
 
@@ -23,16 +25,18 @@ pub(super) enum Shape {
     Curve,
 }
 
-/// Comparisons with the time, each as a line that is 0 where the comparison changes.
+/// The comparisons with the time. Each is kept as the difference of its sides, which is linear in
+/// time and is 0 where the comparison changes.
 #[derive(Default)]
 pub(super) struct Switches(Vec<Formula>);
 
 impl Switches {
+    /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// Notes the switches of a formula.
+    /// Adds the switches of a formula, and returns its shape.
     pub fn add(&mut self, formula: &Formula) -> Shape {
         match formula {
             Expr::Leaf(Term::Time) => Shape::Line,
@@ -74,20 +78,20 @@ impl Switches {
         left
     }
 
-    /// The next time to look at the formulas again. A switch gives two: its instant, when `>=`
-    /// turns true, and a moment later, when `>` does.
+    /// The next time at which to evaluate the formulas again. A switch gives two such times: its
+    /// own, when `>=` turns true, and one just after, when `>` does.
     pub fn next(&self, point: Point<'_>) -> f64 {
         let instants = self.0.iter().map(|difference| {
             let (slope, offset) = line(difference, point);
             -offset / slope
         });
-        let stops = instants.flat_map(|instant| [instant, instant + moment(instant)]);
+        let stops = instants.flat_map(|instant| [instant, instant + negligible_span(instant)]);
         stops.filter(|&stop| stop > point.time).fold(f64::INFINITY, f64::min)
     }
 }
 
 /// A span that is too short to matter, and longer than any rounding of the time.
-pub(super) fn moment(time: f64) -> f64 {
+pub(super) fn negligible_span(time: f64) -> f64 {
     (time.abs() * 32.0 * f64::EPSILON).max(1e-30)
 }
 

@@ -4,6 +4,7 @@ use bindery_base::editor::{Highlight, Role};
 
 use super::tag_length;
 
+/// The colours of tags, attributes and comments. It works on text that is not well-formed.
 pub fn highlight(text: &str) -> Vec<Highlight> {
     let mut highlights = Vec::new();
     let mut at = 0;

@@ -10,11 +10,13 @@ use roxmltree::Document;
 
 pub use highlight::highlight;
 
-/// How deeply elements nest, also once functions and rules are pasted in.
+/// The deepest nesting of elements, which also holds once functions and rules are substituted.
 pub const MAX_DEPTH: usize = 400;
 
-/// Refuses what would overflow the parser's stack. Blanks out an XML declaration that blank
-/// lines come before, as after pasting, because XML allows it only at the very start.
+/// Makes a text ready for [`parse`].
+///
+/// It refuses nesting that would overflow the parser's stack. XML allows a declaration only at the
+/// very start, so one that follows blank lines, as after pasting, is replaced by spaces.
 pub fn prepare(text: &str) -> Result<Cow<'_, str>, Diagnostic> {
     let (mut depth, mut at) = (0usize, 0);
     while let Some(start) = text[at..].find('<').map(|found| at + found) {
@@ -56,12 +58,13 @@ pub fn tag_length(text: &str) -> usize {
     end.map_or(text.len(), |end| end + 1)
 }
 
+/// The error for nesting past [`MAX_DEPTH`].
 pub fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(span, format!("this is nested more deeply than the limit of {MAX_DEPTH}"))
         .hint("look for a function that calls itself")
 }
 
-/// The span of an error is in file 0.
+/// Parses a text that has passed [`prepare`]. The span of an error is in file 0.
 pub fn parse(text: &str) -> Result<Document<'_>, Diagnostic> {
     Document::parse(text).map_err(|error| {
         let (row, column) = (error.pos().row as usize, error.pos().col as usize);

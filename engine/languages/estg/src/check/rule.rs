@@ -72,11 +72,11 @@ impl Checker<'_> {
             None => Some(None),
         };
         let probabilities = rule.branches.iter().map(constant).collect::<Option<Vec<_>>>()?;
-        let fault = formula::pick(probabilities.iter().copied(), 0.0).err()?;
+        let fault = formula::pick_outcome(probabilities.iter().copied(), 0.0).err()?;
         let error = wrong_probabilities(species, rule, &fault);
         let others = probabilities.split_last()?.1.iter().copied();
         let is_mended_by_ow = others.clone().all(|it| it.is_some())
-            && formula::pick(others.chain([None]), 0.0).is_ok();
+            && formula::pick_outcome(others.chain([None]), 0.0).is_ok();
         Some(match rule.branches.last()?.probability.filter(|_| is_mended_by_ow) {
             Some(last) => error.fix("Change the last to ow", self.grammar.spans[last.at()], "ow"),
             None => error,

@@ -1,4 +1,4 @@
-//! Individuals: founding them, and replacing a parent by its children.
+//! Individuals: making the founders, and replacing a parent by its children.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -7,7 +7,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::Span;
 
 use super::Simulation;
-use crate::formula::{Heredity, Individual};
+use crate::formula::{Individual, StateContext};
 use crate::grammar::{Branch, Conversion, FormulaId, Grammar, Species, SpeciesId, StateId};
 use crate::tree::{NodeId, Tree};
 
@@ -22,15 +22,17 @@ pub struct Living {
     pub values: Vec<f64>,
 }
 
+/// One living individual.
 #[derive(Clone, Copy)]
 pub struct Member {
-    /// Only has a meaning while the tree is being recorded.
+    /// Its node, which only has a meaning while the tree is being recorded.
     pub node: NodeId,
-    /// Founders are numbered in order of species.
+    /// The founder that it descends from. Founders are numbered in order of species.
     pub founder: u32,
 }
 
 impl Living {
+    /// The states of the member with this index. `width` is that of the species.
     pub fn states(&self, index: usize, width: usize) -> &[f64] {
         &self.values[index * width..][..width]
     }
@@ -49,20 +51,21 @@ impl Living {
 /// The children of the present event. They are complete before anything changes, so an error
 /// leaves the population and the tree as they were.
 #[derive(Default)]
-pub struct Litter {
+pub struct Offspring {
     children: Vec<Newborn>,
     values: Vec<f64>,
     /// The species whose populations have changed since the propensities were computed.
     pub changed: Vec<SpeciesId>,
+    /// Every propensity must be computed again, as after a latch is set.
     pub are_all_changed: bool,
 }
 
-/// A species with the place of its states in [`Litter::values`].
+/// A species with the place of its states in [`Offspring::values`].
 type Form = (SpeciesId, Range<usize>);
 
 struct Newborn {
     born: Form,
-    /// What a conversion makes of it: another form, or death.
+    /// The result of a conversion, if one applies: another form, or `None` for death.
     converted: Option<Option<Form>>,
 }
 
@@ -81,26 +84,31 @@ enum Origin<'a> {
 }
 
 impl Simulation {
-    pub(super) fn found(&mut self, grammar: &Grammar, id: SpeciesId) -> Result<(), Diagnostic> {
+    /// Adds one founder of a species.
+    pub(super) fn add_founder(
+        &mut self,
+        grammar: &Grammar,
+        id: SpeciesId,
+    ) -> Result<(), Diagnostic> {
         let species = &grammar.species[id.at()];
         if self.state_values + species.width > MAX_STATE_VALUES {
             return Err(too_many_states(species.span));
         }
-        let mut values = std::mem::take(&mut self.litter.values);
+        let mut values = std::mem::take(&mut self.offspring.values);
         values.clear();
         self.make_states(species, Origin::Founder, &mut values)?;
         let time = self.environment.time;
         let tree = self.tree.as_mut().and_then(|tree| tree.with_room(1, values.len(), time));
         let node = tree.map_or(NodeId(0), |tree| tree.add(None, time, Some(id), &values));
-        self.admit(id, Member { node, founder: self.population }, &values);
+        self.add_individual(id, Member { node, founder: self.population }, &values);
         self.cost += values.len() as u64 / 4;
-        self.litter.values = values;
-        self.litter.are_all_changed = true;
+        self.offspring.values = values;
+        self.offspring.are_all_changed = true;
         Ok(())
     }
 
     #[inline]
-    fn admit(&mut self, species: SpeciesId, member: Member, values: &[f64]) {
+    fn add_individual(&mut self, species: SpeciesId, member: Member, values: &[f64]) {
         let living = &mut self.living[species.at()];
         living.members.push(member);
         if !values.is_empty() {
@@ -120,42 +128,43 @@ impl Simulation {
     ) -> Result<(), Diagnostic> {
         let species = &grammar.species[id.at()];
         let index = self.random.get_mut().below(self.living[id.at()].members.len() as u32) as usize;
-        let mut children = std::mem::take(&mut self.litter.children);
-        let mut values = std::mem::take(&mut self.litter.values);
+        let mut children = std::mem::take(&mut self.offspring.children);
+        let mut values = std::mem::take(&mut self.offspring.values);
         children.clear();
         values.clear();
         let parent = (species, self.living[id.at()].states(index, species.width));
         for child in &branch.children {
             let origin = Origin::Birth(parent, &child.assignments);
-            children.push(self.conceive(grammar, child.species, origin, &mut values)?);
+            children.push(self.make_child(grammar, child.species, origin, &mut values)?);
             if self.state_values + values.len() > MAX_STATE_VALUES {
                 return Err(too_many_states(branch.span));
             }
         }
         let survivors = children.iter().filter_map(Newborn::survivor).count();
         if self.population as usize + survivors - 1 > self.population_limit as usize {
-            return Err(overpopulation(Some(branch.span), self.population_limit));
+            return Err(too_many_individuals(Some(branch.span), self.population_limit));
         }
         let parent = self.living[id.at()].swap_remove(index, species.width);
         (self.population, self.state_values) =
             (self.population - 1, self.state_values - species.width);
-        self.count(id, -1.0);
-        self.deliver(parent, &children, &values);
+        self.change_population(id, -1.0);
+        self.add_children(parent, &children, &values);
         self.cost += (values.len() + children.len()) as u64 / 4;
-        (self.litter.children, self.litter.values) = (children, values);
+        (self.offspring.children, self.offspring.values) = (children, values);
         Ok(())
     }
 
     #[inline]
-    fn count(&mut self, species: SpeciesId, change: f64) {
+    fn change_population(&mut self, species: SpeciesId, change: f64) {
         self.environment.populations[species.at()] += change;
-        if self.litter.changed.last() != Some(&species) {
-            self.litter.changed.push(species);
+        if self.offspring.changed.last() != Some(&species) {
+            self.offspring.changed.push(species);
         }
     }
 
+    /// Adds the children to the tree, and those that survive to the population.
     #[inline]
-    fn deliver(&mut self, parent: Member, children: &[Newborn], values: &[f64]) {
+    fn add_children(&mut self, parent: Member, children: &[Newborn], values: &[f64]) {
         let time = self.environment.time;
         let room = 2 * children.len() + 1;
         let mut tree = self.tree.as_mut().and_then(|tree| tree.with_room(room, values.len(), time));
@@ -187,14 +196,15 @@ impl Simulation {
                 NodeId::new(if child.converted.is_some() { converted } else { first + index });
             converted += usize::from(child.converted.is_some());
             if let Some((species, range)) = child.survivor() {
-                self.admit(*species, Member { node, ..parent }, &values[range.clone()]);
-                self.count(*species, 1.0);
+                self.add_individual(*species, Member { node, ..parent }, &values[range.clone()]);
+                self.change_population(*species, 1.0);
             }
         }
     }
 
+    /// Computes the states of a child, and applies the first conversion that holds for it.
     #[inline]
-    fn conceive(
+    fn make_child(
         &self,
         grammar: &Grammar,
         id: SpeciesId,
@@ -207,7 +217,7 @@ impl Simulation {
         }
         let born = (id, start..values.len());
         let holds = |conversion: &&Conversion| {
-            self.heredity(Some((species, &values[start..])))
+            self.state_context(Some((species, &values[start..])))
                 .value(&self.formulas[conversion.condition.at()])
                 != 0.0
         };
@@ -227,9 +237,9 @@ impl Simulation {
         Ok(Newborn { born, converted })
     }
 
-    fn heredity<'a>(&'a self, individual: Option<Individual<'a>>) -> Heredity<'a> {
+    fn state_context<'a>(&'a self, individual: Option<Individual<'a>>) -> StateContext<'a> {
         let (environment, random) = (&self.environment, &self.random);
-        Heredity { environment, individual, random, element: 0, fault: Cell::new(None) }
+        StateContext { environment, individual, random, element: 0, fault: Cell::new(None) }
     }
 
     /// Appends the states of a new individual.
@@ -244,13 +254,13 @@ impl Simulation {
             Origin::Birth(parent, assignments) => (Some(parent), assignments),
             Origin::Conversion(former) => (Some(former), &[][..]),
         };
-        let mut heredity = self.heredity(source);
+        let mut context = self.state_context(source);
         for field in &species.fields {
             let inherited = source.map_or(&[][..], |(owner, all)| owner.state(field.state, all));
             let shared = inherited.len().min(field.length);
             let assigned = assignments.iter().find(|(state, _)| *state == field.state);
             let mut compute = |id, elements, values: &mut _| {
-                self.compute(&mut heredity, field.state, id, elements, values)
+                self.compute(&mut context, field.state, id, elements, values)
             };
             if let Some(&(_, value)) = assigned {
                 compute(value, 0..field.length, values)?;
@@ -267,20 +277,20 @@ impl Simulation {
 
     fn compute(
         &self,
-        heredity: &mut Heredity,
+        context: &mut StateContext,
         state: StateId,
         id: FormulaId,
         elements: Range<usize>,
         values: &mut Vec<f64>,
     ) -> Result<(), Diagnostic> {
         for element in elements {
-            heredity.element = element;
-            let value = heredity.value(&self.formulas[id.at()]);
-            if value.is_finite() && heredity.fault.get_mut().is_none() {
+            context.element = element;
+            let value = context.value(&self.formulas[id.at()]);
+            if value.is_finite() && context.fault.get_mut().is_none() {
                 values.push(value);
                 continue;
             }
-            let fault = heredity.fault.take().unwrap_or_else(|| "it is not a finite number".into());
+            let fault = context.fault.take().unwrap_or_else(|| "it is not a finite number".into());
             let message =
                 format!("the state `{}` gets no value: {fault}", self.grammar.states[state.at()]);
             let hint = "check the formula for every value that it can read";
@@ -290,8 +300,9 @@ impl Simulation {
     }
 }
 
+/// The error for a population that is too large.
 #[cold]
-pub fn overpopulation(span: Option<Span>, limit: u32) -> Diagnostic {
+pub fn too_many_individuals(span: Option<Span>, limit: u32) -> Diagnostic {
     Diagnostic::error(span, format!("the population has reached the limit of {limit} individuals"))
         .hint(
             "end the run sooner with `until` or `stop when`, or raise the option `max-population`",

@@ -1,7 +1,7 @@
 //! One trajectory of a grammar, by Gillespie's direct method.
 
 mod birth;
-mod clock;
+mod next_step;
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -14,8 +14,7 @@ use bindery_base::random::Random;
 use bindery_base::run::RunSettings;
 use bindery_base::thinning::{Resolution, Step, Thinning};
 
-use self::birth::Litter;
-use self::birth::Living;
+use self::birth::{Living, Offspring};
 use crate::formula::{self, Environment, Formula, Leaf};
 use crate::grammar::{FormulaId, Grammar, Rule, Species, SpeciesId};
 use crate::options;
@@ -30,15 +29,16 @@ const INSTANT: f64 = 1e-50;
 /// The most candidates for events that are expected to be rejected in one window of time.
 const MAX_REJECTIONS: f64 = 1.0;
 
+/// The individuals of a run, and the propensities of their rules.
 pub struct Simulation {
     pub grammar: Arc<Grammar>,
     formulas: Vec<Formula>,
     pub environment: Environment,
-    /// By species.
+    /// The living individuals of each species.
     pub living: Vec<Living>,
-    /// By species, how many founders it has.
+    /// The number of founders of each species.
     pub founders: Vec<u32>,
-    /// By species and branch.
+    /// How often each branch of each species has fired.
     pub firings: Vec<Vec<u64>>,
     pub tree: Option<Tree>,
     pub events: u64,
@@ -51,11 +51,11 @@ pub struct Simulation {
     /// The number of values in the states of all the living.
     state_values: usize,
     random: RefCell<Random>,
-    /// By species, the propensities that do not read the time.
-    steady: WeightedChoice,
+    /// The propensity of each species whose rate does not read the time.
+    untimed: WeightedChoice,
     /// The species whose rates read the time.
     timed: Vec<SpeciesId>,
-    /// By species, those whose steady propensities change with its population.
+    /// For each species, those whose untimed propensities change with its population.
     dependents: Vec<Vec<SpeciesId>>,
     /// A rate or a condition reads the time.
     reads_time: bool,
@@ -63,13 +63,13 @@ pub struct Simulation {
     /// The next step once it is drawn, with the total rate at which it was drawn.
     next: Option<(Step, f64)>,
     instant_events: u32,
-    litter: Litter,
-    /// The work done since it was last taken.
+    offspring: Offspring,
+    /// The work done that has not yet been taken from a slice.
     cost: u64,
 }
 
 impl Simulation {
-    /// [`Self::load`] must finish before anything else is done.
+    /// A simulation without individuals. [`Self::load`] must finish before anything else is done.
     pub fn new(
         grammar: Arc<Grammar>,
         settings: &RunSettings,
@@ -80,7 +80,7 @@ impl Simulation {
         let founders = grammar.species.iter().map(|it| founder_count(&grammar, &formulas, it));
         let founders = founders.collect::<Result<Vec<_>, _>>()?;
         if founders.iter().sum::<f64>() > population_limit.into() {
-            return Err(birth::overpopulation(None, population_limit));
+            return Err(birth::too_many_individuals(None, population_limit));
         }
         let (timed, dependents) = dependencies(&grammar, &formulas);
         let mut conditions = grammar.latches.iter().map(|latch| &latch.1).chain(&grammar.stops);
@@ -104,7 +104,7 @@ impl Simulation {
             population_limit,
             state_values: 0,
             random: RefCell::new(Random::new(settings.seed, settings.stream)),
-            steady: WeightedChoice::new(count),
+            untimed: WeightedChoice::new(count),
             reads_time: !timed.is_empty()
                 || conditions.any(|id| formula::reads_time(&formulas[id.at()])),
             timed,
@@ -112,14 +112,14 @@ impl Simulation {
             thinning: Thinning::new(Resolution::NextFloat, MAX_REJECTIONS),
             next: None,
             instant_events: 0,
-            litter: Litter::default(),
+            offspring: Offspring::default(),
             cost: 0,
             formulas,
             grammar,
         })
     }
 
-    /// Makes founders while there is work left. Gives the fraction made, until all are.
+    /// Makes founders while there is work left. Returns the fraction made, or `None` once all are.
     pub fn load(&mut self, work: &mut Work) -> Result<Option<f64>, Diagnostic> {
         if self.is_loaded {
             return Ok(None);
@@ -132,8 +132,8 @@ impl Simulation {
                         f64::from(self.population) / f64::from(self.founders.iter().sum::<u32>()),
                     ));
                 }
-                self.found(&grammar, species)?;
-                self.charge(work);
+                self.add_founder(&grammar, species)?;
+                self.spend_cost(work);
             }
         }
         self.is_loaded = true;
@@ -141,7 +141,7 @@ impl Simulation {
         Ok(None)
     }
 
-    fn charge(&mut self, work: &mut Work) {
+    fn spend_cost(&mut self, work: &mut Work) {
         work.spend(1 + std::mem::take(&mut self.cost));
     }
 
@@ -154,7 +154,7 @@ impl Simulation {
         self.refresh()
             .and_then(|()| self.draw_step())
             .map(|step| self.next.insert(step).0.time)
-            .map_err(|it| self.dated(it))
+            .map_err(|it| self.with_time(it))
     }
 
     /// [`Self::next_time`], if it has been drawn already.
@@ -170,10 +170,10 @@ impl Simulation {
         let wait = time - std::mem::replace(&mut self.environment.time, time);
         if is_candidate {
             self.instant_events = if wait < INSTANT { self.instant_events + 1 } else { 0 };
-            self.try_candidate(grammar, bound).map_err(|error| self.dated(error))?;
+            self.try_candidate(grammar, bound).map_err(|error| self.with_time(error))?;
         }
         self.test_conditions();
-        self.charge(work);
+        self.spend_cost(work);
         Ok(())
     }
 
@@ -193,9 +193,11 @@ impl Simulation {
         }
         let uniform = self.random.get_mut().uniform();
         let value = |id: FormulaId| self.environment.value(&self.formulas[id.at()]);
-        let branch =
-            formula::pick(rule.branches.iter().map(|it| it.probability.map(value)), uniform)
-                .map_err(|fault| wrong_probabilities(species, rule, &fault))?;
+        let branch = formula::pick_outcome(
+            rule.branches.iter().map(|it| it.probability.map(value)),
+            uniform,
+        )
+        .map_err(|fault| wrong_probabilities(species, rule, &fault))?;
         self.replace(grammar, id, &rule.branches[branch])?;
         self.firings[id.at()][branch] += 1;
         self.events += 1;
@@ -217,29 +219,29 @@ impl Simulation {
             !environment.latches[latch] && holds(environment, grammar.latches[latch].1)
         }) {
             environment.latches[latch] = true;
-            self.litter.are_all_changed = true;
+            self.offspring.are_all_changed = true;
         }
         self.is_stopped = grammar.stops.iter().any(|&stop| holds(environment, stop));
         self.cost += (grammar.latches.len() + grammar.stops.len()) as u64 / 4;
     }
 
-    /// Brings the steady propensities up to date.
+    /// Brings the untimed propensities up to date.
     #[inline]
     fn refresh(&mut self) -> Result<(), Diagnostic> {
-        if std::mem::take(&mut self.litter.are_all_changed) {
-            self.litter.changed = self.grammar.species_ids().collect();
+        if std::mem::take(&mut self.offspring.are_all_changed) {
+            self.offspring.changed = self.grammar.species_ids().collect();
         }
-        while let Some(changed) = self.litter.changed.pop() {
+        while let Some(changed) = self.offspring.changed.pop() {
             self.cost += self.dependents[changed.at()].len() as u64 / 4;
             for &species in &self.dependents[changed.at()] {
-                self.steady.set(species.at(), self.propensity(species)?);
+                self.untimed.set(species.at(), self.propensity(species)?);
             }
         }
         Ok(())
     }
 
-    /// The population and rate of a species whose rule is in force.
-    fn living_rate(&self, species: SpeciesId) -> Option<(f64, FormulaId)> {
+    /// The population and the rate of a species, if it has a rule and any individuals.
+    fn population_and_rate(&self, species: SpeciesId) -> Option<(f64, FormulaId)> {
         let count = self.environment.populations[species.at()];
         Some((
             count,
@@ -257,7 +259,7 @@ impl Simulation {
     }
 
     #[cold]
-    fn dated(&self, mut error: Diagnostic) -> Diagnostic {
+    fn with_time(&self, mut error: Diagnostic) -> Diagnostic {
         error.message =
             format!("at time {}, {}", significant(self.environment.time, 6), error.message);
         error
@@ -285,6 +287,7 @@ fn dependencies(grammar: &Grammar, formulas: &[Formula]) -> (Vec<SpeciesId>, Vec
     (timed, dependents)
 }
 
+/// The number of founders of a species. Fails unless it is a whole number of 0 or more.
 pub fn founder_count(
     grammar: &Grammar,
     formulas: &[Formula],
@@ -301,6 +304,7 @@ pub fn founder_count(
     Err(Diagnostic::error(grammar.spans[id.at()], message).hint(hint))
 }
 
+/// The rate of a rule. Fails if it is negative or not finite.
 #[inline]
 pub fn checked_rate(
     grammar: &Grammar,
@@ -324,6 +328,7 @@ pub fn checked_rate(
     Err(Diagnostic::error(grammar.spans[rule.rate.at()], message).hint(hint))
 }
 
+/// The error for a rule whose probabilities have this fault.
 #[cold]
 pub fn wrong_probabilities(species: &Species, rule: &Rule, fault: &str) -> Diagnostic {
     Diagnostic::error(rule.span, format!("in the rule of `{}` {fault}", species.name))

@@ -14,10 +14,10 @@ use crate::grammar::{FormulaId, SpeciesId};
 impl Simulation {
     /// Draws the next step, and returns it with the total rate at which it was drawn.
     pub(super) fn draw_step(&mut self) -> Result<(Step, f64), Diagnostic> {
-        let steady = self.steady.total();
+        let untimed = self.untimed.total();
         let (window, timed) =
             if self.reads_time { self.open_window()? } else { (Window::ENDLESS, 0.0) };
-        let bound = steady + timed;
+        let bound = untimed + timed;
         if !bound.is_finite() {
             let error = Diagnostic::error(None, "the total rate has passed the limit of 1.7e+308");
             return Err(error.hint("use smaller rates"));
@@ -61,7 +61,9 @@ impl Simulation {
             return None;
         }
         let (mut low, mut high) = (0.0, 0.0);
-        for (count, rate) in self.timed.iter().filter_map(|&species| self.living_rate(species)) {
+        for (count, rate) in
+            self.timed.iter().filter_map(|&species| self.population_and_rate(species))
+        {
             let found = bounds(rate);
             let at_end = || self.environment.value_at(&self.formulas[rate.at()], times.high);
             if !(found.high.is_finite() && (found.low >= 0.0 || at_end() >= 0.0)) {
@@ -73,16 +75,17 @@ impl Simulation {
         Some(Interval::new(low, high))
     }
 
-    /// The species whose rule fires at a candidate, unless that is rejected.
+    /// The species whose rule fires at a candidate that was drawn at the rate `bound`, or `None` if
+    /// the candidate is rejected.
     #[inline]
     pub(super) fn choose_species(&mut self, bound: f64) -> Result<Option<SpeciesId>, Diagnostic> {
-        let (steady, uniform) = (self.steady.total(), self.random.get_mut().uniform());
-        if bound == steady {
-            return Ok(Some(SpeciesId::new(self.steady.choose(uniform))));
+        let (untimed, uniform) = (self.untimed.total(), self.random.get_mut().uniform());
+        if bound == untimed {
+            return Ok(Some(SpeciesId::new(self.untimed.choose(uniform))));
         }
-        let mut rest = uniform * bound - steady;
+        let mut rest = uniform * bound - untimed;
         if rest < 0.0 {
-            return Ok(Some(SpeciesId::new(self.steady.choose(self.random.get_mut().uniform()))));
+            return Ok(Some(SpeciesId::new(self.untimed.choose(self.random.get_mut().uniform()))));
         }
         for &species in &self.timed {
             rest -= self.propensity(species)?;
@@ -95,7 +98,8 @@ impl Simulation {
 
     #[cold]
     fn cannot_bound(&self) -> Diagnostic {
-        let rates = self.timed.iter().filter_map(|&species| Some(self.living_rate(species)?.1));
+        let rates =
+            self.timed.iter().filter_map(|&species| Some(self.population_and_rate(species)?.1));
         let mut suspects = self.pending_conditions().chain(rates);
         let suspect = suspects.find(|id| crate::formula::reads_time(&self.formulas[id.at()]));
         let message = format!(

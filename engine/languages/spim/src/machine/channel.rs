@@ -1,4 +1,4 @@
-//! The processes that wait on one channel, and the choice of two that talk.
+//! The processes that wait on one channel, and the choice of two that communicate.
 //!
 //! SPiM's activity, `inputs × outputs − mixed`, is the weight of all pairs of different
 //! processes. A binary tree adds these pairs up directly, so nothing cancels or drifts, and a
@@ -11,13 +11,14 @@ use bindery_base::index_type;
 use bindery_base::random::Random;
 use smallvec::{SmallVec, smallvec};
 
-use super::soup::SpeciesId;
+use super::population::SpeciesId;
 use super::value::Channel;
 
 index_type! {
+    /// An index into the channels on which some process waits.
     pub struct ChannelId;
     /// A leaf of a channel's tree.
-    pub struct Seat;
+    pub struct Leaf;
 }
 
 /// The total weights of some processes.
@@ -30,7 +31,7 @@ struct Sums {
 
 impl Sums {
     #[inline]
-    fn and(self, other: Self) -> Self {
+    fn merge(self, other: Self) -> Self {
         let across = self.outputs * other.inputs + self.inputs * other.outputs;
         Self {
             outputs: self.outputs + other.outputs,
@@ -40,86 +41,92 @@ impl Sums {
     }
 }
 
+/// A channel on which some process waits, with a leaf for each such species.
 pub struct ActiveChannel {
     pub channel: Rc<Channel>,
     /// Node `n`, counted from 1, has the children `2n` and `2n + 1`. The leaves come last.
     tree: SmallVec<[Sums; 3]>,
-    /// Who is in each seat. A free seat holds the number of the next free one.
-    seated: SmallVec<[u32; 2]>,
+    /// The species at each leaf. A free leaf holds the number of the next free one.
+    leaf_species: SmallVec<[u32; 2]>,
     first_free: u32,
     occupied: u32,
 }
 
 impl ActiveChannel {
+    /// A channel on which nothing waits yet.
     pub fn new(channel: Rc<Channel>) -> Self {
         let tree = smallvec![Sums::default(); 3];
-        Self { channel, tree, seated: smallvec![1, 2], first_free: 0, occupied: 0 }
+        Self { channel, tree, leaf_species: smallvec![1, 2], first_free: 0, occupied: 0 }
     }
 
+    /// Whether no species has a leaf.
     pub fn is_empty(&self) -> bool {
         self.occupied == 0
     }
 
-    pub fn seat(&mut self, species: SpeciesId) -> Seat {
-        if self.first_free as usize == self.seated.len() {
+    /// Gives a species a leaf, with a count of 0.
+    pub fn add_leaf(&mut self, species: SpeciesId) -> Leaf {
+        if self.first_free as usize == self.leaf_species.len() {
             self.grow();
         }
-        let seat = Seat(self.first_free);
-        self.first_free = std::mem::replace(&mut self.seated[seat.at()], species.0);
+        let leaf = Leaf(self.first_free);
+        self.first_free = std::mem::replace(&mut self.leaf_species[leaf.at()], species.0);
         self.occupied += 1;
-        seat
+        leaf
     }
 
-    /// Frees a seat whose count has been set to 0.
-    pub fn unseat(&mut self, seat: Seat) {
-        self.seated[seat.at()] = std::mem::replace(&mut self.first_free, seat.0);
+    /// Frees a leaf whose count has been set to 0.
+    pub fn remove_leaf(&mut self, leaf: Leaf) {
+        self.leaf_species[leaf.at()] = std::mem::replace(&mut self.first_free, leaf.0);
         self.occupied -= 1;
     }
 
     fn grow(&mut self) {
-        let seats = self.seated.len();
-        self.seated.extend((seats..2 * seats).map(|seat| seat as u32 + 1));
-        let mut tree: SmallVec<[Sums; 3]> = smallvec![Sums::default(); 4 * seats - 1];
-        tree[2 * seats - 1..3 * seats - 1].copy_from_slice(&self.tree[seats - 1..]);
-        for node in (1..2 * seats).rev() {
-            tree[node - 1] = tree[2 * node - 1].and(tree[2 * node]);
+        let leaves = self.leaf_species.len();
+        self.leaf_species.extend((leaves..2 * leaves).map(|leaf| leaf as u32 + 1));
+        let mut tree: SmallVec<[Sums; 3]> = smallvec![Sums::default(); 4 * leaves - 1];
+        tree[2 * leaves - 1..3 * leaves - 1].copy_from_slice(&self.tree[leaves - 1..]);
+        for node in (1..2 * leaves).rev() {
+            tree[node - 1] = tree[2 * node - 1].merge(tree[2 * node]);
         }
         self.tree = tree;
     }
 
-    /// Puts `count` copies in a seat, each with these weights.
+    /// Sets a leaf to `count` copies, each with these weights.
     #[inline]
-    pub fn set(&mut self, seat: Seat, count: f64, output: f64, input: f64) {
-        let mut node = self.seated.len() + seat.at();
+    pub fn set(&mut self, leaf: Leaf, count: f64, output: f64, input: f64) {
+        let mut node = self.leaf_species.len() + leaf.at();
         let tree = &mut self.tree[..];
         let (outputs, inputs) = (count * output, count * input);
         let mut sums = Sums { outputs, inputs, pairs: outputs * input * (count - 1.0).max(0.0) };
         while node > 1 {
             tree[node - 1] = sums;
-            sums = sums.and(tree[(node ^ 1) - 1]);
+            sums = sums.merge(tree[(node ^ 1) - 1]);
             node /= 2;
         }
         tree[0] = sums;
     }
 
-    /// The weight of all pairs that can talk.
+    /// The weight of all pairs that can communicate.
     pub fn pairs(&self) -> f64 {
         self.tree[0].pairs
     }
 
+    /// The rate at which messages pass on this channel.
     pub fn propensity(&self) -> f64 {
         if self.pairs() > 0.0 { self.pairs() * self.channel.rate } else { 0.0 }
     }
 
+    /// The total weights of the outputs and of the inputs.
     pub fn outputs_and_inputs(&self) -> (f64, f64) {
         (self.tree[0].outputs, self.tree[0].inputs)
     }
 
     /// A sender and a receiver, drawn in proportion to the product of their weights.
     pub fn choose(&self, random: &mut Random) -> (SpeciesId, SpeciesId) {
-        let seats = self.seated.len();
+        let leaves = self.leaf_species.len();
         let mut node = 1;
-        while node < seats {
+        while node < leaves {
             let (left, right) = (2 * node, 2 * node + 1);
             let (a, b) = (self.tree[left - 1], self.tree[right - 1]);
             let ways = [a.pairs, b.pairs, a.outputs * b.inputs, a.inputs * b.outputs];
@@ -134,7 +141,7 @@ impl ActiveChannel {
             let sender = self.descend(sending, |sums| sums.outputs, random);
             return (sender, self.descend(receiving, |sums| sums.inputs, random));
         }
-        let both = SpeciesId(self.seated[node - seats]);
+        let both = SpeciesId(self.leaf_species[node - leaves]);
         (both, both)
     }
 
@@ -145,15 +152,15 @@ impl ActiveChannel {
         weight: impl Fn(&Sums) -> f64,
         random: &mut Random,
     ) -> SpeciesId {
-        let (seats, tree) = (self.seated.len(), &self.tree[..]);
+        let (leaves, tree) = (self.leaf_species.len(), &self.tree[..]);
         let mut target =
-            if node < seats { random.uniform() * weight(&tree[node - 1]) } else { 0.0 };
-        while node < seats {
+            if node < leaves { random.uniform() * weight(&tree[node - 1]) } else { 0.0 };
+        while node < leaves {
             let (left, right) = (weight(&tree[2 * node - 1]), weight(&tree[2 * node]));
             let goes_right = (target >= left) & (right > 0.0);
             target -= left * f64::from(goes_right);
             node = 2 * node + usize::from(goes_right);
         }
-        SpeciesId(self.seated[node - seats])
+        SpeciesId(self.leaf_species[node - leaves])
     }
 }

@@ -3,9 +3,9 @@
 //! Firing an event starts the continuations of one or two choices. These unfold, in no time, into
 //! new waiting processes. The unfolding keeps its own stack, so it can stop and go on at any step.
 
-mod census;
 mod channel;
-mod soup;
+mod panel;
+mod population;
 mod store;
 mod tally;
 mod unfold;
@@ -19,7 +19,7 @@ use bindery_base::random::Random;
 use bindery_base::source::Span;
 use smallvec::SmallVec;
 
-use self::soup::{Event, Firing, MAX_COPIES, Soup, SpeciesId};
+use self::population::{Event, Firing, MAX_COPIES, Population, SpeciesId};
 use self::store::Store;
 use self::tally::Tally;
 use self::unfold::Task;
@@ -30,23 +30,26 @@ use crate::program::{Action, Program};
 /// Species, each with a change in its count.
 type Changes = SmallVec<[(SpeciesId, i64); 2]>;
 
+/// The waiting processes, and the unfolding that is in progress.
 pub struct Machine {
     store: Store,
-    soup: Soup,
+    population: Population,
     tasks: Vec<Task>,
-    /// What has unfolded but is not yet in the soup.
+    /// The processes that have unfolded but are not yet in the population.
     products: Vec<(SpeciesId, i64)>,
-    /// What has fired. It leaves after the products arrive, so what it shares with them stays.
+    /// The processes that have fired. They are removed after the products are added, so a species
+    /// or channel that both have is not dropped in between.
     consumed: SmallVec<[SpeciesId; 2]>,
     /// Counts the steps that would not be the same a second time, such as `new` and `print`.
     effects: u64,
     /// The work of the present unfolding.
     steps: u64,
-    /// By lasting species and branch, what firing always does, once that has been seen.
-    shortcuts: Vec<Vec<Option<Changes>>>,
+    /// For each branch of each permanent species, the changes that firing it always makes, once
+    /// they have been recorded.
+    recorded_changes: Vec<Vec<Option<Changes>>>,
     /// The choice that fired last, or the sender's if there were two.
     pub last_choice: Span,
-    /// Where to point if an unfolding does not end.
+    /// The place that an error names if an unfolding does not end.
     last_call: Span,
     arguments: Vec<Value>,
 }
@@ -56,14 +59,14 @@ impl Machine {
     pub fn new(program: &Arc<Program>, parameters: Vec<f64>) -> Result<Self, Diagnostic> {
         let store = Store::new(program, parameters)?;
         let mut machine = Self {
-            soup: Soup::new(Tally::new(program, &store)?),
+            population: Population::new(Tally::new(program, &store)?),
             store,
             tasks: Vec::new(),
             products: Vec::new(),
             consumed: SmallVec::new(),
             effects: 0,
             steps: 0,
-            shortcuts: Vec::new(),
+            recorded_changes: Vec::new(),
             last_choice: Span::default(),
             last_call: Span::default(),
             arguments: Vec::new(),
@@ -75,25 +78,26 @@ impl Machine {
         Ok(machine)
     }
 
+    /// The total rate of timed events.
     pub fn rate(&mut self) -> f64 {
-        self.soup.rate()
+        self.population.rate()
     }
 
-    /// Above 0 if an instantaneous channel can fire.
+    /// The total weight of the instantaneous steps that can happen.
     pub fn instant_weight(&mut self) -> f64 {
-        self.soup.instant_weight()
+        self.population.instant_weight()
     }
 
     /// The value of each plotted point.
     pub fn row<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = f64> + 'a {
-        self.soup.tally.row(program)
+        self.population.tally.row(program)
     }
 
     /// Draws an event and starts it. [`Self::unfold`] completes it.
     pub fn fire(&mut self, program: &Program, random: &mut Random) -> Result<(), Diagnostic> {
         self.steps = 0;
-        match self.soup.choose(random) {
-            Event::Delay(firing) => self.proceed(program, firing),
+        match self.population.choose(random) {
+            Event::Delay(firing) => self.fire_branch(program, firing),
             Event::Message { sender, receiver } => {
                 let (sent, received) =
                     (self.action(program, sender), self.action(program, receiver));
@@ -109,50 +113,52 @@ impl Machine {
                         }
                         Ok(())
                     }
-                    _ => {
-                        self.proceed(program, receiver).and_then(|()| self.proceed(program, sender))
-                    }
+                    _ => self
+                        .fire_branch(program, receiver)
+                        .and_then(|()| self.fire_branch(program, sender)),
                 }
             }
         }
     }
 
     fn action<'a>(&self, program: &'a Program, firing: Firing) -> &'a Action {
-        let choice = self.soup.species[firing.species.at()].choice;
+        let choice = self.population.species[firing.species.at()].choice;
         &program.choices[choice.at()].branches[firing.branch].action
     }
 
-    /// Fires a branch that exchanges no values, by its shortcut if it has one.
-    fn proceed(&mut self, program: &Program, firing: Firing) -> Result<(), Diagnostic> {
-        let species = &self.soup.species[firing.species.at()];
+    /// Fires a branch that exchanges no values. If its changes have been recorded, it skips the
+    /// unfolding.
+    fn fire_branch(&mut self, program: &Program, firing: Firing) -> Result<(), Diagnostic> {
+        let species = &self.population.species[firing.species.at()];
         let choice = &program.choices[species.choice.at()];
-        let known = self.shortcuts.get(firing.species.at()).and_then(|it| it.get(firing.branch));
+        let known =
+            self.recorded_changes.get(firing.species.at()).and_then(|it| it.get(firing.branch));
         if let Some(Some(changes)) = known {
             self.last_choice = choice.span;
             for &(species, change) in changes {
-                if self.soup.species[species.at()].count + change > MAX_COPIES {
+                if self.population.species[species.at()].count + change > MAX_COPIES {
                     return Err(too_many_copies(choice.span));
                 }
-                self.soup.change(species, change);
+                self.population.change(species, change);
             }
             return Ok(());
         }
-        let can_learn = species.is_lasting && choice.deferred.is_empty();
-        if can_learn {
-            self.tasks.push(Task::Learn { firing, since: None });
+        let can_record = species.is_permanent && choice.deferred.is_empty();
+        if can_record {
+            self.tasks.push(Task::Record { firing, since: None });
         }
         self.resume(program, firing)?;
-        if can_learn {
-            self.tasks.push(Task::StartLearning);
+        if can_record {
+            self.tasks.push(Task::StartRecording);
         }
         Ok(())
     }
 
     /// Rebuilds the frame of a choice and schedules the process after one of its actions.
     fn resume(&mut self, program: &Program, firing: Firing) -> Result<usize, Diagnostic> {
-        let choice = &program.choices[self.soup.species[firing.species.at()].choice.at()];
+        let choice = &program.choices[self.population.species[firing.species.at()].choice.at()];
         let frame = self.open_frame(choice.frame_size);
-        let values = &self.soup.species[firing.species.at()].captured;
+        let values = &self.population.species[firing.species.at()].captured;
         for (slot, value) in choice.captured.iter().zip(values) {
             self.store.locals[frame + slot.at()] = value.clone();
         }
@@ -171,16 +177,18 @@ impl Machine {
         frame
     }
 
-    /// Remembers that a branch turns its species into the products from `first` on.
-    fn learn(&mut self, program: &Program, firing: Firing, first: usize) {
-        const LONGEST_SHORTCUT: usize = 32;
+    /// Records that a branch turns its species into the products from `first` on.
+    fn record_changes(&mut self, program: &Program, firing: Firing, first: usize) {
+        const MAX_RECORDED_PRODUCTS: usize = 32;
         let products = &self.products[first..];
-        if products.len() > LONGEST_SHORTCUT
-            || !products.iter().all(|(species, _)| self.soup.species[species.at()].is_lasting)
+        if products.len() > MAX_RECORDED_PRODUCTS
+            || !products
+                .iter()
+                .all(|(species, _)| self.population.species[species.at()].is_permanent)
         {
             return;
         }
-        let choice = &program.choices[self.soup.species[firing.species.at()].choice.at()];
+        let choice = &program.choices[self.population.species[firing.species.at()].choice.at()];
         let mut changes = Changes::new();
         changes.push((firing.species, if choice.is_replicated { 0 } else { -1 }));
         for &(species, count) in products {
@@ -190,10 +198,10 @@ impl Machine {
             }
         }
         changes.retain(|(_, change)| *change != 0);
-        if self.shortcuts.len() <= firing.species.at() {
-            self.shortcuts.resize_with(firing.species.at() + 1, Vec::new);
+        if self.recorded_changes.len() <= firing.species.at() {
+            self.recorded_changes.resize_with(firing.species.at() + 1, Vec::new);
         }
-        let branches = &mut self.shortcuts[firing.species.at()];
+        let branches = &mut self.recorded_changes[firing.species.at()];
         branches.resize(choice.branches.len(), None);
         branches[firing.branch] = Some(changes);
     }

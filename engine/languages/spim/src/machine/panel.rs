@@ -4,17 +4,18 @@ use bindery_base::source::SourceFile;
 use bindery_base::view::{Action, Block, Cell, Row, Table, View};
 
 use super::Machine;
-use super::soup::Species;
+use super::population::Species;
 use crate::program::{Program, Slot};
 use crate::text;
 
 const MAX_ROWS: usize = 100;
 
 impl Machine {
-    /// The most numerous processes and the busiest channels.
-    pub fn census(&self, program: &Program, files: &[SourceFile]) -> View {
-        let living: Vec<_> = self.soup.species.iter().filter(|it| it.count > 0).collect();
-        let channels: Vec<_> = self.soup.channels.iter().filter(|it| !it.is_empty()).collect();
+    /// The panel that lists the most numerous processes and the channels of highest propensity.
+    pub fn panel(&self, program: &Program, files: &[SourceFile]) -> View {
+        let living: Vec<_> = self.population.species.iter().filter(|it| it.count > 0).collect();
+        let channels: Vec<_> =
+            self.population.channels.iter().filter(|it| !it.is_empty()).collect();
         let summary = format!(
             "Processes: {}. Different ones: {}. Channels waited on: {}, of {} made so far.",
             living.iter().map(|species| species.count as f64).sum::<f64>(),

@@ -12,7 +12,7 @@ use bindery_base::random::Random;
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
-use super::channel::{ActiveChannel, ChannelId, Seat};
+use super::channel::{ActiveChannel, ChannelId, Leaf};
 use super::store::{Store, wrong_type};
 use super::tally::{Columns, Tally};
 use super::value::{Channel, Value, mix};
@@ -25,16 +25,19 @@ const MAX_SPECIES: usize = 2_000_000;
 /// The most copies of one process. Counts up to here are exact as floats.
 pub const MAX_COPIES: i64 = 1_000_000_000_000_000;
 
-/// So many species without private channels are kept when they die out, since they may return.
-const LASTING_SPECIES: usize = 4096;
+/// The most species that are kept when they die out, because they may return. A species with a
+/// private channel is never kept.
+const MAX_PERMANENT_SPECIES: usize = 4096;
 
 /// How many values, branches and channels of a species need no allocation.
 const INLINE: usize = 2;
 
 index_type! {
+    /// An index into [`Population::species`]. That of a removed species is used again.
     pub struct SpeciesId;
 }
 
+/// All the processes that wait at one choice with equal values.
 #[derive(Default)]
 pub struct Species {
     pub choice: ChoiceId,
@@ -42,7 +45,7 @@ pub struct Species {
     pub captured: SmallVec<[Value; INLINE]>,
     pub count: i64,
     /// It is never removed, so its index can be remembered.
-    pub is_lasting: bool,
+    pub is_permanent: bool,
     hash: u64,
     /// For each branch, what it waits for, with its rate or weight.
     guards: SmallVec<[(Guard, f64); INLINE]>,
@@ -62,7 +65,7 @@ enum Guard {
 struct Offer {
     channel: ChannelId,
     name: ChannelName,
-    seat: Seat,
+    leaf: Leaf,
     output: f64,
     input: f64,
 }
@@ -74,27 +77,31 @@ pub struct Firing {
     pub branch: usize,
 }
 
+/// What happens next: a delay ends, or a message passes between two processes.
 pub enum Event {
     Delay(Firing),
     Message { sender: Firing, receiver: Firing },
 }
 
-pub struct Soup {
+/// The species, the channels on which they wait, and the propensities of both.
+pub struct Population {
     pub species: Vec<Species>,
     pub channels: Vec<ActiveChannel>,
     pub tally: Tally,
     index: HashTable<SpeciesId>,
     free_species: Vec<SpeciesId>,
     free_channels: Vec<ChannelId>,
-    lasting: usize,
-    /// By species.
+    permanent: usize,
+    /// The propensity of the delays of each species.
     delays: Weights,
-    /// By channel.
+    /// The propensity of each channel that has a rate.
     timed: Weights,
+    /// The weight of each channel that has none.
     instantaneous: Weights,
 }
 
-impl Soup {
+impl Population {
+    /// No processes.
     pub fn new(tally: Tally) -> Self {
         Self {
             species: Vec::new(),
@@ -103,7 +110,7 @@ impl Soup {
             index: HashTable::new(),
             free_species: Vec::new(),
             free_channels: Vec::new(),
-            lasting: 0,
+            permanent: 0,
             delays: Weights::new(),
             timed: Weights::new(),
             instantaneous: Weights::new(),
@@ -126,16 +133,16 @@ impl Soup {
                 && values.clone().zip(&known.captured).all(|(own, other)| own.equals(other))
         });
         if let Some(&found) = found {
-            values.for_each(|value| store.spend(value));
+            values.for_each(|value| store.count_effort(value));
             return Ok(found);
         }
         let new = self.vacant_species(choice)?;
         let species = &mut self.species[new.at()];
         (species.choice, species.hash) = (id, hash);
         values.for_each(|value| species.captured.push(value.clone()));
-        species.is_lasting = self.lasting < LASTING_SPECIES
+        species.is_permanent = self.permanent < MAX_PERMANENT_SPECIES
             && !species.captured.iter().any(Value::has_private_channel);
-        self.lasting += usize::from(species.is_lasting);
+        self.permanent += usize::from(species.is_permanent);
         if let Some(owner) = choice.owner {
             species.columns = self.tally.columns(owner, &store.locals[frame..]);
         }
@@ -195,8 +202,8 @@ impl Soup {
         let id = channel.active.get().unwrap_or_else(|| self.activate(channel));
         let offers = &mut self.species[species.at()].offers;
         let index = offers.iter().position(|offer| offer.channel == id).unwrap_or_else(|| {
-            let seat = self.channels[id.at()].seat(species);
-            offers.push(Offer { channel: id, name, seat, output: 0.0, input: 0.0 });
+            let leaf = self.channels[id.at()].add_leaf(species);
+            offers.push(Offer { channel: id, name, leaf, output: 0.0, input: 0.0 });
             offers.len() - 1
         });
         &mut offers[index]
@@ -225,14 +232,14 @@ impl Soup {
             self.tally.count_offers(offer.name, change, offer.output, offer.input);
             let active = &mut self.channels[offer.channel.at()];
             let before = active.pairs();
-            active.set(offer.seat, count, offer.output, offer.input);
+            active.set(offer.leaf, count, offer.output, offer.input);
             match (active.pairs(), active.channel.rate) {
                 (pairs, _) if pairs == before => {}
                 (pairs, f64::INFINITY) => self.instantaneous.set(offer.channel.at(), pairs),
                 (pairs, rate) => self.timed.set(offer.channel.at(), pairs * rate),
             }
         }
-        if species.count == 0 && !species.is_lasting {
+        if species.count == 0 && !species.is_permanent {
             self.remove(id);
         }
     }
@@ -241,7 +248,7 @@ impl Soup {
         let species = &mut self.species[id.at()];
         for offer in &species.offers {
             let active = &mut self.channels[offer.channel.at()];
-            active.unseat(offer.seat);
+            active.remove_leaf(offer.leaf);
             if active.is_empty() {
                 active.channel.active.set(None);
                 self.free_channels.push(offer.channel);
@@ -263,7 +270,7 @@ impl Soup {
         self.delays.total() + self.timed.total()
     }
 
-    /// The total weight of the pairs that can talk on instantaneous channels.
+    /// The total weight of the pairs that can communicate on instantaneous channels.
     pub fn instant_weight(&mut self) -> f64 {
         self.instantaneous.total()
     }

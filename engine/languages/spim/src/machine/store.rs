@@ -17,6 +17,7 @@ use crate::syntax::tree::{Infix, Prefix};
 /// The most parts or characters in one value.
 const MAX_VALUE_SIZE: u64 = 1_000_000;
 
+/// The values of all variables.
 pub struct Store {
     program: Arc<Program>,
     parameters: Vec<f64>,
@@ -50,6 +51,7 @@ impl Store {
         }
     }
 
+    /// Carries out declarations in order, in the frame that starts at `frame`.
     pub fn bind_all(&mut self, bindings: &[Binding], frame: usize) -> Result<(), Diagnostic> {
         for binding in bindings {
             match binding {
@@ -125,6 +127,7 @@ impl Store {
         }
     }
 
+    /// The value of an expression in a frame.
     #[inline]
     pub fn evaluate(&self, expr: &Expr, frame: usize) -> Result<Value, Diagnostic> {
         Ok(match expr {
@@ -159,7 +162,7 @@ impl Store {
                 let mut left = self.evaluate(first, frame)?;
                 for (operator, operand) in steps {
                     let right = self.evaluate(operand, frame)?;
-                    self.spend(&left);
+                    self.count_effort(&left);
                     left = within_limit(infix(*operator, left, right, span)?, span)?;
                 }
                 left
@@ -180,14 +183,14 @@ impl Store {
     }
 
     /// Counts the work of going through a value.
-    pub fn spend(&self, value: &Value) {
+    pub fn count_effort(&self, value: &Value) {
         self.effort.set(self.effort.get() + value.size() / 4);
     }
 
     fn prefix(&self, operator: Prefix, operand: Value, span: Span) -> Result<Value, Diagnostic> {
         Ok(match (operator, operand) {
             (Prefix::Show, value) => {
-                self.spend(&value);
+                self.count_effort(&value);
                 Value::Text(Arc::new(value.show(&self.program, MAX_VALUE_SIZE as usize)))
             }
             (Prefix::Negate, Value::Int(number)) => integer(number.checked_neg(), span)?,
@@ -271,7 +274,8 @@ fn invalid_amount(span: Span, what: &str, amount: f64) -> Diagnostic {
     Diagnostic::error(span, format!("this {what} is {state}")).hint(hint)
 }
 
-/// Only a channel with a type variable can carry a value past the type checker.
+/// The error for a value of the wrong type. Only a channel whose type has a type variable can carry
+/// such a value past the type checker.
 #[cold]
 pub fn wrong_type(span: Span) -> Diagnostic {
     Diagnostic::error(span, "a value here is not of its declared type")

@@ -37,16 +37,18 @@ impl Total {
 /// The columns that count a process.
 pub type Columns = SmallVec<[u32; 2]>;
 
+/// The present value of each column.
 pub struct Tally {
-    /// By column. Only those of processes are used.
+    /// For each column that counts a process, the number of instances.
     instances: Vec<i64>,
-    /// By channel name, the outputs and the inputs, if they are plotted.
+    /// For each channel name that is plotted, the totals of its outputs and inputs.
     offers: Vec<Option<[Total; 2]>>,
-    /// By definition, its columns with the arguments that they ask for.
+    /// For each definition, its columns with the arguments that they ask for.
     filters: Vec<Vec<(u32, Vec<Value>)>>,
 }
 
 impl Tally {
+    /// All totals are 0. Fails if an argument of a plotted process cannot be computed.
     pub fn new(program: &Program, store: &Store) -> Result<Self, Diagnostic> {
         let mut offers = vec![None; program.channel_names.len()];
         let mut filters = vec![Vec::new(); program.definitions.len()];
@@ -71,6 +73,7 @@ impl Tally {
         filters.filter(|(_, wanted)| agrees(wanted)).map(|(column, _)| *column).collect()
     }
 
+    /// Adds copies of a process to the columns that count it.
     #[inline]
     pub fn count_instances(&mut self, columns: &Columns, change: i64) {
         for &column in columns {
@@ -79,6 +82,7 @@ impl Tally {
         }
     }
 
+    /// Adds copies of a process that has these weights on a channel.
     #[inline]
     pub fn count_offers(&mut self, name: ChannelName, change: i64, output: f64, input: f64) {
         if let Some(totals) = &mut self.offers[name.at()] {

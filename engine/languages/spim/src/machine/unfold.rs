@@ -4,7 +4,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::Work;
 use bindery_base::source::Span;
 
-use super::soup::{Firing, MAX_COPIES};
+use super::population::{Firing, MAX_COPIES};
 use super::store::wrong_type;
 use super::value::Value;
 use super::{Machine, too_many_copies};
@@ -19,42 +19,46 @@ const MAX_STEPS: u64 = 100_000_000;
 /// The most tasks and variables that may wait in one unfolding.
 const MAX_PENDING: usize = 10_000_000;
 
-/// Products beyond this many go into the soup before the unfolding ends.
+/// Once there are this many products, they are added to the population before the unfolding ends.
 const PRODUCT_BATCH: usize = 1 << 16;
 
 /// A process to unfold, in the frame `locals[frame..end]`.
 #[derive(Clone, Copy)]
-pub(super) struct Goal {
+pub(super) struct Continuation {
     process: ProcessId,
     depth: u32,
     frame: usize,
     end: usize,
 }
 
-/// A moment of the unfolding. If no effect has happened since, the products since are all that
-/// the steps between did, and all that they would do again.
+/// A point in the unfolding. If there has been no effect since then, the steps in between did
+/// nothing but make the later products, and would make the same ones again.
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+pub(super) struct Checkpoint {
     products: usize,
     effects: u64,
 }
 
+/// What is left to do in an unfolding. Tasks are kept on a stack.
 pub(super) enum Task {
-    Unfold(Goal),
+    Unfold(Continuation),
     /// Makes so many more copies of the goal, of which one has just been unfolded.
     Repeat {
-        goal: Goal,
+        continuation: Continuation,
         more: i64,
-        since: Mark,
+        since: Checkpoint,
     },
-    /// Lies on top of a goal that lies on top of `Learn`, and marks when that goal starts.
-    StartLearning,
-    Learn {
+    /// Takes the checkpoint of the `Record` two places below it on the stack, just before the
+    /// process between them unfolds.
+    StartRecording,
+    /// Records what a branch did, if it had no effect since the checkpoint.
+    Record {
         firing: Firing,
-        since: Option<Mark>,
+        since: Option<Checkpoint>,
     },
 }
 
+/// How far an unfolding got.
 pub enum Unfolded {
     Completely,
     /// The work ran out first.
@@ -67,11 +71,11 @@ impl Machine {
     /// Schedules a process in the topmost frame.
     pub(super) fn schedule(&mut self, process: ProcessId, frame: usize) {
         let end = self.store.locals.len();
-        self.tasks.push(Task::Unfold(Goal { process, depth: 0, frame, end }));
+        self.tasks.push(Task::Unfold(Continuation { process, depth: 0, frame, end }));
     }
 
-    fn mark(&self) -> Mark {
-        Mark { products: self.products.len(), effects: self.effects }
+    fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { products: self.products.len(), effects: self.effects }
     }
 
     /// Goes on unfolding, and takes what that costs from `work`.
@@ -96,71 +100,73 @@ impl Machine {
     ) -> Result<Unfolded, Diagnostic> {
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Unfold(goal) => {
-                    if self.pursue(program, goal, printed)? {
+                Task::Unfold(continuation) => {
+                    if self.unfold_step(program, continuation, printed)? {
                         return Ok(Unfolded::ToBreak);
                     }
                 }
-                Task::Repeat { goal, more, since } => self.repeat(goal, more, since)?,
-                Task::StartLearning => {
-                    let mark = self.mark();
-                    if let [.., Task::Learn { since, .. }, _] = &mut self.tasks[..] {
-                        *since = Some(mark);
+                Task::Repeat { continuation, more, since } => {
+                    self.repeat(continuation, more, since)?
+                }
+                Task::StartRecording => {
+                    let checkpoint = self.checkpoint();
+                    if let [.., Task::Record { since, .. }, _] = &mut self.tasks[..] {
+                        *since = Some(checkpoint);
                     }
                 }
-                Task::Learn { firing, since } => {
+                Task::Record { firing, since } => {
                     if let Some(since) = since.filter(|since| since.effects == self.effects) {
-                        self.learn(program, firing, since.products);
+                        self.record_changes(program, firing, since.products);
                     }
                 }
             }
             if self.products.len() >= PRODUCT_BATCH {
                 self.effects += 1;
-                self.deliver(program)?;
+                self.add_products(program)?;
             }
             let cost = 1 + self.store.effort.take();
             self.steps += cost;
             if self.steps > MAX_STEPS || self.tasks.len() + self.store.locals.len() > MAX_PENDING {
-                return Err(self.endless());
+                return Err(self.endless_unfolding());
             }
             work.spend(cost);
             if work.is_spent() && !self.tasks.is_empty() {
                 return Ok(Unfolded::Partly);
             }
         }
-        self.deliver(program)?;
+        self.add_products(program)?;
         while let Some(species) = self.consumed.pop() {
-            self.soup.change(species, -1);
+            self.population.change(species, -1);
         }
         self.store.locals.clear();
         Ok(Unfolded::Completely)
     }
 
-    fn deliver(&mut self, program: &Program) -> Result<(), Diagnostic> {
+    fn add_products(&mut self, program: &Program) -> Result<(), Diagnostic> {
         for (id, count) in self.products.drain(..) {
-            let species = &self.soup.species[id.at()];
+            let species = &self.population.species[id.at()];
             if species.count + count > MAX_COPIES {
                 return Err(too_many_copies(program.choices[species.choice.at()].span));
             }
-            self.soup.change(id, count);
+            self.population.change(id, count);
         }
         Ok(())
     }
 
-    /// Takes one step. Gives true if that was `break()`.
-    fn pursue(
+    /// Takes one step. Returns true if that was `break()`.
+    fn unfold_step(
         &mut self,
         program: &Program,
-        goal: Goal,
+        continuation: Continuation,
         printed: &mut String,
     ) -> Result<bool, Diagnostic> {
-        let frame = goal.frame;
-        let within = |process| Task::Unfold(Goal { process, ..goal });
-        match &program.processes[goal.process.at()] {
+        let frame = continuation.frame;
+        let within = |process| Task::Unfold(Continuation { process, ..continuation });
+        match &program.processes[continuation.process.at()] {
             Process::Null => {}
             Process::Choice(id) => {
                 let species =
-                    self.soup.intern(*id, &program.choices[id.at()], &self.store, frame)?;
+                    self.population.intern(*id, &program.choices[id.at()], &self.store, frame)?;
                 self.products.push((species, 1));
             }
             Process::Parallel(parts) => self.tasks.extend(parts.iter().rev().copied().map(within)),
@@ -185,7 +191,7 @@ impl Machine {
             }
             Process::Repeat { count, body } => {
                 let count = self.copies(count, frame)?;
-                self.schedule_copies(Goal { process: *body, ..goal }, count);
+                self.schedule_copies(Continuation { process: *body, ..continuation }, count);
             }
             Process::Call { callee, arguments, span } => {
                 self.last_call = *span;
@@ -195,7 +201,7 @@ impl Machine {
                 }
                 match self.store.evaluate(callee, frame)? {
                     Value::Process(Callee::Definition(id)) => {
-                        self.call(program, id, goal.depth + 1)?
+                        self.call(program, id, continuation.depth + 1)?
                     }
                     Value::Process(built_in) => return Ok(self.call_built_in(built_in, printed)),
                     _ => return Err(wrong_type(*span)),
@@ -217,18 +223,27 @@ impl Machine {
         }
     }
 
-    fn schedule_copies(&mut self, goal: Goal, count: i64) {
+    fn schedule_copies(&mut self, continuation: Continuation, count: i64) {
         if count > 1 {
-            self.tasks.push(Task::Repeat { goal, more: count - 1, since: self.mark() });
+            self.tasks.push(Task::Repeat {
+                continuation,
+                more: count - 1,
+                since: self.checkpoint(),
+            });
         }
         if count > 0 {
-            self.tasks.push(Task::Unfold(goal));
+            self.tasks.push(Task::Unfold(continuation));
         }
     }
 
-    fn repeat(&mut self, goal: Goal, more: i64, since: Mark) -> Result<(), Diagnostic> {
+    fn repeat(
+        &mut self,
+        continuation: Continuation,
+        more: i64,
+        since: Checkpoint,
+    ) -> Result<(), Diagnostic> {
         if since.effects != self.effects {
-            self.schedule_copies(goal, more);
+            self.schedule_copies(continuation, more);
             return Ok(());
         }
         for (_, count) in &mut self.products[since.products..] {
@@ -252,22 +267,29 @@ impl Machine {
         }
         // The caller's frame is dropped unless a waiting task needs it.
         let frame = self.tasks.iter().rev().find_map(|task| match task {
-            Task::Unfold(goal) | Task::Repeat { goal, .. } => Some(goal.end),
-            Task::StartLearning | Task::Learn { .. } => None,
+            Task::Unfold(continuation) | Task::Repeat { continuation, .. } => {
+                Some(continuation.end)
+            }
+            Task::StartRecording | Task::Record { .. } => None,
         });
         let frame = frame.unwrap_or(0);
         let end = frame + definition.body.frame_size;
         self.store.locals.truncate(frame);
         self.store.locals.append(&mut self.arguments);
         self.store.locals.resize_with(end, Value::default);
-        self.tasks.push(Task::Unfold(Goal { process: definition.body.process, depth, frame, end }));
+        self.tasks.push(Task::Unfold(Continuation {
+            process: definition.body.process,
+            depth,
+            frame,
+            end,
+        }));
         Ok(())
     }
 
     fn call_built_in(&mut self, callee: Callee, printed: &mut String) -> bool {
         self.effects += 1;
         if let Some(value @ Value::Text(text)) = self.arguments.first() {
-            self.store.spend(value);
+            self.store.count_effort(value);
             printed.push_str(text);
         }
         if callee == Callee::PrintLine {
@@ -277,7 +299,7 @@ impl Machine {
     }
 
     #[cold]
-    fn endless(&self) -> Diagnostic {
+    fn endless_unfolding(&self) -> Diagnostic {
         let limit = match self.steps > MAX_STEPS {
             true => format!("{MAX_STEPS} steps"),
             false => format!("{MAX_PENDING} unfinished parts"),

@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 use super::channel::ChannelId;
 use crate::program::{Callee, ChannelName, Program, Tag};
 
+/// Anything that a variable can hold or a message can carry.
 #[derive(Clone, Default)]
 pub enum Value {
     #[default]
@@ -39,12 +40,14 @@ pub struct Channel {
 }
 
 impl Channel {
+    /// Its name, with its serial number if it is private.
     pub fn show(&self, program: &Program) -> String {
         let name = &program.channel_names[self.name.at()];
         if self.is_private { format!("{name}~{}", self.serial) } else { name.clone() }
     }
 }
 
+/// A tuple, a link of a list or a constructor with its arguments.
 pub struct Compound {
     pub tag: Tag,
     pub fields: SmallVec<[Value; 2]>,
@@ -78,6 +81,7 @@ fn text_hash(text: &str) -> u64 {
 }
 
 impl Value {
+    /// A compound value, whose hash and size are computed once here.
     pub fn compound(tag: Tag, fields: SmallVec<[Value; 2]>) -> Self {
         let seed = if let Tag::Constructor(name) = &tag { text_hash(name) } else { 2 };
         Self::Compound(Rc::new(Compound {
@@ -99,6 +103,7 @@ impl Value {
         }
     }
 
+    /// A hash that is the same on every platform.
     #[inline]
     pub fn hash(&self) -> u64 {
         match self {
@@ -123,6 +128,7 @@ impl Value {
         }
     }
 
+    /// Whether it holds a channel that was made inside a process.
     pub fn has_private_channel(&self) -> bool {
         match self {
             Self::Channel(channel) => channel.is_private,
@@ -131,6 +137,7 @@ impl Value {
         }
     }
 
+    /// SPiM's equality, under which an undefined float differs from itself.
     #[inline]
     pub fn equals(&self, other: &Self) -> bool {
         match (self, other) {
@@ -139,7 +146,7 @@ impl Value {
         }
     }
 
-    /// The lexicographic order. An undefined float has none.
+    /// The lexicographic order. An undefined float cannot be compared.
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
         let mut pending = SmallVec::<[(&Self, &Self); 4]>::new();
         pending.push((self, other));
@@ -177,7 +184,7 @@ impl Value {
         while let Some(piece) = pending.pop().filter(|_| text.len() <= limit) {
             match piece {
                 Piece::Punctuation(mark) => text.push_str(mark),
-                Piece::Value(Self::Compound(compound)) => compound.lay_out(&mut pending),
+                Piece::Value(Self::Compound(compound)) => compound.push_pieces(&mut pending),
                 Piece::Value(simple) => text.push_str(&simple.show_simple(program)),
             }
         }
@@ -208,7 +215,7 @@ enum Piece<'a> {
 
 impl Compound {
     /// Pushes the pieces of its text, the last first.
-    fn lay_out<'a>(&'a self, pending: &mut Vec<Piece<'a>>) {
+    fn push_pieces<'a>(&'a self, pending: &mut Vec<Piece<'a>>) {
         use Piece::Punctuation;
         if let (Tag::Cons, [head, tail]) = (&self.tag, &self.fields[..]) {
             let (open, close) = if head.split().is_some() { ("(", ")::") } else { ("", "::") };

@@ -16,12 +16,14 @@ pub struct Weights {
 }
 
 impl Weights {
+    /// All weights are 0.
     pub fn new() -> Self {
         let capacity = 8;
         let (blocks, among_blocks) = (vec![WeightedChoice::new(capacity)], WeightedChoice::new(1));
         Self { blocks, among_blocks, changed_blocks: Vec::new(), capacity, total: 0.0 }
     }
 
+    /// Sets a weight at any index.
     #[inline]
     pub fn set(&mut self, index: usize, weight: f64) {
         while index >= self.capacity {
@@ -49,6 +51,7 @@ impl Weights {
         self.changed_blocks = (0..self.blocks.len()).collect();
     }
 
+    /// Brings the sums up to date and returns the sum of all weights.
     #[inline]
     pub fn total(&mut self) -> f64 {
         if self.changed_blocks.is_empty() {
@@ -66,7 +69,8 @@ impl Weights {
         self.total
     }
 
-    /// [`Self::total`] must have been called since the last change, and have been above 0.
+    /// Draws an index in proportion to its weight. [`Self::total`] must have been called since the
+    /// last change, and have been above 0.
     #[inline]
     pub fn choose(&self, random: &mut Random) -> usize {
         let block =

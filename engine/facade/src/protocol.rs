@@ -23,6 +23,7 @@ use crate::experiment::{Plan, Results};
 /// Any message to a worker.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "most calls are requests, and none is kept")]
 pub enum Call {
     /// Is answered with an [`Answer::Reply`].
     Request(Request),

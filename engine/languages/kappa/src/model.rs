@@ -12,6 +12,7 @@ use bindery_base::run::{Method, RunDefaults, RunSettings};
 use bindery_base::source::{Edit, SourceFile, apply_edits};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use bindery_expand as network;
+use bindery_picture::site_graph::FreshPlacements;
 use bindery_rules::{self as core, RuleId};
 use bindery_sim::Program;
 
@@ -24,6 +25,8 @@ pub struct KappaModel {
     pub checked: Arc<core::Model>,
     pub options: CompileOptions,
     pub query_files: Vec<SourceFile>,
+    /// Where the contact map puts the agents before any is edited or dragged.
+    pub map_placements: FreshPlacements,
     /// For each file, the edits that turn it into Kappa 4.
     upgrades: Vec<Vec<Edit>>,
     /// Compiled when the first run starts, so that checking the text stays quick.
@@ -43,6 +46,7 @@ impl KappaModel {
             checked: Arc::new(checked),
             options: options.clone(),
             query_files,
+            map_placements: FreshPlacements::default(),
             upgrades,
             program: OnceLock::new(),
             analysis: OnceLock::new(),

@@ -1,6 +1,7 @@
 //! Keeps the agents of a graph that is being edited where they were.
 
 use std::f64::consts::TAU;
+use std::sync::OnceLock;
 
 use super::SiteGraph;
 use super::arrange::{ASPECT, GAP, Layout, bounds};
@@ -29,32 +30,45 @@ pub struct Arrangement {
     pub is_fresh: bool,
 }
 
+/// The placements that one graph gets without earlier ones. Finding them is most of the work of a
+/// picture, so they are kept for as long as the graph's agents, sites and bonds stay the same.
+#[derive(Debug, Default)]
+pub struct FreshPlacements(OnceLock<Vec<Placement>>);
+
 /// Arranges a graph. `earlier` has the placement that each agent had, if any.
-pub fn arrange_incrementally(graph: &SiteGraph, earlier: &[Option<Placement>]) -> Arrangement {
-    let mut layout = Layout::fresh(&[graph]);
-    let fresh = layout.placements();
+pub fn arrange_incrementally(
+    graph: &SiteGraph,
+    earlier: &[Option<Placement>],
+    fresh: &FreshPlacements,
+) -> Arrangement {
+    let fresh = fresh.0.get_or_init(|| Layout::fresh(&[graph]).placements());
     let earlier: Vec<_> = (0..fresh.len()).map(|agent| *earlier.get(agent)?).collect();
     let known = earlier.iter().flatten().count();
-    if earlier.len() - known <= known.min(MAX_NEW_AGENTS) {
+    let placements = if earlier.len() - known <= known.min(MAX_NEW_AGENTS) {
+        let mut layout = Layout::placed(graph, fresh);
         layout.restore_placements(&earlier);
-    }
-    let placements = layout.placements();
-
+        layout.placements()
+    } else {
+        fresh.clone()
+    };
     // The picture depends on the placements alone, so drawing it again moves nothing.
-    let mut layout = Layout::new(&[graph]);
-    layout
-        .figures
-        .iter_mut()
-        .zip(&placements)
-        .for_each(|(figure, placement)| figure.centre = placement.at);
-    for _ in 0..3 {
-        (0..placements.len()).for_each(|agent| layout.face_partners(agent));
-    }
+    let mut layout = Layout::placed(graph, &placements);
     layout.pin(graph);
-    Arrangement { figures: layout.figures, is_fresh: placements == fresh, placements }
+    Arrangement { figures: layout.figures, is_fresh: placements == *fresh, placements }
 }
 
 impl Layout {
+    fn placed(graph: &SiteGraph, placements: &[Placement]) -> Self {
+        let mut layout = Self::new(&[graph]);
+        for (figure, placement) in layout.figures.iter_mut().zip(placements) {
+            figure.centre = placement.at;
+        }
+        for _ in 0..3 {
+            (0..placements.len()).for_each(|agent| layout.face_partners(agent));
+        }
+        layout
+    }
+
     fn placements(&self) -> Vec<Placement> {
         let placement = |(agent, figure): (usize, &Figure)| Placement {
             at: figure.centre,

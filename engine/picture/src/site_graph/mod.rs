@@ -16,8 +16,8 @@ use bindery_base::view::{Action, Picture, Zoom};
 
 use crate::{Canvas, Colour, Head, Point, Style};
 use arrange::arrange;
-pub use incremental::Placement;
 use incremental::{Arrangement, arrange_incrementally};
+pub use incremental::{FreshPlacements, Placement};
 
 /// How much an agent, site, state or bond stands out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -154,9 +154,11 @@ impl SiteGraph {
         mut self,
         title: &str,
         earlier: &[Option<Placement>],
+        fresh: &FreshPlacements,
     ) -> IncrementalPicture {
         self.cut_to_limits();
-        let Arrangement { figures, placements, is_fresh } = arrange_incrementally(&self, earlier);
+        let Arrangement { figures, placements, is_fresh } =
+            arrange_incrementally(&self, earlier, fresh);
         let mut canvas = Canvas::new(title);
         draw::draw(&mut canvas, &self, &figures);
         IncrementalPicture { picture: canvas.finish(Zoom::Page), placements, is_fresh }

@@ -11,13 +11,15 @@ use super::bonds::{BOND, BondRole, bond_details, bond_name, bond_roles};
 use super::drawing::{self, changed_ports, colour, counter_text};
 use super::map_layout::{self, DRAG_PREFIX, LAYOUT};
 use super::rule_text::rule_at;
+use crate::model::KappaModel;
 
 const TITLE: &str = "Contact map";
 /// The space for the rule under the map. It is low, so that the map hardly moves when a rule
 /// appears.
 const RULE_SIZE: [f64; 2] = [f64::INFINITY, 76.0];
 
-pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
+pub fn view(kappa: &KappaModel, request: &ViewRequest) -> View {
+    let (model, analysis) = (&*kappa.checked, kappa.analysis());
     if model.signatures.agents.is_empty() {
         return View::default();
     }
@@ -34,8 +36,9 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
     let mut blocks = Vec::from_iter((!map.graph.is_drawable()).then(limit_note));
     let agents = model.signatures.agents.iter().take(SiteGraph::MAX_AGENTS);
     let names: Vec<&str> = agents.map(|agent| &*agent.name).collect();
+    let earlier = map_layout::read(request, &names);
     let IncrementalPicture { picture, placements, is_fresh } =
-        map.graph.incremental_picture(TITLE, &map_layout::read(request, &names));
+        map.graph.incremental_picture(TITLE, &earlier, &kappa.map_placements);
     blocks.push(Block::Picture(picture));
     if let Some(details) = details {
         blocks = vec![Block::Columns(vec![blocks, details])];

@@ -47,7 +47,7 @@ pub fn list() -> Vec<ViewInfo> {
 /// The content of a panel that needs no run.
 pub fn of_model(model: &KappaModel, request: &ViewRequest) -> Option<View> {
     match &*request.id {
-        "contact-map" => Some(contact_map::view(&model.checked, model.analysis(), request)),
+        "contact-map" => Some(contact_map::view(model, request)),
         "rules" => Some(rules::of_model(model, request)),
         ANALYSIS => Some(analysis::view(&model.checked, model.analysis(), request)),
         _ => None,

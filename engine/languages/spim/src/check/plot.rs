@@ -15,9 +15,7 @@ impl Checker<'_> {
         if self.tree.points.is_empty() {
             return self.plot_every_channel();
         }
-        let mut points: Vec<_> = self.tree.points.iter().collect();
-        points.sort_by_key(|point| matches!(point.kind, PointKind::Process(_)));
-        for tree::Point { name, kind, label } in points {
+        for tree::Point { name, kind, label } in self.tree.plotted() {
             let counted = match kind {
                 PointKind::Channel(direction) => self.channel_point(name, *direction),
                 PointKind::Process(arguments) => self.process_point(name, arguments),

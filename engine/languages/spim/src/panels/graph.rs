@@ -15,9 +15,7 @@ use crate::text::excerpt;
 /// The definition under the cursor is drawn as selected.
 pub fn graph(tree: &Tree, files: &[SourceFile], cursor: Option<Position>) -> Graph {
     let graph = Graph::new("Process graph", Direction::Down);
-    // Colours follow the order of the plot's curves, in which channels come first.
-    let mut plotted: Vec<&Point> = tree.points.iter().collect();
-    plotted.sort_by_key(|point| matches!(point.kind, PointKind::Process(_)));
+    let plotted = tree.plotted();
     let mut builder = Builder { graph, files, plotted, definitions: BTreeMap::new() };
     let mut bodies = Vec::new();
     let mut run_node = None;

@@ -12,6 +12,15 @@ pub struct Tree {
     pub declarations: Vec<Declaration>,
 }
 
+impl Tree {
+    /// What is plotted, in the order of the plot's curves: channels first, as in SPiM.
+    pub fn plotted(&self) -> Vec<&Point> {
+        let mut points: Vec<&Point> = self.points.iter().collect();
+        points.sort_by_key(|point| matches!(point.kind, PointKind::Process(_)));
+        points
+    }
+}
+
 /// `directive sample`.
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {

@@ -2,6 +2,9 @@
 //!
 //! Plotters has only whole coordinates, which would make curves jagged. So it draws a layer at
 //! [`SUBPIXELS`] times the size, and the layer is scaled down.
+//!
+//! In a browser, plotters measures text in the document, which a worker lacks. So charts use none
+//! of the parts of plotters that measure text: its captions, its legends and axes on the right.
 
 use plotters::prelude::{RGBColor, SVGBackend};
 

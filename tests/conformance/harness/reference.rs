@@ -3,6 +3,7 @@
 //! An ensemble is put to three kinds of test: of each mean, of each variance, and of each
 //! observable's means pooled over time. Each kind gets a third of [`FALSE_ALARM`], shared equally
 //! among its tests. That is Bonferroni's rule, which holds however the tests are correlated.
+//! The chance of each test rests on a normal approximation, made so as to err on the high side.
 
 use serde::Deserialize;
 

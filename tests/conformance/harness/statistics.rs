@@ -89,14 +89,16 @@ impl<'a> Point<'a> {
         (agree.count() + 1..=self.values.len()).map(|n| n as f64 / (n as f64 + m)).product()
     }
 
-    /// The chance of a ratio of the variances that is as far from 1, if there are enough runs to tell.
+    /// The chance of a ratio of the variances that is as far from 1, if the runs can tell.
     ///
     /// The cube root of a sample variance is near normal (Wilson and Hilferty), and the kurtosis
-    /// gives its spread.
+    /// gives its spread. The variance of a sampled reference may owe any amount to one extreme run,
+    /// and we cannot see its runs. So against such a reference, only an excess of ours counts.
     pub fn chance_of_variance(&self) -> Option<f64> {
         let Self { ours, theirs, kurtosis, .. } = self;
         self.has_contributors(MIN_CONTRIBUTORS_TO_VARIANCE).then(|| {
             let root = libm::cbrt((ours.sd / theirs.sd).powi(2));
+            let root = if theirs.runs.is_finite() { root.max(1.0) } else { root };
             let variance = (kurtosis - 1.0) / 9.0 * (1.0 / ours.runs + root * root / theirs.runs);
             chance_of_score((root - 1.0) / variance.sqrt(), ours.runs / kurtosis)
         })

@@ -68,6 +68,13 @@ fn a_wrong_variance_fails_although_the_mean_is_right() {
     }
 }
 
+/// One run in 100 that lies 30 away gives a standard deviation of about 3.
+#[test]
+fn a_sampled_reference_may_have_an_extreme_run_that_we_lack() {
+    compare(vec![coin_flips(0, 0.0)], 0.3, 3.0, Some(100)).unwrap();
+    compare(vec![coin_flips(0, 0.0)], 0.0, 0.5, Some(100)).unwrap_err();
+}
+
 #[test]
 fn our_runs_may_all_miss_a_rare_event_but_not_a_common_one() {
     let event = |p: f64| compare(rare_event(0), p, (p * (1.0 - p)).sqrt(), None);

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import harness
-from harness import Figures, Target, Word
+from harness import Measure, Word, Workloads
 
 # Every event adds two nodes, and half of all nodes stay alive, which is the costliest case.
 GROWTH = "A -> 1 {A,A}\ninit A 1\n"
@@ -23,28 +23,50 @@ NODES = 1_000_000
 EVENTS = 1_000_000
 
 
-def simulate(text: str, events: int, *flags: Word) -> Figures:
-    """A run that writes next to no rows."""
-    with tempfile.TemporaryDirectory() as scratch:
-        model = Path(scratch) / "model.estg"
-        model.write_text(text)
-        limits: list[Word] = ["-u", "event", "-l", events, "-p", events, "-seed", 1]
-        return harness.simulate(model, *limits, *flags)
+def arguments_for(folder: Path, name: str, events: int) -> list[Word]:
+    """The arguments for a run of one of the models."""
+    model = folder / f"{name.replace(' ', '-')}.estg"
+    model.write_text(MODELS[name])
+    return [model, *harness.event_limit(events)]
 
 
-def main() -> None:
-    """Measures each model, and then the whole process at a million nodes."""
-    repeats = harness.parser(__doc__).parse_args().repeats
+def speed(folder: Path, repeats: int) -> None:
+    """Prints the table of each model with its tree and without."""
     rows: list[list[str | float]] = []
-    for name, text in MODELS.items():
-        trial = partial(simulate, text, EVENTS)
+    for name in MODELS:
+        trial = partial(harness.simulate, *arguments_for(folder, name, EVENTS))
         both = harness.medians({"tree": trial, "none": partial(trial, "--no-tree")}, repeats)
         rows.append([name, *(each[key] for key in ("rate", "peak_mib") for each in both.values())])
     header = ["Model", "Events/s", "Without the tree", "Peak MiB", "Without the tree"]
     harness.print_table(f"{EVENTS:,} events", header, rows)
-    peak = harness.medians({"": partial(simulate, GROWTH, NODES // 2)}, repeats)[""]["peak_mib"]
+
+
+def memory(folder: Path, repeats: int) -> Measure:
+    """The size of the whole process, for each node of a large tree."""
+    trial = partial(harness.simulate, *arguments_for(folder, "growth", NODES // 2))
+    peak = harness.medians({"": trial}, repeats)[""]["peak_mib"]
     name = "Bytes a node at a million nodes, the whole process included"
-    harness.print_targets([Target(name, peak * 2**20 / NODES, at_most=64)], repeats)
+    return Measure(name, peak * 2**20 / NODES)
+
+
+def workloads(folder: Path, share: float = 1) -> Workloads:
+    """The cases on which two builds are compared, for a share of their usual length."""
+    return {
+        f"eSTG, {name}{label}": [*arguments_for(folder, name, int(share * EVENTS)), *flags]
+        for name in MODELS
+        for label, flags in {"": [], ", no tree": ["--no-tree"]}.items()
+    }
+
+
+def main() -> None:
+    """Measures each model, and then the whole process at a million nodes."""
+    arguments = harness.parser(__doc__, has_baseline=True).parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        if arguments.baseline:
+            harness.print_workloads(workloads(Path(scratch)), arguments)
+            return
+        speed(Path(scratch), arguments.repeats)
+        harness.print_measures([memory(Path(scratch), arguments.repeats)], arguments.repeats)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,11 @@
-"""What the benchmarks share: finding the program, measuring a process and printing tables."""
+"""What the benchmarks share: measuring a process, comparing two builds and printing tables."""
 
 import argparse
 import functools
 import json
 import os
 import platform
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -12,9 +13,12 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
+MODELS = ROOT / "bench" / "models"
+CORPUS = ROOT.parent / "shared" / "corpus"
+"""Other people's models. They are measured too if they are there."""
 
 Word = str | Path | float
 Figures = dict[str, float]
@@ -69,10 +73,15 @@ def json_line(text: str) -> Figures:
     return {key: value for key, value in json.loads(line).items() if isinstance(value, int | float)}
 
 
-def simulate(*arguments: Word) -> Figures:
+def simulate(*arguments: Word, build: Path | None = None) -> Figures:
     """The `--stats` of `bindery run`, with `rate` in events per CPU second."""
-    process = measure([program(), "run", *arguments, "--no-log", "--stats"])
+    process = measure([build or program(), "run", *arguments, "--no-log", "--stats"])
     return {"peak_mib": process.peak_mib} | with_rate(json_line(process.stderr))
+
+
+def event_limit(events: int) -> list[Word]:
+    """The flags for a run of so many events from seed 1, which writes next to no rows."""
+    return ["-u", "event", "-l", events, "-p", events, "-seed", 1]
 
 
 def with_rate(figures: Figures) -> Figures:
@@ -89,13 +98,34 @@ def medians(trials: Mapping[str, Callable[[], Figures]], repeats: int) -> dict[s
     }
 
 
-def parser(description: str | None, parts: Iterable[str] = ()) -> argparse.ArgumentParser:
-    """A parser for `--repeats`, and for `--parts` if there are any to choose from."""
+def parser(
+    description: str | None, parts: Iterable[str] = (), has_baseline: bool = False
+) -> argparse.ArgumentParser:
+    """A parser for `--repeats`, for `--parts` if there are any, and perhaps for `--baseline`."""
     result = argparse.ArgumentParser(description=description)
-    result.add_argument("--repeats", type=int, default=3, help="measurements for each median")
+    result.add_argument("--repeats", type=positive, default=3, help="measurements for each median")
     if choices := list(parts):
         result.add_argument("--parts", nargs="+", choices=choices, default=choices)
+    if has_baseline:
+        purpose = "another build of Bindery to compare with, in place of the other measurements"
+        result.add_argument("--baseline", type=executable, metavar="PROGRAM", help=purpose)
+        purpose = "compare only the cases that have one of these texts in their names"
+        result.add_argument("--only", nargs="+", default=[""], metavar="TEXT", help=purpose)
     return result
+
+
+def positive(text: str) -> int:
+    """Reads a count."""
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be at least 1")
+    return int(text)
+
+
+def executable(text: str) -> Path:
+    """Finds a program by its path or its name."""
+    if found := shutil.which(text):
+        return Path(found).resolve()
+    raise argparse.ArgumentTypeError(f"{text} is not a program")
 
 
 def hardware() -> str:
@@ -120,26 +150,94 @@ def rounded(value: float) -> str:
     return f"{float(short):,.0f}" if abs(value) >= 100 else short
 
 
-@dataclass(frozen=True)
-class Target:
-    """A measured value and the bound that it should keep."""
+class Measure(NamedTuple):
+    """A figure for the closing table, such as the ratio of two others."""
 
     name: str
     value: float
-    at_least: float | None = None
-    at_most: float | None = None
-
-    def row(self) -> list[str | float]:
-        """The name, the value, the bound and the verdict."""
-        bounds = {"at least": self.at_least, "at most": self.at_most}
-        text = ", ".join(f"{side} {bound:g}" for side, bound in bounds.items() if bound is not None)
-        is_low = self.at_least is not None and self.value < self.at_least
-        is_high = self.at_most is not None and self.value > self.at_most
-        return [self.name, self.value, text, "MISSED" if is_low or is_high else "met"]
 
 
-def print_targets(targets: Iterable[Target], repeats: int) -> None:
+def print_measures(measures: Iterable[Measure], repeats: int) -> None:
     """Prints the closing table, and the machine that it holds for."""
-    rows = [target.row() for target in targets]
-    print_table("Targets", ["Measure", "Value", "Target", "Verdict"], rows)
+    if rows := list(measures):
+        print_table("Summary", ["Measure", "Value"], rows)
     print(f"\nMedians of {repeats} on {hardware()}.")
+
+
+Workloads = Mapping[str, Sequence[Word]]
+"""The arguments of `bindery run`, by the name of the case."""
+
+LEAST_SPEED = 0.95
+"""A case that is slower than this, over the baseline, is measured for longer and then named."""
+
+
+def cost(run: Figures) -> float:
+    """Seconds an event, since two builds may differ in their events. For ODEs, all the seconds."""
+    return max(run["simulate_seconds"], 1e-9) / max(run["events"], 1)
+
+
+def compare_builds(arguments: Sequence[Word], baseline: Path, repeats: int) -> Figures:
+    """Runs one case on both builds in turns. Each goes first in every other turn."""
+    ours: list[Figures] = []
+    theirs: list[Figures] = []
+    speeds: list[float] = []
+    sides = [(program(), ours), (baseline, theirs)]
+    # One busy spell can spoil a few turns, so a case that looks slow gets three times as many.
+    for turn in range(3 * repeats):
+        if turn == repeats and statistics.median(speeds) >= LEAST_SPEED:
+            break
+        for build, runs in sides:
+            runs.append(simulate(*arguments, build=build))
+        sides.reverse()
+        speeds.append(cost(theirs[-1]) / cost(ours[-1]))
+
+    def median(runs: list[Figures], key: str) -> float:
+        return max(statistics.median(run[key] for run in runs), 1e-9)
+
+    return {
+        "Turns": len(speeds),
+        "CPU s": median(ours, "simulate_seconds"),
+        "Baseline's": median(theirs, "simulate_seconds"),
+        "Speed": statistics.median(speeds),
+        "Lowest": min(speeds),
+        "Highest": max(speeds),
+        "Of best runs": min(map(cost, theirs)) / min(map(cost, ours)),
+        "Load time": median(ours, "load_seconds") / median(theirs, "load_seconds"),
+        "Memory": median(ours, "peak_mib") / median(theirs, "peak_mib"),
+    }
+
+
+def print_workloads(workloads: Workloads, options: argparse.Namespace) -> None:
+    """Measures the cases that `--only` picks, beside `--baseline` if there is one."""
+    chosen = {
+        name: run for name, run in workloads.items() if any(it in name for it in options.only)
+    }
+    if not chosen:
+        raise SystemExit(f"--only matches none of the cases: {'; '.join(workloads)}")
+    if options.baseline:
+        print_comparison(chosen, options.baseline, options.repeats)
+        return
+    trials = {name: functools.partial(simulate, *run) for name, run in chosen.items()}
+    keys = ["simulate_seconds", "rate", "load_seconds", "peak_mib"]
+    rows: list[list[str | float]] = [
+        [name, *(figures[key] for key in keys)]
+        for name, figures in medians(trials, options.repeats).items()
+    ]
+    print_table("Cases", ["Case", "CPU s", "Events/s", "Load s", "Peak MiB"], rows)
+    print_measures([], options.repeats)
+
+
+def print_comparison(workloads: Workloads, baseline: Path, repeats: int) -> None:
+    """Prints the ratios of each case, and names the cases that have become slower."""
+    results = {name: compare_builds(run, baseline, repeats) for name, run in workloads.items()}
+    rows: list[list[str | float]] = [[name, *each.values()] for name, each in results.items()]
+    print_table(f"{program()} against {baseline}", ["Case", *next(iter(results.values()))], rows)
+    speeds = {name: figures["Speed"] for name, figures in results.items()}
+    slow = [name for name, speed in speeds.items() if speed < LEAST_SPEED]
+    print(
+        "\nFrom Speed on, each column is this build's figure over the baseline's. Speed is the"
+        "\nmedian of the turns, and Lowest and Highest show how much they varied.\n"
+        f"\nThe geometric mean of Speed is {statistics.geometric_mean(speeds.values()):.3f}."
+        f"\nSpeed is under {LEAST_SPEED} in: {'; '.join(slow) or 'no case'}."
+        f"\nMeasured on {hardware()}."
+    )

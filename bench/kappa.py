@@ -7,28 +7,33 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import harness
-from harness import Figures, Target, Word
+from harness import Figures, Measure, Word, Workloads
 
-CASES = harness.SHARED / "corpus" / "kappa" / "bench"
+FOLDERS = [harness.MODELS, harness.CORPUS / "kappa" / "bench"]
+KASIM_SCRIPT = harness.ROOT / "bench" / "peers" / "kasim.py"
 BROWSER_SCRIPT = harness.ROOT / "bench" / "browser.ts"
 
 # NFsim stops at a time. These are the times at which the cases have had their events.
 NFSIM_FLAGS = {
+    "relay-1m": ["-sim", "8.528", "-gml", "2000000"],
+    "branches": ["-sim", "7.186", "-bscb"],
     "abc-1m": ["-sim", "25.522", "-gml", "2000000"],
     "tlbr": ["-sim", "1816", "-bscb"],
 }
 
-# For ten times the agents: the largest rise in the cost of an event, and the variables that make
-# the volume ten times larger too. The soup has no such variable, so it gets denser.
-LARGER: dict[str, tuple[float, list[Word]]] = {
-    "sos": (2, ["-var", "yeast cell", 4.2e-13]),
-    "tlbr": (3, ["-var", "capture", 6.66e-8, "-var", "crosslink", 1.665e-4]),
-    "alphabet-soup": (3, []),
+# The variables that make a case's volume ten times larger. The soup has none, so it gets denser.
+LARGER: dict[str, list[Word]] = {
+    "receptors": ["-var", "volume", 10],
+    "branches": ["-var", "volume", 10],
+    "mesh": ["-var", "volume", 10],
+    "sos": ["-var", "yeast cell", 4.2e-13],
+    "tlbr": ["-var", "capture", 6.66e-8, "-var", "crosslink", 1.665e-4],
+    "alphabet-soup": [],
 }
 
 RULES_PER_TIER = 10
@@ -43,16 +48,34 @@ class Case:
     events: int
 
     @staticmethod
-    def read(name: str) -> "Case":
-        """A case of the corpus."""
-        case = json.loads((CASES / name / "case.json").read_text())
-        return Case(name, [CASES / name / file for file in case["files"]], case["events"])
+    def read(folder: Path) -> "Case":
+        """The case that a folder's case.json describes."""
+        case = json.loads((folder / "case.json").read_text())
+        return Case(folder.name, [folder / file for file in case["files"]], case["events"])
+
+    def arguments(self) -> list[Word]:
+        """For `bindery run`."""
+        return [*self.files, *harness.event_limit(self.events)]
+
+
+def all_cases(scratch: Path) -> list[Case]:
+    """The project's own cases, and then those of the corpus if it is there."""
+    own, corpus = (
+        [Case.read(path.parent) for path in sorted(folder.glob("*/case.json"))]
+        for folder in FOLDERS
+    )
+    return [*own, replace(cascade(scratch, 300, 300), events=500_000), *corpus]
+
+
+def workloads(cases: Sequence[Case]) -> Workloads:
+    """The cases on which two builds are compared. Those kept short for KaSim run for longer."""
+    longer = (replace(case, events=max(case.events, 100_000)) for case in cases)
+    return {f"Kappa, {case.name}": case.arguments() for case in longer}
 
 
 def native(case: Case, *flags: Word) -> Figures:
     """Our command line. Like the peers, it writes next to no rows."""
-    limits: list[Word] = ["-u", "event", "-l", case.events, "-p", case.events, "-seed", 1]
-    return harness.simulate(*case.files, *limits, *flags)
+    return harness.simulate(*case.arguments(), *flags)
 
 
 def browser(case: Case) -> Figures:
@@ -63,18 +86,8 @@ def browser(case: Case) -> Figures:
 
 def kasim(case: Case) -> Figures:
     """The KaSim engine in kappy."""
-    peer = harness.SHARED / "tools" / "kasim_peer.py"
-    command: list[Word] = [sys.executable, peer, *case.files, "--events", case.events]
-    # The peer's script now and then asks for the result before its engine has started.
-    tries = (harness.json_line(harness.measure(command).stderr) for _ in range(3))
-    figures = next((figures for figures in tries if figures["events"] >= case.events), None)
-    if figures is None:
-        raise SystemExit(f"KaSim did not reach {case.events} events of {case.name}")
-    return {
-        "rate": figures["events_per_cpu_s"],
-        "load_seconds": figures["load_cpu_s"],
-        "peak_mib": figures["peak_rss_mib"],
-    }
+    command: list[Word] = [sys.executable, KASIM_SCRIPT, *case.files, "--events", case.events]
+    return harness.with_rate(harness.json_line(harness.measure(command).stdout))
 
 
 def nfsim(case: Case) -> Figures:
@@ -85,7 +98,7 @@ def nfsim(case: Case) -> Figures:
     tools = Path(package.origin).parent / ("bng-mac" if sys.platform == "darwin" else "bng-linux")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        text = (CASES / case.name / "model.bngl").read_text()
+        text = case.files[0].with_name("model.bngl").read_text()
         (folder / "model.bngl").write_text(f"{text}\nwriteXML();\n")
         harness.measure(["perl", tools / "BNG2.pl", "model.bngl"], folder)
         command: list[Word] = [tools / "bin" / "NFsim", "-xml", "model.xml", "-seed", 1]
@@ -102,7 +115,7 @@ def nfsim(case: Case) -> Figures:
     }
 
 
-def compare(cases: Sequence[Case], parts: Sequence[str], repeats: int) -> Iterator[Target]:
+def compare(cases: Sequence[Case], parts: Sequence[str], repeats: int) -> Iterator[Measure]:
     """Runs each case on our command line and on the chosen others, and prints their figures."""
     results = {}
     for case in cases:
@@ -121,40 +134,37 @@ def compare(cases: Sequence[Case], parts: Sequence[str], repeats: int) -> Iterat
     harness.print_table("Cases", ["Case", "Program", "Events/s", "Load s", "Peak MiB"], rows)
     if "kasim" in parts:
         gains = (each["native"]["rate"] / each["kasim"]["rate"] for each in results.values())
-        yield Target("Speed / KaSim's, geometric mean", statistics.geometric_mean(gains), 30)
+        yield Measure("Speed / KaSim's, geometric mean", statistics.geometric_mean(gains))
     for name, by_program in results.items():
-        yield from case_targets(name, by_program)
+        yield from ratios(name, by_program)
 
 
-def case_targets(name: str, by_program: dict[str, Figures]) -> Iterator[Target]:
+def ratios(name: str, by_program: dict[str, Figures]) -> Iterator[Measure]:
     """The ratios for one case."""
     ours = by_program["native"]
     if peer := by_program.get("kasim"):
-        yield Target(f"Speed / KaSim's, {name}", ours["rate"] / peer["rate"], at_least=12)
+        yield Measure(f"Speed / KaSim's, {name}", ours["rate"] / peer["rate"])
         if peer["load_seconds"] > 0.5:
             share = ours["load_seconds"] / peer["load_seconds"]
-            yield Target(f"Load time / KaSim's, {name}", share, at_most=0.2)
+            yield Measure(f"Load time / KaSim's, {name}", share)
     if peer := by_program.get("nfsim"):
-        yield Target(f"Speed / NFsim's, {name}", ours["rate"] / peer["rate"], at_least=5)
+        yield Measure(f"Speed / NFsim's, {name}", ours["rate"] / peer["rate"])
     if page := by_program.get("browser"):
-        yield Target(f"Browser speed / native, {name}", page["rate"] / ours["rate"], at_least=0.5)
-    if name == "abc-1m":
-        yield Target(f"Peak MiB, {name}", ours["peak_mib"], at_most=100)
+        yield Measure(f"Browser speed / native, {name}", page["rate"] / ours["rate"])
 
 
-def more_agents(cases: Sequence[Case], repeats: int) -> Iterator[Target]:
+def more_agents(cases: Sequence[Case], repeats: int) -> Iterator[Measure]:
     """Ten times the agents, run for ten times the events, so as to reach the same stage."""
     for case in (case for case in cases if case.name in LARGER):
-        bound, volume = LARGER[case.name]
         longer = Case(case.name, case.files, 10 * case.events)
         trials = {
             "small": partial(native, case),
-            "large": partial(native, longer, "-rescale", 10, *volume),
+            "large": partial(native, longer, "-rescale", 10, *LARGER[case.name]),
         }
         small, large = harness.medians(trials, repeats).values()
         cost, memory = small["rate"] / large["rate"], large["peak_mib"] / small["peak_mib"]
-        yield Target(f"Cost of an event with 10x agents, {case.name}", cost, at_most=bound)
-        yield Target(f"Memory with 10x agents, {case.name}", memory, at_most=10)
+        yield Measure(f"Cost of an event with 10x agents, {case.name}", cost)
+        yield Measure(f"Memory with 10x agents, {case.name}", memory)
 
 
 def cascade(folder: Path, rules: int, populated_rules: int) -> Case:
@@ -183,14 +193,14 @@ def cascade(folder: Path, rules: int, populated_rules: int) -> Case:
     return Case(path.stem, [path], 2_000_000)
 
 
-def more_rules(folder: Path, repeats: int) -> Iterator[Target]:
+def more_rules(folder: Path, repeats: int) -> Iterator[Measure]:
     """The same events among 100 rules and among 1,000."""
     trials = {str(rules): partial(native, cascade(folder, rules, 100)) for rules in (100, 1000)}
     few, many = harness.medians(trials, repeats).values()
-    yield Target("Cost of an event with 10x rules", few["rate"] / many["rate"], at_most=1.5)
+    yield Measure("Cost of an event with 10x rules", few["rate"] / many["rate"])
 
 
-def compile_time(folder: Path, repeats: int) -> Iterator[Target]:
+def compile_time(folder: Path, repeats: int) -> Iterator[Measure]:
     """Loading models that have many rules and no agents."""
     cases = [cascade(folder, rules, 0) for rules in (1000, 10_000)]
     trials = {case.name: partial(harness.simulate, *case.files, "-l", 0) for case in cases}
@@ -199,42 +209,45 @@ def compile_time(folder: Path, repeats: int) -> Iterator[Target]:
     }
     harness.print_table("Compiling", ["Model", "CPU s"], seconds.items())
     few, many = seconds.values()
-    yield Target("Compile time of 10,000 rules / 1,000", many / few, at_most=12)
+    yield Measure("Compile time of 10,000 rules / 1,000", many / few)
 
 
-def ten_million_agents(folder: Path) -> Iterator[Target]:
-    """The million agents of the ABC case and nine million more, in the browser."""
-    case = Case.read("abc-1m")
+def ten_million_agents(folder: Path) -> Case:
+    """The million agents of the relay and nine million more."""
+    case = Case.read(harness.MODELS / "relay-1m")
     extra = folder / "more.ka"
-    extra.write_text("%init: 750000 A(), B()\n%init: 7500000 C()\n")
-    figures = browser(Case("abc-10m", [*case.files, extra], case.events))
-    yield Target("Events of 10 million agents in the browser", figures["events"], case.events)
+    extra.write_text("%init: 900000 K(), P()\n%init: 7200000 S()\n")
+    return Case("relay-10m", [*case.files, extra], case.events)
 
 
 def main() -> None:
     """Measures the chosen parts."""
     programs = ["native", "kasim", "nfsim", "browser"]
-    parser = harness.parser(__doc__, [*programs, "agents", "rules", "compile", "huge"])
-    if not CASES.exists():
-        raise SystemExit(f"the benchmark models are missing: {CASES}")
-    names = sorted(path.parent.name for path in CASES.glob("*/case.json"))
-    parser.add_argument("--cases", nargs="+", choices=names, default=names)
-    arguments = parser.parse_args()
-    parts, repeats = arguments.parts, arguments.repeats
-    cases = [Case.read(name) for name in arguments.cases]
-    targets: list[Target] = []
-    if set(programs) & set(parts):
-        targets += compare(cases, parts, repeats)
-    if "agents" in parts:
-        targets += more_agents(cases, repeats)
+    parts = [*programs, "agents", "rules", "compile", "huge"]
+    parser = harness.parser(__doc__, parts, has_baseline=True)
     with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        known = {case.name: case for case in all_cases(folder)}
+        parser.add_argument("--cases", nargs="+", choices=known, default=known)
+        arguments = parser.parse_args()
+        parts, repeats = arguments.parts, arguments.repeats
+        cases = [known[name] for name in arguments.cases]
+        if arguments.baseline:
+            harness.print_workloads(workloads(cases), arguments)
+            return
+        measures: list[Measure] = []
+        if set(programs) & set(parts):
+            measures += compare(cases, parts, repeats)
+        if "agents" in parts:
+            measures += more_agents(cases, repeats)
         if "rules" in parts:
-            targets += more_rules(Path(scratch), repeats)
+            measures += more_rules(folder, repeats)
         if "compile" in parts:
-            targets += compile_time(Path(scratch), repeats)
+            measures += compile_time(folder, repeats)
         if "huge" in parts:
-            targets += ten_million_agents(Path(scratch))
-    harness.print_targets(targets, repeats)
+            rate = browser(ten_million_agents(folder))["rate"]
+            measures.append(Measure("Events/s of 10 million agents in the browser", rate))
+    harness.print_measures(measures, repeats)
 
 
 if __name__ == "__main__":

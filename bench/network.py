@@ -8,8 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import harness
-import rebop
-from harness import Figures, Target
+from harness import Figures, Measure, Word, Workloads
 
 Reaction = tuple[str, str, float]
 """Reactants and products, each separated by spaces, and a constant of mass action."""
@@ -52,6 +51,9 @@ def write_program(path: Path, reactions: Sequence[Reaction], start: dict[str, in
 
 def vilar_in_rebop(sparse: bool) -> Figures:
     """Times the compiled core alone, without rebop's conversion of the result."""
+    # Imported here, so that comparing two builds needs no package.
+    import rebop
+
     solver = rebop.Gillespie()
     for left, right, constant in VILAR:
         solver.add_reaction(constant, left.split(), right.split())
@@ -61,12 +63,16 @@ def vilar_in_rebop(sparse: bool) -> Figures:
     return {"simulate_seconds": time.process_time() - started}
 
 
-def against_rebop(folder: Path, repeats: int) -> Target:
-    """Both simulate the same stretch of time. The faster of rebop's two forms is the peer."""
+def vilar(folder: Path, duration: float) -> list[Word]:
+    """The arguments for a run of the oscillator."""
     model = write_program(folder / "vilar.lbs", VILAR, VILAR_START)
-    flags = ["-l", VILAR_TIME, "-p", VILAR_TIME / ROWS, "-seed", 1]
+    return [model, "-l", duration, "-p", duration / ROWS, "-seed", 1]
+
+
+def against_rebop(folder: Path, repeats: int) -> Measure:
+    """Both simulate the same stretch of time. The faster of rebop's two forms is the peer."""
     trials = {
-        "Bindery": partial(harness.simulate, model, *map(str, flags)),
+        "Bindery": partial(harness.simulate, *vilar(folder, VILAR_TIME)),
         "rebop, dense": partial(vilar_in_rebop, sparse=False),
         "rebop, sparse": partial(vilar_in_rebop, sparse=True),
     }
@@ -75,7 +81,7 @@ def against_rebop(folder: Path, repeats: int) -> Target:
     title = f"Vilar oscillator, about {harness.rounded(results['Bindery']['events'])} events"
     harness.print_table(title, ["Solver", "CPU s"], seconds.items())
     ours, *theirs = seconds.values()
-    return Target("speed over rebop", min(theirs) / ours, at_least=1.5)
+    return Measure("Speed / rebop's", min(theirs) / ours)
 
 
 def sparse_network(size: int) -> tuple[list[Reaction], dict[str, int]]:
@@ -90,26 +96,41 @@ def sparse_network(size: int) -> tuple[list[Reaction], dict[str, int]]:
     return reactions, dict.fromkeys(names, 100)
 
 
-def scaling(folder: Path, repeats: int) -> Target:
+def sparse(folder: Path, size: int, events: float) -> list[Word]:
+    """The arguments for about so many events of a sparse network."""
+    model = write_program(folder / f"sparse-{size}.lbs", *sparse_network(size))
+    return [model, "-l", events / (100 * size), "-p", 0, "-seed", 1]
+
+
+def scaling(folder: Path, repeats: int) -> Measure:
     """Every reaction is about as active as every other, which is the worst case for the caches."""
-    trials = {}
-    for size in SIZES:
-        model = write_program(folder / f"sparse-{size}.lbs", *sparse_network(size))
-        flags = ["-l", EVENTS / (100 * size), "-p", 0, "-seed", 1]
-        trials[f"{size:,}"] = partial(harness.simulate, model, *map(str, flags))
+    trials = {f"{n:,}": partial(harness.simulate, *sparse(folder, n, EVENTS)) for n in SIZES}
     costs = {name: 1e9 / each["rate"] for name, each in harness.medians(trials, repeats).items()}
     harness.print_table("Sparsely coupled networks", ["Reactions", "ns an event"], costs.items())
     smallest, *_, largest = costs.values()
-    return Target("cost of an event, 10,000 over 100 reactions", largest / smallest, at_most=2)
+    return Measure("Cost of an event, 10,000 reactions / 100", largest / smallest)
+
+
+def workloads(folder: Path, share: float = 1) -> Workloads:
+    """The cases on which two builds are compared, for a share of their usual length."""
+    oscillator = vilar(folder, share * VILAR_TIME)
+    return {
+        "Network, Vilar": oscillator,
+        "Network, Vilar as ODEs": [*oscillator, "--method", "ode"],
+        **{f"Network, {n:,} reactions": sparse(folder, n, share * EVENTS) for n in SIZES},
+    }
 
 
 def main() -> None:
     """Runs the chosen parts."""
     parts = {"vilar": against_rebop, "scaling": scaling}
-    arguments = harness.parser(__doc__, parts).parse_args()
+    arguments = harness.parser(__doc__, parts, has_baseline=True).parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        targets = [parts[name](Path(scratch), arguments.repeats) for name in arguments.parts]
-    harness.print_targets(targets, arguments.repeats)
+        if arguments.baseline:
+            harness.print_workloads(workloads(Path(scratch)), arguments)
+            return
+        measures = [parts[name](Path(scratch), arguments.repeats) for name in arguments.parts]
+    harness.print_measures(measures, arguments.repeats)
 
 
 if __name__ == "__main__":

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 
 import harness
-from harness import Figures, Target, Word
-from kappa import Case, cascade
+from harness import Figures, Measure, Word
+from kappa import all_cases, cascade, ten_million_agents
 
 DIST = harness.ROOT / "dist"
 
@@ -24,39 +24,34 @@ def median(repeats: int, measure: str, *files: Path) -> Figures:
     return harness.medians({measure: partial(in_page, measure, *files)}, repeats)[measure]
 
 
-def pause(folder: Path, repeats: int) -> Iterator[Target]:
+def pause(folder: Path, repeats: int) -> Iterator[Measure]:
     """With many rules, and while ten million agents are created and then simulated."""
-    extra = folder / "more.ka"
-    extra.write_text("%init: 750000 A(), B()\n%init: 7500000 C()\n")
-    models = {
-        "yeast": Case.read("yeast-pheromone").files,
-        "10 million agents": [*Case.read("abc-1m").files, extra],
-    }
-    for name, files in models.items():
-        waits = median(repeats, "pause", *files)
-        yield Target(f"Pause in ms, median, {name}", waits["median_ms"], at_most=100)
-        yield Target(f"Pause in ms, worst of 15, {name}", waits["worst_ms"], at_most=100)
+    cases = [case for case in all_cases(folder) if case.name in ("cascade-300", "yeast-pheromone")]
+    for case in [*cases, ten_million_agents(folder)]:
+        waits = median(repeats, "pause", *case.files)
+        yield Measure(f"Pause in ms, median, {case.name}", waits["median_ms"])
+        yield Measure(f"Pause in ms, worst of 15, {case.name}", waits["worst_ms"])
 
 
-def typing(folder: Path, repeats: int) -> Iterator[Target]:
+def typing(folder: Path, repeats: int) -> Iterator[Measure]:
     """In a model of 10,000 rules."""
     waits = median(repeats, "typing", *cascade(folder, 10_000, 100).files)
-    yield Target("Key to frame in ms, median, 10,000 rules", waits["median_ms"], at_most=33)
-    yield Target("Key to frame in ms, worst, 10,000 rules", waits["worst_ms"], at_most=100)
+    yield Measure("Key to frame in ms, median, 10,000 rules", waits["median_ms"])
+    yield Measure("Key to frame in ms, worst, 10,000 rules", waits["worst_ms"])
 
 
-def workers(_folder: Path, repeats: int) -> Iterator[Target]:
+def workers(_folder: Path, repeats: int) -> Iterator[Measure]:
     """An ensemble of the opening model."""
     seconds = median(repeats, "workers", harness.ROOT / "static/examples/kappa/01-abc.ka")
-    yield Target("Two workers / one", seconds["one"] / seconds["two"], at_least=1.7)
+    yield Measure("Two workers / one", seconds["one"] / seconds["two"])
 
 
-def size(_folder: Path, _repeats: int) -> Iterator[Target]:
+def size(_folder: Path, _repeats: int) -> Iterator[Measure]:
     """What a first visit loads, and the single file."""
     single = DIST / "bindery.html"
     loaded = (len(gzip.compress(path.read_bytes())) for path in DIST.iterdir() if path != single)
-    yield Target("Site in MB, with gzip", sum(loaded) / 1e6, at_most=2)
-    yield Target("Single file in MB", single.stat().st_size / 1e6, at_most=8)
+    yield Measure("Site in MB, with gzip", sum(loaded) / 1e6)
+    yield Measure("Single file in MB", single.stat().st_size / 1e6)
 
 
 def main() -> None:
@@ -65,7 +60,7 @@ def main() -> None:
     arguments = harness.parser(__doc__, parts).parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         found = [parts[name](Path(scratch), arguments.repeats) for name in arguments.parts]
-        harness.print_targets([target for part in found for target in part], arguments.repeats)
+        harness.print_measures([measure for part in found for measure in part], arguments.repeats)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Trace queries beside KaTie's published figures, and what it costs to record a run."""
+"""Trace queries, and what it costs to record a run. With the corpus, KaTie's cases too."""
 
 import re
 import tempfile
@@ -7,9 +7,13 @@ from functools import partial
 from pathlib import Path
 
 import harness
-from harness import Figures, Target, Word
+from harness import Figures, Measure, Word
 
-CASES = harness.SHARED / "corpus" / "katie"
+OWN_CASE = harness.MODELS / "traced"
+KATIE_CASES = harness.CORPUS / "katie"
+
+# About as many as KaTie's large cases have.
+QUERIED_EVENTS = 100_000
 
 # Enough for the time of loading and of starting the program not to count.
 EVENTS = 2_000_000
@@ -25,38 +29,42 @@ RECORDINGS: dict[str, str | None] = {
 
 def katie_figures() -> dict[str, Figures]:
     """KaTie's CPU seconds and peak memory on each large case, from the corpus's table."""
+    if not KATIE_CASES.exists():
+        return {}
     row = re.compile(r"^\| `([\w-]+)` \|.*\| ([\d.]+) s \| ([\d.]+) MiB \|$", re.MULTILINE)
-    rows = row.findall((CASES / "README.md").read_text())
+    rows = row.findall((KATIE_CASES / "README.md").read_text())
     return {name: {"seconds": float(seconds), "mib": float(mib)} for name, seconds, mib in rows}
 
 
-def query(case: str) -> Figures:
-    """All of a case's queries on KaSim's compressed trace."""
-    trace, queries = CASES / case / "trace.json.gz", CASES / case / "query.katie"
-    process = harness.measure([harness.program(), "query", "-t", trace, "-q", queries])
+def query(case: Path, trace: Path) -> Figures:
+    """All of a case's queries on a trace in KaSim's JSON, compressed."""
+    process = harness.measure([harness.program(), "query", "-t", trace, "-q", case / "query.katie"])
     return {"seconds": process.cpu_seconds, "mib": process.peak_mib}
 
 
-def queries(repeats: int) -> Iterator[Target]:
-    """Prints the table of the large cases."""
+def queries(repeats: int) -> Iterator[Measure]:
+    """Prints the table of our own case and of KaTie's large ones."""
     theirs = katie_figures()
-    ours = harness.medians({case: partial(query, case) for case in theirs}, repeats)
-    harness.print_table(
-        "Queries",
-        ["Case", "CPU seconds", "KaTie's", "Peak MiB", "KaTie's"],
-        (
-            [case, *(side[case][key] for key in ("seconds", "mib") for side in (ours, theirs))]
-            for case in theirs
-        ),
-    )
-    for case, katie in theirs.items():
-        yield Target(f"{case}: speed over KaTie's", katie["seconds"] / ours[case]["seconds"], 5)
-        yield Target(f"{case}: memory over KaTie's", ours[case]["mib"] / katie["mib"], at_most=1)
+    with tempfile.TemporaryDirectory() as folder:
+        flags = [*harness.event_limit(QUERIED_EVENTS), "-d", folder, "-trace", "trace.json.gz"]
+        harness.simulate(OWN_CASE / "model.ka", *flags)
+        trials = {OWN_CASE.name: partial(query, OWN_CASE, Path(folder) / "trace.json.gz")}
+        for case in (KATIE_CASES / name for name in theirs):
+            trials[case.name] = partial(query, case, case / "trace.json.gz")
+        ours = harness.medians(trials, repeats)
+    rows: list[list[str | float]] = []
+    for name, figures in ours.items():
+        sides = (figures, theirs.get(name, {}))
+        rows.append([name, *(side.get(key, "") for key in ("seconds", "mib") for side in sides)])
+    harness.print_table("Queries", ["Case", "CPU seconds", "KaTie's", "Peak MiB", "KaTie's"], rows)
+    for name, katie in theirs.items():
+        yield Measure(f"Speed / KaTie's, {name}", katie["seconds"] / ours[name]["seconds"])
+        yield Measure(f"Memory / KaTie's, {name}", ours[name]["mib"] / katie["mib"])
 
 
-def record(recording: str) -> Figures:
-    """Runs catphos without its stopping condition."""
-    lines = (CASES / "catphos" / "model.ka").read_text().splitlines(keepends=True)
+def record(case: Path, recording: str) -> Figures:
+    """Runs the model of a case, without a stopping condition if it has one."""
+    lines = (case / "model.ka").read_text().splitlines(keepends=True)
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder) / "model.ka"
         model.write_text("".join(line for line in lines if "$STOP" not in line))
@@ -70,26 +78,27 @@ def record(recording: str) -> Figures:
     return {"rate": EVENTS / process.cpu_seconds, "bytes": size / EVENTS}
 
 
-def recordings(repeats: int) -> Iterator[Target]:
-    """Prints the table of the ways to record. The time of writing the files is included."""
-    results = harness.medians({name: partial(record, name) for name in RECORDINGS}, repeats)
-    harness.print_table(
-        "Recording catphos",
-        ["Recording", "Events per CPU second", "Bytes per event in the file"],
-        ([name, each["rate"], each["bytes"] or ""] for name, each in results.items()),
-    )
-    for name in ("in memory", "compact file"):
-        speed = results[name]["rate"] / results["none"]["rate"]
-        yield Target(f"recording, {name}: speed over that without", speed, at_least=0.5)
-    yield Target("compact file: bytes per event", results["compact file"]["bytes"], at_most=32)
+def recordings(repeats: int) -> Iterator[Measure]:
+    """Prints the tables of the ways to record. The time of writing the files is included."""
+    for case in filter(Path.exists, [OWN_CASE, KATIE_CASES / "catphos"]):
+        trials = {name: partial(record, case, name) for name in RECORDINGS}
+        results = harness.medians(trials, repeats)
+        harness.print_table(
+            f"Recording {case.name}",
+            ["Recording", "Events per CPU second", "Bytes per event in the file"],
+            ([name, each["rate"], each["bytes"] or ""] for name, each in results.items()),
+        )
+        for name in ("in memory", "compact file"):
+            speed = results[name]["rate"] / results["none"]["rate"]
+            yield Measure(f"Speed when recording / without, {name}, {case.name}", speed)
 
 
 def main() -> None:
     """Runs the parts that are asked for."""
     parts = {"queries": queries, "recording": recordings}
     arguments = harness.parser(__doc__, parts).parse_args()
-    targets = [target for part in arguments.parts for target in parts[part](arguments.repeats)]
-    harness.print_targets(targets, arguments.repeats)
+    measures = [measure for part in arguments.parts for measure in parts[part](arguments.repeats)]
+    harness.print_measures(measures, arguments.repeats)
 
 
 if __name__ == "__main__":

@@ -77,7 +77,7 @@ make_python_environment() {
     say "Installing the Python packages of $2 into $1"
     # The environment holds exactly the list, so a package that the list lacks is noticed.
     "$python" -m venv --clear "$1"
-    "$1/bin/python" -m pip install --quiet --no-deps --no-compile --requirement "$2"
+    "$1/bin/python" -m pip install --quiet --no-deps --requirement "$2"
     cp "$2" "$1/installed"
 }
 

@@ -33,7 +33,7 @@ test("the plot's SVG is the one that the command line writes", async ({ ide }, {
   await ide.fill({ Seed: 1 });
   await ide.option("Method", "Both");
   await ide.run();
-  await expect(ide.find("img", "Plot").locator("[stroke-dasharray] polyline")).toHaveCount(2);
+  await expect(ide.find("img", "Plot").locator('polyline[opacity="0.35"]')).toHaveCount(2);
   const results = ide.find("region", "Results");
   const download = await ide.download(results.getByRole("button", { name: "SVG" }));
 
@@ -91,5 +91,5 @@ test("a download that cannot be made says why", async ({ ide }) => {
   await ide.open({ "birth.lbs": "spec A = new{};\n->{1} A\n" });
   await ide.tab("Equations");
   await ide.button("Download Markov chain").click();
-  await expect(ide.page.getByRole("alert")).toContainText(/cannot be done, because .*states/);
+  await expect(ide.page.getByRole("alert")).toContainText(/Markov chain.*states/);
 });

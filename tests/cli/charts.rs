@@ -5,15 +5,16 @@ use crate::support::{DECAY, Scratch};
 const NETWORK: &str =
     "directive sample 2 20\nspec A = new{}, B = new{};\nA ->{0.5} B | init A 50\n";
 
-/// The number of solid curves and of dashed ones. The dashed ones come last in the file.
+/// The number of ordinary curves, and of the pale ones that twins have.
 fn curve_counts(svg: &str) -> [usize; 2] {
     let marks = svg.split_once("<svg x=").unwrap().1;
-    let (solid, dashed) = marks.split_once("<g stroke-dasharray").unwrap();
-    [solid, dashed].map(|part| part.matches("<polyline").count())
+    let curves: Vec<&str> = marks.lines().filter(|line| line.contains("<polyline")).collect();
+    let pale = curves.iter().filter(|curve| curve.contains(r#"opacity="0.35""#)).count();
+    [curves.len() - pale, pale]
 }
 
 #[test]
-fn deterministic_twins_are_dashed_in_a_run_an_ensemble_and_merged_shards() {
+fn deterministic_twins_are_pale_in_a_run_an_ensemble_and_merged_shards() {
     let scratch = Scratch::new();
     scratch.write("decay.lbs", NETWORK);
     let run = "run decay.lbs --method both -seed 1";

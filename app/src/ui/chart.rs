@@ -144,7 +144,7 @@ fn legend_entry(viewport: RwSignal<Viewport>, entry: LegendEntry) -> AnyView {
 /// A short line that looks like the curve of a series.
 fn swatch(entry: &LegendEntry) -> AnyView {
     let style = format!("color: {}", entry.colour_code());
-    view! { <i class=entry.is_twin.then_some("twin") style=style /> }.into_any()
+    view! { <i style=style /> }.into_any()
 }
 
 impl Canvas {

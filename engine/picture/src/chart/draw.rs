@@ -132,7 +132,6 @@ impl Chart {
                 (x, y) = (left, y + LINE_HEIGHT);
             }
             let stroke = Style::stroke(Colour::Series(entry.colour), 3.0);
-            let stroke = if entry.is_twin { stroke.dashed() } else { stroke };
             canvas.line(at(x, y), at(x + 14.0, y), stroke);
             canvas.text(at(x + 19.0, y), &entry.name, LEGEND_FONT);
             x += length;

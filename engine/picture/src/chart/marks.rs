@@ -11,24 +11,16 @@ use crate::Colour;
 /// Evenly spaced colours of the viridis map.
 const HEAT: [u32; 5] = [0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xfde725];
 
-/// The lengths of a dash and of a gap, in pixels.
-const DASHES: [f64; 2] = [9.0, 5.0];
-
 /// The marks of the series, as SVG elements for a picture of this size.
 pub fn draw_series(all: &[&Series], frame: &Frame, size: [f64; 2]) -> String {
-    let [solid, dashed] = [false, true].map(|is_twin| {
-        layer(size, |mut backend| {
-            for series in all.iter().filter(|series| series.entry.is_twin == is_twin) {
-                for mark in &series.marks {
-                    mark.draw(&mut backend, frame, &series.entry)?;
-                }
+    layer(size, |mut backend| {
+        for series in all {
+            for mark in &series.marks {
+                mark.draw(&mut backend, frame, &series.entry)?;
             }
-            Ok(backend.present()?)
-        })
-    });
-    // Plotters would write an element for each dash, even far outside a zoomed frame.
-    let [dash, gap] = DASHES.map(units);
-    format!(r#"{solid}<g stroke-dasharray="{dash} {gap}">{dashed}</g>"#)
+        }
+        Ok(backend.present()?)
+    })
 }
 
 /// Draws each tile in the colour that its value has on the scale `heat`.
@@ -75,7 +67,7 @@ impl Mark {
                 let (width, opacity) = match stroke {
                     Stroke::Faint => (1.0, 0.4),
                     // A twin is broader, so that it shows where the other curve runs on top of it.
-                    Stroke::Full if entry.is_twin => (4.0, 0.5),
+                    Stroke::Full if entry.is_twin => (5.0, 0.35),
                     Stroke::Full => (1.75, 1.0),
                 };
                 let style = colour.mix(opacity).stroke_width(units(width) as u32);

@@ -81,7 +81,7 @@ pub struct LegendEntry {
     /// The number of its colour. The colours repeat after twelve.
     pub colour: usize,
     /// Whether it is the deterministic solution beside the stochastic series of the same colour.
-    /// Such a twin is drawn dashed.
+    /// Such a twin is drawn broad and pale.
     pub is_twin: bool,
 }
 

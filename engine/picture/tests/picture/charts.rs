@@ -37,19 +37,19 @@ fn any_values_and_names_give_a_well_formed_picture() {
 }
 
 #[test]
-fn only_a_twin_is_dashed() {
+fn only_a_twin_is_pale() {
     let mut chart = Chart::default();
     for entry in [LegendEntry::twin("smooth", 0), LegendEntry::new("x (ODE)", 1)] {
         chart.series.push(line(entry, vec![(0.0, 0.0), (1.0, 1.0)]));
     }
     let svg = chart.draw(&Viewport::new(SIZE), Purpose::Thumbnail).svg;
     let document = roxmltree::Document::parse(&svg).unwrap();
-    let dashed: Vec<String> = document
+    let pale: Vec<String> = document
         .descendants()
-        .filter(|node| node.ancestors().any(|outer| outer.has_attribute("stroke-dasharray")))
+        .filter(|node| node.attribute("opacity") == Some("0.35"))
         .filter_map(|node| Some(node.attribute("stroke")?.to_lowercase()))
         .collect();
-    assert_eq!(dashed, [chart.series[0].entry.colour_code()]);
+    assert_eq!(pale, [chart.series[0].entry.colour_code()]);
 }
 
 #[test]

@@ -40,6 +40,7 @@ pub enum Call {
 /// Any message from a worker.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "most answers are replies, and none is kept")]
 pub enum Answer {
     /// The reply to a [`Request`]. Any call can also get [`Reply::Done`] or [`Reply::Refused`].
     Reply(Reply),

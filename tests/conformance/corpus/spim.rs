@@ -126,7 +126,7 @@ fn assert_written_models_match(runs: fn(u64) -> u64) {
 #[test]
 #[cfg_attr(not(has_corpus), ignore = "needs ../shared/corpus")]
 fn the_written_models_match_their_references() {
-    assert_written_models_match(|theirs| theirs.max(300));
+    assert_written_models_match(|theirs| theirs.max(600));
 }
 
 #[test]

@@ -73,15 +73,22 @@ impl Sampler {
         if time.is_infinite() || time > until + rounding(until) {
             return None;
         }
+        self.pass_row();
+        Some(time)
+    }
+
+    /// Moves on from the row at [`Self::next_time`].
+    #[inline]
+    pub(crate) fn pass_row(&mut self) {
         self.taken += 1;
         if let (Schedule::Growing(Some(period)), ROWS_PER_DOUBLING) = (self.schedule, self.taken) {
             self.schedule = Schedule::Growing(Some(2.0 * period));
             self.taken /= 2;
         }
-        Some(time)
     }
 
     /// Whether the next row has no time yet, because the period depends on the first change.
+    #[inline]
     pub(crate) fn needs_period(&self) -> bool {
         matches!((self.schedule, self.taken), (Schedule::Growing(None), 1))
     }

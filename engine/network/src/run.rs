@@ -63,23 +63,6 @@ impl Tracks {
         })
     }
 
-    /// Brings every track to the goal, or to the time at which the first has had its events.
-    /// Returns false if the work ran out first.
-    fn reach(&mut self, goal: Goal, work: &mut Work) -> Result<bool, Diagnostic> {
-        let (lead, others) = self.0.split_at_mut(1);
-        let lead = &mut lead[0].solver;
-        if !lead.advance(goal.time(), goal.events(), work)? {
-            return Ok(false);
-        }
-        let time = if lead.events() >= goal.events() { lead.state().time } else { goal.time() };
-        for track in others {
-            if !track.solver.advance(time, u64::MAX, work)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
     /// A steady state of the ODEs only counts as a deadlock in a run that has no time limit.
     fn is_deadlocked(&self, goal: Goal) -> bool {
         (goal.time_limit.is_infinite() || self.0.iter().all(|track| track.is_stochastic))
@@ -88,14 +71,28 @@ impl Tracks {
 }
 
 impl Simulator for Tracks {
+    /// Brings every track to the goal, or to the time at which the first has had its events.
+    #[inline]
     fn advance(&mut self, goal: Goal, work: &mut Work, _: &mut Output) -> Result<Halt, Diagnostic> {
-        if !self.reach(goal, work)? {
+        let (lead, others) = self.0.split_at_mut(1);
+        let lead = &mut lead[0].solver;
+        if !lead.advance(goal.time(), goal.events(), work)? {
             return Ok(Halt::OutOfWork);
         }
-        if self.events() < goal.events() && self.is_deadlocked(goal) {
+        let (time, events) = (lead.state().time, lead.events());
+        let has_all_events = events >= goal.events();
+        for track in others {
+            let until = if has_all_events { time } else { goal.time() };
+            if !track.solver.advance(until, u64::MAX, work)? {
+                return Ok(Halt::OutOfWork);
+            }
+        }
+        // While rows are left before a time limit, a deadlock makes no difference.
+        let may_end = goal.row_time.is_infinite() || goal.time_limit.is_infinite();
+        if may_end && !has_all_events && self.is_deadlocked(goal) {
             return Ok(Halt::Deadlock);
         }
-        Ok(goal.halt_at(self.time(), self.events()).unwrap_or(Halt::Limit))
+        Ok(goal.halt_at(time, events).unwrap_or(Halt::Limit))
     }
 
     fn write_row(&mut self, time: f64, rows: &mut Vec<f64>) -> u64 {

@@ -18,6 +18,7 @@ pub struct Goal {
 
 impl Goal {
     /// The time to move to: that of the next row, or the time limit if no row is left.
+    #[inline]
     pub fn time(&self) -> f64 {
         if self.row_time.is_finite() { self.row_time } else { self.time_limit }
     }
@@ -32,7 +33,7 @@ impl Goal {
     #[inline]
     pub fn halt_at(&self, time: f64, events: u64) -> Option<Halt> {
         if time >= self.row_time || events >= self.row_event {
-            Some(Halt::Row)
+            Some(Halt::Row { until: time })
         } else {
             (events >= self.event_limit).then_some(Halt::Limit)
         }
@@ -48,7 +49,11 @@ impl Goal {
         } else if next_event.is_infinite() {
             Some(Halt::Deadlock)
         } else {
-            Some(if self.row_time.is_finite() { Halt::Row } else { Halt::Limit })
+            Some(if self.row_time.is_finite() {
+                Halt::Row { until: next_event }
+            } else {
+                Halt::Limit
+            })
         }
     }
 }
@@ -56,8 +61,11 @@ impl Goal {
 /// Why a simulator has returned to the driver.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Halt {
-    /// The state is the one that the goal's row must show.
-    Row,
+    /// The goal's row is due.
+    Row {
+        /// Later rows up to this time show the same state, so they are written at once.
+        until: f64,
+    },
     /// The goal's limit is reached, and no row is due before it.
     Limit,
     /// The state will never change again, so it is also the state of every later row.

@@ -57,8 +57,13 @@ pub struct ExtraRows {
 #[derive(Clone)]
 pub struct Driver {
     sampler: Sampler,
-    limit: Option<Limit>,
     extra_rows: ExtraRows,
+    /// The time of the first row by time.
+    first_row: f64,
+    time_limit: f64,
+    event_limit: u64,
+    /// No row later than this is written under the present limit.
+    row_limit: f64,
     /// The time of the latest row or time limit that the run has reached.
     reached: f64,
     /// The time of the last row, and the number of events before it.
@@ -69,13 +74,30 @@ pub struct Driver {
 impl Driver {
     /// A driver for a run that has not begun.
     pub fn new(sampler: Sampler, limit: Option<Limit>, extra_rows: ExtraRows) -> Self {
-        let reached = f64::NEG_INFINITY;
-        Self { sampler, limit, extra_rows, reached, last_row: None, failure: None }
+        let mut driver = Self {
+            first_row: sampler.next_time(),
+            sampler,
+            extra_rows,
+            time_limit: f64::INFINITY,
+            event_limit: u64::MAX,
+            row_limit: f64::INFINITY,
+            reached: f64::NEG_INFINITY,
+            last_row: None,
+            failure: None,
+        };
+        driver.set_limit(limit);
+        driver
     }
 
     /// Moves the limit. A run that has ended at the old one can then go on.
     pub fn set_limit(&mut self, limit: Option<Limit>) {
-        self.limit = limit;
+        (self.time_limit, self.event_limit) = match limit {
+            Some(Limit::Time(time)) => (time, u64::MAX),
+            Some(Limit::Events(events)) => (f64::INFINITY, events),
+            None => (f64::INFINITY, u64::MAX),
+        };
+        let least = if self.extra_rows.at_start_past_limit { self.first_row } else { f64::MIN };
+        self.row_limit = (self.time_limit + rounding(self.time_limit)).max(least).min(f64::MAX);
     }
 
     /// The time that the run has reached, given its [`Simulator::time`]. At a row or a limit, it is
@@ -107,91 +129,97 @@ impl Driver {
         output: &mut Output,
     ) -> Result<Status, Diagnostic> {
         while !work.is_spent() {
-            let goal = self.goal(simulator.time());
+            let goal = self.goal();
             let ending = match simulator.advance(goal, &mut work, output)? {
                 Halt::OutOfWork => break,
                 Halt::Loading(fraction) => return Ok(Status::Loading(fraction)),
                 Halt::Paused => return Ok(Status::Paused),
-                Halt::Row => {
-                    work.spend(self.write_due_row(simulator, goal, output));
+                Halt::Row { until } if goal.row_time.is_finite() => {
+                    self.write_rows(simulator, until, &mut work, output);
+                    continue;
+                }
+                Halt::Row { .. } => {
+                    self.sampler.take_event(simulator.events());
+                    work.spend(self.write_present_state(simulator, output));
                     continue;
                 }
                 // The rows after a deadlock go on, unchanged, up to the time limit.
-                Halt::Deadlock if goal.row_time.is_finite() && goal.time_limit.is_finite() => {
-                    work.spend(self.write_due_row(simulator, goal, output));
+                Halt::Deadlock if goal.row_time.is_finite() && self.time_limit.is_finite() => {
+                    self.write_rows(simulator, f64::INFINITY, &mut work, output);
                     continue;
                 }
                 Halt::Deadlock => {
                     if goal.row_time.is_finite() && self.extra_rows.after_deadlock {
-                        self.write_due_row(simulator, goal, output);
+                        self.write_rows(simulator, goal.row_time, &mut work, output);
                     }
                     Ending::Deadlock
                 }
                 Halt::Limit => Ending::Limit,
                 Halt::Stopped => {
                     self.write_final_state(simulator, output);
-                    Ending::Stopped
+                    return Ok(Status::Finished(Ending::Stopped));
                 }
             };
-            if ending != Ending::Stopped && goal.time_limit.is_finite() {
-                self.reached = self.reached.max(goal.time_limit);
+            if self.time_limit.is_finite() {
+                self.reached = self.reached.max(self.time_limit);
             }
             return Ok(Status::Finished(ending));
         }
         Ok(Status::Running)
     }
 
-    fn goal(&self, now: f64) -> Goal {
-        let (time_limit, event_limit) = match self.limit {
-            Some(Limit::Time(time)) => (time, u64::MAX),
-            Some(Limit::Events(events)) => (f64::INFINITY, events),
-            None => (f64::INFINITY, u64::MAX),
-        };
+    #[inline]
+    fn goal(&self) -> Goal {
         let mut row_time = self.sampler.next_time();
         if self.sampler.needs_period() {
             // The simulator is to halt before the first change that comes after the start.
             row_time = (row_time + 2.0 * rounding(row_time)).next_up();
         }
-        let end =
-            if self.extra_rows.at_start_past_limit { time_limit.max(now) } else { time_limit };
-        if row_time > end + rounding(end) {
-            row_time = f64::INFINITY;
+        Goal {
+            row_time: if row_time > self.row_limit { f64::INFINITY } else { row_time },
+            row_event: self.sampler.next_event(),
+            time_limit: self.time_limit,
+            event_limit: self.event_limit,
         }
-        Goal { row_time, row_event: self.sampler.next_event(), time_limit, event_limit }
     }
 
-    /// Writes the row at which the simulator has halted, and returns the work that this took.
-    fn write_due_row(
+    /// Writes the next row by time, and then those up to `until` while there is work left.
+    /// After the first row of an open-ended run, it tries to choose the period instead.
+    #[inline]
+    fn write_rows(
         &mut self,
         simulator: &mut impl Simulator,
-        goal: Goal,
+        until: f64,
+        work: &mut Work,
         output: &mut Output,
-    ) -> u64 {
-        if self.sampler.take_event(simulator.events()) {
-            return self.write_row(simulator, self.time(simulator.time()), output);
+    ) {
+        let (mut time, events) = (self.sampler.next_time(), simulator.events());
+        while !self.sampler.needs_period() {
+            self.sampler.pass_row();
+            work.spend(simulator.write_row(time, &mut output.rows));
+            self.last_row = Some((time, events));
+            self.reached = if time < self.time_limit { time } else { self.time_limit };
+            time = self.sampler.next_time();
+            let is_done = time > until || time > self.row_limit || work.is_spent();
+            if is_done && !self.sampler.needs_period() {
+                return;
+            }
         }
-        let mut cost = 1;
-        if !self.sampler.needs_period()
-            && let Some(time) = self.sampler.take_time(goal.row_time)
-        {
-            self.reached = self.reached.max(time.min(goal.time_limit));
-            cost = self.write_row(simulator, time, output);
-        }
-        if self.sampler.needs_period() {
-            self.sampler.choose_period(simulator.next_change().min(goal.time_limit));
-        }
-        cost
+        self.sampler.choose_period(simulator.next_change().min(self.time_limit));
+        work.spend(1);
     }
 
     /// Writes the row of [`ExtraRows::at_stop_or_failure`], unless the last row has that state.
     fn write_final_state(&mut self, simulator: &mut impl Simulator, output: &mut Output) {
         let now = (self.time(simulator.time()), simulator.events());
         if self.extra_rows.at_stop_or_failure && self.last_row.is_some_and(|last| last < now) {
-            self.write_row(simulator, now.0, output);
+            self.write_present_state(simulator, output);
         }
     }
 
-    fn write_row(&mut self, simulator: &mut impl Simulator, time: f64, output: &mut Output) -> u64 {
+    /// Writes a row at the time that has been reached, and returns the work that this took.
+    fn write_present_state(&mut self, simulator: &mut impl Simulator, output: &mut Output) -> u64 {
+        let time = self.time(simulator.time());
         self.last_row = Some((time, simulator.events()));
         simulator.write_row(time, &mut output.rows)
     }

@@ -129,8 +129,9 @@ fn without_a_time_limit_a_row_after_a_deadlock_is_a_choice() {
 #[test]
 fn a_row_at_a_start_past_the_limit_is_a_choice() {
     for at_start_past_limit in [false, true] {
-        let mut run = trial(&[0.5], EACH_SECOND, Some(Limit::Time(-1.0)));
+        let mut run = trial(&[0.5], EACH_SECOND, None);
         run.driver.extra_rows.at_start_past_limit = at_start_past_limit;
+        run.driver.set_limit(Some(Limit::Time(-1.0)));
         assert_eq!(run.finish().0.len(), usize::from(at_start_past_limit));
     }
 }

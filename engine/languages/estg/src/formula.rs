@@ -189,7 +189,7 @@ impl StateContext<'_> {
         formula.evaluate(&|leaf| match leaf {
             Leaf::State(state, access) => self.state(*state, *access),
             Leaf::Call(function, arguments) => self.call(*function, arguments),
-            _ => self.environment.leaf_at(leaf, self.environment.time),
+            _ => self.environment.value(&Expr::Leaf(leaf.clone())),
         })
     }
 

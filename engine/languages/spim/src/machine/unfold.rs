@@ -42,7 +42,7 @@ pub(super) struct Checkpoint {
 /// What is left to do in an unfolding. Tasks are kept on a stack.
 pub(super) enum Task {
     Unfold(Continuation),
-    /// Makes so many more copies of the goal, of which one has just been unfolded.
+    /// Makes `more` further copies of a process, of which one has just been unfolded.
     Repeat {
         continuation: Continuation,
         more: i64,

@@ -19,7 +19,7 @@ impl Simulation {
     /// pause condition.
     pub(super) fn conclude_instant(&mut self, goal: &Goal) -> Option<Halt> {
         if self.state.events() >= goal.row_event {
-            return Some(Halt::Row);
+            return Some(Halt::Row { until: self.state.time() });
         }
         self.stage = Stage::Waiting;
         let (_, condition) = self.pause.as_ref()?;
@@ -49,8 +49,9 @@ impl Simulation {
         let is_endless = until.is_infinite();
         let until = if is_endless { now } else { until };
         // A row that misses an alarm only by rounding, as 3 × 0.1 misses 0.3, comes before it.
-        if goal.row_time.is_finite() && goal.row_time <= until + rounding(until) {
-            return Ok(Some(Halt::Row));
+        let rows_until = until + rounding(until);
+        if goal.row_time.is_finite() && goal.row_time <= rows_until {
+            return Ok(Some(Halt::Row { until: rows_until }));
         }
         if has_ended {
             return Ok(Some(Halt::Limit));

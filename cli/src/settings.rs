@@ -21,6 +21,12 @@ pub struct OptionArguments {
     /// How to solve the model; `ode` gives the deterministic solution
     #[arg(long, value_name = "METHOD")]
     method: Option<String>,
+    /// The relative tolerance of the ODE solver [default: 1e-8]
+    #[arg(long, value_name = "X", value_parser = amount)]
+    rtol: Option<f64>,
+    /// Its absolute tolerance, as an amount [default: 1e-12 of each amount's size]
+    #[arg(long, value_name = "X", value_parser = amount)]
+    atol: Option<f64>,
     /// Simulates rates that read [T] exactly
     #[arg(long)]
     exact_time: bool,
@@ -68,6 +74,14 @@ impl OptionArguments {
         }
         let parameters = parameters(loaded)?;
         let mut settings = RunSettings { options, parameters, ..RunSettings::default() };
+        settings.set_tolerances(self.rtol, self.atol);
+        let usual =
+            offered.iter().find(|it| it.key == Method::OPTION).and_then(|it| it.choices.first());
+        let method = settings.option(Method::OPTION).or(usual.map(|(method, _)| &method[..]));
+        let has_odes = [Method::Ode, Method::Both].iter().any(|it| method == Some(it.key()));
+        if settings.tolerances()? != [None; 2] && !has_odes {
+            report::note("`--rtol` and `--atol` are ignored: this run solves no ODEs");
+        }
         if let Some(factor) = self.rescale {
             loaded.require("-rescale", |model| model.can_rescale)?;
             settings.set_rescale(factor);

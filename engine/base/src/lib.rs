@@ -26,6 +26,7 @@ pub mod language;
 #[warn(missing_docs)]
 pub mod number;
 pub mod random;
+pub mod rounding;
 #[warn(missing_docs)]
 pub mod run;
 #[warn(missing_docs)]

@@ -66,6 +66,27 @@ impl RunSettings {
         self.set(RESCALE, &factor.to_string());
     }
 
+    /// The relative and the absolute tolerance of the ODE solver, where they are set.
+    pub fn tolerances(&self) -> Result<[Option<f64>; 2], Diagnostic> {
+        let read = |key: &str, allowed: std::ops::RangeInclusive<f64>| {
+            let Some(text) = self.option(key) else { return Ok(None) };
+            text.parse().ok().filter(|value| allowed.contains(value)).map(Some).ok_or_else(|| {
+                let (least, most) = allowed.into_inner();
+                Diagnostic::error(None, format!("`{key}` cannot be {text}"))
+                    .hint(format!("give a number from {least:e} to {most:e}"))
+            })
+        };
+        Ok([read(RELATIVE_TOLERANCE, 1e-13..=0.1)?, read(ABSOLUTE_TOLERANCE, 1e-100..=1e100)?])
+    }
+
+    /// Lets the ODE solver's error in an amount reach `absolute + relative * amount` in each step.
+    /// By default the absolute part follows the size of each amount.
+    pub fn set_tolerances(&mut self, relative: Option<f64>, absolute: Option<f64>) {
+        for (key, value) in [(RELATIVE_TOLERANCE, relative), (ABSOLUTE_TOLERANCE, absolute)] {
+            value.inspect(|&value| self.set(key, &crate::number::exact(value)));
+        }
+    }
+
     /// The file in which every event is recorded, if one is set.
     pub fn trace_file(&self) -> Option<&str> {
         self.option(TRACE)
@@ -93,6 +114,8 @@ impl RunSettings {
 
 // Shards store these settings among the options, and `--option` takes them, so the keys are fixed.
 const RESCALE: &str = "rescale";
+const RELATIVE_TOLERANCE: &str = "rtol";
+const ABSOLUTE_TOLERANCE: &str = "atol";
 const TRACE: &str = "trace";
 const STARTS_PAUSED: &str = "interactive";
 

@@ -1,7 +1,9 @@
 //! Expressions over the amounts and constants of a network.
 
 use bindery_base::expr::{Binary, Expr, Unary};
+use bindery_base::interval::{Interval, Precision};
 use bindery_base::number::exact;
+use bindery_base::rounding::Inexact;
 
 use crate::network::{ConstantId, SpeciesId};
 
@@ -97,14 +99,66 @@ pub(crate) struct Point<'a> {
     pub time: f64,
 }
 
-impl Point<'_> {
-    /// The value of a formula here.
+impl<'a> Point<'a> {
     #[inline]
-    pub fn value(&self, formula: &Formula) -> f64 {
-        formula.evaluate(&|term| match *term {
+    pub fn read(&self, term: Term) -> f64 {
+        match term {
             Term::Amount(species) => self.amounts[species.at()],
             Term::Constant(constant) => self.constants[constant.at()],
             Term::Time => self.time,
+        }
+    }
+
+    #[inline]
+    pub fn value(&self, formula: &Formula) -> f64 {
+        formula.evaluate(&|&term| self.read(term))
+    }
+
+    /// The same constants, with another time and other amounts.
+    pub fn at(self, time: f64, amounts: &'a [f64]) -> Self {
+        Self { amounts, time, ..self }
+    }
+
+    /// The value with its rounding error.
+    pub fn inexact(&self, formula: &Formula) -> Inexact {
+        self.with_errors(formula, &|_, _| 0.0)
+    }
+
+    /// The value with its error. `errors` gives that of an amount, from its position and its value.
+    pub fn with_errors(&self, formula: &Formula, errors: &dyn Fn(usize, f64) -> f64) -> Inexact {
+        Inexact::of(formula, &|&term| match (term, self.read(term)) {
+            (Term::Amount(species), value) => {
+                Inexact::with_error(value, errors(species.at(), value))
+            }
+            (_, value) => Inexact::rounded(value),
+        })
+    }
+
+    /// Bounds on the value over all points that the solver cannot tell from this one. `errors` gives
+    /// its tolerance for an amount, from the amount's position and value.
+    pub fn near(&self, formula: &Formula, errors: &dyn Fn(usize, f64) -> f64) -> Interval {
+        /// The errors of many steps add up to more than one tolerance.
+        const TOLERANCES: f64 = 100.0;
+        /// The share of the time or of a constant that rounding may have changed.
+        const ROUNDING: f64 = 1e-12;
+        Interval::of(formula, Precision::Tight, &|&term| {
+            let value = self.read(term);
+            let margin = match term {
+                Term::Amount(species) => TOLERANCES * errors(species.at(), value),
+                Term::Constant(_) | Term::Time => ROUNDING * value.abs(),
+            };
+            match margin > 0.0 && margin.is_finite() {
+                true => Interval::new(value - margin, value + margin),
+                false => Interval::point(value),
+            }
+        })
+    }
+
+    /// Bounds on the value at these times, while the amounts stay as they are.
+    pub fn over(&self, times: Interval, formula: &Formula) -> Interval {
+        Interval::of(formula, Precision::Tight, &|&term| match term {
+            Term::Time => times,
+            _ => Interval::point(self.read(term)),
         })
     }
 }

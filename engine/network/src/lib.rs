@@ -18,7 +18,7 @@ pub mod xml;
 pub use bindery_base::run::Method;
 pub use model::{NetworkModel, Variation};
 pub use network::{
-    Compartment, CompartmentId, Constant, ConstantId, Event, Law, Network, Observable, Reaction,
-    Side, Species, SpeciesId, SpeciesKind,
+    Compartment, CompartmentId, Constant, ConstantId, Constraint, Event, Law, Network, Observable,
+    Reaction, Side, Species, SpeciesId, SpeciesKind,
 };
 pub use solve::counts_molecules;

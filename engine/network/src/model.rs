@@ -133,6 +133,11 @@ impl NetworkModel {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<Track>, Diagnostic> {
         let picked = self.picked(settings.option("variation"))?;
+        let [relative, fixed_absolute] = settings.tolerances()?;
+        let relative = relative.unwrap_or(self.tolerance.relative);
+        let tolerance = Tolerance { relative, fixed_absolute, ..self.tolerance };
+        // The order of events has random numbers of its own, which leave the reactions' alone.
+        let order = Random::new(!settings.seed, settings.stream);
         let mut tracks = Vec::new();
         for &(number, Variation { network, .. }) in &picked {
             let suffix =
@@ -144,12 +149,13 @@ impl NetworkModel {
                 let rounding = solve::whole_populations(network, &mut state)?;
                 warnings.extend(rounding.filter(|warning| !warnings.contains(warning)));
                 let random = Random::new(settings.seed, settings.stream);
-                let solver = solve::stochastic(network.clone(), state, random)?;
+                let solver = solve::stochastic(network.clone(), state, random, order.clone())?;
                 let (network, suffix) = (network.clone(), suffix.clone());
                 tracks.push(Track { network, solver, is_stochastic: true, suffix });
             }
             if method != Method::Stochastic {
-                let solver = Deterministic::start(network.clone(), state, self.tolerance)?;
+                let solver =
+                    Deterministic::start(network.clone(), state, tolerance, order.clone())?;
                 let suffix = if method == Method::Both { suffix + " (ODE)" } else { suffix };
                 tracks.push(Track {
                     network: network.clone(),

@@ -1,5 +1,6 @@
 //! A reaction network as plain data.
 
+use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr};
 use bindery_base::index_type;
 use bindery_base::number::exact;
@@ -26,6 +27,7 @@ pub struct Network {
     pub species: Vec<Species>,
     pub reactions: Vec<Reaction>,
     pub events: Vec<Event>,
+    pub constraints: Vec<Constraint>,
     /// The columns of a run. The time is put first unless one of these is the time.
     pub observables: Vec<Observable>,
 }
@@ -118,6 +120,12 @@ impl Law {
             self;
         formula
     }
+
+    pub(crate) fn formula_mut(&mut self) -> &mut Formula {
+        let (Self::MassAction(formula) | Self::Combinations(formula) | Self::Algebraic(formula)) =
+            self;
+        formula
+    }
 }
 
 impl Reaction {
@@ -163,6 +171,14 @@ fn merged(mut side: Side) -> Side {
     });
     side.retain(|&(_, count)| count != 0.0);
     side
+}
+
+/// A condition that must hold throughout a run. Rounding and the ODE solver's error cannot break it.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub holds: Formula,
+    /// Reported when it first fails, with " at time T" after its message. An error ends the run.
+    pub problem: Diagnostic,
 }
 
 /// Assignments that are made when a condition turns true, with the meaning that SBML gives them.

@@ -63,17 +63,9 @@ impl Tracks {
         })
     }
 
-    /// A steady state of the ODEs only counts as a deadlock in a run that has no time limit.
-    fn is_deadlocked(&self, goal: Goal) -> bool {
-        (goal.time_limit.is_infinite() || self.0.iter().all(|track| track.is_stochastic))
-            && self.0.iter().all(|track| track.solver.is_at_rest())
-    }
-}
-
-impl Simulator for Tracks {
     /// Brings every track to the goal, or to the time at which the first has had its events.
     #[inline]
-    fn advance(&mut self, goal: Goal, work: &mut Work, _: &mut Output) -> Result<Halt, Diagnostic> {
+    fn reach(&mut self, goal: Goal, work: &mut Work) -> Result<Halt, Diagnostic> {
         let (lead, others) = self.0.split_at_mut(1);
         let lead = &mut lead[0].solver;
         if !lead.advance(goal.time(), goal.events(), work)? {
@@ -93,6 +85,28 @@ impl Simulator for Tracks {
             return Ok(Halt::Deadlock);
         }
         Ok(goal.halt_at(time, events).unwrap_or(Halt::Limit))
+    }
+
+    /// A steady state of the ODEs only counts as a deadlock in a run that has no time limit.
+    fn is_deadlocked(&self, goal: Goal) -> bool {
+        (goal.time_limit.is_infinite() || self.0.iter().all(|track| track.is_stochastic))
+            && self.0.iter().all(|track| track.solver.is_at_rest())
+    }
+}
+
+impl Simulator for Tracks {
+    #[inline]
+    fn advance(
+        &mut self,
+        goal: Goal,
+        work: &mut Work,
+        output: &mut Output,
+    ) -> Result<Halt, Diagnostic> {
+        let halt = self.reach(goal, work);
+        self.0
+            .iter_mut()
+            .for_each(|track| output.warnings.append(&mut track.solver.take_warnings()));
+        halt
     }
 
     fn write_row(&mut self, time: f64, rows: &mut Vec<f64>) -> u64 {

@@ -11,7 +11,7 @@ use differential_equations::ode::ODE;
 use differential_equations::traits::State;
 
 use super::newton::Newton;
-use super::{System, Tolerance};
+use super::{System, Tolerances};
 
 /// The share of the tolerance below which a correction is taken for rounding.
 const NEGLIGIBLE: f64 = 1e-5;
@@ -93,12 +93,12 @@ impl State<f64> for Vector {
 }
 
 /// The units in which the library is given a problem.
-pub struct Frame {
+pub(super) struct Frame {
     /// The library's smallest step is a fixed number, so it is given a time that starts at 0 here
     /// and is counted in first steps.
     pub origin: f64,
     pub unit: f64,
-    pub tolerance: Tolerance,
+    pub tolerance: Tolerances,
     /// The linear solver, if the method is the stiff one.
     pub newton: Option<SharedNewton>,
 }
@@ -111,7 +111,7 @@ impl Frame {
 }
 
 /// A system in the units of a frame.
-pub struct Framed<'a> {
+pub(super) struct Framed<'a> {
     pub system: &'a dyn System,
     pub frame: &'a Frame,
 }
@@ -126,7 +126,7 @@ impl ODE<f64, Vector> for Framed<'_> {
 
     fn jacobian(&self, time: f64, state: &Vector, probe: &mut Matrix<f64>) {
         let Frame { origin, unit, tolerance, newton: Some(newton) } = self.frame else { return };
-        let terms = self.system.jacobian(origin + time * unit, &state.values, tolerance.small());
+        let terms = self.system.jacobian(origin + time * unit, &state.values, &tolerance.small());
         newton.get().set_jacobian(terms.into_iter().map(|term| term * unit));
         probe[(0, 0)] = -PROBE;
     }

@@ -53,28 +53,37 @@ pub(crate) trait System {
     fn sparsity(&self, size: usize) -> Option<Arc<Sparsity>>;
 
     /// The values of those terms. An amount below `small` can be treated as 0.
-    fn jacobian(&self, time: f64, state: &[f64], small: f64) -> Vec<f64>;
+    fn jacobian(&self, time: f64, state: &[f64], small: &[f64]) -> Vec<f64>;
 }
 
-/// The error allowed in one step is `absolute + relative * |value|`.
+/// The error that is allowed in one step: an absolute part, plus `relative` times the value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tolerance {
-    /// The error allowed, as a share of the value.
     pub relative: f64,
-    /// The error allowed in a value of 0.
+    /// The absolute part for an amount of size 1. It shrinks with the size of a smaller amount.
     pub absolute: f64,
+    /// If set, the absolute part for every amount, whatever its size.
+    pub fixed_absolute: Option<f64>,
 }
 
-impl Tolerance {
-    /// The amount below which the absolute tolerance is the larger part.
-    fn small(self) -> f64 {
-        self.absolute / self.relative
+/// The tolerances of one integration.
+#[derive(Clone)]
+struct Tolerances {
+    relative: f64,
+    /// One for each unknown.
+    absolute: Vec<f64>,
+}
+
+impl Tolerances {
+    /// For each unknown, the value below which the absolute part counts for more.
+    fn small(&self) -> Vec<f64> {
+        self.absolute.iter().map(|absolute| absolute / self.relative).collect()
     }
 }
 
 impl Default for Tolerance {
     fn default() -> Self {
-        Self { relative: 1e-8, absolute: 1e-12 }
+        Self { relative: 1e-8, absolute: 1e-12, fixed_absolute: None }
     }
 }
 
@@ -118,12 +127,14 @@ impl Integrator {
     pub fn new(
         system: &dyn System,
         time: f64,
-        state: &[f64],
-        tolerance: Tolerance,
+        state: Vec<f64>,
+        relative: f64,
+        absolute: Vec<f64>,
     ) -> Result<Self, Breakdown> {
+        let tolerance = Tolerances { relative, absolute };
         let newton = system.sparsity(state.len()).map(Newton::new).map(SharedNewton::new);
         let stiff = newton.clone().filter(|newton| !newton.get().reuses_factors());
-        Ok(Self { newton, ..Self::start(system, time, state.to_vec(), tolerance, stiff)? })
+        Ok(Self { newton, ..Self::start(system, time, state, tolerance, stiff)? })
     }
 
     /// Starts the stiff method if there is a linear solver, and else the explicit one.
@@ -131,17 +142,17 @@ impl Integrator {
         system: &dyn System,
         time: f64,
         state: Vec<f64>,
-        tolerance: Tolerance,
+        tolerance: Tolerances,
         newton: Option<SharedNewton>,
     ) -> Result<Self, Breakdown> {
-        let Tolerance { relative, absolute } = tolerance;
+        let Tolerances { relative, absolute } = tolerance.clone();
         let mut slope = vec![0.0; state.len()];
         system.derivative(time, &state, &mut slope);
         if state.is_empty() || !state.iter().chain(&slope).all(|value| value.is_finite()) {
             return Err(Breakdown { time });
         }
-        let steps =
-            state.iter().zip(&slope).map(|(y, f)| (absolute + relative * y.abs()) / f.abs());
+        let steps = (0..state.len())
+            .map(|at| (absolute[at] + relative * state[at].abs()) / slope[at].abs());
         let unit = steps.fold(1e-6, f64::min).max(1e-100);
         let frame = Frame { origin: time, unit, tolerance, newton: newton.clone() };
         let slope_work = (state.len() + 2 * system.jacobian_entries().take(1 << 24).count()) as f64;
@@ -200,6 +211,30 @@ impl Integrator {
         state.map_or_else(|_| self.state.clone(), |state| state.values)
     }
 
+    /// The steps that have been tried since the integration last started afresh.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The length that the next step will be tried with.
+    pub fn next_step(&self) -> f64 {
+        self.frame.unit
+            * match &self.stepper {
+                Stepper::Stiff(stepper) => self.next_step.unwrap_or(stepper.h()),
+                Stepper::Explicit(stepper) => stepper.h(),
+            }
+    }
+
+    /// Makes the next step no longer than this.
+    pub fn limit_step(&mut self, longest: f64) {
+        if longest < self.next_step() {
+            match &mut self.stepper {
+                Stepper::Stiff(_) => self.next_step = Some(longest / self.frame.unit),
+                Stepper::Explicit(stepper) => stepper.set_h(longest / self.frame.unit),
+            }
+        }
+    }
+
     /// Tries one step. The time stays where it is if the step is rejected.
     pub fn step(&mut self, system: &dyn System) -> Result<(), Breakdown> {
         let time = self.time();
@@ -254,7 +289,7 @@ impl Integrator {
             return false;
         };
         let mut newton = newton.get();
-        let terms = system.jacobian(self.time(), &self.state, self.frame.tolerance.small());
+        let terms = system.jacobian(self.time(), &self.state, &self.frame.tolerance.small());
         newton.set_jacobian(terms.into_iter());
         newton.fastest_decay() * stepper.h() * self.frame.unit > 1.0
     }
@@ -268,7 +303,7 @@ impl Integrator {
             return Err(Breakdown { time });
         }
         let (state, newton) = (self.state.clone(), self.newton.clone());
-        *self = Self::start(system, time, state, self.frame.tolerance, newton)?;
+        *self = Self::start(system, time, state, self.frame.tolerance.clone(), newton)?;
         self.stalls = stalls;
         Ok(())
     }

@@ -1,119 +1,227 @@
-//! Follows the ODEs of a network, stopping for its events.
+//! Follows the ODEs of a network from one stop to the next.
+//!
+//! Between two stops the equations are smooth. A stop is a change of a switch, the end of a delay or
+//! a broken constraint. There the events are carried out, and the integration starts afresh.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::Work;
 use bindery_base::number::significant;
+use bindery_base::random::Random;
 use bindery_base::sampler::rounding;
 
+use super::constraints::Constraints;
 use super::equations::{Equations, value_near_zero};
 use super::events::EventQueue;
-use super::timing::negligible_span;
+use super::pulses::Pulses;
+use super::scales::Scales;
+use super::sliding::{Sliding, Stop};
+use super::switches::{Path, Switches};
+use super::timing::reads_time;
 use super::{Solver, State};
-use crate::formula::Point;
 use crate::network::Network;
 use crate::ode::{Breakdown, Integrator, System, Tolerance};
 
-/// Triggers are evaluated this often in a step, so that one that holds only briefly is seen.
-const CHECKS_PER_STEP: u32 = 8;
+/// A step is not cut below this share of the time, so that the time goes on.
+const SHORTEST_STEP: f64 = 1e-13;
 
-/// The solver for the ODEs.
 pub(crate) struct Deterministic {
     network: Arc<Network>,
     equations: Equations,
+    switches: Switches,
+    queue: EventQueue,
+    constraints: Constraints,
+    pulses: Pulses,
+    sliding: Sliding,
     tolerance: Tolerance,
+    scales: Scales,
+    /// The absolute tolerance of each amount since the last stop. It is 0 if that does not move.
+    absolute: Vec<f64>,
+    /// Missing until the first step after a stop.
     integrator: Option<Integrator>,
+    /// How fast each amount changed in the last step, and a bound on its second derivative there.
+    /// They are only computed if pulses or switches need them.
+    slopes: Vec<f64>,
+    curvatures: Vec<f64>,
     state: State,
     start: f64,
-    queue: EventQueue,
-    /// The solution is known up to this time, and nothing is due before it.
-    known_until: f64,
-    /// When the integrator has to stop, for a switch, a delay or a trigger.
+    /// There is no stop before this time, and the integrator has reached it.
+    clear_until: f64,
+    /// The first stop that is known of.
     next_stop: f64,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Deterministic {
-    /// Starts a solution. The absolute tolerance is scaled down to the smallest amount at the
-    /// start.
+    /// `random` decides among events of equal priority.
     pub fn start(
         network: Arc<Network>,
-        state: State,
-        mut tolerance: Tolerance,
+        mut state: State,
+        tolerance: Tolerance,
+        random: Random,
     ) -> Result<Box<dyn Solver>, Diagnostic> {
-        let amounts = state.amounts.iter().map(|amount| amount.abs());
-        tolerance.absolute *= amounts.filter(|&amount| amount > 0.0).fold(1.0, f64::min).max(1e-30);
+        let (equations, mut switches) = Equations::new(&network, &state);
+        let queue =
+            EventQueue::new(&network, random, |it| switches.hold_condition(&it.trigger, it.span));
+        let count = state.amounts.len();
+        switches.arrive(&mut state);
         let mut solver = Self {
-            equations: Equations::new(&network, &state),
-            queue: EventQueue::new(&network),
+            pulses: Pulses::new(equations.formulas(), &|term| switches.moves(term), state.point()),
+            constraints: Constraints::with_rates(&network, &state),
+            scales: Scales::new(equations.unknowns.len()),
+            absolute: vec![0.0; count],
             network,
+            equations,
+            switches,
+            queue,
+            sliding: Sliding::default(),
             tolerance,
             integrator: None,
+            slopes: Vec::new(),
+            curvatures: Vec::new(),
             start: state.time,
-            known_until: state.time,
+            clear_until: state.time,
             next_stop: f64::INFINITY,
             state,
+            warnings: Vec::new(),
         };
-        solver.handle_events()?;
+        solver.handle_stop()?;
         Ok(Box::new(solver))
     }
 
-    /// Carries out what is due now. The integration then starts afresh.
-    fn handle_events(&mut self) -> Result<(), Diagnostic> {
-        self.queue.carry_out_due(&self.network, &mut self.state)?;
-        self.integrator = None;
-        self.known_until = self.state.time;
-        self.next_stop = self.queue.next_stop(self.state.point());
-        self.equations.latest = match self.next_stop {
-            f64::INFINITY => f64::INFINITY,
-            stop => (stop - negligible_span(stop)).max(self.state.time),
-        };
+    /// Updates the switches, and carries out the events that are due.
+    fn handle_stop(&mut self) -> Result<(), Diagnostic> {
+        let Self { network, switches, state, .. } = self;
+        switches.arrive(state);
+        let before = state.amounts[..network.species.len()].to_vec();
+        self.queue.carry_out_due(network, state, |state| switches.follow_jump(state))?;
+        let errors = errors(&self.absolute, self.tolerance);
+        self.constraints.check(state.point(), &errors, &mut self.warnings)?;
+        let steps = self.integrator.take().map_or(0, |integrator| integrator.steps());
+        let stop = Stop { before: &before, steps, errors: &errors, queue: &self.queue };
+        self.warnings.extend(self.sliding.review(&stop, state, switches, &mut self.equations));
+        (self.clear_until, self.next_stop) = (state.time, self.queue.next_due());
         Ok(())
     }
 
-    /// Takes a step and gives its cost.
-    fn step(&mut self) -> Result<u64, Breakdown> {
-        let integrator = match &mut self.integrator {
-            Some(integrator) => integrator,
-            empty => {
-                let State { time, amounts, .. } = &self.state;
-                empty.insert(Integrator::new(&self.equations, *time, amounts, self.tolerance)?)
-            }
-        };
-        integrator.step(&self.equations)?;
-        let cost = integrator.step_cost();
-        let (from, to) = (self.known_until, integrator.time().min(self.next_stop));
-        if !self.network.events.is_empty() {
-            let differs = |time| {
-                let amounts = integrator.state_at(time);
-                let point = Point { amounts: &amounts, constants: &self.state.constants, time };
-                self.queue.differs_at(&self.network, point)
-            };
-            self.next_stop = first_time(from, to, differs).unwrap_or(self.next_stop);
+    fn start_integrator(&mut self) -> Result<Integrator, Breakdown> {
+        let (values, time) = (self.equations.restart_from(&self.state), self.state.time);
+        let absolute = self.scales.tolerances(&self.equations, time, &values, self.tolerance);
+        for (species, &absolute) in self.equations.unknowns.iter().zip(&absolute) {
+            self.absolute[species.at()] = absolute;
         }
-        self.known_until = to.min(self.next_stop);
-        Ok(cost)
+        self.slopes.clear();
+        Integrator::new(&self.equations, time, values, self.tolerance.relative, absolute)
+    }
+
+    /// Moves `clear_until` forward, after a step of the integrator if need be. Gives the cost.
+    fn explore(&mut self) -> Result<u64, Breakdown> {
+        let mut integrator = match self.integrator.take() {
+            Some(integrator) => integrator,
+            None => self.start_integrator()?,
+        };
+        let needs_step = self.clear_until >= integrator.time();
+        let cost = if needs_step { self.step(&mut integrator) } else { Ok(1) };
+        let cost = cost.map(|cost| cost + self.search(&mut integrator));
+        self.integrator = Some(integrator);
+        cost
+    }
+
+    fn step(&mut self, integrator: &mut Integrator) -> Result<u64, Breakdown> {
+        let from = integrator.time();
+        let needs_shape = self.switches.all.iter().any(|switch| switch.reads_amounts);
+        let first =
+            (needs_shape || !self.pulses.is_empty()).then(|| self.amounts_at(integrator, from));
+        if let Some(amounts) = &first {
+            let point = self.state.point().at(from, amounts);
+            if self.pulses.is_at_pole(point, &errors(&self.absolute, self.tolerance)) {
+                return Err(Breakdown { time: from });
+            }
+            let longest = self.pulses.longest_step(point, &self.slopes, integrator.next_step());
+            integrator.limit_step(longest.max(SHORTEST_STEP * from.abs()));
+        }
+        integrator.step(&self.equations)?;
+        self.scales.observe(integrator.state());
+        let length = integrator.time() - from;
+        if let Some(first) = first.filter(|_| length > 0.0) {
+            let last = self.amounts_at(integrator, integrator.time());
+            let slope = |at: usize| (last[at] - first[at]) / length;
+            self.slopes = (0..self.absolute.len()).map(slope).collect();
+            if needs_shape {
+                let inner = |share: f64| self.amounts_at(integrator, from + share * length);
+                let [second, third, fourth] = [0.25, 0.5, 0.75].map(inner);
+                let samples = [first, second, third, fourth, last];
+                let bound = |at: usize| curvature(samples.each_ref().map(|it| it[at]), length);
+                self.curvatures = (0..self.absolute.len()).map(bound).collect();
+            }
+        }
+        Ok(integrator.step_cost())
+    }
+
+    /// Looks for a stop in the part of the last step that is not clear yet. Gives the cost.
+    fn search(&mut self, integrator: &mut Integrator) -> u64 {
+        let (from, to) = (self.clear_until, integrator.time().min(self.next_stop));
+        if to <= from {
+            return 0;
+        }
+        let Self { state, equations, curvatures, .. } = self;
+        let mut amounts_at = |time| amounts_at(state, equations, integrator, time);
+        let mut path = Path { state, amounts_at: &mut amounts_at, curvatures };
+        let found = self.switches.search(&mut path, from, to);
+        let errors = errors(&self.absolute, self.tolerance);
+        let broken = self.constraints.first_broken(&mut path, &errors, from, found.time);
+        if let Some(stop) = broken.or(found.is_stop.then_some(found.time)) {
+            self.next_stop = stop;
+        }
+        self.clear_until = found.time.min(self.next_stop);
+        self.warnings.extend(found.warnings);
+        found.cost
+    }
+
+    fn amounts_at(&self, integrator: &mut Integrator, time: f64) -> Rc<[f64]> {
+        amounts_at(&self.state, &self.equations, integrator, time)
     }
 
     fn move_to(&mut self, time: f64) {
-        if let Some(integrator) = &mut self.integrator {
-            self.state.amounts = integrator.state_at(time);
+        if let Some(integrator) = self.integrator.as_mut().filter(|_| time != self.state.time) {
+            self.equations.write_unknowns(&integrator.state_at(time), &mut self.state.amounts);
         }
         self.state.time = time;
     }
 
-    fn slope(&self) -> Vec<f64> {
-        let mut slope = vec![0.0; self.state.amounts.len()];
-        self.equations.derivative(self.state.time, &self.state.amounts, &mut slope);
-        slope
+    /// Each unknown's value, slope and absolute tolerance.
+    fn motion(&self) -> impl Iterator<Item = (f64, f64, f64)> {
+        let unknowns = &self.equations.unknowns;
+        let values: Vec<f64> = unknowns.iter().map(|it| self.state.amounts[it.at()]).collect();
+        let mut slopes = vec![0.0; values.len()];
+        self.equations.derivative(self.state.time, &values, &mut slopes);
+        let all = values.into_iter().zip(slopes).zip(unknowns);
+        all.map(|((value, slope), species)| (value, slope, self.absolute[species.at()]))
     }
 
-    fn breakdown_error(&self, Breakdown { time }: Breakdown) -> Diagnostic {
+    /// Starts afresh with wider tolerances, if they were unusually narrow. Gives the cost.
+    fn recover(&mut self, breakdown: Breakdown) -> Result<u64, Diagnostic> {
+        if !self.scales.widen() {
+            return Err(self.explain(breakdown));
+        }
+        self.move_to(self.clear_until);
+        self.integrator = None;
+        Ok(self.state.amounts.len() as u64)
+    }
+
+    fn explain(&self, Breakdown { time }: Breakdown) -> Diagnostic {
         let message = format!("the ODEs have no solution past time {}", significant(time, 6));
-        let amounts = self.integrator.as_ref().map_or(&*self.state.amounts, Integrator::state);
-        let point = Point { amounts, constants: &self.state.constants, time };
+        let mut amounts = self.state.amounts.clone();
+        if let Some(integrator) = &self.integrator {
+            self.equations.write_unknowns(integrator.state(), &mut amounts);
+        }
+        let point = self.state.point().at(time, &amounts);
         let mut reactions = self.network.reactions.iter();
-        match reactions.find(|reaction| !value_near_zero(&reaction.flux(), point).is_finite()) {
+        match reactions.find(|reaction| {
+            !value_near_zero(&reaction.flux(), point, self.network.species.len()).is_finite()
+        }) {
             Some(reaction) => Diagnostic::error(reaction.span, message).hint(format!(
                 "the rate of `{}` is not a finite number there",
                 self.network.reaction_title(reaction)
@@ -124,49 +232,57 @@ impl Deterministic {
     }
 }
 
-/// The first time after `from`, up to `to`, at which a test that fails at `from` holds.
-fn first_time(from: f64, to: f64, mut holds: impl FnMut(f64) -> bool) -> Option<f64> {
-    let check_time = |count| match count {
-        CHECKS_PER_STEP => to,
-        _ => from + (to - from) * f64::from(count) / f64::from(CHECKS_PER_STEP),
-    };
-    let count = (1..=CHECKS_PER_STEP)
-        .find(|&count| check_time(count) > from && holds(check_time(count)))?;
-    let (mut before, mut after) = (check_time(count - 1), check_time(count));
-    loop {
-        let middle = before.midpoint(after);
-        if middle <= before || middle >= after {
-            return Some(after);
-        }
-        *(if holds(middle) { &mut after } else { &mut before }) = middle;
+fn amounts_at(
+    state: &State,
+    equations: &Equations,
+    integrator: &mut Integrator,
+    time: f64,
+) -> Rc<[f64]> {
+    let mut amounts = state.amounts.clone();
+    equations.write_unknowns(&integrator.state_at(time), &mut amounts);
+    amounts.into()
+}
+
+/// The error that the solver allows itself in an amount, given its position and its value.
+fn errors(absolute: &[f64], tolerance: Tolerance) -> impl Fn(usize, f64) -> f64 {
+    move |at, value| match absolute.get(at) {
+        Some(&absolute) if absolute > 0.0 => absolute + tolerance.relative * value.abs(),
+        _ => 0.0,
     }
+}
+
+/// A bound on the second derivative of a polynomial of low degree, from five evenly spaced values.
+fn curvature(values: [f64; 5], length: f64) -> f64 {
+    /// Covers the ends of the step, which second differences do not reach.
+    const MARGIN: f64 = 6.0;
+    let differences = values.windows(3).map(|it| ((it[0] - it[1]) - (it[1] - it[2])).abs());
+    MARGIN * differences.fold(0.0, f64::max) / (length / 4.0) / (length / 4.0)
 }
 
 impl Solver for Deterministic {
     fn advance(&mut self, until: f64, _events: u64, work: &mut Work) -> Result<bool, Diagnostic> {
+        // A stop that only rounding puts after the goal counts as being at the goal.
+        let latest = until + rounding(until);
         loop {
-            let stops = self.next_stop <= until + rounding(until);
+            let stops = self.next_stop <= latest && self.next_stop <= self.clear_until;
             if until.is_infinite() {
-                self.move_to(self.known_until);
+                self.move_to(self.clear_until);
                 if self.is_at_rest() {
                     return Ok(true);
                 }
-            } else if !stops && until <= self.known_until {
+            } else if !stops && latest <= self.clear_until {
                 self.move_to(until.max(self.state.time));
                 return Ok(true);
             }
             if work.is_spent() {
                 return Ok(false);
             }
-            // The two stops of a switch are so close that no amount changes between them.
-            let is_at_stop =
-                self.next_stop - self.known_until <= 2.0 * negligible_span(self.known_until);
-            let cost = if stops && is_at_stop {
+            let cost = if stops {
                 self.move_to(self.next_stop);
-                self.handle_events()?;
+                self.handle_stop()?;
                 self.state.amounts.len() as u64
             } else {
-                self.step().map_err(|breakdown| self.breakdown_error(breakdown))?
+                self.explore().or_else(|breakdown| self.recover(breakdown))?
             };
             work.spend(cost);
         }
@@ -180,22 +296,29 @@ impl Solver for Deterministic {
         0
     }
 
-    /// It is at rest if running for as long again would change no amount by a millionth.
+    /// At rest means that as long again would change no amount by a millionth.
     fn is_at_rest(&self) -> bool {
         let elapsed = self.state.time - self.start;
-        let is_steady = |(slope, amount): (&f64, &f64)| {
-            let allowed = 1e-6 * amount.abs() + self.tolerance.absolute;
-            *slope == 0.0 || (elapsed > 0.0 && slope.abs() * elapsed < allowed)
+        let is_still = |(amount, slope, absolute): (f64, f64, f64)| {
+            slope == 0.0
+                || (elapsed > 0.0 && slope.abs() * elapsed < 1e-6 * amount.abs() + absolute)
         };
         self.next_stop.is_infinite()
-            && !self.equations.varies_with_time
-            && self.slope().iter().zip(&self.state.amounts).all(is_steady)
+            && !self.equations.formulas().any(reads_time)
+            && self.switches.are_final(self.state.point())
+            && self.motion().all(is_still)
     }
 
     fn next_change(&self) -> f64 {
-        let largest = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
-        let amounts = &self.state.amounts[..self.network.species.len()];
-        let wait = 0.01 * largest(amounts) / largest(&self.slope());
+        let larger = |(amounts, slopes): (f64, f64), (amount, slope, _): (f64, f64, f64)| {
+            (amounts.max(amount.abs()), slopes.max(slope.abs()))
+        };
+        let (amount, slope) = self.motion().fold((0.0, 0.0), larger);
+        let wait = 0.01 * amount / slope;
         self.state.time + if wait > 0.0 && wait.is_finite() { wait } else { 0.01 }
+    }
+
+    fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.warnings)
     }
 }

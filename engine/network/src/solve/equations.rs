@@ -1,103 +1,205 @@
 //! The right-hand side of a network's ODEs, and its Jacobian.
+//!
+//! The solver's unknowns are only the amounts that reactions or rate rules change. All others keep
+//! the exact values that they had at the last stop.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
+
+use bindery_base::expr::Expr;
+use bindery_base::source::Span;
 
 use super::State;
 use super::monomial::Monomial;
-use super::timing::varies_continuously;
-use crate::formula::{Formula, Point, species_read};
+use super::switches::Switches;
+use crate::formula::{self, Formula, Point, Term, species_read};
 use crate::network::{Network, Side, SpeciesId};
 use crate::ode::{Sparsity, System};
 
-/// The ODEs of a network, with the values of its constants.
 pub(super) struct Equations {
     flows: Vec<Flow>,
-    constants: Vec<f64>,
-    /// Formulas are evaluated at no later time than this, so that a step across a switch stays
-    /// smooth.
-    pub latest: f64,
-    /// Whether a flux or a trigger changes with time other than at switches.
-    pub varies_with_time: bool,
+    /// The number of species in the network.
+    species: usize,
+    /// The species of each unknown.
+    pub unknowns: Vec<SpeciesId>,
+    /// The unknowns that do not move until the next stop. See [`super::sliding`].
+    pub pinned: Vec<usize>,
+    /// The state at the last stop. Each evaluation writes the unknowns into it.
+    state: RefCell<State>,
     /// Worked out at the first step, and kept when an event restarts the integration.
     sparsity: OnceCell<Option<Arc<Sparsity>>>,
 }
 
-/// A reaction or a rate rule: its flux, the species that this reads, and those that it changes.
 struct Flow {
     flux: Flux,
-    reads: Vec<SpeciesId>,
-    changes: Side,
+    /// The unknowns that the flux reads.
+    reads: Vec<u32>,
+    /// What a unit of flux adds to each unknown.
+    changes: Vec<(u32, f64)>,
+    span: Option<Span>,
 }
 
 enum Flux {
     Monomial(Monomial),
-    General(Formula),
+    General {
+        /// With levels in place of its switches.
+        held: Formula,
+        /// The formula of the model, if that differs.
+        original: Option<Formula>,
+    },
 }
 
 impl Flux {
     #[inline]
-    fn value(&self, point: Point<'_>) -> f64 {
+    fn value(&self, point: Point<'_>, species: usize) -> f64 {
         match self {
             Self::Monomial(monomial) => monomial.value(point.amounts),
-            Self::General(formula) => value_near_zero(formula, point),
+            Self::General { held, original } => {
+                match (value_near_zero(held, point, species), original) {
+                    // A step may end past a switch, where the branch that is held has no value.
+                    (value, Some(original)) if value.is_nan() => {
+                        value_near_zero(original, point, species)
+                    }
+                    (value, _) => value,
+                }
+            }
         }
     }
 }
 
+/// Each flux of a network, with what it changes and where it is written.
+fn fluxes(network: &Network) -> impl Iterator<Item = (Formula, Side, Option<Span>)> {
+    let reactions = network.reactions.iter().map(|it| (it.flux(), network.changes(it), it.span));
+    let rules = network.species_ids().zip(&network.species);
+    reactions
+        .chain(rules.filter_map(|(id, it)| Some((it.drift.clone()?, vec![(id, 1.0)], it.span))))
+}
+
 impl Equations {
-    /// The equations of a network under the constants of `state`.
-    pub fn new(network: &Network, state: &State) -> Self {
-        let reactions = network.reactions.iter();
-        let reactions = reactions.map(|reaction| (reaction.flux(), network.changes(reaction)));
-        let drifts = network.species_ids().zip(&network.species);
-        let drifts =
-            drifts.filter_map(|(id, species)| Some((species.drift.clone()?, vec![(id, 1.0)])));
-        let mut varies_with_time =
-            network.events.iter().any(|event| varies_continuously(&event.trigger));
-        let flows = reactions.chain(drifts).map(|(flux, changes)| {
-            varies_with_time |= varies_continuously(&flux);
-            let reads = species_read(&flux);
-            let flux =
-                Monomial::of(&flux, state.point()).map_or(Flux::General(flux), Flux::Monomial);
-            Flow { flux, reads, changes }
-        });
-        let flows = flows.collect();
-        Self {
-            flows,
-            constants: state.constants.clone(),
-            latest: f64::INFINITY,
-            varies_with_time,
+    /// The equations, and the switches in them.
+    pub fn new(network: &Network, state: &State) -> (Self, Switches) {
+        let mut is_moving: Vec<bool> =
+            network.species.iter().map(|it| it.drift.is_some()).collect();
+        for (species, _) in network.reactions.iter().flat_map(|it| network.changes(it)) {
+            is_moving[species.at()] = true;
+        }
+        // The solver needs an unknown. The 1 at the end of the amounts will do.
+        is_moving.push(!is_moving.contains(&true));
+        let unknowns =
+            (0..is_moving.len()).filter(|&at| is_moving[at]).map(SpeciesId::new).collect();
+        let mut switches = Switches::new(is_moving);
+        let mut equations = Self {
+            flows: Vec::new(),
+            species: network.species.len(),
+            unknowns,
+            pinned: Vec::new(),
+            state: RefCell::new(state.clone()),
             sparsity: OnceCell::new(),
+        };
+        for (original, changes, span) in fluxes(network) {
+            let reads = equations.unknowns_read(&original);
+            let changes =
+                changes.iter().filter_map(|&(it, count)| Some((equations.unknown(it)?, count)));
+            let changes = changes.collect();
+            let flux =
+                Monomial::of(&original, state.point()).map(Flux::Monomial).unwrap_or_else(|| {
+                    let held = switches.hold(&original, span);
+                    Flux::General { original: (held != original).then_some(original), held }
+                });
+            equations.flows.push(Flow { flux, reads, changes, span });
+        }
+        (equations, switches)
+    }
+
+    fn unknown(&self, species: SpeciesId) -> Option<u32> {
+        self.unknowns.binary_search(&species).ok().map(|unknown| unknown as u32)
+    }
+
+    fn unknowns_read(&self, formula: &Formula) -> Vec<u32> {
+        species_read(formula).into_iter().filter_map(|species| self.unknown(species)).collect()
+    }
+
+    /// Takes the amounts and levels that hold until the next stop, and gives the unknowns.
+    pub fn restart_from(&mut self, state: &State) -> Vec<f64> {
+        self.state.get_mut().amounts.clone_from(&state.amounts);
+        self.unknowns.iter().map(|species| state.amounts[species.at()]).collect()
+    }
+
+    /// Writes the values of the unknowns into a list of all amounts.
+    pub fn write_unknowns(&self, values: &[f64], amounts: &mut [f64]) {
+        for (unknown, (species, &value)) in self.unknowns.iter().zip(values).enumerate() {
+            if !self.pinned.contains(&unknown) {
+                amounts[species.at()] = value;
+            }
         }
     }
 
-    fn point<'a>(&'a self, time: f64, amounts: &'a [f64]) -> Point<'a> {
-        Point { amounts, constants: &self.constants, time: time.min(self.latest) }
+    /// The fluxes that are no plain products, with levels in place of their switches.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.flows.iter().filter_map(|flow| match &flow.flux {
+            Flux::General { held, .. } => Some(held),
+            Flux::Monomial(_) => None,
+        })
+    }
+
+    /// Replaces each flux that reads a level. The new one may only read the same amounts as the
+    /// model's own formula does.
+    pub fn replace_readers(
+        &mut self,
+        level: SpeciesId,
+        mut replace: impl FnMut(&Formula, Option<Span>) -> Formula,
+    ) {
+        for flow in &mut self.flows {
+            if let Flux::General { held, .. } = &mut flow.flux
+                && held.any_leaf(|&term| term == Term::Amount(level))
+            {
+                *held = replace(held, flow.span);
+            }
+        }
+    }
+
+    /// The derivative of an unknown, as it would be if the unknown were not pinned.
+    pub fn derivative_of(&self, unknown: usize) -> Formula {
+        formula::sum(self.flows.iter().filter_map(|flow| {
+            let &(_, count) = flow.changes.iter().find(|change| change.0 as usize == unknown)?;
+            let flux = match &flow.flux {
+                Flux::Monomial(monomial) => monomial.to_formula(),
+                Flux::General { held, .. } => held.clone(),
+            };
+            Some(formula::product(Expr::Constant(count), flux))
+        }))
+    }
+
+    fn state_at(&self, time: f64, values: &[f64]) -> std::cell::RefMut<'_, State> {
+        let mut state = self.state.borrow_mut();
+        self.write_unknowns(values, &mut state.amounts);
+        state.time = time;
+        state
     }
 }
 
 impl System for Equations {
-    /// The sums are compensated for rounding. Otherwise the large fluxes of a fast equilibrium
-    /// would leave noise in the slow changes, and the steps could not grow.
-    fn derivative(&self, time: f64, amounts: &[f64], slope: &mut [f64]) {
-        let point = self.point(time, amounts);
+    /// What each addition rounds off is added at the end. Otherwise the large fluxes of a fast
+    /// equilibrium would leave noise in the slow changes, and the steps could not grow.
+    fn derivative(&self, time: f64, values: &[f64], slope: &mut [f64]) {
+        let state = self.state_at(time, values);
         let mut sums = vec![(0.0, 0.0); slope.len()];
         for Flow { flux, changes, .. } in &self.flows {
-            let flux = flux.value(point);
-            for &(species, count) in changes {
-                let ((old, lost), term) = (sums[species.at()], count * flux);
+            let flux = flux.value(state.point(), self.species);
+            for &(unknown, count) in changes {
+                let ((old, lost), term) = (sums[unknown as usize], count * flux);
                 let sum = old + term;
                 let taken = sum - old;
-                sums[species.at()] = (sum, lost + ((old - (sum - taken)) + (term - taken)));
+                sums[unknown as usize] = (sum, lost + ((old - (sum - taken)) + (term - taken)));
             }
         }
         slope.iter_mut().zip(sums).for_each(|(slope, (sum, lost))| *slope = sum + lost);
+        self.pinned.iter().for_each(|&unknown| slope[unknown] = 0.0);
     }
 
     fn jacobian_entries(&self) -> Box<dyn Iterator<Item = (u32, u32)> + '_> {
         Box::new(self.flows.iter().flat_map(|Flow { reads, changes, .. }| {
-            reads.iter().flat_map(|read| changes.iter().map(|(changed, _)| (changed.0, read.0)))
+            reads.iter().flat_map(|&read| changes.iter().map(move |&(changed, _)| (changed, read)))
         }))
     }
 
@@ -107,37 +209,44 @@ impl System for Equations {
             .clone()
     }
 
-    /// Products are differentiated exactly, and other fluxes by forward differences whose steps
-    /// suit amounts of any size.
-    fn jacobian(&self, time: f64, amounts: &[f64], small: f64) -> Vec<f64> {
-        let (mut moved, mut terms) = (amounts.to_vec(), Vec::new());
-        for Flow { flux, reads, changes } in &self.flows {
-            let here = flux.value(self.point(time, amounts));
+    /// Products are differentiated exactly, and other fluxes by forward differences whose steps suit
+    /// amounts of any size.
+    fn jacobian(&self, time: f64, values: &[f64], small: &[f64]) -> Vec<f64> {
+        let (mut state, mut terms) = (self.state_at(time, values), Vec::new());
+        for Flow { flux, reads, changes, .. } in &self.flows {
+            let here = flux.value(state.point(), self.species);
             for &read in reads {
+                let species = self.unknowns[read as usize];
                 let slope = if let Flux::Monomial(monomial) = flux {
-                    monomial.slope(read, amounts)
+                    monomial.slope(species, &state.amounts)
                 } else {
-                    let amount = amounts[read.at()];
-                    let beside = amount + f64::EPSILON.sqrt() * amount.abs().max(small);
-                    moved[read.at()] = beside;
-                    let there = flux.value(self.point(time, &moved));
-                    moved[read.at()] = amount;
+                    let amount = state.amounts[species.at()];
+                    let beside =
+                        amount + f64::EPSILON.sqrt() * amount.abs().max(small[read as usize]);
+                    state.amounts[species.at()] = beside;
+                    let there = flux.value(state.point(), self.species);
+                    state.amounts[species.at()] = amount;
                     (there - here) / (beside - amount)
                 };
-                terms.extend(changes.iter().map(|(_, count)| count * slope));
+                let term = |&(changed, count): &(u32, f64)| {
+                    if self.pinned.contains(&(changed as usize)) { 0.0 } else { count * slope }
+                };
+                terms.extend(changes.iter().map(term));
             }
         }
         terms
     }
 }
 
-/// The value of a formula, with negative amounts taken as 0 if it is otherwise NaN. The solver may
-/// try an amount just below 0, where a root or a Hill function has no value.
-pub(super) fn value_near_zero(formula: &Formula, point: Point<'_>) -> f64 {
+/// The solver may try an amount just below 0, where a root or a Hill function has no value.
+pub(super) fn value_near_zero(formula: &Formula, point: Point<'_>, species: usize) -> f64 {
     let value = point.value(formula);
     if !value.is_nan() {
         return value;
     }
-    let amounts: Vec<f64> = point.amounts.iter().map(|amount| amount.max(0.0)).collect();
-    Point { amounts: &amounts, ..point }.value(formula)
+    // Levels, which come after the amounts of the species, keep their sign.
+    formula.evaluate(&|&term| match term {
+        Term::Amount(it) if it.at() < species => point.read(term).max(0.0),
+        _ => point.read(term),
+    })
 }

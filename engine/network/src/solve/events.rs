@@ -2,11 +2,11 @@
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
+use bindery_base::random::Random;
 
 use super::State;
-use super::timing::Switches;
-use crate::formula::Point;
-use crate::network::{Event, Network};
+use crate::formula::{Formula, Point, Term};
+use crate::network::{Event, Network, SpeciesId};
 
 const MAX_AT_ONE_INSTANT: usize = 10_000;
 const MAX_WAITING: usize = 10_000;
@@ -16,7 +16,10 @@ pub(super) struct EventQueue {
     /// The last value of each trigger.
     holds: Vec<bool>,
     waiting: Vec<Waiting>,
-    switches: Switches,
+    /// The trigger of each event, in the form in which the solver wants it read.
+    triggers: Vec<Formula>,
+    /// Decides among events of equal priority.
+    random: Random,
 }
 
 struct Waiting {
@@ -27,41 +30,29 @@ struct Waiting {
 }
 
 impl EventQueue {
-    /// No event is waiting yet.
-    pub fn new(network: &Network) -> Self {
-        let mut switches = Switches::default();
-        let laws = network.reactions.iter().map(|reaction| reaction.law.formula());
-        let drifts = network.species.iter().filter_map(|species| species.drift.as_ref());
-        let triggers = network.events.iter().map(|event| &event.trigger);
-        for formula in laws.chain(drifts).chain(triggers) {
-            switches.add(formula);
-        }
+    /// `trigger` gives the formula that is read in place of an event's own.
+    pub fn new(network: &Network, random: Random, trigger: impl FnMut(&Event) -> Formula) -> Self {
         let holds = network.events.iter().map(|event| event.held_before_start).collect();
-        Self { holds, waiting: Vec::new(), switches }
+        let triggers = network.events.iter().map(trigger).collect();
+        Self { holds, waiting: Vec::new(), triggers, random }
     }
 
-    /// Whether there is never anything to do.
-    pub fn is_empty(&self) -> bool {
-        self.holds.is_empty() && self.switches.is_empty()
+    /// The next time at which a delay ends.
+    pub fn next_due(&self) -> f64 {
+        self.waiting.iter().map(|waiting| waiting.time).fold(f64::INFINITY, f64::min)
     }
 
-    /// The next time at which a delay ends or a comparison with the time changes.
-    pub fn next_stop(&self, point: Point<'_>) -> f64 {
-        self.waiting.iter().map(|waiting| waiting.time).fold(self.switches.next(point), f64::min)
+    pub fn triggers_read(&self, amount: SpeciesId) -> bool {
+        self.triggers.iter().any(|trigger| trigger.any_leaf(|&term| term == Term::Amount(amount)))
     }
 
-    /// Whether some trigger has a different value at this point than it last had.
-    pub fn differs_at(&self, network: &Network, point: Point<'_>) -> bool {
-        let mut triggers = network.events.iter().zip(&self.holds);
-        triggers.any(|(event, &held)| (point.value(&event.trigger) != 0.0) != held)
-    }
-
-    /// Carries out every event that is due, and those that they trigger in turn. Returns whether
-    /// there were any.
+    /// Carries out all that is due, and what that triggers in turn. Says whether anything was.
+    /// `after_each` is called when an event has changed the state.
     pub fn carry_out_due(
         &mut self,
         network: &Network,
         state: &mut State,
+        mut after_each: impl FnMut(&mut State),
     ) -> Result<bool, Diagnostic> {
         for done in 0..MAX_AT_ONE_INSTANT {
             self.read_triggers(network, state.point())?;
@@ -75,6 +66,7 @@ impl EventQueue {
                 }
                 state.amounts[species.at()] = value;
             }
+            after_each(state);
         }
         let time = significant(state.time, 6);
         let message = format!("more than {MAX_AT_ONE_INSTANT} events happen at time {time}");
@@ -83,7 +75,7 @@ impl EventQueue {
 
     fn read_triggers(&mut self, network: &Network, point: Point<'_>) -> Result<(), Diagnostic> {
         for (index, event) in network.events.iter().enumerate() {
-            let holds = point.value(&event.trigger) != 0.0;
+            let holds = point.value(&self.triggers[index]) != 0.0;
             let held = std::mem::replace(&mut self.holds[index], holds);
             if held && !holds && !event.is_persistent {
                 self.waiting.retain(|waiting| waiting.event != index);
@@ -104,15 +96,20 @@ impl EventQueue {
         Ok(())
     }
 
-    /// The due event of highest priority. Among equals, the one that was triggered first.
+    /// The due event of highest priority. As SBML asks, chance decides among equal priorities. Events
+    /// without one go last, in the order in which they were triggered.
     fn take_due(&mut self, network: &Network, point: Point<'_>) -> Option<Waiting> {
         let priority = |index: usize| {
             let priority = network.events[self.waiting[index].event].priority.as_ref();
-            priority.map_or(f64::NEG_INFINITY, |priority| point.value(priority))
+            priority.map(|priority| point.value(priority))
         };
         let due = (0..self.waiting.len()).filter(|&index| self.waiting[index].time <= point.time);
-        let first = due.min_by(|&left, &right| priority(right).total_cmp(&priority(left)))?;
-        Some(self.waiting.remove(first))
+        let mut due: Vec<(usize, Option<f64>)> =
+            due.map(|index| (index, priority(index))).collect();
+        let highest = due.iter().filter_map(|due| due.1).max_by(f64::total_cmp);
+        due.retain(|due| due.1 == highest || due.1.map(f64::to_bits) == highest.map(f64::to_bits));
+        let choice = if highest.is_some() { self.random.below(due.len() as u32) } else { 0 };
+        Some(self.waiting.remove(due.get(choice as usize)?.0))
     }
 }
 

@@ -1,14 +1,20 @@
 //! The solvers that move a network through time: exact stochastic simulation, and the ODEs.
 
 mod chooser;
+mod constraints;
 mod deterministic;
 mod equations;
 mod events;
 mod monomial;
 mod propensity;
+mod pulses;
+mod scales;
+mod sliding;
 mod small;
 mod stochastic;
+mod switches;
 mod timing;
+mod varying;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::Work;
@@ -60,7 +66,9 @@ pub fn counts_molecules(network: &Network) -> bool {
     let constants = network.constants.iter().map(|constant| constant.value).collect();
     let rounding = State::initial(network, constants, 0.0)
         .and_then(|mut state| whole_populations(network, &mut state));
-    check_countable(network).is_ok() && rounding == Ok(None)
+    check_countable(network).is_ok()
+        && timing::has_only_linear_switches(network)
+        && rounding == Ok(None)
 }
 
 /// One method of moving the state of a network forward.
@@ -83,4 +91,7 @@ pub(crate) trait Solver {
 
     /// About when the state next changes noticeably.
     fn next_change(&self) -> f64;
+
+    /// What the person should know, since the last call.
+    fn take_warnings(&mut self) -> Vec<Diagnostic>;
 }

@@ -2,7 +2,7 @@
 
 use bindery_base::expr::{Binary, Expr};
 
-use crate::formula::{Formula, Point, Term, is_constant};
+use crate::formula::{self, Formula, Point, Term, is_constant};
 use crate::network::SpeciesId;
 
 const MAX_FACTORS: usize = 4;
@@ -55,6 +55,15 @@ impl Monomial {
     pub fn value(&self, amounts: &[f64]) -> f64 {
         let factors = self.factors.iter().map(|&(species, offset)| amounts[species.at()] - offset);
         factors.fold(self.coefficient, |product, factor| product * factor)
+    }
+
+    pub fn to_formula(&self) -> Formula {
+        self.factors.iter().fold(Expr::Constant(self.coefficient), |product, &(species, offset)| {
+            formula::product(
+                product,
+                formula::sum([formula::amount(species), Expr::Constant(-offset)]),
+            )
+        })
     }
 
     /// The derivative by one amount.

@@ -14,17 +14,14 @@ pub(crate) fn propensity(
     reaction: &Reaction,
     point: Point<'_>,
 ) -> Result<f64, Diagnostic> {
-    if network.needs(reaction).any(|(species, count)| point.amounts[species.at()] < count) {
+    if lacks_reactant(network, reaction, point.amounts) {
         return Ok(0.0);
     }
     let mut rate = point.value(reaction.law.formula());
-    if !matches!(reaction.law, Law::Algebraic(_)) {
-        for &(species, count) in &reaction.reactants {
-            for taken in (0..count as u32).map(f64::from) {
-                rate *= (point.amounts[species.at()] - taken) / (taken + 1.0);
-            }
-        }
+    if rate < 0.0 {
+        rate = point.inexact(reaction.law.formula()).as_rate();
     }
+    let rate = times_combinations(rate, reaction, point.amounts);
     if (0.0..f64::INFINITY).contains(&rate) {
         return Ok(rate);
     }
@@ -33,6 +30,32 @@ pub(crate) fn propensity(
     let hint =
         "a stochastic run needs finite rates of 0 or more, and a reaction for each direction";
     Err(Diagnostic::error(reaction.span, message).hint(hint))
+}
+
+/// What the value of a reaction's law is multiplied by to give its propensity.
+pub(super) fn combinations(network: &Network, reaction: &Reaction, amounts: &[f64]) -> f64 {
+    if lacks_reactant(network, reaction, amounts) {
+        0.0
+    } else {
+        times_combinations(1.0, reaction, amounts)
+    }
+}
+
+#[inline]
+fn lacks_reactant(network: &Network, reaction: &Reaction, amounts: &[f64]) -> bool {
+    network.needs(reaction).any(|(species, count)| amounts[species.at()] < count)
+}
+
+#[inline]
+fn times_combinations(mut rate: f64, reaction: &Reaction, amounts: &[f64]) -> f64 {
+    if !matches!(reaction.law, Law::Algebraic(_)) {
+        for &(species, count) in &reaction.reactants {
+            for taken in (0..count as u32).map(f64::from) {
+                rate *= (amounts[species.at()] - taken) / (taken + 1.0);
+            }
+        }
+    }
+    rate
 }
 
 /// How to compute one propensity. Most are `rate * first * (second - offset)`, with no branch on

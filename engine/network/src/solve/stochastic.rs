@@ -9,10 +9,12 @@ use bindery_base::random::Random;
 use bindery_base::sampler::rounding;
 
 use super::chooser::{CeilingTree, Chooser, Scan};
+use super::constraints::Constraints;
 use super::events::EventQueue;
 use super::propensity::Dependencies;
 use super::small::SmallNetwork;
-use super::timing::varies_continuously;
+use super::timing::{LinearSwitches, has_only_linear_switches};
+use super::varying::Varying;
 use super::{Solver, State};
 use crate::network::{Network, SpeciesKind};
 
@@ -40,8 +42,6 @@ pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
             "a stoichiometry that is no whole number"
         } else if network.changes(reaction).iter().any(|(_, count)| count.abs() > MAX_CHANGE) {
             "a stoichiometry past 2 billion"
-        } else if varies_continuously(reaction.law.formula()) {
-            "a rate that changes continuously with time"
         } else {
             continue;
         };
@@ -50,12 +50,7 @@ pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
             format!("`{}` has {problem}", network.reaction_title(reaction)),
         );
     }
-    match network.events.iter().find(|event| varies_continuously(&event.trigger)) {
-        Some(event) => {
-            refuse(event.span, format!("the trigger of `{}` is not linear in time", event.name))
-        }
-        None => Ok(()),
-    }
+    Ok(())
 }
 
 /// Rounds every population, and gives a warning if that made a difference.
@@ -98,6 +93,11 @@ struct Stochastic<C> {
     /// trajectory.
     next_reaction: f64,
     queue: EventQueue,
+    switches: LinearSwitches,
+    constraints: Constraints,
+    /// Whether anything but the propensities must be looked at after a reaction.
+    has_conditions: bool,
+    warnings: Vec<Diagnostic>,
     /// The next time at which a delay ends or a comparison with the time changes.
     next_stop: f64,
     /// The work that one event counts for.
@@ -105,17 +105,21 @@ struct Stochastic<C> {
 }
 
 /// The exact solver. The network must have passed [`check_countable`], and the state
-/// [`whole_populations`].
+/// [`whole_populations`]. `order`
+/// decides among events of equal priority.
 pub(crate) fn stochastic(
     network: Arc<Network>,
     state: State,
     random: Random,
+    order: Random,
 ) -> Result<Box<dyn Solver>, Diagnostic> {
     let count = network.reactions.len();
-    if count <= MAX_SCANNED {
-        Stochastic::with_chooser(network, state, random, Scan::new(count))
+    if !has_only_linear_switches(&network) {
+        Varying::start(&network, state, random, order)
+    } else if count <= MAX_SCANNED {
+        Stochastic::with_chooser(network, state, random, order, Scan::new(count))
     } else {
-        Stochastic::with_chooser(network, state, random, CeilingTree::new(count))
+        Stochastic::with_chooser(network, state, random, order, CeilingTree::new(count))
     }
 }
 
@@ -124,12 +128,20 @@ impl<C: Chooser + 'static> Stochastic<C> {
         network: Arc<Network>,
         state: State,
         random: Random,
+        order: Random,
         chooser: C,
     ) -> Result<Box<dyn Solver>, Diagnostic> {
         let dependencies = Dependencies::new(&network, state.point());
+        let (switches, constraints) = (LinearSwitches::of(&network), Constraints::new(&network));
         let mut solver = Self {
             event_cost: 1 + (dependencies.mean_readers() + network.events.len() as u64) / 16,
-            queue: EventQueue::new(&network),
+            queue: EventQueue::new(&network, order, |event| event.trigger.clone()),
+            has_conditions: !(network.events.is_empty()
+                && switches.is_empty()
+                && constraints.is_empty()),
+            switches,
+            constraints,
+            warnings: Vec::new(),
             small: SmallNetwork::new(&dependencies, state.amounts.len()),
             network,
             dependencies,
@@ -188,11 +200,12 @@ impl<C: Chooser + 'static> Stochastic<C> {
     /// Carries out the network's events that are due. If there were any, or if `is_stale`, it
     /// computes every propensity again and draws a new next reaction.
     fn handle_events(&mut self, is_stale: bool) -> Result<(), Diagnostic> {
-        let has_changed = self.queue.carry_out_due(&self.network, &mut self.state)?;
+        let has_changed = self.queue.carry_out_due(&self.network, &mut self.state, |_| {})?;
         if has_changed {
             whole_populations(&self.network, &mut self.state)?;
         }
-        self.next_stop = self.queue.next_stop(self.state.point());
+        self.constraints.check(self.state.point(), &|_, _| 0.0, &mut self.warnings)?;
+        self.next_stop = self.queue.next_due().min(self.switches.next(self.state.point()));
         if has_changed || is_stale {
             for kernel in &self.dependencies.kernels {
                 let propensity = kernel.value(&self.network, self.state.point())?;
@@ -243,7 +256,7 @@ impl<C: Chooser + 'static> Solver for Stochastic<C> {
                 self.state.time = self.next_stop;
                 self.handle_events(true)?;
                 work.spend(1 + self.dependencies.kernels.len() as u64 / 16);
-            } else if self.queue.is_empty() {
+            } else if !self.has_conditions {
                 let affordable = before.saturating_add(work.left().div_ceil(self.event_cost));
                 self.react(until, events.min(affordable))?;
             } else {
@@ -269,5 +282,9 @@ impl<C: Chooser + 'static> Solver for Stochastic<C> {
 
     fn next_change(&self) -> f64 {
         self.next_reaction.min(self.next_stop)
+    }
+
+    fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.warnings)
     }
 }

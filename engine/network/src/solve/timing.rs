@@ -1,23 +1,32 @@
-//! Works out how a formula depends on the time, so that solvers can stop exactly where it jumps.
+//! The instants at which a comparison that is linear in the time changes.
+//!
+//! The direct method stops at these, and its seeded trajectories depend on them. The other solvers
+//! use [`super::switches`], which finds jumps of any kind.
 
 use bindery_base::expr::{Binary, Expr, Unary};
 
 use crate::formula::{Formula, Point, Term};
+use crate::network::Network;
 
 /// Whether a formula reads the time.
 pub(crate) fn reads_time(formula: &Formula) -> bool {
     formula.any_leaf(|term| *term == Term::Time)
 }
 
-/// Whether a formula changes with time in any other way than by jumps at times that can be worked
-/// out.
-pub(super) fn varies_continuously(formula: &Formula) -> bool {
-    Switches::default().add(formula) != Shape::Steps
+/// Whether every rate and trigger is constant between instants that [`LinearSwitches`] can work out.
+pub(super) fn has_only_linear_switches(network: &Network) -> bool {
+    formulas(network).all(|formula| LinearSwitches::default().add(formula) == Shape::Steps)
+}
+
+fn formulas(network: &Network) -> impl Iterator<Item = &Formula> {
+    let laws = network.reactions.iter().map(|reaction| reaction.law.formula());
+    let triggers = network.events.iter().map(|event| &event.trigger);
+    laws.chain(triggers)
 }
 
 /// How a formula changes with time while the amounts stand still.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Shape {
+enum Shape {
     /// Constant between switches.
     Steps,
     /// A straight line between switches.
@@ -28,16 +37,22 @@ pub(super) enum Shape {
 /// The comparisons with the time. Each is kept as the difference of its sides, which is linear in
 /// time and is 0 where the comparison changes.
 #[derive(Default)]
-pub(super) struct Switches(Vec<Formula>);
+pub(super) struct LinearSwitches(Vec<Formula>);
 
-impl Switches {
+impl LinearSwitches {
+    pub fn of(network: &Network) -> Self {
+        let mut switches = Self::default();
+        formulas(network).for_each(|formula| _ = switches.add(formula));
+        switches
+    }
+
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// Adds the switches of a formula, and returns its shape.
-    pub fn add(&mut self, formula: &Formula) -> Shape {
+    fn add(&mut self, formula: &Formula) -> Shape {
         match formula {
             Expr::Leaf(Term::Time) => Shape::Line,
             Expr::Constant(_) | Expr::Leaf(_) => Shape::Steps,

@@ -89,12 +89,11 @@ fn neither_solver_misses_a_short_pulse() {
 }
 
 #[test]
-fn a_rate_that_varies_smoothly_is_for_the_odes_alone() {
+fn a_rate_that_varies_smoothly_is_followed_by_both_methods() {
     let wave = load(&inflow(&format!("<apply><cosh/>{TIME}</apply>")));
     assert_eq!(wave.options()[0].choices[0].0, "ode");
     assert_near(rows(&wave, &settings("ode", 2.0, 2.0))[1][1], libm::sinh(2.0), 1e-6);
-    let refusal = try_rows(&wave, &settings("stochastic", 2.0, 2.0)).unwrap_err();
-    assert!(refusal.message.contains("changes continuously with time"));
+    assert_near(rows(&wave, &settings("stochastic", 10.0, 10.0))[1][1], libm::sinh(10.0), 0.04);
 }
 
 #[test]

@@ -283,6 +283,17 @@ pub trait Run: Any {
         None
     }
 
+    /// The files that the run may write and whose names are known at its start.
+    fn planned_files(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Whether the file that the run has written under this name is a snapshot of its state. A
+    /// snapshot never replaces a file of an earlier run.
+    fn is_snapshot(&self, _name: &str) -> bool {
+        false
+    }
+
     /// Hands over the files that are only complete once the run will go no further.
     fn close(&mut self, _output: &mut Output) {}
 

@@ -15,6 +15,7 @@ mod traces;
 
 use std::sync::Arc;
 
+use bindery_analysis::overflow_warnings;
 use bindery_base::editor::{Completions, Highlight, Symbol};
 use bindery_base::language::{
     CompileOptions, Compiled, Conventions, Language, LanguageInfo, Model,
@@ -50,11 +51,13 @@ impl Language for Kappa {
         let mut checked = check(&model_files, options);
         let is_sound = !checked.has_errors();
         checked.diagnostics.extend(traces::check_queries(files, &checked));
-        let model = is_sound.then(|| {
-            Arc::new(KappaModel::new(checked.model, checked.parsed, query_files, options))
-                as Arc<dyn Model>
-        });
-        Compiled { model, diagnostics: checked.diagnostics }
+        let model =
+            is_sound.then(|| KappaModel::new(checked.model, checked.parsed, query_files, options));
+        let mut diagnostics = checked.diagnostics;
+        if let Some(model) = &model {
+            diagnostics.extend(overflow_warnings(&model.checked, || model.analysis()));
+        }
+        Compiled { model: model.map(|model| Arc::new(model) as Arc<dyn Model>), diagnostics }
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {

@@ -16,6 +16,7 @@ use bindery_picture::site_graph::FreshPlacements;
 use bindery_rules::{self as core, RuleId};
 use bindery_sim::Program;
 
+use crate::check::alarm_edits;
 use crate::run::KappaRun;
 use crate::{panels, traces};
 
@@ -61,10 +62,12 @@ impl KappaModel {
         self.analysis.get_or_init(|| Analysis::of(&self.checked))
     }
 
-    /// The text of each file in Kappa 4, ending in a line break.
-    pub fn kappa4_files(&self) -> impl Iterator<Item = String> {
-        self.checked.files.iter().zip(&self.upgrades).map(|(file, edits)| {
-            let text = apply_edits(&file.text, edits);
+    /// The text of each file in Kappa 4, ending in a line break. The times of Kappa 3's alarms are
+    /// those under `parameters`.
+    pub fn kappa4_files(&self, parameters: &[(String, f64)]) -> impl Iterator<Item = String> {
+        (0..).zip(self.checked.files.iter().zip(&self.upgrades)).map(|(index, (file, edits))| {
+            let edits = [edits.clone(), alarm_edits(&self.checked, index, parameters)].concat();
+            let text = apply_edits(&file.text, &edits);
             if text.ends_with('\n') { text } else { text + "\n" }
         })
     }
@@ -83,11 +86,9 @@ impl KappaModel {
                 .unary
                 .as_ref()
                 .map(|unary| format!(" {{{}}}", unary.rate.span.text(&model.files)));
-            format!(
-                "{label}{rewrite} @ {}{}\n",
-                rule.rate.span.text(&model.files),
-                unary.unwrap_or_default()
-            )
+            // A Kappa 3 rule may have no rate in its text.
+            let rate = Some(rule.rate.span.text(&model.files)).filter(|text| !text.is_empty());
+            format!("{label}{rewrite} @ {}{}\n", rate.unwrap_or("0"), unary.unwrap_or_default())
         };
         model.kinetic_rules().iter().zip(0..).map(line).collect()
     }
@@ -172,7 +173,7 @@ impl Model for KappaModel {
             Report::Analysis => Some(report::text(&self.checked, self.analysis())),
             Report::AnalysisJson => Some(report::json(&self.checked, self.analysis())),
             Report::Rules => Some(self.rules_text()),
-            Report::NewestSyntax => Some(self.kappa4_files().collect()),
+            Report::NewestSyntax => Some(self.kappa4_files(&[]).collect()),
             _ => None,
         }
     }

@@ -8,12 +8,13 @@ use bindery_base::language::Run;
 use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::source::SourceFile;
 use bindery_base::view::{View, ViewRequest};
-use bindery_sim::Simulation;
+use bindery_rules::FileKind;
+use bindery_sim::{DEADLOCK_FILE, Simulation};
 
 use crate::model::KappaModel;
 use crate::panels::{self, SnapshotCache};
 use crate::replay::replay;
-use crate::traces::Tracer;
+use crate::traces::{Tracer, story_summaries};
 
 pub struct KappaRun {
     pub model: Arc<KappaModel>,
@@ -23,12 +24,22 @@ pub struct KappaRun {
     pub snapshot: SnapshotCache,
     /// The queries that the Queries panel offers.
     pub query_files: Vec<SourceFile>,
+    /// Handed over in the first slice.
+    warnings: Vec<Diagnostic>,
 }
 
 impl KappaRun {
     pub fn start(model: Arc<KappaModel>, settings: &RunSettings) -> Result<Self, Diagnostic> {
         let mut simulation = Simulation::new(model.checked.clone(), model.program(), settings)?;
-        simulation.set_observer(Box::new(Tracer::new(&model.checked, settings)));
+        let tracer = Tracer::new(&model.checked, settings);
+        if tracer.records() {
+            simulation.state_mut().number_agents();
+        }
+        simulation.set_observer(Box::new(tracer));
+        let warnings = match &settings.parameters[..] {
+            [] => Vec::new(),
+            parameters => model.checked.rounding_warnings(Some(parameters)),
+        };
         if settings.starts_paused() {
             simulation.pause_when("[true]", typed_condition)?;
         }
@@ -39,6 +50,7 @@ impl KappaRun {
             simulation,
             snapshot: SnapshotCache::Empty,
             query_files,
+            warnings,
         })
     }
 }
@@ -50,6 +62,7 @@ impl Run for KappaRun {
 
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
         self.snapshot = SnapshotCache::Empty;
+        output.warnings.append(&mut self.warnings);
         self.simulation.advance(slice, output)
     }
 
@@ -78,6 +91,23 @@ impl Run for KappaRun {
     /// written.
     fn replay(&self) -> Option<String> {
         (self.settings.stream == 0).then(|| replay(self))
+    }
+
+    fn planned_files(&self) -> Vec<String> {
+        let (model, trace) = (&self.model.checked, self.settings.trace_file());
+        let named = model.named_files().into_iter();
+        let named = named.filter(|file| file.kind != FileKind::Trace || trace.is_none());
+        let deadlock = model.settings.dump_if_deadlocked.then_some(DEADLOCK_FILE);
+        let mut names: Vec<String> = named.map(|file| file.name).collect();
+        names.extend(trace.into_iter().chain(deadlock).map(str::to_owned));
+        names.extend(story_summaries(model));
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    fn is_snapshot(&self, name: &str) -> bool {
+        self.simulation.is_snapshot(name)
     }
 
     fn close(&mut self, output: &mut Output) {

@@ -9,6 +9,7 @@ mod explain;
 mod influence;
 mod invariant;
 mod lint;
+mod overflow;
 mod reach;
 pub mod report;
 
@@ -17,6 +18,7 @@ use bindery_rules::{AgentType, Model, Pattern, RuleId, SiteType, StateId};
 pub use connectivity::{Connectivity, Polymer};
 pub use influence::{Influence, Influences, Sign, Target};
 pub use invariant::Invariant;
+pub use overflow::overflow_warnings;
 use reach::Reach;
 use reach::attribute::{Attribute, singleton};
 

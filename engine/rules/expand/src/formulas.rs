@@ -2,10 +2,13 @@
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
+use bindery_base::rounding::Inexact;
 use bindery_base::source::Span;
 use bindery_network::SpeciesId;
 use bindery_network::formula::{self, Formula, Term};
 use bindery_rules::{self as kappa, Builtin, Leaf};
+
+use crate::rates::without_noise;
 
 const MAX_TERMS: usize = 5_000_000;
 const MAX_DEPTH: usize = 400;
@@ -17,6 +20,8 @@ pub struct Formulas {
     /// The formula of each variable. One that cannot be rewritten is an error only where it is
     /// used.
     pub variables: Vec<Result<Formula, Diagnostic>>,
+    /// The value of each variable that is constant throughout the run.
+    pub values: Vec<Option<Inexact>>,
     pub first_token: usize,
     pub time_limit: f64,
     pub terms: usize,
@@ -53,6 +58,21 @@ impl Formulas {
         })
     }
 
+    /// [`without_noise`] for a formula of the model.
+    pub fn cleaned(
+        &self,
+        source: &kappa::Formula,
+        counters: &[i32],
+    ) -> (Expr<Leaf>, Option<Inexact>) {
+        without_noise(source.as_written(), &|leaf| match leaf {
+            Leaf::Variable(variable) => self.values[variable.at()],
+            Leaf::Counter(index) => {
+                counters.get(index as usize).map(|&it| Inexact::rounded(it.into()))
+            }
+            _ => None,
+        })
+    }
+
     /// The network's formula for one of the model. `counters` are the values of the counters that a
     /// rule reads.
     pub fn translate(
@@ -61,7 +81,7 @@ impl Formulas {
         counters: &[i32],
     ) -> Result<Formula, Diagnostic> {
         let span = source.span;
-        try_substitute(&source.value, |leaf| match *leaf {
+        try_substitute(&self.cleaned(source, counters).0, |leaf| match *leaf {
             Leaf::Variable(variable) => self.copy(&self.variables[variable.at()].clone()?, span),
             Leaf::Count(pattern) => self.copy(&self.counts[pattern.at()].clone(), span),
             Leaf::Token(token) => Ok(formula::amount(self.token(token))),

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
+use bindery_base::run::RunSettings;
 use bindery_network::formula::{self, Formula, Term};
 use bindery_network::{Event, SpeciesId};
 use bindery_rules::{self as kappa, Builtin, EffectKind, Intervention, Leaf, Model};
 
+use crate::rates::without_overshoot;
 use crate::translate::{Translator, add, rounded_up};
 
 /// Refuses what a network cannot do, before any time is spent on it.
@@ -16,7 +18,7 @@ pub fn check(model: &Model) -> Result<(), Diagnostic> {
         Err(Diagnostic::error(span, format!("{what} has no place in a network")).hint(hint))
     };
     for intervention in model.interventions.iter().filter(|it| it.changes_model()) {
-        if intervention.alarm.is_none() && intervention.repeat.value.as_constant() != Some(0.0) {
+        if intervention.alarm.is_none() && !intervention.is_one_shot() {
             return refuse(
                 intervention.repeat.span,
                 "a change that repeats after events",
@@ -36,31 +38,43 @@ pub fn check(model: &Model) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-/// The time at which `[T] > c` makes an intervention stop the run.
-fn stops_at(intervention: &Intervention, constants: &[Option<f64>]) -> Option<f64> {
-    let Expr::Chain(left, rest) = &intervention.condition.value else { return None };
-    let (Expr::Leaf(Leaf::Builtin(Builtin::Time)), [(Binary::Greater, time)]) =
-        (&**left, &rest[..])
-    else {
+/// The time at which an intervention stops the run, if it has a plain alarm or compares the time
+/// with a constant.
+fn stops_at(intervention: &Intervention, constants: &[Option<f64>], start: f64) -> Option<f64> {
+    if !intervention.stops() {
         return None;
+    }
+    let condition = &intervention.condition;
+    if let Some(alarm) = &intervention.alarm {
+        let (period, waits) = alarm.timing(constants);
+        let time = if waits { period * (start / period + 1.0 + 1e-9).floor() } else { start };
+        return condition.constant(constants).is_some_and(|value| value != 0.0).then_some(time);
+    }
+    let Expr::Chain(left, rest) = &condition.value else { return None };
+    let is_time = |side: &Expr<Leaf>| *side == Expr::Leaf(Leaf::Builtin(Builtin::Time));
+    let time = match &rest[..] {
+        [(Binary::Greater | Binary::GreaterOrEqual, right)] if is_time(left) => right,
+        [(Binary::Less | Binary::LessOrEqual, right)] if is_time(right) => &**left,
+        _ => return None,
     };
-    let stops =
-        intervention.effects.iter().any(|effect| matches!(effect.kind, EffectKind::Stop(_)));
-    let time = kappa::Formula { value: time.clone(), ..intervention.condition.clone() };
-    time.constant(constants).filter(|_| stops && intervention.alarm.is_none())
+    kappa::Formula::new(time.clone(), condition.span).constant(constants)
 }
 
-/// The earliest time at which an intervention of the form `[T] > c do $STOP` ends the run.
-pub fn stop_time(model: &Model, parameters: &[(String, f64)]) -> Option<f64> {
-    let constants = model.constants(parameters);
-    model.interventions.iter().filter_map(|it| stops_at(it, &constants)).reduce(f64::min)
+fn start_time(model: &Model, settings: &RunSettings) -> f64 {
+    settings.start_time.unwrap_or(model.settings.start_time)
+}
+
+/// The earliest time at which an intervention such as `[T] > c do $STOP` ends the run.
+pub fn stop_time(model: &Model, settings: &RunSettings) -> Option<f64> {
+    let (constants, start) = (model.constants(&settings.parameters), start_time(model, settings));
+    model.interventions.iter().filter_map(|it| stops_at(it, &constants, start)).reduce(f64::min)
 }
 
 /// A warning for each effect that changes no amount and that the ODEs do not carry out.
-pub fn ignored(model: &Model, parameters: &[(String, f64)]) -> Vec<Diagnostic> {
-    let constants = model.constants(parameters);
+pub fn ignored(model: &Model, settings: &RunSettings) -> Vec<Diagnostic> {
+    let (constants, start) = (model.constants(&settings.parameters), start_time(model, settings));
     let effects = model.interventions.iter().flat_map(|intervention| {
-        let stops = stops_at(intervention, &constants).is_some();
+        let stops = stops_at(intervention, &constants, start).is_some();
         let is_followed = move |kind: &EffectKind| {
             kind.changes_model()
                 || (stops && matches!(kind, EffectKind::Stop(file) if file.is_empty()))
@@ -107,7 +121,7 @@ impl Translator<'_> {
                 _ => continue,
             };
             let value = self.after_assignments(source, &values)?;
-            values.insert(target, value);
+            values.insert(target, without_overshoot(value, target));
         }
         Ok(values)
     }
@@ -139,8 +153,9 @@ impl Translator<'_> {
             is_over,
             Expr::unary(Unary::Not, repeats).substitute(&mut |it| Expr::Leaf(*it)),
         );
-        if let Some(period) = intervention.alarm {
-            trigger = self.alarm(intervention, &name, period, &trigger, &mut values)?;
+        if let Some(alarm) = &intervention.alarm {
+            let timing = alarm.timing(&self.constants);
+            trigger = self.alarm(intervention, &name, timing, &trigger, &mut values)?;
         }
         let is_on = Expr::binary(Binary::Equal, formula::amount(is_over), Expr::Constant(0.0));
         self.network.events.push(Event {
@@ -163,7 +178,7 @@ impl Translator<'_> {
         &mut self,
         intervention: &Intervention,
         name: &str,
-        period: f64,
+        (period, waits): (f64, bool),
         condition: &Formula,
         values: &mut BTreeMap<SpeciesId, Formula>,
     ) -> Result<Formula, Diagnostic> {
@@ -174,11 +189,7 @@ impl Translator<'_> {
             formula::product(Expr::unary(Unary::Floor, periods), number(period))
         };
         let start = number(self.start_time);
-        let first = if intervention.waits {
-            following(start.clone())
-        } else {
-            number(self.start_time - period)
-        };
+        let first = if waits { following(start.clone()) } else { number(self.start_time - period) };
         let due = self.add_variable(format!("{name} is due"), first, span)?;
         let now = Expr::binary(Binary::Max, formula::amount(due), start);
         for (&species, value) in values.iter_mut() {

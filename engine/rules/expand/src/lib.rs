@@ -8,6 +8,7 @@ mod explore;
 mod formulas;
 mod interventions;
 mod polymer;
+mod rates;
 mod translate;
 
 use std::sync::Arc;
@@ -25,7 +26,7 @@ pub const FORMATS: [&str; 5] = ["reactions", "sbml", "ode", "ctmc", "pnml"];
 /// simulation.
 pub fn solve(model: &Model, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
     let (network, mut settings) = expand(model, settings)?;
-    if let Some(stop) = interventions::stop_time(model, &settings.parameters) {
+    if let Some(stop) = interventions::stop_time(model, &settings) {
         settings.limit = match settings.limit {
             Some(Limit::Time(end)) => Some(Limit::Time(end.min(stop))),
             limit => limit.or(Some(Limit::Time(stop))),
@@ -51,6 +52,7 @@ fn expand(
     let network = translate::translate(model, &settings)?;
     let mut network = NetworkModel::new(vec![network.into()], &model.files);
     network.method = Method::Ode;
-    network.warnings = interventions::ignored(model, &settings.parameters);
+    network.warnings = interventions::ignored(model, &settings);
+    network.warnings.extend(model.rounding_warnings(Some(&settings.parameters)));
     Ok((network, settings))
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
+use bindery_base::rounding::Inexact;
 use bindery_base::run::{ColumnKind, Limit, RunSettings};
 use bindery_base::source::Span;
 use bindery_network::formula::{self, Formula, Term};
@@ -14,6 +15,7 @@ use bindery_rules::{self as kappa, EffectKind, Initial, Model, Rule, RuleId, Sym
 
 use crate::explore::{Explorer, Firing, RateSummary};
 use crate::formulas::Formulas;
+use crate::rates::SignChecks;
 
 /// The network while it is being built.
 pub struct Translator<'a> {
@@ -26,6 +28,8 @@ pub struct Translator<'a> {
     pub updated_variables: BTreeMap<kappa::VariableId, SpeciesId>,
     pub updated_rates: BTreeMap<RuleId, SpeciesId>,
     pub start_time: f64,
+    /// See [`Model::constants`].
+    pub constants: Vec<Option<f64>>,
 }
 
 /// Expands a model to its network, under the parameters and options of `settings`.
@@ -77,6 +81,10 @@ fn rate_summaries(model: &Model, settings: &RunSettings) -> Result<Vec<RateSumma
     let summary = |(id, rule): (RuleId, &Rule)| {
         let rates = [Some(&rule.rate), rule.unary.as_ref().map(|unary| &unary.rate)];
         let values = rates.map(|rate| rate.map_or(Some(0.0), |rate| rate.constant(&constants)));
+        if values.iter().flatten().any(|value| value.is_nan()) {
+            return Err(Diagnostic::error(rule.span, "the rate of this rule is not a number")
+                .hint("look for 0 / 0, or the root or logarithm of a negative number"));
+        }
         if values.iter().flatten().any(|value| !value.is_finite()) {
             return Err(Diagnostic::error(
                 rule.span,
@@ -145,11 +153,19 @@ impl<'a> Translator<'a> {
         Ok(Self {
             model,
             network,
-            formulas: Formulas { counts, variables: Vec::new(), first_token, time_limit, terms: 0 },
+            formulas: Formulas {
+                counts,
+                variables: Vec::new(),
+                values: Vec::new(),
+                first_token,
+                time_limit,
+                terms: 0,
+            },
             created,
             updated_variables: BTreeMap::new(),
             updated_rates: BTreeMap::new(),
             start_time: settings.start_time.unwrap_or(0.0),
+            constants: model.constants(&settings.parameters),
         })
     }
 
@@ -180,7 +196,11 @@ impl<'a> Translator<'a> {
         for (id, variable) in (0..).map(kappa::VariableId).zip(&self.model.variables) {
             let given = settings.parameters.iter().rfind(|(name, _)| *name == variable.name);
             let (name, span) = (variable.name.clone(), variable.formula.span);
-            let number = given.map(|it| it.1).or(variable.formula.value.as_constant());
+            let own = || self.formulas.cleaned(&variable.formula, &[]).1;
+            let known = given.map(|it| Inexact::rounded(it.1)).or_else(own);
+            self.formulas.values.push(known.filter(|_| !variable.is_updated));
+            let is_number = given.is_some() || variable.formula.value.as_constant().is_some();
+            let number = known.filter(|_| is_number).map(|known| known.value);
             let mut value = match number {
                 Some(value) if variable.is_updated => Ok(Expr::Constant(value)),
                 Some(value) => {
@@ -250,6 +270,7 @@ impl<'a> Translator<'a> {
         let rules = self.model.kinetic_rules();
         let symmetries: Vec<_> =
             rules.iter().map(|it| it.symmetries(&self.model.signatures, convention)).collect();
+        let mut sign_checks = SignChecks::default();
         for (firing, &embeddings) in firings {
             let rule = &rules[firing.rule.at()];
             let rate = match (&rule.unary, self.updated_rates.get(&firing.rule)) {
@@ -259,6 +280,7 @@ impl<'a> Translator<'a> {
                 (_, Some(&species)) => formula::amount(species),
                 _ => self.formulas.translate(&rule.rate, &firing.counters)?,
             };
+            sign_checks.add(&self.network, firing, &rate);
             // Each combination of equal molecules can be chosen in every order.
             let runs = firing.reactants.chunk_by(|left, right| left == right);
             let orders: f64 = runs.flat_map(|run| 1..=run.len() as u32).map(f64::from).product();
@@ -281,6 +303,7 @@ impl<'a> Translator<'a> {
                 self.network.reactions.push(reaction);
             }
         }
+        self.network.constraints.extend(sign_checks.constraints(self.model));
         Ok(())
     }
 

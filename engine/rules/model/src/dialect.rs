@@ -2,7 +2,7 @@
 
 use bindery_base::source::SourceFile;
 
-use crate::lexer::{Kind, tokens};
+use crate::lexer::{Kind, tokens, unquoted};
 
 /// A version of Kappa's syntax.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,16 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    /// The `%def` keys that only Kappa 3 has. They choose how its simulator displays things.
+    pub const KAPPA3_KEYS: [&str; 6] = [
+        "showIntroEvents",
+        "dotSnapshots",
+        "colorDot",
+        "plotSepChar",
+        "dumpInfluenceMap",
+        "influenceMapFileName",
+    ];
+
     /// The dialect of a text, or nothing if the text has no sign of either.
     pub fn of_text(text: &str) -> Option<Self> {
         let tokens = tokens(0, text, Self::Kappa3);
@@ -37,6 +47,10 @@ impl Dialect {
                 (Kind::Directive, Kind::Label) if run[2].kind == Kind::Name => {
                     is_kappa3 |= text[this.span.range()] == *"%obs:"
                         && text[run[2].span.end as usize..].starts_with('(');
+                }
+                (Kind::Effect, Kind::Mark('<')) => is_kappa3 = true,
+                (Kind::Directive, Kind::Text) => {
+                    is_kappa3 |= Self::KAPPA3_KEYS.contains(&&text[unquoted(&next, text).range()]);
                 }
                 (Kind::Comment, _) => {
                     let comment = &text[this.span.range()];

@@ -7,15 +7,36 @@ use crate::{Formula, PatternId, RuleId, TokenId, VariableId};
 /// A `%mod:`, whose effects happen when its condition holds.
 #[derive(Clone, Debug)]
 pub struct Intervention {
-    /// It is tried at whole multiples of this period, and not after events.
-    pub alarm: Option<f64>,
-    /// It is not tried at the start, as all others are.
-    pub waits: bool,
+    /// With an alarm, it is tried at whole multiples of a period, and not after events.
+    pub alarm: Option<Alarm>,
     pub condition: Formula,
     pub effects: Vec<Effect>,
     /// Evaluated after each firing. If it is false, the intervention is over.
     pub repeat: Formula,
     pub span: Span,
+}
+
+/// The times at which an intervention is tried.
+#[derive(Clone, Debug)]
+pub struct Alarm {
+    /// It reads only constants.
+    pub period: Formula,
+    /// The intervention is not tried at the start, as all others are.
+    pub waits: bool,
+    /// For Kappa 3's `[T] = c`, the text that Kappa 4 replaces by the alarm. It is empty if the
+    /// condition has further parts, and so stays.
+    pub replaces: Option<Span>,
+}
+
+impl Alarm {
+    /// The period, and whether the intervention waits for it, given [`crate::Model::constants`].
+    /// Kappa 3's `[T] = 0` acts at the start, so any period will do for it.
+    pub fn timing(&self, constants: &[Option<f64>]) -> (f64, bool) {
+        match self.period.constant(constants) {
+            Some(period) if period > 0.0 => (period, self.waits),
+            _ => (1.0, false),
+        }
+    }
 }
 
 /// One effect of an intervention.
@@ -96,6 +117,16 @@ impl Intervention {
     /// Whether any of its effects changes the mixture, a token, a variable or a rate.
     pub fn changes_model(&self) -> bool {
         self.effects.iter().any(|effect| effect.kind.changes_model())
+    }
+
+    /// Whether one of its effects is `$STOP`.
+    pub fn stops(&self) -> bool {
+        self.effects.iter().any(|effect| matches!(effect.kind, EffectKind::Stop(_)))
+    }
+
+    /// Whether it is certain to act at most once.
+    pub fn is_one_shot(&self) -> bool {
+        self.repeat.value.as_constant() == Some(0.0)
     }
 }
 

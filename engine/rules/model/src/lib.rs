@@ -5,16 +5,19 @@
 //! [`lexer`] is here and not with the rest of Kappa's syntax.
 
 mod dialect;
+mod files;
 mod intervention;
 pub mod lexer;
 pub mod limits;
 mod pattern;
 pub mod port_graph;
 mod print;
+mod rounding;
 mod rule;
 mod signature;
 mod symmetry;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bindery_base::expr::Expr;
@@ -23,7 +26,8 @@ use bindery_base::run::RunDefaults;
 use bindery_base::source::{SourceFile, Span};
 
 pub use dialect::Dialect;
-pub use intervention::{Effect, EffectKind, InfluenceMode, Intervention, TextPart, Tracked};
+pub use files::{FileKind, NamedFile, influence_file, snapshot_file};
+pub use intervention::{Alarm, Effect, EffectKind, InfluenceMode, Intervention, TextPart, Tracked};
 pub use pattern::{Link, Pattern, PatternAgent, PatternSite, Port};
 pub use rule::{Change, Origin, Rule, UnaryRate};
 pub use signature::{AgentSignature, CounterRange, Signatures, SiteSignature, SiteType};
@@ -52,6 +56,10 @@ pub struct Model {
     /// The text that spans point into.
     pub files: Arc<[SourceFile]>,
     pub signatures: Signatures,
+    /// The counters whose default is not their least value, each with that default.
+    pub counter_defaults: Vec<(SiteType, i32)>,
+    /// The bonds that some pattern tests for, whether or not they can form.
+    pub tested_bonds: BTreeSet<[SiteType; 2]>,
     pub tokens: Vec<Token>,
     /// Each variable depends only on those before it.
     pub variables: Vec<Variable>,
@@ -113,6 +121,9 @@ pub struct Variable {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Formula {
     pub value: Expr<Leaf>,
+    /// The expression before its numbers were combined, if that differs. The rounding error of the
+    /// value is worked out from it.
+    pub unfolded: Option<Box<Expr<Leaf>>>,
     /// It is made of integers alone, so a whole value prints without a point.
     pub is_integer: bool,
     pub span: Span,
@@ -121,7 +132,17 @@ pub struct Formula {
 impl Formula {
     /// A formula that is one number.
     pub fn number(value: f64, span: Span) -> Self {
-        Self { value: Expr::Constant(value), is_integer: value.fract() == 0.0, span }
+        Self { is_integer: value.fract() == 0.0, ..Self::new(Expr::Constant(value), span) }
+    }
+
+    /// A formula whose value need not be whole.
+    pub fn new(value: Expr<Leaf>, span: Span) -> Self {
+        Self { value, unfolded: None, is_integer: false, span }
+    }
+
+    /// The expression with all the operations of its text.
+    pub fn as_written(&self) -> &Expr<Leaf> {
+        self.unfolded.as_deref().unwrap_or(&self.value)
     }
 
     /// Its value, if it reads nothing but [`Model::constants`].

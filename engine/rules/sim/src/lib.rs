@@ -13,6 +13,6 @@ mod state;
 
 pub use observer::{Application, Observer, Request};
 pub use program::Program;
-pub use run::{Simulation, TypedIntervention};
+pub use run::{DEADLOCK_FILE, Simulation, TypedIntervention, directly_after};
 
 pub use state::{AgentId, State};

@@ -26,18 +26,42 @@ impl Checker<'_> {
         expression: &Expression,
         counters: &mut Counters,
     ) -> Check<Formula> {
-        let mut problem = None;
-        let value = expression.value.substitute(&mut |atom| {
-            if problem.is_some() {
-                return Expr::Constant(f64::NAN);
+        let written = self.resolved(&expression.value, counters)?;
+        let value = written.substitute(&mut |&leaf| Expr::Leaf(leaf));
+        let unfolded = (written != value).then(|| Box::new(written));
+        let is_integer = self.is_integer(&expression.value);
+        Ok(Formula { value, unfolded, is_integer, span: expression.span })
+    }
+
+    /// The same operations on resolved names.
+    fn resolved(&mut self, value: &Expr<Atom>, counters: &mut Counters) -> Check<Expr<Leaf>> {
+        Ok(match value {
+            Expr::Constant(number) => Expr::Constant(*number),
+            Expr::Leaf(atom) => self.atom(atom, counters)?,
+            Expr::Unary(operator, operand) => {
+                Expr::unary(*operator, self.resolved(operand, counters)?)
             }
-            self.atom(atom, counters).unwrap_or_else(|error| {
-                problem = Some(error);
-                Expr::Constant(f64::NAN)
-            })
-        });
-        problem.map_or(Ok(()), Err)?;
-        Ok(Formula { value, is_integer: self.is_integer(&expression.value), span: expression.span })
+            Expr::Chain(first, rest) => {
+                let mut chain = self.resolved(first, counters)?;
+                for (operator, right) in rest {
+                    chain = Expr::binary(*operator, chain, self.resolved(right, counters)?);
+                }
+                chain
+            }
+            Expr::If(parts) => {
+                let condition = self.resolved(&parts[0], counters)?;
+                // As the other branch is never evaluated, its names are not looked up.
+                match condition.substitute(&mut |&leaf| Expr::Leaf(leaf)).as_constant() {
+                    Some(holds) => {
+                        self.resolved(&parts[if holds != 0.0 { 1 } else { 2 }], counters)?
+                    }
+                    None => {
+                        let then = self.resolved(&parts[1], counters)?;
+                        Expr::conditional(condition, then, self.resolved(&parts[2], counters)?)
+                    }
+                }
+            }
+        })
     }
 
     /// Resolves an expression that must be a truth value.
@@ -92,10 +116,14 @@ impl Checker<'_> {
             .hint("a variable can only use those above it")
             .related(declaration, "declared here");
         }
+        if let Some(&label) = self.rule_labels.get(text) {
+            return rule_has_no_value(name).related(label, "the rule is named here");
+        }
+        if let Some(NameTarget::Rule(_)) = self.names.get(text) {
+            return rule_has_no_value(name);
+        }
         let hint = if self.tokens.contains_key(text) {
             format!("for the amount of the token, write `|{text}|`")
-        } else if self.names.contains_key(text) {
-            "this is the name of a rule, which has no value".to_owned()
         } else if text.split(['-', '+']).next().is_some_and(|first| self.names.contains_key(first))
         {
             "a name can hold `-` and `+`, so put spaces around the operator".to_owned()
@@ -131,6 +159,13 @@ impl Checker<'_> {
             Expr::If(parts) => self.is_integer(&parts[1]) && self.is_integer(&parts[2]),
         }
     }
+}
+
+fn rule_has_no_value(name: &Name) -> Diagnostic {
+    Diagnostic::error(name.span, format!("`{}` is a rule, which has no value", name.text)).hint(
+        "its activity is its rate times the count of its left side, as in `0.5 * |A()|`; \
+         to count its firings, declare `%token: fired`, give the rule `| 1 fired` and use `|fired|`",
+    )
 }
 
 impl Counters {

@@ -5,11 +5,11 @@ use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 
 use super::expression::Counters;
-use super::{Check, Checker, NameTarget};
+use super::{Check, Checker, NameTarget, stopping_time};
 use crate::syntax::tree::{self, Atom, Expression, Fate, Name, Rewrite};
 use bindery_rules::{
-    Effect, EffectKind, Formula, InfluenceMode, Intervention, Leaf, Origin, PatternId, RuleId,
-    TextPart, Tracked,
+    Alarm, Effect, EffectKind, Formula, InfluenceMode, Intervention, Leaf, Origin, PatternId,
+    RuleId, TextPart, Tracked,
 };
 
 impl Checker<'_> {
@@ -23,17 +23,18 @@ impl Checker<'_> {
         let repeat = condition_or(&tree.repeat, 0.0)?;
         let effects =
             tree.effects.iter().map(|effect| self.effect(effect)).collect::<Check<Vec<_>>>()?;
-        self.model.settings.run.can_stop |=
-            effects.iter().any(|effect| matches!(effect.kind, EffectKind::Stop(_)));
-        let waits = tree.alarm.is_some() && tree.condition.is_none() && tree.repeat.is_none();
-        self.model.interventions.push(Intervention {
-            alarm: tree.alarm,
+        let waits = tree.condition.is_none() && tree.repeat.is_none();
+        let alarm = tree.alarm.map(|period| Alarm {
+            period: Formula::number(period, span),
             waits,
-            condition,
-            effects,
-            repeat,
-            span,
+            replaces: None,
         });
+        let mut intervention = Intervention { alarm, condition, effects, repeat, span };
+        if tree.is_kappa3 && tree.alarm.is_none() {
+            stopping_time::set_alarm(&mut intervention, tree.repeat.is_none());
+        }
+        self.model.settings.run.can_stop |= intervention.stops();
+        self.model.interventions.push(intervention);
         Ok(())
     }
 

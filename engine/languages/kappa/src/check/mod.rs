@@ -2,15 +2,18 @@
 //!
 //! Each statement is checked on its own: one with an error is reported and left out of the model.
 
+mod counter;
 mod expression;
 mod init;
 mod intervention;
 mod mention;
+mod outputs;
 mod pattern;
 mod rewrite;
 mod rule;
 mod settings;
 mod signature;
+mod stopping_time;
 mod variable;
 mod whole_model;
 
@@ -25,6 +28,12 @@ use rustc_hash::FxHashMap;
 use crate::syntax::tree::{Statement, StatementKind};
 use crate::syntax::{self, Dialect, Parsed};
 use bindery_rules::{AgentType, Effect, Formula, Leaf, Model, RuleId, SiteId, TokenId, VariableId};
+use counter::LowCounter;
+pub use stopping_time::alarm_edits;
+
+/// A line of `inputs.ka`. It says that the original model listed no partners, and that the lists
+/// hold bonds that it only tests for. Reading them would change the trajectory of a seed.
+pub const INFERRED_PARTNERS: &str = "// Bindery infers the partners of sites from the rules. The lists below are for other tools.\n";
 
 /// A model with its diagnostics and its syntax trees.
 pub struct Checked {
@@ -48,10 +57,19 @@ pub fn check(files: &[SourceFile], options: &CompileOptions) -> Checked {
     let dialect =
         options.syntax.map(|version| if version == 3 { Dialect::Kappa3 } else { Dialect::Kappa4 });
     let parsed = syntax::parse_all(files, dialect);
-    let mut model = Model { files: Arc::from(files), ..Model::default() };
-    let mut checker = Checker::new(&mut model);
     let statements: Vec<&Statement> = parsed.iter().flat_map(|file| &file.statements).collect();
-    checker.statements(&statements, options);
+    let check_with = |low_counters: &[LowCounter]| {
+        let mut model = Model { files: Arc::from(files), ..Model::default() };
+        let mut checker = Checker::new(&mut model);
+        checker.infers_partners = files.iter().any(|file| file.text.contains(INFERRED_PARTNERS));
+        checker.statements(&statements, options, low_counters);
+        let Checker { diagnostics, low_counters, .. } = checker;
+        (model, diagnostics, low_counters)
+    };
+    let (mut model, mut found, low_counters) = check_with(&[]);
+    if !low_counters.is_empty() {
+        (model, found, _) = check_with(&low_counters);
+    }
     let mut diagnostics: Vec<_> = parsed.iter().flat_map(|file| file.diagnostics.clone()).collect();
     // A declaration with a syntax error would make every use of its name look wrong.
     let unparsed: Vec<&str> =
@@ -59,9 +77,12 @@ pub fn check(files: &[SourceFile], options: &CompileOptions) -> Checked {
     let is_independent = |problem: &Diagnostic| {
         !problem.span.is_some_and(|span| unparsed.contains(&span.text(files)))
     };
-    diagnostics.extend(Vec::from(checker.diagnostics).into_iter().filter(is_independent));
+    diagnostics.extend(Vec::from(found).into_iter().filter(is_independent));
     if dialect.is_none() {
-        diagnostics.extend(parsed.iter().zip(files).filter_map(kappa3_note));
+        let can_run = !has_errors(&diagnostics);
+        let notes =
+            (0..).zip(&parsed).map(|(file, parsed)| kappa3_note(&model, file, parsed, can_run));
+        diagnostics.extend(notes.flatten());
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     Checked { model, diagnostics, parsed }
@@ -79,11 +100,18 @@ pub fn typed_condition(model: &mut Model, text: &str) -> Result<Formula, Diagnos
     Checker::for_running_model(model).condition(&syntax::parse_expression(text)?)
 }
 
-fn kappa3_note((parsed, file): (&Parsed, &SourceFile)) -> Option<Diagnostic> {
-    let first = parsed.upgrade.iter().map(|edit| edit.span).min()?;
-    let mut note = Diagnostic::note(first, format!("{} is read as Kappa 3", file.name))
-        .hint("it runs as it is, and can be converted to Kappa 4 with its comments");
-    note.fix = Some(Fix { title: "Convert to Kappa 4".into(), edits: parsed.upgrade.clone() });
+fn kappa3_note(model: &Model, file: u32, parsed: &Parsed, can_run: bool) -> Option<Diagnostic> {
+    if parsed.dialect != Dialect::Kappa3 {
+        return None;
+    }
+    let edits = [parsed.upgrade.clone(), alarm_edits(model, file, &[])].concat();
+    let first = edits.iter().map(|edit| edit.span).min()?;
+    let name = &model.files[file as usize].name;
+    let mut note = Diagnostic::note(first, format!("{name} is read as Kappa 3"));
+    if can_run {
+        note = note.hint("it runs as it is, and can be converted to Kappa 4 with its comments");
+    }
+    note.fix = Some(Fix { title: "Convert to Kappa 4".into(), edits });
     Some(note)
 }
 
@@ -105,7 +133,12 @@ struct Checker<'a> {
     names: FxHashMap<String, NameTarget>,
     /// Where each variable is declared, even if that is after the statement being checked.
     declarations: FxHashMap<String, Span>,
+    /// Where each rule is named, even if it has not been checked yet.
+    rule_labels: FxHashMap<String, Span>,
     guards: FxHashMap<String, bool>,
+    low_counters: Vec<LowCounter>,
+    /// See [`INFERRED_PARTNERS`].
+    infers_partners: bool,
     counter_cases: u64,
     /// A run has already allocated its mixture, so no new kind of bond can be allowed.
     is_running: bool,
@@ -121,7 +154,10 @@ impl<'a> Checker<'a> {
             tokens: FxHashMap::default(),
             names: FxHashMap::default(),
             declarations: FxHashMap::default(),
+            rule_labels: FxHashMap::default(),
             guards: FxHashMap::default(),
+            low_counters: Vec::new(),
+            infers_partners: false,
             counter_cases: 0,
             is_running: false,
         }
@@ -151,8 +187,14 @@ impl<'a> Checker<'a> {
 
     /// Only variables depend on the order of the text, so the statements are checked one kind at a
     /// time.
-    fn statements(&mut self, statements: &[&Statement], options: &CompileOptions) {
+    fn statements(
+        &mut self,
+        statements: &[&Statement],
+        options: &CompileOptions,
+        low_counters: &[LowCounter],
+    ) {
         self.signatures(statements);
+        self.extend_counters(low_counters);
         self.variables(statements, &options.variables);
         self.check_each(statements, |checker, statement| match &statement.kind {
             StatementKind::Rule(rule) => checker.rule(rule, statement.span),
@@ -172,6 +214,7 @@ impl<'a> Checker<'a> {
             _ => Ok(()),
         });
         self.check_whole_model();
+        self.check_outputs();
     }
 
     fn check_each(

@@ -63,7 +63,7 @@ impl Checker<'_> {
 
     /// The pattern that some agents test for. Their edits are left to the caller.
     pub fn tested_pattern(
-        &self,
+        &mut self,
         agents: &[&Agent],
         counters: &mut Counters,
         side: &str,
@@ -91,12 +91,21 @@ impl Checker<'_> {
                     }
                     counters.bound.push((name.clone(), port));
                 }
-                sites.push(self.tested_site(site_type, site)?);
+                let tested = self.tested_site(site_type, site)?;
+                if let Link::Typed(partner) = tested.link {
+                    self.model.tested_bonds.insert([site_type, partner]);
+                }
+                if tested.counter.is_some_and(CounterRange::is_empty) {
+                    self.warn_of_impossible_test(site_type, site.span);
+                }
+                sites.push(tested);
             }
             pattern.agents.push(PatternAgent { kind, sites, span: agent.span });
         }
         for (first, second, span) in ends.pairs(side)? {
-            self.require_allowed_bond(pattern.site_type(first), pattern.site_type(second), span)?;
+            let ends = [first, second].map(|port| pattern.site_type(port));
+            self.require_allowed_bond(ends[0], ends[1], span)?;
+            self.model.tested_bonds.insert(ends);
             pattern.site_mut(first).link = Link::Bond(second);
             pattern.site_mut(second).link = Link::Bond(first);
         }

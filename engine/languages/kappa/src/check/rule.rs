@@ -4,11 +4,12 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Expr, Unary};
 use bindery_base::source::Span;
 
+use super::counter::LowCounter;
 use super::expression::Counters;
 use super::pattern::BondEnds;
 use super::{Check, Checker, NameTarget, declared_twice};
 use crate::syntax::tree::{self, Agent, CounterTest, Fate, LinkKind, Name, Rate, Rewrite, Site};
-use bindery_rules::limits::MAX_COUNTER_CASES;
+use bindery_rules::limits::{MAX_COUNTER, MAX_COUNTER_CASES};
 use bindery_rules::{
     Change, CounterRange, Formula, Link, Origin, Port, Rule, RuleId, SiteType, UnaryRate,
 };
@@ -142,6 +143,8 @@ impl Checker<'_> {
                 let mut amount = self.formula_in_rule(amount, counters)?;
                 if consumes {
                     amount.value = Expr::unary(Unary::Negate, amount.value);
+                    amount.unfolded =
+                        amount.unfolded.map(|it| Expr::unary(Unary::Negate, *it).into());
                 }
                 rule.tokens.push((self.token(token)?, amount));
             }
@@ -198,6 +201,9 @@ impl Checker<'_> {
                     Fate::Deleted => {}
                 }
             }
+            if agent.fate == Fate::Created {
+                self.set_default_counters(&mut rule, index);
+            }
         }
         let side = if origin == Origin::Rule { " after the rule applies" } else { "" };
         ends.drop_kept_bonds(|port, other| {
@@ -249,8 +255,10 @@ impl Checker<'_> {
             _ => {}
         }
         let declared = self.model.signatures[rule.site_type(port)].counter;
-        if let Some((declared, step)) = declared.zip(site.counter_change.filter(|&step| step != 0))
-        {
+        // A test outside the range never matches, so the step is never taken.
+        let step =
+            site.counter_change.filter(|_| !before.counter.is_some_and(CounterRange::is_empty));
+        if let Some((declared, step)) = declared.zip(step.filter(|&step| step != 0)) {
             let values =
                 values_before_step(declared, before.counter.unwrap_or(declared), step, site)?;
             rule.left.site_mut(port).counter = Some(values);
@@ -260,7 +268,7 @@ impl Checker<'_> {
     }
 
     fn create_site(
-        &self,
+        &mut self,
         site_type: SiteType,
         port: Port,
         site: &Site,
@@ -283,6 +291,16 @@ impl Checker<'_> {
                     if (i64::from(min)..=i64::from(max)).contains(&value) =>
                 {
                     Ok(Some(Change::AddToCounter(port, value as i32 - min)))
+                }
+                Some(CounterTest::Equal(value))
+                    if (-MAX_COUNTER..i64::from(min)).contains(&value) && !self.is_running =>
+                {
+                    self.low_counters.push(LowCounter {
+                        site: site_type,
+                        value: value as i32,
+                        span: site.span,
+                    });
+                    Ok(None)
                 }
                 Some(_) => Err(Diagnostic::error(
                     site.span,

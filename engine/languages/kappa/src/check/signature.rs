@@ -103,8 +103,10 @@ impl Checker<'_> {
                     .hint("write `x[y.B]` for a site that can bind site `y` of `B`, or just `x`"));
                 };
                 let (here, there) = (self.site(kind, &site.name)?, self.binding_type(names)?);
-                self.model.signatures.allow_bond(here, there);
-                self.model.signatures.restricts_bonds = true;
+                if !self.infers_partners {
+                    self.model.signatures.allow_bond(here, there);
+                    self.model.signatures.restricts_bonds = true;
+                }
             }
         }
         Ok(())

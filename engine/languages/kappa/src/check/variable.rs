@@ -18,6 +18,13 @@ impl Checker<'_> {
                 StatementKind::Variable { name, .. } => {
                     self.declarations.entry(name.text.clone()).or_insert(name.span);
                 }
+                StatementKind::Rule(rule) => {
+                    let Some(label) = &rule.label else { continue };
+                    let reverse = rule.rewrite.is_reversible.then(|| format!("{}_op", label.text));
+                    for name in reverse.into_iter().chain([label.text.clone()]) {
+                        self.rule_labels.entry(name).or_insert(label.span);
+                    }
+                }
                 StatementKind::GuardParameter { name, value } => {
                     self.guards.insert(name.text.clone(), *value);
                 }
@@ -28,8 +35,7 @@ impl Checker<'_> {
             |name: &str| given.iter().rev().find(|pair| pair.0 == name).map(|pair| pair.1);
         for (text, value) in given.iter().rev() {
             if !self.declarations.contains_key(text) && !self.names.contains_key(text) {
-                let name = Name { text: text.clone(), span: Span::default() };
-                self.add_variable(&name, Formula::number(*value, name.span));
+                self.declare_from_outside(text, *value);
             }
         }
         self.check_each(statements, |checker, statement| match &statement.kind {
@@ -41,9 +47,29 @@ impl Checker<'_> {
         self.check_each(statements, |checker, statement| checker.plot(statement));
         if !self.model.plots.iter().any(Plot::is_time) {
             let value = Expr::Leaf(Leaf::Builtin(Builtin::Time));
-            let formula = Formula { value, is_integer: false, span: Span::default() };
+            let formula = Formula::new(value, Span::default());
             self.model.plots.insert(0, Plot { name: "[T]".into(), formula });
         }
+    }
+
+    /// Declares a variable that is given a value but is not in the text.
+    fn declare_from_outside(&mut self, text: &str, value: f64) {
+        if let Some(&label) = self.rule_labels.get(text) {
+            let message = format!("`{text}` is given a value, but it is a rule and not a variable");
+            let hint = "to set its rate, make that a variable with `%var:` and set the variable";
+            return self.report(Diagnostic::error(label, message).hint(hint));
+        }
+        let token = self.tokens.get(text).map(|token| self.model.tokens[token.at()].span);
+        if token.is_some() || self.guards.contains_key(text) {
+            let what = if token.is_some() { "token" } else { "guard parameter" };
+            let message = format!(
+                "the value given to `{text}` goes to a new variable, and not to the {what}"
+            );
+            let hint = "only a `%var:` or an `%obs:` can be set from outside the text";
+            self.report(Diagnostic::warning(token, message).hint(hint));
+        }
+        let name = Name { text: text.to_owned(), span: Span::default() };
+        self.add_variable(&name, Formula::number(value, name.span));
     }
 
     fn variable(&mut self, name: &Name, value: &Expression, given: Option<f64>) -> Check<()> {

@@ -4,8 +4,8 @@
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr};
 
-use super::Checker;
 use super::variable::depends_on;
+use super::{Checker, stopping_time};
 use bindery_rules::limits::MAX_AGENTS;
 use bindery_rules::{Builtin, EffectKind, Formula, Initial, Intervention, Leaf, Model, RuleId};
 
@@ -16,8 +16,9 @@ impl Checker<'_> {
             model: self.model,
             constants: self.model.constants(&[]),
             reads_time: self.variables_reading(is_time),
-            found: Vec::new(),
+            found: self.model.rounding_warnings(None),
         };
+        checks.alarms();
         checks.rates();
         checks.inits();
         self.model.interventions.iter().for_each(|intervention| checks.intervention(intervention));
@@ -38,18 +39,31 @@ fn is_time(leaf: &Leaf) -> bool {
 }
 
 impl WholeModelChecks<'_> {
+    fn alarms(&mut self) {
+        let mut fixed = Vec::with_capacity(self.constants.len());
+        for variable in &self.model.variables {
+            fixed.push(variable.formula.constant(&fixed).filter(|_| !variable.is_updated));
+        }
+        let alarms = self.model.interventions.iter().filter_map(|it| it.alarm.as_ref());
+        self.found.extend(alarms.filter_map(|alarm| stopping_time::check_time(alarm, &fixed)));
+    }
+
     fn rates(&mut self) {
         for rule in self.model.kinetic_rules() {
             for rate in [&rule.rate].into_iter().chain(rule.unary.as_ref().map(|unary| &unary.rate))
             {
                 let value = rate.constant(&self.constants);
-                if value.is_some_and(|value| value < 0.0) {
+                let is_negative = || self.model.inexact(rate, |_| None).as_rate() < 0.0;
+                if value.is_some_and(|value| value < 0.0) && is_negative() {
                     // A variable can be given another value before the rule has a match.
                     let is_certain = rate.value.as_constant().is_some();
                     let report = if is_certain { Diagnostic::error } else { Diagnostic::warning };
                     self.found.push(
                         report(rate.span, "this rate is negative").hint("a rate is 0 or more"),
                     );
+                } else if value.is_some_and(f64::is_nan) {
+                    let message = "this rate is not a number, and acts as an infinite one";
+                    self.found.push(Diagnostic::warning(rate.span, message).hint("look for 0 / 0"));
                 } else if value == Some(f64::INFINITY) && rule.left.agents.is_empty() {
                     let message = "an infinite rate acts as 0 in a rule that needs no agent";
                     self.found.push(
@@ -75,19 +89,9 @@ impl WholeModelChecks<'_> {
         }
     }
 
-    /// Warns of rounding, and gives the number of agents that are added if that is known.
-    fn amount(&mut self, amount: &Formula, rule: RuleId) -> f64 {
+    /// The number of agents that are added, if that is known.
+    fn amount(&self, amount: &Formula, rule: RuleId) -> f64 {
         let value = amount.constant(&self.constants).unwrap_or(0.0).max(0.0);
-        if value.is_finite() && value.fract() != 0.0 {
-            let message = format!(
-                "this amount is {}, which is rounded up to {}",
-                bindery_base::number::exact(value),
-                value.ceil()
-            );
-            self.found.push(
-                Diagnostic::warning(amount.span, message).hint("write `[int] (...)` to round down"),
-            );
-        }
         let rule = &self.model.rules[rule.at()];
         if rule.left.agents.is_empty() && !rule.created.is_empty() {
             value.ceil() * rule.created.len() as f64
@@ -108,8 +112,7 @@ impl WholeModelChecks<'_> {
             );
         }
         let holds = condition.constant(&self.constants).is_some_and(|value| value != 0.0);
-        if intervention.alarm.is_some()
-            && !intervention.waits
+        if intervention.alarm.as_ref().is_some_and(|alarm| !alarm.waits)
             && holds
             && intervention.changes_model()
         {

@@ -37,7 +37,7 @@ impl Parser<'_> {
         if repeat.is_none() && (repeats_until || (self.is_kappa3() && self.at("until"))) {
             repeat = Some(self.until()?);
         }
-        Ok(Intervention { alarm, condition, effects, repeat })
+        Ok(Intervention { alarm, condition, effects, repeat, is_kappa3: self.is_kappa3() })
     }
 
     fn alarm_period(&mut self) -> Parse<f64> {
@@ -122,13 +122,17 @@ impl Parser<'_> {
     fn named_effect(&mut self) -> Parse<EffectKind> {
         let name = self.take_name();
         Ok(match &*name.text {
-            "$ADD" => EffectKind::Add(self.expression()?, self.pattern()?),
-            "$DEL" => EffectKind::Delete(self.expression()?, self.pattern()?),
+            "$ADD" | "$DEL" => {
+                let (amount, pattern) =
+                    self.with_amount(|parser| Ok((parser.expression()?, parser.pattern()?)))?;
+                let effect = if name.text == "$ADD" { EffectKind::Add } else { EffectKind::Delete };
+                effect(amount, pattern)
+            }
             "$APPLY" => EffectKind::Apply(self.expression()?, self.rewrite()?),
             "$UPDATE" => EffectKind::Update(self.label_or_name("a variable")?, self.expression()?),
-            "$STOP" => EffectKind::Stop(self.text_parts()?),
+            "$STOP" => EffectKind::Stop(self.file_name()?),
             "$SNAPSHOT" => {
-                let file = self.text_parts()?;
+                let file = self.file_name()?;
                 EffectKind::Snapshot {
                     file,
                     keeps_numbers: self.at_truth_value() && self.truth_value()?,
@@ -144,7 +148,7 @@ impl Parser<'_> {
             }
             "$DIN" | "$FLUX" => {
                 self.record_upgrade(name.span, "$DIN");
-                let file = self.text_parts()?;
+                let file = self.file_name()?;
                 let mode = (self.kind() == Kind::Text).then(|| self.take_name());
                 EffectKind::Influence { file, mode, on: self.truth_value()? }
             }
@@ -165,23 +169,36 @@ impl Parser<'_> {
         })
     }
 
-    /// `text > file`, or Kappa 3's `file <text>`.
+    /// `text > file`, or Kappa 3's `file <text>`, where the file may be in angle brackets too.
     fn print(&mut self, name: &Name) -> Parse<EffectKind> {
-        let start = self.span();
-        let first = self.text_parts()?;
-        let first_span = self.since(start);
-        if self.is_kappa3() && self.eat("<") {
-            let opening = self.previous().span;
+        let (start, first_edit) = (self.span(), self.upgrade.len());
+        let first = self.file_name()?;
+        if self.is_kappa3() && self.at("<") {
+            let file = self.take_upgraded_text(self.since(start), first_edit);
+            let opening = self.bump();
             let text = self.text_parts()?;
             self.close(">", opening)?;
-            let target = if first.is_empty() { "" } else { " > " };
-            let file = &self.text[first_span.range()];
+            let target = if first.is_empty() { String::new() } else { format!(" > {file}") };
             self.record_upgrade(name.span.to(opening), "$PRINT ");
-            self.record_upgrade(self.previous().span, format!("{target}{file}"));
+            self.record_upgrade(self.previous().span, target);
             return Ok(EffectKind::Print { text, file: first });
         }
         let file = self.optional(">", Self::text_parts)?.unwrap_or_default();
         Ok(EffectKind::Print { text: first, file })
+    }
+
+    /// A text, which Kappa 3 may put in angle brackets.
+    fn file_name(&mut self) -> Parse<Vec<TextPart>> {
+        if !(self.is_kappa3() && self.at("<")) {
+            return self.text_parts();
+        }
+        let opening = self.bump();
+        let parts = self.text_parts()?;
+        self.close(">", opening)?;
+        let [before, after] = if parts.is_empty() { ["", ""] } else { ["(", ")"] };
+        self.record_upgrade(opening, before);
+        self.record_upgrade(self.previous().span, after);
+        Ok(parts)
     }
 
     fn at_truth_value(&self) -> bool {

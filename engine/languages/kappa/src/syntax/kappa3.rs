@@ -4,11 +4,16 @@
 //! as long as their names agree, and the rest are deleted or created.
 
 use bindery_base::cursor::{Parse, TokenParser};
-use bindery_base::source::Span;
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::Expr;
+use bindery_base::source::{Span, apply_edits};
+use bindery_rules::Dialect;
 use bindery_rules::lexer::Kind;
 
 use super::parser::Parser;
-use super::tree::{Agent, Link, LinkKind, Name, Side, Site};
+use super::tree::{
+    Agent, Expression, Link, LinkKind, Name, Rate, Rewrite, Side, Site, Statement, StatementKind,
+};
 
 impl Parser<'_> {
     /// Reads the `~state`, `!link` and `?` that follow the name of a site.
@@ -33,6 +38,44 @@ impl Parser<'_> {
                 return Ok(());
             }
         }
+    }
+
+    /// The Kappa 4 text of a piece that has to move. The edits inside it, which are those from
+    /// `first_edit` on, are taken out of the list.
+    pub fn take_upgraded_text(&mut self, piece: Span, first_edit: usize) -> String {
+        let mut edits = self.upgrade.split_off(first_edit);
+        for edit in &mut edits {
+            edit.span.start -= piece.start;
+            edit.span.end -= piece.start;
+        }
+        apply_edits(&self.text[piece.range()], &edits)
+    }
+
+    /// Whether a statement sets how Kappa 3's simulator displays things. If so it gets a note, and
+    /// becomes a comment in Kappa 4.
+    pub fn skip_display_setting(&mut self, statement: &Statement) -> bool {
+        let StatementKind::Setting { key, .. } = &statement.kind else { return false };
+        let is_skipped = self.is_kappa3() && Dialect::KAPPA3_KEYS.contains(&&*key.text);
+        if is_skipped {
+            let message =
+                format!("\"{}\" is a display setting of KaSim 3, and is ignored", key.text);
+            self.report(Diagnostic::note(key.span, message));
+            self.record_upgrade(Span { end: statement.span.start, ..statement.span }, "/* ");
+            self.record_upgrade(statement.span.after(), " */");
+        }
+        is_skipped
+    }
+
+    /// The rate 0, which Kappa 3 gives to a rule whose line ends without a rate.
+    pub fn missing_rate(&mut self, rewrite: &Rewrite) -> Option<Rate> {
+        if !(self.is_kappa3() && rewrite.right.is_some() && self.is_cut_short()) {
+            return None;
+        }
+        let (span, message) = (rewrite.span, "this rule has no rate, so it never fires");
+        self.report(Diagnostic::warning(span, message).hint("end it with a rate, as in `@ 0.1`"));
+        self.record_upgrade(span.after(), if rewrite.is_reversible { " @ 0, 0" } else { " @ 0" });
+        let binary = Expression { value: Expr::Constant(0.0), span: span.after() };
+        Some(Rate { binary, unary: None, radius: None })
     }
 
     /// Makes an agent's free sites explicit, and records the Kappa 4 spelling of each site.

@@ -16,6 +16,10 @@ impl Parser<'_> {
         let guard = if guard.is_some() { guard } else { self.guard()? };
         let rewrite = self.rewrite()?;
         if !self.eat("@") {
+            if let Some(rate) = self.missing_rate(&rewrite) {
+                let reverse_rate = rewrite.is_reversible.then(|| rate.clone());
+                return Ok(Rule { label, guard, rewrite, rate, reverse_rate });
+            }
             let hint = if self.at_agent() {
                 "end a rule with its rate, as in `@ 0.1`, or put a comma between its agents"
             } else {
@@ -35,8 +39,12 @@ impl Parser<'_> {
         let is_reversible = self.kind() == Kind::TwoWayArrow;
         let mut right = None;
         if is_reversible || self.kind() == Kind::Arrow {
-            self.bump();
-            right = Some(self.side()?);
+            let arrow = self.bump();
+            let ends_here = self.is_kappa3() && self.is_cut_short() && !self.at_right_side();
+            right = Some(match ends_here {
+                true => Side { span: arrow.after(), ..Side::default() },
+                false => self.side()?,
+            });
         } else if left.slots.is_empty() && left.tokens.is_empty() {
             return Err(self.expected("a rule such as `A(x[./1]), B(y[./1])`"));
         }
@@ -44,6 +52,14 @@ impl Parser<'_> {
             self.upgrade_sides(&mut left, right.as_mut(), is_reversible);
         }
         Ok(Rewrite { left, right, is_reversible, span: self.since(start) })
+    }
+
+    /// Whether a line that follows an arrow goes on with its rule, and does not start another.
+    fn at_right_side(&self) -> bool {
+        let ahead = (1..).map(|distance| self.ahead(distance));
+        let mut line = ahead.take_while(|token| !token.starts_line && token.kind != Kind::End);
+        matches!(self.kind(), Kind::Name | Kind::Mark('|' | '@' | '.'))
+            && !line.any(|token| matches!(token.kind, Kind::Arrow | Kind::TwoWayArrow))
     }
 
     fn side(&mut self) -> Parse<Side> {

@@ -42,7 +42,10 @@ impl Parser<'_> {
                 }
             } else {
                 let kind = parser.statement().inspect_err(|_| parser.note_unparsed_name(start))?;
-                statements.push(Statement { kind, span: parser.since(first) });
+                let statement = Statement { kind, span: parser.since(first) };
+                if !parser.skip_display_setting(&statement) {
+                    statements.push(statement);
+                }
             }
             Ok(())
         });
@@ -162,13 +165,37 @@ impl Parser<'_> {
         if self.at_agent() && inside != (Kind::Name, Kind::Mark('(')) {
             return Err(self.unexpected("an amount").hint("write `%init: 100 A()`"));
         }
-        let amount = self.expression()?;
-        let what = if self.kind() == Kind::Name && !self.at_agent() {
-            Initial::Tokens(self.separated(",", |parser| parser.name("the name of a token"))?)
-        } else {
-            Initial::Agents(self.pattern()?)
-        };
-        Ok(StatementKind::Init { guard, amount, what })
+        self.with_amount(|parser| {
+            let amount = parser.expression()?;
+            let what = if parser.kind() == Kind::Name && !parser.at_agent() {
+                Initial::Tokens(parser.separated(",", |it| it.name("the name of a token"))?)
+            } else {
+                Initial::Agents(parser.pattern()?)
+            };
+            Ok(StatementKind::Init { guard, amount, what })
+        })
+    }
+
+    /// Parses an amount and its agents. If that fails at a `*` between the two, as the oldest Kappa
+    /// has, the error says so.
+    pub fn with_amount<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
+        let start = self.position();
+        parse(self).map_err(|error| {
+            let is_agent = |at: usize| {
+                [at, at + 1].map(|it| self.token_at(it).kind) == [Kind::Name, Kind::Mark('(')]
+            };
+            let star = (start..self.position()).find(|&at| {
+                let agent = at + 1 + usize::from(self.token_at(at + 1).kind == Kind::Mark('('));
+                // In `2 * n (A())`, the name is a variable.
+                self.token_at(at).kind == Kind::Mark('*') && is_agent(agent) && !is_agent(agent + 2)
+            });
+            star.map_or(error, |at| {
+                let span = self.token_at(at).span;
+                Diagnostic::syntax(span, "there is no `*` between an amount and its agents")
+                    .hint("drop the `*`, as in `10 A()`; it is syntax from before KaSim 3.5")
+                    .fix("Remove *", span, "")
+            })
+        })
     }
 
     fn setting(&mut self) -> Parse<StatementKind> {

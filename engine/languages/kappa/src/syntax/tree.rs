@@ -199,6 +199,8 @@ pub struct Intervention {
     pub condition: Option<Expression>,
     pub effects: Vec<Effect>,
     pub repeat: Option<Expression>,
+    /// It is written in Kappa 3, where `[T] = c` takes the place of an alarm.
+    pub is_kappa3: bool,
 }
 
 /// One effect of an intervention.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::run::{Output, RunSettings};
-use bindery_rules::{InfluenceMode, Model, RuleId};
+use bindery_rules::{InfluenceMode, Model, RuleId, influence_file};
 use bindery_sim::State;
 use bindery_trace::Header;
 use bindery_trace::influence::{ActivityChange, ActivityLog, Network};
@@ -93,7 +93,7 @@ impl Activities {
 
     /// Starts a measurement, unless one for this file is already running.
     pub fn start(&mut self, file: String, mode: InfluenceMode, state: &State) {
-        let file = Some(file_name(file));
+        let file = Some(influence_file(file));
         if self.running.iter().all(|it| it.file != file) {
             let network = Network::new(Header::of_model(state.model()).rules, state.time());
             self.running.push(Measurement { file, mode, network });
@@ -103,7 +103,7 @@ impl Activities {
 
     /// Ends a measurement and writes its file.
     pub fn stop(&mut self, file: String, state: &State, output: &mut Output) {
-        let name = file_name(file);
+        let name = influence_file(file);
         let Some(index) = self.running.iter().position(|it| it.file.as_ref() == Some(&name)) else {
             let message = format!("`$DIN` cannot stop `{name}`, because it is not being measured");
             return warn_once(output, Diagnostic::warning(None, message));
@@ -127,8 +127,4 @@ impl Activities {
             append(output, &name, log.finish());
         }
     }
-}
-
-fn file_name(given: String) -> String {
-    if given.is_empty() { "din.dot".to_owned() } else { given }
 }

@@ -24,6 +24,7 @@ use activities::Activities;
 pub use query_files::{KappaQueries, check_queries, split_query_files};
 use recorder::{MAX_RECORDING_MIB, Recorder, Recording};
 pub use subject::trace_pattern;
+pub use tracking::story_summaries;
 
 const RECORD: &str = "record";
 const INFLUENCE: &str = "influence";
@@ -69,6 +70,11 @@ impl Tracer {
             queries: queries_panel::Panel::default(),
             why: why_panel::Panel::default(),
         }
+    }
+
+    /// Whether it records a trace, for which the run must number its agents.
+    pub fn records(&self) -> bool {
+        self.recorder.is_some()
     }
 
     /// The content of a panel of [`panel_list`], or `None` for any other.

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
 use bindery_base::run::{Output, RunSettings};
-use bindery_rules::{EffectKind, Model, Origin, RuleId, TokenId, Tracked};
+use bindery_rules::{Model, Origin, RuleId, TokenId, Tracked};
 use bindery_sim::{Application, State};
 use bindery_trace::{
     AgentId, Cause, CompactWriter, Header, JsonWriter, Reader, Replay, Shape, ShapeId, Step,
 };
 
-use super::tracking::{Tracking, write_stories};
+use super::tracking::{Tracking, has_tracking, write_stories};
 use super::{RECORD, append};
 
 /// The limit on the size of a recording in memory.
@@ -132,10 +132,8 @@ pub struct Recorder {
     /// The shapes made so far. The first is for a step that only changes tokens, and then there is
     /// one for each rule.
     shapes: Vec<Option<Shape>>,
-    /// The id in the trace of each of the simulator's agents. The simulator reuses its own ids, and
-    /// a trace does not.
-    trace_ids: Vec<AgentId>,
-    created: u32,
+    /// The number of agents that have been created.
+    created: u64,
     /// The amount of each token as the trace last stated it.
     amounts: Vec<f64>,
     agents: Vec<AgentId>,
@@ -149,9 +147,7 @@ impl Recorder {
         let is_single = settings.stream == 0 || settings.trace_file().is_some();
         let name =
             settings.trace_file().or(model.settings.trace_file.as_deref()).filter(|_| is_single);
-        let mut effects = model.interventions.iter().flat_map(|it| &it.effects);
-        let tracks =
-            is_single && effects.any(|effect| matches!(effect.kind, EffectKind::Track { .. }));
+        let tracks = is_single && has_tracking(model);
         let max_mib = if settings.flag(RECORD) {
             Some(MAX_RECORDING_MIB)
         } else {
@@ -183,7 +179,6 @@ impl Recorder {
             destinations: Destinations { memory, file, replay, steps: 0 },
             tracking: tracks.then(Tracking::default),
             shapes: Vec::new(),
-            trace_ids: Vec::new(),
             created: 0,
             amounts: vec![0.0; model.tokens.len()],
             agents: Vec::new(),
@@ -208,19 +203,13 @@ impl Recorder {
     ) {
         let model = state.model();
         let rule = &model.rules[id.at()];
-        let (tested, created) = agents.split_at(rule.left.agents.len());
-        self.agents.clear();
-        self.agents.extend(tested.iter().map(|agent| self.trace_ids[agent.at()]));
-        for agent in created {
-            if self.created == u32::MAX {
-                let message = format!("it has reached the limit of {} agents", u32::MAX);
-                return self.destinations.abandon(Diagnostic::error(None, message), output);
-            }
-            self.trace_ids.resize(self.trace_ids.len().max(agent.at() + 1), AgentId(0));
-            self.trace_ids[agent.at()] = AgentId(self.created);
-            self.agents.push(AgentId(self.created));
-            self.created += 1;
+        self.created += rule.created.len() as u64;
+        if self.created > u64::from(u32::MAX) {
+            let message = format!("it has reached the limit of {} agents", u32::MAX);
+            return self.destinations.abandon(Diagnostic::error(None, message), output);
         }
+        self.agents.clear();
+        self.agents.extend(agents.iter().map(|&agent| AgentId(state.agent_number(agent))));
         if rule.origin == Origin::Rule {
             self.collect_token_changes(rule.tokens.iter().map(|it| it.0), state);
         } else {

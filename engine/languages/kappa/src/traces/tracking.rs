@@ -2,7 +2,7 @@
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::run::Output;
-use bindery_rules::{Model, Tracked};
+use bindery_rules::{EffectKind, Model, Settings, Tracked};
 use bindery_trace::story::{Analysis, Compression, Format, Subject};
 use bindery_trace::{AgentId, Replay, Shape, State, Watcher};
 
@@ -61,6 +61,38 @@ impl Tracking {
     }
 }
 
+/// Whether the model has a `$TRACK`.
+pub fn has_tracking(model: &Model) -> bool {
+    let mut effects = model.interventions.iter().flat_map(|it| &it.effects);
+    effects.any(|effect| matches!(effect.kind, EffectKind::Track { .. }))
+}
+
+/// The files that sum up the stories of `$TRACK`.
+pub fn story_summaries(model: &Model) -> Vec<String> {
+    let kinds = compressions(&model.settings).filter(|_| has_tracking(model));
+    kinds.map(|compression| summary_file(stem(&model.settings), compression)).collect()
+}
+
+fn wants(settings: &Settings, compression: &str) -> bool {
+    settings.story_compressions.iter().any(|it| it == compression)
+}
+
+fn compressions(settings: &Settings) -> impl Iterator<Item = Compression> {
+    let is_plain = wants(settings, "none");
+    let is_weak = wants(settings, "weak") || wants(settings, "strong") || !is_plain;
+    is_plain.then_some(Compression::None).into_iter().chain(is_weak.then_some(Compression::Weak))
+}
+
+/// What the names of the files start with.
+fn stem(settings: &Settings) -> &str {
+    let name = settings.story_file.as_deref().unwrap_or("cflow");
+    name.rsplit_once('.').filter(|it| Format::named(it.1).is_some()).map_or(name, |it| it.0)
+}
+
+fn summary_file(stem: &str, compression: Compression) -> String {
+    format!("{stem}{}Summary.dat", if compression == Compression::Weak { "Weakly" } else { "" })
+}
+
 /// Writes the files that the model's `%def` lines ask for, and by default the weak stories.
 pub fn write_stories(
     tracking: &Tracking,
@@ -69,20 +101,13 @@ pub fn write_stories(
     output: &mut Output,
 ) -> Result<(), Diagnostic> {
     let settings = &state.model().settings;
-    let wants = |word: &str| settings.story_compressions.iter().any(|it| it == word);
     let mut notes = Vec::new();
-    if wants("strong") {
+    if wants(settings, "strong") {
         notes.push("there is no strong compression, so stories are compressed weakly".to_owned());
     }
-    let is_weak = wants("weak") || wants("strong") || !wants("none");
-    let name = settings.story_file.as_deref().unwrap_or("cflow");
-    let stem =
-        name.rsplit_once('.').filter(|it| Format::named(it.1).is_some()).map_or(name, |it| it.0);
     let format = Format::named(&settings.story_format).unwrap_or(Format::Dot);
     let open = recording.reader_factory();
-    let compressions =
-        [wants("none").then_some(Compression::None), is_weak.then_some(Compression::Weak)];
-    for compression in compressions.into_iter().flatten() {
+    for compression in compressions(settings) {
         let mut found = Analysis::new(open()?, Subject::Tracked, compression, MAX_OCCURRENCES)
             .run_within(MAX_WORK)?;
         found.has_overflowed = tracking.has_overflowed;
@@ -94,7 +119,7 @@ pub fn write_stories(
             ));
             found.stories.truncate(MAX_STORY_FILES);
         }
-        for (name, text) in found.files(stem, format) {
+        for (name, text) in found.files(stem(settings), format) {
             write_whole(output, name, text, state);
         }
     }

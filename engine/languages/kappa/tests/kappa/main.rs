@@ -2,6 +2,7 @@
 
 mod editor;
 mod influence;
+mod outputs;
 mod panels;
 mod queries;
 mod recording;

@@ -1,7 +1,9 @@
 //! Errors and warnings point at the right text and say what to do.
 
 use bindery_base::diagnostic::Severity;
-use bindery_base::source::apply_edits;
+use bindery_base::language::CompileOptions;
+use bindery_base::source::{SourceFile, apply_edits};
+use bindery_kappa::check::check;
 
 use crate::checked;
 
@@ -37,6 +39,10 @@ fn errors_are_located() {
         ("%mod: «[T] = 10» do $STOP;", "almost never"),
         ("%mod: «|S()|» do $STOP;", "a condition is needed"),
         ("%var: 'a' 1 > 0 [?] 1 [:] 2 «+» 3", "only one term"),
+        ("%init: 5 «*» (S(k))", "no `*` between"),
+        ("%init: 2 * 5 «*» S()", "no `*` between"),
+        ("%mod: do $ADD 5 «*» S();", "no `*` between"),
+        ("'decay' S()- @ 1 %plot: '«decay»'", "is a rule"),
         ("%var: 'a' 1 «§» 2", "has no meaning"),
     ] {
         assert_reported(line, Severity::Error, message);
@@ -50,6 +56,12 @@ fn surprising_meanings_are_warned_of() {
         ("%init: «2.1» S()", "rounded up to 3"),
         ("S()+ @ «1 + [T]»", "held fixed between events"),
         ("«%mod: alarm 5 [true] do $ADD 1 S();»", "also acts at the start"),
+        ("S()+ @ «0 / 0»", "not a number"),
+        ("%obs: '«[T]»' |S()|", "two columns"),
+        ("%obs: 'a' |S()| %plot: «'a'»", "two columns"),
+        ("%def: \"outputFileName\" \"f\" %mod: do «$PRINT 1 > \"f\"»;", "both the plot and"),
+        ("%mod: do $SNAPSHOT \"f\"; «$PRINT 1 > \"f.ka\"»;", "both a snapshot and"),
+        ("%agent: H(n{=1 / +=3}) H(«n{=5 / -=3}») @ 1", "never matches"),
     ] {
         assert_reported(line, Severity::Warning, message);
     }
@@ -87,5 +99,20 @@ fn deep_nesting_is_refused_with_the_limit() {
     for opening in ["(", "-", "[log] ", "2^", "[not] ", "1 [?] "] {
         let diagnostics = checked(&format!("%var: 'a' {}1", opening.repeat(100_000))).diagnostics;
         assert!(diagnostics[0].message.contains("limit of 200"), "{opening}: {:?}", diagnostics[0]);
+    }
+}
+
+#[test]
+fn a_value_from_outside_is_not_taken_for_something_else() {
+    for (text, severity, message) in [
+        ("%var: 'k' 1 %var: 'k' 2", Severity::Error, "declared twice"),
+        ("'k' A()+ @ 1", Severity::Error, "a rule and not a variable"),
+        ("%token: k", Severity::Warning, "not to the token"),
+        ("%var: 'k' 1 %init: 'k' A()", Severity::Warning, "rounded up to 3"),
+    ] {
+        let options =
+            CompileOptions { variables: vec![("k".into(), 2.5)], ..CompileOptions::default() };
+        let found = check(&[SourceFile::new("model.ka", text)], &options).diagnostics;
+        assert!(found[0].severity == severity && found[0].message.contains(message), "{found:?}");
     }
 }

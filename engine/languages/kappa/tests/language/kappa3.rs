@@ -64,3 +64,41 @@ fn a_choice_in_a_unary_rate_is_no_link() {
     let text = "%agent: A(x~a~b) %var: k 3 A(x~b), A() -> A(x~a), A() @ k (1 > k [?] k [:] 2)";
     assert!(!checked(text).has_errors());
 }
+
+#[test]
+fn the_forms_of_kasim_3_5_convert() {
+    const START: &str = "%agent: X() %var: 'on' 2 * 30\n";
+    for (old, new) in [
+        ("%mod: [T]=2.5 do $ADD 7 X()", "%mod: alarm 2.5 do $ADD 7 X();"),
+        ("%mod: ('on' + 1 = [T]) do $STOP", "%mod: alarm 61 do $STOP;"),
+        ("%mod: [T]=0 do $STOP", "%mod: [true] do $STOP;"),
+        ("%mod: 'on' > 1 && [T]=3 do $STOP", "%mod: alarm 3 'on' > 1 && [T]=3 do $STOP;"),
+        (r#"%def: "colorDot" "true""#, r#"/* %def: "colorDot" "true" */"#),
+        (r#"%mod: [true] do $SNAPSHOT <"s".[E+]>"#, r#"%mod: [true] do $SNAPSHOT ("s".[E]);"#),
+        (r#"%mod: [true] do $STOP <"s">"#, r#"%mod: [true] do $STOP ("s");"#),
+        (r#"%mod: [true] do $FLUX <"f".1> [true]"#, r#"%mod: [true] do $DIN ("f".1) [true];"#),
+        (r#"%mod: [true] do $PRINT <"t">"#, r#"%mod: [true] do $PRINT ("t");"#),
+        (
+            r#"%mod: [true] do $PRINTF <"f".[E+]> <"t">"#,
+            r#"%mod: [true] do $PRINT "t" > ("f".[E]);"#,
+        ),
+        ("X() <-> X(), X()", "X(), . <-> X(), X() @ 0, 0"),
+        ("X() ->\nX() -> X() @ 1", "X() ->.  @ 0\nX() -> X() @ 1"),
+    ] {
+        let text = format!("# old\n{START}{old}");
+        let checked = checked(&text);
+        assert!(!checked.has_errors(), "{old}: {:?}", checked.diagnostics);
+        let converted = apply_edits(&text, &checked.diagnostics[0].fix.as_ref().unwrap().edits);
+        assert_eq!(converted, format!("// old\n{START}{new}"));
+        assert_eq!(rewrites(&text), rewrites(&converted));
+    }
+}
+
+#[test]
+fn a_stopping_time_must_be_constant() {
+    for time in ["|X()|", "-1", "'k' do $UPDATE 'k' 2 %mod: [true]"] {
+        let text = format!("# old\n%agent: X() %var: 'k' 1 %mod: [T] = {time} do $STOP");
+        let found = checked(&text).diagnostics;
+        assert!(found.iter().any(|it| it.message.contains("a constant time")), "{found:?}");
+    }
+}

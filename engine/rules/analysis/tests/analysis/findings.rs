@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use bindery_analysis::{Analysis, Influences, Precision, Sign, report};
+use bindery_analysis::{Analysis, Influences, Precision, Sign, overflow_warnings, report};
 use bindery_rules::RuleId;
 
 use crate::model_of;
@@ -120,4 +120,29 @@ fn an_agent_with_too_many_views_is_analysed_coarsely() {
     assert_eq!(analysis.precision(), Precision::Reduced);
     assert_eq!(analysis.dead_rules(&model), [RuleId(25)]);
     assert!(report::text(&model, &analysis).contains("limit on work"));
+}
+
+#[test]
+fn only_a_counter_that_nothing_bounds_may_overflow() {
+    const COUNTED: &str = "A(x{u/p} n{+=1}) @ 1 A(y{u/p} n{+=1}) @ 1 A(x{p/u} n{-=1}) @ 1";
+    const BOUND: &str = "A(x[./1] n{+=1}), B(a[./1]) @ 1 A(y[./1] n{+=1}), B(a[./1]) @ 1";
+    for (rules, warnings) in [
+        ("A(n{+=1}) @ 1", 1),
+        ("A(n{>=1 / +=1}) @ 1 A(n{=0 / +=1}) @ 1", 1),
+        ("A(n{>=1}) <-> A(n{-=1}) @ 1, 1", 1),
+        ("%mod: alarm 1 do $APPLY 3 A(n{+=1});", 1),
+        ("A(n{<=1 / +=1}) @ 1", 0),
+        ("A(n{=k / +=1}) @ 1", 0),
+        ("A(n{>=1 / +=1}) @ 1", 0),
+        (COUNTED, 0),
+        (&format!("{COUNTED} A(y{{p/u}}) @ 1"), 2),
+        (&format!("{COUNTED} %init: 1 A(n{{=1}})"), 2),
+        (&format!("{BOUND} A(x[_/.] n{{-=1}}) @ 1"), 0),
+        (&format!("{BOUND} B()- @ 1"), 2),
+    ] {
+        let signatures = "%agent: A(x{u p}, y{u p}, n{=0 / +=2}) %agent: B(a) %init: 5 A(), B()";
+        let model = model_of(&format!("{signatures}\n{rules}"));
+        let analysis = Analysis::of(&model);
+        assert_eq!(overflow_warnings(&model, || &analysis).len(), warnings, "{rules}");
+    }
 }

@@ -19,6 +19,10 @@ fn export(text: &str, format: &str) -> Result<String, Diagnostic> {
 
 /// The first observable at the times 0, 1, 2 and so on.
 fn solve(text: &str, options: &[(&str, &str)]) -> Vec<f64> {
+    try_to_solve(text, options).unwrap()
+}
+
+fn try_to_solve(text: &str, options: &[(&str, &str)]) -> Result<Vec<f64>, Diagnostic> {
     let settings = RunSettings {
         limit: Some(Limit::Time(4.0)),
         sampling: Sampling::Time(1.0),
@@ -26,9 +30,12 @@ fn solve(text: &str, options: &[(&str, &str)]) -> Vec<f64> {
         ..RunSettings::default()
     };
     let (mut run, mut output) =
-        (bindery_expand::solve(&model(text), &settings).unwrap(), Output::default());
-    assert!(matches!(run.advance(Slice::of(u64::MAX), &mut output), Status::Finished(_)));
-    output.rows.chunks(run.columns().len()).map(|row| row[1]).collect()
+        (bindery_expand::solve(&model(text), &settings)?, Output::default());
+    match run.advance(Slice::of(u64::MAX), &mut output) {
+        Status::Failed(error) => return Err(error),
+        status => assert!(matches!(status, Status::Finished(_))),
+    }
+    Ok(output.rows.chunks(run.columns().len()).map(|row| row[1]).collect())
 }
 
 #[track_caller]
@@ -82,7 +89,8 @@ fn counters_and_tokens_are_followed() {
 
 #[test]
 fn interventions_become_events() {
-    let text = |line| format!("%agent: A() %var: 'k' 0 %obs: 'A' |A()| A()+ @ 'k' %mod: {line}");
+    let text =
+        |line: &str| format!("%agent: A() %var: 'k' 0 %obs: 'A' |A()| A()+ @ 'k' %mod: {line}");
     assert_near(
         &solve(&text("[T] > 1 do $UPDATE 'k' 2; $ADD 'k' * 5 A();"), &[]),
         &[0.0, 0.0, 12.0, 14.0, 16.0],
@@ -92,7 +100,9 @@ fn interventions_become_events() {
         &[1.0, 1.0, 2.0, 3.0, 3.0],
     );
     assert_near(&solve(&text("alarm 0.5 [T] = 2 do $ADD 7 A();"), &[]), &[0.0, 0.0, 0.0, 7.0, 7.0]);
-    assert_eq!(solve(&text("[T] > 2 do $STOP;"), &[]).len(), 3);
+    for when in ["[T] > 2", "[T] >= 2", "2 < [T]", "alarm 2"] {
+        assert_eq!(solve(&text(&format!("{when} do $STOP;")), &[]).len(), 3, "{when}");
+    }
     assert!(
         export(&text("[T] > 1 do $DEL 1 A();"), "sbml").unwrap_err().message.contains("`$DEL`")
     );
@@ -124,4 +134,32 @@ fn too_many_states_end_at_the_limit() {
     let rules: String = (0..20).map(|site| format!("A(s{site}{{u/p}}) @ 1\n")).collect();
     let error = export(&format!("%agent: A({}) %init: 1 A()\n{rules}", sites.join(", ")), "ode");
     assert!(error.unwrap_err().message.contains("limit of 20000 species"));
+}
+
+#[test]
+fn a_rate_that_is_negative_or_no_number_is_an_error() {
+    for (rules, message) in [
+        ("A()- @ 1 - [T]", "negative"),
+        ("A() | 1 t @ 1 - [T]", "negative"),
+        ("| -1 t @ 1 A()- @ |t|", "negative"),
+        ("A()- @ 0 / 0", "not a number"),
+        ("A()- @ [sqrt] (1 - [T])", "no solution past time 1"),
+        ("| 1 t @ [sqrt] (1 - [T])", "no solution past time 1"),
+    ] {
+        let error = try_to_solve(&format!("%init: 5 A() %init: 1 t %plot: |A()| {rules}"), &[]);
+        assert!(error.unwrap_err().with_hint().contains(message), "{rules}");
+    }
+}
+
+#[test]
+fn a_rate_that_only_rounding_puts_below_zero_is_zero() {
+    for rules in [
+        "A()- @ 0.3 - 0.1 * 3",
+        "%var: k 0.3 - 0.1 * 3 A()- @ k * |A()|",
+        "A(n{=x})- @ (0.7 - 0.1 * x) * (1 + [T])",
+        "%var: k 0.3 A()- @ [T] > 1 [?] k [:] 0 %mod: alarm 0.1 do $UPDATE k k - 0.1; repeat k > 0.05",
+    ] {
+        let text = format!("%agent: A(n{{=0 / +=7}}) %init: 5 A(n{{=7}}) %plot: |A()| {rules}");
+        assert_near(&solve(&text, &[]), &[5.0; 5]);
+    }
 }

@@ -7,9 +7,9 @@ use bindery_base::driver::Halt;
 use bindery_base::number::{kasim, significant};
 use bindery_base::run::{FileWrite, Output, WriteMode};
 use bindery_rules::limits::MAX_AGENTS;
-use bindery_rules::{Effect, EffectKind, Formula, Model, RuleId, TextPart};
+use bindery_rules::{Effect, EffectKind, Formula, Model, RuleId, TextPart, snapshot_file};
 
-use super::{Outcome, Simulation, Stage};
+use super::{Outcome, Simulation, Stage, writes_agent_numbers};
 use crate::observer::Request;
 use crate::program::Program;
 use crate::snapshot::{Census, Format, Snapshot, Writer};
@@ -41,7 +41,8 @@ pub enum Task {
 
 impl Simulation {
     /// Queues the effects of an intervention.
-    pub(super) fn begin_intervention(&mut self, index: u32) {
+    pub(super) fn begin_intervention(&mut self, index: u32, output: &mut Output) {
+        self.note_action_in_deadlock(index, output);
         let effects = 0..self.state.model.interventions[index as usize].effects.len();
         self.tasks.extend(
             effects.map(|effect| Task::Effect(index, effect)).chain([Task::Conclude(index)]),
@@ -59,7 +60,15 @@ impl Simulation {
         self.work.spend(1);
         match task {
             Task::Effect(index, effect) => {
-                self.effect(&model.interventions[index as usize].effects[effect], output)?
+                let effect = &model.interventions[index as usize].effects[effect];
+                let only_writes =
+                    !effect.kind.changes_model() && !matches!(effect.kind, EffectKind::Stop(_));
+                if !(only_writes && self.schedule.has_written(&self.state, index)) {
+                    self.effect(effect, output)?;
+                }
+            }
+            Task::Conclude(index) if self.last_step.is_some() => {
+                self.schedule.after_early_firing(&self.state, index)
             }
             Task::Typed(effect) => self.effect(&effect, output)?,
             Task::Conclude(index) => {
@@ -85,6 +94,7 @@ impl Simulation {
                     self.tasks.push_front(Task::Write { file, snapshot, writer });
                 }
             }
+            Task::Stop if self.stop_last_step() => {}
             Task::Stop => return Ok(Some(Halt::Stopped)),
         }
         Ok(None)
@@ -98,6 +108,11 @@ impl Simulation {
     }
 
     fn effect(&mut self, effect: &Effect, output: &mut Output) -> Result<(), Failure> {
+        if effect.kind.changes_model() {
+            self.save_before_change();
+        } else if writes_agent_numbers(&effect.kind) {
+            self.state.number_agents();
+        }
         match &effect.kind {
             EffectKind::Apply { times, rule } => {
                 let times = self.value(times).max(0.0).ceil();
@@ -109,22 +124,22 @@ impl Simulation {
                 self.tasks.push_front(Task::Apply { rule: *rule, times, done: 0.0 });
             }
             EffectKind::Update(variable, value) => {
-                let value = self.value(value);
+                let value = self.state.inexact(value, &[]);
                 self.state.set_variable(*variable, value);
             }
             EffectKind::SetToken(token, value) => {
-                let value = self.value(value);
+                let value = self.state.inexact(value, &[]);
                 self.state.set_token(*token, value);
             }
             EffectKind::SetRate(rule, value) => {
-                let value = self.value(value);
+                let value = self.state.inexact(value, &[]).as_rate();
                 self.state.set_rate(*rule, value);
                 self.connect();
             }
             _ => self.report(&effect.kind, output),
         }
         if effect.kind.changes_model() {
-            (self.pending, self.is_deadlocked) = (None, false);
+            (self.pending, self.deadlock) = (None, None);
             self.state.cancel_proposal();
             self.state.set_time(self.state.time());
             self.schedule.test_time(&mut self.state);
@@ -184,7 +199,9 @@ impl Simulation {
 
     /// Tells the observer that values have been set.
     pub(super) fn report_values(&mut self, output: &mut Output) {
-        if let Some(observer) = &mut self.observer {
+        if !self.is_provisional()
+            && let Some(observer) = &mut self.observer
+        {
             observer.values_set(&self.state, output);
         }
     }
@@ -251,17 +268,14 @@ impl Simulation {
     }
 
     /// Queues a snapshot, in the format that the file's extension asks for.
-    pub(super) fn begin_snapshot(&mut self, mut file: String, keeps_numbers: bool) {
-        let kappa = if keeps_numbers { Format::NumberedKappa } else { Format::Kappa };
+    pub(super) fn begin_snapshot(&mut self, file: String, keeps_numbers: bool) {
+        let file = snapshot_file(file);
         let format = match file.rsplit_once('.').map(|(_, extension)| extension) {
             Some("json") => Format::Json,
             Some("dot") => Format::Dot,
             Some("html") => Format::Html,
-            Some("ka") => kappa,
-            _ => {
-                file += if file.is_empty() { "snap.ka" } else { ".ka" };
-                kappa
-            }
+            _ if keeps_numbers => Format::NumberedKappa,
+            _ => Format::Kappa,
         };
         let census = Box::new(Census::new(&self.state, !keeps_numbers));
         self.tasks.push_front(Task::Census { file, format, census });
@@ -274,6 +288,7 @@ impl Simulation {
         snapshot: Arc<Snapshot>,
         output: &mut Output,
     ) {
+        self.snapshot_files.insert(name.clone());
         output.files.push(FileWrite {
             name: name.clone(),
             bytes,

@@ -1,11 +1,9 @@
 //! The passing of time: waits, alarms, limits and events.
 
-use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::{Goal, Halt};
-use bindery_base::number::significant;
 use bindery_base::run::Output;
 use bindery_base::sampler::rounding;
-use bindery_base::thinning::Step;
+use bindery_base::thinning::{Step, Window};
 use bindery_rules::RuleId;
 use bindery_rules::limits::max_events_at_one_instant;
 
@@ -30,12 +28,8 @@ impl Simulation {
         Some(Halt::Paused)
     }
 
-    /// The time of the next alarm. After a deadlock there is none.
-    pub(super) fn next_alarm(&self) -> f64 {
-        if self.is_deadlocked { f64::INFINITY } else { self.schedule.next_alarm }
-    }
-
-    /// Moves on to whichever comes first: a row, an alarm, the limit or an event.
+    /// Moves on to whichever comes first: a row, an alarm, a test of the time in a deadlock, the
+    /// limit or an event.
     pub(super) fn wait(&mut self, program: &Program, goal: &Goal, output: &mut Output) -> Outcome {
         let (now, time_limit) = (self.state.time(), goal.time_limit);
         let has_ended = self.state.events() >= goal.event_limit;
@@ -44,8 +38,14 @@ impl Simulation {
             Some(pending) => pending,
             None => return self.draw(program, goal, output),
         };
-        let alarm = self.next_alarm();
-        let until = next.time.min(alarm).min(time_limit).max(now);
+        let (mut alarm, mut test) = (self.schedule.next_alarm, f64::INFINITY);
+        if self.deadlock.is_some() && !has_ended {
+            (alarm, test) = self.plan_deadlock(goal, output);
+            if !self.tasks.is_empty() {
+                return Ok(None);
+            }
+        }
+        let until = next.time.min(alarm).min(test).min(time_limit).max(now);
         let is_endless = until.is_infinite();
         let until = if is_endless { now } else { until };
         // A row that misses an alarm only by rounding, as 3 × 0.1 misses 0.3, comes before it.
@@ -56,13 +56,23 @@ impl Simulation {
         if has_ended {
             return Ok(Some(Halt::Limit));
         }
-        if alarm.is_finite() && alarm <= next.time && alarm <= time_limit + rounding(time_limit) {
-            self.move_clock(alarm.max(now));
-            self.schedule.at_alarm(&mut self.state);
+        let end = time_limit + rounding(time_limit);
+        let is_alarm = alarm.is_finite() && alarm <= next.time.min(test + rounding(test)).min(end);
+        if is_alarm || (test.is_finite() && test <= time_limit) {
+            self.move_clock(if is_alarm { alarm } else { test }.max(now));
+            if is_alarm {
+                self.schedule.at_alarm(&mut self.state);
+            }
+            if self.deadlock.is_some() {
+                self.try_due_tests(output);
+            }
             self.stage = Stage::Concluding;
         } else if next.time > time_limit || is_endless || now >= time_limit {
             self.state.values.clock.time = until;
-            return Ok(Some(if self.is_deadlocked { Halt::Deadlock } else { Halt::Limit }));
+            if !is_endless && now <= end && self.begin_last_step(until) {
+                return Ok(None);
+            }
+            return Ok(Some(if self.deadlock.is_some() { Halt::Deadlock } else { Halt::Limit }));
         } else {
             self.pending = None;
             self.begin_instant(next.time);
@@ -105,12 +115,11 @@ impl Simulation {
                 None => return Ok(None),
             }
         }
-        let next = window.next_step(time);
-        self.pending = Some(next);
-        self.is_deadlocked = next.time.is_infinite() && !self.schedule.may_end_deadlock;
-        if self.is_deadlocked {
-            self.report_deadlock(output);
+        if time.is_infinite() && (window.end.is_infinite() || self.state.stays_idle()) {
+            self.deadlock = self.find_deadlock(goal, output);
         }
+        let window = if self.deadlock.is_some() { Window::ENDLESS } else { window };
+        self.pending = Some(window.next_step(time));
         Ok(None)
     }
 
@@ -195,6 +204,9 @@ impl Simulation {
     #[inline(never)]
     pub(super) fn report_application(&mut self, rule: RuleId, output: &mut Output) {
         self.report_species(output);
+        if self.is_provisional() {
+            return;
+        }
         if let Some(observer) = self.observer.as_mut().filter(|observer| observer.is_listening()) {
             let agents = &self.state.agents[..self.state.model.rules[rule.at()].agent_count()];
             observer.applied(Application { rule, agents }, &self.state, output);
@@ -212,14 +224,5 @@ impl Simulation {
             "still applies after the limit of {limit} events at one instant, so time cannot move on"
         );
         Err(self.state.failure(rule, &what).hint(hint))
-    }
-
-    fn report_deadlock(&mut self, output: &mut Output) {
-        let (time, events) = (significant(self.state.time(), 6), self.state.events());
-        let message = format!("deadlock: no rule can fire after time {time} and {events} events");
-        output.warnings.push(Diagnostic::warning(None, message));
-        if self.state.model.settings.dump_if_deadlocked {
-            self.begin_snapshot("deadlock.ka".into(), false);
-        }
     }
 }

@@ -2,8 +2,10 @@
 //!
 //! A run is a series of small steps, so a slice can end anywhere, even inside an effect.
 
+mod deadlock;
 mod effects;
 mod events;
+mod last_step;
 mod loading;
 mod schedule;
 mod species;
@@ -18,14 +20,19 @@ use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
 use bindery_base::run::{Column, ColumnKind, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::sampler::Sampler;
 use bindery_base::thinning::Step;
-use bindery_rules::{Formula, Model, Plot, RuleId};
+use bindery_rules::{EffectKind, Formula, Model, Plot, RuleId};
+use rustc_hash::FxHashSet;
 
 use crate::observer::Observer;
 use crate::program::Program;
 use crate::snapshot::Snapshot;
 use crate::state::{Failure, Folded, State};
+pub use deadlock::DEADLOCK_FILE;
+use deadlock::Deadlock;
 use effects::Task;
+use last_step::LastStep;
 use schedule::Schedule;
+pub use schedule::directly_after;
 use species::SpeciesReport;
 pub use typed::TypedIntervention;
 
@@ -56,7 +63,16 @@ pub struct Simulation {
     /// The next step, once it is drawn. It is kept across rows, pauses and alarms that only report,
     /// so that these do not change the trajectory.
     pending: Option<Step>,
-    is_deadlocked: bool,
+    deadlock: Option<Deadlock>,
+    /// An intervention has acted after a deadlock.
+    has_passed_deadlock: bool,
+    /// A test of the time has had to wait for an alarm, which is only reported once.
+    has_delayed_test: bool,
+    last_step: Option<LastStep>,
+    /// The latest time limit that has had its last step.
+    passed_limit: Option<f64>,
+    /// The latest time limit in whose last step an intervention acted.
+    acted_at_limit: Option<f64>,
     /// The time of the last event, null or not, or else of the start.
     last_event_time: f64,
     /// The events and applications since the time last moved, and the number of agents then.
@@ -70,6 +86,8 @@ pub struct Simulation {
     typed: Vec<TypedIntervention>,
     species_reports: Vec<SpeciesReport>,
     snapshots: VecDeque<(String, Arc<Snapshot>)>,
+    /// The names of the files of all snapshots so far.
+    snapshot_files: FxHashSet<String>,
     observer: Option<Box<dyn Observer>>,
     is_observed: bool,
 }
@@ -81,7 +99,13 @@ impl Simulation {
         program: Arc<Program>,
         settings: &RunSettings,
     ) -> Result<Self, Diagnostic> {
-        let state = State::new(model, program, settings)?;
+        let schedule = Schedule::new(model.constants(&settings.parameters));
+        let mut effects = model.interventions.iter().flat_map(|intervention| &intervention.effects);
+        let writes_numbers = effects.any(|effect| writes_agent_numbers(&effect.kind));
+        let mut state = State::new(model, program, settings)?;
+        if writes_numbers {
+            state.number_agents();
+        }
         let sampler = Sampler::new(state.time(), settings.sampling, settings.limit);
         let extra_rows = ExtraRows { at_start_past_limit: true, ..ExtraRows::default() };
         let mut simulation = Self {
@@ -90,10 +114,15 @@ impl Simulation {
             state,
             stage: Stage::Loading(0.0),
             tasks: VecDeque::new(),
-            schedule: Schedule::default(),
+            schedule,
             plots: Vec::new(),
             pending: None,
-            is_deadlocked: false,
+            deadlock: None,
+            has_passed_deadlock: false,
+            has_delayed_test: false,
+            last_step: None,
+            passed_limit: None,
+            acted_at_limit: None,
             instant_events: (0, 0),
             work: Work::default(),
             pause: None,
@@ -101,6 +130,7 @@ impl Simulation {
             typed: Vec::new(),
             species_reports: Vec::new(),
             snapshots: VecDeque::new(),
+            snapshot_files: FxHashSet::default(),
             observer: None,
             is_observed: false,
         };
@@ -166,6 +196,11 @@ impl Simulation {
         self.snapshots.iter()
     }
 
+    /// Whether a snapshot has been written to the file of this name.
+    pub fn is_snapshot(&self, name: &str) -> bool {
+        self.snapshot_files.contains(name)
+    }
+
     /// Sets the observer. To see the initial mixture being built, it must be set before the first
     /// slice.
     pub fn set_observer(&mut self, observer: Box<dyn Observer>) {
@@ -216,9 +251,13 @@ impl Simulation {
         if let Stage::Loading(_) = self.stage {
             return self.finish_loading(output);
         }
+        if self.last_step.is_some() {
+            self.continue_last_step(output);
+            return Ok(None);
+        }
         if !self.state.stale.conditions.is_empty() || !self.state.stale.variables.is_empty() {
             if let Some(intervention) = self.schedule.next_to_fire(&mut self.state) {
-                self.begin_intervention(intervention);
+                self.begin_intervention(intervention, output);
             }
             return Ok(None);
         }
@@ -239,6 +278,13 @@ impl Simulation {
         state.values.clock.time = now;
         1 + (self.plots.len() + state.values.changing.len()) as u64 / 16
     }
+}
+
+fn writes_agent_numbers(effect: &EffectKind) -> bool {
+    matches!(
+        effect,
+        EffectKind::Snapshot { keeps_numbers: true, .. } | EffectKind::SpeciesOf { .. }
+    )
 }
 
 /// A simulation as the driver sees it during one slice.
@@ -287,6 +333,10 @@ impl Simulator for Stepper<'_> {
 
     fn next_change(&self) -> f64 {
         let next_step = self.simulation.pending.map_or(self.time(), |step| step.time);
-        next_step.min(self.simulation.next_alarm())
+        let next_test = self.simulation.deadlock.map_or(f64::INFINITY, |it| it.next_test);
+        // A test such as `[T] > 0` is due at once, which says nothing about the scale of the time.
+        let is_at_once = next_test <= directly_after(self.time());
+        let next_test = if is_at_once { self.time() + 1.0 } else { next_test };
+        next_step.min(self.simulation.schedule.next_alarm).min(next_test)
     }
 }

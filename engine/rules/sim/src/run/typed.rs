@@ -17,6 +17,8 @@ pub struct TypedIntervention {
     pub at: Progress,
     /// It came while the run was waiting for an event, not straight after one.
     pub is_between_events: bool,
+    /// It came while no rule could fire.
+    pub is_in_deadlock: bool,
     /// The text of each effect.
     pub effects: Vec<String>,
 }
@@ -49,6 +51,7 @@ impl Simulation {
         self.typed.push(TypedIntervention {
             at: self.progress(),
             is_between_events: self.is_between_events(),
+            is_in_deadlock: self.deadlock.is_some(),
             effects: repeated.map(|effect| text[effect.span.range()].to_owned()).collect(),
         });
         self.tasks.extend(effects.into_iter().map(|effect| Task::Typed(Box::new(effect))));
@@ -106,6 +109,7 @@ impl Simulation {
 
     /// Continues the run with a model that has gained rules and patterns.
     fn switch_model(&mut self, model: Model, effects: &[Effect]) {
+        self.abandon_last_step();
         let state = &mut self.state;
         Arc::make_mut(&mut state.program).extend(&model, effects.iter().map(|effect| &effect.kind));
         state.model = Arc::new(model);

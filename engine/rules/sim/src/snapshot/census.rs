@@ -171,7 +171,7 @@ impl Walk {
                 counter: state.counter(id, site),
                 link: state.link(id, site).map(|(partner, site)| (self.numbers[&partner], site)),
             });
-            Agent { id, kind, sites: sites.collect() }
+            Agent { number: state.agent_number(id), kind, sites: sites.collect() }
         };
         Species { count: 1, agents: self.order.iter().map(describe).collect() }
     }

@@ -10,7 +10,7 @@ pub(crate) use census::Walk;
 pub use write::Format;
 pub(crate) use write::Writer;
 
-use crate::state::{AgentId, State};
+use crate::state::State;
 
 /// The species of a mixture with their counts, and the tokens.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,8 +37,8 @@ pub struct Species {
 /// One agent of a species.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Agent {
-    /// Its identifier in the mixture.
-    pub id: AgentId,
+    /// See [`State::agent_number`].
+    pub number: u32,
     /// Its type.
     pub kind: AgentType,
     /// All sites, in the order of the signature.

@@ -229,14 +229,14 @@ impl Species {
         ends.filter(|[here, there]| here < there)
     }
 
-    /// The complex as Kappa text. With `numbered`, each agent has its identifier before it.
+    /// The complex as Kappa text. With `numbered`, each agent has its number before it.
     pub fn to_kappa(&self, signatures: &Signatures, numbered: bool) -> String {
         let first_ends: Vec<(u32, SiteId)> = self.bonds().map(|[first, _]| first).collect();
         let mut text = String::new();
         for (index, agent) in (0..).zip(&self.agents) {
             text += if index == 0 { "" } else { ", " };
             if numbered {
-                _ = write!(text, "x{}:", agent.id.0);
+                _ = write!(text, "x{}:", agent.number);
             }
             agent.write(&mut text, signatures, |text, id, site| match site.link {
                 Some(there) => {

@@ -25,6 +25,7 @@ struct Term {
 }
 
 /// The rates and activities of all rate classes.
+#[derive(Clone)]
 pub struct Activities {
     /// The finite activity of each rate class.
     pub choice: WeightedChoice,

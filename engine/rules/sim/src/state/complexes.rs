@@ -29,6 +29,7 @@ struct Complex {
 }
 
 /// The size of each complex, and the pairs of roots in it.
+#[derive(Clone)]
 pub struct Complexes {
     complexes: Vec<Complex>,
     /// The labels in use, and after them the vacant ones.

@@ -59,9 +59,10 @@ impl State {
             _ => self.try_instant_rule(program),
         };
         let Some(case) = found else { return Ok(None) };
+        // The event is counted afterwards, since `[E]` in a token's amount does not include it.
+        self.apply(program, case)?;
         self.values.clock.events += 1;
         self.stale.mark(self.readers.of(Input::Events));
-        self.apply(program, case)?;
         Ok(Some(program.cases[case.at()].rule))
     }
 
@@ -240,7 +241,7 @@ impl State {
             self.amounts.push(self.values.evaluate(amount, &self.graph.matches));
         }
         for (&(token, _), amount) in self.token_changes[case.at()].iter().zip(&self.amounts) {
-            self.values.tokens[token.at()] += amount;
+            self.values.add_to_token(token, *amount);
             self.stale.mark(self.readers.of(Input::Token(token)));
         }
         if self.agent_count() + action.created.len() as u64

@@ -13,6 +13,7 @@ use crate::program::Program;
 use crate::program::action::{Action, Bond, UpdateId};
 
 /// The site graph of a run, with its matches and complexes.
+#[derive(Clone)]
 pub struct Graph {
     pub mixture: Mixture,
     pub matches: Matches,

@@ -46,6 +46,18 @@ impl State {
         self.graph.mixture.agents(&self.program.layout)
     }
 
+    /// Starts to number the agents in the order of their creation, which costs time and memory.
+    /// Those that exist already come first.
+    pub fn number_agents(&mut self) {
+        self.graph.mixture.start_numbering(&self.program.layout);
+    }
+
+    /// The number of an agent in snapshots and traces, once [`Self::number_agents`] has been called.
+    #[inline]
+    pub fn agent_number(&self, agent: AgentId) -> u32 {
+        self.graph.mixture.number(agent)
+    }
+
     /// The type of an agent.
     pub fn agent_type(&self, agent: AgentId) -> AgentType {
         self.graph.mixture.kind(agent)

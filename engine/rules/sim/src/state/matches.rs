@@ -23,6 +23,7 @@ pub struct MatchChange {
 type Places = FxHashMap<(ComponentId, AgentId), u32>;
 
 /// The roots of every component.
+#[derive(Clone)]
 pub struct Matches {
     /// The set of each component.
     pub sets: Vec<RootSet>,

@@ -37,6 +37,7 @@ impl Entry {
 }
 
 /// An open-addressed hash table, at most a quarter full.
+#[derive(Clone)]
 pub struct Memo {
     entries: Vec<Entry>,
     len: usize,

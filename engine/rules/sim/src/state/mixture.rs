@@ -21,19 +21,61 @@ impl AgentId {
 const NO_AGENT: [u32; 2] = [0, u32::MAX];
 
 /// The records of all agents.
+#[derive(Clone)]
 pub struct Mixture {
     words: Vec<u32>,
     /// For each type, the records of deleted agents.
     vacant: Vec<Vec<AgentId>>,
     type_mask: u32,
     pub agent_count: u64,
+    numbers: Option<Box<Numbers>>,
+}
+
+/// Numbers the agents in the order of their creation.
+#[derive(Clone, Default)]
+struct Numbers {
+    /// Indexed by [`AgentId`]. An entry stays until its record is used again.
+    of_agent: Vec<u32>,
+    next: u32,
+}
+
+impl Numbers {
+    #[inline(never)]
+    fn add(&mut self, agent: AgentId) {
+        if self.of_agent.len() <= agent.at() {
+            self.of_agent.resize(agent.at() + 1, 0);
+        }
+        self.of_agent[agent.at()] = self.next;
+        self.next = self.next.wrapping_add(1);
+    }
 }
 
 impl Mixture {
     /// A mixture with no agents.
     pub fn new(layout: &Layout) -> Self {
         let vacant = vec![Vec::new(); layout.agents.len()];
-        Self { words: NO_AGENT.to_vec(), vacant, type_mask: layout.type_mask, agent_count: 0 }
+        Self {
+            words: NO_AGENT.to_vec(),
+            vacant,
+            type_mask: layout.type_mask,
+            agent_count: 0,
+            numbers: None,
+        }
+    }
+
+    /// Starts to number the agents, unless that is being done. Those that exist come first.
+    pub fn start_numbering(&mut self, layout: &Layout) {
+        if self.numbers.is_none() {
+            let mut numbers = Box::<Numbers>::default();
+            self.agents(layout).for_each(|agent| numbers.add(agent));
+            self.numbers = Some(numbers);
+        }
+    }
+
+    /// The number of an agent. Until agents are numbered, it is the agent's identifier.
+    #[inline]
+    pub fn number(&self, agent: AgentId) -> u32 {
+        self.numbers.as_ref().map_or(agent.0, |numbers| numbers.of_agent[agent.at()])
     }
 
     /// One word of an agent's record.
@@ -125,6 +167,9 @@ impl Mixture {
         };
         self.words[agent.at()] = kind.0 << 1;
         self.agent_count += 1;
+        if let Some(numbers) = &mut self.numbers {
+            numbers.add(agent);
+        }
         Some(agent)
     }
 

@@ -14,7 +14,9 @@ mod pairs;
 mod readers;
 mod root_counts;
 mod root_set;
+mod rounding;
 mod search;
+mod time_course;
 mod values;
 mod worklist;
 
@@ -23,6 +25,7 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
 use bindery_base::random::Random;
+use bindery_base::rounding::Inexact;
 use bindery_base::run::RunSettings;
 use bindery_base::thinning::Window;
 use bindery_rules::{Formula, Model, RuleId, Symmetry, TokenId, VariableId};
@@ -38,6 +41,7 @@ pub(crate) use matches::MatchChange;
 pub use mixture::AgentId;
 pub(crate) use readers::Reader;
 use readers::{Readers, Stale};
+pub(crate) use time_course::{FirstTime, TimeCourse};
 use values::Values;
 pub(crate) use values::{Folded, Input};
 
@@ -45,6 +49,7 @@ pub(crate) use values::{Folded, Input};
 pub(crate) type Failure = Diagnostic;
 
 /// The mixture, tokens, variables and activities of a run.
+#[derive(Clone)]
 pub struct State {
     pub(crate) model: Arc<Model>,
     pub(crate) program: Arc<Program>,
@@ -235,7 +240,7 @@ impl State {
             || (case.parts.is_empty() && !rate.is_finite())
             || self.disabled.contains(&index);
         if rate < 0.0 && count > 0.0 {
-            return Err(self.negative_rate(case.rule, rate));
+            return self.clear_negative_rate(index);
         }
         self.activities.set(index, if is_idle { 0.0 } else { rate * count });
         Ok(())
@@ -266,6 +271,21 @@ impl State {
         let window = exact_time.open_window(self);
         self.exact_time = Some(exact_time);
         window
+    }
+
+    /// Whether a lack of activity lasts until an effect changes the model. Under exact time, a rate
+    /// may also rise by itself.
+    pub(crate) fn stays_idle(&mut self) -> bool {
+        let mut exact_time = self.exact_time.take();
+        let stays_idle = exact_time.as_mut().is_none_or(|exact| exact.stays_idle(self));
+        self.exact_time = exact_time;
+        stays_idle
+    }
+
+    /// Whether a rule with no activity might gain some if its rate were not held between events.
+    pub(crate) fn is_idle_by_held_rate(&self) -> bool {
+        !self.wants_exact_time
+            && ExactTime::new(self, None).is_some_and(|mut exact| !exact.stays_idle(self))
     }
 
     /// Whether the next event needs nothing but a wait and a choice.
@@ -299,15 +319,16 @@ impl State {
     }
 
     /// Gives a variable a constant value, for `$UPDATE`.
-    pub(crate) fn set_variable(&mut self, variable: VariableId, value: f64) {
+    pub(crate) fn set_variable(&mut self, variable: VariableId, value: Inexact) {
         self.values.set(variable, value);
         self.stale.variables.push(variable.0);
         self.failed_draws = 0;
     }
 
     /// Sets the amount of a token.
-    pub(crate) fn set_token(&mut self, token: TokenId, amount: f64) {
-        self.values.tokens[token.at()] = amount;
+    pub(crate) fn set_token(&mut self, token: TokenId, amount: Inexact) {
+        self.values.tokens[token.at()] = amount.value;
+        self.values.token_errors[token.at()] = amount.error;
         self.stale.mark(self.readers.of(Input::Token(token)));
     }
 

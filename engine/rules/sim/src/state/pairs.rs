@@ -11,6 +11,7 @@ use crate::program::case::PairId;
 use crate::program::component::ComponentId;
 
 /// The number of pairs of roots in each complex and in all, for each pair of components.
+#[derive(Clone)]
 pub struct Pairs {
     roots: RootCounts,
     tallies: Vec<Tally>,

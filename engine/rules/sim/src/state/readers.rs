@@ -21,7 +21,7 @@ pub enum Reader {
 }
 
 /// The readers whose inputs have changed.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Stale {
     pub variables: OrderedWorklist,
     pub rates: Worklist,
@@ -45,7 +45,7 @@ impl Stale {
 }
 
 /// The readers of each input.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Readers {
     of_component: Vec<Vec<Reader>>,
     of_ceiling: Vec<Vec<Reader>>,

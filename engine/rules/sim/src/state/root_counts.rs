@@ -12,6 +12,7 @@ const MAX_MATRIX_WIDTH: usize = 16;
 const DENSE: usize = 8;
 
 /// A table with a row for each complex and a column for each paired component.
+#[derive(Clone)]
 pub struct RootCounts {
     /// The column of each component.
     columns: Vec<u32>,
@@ -19,6 +20,7 @@ pub struct RootCounts {
     store: Store,
 }
 
+#[derive(Clone)]
 enum Store {
     Matrix(Vec<u32>),
     Rows(Vec<Row>),

@@ -10,7 +10,7 @@ use crate::program::layout::COMPLEX_WORD;
 pub const MARKS: [ComplexId; 2] = [ComplexId(u32::MAX - 1), ComplexId(u32::MAX - 2)];
 
 /// A breadth-first search that relabels the agents that it reaches.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Search {
     /// The agents found so far, in order.
     pub reached: Vec<AgentId>,

@@ -2,6 +2,7 @@
 
 use bindery_base::expr::Binary;
 use bindery_base::expr::Expr;
+use bindery_base::rounding::Inexact;
 use bindery_base::run::Limit;
 use bindery_rules::{Builtin, Formula, Leaf, Model, TokenId, VariableId};
 
@@ -34,13 +35,16 @@ pub struct Clock {
 }
 
 /// The present values of all variables and tokens.
+#[derive(Clone)]
 pub struct Values {
     pub clock: Clock,
     pub tokens: Vec<f64>,
+    /// For each token, a bound on the rounding error that its changes have added up to.
+    pub token_errors: Vec<f64>,
     /// The formula of each variable. One that an effect has set is a constant here.
     pub formulas: Vec<Folded>,
     /// For each variable, the value that a parameter or an effect has set.
-    given: Vec<Option<f64>>,
+    pub given: Vec<Option<Inexact>>,
     current: Vec<f64>,
     /// The variables that can change, in order. The others are folded into their readers.
     pub changing: Vec<VariableId>,
@@ -55,9 +59,10 @@ impl Values {
         Self {
             clock: Clock { time, ..Clock::default() },
             tokens: vec![0.0; model.tokens.len()],
+            token_errors: vec![0.0; model.tokens.len()],
             formulas: Vec::new(),
             current: vec![0.0; given.len()],
-            given,
+            given: given.into_iter().map(|value| value.map(Inexact::rounded)).collect(),
             changing: Vec::new(),
             is_changing: Vec::new(),
             limit,
@@ -70,8 +75,10 @@ impl Values {
         self.changing.clear();
         self.is_changing.clear();
         for (index, variable) in model.variables.iter().enumerate() {
-            let formula = self.given[index]
-                .map_or_else(|| self.fold(program, &variable.formula, &[]), Expr::Constant);
+            let formula = self.given[index].map_or_else(
+                || self.fold(program, &variable.formula, &[]),
+                |given| Expr::Constant(given.value),
+            );
             let constant = formula.as_constant().filter(|_| !variable.is_updated);
             match constant {
                 Some(value) => self.current[index] = value,
@@ -85,7 +92,12 @@ impl Values {
     /// Works out the constant parts of a formula. `counters` are the values of the counter
     /// variables of its rule.
     pub fn fold(&self, program: &Program, formula: &Formula, counters: &[i32]) -> Folded {
-        formula.value.substitute(&mut |leaf| match *leaf {
+        formula.value.substitute(&mut |&leaf| self.fold_leaf(program, leaf, counters))
+    }
+
+    /// What one leaf becomes in [`Self::fold`].
+    pub fn fold_leaf(&self, program: &Program, leaf: Leaf, counters: &[i32]) -> Folded {
+        match leaf {
             Leaf::Variable(variable) if self.is_changing[variable.at()] => {
                 Expr::Leaf(Input::Variable(variable))
             }
@@ -111,7 +123,7 @@ impl Values {
                 // As in KaSim, so that `[E] = [Emax]` never holds.
                 (Builtin::EventLimit, _) => Expr::Constant(-1.0),
             },
-        })
+        }
     }
 
     /// The present value of an input.
@@ -147,8 +159,18 @@ impl Values {
     }
 
     /// Replaces a variable's formula by a constant.
-    pub fn set(&mut self, variable: VariableId, value: f64) {
+    pub fn set(&mut self, variable: VariableId, value: Inexact) {
         self.given[variable.at()] = Some(value);
-        self.formulas[variable.at()] = Expr::Constant(value);
+        self.formulas[variable.at()] = Expr::Constant(value.value);
+    }
+
+    /// Adds an amount to a token. A whole amount adds no rounding error to speak of.
+    #[inline]
+    pub fn add_to_token(&mut self, token: TokenId, amount: f64) {
+        let total = &mut self.tokens[token.at()];
+        *total += amount;
+        if amount as i64 as f64 != amount {
+            self.token_errors[token.at()] += f64::EPSILON * (total.abs() + amount.abs());
+        }
     }
 }

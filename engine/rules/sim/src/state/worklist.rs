@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// A set whose indices are taken out in no particular order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Worklist {
     stack: Vec<u32>,
     members: Members,
@@ -33,7 +33,7 @@ impl Worklist {
 }
 
 /// A set whose least index is taken out first.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct OrderedWorklist {
     heap: BinaryHeap<Reverse<u32>>,
     members: Members,
@@ -60,7 +60,7 @@ impl OrderedWorklist {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Members(Vec<bool>);
 
 impl Members {

@@ -51,7 +51,8 @@ fn only_an_alarm_that_changes_the_model_has_conditions_on_time_tried() {
     let model =
         |effect| format!("A()+ @ 1e-9 %mod: alarm 1 do {effect}; %mod: [T] > 0.5 do $PRINT [T];");
     assert_eq!(run(&model("$ADD 1 A()"), 2.0).output.printed, "1.\n");
-    assert_eq!(run(&model("$PLOTENTRY"), 2.0).output.printed, "");
+    // Here it waits for the last step.
+    assert_eq!(run(&model("$PLOTENTRY"), 2.0).output.printed, "2.\n");
 }
 
 #[test]
@@ -76,8 +77,7 @@ fn amounts_round_up_and_deleting_infinitely_many_ends() {
 #[test]
 fn running_out_of_matches_is_one_warning() {
     let ran = run("%init: 2 A() %mod: alarm 1 [T] > 0 do $DEL 5 A(); repeat [true]", 3.0);
-    assert_eq!(ran.output.warnings.len(), 1);
-    assert!(ran.output.warnings[0].message.contains("after 2 of 5"));
+    assert_eq!((ran.output.warnings.len(), ran.messages_with("after 2 of 5")), (1, 1));
 }
 
 #[test]
@@ -137,4 +137,10 @@ fn a_pause_condition_stops_at_the_event_that_meets_it() {
     assert_eq!(ran.output.printed, "2\n");
     let error = ran.simulation.intervene("$ADD 1 B()", typed_effects, &mut ran.output).unwrap_err();
     assert_eq!((error.span.unwrap().range(), &*error.message), (7..8, "unknown agent `B`"));
+}
+
+#[test]
+fn a_token_amount_reads_the_events_before_its_own() {
+    let model = "%init: 10 X() %var: n [E] X()- | [E] a, n b @ 1e5 %plot: |a| %plot: |b|";
+    assert_eq!(run(model, 1.0).last_row(), [45.0, 45.0]);
 }

@@ -117,6 +117,11 @@ impl Ran {
         }
     }
 
+    /// How many warnings and notes have this text.
+    pub fn messages_with(&self, text: &str) -> usize {
+        self.output.warnings.iter().filter(|warning| warning.with_hint().contains(text)).count()
+    }
+
     pub fn file(&self, name: &str) -> String {
         let writes = self.output.files.iter().filter(|write| write.name == name);
         writes.map(|write| std::str::from_utf8(&write.bytes).unwrap()).collect()

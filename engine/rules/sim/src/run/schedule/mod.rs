@@ -4,10 +4,14 @@
 //! changed. The two commonest conditions, `[T] > c` and a test of `[E]` against a constant, are
 //! not evaluated at all until the time or the count comes near.
 
+mod idle;
+
 use bindery_base::expr::{Binary, Expr};
 use bindery_base::sampler::rounding;
+use bindery_rules::Intervention;
 
-use crate::state::{Folded, Input, Reader, State};
+use crate::state::{FirstTime, Folded, Input, Reader, State, TimeCourse};
+pub use idle::directly_after;
 
 /// What makes an intervention due to be tried.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,9 +31,23 @@ enum Trigger {
 struct Entry {
     trigger: Trigger,
     condition: Folded,
-    changes_model: bool,
-    /// The last instant at which it fired.
-    fired: u64,
+    /// Its condition reads the time, and it has no alarm.
+    tests_time: bool,
+    /// When it will next act if nothing else happens, once that has been worked out.
+    due: Option<FirstTime>,
+    history: History,
+}
+
+/// What is remembered of an intervention's firings.
+#[derive(Clone, Copy, Default)]
+struct History {
+    /// The instant and the time of the last one.
+    last: Option<(u64, f64)>,
+    /// The number of events before the last one, and how many firings came after that many.
+    without_event: (u64, u64),
+    /// The number of draws before a firing in the last step of a run, whose output is not written
+    /// again if the run goes on.
+    written_after: Option<u64>,
 }
 
 /// The triggers of all interventions, and the earliest times and counts at which they can be due.
@@ -47,18 +65,26 @@ pub struct Schedule {
     pub time_threshold: f64,
     /// No intervention needs to be tried after an event until there have been this many.
     pub event_threshold: u64,
-    /// An alarm is pending that may change the model, so a lack of activity is no deadlock.
-    pub may_end_deadlock: bool,
+    course: TimeCourse,
+    /// The constants at the start, which the periods of alarms read.
+    constants: Vec<Option<f64>>,
 }
 
 impl Schedule {
+    /// [`Self::connect`] must come before anything else.
+    pub fn new(constants: Vec<Option<f64>>) -> Self {
+        Self { constants, ..Self::default() }
+    }
+
     /// Folds the conditions and connects them to their inputs, after the state has done the same.
     pub fn connect(&mut self, state: &mut State) {
         let model = state.model.clone();
+        self.course = TimeCourse::new(state);
         for (index, intervention) in model.interventions.iter().enumerate() {
             let condition = state.fold(&intervention.condition);
             let earlier = self.entries.get(index);
-            let trigger = match (earlier.map(|entry| entry.trigger), intervention.alarm) {
+            let period = intervention.alarm.as_ref().map(|alarm| alarm.timing(&self.constants).0);
+            let trigger = match (earlier.map(|entry| entry.trigger), period) {
                 (Some(kept @ (Trigger::Alarm { .. } | Trigger::Never)), _) => kept,
                 (_, Some(period)) => {
                     let multiple = ((state.time() + rounding(state.time())) / period).floor() + 1.0;
@@ -73,9 +99,9 @@ impl Schedule {
                     Some(Reader::Condition(index as u32)),
                 );
             }
-            let fired = earlier.map_or(u64::MAX, |entry| entry.fired);
-            let entry =
-                Entry { trigger, condition, changes_model: intervention.changes_model(), fired };
+            let history = earlier.map(|entry| entry.history).unwrap_or_default();
+            let tests_time = period.is_none() && self.course.reads_time(&condition);
+            let entry = Entry { trigger, condition, tests_time, due: None, history };
             match self.entries.get_mut(index) {
                 Some(place) => *place = entry,
                 None => self.entries.push(entry),
@@ -85,14 +111,12 @@ impl Schedule {
     }
 
     fn update_thresholds(&mut self, state: &State) {
-        (self.next_alarm, self.time_threshold, self.may_end_deadlock) =
-            (f64::INFINITY, f64::INFINITY, false);
+        (self.next_alarm, self.time_threshold) = (f64::INFINITY, f64::INFINITY);
         self.event_threshold = if self.repeating.is_empty() { u64::MAX } else { 0 };
         for entry in &self.entries {
             match entry.trigger {
                 Trigger::Alarm { period, multiple } => {
                     self.next_alarm = self.next_alarm.min(period * multiple);
-                    self.may_end_deadlock |= entry.changes_model;
                 }
                 Trigger::AfterTime(time) => self.time_threshold = self.time_threshold.min(time),
                 Trigger::AtEvents(first, last) if state.events() < last => {
@@ -106,7 +130,7 @@ impl Schedule {
     /// Marks the interventions that are tried at the start.
     pub fn at_start(&self, state: &mut State) {
         for (index, intervention) in (0..).zip(&state.model.interventions) {
-            if !intervention.waits {
+            if !intervention.alarm.as_ref().is_some_and(|alarm| alarm.timing(&self.constants).1) {
                 state.stale.conditions.push(index);
             }
         }
@@ -121,6 +145,7 @@ impl Schedule {
                 && *period * *multiple <= now
             {
                 *multiple = (*multiple + 1.0).max(multiple.next_up());
+                entry.due = None;
                 state.stale.conditions.push(index);
             }
         }
@@ -160,14 +185,18 @@ impl Schedule {
         state.refresh_variables();
         while let Some(index) = state.stale.conditions.pop() {
             let entry = &mut self.entries[index as usize];
-            if entry.trigger == Trigger::Never || entry.fired == self.instant {
+            let has_fired = entry.history.last.is_some_and(|last| last.0 == self.instant);
+            if entry.trigger == Trigger::Never || has_fired {
                 continue;
             }
             if entry.trigger != Trigger::Inputs {
                 state.values.refresh_all(&state.graph.matches);
             }
             if state.evaluate_folded(&entry.condition) != 0.0 {
-                entry.fired = self.instant;
+                let (events, firings) = entry.history.without_event;
+                let firings = if events == state.events() { firings + 1 } else { 1 };
+                entry.history.without_event = (state.events(), firings);
+                entry.history.last = Some((self.instant, state.time()));
                 return Some(index);
             }
         }
@@ -177,6 +206,7 @@ impl Schedule {
     /// Records that an intervention's effects are done, and whether it repeats.
     pub fn after_firing(&mut self, state: &State, index: u32, repeats: bool) {
         let entry = &mut self.entries[index as usize];
+        (entry.due, entry.history.written_after) = (None, None);
         if !repeats {
             entry.trigger = Trigger::Never;
         } else if entry.trigger == Trigger::Inputs {
@@ -184,6 +214,49 @@ impl Schedule {
         }
         self.update_thresholds(state);
     }
+
+    /// Marks the tests of the time, for the last step. Nothing is marked if no intervention is left
+    /// that could write something in it.
+    pub fn at_limit(&self, state: &mut State) {
+        let writes = |(entry, intervention): (&Entry, &Intervention)| {
+            entry.is_waiting_for_condition()
+                && intervention.effects.iter().any(|effect| !effect.kind.changes_model())
+        };
+        if self.entries.iter().zip(&state.model.interventions).any(writes) {
+            let tests = (0..).zip(&self.entries).filter(|(_, entry)| entry.tests_time);
+            tests.for_each(|(index, _)| state.stale.conditions.push(index));
+        }
+    }
+
+    /// Whether the condition of an intervention without an alarm holds now, and whether it does
+    /// directly afterwards. The variables must be up to date.
+    pub fn holds_at_limit(&mut self, state: &State, index: u32) -> [bool; 2] {
+        let entry = &self.entries[index as usize];
+        [state.time(), directly_after(state.time())].map(|time| {
+            entry.is_waiting_for_condition() && self.course.holds_at(state, &entry.condition, time)
+        })
+    }
+
+    /// Records that an intervention has written its output in the last step.
+    pub fn after_early_firing(&mut self, state: &State, index: u32) {
+        self.entries[index as usize].history.written_after = Some(draws(state));
+    }
+
+    /// Whether an intervention has already written the output of its present firing.
+    pub fn has_written(&self, state: &State, index: u32) -> bool {
+        self.entries[index as usize].history.written_after == Some(draws(state))
+    }
+}
+
+impl Entry {
+    fn is_waiting_for_condition(&self) -> bool {
+        !matches!(self.trigger, Trigger::Alarm { .. } | Trigger::Never)
+    }
+}
+
+/// The number of events, null or not.
+fn draws(state: &State) -> u64 {
+    state.events() + state.null_events()
 }
 
 /// The trigger of a condition that compares the time or the number of events with a constant.

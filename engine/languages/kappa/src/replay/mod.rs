@@ -1,7 +1,9 @@
 //! Writes the one Kappa 4 file that repeats a run: `inputs.ka`.
 //!
 //! The file is the model's own text, with its comments. The run's settings, the values given from
-//! outside and the typed interventions are written into it.
+//! outside and the typed interventions are written into it, and so are the partners of each site.
+
+mod signatures;
 
 use std::fmt::Write;
 
@@ -11,7 +13,10 @@ use bindery_base::number::exact;
 use bindery_base::run::{Progress, RunSettings, Sampling};
 use bindery_base::source::{Edit, apply_edits};
 
+use bindery_sim::directly_after;
+
 use crate::run::KappaRun;
+use signatures::with_partners;
 
 pub fn replay(run: &KappaRun) -> String {
     let (model, settings, simulation) = (&run.model, &run.settings, &run.simulation);
@@ -23,12 +28,21 @@ pub fn replay(run: &KappaRun) -> String {
     {
         _ = writeln!(text, "// Run it with --symmetry {convention}.");
     }
+    let mut end = simulation.progress();
+    if simulation.has_acted_in_last_step() {
+        _ = writeln!(
+            text,
+            "// Run it with -l {}, for what acts in the last step.",
+            exact(end.time)
+        );
+        end.time = directly_after(end.time);
+    }
     let mut overrides: Vec<&(String, f64)> =
         model.options.variables.iter().chain(&settings.parameters).rev().collect();
     overrides.sort_by_key(|(name, _)| name);
     overrides.dedup_by_key(|(name, _)| name);
     let mut body = String::new();
-    for (file, index) in model.kappa4_files().zip(0..) {
+    for (file, index) in model.kappa4_files(&settings.parameters).zip(0..) {
         let keeps_inits = model.options.mixture_file.is_none_or(|mixture| mixture == index);
         body +=
             &apply_overrides(&file, &mut overrides, keeps_inits, settings.rescale().ok().flatten());
@@ -36,11 +50,26 @@ pub fn replay(run: &KappaRun) -> String {
     for (name, value) in overrides {
         _ = writeln!(text, "%var: '{name}' {}", exact(*value));
     }
-    text = text + "\n" + &body + "\n" + &definitions(settings);
+    text = text
+        + "\n"
+        + &with_partners(&body, simulation.state().model())
+        + "\n"
+        + &definitions(settings);
     for typed in simulation.typed_interventions().iter().filter(|typed| !typed.effects.is_empty()) {
-        text += &intervention(typed.at, typed.is_between_events, &typed.effects.join("; "));
+        let mut when = condition(typed.at, typed.is_between_events);
+        if simulation.has_passed_deadlock() && typed.is_between_events {
+            // An alarm that could act during an earlier deadlock would delay the tests of the time.
+            let alarm = if typed.is_in_deadlock { String::new() } else { when + " " };
+            when = format!("{alarm}[E] = {} && [T] >= {}", typed.at.events, exact(typed.at.time));
+        }
+        _ = writeln!(text, "%mod: {when} do {};", typed.effects.join("; "));
     }
-    text + &intervention(simulation.progress(), simulation.is_between_events(), "$STOP")
+    let is_between_events = simulation.is_between_events() || simulation.has_acted_in_last_step();
+    // `$STOP` comes before a row that is due after the same event.
+    let is_at_row =
+        matches!(settings.sampling, Sampling::Events(period) if end.events.is_multiple_of(period));
+    let row = if is_at_row && !is_between_events { "$PLOTENTRY; " } else { "" };
+    text + &format!("%mod: {} do {row}$STOP;\n", condition(end, is_between_events))
 }
 
 /// The text of a file with its variables overridden and its `%init` lines removed or scaled. The
@@ -96,12 +125,11 @@ fn definitions(settings: &RunSettings) -> String {
     text
 }
 
-/// A `%mod` line that applies the effects at this point of the run.
-fn intervention(at: Progress, is_between_events: bool, effects: &str) -> String {
-    let when = match at.null_events {
+/// What makes a `%mod` line act at this point of the run.
+fn condition(at: Progress, is_between_events: bool) -> String {
+    match at.null_events {
         _ if is_between_events && at.time > 0.0 => format!("alarm {}", exact(at.time)),
         0 => format!("[E] = {}", at.events),
         null_events => format!("[E] = {} && [E-] = {null_events}", at.events),
-    };
-    format!("%mod: {when} do {effects};\n")
+    }
 }

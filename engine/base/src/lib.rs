@@ -18,13 +18,16 @@ pub mod driver;
 pub mod editor;
 pub mod editor_help;
 pub mod expr;
+pub mod folding;
 pub mod form;
 pub mod index;
 pub mod interval;
 #[warn(missing_docs)]
 pub mod language;
+pub mod memory;
 #[warn(missing_docs)]
 pub mod number;
+pub mod parameters;
 pub mod random;
 pub mod rounding;
 #[warn(missing_docs)]
@@ -36,5 +39,6 @@ pub mod scanner;
 pub mod source;
 pub mod table;
 pub mod thinning;
+pub mod titles;
 #[warn(missing_docs)]
 pub mod view;

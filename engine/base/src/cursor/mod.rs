@@ -5,14 +5,18 @@
 //! error, and the parser goes on at the next statement. The tests hold a whole small parser.
 
 use std::borrow::Cow;
+use std::num::NonZeroU32;
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic_list::DiagnosticList;
 use crate::scanner::Token;
 use crate::source::Span;
 
+mod limit;
 #[cfg(test)]
 mod tests;
+
+pub use limit::{MAX_TOKENS, count_tokens, limited_tokens, too_many_tokens};
 
 /// How deeply any parser lets brackets and operators nest.
 pub const MAX_NESTING: usize = 200;
@@ -32,6 +36,13 @@ pub struct Name<Text = String> {
     pub span: Span,
 }
 
+/// Whether a name is the sign of the empty set, or one of the letters that papers print for it.
+pub fn is_empty_set_sign(name: &str) -> bool {
+    let mut characters = name.chars();
+    characters.next().is_some_and(|sign| "∅⌀øØφϕΦɸфФ𝜑𝜙𝛷𝛗𝛟𝚽𝝋𝝓".contains(sign))
+        && characters.next().is_none()
+}
+
 /// A parser's tokens, its place among them, and what it has reported.
 pub struct Cursor<Kind> {
     /// Without comments. The last token is the end of the text.
@@ -43,7 +54,7 @@ pub struct Cursor<Kind> {
     end: usize,
     depth: usize,
     /// For each opening bracket, the index of the token that closes it.
-    closing: Vec<Option<usize>>,
+    closing: Vec<Option<NonZeroU32>>,
 }
 
 impl<Kind> Cursor<Kind> {
@@ -72,14 +83,15 @@ impl<Kind> Cursor<Kind> {
             if let Some(&(_, closer)) = pairs.iter().find(|(opener, _)| *opener == text) {
                 open.push((index, closer));
             } else if let Some((start, _)) = open.pop_if(|(_, closer)| *closer == text) {
-                self.closing[start] = Some(index);
+                self.closing[start] = NonZeroU32::new(index as u32);
             }
         }
     }
 
     /// The index of the token that closes the bracket at `index`, if there is one.
     pub fn closing_bracket(&self, index: usize) -> Option<usize> {
-        *self.closing.get(index).filter(|_| index < self.end)?
+        let closing = self.closing.get(index).filter(|_| index < self.end)?;
+        closing.map(|closing| closing.get() as usize)
     }
 }
 

@@ -28,10 +28,11 @@ impl EventLog {
         Self { name, period, last_row_time: None, text: String::new() }
     }
 
-    /// Writes a row for the state after an event, unless the last row is too recent.
-    pub fn offer(&mut self, time: f64, program: &Program, machine: &Machine) {
+    /// Writes a row for the state after an event, unless the last row is too recent. Returns the
+    /// work that this took.
+    pub fn offer(&mut self, time: f64, program: &Program, machine: &Machine) -> u64 {
         match self.last_row_time {
-            Some(last) if time - last <= self.period => return,
+            Some(last) if time - last <= self.period => return 0,
             Some(_) => {}
             None => {
                 let labels = program.points.iter().map(|point| quoted_cell(&point.label));
@@ -45,6 +46,7 @@ impl EventLog {
             let _ = write!(self.text, ",{}", kasim(value, true));
         }
         self.text.push('\n');
+        program.points.len() as u64 / 8
     }
 
     /// The lines written since the last call, if there are any.

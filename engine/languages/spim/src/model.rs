@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::form::{Form, download, panel_info};
 use bindery_base::language::{Model, Parameter, Run, RunOption};
+use bindery_base::parameters;
 use bindery_base::run::{Limit, RunDefaults, RunSettings, Sampling};
 use bindery_base::source::{Position, SourceFile, base_name};
 use bindery_base::view::{Block, Pane, View, ViewInfo, ViewRequest};
@@ -42,17 +43,8 @@ impl SpimModel {
 
     /// The value of each of the program's parameters, with those that the settings override.
     pub fn parameter_values(&self, settings: &RunSettings) -> Result<Vec<f64>, Diagnostic> {
-        let known = &self.program.parameters;
-        let mut values: Vec<_> = known.iter().map(|parameter| parameter.value).collect();
-        for (name, value) in &settings.parameters {
-            let Some(index) = known.iter().position(|parameter| parameter.name == *name) else {
-                let hint = "a parameter is a top-level `val` or channel whose value is a number";
-                let message = format!("the program has no parameter `{name}`");
-                return Err(Diagnostic::error(None, message).hint(hint));
-            };
-            values[index] = *value;
-        }
-        Ok(values)
+        let hint = "a parameter is a top-level `val` or channel whose value is a number";
+        parameters::values(&self.program.parameters, &settings.parameters, hint)
     }
 }
 

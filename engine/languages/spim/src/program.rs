@@ -209,10 +209,16 @@ impl Expr {
     }
 }
 
+/// The title of the first column.
+pub const TIME_TITLE: &str = "Time";
+
 /// A column of the plot.
 #[derive(Debug)]
 pub struct Point {
+    /// What the program calls it, which is its title in SPiM's own file.
     pub label: String,
+    /// The label, with a number if another column has it too.
+    pub title: String,
     pub counted: Counted,
 }
 

@@ -1,20 +1,24 @@
 //! Gillespie's direct method over the machine, in slices.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
 use bindery_base::language::Run;
+use bindery_base::number::significant;
 use bindery_base::random::Random;
 use bindery_base::run::{
     Column, ColumnKind, FileWrite, Limit, Output, Progress, RunSettings, Slice, Status, WriteMode,
 };
 use bindery_base::sampler::Sampler;
+use bindery_base::source::Span;
 use bindery_base::view::{View, ViewRequest};
 
 use crate::csv::EventLog;
 use crate::machine::{Machine, Unfolded};
 use crate::model::{PROCESSES_PANEL, SPIM_CSV, SpimModel};
+use crate::program::TIME_TITLE;
 
 /// The most instantaneous steps at one time.
 const MAX_INSTANT_STEPS: u64 = 10_000_000;
@@ -40,6 +44,8 @@ struct Simulation {
     /// The instantaneous steps since the last timed event.
     instant_steps: u64,
     log: Option<EventLog>,
+    /// The calls of `break()` that have been reported. Only the first run of an ensemble does that.
+    reported_breaks: Option<BTreeSet<Span>>,
 }
 
 impl SpimRun {
@@ -56,6 +62,7 @@ impl SpimRun {
             events: 0,
             instant_steps: 0,
             log: settings.flag(SPIM_CSV).then(log),
+            reported_breaks: (settings.stream == 0).then(BTreeSet::new),
             model,
         };
         let sampler = Sampler::new(time, settings.sampling, settings.limit);
@@ -76,11 +83,14 @@ impl Simulator for Simulation {
             match self.machine.unfold(&self.model.program, work, &mut output.printed)? {
                 Unfolded::Completely => {}
                 Unfolded::Partly => return Ok(Halt::OutOfWork),
-                Unfolded::ToBreak => return Ok(Halt::Paused),
+                Unfolded::ToBreak(call) => {
+                    self.report_break(call, output);
+                    return Ok(Halt::Paused);
+                }
             }
             let is_instant = self.machine.instant_weight() > 0.0;
             if let Some(log) = self.log.as_mut().filter(|_| self.events == 0 || !is_instant) {
-                log.offer(self.time, &self.model.program, &self.machine);
+                work.spend(log.offer(self.time, &self.model.program, &self.machine));
             }
             if let Some(halt) = goal.halt_at(self.time, self.events) {
                 return Ok(halt);
@@ -123,6 +133,16 @@ impl Simulator for Simulation {
 }
 
 impl Simulation {
+    /// Says where the run pauses, the first time that it does so at this call.
+    fn report_break(&mut self, call: Span, output: &mut Output) {
+        if self.reported_breaks.as_mut().is_some_and(|reported| reported.insert(call)) {
+            let message =
+                format!("the run reaches `break()` at time {}", significant(self.time, 6));
+            let hint = "it waits there on the page or at a terminal, and otherwise goes on";
+            output.warnings.push(Diagnostic::note(call, message).hint(hint));
+        }
+    }
+
     fn count_instant_step(&mut self) -> Result<(), Diagnostic> {
         self.instant_steps += 1;
         if self.machine.instant_weight().is_infinite() {
@@ -160,10 +180,10 @@ impl Simulation {
 
 impl Run for SpimRun {
     fn columns(&self) -> Vec<Column> {
-        let time = Column { name: "Time".into(), kind: ColumnKind::Time };
+        let time = Column { name: TIME_TITLE.into(), kind: ColumnKind::Time };
         let points = self.simulation.model.program.points.iter();
         let points =
-            points.map(|point| Column { name: point.label.clone(), kind: ColumnKind::Count });
+            points.map(|point| Column { name: point.title.clone(), kind: ColumnKind::Count });
         [time].into_iter().chain(points).collect()
     }
 
@@ -185,6 +205,12 @@ impl Run for SpimRun {
 
     fn set_limit(&mut self, limit: Option<Limit>) {
         self.driver.set_limit(limit);
+    }
+
+    fn planned_files(&self) -> Vec<String> {
+        let Simulation { model, log, .. } = &self.simulation;
+        let files = [("dot", self.needs_graph_file), ("csv", log.is_some())];
+        files.iter().filter(|file| file.1).map(|file| model.result_name(file.0)).collect()
     }
 
     fn panel(&mut self, request: &ViewRequest) -> Option<View> {

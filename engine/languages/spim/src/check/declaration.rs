@@ -3,36 +3,19 @@
 use std::collections::BTreeMap;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::language::Parameter;
-use bindery_base::source::Span;
 
 use super::scope::{Meaning, Namespace};
 use super::types::{Shape, Type, TypeId, Types};
-use super::{Checker, FLOAT, Frame, INT, declared_names};
+use super::{Checker, FLOAT, Frame};
 use crate::program::{
-    Binding, Body, Callee, ChannelName, Definition, DefinitionId, Expr, Located, ParameterId,
-    Pattern, Process,
+    Binding, Body, Callee, ChannelName, Definition, DefinitionId, Located, Pattern, Process,
 };
-use crate::syntax::tree::{self, Declaration, Name, TypeKind, ValueKind};
+use crate::syntax::tree::{self, Declaration, Name, TypeKind};
+
+/// The most constructors that all data types together take over from other types.
+const MAX_INCLUDED_CONSTRUCTORS: usize = 1_000_000;
 
 impl Checker<'_> {
-    /// Declares the variables from outside that the program does not declare itself.
-    pub(super) fn declare_variables(&mut self) {
-        let declarations = self.tree.declarations.iter();
-        let declared: Vec<_> =
-            declarations.flat_map(|it| declared_names(it, Namespace::Value)).collect();
-        for (text, _) in self.variables {
-            if declared.iter().all(|name| name.text != *text) {
-                let name = Name { text: text.clone(), span: Span::default() };
-                let zero = tree::Value { kind: ValueKind::Float(0.0), span: name.span };
-                let value = self.as_parameter(&name, &zero, Expr::Float(0.0), FLOAT);
-                let target = self.fresh_variable();
-                self.declare(&name, Meaning::Variable(target), FLOAT);
-                self.program.globals.push(Binding::Val { pattern: Pattern::Bind(target), value });
-            }
-        }
-    }
-
     /// Checks a declaration at the top level, and adds it to the program.
     pub(super) fn top_level(&mut self, declaration: &Declaration) {
         match declaration {
@@ -115,32 +98,6 @@ impl Checker<'_> {
         Binding::Val { pattern: Pattern::Bind(target), value }
     }
 
-    /// Makes a parameter of a top-level number, unless an earlier one has the name.
-    fn as_parameter(
-        &mut self,
-        name: &Name,
-        written: &tree::Value,
-        expr: Expr,
-        type_id: TypeId,
-    ) -> Expr {
-        let is_integer = self.types.fits(type_id, INT);
-        if self.frame.is_some()
-            || !(is_integer || self.types.fits(type_id, FLOAT))
-            || self.scope.find(Namespace::Value, &name.text).is_some()
-        {
-            return expr;
-        }
-        let given = self.variables.iter().rfind(|(variable, _)| *variable == name.text);
-        let value = match (given, &expr) {
-            (Some(&(_, value)), _) | (None, &Expr::Float(value)) => value,
-            (None, &Expr::Int(value)) if value.unsigned_abs() <= 1 << 53 => value as f64,
-            _ => return expr,
-        };
-        let (name, span) = (name.text.clone(), written.span);
-        self.program.parameters.push(Parameter { name, value, span, is_integer });
-        Expr::Parameter(ParameterId::new(self.program.parameters.len() - 1))
-    }
-
     fn named_type(&mut self, name: &Name, meaning: &tree::Type) {
         let named = self.types.add(Type::Named(name.text.clone(), Types::UNKNOWN));
         let entry = self.declare(name, Meaning::Type, named);
@@ -209,7 +166,14 @@ impl Checker<'_> {
     fn included_constructors(&mut self, alternative: &tree::Type) -> BTreeMap<String, TypeId> {
         let included = self.written_type(alternative);
         if let Type::Data { constructors, .. } = self.types.get(included) {
-            return constructors.clone();
+            self.included_constructors += constructors.len();
+            if self.included_constructors <= MAX_INCLUDED_CONSTRUCTORS {
+                return constructors.clone();
+            }
+            let limit = MAX_INCLUDED_CONSTRUCTORS;
+            let message = format!("types include others past the limit of {limit} constructors");
+            self.report(Diagnostic::error(alternative.span, message).hint("use smaller types"));
+            return BTreeMap::new();
         }
         if !self.types.is_unknown(included) {
             let error = Diagnostic::error(alternative.span, "an alternative needs a constructor");

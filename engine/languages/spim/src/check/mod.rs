@@ -2,6 +2,7 @@
 
 mod choice;
 mod declaration;
+mod parameter;
 mod pattern;
 mod plot;
 mod process;
@@ -46,6 +47,8 @@ pub fn check(tree: &Tree, files: &[SourceFile], variables: &[(String, f64)]) -> 
         scope: Scope::default(),
         diagnostics: DiagnosticList::default(),
         channel_names: BTreeMap::new(),
+        definition_counts: BTreeMap::new(),
+        included_constructors: 0,
         frame: None,
     };
     checker.declare_built_ins();
@@ -67,6 +70,10 @@ struct Checker<'a> {
     scope: Scope,
     diagnostics: DiagnosticList,
     channel_names: BTreeMap<String, ChannelName>,
+    /// How often each name has been given a number or a rate at the top level.
+    definition_counts: BTreeMap<String, usize>,
+    /// The constructors that data types have taken over from others.
+    included_constructors: usize,
     /// The local variables. There is no frame at the top level, where names are global.
     frame: Option<Frame>,
 }
@@ -84,7 +91,7 @@ impl Checker<'_> {
         for (name, callee, parameters, detail) in [
             ("print", Callee::Print, vec![STRING], "Prints a string."),
             ("println", Callee::PrintLine, vec![STRING], "Prints a string and ends the line."),
-            ("break", Callee::Break, vec![], "Pauses the run."),
+            ("break", Callee::Break, vec![], "Pauses the run until you resume it."),
         ] {
             let signature = format!("{name}({})", "string".repeat(parameters.len()));
             self.scope.declare(Entry {
@@ -212,13 +219,13 @@ impl Checker<'_> {
     }
 }
 
-/// The names that a top-level declaration gives, leaving out those inside tuples.
+/// The names that a top-level declaration gives.
 fn declared_names(declaration: &tree::Declaration, namespace: Namespace) -> Vec<&Name> {
     use tree::Declaration::{Let, New, Type, Val};
     match (declaration, namespace) {
         (Type { name, .. }, Namespace::Type) | (New { name, .. }, Namespace::Value) => vec![name],
         (Let(group), Namespace::Value) => group.iter().map(|it| &it.name).collect(),
-        (Val { pattern, .. }, Namespace::Value) => pattern.name().into_iter().collect(),
+        (Val { pattern, .. }, Namespace::Value) => pattern.names(),
         _ => Vec::new(),
     }
 }

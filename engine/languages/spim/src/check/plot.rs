@@ -2,11 +2,12 @@
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::Span;
+use bindery_base::titles::Titles;
 
 use super::Checker;
 use super::scope::Namespace;
 use super::types::Shape;
-use crate::program::{Callee, ChannelName, Counted, Expr, Point};
+use crate::program::{Callee, ChannelName, Counted, Expr, Point, TIME_TITLE};
 use crate::syntax::tree::{self, Direction, Name, PointKind};
 
 impl Checker<'_> {
@@ -15,20 +16,24 @@ impl Checker<'_> {
         if self.tree.points.is_empty() {
             return self.plot_every_channel();
         }
+        let mut titles = Titles::new(&[TIME_TITLE]);
         for tree::Point { name, kind, label } in self.tree.plotted() {
             let counted = match kind {
                 PointKind::Channel(direction) => self.channel_point(name, *direction),
                 PointKind::Process(arguments) => self.process_point(name, arguments),
             };
-            self.program.points.push(Point { label: label.clone(), counted });
+            let title = titles.add(label, name.span);
+            self.program.points.push(Point { label: label.clone(), title, counted });
         }
+        self.diagnostics.extend(titles.warnings);
     }
 
     fn plot_every_channel(&mut self) {
         for (index, name) in self.program.channel_names.iter().enumerate() {
             for (sign, direction) in [('!', Direction::Output), ('?', Direction::Input)] {
                 let counted = Counted::Channel(ChannelName::new(index), direction);
-                self.program.points.push(Point { label: format!("{sign}{name}"), counted });
+                let label = format!("{sign}{name}");
+                self.program.points.push(Point { title: label.clone(), label, counted });
             }
         }
         let counted = self.program.choices.iter().find_map(|choice| choice.owner);

@@ -6,6 +6,7 @@
 mod channel;
 mod panel;
 mod population;
+mod residues;
 mod store;
 mod tally;
 mod unfold;

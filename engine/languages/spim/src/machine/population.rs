@@ -8,12 +8,13 @@ use std::rc::Rc;
 use bindery_base::choice::pick;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::index_type;
+use bindery_base::memory::reserve;
 use bindery_base::random::Random;
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
 use super::channel::{ActiveChannel, ChannelId, Leaf};
-use super::store::{Store, wrong_type};
+use super::store::{Store, out_of_memory, wrong_type};
 use super::tally::{Columns, Tally};
 use super::value::{Channel, Value, mix};
 use super::weights::Weights;
@@ -136,6 +137,7 @@ impl Population {
             values.for_each(|value| store.count_effort(value));
             return Ok(found);
         }
+        self.make_room(choice, store)?;
         let new = self.vacant_species(choice)?;
         let species = &mut self.species[new.at()];
         (species.choice, species.hash) = (id, hash);
@@ -149,6 +151,17 @@ impl Population {
         self.index.insert_unique(hash, new, |known| self.species[known.at()].hash);
         self.evaluate_guards(new, choice, store, frame)?;
         Ok(new)
+    }
+
+    /// Fails unless there is the memory for one more species that waits at this choice.
+    fn make_room(&mut self, choice: &Choice, store: &Store) -> Result<(), Diagnostic> {
+        /// About what a branch takes in its species, in the tree of its channel and in the weights.
+        const BRANCH_BYTES: usize = 200;
+        let (branches, values) = (choice.branches.len(), choice.captured.len());
+        if !(reserve(&mut self.species, 1) && reserve(&mut self.channels, branches)) {
+            return Err(out_of_memory(choice.span));
+        }
+        store.allocate(branches * BRANCH_BYTES + values * size_of::<Value>(), choice.span)
     }
 
     fn vacant_species(&mut self, choice: &Choice) -> Result<SpeciesId, Diagnostic> {

@@ -6,16 +6,21 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::memory::{self, Meter};
 use bindery_base::number;
 use bindery_base::source::Span;
 use smallvec::smallvec;
 
+use super::residues::Residues;
 use super::value::{Channel, Value};
 use crate::program::{Binding, Expr, Located, Operation, Pattern, Program, Tag, Variable};
 use crate::syntax::tree::{Infix, Prefix};
 
 /// The most parts or characters in one value.
 const MAX_VALUE_SIZE: u64 = 1_000_000;
+
+/// About the bytes of a link of a list, a field of a tuple or a channel.
+const PART_BYTES: usize = 100;
 
 /// The values of all variables.
 pub struct Store {
@@ -27,6 +32,8 @@ pub struct Store {
     pub channels_made: u64,
     /// The work done on large values since this was last taken.
     pub effort: Cell<u64>,
+    memory: Meter,
+    residues: Residues,
 }
 
 impl Store {
@@ -39,6 +46,8 @@ impl Store {
             locals: Vec::new(),
             channels_made: 0,
             effort: Cell::new(0),
+            memory: Meter::default(),
+            residues: Residues::default(),
         };
         store.bind_all(&program.globals, 0)?;
         Ok(store)
@@ -64,6 +73,7 @@ impl Store {
                         Some(rate) => self.amount(rate, frame, "rate", f64::INFINITY)?,
                         None => f64::INFINITY,
                     };
+                    self.allocate(PART_BYTES, None)?;
                     self.channels_made += 1;
                     let channel = Channel {
                         serial: self.channels_made,
@@ -111,7 +121,7 @@ impl Store {
         Ok(true)
     }
 
-    /// A rate or weight, which must lie between 0 and `largest`.
+    /// A rate or weight, which must lie between 0 and `largest`. Rounding cannot make it negative.
     #[inline]
     pub fn amount(
         &self,
@@ -122,6 +132,7 @@ impl Store {
     ) -> Result<f64, Diagnostic> {
         match self.evaluate(&value.expr, frame)? {
             Value::Float(amount) if (0.0..=largest).contains(&amount) => Ok(amount),
+            Value::Float(amount) if self.residues.contains(amount) => Ok(0.0),
             Value::Float(amount) => Err(invalid_amount(value.span, what, amount)),
             _ => Err(wrong_type(value.span)),
         }
@@ -141,7 +152,7 @@ impl Store {
             Expr::EmptyList => Value::EmptyList,
             Expr::Process(callee) => Value::Process(*callee),
             Expr::Parameter(id) if self.program.parameters[id.at()].is_integer => {
-                Value::Int(self.parameters[id.at()].round() as i64)
+                Value::Int(self.parameters[id.at()] as i64)
             }
             Expr::Parameter(id) => Value::Float(self.parameters[id.at()]),
             Expr::Operation(operation, span) => return self.operate(operation, *span, frame),
@@ -163,15 +174,17 @@ impl Store {
                 for (operator, operand) in steps {
                     let right = self.evaluate(operand, frame)?;
                     self.count_effort(&left);
-                    left = within_limit(infix(*operator, left, right, span)?, span)?;
+                    left = within_limit(self.infix(*operator, left, right, span)?, span)?;
                 }
                 left
             }
             Operation::Compound(tag, fields) => {
+                self.allocate((1 + fields.len()) * PART_BYTES, span)?;
                 let fields = fields.iter().map(|field| self.evaluate(field, frame));
                 Value::compound(tag.clone(), fields.collect::<Result<_, _>>()?)
             }
             Operation::List(items, rest) => {
+                self.allocate(items.len() * PART_BYTES, span)?;
                 let mut list = self.evaluate(rest, frame)?;
                 for item in items.iter().rev() {
                     list = Value::compound(Tag::Cons, smallvec![self.evaluate(item, frame)?, list]);
@@ -180,6 +193,40 @@ impl Store {
             }
         };
         within_limit(result, span)
+    }
+
+    /// Applies an operator, and keeps track of its rounding and of the memory that it takes.
+    #[inline]
+    fn infix(
+        &self,
+        operator: Infix,
+        left: Value,
+        right: Value,
+        span: Span,
+    ) -> Result<Value, Diagnostic> {
+        match (operator, &left, &right) {
+            (_, &Value::Float(a), &Value::Float(b)) => {
+                let result = infix(operator, left, right, span)?;
+                if let Value::Float(result) = result {
+                    self.residues.observe(operator, a, b, result);
+                }
+                return Ok(result);
+            }
+            (Infix::Add, Value::Text(a), Value::Text(b)) => {
+                self.allocate(PART_BYTES + 2 * (a.len() + b.len()), span)?
+            }
+            (Infix::Add, Value::Compound(_), _) => {
+                self.allocate(left.size() as usize * PART_BYTES, span)?
+            }
+            _ => {}
+        }
+        infix(operator, left, right, span)
+    }
+
+    /// Fails unless about this many more bytes can be allocated.
+    #[inline]
+    pub fn allocate(&self, bytes: usize, span: impl Into<Option<Span>>) -> Result<(), Diagnostic> {
+        if self.memory.allows(bytes) { Ok(()) } else { Err(out_of_memory(span)) }
     }
 
     /// Counts the work of going through a value.
@@ -191,7 +238,9 @@ impl Store {
         Ok(match (operator, operand) {
             (Prefix::Show, value) => {
                 self.count_effort(&value);
-                Value::Text(Arc::new(value.show(&self.program, MAX_VALUE_SIZE as usize)))
+                let text = value.show(&self.program, MAX_VALUE_SIZE as usize);
+                self.allocate(PART_BYTES + text.capacity(), span)?;
+                Value::Text(Arc::new(text))
             }
             (Prefix::Negate, Value::Int(number)) => integer(number.checked_neg(), span)?,
             (Prefix::Negate, Value::Float(number)) => Value::Float(-number),
@@ -258,6 +307,13 @@ fn within_limit(value: Value, span: Span) -> Result<Value, Diagnostic> {
     }
     let message = format!("this value has grown past the limit of {MAX_VALUE_SIZE} parts");
     Err(Diagnostic::error(span, message).hint("look for a list or string that only ever grows"))
+}
+
+/// The error for a run whose processes and values have no room to grow.
+#[cold]
+pub fn out_of_memory(span: impl Into<Option<Span>>) -> Diagnostic {
+    memory::exhausted(span, "the run")
+        .hint("look for processes, channels or values that only ever grow in number or size")
 }
 
 #[cold]

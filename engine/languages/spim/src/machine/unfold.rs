@@ -2,10 +2,11 @@
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::Work;
+use bindery_base::memory::reserve;
 use bindery_base::source::Span;
 
 use super::population::{Firing, MAX_COPIES};
-use super::store::wrong_type;
+use super::store::{out_of_memory, wrong_type};
 use super::value::Value;
 use super::{Machine, too_many_copies};
 use crate::program::{Binding, Callee, DefinitionId, Located, Process, ProcessId, Program};
@@ -21,6 +22,9 @@ const MAX_PENDING: usize = 10_000_000;
 
 /// Once there are this many products, they are added to the population before the unfolding ends.
 const PRODUCT_BATCH: usize = 1 << 16;
+
+/// The tasks and variables for which there is room before each step. Few steps add more.
+const SPARE: usize = 256;
 
 /// A process to unfold, in the frame `locals[frame..end]`.
 #[derive(Clone, Copy)]
@@ -63,8 +67,8 @@ pub enum Unfolded {
     Completely,
     /// The work ran out first.
     Partly,
-    /// The program called `break()`.
-    ToBreak,
+    /// The program called `break()` here.
+    ToBreak(Span),
 }
 
 impl Machine {
@@ -102,7 +106,7 @@ impl Machine {
             match task {
                 Task::Unfold(continuation) => {
                     if self.unfold_step(program, continuation, printed)? {
-                        return Ok(Unfolded::ToBreak);
+                        return Ok(Unfolded::ToBreak(self.last_call));
                     }
                 }
                 Task::Repeat { continuation, more, since } => {
@@ -128,6 +132,9 @@ impl Machine {
             self.steps += cost;
             if self.steps > MAX_STEPS || self.tasks.len() + self.store.locals.len() > MAX_PENDING {
                 return Err(self.endless_unfolding());
+            }
+            if !(reserve(&mut self.tasks, SPARE) && reserve(&mut self.store.locals, SPARE)) {
+                return Err(out_of_memory(self.last_call));
             }
             work.spend(cost);
             if work.is_spent() && !self.tasks.is_empty() {

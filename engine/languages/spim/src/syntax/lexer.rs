@@ -1,5 +1,6 @@
 //! Splits SPiM text into tokens.
 
+use bindery_base::cursor::limited_tokens;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::scanner::{self, Scanner, plain};
 
@@ -30,7 +31,7 @@ pub enum Kind {
     Fixed(&'static str),
     Comment,
     /// Text that is no token, with the reason.
-    Invalid(Diagnostic),
+    Invalid(Box<Diagnostic>),
     End,
 }
 
@@ -49,7 +50,7 @@ pub type Token = scanner::Token<Kind>;
 
 /// The tokens of a file, comments included. The last is [`Kind::End`].
 pub fn tokens(file: u32, text: &str) -> Vec<Token> {
-    scanner::tokens(file, text, Kind::End, token)
+    limited_tokens(file, text, Kind::End, token)
 }
 
 fn token(scanner: &mut Scanner, first: char) -> Kind {
@@ -74,10 +75,14 @@ fn token(scanner: &mut Scanner, first: char) -> Kind {
             None => {
                 scanner.bump();
                 let message = format!("`{}` has no meaning in SPiM", first.escape_debug());
-                Kind::Invalid(Diagnostic::syntax(scanner.span_since(start), message))
+                invalid(Diagnostic::syntax(scanner.span_since(start), message))
             }
         },
     }
+}
+
+fn invalid(reason: Diagnostic) -> Kind {
+    Kind::Invalid(Box::new(reason))
 }
 
 fn name(scanner: &mut Scanner) -> String {
@@ -91,7 +96,7 @@ fn comment(scanner: &mut Scanner, start: usize) -> Kind {
         return Kind::Comment;
     }
     let error = Diagnostic::syntax(opening, "this comment is never closed");
-    Kind::Invalid(error.hint("comments nest, so each `(*` needs its own `*)`"))
+    invalid(error.hint("comments nest, so each `(*` needs its own `*)`"))
 }
 
 fn line_comment_error(scanner: &mut Scanner, start: usize) -> Kind {
@@ -100,7 +105,7 @@ fn line_comment_error(scanner: &mut Scanner, start: usize) -> Kind {
     let span = scanner.span_since(start);
     let comment = format!("(* {} *)", scanner.since(inside).trim());
     let error = Diagnostic::syntax(span, "`//` does not start a comment in SPiM");
-    Kind::Invalid(error.hint("write `(* like this *)`").fix("Change to (* *)", span, comment))
+    invalid(error.hint("write `(* like this *)`").fix("Change to (* *)", span, comment))
 }
 
 fn number(scanner: &mut Scanner) -> Kind {
@@ -113,7 +118,7 @@ fn number(scanner: &mut Scanner) -> Kind {
     };
     kind.unwrap_or_else(|| {
         let error = Diagnostic::syntax(scanner.span_since(start), "this number is too large");
-        Kind::Invalid(error.hint("the limit is 9.2e+18 for an int and 1.7e+308 for a float"))
+        invalid(error.hint("the limit is 9.2e+18 for an int and 1.7e+308 for a float"))
     })
 }
 
@@ -139,7 +144,7 @@ fn string(scanner: &mut Scanner) -> Kind {
     *scanner = after_opening;
     scanner.eat_line();
     let error = Diagnostic::syntax(scanner.span_since(start), "this string is never closed");
-    Kind::Invalid(error.hint("end it with `\"`"))
+    invalid(error.hint("end it with `\"`"))
 }
 
 /// Reads what follows a backslash, if that is an escape.
@@ -170,7 +175,7 @@ fn character_or_type_variable(scanner: &mut Scanner) -> Kind {
     let character = if scanner.eat("\\") { escape(scanner) } else { raw_character(scanner) };
     match character {
         Some(character) if scanner.eat("'") => Kind::Char(character),
-        _ => Kind::Invalid(
+        _ => invalid(
             Diagnostic::syntax(scanner.span_since(start), "this is not a character")
                 .hint("write a character as `'c'` or `'\\n'`, and a string as `\"text\"`"),
         ),

@@ -12,6 +12,7 @@ pub mod tree;
 mod types;
 mod value;
 
+use bindery_base::cursor::count_tokens;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::SourceFile;
 
@@ -21,8 +22,13 @@ use tree::Tree;
 /// Reads the files of one program. The tree is partial if there are errors.
 pub fn parse(files: &[SourceFile]) -> (Tree, Vec<Diagnostic>) {
     let (mut tree, mut diagnostics) = (Tree::default(), Vec::new());
+    let mut token_count = 0;
     for (index, file) in files.iter().enumerate() {
-        let mut parser = Parser::new(index as u32, &file.text);
+        let tokens = lexer::tokens(index as u32, &file.text);
+        if let Err(error) = count_tokens(&tokens, &mut token_count) {
+            return (Tree::default(), vec![error]);
+        }
+        let mut parser = Parser::new(tokens, &file.text);
         parser.program(&mut tree);
         diagnostics.extend(Vec::from(parser.cursor.diagnostics));
     }

@@ -6,7 +6,7 @@ use bindery_base::cursor::{Cursor, Name, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::Span;
 
-use super::lexer::{self, Kind, Token};
+use super::lexer::{Kind, Token};
 
 /// Reads one file.
 pub struct Parser<'a> {
@@ -17,9 +17,8 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    /// A parser at the start of the file with this index.
-    pub fn new(file: u32, text: &'a str) -> Self {
-        let mut tokens = lexer::tokens(file, text);
+    /// A parser at the start of a file that has these tokens.
+    pub fn new(mut tokens: Vec<Token>, text: &'a str) -> Self {
         tokens.retain(|token| token.kind != Kind::Comment);
         let mut cursor = Cursor::new(tokens);
         cursor.pair_brackets(&[("(", ")")], |kind| kind.spelling());
@@ -134,7 +133,7 @@ impl TokenParser for Parser<'_> {
 
     fn invalid_token(&self) -> Option<Diagnostic> {
         match &self.peek().kind {
-            Kind::Invalid(error) => Some(error.clone()),
+            Kind::Invalid(error) => Some(Diagnostic::clone(error)),
             _ => None,
         }
     }

@@ -287,4 +287,12 @@ impl Pattern {
             PatternKind::Tuple(_) => None,
         }
     }
+
+    /// All the names that it binds.
+    pub fn names(&self) -> Vec<&Name> {
+        match &self.kind {
+            PatternKind::Single { name, .. } => name.iter().collect(),
+            PatternKind::Tuple(parts) => parts.iter().flat_map(Self::names).collect(),
+        }
+    }
 }

@@ -2,6 +2,7 @@
 
 mod diagnostics;
 mod editor;
+mod inputs;
 mod language;
 mod runs;
 mod statistics;

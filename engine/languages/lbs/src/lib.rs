@@ -5,13 +5,16 @@
 
 mod check;
 mod editor;
+mod limits;
+mod model;
 mod syntax;
 
 use bindery_base::diagnostic_list::{compiled, has_errors};
 use bindery_base::editor::{Completions, Highlight, Symbol};
 use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
 use bindery_base::source::{Position, SourceFile};
-use bindery_network::NetworkModel;
+
+use crate::model::LbsModel;
 
 pub struct Lbs;
 
@@ -30,20 +33,12 @@ impl Language for Lbs {
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
         let mut parsed = syntax::parse(files, &options.variables);
         let mut diagnostics = std::mem::take(&mut parsed.diagnostics);
-        let variations = match has_errors(&diagnostics) {
-            true => Vec::new(),
-            false => check::expand(&parsed, files, &mut diagnostics),
+        let expanded = match has_errors(&diagnostics) {
+            true => Default::default(),
+            false => check::expand(parsed, files, &mut diagnostics),
         };
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-        compiled(diagnostics, || {
-            let mut model = NetworkModel::new(variations, files);
-            let directives = parsed.directives;
-            model.method = directives.method.unwrap_or(model.method);
-            model.defaults = directives.defaults;
-            model.first_row = directives.first_row;
-            model.tolerance = directives.tolerance;
-            model
-        })
+        compiled(diagnostics, || LbsModel::new(expanded, files))
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {

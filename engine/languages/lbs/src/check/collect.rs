@@ -10,7 +10,7 @@ use bindery_base::source::Span;
 use bindery_network::coloured::ColouredNet;
 use bindery_network::formula::{self, Formula, Term};
 use bindery_network::{
-    Constant, Law, Network, Observable, Reaction, Species, SpeciesId, SpeciesKind,
+    Constant, Event, Law, Network, Observable, Reaction, Species, SpeciesId, SpeciesKind,
 };
 
 use super::complex::Atom;
@@ -36,6 +36,14 @@ pub struct Folded {
     pub span: Span,
 }
 
+/// An amount of a species that is added at some time.
+struct Addition {
+    species: SpeciesId,
+    amount: Formula,
+    time: Formula,
+    span: Span,
+}
+
 struct Entry {
     atoms: Rc<[GroundAtom]>,
     /// Where it first takes part. One that is only ever read has no place in the network.
@@ -52,6 +60,7 @@ pub struct Collector {
     ids: HashMap<Rc<[GroundAtom]>, SpeciesId>,
     pub reactions: Vec<Reaction>,
     folded: Vec<Folded>,
+    additions: Vec<Addition>,
     /// The species that the text at each span reads.
     reads: BTreeMap<Span, Vec<SpeciesId>>,
 }
@@ -94,6 +103,19 @@ impl Collector {
         entry.first_use.get_or_insert(span);
     }
 
+    /// Adds to the amount of a species at some time.
+    pub fn add_later(&mut self, species: SpeciesId, amount: Formula, time: Formula, span: Span) {
+        self.entries[species.at()].first_use.get_or_insert(span);
+        self.additions.push(Addition { species, amount, time, span });
+    }
+
+    /// About the bytes that [`Collector::finish`] allocates.
+    pub fn bytes_to_finish(&self) -> usize {
+        let members = self.entries.iter().map(|entry| entry.atoms.len()).sum::<usize>();
+        let terms = self.reactions.iter().map(|it| 2 + it.reactants.len() + it.products.len());
+        800 * (self.entries.len() + self.additions.len()) + 64 * (members + terms.sum::<usize>())
+    }
+
     /// Adds a ground reaction, which puts its species into the network.
     pub fn add_reaction(&mut self, reaction: Reaction) {
         for (id, _) in reaction.reactants.iter().chain(&reaction.products) {
@@ -125,6 +147,7 @@ impl Collector {
         constants: Vec<Constant>,
         absent: &mut BTreeMap<Span, (String, usize)>,
     ) -> (Network, ColouredNet) {
+        self.ids = HashMap::new();
         let present = || self.entries.iter().filter(|entry| entry.first_use.is_some());
         let naming = Naming::new(entities, present().flat_map(|entry| entry.atoms.iter()));
         for (span, ids) in &self.reads {
@@ -141,7 +164,8 @@ impl Collector {
             ..Network::default()
         };
         let mut builder = ColouredNetBuilder::new(entities, &naming);
-        let mut ids = Vec::new();
+        let mut ids = Vec::with_capacity(self.entries.len());
+        network.species.reserve_exact(present().count());
         for entry in std::mem::take(&mut self.entries) {
             ids.push(entry.first_use.map(|_| SpeciesId::new(network.species.len())));
             if entry.first_use.is_some() {
@@ -151,6 +175,10 @@ impl Collector {
         }
         network.reactions =
             self.reactions.into_iter().map(|it| renumbered_reaction(it, &ids)).collect();
+        for addition in self.additions {
+            let species = ids[addition.species.at()].unwrap_or(addition.species);
+            network.events.push(event(Addition { species, ..addition }, &network));
+        }
         network.observables = plots.into_iter().map(|plot| observable(plot, &ids)).collect();
         if network.observables.is_empty() {
             network.observe_all_species();
@@ -168,6 +196,21 @@ fn species(entry: Entry, naming: &Naming<'_>) -> Species {
         kind: if entry.is_clamped { SpeciesKind::Clamped } else { SpeciesKind::Population },
         span: entry.first_use,
         ..Species::new(names.name, entry.initial)
+    }
+}
+
+fn event(Addition { species, amount, time, span }: Addition, network: &Network) -> Event {
+    Event {
+        name: format!("add {}", network.species[species.at()].name),
+        trigger: Expr::binary(Binary::GreaterOrEqual, Expr::Leaf(Term::Time), time),
+        held_before_start: false,
+        is_persistent: true,
+        // Two additions at one time must both count.
+        uses_values_at_trigger: false,
+        delay: None,
+        priority: None,
+        assignments: vec![(species, formula::sum([formula::amount(species), amount]))],
+        span: Some(span),
     }
 }
 

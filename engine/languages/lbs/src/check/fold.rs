@@ -58,6 +58,8 @@ impl<'a> ColouredNetBuilder<'a> {
 
     /// Adds a transition for each folded reaction, and for each ground one that none covers.
     pub fn finish(mut self, reactions: &[Reaction], folded: &[Folded]) -> ColouredNet {
+        let unfolded = reactions.len() - folded.iter().map(|it| it.reactions.len()).sum::<usize>();
+        self.net.transitions.reserve_exact(unfolded + folded.len());
         let mut next = 0;
         for folded in folded {
             reactions[next..folded.reactions.start].iter().for_each(|it| self.add_ground(it));

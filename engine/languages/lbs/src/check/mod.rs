@@ -12,6 +12,8 @@ mod fold;
 mod naming;
 mod program;
 mod reaction;
+mod scale;
+mod settings;
 mod value;
 
 use std::collections::BTreeMap;
@@ -20,9 +22,11 @@ use std::rc::Rc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::diagnostic_list::{MAX_ERRORS, has_errors};
 use bindery_base::expr::Expr;
+use bindery_base::memory::Meter;
 use bindery_base::source::{SourceFile, Span};
 use bindery_network::{Constant, ConstantId, Variation};
 
+use crate::limits::{out_of_memory, past_limit};
 use crate::syntax::Parsed;
 use crate::syntax::scope::{Names, Origin, Sort};
 use crate::syntax::tree::{BindingId, Rate, Sequence};
@@ -31,16 +35,18 @@ use combinations::Combinations;
 use complex::Complex;
 use entities::{CompartmentId, Entities, LocationId};
 use reaction::Picks;
+pub use settings::Settings;
 use value::{Quantity, RateValue};
 
 const MAX_VARIATIONS: usize = 1000;
 
-/// The most reactions in all variations together.
-const MAX_REACTIONS: usize = 200_000;
-
 /// The most steps of work. A step is about the handling of one member of a complex or one term of a
 /// rate.
 const MAX_STEPS: usize = 20_000_000;
+
+/// About the most bytes that a step allocates, and that a name takes before the first step.
+const STEP_BYTES: usize = 64;
+const NAME_BYTES: usize = 500;
 
 /// How deeply invocations, brackets and rates nest, all together.
 const MAX_DEPTH: usize = 400;
@@ -72,6 +78,7 @@ struct SharedState {
     variations: Combinations,
     steps: usize,
     reactions: usize,
+    memory: Meter,
     /// A limit has been passed, so nothing more is evaluated.
     is_past_limit: bool,
     /// For each population that is read but is not in the network, its name and the number of
@@ -98,33 +105,54 @@ struct Expander<'a> {
     depth: usize,
 }
 
-/// The network of each variation. The program must have no error so far.
+/// What a program stands for.
+#[derive(Default)]
+pub struct Expanded {
+    pub variations: Vec<Variation>,
+    pub settings: Settings,
+}
+
+/// Expands a program, which must have no error so far.
+///
+/// The memory of a large program peaks while its last network is built, so all that is not needed
+/// for that is freed first.
 pub fn expand(
-    parsed: &Parsed,
+    mut parsed: Parsed,
     files: &[SourceFile],
     diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<Variation> {
-    let constants = constants(parsed);
-    let (mut shared, mut variations) = (SharedState::default(), Vec::new());
-    loop {
+) -> Expanded {
+    (parsed.tokens, parsed.roles, parsed.comments) = Default::default();
+    parsed.names.keep_only_bindings();
+    let constants: Vec<_> = parsed.constants.iter().map(|(_, it)| it.clone()).collect();
+    let (mut shared, mut expanded) = (SharedState::default(), Expanded::default());
+    let mut remaining = Some(parsed);
+    while let Some(parsed) = &remaining {
+        if !shared.has_room(parsed.names.bindings.len().saturating_mul(NAME_BYTES)) {
+            break;
+        }
         let mut expander = Expander::new(parsed, &constants, &mut shared);
         let _reported = expander.sequence(&parsed.program);
+        let _reported = expander.sequence(&parsed.directives.events);
         let plots = expander.plots(&parsed.directives.plots);
+        expanded.settings = expander.settings(&parsed.directives);
         let size = expander.slots.len() + 10 * constants.len();
         let last_branch = expander.branches.last().copied().unwrap_or_default();
         let _reported = expander.count_steps(size, last_branch);
-        let Expander { network, entities, branches, .. } = expander;
-        if shared.is_past_limit {
+        let (network, entities, branches) = expander.into_results();
+        if shared.is_past_limit || !shared.has_room(network.bytes_to_finish()) {
             break;
         }
-        let (network, coloured) =
-            network.finish(&entities, plots, constants.clone(), &mut shared.absent);
-        let label = label(&branches, files);
-        variations.push(Variation { label, network: network.into(), coloured: Some(coloured) });
         if !shared.variations.advance() {
-            break;
+            remaining = None;
         }
-        if variations.len() == MAX_VARIATIONS {
+        let (mut network, coloured) =
+            network.finish(&entities, plots, constants.clone(), &mut shared.absent);
+        if let Some(scale) = &expanded.settings.scale {
+            scale.apply(&mut network);
+        }
+        let (label, coloured) = (label(&branches, files), Some(coloured));
+        expanded.variations.push(Variation { label, network: network.into(), coloured });
+        if remaining.is_some() && expanded.variations.len() == MAX_VARIATIONS {
             let message =
                 format!("the program has more variations than the limit of {MAX_VARIATIONS}");
             let hint = "each `||` multiplies their number; sweep a rate to try many values";
@@ -134,12 +162,25 @@ pub fn expand(
     }
     diagnostics.append(&mut shared.diagnostics);
     if !has_errors(diagnostics) {
-        let absent = shared.absent.into_iter().filter(|(_, (_, count))| *count == variations.len());
+        let count = expanded.variations.len();
+        let absent = shared.absent.into_iter().filter(|(_, (_, lacking))| *lacking == count);
         diagnostics.extend(
             absent.take(MAX_ERRORS).map(|(span, (name, _))| absent_species_warning(span, &name)),
         );
     }
-    variations
+    expanded
+}
+
+impl SharedState {
+    /// Whether about this many more bytes can be allocated. If not, that ends the expansion.
+    fn has_room(&mut self, bytes: usize) -> bool {
+        let has_room = self.memory.allows(bytes);
+        if !has_room {
+            self.diagnostics.push(out_of_memory(None));
+            self.is_past_limit = true;
+        }
+        has_room
+    }
 }
 
 fn absent_species_warning(span: Span, name: &str) -> Diagnostic {
@@ -149,23 +190,6 @@ fn absent_species_warning(span: Span, name: &str) -> Diagnostic {
     };
     Diagnostic::warning(span, format!("`{name}` is in no reaction and has no `init`, so it is 0"))
         .hint(hint)
-}
-
-/// The constants of the model. A name that is defined again is numbered from its second definition
-/// on.
-fn constants(parsed: &Parsed) -> Vec<Constant> {
-    let mut counts = BTreeMap::<&str, usize>::new();
-    let constant = |&(id, span): &(BindingId, Span)| {
-        let binding = &parsed.names[id];
-        let count = counts.entry(&binding.name).and_modify(|count| *count += 1).or_insert(1);
-        let name = if *count == 1 {
-            binding.name.to_string()
-        } else {
-            format!("{}#{count}", binding.name)
-        };
-        Constant { name, value: binding.value.unwrap_or(f64::NAN), span }
-    };
-    parsed.constants.iter().map(constant).collect()
 }
 
 /// The beginnings of the branches that a variation takes.
@@ -219,6 +243,11 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// Frees the values of the names, and gives what the network is built from.
+    fn into_results(self) -> (Collector, Entities, Vec<Span>) {
+        (self.network, self.entities, self.branches)
+    }
+
     /// Reports a problem once, with the invocations that led to it.
     fn report(&mut self, mut diagnostic: Diagnostic) {
         const MAX_CALLS_SHOWN: usize = 8;
@@ -249,9 +278,7 @@ impl<'a> Expander<'a> {
     /// Ends the expansion at a limit.
     fn fail_at_limit(&mut self, span: Span, limit: usize, what: &str) -> Failed {
         if !self.shared.is_past_limit {
-            let message = format!("the program expands past the limit of {limit} {what}");
-            let hint = "each choice, site variable, invocation and variation multiplies its size";
-            self.report(Diagnostic::error(span, message).hint(hint));
+            self.report(past_limit(span, limit, what));
         }
         self.shared.is_past_limit = true;
         Failed
@@ -263,7 +290,7 @@ impl<'a> Expander<'a> {
         if self.shared.steps > MAX_STEPS || self.shared.is_past_limit {
             return Err(self.fail_at_limit(span, MAX_STEPS, "steps"));
         }
-        Ok(())
+        if self.shared.has_room(steps * STEP_BYTES) { Ok(()) } else { Err(Failed) }
     }
 
     fn nested<T>(

@@ -5,7 +5,7 @@ use bindery_base::source::Span;
 
 use super::complex::Complex;
 use super::{Expander, Outcome, Value};
-use crate::syntax::tree::{BindingId, Item, Program, ProgramForm, Rate, Species};
+use crate::syntax::tree::{BindingId, Initial, Item, Program, ProgramForm, Species};
 
 impl<'a> Expander<'a> {
     /// Gives a species name its alternatives, or marks it as failed.
@@ -101,13 +101,12 @@ impl<'a> Expander<'a> {
                 .try_for_each(|_| this.count_steps(1, span).and_then(|()| this.sequence(items))),
             ProgramForm::Call(module, arguments) => this.invoke(*module, arguments, span),
             ProgramForm::Reaction(reaction) => this.reaction(reaction, span),
-            ProgramForm::Initial { species, amount, is_clamped } => {
-                this.initial(species, amount, *is_clamped)
-            }
+            ProgramForm::Initial(initial) => this.initial(initial),
         })
     }
 
-    fn initial(&mut self, species: &Species, amount: &'a Rate, is_clamped: bool) -> Outcome {
+    fn initial(&mut self, initial: &'a Initial) -> Outcome {
+        let Initial { species, amount, is_clamped, time } = initial;
         let hint = "give each its own `init`, or write `spec one = force ...; init one ...`";
         let pattern = self.pattern(species, hint)?;
         let mut sites = pattern.iter().flat_map(|(_, atom)| &atom.sites);
@@ -117,10 +116,15 @@ impl<'a> Expander<'a> {
                 self.fail(Diagnostic::error(species.span, message).hint("set it to `tt` or `ff`"))
             );
         }
-        let amount = self.constant(amount, "an initial population")?;
-        self.count_steps(20, species.span)?;
+        let what = if time.is_some() { "the amount of an event" } else { "an initial population" };
+        let amount = self.constant(amount, what)?;
+        let time = time.as_ref().map(|it| self.constant(it, "the time of an event")).transpose()?;
+        self.count_steps(if time.is_some() { 40 } else { 20 }, species.span)?;
         if let Some(id) = self.network.intern(&pattern, &|value| value.evaluate(&|_| 0.0) != 0.0) {
-            self.network.add_initial(id, amount, is_clamped, species.span);
+            match time {
+                Some(time) => self.network.add_later(id, amount, time, species.span),
+                None => self.network.add_initial(id, amount, *is_clamped, species.span),
+            }
         }
         Ok(())
     }

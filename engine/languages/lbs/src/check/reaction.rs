@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
+use bindery_base::folding;
 use bindery_base::source::Span;
 use bindery_network::Law;
 use bindery_network::formula::{self, Formula, Term};
@@ -11,7 +12,8 @@ use bindery_network::formula::{self, Formula, Term};
 use super::collect::{Folded, Plot};
 use super::combinations::Combinations;
 use super::value::{Pattern, Quantity, RateValue};
-use super::{Expander, MAX_REACTIONS, Outcome};
+use super::{Expander, Outcome};
+use crate::limits::MAX_REACTIONS;
 use crate::syntax::tree::{
     Arrow, BindingId, Condition, Direction, Rate, Reaction, Terms, Variable,
 };
@@ -202,9 +204,11 @@ impl<'a> Expander<'a> {
             let law = self.law(&instance.rate, direction, assignment)?;
             let [reactants, products] = [&instance.reactants, &instance.products].map(|side| {
                 let mut intern = |pattern| self.network.intern(pattern, &|it| assignment.holds(it));
-                side.iter()
-                    .filter_map(|(count, it)| Some((intern(it)?, f64::from(*count))))
-                    .collect()
+                let mut terms = Vec::with_capacity(side.len());
+                terms.extend(
+                    side.iter().filter_map(|(count, it)| Some((intern(it)?, f64::from(*count)))),
+                );
+                terms
             });
             self.network.add_reaction(bindery_network::Reaction::new(
                 reactants,
@@ -233,7 +237,7 @@ impl<'a> Expander<'a> {
         assignment: Assignment<'_>,
     ) -> Outcome<Law> {
         let mut ambiguous = None;
-        let formula = rate.substitute(&mut |leaf| match leaf {
+        let formula = folding::substitute(rate, &mut |leaf| match leaf {
             Quantity::Constant(constant) => Expr::Leaf(Term::Constant(*constant)),
             Quantity::Variable(variable) => Expr::Constant(f64::from(assignment.value(variable))),
             Quantity::Population(patterns, span) => {

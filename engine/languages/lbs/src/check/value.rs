@@ -4,6 +4,8 @@ use std::rc::Rc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
+use bindery_base::folding;
+use bindery_base::rounding::Inexact;
 use bindery_base::source::Span;
 use bindery_network::ConstantId;
 use bindery_network::formula::{self, Formula, Term};
@@ -202,7 +204,7 @@ impl<'a> Expander<'a> {
             rate.expr.for_each_leaf(&mut |leaf| leaves.push(leaf));
             let values = leaves.iter().map(|leaf| this.rate_leaf(leaf, rate.span));
             let mut values = leaves.iter().zip(values.collect::<Outcome<Vec<_>>>()?);
-            Ok(rate.expr.substitute(&mut |leaf| {
+            Ok(folding::substitute(&rate.expr, &mut |leaf| {
                 let found = values.find(|(other, _)| std::ptr::eq(**other, leaf));
                 found.map_or(Expr::Constant(f64::NAN), |(_, value)| value)
             }))
@@ -260,12 +262,18 @@ impl<'a> Expander<'a> {
         Ok(formula)
     }
 
+    /// The value of a formula that reads only constants. Rounding cannot make it negative.
+    pub(super) fn value_of(&self, formula: &Formula) -> f64 {
+        let leaf = |term: &Term| match *term {
+            Term::Constant(constant) => Inexact::rounded(self.constants[constant.at()].value),
+            _ => Inexact::rounded(f64::NAN),
+        };
+        Inexact::of(formula, &leaf).as_rate()
+    }
+
     /// Refuses a constant that is negative or not finite. `what` names it in the message.
     pub(super) fn check_sign(&mut self, constant: &Formula, span: Span, what: &str) -> Outcome {
-        let value = constant.evaluate(&|term| match *term {
-            Term::Constant(constant) => self.constants[constant.at()].value,
-            _ => f64::NAN,
-        });
+        let value = self.value_of(constant);
         if (0.0..f64::INFINITY).contains(&value) {
             return Ok(());
         }

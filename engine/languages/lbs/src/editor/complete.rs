@@ -71,7 +71,11 @@ fn candidates(parsed: &Parsed, before: usize, replace: Span) -> Vec<Completion> 
     let item = |it: &Binding| completion(&*it.name, it.sort.role(), describe(it));
     let mut items: Vec<_> = offered.into_values().map(item).collect();
     items.extend(words(FUNCTIONS.map(|(name, _)| name), Role::Function, "function"));
-    items.extend(words(KEYWORDS.into_iter().chain(["vol", "copy"]), Role::Keyword, "keyword"));
+    items.extend(words(
+        KEYWORDS.into_iter().chain(["vol", "copy", "event"]),
+        Role::Keyword,
+        "keyword",
+    ));
     items
 }
 

@@ -6,7 +6,6 @@ use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::Role;
 use bindery_base::expr::Expr;
-use bindery_base::source::Span;
 
 use super::lexer::Kind;
 use super::parser::{Context, Parser};
@@ -15,21 +14,11 @@ use super::tree::{
     Argument, BindingId, Compartment, Item, Name, Parameter, ParameterForm, Rate, RateLeaf,
     Sequence, SpeciesForm, Use,
 };
+use super::variables::PlainRate;
 
 const GROUPS: [&str; 4] = ["comp", "spec", "rate", "specout"];
 
 impl Parser<'_> {
-    /// The variables that are set from outside the text. A definition in it hides them.
-    pub fn given_variables(&mut self) -> Sequence {
-        let define = |(name, value): &(String, f64)| {
-            let binding =
-                self.names.create(name.as_str().into(), None, Sort::Rate, Origin::Definition);
-            self.names.enter(binding, Span::default());
-            Item::Rate(binding, Rate { expr: Expr::Constant(*value), span: Span::default() })
-        };
-        self.variables.iter().map(define).collect()
-    }
-
     /// One keyword and the definitions that follow it.
     pub fn definitions(&mut self, items: &mut Sequence) -> Parse<()> {
         let sort = match self.spelling(0) {
@@ -131,15 +120,11 @@ impl Parser<'_> {
     fn rate_definition(&mut self, binding: BindingId) -> Parse<Item> {
         self.parameters(binding, &GROUPS[..3])?;
         self.expect("=", "write `rate k = 0.1;`")?;
-        let mut rate = self.rate()?;
+        let rate = self.rate()?;
         let is_plain = self.names[binding].parameters.is_empty();
-        let is_top_level = !self.is_nested() && is_plain;
-        let set = self.variables.iter().rfind(|(name, _)| **name == *self.names[binding].name);
-        if let Some(&(_, value)) = set.filter(|_| is_top_level) {
-            rate.expr = Expr::Constant(value);
-        }
-        if is_top_level && rate.expr.as_constant().is_some() {
-            self.constants.push((binding, rate.span));
+        if is_plain && !self.is_nested() {
+            let (span, number) = (rate.span, rate.expr.as_constant());
+            self.plain_rates.push(PlainRate { binding, span, number });
         }
         let known = |leaf: &RateLeaf| match leaf {
             RateLeaf::Call(name, _) => self.names[name.binding].value,

@@ -5,18 +5,26 @@ use std::ops::Range;
 use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::Role;
-use bindery_base::run::{Limit, RunDefaults, Sampling};
+use bindery_base::titles::Titles;
 use bindery_network::Method;
-use bindery_network::ode::Tolerance;
 
 use super::parser::Parser;
 use super::program::is_arrow;
 use super::scope::Sort;
-use super::tree::{Rate, Sequence};
+use super::tree::{Item, Program, Rate, Sequence};
 
 /// The words that can follow `directive`, without their synonyms.
-pub const DIRECTIVES: [&str; 7] =
-    ["sample", "plot", "simulation", "parameters", "seed", "reltolerance", "abstolerance"];
+pub const DIRECTIVES: [&str; 9] = [
+    "sample",
+    "plot",
+    "simulation",
+    "parameters",
+    "scale",
+    "event",
+    "seed",
+    "reltolerance",
+    "abstolerance",
+];
 
 /// The words that can follow `directive simulation`.
 pub const METHODS: [(&str, Method); 4] = [
@@ -33,14 +41,39 @@ const ITEM_KEYWORDS: [&str; 8] =
 /// What the directives of a program say.
 #[derive(Default)]
 pub struct Directives {
-    pub defaults: RunDefaults,
-    pub first_row: Option<f64>,
     pub method: Option<Method>,
-    pub tolerance: Tolerance,
+    /// The directives that give numbers, in the order of the text.
+    pub settings: Vec<Setting>,
+    /// The formulas of those numbers.
+    pub formulas: Vec<Rate>,
+    /// What `directive event` adds.
+    pub events: Sequence,
     /// Each plotted expression, with the name of its column.
     pub plots: Vec<(String, Rate)>,
     /// The tokens of each list of plots. They are read last, because they name what comes later.
     pub plot_lists: Vec<Range<usize>>,
+    /// The tokens of each formula and of each event, which are read last too.
+    formula_tokens: Vec<Range<usize>>,
+    event_tokens: Vec<Range<usize>>,
+}
+
+/// A directive that gives numbers. Each is an index into [`Directives::formulas`].
+#[derive(Clone, Copy)]
+pub enum Setting {
+    Sample { start: Option<usize>, end: usize, rows: Rows },
+    Seed(usize),
+    Scale(usize),
+    RelativeTolerance(usize),
+    AbsoluteTolerance(usize),
+}
+
+/// The rows that `directive sample` asks for.
+#[derive(Clone, Copy)]
+pub enum Rows {
+    Unspecified,
+    AtEveryEvent,
+    /// The formula for the number of intervals between them.
+    Points(usize),
 }
 
 impl Parser<'_> {
@@ -78,17 +111,19 @@ impl Parser<'_> {
                     Some(method.ok_or_else(|| self.expected("a method").hint(hint))?.1);
             }
             "parameters" => self.parameter_list(items)?,
-            "seed" => {
-                self.directives.defaults.seed = Some(self.whole_number("a seed", u32::MAX)?.into())
+            "event" => {
+                let start = self.position() - 1;
+                while !self.peek().starts_line && !self.at_any(&["|", ";", "directive"]) {
+                    self.skip();
+                }
+                self.directives.event_tokens.push(start..self.position());
+                self.eat("|");
             }
-            // The defaults are tighter than what files ask for, and are never loosened.
-            "reltolerance" => {
-                let asked = self.number("a tolerance")?.max(1e-10);
-                self.directives.tolerance.relative = self.directives.tolerance.relative.min(asked);
-            }
+            "seed" => self.setting(Setting::Seed, "a seed")?,
+            "scale" => self.setting(Setting::Scale, "a scale")?,
+            "reltolerance" => self.setting(Setting::RelativeTolerance, "a tolerance")?,
             "abstolerance" | "tolerance" => {
-                let asked = self.number("a tolerance")?.max(1e-30);
-                self.directives.tolerance.absolute = self.directives.tolerance.absolute.min(asked);
+                self.setting(Setting::AbsoluteTolerance, "a tolerance")?
             }
             name => {
                 return Err(Diagnostic::error(
@@ -102,31 +137,55 @@ impl Parser<'_> {
         Ok(())
     }
 
+    fn setting(&mut self, setting: fn(usize) -> Setting, what: &str) -> Parse<()> {
+        let formula = self.formula(what)?;
+        self.directives.settings.push(setting(formula));
+        Ok(())
+    }
+
+    /// Moves past a formula, records which tokens it has, and gives its index.
+    fn formula(&mut self, what: &str) -> Parse<usize> {
+        let start = self.position();
+        loop {
+            self.eat("-");
+            let is_name = self.peek().kind.is_name() && !self.peek().starts_line;
+            if !(is_name || self.peek().kind.is_number() || self.at("(")) {
+                return Err(self
+                    .expected(what)
+                    .hint("write a number, or a formula in parentheses"));
+            }
+            self.advance(usize::from(self.built_in().is_some()));
+            self.skip();
+            if self.peek().starts_line || !self.at_any(&["+", "-", "--", "*", "/", "^"]) {
+                break;
+            }
+            self.bump();
+        }
+        self.directives.formula_tokens.push(start..self.position());
+        Ok(self.directives.formula_tokens.len() - 1)
+    }
+
     /// `[start,] end [points | all]`
     fn sample(&mut self) -> Parse<()> {
-        let (span, mut start, mut end) = (self.span(), 0.0, self.number("the time to end at")?);
+        let (mut start, mut end) = (None, self.formula("the time to end at")?);
         if self.eat(",") {
-            (start, end) = (end, self.number("the time to end at")?);
-            self.directives.first_row = Some(start);
+            (start, end) = (Some(end), self.formula("the time to end at")?);
         }
-        if end <= start {
-            return Err(Diagnostic::error(
-                self.since(span),
-                "the run would end before its first row",
-            )
-            .hint("write `directive sample END POINTS` or `directive sample START, END POINTS`"));
-        }
-        self.directives.defaults.limit = Some(Limit::Time(end));
-        if self.peek().starts_line {
-            return Ok(());
-        }
-        if self.eat("all") {
-            self.directives.defaults.sampling = Some(Sampling::Events(1));
-        } else if self.eat("points") || self.peek().kind.is_number() {
-            let points = self.whole_number("the number of points", u32::MAX)?.max(1);
-            self.directives.defaults.sampling =
-                Some(Sampling::Time((end - start) / f64::from(points)));
-        }
+        // A program can go on in the same line, so a name or a bracket counts only if it ends it.
+        let last = self.cursor.closing_bracket(self.position()).unwrap_or(self.position());
+        let is_module = self.binding_at(self.position(), Sort::Module).is_some();
+        let is_last_formula = self.token_at(last + 1).starts_line
+            && (self.at("(") || (self.peek().kind.is_name() && !is_module));
+        let rows = if self.peek().starts_line {
+            Rows::Unspecified
+        } else if self.eat("all") {
+            Rows::AtEveryEvent
+        } else if self.eat("points") || self.peek().kind.is_number() || is_last_formula {
+            Rows::Points(self.formula("the number of points")?)
+        } else {
+            Rows::Unspecified
+        };
+        self.directives.settings.push(Setting::Sample { start, end, rows });
         Ok(())
     }
 
@@ -174,21 +233,48 @@ impl Parser<'_> {
         self.directives.plot_lists.push(start..self.position());
     }
 
-    /// Reads the plots, in the scope of all the definitions at the top level.
-    pub fn read_plots(&mut self) {
-        for list in self.directives.plot_lists.clone() {
-            self.cursor.hide_from(list.end);
-            self.seek(list.start);
-            while !self.at_end() {
-                if let Err(error) = self.plot() {
-                    self.report(error);
-                    break;
-                }
-            }
+    /// Reads the formulas, events and plots of the directives, in the scope of all the definitions
+    /// at the top level.
+    pub fn read_deferred(&mut self) {
+        for tokens in std::mem::take(&mut self.directives.formula_tokens) {
+            let formula = self.read_only(tokens, Self::constant);
+            self.directives.formulas.extend(formula);
         }
+        for tokens in std::mem::take(&mut self.directives.event_tokens) {
+            let start = self.cursor.tokens[tokens.start].span;
+            let Some(form) = self.read_only(tokens, Self::initial) else { continue };
+            let event = Program { form, span: self.since(start) };
+            self.directives.events.push(Item::Program(event, Vec::new()));
+        }
+        self.is_in_plots = true;
+        let mut titles = Titles::new(&["[T]"]);
+        for tokens in self.directives.plot_lists.clone() {
+            self.read_only(tokens, |parser| {
+                while !parser.at_end() {
+                    parser.plot(&mut titles)?;
+                }
+                Ok(())
+            });
+        }
+        self.cursor.diagnostics.extend(titles.warnings);
     }
 
-    fn plot(&mut self) -> Parse<()> {
+    /// What `read` makes of these tokens. It must take them all. An error is reported.
+    fn read_only<T>(
+        &mut self,
+        tokens: Range<usize>,
+        read: impl FnOnce(&mut Self) -> Parse<T>,
+    ) -> Option<T> {
+        self.cursor.hide_from(tokens.end);
+        self.seek(tokens.start);
+        let result = read(self).and_then(|value| match self.at_end() {
+            true => Ok(value),
+            false => Err(self.expected("the end of the directive").hint("remove the rest")),
+        });
+        result.map_err(|error| self.report(error)).ok()
+    }
+
+    fn plot(&mut self, titles: &mut Titles) -> Parse<()> {
         let first = self.position();
         let rate = self.plotted()?;
         let mut name = String::new();
@@ -199,7 +285,7 @@ impl Parser<'_> {
             }
             name += token.kind.spelling();
         }
-        self.directives.plots.push((name, rate));
+        self.directives.plots.push((titles.add(&name, rate.span), rate));
         if self.at_end() || self.eat(",") {
             Ok(())
         } else {

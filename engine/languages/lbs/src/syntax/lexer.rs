@@ -1,12 +1,17 @@
 //! Splits text into tokens.
 
+use std::collections::HashSet;
+
+use bindery_base::cursor::too_many_tokens;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::diagnostic_list::DiagnosticList;
 use bindery_base::editor::Role;
 use bindery_base::scanner::{self, Scanner};
 use bindery_base::source::{SourceFile, Span};
 
+use super::program::is_arrow;
 use super::tree::Text;
+use crate::limits::{MAX_REACTIONS, MAX_TOKENS, past_limit};
 
 /// The words that cannot be names.
 pub const KEYWORDS: [&str; 25] = [
@@ -38,9 +43,9 @@ pub const KEYWORDS: [&str; 25] = [
 ];
 
 /// A symbol comes before those that it starts with.
-const SYMBOLS: [&str; 30] = [
+const SYMBOLS: [&str; 31] = [
     "<<->>", "<->", "<=>", "->>", "->", "=>", "||", "--", "::", ";", ",", "|", "+", "-", "*", "/",
-    "^", "~", "=", ":", ".", "\\", "(", ")", "[", "]", "{", "}", "<", ">",
+    "^", "~", "=", ":", ".", "\\", "(", ")", "[", "]", "{", "}", "<", ">", "@",
 ];
 
 /// Typographic arrows, each with the keyboard arrow that it stands for.
@@ -106,9 +111,13 @@ pub struct Lexed {
     pub tokens: Vec<Token>,
     pub comments: Vec<Span>,
     pub errors: DiagnosticList,
+    /// Each name and number once, so that its tokens can share it.
+    texts: HashSet<Text>,
+    arrows: usize,
 }
 
-/// Splits the files into tokens. A character that has no meaning is reported and left out.
+/// Splits the files into tokens. A character that has no meaning is reported and left out. A text
+/// that passes a limit gives that error and no tokens.
 pub fn lex(files: &[SourceFile]) -> Lexed {
     let mut lexed = Lexed::default();
     let mut end = Span::default();
@@ -116,15 +125,21 @@ pub fn lex(files: &[SourceFile]) -> Lexed {
         if index > 0 {
             lexed.tokens.push(Token { kind: Kind::Symbol(";"), span: end, starts_line: true });
         }
-        lexed.file(Scanner::new(index as u32, &file.text));
+        if let Err(error) = lexed.file(Scanner::new(index as u32, &file.text)) {
+            lexed = Lexed::default();
+            lexed.errors.push(error);
+            break;
+        }
         end = Span::new(index as u32, file.text.len()..file.text.len());
     }
     lexed.tokens.push(Token { kind: Kind::End, span: end, starts_line: true });
+    lexed.tokens.shrink_to_fit();
+    lexed.texts = HashSet::new();
     lexed
 }
 
 impl Lexed {
-    fn file(&mut self, mut scanner: Scanner<'_>) {
+    fn file(&mut self, mut scanner: Scanner<'_>) -> Result<(), Diagnostic> {
         let mut starts_line = true;
         while let Some(first) = scanner.peek() {
             let start = scanner.offset();
@@ -132,7 +147,8 @@ impl Lexed {
                 starts_line |= scanner.bump() == Some('\n');
             } else if self.comment(&mut scanner) {
                 starts_line |= scanner.since(start).contains('\n');
-            } else if let Some(kind) = token(&mut scanner, first) {
+            } else if let Some(kind) = token(&mut scanner, first, &mut self.texts) {
+                self.arrows += usize::from(is_arrow(kind.spelling()));
                 self.tokens.push(Token { kind, span: scanner.span_since(start), starts_line });
                 starts_line = false;
             } else if !self.errors.is_full() {
@@ -144,7 +160,14 @@ impl Lexed {
                 };
                 self.errors.push(Diagnostic::syntax(scanner.span_since(start), message).hint(hint));
             }
+            if self.arrows > MAX_REACTIONS {
+                return Err(past_limit(scanner.span_since(start), MAX_REACTIONS, "reactions"));
+            }
+            if self.tokens.len() + self.comments.len() > MAX_TOKENS {
+                return Err(too_many_tokens(scanner.span_since(start), MAX_TOKENS));
+            }
         }
+        Ok(())
     }
 
     fn comment(&mut self, scanner: &mut Scanner<'_>) -> bool {
@@ -168,19 +191,27 @@ impl Lexed {
 }
 
 /// Moves past at least one character.
-fn token(scanner: &mut Scanner<'_>, first: char) -> Option<Kind> {
+fn token(scanner: &mut Scanner<'_>, first: char, texts: &mut HashSet<Text>) -> Option<Kind> {
     if scanner.at_number() {
-        return Some(Kind::Number(scanner.eat_number().into()));
+        return Some(Kind::Number(shared(&scanner.eat_number(), texts)));
     }
     if first.is_alphabetic() || first == '_' {
         let word = scanner.eat_name(|next| next.is_alphanumeric() || matches!(next, '_' | '\''));
         let keyword = KEYWORDS.into_iter().find(|&keyword| keyword == word);
-        return Some(keyword.map_or_else(|| Kind::Name(word.into()), Kind::Keyword));
+        return Some(keyword.map_or_else(|| Kind::Name(shared(&word, texts)), Kind::Keyword));
     }
     let mut spellings = SYMBOLS.iter().map(|&symbol| (symbol, symbol)).chain(TYPOGRAPHIC_ARROWS);
-    let symbol = spellings.find(|(written, _)| scanner.eat(written));
+    let symbol = spellings.find(|(written, _)| written.starts_with(first) && scanner.eat(written));
     if symbol.is_none() {
         scanner.bump();
     }
     symbol.map(|(_, symbol)| Kind::Symbol(symbol))
+}
+
+fn shared(text: &str, texts: &mut HashSet<Text>) -> Text {
+    texts.get(text).cloned().unwrap_or_else(|| {
+        let new = Text::from(text);
+        texts.insert(new.clone());
+        new
+    })
 }

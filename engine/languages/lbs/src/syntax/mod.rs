@@ -13,24 +13,25 @@ mod rate;
 pub mod scope;
 mod species;
 pub mod tree;
+mod variables;
 
 use bindery_base::diagnostic::{Diagnostic, Severity};
 use bindery_base::editor::Role;
 use bindery_base::source::{SourceFile, Span};
 
-pub use directive::{DIRECTIVES, Directives, METHODS};
+pub use directive::{DIRECTIVES, Directives, METHODS, Rows, Setting};
 use lexer::Token;
 use parser::Parser;
 pub use rate::FUNCTIONS;
 use scope::{Names, Origin, Sort};
-use tree::{BindingId, Sequence};
+use tree::Sequence;
+pub use variables::NamedConstant;
 
 /// A program as far as it could be read, with what the editor needs to know of its text.
 pub struct Parsed {
     pub program: Sequence,
     pub directives: Directives,
-    /// The rates at the top level that are plain numbers, each with the text of its number.
-    pub constants: Vec<(BindingId, Span)>,
+    pub constants: Vec<NamedConstant>,
     pub names: Names,
     pub tokens: Vec<Token>,
     /// The colour of each token.
@@ -46,7 +47,8 @@ pub fn parse(files: &[SourceFile], variables: &[(String, f64)]) -> Parsed {
     let mut parser = Parser::new(lexed.tokens, lexed.errors, variables);
     let mut program = parser.given_variables();
     program.extend(parser.items());
-    parser.read_plots();
+    parser.read_deferred();
+    parser.set_variables();
     parser.check_implicit_species();
     let Parser { cursor, roles, names, directives, constants, .. } = parser;
     let (tokens, comments, mut diagnostics) =

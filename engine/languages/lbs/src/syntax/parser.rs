@@ -1,18 +1,18 @@
 //! The parser's state, and its ways of moving over tokens and looking up names.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use bindery_base::cursor::{Cursor, Parse, TokenParser};
+use bindery_base::cursor::{Cursor, Parse, TokenParser, is_empty_set_sign};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::diagnostic_list::{DiagnosticList, MAX_ERRORS};
 use bindery_base::editor::Role;
-use bindery_base::source::Span;
 
 use super::directive::Directives;
 use super::lexer::{Kind, Token};
 use super::scope::{Names, Origin, Sort};
 use super::tree::{BindingId, Name, Species, Text, Use};
+use super::variables::{NamedConstant, PlainRate};
 
 /// Where a species or a rate is being read, which decides what it may contain.
 #[derive(Default)]
@@ -37,12 +37,16 @@ pub struct Parser<'a> {
     /// What the present item has bound by `as` and by output arguments.
     pub exports: Vec<BindingId>,
     pub directives: Directives,
-    pub constants: Vec<(BindingId, Span)>,
+    pub plain_rates: Vec<PlainRate>,
+    pub constants: Vec<NamedConstant>,
+    /// The plots are being read, where an unknown name is taken for a species.
+    pub is_in_plots: bool,
     pub variables: &'a [(String, f64)],
     /// The sorts whose names need no definition.
     implicit_sorts: Vec<Sort>,
-    /// Implicit species that have only been seen in rates and plots.
-    only_read: BTreeSet<BindingId>,
+    /// Implicit species that have only been seen in rates and plots, each with whether that was a
+    /// plot.
+    only_read: BTreeMap<BindingId, bool>,
 }
 
 impl<'a> Parser<'a> {
@@ -69,10 +73,12 @@ impl<'a> Parser<'a> {
             context: Context::default(),
             exports: Vec::new(),
             directives: Directives::default(),
+            plain_rates: Vec::new(),
             constants: Vec::new(),
+            is_in_plots: false,
             variables,
             implicit_sorts,
-            only_read: BTreeSet::new(),
+            only_read: BTreeMap::new(),
         }
     }
 
@@ -137,6 +143,7 @@ impl<'a> Parser<'a> {
                 break;
             }
         }
+        items.shrink_to_fit();
         Ok(items)
     }
 
@@ -189,7 +196,10 @@ impl<'a> Parser<'a> {
             Some(binding) => binding,
             None if self.is_implicit(sort) => {
                 let binding = self.names.declare_implicitly(&word, sort);
-                self.only_read.extend((sort == Sort::Species).then_some(binding));
+                if sort == Sort::Species {
+                    self.only_read.insert(binding, self.is_in_plots);
+                    self.warn_of_empty_set(&word);
+                }
                 binding
             }
             None => {
@@ -203,6 +213,13 @@ impl<'a> Parser<'a> {
         self.names[binding].is_used = true;
         self.names.mentions.push((word.span, binding));
         Ok(Use { binding, span: word.span })
+    }
+
+    fn warn_of_empty_set(&mut self, Name { text, span }: &Name) {
+        if is_empty_set_sign(text) {
+            let warning = Diagnostic::warning(*span, format!("`{text}` is a species here"));
+            self.report(warning.hint("for nothing, leave that side of the reaction empty"));
+        }
     }
 
     fn report_undefined(&mut self, word: &Name, sort: Sort) {
@@ -229,7 +246,8 @@ impl<'a> Parser<'a> {
             });
             error.related.extend(hidden.span.map(|span| (span, "it is defined here".to_owned())));
         } else {
-            let known = self.names.in_scope().filter(|it| it.sort == sort || sort == Sort::Rate);
+            let takes_any_sort = sort == Sort::Rate || self.is_in_plots;
+            let known = self.names.in_scope().filter(|it| it.sort == sort || takes_any_sort);
             let hint = format!("define it first, as in `{}`", example(name, sort));
             error = error.hint(hint).suggest(name, word.span, known.map(|it| &*it.name));
         }
@@ -240,13 +258,17 @@ impl<'a> Parser<'a> {
     /// misspelt.
     pub fn check_implicit_species(&mut self) {
         let only_read = std::mem::take(&mut self.only_read);
-        for &id in only_read.iter().take(MAX_ERRORS) {
+        for (&id, &is_plotted) in only_read.iter().take(MAX_ERRORS) {
             let (name, Some(span)) = (&self.names[id].name, self.names[id].span) else { continue };
             let known = self.names.in_scope().map(|binding| &*binding.name);
-            let error =
+            let error = if is_plotted {
+                Diagnostic::error(span, format!("the species `{name}` is not defined"))
+                    .hint("plot a species that is in a reaction or has an `init`")
+            } else {
                 Diagnostic::error(span, format!("`{name}` is no rate and is in no reaction"))
                     .hint(format!("define it first, as in `{}`", example(name, Sort::Rate)))
-                    .suggest(name, span, known);
+            };
+            let error = error.suggest(name, span, known.filter(|known| *known != &**name));
             self.report(error);
         }
     }
@@ -290,9 +312,16 @@ impl TokenParser for Parser<'_> {
         is_next
     }
 
-    /// A second diagnostic in a row at the same place is dropped.
+    /// A second diagnostic in a row at the same place is dropped, and so are warnings once there
+    /// are many.
     fn report(&mut self, diagnostic: Diagnostic) {
-        if self.cursor.diagnostics.last().is_none_or(|last| last.span != diagnostic.span) {
+        let reported = &self.cursor.diagnostics;
+        let is_repeat = |last: &Diagnostic| {
+            last.span == diagnostic.span && last.is_error() >= diagnostic.is_error()
+        };
+        if !reported.last().is_some_and(is_repeat)
+            && (diagnostic.is_error() || reported.len() < MAX_ERRORS)
+        {
             self.cursor.diagnostics.push(diagnostic);
         }
     }

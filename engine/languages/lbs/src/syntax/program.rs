@@ -10,7 +10,8 @@ use super::lexer::Kind;
 use super::parser::{Context, Parser};
 use super::scope::{Origin, Sort};
 use super::tree::{
-    Arrow, BindingId, Direction, Item, Program, ProgramForm, Rate, Reaction, Sequence, Terms,
+    Arrow, BindingId, Direction, Initial, Item, Program, ProgramForm, Rate, Reaction, Sequence,
+    Terms,
 };
 
 const MAX_STOICHIOMETRY: u32 = 10_000;
@@ -136,6 +137,7 @@ impl Parser<'_> {
                 self.report_and_skip(error);
             }
             if !self.eat("|") || self.at_closer() || self.at_definition() || self.at(";") {
+                parts.shrink_to_fit();
                 return Program { form: ProgramForm::Parallel(parts), span: self.since(start) };
             }
         }
@@ -170,7 +172,7 @@ impl Parser<'_> {
             Ok(ProgramForm::Copies(count, self.bracketed("}", Self::sequence)?))
         } else if self.eat("Nil") {
             Ok(ProgramForm::Parallel(Vec::new()))
-        } else if self.at("init") || self.at("constant") {
+        } else if self.at("init") || self.at("constant") || self.at_event() {
             self.initial()
         } else if is_name && (self.spelling(1) == "(" || (is_module && self.is_name_alone())) {
             let module = self.use_of(Sort::Module)?;
@@ -189,12 +191,28 @@ impl Parser<'_> {
         matches!(next, "|" | "||" | ";" | ")" | "]" | "}")
     }
 
-    fn initial(&mut self) -> Parse<ProgramForm> {
-        let is_clamped = self.at("constant");
-        self.bump();
+    /// Whether an event comes next. A species or a module can also be called `event`.
+    fn at_event(&self) -> bool {
+        let is_module = self.binding_at(self.position(), Sort::Module).is_some();
+        let has_species = self.ahead(1).kind.is_name() || self.spelling(1) == "(";
+        self.at("event") && has_species && !is_module
+    }
+
+    /// `init`, `constant` or `event`, with what follows it.
+    pub fn initial(&mut self) -> Parse<ProgramForm> {
+        let (is_clamped, is_event) = (self.at("constant"), self.eat("event"));
+        self.advance(usize::from(!is_event));
         let species = self.species()?;
         self.eat("=");
-        Ok(ProgramForm::Initial { species, amount: self.constant()?, is_clamped })
+        let amount = self.constant()?;
+        let time = if is_clamped { None } else { self.optional("@", Self::constant)? };
+        if is_event && time.is_none() {
+            return Err(self
+                .expected("`@`")
+                .hint("write `event X 5.0 @ 0.5` to add 5 at time 0.5"));
+        }
+        let time = time.map(Box::new);
+        Ok(ProgramForm::Initial(Box::new(Initial { species, amount, is_clamped, time })))
     }
 
     fn reaction(&mut self) -> Parse<Reaction> {
@@ -208,8 +226,14 @@ impl Parser<'_> {
                 .expected(expected)
                 .hint("a reaction is written like `A + B ->{0.1} C`"));
         };
-        self.bump();
+        let arrow_span = self.bump();
+        let has_forward_rate = self.at_any(&["{", "["]);
         let mut forward = Direction { enzymes, ..self.direction()? };
+        if is_reversible && has_forward_rate && !self.at_any(&["{", "["]) {
+            let message = "this reversible reaction has one rate, so its reverse rate is 1";
+            let warning = Diagnostic::warning(self.since(arrow_span), message);
+            self.report(warning.hint("give both rates, as in `A <->{0.1}{0.2} B`, or use `->`"));
+        }
         let mut backward = is_reversible.then(|| self.direction()).transpose()?;
         if self.at("{") || self.at("[") {
             return Err(self.expected("the products").hint("only `<->` takes a second rate"));

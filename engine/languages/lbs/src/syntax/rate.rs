@@ -150,7 +150,8 @@ impl Parser<'_> {
         Ok(Expr::conditional(condition, then, self.sum()?))
     }
 
-    fn built_in(&self) -> Option<Function> {
+    /// The built-in function whose call comes next, if one does.
+    pub fn built_in(&self) -> Option<Function> {
         let is_defined = self.binding_at(self.position(), Sort::Rate).is_some();
         let function = FUNCTIONS.iter().find(|(name, _)| self.at(name));
         function.map(|&(_, function)| function).filter(|_| self.spelling(1) == "(" && !is_defined)
@@ -189,7 +190,8 @@ impl Parser<'_> {
         }
         let last =
             [Sort::Species, Sort::Compartment, Sort::Rate].into_iter().filter_map(find).max();
-        let may_be_new = self.is_implicit(Sort::Species) && !self.context.is_constant;
+        let may_be_new =
+            self.is_in_plots || (self.is_implicit(Sort::Species) && !self.context.is_constant);
         last.map(|binding| self.names[binding].sort).or(may_be_new.then_some(Sort::Species))
     }
 

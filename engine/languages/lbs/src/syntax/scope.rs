@@ -101,6 +101,8 @@ pub struct Names {
     visible: HashMap<(Text, Sort), Vec<BindingId>>,
     /// The bindings in scope, in the order of their definitions.
     open: Vec<BindingId>,
+    /// The empty list, which most bindings share.
+    no_parameters: Rc<[Parameter]>,
 }
 
 impl std::ops::Index<BindingId> for Names {
@@ -134,7 +136,7 @@ impl Names {
             origin,
             span,
             definition: None,
-            parameters: Rc::new([]),
+            parameters: self.no_parameters.clone(),
             sites: Vec::new(),
             value: None,
             is_used: false,
@@ -175,6 +177,12 @@ impl Names {
     /// The innermost binding of a name that is in scope.
     pub fn find(&self, name: &Text, sort: Sort) -> Option<BindingId> {
         self.visible.get(&(name.clone(), sort))?.last().copied()
+    }
+
+    /// Frees what only the parser and the editor need.
+    pub fn keep_only_bindings(&mut self) {
+        *self = Self { bindings: std::mem::take(&mut self.bindings), ..Self::default() };
+        self.bindings.shrink_to_fit();
     }
 
     /// The bindings that are in scope, hidden ones included.

@@ -87,6 +87,7 @@ impl Parser<'_> {
             } else if steps.is_empty() {
                 return Ok(Species { span: self.since(start), ..species });
             } else {
+                steps.shrink_to_fit();
                 let form = SpeciesForm::Changed(Box::new(species), steps);
                 return Ok(Species { form, span: self.since(start) });
             }

@@ -174,7 +174,17 @@ pub enum ProgramForm {
     Copies(u32, Sequence),
     Call(Use, Vec<Argument>),
     Reaction(Box<Reaction>),
-    Initial { species: Species, amount: Rate, is_clamped: bool },
+    Initial(Box<Initial>),
+}
+
+/// An amount of a species that is there at the start, or is added later.
+#[derive(Debug)]
+pub struct Initial {
+    pub species: Species,
+    pub amount: Rate,
+    pub is_clamped: bool,
+    /// When it is added, unless that is at the start.
+    pub time: Option<Box<Rate>>,
 }
 
 /// How a reaction treats species that have alternatives.

@@ -147,3 +147,44 @@ fn deep_nesting_does_not_overflow_a_small_stack() {
     };
     std::thread::Builder::new().stack_size(900_000).spawn(check_all).unwrap().join().unwrap();
 }
+
+#[test]
+fn an_unknown_name_in_a_plot_is_called_a_species() {
+    for definition in ["spec Protein = new{};", ""] {
+        let program = format!("directive plot Protien\n{definition} Protein ->");
+        check(&program, "the species `Protien` is not defined", &["Protien"]);
+        assert_eq!(
+            compile(&program).diagnostics[0].hint.as_deref(),
+            Some("did you mean `Protein`?")
+        );
+    }
+}
+
+#[test]
+fn likely_slips_get_a_warning() {
+    check("A <->{0.001} B", "its reverse rate is 1", &["<->{0.001}"]);
+    check("A <<->>[A] B", "its reverse rate is 1", &["<<->>[A]"]);
+    check("A -> φ", "`φ` is a species", &["φ"]);
+    check("rate k = 1; rate k = 2; A ->{k}", "defined again", &["1", "2"]);
+    assert!(compile("A <-> B | B <->{1}{2} C | event + A -> event").diagnostics.is_empty());
+}
+
+#[test]
+fn wrong_directives_are_named() {
+    check(
+        "directive compilation infinite\nA ->",
+        "`compilation` is not supported",
+        &["compilation"],
+    );
+    check("directive scale (1 - 1)\nA ->", "not above 0", &["(1 - 1)"]);
+    check("directive sample 1 (5 / 2)\nA ->", "a whole number", &["(5 / 2)"]);
+    check("directive sample 2, (1 + 1)\nA ->", "before its first row", &["(1 + 1)"]);
+    check("event A 1 | A ->", "expected `@`", &["|"]);
+    check("event A 1 @ -2", "the time of an event is -2", &["-2"]);
+}
+
+#[test]
+fn a_text_that_is_too_long_is_refused_before_it_is_parsed() {
+    check_limit(&"->|".repeat(200_001), "limit of 200000 reactions");
+    check_limit(&";".repeat(6_000_001), "limit of 6000000");
+}

@@ -3,6 +3,7 @@
 mod diagnostics;
 mod editor;
 mod expansion;
+mod inputs;
 mod runs;
 
 use std::sync::Arc;

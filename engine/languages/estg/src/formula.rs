@@ -2,15 +2,17 @@
 
 use std::cell::{Cell, RefCell};
 
-use bindery_base::expr::Expr;
+use bindery_base::expr::{Binary, Expr, Unary};
+use bindery_base::folding;
 use bindery_base::interval::{Interval, Precision};
 use bindery_base::number::significant;
 use bindery_base::random::Random;
+use bindery_base::rounding::Inexact;
 
-use crate::grammar::{LatchId, ParameterId, Species, SpeciesId, StateId};
+use crate::grammar::{LatchId, ParameterId, Species, SpeciesId, StateId, SummaryId};
 
 /// How far probabilities may be from what they should be, for rounding.
-const TOLERANCE: f64 = 1e-6;
+pub const TOLERANCE: f64 = 1e-6;
 
 /// A checked expression.
 pub type Formula = Expr<Leaf>;
@@ -23,6 +25,7 @@ pub enum Leaf {
     Latch(LatchId),
     Parameter(ParameterId),
     State(StateId, Access),
+    Summary(SummaryId),
     /// A function that [`Expr`] does not have.
     Call(Function, Vec<Formula>),
 }
@@ -48,6 +51,8 @@ pub enum Function {
     Normal,
     /// Its arguments are pairs of a value and a probability, and perhaps a last value for `ow`.
     Choose,
+    /// Marks the operand of a root or a logarithm. See [`Environment::with_radicands_marked`].
+    Radicand,
 }
 
 /// Calls `action` on every leaf, also on those inside calls.
@@ -72,9 +77,14 @@ pub fn reads_time(formula: &Formula) -> bool {
     reads(formula, |leaf| matches!(leaf, Leaf::Time))
 }
 
+/// Whether a formula reads a summary of states.
+pub fn reads_summary(formula: &Formula) -> bool {
+    reads(formula, |leaf| matches!(leaf, Leaf::Summary(_)))
+}
+
 /// Replaces the leaves for which `replace` gives something, and folds what becomes constant.
 pub fn rewrite(formula: &Formula, replace: &mut dyn FnMut(&Leaf) -> Option<Formula>) -> Formula {
-    formula.substitute(&mut |leaf| match leaf {
+    folding::substitute(formula, &mut |leaf| match leaf {
         Leaf::Call(function, arguments) => {
             call(*function, arguments.iter().map(|argument| rewrite(argument, replace)).collect())
         }
@@ -126,6 +136,8 @@ pub fn pick_outcome(
 pub struct Environment {
     pub populations: Vec<f64>,
     pub latches: Vec<bool>,
+    pub summaries: Vec<f64>,
+    pub parameters: Vec<f64>,
     pub time: f64,
 }
 
@@ -149,8 +161,48 @@ impl Environment {
             Leaf::Call(Function::Round, arguments) => {
                 self.bounds(&arguments[0], times).map_increasing(f64::round)
             }
+            Leaf::Call(Function::Radicand, arguments) => {
+                self.bounds(&arguments[0], times).map_increasing(|value| value.max(0.0))
+            }
             _ => Interval::point(self.leaf_at(leaf, self.time)),
         })
+    }
+
+    /// [`Self::value_at`] with its rounding error. A marked radicand that is below 0 only by its
+    /// own error is 0.
+    pub fn inexact_at(&self, formula: &Formula, time: f64) -> Inexact {
+        Inexact::of(formula, &|leaf| match leaf {
+            Leaf::Call(Function::Radicand, arguments) => {
+                let radicand = self.inexact_at(&arguments[0], time);
+                Inexact { value: radicand.as_rate(), ..radicand }
+            }
+            _ => Inexact::rounded(self.leaf_at(leaf, time)),
+        })
+    }
+
+    /// The formula with a mark on each operand that must not be negative. [`Self::bounds`] then
+    /// leaves out the times at which it is, so it stays finite where an operand touches 0.
+    pub fn with_radicands_marked(&self, formula: &Formula) -> Formula {
+        let inner = |part: &Formula| self.with_radicands_marked(part);
+        let marked = |operand| Expr::Leaf(Leaf::Call(Function::Radicand, vec![operand]));
+        let is_fraction = |exponent: &Formula| {
+            !reads(exponent, |leaf| !matches!(leaf, Leaf::Parameter(_)))
+                && self.value(exponent).fract() != 0.0
+        };
+        match formula {
+            Expr::Constant(_) | Expr::Leaf(_) => formula.clone(),
+            Expr::Unary(operator @ (Unary::Sqrt | Unary::Log), operand) => {
+                Expr::unary(*operator, marked(inner(operand)))
+            }
+            Expr::Unary(operator, operand) => Expr::unary(*operator, inner(operand)),
+            Expr::Chain(first, rest) => {
+                rest.iter().fold(inner(first), |left, (operator, right)| {
+                    let is_root = *operator == Binary::Power && is_fraction(right);
+                    Expr::binary(*operator, if is_root { marked(left) } else { left }, inner(right))
+                })
+            }
+            Expr::If(parts) => Expr::If(Box::new(parts.each_ref().map(inner))),
+        }
     }
 
     #[inline]
@@ -159,6 +211,8 @@ impl Environment {
             Leaf::Population(species) => self.populations[species.at()],
             Leaf::Time => time,
             Leaf::Latch(latch) => f64::from(self.latches[latch.at()]),
+            Leaf::Summary(summary) => self.summaries[summary.at()],
+            Leaf::Parameter(parameter) => self.parameters[parameter.at()],
             Leaf::Call(Function::Round, arguments) => self.rounded(&arguments[0], time),
             _ => f64::NAN,
         }
@@ -211,6 +265,7 @@ impl StateContext<'_> {
         let uniform = || self.random.borrow_mut().uniform();
         let drawn = match function {
             Function::Round => Ok(argument(0).round()),
+            Function::Radicand => Ok(argument(0)),
             Function::Uniform => {
                 let (low, high) = (argument(0), argument(1));
                 Ok(low + (high - low) * uniform())

@@ -4,6 +4,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
 use bindery_base::index_type;
 use bindery_base::language::Parameter;
+use bindery_base::parameters;
 use bindery_base::source::Span;
 
 use crate::formula::{self, Formula, Leaf};
@@ -19,13 +20,23 @@ index_type! {
     pub struct ParameterId;
     /// An index into [`Grammar::formulas`].
     pub struct FormulaId;
+    /// An index into [`Grammar::summaries`].
+    pub struct SummaryId;
 }
+
+/// The title of the first column of a plot.
+pub const TIME_TITLE: &str = "Time";
 
 /// The species with their rules, and the conditions and settings of a program.
 #[derive(Debug, Default)]
 pub struct Grammar {
     pub species: Vec<Species>,
     pub states: Vec<String>,
+    /// What the table of states calls each state.
+    pub state_titles: Vec<String>,
+    /// What a death is called in a tree. No species has this name.
+    pub death_name: String,
+    pub summaries: Vec<Summary>,
     /// The name of each latch, and the condition that sets it for good.
     pub latches: Vec<(String, FormulaId)>,
     /// The conditions that end a run.
@@ -42,6 +53,8 @@ pub struct Grammar {
 #[derive(Debug, Default)]
 pub struct Species {
     pub name: String,
+    /// The title of its column in a plot.
+    pub title: String,
     pub span: Span,
     /// The number of individuals at the start.
     pub founders: Option<FormulaId>,
@@ -62,6 +75,24 @@ pub struct Field {
     pub initial: FormulaId,
     /// Its value in a child, computed from the parent's states. Without one it is copied.
     pub next: Option<FormulaId>,
+}
+
+/// A statistic of one state over the living members of a species.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Summary {
+    pub statistic: Statistic,
+    pub species: SpeciesId,
+    /// Where the state is among the values of a member.
+    pub offset: usize,
+}
+
+/// How the values of many individuals are summed up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Statistic {
+    Sum,
+    Mean,
+    Min,
+    Max,
 }
 
 /// How often an individual is replaced, and by what.
@@ -126,21 +157,18 @@ impl Grammar {
         format!("{{{}}}", if names.is_empty() { "0" } else { &names })
     }
 
-    /// The formulas with values for the parameters, and their constant parts worked out.
-    pub fn folded(&self, changed: &[(String, f64)]) -> Result<Vec<Formula>, Diagnostic> {
-        let mut values: Vec<_> = self.parameters.iter().map(|parameter| parameter.value).collect();
-        for (name, value) in changed {
-            let index = self.parameters.iter().position(|parameter| parameter.name == *name);
-            let index = index.ok_or_else(|| {
-                Diagnostic::error(None, format!("there is no parameter `{name}`"))
-                    .hint("a `param` or `init` that is given as a number can be set")
-            })?;
-            values[index] = if self.parameters[index].is_integer { value.round() } else { *value };
-        }
+    /// The value of each parameter, with those that are `changed`.
+    pub fn parameter_values(&self, changed: &[(String, f64)]) -> Result<Vec<f64>, Diagnostic> {
+        let hint = "a `param` or `init` that is given as a number can be set";
+        parameters::values(&self.parameters, changed, hint)
+    }
+
+    /// The formulas with these values for the parameters, and their constant parts worked out.
+    pub fn folded(&self, values: &[f64]) -> Vec<Formula> {
         let mut replace = |leaf: &Leaf| match leaf {
             Leaf::Parameter(id) => Some(Expr::Constant(values[id.at()])),
             _ => None,
         };
-        Ok(self.formulas.iter().map(|it| formula::rewrite(it, &mut replace)).collect())
+        self.formulas.iter().map(|it| formula::rewrite(it, &mut replace)).collect()
     }
 }

@@ -82,7 +82,7 @@ impl Model for EstgModel {
             return Err(error.hint(format!("leave out the option `{option}`")));
         }
         if is_ode {
-            return ode::start(&self.grammar, &self.files, settings);
+            return ode::start(&self.grammar, settings);
         }
         let simulation = Simulation::new(self.grammar.clone(), settings, has_tree)?;
         Ok(Box::new(EstgRun::new(simulation, settings.clone(), self.stem())))
@@ -102,7 +102,7 @@ impl Model for EstgModel {
 
     fn export_formats(&self) -> Vec<&'static str> {
         let mut formats = vec!["dot", "estg"];
-        if self.grammar.species.iter().all(|species| species.conversions.is_empty()) {
+        if ode::check_derivable(&self.grammar).is_ok() {
             formats.extend(NETWORK_FORMATS);
         }
         formats

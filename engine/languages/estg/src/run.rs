@@ -11,7 +11,7 @@ use bindery_base::sampler::Sampler;
 use bindery_base::view::{View, ViewRequest};
 
 use crate::export::{self, Lineages};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, TIME_TITLE};
 use crate::panels::Panels;
 use crate::simulation::Simulation;
 use crate::{options, tree};
@@ -29,8 +29,12 @@ pub struct EstgRun {
 
 /// The time, and a column of this kind for each species.
 pub fn columns(grammar: &Grammar, kind: ColumnKind) -> Vec<Column> {
-    let species = grammar.species.iter().map(|species| Column { name: species.name.clone(), kind });
-    [Column { name: "Time".into(), kind: ColumnKind::Time }].into_iter().chain(species).collect()
+    let species =
+        grammar.species.iter().map(|species| Column { name: species.title.clone(), kind });
+    [Column { name: TIME_TITLE.into(), kind: ColumnKind::Time }]
+        .into_iter()
+        .chain(species)
+        .collect()
 }
 
 impl EstgRun {
@@ -77,6 +81,16 @@ impl EstgRun {
         }
     }
 
+    /// The name of the file of trees, if the run is to write one.
+    fn newick_file(&self) -> Option<String> {
+        options::wants_newick(&self.settings).then(|| format!("{}.newick", self.stem))
+    }
+
+    /// The name of the table of states, if the run is to write one.
+    fn states_file(&self) -> Option<String> {
+        self.settings.flag(options::STATES).then(|| format!("{}.states.csv", self.stem))
+    }
+
     fn newick(&self, lineages: Lineages) -> Result<String, Diagnostic> {
         let founders: Vec<_> = lineages.tree.founders().collect();
         let mut text = String::new();
@@ -94,7 +108,8 @@ impl EstgRun {
             && !std::mem::replace(&mut self.has_reported_cut, true)
         {
             let message = format!(
-                "the lineage tree ends at time {}, at the limit of {} nodes or {} values of states",
+                "the lineage tree ends at time {}, at the limit of {} nodes, of {} values of states \
+                 or of the available memory",
                 significant(time, 6),
                 tree::MAX_NODES,
                 tree::MAX_VALUES
@@ -128,12 +143,15 @@ impl Run for EstgRun {
         self.driver.set_limit(limit);
     }
 
+    fn planned_files(&self) -> Vec<String> {
+        [self.newick_file(), self.states_file()].into_iter().flatten().collect()
+    }
+
     fn close(&mut self, output: &mut Output) {
-        let newick = self.lineages().filter(|_| options::wants_newick(&self.settings));
-        let newick = newick.map(|lineages| ("newick", self.newick(lineages)));
-        let states = self.settings.flag(options::STATES).then(|| ("states.csv", self.states_csv()));
-        for (extension, text) in newick.into_iter().chain(states) {
-            let name = format!("{}.{extension}", self.stem);
+        let newick = self.newick_file().zip(self.lineages());
+        let newick = newick.map(|(name, lineages)| (name, self.newick(lineages)));
+        let states = self.states_file().map(|name| (name, self.states_csv()));
+        for (name, text) in newick.into_iter().chain(states) {
             let mode = WriteMode::Whole { event: self.simulation.events };
             match text {
                 Ok(text) => output.files.push(FileWrite { name, bytes: text.into(), mode }),

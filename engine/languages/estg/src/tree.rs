@@ -4,6 +4,7 @@
 //! a species. Nodes are stored in order of birth: founders first, and siblings side by side.
 
 use bindery_base::index_type;
+use bindery_base::memory::reserve;
 
 use crate::grammar::{Grammar, SpeciesId};
 
@@ -44,7 +45,12 @@ impl Tree {
     /// `time`.
     #[inline]
     pub fn with_room(&mut self, nodes: usize, values: usize, time: f64) -> Option<&mut Self> {
-        if self.nodes.len() + nodes > MAX_NODES || self.values.len() + values > MAX_VALUES {
+        let fits = self.cut_at.is_none()
+            && self.nodes.len() + nodes <= MAX_NODES
+            && self.values.len() + values <= MAX_VALUES
+            && reserve(&mut self.nodes, nodes)
+            && reserve(&mut self.values, values);
+        if !fits {
             self.cut_at.get_or_insert(time);
         }
         self.cut_at.is_none().then_some(self)
@@ -134,7 +140,8 @@ impl Tree {
 
     /// A node's name, such as `SC_3` or `Dead_7`. Nodes are numbered from 1.
     pub fn name(&self, node: NodeId, grammar: &Grammar) -> String {
-        let species = self.species(node).map_or("Dead", |it| &grammar.species[it.at()].name);
+        let species =
+            self.species(node).map_or(&grammar.death_name, |it| &grammar.species[it.at()].name);
         format!("{species}_{}", node.0 + 1)
     }
 }

@@ -3,6 +3,7 @@
 use bindery_base::cursor::MAX_NESTING;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
+use bindery_base::folding;
 use bindery_base::number::significant;
 use bindery_base::source::Span;
 use bindery_network::formula::measure;
@@ -17,10 +18,14 @@ const MAX_EXPANDED: usize = 1_000_000;
 /// Each function with its arguments and what it gives.
 pub const FUNCTIONS: [(&str, &str, &str); 17] = [
     ("abs", "x", "The absolute value."),
-    ("min", "a, b, ...", "The least of some values, or of a vector state."),
-    ("max", "a, b, ...", "The greatest of some values, or of a vector state."),
-    ("sum", "vector", "The sum of a vector state."),
-    ("mean", "vector", "The mean of a vector state."),
+    ("min", "a, b, ...", "The least of some values, of a vector state, or of `state of Species`."),
+    (
+        "max",
+        "a, b, ...",
+        "The greatest of some values, of a vector state, or of `state of Species`.",
+    ),
+    ("sum", "state of Species", "The sum over the living, or without `of` over a vector state."),
+    ("mean", "state of Species", "The mean over the living, or without `of` over a vector state."),
     ("clamp", "x, low, high", "The nearest value to x between low and high."),
     ("exp", "x", "The exponential."),
     ("log", "x", "The natural logarithm."),
@@ -36,13 +41,13 @@ pub const FUNCTIONS: [(&str, &str, &str); 17] = [
 ];
 
 /// Stands in for what has an error. It is no constant, so no more errors follow from it.
-const INVALID: Formula = Expr::Leaf(Leaf::Time);
+pub(super) const INVALID: Formula = Expr::Leaf(Leaf::Time);
 
 /// Where an expression stands, which decides what it may use.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Place {
     Constant,
-    /// It may also read populations, latches and the time.
+    /// It may also read populations, summaries, latches and the time.
     Environment,
     /// It may also read states.
     Conversion,
@@ -105,7 +110,7 @@ impl Checker<'_> {
 
     fn term(&mut self, term: &Term, context: Context) -> Formula {
         let context = Context { depth: context.depth + measure(term).1, ..context };
-        term.substitute(&mut |atom| self.atom(atom, context))
+        folding::substitute(term, &mut |atom| self.atom(atom, context))
     }
 
     fn atom(&mut self, atom: &Atom, context: Context) -> Formula {
@@ -121,6 +126,10 @@ impl Checker<'_> {
             },
             Atom::Call(name, arguments) => self.call(name, arguments, context),
             Atom::Choose(outcomes, span) => self.choose(outcomes, *span, context),
+            Atom::Summary(summary) => {
+                self.forbid_in_constant(&summary.state, context);
+                self.summary(summary)
+            }
         }
     }
 
@@ -149,8 +158,11 @@ impl Checker<'_> {
             Value::State(_) => {
                 let message =
                     format!("`{}` is an individual's state and cannot be read here", name.text);
-                let hint = "rates depend on populations and time; `convert` can act on a state";
-                self.error(name.span, message, hint);
+                let hint = format!(
+                    "read its mean over a species as `mean({} of A)`, or act on it with `convert`",
+                    name.text
+                );
+                self.error(name.span, message, &hint);
             }
             _ if access != Access::Plain => {
                 let message = format!("`{}` is not a vector state", name.text);

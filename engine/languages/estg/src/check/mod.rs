@@ -1,11 +1,14 @@
 //! Resolves names, turning statements into a [`Grammar`]. Statements may come in any order.
 
 mod expression;
+mod names;
 mod rule;
 mod state;
+mod summary;
 
 use std::collections::BTreeMap;
 
+use bindery_base::cursor::is_empty_set_sign;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::diagnostic_list::{DiagnosticList, has_errors};
 use bindery_base::editor::Role;
@@ -15,6 +18,7 @@ use bindery_base::source::Span;
 
 pub use self::expression::FUNCTIONS;
 use self::expression::{Definition, Place, Resolution};
+use self::summary::WrittenSummary;
 use crate::formula::{Formula, Leaf};
 use crate::grammar::{FormulaId, Grammar, LatchId, ParameterId, Species, SpeciesId, StateId};
 use crate::syntax::tree::{Defined, Expression, Name, Statement};
@@ -52,8 +56,10 @@ pub fn check(statements: &[Statement], variables: &[(String, f64)]) -> Checked {
         }
     }
     statements.iter().for_each(|statement| checker.statement(statement));
+    checker.locate_summaries();
     if !has_errors(&checker.diagnostics) {
         checker.check_constants();
+        checker.name_outputs();
     }
     let Checker { grammar, diagnostics, symbols, references, .. } = checker;
     let mut diagnostics = diagnostics.into_sorted();
@@ -84,6 +90,10 @@ struct Checker<'a> {
     definitions: Vec<Definition<'a>>,
     /// The size of all that has been written out for the names of definitions.
     expanded: usize,
+    /// Each summary that a formula reads. Its place among the values is only known at the end.
+    summaries: Vec<WrittenSummary>,
+    /// The note that a sign is read as death has been given.
+    has_noted_death: bool,
 }
 
 impl<'a> Checker<'a> {
@@ -112,15 +122,18 @@ impl<'a> Checker<'a> {
     /// Declares every species. Those with rules come first, in the order of their rules.
     fn declare_species(&mut self, statements: &'a [Statement]) {
         let (mut named, mut others) = (Vec::new(), Vec::new());
+        let is_no_sign = |name: &&Name| !is_empty_set_sign(&name.text);
         for statement in statements {
             match statement {
                 Statement::Rule(rule) => {
                     named.push((&rule.species, Some(rule.span)));
                     let children = rule.branches.iter().flat_map(|branch| &branch.children);
-                    others.extend(children.map(|child| &child.species));
+                    others.extend(children.map(|child| &child.species).filter(is_no_sign));
                 }
                 Statement::Init { species, .. } => others.push(species),
-                Statement::Convert { target, .. } => others.extend(target),
+                Statement::Convert { target, .. } => {
+                    others.extend(target.iter().filter(is_no_sign))
+                }
                 _ => {}
             }
         }
@@ -287,6 +300,13 @@ impl<'a> Checker<'a> {
             let formula = self.grammar.formulas[id.at()].clone();
             self.grammar.formulas[id.at()] =
                 self.as_parameter(&name.text, formula, count.span, true);
+        } else if self.variables.iter().any(|(variable, _)| *variable == name.text) {
+            let message = format!("setting `{}` does not change this count", name.text);
+            let hint = "a value has the name of this species; rename one of them";
+            self.diagnostics.push(Diagnostic::note(count.span, message).hint(hint));
+        }
+        if let Expr::Leaf(Leaf::Parameter(parameter)) = self.grammar.formulas[id.at()] {
+            self.grammar.parameters[parameter.at()].is_integer = true;
         }
         self.grammar.species[species.at()].founders = Some(id);
     }

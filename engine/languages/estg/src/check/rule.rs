@@ -1,6 +1,6 @@
 //! Rules, and the mistakes that show in their constants before a run.
 
-use bindery_base::diagnostic::{Diagnostic, Severity, nearest};
+use bindery_base::diagnostic::{Diagnostic, Severity};
 
 use super::Checker;
 use super::expression::Place;
@@ -37,7 +37,8 @@ impl Checker<'_> {
     /// is there from the start, and else a warning, because the rule of an absent species is never
     /// evaluated.
     pub(super) fn check_constants(&mut self) {
-        let Ok(formulas) = self.grammar.folded(&[]) else { return };
+        let Ok(values) = self.grammar.parameter_values(&[]) else { return };
+        let formulas = self.grammar.folded(&values);
         let mut has_founders = false;
         for species in &self.grammar.species {
             let founders =
@@ -56,6 +57,7 @@ impl Checker<'_> {
             self.diagnostics.push(warning.hint(format!("write `init {} 1`", first.name)));
         }
         self.note_misspelt_species();
+        self.warn_of_words_for_nothing();
     }
 
     fn wrong_constant(&self, species: &Species, formulas: &[Formula]) -> Option<Diagnostic> {
@@ -81,25 +83,5 @@ impl Checker<'_> {
             Some(last) => error.fix("Change the last to ow", self.grammar.spans[last.at()], "ow"),
             None => error,
         })
-    }
-
-    /// A species needs no declaration, so a typing error would silently make a new one.
-    fn note_misspelt_species(&mut self) {
-        const MAX_COMPARED: usize = 50;
-        let all = &self.grammar.species;
-        let mut mentions = vec![0; self.symbols.len()];
-        self.references.iter().for_each(|&(_, symbol)| mentions[symbol] += 1);
-        let used_once =
-            all.iter().zip(mentions).filter(|(it, count)| it.rule.is_none() && *count == 1);
-        let with_rules = || all.iter().filter(|it| it.rule.is_some()).map(|it| it.name.as_str());
-        let stem = |name: &'_ str| name.trim_end_matches(char::is_numeric).to_owned();
-        for (Species { name, span, .. }, _) in used_once.take(MAX_COMPARED) {
-            if let Some(near) = nearest(name, with_rules()).filter(|near| stem(near) != stem(name))
-            {
-                let note =
-                    Diagnostic::note(*span, format!("`{name}` appears only here and has no rule"));
-                self.diagnostics.push(note.suggest(name, *span, [near]));
-            }
-        }
     }
 }

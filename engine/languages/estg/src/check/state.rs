@@ -21,6 +21,12 @@ impl Checker<'_> {
             let message = "a first value cannot read a state, since a founder has no parent".into();
             self.error(written.initial.span, message, "read the parent's states after `next`");
         }
+        if formula::reads(&self.grammar.formulas[initial.at()], |it| matches!(it, Leaf::Summary(_)))
+        {
+            let message = "a first value cannot read a summary, which founders do not have yet";
+            let hint = "read it after `next`, or in an assignment in a branch";
+            self.error(written.initial.span, message.into(), hint);
+        }
         let next = written.next.as_ref().map(|next| self.formula(next, Place::State));
         for name in &written.species {
             let Some(id) = self.find_species(name) else { continue };
@@ -54,14 +60,19 @@ impl Checker<'_> {
         condition: &Expression,
     ) {
         let condition = self.formula(condition, Place::Conversion);
+        let target = target.filter(|target| !self.is_death(target));
         let target = target.and_then(|target| self.find_species(target));
         let Some(species) = self.find_species(species) else { return };
         self.check_reads(condition, species, 1);
         self.grammar.species[species.at()].conversions.push(Conversion { target, condition });
     }
 
-    /// Checks a child in a rule of `parent`. Gives nothing if its species is unknown.
+    /// Checks a child in a rule of `parent`. Gives nothing if it stands for death, or its species
+    /// is unknown.
     pub(super) fn child(&mut self, parent: SpeciesId, written: &tree::Child) -> Option<Child> {
+        if written.assignments.is_empty() && self.is_death(&written.species) {
+            return None;
+        }
         let species = self.find_species(&written.species)?;
         let mut assignments: Vec<(StateId, FormulaId)> = Vec::new();
         for (name, value) in &written.assignments {

@@ -1,28 +1,61 @@
 //! The derived ODEs: each branch is a reaction whose flux is population × rate × probability.
 
-use std::sync::Arc;
+mod constraints;
+mod run;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
-use bindery_base::language::{Model, Run};
-use bindery_base::run::{
-    Column, ColumnKind, Ending, Limit, Output, Progress, RunSettings, Slice, Status,
-};
-use bindery_base::source::{SourceFile, Span};
+use bindery_base::source::Span;
 use bindery_network as network;
 use bindery_network::formula::{Formula as Flux, Term, amount, product, sum};
-use bindery_network::{Event, Law, Network, NetworkModel, Observable, Reaction, SpeciesKind};
+use bindery_network::{Event, Law, Network, Reaction, SpeciesKind};
 
-use crate::formula::{Formula, Leaf};
+pub use self::run::start;
+use crate::formula::{Formula, Leaf, reads_summary, visit};
 use crate::grammar::{FormulaId, Grammar, Rule, SpeciesId};
 
-/// The network of a grammar. Latches become variables that events set.
-pub fn network(grammar: &Grammar) -> Result<Network, Diagnostic> {
+/// The most parts in the rates of all reactions. Each branch has a copy of its rule's rate.
+const MAX_PARTS: usize = 3_000_000;
+
+/// Fails, with the reason, if a grammar has no ODEs.
+pub fn check_derivable(grammar: &Grammar) -> Result<(), Diagnostic> {
     if let Some(conversion) = grammar.species.iter().flat_map(|it| &it.conversions).next() {
         let message = "a program with `convert` has no ODEs, because individuals then differ";
         let error = Diagnostic::error(grammar.spans[conversion.condition.at()], message);
         return Err(error.hint("simulate it, or use branches with probabilities in its place"));
     }
+    let in_rules = grammar.rules().flat_map(|(_, rule)| {
+        rule.branches.iter().filter_map(|branch| branch.probability).chain([rule.rate])
+    });
+    let latches = grammar.latches.iter().map(|latch| latch.1);
+    let mut read = in_rules.chain(latches).chain(grammar.stops.iter().copied());
+    if let Some(id) = read.find(|id| reads_summary(&grammar.formulas[id.at()])) {
+        let message =
+            "a program that reads a summary of states, such as `mean(x of A)`, has no ODEs";
+        let error = Diagnostic::error(grammar.spans[id.at()], message);
+        return Err(error.hint("simulate it, since the ODEs follow only the populations"));
+    }
+    let mut parts = 0_usize;
+    for (_, rule) in grammar.rules() {
+        let rate = &grammar.formulas[rule.rate.at()];
+        let mut size = network::formula::measure(rate).0;
+        visit(rate, &mut |leaf| {
+            if let Leaf::Call(_, arguments) = leaf {
+                size += network::formula::measure(&arguments[0]).0;
+            }
+        });
+        parts = parts.saturating_add(size.saturating_mul(rule.branches.len()));
+        if parts > MAX_PARTS {
+            let message = format!("the ODEs pass the limit of {MAX_PARTS} parts");
+            return Err(Diagnostic::error(rule.span, message).hint("simulate the program"));
+        }
+    }
+    Ok(())
+}
+
+/// The network of a grammar. Latches become variables that events set.
+pub fn network(grammar: &Grammar) -> Result<Network, Diagnostic> {
+    check_derivable(grammar)?;
     let mut network = Network::default();
     for parameter in &grammar.parameters {
         let (name, value, span) = (parameter.name.clone(), parameter.value, parameter.span);
@@ -36,9 +69,11 @@ pub fn network(grammar: &Grammar) -> Result<Network, Diagnostic> {
             .push(network::Species { span, ..network::Species::new(&species.name, initial) });
     }
     network.observe_all_species();
+    for (column, species) in network.observables.iter_mut().zip(&grammar.species) {
+        column.name.clone_from(&species.title);
+    }
     for (name, condition) in &grammar.latches {
-        let (trigger, span) = (formula(grammar, *condition), grammar.spans[condition.at()]);
-        add_latch(&mut network, name, trigger, Expr::Constant(1.0), span);
+        add_latch(&mut network, name, formula(grammar, *condition), grammar.spans[condition.at()]);
     }
     for (species, rule) in grammar.rules() {
         network.reactions.extend(reactions(grammar, species, rule));
@@ -46,8 +81,8 @@ pub fn network(grammar: &Grammar) -> Result<Network, Diagnostic> {
     Ok(network)
 }
 
-/// Adds a variable that is 0 until the trigger holds, and then takes a value.
-fn add_latch(network: &mut Network, name: &str, trigger: Flux, value: Flux, span: Span) -> Flux {
+/// Adds a variable that is 0 until the trigger holds, and then 1.
+fn add_latch(network: &mut Network, name: &str, trigger: Flux, span: Span) -> Flux {
     let id = network::SpeciesId::new(network.species.len());
     let mut name = name.to_owned();
     while network.species.iter().any(|species| species.name == name) {
@@ -63,7 +98,7 @@ fn add_latch(network: &mut Network, name: &str, trigger: Flux, value: Flux, span
         uses_values_at_trigger: true,
         delay: None,
         priority: None,
-        assignments: vec![(id, value)],
+        assignments: vec![(id, Expr::Constant(1.0))],
         span: Some(span),
     });
     amount(id)
@@ -115,72 +150,6 @@ fn translate(formula: &Formula, first_latch: usize) -> Flux {
             Unary::Floor,
             sum([translate(&arguments[0], first_latch), Expr::Constant(0.5)]),
         ),
-        Leaf::State(..) => Expr::Constant(f64::NAN),
+        Leaf::State(..) | Leaf::Summary(_) => Expr::Constant(f64::NAN),
     })
-}
-
-/// Starts a solution of the ODEs, which ends at the first stop condition that holds.
-pub fn start(
-    grammar: &Grammar,
-    files: &[SourceFile],
-    settings: &RunSettings,
-) -> Result<Box<dyn Run>, Diagnostic> {
-    let mut network = network(grammar)?;
-    let stops = grammar.stops.iter().map(|&stop| formula(grammar, stop));
-    let Some(stop) = stops.reduce(|left, right| Expr::binary(Binary::Or, left, right)) else {
-        return Arc::new(NetworkModel::new(vec![network.into()], files)).start(settings);
-    };
-    let span = grammar.spans[grammar.stops[0].at()];
-    let has_stopped = is_set(add_latch(&mut network, "stop", stop, Expr::Constant(1.0), span));
-    let stop_time =
-        add_latch(&mut network, "stop time", has_stopped.clone(), Expr::Leaf(Term::Time), span);
-    for reaction in &mut network.reactions {
-        let flux = Expr::conditional(has_stopped.clone(), Expr::Constant(0.0), reaction.flux());
-        reaction.law = Law::Algebraic(flux);
-    }
-    let hidden = |value| Observable { name: String::new(), value, kind: ColumnKind::Real };
-    network.observables.extend([has_stopped, stop_time].map(hidden));
-    let inner = Arc::new(NetworkModel::new(vec![network.into()], files)).start(settings)?;
-    let columns = crate::run::columns(grammar, ColumnKind::Real);
-    Ok(Box::new(UntilStop { inner, columns, stopped_at: None }))
-}
-
-/// Ends a solution at its stop condition. The inner run stays constant from there on, and has two
-/// more columns: whether it has stopped, and when.
-struct UntilStop {
-    inner: Box<dyn Run>,
-    columns: Vec<Column>,
-    stopped_at: Option<f64>,
-}
-
-impl Run for UntilStop {
-    fn columns(&self) -> Vec<Column> {
-        self.columns.clone()
-    }
-
-    fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
-        if self.stopped_at.is_some() {
-            return Status::Finished(Ending::Stopped);
-        }
-        let (first, width) = (output.rows.len(), self.columns.len());
-        let status = self.inner.advance(slice, output);
-        for row in output.rows.split_off(first).chunks(width + 2) {
-            self.stopped_at = (row[width] != 0.0).then_some(row[width + 1]);
-            output.rows.push(self.stopped_at.unwrap_or(row[0]));
-            output.rows.extend(&row[1..width]);
-            if self.stopped_at.is_some() {
-                return Status::Finished(Ending::Stopped);
-            }
-        }
-        status
-    }
-
-    fn progress(&self) -> Progress {
-        let progress = self.inner.progress();
-        Progress { time: self.stopped_at.unwrap_or(progress.time), ..progress }
-    }
-
-    fn set_limit(&mut self, limit: Option<Limit>) {
-        self.inner.set_limit(limit);
-    }
 }

@@ -4,7 +4,7 @@ mod histograms;
 mod lineage;
 mod rules;
 
-use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic::{Diagnostic, sentence};
 use bindery_base::form::{Form, download, panel_info};
 use bindery_base::language::Model;
 use bindery_base::view::{Block, Pane, View, ViewInfo, ViewRequest};
@@ -46,9 +46,7 @@ pub fn model_view(model: &EstgModel, request: &ViewRequest) -> Option<View> {
         }
         EQUATIONS => match model.network() {
             Ok(network) => return network.panel(request),
-            Err(_) => Block::Paragraph(
-                "A program with a conversion has no ODEs, because individuals then differ.".into(),
-            ),
+            Err(reason) => Block::Paragraph(sentence(&reason.message)),
         },
         TEXT => {
             form.button("Download", download(format!("{}.estg", model.stem())));

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::memory::{self, reserve};
 use bindery_base::source::Span;
 
 use super::Simulation;
@@ -97,6 +98,7 @@ impl Simulation {
         let mut values = std::mem::take(&mut self.offspring.values);
         values.clear();
         self.make_states(species, Origin::Founder, &mut values)?;
+        self.make_room(id, 1, values.len(), species.span)?;
         let time = self.environment.time;
         let tree = self.tree.as_mut().and_then(|tree| tree.with_room(1, values.len(), time));
         let node = tree.map_or(NodeId(0), |tree| tree.add(None, time, Some(id), &values));
@@ -107,6 +109,22 @@ impl Simulation {
         Ok(())
     }
 
+    /// Fails unless there is the memory for this many more members of a species, and their values.
+    #[inline]
+    fn make_room(
+        &mut self,
+        species: SpeciesId,
+        members: usize,
+        values: usize,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        let living = &mut self.living[species.at()];
+        let has_room = reserve(&mut living.members, members)
+            && (values == 0
+                || (reserve(&mut living.values, values) && self.summaries.has_room(species)));
+        if has_room { Ok(()) } else { Err(out_of_memory(span)) }
+    }
+
     #[inline]
     fn add_individual(&mut self, species: SpeciesId, member: Member, values: &[f64]) {
         let living = &mut self.living[species.at()];
@@ -114,6 +132,7 @@ impl Simulation {
         if !values.is_empty() {
             living.values.extend_from_slice(values);
             self.state_values += values.len();
+            self.summaries.update(species, values, 1, &mut self.environment.summaries);
         }
         self.population += 1;
     }
@@ -143,6 +162,19 @@ impl Simulation {
         let survivors = children.iter().filter_map(Newborn::survivor).count();
         if self.population as usize + survivors - 1 > self.population_limit as usize {
             return Err(too_many_individuals(Some(branch.span), self.population_limit));
+        }
+        for (child, _) in children.iter().filter_map(Newborn::survivor) {
+            let width = grammar.species[child.at()].width;
+            self.make_room(
+                *child,
+                survivors,
+                values.len().min(survivors.saturating_mul(width)),
+                branch.span,
+            )?;
+        }
+        if species.width > 0 {
+            let states = self.living[id.at()].states(index, species.width);
+            self.summaries.update(id, states, -1, &mut self.environment.summaries);
         }
         let parent = self.living[id.at()].swap_remove(index, species.width);
         (self.population, self.state_values) =
@@ -254,6 +286,9 @@ impl Simulation {
             Origin::Birth(parent, assignments) => (Some(parent), assignments),
             Origin::Conversion(former) => (Some(former), &[][..]),
         };
+        if !reserve(values, species.width) {
+            return Err(out_of_memory(species.span));
+        }
         let mut context = self.state_context(source);
         for field in &species.fields {
             let inherited = source.map_or(&[][..], |(owner, all)| owner.state(field.state, all));
@@ -307,6 +342,12 @@ pub fn too_many_individuals(span: Option<Span>, limit: u32) -> Diagnostic {
         .hint(
             "end the run sooner with `until` or `stop when`, or raise the option `max-population`",
         )
+}
+
+#[cold]
+fn out_of_memory(span: Span) -> Diagnostic {
+    memory::exhausted(span, "the population")
+        .hint("end the run sooner, or save memory with the option `no-tree`")
 }
 
 #[cold]

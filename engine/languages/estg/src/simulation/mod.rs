@@ -2,8 +2,9 @@
 
 mod birth;
 mod next_step;
+mod summaries;
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use bindery_base::choice::WeightedChoice;
@@ -15,6 +16,8 @@ use bindery_base::run::RunSettings;
 use bindery_base::thinning::{Resolution, Step, Thinning};
 
 use self::birth::{Living, Offspring};
+use self::next_step::Narrowing;
+use self::summaries::Summaries;
 use crate::formula::{self, Environment, Formula, Leaf};
 use crate::grammar::{FormulaId, Grammar, Rule, Species, SpeciesId};
 use crate::options;
@@ -29,10 +32,17 @@ const INSTANT: f64 = 1e-50;
 /// The most candidates for events that are expected to be rejected in one window of time.
 const MAX_REJECTIONS: f64 = 1.0;
 
+/// What to do about a rate that is negative.
+pub const NEGATIVE_RATE_HINT: &str = "keep it at 0 or more with `max(0, ...)`";
+
 /// The individuals of a run, and the propensities of their rules.
 pub struct Simulation {
     pub grammar: Arc<Grammar>,
     formulas: Vec<Formula>,
+    /// The formulas in a form that allows for rounding and for radicands that touch 0. They are made
+    /// when the plain ones first fail. From then on they also bound the rates, which changes the
+    /// random numbers that are drawn.
+    lenient_formulas: OnceCell<Vec<Formula>>,
     pub environment: Environment,
     /// The living individuals of each species.
     pub living: Vec<Living>,
@@ -60,6 +70,8 @@ pub struct Simulation {
     /// A rate or a condition reads the time.
     reads_time: bool,
     thinning: Thinning,
+    narrowing: Narrowing,
+    summaries: Summaries,
     /// The next step once it is drawn, with the total rate at which it was drawn.
     next: Option<(Step, f64)>,
     instant_events: u32,
@@ -75,7 +87,9 @@ impl Simulation {
         settings: &RunSettings,
         has_tree: bool,
     ) -> Result<Self, Diagnostic> {
-        let formulas = grammar.folded(&settings.parameters)?;
+        let parameters = grammar.parameter_values(&settings.parameters)?;
+        let formulas = grammar.folded(&parameters);
+        let (summaries, summary_values) = Summaries::new(&grammar);
         let population_limit = options::population_limit(settings)?;
         let founders = grammar.species.iter().map(|it| founder_count(&grammar, &formulas, it));
         let founders = founders.collect::<Result<Vec<_>, _>>()?;
@@ -90,6 +104,8 @@ impl Simulation {
             environment: Environment {
                 latches: vec![false; grammar.latches.len()],
                 populations: founders.clone(),
+                summaries: summary_values,
+                parameters,
                 time,
             },
             living: vec![Living::default(); count],
@@ -110,6 +126,9 @@ impl Simulation {
             timed,
             dependents,
             thinning: Thinning::new(Resolution::NextFloat, MAX_REJECTIONS),
+            narrowing: Narrowing::default(),
+            summaries,
+            lenient_formulas: OnceCell::new(),
             next: None,
             instant_events: 0,
             offspring: Offspring::default(),
@@ -169,6 +188,7 @@ impl Simulation {
         let Some((Step { time, is_candidate }, bound)) = self.next.take() else { return Ok(()) };
         let wait = time - std::mem::replace(&mut self.environment.time, time);
         if is_candidate {
+            self.narrowing = Narrowing::default();
             self.instant_events = if wait < INSTANT { self.instant_events + 1 } else { 0 };
             self.try_candidate(grammar, bound).map_err(|error| self.with_time(error))?;
         }
@@ -254,8 +274,22 @@ impl Simulation {
         let (species, count) =
             (&self.grammar.species[id.at()], self.environment.populations[id.at()]);
         let Some(rule) = species.rule.as_ref().filter(|_| count > 0.0) else { return Ok(0.0) };
-        let rate = self.environment.value(&self.formulas[rule.rate.at()]);
+        let mut rate = self.environment.value(&self.formulas[rule.rate.at()]);
+        if rate < 0.0 || rate.is_nan() {
+            rate = self.lenient_rate(rule.rate, self.environment.time);
+        }
         Ok(count * checked_rate(&self.grammar, species, rule, rate)?)
+    }
+
+    /// A rate at some time, which is not negative or undefined if only rounding would make it so.
+    #[cold]
+    fn lenient_rate(&self, rate: FormulaId, time: f64) -> f64 {
+        self.environment.inexact_at(&self.make_lenient()[rate.at()], time).as_rate()
+    }
+
+    fn make_lenient(&self) -> &[Formula] {
+        let marked = |formula| self.environment.with_radicands_marked(formula);
+        self.lenient_formulas.get_or_init(|| self.grammar.formulas.iter().map(marked).collect())
     }
 
     #[cold]
@@ -277,9 +311,12 @@ fn dependencies(grammar: &Grammar, formulas: &[Formula]) -> (Vec<SpeciesId>, Vec
         }
         dependents[species.at()].push(species);
         formula::visit(rate, &mut |leaf| {
-            if let Leaf::Population(read) = leaf
-                && dependents[read.at()].last() != Some(&species)
-            {
+            let read = match leaf {
+                Leaf::Population(read) => *read,
+                Leaf::Summary(summary) => grammar.summaries[summary.at()].species,
+                _ => return,
+            };
+            if dependents[read.at()].last() != Some(&species) {
                 dependents[read.at()].push(species);
             }
         });
@@ -316,9 +353,10 @@ pub fn checked_rate(
         return Ok(rate);
     }
     let (state, hint) = match rate < 0.0 {
-        true => (
-            format!("negative ({})", significant(rate, 6)),
-            "keep it at 0 or more with `max(0, ...)`",
+        true => (format!("negative ({})", significant(rate, 6)), NEGATIVE_RATE_HINT),
+        false if formula::reads_summary(&grammar.formulas[rule.rate.at()]) => (
+            "undefined".into(),
+            "a species with no members has no mean, min or max: test it with `if |A| > 0 then`",
         ),
         false => {
             ("undefined".into(), "look for a division by zero; a step without delay has rate `inf`")

@@ -6,7 +6,7 @@ use bindery_base::expr::{Binary, Expr, Unary};
 
 use super::lexer::Kind;
 use super::parser::Parser;
-use super::tree::{Atom, Expression, INFINITE_RATE, Name, RESERVED, Term};
+use super::tree::{Atom, Expression, INFINITE_RATE, Name, RESERVED, Summary, Term};
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -133,6 +133,11 @@ impl Parser {
         }
         let atom = if name.text == "choose" {
             Atom::Choose(self.separated(",", Self::outcome)?, name.span)
+        } else if self.spelling(if self.spelling(1) == "[" { 4 } else { 1 }) == "of" {
+            let (state, element) = (self.name("a state")?, self.subscript()?);
+            self.advance(1);
+            let species = self.name("a species")?;
+            Atom::Summary(Box::new(Summary { function: name, state, element, species }))
         } else {
             Atom::Call(name, self.separated(",", |parser| parser.term(Level::Any))?)
         };

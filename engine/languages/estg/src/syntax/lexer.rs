@@ -1,5 +1,6 @@
 //! Splits eSTG text into tokens. Keywords are names here, since a species may be called anything.
 
+use bindery_base::cursor::{is_empty_set_sign, limited_tokens};
 use bindery_base::scanner::{self, Scanner};
 
 /// Spellings with the symbols that they stand for. One comes before those that it starts with.
@@ -38,7 +39,7 @@ pub type Token = scanner::Token<Kind>;
 
 /// The tokens of a file, comments included. The last is [`Kind::End`].
 pub fn tokens(file: u32, text: &str) -> Vec<Token> {
-    scanner::tokens(file, text, Kind::End, token)
+    limited_tokens(file, text, Kind::End, token)
 }
 
 fn token(scanner: &mut Scanner, first: char) -> Kind {
@@ -53,6 +54,7 @@ fn token(scanner: &mut Scanner, first: char) -> Kind {
         Kind::Symbol(symbol)
     } else {
         scanner.bump();
-        Kind::Invalid(first)
+        let text = first.to_string();
+        if is_empty_set_sign(&text) { Kind::Name(text) } else { Kind::Invalid(first) }
     }
 }

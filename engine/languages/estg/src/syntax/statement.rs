@@ -53,6 +53,9 @@ impl Parser {
     }
 
     fn unknown_statement(&self) -> Diagnostic {
+        if let Some(error) = self.states_on_the_left() {
+            return error;
+        }
         let hint = match (self.spelling(0), self.spelling(1)) {
             ("=", _) => "compare with `==`",
             ("+" | "-" | "*" | "/" | "^", _) => "put a formula in parentheses, as in `_(1 - p)`",
@@ -66,6 +69,24 @@ impl Parser {
             self.span(),
             keywords,
         )
+    }
+
+    /// The error for `Cell(age = a) -> ...`, which is how the eSTG paper reads a parent's state.
+    fn states_on_the_left(&self) -> Option<Diagnostic> {
+        let (Kind::Name(species), "(", Kind::Name(state)) =
+            (&self.peek().kind, self.spelling(1), &self.ahead(2).kind)
+        else {
+            return None;
+        };
+        let mut rest_of_line = (2..).take_while(|&distance| !self.ahead(distance).starts_line);
+        let arrow = rest_of_line.find(|&distance| self.spelling(distance) == "->")?;
+        let span = self.ahead(1).span.to(self.ahead(arrow - 1).span);
+        let hint = format!(
+            "write `{species} -> ...` and `state {state} of {species} = 0 next {state} + 1`; a \
+             child can also read its parent's state by name, as in \
+             `{{{species}({state} = {state} + 1)}}`"
+        );
+        Some(Diagnostic::syntax(span, "the left side of a rule lists no states").hint(hint))
     }
 
     fn definition(&mut self, kind: Defined, separator: &str, hint: &str) -> Parse<Statement> {

@@ -93,6 +93,17 @@ pub enum Atom {
     Call(Name, Vec<Term>),
     /// Values, each with its probability or `ow`.
     Choose(Vec<(Term, Option<Term>)>, Span),
+    Summary(Box<Summary>),
+}
+
+/// `FUNCTION(STATE[ELEMENT] of SPECIES)`, which sums up a state over the living.
+#[derive(Debug)]
+pub struct Summary {
+    pub function: Name,
+    pub state: Name,
+    /// Counted from 1.
+    pub element: Option<u32>,
+    pub species: Name,
 }
 
 /// The words that start a statement, with its form.

@@ -19,6 +19,12 @@ fn errors_point_at_their_cause() {
         ("A -> (uniform(0, 1)) {A} init A 1", "uniform", "can be random"),
         ("let a = b let b = a", "a", "in terms of itself"),
         ("A -> 1 {A(x = 1)} init A 1", "x", "has no state"),
+        ("A(age=a) -> 1 {A(age=a+1)}", "(age=a)", "lists no states"),
+        ("state x of A = 0 A -> (mean(x of B)) {B} init A 1", "x", "`B` has no state `x`"),
+        ("state x[2] of A = 0 A -> (max(x of A)) {A} init A 1", "x", "has 2 elements"),
+        ("state x of A = 0 A -> (exp(x of A)) {A} init A 1", "exp", "cannot sum up"),
+        ("state x of A = sum(x of A) init A 1", "sum(x of A)", "cannot read a summary"),
+        ("state x of A = 0 param k = sum(x of A) init A 1", "x", "must be a constant"),
         ("A -> 1 {A} A -> 2 {0}", "A", "second rule"),
         (
             "<Program><Rule><Prod>A -> 1 {A}</Prod><InitPop>few</InitPop></Rule></Program>",
@@ -50,6 +56,9 @@ fn a_value_that_goes_wrong_ends_the_run() {
     let cases = [
         ("A -> (2.5 - |A|) {A,A} init A 1", "is negative"),
         ("A -> 1 {A,A}_(0.75 + |A| / 4) | {0}_ow init A 1", "a probability is 1.25"),
+        ("A -> (sqrt(1 - time)) {A} init A 1 until 2", "is undefined"),
+        ("A -> (0.7 - 0.100000001 * |A|) {A,A} init A 1", "is negative"),
+        ("A -> 0 {A} init A 1 stop when time^2 - 2 * time + 1 < -1e-30 until 2", "be bounded"),
         ("state x of A = 1 next log(x) A -> 1 {A} init A 1", "`x` gets no value"),
     ];
     for (text, words) in cases {
@@ -84,5 +93,6 @@ fn completion_offers_what_fits_in_broken_text() {
     };
     assert_eq!(offered("Leaf -> 1 {"), [true, false, false]);
     assert_eq!(offered("let x = 2 * "), [false, true, false]);
+    assert_eq!(offered("let x = mean(Age of "), [true, false, false]);
     assert!(offered("")[2]);
 }

@@ -1,10 +1,14 @@
 //! Tests of eSTG that give text and expect text or exact statistics.
 
 mod diagnostics;
+mod inputs;
+mod odes;
 mod panels;
 mod runs;
 mod statistics;
+mod summaries;
 
+use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{CompileOptions, Compiled, Language, Run};
 use bindery_base::run::{Output, RunSettings, Sampling, Slice, Status};
 use bindery_base::source::SourceFile;
@@ -46,22 +50,34 @@ impl Finished {
 }
 
 fn run_with(text: &str, options: &[(&str, &str)], stream: u64, work: u64) -> Finished {
+    run_changed(text, work, |settings| {
+        settings.stream = stream;
+        settings.options = options.iter().map(|&(key, value)| (key.into(), value.into())).collect();
+    })
+    .unwrap()
+}
+
+/// A run with a row at each whole time, unless `change` says otherwise.
+fn run_changed(
+    text: &str,
+    work: u64,
+    change: impl FnOnce(&mut RunSettings),
+) -> Result<Finished, Diagnostic> {
     let compiled = compile(text);
     let model = compiled.model.unwrap_or_else(|| panic!("{text}\n{:#?}", compiled.diagnostics));
-    let settings = RunSettings {
+    let mut settings = RunSettings {
         seed: 1,
-        stream,
         limit: model.defaults().limit,
         sampling: Sampling::Time(1.0),
-        options: options.iter().map(|&(key, value)| (key.into(), value.into())).collect(),
         ..RunSettings::default()
     };
-    let (mut run, mut output) = (model.start(&settings).unwrap(), Output::default());
+    change(&mut settings);
+    let (mut run, mut output) = (model.start(&settings)?, Output::default());
     loop {
         let status = run.advance(Slice::of(work), &mut output);
         if !matches!(status, Status::Running | Status::Loading(_)) {
             run.close(&mut output);
-            return Finished { run, status, output };
+            return Ok(Finished { run, status, output });
         }
     }
 }

@@ -21,6 +21,12 @@ fn survival_follows_the_integral_of_a_rate_that_reads_the_time() {
         ("(time / 2)", 1.0),
         ("(1 + sin(5 * time))", 2.0 + (1.0 - libm::cos(10.0)) / 5.0),
         ("(if time > 1.5 and time < 1.501 then 700 else 0)", 0.7),
+        ("(sqrt(time^2 - 2 * time + 1))", 1.0),
+        ("((time^2 - 0.6 * time + 0.09)^0.5)", 1.49),
+        ("(exp(log(1 - 2 * time + time * time) / 2))", 1.0),
+        ("(sqrt(1 - sin(time)^2))", 2.0 - libm::sin(2.0)),
+        ("(0.3 - 0.1 * (time + 1))", 0.2),
+        ("(time / 10 - 0.1 * time)", 0.0),
         ("(exp(-time))", 1.0 - libm::exp(-2.0)),
     ];
     for (rate, integral) in rates {

@@ -7,6 +7,7 @@ mod matlab;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bindery_base::cursor::MAX_TOKENS;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor_help::on_one_line;
 use bindery_base::number::significant;
@@ -53,6 +54,9 @@ impl Translation {
         for line in &self.lines {
             let first = tokens.len();
             for piece in line {
+                if tokens.len() > MAX_TOKENS {
+                    break;
+                }
                 let own =
                     lexer::tokens(0, &piece.text).into_iter().filter(|it| it.kind != Kind::End);
                 tokens.extend(own.map(|token| Token {

@@ -10,6 +10,9 @@ pub const MAX_REACTIONS: usize = 200_000;
 /// The most tokens and comments in the text, which allows 30 for each reaction.
 pub const MAX_TOKENS: usize = 30 * MAX_REACTIONS;
 
+/// The most different names and numbers in the text.
+pub const MAX_WORDS: usize = 1_500_000;
+
 /// The error for a program that expands to more than `limit` of something.
 pub fn past_limit(span: Span, limit: usize, what: &str) -> Diagnostic {
     Diagnostic::error(span, format!("the program expands past the limit of {limit} {what}"))

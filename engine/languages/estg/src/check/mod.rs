@@ -23,6 +23,9 @@ use crate::formula::{Formula, Leaf};
 use crate::grammar::{FormulaId, Grammar, LatchId, ParameterId, Species, SpeciesId, StateId};
 use crate::syntax::tree::{Defined, Expression, Name, Statement};
 
+/// The most species in a program.
+const MAX_SPECIES: usize = 300_000;
+
 /// A grammar with its diagnostics, and its names for the editor.
 pub struct Checked {
     /// Only fit to run if no diagnostic is an error.
@@ -45,7 +48,10 @@ pub struct Declared {
 /// Checks the statements of a program. `variables` replace parameters, or are declared as such.
 pub fn check(statements: &[Statement], variables: &[(String, f64)]) -> Checked {
     let mut checker = Checker { variables, ..Checker::default() };
-    checker.declare_species(statements);
+    if let Err(error) = checker.declare_species(statements) {
+        let Checker { grammar, symbols, references, .. } = checker;
+        return Checked { grammar, diagnostics: vec![error], symbols, references };
+    }
     checker.declare_values(statements);
     for index in 0..checker.definitions.len() {
         checker.resolve_definition(index, 0);
@@ -120,7 +126,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Declares every species. Those with rules come first, in the order of their rules.
-    fn declare_species(&mut self, statements: &'a [Statement]) {
+    fn declare_species(&mut self, statements: &'a [Statement]) -> Result<(), Diagnostic> {
         let (mut named, mut others) = (Vec::new(), Vec::new());
         let is_no_sign = |name: &&Name| !is_empty_set_sign(&name.text);
         for statement in statements {
@@ -139,6 +145,10 @@ impl<'a> Checker<'a> {
         }
         for (name, rule) in named.into_iter().chain(others.into_iter().map(|name| (name, None))) {
             if !self.species.contains_key(name.text.as_str()) {
+                if self.species.len() == MAX_SPECIES {
+                    let message = format!("the program passes the limit of {MAX_SPECIES} species");
+                    return Err(Diagnostic::error(name.span, message).hint("use a state instead"));
+                }
                 self.species.insert(&name.text, SpeciesId::new(self.grammar.species.len()));
                 let species =
                     Species { name: name.text.clone(), span: name.span, ..Species::default() };
@@ -148,6 +158,7 @@ impl<'a> Checker<'a> {
                 self.declare(name, Role::Agent, rule.unwrap_or(name.span), detail);
             }
         }
+        Ok(())
     }
 
     fn declare_values(&mut self, statements: &'a [Statement]) {

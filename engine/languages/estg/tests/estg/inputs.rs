@@ -32,7 +32,8 @@ fn names_differ_from_those_of_the_outputs() {
     assert_eq!(titles(text, "ode")[1], "Time#2");
     let finished = run(text, &[("newick", "true"), ("states", "true")]);
     assert_eq!(finished.run.planned_files(), ["m.newick", "m.states.csv"]);
-    assert!(finished.file("m.states.csv").starts_with("node,parent,species,born,ended,born#2\n"));
+    let header = finished.file("m.states.csv").lines().next();
+    assert_eq!(header, Some("node,parent,species,born,ended,\"born#2\""));
     let tree = finished.file("m.newick");
     assert!(tree.contains("Run1_Dead_2:") && tree.contains("Run1_Death_4:0"), "{tree}");
 }

@@ -11,7 +11,7 @@ use bindery_base::source::{SourceFile, Span};
 
 use super::program::is_arrow;
 use super::tree::Text;
-use crate::limits::{MAX_REACTIONS, MAX_TOKENS, past_limit};
+use crate::limits::{MAX_REACTIONS, MAX_TOKENS, MAX_WORDS, past_limit};
 
 /// The words that cannot be names.
 pub const KEYWORDS: [&str; 25] = [
@@ -162,6 +162,10 @@ impl Lexed {
             }
             if self.arrows > MAX_REACTIONS {
                 return Err(past_limit(scanner.span_since(start), MAX_REACTIONS, "reactions"));
+            }
+            if self.texts.len() > MAX_WORDS {
+                let what = "different names and numbers";
+                return Err(past_limit(scanner.span_since(start), MAX_WORDS, what));
             }
             if self.tokens.len() + self.comments.len() > MAX_TOKENS {
                 return Err(too_many_tokens(scanner.span_since(start), MAX_TOKENS));

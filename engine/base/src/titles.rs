@@ -22,8 +22,8 @@ impl Titles {
         Self { taken: fixed.iter().map(|&title| title.to_owned()).collect(), ..Self::default() }
     }
 
-    /// The title of the next column, which is written at `span`. One that is taken gets a number, as
-    /// in `A#2`.
+    /// The title of the next column, which is written at `span`. One that is taken gets a number,
+    /// as in `A#2`.
     pub fn add(&mut self, wanted: &str, span: Span) -> String {
         let mut title = wanted.to_owned();
         while !self.taken.insert(title.clone()) {

@@ -108,8 +108,8 @@ impl EstgRun {
             && !std::mem::replace(&mut self.has_reported_cut, true)
         {
             let message = format!(
-                "the lineage tree ends at time {}, at the limit of {} nodes, of {} values of states \
-                 or of the available memory",
+                "the lineage tree ends at time {}, at the limit of {} nodes, of {} values of \
+                 states or of the available memory",
                 significant(time, 6),
                 tree::MAX_NODES,
                 tree::MAX_VALUES

@@ -39,9 +39,9 @@ pub const NEGATIVE_RATE_HINT: &str = "keep it at 0 or more with `max(0, ...)`";
 pub struct Simulation {
     pub grammar: Arc<Grammar>,
     formulas: Vec<Formula>,
-    /// The formulas in a form that allows for rounding and for radicands that touch 0. They are made
-    /// when the plain ones first fail. From then on they also bound the rates, which changes the
-    /// random numbers that are drawn.
+    /// The formulas in a form that allows for rounding and for radicands that touch 0. They are
+    /// made when the plain ones first fail. From then on they also bound the rates, which changes
+    /// the random numbers that are drawn.
     lenient_formulas: OnceCell<Vec<Formula>>,
     pub environment: Environment,
     /// The living individuals of each species.

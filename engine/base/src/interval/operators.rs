@@ -9,6 +9,9 @@ use super::{Interval, Precision};
 use crate::expr::{Binary, Unary};
 use crate::sampler::rounding;
 
+/// Where the factorial is least.
+const FACTORIAL_MINIMUM: f64 = 0.461_632_144_968_362_3;
+
 /// Bounds on an operator of one operand.
 pub fn unary(operator: Unary, operand: Interval, precision: Precision) -> Interval {
     let of_nan = || Interval::point(operator.apply(f64::NAN));
@@ -62,11 +65,31 @@ fn unary_of_numbers(operator: Unary, operand: Interval, precision: Precision) ->
             Precision::Tight => between(-0.0, high).with_nan(true),
             Precision::Coarse => Interval::ANY,
         },
-        Unary::Not | Unary::Abs if operand.has_zero() => {
+        Unary::Not | Unary::Abs | Unary::Cosh if operand.has_zero() => {
             between(low, high).union(Interval::point(operator.apply(0.0)))
         }
+        Unary::Asin | Unary::Acos | Unary::Atanh => within(operand, -1.0, 1.0, between),
+        Unary::Acosh => within(operand, 1.0, f64::INFINITY, between),
+        Unary::Factorial => within(operand, 0.0, f64::INFINITY, |low, high| {
+            let least = operator.apply(FACTORIAL_MINIMUM.clamp(low, high));
+            between(low, high).union(Interval::point(least))
+        }),
         _ => between(low, high),
     }
+}
+
+/// Bounds on a function that is NaN outside `first..=last`, given its bounds between two numbers
+/// inside.
+fn within(
+    Interval { low, high, .. }: Interval,
+    first: f64,
+    last: f64,
+    between: impl Fn(f64, f64) -> Interval,
+) -> Interval {
+    if high < first || low > last {
+        return Interval::NAN;
+    }
+    between(low.clamp(first, last), high.clamp(first, last)).with_nan(low < first || high > last)
 }
 
 /// Sine or cosine, which has the values `at_ends` at the operand's ends, and is 1 at `peak`.

@@ -7,8 +7,10 @@ use crate::expr::Binary::{self, *};
 use crate::expr::Unary::{self, *};
 use crate::random::Random;
 
-const UNARY: [Unary; 13] =
-    [Negate, Not, Log, Log10, Exp, Sqrt, Sin, Cos, Tan, Abs, Floor, Ceil, Truncate];
+const UNARY: [Unary; 23] = [
+    Negate, Not, Log, Log10, Exp, Sqrt, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Asinh,
+    Acosh, Atanh, Factorial, Abs, Floor, Ceil, Truncate,
+];
 const BINARY: [Binary; 16] = [
     Add,
     Subtract,
@@ -138,6 +140,10 @@ fn tight_bounds_are_the_exact_range() {
         (of(Tan), [0.0, 1.0], Interval::new(0.0, libm::tan(1.0))),
         (of(Sqrt), [-1.0, 4.0], Interval::new(0.0, 2.0).with_nan(true)),
         (of(Log), [-2.0, -1.0], Interval::NAN),
+        (of(Cosh), [-1.0, 2.0], Interval::new(1.0, libm::cosh(2.0))),
+        (of(Acos), [-2.0, 1.0], Interval::new(0.0, PI).with_nan(true)),
+        (of(Acosh), [-9.0, 0.5], Interval::NAN),
+        (of(Factorial), [2.0, 4.0], Interval::new(2.0, 24.0)),
         (with(Power, 2.0), [-1.0, 3.0], Interval::new(0.0, 9.0)),
         (with(Modulo, 24.0), [49.0, 60.0], Interval::new(1.0, 12.0)),
         (with(Modulo, 0.1), [1.0, 1.05], Interval::new(0.0, 0.1)),

@@ -151,8 +151,24 @@ impl Finder<'_> {
         match operator {
             _ if shape == Shape::Fixed => return shape,
             Unary::Sqrt | Unary::Abs => return shape,
-            Unary::Exp => self.parts.push(Part::Exponent(operand.clone())),
+            Unary::Exp | Unary::Sinh | Unary::Cosh => {
+                self.parts.push(Part::Exponent(operand.clone()))
+            }
             Unary::Sin | Unary::Cos | Unary::Tan => self.parts.push(Part::Angle(operand.clone())),
+            // It nears its limits as the exponential of twice its operand does.
+            Unary::Tanh => {
+                let twice = Expr::binary(Binary::Multiply, operand.clone(), Expr::Constant(2.0));
+                self.parts.push(Part::Exponent(twice));
+            }
+            // These bend where the operand is near 1 in size, and flatten as it grows.
+            Unary::Atan | Unary::Asinh => {
+                self.parts.push(Part::Angle(Expr::unary(Unary::Asinh, operand.clone())));
+            }
+            Unary::Factorial => {
+                let value = Expr::unary(operator, operand.clone());
+                self.parts.push(Part::Exponent(Expr::unary(Unary::Log, value)));
+            }
+            Unary::Asin | Unary::Acos | Unary::Acosh | Unary::Atanh => {}
             Unary::Log | Unary::Log10 if shape == Shape::Sharp => {
                 self.parts.push(Part::Divisor(operand.clone()));
             }

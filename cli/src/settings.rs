@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use bindery::diagnostic::{Diagnostic, nearest};
 use bindery::language::RunOption;
-use bindery::run::{Limit, Method, RunSettings, Sampling};
+use bindery::run::{Limit, Method, RunSettings, Sampling, Units};
 use clap::{Command, ValueEnum};
 
 use crate::failure::{Failure, Outcome};
@@ -27,6 +27,12 @@ pub struct OptionArguments {
     /// Its absolute tolerance, as an amount [default: 1e-12 of each amount's size]
     #[arg(long, value_name = "X", value_parser = amount)]
     atol: Option<f64>,
+    /// What the columns of species hold, for SBML and LBS [default: amount]
+    #[arg(long, value_name = "amount|concentration")]
+    units: Option<String>,
+    /// The columns, for SBML and LBS: species, reactions (their fluxes), parameters, compartments
+    #[arg(long, value_name = "NAME,NAME")]
+    plot: Vec<String>,
     /// Simulates rates that read [T] exactly
     #[arg(long)]
     exact_time: bool,
@@ -51,9 +57,18 @@ impl OptionArguments {
     /// rest.
     pub fn settings(&self, loaded: &Loaded) -> Outcome<RunSettings> {
         let offered = loaded.model.options();
+        let chooses_columns = offered.iter().any(|option| option.key == Units::OPTION);
+        for (flag, is_given) in
+            [("--units", self.units.is_some()), ("--plot", !self.plot.is_empty())]
+        {
+            if is_given {
+                loaded.require(flag, |_| chooses_columns)?;
+            }
+        }
         let mut options = BTreeMap::new();
         let named = [
             (Method::OPTION, self.method.as_deref()),
+            (Units::OPTION, self.units.as_deref()),
             ("exact-time", self.exact_time.then_some("true")),
             ("symmetry", self.symmetry.as_deref()),
             ("variation", self.variation.as_deref()),
@@ -74,6 +89,9 @@ impl OptionArguments {
         }
         let parameters = parameters(loaded)?;
         let mut settings = RunSettings { options, parameters, ..RunSettings::default() };
+        if !self.plot.is_empty() {
+            settings.set_plotted(&self.plot.join(","));
+        }
         settings.set_tolerances(self.rtol, self.atol);
         let usual =
             offered.iter().find(|it| it.key == Method::OPTION).and_then(|it| it.choices.first());

@@ -45,6 +45,10 @@ SOURCES = {
     "features.lbs": LBS,
     "dosing.xml": (ROOT / "engine/languages/sbml/tests/sbml/dosing.xml").read_text(),
     **{
+        path.name: path.read_text()
+        for path in sorted((ROOT / "engine/languages/sbml/tests/sbml/models").glob("*.xml"))
+    },
+    **{
         path.name: path.read_text() for path in sorted((ROOT / "static/examples/lbs").glob("*.lbs"))
     },
 }
@@ -56,10 +60,10 @@ def bindery(folder: Path, *arguments: str) -> str:
     return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
 
 
-def our_curves(folder: Path, name: str) -> dict[str, list[float]]:
+def our_curves(folder: Path, name: str, *options: str) -> dict[str, list[float]]:
     """The columns of the deterministic solution, without the time."""
     flags = ["--method", "ode", "-l", str(END), "-p", str(END / (ROWS - 1)), "-o", "-"]
-    lines = bindery(folder, "run", name, *flags).splitlines()
+    lines = bindery(folder, "run", name, *flags, *options).splitlines()
     header, *rows = csv.reader(line for line in lines if not line.startswith("#"))
     return {title: [float(row[at]) for row in rows] for at, title in enumerate(header) if at > 0}
 
@@ -69,6 +73,7 @@ def assert_solved_alike(text: str, curves: dict[str, list[float]]) -> None:
     document = libsbml.readSBMLFromString(text)
     model = document.getModel()
     quantities = [*model.getListOfSpecies(), *model.getListOfParameters()]
+    quantities += model.getListOfCompartments()
     identifiers = {each.getName() or each.getId(): each.getId() for each in quantities}
     solver = roadrunner.RoadRunner(text)
     solver.integrator.relative_tolerance = 1e-10
@@ -89,6 +94,20 @@ def test_an_export_is_valid_and_has_our_solution(name: str, tmp_path: Path) -> N
     assert [each.getMessage() for each in findings if each.isError() or each.isFatal()] == []
     assert document.getLevel() == 3
     assert_solved_alike(text, our_curves(tmp_path, name))
+
+
+@pytest.mark.parametrize("name", ["assigned-size.xml", "dosing.xml"])
+def test_concentrations_and_fluxes_are_theirs_also_in_an_export(name: str, tmp_path: Path) -> None:
+    (tmp_path / name).write_text(SOURCES[name])
+    for text in [SOURCES[name], bindery(tmp_path, "export", name, "--to", "sbml")]:
+        solver = roadrunner.RoadRunner(text)
+        solver.integrator.relative_tolerance = 1e-10
+        species = solver.model.getFloatingSpeciesIds()[0]
+        reaction = solver.model.getReactionIds()[0]
+        theirs = solver.simulate(0, END, ROWS, [f"[{species}]", reaction])
+        options = ["--units", "concentration", "--plot", f"{species},{reaction}"]
+        ours = np.transpose(list(our_curves(tmp_path, name, *options).values()))
+        np.testing.assert_allclose(ours, theirs, rtol=1e-5, atol=1e-6)
 
 
 @pytest.mark.parametrize(("level", "version"), [(2, 1), (2, 4), (3, 1), (3, 2)])

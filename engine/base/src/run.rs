@@ -87,6 +87,40 @@ impl RunSettings {
         }
     }
 
+    /// What the columns of species hold.
+    pub fn units(&self) -> Result<Units, Diagnostic> {
+        let choice = self.option(Units::OPTION).unwrap_or(Units::Amount.key());
+        Units::ALL.into_iter().find(|units| units.key() == choice).ok_or_else(|| {
+            Diagnostic::error(None, format!("there are no units `{choice}`"))
+                .hint("choose `amount` or `concentration`")
+        })
+    }
+
+    /// Chooses what the columns of species hold, if the model offers the option [`Units::OPTION`].
+    pub fn set_units(&mut self, units: Units) {
+        self.set(Units::OPTION, units.key());
+    }
+
+    /// The names of the columns to write in place of the model's own, if any are set.
+    pub fn plotted(&self) -> Option<Vec<&str>> {
+        let mut depth = 0;
+        let ends_name = |character| {
+            match character {
+                '(' | '[' | '{' => depth += 1,
+                ')' | ']' | '}' => depth -= 1,
+                _ => {}
+            }
+            character == ',' && depth <= 0
+        };
+        Some(self.option(PLOT)?.split(ends_name).map(str::trim).collect())
+    }
+
+    /// Chooses the columns, if the model offers the option [`Units::OPTION`]. Commas separate the
+    /// names, except inside brackets.
+    pub fn set_plotted(&mut self, names: &str) {
+        self.set(PLOT, names);
+    }
+
     /// The file in which every event is recorded, if one is set.
     pub fn trace_file(&self) -> Option<&str> {
         self.option(TRACE)
@@ -116,6 +150,7 @@ impl RunSettings {
 const RESCALE: &str = "rescale";
 const RELATIVE_TOLERANCE: &str = "rtol";
 const ABSOLUTE_TOLERANCE: &str = "atol";
+const PLOT: &str = "plot";
 const TRACE: &str = "trace";
 const STARTS_PAUSED: &str = "interactive";
 
@@ -150,6 +185,31 @@ impl Method {
             Self::Stochastic => "Stochastic",
             Self::Ode => "Deterministic (ODEs)",
             Self::Both => "Both",
+        }
+    }
+}
+
+/// What the column of a species holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Units {
+    /// Its amount.
+    Amount,
+    /// Its amount divided by the present size of its compartment.
+    Concentration,
+}
+
+impl Units {
+    /// The key of the option that chooses the units.
+    pub const OPTION: &str = "units";
+
+    const ALL: [Self; 2] = [Self::Amount, Self::Concentration];
+
+    /// The value of `--units`.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Amount => "amount",
+            Self::Concentration => "concentration",
         }
     }
 }

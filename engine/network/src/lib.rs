@@ -4,6 +4,8 @@
 //! exports it.
 
 pub mod coloured;
+mod columns;
+mod derivative;
 mod export;
 pub mod formula;
 pub mod mathml;
@@ -11,14 +13,18 @@ mod model;
 mod network;
 pub mod ode;
 mod panels;
+mod petri;
 mod run;
 mod solve;
+mod stoichiometry;
 pub mod xml;
 
 pub use bindery_base::run::Method;
-pub use model::{NetworkModel, Variation};
+pub use derivative::derivative;
+pub use model::{MethodReason, NetworkModel, Variation};
 pub use network::{
     Compartment, CompartmentId, Constant, ConstantId, Constraint, Event, Law, Network, Observable,
-    Reaction, Side, Species, SpeciesId, SpeciesKind,
+    Quantity, Reaction, Side, Species, SpeciesId, SpeciesKind,
 };
-pub use solve::counts_molecules;
+pub use solve::reason_for_odes;
+pub use stoichiometry::ComputedTerm;

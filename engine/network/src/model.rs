@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{Model, Parameter, Run, RunOption};
 use bindery_base::random::Random;
-use bindery_base::run::{Limit, Method, RunDefaults, RunSettings, Sampling};
+use bindery_base::run::{Limit, Method, RunDefaults, RunSettings, Sampling, Units};
 use bindery_base::sampler::Sampler;
 use bindery_base::source::{SourceFile, Span};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
@@ -15,7 +15,7 @@ use crate::network::Network;
 use crate::ode::Tolerance;
 use crate::run::{NetworkRun, Track};
 use crate::solve::{self, Deterministic, State};
-use crate::{export, panels};
+use crate::{columns, export, panels};
 
 const METHODS: [Method; 3] = [Method::Stochastic, Method::Ode, Method::Both];
 
@@ -33,12 +33,23 @@ impl From<Network> for Variation {
     }
 }
 
+/// Why a model has its default method.
+pub struct MethodReason {
+    /// A clause that can follow "because".
+    pub clause: String,
+    /// What a stochastic run warns of, if that would mistake the model's meaning.
+    pub stochastic_warning: Option<Diagnostic>,
+}
+
+/// One or more networks, with the settings that their text asks for.
 pub struct NetworkModel {
     pub(crate) variations: Vec<Variation>,
     /// The name of each file, and where its lines end.
     lines: Vec<(String, Vec<u32>)>,
     /// The method of a run that does not choose one.
     pub method: Method,
+    /// If the method was worked out from the model, every run says which it uses and why.
+    pub method_reason: Option<MethodReason>,
     pub defaults: RunDefaults,
     /// No row is written before this time.
     pub first_row: Option<f64>,
@@ -60,6 +71,7 @@ impl NetworkModel {
             variations,
             lines: files.iter().map(line_ends).collect(),
             method: Method::Stochastic,
+            method_reason: None,
             defaults: RunDefaults::default(),
             first_row: None,
             tolerance: Tolerance::default(),
@@ -125,6 +137,25 @@ impl NetworkModel {
         methods
     }
 
+    /// Which method a run uses and why, if the model has a reason to give.
+    fn method_notes(&self, method: Method, is_chosen: bool) -> Vec<Diagnostic> {
+        let Some(MethodReason { clause, stochastic_warning }) = &self.method_reason else {
+            return Vec::new();
+        };
+        let (used, default) = (method.key(), self.method.key());
+        let message = match (is_chosen, method == self.method) {
+            (false, _) => format!("the method is `{used}`, because {clause}"),
+            (true, true) => format!(
+                "the method is `{used}`, as asked; it is also the default, because {clause}"
+            ),
+            (true, false) => format!(
+                "the method is `{used}`, as asked; the default is `{default}`, because {clause}"
+            ),
+        };
+        let warning = stochastic_warning.clone().filter(|_| method != Method::Ode);
+        [Diagnostic::note(None, message)].into_iter().chain(warning).collect()
+    }
+
     /// Every variation gets the same random numbers, so that it runs alike alone and overlaid.
     fn tracks(
         &self,
@@ -143,6 +174,8 @@ impl NetworkModel {
             let suffix =
                 if picked.len() > 1 { format!(" (variation {number})") } else { "".into() };
             let state = self.initial_state(network, settings)?;
+            let columns = columns::chosen(network, settings, &state.constants)?;
+            let network = &network.with_constant_stoichiometry(state.point())?;
             if method != Method::Ode {
                 let mut state = state.clone();
                 solve::check_countable(network)?;
@@ -151,14 +184,25 @@ impl NetworkModel {
                 let random = Random::new(settings.seed, settings.stream);
                 let solver = solve::stochastic(network.clone(), state, random, order.clone())?;
                 let (network, suffix) = (network.clone(), suffix.clone());
-                tracks.push(Track { network, solver, is_stochastic: true, suffix });
+                tracks.push(Track {
+                    network,
+                    columns: columns.clone(),
+                    solver,
+                    is_stochastic: true,
+                    suffix,
+                });
             }
             if method != Method::Stochastic {
-                let solver =
-                    Deterministic::start(network.clone(), state, tolerance, order.clone())?;
+                let solver = Deterministic::start(
+                    network.with_fixed_stoichiometry(),
+                    state,
+                    tolerance,
+                    order.clone(),
+                )?;
                 let suffix = if method == Method::Both { suffix + " (ODE)" } else { suffix };
                 tracks.push(Track {
                     network: network.clone(),
+                    columns,
                     solver,
                     is_stochastic: false,
                     suffix,
@@ -194,6 +238,11 @@ impl Model for NetworkModel {
             let help = "Which of the model's variations to run, by number, or all of them";
             options.push(RunOption::choice("variation", "Variation", help, choices));
         }
+        let units =
+            [(Units::Amount.key(), "Amounts"), (Units::Concentration.key(), "Concentrations")];
+        let help =
+            "Plot the amount of each species, or that divided by the size of its compartment";
+        options.push(RunOption::choice(Units::OPTION, "Units", help, units));
         options
     }
 
@@ -210,7 +259,8 @@ impl Model for NetworkModel {
         let start = settings.start_time.unwrap_or(0.0);
         let first_row = self.first_row.map_or(start, |first_row| first_row.max(start));
         let sampler = Sampler::new(first_row, sampling, settings.limit);
-        let mut warnings = self.warnings.clone();
+        let mut warnings = self.method_notes(method, settings.option(Method::OPTION).is_some());
+        warnings.extend(self.warnings.iter().cloned());
         let tracks = self.tracks(settings, method, &mut warnings)?;
         Ok(Box::new(NetworkRun::new(tracks, sampler, settings.limit, warnings)))
     }

@@ -8,6 +8,7 @@ use bindery_base::run::ColumnKind;
 use bindery_base::source::Span;
 
 use crate::formula::{self, Formula, Term};
+use crate::stoichiometry::ComputedTerm;
 
 index_type! {
     /// An index into [`Network::species`].
@@ -23,6 +24,8 @@ index_type! {
 pub struct Network {
     /// The compartments, each after its parent.
     pub compartments: Vec<Compartment>,
+    /// The size of each compartment. If this is empty, their volumes stand in.
+    pub sizes: Vec<Formula>,
     pub constants: Vec<Constant>,
     pub species: Vec<Species>,
     pub reactions: Vec<Reaction>,
@@ -30,15 +33,26 @@ pub struct Network {
     pub constraints: Vec<Constraint>,
     /// The columns of a run. The time is put first unless one of these is the time.
     pub observables: Vec<Observable>,
+    /// What else has a name in the source, and so can be plotted.
+    pub quantities: Vec<Quantity>,
 }
 
-/// A place to draw species in. No solver reads the volume, so a law that depends on it must have it
-/// in its formula.
+/// A place that holds species. A law that depends on its size must have that in its formula.
 #[derive(Clone, Debug)]
 pub struct Compartment {
     pub name: String,
     pub parent: Option<CompartmentId>,
+    /// Its size as a plain number. See [`Network::sizes`].
     pub volume: f64,
+}
+
+/// A named formula.
+#[derive(Clone, Debug)]
+pub struct Quantity {
+    pub name: String,
+    pub value: Formula,
+    /// If the value is the amount of a species, where that is.
+    pub compartment: Option<CompartmentId>,
 }
 
 /// A number that a run can be given another value for.
@@ -63,6 +77,9 @@ pub struct Species {
     pub initial: Formula,
     /// Its derivative, if a rate rule gives one. Only the ODEs can follow it.
     pub drift: Option<Formula>,
+    /// Events give its concentration. That is multiplied by the size which its compartment has just
+    /// before the event is carried out.
+    pub is_set_as_concentration: bool,
     pub span: Option<Span>,
 }
 
@@ -71,7 +88,16 @@ impl Species {
     pub fn new(name: impl Into<String>, initial: Formula) -> Self {
         let name = name.into();
         let (label, kind) = (name.clone(), SpeciesKind::Population);
-        Self { name, label, compartment: None, kind, initial, drift: None, span: None }
+        Self {
+            name,
+            label,
+            compartment: None,
+            kind,
+            initial,
+            drift: None,
+            is_set_as_concentration: false,
+            span: None,
+        }
     }
 }
 
@@ -98,7 +124,13 @@ pub struct Reaction {
     pub name: Option<String>,
     pub reactants: Side,
     pub products: Side,
+    /// The reactants and products whose stoichiometry is a formula.
+    pub computed: Vec<ComputedTerm>,
+    /// Species that the source says bear on the rate. The law may read others too.
+    pub modifiers: Vec<SpeciesId>,
     pub law: Law,
+    /// The source allows a negative rate, at which the reaction goes backwards.
+    pub is_reversible: bool,
     pub span: Option<Span>,
 }
 
@@ -132,7 +164,16 @@ impl Reaction {
     /// A reaction without a name. The entries of a species that is listed more than once are added
     /// up.
     pub fn new(reactants: Side, products: Side, law: Law, span: Option<Span>) -> Self {
-        Self { name: None, reactants: merged(reactants), products: merged(products), law, span }
+        Self {
+            name: None,
+            reactants: merged(reactants),
+            products: merged(products),
+            computed: Vec::new(),
+            modifiers: Vec::new(),
+            law,
+            is_reversible: false,
+            span,
+        }
     }
 
     /// Whether a term is the same on both sides.
@@ -160,7 +201,8 @@ impl Reaction {
     }
 }
 
-fn merged(mut side: Side) -> Side {
+/// The terms in order, with those of one species added up.
+pub(crate) fn merged(mut side: Side) -> Side {
     side.sort_by_key(|&(species, _)| species);
     side.dedup_by(|later, earlier| {
         let is_same = later.0 == earlier.0;
@@ -179,6 +221,23 @@ pub struct Constraint {
     pub holds: Formula,
     /// Reported when it first fails, with " at time T" after its message. An error ends the run.
     pub problem: Diagnostic,
+}
+
+impl Constraint {
+    /// One that only warns, and quotes the `message` that the source gives it.
+    pub fn warning(holds: Formula, span: Span, message: Option<&str>) -> Self {
+        let text = match message {
+            Some(message) => format!("the constraint \"{message}\" fails"),
+            None => "a constraint fails".to_owned(),
+        };
+        let hint = "the model's author does not vouch for the results from then on";
+        Self { holds, problem: Diagnostic::warning(span, text).hint(hint) }
+    }
+
+    /// What [`Self::warning`] quotes.
+    pub(crate) fn quoted_message(&self) -> Option<&str> {
+        self.problem.message.strip_prefix("the constraint \"")?.strip_suffix("\" fails")
+    }
 }
 
 /// Assignments that are made when a condition turns true, with the meaning that SBML gives them.
@@ -224,6 +283,25 @@ impl Network {
         self.observables = self.species_ids().zip(&self.species).map(observe).collect();
     }
 
+    /// The size of a compartment. What lies in none is in a space of size 1.
+    pub(crate) fn size(&self, compartment: Option<CompartmentId>) -> Formula {
+        let Some(id) = compartment else { return Expr::Constant(1.0) };
+        self.sizes
+            .get(id.at())
+            .cloned()
+            .unwrap_or(Expr::Constant(self.compartments[id.at()].volume))
+    }
+
+    /// The size of the compartment that a species is in.
+    pub(crate) fn size_around(&self, species: SpeciesId) -> Formula {
+        self.size(self.species[species.at()].compartment)
+    }
+
+    /// The name of the reaction at an index. One that has none is `r1`, `r2` and so on.
+    pub(crate) fn reaction_name(&self, index: usize) -> String {
+        self.reactions[index].name.clone().unwrap_or_else(|| format!("r{}", index + 1))
+    }
+
     /// What one firing adds to each population that it changes.
     pub(crate) fn changes(&self, reaction: &Reaction) -> Side {
         let consumed = reaction.reactants.iter().map(|&(species, count)| (species, -count));
@@ -241,23 +319,15 @@ impl Network {
         reactants.filter(|(species, _)| self.species[species.at()].kind != SpeciesKind::Boundary)
     }
 
-    /// The tokens that a transition of the Petri net takes and gives. It gives back a clamped
-    /// species.
-    pub(crate) fn arcs(&self, reaction: &Reaction) -> (Side, Side) {
-        let inputs: Side = self.needs(reaction).collect();
-        let outputs = merged(inputs.iter().copied().chain(self.changes(reaction)).collect());
-        (inputs, outputs)
-    }
-
     /// Such as `A + A + B -> C`, with the terms of each side in order of name.
     pub fn reaction_text(&self, reaction: &Reaction) -> String {
-        let (left, right) =
-            (self.side_text(&reaction.reactants), self.side_text(&reaction.products));
+        let (left, right) = (self.side_text(reaction, false), self.side_text(reaction, true));
         format!("{left} -> {right}").trim().to_owned()
     }
 
-    fn side_text(&self, side: &Side) -> String {
+    fn side_text(&self, reaction: &Reaction, is_product: bool) -> String {
         const MAX_REPEATS: f64 = 10.0;
+        let side = if is_product { &reaction.products } else { &reaction.reactants };
         let named = side.iter().map(|&(species, count)| (&self.species[species.at()].name, count));
         let mut named: Vec<_> = named.collect();
         named.sort_by_key(|&(name, _)| name);
@@ -268,7 +338,11 @@ impl Network {
                 format!("{} {name}", exact(count))
             }
         });
-        terms.collect::<Vec<_>>().join(" + ")
+        let computed = reaction.computed.iter().filter(|term| term.is_product == is_product);
+        let computed = computed.map(|term| {
+            format!("({}) {}", self.formula_text(&term.count), self.species[term.species.at()].name)
+        });
+        terms.chain(computed).collect::<Vec<_>>().join(" + ")
     }
 
     /// How a message refers to a reaction.

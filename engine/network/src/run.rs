@@ -14,10 +14,18 @@ use crate::solve::Solver;
 /// One variation under one method.
 pub(crate) struct Track {
     pub network: Arc<Network>,
+    /// The columns, if they are not the network's own.
+    pub columns: Option<Vec<Observable>>,
     pub solver: Box<dyn Solver>,
     pub is_stochastic: bool,
     /// What is added to the names of its columns, to tell them from those of other tracks.
     pub suffix: String,
+}
+
+impl Track {
+    fn observables(&self) -> &[Observable] {
+        self.columns.as_ref().unwrap_or(&self.network.observables)
+    }
 }
 
 /// The tracks of a run. The first leads: limits and rows that count events count its events.
@@ -51,13 +59,13 @@ impl Tracks {
 
     /// Whether the time is added as the first column, because no observable is the time.
     fn adds_time(&self) -> bool {
-        !self.0[0].network.observables.iter().any(|column| column.kind == ColumnKind::Time)
+        !self.0[0].observables().iter().any(|column| column.kind == ColumnKind::Time)
     }
 
     /// The observables of every track, with the time of the first track alone.
     fn observed(&self) -> impl Iterator<Item = (&Track, &Observable)> {
         self.0.iter().enumerate().flat_map(|(index, track)| {
-            let observables = track.network.observables.iter();
+            let observables = track.observables().iter();
             let kept = observables.filter(move |it| index == 0 || it.kind != ColumnKind::Time);
             kept.map(move |observable| (track, observable))
         })

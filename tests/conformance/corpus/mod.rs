@@ -6,6 +6,7 @@
 mod estg;
 mod kappa;
 mod lbs;
+mod sbml_suite;
 mod spim;
 mod stochastic_suite;
 mod traces;

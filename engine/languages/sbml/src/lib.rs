@@ -1,15 +1,18 @@
 //! SBML as a language of Bindery. Levels 2 and 3 are read into a reaction network.
 
 mod check;
+mod method;
 mod syntax;
+mod units;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::diagnostic_list::compiled;
 use bindery_base::editor::Highlight;
 use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
 use bindery_base::source::SourceFile;
-use bindery_network::{Method, NetworkModel, counts_molecules, xml};
+use bindery_network::{NetworkModel, Variation, xml};
 
+/// The language of `.sbml` files, and of `.xml` files whose root is `sbml`.
 pub struct Sbml;
 
 impl Language for Sbml {
@@ -50,7 +53,8 @@ fn compile(
     };
     let text = xml::prepare(&file.text)?;
     let document = xml::parse(&text)?;
-    let check::Imported { mut network, has_net_rates } = check::read(&document, diagnostics)?;
+    let root = check::model_of(document.root_element(), diagnostics)?;
+    let mut network = check::read(root, diagnostics);
     for (name, value) in &options.variables {
         match network.constants.iter_mut().find(|constant| constant.name == *name) {
             Some(constant) => constant.value = *value,
@@ -60,8 +64,9 @@ fn compile(
             ),
         }
     }
-    let is_stochastic = !has_net_rates && counts_molecules(&network);
-    let mut model = NetworkModel::new(vec![network.into()], files);
-    model.method = if is_stochastic { Method::Stochastic } else { Method::Ode };
+    let variation = Variation::from(network);
+    let (method, reason) = method::choose(root, &variation.network);
+    let mut model = NetworkModel::new(vec![variation], files);
+    (model.method, model.method_reason) = (method, Some(reason));
     Ok(model)
 }

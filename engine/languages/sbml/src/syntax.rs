@@ -41,6 +41,29 @@ pub(crate) fn list<'a>(element: Element<'a>, wanted: &str) -> Vec<Element<'a>> {
     children(element).filter(|child| name(*child) == wanted).flat_map(children).collect()
 }
 
+/// What is inside the `math` child. Level 3 Version 2 allows an element to have nothing there.
+pub(crate) fn math_of(element: Element<'_>) -> Option<Element<'_>> {
+    children(child(element, "math")?).next()
+}
+
+/// Whether an element has a formula.
+pub(crate) fn has_math(element: &Element<'_>) -> bool {
+    math_of(*element).is_some()
+}
+
+/// The reactants of a reaction and then its products, each with whether it is a product.
+pub(crate) fn terms(reaction: Element<'_>) -> impl Iterator<Item = (Element<'_>, bool)> {
+    let sides = [("listOfReactants", false), ("listOfProducts", true)].into_iter();
+    sides.flat_map(move |(side, is_product)| {
+        list(reaction, side).into_iter().map(move |term| (term, is_product))
+    })
+}
+
+/// Whether reactions leave a species as it is.
+pub(crate) fn is_boundary(species: Element<'_>) -> bool {
+    ["boundaryCondition", "constant"].iter().any(|it| flag(species, it) == Some(true))
+}
+
 /// The value of an attribute that must be there.
 pub(crate) fn required<'a>(element: Element<'a>, attribute: &str) -> Result<&'a str, Diagnostic> {
     element.attribute(attribute).map(str::trim).ok_or_else(|| {

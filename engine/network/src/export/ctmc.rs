@@ -23,6 +23,13 @@ pub(super) fn write(network: &Network, start: State) -> Result<String, Diagnosti
         let message = format!("the rate of `{}` changes with time", network.reaction_title(timed));
         return Err(Diagnostic::error(timed.span, message).hint("a rate matrix is constant"));
     }
+    if let Some(net) = network.reactions.iter().find(|it| network.goes_backwards(it, start.point()))
+    {
+        let title = network.reaction_title(net);
+        let message = format!("the reversible reaction `{title}` has one rate for both directions");
+        return Err(Diagnostic::error(net.span, message)
+            .hint("a Markov chain needs the rate of each; write a reaction for each direction"));
+    }
     let (states, rows) = explore(network, &start)?;
     let mut text = String::from("%%MatrixMarket matrix coordinate real general\n");
     text.push_str("% The rates of a Markov chain, from row to column. It starts in state 1.\n");

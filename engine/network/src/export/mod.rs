@@ -7,11 +7,12 @@ pub(crate) mod text;
 pub(crate) mod xml;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::run::RunSettings;
+use bindery_base::run::{Method, RunSettings};
 
 use crate::Network;
 use crate::model::{NetworkModel, Variation};
 use crate::panels::graphs;
+use crate::petri::PetriNet;
 use crate::solve::{self, State};
 
 /// The names of the formats. `has_colours` says whether the model has a coloured Petri net.
@@ -30,7 +31,7 @@ pub(crate) fn export(
 ) -> Result<String, Diagnostic> {
     let picked = model.picked(settings.option("variation"))?;
     let write = |variation: &Variation| {
-        write(variation, model.initial_state(&variation.network, settings)?, format)
+        write(variation, model.method, model.initial_state(&variation.network, settings)?, format)
     };
     if let [(_, variation)] = picked[..] {
         return write(variation);
@@ -45,15 +46,26 @@ pub(crate) fn export(
     sections.collect()
 }
 
-fn write(variation: &Variation, state: State, format: &str) -> Result<String, Diagnostic> {
-    let network = &*variation.network;
+fn write(
+    variation: &Variation,
+    method: Method,
+    state: State,
+    format: &str,
+) -> Result<String, Diagnostic> {
+    let network = &variation.network.with_constant_stoichiometry(state.point())?;
     Ok(match (format, &variation.coloured) {
-        ("reactions", _) => text::reactions(network),
-        ("sbml", _) => sbml::write(network, &state),
-        ("ode", _) => text::equations(network, &state),
+        ("reactions", _) => text::reactions(&network.with_reverses(state.point())),
+        ("sbml", _) => sbml::write(&variation.network, &state, method)?,
+        ("ode", _) => text::equations(&network.with_fixed_stoichiometry(), &state),
         ("ctmc", _) => ctmc::write(network, whole_token_state(network, state)?)?,
-        ("pnml", _) => pnml::plain(network, &whole_token_state(network, state)?.amounts),
-        ("dot", _) => graphs::petri_net(network, &state.amounts, &|_| None).dot(),
+        ("pnml", _) => {
+            let state = whole_token_state(network, state)?;
+            pnml::plain(&PetriNet::new(network, state.point())?, &state.amounts)
+        }
+        ("dot", _) => {
+            let net = PetriNet::new(network, state.point())?;
+            graphs::petri_net(&net, &state.amounts, &|_| None).dot()
+        }
         ("cpn", Some(net)) => pnml::coloured(net, &whole_token_state(network, state)?.amounts),
         ("cpn-dot", Some(net)) => graphs::coloured_net(network, net, &state.amounts).dot(),
         _ => {

@@ -6,7 +6,7 @@ use bindery_base::expr::{Binary, Expr};
 
 use super::xml::Xml;
 use crate::coloured::{ColouredNet, Condition, Transition, by_place};
-use crate::network::Network;
+use crate::petri::{Arcs, PetriNet};
 
 /// A document with its net and page open. `grammar` is PNML's name for the type of net.
 fn open_net(grammar: &str) -> Xml {
@@ -36,7 +36,7 @@ fn arc(
 }
 
 /// A place/transition net, with a place for each species. `marking` has the tokens of each.
-pub(super) fn plain(network: &Network, marking: &[f64]) -> String {
+pub(super) fn plain(PetriNet { network, arcs }: &PetriNet, marking: &[f64]) -> String {
     let mut xml = open_net("ptnet");
     for (index, (species, tokens)) in network.species.iter().zip(marking).enumerate() {
         xml.element("place", &[("id", &format!("p{index}"))], |xml| {
@@ -46,13 +46,12 @@ pub(super) fn plain(network: &Network, marking: &[f64]) -> String {
             }
         });
     }
-    for (number, reaction) in (1..).zip(&network.reactions) {
+    for ((number, reaction), Arcs { inputs, outputs }) in (1..).zip(&network.reactions).zip(arcs) {
         xml.element("transition", &[("id", &format!("t{number}"))], |xml| {
             label(xml, "name", &network.reaction_title(reaction));
         });
-        let (inputs, outputs) = network.arcs(reaction);
         for (side, is_input) in [(inputs, true), (outputs, false)] {
-            for (species, count) in side {
+            for &(species, count) in side {
                 let weight = |xml: &mut Xml| label(xml, "inscription", &count.to_string());
                 arc(&mut xml, species.0, number, is_input, weight);
             }

@@ -16,7 +16,7 @@ pub(crate) fn reactions(network: &Network) -> String {
     lines.concat()
 }
 
-/// The constants, the initial amounts, an equation for each species, and the events.
+/// The constants, the initial amounts, an equation for each species, the events and the constraints.
 pub(crate) fn equations(network: &Network, state: &State) -> String {
     let constants = network.constants.iter().zip(&state.constants);
     let constants = constants.map(|(it, value)| format!("{} = {}\n", it.name, exact(*value)));
@@ -25,8 +25,15 @@ pub(crate) fn equations(network: &Network, state: &State) -> String {
     let slopes = network.species.iter().zip(right_hand_sides(network));
     let slopes = slopes.map(|(species, slope)| format!("d[{}]/dt = {slope}\n", species.name));
     let events = network.events.iter().map(|event| event_text(network, event));
-    let sections: [String; 4] =
-        [constants.collect(), amounts.collect(), slopes.collect(), events.collect()];
+    let constraints = network.constraints.iter();
+    let constraints = constraints.map(|it| format!("always {}\n", network.formula_text(&it.holds)));
+    let sections: [String; 5] = [
+        constants.collect(),
+        amounts.collect(),
+        slopes.collect(),
+        events.collect(),
+        constraints.collect(),
+    ];
     sections.into_iter().filter(|section| !section.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
@@ -64,7 +71,9 @@ pub(crate) fn event_text(network: &Network, event: &Event) -> String {
         }
     }
     let assignments = event.assignments.iter().map(|(species, value)| {
-        format!("[{}] := {}", network.species[species.at()].name, network.formula_text(value))
+        let species = &network.species[species.at()];
+        let prefix = if species.is_set_as_concentration { "concentration of " } else { "" };
+        format!("{prefix}[{}] := {}", species.name, network.formula_text(value))
     });
     format!("{text}: {}\n", assignments.collect::<Vec<_>>().join("; "))
 }

@@ -13,6 +13,7 @@ use super::tables::law_text;
 use crate::coloured::{ColouredNet, Tokens, by_place};
 use crate::formula::{Term, amount};
 use crate::network::{CompartmentId, Network, Reaction, Side, SpeciesId};
+use crate::petri::PetriNet;
 
 /// A graph with a cluster for each compartment, in the same order.
 fn compartment_graph(title: &str, network: &Network) -> Graph {
@@ -83,8 +84,7 @@ fn reaction_graph(network: &Network, is_wanted: &[bool], cursor: Option<Position
         node_of(&mut graph, species);
     }
     for (reaction, reverse) in pair_with_reverses(network) {
-        let mut species = reaction.reactants.iter().chain(&reaction.products);
-        if !species.any(|(species, _)| is_wanted[species.at()]) {
+        if !reaction.participants().any(|species| is_wanted[species.at()]) {
             continue;
         }
         let mut node = reaction_node(network, reaction, Shape::Dot);
@@ -103,6 +103,14 @@ fn reaction_graph(network: &Network, is_wanted: &[bool], cursor: Option<Position
         for &(species, count) in reaction.products.iter().filter(is_changed) {
             let edge = weighted_edge(node, node_of(&mut graph, species), count);
             graph.add_edge(edge);
+        }
+        for term in &reaction.computed {
+            let species = node_of(&mut graph, term.species);
+            let edge = match term.is_product {
+                true => Edge::new(node, species),
+                false => Edge { head: Head::None, ..Edge::new(species, node) },
+            };
+            graph.add_edge(Edge { label: "varies".into(), ..edge });
         }
         for species in catalysts(reaction) {
             let edge = Edge::new(node_of(&mut graph, species), node);
@@ -167,7 +175,7 @@ fn pair_with_reverses(network: &Network) -> Vec<(&Reaction, Option<&Reaction>)> 
 /// The Petri net with this marking. `fire` returns the action of a click on a transition, or `None`
 /// if that cannot fire.
 pub(crate) fn petri_net(
-    network: &Network,
+    PetriNet { network, arcs }: &PetriNet,
     marking: &[f64],
     fire: &dyn Fn(usize) -> Option<Action>,
 ) -> Graph {
@@ -184,11 +192,10 @@ pub(crate) fn petri_net(
         let label = format!("t{}", index + 1);
         let node = reaction_node(network, reaction, Shape::Box);
         let node = graph.add_node(Node { label, action, colour, ..node });
-        let (inputs, outputs) = network.arcs(reaction);
-        for (species, count) in inputs {
+        for &(species, count) in &arcs[index].inputs {
             graph.add_edge(weighted_edge(NodeId(species.0), node, count));
         }
-        for (species, count) in outputs {
+        for &(species, count) in &arcs[index].outputs {
             graph.add_edge(weighted_edge(node, NodeId(species.0), count));
         }
     }

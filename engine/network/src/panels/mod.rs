@@ -63,10 +63,12 @@ pub(crate) fn download(
 
 pub(crate) fn view(model: &NetworkModel, request: &ViewRequest) -> Option<View> {
     let (number, variation, settings) = shown_variation(model, request);
-    let network = &*variation.network;
-    let state = match model.initial_state(network, &settings) {
-        Ok(state) => state,
-        Err(error) => return Some(View::of(vec![Block::of_problem(&error)])),
+    let start = model.initial_state(&variation.network, &settings).and_then(|state| {
+        Ok((variation.network.with_constant_stoichiometry(state.point())?, state))
+    });
+    let (network, state) = match &start {
+        Ok(start) => start,
+        Err(error) => return Some(View::of(vec![Block::of_problem(error)])),
     };
     let mut form = Form::new(request);
     if model.variations.len() > 1 {
@@ -77,8 +79,10 @@ pub(crate) fn view(model: &NetworkModel, request: &ViewRequest) -> Option<View> 
     let (blocks, group) = match request.id.as_str() {
         "network" => (graphs::blocks(&mut form, network), ""),
         "reactions" => (tables::reactions(&mut form, model, network), "reactions"),
-        "equations" => (tables::equations(&mut form, network, &state), "equations"),
-        "petri" => petri::blocks(&mut form, variation, state.amounts),
+        "equations" => {
+            (tables::equations(&mut form, &network.with_fixed_stoichiometry(), state), "equations")
+        }
+        "petri" => petri::blocks(&mut form, network, variation.coloured.as_ref(), state),
         _ => return None,
     };
     for &(_, label, name, _) in DOWNLOADS.iter().filter(|download| download.0 == group) {

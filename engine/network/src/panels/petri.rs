@@ -3,13 +3,17 @@
 //! The control `fired` lists the transitions that have fired. The marking is computed from that
 //! list.
 
+use std::sync::Arc;
+
 use bindery_base::form::{Form, set};
 use bindery_base::view::Block;
 use bindery_picture::Graph;
 
 use super::graphs;
-use crate::model::Variation;
-use crate::network::{Network, Reaction};
+use crate::coloured::ColouredNet;
+use crate::network::Network;
+use crate::petri::PetriNet;
+use crate::solve::State;
 
 /// The limit on the enabled transitions that are also offered as buttons. The buttons serve
 /// keyboard users, and nets that are too large to draw.
@@ -18,32 +22,30 @@ const MAX_BUTTONS: usize = 24;
 /// The content of the panel, and the group of downloads that goes with it.
 pub(super) fn blocks(
     form: &mut Form,
-    variation: &Variation,
-    marking: Vec<f64>,
+    network: &Arc<Network>,
+    coloured: Option<&ColouredNet>,
+    start: &State,
 ) -> (Vec<Block>, &'static str) {
-    let network = &*variation.network;
     let nets = [("petri", "Plain"), ("coloured", "Coloured")];
-    if let Some(net) = &variation.coloured
+    if let Some(net) = coloured
         && form.choose_value("net", "Net", &nets) == "coloured"
     {
-        let picture = graphs::coloured_net(network, net, &marking).picture();
+        let picture = graphs::coloured_net(network, net, &start.amounts).picture();
         return (vec![Block::Picture(picture)], "coloured");
     }
-    (token_game(form, network, marking), "petri")
-}
-
-fn is_enabled(network: &Network, reaction: &Reaction, marking: &[f64]) -> bool {
-    network.needs(reaction).all(|(species, count)| marking[species.at()] >= count)
+    match PetriNet::new(network, start.point()) {
+        Ok(net) => (token_game(form, &net, start.amounts.clone()), "petri"),
+        Err(error) => (vec![Block::of_problem(&error)], ""),
+    }
 }
 
 /// Fires the listed transitions in order, and returns those that fired. It stops at the first that
 /// cannot fire, which can happen after the model is edited.
-fn replay(network: &Network, marking: &mut [f64], list: &str) -> Vec<usize> {
+fn replay(net: &PetriNet, marking: &mut [f64], list: &str) -> Vec<usize> {
     let fire = |word: &str| {
         let index: usize = word.parse().ok()?;
-        let reaction =
-            network.reactions.get(index).filter(|it| is_enabled(network, it, marking))?;
-        for (species, count) in network.changes(reaction) {
+        net.arcs.get(index).filter(|arcs| arcs.is_enabled(marking))?;
+        for (species, count) in net.network.changes(&net.network.reactions[index]) {
             marking[species.at()] += count;
         }
         Some(index)
@@ -51,14 +53,15 @@ fn replay(network: &Network, marking: &mut [f64], list: &str) -> Vec<usize> {
     list.split_whitespace().map_while(fire).collect()
 }
 
-fn token_game(form: &mut Form, network: &Network, mut marking: Vec<f64>) -> Vec<Block> {
-    let fired = replay(network, &mut marking, form.request.control("fired").unwrap_or(""));
+fn token_game(form: &mut Form, net: &PetriNet, mut marking: Vec<f64>) -> Vec<Block> {
+    let network = &net.network;
+    let fired = replay(net, &mut marking, form.request.control("fired").unwrap_or(""));
     let list = |fired: &[usize]| fired.iter().map(|index| format!("{index} ")).collect::<String>();
     let so_far = list(&fired);
-    let can_fire = |index: &usize| is_enabled(network, &network.reactions[*index], &marking);
+    let can_fire = |index: &usize| net.arcs[*index].is_enabled(&marking);
     let fire = |index: usize| set("fired", format!("{so_far}{index}"));
     let is_drawn = network.reactions.len() <= Graph::MAX_NODES;
-    let graph = graphs::petri_net(network, &marking, &|index| {
+    let graph = graphs::petri_net(net, &marking, &|index| {
         (is_drawn && can_fire(&index)).then(|| fire(index))
     });
     let enabled = (0..network.reactions.len()).filter(can_fire).take(MAX_BUTTONS);

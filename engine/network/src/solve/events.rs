@@ -58,7 +58,12 @@ impl EventQueue {
             self.read_triggers(network, state.point())?;
             let Some(due) = self.take_due(network, state.point()) else { return Ok(done > 0) };
             let event = &network.events[due.event];
-            let values = due.values.unwrap_or_else(|| new_values(event, state.point()));
+            let mut values = due.values.unwrap_or_else(|| new_values(event, state.point()));
+            for (&(species, _), value) in event.assignments.iter().zip(&mut values) {
+                if network.species[species.at()].is_set_as_concentration {
+                    *value *= state.point().value(&network.size_around(species));
+                }
+            }
             for (&(species, _), value) in event.assignments.iter().zip(values) {
                 if !value.is_finite() {
                     let name = &network.species[species.at()].name;

@@ -16,17 +16,19 @@ mod switches;
 mod timing;
 mod varying;
 
+use std::sync::Arc;
+
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::Work;
 use bindery_base::number::significant;
 
 pub(crate) use deterministic::Deterministic;
 pub(crate) use propensity::propensity;
-pub(crate) use stochastic::{check_countable, stochastic, whole_populations};
+pub(crate) use stochastic::{stochastic, whole_populations};
 pub(crate) use timing::reads_time;
 
 use crate::formula::Point;
-use crate::network::Network;
+use crate::network::{Network, SpeciesKind};
 
 /// The changing numbers of a run.
 #[derive(Clone)]
@@ -54,6 +56,11 @@ impl State {
         Ok(Self { amounts, constants, time })
     }
 
+    /// The state at time 0, with the constants as the text gives them.
+    pub fn as_written(network: &Network) -> Result<Self, Diagnostic> {
+        Self::initial(network, network.constants.iter().map(|it| it.value).collect(), 0.0)
+    }
+
     /// The state as formulas read it.
     #[inline]
     pub fn point(&self) -> Point<'_> {
@@ -61,14 +68,34 @@ impl State {
     }
 }
 
-/// Whether the network can be simulated one molecule at a time, with no amount rounded.
-pub fn counts_molecules(network: &Network) -> bool {
-    let constants = network.constants.iter().map(|constant| constant.value).collect();
-    let rounding = State::initial(network, constants, 0.0)
-        .and_then(|mut state| whole_populations(network, &mut state));
-    check_countable(network).is_ok()
-        && timing::has_only_linear_switches(network)
-        && rounding == Ok(None)
+/// Fails, with the reason, if a network is not a Markov chain on whole numbers. Its constant
+/// stoichiometries must have been worked out.
+pub(crate) fn check_countable(network: &Network) -> Result<(), Diagnostic> {
+    network.check_fixed_stoichiometry().map_err(|error| error.hint("choose the method `ode`"))?;
+    stochastic::check_countable(network)
+}
+
+/// Why the ODEs suit a network better than the direct method, whatever its amounts stand for. The
+/// reason is a clause that can follow "because".
+pub fn reason_for_odes(network: &Arc<Network>) -> Option<String> {
+    let rounding = State::as_written(network).and_then(|mut state| {
+        check_countable(&*network.with_constant_stoichiometry(state.point())?)?;
+        whole_populations(network, &mut state)
+    });
+    if let Err(problem) | Ok(Some(problem)) = rounding {
+        return Some(problem.to_string());
+    }
+    let mut assignments = network.events.iter().flat_map(|event| &event.assignments);
+    let fraction = assignments.find(|(species, value)| {
+        network.species[species.at()].kind == SpeciesKind::Population
+            && value.as_constant().is_some_and(|value| value.fract() != 0.0)
+    });
+    if let Some((species, _)) = fraction {
+        let name = &network.species[species.at()].name;
+        return Some(format!("an event sets `{name}` to an amount that is no whole number"));
+    }
+    (!timing::has_only_linear_switches(network))
+        .then(|| "a rate or a trigger is a curved or periodic function of the time".to_owned())
 }
 
 /// One method of moving the state of a network forward.

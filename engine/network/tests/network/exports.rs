@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use bindery_base::language::Model;
-use bindery_base::run::RunSettings;
+use bindery_base::run::{RunSettings, Units};
 use bindery_base::view::{Action, Block, ViewRequest};
+use bindery_network::mathml::{CONTINUOUS_FRAMEWORK, DISCRETE_FRAMEWORK};
+use bindery_network::{Compartment, CompartmentId};
 
 use crate::support::*;
 
@@ -27,6 +29,25 @@ fn the_rate_matrix_counts_pairs() {
     let expected = "% state 1: 4 0\n% state 2: 2 1\n% state 3: 0 2\n3 3 7\n\
                     1 1 -3\n1 2 3\n2 1 2\n2 2 -2.5\n2 3 0.5\n3 2 4\n3 3 -4\n";
     assert!(export("ctmc").ends_with(expected), "{}", export("ctmc"));
+}
+
+#[test]
+fn sbml_is_only_called_discrete_if_its_laws_are_the_propensities() {
+    assert!(export("sbml").contains(CONTINUOUS_FRAMEWORK));
+    let decay = model(network(&[4.0], &[(&[0], &[], 0.5)]));
+    assert!(decay.export("sbml", &RunSettings::default()).unwrap().contains(DISCRETE_FRAMEWORK));
+}
+
+#[test]
+fn a_plotted_name_may_have_commas_in_brackets() {
+    let mut decay = network(&[8.0], &[(&[0], &[], 0.5)]);
+    decay.species[0].name = "c[A{p,q}]".into();
+    decay.species[0].compartment = Some(CompartmentId(0));
+    decay.compartments.push(Compartment { name: "c".into(), parent: None, volume: 4.0 });
+    let mut settings = settings("both", 1.0, 1.0);
+    settings.set_plotted("r1,c[A{p,q}]");
+    settings.set_units(Units::Concentration);
+    assert_eq!(rows(&model(decay), &settings)[0], [0.0, 4.0, 2.0, 4.0, 2.0]);
 }
 
 #[test]

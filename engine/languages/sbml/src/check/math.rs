@@ -4,16 +4,21 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
 
 use super::scope::{Locals, Resolved, Scope, When};
-use crate::syntax::{Element, child, children, name, parse_number, span, unsupported};
+use crate::syntax::{Element, child, children, math_of, name, parse_number, span, unsupported};
+use crate::units::AVOGADRO;
 use bindery_network::formula::{self, Formula, Term};
 use bindery_network::mathml::{BINARY, TIME_SYMBOL, UNARY};
 
-/// The value that SBML Level 3 fixes.
-const AVOGADRO: f64 = 6.022_141_79e23;
+const RATE_SYMBOL: &str = "http://www.sbml.org/sbml/symbols/rateOf";
 
 impl<'a> Scope<'a> {
     /// The formula in the `math` child of an element, with its arithmetic on numbers done.
     pub fn math(&mut self, parent: Element<'a>, when: When, locals: &Locals<'a>) -> Resolved {
+        // A rate can only be taken of a formula that still reads the state.
+        if when == When::Start && (self.has_rate_in_function || mentions_rate_of(parent)) {
+            let formula = self.math(parent, When::Now, locals)?;
+            return self.at_start(&formula, parent);
+        }
         let formula = self.expression(content(parent)?, when, locals)?;
         Ok(formula.substitute(&mut |term| Expr::Leaf(*term)))
     }
@@ -29,7 +34,7 @@ impl<'a> Scope<'a> {
                 Some((_, value)) => scope.copy(value, element),
                 None => scope.value(identifier(element), when, element),
             },
-            "csymbol" if element.attribute("definitionURL") == Some(TIME_SYMBOL) => {
+            "csymbol" if symbol(element) == Some(TIME_SYMBOL) => {
                 Ok(if when == When::Now { Expr::Leaf(Term::Time) } else { Expr::Constant(0.0) })
             }
             _ => literal(element).map(Expr::Constant),
@@ -56,6 +61,9 @@ impl<'a> Scope<'a> {
 
     fn application(&mut self, element: Element<'a>, when: When, locals: &Locals<'a>) -> Resolved {
         let operator = first_child(element)?;
+        if children(element).count() == 1 && self.is_value(operator, locals) {
+            return self.expression(operator, when, locals);
+        }
         let mut operands = Vec::new();
         for operand in children(element).skip(1) {
             operands.push(self.expression(operand, when, locals)?);
@@ -63,12 +71,29 @@ impl<'a> Scope<'a> {
         if name(operator) == "ci" {
             return self.call(operator, operands, when);
         }
-        // These repeat an operand, which must count toward the limits.
-        if matches!(name(operator), "sinh" | "cosh" | "sech" | "csch") || operands.len() > 2 {
+        if symbol(operator) == Some(RATE_SYMBOL) {
+            let [operand] = &operands[..] else { return Err(wrong_count(operator, "rateOf")) };
+            return self.rate_of(operand, element);
+        }
+        // A chain of comparisons repeats its operands, which must count toward the limits.
+        if operands.len() > 2 {
             let nodes = operands.iter().map(|operand| formula::measure(operand).0).sum();
             self.count_terms(element, (nodes, 0))?;
         }
         operation(operator, operands)
+    }
+
+    /// Whether an element is a value and no operator. Some programs wrap one in an `apply`.
+    fn is_value(&self, element: Element<'a>, locals: &Locals<'a>) -> bool {
+        match name(element) {
+            "apply" | "piecewise" | "semantics" | "cn" => true,
+            "ci" => {
+                let id = identifier(element);
+                locals.iter().any(|(local, _)| *local == id)
+                    || self.declarations.get(id).is_some_and(|it| name(*it) != "functionDefinition")
+            }
+            _ => symbol(element) == Some(TIME_SYMBOL) || literal(element).is_ok(),
+        }
     }
 
     fn call(&mut self, callee: Element<'a>, arguments: Vec<Formula>, when: When) -> Resolved {
@@ -92,6 +117,16 @@ impl<'a> Scope<'a> {
     }
 }
 
+/// Whether `rateOf` is written anywhere in an element.
+pub(super) fn mentions_rate_of(element: Element<'_>) -> bool {
+    element.descendants().any(|it| symbol(it) == Some(RATE_SYMBOL))
+}
+
+/// The address that says what a `csymbol` means.
+fn symbol(element: Element<'_>) -> Option<&str> {
+    element.attribute("definitionURL").map(str::trim)
+}
+
 /// The pieces of text directly inside an element.
 fn words<'a>(element: Element<'a>) -> impl Iterator<Item = &'a str> {
     let texts = element.children().filter(Element::is_text).filter_map(|text| text.text());
@@ -103,7 +138,7 @@ fn identifier<'a>(element: Element<'a>) -> &'a str {
 }
 
 fn content(parent: Element<'_>) -> Result<Element<'_>, Diagnostic> {
-    child(parent, "math").and_then(|math| children(math).next()).ok_or_else(|| {
+    math_of(parent).ok_or_else(|| {
         Diagnostic::error(span(parent), format!("this `{}` has no formula", name(parent)))
             .hint("add a `math` element")
     })
@@ -119,14 +154,13 @@ fn wrong_count(element: Element<'_>, what: &str) -> Diagnostic {
 }
 
 fn unknown(element: Element<'_>) -> Diagnostic {
-    let symbol = element.attribute("definitionURL").and_then(|url| url.rsplit('/').next());
+    let symbol = symbol(element).and_then(|url| url.rsplit('/').next());
     unsupported(element, &format!("the MathML `{}`", symbol.unwrap_or(name(element))))
 }
 
 fn literal(element: Element<'_>) -> Result<f64, Diagnostic> {
     let parts: Vec<&str> = words(element).collect();
-    let is_avogadro =
-        element.attribute("definitionURL").is_some_and(|it| it.ends_with("/avogadro"));
+    let is_avogadro = symbol(element).is_some_and(|it| it.ends_with("/avogadro"));
     match (name(element), element.attribute("type"), &parts[..]) {
         ("cn", ..) if element.attribute("base").is_some_and(|base| base != "10") => {
             Err(unsupported(element, "a number in another `base` than 10"))
@@ -158,12 +192,14 @@ fn operation(operator: Element<'_>, mut operands: Vec<Formula>) -> Resolved {
     };
     let binary = BINARY.iter().find(|(known, _)| *known == word).map(|&(_, binary)| binary);
     match (binary, operands.len()) {
+        (Some(Binary::And | Binary::Or), 1) => Ok(truth(operands.remove(0))),
         (Some(operator @ (Binary::Add | Binary::Or)), _) => Ok(fold(operator, operands, 0.0)),
         (Some(operator @ (Binary::Multiply | Binary::And)), _) => Ok(fold(operator, operands, 1.0)),
         (Some(operator), 2) | (Some(operator @ (Binary::Min | Binary::Max)), 1..) => {
             Ok(fold(operator, operands, 0.0))
         }
-        (Some(operator), 3..) if operator.is_logical() => {
+        (Some(Binary::NotEqual), 1) => Err(wrong_count(operator, word)),
+        (Some(operator), 1..) if operator.is_logical() => {
             let pairs = operands.windows(2).map(|pair| fold(operator, pair.to_vec(), 0.0));
             Ok(fold(Binary::And, pairs.collect(), 1.0))
         }
@@ -199,18 +235,15 @@ fn function_of_two(word: &str, left: Formula, right: Formula) -> Option<Formula>
 }
 
 fn function(word: &str, operand: Formula) -> Option<Formula> {
-    let (number, exp) = (Expr::Constant, |operand| Expr::unary(Unary::Exp, operand));
-    let inverse_of = |word, operand| Some(formula::quotient(number(1.0), function(word, operand)?));
+    let inverse = |value| formula::quotient(Expr::Constant(1.0), value);
+    let inverse_of = |word, operand| function(word, operand).map(inverse);
     Some(match word {
-        "sinh" | "cosh" => {
-            let operator = if word == "sinh" { Binary::Subtract } else { Binary::Add };
-            let falling = exp(Expr::unary(Unary::Negate, operand.clone()));
-            formula::quotient(Expr::binary(operator, exp(operand), falling), number(2.0))
-        }
-        "tanh" => {
-            let below = formula::sum([exp(formula::product(operand, number(2.0))), number(1.0)]);
-            Expr::binary(Binary::Subtract, number(1.0), formula::quotient(number(2.0), below))
-        }
+        "arcsec" => function("arccos", inverse(operand))?,
+        "arccsc" => function("arcsin", inverse(operand))?,
+        "arccot" => function("arctan", inverse(operand))?,
+        "arcsech" => function("arccosh", inverse(operand))?,
+        "arccsch" => function("arcsinh", inverse(operand))?,
+        "arccoth" => function("arctanh", inverse(operand))?,
         "sec" => inverse_of("cos", operand)?,
         "csc" => inverse_of("sin", operand)?,
         "cot" => inverse_of("tan", operand)?,

@@ -1,122 +1,52 @@
 //! Turns an SBML document into a network. An unsupported feature is an error that names it.
 
+mod document;
+mod events;
 mod math;
+mod reactions;
 mod scope;
 
 use std::collections::HashMap;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::diagnostic_list::DiagnosticList;
-use bindery_base::expr::{Binary, Expr};
+use bindery_base::expr::Expr;
 use bindery_base::run::ColumnKind;
-use roxmltree::Document;
+use bindery_network::formula;
+use bindery_network::{
+    Compartment, CompartmentId, Constraint, Network, Observable, Quantity, Species, SpeciesId,
+    SpeciesKind,
+};
 
+pub(crate) use self::document::model_of;
 use self::scope::{Scope, When};
 use crate::syntax::{
-    Element, child, children, flag, list, name, number, required, span, unsupported,
+    Element, child, has_math, is_boundary, list, name, number, required, span, terms, unsupported,
 };
-use bindery_network::formula::{self, Formula, Term};
-use bindery_network::{
-    Compartment, CompartmentId, Event, Law, Network, Observable, Reaction, Side, Species,
-    SpeciesId, SpeciesKind,
-};
-
-/// The lists of a model, each with the elements that are understood in it.
-const LISTS: [(&str, &[&str]); 12] = [
-    ("listOfFunctionDefinitions", &["functionDefinition"]),
-    ("listOfUnitDefinitions", &["unitDefinition"]),
-    ("listOfCompartmentTypes", &["compartmentType"]),
-    ("listOfSpeciesTypes", &["speciesType"]),
-    ("listOfCompartments", &["compartment"]),
-    ("listOfSpecies", &["species"]),
-    ("listOfParameters", &["parameter"]),
-    ("listOfInitialAssignments", &["initialAssignment"]),
-    ("listOfRules", &["assignmentRule", "rateRule"]),
-    ("listOfConstraints", &[]),
-    ("listOfReactions", &["reaction"]),
-    ("listOfEvents", &["event"]),
-];
 
 type Outcome = Result<(), Diagnostic>;
 
-/// The network of a document.
-pub(crate) struct Imported {
-    pub network: Network,
-    /// Some law is the difference of the two directions of a reversible reaction.
-    pub has_net_rates: bool,
-}
-
-/// Reads a document. An error in one of the model's parts is added to `diagnostics`, and one
-/// that leaves nothing to read is returned.
-pub(crate) fn read<'a>(
-    document: &'a Document<'a>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Result<Imported, Diagnostic> {
-    let model = model_of(document.root_element(), diagnostics)?;
+/// Reads a `model` element. The network is only complete if no error is added to `diagnostics`.
+pub(crate) fn read(model: Element<'_>, diagnostics: &mut Vec<Diagnostic>) -> Network {
     let mut reader = Reader {
         model,
-        scope: Scope::default(),
+        scope: Scope::new(model),
         errors: DiagnosticList::default(),
         network: Network::default(),
     };
-    reader.check_lists();
+    reader.errors.extend(document::unknown_elements(model));
     reader.declare();
     if reader.errors.is_empty() {
         reader.read_parts();
     }
     let Reader { mut network, scope, mut errors, .. } = reader;
     errors.extend(scope.warnings);
+    errors.extend(document::empty_formulas(model));
     let mut errors = errors.into_sorted();
     errors.dedup();
     diagnostics.extend(errors);
     network.constants = scope.constants;
-    let mut reactions = list(model, "listOfReactions").into_iter().zip(&network.reactions);
-    let has_net_rates = reactions.any(|(element, reaction)| {
-        flag(element, "reversible") != Some(false) && subtracts(reaction.law.formula())
-    });
-    Ok(Imported { network, has_net_rates })
-}
-
-/// Whether it subtracts anything other than a number. `X - Y` does, and `X - 1` does not.
-fn subtracts(formula: &Formula) -> bool {
-    let step = |(operator, operand): &(Binary, Formula)| {
-        (*operator == Binary::Subtract && operand.as_constant().is_none()) || subtracts(operand)
-    };
-    match formula {
-        Expr::Unary(_, operand) => subtracts(operand),
-        Expr::Chain(first, rest) => subtracts(first) || rest.iter().any(step),
-        _ => false,
-    }
-}
-
-fn model_of<'a>(
-    root: Element<'a>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Result<Element<'a>, Diagnostic> {
-    if name(root) != "sbml" {
-        return Err(Diagnostic::error(
-            span(root),
-            format!("this is `{}` and not SBML", name(root)),
-        )
-        .hint("the root element of an SBML file is `sbml`"));
-    }
-    let level = required(root, "level")?;
-    if !matches!(level, "2" | "3") {
-        return Err(Diagnostic::error(span(root), format!("SBML Level {level} is not supported"))
-            .hint("convert the file to Level 2 or 3"));
-    }
-    for attribute in root.attributes().filter(|attribute| attribute.name() == "required") {
-        let package = attribute.namespace().and_then(|url| url.rsplit('/').nth(1)).unwrap_or("?");
-        let what = format!("the SBML package `{package}`");
-        diagnostics.push(match attribute.value() {
-            "false" | "0" => Diagnostic::note(span(root), format!("{what} is not read"))
-                .hint("the file says that it does not bear on the mathematics"),
-            _ => unsupported(root, &what),
-        });
-    }
-    child(root, "model").ok_or_else(|| {
-        Diagnostic::error(span(root), "this SBML file holds no model").hint("add a `model` element")
-    })
+    network
 }
 
 struct Reader<'a> {
@@ -143,50 +73,42 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn check_lists(&mut self) {
-        let refuse =
-            |element| unsupported(element, &format!("the SBML element `{}`", name(element)));
-        for list in children(self.model) {
-            match LISTS.iter().find(|(known, _)| *known == name(list)) {
-                Some((_, items)) => {
-                    let others = children(list).filter(|item| !items.contains(&name(*item)));
-                    self.errors.extend(others.map(refuse));
-                }
-                None => self.errors.push(refuse(list)),
-            }
-        }
-        let mut converted = list(self.model, "listOfSpecies").into_iter().chain([self.model]);
-        let converted = converted.find(|element| element.has_attribute("conversionFactor"));
-        self.errors.extend(converted.map(|element| unsupported(element, "a `conversionFactor`")));
+    /// Like [`Self::read_each`], for the items that have a formula. The others have no effect.
+    fn read_each_with_math(
+        &mut self,
+        list_name: &str,
+        mut read: impl FnMut(&mut Self, Element<'a>) -> Outcome,
+    ) {
+        self.read_each(
+            list_name,
+            |reader, it| if has_math(&it) { read(reader, it) } else { Ok(()) },
+        );
     }
 
     /// Finds every identifier and what defines it.
     fn declare(&mut self) {
         for kind in ["FunctionDefinitions", "Compartments", "Species", "Parameters", "Reactions"] {
             self.read_each(&format!("listOf{kind}"), |reader, element| {
-                let terms = [list(element, "listOfReactants"), list(element, "listOfProducts")];
-                let named = terms.concat().into_iter().filter(|term| term.has_attribute("id"));
-                named
-                    .chain([element])
-                    .try_for_each(|it| define(&mut reader.scope.declarations, it, "id"))
+                let mut named = named_terms(element).chain([element]);
+                named.try_for_each(|it| define(&mut reader.scope.declarations, it, "id"))
             });
         }
-        self.read_each("listOfInitialAssignments", |reader, element| {
+        self.read_each_with_math("listOfInitialAssignments", |reader, element| {
             reader.scope.declaration(required(element, "symbol")?, element)?;
             define(&mut reader.scope.initial_assignments, element, "symbol")
         });
-        self.read_each("listOfRules", |reader, rule| match name(rule) {
+        self.read_each_with_math("listOfRules", |reader, rule| match name(rule) {
             "assignmentRule" => define(&mut reader.scope.assignment_rules, rule, "variable"),
+            "rateRule" => define(&mut reader.scope.rate_rules, rule, "variable"),
             _ => Ok(()),
         });
     }
 
     fn read_parts(&mut self) {
         self.read_each("listOfSpecies", |reader, species| reader.add_to_state(species, "id"));
-        self.read_each("listOfRules", |reader, rule| reader.add_to_state(rule, "variable"));
+        self.read_each_with_math("listOfRules", |reader, it| reader.add_to_state(it, "variable"));
         self.read_each("listOfEvents", |reader, event| {
-            let assignments = list(event, "listOfEventAssignments");
-            assignments.into_iter().try_for_each(|it| reader.add_to_state(it, "variable"))
+            events::setters(event).try_for_each(|it| reader.add_to_state(it, "variable"))
         });
         if !self.errors.is_empty() {
             return;
@@ -195,25 +117,33 @@ impl<'a> Reader<'a> {
         for quantities in ["listOfSpecies", "listOfParameters", "listOfCompartments"] {
             self.read_each(quantities, |reader, element| reader.quantity(element, &compartments));
         }
-        self.read_each("listOfRules", Self::rate_rule);
+        self.read_each_with_math("listOfRules", Self::rate_rule);
         self.read_each("listOfReactions", Self::reaction);
         self.read_each("listOfEvents", Self::event);
+        self.read_each_with_math("listOfConstraints", Self::constraint);
+        // A size or a value that the run does not read needs no warning if it is missing.
+        let warnings = self.scope.warnings.len();
+        self.read_each("listOfCompartments", |reader, compartment| {
+            reader.network.sizes.push(reader.scope.size_of(compartment, When::Now)?);
+            Ok(())
+        });
+        self.name_other_quantities();
+        self.scope.warnings.truncate(warnings);
     }
 
     /// Gives what an attribute names a place in the state, unless an assignment rule defines it.
     fn add_to_state(&mut self, used_in: Element<'a>, attribute: &str) -> Outcome {
         let id = required(used_in, attribute)?;
         let element = self.scope.declaration(id, used_in)?;
-        let is_boundary =
-            ["boundaryCondition", "constant"].iter().any(|it| flag(element, it) == Some(true));
         let kind = match name(element) {
-            "species" if is_boundary => SpeciesKind::Boundary,
+            "species" if is_boundary(element) => SpeciesKind::Boundary,
             "species" => SpeciesKind::Population,
-            "parameter" | "compartment" => SpeciesKind::Variable,
+            "parameter" | "compartment" | "speciesReference" => SpeciesKind::Variable,
             kind => return Err(unsupported(used_in, &format!("changing a `{kind}` during a run"))),
         };
         if !self.scope.assignment_rules.contains_key(id) && !self.scope.changing.contains_key(id) {
             self.scope.changing.insert(id, SpeciesId::new(self.network.species.len()));
+            self.scope.state.push(element);
             let species = Species::new(id, Expr::Constant(0.0));
             self.network.species.push(Species { kind, span: Some(span(element)), ..species });
         }
@@ -241,15 +171,24 @@ impl<'a> Reader<'a> {
         compartments: &HashMap<&str, CompartmentId>,
     ) -> Outcome {
         let id = required(element, "id")?;
+        let compartment =
+            element.attribute("compartment").and_then(|it| compartments.get(it.trim()).copied());
         let value = if let Some(&index) = self.scope.changing.get(id) {
             let species = &mut self.network.species[index.at()];
             species.initial = self.scope.initial_amount(element)?;
-            species.compartment =
-                element.attribute("compartment").and_then(|it| compartments.get(it).copied());
+            species.compartment = compartment;
             formula::amount(index)
         } else if self.scope.assignment_rules.contains_key(id) {
             let value = self.scope.value(id, When::Now, element)?;
-            formula::product(value, self.scope.size_for(element, When::Now)?)
+            let value = formula::product(value, self.scope.size_for(element, When::Now)?);
+            if compartment.is_some() {
+                self.network.quantities.push(Quantity {
+                    name: id.to_owned(),
+                    value: value.clone(),
+                    compartment,
+                });
+            }
+            value
         } else {
             // This lists the parameter among the constants even if nothing uses it.
             if element.has_attribute("value") {
@@ -262,107 +201,54 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// The state that a rule or an event sets, and what converts its value to an amount.
-    fn target(&mut self, setter: Element<'a>) -> Result<(SpeciesId, Formula), Diagnostic> {
+    /// Lets a run plot the stoichiometries, the sizes, and what initial assignments compute. One whose value
+    /// cannot be found is left out, since nothing else reads it.
+    fn name_other_quantities(&mut self) {
+        let terms = list(self.model, "listOfReactions").into_iter().flat_map(named_terms);
+        let others = [list(self.model, "listOfParameters"), list(self.model, "listOfCompartments")];
+        for element in others.concat().into_iter().chain(terms) {
+            if let Ok(id) = required(element, "id")
+                && (name(element) != "parameter" || self.scope.initial_assignments.contains_key(id))
+                && let Ok(value) = self.scope.value(id, When::Now, element)
+            {
+                let quantity = Quantity { name: id.to_owned(), value, compartment: None };
+                self.network.quantities.push(quantity);
+            }
+        }
+    }
+
+    /// The part of the state that a rule or an event sets.
+    fn target(&self, setter: Element<'a>) -> Result<SpeciesId, Diagnostic> {
         let id = required(setter, "variable")?;
-        let Some(&species) = self.scope.changing.get(id) else {
+        self.scope.changing.get(id).copied().ok_or_else(|| {
             let message = format!("`{id}` already has an assignment rule");
-            return Err(Diagnostic::error(span(setter), message).hint("remove one of the two"));
-        };
-        let element = self.scope.declaration(id, setter)?;
-        Ok((species, self.scope.size_for(element, When::Now)?))
+            Diagnostic::error(span(setter), message).hint("remove one of the two")
+        })
     }
 
     fn rate_rule(&mut self, rule: Element<'a>) -> Outcome {
         if name(rule) == "rateRule" {
-            let (species, size) = self.target(rule)?;
-            if !formula::is_constant(&size) {
-                return Err(unsupported(
-                    rule,
-                    "a `rateRule` for a concentration in a changing volume",
-                ));
-            }
-            let drift = formula::product(self.scope.math(rule, When::Now, &[])?, size);
-            self.network.species[species.at()].drift = Some(drift);
+            let species = self.target(rule)?;
+            self.network.species[species.at()].drift = Some(self.scope.drift(species, rule)?);
         }
         Ok(())
     }
 
-    fn reaction(&mut self, element: Element<'a>) -> Outcome {
-        if flag(element, "fast") == Some(true) {
-            return Err(unsupported(element, "a `fast` reaction"));
-        }
-        let reactants = self.side(element, "listOfReactants")?;
-        let products = self.side(element, "listOfProducts")?;
-        let law = Law::Algebraic(self.scope.kinetic_law(element, When::Now)?);
-        let reaction = Reaction::new(reactants, products, law, Some(span(element)));
-        let name = element.attribute("id").map(String::from);
-        self.network.reactions.push(Reaction { name, ..reaction });
+    fn constraint(&mut self, element: Element<'a>) -> Outcome {
+        let holds = self.scope.math(element, When::Now, &[])?;
+        let texts = child(element, "message").into_iter().flat_map(|it| it.descendants());
+        let text: String = texts.filter(Element::is_text).filter_map(|it| it.text()).collect();
+        let words = text.split(|it: char| it.is_whitespace() || it.is_control());
+        let text = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+        let message = (!text.is_empty()).then_some(text.as_str());
+        self.network.constraints.push(Constraint::warning(holds, span(element), message));
         Ok(())
     }
+}
 
-    fn side(&mut self, reaction: Element<'a>, list_name: &str) -> Result<Side, Diagnostic> {
-        let mut side = Side::new();
-        for term in list(reaction, list_name) {
-            let id = required(term, "species")?;
-            if name(self.scope.declaration(id, term)?) != "species" {
-                return Err(Diagnostic::error(span(term), format!("`{id}` is not a species"))
-                    .hint("only species take part in reactions"));
-            }
-            let count = match (child(term, "stoichiometryMath"), term.attribute("id")) {
-                (Some(math), _) => self.scope.math(math, When::Now, &[])?,
-                (None, Some(id)) => self.scope.value(id, When::Now, term)?,
-                (None, None) => Expr::Constant(number(term, "stoichiometry")?.unwrap_or(1.0)),
-            };
-            let Some(count) = count.as_constant().filter(|count| count.is_finite()) else {
-                return Err(unsupported(term, "a `stoichiometry` that is not a fixed number"));
-            };
-            side.extend(self.scope.changing.get(id).map(|&species| (species, count)));
-        }
-        Ok(side)
-    }
-
-    fn event(&mut self, element: Element<'a>) -> Outcome {
-        let mut part =
-            |name| child(element, name).map(|it| self.scope.math(it, When::Now, &[])).transpose();
-        let (delay, priority) = (part("delay")?, part("priority")?);
-        let trigger = part("trigger")?.unwrap_or(Expr::Constant(0.0));
-        let trigger_flag =
-            |name| child(element, "trigger").and_then(|it| flag(it, name)).unwrap_or(true);
-        let assignments = self.assignments(&list(element, "listOfEventAssignments"))?;
-        let number = self.network.events.len() + 1;
-        self.network.events.push(Event {
-            name: element.attribute("id").map_or(format!("event{number}"), String::from),
-            trigger,
-            held_before_start: trigger_flag("initialValue"),
-            is_persistent: trigger_flag("persistent"),
-            uses_values_at_trigger: flag(element, "useValuesFromTriggerTime").unwrap_or(true),
-            delay,
-            priority,
-            assignments,
-            span: Some(span(element)),
-        });
-        Ok(())
-    }
-
-    fn assignments(
-        &mut self,
-        setters: &[Element<'a>],
-    ) -> Result<Vec<(SpeciesId, Formula)>, Diagnostic> {
-        let targets = setters.iter().map(|&it| self.target(it)).collect::<Result<Vec<_>, _>>()?;
-        let mut assignments = Vec::new();
-        for (&setter, (species, size)) in setters.iter().zip(&targets) {
-            if size.any_leaf(|term| targets.iter().any(|&(it, _)| *term == Term::Amount(it))) {
-                return Err(unsupported(
-                    setter,
-                    "an `event` that sets a concentration and its volume",
-                ));
-            }
-            let value = self.scope.math(setter, When::Now, &[])?;
-            assignments.push((*species, formula::product(value, size.clone())));
-        }
-        Ok(assignments)
-    }
+/// The reactants and products whose stoichiometry has an identifier.
+fn named_terms(reaction: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+    terms(reaction).map(|(term, _)| term).filter(|term| term.has_attribute("id"))
 }
 
 /// Adds an element to a table, under the identifier in one of its attributes.

@@ -5,14 +5,16 @@
 use std::collections::HashMap;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::expr::Expr;
+use bindery_base::expr::{Expr, Unary};
 use bindery_base::source::Span;
 
+use super::math::mentions_rate_of;
 use crate::syntax::{
-    Element, MAX_DEPTH, child, flag, list, name, number, parse_number, required, span, too_deep,
+    Element, MAX_DEPTH, child, flag, has_math, is_boundary, list, name, number, parse_number,
+    required, span, terms, too_deep,
 };
 use bindery_network::formula::{self, Formula, Term};
-use bindery_network::{Constant, ConstantId, SpeciesId};
+use bindery_network::{Constant, ConstantId, SpeciesId, derivative};
 
 /// The nodes of all formulas together, once everything is written out.
 const MAX_NODES: usize = 3_000_000;
@@ -24,6 +26,14 @@ pub(super) enum When {
     Now,
 }
 
+/// What is found once for each identifier.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Aspect {
+    Value(When),
+    /// The derivative of its amount.
+    Rate,
+}
+
 /// The local parameters of a reaction, or the arguments of a function.
 pub(super) type Locals<'a> = [(&'a str, Formula)];
 
@@ -31,23 +41,49 @@ pub(super) type Locals<'a> = [(&'a str, Formula)];
 pub(super) type Resolved = Result<Formula, Diagnostic>;
 
 /// The identifiers of a model, and the formulas that have been found for them.
-#[derive(Default)]
 pub(super) struct Scope<'a> {
+    model: Element<'a>,
+    /// Whether a call of a function may read `rateOf`.
+    pub has_rate_in_function: bool,
     pub declarations: HashMap<&'a str, Element<'a>>,
     pub assignment_rules: HashMap<&'a str, Element<'a>>,
+    pub rate_rules: HashMap<&'a str, Element<'a>>,
     pub initial_assignments: HashMap<&'a str, Element<'a>>,
     /// The identifiers that are part of the state of a run.
     pub changing: HashMap<&'a str, SpeciesId>,
+    /// The declaration of each part of the state.
+    pub state: Vec<Element<'a>>,
     pub constants: Vec<Constant>,
     pub warnings: Vec<Diagnostic>,
     constant_at: HashMap<Span, ConstantId>,
     /// The formulas so far. An entry is `None` while it is being resolved, which reveals a cycle.
-    values: HashMap<(&'a str, When), Option<Formula>>,
+    values: HashMap<(&'a str, Aspect), Option<Formula>>,
     depth: usize,
     nodes: usize,
 }
 
 impl<'a> Scope<'a> {
+    /// A scope in which nothing is declared yet.
+    pub fn new(model: Element<'a>) -> Self {
+        let mut functions = list(model, "listOfFunctionDefinitions").into_iter();
+        Self {
+            model,
+            has_rate_in_function: functions.any(mentions_rate_of),
+            declarations: HashMap::new(),
+            assignment_rules: HashMap::new(),
+            rate_rules: HashMap::new(),
+            initial_assignments: HashMap::new(),
+            changing: HashMap::new(),
+            state: Vec::new(),
+            constants: Vec::new(),
+            warnings: Vec::new(),
+            constant_at: HashMap::new(),
+            values: HashMap::new(),
+            depth: 0,
+            nodes: 0,
+        }
+    }
+
     /// The element that declares an identifier, or an error at `used_in`.
     pub fn declaration(&self, id: &str, used_in: Element<'a>) -> Result<Element<'a>, Diagnostic> {
         self.declarations.get(id).copied().ok_or_else(|| {
@@ -100,7 +136,19 @@ impl<'a> Scope<'a> {
 
     /// The meaning of an identifier in a formula.
     pub fn value(&mut self, id: &'a str, when: When, used_in: Element<'a>) -> Resolved {
-        let value = match self.values.get(&(id, when)) {
+        self.remembered((id, Aspect::Value(when)), used_in, |scope| {
+            scope.resolve(id, when, used_in)
+        })
+    }
+
+    /// The formula that `find` gives, which is only called the first time.
+    fn remembered(
+        &mut self,
+        key @ (id, _): (&'a str, Aspect),
+        used_in: Element<'a>,
+        find: impl FnOnce(&mut Self) -> Resolved,
+    ) -> Resolved {
+        let value = match self.values.get(&key) {
             Some(Some(value)) => value.clone(),
             Some(None) => {
                 let message = format!("`{id}` is defined in terms of itself");
@@ -108,11 +156,11 @@ impl<'a> Scope<'a> {
                     .hint("break the cycle of rules and initial assignments"));
             }
             None => {
-                self.values.insert((id, when), None);
-                let value = self.nested(used_in, |scope| scope.resolve(id, when, used_in));
-                self.values.remove(&(id, when));
+                self.values.insert(key, None);
+                let value = self.nested(used_in, find);
+                self.values.remove(&key);
                 let value = value?;
-                self.values.insert((id, when), Some(value.clone()));
+                self.values.insert(key, Some(value.clone()));
                 value
             }
         };
@@ -125,9 +173,18 @@ impl<'a> Scope<'a> {
         if let Some(&rule) = self.assignment_rules.get(id) {
             return self.math(rule, when, &[]);
         }
+        if let Some(math) = child(element, "stoichiometryMath").filter(has_math) {
+            return self.math(math, when, &[]);
+        }
         match (name(element), when) {
             ("reaction", _) => self.kinetic_law(element, when),
             ("species", When::Start) if !self.initial_assignments.contains_key(id) => {
+                // The size is not needed here, and an initial assignment may compute it from this.
+                if let Some(concentration) = number(element, "initialConcentration")?
+                    && self.home_of_concentration(element)?.is_some()
+                {
+                    return Ok(Expr::Constant(concentration));
+                }
                 let (amount, size) = (self.initial_amount(element)?, self.size_for(element, when)?);
                 Ok(formula::quotient(amount, size))
             }
@@ -185,14 +242,35 @@ impl<'a> Scope<'a> {
     /// What turns the meaning of an identifier into an amount: the size of its compartment for a
     /// species that stands for a concentration, and otherwise 1.
     pub fn size_for(&mut self, element: Element<'a>, when: When) -> Resolved {
+        match self.home_of_concentration(element)? {
+            Some(compartment) => self.value(required(compartment, "id")?, when, element),
+            None => Ok(Expr::Constant(1.0)),
+        }
+    }
+
+    /// The compartment of a species that stands for a concentration.
+    fn home_of_concentration(
+        &self,
+        element: Element<'a>,
+    ) -> Result<Option<Element<'a>>, Diagnostic> {
         if name(element) != "species" || flag(element, "hasOnlySubstanceUnits") == Some(true) {
+            return Ok(None);
+        }
+        let id = required(element, "compartment")?;
+        let compartment = self.declaration(id, element)?;
+        if name(compartment) != "compartment" {
+            return Err(Diagnostic::error(span(element), format!("`{id}` is not a compartment"))
+                .hint("name the compartment that the species is in"));
+        }
+        Ok((!is_point(compartment)?).then_some(compartment))
+    }
+
+    /// The size of a compartment. That of a point is 1, so that its concentrations are amounts.
+    pub fn size_of(&mut self, compartment: Element<'a>, when: When) -> Resolved {
+        if is_point(compartment)? {
             return Ok(Expr::Constant(1.0));
         }
-        let compartment = required(element, "compartment")?;
-        if number(self.declaration(compartment, element)?, "spatialDimensions")? == Some(0.0) {
-            return Ok(Expr::Constant(1.0));
-        }
-        self.value(compartment, when, element)
+        self.value(required(compartment, "id")?, when, compartment)
     }
 
     /// The amount of a species at the start, or the value of anything else.
@@ -221,8 +299,94 @@ impl<'a> Scope<'a> {
             let name = required(local, "id")?;
             locals.push((name, self.constant(format!("{id}.{name}"), local)?));
         }
-        self.math(law, when, &locals)
+        if has_math(&law) { self.math(law, when, &locals) } else { Ok(Expr::Constant(0.0)) }
     }
+
+    /// How much of a reactant or product one unit of its reaction takes or makes. This includes the
+    /// conversion factor.
+    pub fn stoichiometry(&mut self, term: Element<'a>) -> Resolved {
+        let id = required(term, "species")?;
+        let species = self.declaration(id, term)?;
+        if name(species) != "species" {
+            return Err(Diagnostic::error(span(term), format!("`{id}` is not a species"))
+                .hint("only species take part in reactions"));
+        }
+        let count = match child(term, "stoichiometryMath").filter(has_math) {
+            Some(math) => self.math(math, When::Now, &[])?,
+            None if term.has_attribute("id") => {
+                self.value(required(term, "id")?, When::Now, term)?
+            }
+            None => Expr::Constant(number(term, "stoichiometry")?.unwrap_or(1.0)),
+        };
+        match [species, self.model].into_iter().find(|it| it.has_attribute("conversionFactor")) {
+            Some(owner) if !is_boundary(species) => {
+                let factor = self.value(required(owner, "conversionFactor")?, When::Now, owner)?;
+                Ok(formula::product(count, factor))
+            }
+            _ => Ok(count),
+        }
+    }
+
+    /// The derivative in time of a formula.
+    pub fn rate_of(&mut self, formula: &Formula, used_in: Element<'a>) -> Resolved {
+        let rate = derivative(formula, Some(span(used_in)), &mut |species| {
+            let id = required(self.state[species.at()], "id")?;
+            self.remembered((id, Aspect::Rate), used_in, |scope| scope.rate_of_amount(id, species))
+        })?;
+        self.count_terms(used_in, formula::measure(&rate))?;
+        Ok(rate)
+    }
+
+    fn rate_of_amount(&mut self, id: &str, species: SpeciesId) -> Resolved {
+        let (element, mut flows) = (self.state[species.at()], Vec::new());
+        if let Some(&rule) = self.rate_rules.get(id) {
+            flows.push(self.drift(species, rule)?);
+        }
+        for reaction in list(self.model, "listOfReactions") {
+            for (term, is_product) in terms(reaction) {
+                if !is_boundary(element) && required(term, "species")? == id {
+                    let flux = self.value(required(reaction, "id")?, When::Now, reaction)?;
+                    let flow = formula::product(flux, self.stoichiometry(term)?);
+                    flows.push(if is_product { flow } else { Expr::unary(Unary::Negate, flow) });
+                }
+            }
+        }
+        Ok(formula::sum(flows))
+    }
+
+    /// The derivative of an amount under its rate rule. A rule for a concentration leaves out what
+    /// the growth of the compartment adds.
+    pub fn drift(&mut self, species: SpeciesId, rule: Element<'a>) -> Resolved {
+        let size = self.size_for(self.state[species.at()], When::Now)?;
+        let drift = formula::product(self.math(rule, When::Now, &[])?, size.clone());
+        if formula::is_constant(&size) {
+            return Ok(drift);
+        }
+        let growth = self.rate_of(&size, rule)?;
+        let concentration = formula::quotient(formula::amount(species), size);
+        Ok(formula::sum([drift, formula::product(concentration, growth)]))
+    }
+
+    /// The value at the start of a formula that reads the state.
+    pub fn at_start(&mut self, formula: &Formula, used_in: Element<'a>) -> Resolved {
+        let mut failure = None;
+        let value = formula.substitute(&mut |&term| match term {
+            Term::Amount(species) if failure.is_none() => {
+                self.initial_amount(self.state[species.at()]).unwrap_or_else(|error| {
+                    failure = Some(error);
+                    Expr::Constant(f64::NAN)
+                })
+            }
+            Term::Time => Expr::Constant(0.0),
+            _ => Expr::Leaf(term),
+        });
+        self.count_terms(used_in, formula::measure(&value))?;
+        failure.map_or(Ok(value), Err)
+    }
+}
+
+fn is_point(compartment: Element<'_>) -> Result<bool, Diagnostic> {
+    Ok(number(compartment, "spatialDimensions")? == Some(0.0))
 }
 
 fn parameter_value(parameter: Element<'_>) -> Result<f64, Diagnostic> {

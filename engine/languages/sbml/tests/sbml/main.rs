@@ -4,16 +4,27 @@
 #[path = "../../../../network/tests/network/support.rs"]
 mod support;
 
+mod meaning;
+mod method;
+mod outputs;
+
 use std::sync::Arc;
 
+use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{CompileOptions, Compiled, Language, Model};
-use bindery_base::run::RunSettings;
+use bindery_base::run::{Output, RunSettings, Slice, Status};
 use bindery_base::source::SourceFile;
 use bindery_sbml::Sbml;
 
 use crate::support::*;
 
 const DOSING: &str = include_str!("dosing.xml");
+const ASSIGNED_SIZE: &str = include_str!("models/assigned-size.xml");
+const ASSIGNED_STOICHIOMETRY: &str = include_str!("models/assigned-stoichiometry.xml");
+const DELAYED_CONCENTRATION: &str = include_str!("models/delayed-concentration.xml");
+const MICROMOLAR: &str = include_str!("models/micromolar.xml");
+const MODIFIER: &str = include_str!("models/modifier.xml");
+const REVERSIBLE: &str = include_str!("models/reversible.xml");
 const MATH: &str = "<math xmlns='http://www.w3.org/1998/Math/MathML'>";
 const TIME: &str = "<csymbol definitionURL='http://www.sbml.org/sbml/symbols/time'>t</csymbol>";
 
@@ -36,6 +47,30 @@ fn error(text: &str) -> String {
         .clone()
 }
 
+/// A model, and its export read in again.
+fn with_export(text: &str) -> [Arc<dyn Model>; 2] {
+    let original = load(text);
+    let exported = load(&original.export("sbml", &RunSettings::default()).unwrap());
+    [original, exported]
+}
+
+/// The text of a model with more lists in it.
+fn adding(text: &str, lists: &str) -> String {
+    text.replace("</model>", &format!("{lists}</model>"))
+}
+
+fn plotting(names: &str, mut settings: RunSettings) -> RunSettings {
+    settings.set_plotted(names);
+    settings
+}
+
+/// The notes and warnings of a run.
+fn remarks(model: &Arc<dyn Model>, settings: &RunSettings) -> Vec<Diagnostic> {
+    let (mut run, mut output) = (model.clone().start(settings).unwrap(), Output::default());
+    while run.advance(Slice::of(10_000), &mut output) == Status::Running {}
+    output.warnings
+}
+
 /// `X` is made at this rate.
 fn inflow(law: &str) -> String {
     format!(
@@ -50,10 +85,8 @@ fn inflow(law: &str) -> String {
 
 #[test]
 fn a_level_2_model_and_its_export_follow_the_exact_solution() {
-    let original = load(DOSING);
-    let exported = load(&original.export("sbml", &RunSettings::default()).unwrap());
     let period = std::f64::consts::LN_2 + 0.25;
-    for model in [original, exported] {
+    for model in with_export(DOSING) {
         for row in rows(&model, &settings("ode", 5.0, 0.1)) {
             let level = libm::exp(-(row[0] % period));
             assert_near(row[1], 800.0 * level, 1e-6);
@@ -99,23 +132,12 @@ fn a_rate_that_varies_smoothly_is_followed_by_both_methods() {
 #[test]
 fn what_is_not_supported_is_refused_by_name() {
     let delay = "<csymbol definitionURL='http://www.sbml.org/sbml/symbols/delay'>d</csymbol>";
-    let package =
-        "<sbml xmlns:c='http://www.sbml.org/sbml/level3/version1/comp/version1' c:required='true'";
     let cases = [
         ("`algebraicRule`", DOSING.replace("assignmentRule", "algebraicRule")),
         ("`fast`", DOSING.replace("reversible=\"false\"", "fast=\"true\"")),
-        (
-            "`constraint`",
-            DOSING.replace(
-                "</model>",
-                "<listOfConstraints><constraint/></listOfConstraints></model>",
-            ),
-        ),
-        ("`conversionFactor`", DOSING.replace("<model", "<model conversionFactor='k'")),
-        ("`comp`", DOSING.replace("<sbml", package)),
         ("Level 1", DOSING.replace("level=\"2\"", "level=\"1\"")),
         ("`delay`", inflow(&format!("<apply>{delay}<ci>X</ci><cn>1</cn></apply>"))),
-        ("`arctan`", inflow("<apply><arctan/><ci>X</ci></apply>")),
+        ("`gcd`", inflow("<apply><gcd/><ci>X</ci></apply>")),
     ];
     for (name, text) in cases {
         let message = error(&text);
@@ -134,7 +156,8 @@ fn cycles_and_endless_nesting_end_in_a_message() {
             .contains("limit of 400")
     );
     assert!(error(&"<a>".repeat(100_000)).contains("limit of 400"));
-    let doubling = format!("{}<ci>X</ci>{}", "<apply><sinh/>".repeat(60), "</apply>".repeat(60));
+    let (open, close) = ("<apply><lt/><cn>0</cn>", "<cn>1</cn></apply>");
+    let doubling = format!("{}<ci>X</ci>{}", open.repeat(60), close.repeat(60));
     assert!(error(&inflow(&doubling)).contains("limit of 3000000"));
 }
 

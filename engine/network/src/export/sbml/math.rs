@@ -10,6 +10,8 @@ use crate::mathml::{BINARY, TIME_SYMBOL, UNARY};
 pub(super) struct Identifiers {
     pub species: Vec<String>,
     pub constants: Vec<String>,
+    /// For each species whose identifier stands for a concentration, that of its compartment.
+    pub concentrations_in: Vec<Option<String>>,
 }
 
 impl Identifiers {
@@ -22,7 +24,17 @@ impl Identifiers {
     fn expression(&self, xml: &mut Xml, formula: &Formula) {
         match formula {
             Expr::Constant(value) => number(xml, *value),
-            Expr::Leaf(Term::Amount(species)) => xml.leaf("ci", &[], &self.species[species.at()]),
+            Expr::Leaf(Term::Amount(species)) => {
+                let id = &self.species[species.at()];
+                match &self.concentrations_in[species.at()] {
+                    None => xml.leaf("ci", &[], id),
+                    Some(compartment) => xml.element("apply", &[], |xml| {
+                        xml.empty("times", &[]);
+                        xml.leaf("ci", &[], id);
+                        xml.leaf("ci", &[], compartment);
+                    }),
+                }
+            }
             Expr::Leaf(Term::Constant(id)) => xml.leaf("ci", &[], &self.constants[id.at()]),
             Expr::Leaf(Term::Time) => {
                 xml.leaf(

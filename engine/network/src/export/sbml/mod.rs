@@ -1,18 +1,23 @@
 //! Writes a network as SBML Level 3 Version 2, in amounts and with the fluxes of its ODEs.
 
+mod declarations;
 mod math;
 
 use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
-use bindery_base::expr::Expr;
+use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::exact;
-use bindery_base::run::ColumnKind;
+use bindery_base::run::Method;
 
+use self::declarations::{Declarations, Definition};
 use self::math::{Identifiers, as_truth};
 use crate::export::xml::{Attributes, Xml};
-use crate::formula::{Formula, Term};
-use crate::network::{Event, Network, Observable, Reaction, SpeciesKind};
+use crate::formula::{self, Formula, Point};
+use crate::mathml::{CONTINUOUS_FRAMEWORK, DISCRETE_FRAMEWORK};
+use crate::network::{Constraint, Event, Law, Network, Reaction, SpeciesKind};
 use crate::solve::State;
+use crate::stoichiometry::ComputedTerm;
 
 /// Makes SBML identifiers that are valid, distinct and as close to the names as they can be.
 #[derive(Default)]
@@ -42,39 +47,49 @@ impl Namer {
 
 struct Writer<'a> {
     network: &'a Network,
-    state: &'a State,
-    ids: Identifiers,
-    /// The observables that are not simply a species of that name.
-    derived: Vec<(String, &'a Observable)>,
+    ids: &'a Identifiers,
+    start: Point<'a>,
 }
 
 /// The SBML document of a network, with its initial amounts and constants taken from `state`.
-pub(crate) fn write(network: &Network, state: &State) -> String {
+/// `method` is the model's default.
+pub(crate) fn write(
+    network: &Arc<Network>,
+    state: &State,
+    method: Method,
+) -> Result<String, Diagnostic> {
     let mut namer = Namer::default();
-    let is_derived = |observable: &&Observable| match observable.value {
-        Expr::Leaf(Term::Amount(species)) => network.species[species.at()].name != observable.name,
-        _ => observable.kind != ColumnKind::Time,
-    };
-    let derived = network.observables.iter().filter(is_derived);
-    let derived = derived.map(|it| (namer.identifier(&it.name), it)).collect();
-    let species = network.species.iter().map(|it| namer.identifier(&it.name)).collect();
-    let constants = network.constants.iter().map(|it| namer.identifier(&it.name)).collect();
-    let writer = Writer { network, state, ids: Identifiers { species, constants }, derived };
+    let declarations = Declarations::new(network, state, &mut namer)?;
+    let writer = Writer { network, ids: &declarations.ids, start: state.point() };
     let mut xml = Xml::new();
     let namespace = "http://www.sbml.org/sbml/level3/version2/core";
     xml.open("sbml", &[("xmlns", namespace), ("level", "3"), ("version", "2")]);
-    xml.open("model", &[("id", &namer.identifier("model"))]);
-    writer.compartments_and_species(&mut xml, &mut namer);
-    writer.parameters(&mut xml);
-    writer.assignments_and_rules(&mut xml);
-    xml.list("listOfReactions", (1..).zip(&network.reactions), |xml, (number, reaction)| {
-        let id = namer.identifier(reaction.name.as_deref().unwrap_or(&format!("r{number}")));
-        writer.reaction(xml, &id, reaction);
+    let id = namer.identifier("model");
+    if method != Method::Ode && network.reactions.iter().all(has_flux_as_propensity) {
+        let units = [("substanceUnits", "item"), ("extentUnits", "item")];
+        xml.open(
+            "model",
+            &[[("id", id.as_str()), ("sboTerm", DISCRETE_FRAMEWORK)], units].concat(),
+        );
+    } else {
+        xml.open("model", &[("id", &id), ("sboTerm", CONTINUOUS_FRAMEWORK)]);
+    }
+    declarations.write(&mut xml);
+    writer.definitions(&mut xml, &declarations.definitions);
+    xml.list("listOfConstraints", &network.constraints, |xml, it| writer.constraint(xml, it));
+    let reactions = network.reactions.iter().zip(&declarations.reactions);
+    xml.list("listOfReactions", reactions, |xml, (reaction, (id, computed_ids))| {
+        writer.reaction(xml, id, reaction, computed_ids);
     });
     xml.list("listOfEvents", &network.events, |xml, event| {
         writer.event(xml, &namer.identifier(&event.name), event);
     });
-    xml.finish()
+    Ok(xml.finish())
+}
+
+/// Whether a stochastic run of the exported law is that of the reaction.
+fn has_flux_as_propensity(reaction: &Reaction) -> bool {
+    matches!(reaction.law, Law::Algebraic(_)) || reaction.reactants.iter().all(|it| it.1 == 1.0)
 }
 
 fn boolean(value: bool) -> &'static str {
@@ -87,74 +102,27 @@ fn double(value: f64) -> String {
 }
 
 impl Writer<'_> {
-    fn compartments_and_species(&self, xml: &mut Xml, namer: &mut Namer) {
-        let all = self.network.species.iter().zip(&self.ids.species).zip(&self.state.amounts);
-        let species = all.filter(|((species, _), _)| species.kind != SpeciesKind::Variable);
-        let named = self.network.compartments.iter().map(|it| (it.name.as_str(), it.volume));
-        let has_world = species.clone().any(|((species, _), _)| species.compartment.is_none());
-        let compartments = named.chain(has_world.then_some(("world", 1.0)));
-        let compartments: Vec<_> = compartments.map(|it| (namer.identifier(it.0), it)).collect();
-        xml.list("listOfCompartments", &compartments, |xml, (id, (name, volume))| {
-            let size = double(*volume);
-            let shape = [("spatialDimensions", "3"), ("size", &size), ("constant", "true")];
-            xml.empty(
-                "compartment",
-                &[&[("id", id.as_str()), ("name", name)], &shape[..]].concat(),
-            );
-        });
-        xml.list("listOfSpecies", species, |xml, ((species, id), amount)| {
-            let compartment = species.compartment.map_or(compartments.len() - 1, |it| it.at());
-            let attributes = [
-                ("id", id.as_str()),
-                ("name", &species.name),
-                ("compartment", &compartments[compartment].0),
-                ("initialAmount", &double(*amount)),
-                ("hasOnlySubstanceUnits", "true"),
-                ("boundaryCondition", boolean(species.kind != SpeciesKind::Population)),
-                ("constant", "false"),
-            ];
-            xml.empty("species", &attributes);
-        });
+    fn definitions(&self, xml: &mut Xml, definitions: &[(String, Definition, Formula)]) {
+        let is_initial = |it: &&(_, Definition, _)| it.1 == Definition::Initial;
+        let (initial, rules): (Vec<_>, Vec<_>) = definitions.iter().partition(is_initial);
+        for (list, definitions) in [("listOfInitialAssignments", initial), ("listOfRules", rules)] {
+            xml.list(list, definitions, |xml, (id, definition, formula)| {
+                let (element, attribute) = match definition {
+                    Definition::Initial => ("initialAssignment", "symbol"),
+                    Definition::Value => ("assignmentRule", "variable"),
+                    Definition::Rate => ("rateRule", "variable"),
+                };
+                self.element_with_math(xml, element, &[(attribute, id)], formula);
+            });
+        }
     }
 
-    fn parameters(&self, xml: &mut Xml) {
-        let constants =
-            self.network.constants.iter().zip(&self.ids.constants).zip(&self.state.constants);
-        let constants = constants.map(|((it, id), value)| (id, &it.name, *value, true));
-        let species = self.network.species.iter().zip(&self.ids.species).zip(&self.state.amounts);
-        let variables = species.filter(|((it, _), _)| it.kind == SpeciesKind::Variable);
-        let variables = variables.map(|((it, id), value)| (id, &it.name, *value, false));
-        let point = self.state.point();
-        let derived =
-            self.derived.iter().map(|(id, it)| (id, &it.name, point.value(&it.value), false));
-        xml.list(
-            "listOfParameters",
-            constants.chain(variables).chain(derived),
-            |xml, parameter| {
-                let (id, name, value, is_constant) = parameter;
-                let (value, constant) = (double(value), boolean(is_constant));
-                let attributes = [
-                    ("id", id.as_str()),
-                    ("name", name),
-                    ("value", &value),
-                    ("constant", constant),
-                ];
-                xml.empty("parameter", &attributes);
-            },
-        );
-    }
-
-    fn assignments_and_rules(&self, xml: &mut Xml) {
-        let species = self.network.species.iter().zip(&self.ids.species);
-        let computed =
-            species.clone().filter(|(species, _)| species.initial.as_constant().is_none());
-        xml.list("listOfInitialAssignments", computed, |xml, (species, id)| {
-            self.element_with_math(xml, "initialAssignment", &[("symbol", id)], &species.initial);
-        });
-        let rate_rules = species.filter_map(|(it, id)| Some(("rateRule", id, it.drift.as_ref()?)));
-        let derived = self.derived.iter().map(|(id, it)| ("assignmentRule", id, &it.value));
-        xml.list("listOfRules", derived.chain(rate_rules), |xml, (kind, id, formula)| {
-            self.element_with_math(xml, kind, &[("variable", id)], formula);
+    fn constraint(&self, xml: &mut Xml, constraint: &Constraint) {
+        xml.element("constraint", &[], |xml| {
+            self.ids.math(xml, &as_truth(&constraint.holds));
+            xml.list("message", constraint.quoted_message(), |xml, message| {
+                xml.leaf("p", &[("xmlns", "http://www.w3.org/1999/xhtml")], message);
+            });
         });
     }
 
@@ -168,27 +136,38 @@ impl Writer<'_> {
         xml.element(name, attributes, |xml| self.ids.math(xml, formula));
     }
 
-    fn reaction(&self, xml: &mut Xml, id: &str, reaction: &Reaction) {
+    /// `computed_ids` has an identifier for each stoichiometry that is a formula.
+    fn reaction(&self, xml: &mut Xml, id: &str, reaction: &Reaction, computed_ids: &[String]) {
         let title = self.network.reaction_title(reaction);
-        xml.open("reaction", &[("id", id), ("name", &title), ("reversible", "false")]);
-        let flux = reaction.flux();
-        let mut modifiers = BTreeSet::new();
-        flux.for_each_leaf(&mut |term| match *term {
-            Term::Amount(id) if self.network.species[id.at()].kind != SpeciesKind::Variable => {
-                modifiers.insert(id);
-            }
-            _ => {}
-        });
-        for (list, side) in
-            [("listOfReactants", &reaction.reactants), ("listOfProducts", &reaction.products)]
-        {
-            xml.list(list, side, |xml, (species, count)| {
-                modifiers.remove(species);
-                let (id, count) = (self.ids.species[species.at()].as_str(), double(*count));
-                let attributes = [("species", id), ("stoichiometry", &count), ("constant", "true")];
+        let reversible = boolean(reaction.is_reversible);
+        xml.open("reaction", &[("id", id), ("name", &title), ("reversible", reversible)]);
+        for (list, side, is_product) in [
+            ("listOfReactants", &reaction.reactants, false),
+            ("listOfProducts", &reaction.products, true),
+        ] {
+            let fixed = side.iter().map(|&(species, count)| (species, count, None, true));
+            let computed = reaction.computed.iter().zip(computed_ids);
+            let computed = computed.filter(|(term, _)| term.is_product == is_product);
+            // libRoadRunner needs a number even where a rule gives the value.
+            let computed = computed.map(|(ComputedTerm { species, count, .. }, id)| {
+                (*species, self.start.value(count), Some(id), formula::is_constant(count))
+            });
+            xml.list(list, fixed.chain(computed), |xml, (species, count, id, is_constant)| {
+                let (species, count) = (self.ids.species[species.at()].as_str(), double(count));
+                let mut attributes = vec![
+                    ("species", species),
+                    ("stoichiometry", &count),
+                    ("constant", boolean(is_constant)),
+                ];
+                attributes.extend(id.map(|id| ("id", id.as_str())));
                 xml.empty("speciesReference", &attributes);
             });
         }
+        let flux = reaction.flux();
+        let mut modifiers = BTreeSet::from_iter(formula::species_read(&flux));
+        modifiers.retain(|it| self.network.species[it.at()].kind != SpeciesKind::Variable);
+        modifiers.extend(&reaction.modifiers);
+        reaction.participants().for_each(|species| _ = modifiers.remove(&species));
         xml.list("listOfModifiers", modifiers, |xml, species| {
             xml.empty("modifierSpeciesReference", &[("species", &self.ids.species[species.at()])]);
         });

@@ -1,0 +1,116 @@
+//! The columns that a run's settings ask for, in place of the network's own.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::Expr;
+use bindery_base::run::{ColumnKind, RunSettings, Units};
+
+use crate::formula::{self, Term};
+use crate::network::{CompartmentId, ConstantId, Network, Observable, SpeciesId, SpeciesKind};
+
+/// What a name can stand for, by its position in the network.
+#[derive(Clone, Copy)]
+enum Named {
+    Observable(usize),
+    Quantity(usize),
+    Species(usize),
+    Constant(usize),
+    Compartment(usize),
+    Flux(usize),
+}
+
+/// The columns of a run with these values of the constants, or `None` for the network's own.
+pub(crate) fn chosen(
+    network: &Network,
+    settings: &RunSettings,
+    constants: &[f64],
+) -> Result<Option<Vec<Observable>>, Diagnostic> {
+    let in_concentrations = settings.units()? == Units::Concentration;
+    let mut columns = match settings.plotted() {
+        Some(names) => named(network, names)?,
+        None if in_concentrations => network.observables.clone(),
+        None => return Ok(None),
+    };
+    if in_concentrations {
+        divide_by_sizes(network, &mut columns);
+    }
+    let is_compartment = |it: &Observable| network.compartments.iter().any(|c| c.name == it.name);
+    if network.sizes.len() < network.compartments.len()
+        && (in_concentrations || columns.iter().any(is_compartment))
+        && let Some((constant, _)) =
+            network.constants.iter().zip(constants).find(|(it, value)| it.value != **value)
+    {
+        let message =
+            format!("the sizes of the compartments cannot follow a new `{}`", constant.name);
+        return Err(Diagnostic::error(None, message).hint("set it in the text, or plot amounts"));
+    }
+    Ok(Some(columns))
+}
+
+/// A column for each name, after the model's own column for the time if it has one.
+fn named(network: &Network, mut names: Vec<&str>) -> Result<Vec<Observable>, Diagnostic> {
+    let known = known_names(network);
+    let time = network.observables.iter().find(|column| column.kind == ColumnKind::Time);
+    let mut seen: HashSet<&str> = time.iter().map(|time| time.name.as_str()).collect();
+    names.retain(|name| seen.insert(name));
+    let column = |name: &str| match known.get(name) {
+        Some(&named) => Ok(column(network, name, named)),
+        None => Err(Diagnostic::error(None, format!("there is no `{name}` to plot"))
+            .hint("name species, reactions, parameters or compartments, with commas between them")
+            .suggest_name(name, known.keys().map(String::as_str))),
+    };
+    time.cloned().map(Ok).into_iter().chain(names.into_iter().map(column)).collect()
+}
+
+/// Of two things with one name, the earlier kind is meant.
+fn known_names(network: &Network) -> BTreeMap<String, Named> {
+    let mut known = BTreeMap::new();
+    let mut add = |kind: fn(usize) -> Named, names: Vec<String>| {
+        for (index, name) in names.into_iter().enumerate() {
+            known.entry(name).or_insert(kind(index));
+        }
+    };
+    add(Named::Observable, network.observables.iter().map(|it| it.name.clone()).collect());
+    add(Named::Quantity, network.quantities.iter().map(|it| it.name.clone()).collect());
+    add(Named::Species, network.species.iter().map(|it| it.name.clone()).collect());
+    add(Named::Constant, network.constants.iter().map(|it| it.name.clone()).collect());
+    add(Named::Compartment, network.compartments.iter().map(|it| it.name.clone()).collect());
+    add(Named::Flux, (0..network.reactions.len()).map(|at| network.reaction_name(at)).collect());
+    known
+}
+
+fn column(network: &Network, name: &str, named: Named) -> Observable {
+    let value = match named {
+        Named::Observable(at) => return network.observables[at].clone(),
+        Named::Quantity(at) => network.quantities[at].value.clone(),
+        Named::Species(at) => formula::amount(SpeciesId::new(at)),
+        Named::Constant(at) => Expr::Leaf(Term::Constant(ConstantId::new(at))),
+        Named::Compartment(at) => network.size(Some(CompartmentId::new(at))),
+        Named::Flux(at) => network.reactions[at].flux(),
+    };
+    let kind = match named {
+        Named::Species(at) if network.species[at].kind != SpeciesKind::Variable => {
+            ColumnKind::Count
+        }
+        _ => ColumnKind::Real,
+    };
+    Observable { name: name.to_owned(), value, kind }
+}
+
+/// Turns each column of amounts into one of concentrations. In a sum of species, each is divided by
+/// the size of its own compartment.
+fn divide_by_sizes(network: &Network, columns: &mut [Observable]) {
+    let homes = network.quantities.iter().filter_map(|it| Some((&it.name, it.compartment?)));
+    let homes: HashMap<_, _> = homes.collect();
+    for column in columns.iter_mut().filter(|column| column.kind == ColumnKind::Count) {
+        column.kind = ColumnKind::Real;
+        column.value = match homes.get(&column.name) {
+            Some(&home) => formula::quotient(column.value.clone(), network.size(Some(home))),
+            None => column.value.substitute(&mut |&term| match term {
+                Term::Amount(it) => formula::quotient(formula::amount(it), network.size_around(it)),
+                _ => Expr::Leaf(term),
+            }),
+        };
+    }
+}

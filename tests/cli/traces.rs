@@ -72,3 +72,19 @@ fn stories_are_printed_and_written() {
     assert!(scratch.output("stories -t t.json --rule mark --json").contains("\"count\":3"));
     scratch.call("stories -t t.json --rule mrak").ends(2, "did you mean `mark`?");
 }
+
+#[test]
+fn a_query_measures_tokens_where_the_trace_has_them() {
+    let scratch = Scratch::with_model(
+        "%agent: A()\n%token: atp\nA()- | -2 atp @ 1\n%init: 3 A()\n%init: 10 atp\n",
+    );
+    scratch.write(
+        "q.katie",
+        "query 'q.csv' match e:{ -a:A() } return token[.e]{'atp'}, token[e.]{atp}",
+    );
+    scratch.output("run model.ka -l 99 -seed 1 -trace t.btrace");
+    scratch.output("query -t t.btrace -q q.katie");
+    assert_eq!(scratch.read("results/q.csv").trim(), "10.0, 8.0\n8.0, 6.0\n6.0, 4.0");
+    scratch.output("run model.ka -l 99 -seed 1 -trace t.json");
+    scratch.call("query -t t.json -q q.katie").ends(2, "does not record the amounts of tokens");
+}

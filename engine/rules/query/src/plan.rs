@@ -2,7 +2,7 @@
 
 use bindery_base::index_type;
 use bindery_base::source::Span;
-use bindery_rules::{AgentType, RuleId, SiteId, SiteType, StateId};
+use bindery_rules::{AgentType, RuleId, SiteId, SiteType, StateId, TokenId};
 
 use crate::Value;
 use crate::syntax::tree::{Moment, Operator, Order};
@@ -141,9 +141,23 @@ pub enum Measure {
     Component(Moment, Variable),
     ComponentText(Moment, Variable),
     Snapshot(Moment),
+    Token(Moment, TokenId),
+}
+
+impl Query {
+    /// Whether it measures the amount of a token.
+    pub(crate) fn reads_tokens(&self) -> bool {
+        let stored = self.stored.iter().map(|(_, expr)| expr);
+        self.cells.iter().chain(&self.when).chain(stored).any(Expr::reads_tokens)
+    }
 }
 
 impl Expr {
+    fn reads_tokens(&self) -> bool {
+        matches!(self, Self::Measure(_, Measure::Token(..)))
+            || self.clone().operands_mut().iter().any(Self::reads_tokens)
+    }
+
     pub fn operands_mut(&mut self) -> &mut [Expr] {
         match self {
             Self::Binary(_, pair) | Self::Count(pair) | Self::Similarity(pair) => &mut pair[..],

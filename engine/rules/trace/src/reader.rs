@@ -48,6 +48,11 @@ impl<'a> Reader<'a> {
         &self.header
     }
 
+    /// Whether the trace records the amounts of tokens, which KaSim's format does not.
+    pub fn has_token_amounts(&self) -> bool {
+        matches!(self.decoder, Decoder::Compact(_))
+    }
+
     /// The next step, or `None` at the end. A truncated trace is an error.
     pub fn next_step(&mut self) -> Result<Option<Step<'_>>, Diagnostic> {
         if self.is_finished {

@@ -2,6 +2,7 @@
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::Span;
+use bindery_rules::TokenId;
 
 use super::{Checker, Result, find_name};
 use crate::Value;
@@ -9,7 +10,7 @@ use crate::plan::{Expr, Measure, Place};
 use crate::syntax::tree::{Call, Expression, ExpressionKind, Moment, Name, Operator};
 
 /// Each function, as it is used.
-const FUNCTIONS: [(&str, &str); 13] = [
+const FUNCTIONS: [(&str, &str); 14] = [
     ("time", "time[e]"),
     ("rule", "rule[e]"),
     ("debug_event", "debug_event[e]"),
@@ -20,6 +21,7 @@ const FUNCTIONS: [(&str, &str); 13] = [
     ("component", "component[.e]{a}"),
     ("print_cc", "print_cc[.e]{a}"),
     ("snapshot", "snapshot[.e]"),
+    ("token", "token[.e]{'atp'}"),
     ("size", "size{component[.e]{a}}"),
     ("count", "count{'A', 'B'}{component[.e]{a}}"),
     ("similarity", "similarity{component[.e]{a}}{component[e.]{a}}"),
@@ -181,6 +183,10 @@ impl Checker<'_> {
                     _ => None,
                 }
             }
+            ("token", Some((event, Some(moment))), [name]) => {
+                let measure = Measure::Token(*moment, self.token(name)?);
+                Some((Expr::Measure(self.event(event)?, measure), Type::Number))
+            }
             (_, Some((event, moment)), arguments) => {
                 let event = self.event(event)?;
                 let measure = self.measure(function, *moment, arguments)?;
@@ -198,6 +204,22 @@ impl Checker<'_> {
                 .hint(format!("write it as in `{usage}`{sides}"))
         })?;
         Ok(vec![Typed { expr, kind, span }])
+    }
+
+    /// The token that an argument names, with or without quotes.
+    fn token(&self, argument: &Expression) -> Result<TokenId> {
+        let name = match &argument.kind {
+            ExpressionKind::Variable(name, None) => name.text.clone(),
+            _ => match self.single(argument, Type::Text)? {
+                Expr::Constant(Value::Text(text)) => text.to_string(),
+                _ => return Err(Diagnostic::error(argument.span, "a token is given by its name")),
+            },
+        };
+        let known = self.header.tokens.iter().map(String::as_str);
+        known.clone().position(|token| token == name).map(TokenId::new).ok_or_else(|| {
+            Diagnostic::error(argument.span, format!("there is no token `{name}`"))
+                .suggest_name(&name, known)
+        })
     }
 
     /// A measure of an event with its type, or nothing if the arguments have the wrong form.

@@ -113,6 +113,7 @@ impl<'a> Computation<'a> {
                 }
                 Value::from(&describe::complex(applied.state(moment), &members)[..])
             }
+            Measure::Token(moment, token) => Value::Float(applied.state(moment).token(token)),
             Measure::Snapshot(moment) => {
                 Value::from(&self.sink.snapshot(applied.state(moment))?[..])
             }

@@ -6,11 +6,15 @@ use bindery_trace::AgentId;
 use rustc_hash::FxHashMap;
 
 use super::compute::Computation;
-use super::join::{Join, Matches};
+use super::join::{Join, Matches, Reserved};
 use super::matcher::AppliedStep;
 use super::{Result, Sink};
 use crate::Value;
 use crate::plan::Query;
+
+/// The memory that the matchings of one query may take. It lowers the limit on the number of
+/// matches for a query with many events or agents.
+const MAX_HELD_BYTES: u64 = 8 << 30;
 
 pub struct Job {
     /// The position of the query in the list.
@@ -36,9 +40,11 @@ pub struct Job {
 
 impl Job {
     pub fn new(number: usize, query: Query, max_matches: usize) -> Self {
+        let bytes =
+            query.events.len() * size_of::<(u64, u64)>() + query.variables * size_of::<AgentId>();
         Self {
             number,
-            max_matches,
+            max_matches: max_matches.min((MAX_HELD_BYTES / bytes as u64) as usize),
             scratch: vec![AgentId(0); query.variables],
             next_report_time: f64::NEG_INFINITY,
             matches: query.events.iter().map(|_| Matches::default()).collect(),
@@ -70,6 +76,18 @@ impl Job {
         error
     }
 
+    /// Fails if the query measures a token, for a trace that does not record them.
+    pub fn refuse_tokens(&self) -> Result<()> {
+        if !self.query.reads_tokens() {
+            return Ok(());
+        }
+        Err(Diagnostic::error(
+            self.query.span,
+            "a JSON trace does not record the amounts of tokens",
+        )
+        .hint("record the run in Bindery's own format, as in `-trace run.btrace`"))
+    }
+
     /// Handles one step of the first pass.
     pub fn search(&mut self, applied: AppliedStep, sink: &mut dyn Sink) -> Result<u64> {
         if self.is_single_pass() {
@@ -78,12 +96,11 @@ impl Job {
         let mut work = 0;
         for (event, matches) in self.query.events.iter().zip(&mut self.matches) {
             work += applied.find(event, &mut self.scratch, |agents, is_complete| {
-                matches.push(event, applied.index(), agents, is_complete);
-                if matches.len() > self.max_matches {
-                    Err(too_many_matches(self.max_matches))
-                } else {
-                    Ok(())
+                if matches.len() >= self.max_matches {
+                    return Err(too_many_matches(self.max_matches));
                 }
+                let pushed = matches.push(event, applied.index(), agents, is_complete);
+                pushed.map_err(|_| out_of_memory(matches.len()))
             })?;
         }
         Ok(work / 8)
@@ -124,10 +141,14 @@ impl Job {
         let mut join = Join { query: &self.query, matches: &self.matches, steps, agents, budget };
         let end = roots.min(self.joined + BATCH);
         for root in std::mem::replace(&mut self.joined, end)..end {
-            join.extend(0, root as u32, &mut |steps, agents| {
+            let joined = join.extend(0, root as u32, &mut |steps, agents| {
+                self.steps.try_reserve(steps.len())?;
+                self.agents.try_reserve(agents.len())?;
                 self.steps.extend_from_slice(steps);
                 self.agents.extend_from_slice(agents);
+                Ok(())
             });
+            joined.map_err(|_| out_of_memory(self.steps.len() / events))?;
         }
         let left = join.budget;
         if left == 0 || self.steps.len() / events > self.max_matches {
@@ -135,25 +156,27 @@ impl Job {
         }
         if end == roots {
             self.matches = Vec::new();
-            self.plan_visits();
+            self.plan_visits().map_err(|_| out_of_memory(self.steps.len() / events))?;
         }
         Ok(budget - left)
     }
 
     /// Fills `visits`. A matching is visited at each event that it measures, and at its last event
     /// to be reported.
-    fn plan_visits(&mut self) {
+    fn plan_visits(&mut self) -> Reserved {
         let mut measured: Vec<usize> = self.query.stored.iter().map(|it| it.0.at()).collect();
         measured.sort_unstable();
         measured.dedup();
         for (steps, matching) in self.steps.chunks(self.query.events.len()).zip(0..) {
             let last = steps.iter().copied().max().unwrap_or(0);
             let earlier = measured.iter().map(|&event| steps[event]).filter(|&step| step < last);
+            self.visits.try_reserve(measured.len() + 1)?;
             self.visits.extend(earlier.chain([last]).map(|step| (step, matching)));
         }
         self.visits.sort_unstable();
         self.visits.dedup();
         self.visits.reverse();
+        Ok(())
     }
 
     /// Handles one step of the second pass.
@@ -187,4 +210,10 @@ impl Job {
 fn too_many_matches(max_matches: usize) -> Diagnostic {
     Diagnostic::error(None, format!("the query passes the limit of {max_matches} matches"))
         .hint("make its patterns more specific, or use a shorter trace")
+}
+
+fn out_of_memory(matches: usize) -> Diagnostic {
+    let mut error = too_many_matches(matches);
+    error.message += " that fit in the memory";
+    error
 }

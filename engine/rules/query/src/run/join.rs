@@ -5,6 +5,9 @@ use bindery_trace::AgentId;
 use crate::plan::{Event, Query};
 use crate::syntax::tree::Order;
 
+/// An error if the memory ran out.
+pub type Reserved = Result<(), std::collections::TryReserveError>;
+
 /// The matches of one event of a query in the whole trace.
 #[derive(Default)]
 pub struct Matches {
@@ -23,11 +26,21 @@ impl Matches {
         self.steps.len()
     }
 
-    pub fn push(&mut self, event: &Event, step: u64, agents: &[AgentId], is_complete: bool) {
+    pub fn push(
+        &mut self,
+        event: &Event,
+        step: u64,
+        agents: &[AgentId],
+        is_complete: bool,
+    ) -> Reserved {
+        self.steps.try_reserve(1)?;
+        self.is_complete.try_reserve(1)?;
+        self.agents.try_reserve(event.links.len() + event.others.len())?;
         self.steps.push(step);
         self.is_complete.push(is_complete);
         let variables = event.links.iter().chain(event.others.iter().map(|it| &it.0));
         self.agents.extend(variables.map(|variable| agents[variable.at()]));
+        Ok(())
     }
 
     /// Makes the matches ready for [`Join`].
@@ -91,18 +104,23 @@ pub struct Join<'a> {
 impl Join<'_> {
     /// Takes the match at `index` for the event `depth`, and calls `found` with each matching that
     /// extends it.
-    pub fn extend(&mut self, depth: usize, index: u32, found: &mut impl FnMut(&[u64], &[AgentId])) {
+    pub fn extend(
+        &mut self,
+        depth: usize,
+        index: u32,
+        found: &mut impl FnMut(&[u64], &[AgentId]) -> Reserved,
+    ) -> Reserved {
         let (event, matches) = (&self.query.events[depth], &self.matches[depth]);
         self.budget = self.budget.saturating_sub(1);
         if self.budget == 0 || !matches.is_complete[index as usize] {
-            return;
+            return Ok(());
         }
         self.steps[depth] = matches.steps[index as usize];
         for (&(variable, is_fixed), &agent) in
             event.others.iter().zip(matches.agents_of(event, index).1)
         {
             if is_fixed && self.agents[variable.at()] != agent {
-                return;
+                return Ok(());
             }
             self.agents[variable.at()] = agent;
         }
@@ -113,7 +131,8 @@ impl Join<'_> {
         };
         let matches = &self.matches[depth + 1];
         for &index in matches.nearest(next, &self.agents, order, self.steps[reference.at()]) {
-            self.extend(depth + 1, index, found);
+            self.extend(depth + 1, index, found)?;
         }
+        Ok(())
     }
 }

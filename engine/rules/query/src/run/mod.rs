@@ -90,6 +90,9 @@ impl<'a> Evaluation<'a> {
     /// Does about as much work as reading `work` steps, and returns whether the evaluation is
     /// finished.
     pub fn advance(&mut self, work: u64, sink: &mut dyn Sink) -> Result<bool> {
+        if self.replay.steps() == 0 && !self.reader.has_token_amounts() {
+            self.jobs.iter().try_for_each(Job::refuse_tokens)?;
+        }
         let mut done = 0;
         while done < work {
             done += 1 + match self.phase {

@@ -7,5 +7,7 @@ shards: 8
 # For each shard.
 threads: 1
 output: results/dose-response.csv
+# Whether the workflow succeeds when some runs end in an error. It never does when all do.
+allow_failures: true
 # The program, as the machines that run the shards find it.
 bindery: bindery

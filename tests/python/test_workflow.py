@@ -62,3 +62,35 @@ def test_after_a_kill_only_the_missing_shard_is_redone(tmp_path: Path) -> None:
 
     whole = [os.environ["BINDERY"], "sweep", "my model.ka", *shlex.split(FLAGS), "-o", "-"]
     assert (tmp_path / "results.csv").read_bytes() == subprocess.check_output(whole, cwd=tmp_path)
+
+
+def configure(folder: Path, model: str, flags: str, **more: object) -> Path:
+    """Writes a model and a configuration for it."""
+    (folder / "model.ka").write_text(model)
+    settings = {"files": ["model.ka"], "flags": flags, "shards": 2, **more}
+    configuration = folder / "config.json"
+    configuration.write_text(json.dumps(settings | {"bindery": os.environ["BINDERY"]}))
+    return configuration
+
+
+def test_the_workflow_fails_when_every_run_does(tmp_path: Path) -> None:
+    """A negative rate fails a run. Some such runs are allowed unless the configuration objects."""
+    flags = "-l 2 -seed 1 --runs 2 --vary 'decay rate=-1,{}'"
+    every = snakemake(tmp_path, configure(tmp_path, MODEL, flags.format(-2)))
+    assert every.returncode != 0
+    assert "4 runs: 4 failed" in every.stderr
+    assert not (tmp_path / "results.csv").exists()
+
+    strict = configure(tmp_path, MODEL, flags.format(1), allow_failures=False)
+    assert "2 failed" in snakemake(tmp_path, strict).stderr
+    assert not (tmp_path / "results.csv").exists()
+    assert snakemake(tmp_path, configure(tmp_path, MODEL, flags.format(1))).returncode == 0
+
+
+def test_a_changed_mixture_is_run_again(tmp_path: Path) -> None:
+    """The file is named only among the flags."""
+    configuration = configure(tmp_path, MODEL, "-l 0 -seed 1 --runs 2 -mixture start.ka")
+    for count in (7, 70):
+        (tmp_path / "start.ka").write_text(f"%init: {count} A()\n")
+        assert snakemake(tmp_path, configuration).returncode == 0
+        assert f"0,A,{count // 7},0,2" in (tmp_path / "results.csv").read_text()

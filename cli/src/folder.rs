@@ -5,12 +5,16 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
+use bindery::language::Run;
 use bindery::run::{FileWrite, WriteMode};
 
 use crate::failure::{Failure, Outcome};
+use crate::report;
 
 /// The name that stands for standard output.
 pub const STANDARD_OUTPUT: &str = "-";
+
+const MODEL_FILE: &str = "a file that the model writes";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -51,11 +55,13 @@ pub struct Folder {
     /// Files that the model names must stay inside `root`.
     is_confined: bool,
     inputs: Vec<PathBuf>,
-    /// Whether a whole file replaces one of the same name, as in KaSim's batch mode.
+    /// Whether a snapshot replaces a file of the same name, as in KaSim's batch mode.
     pub overwrites: bool,
     /// The path of each file that the run has written to or that was reserved, by the name that the
     /// run uses.
     paths: BTreeMap<String, PathBuf>,
+    /// The files that the command itself writes, each with what it holds.
+    claimed: Vec<(PathBuf, &'static str)>,
 }
 
 impl Folder {
@@ -66,7 +72,69 @@ impl Folder {
     }
 
     /// The target for a file that the user names. It may be anywhere, but must not be an input.
+    /// It is tried at once, so that no work is done for a file that cannot be written.
     pub fn target(&self, name: &Path) -> Outcome<Target> {
+        let target = self.untried_target(name)?;
+        if !target.is_standard_output() {
+            try_writing(&target.0)?;
+        }
+        Ok(target)
+    }
+
+    /// Keeps a file for one output of the command, so that nothing else is written to it.
+    pub fn claim(&mut self, target: &Target, content: &'static str) -> Outcome {
+        // Any number of outputs can go to standard output or to a device.
+        if !target.is_standard_output() && (target.0.is_file() || !target.0.exists()) {
+            self.require_unclaimed(&target.0, content)?;
+            self.claimed.extend(resolve(&target.0).map(|path| (path, content)));
+        }
+        Ok(())
+    }
+
+    fn require_unclaimed(&self, path: &Path, content: &str) -> Outcome {
+        let resolved = resolve(path);
+        match self.claimed.iter().find(|(claimed, _)| Some(claimed) == resolved.as_ref()) {
+            None => Ok(()),
+            Some((_, first)) => {
+                let message = format!("{} would hold both {first} and {content}", path.display());
+                Err(Failure::new(message).hint("give one of them another name"))
+            }
+        }
+    }
+
+    /// Tries the files that a run may write. It removes those that an earlier run has left, which
+    /// would otherwise pass for this run's if it ended before writing them. Snapshots are kept.
+    pub fn prepare(&self, run: &dyn Run) -> Outcome {
+        let mut stale = Vec::new();
+        for name in run.planned_files().iter().filter(|name| !self.paths.contains_key(*name)) {
+            let path = self.confine(name)?;
+            self.require_unclaimed(&path, MODEL_FILE)?;
+            try_writing(&path)?;
+            stale.extend((!run.is_snapshot(name)).then_some(path));
+        }
+        stale.iter().try_for_each(|path| self.remove(path).map(drop))
+    }
+
+    /// Removes a plain file that is no input, and says whether there was one.
+    pub fn remove(&self, name: &Path) -> Outcome<bool> {
+        let path = self.root.join(name);
+        let is_plain = path.symlink_metadata().is_ok_and(|found| found.is_file());
+        if !is_plain || self.is_input(&path) {
+            return Ok(false);
+        }
+        fs::remove_file(&path).map(|()| true).map_err(|error| Failure::writing(&path, &error))
+    }
+
+    /// Removes the files numbered 0, 1, 2 and so on that an earlier call has left.
+    pub fn remove_numbered(&self, name: impl Fn(usize) -> PathBuf) -> Outcome {
+        let mut number = 0;
+        while self.remove(&name(number))? {
+            number += 1;
+        }
+        Ok(())
+    }
+
+    fn untried_target(&self, name: &Path) -> Outcome<Target> {
         if name == STANDARD_OUTPUT {
             return Ok(Target(name.to_owned()));
         }
@@ -86,32 +154,34 @@ impl Folder {
         self.target(&if self.is_input(&path) { free_name(&path) } else { path })
     }
 
-    /// Creates an empty file that the user has named, for the run to append to.
+    /// Creates the empty trace that the user has named, for the run to append to.
     pub fn reserve(&mut self, name: &str) -> Outcome {
         let target = self.target(&self.root.join(name))?;
+        self.claim(&target, "the trace")?;
         target.write("")?;
         self.paths.insert(name.to_owned(), target.0);
         Ok(())
     }
 
     /// Carries out a slice's writes to files that the model names.
-    pub fn write_files(&mut self, writes: &[FileWrite]) -> Outcome {
+    pub fn write_files(&mut self, writes: &[FileWrite], run: &dyn Run) -> Outcome {
         let appends_to_previous =
             |a: &FileWrite, b: &FileWrite| a.name == b.name && b.mode == WriteMode::Append;
         for group in writes.chunk_by(appends_to_previous) {
-            let (path, mut file) = self.open(&group[0])?;
+            let (path, mut file) = self.open(&group[0], run)?;
             let bytes: Vec<&[u8]> = group.iter().map(|write| write.bytes.as_slice()).collect();
             file.write_all(&bytes.concat()).map_err(|error| Failure::writing(&path, &error))?;
         }
         Ok(())
     }
 
-    fn open(&mut self, write: &FileWrite) -> Outcome<(PathBuf, File)> {
+    fn open(&mut self, write: &FileWrite, run: &dyn Run) -> Outcome<(PathBuf, File)> {
         let known = self.paths.get(&write.name).filter(|_| write.mode == WriteMode::Append);
         let (path, file) = match known {
             Some(path) => (path.clone(), OpenOptions::new().append(true).open(path)),
             None => {
-                let Target(path) = self.target(&self.new_path(write)?)?;
+                let path = self.new_path(write, run)?;
+                let Target(path) = self.untried_target(&path)?;
                 self.paths.insert(write.name.clone(), path.clone());
                 (path.clone(), File::create(path))
             }
@@ -120,17 +190,24 @@ impl Folder {
         Ok((path, file))
     }
 
-    /// The path for a file's first write. If a whole file's name is taken, the event number is
-    /// added to it, as in KaSim.
-    fn new_path(&self, write: &FileWrite) -> Outcome<PathBuf> {
+    /// The path for a file's first write. A whole file gets its event number, as in KaSim, if this
+    /// run has written its name before, or if it is a snapshot and an earlier run has.
+    fn new_path(&mut self, write: &FileWrite, run: &dyn Run) -> Outcome<PathBuf> {
         let path = self.confine(&write.name)?;
-        let is_taken = self.is_input(&path) || (!self.overwrites && path.is_file());
-        match write.mode {
-            WriteMode::Whole { event } if is_taken => {
-                Ok(free_name(&with_suffix(&path, &format!("_{event}"))))
-            }
-            _ => Ok(path),
+        self.require_unclaimed(&path, MODEL_FILE)?;
+        let WriteMode::Whole { event } = write.mode else { return Ok(path) };
+        let is_again = self.paths.contains_key(&write.name);
+        let is_kept =
+            !self.overwrites && path.is_file() && (is_again || run.is_snapshot(&write.name));
+        if !is_kept && !self.is_input(&path) {
+            return Ok(path);
         }
+        let numbered = free_name(&with_suffix(&path, &format!("_{event}")));
+        if !is_again {
+            let new = numbered.file_name().unwrap_or_default().display();
+            report::note(format!("{} was there before this run, which writes {new}", write.name));
+        }
+        Ok(numbered)
     }
 
     /// The path of a file that the model names. It is an error if `..` or a symbolic link leads out
@@ -149,6 +226,27 @@ impl Folder {
     fn is_input(&self, path: &Path) -> bool {
         path.is_file() && path.canonicalize().is_ok_and(|path| self.inputs.contains(&path))
     }
+}
+
+/// Fails as writing the file would, and changes nothing.
+fn try_writing(path: &Path) -> Outcome {
+    let tried = match path.metadata() {
+        Ok(found) if found.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        Ok(found) if found.is_file() => OpenOptions::new().append(true).open(path).map(drop),
+        // Opening a pipe would wait for its reader, and closing it would end the reading.
+        Ok(_) => Ok(()),
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+        Err(_) => try_creating_beside(path),
+    };
+    tried.map_err(|error| Failure::writing(path, &error))
+}
+
+/// Makes and removes a file in the nearest folder above a path that exists.
+fn try_creating_beside(path: &Path) -> io::Result<()> {
+    let folder = path.ancestors().skip(1).find(|folder| folder.exists());
+    let trial =
+        folder.unwrap_or(Path::new(".")).join(format!(".bindery-{}.trial", std::process::id()));
+    File::create(&trial).and_then(|_| fs::remove_file(&trial))
 }
 
 /// Resolves `..` and symbolic links in an absolute path that need not exist. Returns `None` for a
@@ -212,6 +310,15 @@ impl Target {
     pub fn write(&self, text: &str) -> Outcome {
         let mut file = self.create()?;
         file.write_all(text.as_bytes()).and_then(|()| file.flush()).map_err(|e| self.failure(e))
+    }
+
+    /// Fails as [`Target::write_atomically`] would for want of leave to write in the folder.
+    pub fn try_atomic_write(&self) -> Outcome {
+        let is_plain = self.0.symlink_metadata().is_ok_and(|found| found.is_file());
+        if self.is_standard_output() || !is_plain {
+            return Ok(());
+        }
+        try_creating_beside(&self.0).map_err(|error| self.failure(error))
     }
 
     /// Writes the file so that it is either complete or absent, even if the program is killed.

@@ -220,11 +220,15 @@ impl TimeArguments {
         }
     }
 
-    /// Fails if neither the flags nor the model say when the run ends.
-    pub fn require_end(&self, loaded: &Loaded) -> Outcome {
+    /// Whether a flag or the model says where a run is to end.
+    pub fn has_end(&self, loaded: &Loaded) -> bool {
         let defaults = loaded.model.defaults();
-        if self.limit.or(self.max_events).is_some() || defaults.limit.is_some() || defaults.can_stop
-        {
+        self.limit.or(self.max_events).is_some() || defaults.limit.is_some() || defaults.can_stop
+    }
+
+    /// Refuses a run without an end, for which nobody may be there to press Ctrl-C.
+    pub fn require_end(&self, loaded: &Loaded) -> Outcome {
+        if self.has_end(loaded) {
             return Ok(());
         }
         Err(Failure::new("the run has no limit, and the model does not stop it")

@@ -7,6 +7,8 @@ mod examples;
 mod files;
 mod install;
 mod interactive;
+mod limits;
+mod outputs;
 mod reference;
 mod run;
 mod shards;

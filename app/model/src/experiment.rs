@@ -49,9 +49,12 @@ impl AxisForm {
         let (from, to) = match value {
             _ if is_logarithmic => (value / 10.0, value * 10.0),
             0.0 => (0.0, 8.0),
+            // Nine values then have whole steps.
+            _ if is_integer => (0.0, 8.0 * value.signum() * (value.abs() / 4.0).ceil()),
             _ => (0.0, 2.0 * value),
         };
-        let (from, to) = (significant(from, 6), significant(to, 6));
+        let digits = if is_integer { 15 } else { 6 };
+        let (from, to) = (significant(from, digits), significant(to, digits));
         Self { name: name.clone(), from, to, count: "9".into(), is_logarithmic }
     }
 

@@ -16,8 +16,9 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
+        let target = self.common.target()?;
         let report = if self.json { Report::AnalysisJson } else { Report::Analysis };
         let text = self.common.model.load()?.report("analyze", report)?;
-        self.common.write(&text)
+        target.write(&text)
     }
 }

@@ -15,6 +15,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
+        let target = self.common.target()?;
         let mut source = self.common.model.read(None)?;
         if source.options.syntax.is_none() {
             // Some text is valid in both versions, with different meanings. `convert` reads such
@@ -26,7 +27,7 @@ impl Arguments {
             }
         }
         let text = source.compile()?.report("convert", Report::NewestSyntax)?;
-        self.common.write(&text)
+        target.write(&text)
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use bindery::run::RunSettings;
 
 use crate::failure::{Failure, Outcome};
-use crate::folder::{Folder, STANDARD_OUTPUT};
+use crate::folder::{Folder, STANDARD_OUTPUT, Target};
 use crate::load::{Loaded, ModelArguments, with_line_end};
 use crate::settings::OptionArguments;
 
@@ -26,8 +26,8 @@ impl Arguments {
         let Some(format) = self.to else {
             return Err(Failure::new("no format is given with `--to`").hint(formats_hint(&loaded)));
         };
-        let text = export(&loaded, &format.to_lowercase(), &self.options.settings(&loaded)?)?;
-        self.common.write(&text)
+        let (settings, target) = (self.options.settings(&loaded)?, self.common.target()?);
+        target.write(&export(&loaded, &format.to_lowercase(), &settings)?)
     }
 }
 
@@ -41,9 +41,9 @@ pub struct TextArguments {
 }
 
 impl TextArguments {
-    /// Writes the text to the output, which must not be one of the model's files.
-    pub fn write(&self, text: &str) -> Outcome {
-        Folder::current(self.model.paths()).target(&self.output)?.write(text)
+    /// The output, which must not be one of the model's files.
+    pub fn target(&self) -> Outcome<Target> {
+        Folder::current(self.model.paths()).target(&self.output)
     }
 }
 

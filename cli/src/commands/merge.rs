@@ -26,6 +26,8 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
+        let folder = self.output.open(self.shards.iter().map(PathBuf::as_path))?;
+        let target = self.output.results(&folder, None)?;
         let first_path = &self.shards[0];
         let mut first = open(first_path)?;
         let mut results: Results = std::mem::take(&mut first.results);
@@ -46,8 +48,7 @@ impl Arguments {
             results.merge(shard.results);
         }
         require_all(&seen, first.of)?;
-        let folder = self.output.open(self.shards.iter().map(PathBuf::as_path))?;
-        write_results(&first.plan, &results, &self.output.results(&folder, None)?)?;
+        write_results(&first.plan, &results, &target)?;
         self.failures.report(&first.plan, &results, &[])
     }
 }

@@ -80,7 +80,11 @@ impl Arguments {
     /// Fails if a query is invalid. With `--skip-invalid` it lists such queries in `errors.json`
     /// instead.
     fn handle_invalid_queries(&self, checked: &Checked, folder: &Folder) -> Outcome {
+        let errors = self.output_dir.join("errors.json");
         if checked.refused.is_empty() {
+            if self.skip_invalid {
+                folder.remove(&errors)?;
+            }
             if checked.queries.is_empty() {
                 report::warning("there is no query to answer");
             }
@@ -92,9 +96,11 @@ impl Arguments {
         }
         let reasons: BTreeMap<_, _> =
             checked.refused.iter().map(|(name, error)| (name, &error.message)).collect();
-        folder
-            .target(&self.output_dir.join("errors.json"))?
-            .write(&format!("{:#}\n", serde_json::json!(reasons)))
+        // An earlier result of a query that is now invalid would pass for a new one.
+        for name in reasons.keys().filter(|name| !name.contains(['/', '\\'])) {
+            folder.remove(&self.output_dir.join("results").join(name))?;
+        }
+        folder.target(&errors)?.write(&format!("{:#}\n", serde_json::json!(reasons)))
     }
 }
 

@@ -74,7 +74,7 @@ impl Arguments {
             let saved = SavedModel { source: loaded.source, rescale: self.common.options.rescale };
             saved.save(&folder.target(name)?)?;
             loaded.source = saved.source;
-            if self.common.time.require_end(&loaded).is_err() {
+            if !self.common.time.has_end(&loaded) {
                 return Ok(());
             }
         }
@@ -118,8 +118,10 @@ impl Arguments {
         if is_interactive {
             loaded.require("-mode interactive", |model| model.can_interact)?;
             settings.set_starts_paused();
-        } else {
+        } else if self.mode == Some(Mode::Batch) {
             self.common.time.require_end(loaded)?;
+        } else if !self.common.time.has_end(loaded) {
+            report::note("there is no `-l`, so the run goes on until nothing can happen or Ctrl-C");
         }
         if let Some(name) = &self.trace {
             loaded.require("-trace", |model| model.can_trace)?;
@@ -130,12 +132,14 @@ impl Arguments {
         folder.overwrites = self.mode == Some(Mode::Batch);
         let plot =
             self.common.output.results(&folder, loaded.model.defaults().plot_file.as_deref())?;
-        let mut simulation = Simulation::start(loaded, settings, folder, plot, stats)?;
+        let log = self.log_name();
+        let mut simulation =
+            Simulation::start(loaded, settings, folder, plot, log.as_deref(), stats)?;
         let outcome = match is_interactive {
             true => interactive::run_prompt(&mut simulation),
             false => simulation.run_to_end(),
         };
-        let closed = simulation.close(self.log_name().as_deref());
+        let closed = simulation.close();
         outcome.and(closed)
     }
 

@@ -61,6 +61,14 @@ impl Arguments {
         };
         let is_tracked = matches!(subject, Subject::Tracked);
         let compression = if self.none { Compression::None } else { Compression::Weak };
+        let folder = Folder::current([&*self.trace]);
+        let writes_files = self.format.is_some() || self.directory.is_some();
+        let format = self.format.unwrap_or(Format::Dot);
+        let directory = self.directory.clone().unwrap_or_default();
+        let stem = if self.none { "cflow" } else { "cflowWeakly" };
+        if writes_files {
+            folder.target(&directory.join(format!("{stem}Summary.dat")))?;
+        }
         let found =
             Analysis::new(reader, subject, compression, self.first.unwrap_or(usize::MAX)).run()?;
         found.caveats().into_iter().for_each(report::note);
@@ -69,10 +77,11 @@ impl Arguments {
                 "`$TRACK` observed nothing in this trace; ask with `--pattern` or `--rule`",
             );
         }
-        if self.format.is_some() || self.directory.is_some() {
-            let (folder, directory) =
-                (Folder::current([&*self.trace]), self.directory.clone().unwrap_or_default());
-            for (name, text) in found.files("cflow", self.format.unwrap_or(Format::Dot)) {
+        if writes_files {
+            let extension = format!("{format:?}").to_lowercase();
+            folder
+                .remove_numbered(|number| directory.join(format!("{stem}_{number}.{extension}")))?;
+            for (name, text) in found.files("cflow", format) {
                 folder.target(&directory.join(name))?.write(&text)?;
             }
         }

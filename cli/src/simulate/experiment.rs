@@ -62,7 +62,13 @@ impl ExperimentArguments {
             return Err(Failure::new("the shards of an experiment must share their seed")
                 .hint("give each the same, as in `-seed 1`"));
         }
-        Ok(plan.check(&loaded.model.parameters())?)
+        for axis in plan.axes.iter().filter(|axis| axis.column_title() != axis.name) {
+            let (name, title) = (&axis.name, axis.column_title());
+            report::note(format!(
+                "the results have a column `{name}` of their own, so the sweep's is `{title}`"
+            ));
+        }
+        Ok(plan.check_for(&loaded.model)?)
     }
 
     /// Where the results go, or the shard if only a part is run.
@@ -72,12 +78,13 @@ impl ExperimentArguments {
         output: &OutputArguments,
         folder: &Folder,
     ) -> Outcome<Target> {
-        match (self.shard, &output.output) {
+        let target = match (self.shard, &output.output) {
             (Some(Part { number, of }), None) => {
                 folder.target(Path::new(&format!("shard-{number}-of-{of}.json")))
             }
             _ => output.results(folder, loaded.model.defaults().plot_file.as_deref()),
-        }
+        }?;
+        target.try_atomic_write().map(|()| target)
     }
 
     /// Runs the plan, or one shard of it, and writes the results.
@@ -121,7 +128,7 @@ pub fn write_results(plan: &Plan, results: &Results, target: &Target) -> Outcome
 
 #[derive(clap::Args)]
 pub struct FailureArguments {
-    /// Exits with 0 even if some runs failed; they are still reported
+    /// Exits with 0 if some runs failed, but not all; they are still reported
     #[arg(long)]
     allow_failures: bool,
 }
@@ -142,7 +149,8 @@ impl FailureArguments {
             report::write_line(&format!("{} failed: {}", failure.title(plan), failure.error));
         }
         let counts = results.counts();
-        if counts.failed > 0 && !self.allow_failures {
+        // One shard may lose all its runs, but a whole experiment then has no result to allow.
+        if counts.failed > 0 && (!self.allow_failures || counts.failed == plan.jobs()) {
             let summary = Diagnostic::error(None, counts.describe());
             return Err(Failure::shown(
                 &[summary.hint("the results leave out the failed runs")],

@@ -41,29 +41,42 @@ pub struct Simulation<'a> {
     folder: Folder,
     /// As in KaSim, a model without observables has no plot file.
     plot: Option<Plot>,
+    /// For the model that repeats the run.
+    log: Option<Target>,
     stats: Stats,
     is_loading: bool,
     interrupt: Interrupt,
 }
 
 impl<'a> Simulation<'a> {
+    /// Checks every output before any work is done. `log` names the model that repeats the run.
     pub fn start(
         loaded: &'a Loaded,
         settings: RunSettings,
-        folder: Folder,
+        mut folder: Folder,
         plot: Target,
+        log: Option<&Path>,
         mut stats: Stats,
     ) -> Outcome<Self> {
         let run = Arc::clone(&loaded.model).start(&settings).map_err(|it| loaded.failure(it))?;
         let interrupt = Interrupt::catch();
-        let plot = if run.columns().len() > 1 {
+        let has_plot = run.columns().len() > 1;
+        if has_plot {
+            folder.claim(&plot, "the plot")?;
+        }
+        let log =
+            log.filter(|_| run.replay().is_some()).map(|name| folder.target_beside_inputs(name));
+        let log = log.transpose()?;
+        log.iter().try_for_each(|log| folder.claim(log, "the model that repeats the run"))?;
+        folder.prepare(run.as_ref())?;
+        let plot = if has_plot {
             Some(Plot::create(plot, run.as_ref(), &settings)?)
         } else {
             report::note("the model plots nothing, so there is no plot file");
             None
         };
         stats.mark_loaded();
-        Ok(Self { loaded, settings, run, folder, plot, stats, is_loading: true, interrupt })
+        Ok(Self { loaded, settings, run, folder, plot, log, stats, is_loading: true, interrupt })
     }
 
     /// Runs until the run finishes, ignoring any pauses.
@@ -145,16 +158,17 @@ impl<'a> Simulation<'a> {
         format!("time {}, event {}", number::significant(progress.time, 6), progress.events)
     }
 
-    /// Completes every file, however the run ended. `log` names the model that repeats the run.
-    pub fn close(mut self, log: Option<&Path>) -> Outcome {
+    /// Completes every file, however the run ended.
+    pub fn close(mut self) -> Outcome {
         let mut output = Output::default();
         self.run.close(&mut output);
         let delivered = self.write_output(&output);
         let plotted = self.plot.take().map_or(Ok(()), Plot::close);
         let progress = self.run.progress();
         self.stats.report(progress.events, progress.null_events);
-        if let Some((name, text)) = log.and_then(|name| Some((name, self.run.replay()?))) {
-            self.folder.target_beside_inputs(name)?.write(&text)?;
+        if let Some((log, text)) = self.log.as_ref().and_then(|log| Some((log, self.run.replay()?)))
+        {
+            log.write(&text)?;
         }
         delivered.and(plotted)
     }
@@ -178,7 +192,7 @@ impl<'a> Simulation<'a> {
         }
         report::show(&output.warnings, &self.loaded.source.files);
         self.print(&output.printed)?;
-        self.folder.write_files(&output.files)
+        self.folder.write_files(&output.files, self.run.as_ref())
     }
 
     fn show_progress(&self, bar: &ProgressBar) {

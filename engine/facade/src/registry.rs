@@ -39,7 +39,10 @@ pub fn for_file(file: &SourceFile) -> &'static dyn Language {
         .iter()
         .find(by_root)
         .or_else(|| LANGUAGES.iter().chain(COMPANIONS).find(by_extension));
-    found.copied().unwrap_or_else(|| LANGUAGES[0])
+    // Empty or unknown XML gets SBML's message about it. As Kappa, an empty file would run.
+    let is_xml =
+        extension == "xml" && file.text.trim_start().chars().next().is_none_or(|it| it == '<');
+    found.copied().unwrap_or(if is_xml { &bindery_sbml::Sbml } else { LANGUAGES[0] })
 }
 
 /// The local name of the first element. The rest of the document need not be well formed.

@@ -21,6 +21,16 @@ pub use limit::{MAX_TOKENS, count_tokens, limited_tokens, too_many_tokens};
 /// How deeply any parser lets brackets and operators nest.
 pub const MAX_NESTING: usize = 200;
 
+/// The length of a name or a quotation. Results repeat names many times, in every row of an
+/// ensemble and in every species of a network.
+pub const MAX_NAME_BYTES: usize = 10_000;
+
+/// The error for a name that passes [`MAX_NAME_BYTES`]. It points to the name's first byte.
+pub fn too_long(name: Span) -> Diagnostic {
+    let message = format!("this name or text passes the limit of {MAX_NAME_BYTES} bytes");
+    Diagnostic::error(Span { end: name.start, ..name }, message).hint("shorten it")
+}
+
 /// The most characters of a token that a message quotes.
 const MAX_QUOTED: usize = 40;
 
@@ -60,7 +70,11 @@ pub struct Cursor<Kind> {
 impl<Kind> Cursor<Kind> {
     /// A cursor at the first token. The last token must be the end of the text.
     pub fn new(tokens: Vec<Token<Kind>>) -> Self {
-        let (end, diagnostics) = (tokens.len() - 1, DiagnosticList::default());
+        let (end, mut diagnostics) = (tokens.len() - 1, DiagnosticList::default());
+        // A comment that is never closed runs to the end of the text, and has an error of its own.
+        let spans =
+            tokens.iter().map(|token| token.span).filter(|it| it.end < tokens[end].span.start);
+        diagnostics.extend(spans.filter(|span| span.range().len() > MAX_NAME_BYTES).map(too_long));
         Self { tokens, diagnostics, position: 0, end, depth: 0, closing: Vec::new() }
     }
 

@@ -82,7 +82,7 @@ pub struct Ensemble {
     /// The runs whose rows are kept, in order of their number.
     pub kept_runs: Vec<KeptRun>,
     /// Each time with the moments of every observable.
-    rows: Vec<(f64, Vec<Moments>)>,
+    rows: Vec<(f64, Box<[Moments]>)>,
     /// The time of the last row of any run.
     reach: Option<f64>,
     /// By histogram time, then by observable.
@@ -128,9 +128,9 @@ impl Ensemble {
             Ending::Stopped => &mut self.counts.stopped,
         } += 1;
         let times = trajectory.times;
-        self.align(times, times.last().copied(), |index, moments| {
+        let width = trajectory.values.len() / times.len().max(1);
+        self.align(times, width, times.last().copied(), |index, moments| {
             let row = trajectory.row(index);
-            moments.resize_with(row.len(), Moments::default);
             moments.iter_mut().zip(row).for_each(|(moments, &value)| moments.add(value));
         });
         self.distributions.resize_with(plan.histogram_times.len(), Vec::new);
@@ -149,8 +149,12 @@ impl Ensemble {
     pub(super) fn merge(&mut self, other: Self) {
         self.counts.merge(other.counts);
         let times: Vec<f64> = other.times().collect();
-        self.align(&times, other.reach, |index, moments| {
-            combine(moments, &other.rows[index].1, Moments::merge);
+        let width = other.rows.first().map_or(0, |(_, moments)| moments.len());
+        self.align(&times, width, other.reach, |index, moments| {
+            moments
+                .iter_mut()
+                .zip(&other.rows[index].1)
+                .for_each(|(ours, theirs)| ours.merge(theirs));
         });
         combine(&mut self.distributions, &other.distributions, |ours, theirs| {
             combine(ours, theirs, Distribution::merge);
@@ -159,13 +163,15 @@ impl Ensemble {
         self.kept_runs.sort_by_key(|kept| kept.run);
     }
 
-    /// Matches our rows with those of other runs, which have rows at `times` and end at `reach`.
-    /// For each of those times that is kept, calls `add` with its index and our moments there.
+    /// Matches our rows with those of other runs, which have rows of `width` observables at
+    /// `times` and end at `reach`. For each of those times that is kept, calls `add` with its
+    /// index and our moments there.
     fn align(
         &mut self,
         times: &[f64],
+        width: usize,
         reach: Option<f64>,
-        mut add: impl FnMut(usize, &mut Vec<Moments>),
+        mut add: impl FnMut(usize, &mut [Moments]),
     ) {
         let mut next = 0;
         self.rows.retain_mut(|(time, moments)| {
@@ -178,9 +184,10 @@ impl Ensemble {
             }
             is_shared || Some(*time) > reach
         });
+        self.rows.reserve_exact(times.len().saturating_sub(self.rows.len()));
         for (index, &time) in times.iter().enumerate().skip(next) {
             if Some(time) > self.reach {
-                let mut moments = Vec::new();
+                let mut moments = vec![Moments::default(); width].into_boxed_slice();
                 add(index, &mut moments);
                 self.rows.push((time, moments));
             }

@@ -63,11 +63,12 @@ impl Moments {
 
 /// A running total, and an expansion of its rounding errors with the smallest first.
 /// Counts of molecules make no such errors, and so allocate nothing.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(from = "Vec<f64>", into = "Vec<f64>")]
 struct ExactSum {
     total: f64,
-    errors: Vec<f64>,
+    #[allow(clippy::box_collection, reason = "an ensemble holds millions, mostly without errors")]
+    errors: Option<Box<Vec<f64>>>,
 }
 
 impl ExactSum {
@@ -79,7 +80,7 @@ impl ExactSum {
         let (total, error) = two_sum(self.total, value);
         self.total = total;
         if error != 0.0 {
-            grow_expansion(&mut self.errors, error);
+            grow_expansion(self.errors.get_or_insert_default(), error);
         }
     }
 
@@ -92,13 +93,17 @@ impl ExactSum {
         }
     }
 
+    fn errors(&self) -> &[f64] {
+        self.errors.as_deref().map_or(&[], Vec::as_slice)
+    }
+
     fn parts(&self) -> impl Iterator<Item = f64> {
-        self.errors.iter().copied().chain([self.total])
+        self.errors().iter().copied().chain([self.total])
     }
 
     /// The nearest float, with ties to even.
     fn rounded(&self) -> f64 {
-        let mut parts = self.errors.clone();
+        let mut parts = self.errors().to_vec();
         grow_expansion(&mut parts, self.total);
         let mut high = parts.pop().unwrap_or(0.0);
         while let Some(part) = parts.pop() {
@@ -123,6 +128,12 @@ impl ExactSum {
             (part != 0.0).then_some(part)
         };
         std::iter::from_fn(next).take(Self::MAX_PARTS).collect()
+    }
+}
+
+impl PartialEq for ExactSum {
+    fn eq(&self, other: &Self) -> bool {
+        self.parts().eq(other.parts())
     }
 }
 

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::language::Parameter;
+use bindery_base::language::{Model, Parameter};
 use bindery_base::number;
-use bindery_base::run::{Limit, RunSettings, Sampling};
+use bindery_base::run::{Column, ColumnKind, Limit, RunSettings, Sampling};
 use bindery_base::sampler::automatic_period;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +16,13 @@ const MAX_POINTS: u64 = 1_000_000;
 const MAX_JOBS: u64 = 1_000_000_000_000;
 /// The limit on the rows of all points together.
 const MAX_ROWS: f64 = 5e6;
+const FEW_ROWS: f64 = 2000.0;
+/// Rows of all points together, times the observables.
+const MAX_VALUES: f64 = 1e8;
+/// About the most memory that one of those takes, with its line in the table of results. The exact
+/// sums of numbers that are not whole need more than those of counts.
+const BYTES_PER_COUNT: f64 = 250.0;
+const BYTES_PER_REAL: f64 = 450.0;
 
 /// An ensemble at each point of a grid of parameters. A plain ensemble has no axes, and one point.
 ///
@@ -85,6 +93,39 @@ impl Plan {
         self.check_size()
     }
 
+    /// Like [`Plan::check`], and also refuses a plan whose results would not fit in memory.
+    pub fn check_for(&self, model: &Arc<dyn Model>) -> Result<(), Diagnostic> {
+        self.check(&model.parameters())?;
+        // Few rows need no check, and so no trial run. A run that cannot start fails in its turn.
+        let is_large = self.rows_per_run()? * self.points() as f64 > FEW_ROWS;
+        match is_large.then(|| Arc::clone(model).start(&self.single_run(0, 0))) {
+            Some(Ok(run)) => self.check_memory(&run.columns()),
+            _ => Ok(()),
+        }
+    }
+
+    fn check_memory(&self, columns: &[Column]) -> Result<(), Diagnostic> {
+        let rows = self.rows_per_run()? * self.points() as f64;
+        let bytes_of = |column: &Column| match column.kind {
+            ColumnKind::Time => 0.0,
+            ColumnKind::Count => BYTES_PER_COUNT,
+            ColumnKind::Real => BYTES_PER_REAL,
+        };
+        let (values, bytes) =
+            (rows * (columns.len() as f64 - 1.0), rows * columns.iter().map(bytes_of).sum::<f64>());
+        let message = if values > MAX_VALUES {
+            format!("the experiment has more than the limit of {MAX_VALUES} values")
+        } else if !can_allocate(bytes as usize) {
+            let mebibytes = (bytes / f64::from(1 << 20)).ceil();
+            format!(
+                "the experiment needs about {mebibytes} MiB, which passes the limit of the memory"
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Diagnostic::error(None, message).hint("use a longer plot period, or fewer observables"))
+    }
+
     /// The part of [`Plan::check`] that needs no model.
     pub fn check_size(&self) -> Result<(), Diagnostic> {
         let refuse = |message: String| Err(Diagnostic::error(None, message));
@@ -123,6 +164,14 @@ impl Plan {
             }
         }
     }
+}
+
+fn can_allocate(bytes: usize) -> bool {
+    let mut trial = Vec::<u8>::new();
+    let is_granted = trial.try_reserve_exact(bytes).is_ok();
+    // An allocation that nothing reads would be optimised away.
+    std::hint::black_box(trial);
+    is_granted
 }
 
 /// A parameter with the values that a sweep gives it.
@@ -202,9 +251,24 @@ impl Axis {
             _ if (0..self.count().min(MAX_POINTS)).any(|at| !self.value(at).is_finite()) => {
                 "has a value that is not a finite number"
             }
-            _ => return Ok(()),
+            _ => return self.check_whole(parameters),
         };
         Err(Diagnostic::error(None, format!("the sweep of `{name}` {problem}")))
+    }
+
+    fn check_whole(&self, parameters: &[Parameter]) -> Result<(), Diagnostic> {
+        let integer = parameters.iter().find(|it| it.name == self.name && it.is_integer);
+        let mut values = (0..self.count().min(MAX_POINTS)).map(|at| self.value(at));
+        let Some((_, value)) = integer.zip(values.find(|value| value.fract() != 0.0)) else {
+            return Ok(());
+        };
+        let message = format!(
+            "`{}` is a whole number, but the sweep gives it {}",
+            self.name,
+            number::exact(value)
+        );
+        Err(Diagnostic::error(None, message)
+            .hint("list its values, or choose ends and a count that give whole steps"))
     }
 }
 

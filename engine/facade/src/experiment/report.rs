@@ -4,10 +4,21 @@ use bindery_base::number;
 
 use super::ensemble::{Counts, Ensemble};
 use super::moments::Estimate;
-use super::plan::Plan;
+use super::plan::{Axis, Plan};
 use super::results::{Failure, Results};
 use crate::chart::{Chart, Interval, LegendEntry, Mark, Purpose, Series, Stroke, Viewport, thin};
 use crate::plot_file::{Format, text_cell};
+
+/// The columns that every table has. Those of the varied parameters come before the last.
+const TITLES: [&str; 5] = ["time", "observable", "mean", "sd", "runs"];
+
+impl Axis {
+    /// The title of its column in a table. It is the name, unless another column has that title.
+    pub fn column_title(&self) -> String {
+        let suffix = if TITLES.contains(&&*self.name) { " (varied)" } else { "" };
+        format!("{}{suffix}", self.name)
+    }
+}
 
 impl Results {
     /// The results as a file. A table has the columns `time,observable,mean,sd`, the varied
@@ -63,9 +74,10 @@ impl Results {
             true => number::significant(value, 12),
             false => String::new(),
         };
-        let varied = plan.axes.iter().map(|axis| axis.name.as_str());
-        let titles = ["time", "observable", "mean", "sd"].into_iter().chain(varied).chain(["runs"]);
-        let mut text = format.comments(plan.settings.seed) + &line(titles.map(cell).collect());
+        let varied = plan.axes.iter().map(|axis| cell(&axis.column_title()));
+        let [first @ .., last] = TITLES.map(cell);
+        let titles = first.into_iter().chain(varied).chain([last]);
+        let mut text = format.comments(plan.settings.seed) + &line(titles.collect());
         for (point, ensemble) in self.ensembles() {
             let coordinates = plan.coordinates(point);
             for (row, time) in ensemble.times().enumerate() {

@@ -121,7 +121,7 @@ impl Session {
             Request::RunView(request) => Reply::View(self.run()?.inner.view(&request)),
             Request::Assign(plan, jobs) => {
                 let model = self.model()?;
-                plan.check(&model.parameters())?;
+                plan.check_for(&model)?;
                 self.jobs = Some(experiment::Batch::new(model, plan, jobs));
                 Reply::Done
             }

@@ -64,7 +64,7 @@ impl<'a> Parser<'a> {
         };
         let roles = tokens.iter().map(|token| token.kind.role()).collect();
         let mut cursor = Cursor::new(tokens);
-        cursor.diagnostics = errors;
+        cursor.diagnostics.extend(Vec::from(errors));
         cursor.pair_brackets(&[("(", ")"), ("[", "]"), ("{", "}")], Kind::spelling);
         Self {
             cursor,

@@ -238,7 +238,8 @@ impl System for Equations {
     }
 }
 
-/// The solver may try an amount just below 0, where a root or a Hill function has no value.
+/// The solver may try an amount just below 0, where a root or a Hill function has no value. It may
+/// also stop at the one instant at which a step written as `(time - c) / abs(time - c)` has none.
 pub(super) fn value_near_zero(formula: &Formula, point: Point<'_>, species: usize) -> f64 {
     let value = point.value(formula);
     if !value.is_nan() {
@@ -247,6 +248,7 @@ pub(super) fn value_near_zero(formula: &Formula, point: Point<'_>, species: usiz
     // Levels, which come after the amounts of the species, keep their sign.
     formula.evaluate(&|&term| match term {
         Term::Amount(it) if it.at() < species => point.read(term).max(0.0),
+        Term::Time => point.time.next_up(),
         _ => point.read(term),
     })
 }

@@ -63,6 +63,13 @@ fn a_daily_dose_is_given_every_day_however_it_is_written() {
 }
 
 #[test]
+fn a_step_written_as_a_quotient_is_passed() {
+    let sign = |gap: F| gap.clone() / gap.apply(Unary::Abs);
+    assert_integral(|t| sign(t - 5.3), 11.0, 0.4);
+    assert_integral(|t| sign(t.clone() - 400.1) - sign(t - 400.2), 1000.0, 0.2);
+}
+
+#[test]
 fn narrow_smooth_pulses_are_seen() {
     assert_integral(|t| t.bell(700.0, 0.01), 1000.0, 1.0);
     assert_integral(|t| (t % 100.0).bell(50.0, 0.01), 999.0, 10.0);

@@ -51,6 +51,8 @@ pub(crate) struct Deterministic {
     clear_until: f64,
     /// The first stop that is known of.
     next_stop: f64,
+    /// Whether there has been a warning that a rate has no value for a negative amount.
+    has_read_negative: bool,
     warnings: Vec<Diagnostic>,
 }
 
@@ -84,6 +86,7 @@ impl Deterministic {
             start: state.time,
             clear_until: state.time,
             next_stop: f64::INFINITY,
+            has_read_negative: false,
             state,
             warnings: Vec::new(),
         };
@@ -177,7 +180,27 @@ impl Deterministic {
         }
         self.clear_until = found.time.min(self.next_stop);
         self.warnings.extend(found.warnings);
+        drop(errors);
+        self.warn_of_negative_amount(integrator);
         found.cost
+    }
+
+    /// Warns once if a rate reads 0 for an amount that is truly negative.
+    fn warn_of_negative_amount(&mut self, integrator: &mut Integrator) {
+        if self.has_read_negative || self.scales.negative(integrator.state()).is_empty() {
+            return;
+        }
+        let time = self.clear_until;
+        let negative = self.scales.negative(&integrator.state_at(time));
+        let amounts = self.amounts_at(integrator, time);
+        let point = self.state.point().at(time, &amounts);
+        if let Some((species, span)) = self.equations.undefined_flux(point, &negative) {
+            let (name, time) = (&self.network.species[species.at()].name, significant(time, 5));
+            let message = format!("this rate has no value at time {time}, as `{name}` is negative");
+            let hint = format!("the rate is computed as if `{name}` were 0");
+            self.warnings.push(Diagnostic::warning(span, message).hint(hint));
+            self.has_read_negative = true;
+        }
     }
 
     fn amounts_at(&self, integrator: &mut Integrator, time: f64) -> Rc<[f64]> {

@@ -142,6 +142,20 @@ impl Equations {
         })
     }
 
+    /// A flux that has no value at `point`, with the one of these unknowns that it reads.
+    pub fn undefined_flux(
+        &self,
+        point: Point<'_>,
+        unknowns: &[u32],
+    ) -> Option<(SpeciesId, Option<Span>)> {
+        self.flows.iter().find_map(|flow| {
+            let Flux::General { held, original } = &flow.flux else { return None };
+            let &read = flow.reads.iter().find(|read| unknowns.binary_search(read).is_ok())?;
+            let is_undefined = point.value(original.as_ref().unwrap_or(held)).is_nan();
+            is_undefined.then_some((self.unknowns[read as usize], flow.span))
+        })
+    }
+
     /// Replaces each flux that reads a level. The new one may only read the same amounts as the
     /// model's own formula does.
     pub fn replace_readers(
@@ -238,17 +252,25 @@ impl System for Equations {
     }
 }
 
-/// The solver may try an amount just below 0, where a root or a Hill function has no value. It may
-/// also stop at the one instant at which a step written as `(time - c) / abs(time - c)` has none.
+/// The value of a formula, or else its value close by.
+///
+/// The solver may stop at the one point at which `(x - c) / abs(x - c)` or `x / (1 - exp(-x))` has
+/// no value. It may also try an amount just below 0, where a root or a Hill function has none.
 pub(super) fn value_near_zero(formula: &Formula, point: Point<'_>, species: usize) -> f64 {
     let value = point.value(formula);
     if !value.is_nan() {
         return value;
     }
-    // Levels, which come after the amounts of the species, keep their sign.
-    formula.evaluate(&|&term| match term {
-        Term::Amount(it) if it.at() < species => point.read(term).max(0.0),
-        Term::Time => point.time.next_up(),
-        _ => point.read(term),
-    })
+    // Levels, which come after the amounts of the species, stay as they are.
+    let with = |change: fn(f64) -> f64| {
+        formula.evaluate(&|&term| match term {
+            Term::Amount(it) if it.at() < species => change(point.read(term)),
+            Term::Time => change(point.time),
+            _ => point.read(term),
+        })
+    };
+    match with(|value| value * (1.0 + f64::EPSILON.sqrt())) {
+        beside if beside.is_nan() => with(|value| value.max(0.0)),
+        beside => beside,
+    }
 }

@@ -18,6 +18,9 @@ const ROUNDING_SHARE: f64 = 1e-18;
 /// When the solver cannot keep to its tolerances, the smallest are widened by this factor.
 const WIDENING: f64 = 1e4;
 
+/// An amount counts as negative once it is below 0 by this share of its largest value.
+const NEGATIVE_SHARE: f64 = 1e-4;
+
 pub(super) struct Scales {
     /// The largest value that each amount has had.
     peaks: Vec<f64>,
@@ -37,6 +40,13 @@ impl Scales {
             .iter_mut()
             .zip(amounts)
             .for_each(|(peak, amount)| *peak = peak.max(amount.abs()));
+    }
+
+    /// The unknowns that are further below 0 than the solver's errors could have taken them.
+    pub fn negative(&self, amounts: &[f64]) -> Vec<u32> {
+        let unknowns = (0..).zip(amounts.iter().zip(&self.peaks));
+        let negative = unknowns.filter(|&(_, (&amount, &peak))| amount < -NEGATIVE_SHARE * peak);
+        negative.map(|(unknown, _)| unknown).collect()
     }
 
     /// Widens the smallest tolerances, and says whether any were below the usual one. An amount that

@@ -70,6 +70,16 @@ fn a_step_written_as_a_quotient_is_passed() {
 }
 
 #[test]
+fn the_root_of_an_amount_that_turns_negative_gets_a_warning() {
+    let mut network = network(&[0.0, 1.0], &[]);
+    add_inflow(&mut network, 1, F::from(-1.0) + time() * 0.0);
+    add_inflow(&mut network, 0, species(1).apply(Unary::Sqrt));
+    let (amounts, warnings) = solve(network, 3.0);
+    assert_near(amounts[0], 2.0 / 3.0, 1e-5);
+    assert!(matches!(&warnings[..], [only] if only.message.contains("`S1` is negative")));
+}
+
+#[test]
 fn narrow_smooth_pulses_are_seen() {
     assert_integral(|t| t.bell(700.0, 0.01), 1000.0, 1.0);
     assert_integral(|t| (t % 100.0).bell(50.0, 0.01), 999.0, 10.0);

@@ -112,7 +112,11 @@ impl Folder {
             try_writing(&path)?;
             stale.extend((!run.is_snapshot(name)).then_some(path));
         }
-        stale.iter().try_for_each(|path| self.remove(path).map(drop))
+        stale.iter().try_for_each(|path| self.remove(path).map(drop))?;
+        run.planned_series().iter().try_for_each(|[before, after]| {
+            self.confine(&format!("{before}0{after}"))?;
+            self.remove_numbered(|number| format!("{before}{number}{after}").into())
+        })
     }
 
     /// Removes a plain file that is no input, and says whether there was one.

@@ -29,6 +29,23 @@ fn a_file_that_the_second_run_never_writes_is_not_left_from_the_first() {
 }
 
 #[test]
+fn no_story_is_left_from_an_earlier_run() {
+    let scratch = Scratch::with_model(&format!("{FLIP}%mod: [E] = 0 do $TRACK |A()| [true];"));
+    for number in 0..3 {
+        scratch.write(&format!("cflowWeakly_{number}.dot"), "old");
+    }
+    scratch.output("run model.ka -l 1");
+    assert!(scratch.has("cflowWeaklySummary.dat") && !scratch.has("cflowWeakly_2.dot"));
+}
+
+#[test]
+fn a_sweep_shows_a_warning_that_only_a_later_point_has() {
+    let scratch =
+        Scratch::with_model("%agent: A()\n%var: 'n' 1\n%init: 'n' A()\n%obs: 'A' |A()|\n");
+    scratch.call("sweep model.ka -l 1 --vary n=1,2.5 --runs 2").ends(0, "2.5");
+}
+
+#[test]
 fn a_snapshot_of_an_earlier_run_is_kept_with_a_note() {
     let scratch = Scratch::with_model(&format!("{FLIP}%mod: [E] = 5 do $SNAPSHOT \"s\";"));
     scratch.output("run model.ka -l 1");

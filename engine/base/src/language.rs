@@ -288,6 +288,11 @@ pub trait Run: Any {
         Vec::new()
     }
 
+    /// The files that the run may number from 0, each series as the text before and after the number.
+    fn planned_series(&self) -> Vec<[String; 2]> {
+        Vec::new()
+    }
+
     /// Whether the file that the run has written under this name is a snapshot of its state. A
     /// snapshot never replaces a file of an earlier run.
     fn is_snapshot(&self, _name: &str) -> bool {

@@ -94,14 +94,11 @@ impl Batch {
         // A deadlock writes a snapshot that the model did not ask for. Dropping it needs no note.
         let deadlock_snapshots = usize::from(status == Status::Finished(Ending::Deadlock));
         self.results.dropped_output |= !printed.is_empty() || files.len() > deadlock_snapshots;
-        if self.jobs.start == 0 {
-            self.results.warnings.append(warnings);
-        }
+        warnings.drain(..).for_each(|warning| self.results.add_warning(warning));
         let recorded = self.recording.add(rows);
         rows.clear();
         printed.clear();
         files.clear();
-        warnings.clear();
         match status {
             Status::Failed(error) => Err(error),
             Status::Finished(ending) => recorded.map(|()| Some(ending)),

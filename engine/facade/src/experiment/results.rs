@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::ensemble::{Counts, Ensemble};
 
+const MAX_WARNINGS: usize = 100;
+
 /// Further failures are only counted.
 const MAX_LISTED_FAILURES: usize = 100;
 
@@ -27,7 +29,7 @@ pub struct Results {
     pub observables: Vec<String>,
     /// The first hundred runs that failed, in order of point and run.
     pub failures: Vec<Failure>,
-    /// The warnings of the first job. Those of the other jobs are not kept.
+    /// The warnings of all runs. Of those that differ only in their numbers, one is kept.
     pub warnings: Vec<Diagnostic>,
     /// A run printed or wrote a file, which an experiment does not keep.
     pub dropped_output: bool,
@@ -70,7 +72,7 @@ impl Results {
             self.twins = other.twins;
         }
         other.failures.into_iter().for_each(|failure| self.list_failure(failure));
-        self.warnings.extend(other.warnings);
+        other.warnings.into_iter().for_each(|warning| self.add_warning(warning));
         self.dropped_output |= other.dropped_output;
         self.events += other.events;
         self.null_events += other.null_events;
@@ -93,6 +95,20 @@ impl Results {
     pub(super) fn add_failure(&mut self, failure: Failure) {
         self.ensemble_mut(failure.point).counts.failed += 1;
         self.list_failure(failure);
+    }
+
+    /// Which warnings are kept does not depend on the order in which they come.
+    pub(super) fn add_warning(&mut self, warning: Diagnostic) {
+        let kind = |it: &Diagnostic| {
+            (it.span, it.message.replace(|c: char| c.is_ascii_digit() || ".e+-".contains(c), ""))
+        };
+        let own = kind(&warning);
+        match self.warnings.binary_search_by(|known| kind(known).cmp(&own)) {
+            Ok(at) if warning.message < self.warnings[at].message => self.warnings[at] = warning,
+            Ok(_) => {}
+            Err(at) => self.warnings.insert(at, warning),
+        }
+        self.warnings.truncate(MAX_WARNINGS);
     }
 
     fn list_failure(&mut self, failure: Failure) {

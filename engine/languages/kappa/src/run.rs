@@ -14,7 +14,7 @@ use bindery_sim::{DEADLOCK_FILE, Simulation};
 use crate::model::KappaModel;
 use crate::panels::{self, SnapshotCache};
 use crate::replay::replay;
-use crate::traces::{Tracer, story_summaries};
+use crate::traces::{Tracer, story_series, story_summaries};
 
 pub struct KappaRun {
     pub model: Arc<KappaModel>,
@@ -104,6 +104,10 @@ impl Run for KappaRun {
         names.sort_unstable();
         names.dedup();
         names
+    }
+
+    fn planned_series(&self) -> Vec<[String; 2]> {
+        story_series(&self.model.checked)
     }
 
     fn is_snapshot(&self, name: &str) -> bool {

@@ -24,7 +24,7 @@ use activities::Activities;
 pub use query_files::{KappaQueries, check_queries, split_query_files};
 use recorder::{MAX_RECORDING_MIB, Recorder, Recording};
 pub use subject::trace_pattern;
-pub use tracking::story_summaries;
+pub use tracking::{story_series, story_summaries};
 
 const RECORD: &str = "record";
 const INFLUENCE: &str = "influence";

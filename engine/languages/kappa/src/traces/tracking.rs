@@ -68,9 +68,25 @@ pub fn has_tracking(model: &Model) -> bool {
 }
 
 /// The files that sum up the stories of `$TRACK`.
-pub fn story_summaries(model: &Model) -> Vec<String> {
-    let kinds = compressions(&model.settings).filter(|_| has_tracking(model));
-    kinds.map(|compression| summary_file(stem(&model.settings), compression)).collect()
+pub fn story_summaries(model: &Model) -> impl Iterator<Item = String> {
+    story_stems(model).map(|stem| format!("{stem}Summary.dat"))
+}
+
+/// The files of the single stories, as the text before and after their number.
+pub fn story_series(model: &Model) -> Vec<[String; 2]> {
+    let extension = story_format(&model.settings).extension();
+    story_stems(model).map(|stem| [format!("{stem}_"), format!(".{extension}")]).collect()
+}
+
+fn story_stems(model: &Model) -> impl Iterator<Item = String> {
+    compressions(&model.settings).filter(|_| has_tracking(model)).map(|compression| {
+        let infix = if compression == Compression::Weak { "Weakly" } else { "" };
+        format!("{}{infix}", stem(&model.settings))
+    })
+}
+
+fn story_format(settings: &Settings) -> Format {
+    Format::named(&settings.story_format).unwrap_or(Format::Dot)
 }
 
 fn wants(settings: &Settings, compression: &str) -> bool {
@@ -89,10 +105,6 @@ fn stem(settings: &Settings) -> &str {
     name.rsplit_once('.').filter(|it| Format::named(it.1).is_some()).map_or(name, |it| it.0)
 }
 
-fn summary_file(stem: &str, compression: Compression) -> String {
-    format!("{stem}{}Summary.dat", if compression == Compression::Weak { "Weakly" } else { "" })
-}
-
 /// Writes the files that the model's `%def` lines ask for, and by default the weak stories.
 pub fn write_stories(
     tracking: &Tracking,
@@ -105,7 +117,7 @@ pub fn write_stories(
     if wants(settings, "strong") {
         notes.push("there is no strong compression, so stories are compressed weakly".to_owned());
     }
-    let format = Format::named(&settings.story_format).unwrap_or(Format::Dot);
+    let format = story_format(settings);
     let open = recording.reader_factory();
     for compression in compressions(settings) {
         let mut found = Analysis::new(open()?, Subject::Tracked, compression, MAX_OCCURRENCES)

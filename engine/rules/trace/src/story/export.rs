@@ -28,7 +28,8 @@ impl Format {
         [Self::Dot, Self::Json, Self::Html].into_iter().find(|it| it.extension() == extension)
     }
 
-    fn extension(self) -> &'static str {
+    /// What the name of a file in this format ends with, after the dot.
+    pub fn extension(self) -> &'static str {
         match self {
             Self::Dot => "dot",
             Self::Json => "json",

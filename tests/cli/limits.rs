@@ -49,6 +49,14 @@ fn a_very_long_name_is_refused_in_every_language() {
         ("m.lbs", format!("init {name} 1\n")),
         ("m.spi", format!("let {name}() = ()\nrun ()\n")),
         ("m.estg", format!("init {name} 1\n")),
+        (
+            "m.xml",
+            format!(
+                r#"<sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2">
+                <model><listOfParameters><parameter id="{name}" value="1" constant="true"/>
+                </listOfParameters></model></sbml>"#
+            ),
+        ),
     ] {
         scratch.write(file, text);
         let reply = scratch.call(&format!("check {file}"));

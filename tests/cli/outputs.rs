@@ -30,12 +30,12 @@ fn a_file_that_the_second_run_never_writes_is_not_left_from_the_first() {
 
 #[test]
 fn no_story_is_left_from_an_earlier_run() {
-    let scratch = Scratch::with_model(&format!("{FLIP}%mod: [E] = 0 do $TRACK |A()| [true];"));
-    for number in 0..3 {
+    let scratch = Scratch::with_model(&format!("{FLIP}%mod: [E] = 0 do $TRACK 'flip' [true];"));
+    for number in 0..9 {
         scratch.write(&format!("cflowWeakly_{number}.dot"), "old");
     }
     scratch.output("run model.ka -l 1");
-    assert!(scratch.has("cflowWeaklySummary.dat") && !scratch.has("cflowWeakly_2.dot"));
+    assert!(scratch.has("cflowWeaklySummary.dat") && !scratch.has("cflowWeakly_8.dot"));
 }
 
 #[test]

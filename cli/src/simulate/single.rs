@@ -1,5 +1,6 @@
 //! One run, with everything that it writes.
 
+use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -79,11 +80,11 @@ impl<'a> Simulation<'a> {
         Ok(Self { loaded, settings, run, folder, plot, log, stats, is_loading: true, interrupt })
     }
 
-    /// Runs until the run finishes, ignoring any pauses.
+    /// Runs until the run finishes. Only a pause such as SPiM's `break()` waits, at a terminal.
     pub fn run_to_end(&mut self) -> Outcome {
         loop {
             match self.advance()? {
-                StopReason::Paused => {}
+                StopReason::Paused => self.wait_at_break()?,
                 StopReason::Finished(_) => return Ok(()),
                 StopReason::Interrupted => {
                     report::note(format!(
@@ -94,6 +95,16 @@ impl<'a> Simulation<'a> {
                 }
             }
         }
+    }
+
+    /// A run that takes interventions has its own prompt for pauses, in the interactive mode.
+    fn wait_at_break(&self) -> Outcome {
+        if self.run.takes_interventions() || !io::stdin().is_terminal() {
+            return Ok(());
+        }
+        report::write(&format!("paused at {}; press Enter to go on ", self.position()));
+        let read = io::stdin().read_line(&mut String::new());
+        read.map(drop).map_err(|error| Failure::reading(Path::new("standard input"), &error))
     }
 
     /// Runs until the run pauses, finishes or is interrupted.

@@ -293,8 +293,8 @@ pub trait Run: Any {
         Vec::new()
     }
 
-    /// Whether the file that the run has written under this name is a snapshot of its state. A
-    /// snapshot never replaces a file of an earlier run.
+    /// Whether the file that the run plans or has written under this name is a snapshot of its
+    /// state. A snapshot never replaces a file of an earlier run.
     fn is_snapshot(&self, _name: &str) -> bool {
         false
     }

@@ -8,7 +8,7 @@ use bindery_base::language::Run;
 use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::source::SourceFile;
 use bindery_base::view::{View, ViewRequest};
-use bindery_rules::FileKind;
+use bindery_rules::{FileKind, NamedFile};
 use bindery_sim::{DEADLOCK_FILE, Simulation};
 
 use crate::model::KappaModel;
@@ -111,7 +111,10 @@ impl Run for KappaRun {
     }
 
     fn is_snapshot(&self, name: &str) -> bool {
+        let is_named = |file: &NamedFile| file.kind == FileKind::Snapshot && file.name == name;
         self.simulation.is_snapshot(name)
+            || name == DEADLOCK_FILE
+            || self.model.checked.named_files().iter().any(is_named)
     }
 
     fn close(&mut self, output: &mut Output) {

@@ -75,7 +75,8 @@ impl Newton {
 
     /// Whether factorising costs so much that the factors are kept while `c` changes a little.
     pub fn reuses_factors(&self) -> bool {
-        self.sparsity.work > 20.0 * self.sparsity.places.len() as f64
+        self.sparsity.work
+            > 20.0 * self.sparsity.places.len().max(self.sparsity.diagonal.len()) as f64
     }
 
     /// Sets the Jacobian. `terms` are in the order of [`super::System::jacobian_entries`].

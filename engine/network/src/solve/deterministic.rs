@@ -27,6 +27,9 @@ use crate::ode::{Breakdown, Integrator, System, Tolerance};
 /// A step is not cut below this share of the time, so that the time goes on.
 const SHORTEST_STEP: f64 = 1e-13;
 
+/// The largest share of the time that may be skipped at the end of a solution.
+const NEGLIGIBLE_GAP: f64 = 1e-9;
+
 pub(crate) struct Deterministic {
     network: Arc<Network>,
     equations: Equations,
@@ -224,6 +227,25 @@ impl Deterministic {
         all.map(|((value, slope), species)| (value, slope, self.absolute[species.at()]))
     }
 
+    /// Skips to a time that the steps have almost reached, if no amount would change on the way. A
+    /// formula such as `sqrt(3 - time)` has no value past the end of a run, so no step can pass it.
+    fn coast_to(&mut self, until: f64) -> bool {
+        let gap = until - self.clear_until;
+        if !until.is_finite() || gap > NEGLIGIBLE_GAP * until.abs() {
+            return false;
+        }
+        self.move_to(self.clear_until);
+        let relative = self.tolerance.relative;
+        let stays = |(amount, slope, absolute): (f64, f64, f64)| {
+            slope.abs() * gap <= absolute + relative * amount.abs()
+        };
+        let is_still = self.motion().all(stays);
+        if is_still {
+            self.state.time = until;
+        }
+        is_still
+    }
+
     /// Starts afresh with wider tolerances, if they were unusually narrow. Gives the cost.
     fn recover(&mut self, breakdown: Breakdown) -> Result<u64, Diagnostic> {
         if !self.scales.widen() {
@@ -305,7 +327,11 @@ impl Solver for Deterministic {
                 self.handle_stop()?;
                 self.state.amounts.len() as u64
             } else {
-                self.explore().or_else(|breakdown| self.recover(breakdown))?
+                match self.explore() {
+                    Ok(cost) => cost,
+                    Err(_) if self.coast_to(until) => return Ok(true),
+                    Err(breakdown) => self.recover(breakdown)?,
+                }
             };
             work.spend(cost);
         }

@@ -42,7 +42,8 @@ pub(super) struct LinearSwitches(Vec<Formula>);
 impl LinearSwitches {
     pub fn of(network: &Network) -> Self {
         let mut switches = Self::default();
-        formulas(network).for_each(|formula| _ = switches.add(formula));
+        let constraints = network.constraints.iter().map(|constraint| &constraint.holds);
+        formulas(network).chain(constraints).for_each(|formula| _ = switches.add(formula));
         switches
     }
 

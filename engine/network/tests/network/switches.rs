@@ -80,6 +80,13 @@ fn the_root_of_an_amount_that_turns_negative_gets_a_warning() {
 }
 
 #[test]
+fn a_rate_may_have_no_value_past_the_end_of_the_run() {
+    let mut network = with_clock();
+    add_inflow(&mut network, 0, (F::from(0.3) - time() * 0.1).apply(Unary::Sqrt));
+    assert_near(exactly(network, 3.0)[0], 2.0 * 0.3_f64.sqrt(), 1e-6);
+}
+
+#[test]
 fn narrow_smooth_pulses_are_seen() {
     assert_integral(|t| t.bell(700.0, 0.01), 1000.0, 1.0);
     assert_integral(|t| (t % 100.0).bell(50.0, 0.01), 999.0, 10.0);

@@ -8,6 +8,7 @@ mod scope;
 
 use std::collections::HashMap;
 
+use bindery_base::cursor::{MAX_NAME_BYTES, too_long};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::diagnostic_list::DiagnosticList;
 use bindery_base::expr::Expr;
@@ -258,6 +259,9 @@ fn define<'a>(
     attribute: &str,
 ) -> Outcome {
     let id = required(element, attribute)?;
+    if id.len() > MAX_NAME_BYTES {
+        return Err(too_long(span(element)));
+    }
     match table.insert(id, element) {
         None => Ok(()),
         Some(first) => Err(Diagnostic::error(span(element), format!("`{id}` is defined twice"))

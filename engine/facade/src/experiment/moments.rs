@@ -220,7 +220,7 @@ mod tests {
         let mut draw = || random.normal() * libm::exp10(20.0 * random.normal());
         let mut values: Vec<f64> = (0..2000).map(|_| draw()).collect();
         let whole = moments(&values);
-        assert!(whole.2.errors.len() < 100);
+        assert!(whole.2.errors.as_ref().is_none_or(|errors| errors.len() < 100));
         values.reverse();
         for size in [1, 7, 500] {
             let mut merged = Moments::default();

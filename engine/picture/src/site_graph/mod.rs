@@ -255,7 +255,10 @@ mod tests {
             let mut graph = random_graph(seed, agents);
             graph.agents[0].pinned = (seed % 2 == 0).then(Point::default);
             assert_no_overlap(&arrange(&[&graph]), &graph);
-            assert_no_overlap(&arrange_incrementally(&graph, &[]).figures, &graph);
+            assert_no_overlap(
+                &arrange_incrementally(&graph, &[], &FreshPlacements::default()).figures,
+                &graph,
+            );
         }
     }
 
@@ -267,13 +270,14 @@ mod tests {
                 let mut graph = whole.clone();
                 graph.agents.truncate(count);
                 graph.cut_to_limits();
-                let grown = arrange_incrementally(&graph, &placements);
+                let grown = arrange_incrementally(&graph, &placements, &FreshPlacements::default());
                 assert_no_overlap(&grown.figures, &graph);
                 for (old, new) in placements.iter().flatten().zip(&grown.placements) {
                     assert!(old.at == new.at || (!old.has_partner && new.has_partner));
                 }
                 placements = grown.placements.into_iter().map(Some).collect();
-                let again = arrange_incrementally(&graph, &placements).figures;
+                let again =
+                    arrange_incrementally(&graph, &placements, &FreshPlacements::default()).figures;
                 assert!(again.iter().zip(&grown.figures).all(|(a, b)| a.area() == b.area()));
             }
         }

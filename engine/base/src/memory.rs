@@ -14,11 +14,14 @@ const MARGIN: usize = 64 << 20;
 /// The bytes that may be allocated between two tests.
 const UNTESTED: usize = 8 << 20;
 
+/// The most that one request may take of the 4 GiB that WebAssembly can address.
+const MAX_WASM_BYTES: usize = 3 << 30;
+
 /// Whether this many more bytes can be allocated.
 pub fn has_room(bytes: usize) -> bool {
     // WebAssembly never gives memory back, so there the test would use up what it looks for.
     if cfg!(target_family = "wasm") {
-        return true;
+        return bytes < MAX_WASM_BYTES;
     }
     let mut block = Vec::<u8>::new();
     let is_reserved = block.try_reserve_exact(bytes.saturating_add(MARGIN)).is_ok();

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{Model, Parameter};
+use bindery_base::memory;
 use bindery_base::number;
 use bindery_base::run::{Column, ColumnKind, Limit, RunSettings, Sampling};
 use bindery_base::sampler::automatic_period;
@@ -115,7 +116,7 @@ impl Plan {
             (rows * (columns.len() as f64 - 1.0), rows * columns.iter().map(bytes_of).sum::<f64>());
         let message = if values > MAX_VALUES {
             format!("the experiment has more than the limit of {MAX_VALUES} values")
-        } else if !can_allocate(bytes as usize) {
+        } else if !memory::has_room(bytes as usize) {
             let mebibytes = (bytes / f64::from(1 << 20)).ceil();
             format!(
                 "the experiment needs about {mebibytes} MiB, which passes the limit of the memory"
@@ -164,14 +165,6 @@ impl Plan {
             }
         }
     }
-}
-
-fn can_allocate(bytes: usize) -> bool {
-    let mut trial = Vec::<u8>::new();
-    let is_granted = trial.try_reserve_exact(bytes).is_ok();
-    // An allocation that nothing reads would be optimised away.
-    std::hint::black_box(trial);
-    is_granted
 }
 
 /// A parameter with the values that a sweep gives it.

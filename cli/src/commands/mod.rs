@@ -30,7 +30,7 @@ pub enum Command {
     /// Finds the causal stories in a trace
     Stories(stories::Arguments),
     /// Writes a model in another format
-    Export(export::Arguments),
+    Export(Box<export::Arguments>),
     /// Rewrites Kappa 3 as Kappa 4, and keeps the comments
     Convert(convert::Arguments),
 }

@@ -121,7 +121,7 @@ impl Interval {
     }
 
     /// The least interval that has all these values.
-    #[inline]
+    #[inline(always)]
     fn around<const N: usize>(values: [f64; N]) -> Self {
         values[1..].iter().fold(Self::point(values[0]), |all, &value| all.union(Self::point(value)))
     }

@@ -13,6 +13,7 @@ use crate::sampler::rounding;
 const FACTORIAL_MINIMUM: f64 = 0.461_632_144_968_362_3;
 
 /// Bounds on an operator of one operand.
+#[inline]
 pub fn unary(operator: Unary, operand: Interval, precision: Precision) -> Interval {
     let of_nan = || Interval::point(operator.apply(f64::NAN));
     if operand.is_nan() {
@@ -23,10 +24,22 @@ pub fn unary(operator: Unary, operand: Interval, precision: Precision) -> Interv
 }
 
 /// Bounds on an operator of two operands.
+#[inline]
 pub fn binary(operator: Binary, left: Interval, right: Interval, precision: Precision) -> Interval {
-    if !(left.may_be_nan || right.may_be_nan) {
-        return binary_of_numbers(operator, left, right, precision);
+    if left.may_be_nan || right.may_be_nan {
+        binary_with_nan(operator, left, right, precision)
+    } else {
+        binary_of_numbers(operator, left, right, precision)
     }
+}
+
+#[cold]
+fn binary_with_nan(
+    operator: Binary,
+    left: Interval,
+    right: Interval,
+    precision: Precision,
+) -> Interval {
     // Beside a NaN, the result is NaN, a constant or the other operand, unless that is 0 or 1.
     let decisive_values = |other: Interval| {
         let values = [other.low, other.high, -0.0, 0.0, 1.0, f64::NAN];

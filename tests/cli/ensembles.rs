@@ -162,3 +162,12 @@ fn ctrl_c_keeps_the_finished_runs_but_no_part_of_a_shard() {
     crate::support::interrupted(&scratch, &format!("{call} --shard 1/2")).ends(130, "not written");
     assert!(!scratch.has("shard-1-of-2.json"));
 }
+
+#[test]
+fn concentrations_follow_a_swept_volume() {
+    let scratch = Scratch::new();
+    let model = "rate v = 1; comp c = new comp vol v; spec A = new{};\nc[init A 12]\n";
+    scratch.write("m.lbs", model);
+    let call = "sweep m.lbs -l 0 --vary v=2,4 --runs 1 --units concentration -o -";
+    assert_eq!(column(&scratch.output(call), "mean"), [6.0, 3.0]);
+}

@@ -20,11 +20,10 @@ enum Named {
     Flux(usize),
 }
 
-/// The columns of a run with these values of the constants, or `None` for the network's own.
+/// The columns of a run, or `None` for the network's own.
 pub(crate) fn chosen(
     network: &Network,
     settings: &RunSettings,
-    constants: &[f64],
 ) -> Result<Option<Vec<Observable>>, Diagnostic> {
     let in_concentrations = settings.units()? == Units::Concentration;
     let mut columns = match settings.plotted() {
@@ -34,16 +33,6 @@ pub(crate) fn chosen(
     };
     if in_concentrations {
         divide_by_sizes(network, &mut columns);
-    }
-    let is_compartment = |it: &Observable| network.compartments.iter().any(|c| c.name == it.name);
-    if network.sizes.len() < network.compartments.len()
-        && (in_concentrations || columns.iter().any(is_compartment))
-        && let Some((constant, _)) =
-            network.constants.iter().zip(constants).find(|(it, value)| it.value != **value)
-    {
-        let message =
-            format!("the sizes of the compartments cannot follow a new `{}`", constant.name);
-        return Err(Diagnostic::error(None, message).hint("set it in the text, or plot amounts"));
     }
     Ok(Some(columns))
 }

@@ -174,7 +174,7 @@ impl NetworkModel {
             let suffix =
                 if picked.len() > 1 { format!(" (variation {number})") } else { "".into() };
             let state = self.initial_state(network, settings)?;
-            let columns = columns::chosen(network, settings, &state.constants)?;
+            let columns = columns::chosen(network, settings)?;
             let network = &network.with_constant_stoichiometry(state.point())?;
             if method != Method::Ode {
                 let mut state = state.clone();

@@ -70,7 +70,8 @@ impl WholeModelChecks<'_> {
                         Diagnostic::warning(rate.span, message).hint("use `%init:` or `$ADD`"),
                     );
                 } else if depends_on(&rate.value, &self.reads_time, is_time) {
-                    let message = "this rate reads the time, but is held fixed between events";
+                    let message =
+                        "this rate reads the time, but by default is held fixed between events";
                     let hint = "if events are rare, switch on exact time (`--exact-time`)";
                     self.found.push(Diagnostic::warning(rate.span, message).hint(hint));
                 }

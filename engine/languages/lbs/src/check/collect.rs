@@ -160,6 +160,7 @@ impl Collector {
         }
         let mut network = Network {
             compartments: naming.compartments(&constants),
+            sizes: naming.sizes(),
             constants,
             ..Network::default()
         };

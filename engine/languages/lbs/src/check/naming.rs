@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bindery_network::formula::Term;
+use bindery_network::formula::{Formula, Term};
 use bindery_network::{self as network, Compartment, Constant};
 
 use super::collect::GroundAtom;
@@ -77,6 +77,15 @@ impl<'a> Naming<'a> {
         self.locations.binary_search(&location?).ok().map(network::CompartmentId::new)
     }
 
+    /// The volume of each compartment of the network, as a formula of the constants.
+    pub fn sizes(&self) -> Vec<Formula> {
+        self.locations.iter().map(|&id| self.volume(id).clone()).collect()
+    }
+
+    fn volume(&self, id: LocationId) -> &Formula {
+        &self.entities.compartments[self.entities.locations[id.at()].compartment.at()].volume
+    }
+
     /// The compartments of the network, with their volumes under these constants.
     pub fn compartments(&self, constants: &[Constant]) -> Vec<Compartment> {
         let value = |term: &Term| match *term {
@@ -85,12 +94,10 @@ impl<'a> Naming<'a> {
         };
         let compartment = |&id: &LocationId| {
             let location = &self.entities.locations[id.at()];
-            let volume =
-                self.entities.compartments[location.compartment.at()].volume.evaluate(&value);
             Compartment {
                 name: self.location(id).to_owned(),
                 parent: self.compartment(location.outer),
-                volume,
+                volume: self.volume(id).evaluate(&value),
             }
         };
         self.locations.iter().map(compartment).collect()

@@ -13,8 +13,9 @@ use bindery_base::random::Random;
 use bindery_base::sampler::rounding;
 
 use super::constraints::Constraints;
-use super::equations::{Equations, value_near_zero};
+use super::equations::Equations;
 use super::events::EventQueue;
+use super::nearby::value_or_nearby;
 use super::pulses::Pulses;
 use super::scales::Scales;
 use super::sliding::{Sliding, Stop};
@@ -26,9 +27,6 @@ use crate::ode::{Breakdown, Integrator, System, Tolerance};
 
 /// A step is not cut below this share of the time, so that the time goes on.
 const SHORTEST_STEP: f64 = 1e-13;
-
-/// The largest share of the time that may be skipped at the end of a solution.
-const NEGLIGIBLE_GAP: f64 = 1e-9;
 
 pub(crate) struct Deterministic {
     network: Arc<Network>,
@@ -227,25 +225,6 @@ impl Deterministic {
         all.map(|((value, slope), species)| (value, slope, self.absolute[species.at()]))
     }
 
-    /// Skips to a time that the steps have almost reached, if no amount would change on the way. A
-    /// formula such as `sqrt(3 - time)` has no value past the end of a run, so no step can pass it.
-    fn coast_to(&mut self, until: f64) -> bool {
-        let gap = until - self.clear_until;
-        if !until.is_finite() || gap > NEGLIGIBLE_GAP * until.abs() {
-            return false;
-        }
-        self.move_to(self.clear_until);
-        let relative = self.tolerance.relative;
-        let stays = |(amount, slope, absolute): (f64, f64, f64)| {
-            slope.abs() * gap <= absolute + relative * amount.abs()
-        };
-        let is_still = self.motion().all(stays);
-        if is_still {
-            self.state.time = until;
-        }
-        is_still
-    }
-
     /// Starts afresh with wider tolerances, if they were unusually narrow. Gives the cost.
     fn recover(&mut self, breakdown: Breakdown) -> Result<u64, Diagnostic> {
         if !self.scales.widen() {
@@ -265,7 +244,7 @@ impl Deterministic {
         let point = self.state.point().at(time, &amounts);
         let mut reactions = self.network.reactions.iter();
         match reactions.find(|reaction| {
-            !value_near_zero(&reaction.flux(), point, self.network.species.len()).is_finite()
+            !value_or_nearby(&reaction.flux(), point, self.network.species.len()).is_finite()
         }) {
             Some(reaction) => Diagnostic::error(reaction.span, message).hint(format!(
                 "the rate of `{}` is not a finite number there",
@@ -327,11 +306,7 @@ impl Solver for Deterministic {
                 self.handle_stop()?;
                 self.state.amounts.len() as u64
             } else {
-                match self.explore() {
-                    Ok(cost) => cost,
-                    Err(_) if self.coast_to(until) => return Ok(true),
-                    Err(breakdown) => self.recover(breakdown)?,
-                }
+                self.explore().or_else(|breakdown| self.recover(breakdown))?
             };
             work.spend(cost);
         }

@@ -11,6 +11,7 @@ use bindery_base::source::Span;
 
 use super::State;
 use super::monomial::Monomial;
+use super::nearby::value_or_nearby;
 use super::switches::Switches;
 use crate::formula::{self, Formula, Point, Term, species_read};
 use crate::network::{Network, Side, SpeciesId};
@@ -55,10 +56,10 @@ impl Flux {
         match self {
             Self::Monomial(monomial) => monomial.value(point.amounts),
             Self::General { held, original } => {
-                match (value_near_zero(held, point, species), original) {
+                match (value_or_nearby(held, point, species), original) {
                     // A step may end past a switch, where the branch that is held has no value.
                     (value, Some(original)) if value.is_nan() => {
-                        value_near_zero(original, point, species)
+                        value_or_nearby(original, point, species)
                     }
                     (value, _) => value,
                 }
@@ -249,28 +250,5 @@ impl System for Equations {
             }
         }
         terms
-    }
-}
-
-/// The value of a formula, or else its value close by.
-///
-/// The solver may stop at the one point at which `(x - c) / abs(x - c)` or `x / (1 - exp(-x))` has
-/// no value. It may also try an amount just below 0, where a root or a Hill function has none.
-pub(super) fn value_near_zero(formula: &Formula, point: Point<'_>, species: usize) -> f64 {
-    let value = point.value(formula);
-    if !value.is_nan() {
-        return value;
-    }
-    // Levels, which come after the amounts of the species, stay as they are.
-    let with = |change: fn(f64) -> f64| {
-        formula.evaluate(&|&term| match term {
-            Term::Amount(it) if it.at() < species => change(point.read(term)),
-            Term::Time => change(point.time),
-            _ => point.read(term),
-        })
-    };
-    match with(|value| value * (1.0 + f64::EPSILON.sqrt())) {
-        beside if beside.is_nan() => with(|value| value.max(0.0)),
-        beside => beside,
     }
 }

@@ -6,6 +6,7 @@ mod deterministic;
 mod equations;
 mod events;
 mod monomial;
+mod nearby;
 mod propensity;
 mod pulses;
 mod scales;

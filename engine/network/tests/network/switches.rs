@@ -87,6 +87,26 @@ fn a_rate_may_have_no_value_past_the_end_of_the_run() {
 }
 
 #[test]
+fn an_amount_stays_where_the_root_that_drives_it_reaches_zero() {
+    let gap = || F::from(7.0) - species(0);
+    for rate in [gap().apply(Unary::Sqrt), gap().with(Power, 0.5)] {
+        for (end, expected) in [(2.0, 2.0 * 7.0_f64.sqrt() - 1.0), (30.0, 7.0)] {
+            let mut network = with_clock();
+            add_inflow(&mut network, 0, rate.clone());
+            assert_near(exactly(network, end)[0], expected, 1e-5);
+        }
+    }
+}
+
+#[test]
+fn a_root_whose_operand_goes_on_falling_ends_the_run() {
+    let mut network = with_clock();
+    add_inflow(&mut network, 0, (F::from(3.0) - time()).apply(Unary::Sqrt));
+    let error = try_rows(&model(network), &settings("ode", 4.0, 4.0)).unwrap_err();
+    assert!(error.message.contains("no solution past time 3"), "{error}");
+}
+
+#[test]
 fn narrow_smooth_pulses_are_seen() {
     assert_integral(|t| t.bell(700.0, 0.01), 1000.0, 1.0);
     assert_integral(|t| (t % 100.0).bell(50.0, 0.01), 999.0, 10.0);

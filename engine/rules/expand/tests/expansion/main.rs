@@ -144,7 +144,7 @@ fn a_rate_that_is_negative_or_no_number_is_an_error() {
         ("| -1 t @ 1 A()- @ |t|", "negative"),
         ("A()- @ 0 / 0", "not a number"),
         ("A()- @ [sqrt] (1 - [T])", "no solution past time 1"),
-        ("| 1 t @ [sqrt] (1 - [T])", "no solution past time 1"),
+        ("| 1 t @ [sqrt] (1 - [T])", "not a number at time 1"),
     ] {
         let error = try_to_solve(&format!("%init: 5 A() %init: 1 t %plot: |A()| {rules}"), &[]);
         assert!(error.unwrap_err().with_hint().contains(message), "{rules}");

@@ -28,11 +28,14 @@ pub struct OptionArguments {
     #[arg(long, value_name = "X", value_parser = amount)]
     atol: Option<f64>,
     /// What the columns of species hold, for SBML and LBS [default: amount]
-    #[arg(long, value_name = "amount|concentration")]
+    #[arg(long, value_name = "amount|concentration|own")]
     units: Option<String>,
     /// The columns, for SBML and LBS: species, reactions (their fluxes), parameters, compartments
     #[arg(long, value_name = "NAME,NAME")]
     plot: Vec<String>,
+    /// Adds a column such as activity(RULE), firings(RULE) or flux(REACTION). May be repeated
+    #[arg(long, value_name = "NAME")]
+    curve: Vec<String>,
     /// Simulates rates that read [T] exactly
     #[arg(long)]
     exact_time: bool,
@@ -92,6 +95,10 @@ impl OptionArguments {
         if !self.plot.is_empty() {
             settings.set_plotted(&self.plot.join(","));
         }
+        if !self.curve.is_empty() {
+            loaded.require("--curve", |_| !loaded.model.about().extra_curves.is_empty())?;
+            settings.set_extra_curves(&self.curve);
+        }
         settings.set_tolerances(self.rtol, self.atol);
         let usual =
             offered.iter().find(|it| it.key == Method::OPTION).and_then(|it| it.choices.first());
@@ -114,7 +121,7 @@ fn parameters(loaded: &Loaded) -> Outcome<Vec<(String, f64)>> {
     if loaded.source.conventions().sets_any_variable {
         return Ok(Vec::new());
     }
-    let known = loaded.model.parameters();
+    let known = loaded.model.all_parameters();
     let names = || known.iter().map(|parameter| parameter.name.as_str());
     let variables = &loaded.source.options.variables;
     let Some((name, _)) = variables.iter().find(|(name, _)| names().all(|known| known != name))
@@ -153,10 +160,10 @@ fn unknown_option(key: &str, offered: &[RunOption]) -> Failure {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Time and chance")]
 pub struct TimeArguments {
-    /// Where to stop; `inf` runs until nothing can happen
+    /// Where to stop; `auto` chooses a time that shows the behaviour, and `inf` does not stop
     #[arg(short, long, visible_alias = "until", value_name = "X", allow_negative_numbers = true)]
     #[arg(value_parser = limit)]
-    limit: Option<f64>,
+    limit: Option<End>,
     /// The distance between rows; 0 for none, `auto` for about 500 rows [default for Kappa: 1]
     #[arg(short, long, value_name = "X", allow_negative_numbers = true, value_parser = period)]
     period: Option<Period>,
@@ -183,6 +190,12 @@ enum Unit {
     Event,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    Automatic,
+    At(f64),
+}
+
 #[derive(Clone, Copy)]
 enum Period {
     Automatic,
@@ -195,12 +208,14 @@ impl TimeArguments {
         let defaults = loaded.model.defaults();
         let limit = match (self.max_events, self.limit, self.unit) {
             (None, None, _) => defaults.limit,
-            (_, Some(f64::INFINITY), _) => None,
-            (Some(end), ..) | (_, Some(end), Unit::Event) => Some(Limit::Events(end as u64)),
-            (_, Some(end), Unit::Time) => Some(Limit::Time(end)),
+            (_, Some(End::Automatic | End::At(f64::INFINITY)), _) => None,
+            (Some(end), ..) | (_, Some(End::At(end)), Unit::Event) => {
+                Some(Limit::Events(end as u64))
+            }
+            (_, Some(End::At(end)), Unit::Time) => Some(Limit::Time(end)),
         };
-        let default =
-            loaded.source.conventions().plot_period.map_or(Period::Automatic, Period::Every);
+        let usual = loaded.source.conventions().plot_period.filter(|_| !self.is_automatic());
+        let default = usual.map_or(Period::Automatic, Period::Every);
         let sampling = self.period.map(|period| self.sampling(period)).or(defaults.sampling);
         RunSettings {
             seed: self.seed.or(defaults.seed).unwrap_or_else(random_seed),
@@ -220,10 +235,18 @@ impl TimeArguments {
         }
     }
 
+    /// Whether the limit is to be chosen by a trial run.
+    pub fn is_automatic(&self) -> bool {
+        self.limit == Some(End::Automatic)
+    }
+
     /// Whether a flag or the model says where a run is to end.
     pub fn has_end(&self, loaded: &Loaded) -> bool {
         let defaults = loaded.model.defaults();
-        self.limit.or(self.max_events).is_some() || defaults.limit.is_some() || defaults.can_stop
+        self.limit.is_some()
+            || self.max_events.is_some()
+            || defaults.limit.is_some()
+            || defaults.can_stop
     }
 
     /// Refuses a run without an end, for which nobody may be there to press Ctrl-C.
@@ -231,8 +254,9 @@ impl TimeArguments {
         if self.has_end(loaded) {
             return Ok(());
         }
-        Err(Failure::new("the run has no limit, and the model does not stop it")
-            .hint("give one, as in `-l 100`, or `-l inf` to run until Ctrl-C or a deadlock"))
+        Err(Failure::new("the run has no limit, and the model does not stop it").hint(
+            "give one, as in `-l 100` or `-l auto`, or `-l inf` to run until Ctrl-C or a deadlock",
+        ))
     }
 
     pub fn has_fixed_seed(&self, loaded: &Loaded) -> bool {
@@ -253,8 +277,12 @@ fn amount(text: &str) -> Result<f64, &'static str> {
     finite(text).and_then(|value| if value < 0.0 { Err("it is negative") } else { Ok(value) })
 }
 
-fn limit(text: &str) -> Result<f64, &'static str> {
-    if text.parse() == Ok(f64::INFINITY) { Ok(f64::INFINITY) } else { amount(text) }
+fn limit(text: &str) -> Result<End, &'static str> {
+    match text.parse() {
+        Ok(f64::INFINITY) => Ok(End::At(f64::INFINITY)),
+        _ if text.eq_ignore_ascii_case("auto") => Ok(End::Automatic),
+        _ => amount(text).map(End::At),
+    }
 }
 
 fn period(text: &str) -> Result<Period, &'static str> {

@@ -35,6 +35,20 @@ fn every_example_of_every_language_runs_without_a_warning() {
     }
 }
 
+#[test]
+fn no_example_or_template_shows_a_warning_in_the_editor() {
+    let roots =
+        ["examples", "templates"].map(|root| entries(&repository().join("static").join(root)));
+    let mut models: Vec<_> = roots.iter().flatten().flat_map(|folder| entries(folder)).collect();
+    models.retain(|path| path.extension().is_some_and(|extension| extension != "json"));
+    assert!(models.len() >= 30);
+    for model in models {
+        let call = Scratch::new().command(PROGRAM, "check --lint").arg(&model).output().unwrap();
+        let said = Reply::from(call).succeeds().stderr;
+        assert!(said.is_empty() || said.starts_with("note") && !said.contains("warning"), "{said}");
+    }
+}
+
 /// A run of a Kappa example, with a row at each whole time.
 struct Example(String);
 

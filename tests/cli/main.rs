@@ -2,13 +2,16 @@
 
 mod charts;
 mod check;
+mod duration;
 mod ensembles;
 mod examples;
 mod files;
 mod install;
 mod interactive;
 mod limits;
+mod numbers;
 mod outputs;
+mod plotted;
 mod reference;
 mod run;
 mod shards;

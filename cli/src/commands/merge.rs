@@ -48,7 +48,7 @@ impl Arguments {
             results.merge(shard.results);
         }
         require_all(&seen, first.of)?;
-        write_results(&first.plan, &results, &target)?;
+        write_results(&first.plan, &results, &target, &Default::default())?;
         self.failures.report(&first.plan, &results, &[])
     }
 }

@@ -11,6 +11,7 @@ use crate::folder::{self, Folder};
 use crate::load::Loaded;
 use crate::report;
 use crate::simulate::arguments::SimulationArguments;
+use crate::simulate::duration::ChosenLimit;
 use crate::simulate::interactive;
 use crate::simulate::single::Simulation;
 use crate::simulate::stats::Stats;
@@ -64,7 +65,7 @@ impl Arguments {
         let stats = self.common.stats.start();
         self.ignored.report()?;
         let mut loaded = self.load()?;
-        let settings = self.common.settings(&loaded)?;
+        let mut settings = self.common.settings(&loaded)?;
         if self.compile {
             return folder::print(&loaded.report("--compile", Report::Rules)?);
         }
@@ -78,12 +79,14 @@ impl Arguments {
                 return Ok(());
             }
         }
+        settings.stream = self.stream.unwrap_or(0);
+        let limit = self.common.choose_limit(&loaded, &mut settings)?;
         match self.runs {
             Some(runs) => {
                 let plan = Plan { settings, runs, ..Plan::default() };
-                self.run_ensemble(&loaded, plan, &folder, stats)
+                self.run_ensemble(&loaded, (plan, limit), &folder, stats)
             }
-            None => self.run_once(&loaded, settings, folder, stats),
+            None => self.run_once(&loaded, (settings, limit), folder, stats),
         }
     }
 
@@ -94,20 +97,26 @@ impl Arguments {
         self.common.model.read(saved.map(|saved| saved.source))?.compile()
     }
 
-    fn run_ensemble(&self, loaded: &Loaded, plan: Plan, folder: &Folder, stats: Stats) -> Outcome {
+    fn run_ensemble(
+        &self,
+        loaded: &Loaded,
+        (plan, limit): (Plan, ChosenLimit),
+        folder: &Folder,
+        stats: Stats,
+    ) -> Outcome {
         if self.mode == Some(Mode::Interactive) {
             return Err(Failure::new("`-mode interactive` is for one run, not for `--runs`"));
         }
         let SimulationArguments { time, output, experiment, .. } = &self.common;
         experiment.check(loaded, &plan, time)?;
         let target = experiment.target(loaded, output, folder)?;
-        experiment.execute(loaded, plan, &target, stats)
+        experiment.execute(loaded, (plan, limit), &target, stats)
     }
 
     fn run_once(
         &self,
         loaded: &Loaded,
-        mut settings: RunSettings,
+        (mut settings, limit): (RunSettings, ChosenLimit),
         mut folder: Folder,
         stats: Stats,
     ) -> Outcome {
@@ -128,13 +137,12 @@ impl Arguments {
             folder.reserve(name)?;
             settings.set_trace_file(name);
         }
-        settings.stream = self.stream.unwrap_or(0);
         folder.overwrites = self.mode == Some(Mode::Batch);
         let plot =
             self.common.output.results(&folder, loaded.model.defaults().plot_file.as_deref())?;
         let log = self.log_name();
         let mut simulation =
-            Simulation::start(loaded, settings, folder, plot, log.as_deref(), stats)?;
+            Simulation::start(loaded, (settings, limit), folder, plot, log.as_deref(), stats)?;
         let outcome = match is_interactive {
             true => interactive::run_prompt(&mut simulation),
             false => simulation.run_to_end(),

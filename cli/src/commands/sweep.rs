@@ -37,14 +37,15 @@ impl Arguments {
             make_constant(&self.vary, &mut source)?;
         }
         let loaded = source.compile()?;
-        let settings = self.common.settings(&loaded)?;
+        let mut settings = self.common.settings(&loaded)?;
+        let limit = self.common.choose_limit(&loaded, &mut settings)?;
         let is_deterministic = settings.option(Method::OPTION) == Some(Method::Ode.key());
         let runs = self.runs.unwrap_or(if is_deterministic { 1 } else { DEFAULT_RUNS });
         let plan = Plan { settings, runs, axes: self.vary, ..Plan::default() };
         experiment.check(&loaded, &plan, time)?;
         let folder = output.open(model.paths())?;
         let target = experiment.target(&loaded, output, &folder)?;
-        experiment.execute(&loaded, plan, &target, stats)
+        experiment.execute(&loaded, (plan, limit), &target, stats)
     }
 }
 

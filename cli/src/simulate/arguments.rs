@@ -2,6 +2,7 @@
 
 use bindery::run::RunSettings;
 
+use super::duration::ChosenLimit;
 use super::experiment::ExperimentArguments;
 use super::stats::StatsArguments;
 use crate::failure::Outcome;
@@ -29,5 +30,17 @@ impl SimulationArguments {
     /// The settings that the flags and the model's own text ask for.
     pub fn settings(&self, loaded: &Loaded) -> Outcome<RunSettings> {
         Ok(self.time.apply(loaded, self.options.settings(loaded)?))
+    }
+
+    /// Carries out `-l auto`, if that is given.
+    pub fn choose_limit(
+        &self,
+        loaded: &Loaded,
+        settings: &mut RunSettings,
+    ) -> Outcome<ChosenLimit> {
+        match self.time.is_automatic() {
+            true => ChosenLimit::choose(loaded, settings, self.experiment.is_shard()),
+            false => Ok(ChosenLimit::default()),
+        }
     }
 }

@@ -9,6 +9,7 @@ use bindery::number;
 use bindery::plot_file::Format;
 use bindery::source::SourceFile;
 
+use super::duration::ChosenLimit;
 use super::stats::Stats;
 use super::workers;
 use crate::failure::{Failure, Outcome};
@@ -91,7 +92,7 @@ impl ExperimentArguments {
     pub fn execute(
         &self,
         loaded: &Loaded,
-        plan: Plan,
+        (plan, limit): (Plan, ChosenLimit),
         target: &Target,
         mut stats: Stats,
     ) -> Outcome {
@@ -105,7 +106,7 @@ impl ExperimentArguments {
         let outcome = self.failures.report(&plan, &results, &loaded.source.files);
         let (done, wanted) = (results.counts().total(), jobs.end - jobs.start);
         if !self.is_shard() {
-            write_results(&plan, &results, target)?;
+            write_results(&plan, &results, target, &limit)?;
         } else if done == wanted {
             let (program, model) = (bindery::VERSION.to_owned(), loaded.source.fingerprint());
             Shard { program, model, plan, number, of, results }.save(target)?;
@@ -121,9 +122,14 @@ impl ExperimentArguments {
 }
 
 /// Writes the results in the format that the target's extension asks for.
-pub fn write_results(plan: &Plan, results: &Results, target: &Target) -> Outcome {
+pub fn write_results(
+    plan: &Plan,
+    results: &Results,
+    target: &Target,
+    limit: &ChosenLimit,
+) -> Outcome {
     let format = Format::of_name(&target.path().to_string_lossy());
-    target.write_atomically(&results.write(plan, format))
+    target.write_atomically(&limit.added_to(results.write(plan, format), format))
 }
 
 #[derive(clap::Args)]

@@ -1,6 +1,7 @@
 //! Runs simulations: their slices and threads, their output files, the progress bar and Ctrl-C.
 
 pub mod arguments;
+pub mod duration;
 pub mod experiment;
 pub mod interactive;
 mod interrupt;

@@ -7,6 +7,7 @@ use bindery::language::Run;
 use bindery::plot_file::{self, Format};
 use bindery::run::{Column, Curve, Limit, RunSettings, Sampling};
 
+use super::duration::ChosenLimit;
 use crate::failure::{Failure, Outcome};
 use crate::folder::Target;
 
@@ -26,7 +27,12 @@ pub struct Plot {
 }
 
 impl Plot {
-    pub fn create(target: Target, run: &dyn Run, settings: &RunSettings) -> Outcome<Self> {
+    pub fn create(
+        target: Target,
+        run: &dyn Run,
+        settings: &RunSettings,
+        limit: &ChosenLimit,
+    ) -> Outcome<Self> {
         if let (Some(Limit::Time(end)), Sampling::Time(period)) =
             (settings.limit, settings.sampling)
             && (end - settings.start_time.unwrap_or(0.0)) / period > MAX_ROWS
@@ -38,7 +44,7 @@ impl Plot {
         let file = target.create()?;
         let mut plot = Self { target, file, format, columns, curves, seed, chart_rows: Vec::new() };
         if format != Format::Svg {
-            plot.write(&plot_file::header(format, &plot.columns, seed))?;
+            plot.write(&limit.added_to(plot_file::header(format, &plot.columns, seed), format))?;
         }
         Ok(plot)
     }

@@ -11,6 +11,7 @@ use bindery::number;
 use bindery::run::{Ending, Limit, Output, RunSettings, Slice, Status};
 use indicatif::ProgressBar;
 
+use super::duration::ChosenLimit;
 use super::interrupt::Interrupt;
 use super::plot::Plot;
 use super::progress;
@@ -53,7 +54,7 @@ impl<'a> Simulation<'a> {
     /// Checks every output before any work is done. `log` names the model that repeats the run.
     pub fn start(
         loaded: &'a Loaded,
-        settings: RunSettings,
+        (settings, limit): (RunSettings, ChosenLimit),
         mut folder: Folder,
         plot: Target,
         log: Option<&Path>,
@@ -71,7 +72,7 @@ impl<'a> Simulation<'a> {
         log.iter().try_for_each(|log| folder.claim(log, "the model that repeats the run"))?;
         folder.prepare(run.as_ref())?;
         let plot = if has_plot {
-            Some(Plot::create(plot, run.as_ref(), &settings)?)
+            Some(Plot::create(plot, run.as_ref(), &settings, &limit)?)
         } else {
             report::note("the model plots nothing, so there is no plot file");
             None

@@ -76,3 +76,23 @@ pub struct Symbol {
     /// Where it is defined, if that is in the model's text.
     pub definition: Option<Span>,
 }
+
+/// A declaration or a rule, for a list that leads to each.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OutlineEntry {
+    /// The heading that it is listed under, such as `Rules`.
+    pub group: String,
+    /// Its name, or the start of its text if it has none.
+    pub name: String,
+    /// Where it is.
+    pub span: Span,
+}
+
+impl OutlineEntry {
+    /// An entry whose name is put on one line, and shortened if it is long.
+    pub fn new(group: &str, name: &str, span: Span) -> Self {
+        let start: String = name.chars().take(200).collect();
+        Self { group: group.to_owned(), name: crate::editor_help::on_one_line(&start), span }
+    }
+}

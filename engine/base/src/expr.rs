@@ -210,6 +210,34 @@ impl<L> Expr<L> {
         found
     }
 
+    /// Adds to `found` each value that a leaf is compared with, as 10 is in `time > 10`. `constant`
+    /// gives the value of a leaf that has a fixed one.
+    pub fn thresholds(
+        &self,
+        is_wanted: &impl Fn(&L) -> bool,
+        constant: &impl Fn(&L) -> Option<f64>,
+        found: &mut Vec<f64>,
+    ) {
+        let mut visit = |part: &Self| part.thresholds(is_wanted, constant, found);
+        match self {
+            Self::Constant(_) | Self::Leaf(_) => {}
+            Self::Unary(_, operand) => visit(operand),
+            Self::If(parts) => parts.iter().for_each(visit),
+            Self::Chain(first, rest) => {
+                visit(first);
+                rest.iter().for_each(|(_, operand)| visit(operand));
+                let comparison = rest.first().filter(|(operator, _)| operator.is_logical());
+                let Some((_, second)) = comparison else { return };
+                for (leaf, other) in [(&**first, second), (second, &**first)] {
+                    if matches!(leaf, Self::Leaf(leaf) if is_wanted(leaf)) {
+                        let value = other.evaluate(&|leaf| constant(leaf).unwrap_or(f64::NAN));
+                        found.extend(value.is_finite().then_some(value));
+                    }
+                }
+            }
+        }
+    }
+
     /// Replaces every leaf, and folds what becomes constant. Folding never reorders operations,
     /// so it does not change any value.
     pub fn substitute<M>(&self, replace: &mut impl FnMut(&L) -> Expr<M>) -> Expr<M> {

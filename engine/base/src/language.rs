@@ -1,12 +1,13 @@
 //! The interface of a language: text becomes a [`Model`], and a model starts a [`Run`].
 
 use std::any::Any;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::Diagnostic;
-use crate::editor::{Completions, Highlight, Symbol};
+use crate::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use crate::run::{
     Column, Curve, Limit, Method, Output, Progress, RunDefaults, RunSettings, Slice, Status,
 };
@@ -55,6 +56,11 @@ pub trait Language: Sync {
     fn symbol(&self, _files: &[SourceFile], _cursor: Position) -> Option<Symbol> {
         None
     }
+
+    /// The declarations and rules of the files, in order. It works on text with errors too.
+    fn outline(&self, _files: &[SourceFile]) -> Vec<OutlineEntry> {
+        Vec::new()
+    }
 }
 
 /// What the users of a language expect where nothing is said.
@@ -93,6 +99,13 @@ pub trait Model: Any + Send + Sync {
     /// The constants that [`RunSettings::parameters`] can change without compiling again.
     fn parameters(&self) -> Vec<Parameter>;
 
+    /// [`Model::parameters`], and then the rates and amounts that the text gives as plain numbers.
+    /// Those have names such as `rate(bind)` and `init(A)`, and [`RunSettings::parameters`] can
+    /// change them too.
+    fn all_parameters(&self) -> Vec<Parameter> {
+        self.parameters()
+    }
+
     /// The settings that the model's own text asks for.
     fn defaults(&self) -> RunDefaults;
 
@@ -104,6 +117,16 @@ pub trait Model: Any + Send + Sync {
     /// Which of the settings that only some languages have this model follows.
     fn capabilities(&self) -> Capabilities {
         Capabilities::default()
+    }
+
+    /// What helps to present the model to a person.
+    fn about(&self) -> About {
+        About::default()
+    }
+
+    /// The times at which the text makes something happen, such as a stimulus, in no order.
+    fn scheduled_times(&self, _settings: &RunSettings) -> Vec<f64> {
+        Vec::new()
     }
 
     /// Starts a run. It returns quickly: a large initial state is built by [`Run::advance`].
@@ -153,6 +176,25 @@ pub trait Model: Any + Send + Sync {
     }
 }
 
+/// What helps to present a model to a person. All text is plain text, never markup.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct About {
+    /// The title that the file gives the model, which may be empty.
+    pub title: String,
+    /// The paragraphs of the notes that the file holds.
+    pub notes: Vec<String>,
+    /// The text stops a run at a fixed time or event, so that is the duration which its author wants.
+    pub has_fixed_stop: bool,
+    /// Values of [`RunSettings::options`] that make a better plot than the defaults do. The page
+    /// uses them where the person has not chosen otherwise.
+    pub plot_options: BTreeMap<String, String>,
+    /// A sentence that tells the person what those options do, or nothing if the plot shows that.
+    pub plot_remark: String,
+    /// The names that [`RunSettings::set_extra_curves`] takes.
+    pub extra_curves: Vec<String>,
+}
+
 /// The settings of a run that only some models follow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -199,7 +241,7 @@ pub struct Parameter {
     pub name: String,
     /// The value that the text gives it.
     pub value: f64,
-    /// The text of the value, which a new value can be written over.
+    /// The text of the value, which a new value can be written over. It is empty if there is none.
     pub span: Span,
     /// Only whole numbers make sense.
     pub is_integer: bool,

@@ -40,5 +40,6 @@ pub mod source;
 pub mod table;
 pub mod thinning;
 pub mod titles;
+pub mod unnamed;
 #[warn(missing_docs)]
 pub mod view;

@@ -32,6 +32,13 @@ pub fn kasim(value: f64, counts: bool) -> String {
     text
 }
 
+/// A number that is not whole, with four digits or as many more as it takes to show that.
+pub fn fractional(value: f64) -> String {
+    let shows_fraction = |text: &String| text.parse().is_ok_and(|read: f64| read.fract() != 0.0);
+    let mut texts = (4..17).map(|digits| significant(value, digits));
+    texts.find(shows_fraction).unwrap_or_else(|| exact(value))
+}
+
 /// The shortest text that reads back as exactly this number.
 pub fn exact(value: f64) -> String {
     if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::language::Parameter;
-use crate::number::exact;
+use crate::number::fractional;
 use crate::source::Span;
 
 /// The largest whole number up to which every one is a float.
@@ -37,8 +37,17 @@ pub fn accepted(parameter: &Parameter, value: f64) -> Result<f64, Diagnostic> {
     if (value - whole).abs() <= tolerance && whole.abs() <= MAX_WHOLE {
         return Ok(whole);
     }
-    let message = format!("`{}` is an integer, so it cannot be {}", parameter.name, exact(value));
+    let message =
+        format!("`{}` is an integer, so it cannot be {}", parameter.name, fractional(value));
     Err(Diagnostic::error(parameter.span, message).hint("give a whole number of at most 9e15"))
+}
+
+/// The error for a name that [`crate::run::RunSettings::extra_curves`] gives and the model lacks.
+pub fn unknown_curve<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Diagnostic {
+    let hint = known.clone().next().map(|first| format!("the first is `{first}`"));
+    Diagnostic::error(None, format!("there is no curve `{name}` to add"))
+        .hint(hint.unwrap_or_else(|| "this model has none".to_owned()))
+        .suggest_name(name, known)
 }
 
 /// The note for a parameter that is set while a later definition, `later`, hides it.

@@ -92,7 +92,7 @@ impl RunSettings {
         let choice = self.option(Units::OPTION).unwrap_or(Units::Amount.key());
         Units::ALL.into_iter().find(|units| units.key() == choice).ok_or_else(|| {
             Diagnostic::error(None, format!("there are no units `{choice}`"))
-                .hint("choose `amount` or `concentration`")
+                .hint("choose `amount`, `concentration` or `own`")
         })
     }
 
@@ -119,6 +119,26 @@ impl RunSettings {
     /// names, except inside brackets.
     pub fn set_plotted(&mut self, names: &str) {
         self.set(PLOT, names);
+    }
+
+    /// The names of the columns that are added to the model's own.
+    pub fn extra_curves(&self) -> impl Iterator<Item = &str> {
+        self.option(CURVES).unwrap_or_default().lines()
+    }
+
+    /// Adds columns, such as the activity of a rule. [`crate::language::About`] lists their names.
+    pub fn set_extra_curves(&mut self, names: &[String]) {
+        match names {
+            [] => drop(self.options.remove(CURVES)),
+            _ => self.set(CURVES, &names.join("\n")),
+        }
+    }
+
+    /// The same run, without what would pause it or record its events.
+    pub fn unattended(&self) -> Self {
+        let mut settings = self.clone();
+        settings.options.retain(|key, _| key != TRACE && key != STARTS_PAUSED);
+        settings
     }
 
     /// The file in which every event is recorded, if one is set.
@@ -151,6 +171,7 @@ const RESCALE: &str = "rescale";
 const RELATIVE_TOLERANCE: &str = "rtol";
 const ABSOLUTE_TOLERANCE: &str = "atol";
 const PLOT: &str = "plot";
+const CURVES: &str = "curves";
 const TRACE: &str = "trace";
 const STARTS_PAUSED: &str = "interactive";
 
@@ -197,19 +218,22 @@ pub enum Units {
     Amount,
     /// Its amount divided by the present size of its compartment.
     Concentration,
+    /// Whichever of the two its name stands for in the model's formulas.
+    Own,
 }
 
 impl Units {
     /// The key of the option that chooses the units.
     pub const OPTION: &str = "units";
 
-    const ALL: [Self; 2] = [Self::Amount, Self::Concentration];
+    const ALL: [Self; 3] = [Self::Amount, Self::Concentration, Self::Own];
 
     /// The value of `--units`.
     pub fn key(self) -> &'static str {
         match self {
             Self::Amount => "amount",
             Self::Concentration => "concentration",
+            Self::Own => "own",
         }
     }
 }
@@ -282,6 +306,12 @@ pub enum ColumnKind {
 pub struct Curve {
     /// If this is the deterministic solution beside a stochastic curve, the column of that curve.
     pub twin_of: Option<usize>,
+    /// The name for a legend, if the model has a better one than the title of the column.
+    #[serde(default)]
+    pub label: Option<String>,
+    /// What its numbers are measured in, if the model says so.
+    #[serde(default)]
+    pub unit: Option<String>,
 }
 
 /// How much one call of [`crate::language::Run::advance`] may do.

@@ -63,6 +63,7 @@
 //! | To | See |
 //! | --- | --- |
 //! | read a file in any encoding | [`decode`] |
+//! | choose how long to run | [`duration`] |
 //! | average many runs, or sweep a parameter | [`experiment`] |
 //! | write results as CSV or SVG | [`plot_file`] |
 //! | ask what happened in a recorded run | [`trace`] and [`query`] |
@@ -80,6 +81,7 @@ pub use bindery_base::{decode, diagnostic, editor, language, number, run, sample
 pub use bindery_query as query;
 
 pub mod chart;
+pub mod duration;
 pub mod experiment;
 pub mod plot_file;
 pub mod protocol;

@@ -6,11 +6,11 @@
 //! [`Request`] and [`Reply`] are closed lists, so that programs can match on them. [`Call`] and
 //! [`Answer`] hold them together with all other messages, and may grow.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::editor::{Completions, Highlight, Symbol};
-use bindery_base::language::{Parameter, RunOption};
+use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
+use bindery_base::language::{About, Parameter, RunOption};
 use bindery_base::run::{
     Column, Curve, Limit, Progress, RunDefaults, RunSettings, Status, WriteMode,
 };
@@ -18,6 +18,7 @@ use bindery_base::source::{Position, SourceFile};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use serde::{Deserialize, Serialize};
 
+use crate::duration::Choice;
 use crate::experiment::{Plan, Results};
 
 /// Any message to a worker.
@@ -27,6 +28,15 @@ use crate::experiment::{Plan, Results};
 pub enum Call {
     /// Is answered with an [`Answer::Reply`].
     Request(Request),
+    /// Asks for all that the page needs to know of the model.
+    Overview,
+    /// Asks for the declarations and rules of the files, whatever errors they have.
+    Declarations,
+    /// Works for a moment on choosing a duration for a run with these settings. Asking again with
+    /// the same settings goes on from there.
+    ChooseDuration(RunSettings),
+    /// Ends that search, and asks for the best choice so far.
+    SettleDuration,
     /// Asks how to draw the columns of the run.
     Curves,
     /// Gives the run the present text of the files that only ask about the model, such as queries.
@@ -44,6 +54,12 @@ pub enum Call {
 pub enum Answer {
     /// The reply to a [`Request`]. Any call can also get [`Reply::Done`] or [`Reply::Refused`].
     Reply(Reply),
+    /// The answer to [`Call::Overview`].
+    Overview(Overview),
+    /// The answer to [`Call::Declarations`].
+    Declarations(Vec<OutlineEntry>),
+    /// The duration, once it is chosen, and the time that the trial run has reached.
+    Duration(Option<Choice>, f64),
     /// One for each column of the run.
     Curves(Vec<Curve>),
     /// The text of a file, or nothing if the one who was asked does not have the panel.
@@ -146,6 +162,24 @@ pub struct Outline {
     pub views: Vec<ViewInfo>,
     /// The names that [`Request::Export`] takes.
     pub export_formats: Vec<String>,
+}
+
+/// An [`Outline`] whose parameters include the unnamed numbers, with what helps to present the model.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Overview {
+    /// What the model offers.
+    pub outline: Outline,
+    /// Its title, its notes and how to plot it.
+    pub about: About,
+}
+
+impl Deref for Overview {
+    type Target = Outline;
+
+    fn deref(&self) -> &Outline {
+        &self.outline
+    }
 }
 
 /// How an editor is to show a file.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
+use bindery_base::parameters::unknown_curve;
 use bindery_base::run::{ColumnKind, RunSettings, Units};
 
 use crate::formula::{self, Term};
@@ -25,16 +26,34 @@ pub(crate) fn chosen(
     network: &Network,
     settings: &RunSettings,
 ) -> Result<Option<Vec<Observable>>, Diagnostic> {
-    let in_concentrations = settings.units()? == Units::Concentration;
+    let (units, has_fluxes) = (settings.units()?, settings.extra_curves().next().is_some());
     let mut columns = match settings.plotted() {
         Some(names) => named(network, names)?,
-        None if in_concentrations => network.observables.clone(),
+        None if units != Units::Amount || has_fluxes => network.observables.clone(),
         None => return Ok(None),
     };
-    if in_concentrations {
-        divide_by_sizes(network, &mut columns);
+    divide_by_sizes(network, &mut columns, units);
+    let names = if has_fluxes { flux_names(network) } else { Vec::new() };
+    for name in settings.extra_curves() {
+        let reaction = names.iter().position(|known| known == name);
+        let reaction = reaction.ok_or_else(|| unknown_curve(name, names.iter().map(|it| &**it)))?;
+        columns.push(column(network, name, Named::Flux(reaction)));
     }
     Ok(Some(columns))
+}
+
+/// The name of each reaction's flux as an extra curve. A large network offers only its first ones.
+pub(crate) fn flux_names(network: &Network) -> Vec<String> {
+    const MAX_OFFERED: usize = 2000;
+    let mut counts = HashMap::<String, usize>::new();
+    let name = |reaction| {
+        let name = format!("flux({})", network.reaction_title(reaction));
+        match *counts.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1) {
+            1 => name,
+            count => format!("{name}#{count}"),
+        }
+    };
+    network.reactions.iter().take(MAX_OFFERED).map(name).collect()
 }
 
 /// A column for each name, after the model's own column for the time if it has one.
@@ -87,12 +106,15 @@ fn column(network: &Network, name: &str, named: Named) -> Observable {
     Observable { name: name.to_owned(), value, kind }
 }
 
-/// Turns each column of amounts into one of concentrations. In a sum of species, each is divided by
-/// the size of its own compartment.
-fn divide_by_sizes(network: &Network, columns: &mut [Observable]) {
+/// Turns columns of amounts into concentrations, as far as the units ask for that. In a sum of
+/// species, each is divided by the size of its own compartment.
+fn divide_by_sizes(network: &Network, columns: &mut [Observable], units: Units) {
     let homes = network.quantities.iter().filter_map(|it| Some((&it.name, it.compartment?)));
     let homes: HashMap<_, _> = homes.collect();
-    for column in columns.iter_mut().filter(|column| column.kind == ColumnKind::Count) {
+    let is_divided = |column: &&mut Observable| {
+        column.kind == ColumnKind::Count && network.shows_concentration(&column.name, units)
+    };
+    for column in columns.iter_mut().filter(is_divided) {
         column.kind = ColumnKind::Real;
         column.value = match homes.get(&column.name) {
             Some(&home) => formula::quotient(column.value.clone(), network.size(Some(home))),

@@ -23,8 +23,8 @@ pub use bindery_base::run::Method;
 pub use derivative::derivative;
 pub use model::{MethodReason, NetworkModel, Variation};
 pub use network::{
-    Compartment, CompartmentId, Constant, ConstantId, Constraint, Event, Law, Network, Observable,
-    Quantity, Reaction, Side, Species, SpeciesId, SpeciesKind,
+    Compartment, CompartmentId, Constant, ConstantId, Constraint, Event, Label, Law, Network,
+    Observable, Quantity, Reaction, Side, Species, SpeciesId, SpeciesKind,
 };
 pub use solve::reason_for_odes;
 pub use stoichiometry::ComputedTerm;

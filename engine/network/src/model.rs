@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::language::{Model, Parameter, Run, RunOption};
+use bindery_base::language::{About, Model, Parameter, Run, RunOption};
 use bindery_base::random::Random;
 use bindery_base::run::{Limit, Method, RunDefaults, RunSettings, Sampling, Units};
 use bindery_base::sampler::Sampler;
@@ -11,6 +11,7 @@ use bindery_base::source::{SourceFile, Span};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 
 use crate::coloured::ColouredNet;
+use crate::formula::Term;
 use crate::network::Network;
 use crate::ode::Tolerance;
 use crate::run::{NetworkRun, Track};
@@ -56,6 +57,8 @@ pub struct NetworkModel {
     pub tolerance: Tolerance,
     /// What every run starts by saying.
     pub warnings: Vec<Diagnostic>,
+    /// The title and the notes of the source.
+    pub about: About,
 }
 
 impl NetworkModel {
@@ -76,6 +79,7 @@ impl NetworkModel {
             first_row: None,
             tolerance: Tolerance::default(),
             warnings: Vec::new(),
+            about: About::default(),
         }
     }
 
@@ -130,6 +134,11 @@ impl NetworkModel {
         State::initial(network, values, settings.start_time.unwrap_or(0.0))
     }
 
+    /// Whether the name of some species stands for its concentration.
+    fn has_concentrations(&self) -> bool {
+        self.variations[0].network.labels.values().any(|label| label.is_concentration)
+    }
+
     /// The model's own method comes first.
     fn methods(&self) -> [Method; 3] {
         let mut methods = METHODS;
@@ -169,7 +178,7 @@ impl NetworkModel {
         let tolerance = Tolerance { relative, fixed_absolute, ..self.tolerance };
         // The order of events has random numbers of its own, which leave the reactions' alone.
         let order = Random::new(!settings.seed, settings.stream);
-        let mut tracks = Vec::new();
+        let (mut tracks, units) = (Vec::new(), settings.units()?);
         for &(number, Variation { network, .. }) in &picked {
             let suffix =
                 if picked.len() > 1 { format!(" (variation {number})") } else { "".into() };
@@ -187,6 +196,7 @@ impl NetworkModel {
                 tracks.push(Track {
                     network,
                     columns: columns.clone(),
+                    units,
                     solver,
                     is_stochastic: true,
                     suffix,
@@ -203,6 +213,7 @@ impl NetworkModel {
                 tracks.push(Track {
                     network: network.clone(),
                     columns,
+                    units,
                     solver,
                     is_stochastic: false,
                     suffix,
@@ -238,12 +249,42 @@ impl Model for NetworkModel {
             let help = "Which of the model's variations to run, by number, or all of them";
             options.push(RunOption::choice("variation", "Variation", help, choices));
         }
-        let units =
-            [(Units::Amount.key(), "Amounts"), (Units::Concentration.key(), "Concentrations")];
+        let mut units =
+            vec![(Units::Amount.key(), "Amounts"), (Units::Concentration.key(), "Concentrations")];
+        units.extend(self.has_concentrations().then(|| (Units::Own.key(), "As in the model")));
         let help =
             "Plot the amount of each species, or that divided by the size of its compartment";
         options.push(RunOption::choice(Units::OPTION, "Units", help, units));
         options
+    }
+
+    fn about(&self) -> About {
+        let mut about = self.about.clone();
+        // Variations may differ in their reactions.
+        if let [only] = &self.variations[..] {
+            about.extra_curves = columns::flux_names(&only.network);
+        }
+        // A stochastic model counts molecules, whatever its formulas read.
+        if self.has_concentrations() && self.method == Method::Ode {
+            about.plot_options.insert(Units::OPTION.into(), Units::Own.key().into());
+        }
+        about
+    }
+
+    fn scheduled_times(&self, settings: &RunSettings) -> Vec<f64> {
+        let (network, mut times) = (&self.variations[0].network, Vec::new());
+        let Ok(state) = self.initial_state(network, settings) else { return times };
+        let constant = |&term: &Term| match term {
+            Term::Constant(_) => Some(state.point().read(term)),
+            _ => None,
+        };
+        let triggers = network.events.iter().map(|event| &event.trigger);
+        let laws = network.reactions.iter().map(|reaction| reaction.law.formula());
+        let drifts = network.species.iter().filter_map(|species| species.drift.as_ref());
+        for formula in triggers.chain(laws).chain(drifts) {
+            formula.thresholds(&|term| *term == Term::Time, &constant, &mut times);
+        }
+        times
     }
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {

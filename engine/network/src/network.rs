@@ -1,10 +1,12 @@
 //! A reaction network as plain data.
 
+use std::collections::BTreeMap;
+
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr};
 use bindery_base::index_type;
 use bindery_base::number::exact;
-use bindery_base::run::ColumnKind;
+use bindery_base::run::{ColumnKind, Units};
 use bindery_base::source::Span;
 
 use crate::formula::{self, Formula, Term};
@@ -35,6 +37,23 @@ pub struct Network {
     pub observables: Vec<Observable>,
     /// What else has a name in the source, and so can be plotted.
     pub quantities: Vec<Quantity>,
+    /// What the source says for people about a column, by the column's name.
+    pub labels: BTreeMap<String, Label>,
+    /// What the time is measured in, if the source says so.
+    pub time_unit: Option<String>,
+}
+
+/// How a quantity is presented.
+#[derive(Clone, Debug, Default)]
+pub struct Label {
+    /// Its name for people, if that differs from its identifier.
+    pub name: Option<String>,
+    /// The unit of its amount or value.
+    pub unit: Option<String>,
+    /// The unit of its concentration.
+    pub concentration_unit: Option<String>,
+    /// Its name stands for a concentration in the source's formulas.
+    pub is_concentration: bool,
 }
 
 /// A place that holds species. A law that depends on its size must have that in its formula.
@@ -281,6 +300,14 @@ impl Network {
             kind: ColumnKind::Count,
         };
         self.observables = self.species_ids().zip(&self.species).map(observe).collect();
+    }
+
+    /// Whether a column of a species' amounts is to be divided by the size of its compartment.
+    pub(crate) fn shows_concentration(&self, column: &str, units: Units) -> bool {
+        match units {
+            Units::Own => self.labels.get(column).is_some_and(|label| label.is_concentration),
+            units => units == Units::Concentration,
+        }
     }
 
     /// The size of a compartment. What lies in none is in a space of size 1.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
 use bindery_base::language::Run;
-use bindery_base::run::{Column, ColumnKind, Curve, Limit, Output, Progress, Slice, Status};
+use bindery_base::run::{Column, ColumnKind, Curve, Limit, Output, Progress, Slice, Status, Units};
 use bindery_base::sampler::Sampler;
 
 use crate::network::{Network, Observable};
@@ -16,6 +16,7 @@ pub(crate) struct Track {
     pub network: Arc<Network>,
     /// The columns, if they are not the network's own.
     pub columns: Option<Vec<Observable>>,
+    pub units: Units,
     pub solver: Box<dyn Solver>,
     pub is_stochastic: bool,
     /// What is added to the names of its columns, to tell them from those of other tracks.
@@ -25,6 +26,17 @@ pub(crate) struct Track {
 impl Track {
     fn observables(&self) -> &[Observable] {
         self.columns.as_ref().unwrap_or(&self.network.observables)
+    }
+
+    /// The name and the unit that a plot shows for an observable.
+    fn curve(&self, Observable { name, .. }: &Observable) -> Curve {
+        let mut curve = Curve::default();
+        if let Some(label) = self.network.labels.get(name) {
+            let is_divided = self.network.shows_concentration(name, self.units);
+            curve.label = label.name.as_ref().map(|name| format!("{name}{}", self.suffix));
+            curve.unit = if is_divided { &label.concentration_unit } else { &label.unit }.clone();
+        }
+        curve
     }
 }
 
@@ -156,10 +168,12 @@ impl Run for NetworkRun {
 
     /// A deterministic track that follows a stochastic one has the same observables.
     fn curves(&self) -> Vec<Curve> {
-        let mut curves = vec![Curve::default(); usize::from(self.tracks.adds_time())];
+        let mut time = Curve::default();
+        time.unit.clone_from(&self.tracks.0[0].network.time_unit);
+        let mut curves = vec![time; usize::from(self.tracks.adds_time())];
         let mut stochastic_columns = std::collections::VecDeque::new();
         for (track, observable) in self.tracks.observed() {
-            let mut curve = Curve::default();
+            let mut curve = track.curve(observable);
             match observable.kind {
                 ColumnKind::Time => {}
                 _ if track.is_stochastic => stochastic_columns.push_back(curves.len()),

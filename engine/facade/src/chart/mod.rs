@@ -23,6 +23,6 @@ mod run;
 
 pub use bindery_picture::chart::{
     Chart, Drawing, Frame, Interval, LegendEntry, Mark, Point, Purpose, Scale, Series, Stroke,
-    Tile, Viewport, thin,
+    Tile, Viewport, curve_marks, thin,
 };
 pub use run::RunPlot;

@@ -2,7 +2,7 @@
 
 use bindery_base::run::{Column, Curve};
 
-use super::{Chart, LegendEntry, Mark, Point, Series, Stroke, Viewport, thin};
+use super::{Chart, LegendEntry, Mark, Point, Scale, Series, Stroke, Viewport, curve_marks};
 use crate::plot_file::time_column;
 
 /// A curve against another observable cannot be thinned by x, so evenly spaced rows are taken.
@@ -43,7 +43,9 @@ impl<'a> RunPlot<'a> {
         let time = time_column(self.columns);
         let colour = move |column: usize| column - usize::from(column > time);
         let observables = self.columns.iter().enumerate().filter(move |(at, _)| *at != time);
-        observables.map(move |(column, Column { name, .. })| {
+        let has_common_unit = self.common_unit().is_some();
+        observables.map(move |(column, _)| {
+            let name = &self.title(column, !has_common_unit);
             match self.curves.get(column).and_then(|curve| curve.twin_of) {
                 Some(stochastic) => (column, LegendEntry::twin(name, colour(stochastic))),
                 None => (column, LegendEntry::new(name, colour(column))),
@@ -53,29 +55,67 @@ impl<'a> RunPlot<'a> {
 
     /// The chart, with as much detail as this viewport can show. Hidden series get no marks.
     pub fn chart(self, viewport: &Viewport) -> Chart {
-        let x_label = if self.is_over_time() { "Time" } else { &self.columns[self.x_column].name };
-        let mut chart = Chart::new(x_label, "", format!("seed {}", self.seed));
-        for (column, entry) in self.legend().filter(|(column, _)| *column != self.x_column) {
+        let x_label = match self.is_over_time() {
+            true => with_unit("Time", self.unit(self.x_column)),
+            false => self.title(self.x_column, true),
+        };
+        let y_label = self.common_unit().unwrap_or_default();
+        let mut chart = Chart::new(&x_label, y_label, format!("seed {}", self.seed));
+        let legend: Vec<_> = self.legend().filter(|(column, _)| *column != self.x_column).collect();
+        let shown = legend.iter().filter(|(_, entry)| !viewport.hides(&entry.name));
+        let values =
+            shown.flat_map(|(column, _)| self.points(*column, self.row_step).map(|it| it.1));
+        let y = viewport.y_scale(values);
+        for (column, entry) in legend {
             let mut series = Series::new(entry);
             if !viewport.hides(&series.entry.name) {
-                series.marks.push(Mark::Line(self.points(column, viewport), Stroke::Full));
+                series.marks = self.marks(column, y, viewport);
             }
             chart.series.push(series);
         }
+        if chart.has_bands() {
+            chart.caption += "; a band shows the range of a dense curve, and the line its mean";
+        }
         chart
+    }
+
+    /// The name of a column for people, with its unit if that is asked for and known.
+    fn title(self, column: usize, has_unit: bool) -> String {
+        let label = self.curves.get(column).and_then(|curve| curve.label.as_deref());
+        let unit = self.unit(column).filter(|_| has_unit);
+        with_unit(label.unwrap_or(&self.columns[column].name), unit)
+    }
+
+    fn unit(self, column: usize) -> Option<&'a str> {
+        self.curves.get(column)?.unit.as_deref()
+    }
+
+    /// The unit of the observables, if they all have the same.
+    fn common_unit(self) -> Option<&'a str> {
+        let time = time_column(self.columns);
+        let mut units = (0..self.columns.len()).filter(|it| *it != time).map(|it| self.unit(it));
+        let first = units.next()?;
+        first.filter(|_| units.all(|unit| unit == first))
     }
 
     fn is_over_time(self) -> bool {
         self.x_column == time_column(self.columns)
     }
 
-    fn points(self, column: usize, viewport: &Viewport) -> Vec<Point> {
-        let (rows, x_column) = (self.rows.chunks_exact(self.columns.len()), self.x_column);
-        let point = move |row: &[f64]| (row[x_column], row[column]);
+    fn marks(self, column: usize, y: Scale, viewport: &Viewport) -> Vec<Mark> {
         if self.is_over_time() {
-            return thin(rows.step_by(self.row_step).map(point), viewport);
+            return curve_marks(self.points(column, self.row_step), y, viewport);
         }
-        let step = self.row_step.max(rows.len() / MAX_PHASE_POINTS + 1);
-        rows.step_by(step).map(point).collect()
+        let step = self.row_step.max(self.rows.len() / self.columns.len() / MAX_PHASE_POINTS + 1);
+        vec![Mark::Line(self.points(column, step).collect(), Stroke::Full)]
     }
+
+    fn points(self, column: usize, step: usize) -> impl Iterator<Item = Point> + Clone {
+        let rows = self.rows.chunks_exact(self.columns.len()).step_by(step);
+        rows.map(move |row| (row[self.x_column], row[column]))
+    }
+}
+
+fn with_unit(name: &str, unit: Option<&str>) -> String {
+    unit.map_or_else(|| name.to_owned(), |unit| format!("{name} ({unit})"))
 }

@@ -96,7 +96,7 @@ impl Plan {
 
     /// Like [`Plan::check`], and also refuses a plan whose results would not fit in memory.
     pub fn check_for(&self, model: &Arc<dyn Model>) -> Result<(), Diagnostic> {
-        self.check(&model.parameters())?;
+        self.check(&model.all_parameters())?;
         // Few rows need no check, and so no trial run. A run that cannot start fails in its turn.
         let is_large = self.rows_per_run()? * self.points() as f64 > FEW_ROWS;
         match is_large.then(|| Arc::clone(model).start(&self.single_run(0, 0))) {
@@ -258,7 +258,7 @@ impl Axis {
         let message = format!(
             "`{}` is a whole number, but the sweep gives it {}",
             self.name,
-            number::exact(value)
+            number::fractional(value)
         );
         Err(Diagnostic::error(None, message)
             .hint("list its values, or choose ends and a count that give whole steps"))

@@ -22,12 +22,13 @@ use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{CompileOptions, Compiled, Language, Model};
-use bindery_base::run::Slice;
+use bindery_base::run::{RunSettings, Slice};
 use bindery_base::source::{Position, SourceFile};
 
 use self::paced::PacedRun;
+use crate::duration::Search;
 use crate::experiment;
-use crate::protocol::{Answer, Call, Checked, Colours, Outline, Reply, Request};
+use crate::protocol::{Answer, Call, Checked, Colours, Outline, Overview, Reply, Request};
 use crate::registry;
 
 /// Returns the seconds since some fixed moment.
@@ -41,12 +42,14 @@ pub struct Session {
     compiled: Option<Compiled>,
     run: Option<PacedRun>,
     jobs: Option<experiment::Batch>,
+    /// The trial run that chooses a duration for these settings.
+    search: Option<(RunSettings, Search)>,
 }
 
 impl Session {
     /// A session with no files. The clock decides how much work one request does.
     pub fn new(clock: Clock) -> Self {
-        Self { clock, files: Vec::new(), compiled: None, run: None, jobs: None }
+        Self { clock, files: Vec::new(), compiled: None, run: None, jobs: None, search: None }
     }
 
     /// Answers a request. A mistake in it is answered with [`Reply::Refused`].
@@ -62,6 +65,18 @@ impl Session {
     fn answer(&mut self, call: Call) -> Result<Answer, Diagnostic> {
         Ok(match call {
             Call::Request(request) => Answer::Reply(self.reply(request)?),
+            Call::Overview => {
+                let model = self.model()?;
+                let outline = Outline { parameters: model.all_parameters(), ..outline(&*model) };
+                Answer::Overview(Overview { outline, about: model.about() })
+            }
+            Call::Declarations => Answer::Declarations(self.language()?.outline(&self.files)),
+            Call::ChooseDuration(settings) => self.choose_duration(settings)?,
+            Call::SettleDuration => {
+                let (_, search) =
+                    self.search.take().ok_or_else(|| request_error("there is no trial run"))?;
+                Answer::Duration(Some(search.best_so_far()), search.progress().time)
+            }
             Call::Curves => Answer::Curves(self.run()?.inner.curves()),
             Call::SetCompanions(files) => {
                 self.run()?.inner.set_companions(files);
@@ -80,7 +95,7 @@ impl Session {
         Ok(match request {
             Request::Load(files) => {
                 if files != self.files {
-                    (self.files, self.compiled) = (files, None);
+                    (self.files, self.compiled, self.search) = (files, None, None);
                 }
                 Reply::Done
             }
@@ -127,6 +142,22 @@ impl Session {
             }
             Request::Work => self.work()?,
         })
+    }
+
+    fn choose_duration(&mut self, settings: RunSettings) -> Result<Answer, Diagnostic> {
+        let mut search = match self.search.take() {
+            Some((earlier, search)) if earlier == settings => search,
+            _ => Search::start(self.model()?, &settings)?,
+        };
+        let (mut now, mut choice) = ((self.clock)(), None);
+        let deadline = now + paced::BATCH_SECONDS;
+        while choice.is_none() && now < deadline {
+            choice = search.advance(now);
+            now = (self.clock)();
+        }
+        let time = search.progress().time;
+        self.search = choice.is_none().then_some((settings, search));
+        Ok(Answer::Duration(choice, time))
     }
 
     fn work(&mut self) -> Result<Reply, Diagnostic> {

@@ -9,7 +9,7 @@ use crate::protocol::{Batch, Started, Written};
 
 /// How long a batch takes. The page keeps two requests pending, so Pause waits for at most two
 /// batches.
-const BATCH_SECONDS: f64 = 0.02;
+pub const BATCH_SECONDS: f64 = 0.02;
 
 /// The work of a slice is doubled if it took less time than this, and reduced if it took four times
 /// as long.

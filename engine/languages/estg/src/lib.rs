@@ -20,9 +20,10 @@ mod tree;
 use std::sync::Arc;
 
 use bindery_base::diagnostic_list::{compiled, has_errors};
-use bindery_base::editor::{Completions, Highlight, Symbol};
+use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
 use bindery_base::source::{Position, SourceFile};
+use bindery_base::unnamed::{self, Unnamed};
 
 use crate::model::EstgModel;
 
@@ -41,14 +42,7 @@ impl Language for Estg {
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
-        let (statements, mut diagnostics) = syntax::parse(files);
-        if has_errors(&diagnostics) {
-            return Compiled { model: None, diagnostics };
-        }
-        let checked = check::check(&statements, &options.variables);
-        diagnostics.extend(checked.diagnostics);
-        let grammar = Arc::new(checked.grammar);
-        compiled(diagnostics, || EstgModel { files: files.to_vec(), grammar })
+        unnamed::compile(files, options, compile)
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {
@@ -62,4 +56,20 @@ impl Language for Estg {
     fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
         editor::symbol(files, cursor)
     }
+
+    fn outline(&self, files: &[SourceFile]) -> Vec<OutlineEntry> {
+        editor::outline(files)
+    }
+}
+
+fn compile(files: &[SourceFile], options: &CompileOptions, numbers: &mut Unnamed) -> Compiled {
+    let (mut statements, mut diagnostics) = syntax::parse(files);
+    if has_errors(&diagnostics) {
+        return Compiled { model: None, diagnostics };
+    }
+    check::set_numbers(&mut statements, files, numbers);
+    let checked = check::check(&statements, &options.variables);
+    diagnostics.extend(checked.diagnostics);
+    let grammar = Arc::new(checked.grammar);
+    compiled(diagnostics, || EstgModel { files: files.to_vec(), grammar })
 }

@@ -16,12 +16,13 @@ mod traces;
 use std::sync::Arc;
 
 use bindery_analysis::overflow_warnings;
-use bindery_base::editor::{Completions, Highlight, Symbol};
+use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{
     CompileOptions, Compiled, Conventions, Language, LanguageInfo, Model,
 };
 use bindery_base::source::{Position, SourceFile};
-use check::check;
+use bindery_base::unnamed::{self, Unnamed};
+use check::check_with;
 
 use model::KappaModel;
 pub use traces::{KappaQueries, trace_pattern};
@@ -47,17 +48,7 @@ impl Language for Kappa {
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
-        let (model_files, query_files) = traces::split_query_files(files);
-        let mut checked = check(&model_files, options);
-        let is_sound = !checked.has_errors();
-        checked.diagnostics.extend(traces::check_queries(files, &checked));
-        let model =
-            is_sound.then(|| KappaModel::new(checked.model, checked.parsed, query_files, options));
-        let mut diagnostics = checked.diagnostics;
-        if let Some(model) = &model {
-            diagnostics.extend(overflow_warnings(&model.checked, || model.analysis()));
-        }
-        Compiled { model: model.map(|model| Arc::new(model) as Arc<dyn Model>), diagnostics }
+        unnamed::compile(files, options, compile)
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {
@@ -71,4 +62,23 @@ impl Language for Kappa {
     fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
         editor::symbol(&traces::split_query_files(files).0, cursor)
     }
+
+    fn outline(&self, files: &[SourceFile]) -> Vec<OutlineEntry> {
+        editor::outline(&traces::split_query_files(files).0)
+    }
+}
+
+fn compile(files: &[SourceFile], options: &CompileOptions, numbers: &mut Unnamed) -> Compiled {
+    let (model_files, query_files) = traces::split_query_files(files);
+    let mut checked = check_with(&model_files, options, Some(numbers));
+    let is_sound = !checked.has_errors();
+    checked.diagnostics.extend(traces::check_queries(files, &checked));
+    let model = is_sound.then(|| {
+        KappaModel::new(checked.model, checked.parsed, query_files, options, numbers.edits())
+    });
+    let mut diagnostics = checked.diagnostics;
+    if let Some(model) = &model {
+        diagnostics.extend(overflow_warnings(&model.checked, || model.analysis()));
+    }
+    Compiled { model: model.map(|model| Arc::new(model) as Arc<dyn Model>), diagnostics }
 }

@@ -6,10 +6,10 @@ use crate::syntax::Parsed;
 use bindery_analysis::{Analysis, report};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{
-    Capabilities, CompileOptions, Model, Parameter, Report, Run, RunOption,
+    About, Capabilities, CompileOptions, Model, Parameter, Report, Run, RunOption,
 };
 use bindery_base::run::{Method, RunDefaults, RunSettings};
-use bindery_base::source::{Edit, SourceFile, apply_edits};
+use bindery_base::source::{Edit, SourceFile, Span, apply_edits};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use bindery_expand as network;
 use bindery_picture::site_graph::FreshPlacements;
@@ -22,6 +22,10 @@ use crate::{panels, traces};
 
 const METHODS: [Method; 2] = [Method::Stochastic, Method::Ode];
 
+/// The option that chooses the columns, and its value for the model's agents.
+const OBSERVE: &str = "observe";
+const AGENTS: &str = "agents";
+
 pub struct KappaModel {
     pub checked: Arc<core::Model>,
     pub options: CompileOptions,
@@ -30,6 +34,10 @@ pub struct KappaModel {
     pub map_placements: FreshPlacements,
     /// For each file, the edits that turn it into Kappa 4.
     upgrades: Vec<Vec<Edit>>,
+    /// The plain numbers of the text that have been given other values.
+    numbers: Vec<Edit>,
+    /// The same model with its agents plotted, made when a run first asks for that.
+    with_agents: OnceLock<Arc<Self>>,
     /// Compiled when the first run starts, so that checking the text stays quick.
     program: OnceLock<Arc<Program>>,
     analysis: OnceLock<Analysis>,
@@ -41,17 +49,58 @@ impl KappaModel {
         parsed: Vec<Parsed>,
         query_files: Vec<SourceFile>,
         options: &CompileOptions,
+        numbers: &[Edit],
     ) -> Self {
         let upgrades = parsed.into_iter().map(|file| file.upgrade).collect();
+        Self::with_upgrades(checked, upgrades, query_files, options, numbers)
+    }
+
+    fn with_upgrades(
+        checked: core::Model,
+        upgrades: Vec<Vec<Edit>>,
+        query_files: Vec<SourceFile>,
+        options: &CompileOptions,
+        numbers: &[Edit],
+    ) -> Self {
         Self {
             checked: Arc::new(checked),
             options: options.clone(),
             query_files,
             map_placements: FreshPlacements::default(),
             upgrades,
+            numbers: numbers.to_vec(),
+            with_agents: OnceLock::new(),
             program: OnceLock::new(),
             analysis: OnceLock::new(),
         }
+    }
+
+    /// The model with the columns that the settings ask for.
+    fn observing(self: Arc<Self>, settings: &RunSettings) -> Arc<Self> {
+        if settings.option(OBSERVE) != Some(AGENTS) {
+            return self;
+        }
+        let make = || {
+            let (checked, upgrades) = (self.checked.with_agents_plotted(), self.upgrades.clone());
+            let queries = self.query_files.clone();
+            Arc::new(Self::with_upgrades(checked, upgrades, queries, &self.options, &self.numbers))
+        };
+        self.with_agents.get_or_init(make).clone()
+    }
+
+    /// The edits that write the given numbers into this part of the text.
+    fn numbers_in(&self, span: Span) -> impl Iterator<Item = &Edit> {
+        self.numbers.iter().filter(move |edit| covers(span, edit.span))
+    }
+
+    /// The text of a formula, with the value that a number in it has been given.
+    fn formula_text(&self, span: Span) -> String {
+        let local = |Edit { span: inner, text }: &Edit| Edit {
+            span: Span { start: inner.start - span.start, end: inner.end - span.start, ..span },
+            text: text.clone(),
+        };
+        let edits: Vec<Edit> = self.numbers_in(span).map(local).collect();
+        apply_edits(span.text(&self.checked.files), &edits)
     }
 
     pub fn program(&self) -> Arc<Program> {
@@ -66,7 +115,13 @@ impl KappaModel {
     /// those under `parameters`.
     pub fn kappa4_files(&self, parameters: &[(String, f64)]) -> impl Iterator<Item = String> {
         (0..).zip(self.checked.files.iter().zip(&self.upgrades)).map(|(index, (file, edits))| {
-            let edits = [edits.clone(), alarm_edits(&self.checked, index, parameters)].concat();
+            let mut edits = [edits.clone(), alarm_edits(&self.checked, index, parameters)].concat();
+            for Edit { span, text } in self.numbers_in(Span::new(index, 0..file.text.len())) {
+                edits.retain(|edit| !covers(*span, edit.span));
+                // A Kappa 3 rule may have no rate in its text.
+                let sign = if span.range().is_empty() { " @ " } else { "" };
+                edits.push(Edit { span: *span, text: format!("{sign}{text}") });
+            }
             let text = apply_edits(&file.text, &edits);
             if text.ends_with('\n') { text } else { text + "\n" }
         })
@@ -85,13 +140,21 @@ impl KappaModel {
             let unary = rule
                 .unary
                 .as_ref()
-                .map(|unary| format!(" {{{}}}", unary.rate.span.text(&model.files)));
+                .map(|unary| format!(" {{{}}}", self.formula_text(unary.rate.span)));
             // A Kappa 3 rule may have no rate in its text.
-            let rate = Some(rule.rate.span.text(&model.files)).filter(|text| !text.is_empty());
-            format!("{label}{rewrite} @ {}{}\n", rate.unwrap_or("0"), unary.unwrap_or_default())
+            let rate = Some(self.formula_text(rule.rate.span)).filter(|text| !text.is_empty());
+            format!(
+                "{label}{rewrite} @ {}{}\n",
+                rate.as_deref().unwrap_or("0"),
+                unary.unwrap_or_default()
+            )
         };
         model.kinetic_rules().iter().zip(0..).map(line).collect()
     }
+}
+
+fn covers(outer: Span, inner: Span) -> bool {
+    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }
 
 impl Model for KappaModel {
@@ -135,6 +198,12 @@ impl Model for KappaModel {
                 "Divide each rate by the number of these symmetries.",
                 conventions,
             ),
+            RunOption::choice(
+                OBSERVE,
+                "Observe",
+                "Plot the model's observables, or its agents with their states and bonds.",
+                [("observables", "The observables"), (AGENTS, "The agents")],
+            ),
         ];
         own.into_iter().chain(traces::options()).collect()
     }
@@ -146,10 +215,26 @@ impl Model for KappaModel {
     }
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
+        let model = self.observing(settings);
         if settings.method(&METHODS)? == Method::Ode {
-            return network::solve(&self.checked, settings);
+            return network::solve(&model.checked, settings);
         }
-        Ok(Box::new(KappaRun::start(self, settings)?))
+        Ok(Box::new(KappaRun::start(model, settings)?))
+    }
+
+    fn about(&self) -> About {
+        let mut about = About::default();
+        about.extra_curves = self.checked.rule_plots().into_iter().map(|plot| plot.name).collect();
+        about.has_fixed_stop = self.checked.has_fixed_stop();
+        if !self.checked.has_observables() {
+            about.plot_options.insert(OBSERVE.into(), AGENTS.into());
+            about.plot_remark = "The model has no observables, so its agents are plotted.".into();
+        }
+        about
+    }
+
+    fn scheduled_times(&self, settings: &RunSettings) -> Vec<f64> {
+        self.checked.scheduled_times(&settings.parameters)
     }
 
     fn lint(&self) -> Vec<Diagnostic> {

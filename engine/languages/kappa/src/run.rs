@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::Run;
+use bindery_base::parameters::unknown_curve;
 use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::source::SourceFile;
 use bindery_base::view::{View, ViewRequest};
-use bindery_rules::{FileKind, NamedFile};
+use bindery_rules::{FileKind, Model, NamedFile, RulePlot};
 use bindery_sim::{DEADLOCK_FILE, Simulation};
 
 use crate::model::KappaModel;
@@ -31,6 +32,7 @@ pub struct KappaRun {
 impl KappaRun {
     pub fn start(model: Arc<KappaModel>, settings: &RunSettings) -> Result<Self, Diagnostic> {
         let mut simulation = Simulation::new(model.checked.clone(), model.program(), settings)?;
+        simulation.plot_rules(rule_plots(&model.checked, settings)?);
         let tracer = Tracer::new(&model.checked, settings);
         if tracer.records() {
             simulation.state_mut().number_agents();
@@ -53,6 +55,17 @@ impl KappaRun {
             warnings,
         })
     }
+}
+
+/// The columns about rules that the settings ask for.
+fn rule_plots(model: &Model, settings: &RunSettings) -> Result<Vec<RulePlot>, Diagnostic> {
+    let mut all = None;
+    let find = |name: &str| {
+        let all = all.get_or_insert_with(|| model.rule_plots());
+        let found = all.iter().find(|plot| plot.name == name).cloned();
+        found.ok_or_else(|| unknown_curve(name, all.iter().map(|plot| plot.name.as_str())))
+    };
+    settings.extra_curves().map(find).collect()
 }
 
 impl Run for KappaRun {

@@ -10,9 +10,10 @@ mod model;
 mod syntax;
 
 use bindery_base::diagnostic_list::{compiled, has_errors};
-use bindery_base::editor::{Completions, Highlight, Symbol};
+use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
 use bindery_base::source::{Position, SourceFile};
+use bindery_base::unnamed::{self, Unnamed};
 
 use crate::model::LbsModel;
 
@@ -31,14 +32,7 @@ impl Language for Lbs {
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
-        let mut parsed = syntax::parse(files, &options.variables);
-        let mut diagnostics = std::mem::take(&mut parsed.diagnostics);
-        let expanded = match has_errors(&diagnostics) {
-            true => Default::default(),
-            false => check::expand(parsed, files, &mut diagnostics),
-        };
-        diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-        compiled(diagnostics, || LbsModel::new(expanded, files))
+        unnamed::compile(files, options, compile)
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {
@@ -52,4 +46,23 @@ impl Language for Lbs {
     fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
         editor::symbol(files, cursor)
     }
+
+    fn outline(&self, files: &[SourceFile]) -> Vec<OutlineEntry> {
+        editor::outline(files)
+    }
+}
+
+fn compile(files: &[SourceFile], options: &CompileOptions, numbers: &mut Unnamed) -> Compiled {
+    let mut parsed = syntax::parse(files, &options.variables);
+    check::set_numbers(&mut parsed, files, numbers);
+    let mut diagnostics = std::mem::take(&mut parsed.diagnostics);
+    let mut expanded = match has_errors(&diagnostics) {
+        true => Default::default(),
+        false => check::expand(parsed, files, &mut diagnostics),
+    };
+    if !numbers.has_amounts() {
+        check::set_missing_amounts(&mut expanded, numbers);
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    compiled(diagnostics, || LbsModel::new(expanded, files))
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
-use bindery_base::language::{Model, Parameter, Run, RunOption};
+use bindery_base::language::{About, Model, Parameter, Run, RunOption};
 use bindery_base::number::significant;
 use bindery_base::parameters;
 use bindery_base::run::{Method, RunDefaults, RunSettings};
@@ -112,6 +112,14 @@ impl Model for LbsModel {
 
     fn options(&self) -> Vec<RunOption> {
         self.model.options()
+    }
+
+    fn about(&self) -> About {
+        self.model.about()
+    }
+
+    fn scheduled_times(&self, settings: &RunSettings) -> Vec<f64> {
+        self.model.scheduled_times(settings)
     }
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {

@@ -17,9 +17,10 @@ mod text;
 use std::sync::Arc;
 
 use bindery_base::diagnostic_list::{compiled, has_errors};
-use bindery_base::editor::{Completions, Highlight, Symbol};
+use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
 use bindery_base::source::{Position, SourceFile};
+use bindery_base::unnamed::{self, Unnamed};
 
 use crate::model::SpimModel;
 
@@ -38,15 +39,7 @@ impl Language for Spim {
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
-        let (tree, mut diagnostics) = syntax::parse(files);
-        // The types of a partial tree would only give errors that follow from the first.
-        if has_errors(&diagnostics) {
-            return Compiled { model: None, diagnostics };
-        }
-        let checked = check::check(&tree, files, &options.variables);
-        diagnostics.extend(checked.diagnostics);
-        let program = Arc::new(checked.program);
-        compiled(diagnostics, || SpimModel { files: files.to_vec(), tree, program })
+        unnamed::compile(files, options, compile)
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {
@@ -60,4 +53,21 @@ impl Language for Spim {
     fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
         editor::symbol(files, cursor)
     }
+
+    fn outline(&self, files: &[SourceFile]) -> Vec<OutlineEntry> {
+        editor::outline(files)
+    }
+}
+
+fn compile(files: &[SourceFile], options: &CompileOptions, numbers: &mut Unnamed) -> Compiled {
+    let (mut tree, mut diagnostics) = syntax::parse(files);
+    // The types of a partial tree would only give errors that follow from the first.
+    if has_errors(&diagnostics) {
+        return Compiled { model: None, diagnostics };
+    }
+    check::set_numbers(&mut tree, files, numbers);
+    let checked = check::check(&tree, files, &options.variables);
+    diagnostics.extend(checked.diagnostics);
+    let program = Arc::new(checked.program);
+    compiled(diagnostics, || SpimModel { files: files.to_vec(), tree, program })
 }

@@ -6,6 +6,7 @@
 //! The `bindery` crate re-exports the public items of this module, so they can only grow.
 
 mod axes;
+mod dense;
 mod draw;
 mod frame;
 mod layer;
@@ -16,6 +17,7 @@ mod thin;
 
 use std::collections::BTreeSet;
 
+pub use dense::curve_marks;
 pub use draw::{Drawing, Purpose};
 pub use frame::Frame;
 pub use scale::Scale;
@@ -52,6 +54,11 @@ impl Chart {
     /// A chart with these titles and no data.
     pub fn new(x_label: &str, y_label: &str, caption: String) -> Self {
         Self { x_label: x_label.into(), y_label: y_label.into(), caption, ..Self::default() }
+    }
+
+    /// Whether any series has a [`Mark::Band`].
+    pub fn has_bands(&self) -> bool {
+        self.series.iter().flat_map(|it| &it.marks).any(|mark| matches!(mark, Mark::Band(..)))
     }
 }
 
@@ -168,6 +175,22 @@ impl Viewport {
     /// Shows everything on linear axes, at this width and height.
     pub fn new(size: [f64; 2]) -> Self {
         Self { size, ..Self::default() }
+    }
+
+    /// The scale of y that shows these values and 0, unless it is zoomed.
+    pub fn y_scale(&self, values: impl Iterator<Item = f64>) -> Scale {
+        match self.zoom {
+            Some([_, y]) => Scale::between(y, self.logarithmic[1]),
+            None => Scale::around(values.chain([0.0]), self.logarithmic[1]),
+        }
+    }
+
+    /// The scale of x that shows these points.
+    fn x_scale(&self, points: impl Iterator<Item = Point>) -> Scale {
+        match self.zoom {
+            Some([x, _]) => Scale::between(x, self.logarithmic[0]),
+            None => Scale::around(points.map(|(x, _)| x), self.logarithmic[0]),
+        }
     }
 
     /// Whether the series of this name is hidden.

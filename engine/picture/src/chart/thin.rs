@@ -1,17 +1,13 @@
 //! Reduces a dense curve to the points that can be seen.
 
-use super::{Point, Scale, Viewport};
+use super::{Point, Viewport};
 
 /// Keeps the points of a curve that can be told apart in a viewport. They must be in order of x.
 ///
 /// These are the lowest and the highest point in each column of pixels, so no spike is lost, and
 /// the nearest point on either side of the visible part, so the line runs to the edges.
 pub fn thin(points: impl Iterator<Item = Point> + Clone, viewport: &Viewport) -> Vec<Point> {
-    let is_logarithmic = viewport.logarithmic[0];
-    let scale = match viewport.zoom {
-        Some([x, _]) => Scale::between(x, is_logarithmic),
-        None => Scale::around(points.clone().map(|(x, _)| x), is_logarithmic),
-    };
+    let scale = viewport.x_scale(points.clone());
     let (mut kept, mut points) = (Vec::new(), points.peekable());
     let column = |x: f64| (scale.fraction(x) * viewport.size[0]).floor();
     let mut before = None;

@@ -1,7 +1,7 @@
 //! The findings as diagnostics for the editor.
 
 use bindery_base::diagnostic::{Diagnostic, Severity};
-use bindery_rules::{Model, Rule, RuleId};
+use bindery_rules::{Model, Rule, RuleId, UnaryRate};
 
 use crate::{Analysis, Polymer};
 
@@ -59,7 +59,12 @@ impl Polymer {
 fn polymer_warning(model: &Model, polymer: &Polymer) -> Diagnostic {
     let message =
         format!("complexes may grow without bound, by repeating {}", polymer.describe(model));
-    Diagnostic::warning(model.rules[polymer.rule.at()].span, message)
+    // An author who gives the rule a rate for closing rings has chains in mind.
+    let rule = &model.rules[polymer.rule.at()];
+    let closes_rings = |unary: &UnaryRate| unary.rate.value.as_constant() != Some(0.0);
+    let is_intended = rule.unary.as_ref().is_some_and(closes_rings);
+    let severity = if is_intended { Severity::Note } else { Severity::Warning };
+    Diagnostic::new(severity, Some(rule.span), message)
         .hint("if polymers are not intended, require a site of the chain to be free")
 }
 

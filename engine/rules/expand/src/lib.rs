@@ -48,11 +48,16 @@ fn expand(
     settings: &RunSettings,
 ) -> Result<(NetworkModel, RunSettings), Diagnostic> {
     let start_time = settings.start_time.or(Some(model.settings.start_time));
-    let settings = RunSettings { start_time, ..settings.clone() };
+    let mut settings = RunSettings { start_time, ..settings.clone() };
     let network = translate::translate(model, &settings)?;
     let mut network = NetworkModel::new(vec![network.into()], &model.files);
     network.method = Method::Ode;
     network.warnings = interventions::ignored(model, &settings);
+    if settings.extra_curves().next().is_some() {
+        let message = "the activities and firings of rules are left out of a deterministic run";
+        network.warnings.push(Diagnostic::warning(None, message).hint("run it stochastically"));
+        settings.set_extra_curves(&[]);
+    }
     network.warnings.extend(model.rounding_warnings(Some(&settings.parameters)));
     Ok((network, settings))
 }

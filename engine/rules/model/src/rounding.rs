@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::number::exact;
+use bindery_base::number::fractional;
 use bindery_base::rounding::Inexact;
 
 use crate::{EffectKind, Formula, Initial, Leaf, Model, RuleId};
@@ -59,7 +59,7 @@ impl Model {
             let value = amount.constant(changed.as_ref().unwrap_or(&own))?;
             let is_news = changed.is_none() || amount.constant(&own) != Some(value);
             (is_news && value > 0.0 && value.is_finite() && value.fract() != 0.0).then(|| {
-                let (value, whole) = (exact(value), value.ceil());
+                let (value, whole) = (fractional(value), value.ceil());
                 let message = format!("this amount is {value}, which is rounded up to {whole}");
                 Diagnostic::warning(amount.span, message).hint("write `[int] (...)` to round down")
             })

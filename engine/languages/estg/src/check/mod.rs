@@ -5,6 +5,7 @@ mod names;
 mod rule;
 mod state;
 mod summary;
+mod unnamed;
 
 use std::collections::BTreeMap;
 
@@ -19,6 +20,7 @@ use bindery_base::source::Span;
 pub use self::expression::FUNCTIONS;
 use self::expression::{Definition, Place, Resolution};
 use self::summary::WrittenSummary;
+pub use self::unnamed::set_numbers;
 use crate::formula::{Formula, Leaf};
 use crate::grammar::{FormulaId, Grammar, LatchId, ParameterId, Species, SpeciesId, StateId};
 use crate::syntax::tree::{Defined, Expression, Name, Statement};

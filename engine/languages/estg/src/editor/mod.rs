@@ -4,6 +4,7 @@
 
 mod complete;
 mod highlight;
+mod outline;
 mod symbol;
 
 use bindery_base::source::SourceFile;
@@ -12,6 +13,7 @@ use crate::check::{Checked, check};
 use crate::syntax::parse;
 pub use complete::complete;
 pub use highlight::highlight;
+pub use outline::outline;
 pub use symbol::symbol;
 
 fn checked(files: &[SourceFile]) -> Checked {

@@ -14,6 +14,7 @@ mod rule;
 mod settings;
 mod signature;
 mod stopping_time;
+mod unnamed;
 mod variable;
 mod whole_model;
 
@@ -23,6 +24,7 @@ use bindery_base::diagnostic::{Diagnostic, Fix};
 use bindery_base::diagnostic_list::{DiagnosticList, has_errors};
 use bindery_base::language::CompileOptions;
 use bindery_base::source::{SourceFile, Span};
+use bindery_base::unnamed::Unnamed;
 use rustc_hash::FxHashMap;
 
 use crate::syntax::tree::{Statement, StatementKind};
@@ -54,11 +56,23 @@ impl Checked {
 
 /// Reads the files, in order, as one model.
 pub fn check(files: &[SourceFile], options: &CompileOptions) -> Checked {
+    check_with(files, options, None)
+}
+
+/// Like [`check`]. The rates and amounts that are plain numbers are shown to `numbers`.
+pub(crate) fn check_with(
+    files: &[SourceFile],
+    options: &CompileOptions,
+    numbers: Option<&mut Unnamed>,
+) -> Checked {
     let dialect =
         options.syntax.map(|version| if version == 3 { Dialect::Kappa3 } else { Dialect::Kappa4 });
-    let parsed = syntax::parse_all(files, dialect);
+    let mut parsed = syntax::parse_all(files, dialect);
+    if let Some(numbers) = numbers {
+        unnamed::set_numbers(&mut parsed, files, numbers);
+    }
     let statements: Vec<&Statement> = parsed.iter().flat_map(|file| &file.statements).collect();
-    let check_with = |low_counters: &[LowCounter]| {
+    let check_model = |low_counters: &[LowCounter]| {
         let mut model = Model { files: Arc::from(files), ..Model::default() };
         let mut checker = Checker::new(&mut model);
         checker.infers_partners = files.iter().any(|file| file.text.contains(INFERRED_PARTNERS));
@@ -66,9 +80,9 @@ pub fn check(files: &[SourceFile], options: &CompileOptions) -> Checked {
         let Checker { diagnostics, low_counters, .. } = checker;
         (model, diagnostics, low_counters)
     };
-    let (mut model, mut found, low_counters) = check_with(&[]);
+    let (mut model, mut found, low_counters) = check_model(&[]);
     if !low_counters.is_empty() {
-        (model, found, _) = check_with(&low_counters);
+        (model, found, _) = check_model(&low_counters);
     }
     let mut diagnostics: Vec<_> = parsed.iter().flat_map(|file| file.diagnostics.clone()).collect();
     // A declaration with a syntax error would make every use of its name look wrong.

@@ -1,16 +1,18 @@
 //! What the editor is told about Kappa text: colours, completions, hovers and definitions.
 //!
-//! All work from tokens and not from the syntax tree, because the statement that is being
+//! These work from tokens and not from the syntax tree, because the statement that is being
 //! typed is never in the tree.
 
 mod complete;
 mod excerpt;
 mod highlight;
 mod names;
+mod outline;
 mod symbol;
 mod vocabulary;
 mod walk;
 
 pub use complete::complete;
 pub use highlight::highlight;
+pub use outline::outline;
 pub use symbol::symbol;

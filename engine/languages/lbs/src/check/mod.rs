@@ -14,6 +14,7 @@ mod program;
 mod reaction;
 mod scale;
 mod settings;
+mod unnamed;
 mod value;
 
 use std::collections::BTreeMap;
@@ -36,6 +37,7 @@ use complex::Complex;
 use entities::{CompartmentId, Entities, LocationId};
 use reaction::Picks;
 pub use settings::Settings;
+pub use unnamed::{set_missing_amounts, set_numbers};
 use value::{Quantity, RateValue};
 
 const MAX_VARIATIONS: usize = 1000;

@@ -4,8 +4,10 @@
 
 mod complete;
 mod highlight;
+mod outline;
 mod symbol;
 
 pub use complete::complete;
 pub use highlight::highlight;
+pub use outline::outline;
 pub use symbol::symbol;

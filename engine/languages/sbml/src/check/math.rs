@@ -37,7 +37,7 @@ impl<'a> Scope<'a> {
             "csymbol" if symbol(element) == Some(TIME_SYMBOL) => {
                 Ok(if when == When::Now { Expr::Leaf(Term::Time) } else { Expr::Constant(0.0) })
             }
-            _ => literal(element).map(Expr::Constant),
+            _ => Ok(Expr::Constant(scope.given.of(element).unwrap_or(literal(element)?))),
         })
     }
 

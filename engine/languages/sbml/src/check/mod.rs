@@ -22,16 +22,21 @@ use bindery_network::{
 pub(crate) use self::document::model_of;
 use self::scope::{Scope, When};
 use crate::syntax::{
-    Element, child, has_math, is_boundary, list, name, number, required, span, terms, unsupported,
+    Element, child, has_math, is_boundary, list, name, required, span, terms, unsupported,
 };
+use crate::unnamed::GivenNumbers;
 
 type Outcome = Result<(), Diagnostic>;
 
 /// Reads a `model` element. The network is only complete if no error is added to `diagnostics`.
-pub(crate) fn read(model: Element<'_>, diagnostics: &mut Vec<Diagnostic>) -> Network {
+pub(crate) fn read(
+    model: Element<'_>,
+    given: GivenNumbers,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Network {
     let mut reader = Reader {
         model,
-        scope: Scope::new(model),
+        scope: Scope::new(model, given),
         errors: DiagnosticList::default(),
         network: Network::default(),
     };
@@ -157,7 +162,7 @@ impl<'a> Reader<'a> {
         self.read_each("listOfCompartments", |reader, element| {
             let id = required(element, "id")?;
             let parent = element.attribute("outside").and_then(|outside| ids.get(outside).copied());
-            let volume = number(element, "size")?.unwrap_or(1.0);
+            let volume = reader.scope.number(element, "size")?.unwrap_or(1.0);
             ids.insert(id, CompartmentId::new(reader.network.compartments.len()));
             reader.network.compartments.push(Compartment { name: id.to_owned(), parent, volume });
             Ok(())

@@ -13,6 +13,7 @@ use crate::syntax::{
     Element, MAX_DEPTH, child, flag, has_math, is_boundary, list, name, number, parse_number,
     required, span, terms, too_deep,
 };
+use crate::unnamed::GivenNumbers;
 use bindery_network::formula::{self, Formula, Term};
 use bindery_network::{Constant, ConstantId, SpeciesId, derivative};
 
@@ -43,6 +44,8 @@ pub(super) type Resolved = Result<Formula, Diagnostic>;
 /// The identifiers of a model, and the formulas that have been found for them.
 pub(super) struct Scope<'a> {
     model: Element<'a>,
+    /// The numbers that have other values than the file gives them.
+    pub given: GivenNumbers,
     /// Whether a call of a function may read `rateOf`.
     pub has_rate_in_function: bool,
     pub declarations: HashMap<&'a str, Element<'a>>,
@@ -64,10 +67,11 @@ pub(super) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     /// A scope in which nothing is declared yet.
-    pub fn new(model: Element<'a>) -> Self {
+    pub fn new(model: Element<'a>, given: GivenNumbers) -> Self {
         let mut functions = list(model, "listOfFunctionDefinitions").into_iter();
         Self {
             model,
+            given,
             has_rate_in_function: functions.any(mentions_rate_of),
             declarations: HashMap::new(),
             assignment_rules: HashMap::new(),
@@ -180,7 +184,7 @@ impl<'a> Scope<'a> {
             ("reaction", _) => self.kinetic_law(element, when),
             ("species", When::Start) if !self.initial_assignments.contains_key(id) => {
                 // The size is not needed here, and an initial assignment may compute it from this.
-                if let Some(concentration) = number(element, "initialConcentration")?
+                if let Some(concentration) = self.number(element, "initialConcentration")?
                     && self.home_of_concentration(element)?.is_some()
                 {
                     return Ok(Expr::Constant(concentration));
@@ -204,7 +208,9 @@ impl<'a> Scope<'a> {
     fn declared_value(&mut self, id: &str, element: Element<'a>) -> Resolved {
         match name(element) {
             "parameter" if !self.changing.contains_key(id) => self.constant(id.to_owned(), element),
-            "parameter" => Ok(Expr::Constant(parameter_value(element)?)),
+            "parameter" => {
+                Ok(Expr::Constant(self.given.of(element).unwrap_or(parameter_value(element)?)))
+            }
             "speciesReference" => {
                 Ok(Expr::Constant(number(element, "stoichiometry")?.unwrap_or(1.0)))
             }
@@ -216,9 +222,14 @@ impl<'a> Scope<'a> {
         }
     }
 
+    /// The attribute that holds the amount or the size of an element, if it is there.
+    pub fn number(&self, element: Element<'a>, attribute: &str) -> Result<Option<f64>, Diagnostic> {
+        Ok(number(element, attribute)?.map(|value| self.given.of(element).unwrap_or(value)))
+    }
+
     /// A number that the file ought to give, with a warning if it does not.
     fn number_or(&mut self, element: Element<'a>, attribute: &str, assumed: f64) -> Resolved {
-        let given = number(element, attribute)?;
+        let given = self.number(element, attribute)?;
         if given.is_none() {
             let id = required(element, "id")?;
             let message = format!("`{id}` has no `{attribute}`, so {assumed} is assumed");
@@ -280,7 +291,7 @@ impl<'a> Scope<'a> {
             let value = self.value(id, When::Start, element)?;
             return Ok(formula::product(value, self.size_for(element, When::Start)?));
         }
-        if let Some(concentration) = number(element, "initialConcentration")? {
+        if let Some(concentration) = self.number(element, "initialConcentration")? {
             let size = self.value(required(element, "compartment")?, When::Start, element)?;
             return Ok(formula::product(Expr::Constant(concentration), size));
         }

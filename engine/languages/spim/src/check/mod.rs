@@ -8,6 +8,7 @@ mod plot;
 mod process;
 pub mod scope;
 mod types;
+mod unnamed;
 mod value;
 
 use std::collections::BTreeMap;
@@ -20,6 +21,7 @@ use bindery_base::source::{SourceFile, Span};
 
 use self::scope::{Entry, EntryId, Meaning, Namespace, Scope};
 use self::types::{Shape, TypeId, Types};
+pub use self::unnamed::set_numbers;
 use crate::program::{Callee, ChannelName, GlobalId, Process, ProcessId, Program, Slot, Variable};
 use crate::syntax::tree::{self, Basic, Name, Tree};
 

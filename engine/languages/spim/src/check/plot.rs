@@ -1,5 +1,7 @@
 //! The columns of the results.
 
+use std::collections::BTreeSet;
+
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::source::Span;
 use bindery_base::titles::Titles;
@@ -36,14 +38,28 @@ impl Checker<'_> {
                 self.program.points.push(Point { title: label.clone(), label, counted });
             }
         }
-        let counted = self.program.choices.iter().find_map(|choice| choice.owner);
-        if let (Some(owner), true) =
-            (counted, self.program.points.is_empty() && self.diagnostics.is_empty())
-        {
-            let definition = &self.program.definitions[owner.at()];
-            let note = Diagnostic::note(definition.span, "this program plots nothing");
-            let hint = format!("write `directive plot {}()` at the top", definition.name);
-            self.report(note.hint(hint));
+        if self.program.points.is_empty() && self.diagnostics.is_empty() {
+            self.plot_every_process();
+        }
+    }
+
+    /// SPiM itself plots nothing for a program without channels.
+    fn plot_every_process(&mut self) {
+        let counted: BTreeSet<_> = self.program.choices.iter().filter_map(|it| it.owner).collect();
+        let mut titles = Titles::new(&[TIME_TITLE]);
+        for &id in &counted {
+            let definition = &self.program.definitions[id.at()];
+            let label = format!("{}()", definition.name);
+            let title = titles.add(&label, definition.span);
+            let counted = Counted::Process(id, Vec::new());
+            self.program.points.push(Point { label, title, counted });
+        }
+        if let Some(first) = counted.first() {
+            let definition = &self.program.definitions[first.at()];
+            let message = "the program does not say what to plot, so its processes are plotted";
+            let hint =
+                format!("to choose, write `directive plot {}()` at the top", definition.name);
+            self.report(Diagnostic::note(definition.span, message).hint(hint));
         }
     }
 

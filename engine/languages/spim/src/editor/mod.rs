@@ -4,6 +4,7 @@
 
 mod complete;
 mod highlight;
+mod outline;
 mod symbol;
 mod vocabulary;
 
@@ -13,6 +14,7 @@ use crate::check::{check, scope::Scope};
 use crate::syntax::parse;
 pub use complete::complete;
 pub use highlight::highlight;
+pub use outline::outline;
 pub use symbol::symbol;
 
 fn scope(files: &[SourceFile]) -> Scope {

@@ -20,7 +20,7 @@ use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
 use bindery_base::run::{Column, ColumnKind, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::sampler::Sampler;
 use bindery_base::thinning::Step;
-use bindery_rules::{EffectKind, Formula, Model, Plot, RuleId};
+use bindery_rules::{EffectKind, Formula, Model, Plot, RuleId, RuleMeasure, RulePlot};
 use rustc_hash::FxHashSet;
 
 use crate::observer::Observer;
@@ -60,6 +60,8 @@ pub struct Simulation {
     schedule: Schedule,
     driver: Driver,
     plots: Vec<Folded>,
+    /// The columns after those of the model.
+    rule_plots: Vec<RulePlot>,
     /// The next step, once it is drawn. It is kept across rows, pauses and alarms that only report,
     /// so that these do not change the trajectory.
     pending: Option<Step>,
@@ -116,6 +118,7 @@ impl Simulation {
             tasks: VecDeque::new(),
             schedule,
             plots: Vec::new(),
+            rule_plots: Vec::new(),
             pending: None,
             deadlock: None,
             has_passed_deadlock: false,
@@ -174,7 +177,17 @@ impl Simulation {
             };
             Column { name: plot.name.clone(), kind }
         };
-        plots.iter().enumerate().map(column).collect()
+        let of_rules = self.rule_plots.iter().map(|RulePlot { name, measure, .. }| {
+            let is_count = *measure == RuleMeasure::Firings;
+            let kind = if is_count { ColumnKind::Count } else { ColumnKind::Real };
+            Column { name: name.clone(), kind }
+        });
+        plots.iter().enumerate().map(column).chain(of_rules).collect()
+    }
+
+    /// Adds columns about rules. It must be called before the first slice.
+    pub fn plot_rules(&mut self, plots: Vec<RulePlot>) {
+        self.rule_plots = plots;
     }
 
     /// The time and the numbers of events so far.
@@ -275,6 +288,10 @@ impl Simulation {
         let now = std::mem::replace(&mut state.values.clock.time, time);
         state.values.refresh_all(&state.graph.matches);
         rows.extend(self.plots.iter().map(|plot| state.evaluate_folded(plot)));
+        rows.extend(self.rule_plots.iter().map(|plot| match plot.measure {
+            RuleMeasure::Activity => state.present_activity(plot.rule),
+            RuleMeasure::Firings => state.firings(plot.rule) as f64,
+        }));
         state.values.clock.time = now;
         1 + (self.plots.len() + state.values.changing.len()) as u64 / 16
     }

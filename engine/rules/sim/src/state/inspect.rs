@@ -112,6 +112,17 @@ impl State {
         })
     }
 
+    /// Like [`Self::activity`], with the rate worked out afresh. The variables must be up to date.
+    /// Under exact time the simulator itself only holds an upper bound.
+    pub(crate) fn present_activity(&self, rule: RuleId) -> f64 {
+        self.program.classes_of_rule[rule.at()].clone().fold(0.0, |sum, index| {
+            let class = self.program.classes[index];
+            let count = embeddings(&self.program.cases[class.case.at()], class.scope, &self.graph);
+            let rate = || self.evaluate_folded(&self.activities.formulas[index]).max(0.0);
+            if count > 0.0 { sum + rate() * count } else { sum }
+        })
+    }
+
     /// The rate that an `$UPDATE` of its name has given to a kinetic rule.
     pub fn given_rate(&self, rule: RuleId) -> Option<f64> {
         self.activities.given[rule.at()]

@@ -33,9 +33,9 @@ function readNote(path: string): { title: string } {
 }
 
 /** An example is `NN-slug.json` with the files of the same stem. */
-export function examples(): Example[] {
-  return entries("static/examples").flatMap((language) => {
-    const folder = `static/examples/${language}`;
+export function examples(root = "static/examples"): Example[] {
+  return entries(root).flatMap((language) => {
+    const folder = `${root}/${language}`;
     const [notes, models] = [true, false].map((isNote) =>
       entries(folder).filter((name) => name.endsWith(".json") === isNote),
     );
@@ -47,6 +47,11 @@ export function examples(): Example[] {
         .map((name) => ({ name: name.replace(/^\d+-/, ""), text: read(`${folder}/${name}`) })),
     }));
   });
+}
+
+/** The models that a new project starts from. They are laid out like the examples. */
+export function templates(): Example[] {
+  return examples("static/templates");
 }
 
 export function help(): { id: string; title: string; html: string }[] {

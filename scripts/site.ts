@@ -5,7 +5,7 @@ import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { type BuildOptions, buildSync } from "esbuild";
-import { examples, help } from "./content";
+import { examples, help, templates } from "./content";
 
 /** A published site works offline. One in development does not, so that each change shows. */
 export type Purpose = "publishing" | "development";
@@ -41,7 +41,10 @@ export function writeStyles(site: string): void {
 
 /** The examples, the help and the icon. */
 export function writeContent(site: string): void {
-  writeFileSync(join(site, "content.json"), JSON.stringify({ examples: examples(), help: help() }));
+  writeFileSync(
+    join(site, "content.json"),
+    JSON.stringify({ examples: examples(), templates: templates(), help: help() }),
+  );
   copyFileSync("static/icon.svg", join(site, "icon.svg"));
 }
 

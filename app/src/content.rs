@@ -9,6 +9,8 @@ use serde::Deserialize;
 pub struct Content {
     /// The first is what a new visitor sees.
     pub examples: Vec<Example>,
+    /// What a new project can start from. Their titles are the names of their languages.
+    pub templates: Vec<Example>,
     pub help: Vec<HelpPage>,
 }
 
@@ -17,8 +19,9 @@ pub struct Example {
     pub language: String,
     pub title: String,
     pub summary: String,
+    #[serde(default)]
     pub look_for: String,
-    #[serde(rename = "try")]
+    #[serde(default, rename = "try")]
     pub things_to_try: Vec<String>,
     time_limit: Option<f64>,
     files: Vec<SourceFile>,

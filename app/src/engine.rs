@@ -1,7 +1,8 @@
 //! A web worker that runs the engine. It starts at the first request, and starts again if it has
 //! died.
 
-use bindery::protocol::{Answer, Batch, Call, Outline, Reply, Request, Started};
+use bindery::duration::Choice;
+use bindery::protocol::{Answer, Batch, Call, Overview, Reply, Request, Started};
 use bindery::run::{Curve, RunSettings};
 use bindery_app_model::error;
 use bindery_app_model::project::Sources;
@@ -67,13 +68,35 @@ impl Engine {
         }
     }
 
-    /// Compiles the files, unless that is done already, and returns the outline of the model.
-    pub async fn outline(self, sources: &Sources) -> Outcome<Outline> {
+    /// Compiles the files, unless that is done already, and returns the overview of the model.
+    pub async fn outline(self, sources: &Sources) -> Outcome<Overview> {
         let Reply::Checked(checked) = self.with(sources).ask(Request::Check).await? else {
             return Err(unexpected());
         };
         let errors = checked.diagnostics.iter().filter(|found| found.is_error()).count();
-        checked.model.ok_or(Failure::ModelErrors(errors))
+        checked.model.ok_or(Failure::ModelErrors(errors))?;
+        match self.with(sources).call(Call::Overview).await? {
+            Answer::Overview(overview) => Ok(overview),
+            _ => Err(unexpected()),
+        }
+    }
+
+    /// Chooses a duration by a trial run. `goes_on` is told the time that the trial has reached, and
+    /// says whether to wait for more. If not, the best choice so far is taken.
+    pub async fn choose_duration(
+        self,
+        settings: &RunSettings,
+        goes_on: impl Fn(f64) -> Outcome<bool>,
+    ) -> Outcome<Choice> {
+        let mut call = Call::ChooseDuration(settings.clone());
+        loop {
+            match self.call(call.clone()).await? {
+                Answer::Duration(Some(choice), _) => return Ok(choice),
+                Answer::Duration(None, time) if goes_on(time)? => {}
+                Answer::Duration(None, _) => call = Call::SettleDuration,
+                _ => return Err(unexpected()),
+            }
+        }
     }
 
     /// Ends the worker, even in the middle of a request, and frees its memory.

@@ -30,7 +30,7 @@ test("an empty seed is random, and is shown so that the run can be repeated", as
 
 test("rows equal the command line's, through steps, pauses and a raised limit", async ({ ide }) => {
   const seed = "18446744073709551615";
-  await ide.fill({ Seed: seed, "Time limit": "", "Plot period": 50 });
+  await ide.fill({ Seed: seed, "Time limit": "inf", "Plot period": 50 });
   await ide.button("Step").click();
   await expect(ide.status).toHaveText(/^Paused.* 1 event /);
   await ide.button("Step").click();

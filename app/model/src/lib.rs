@@ -2,9 +2,12 @@
 
 pub mod archive;
 pub mod experiment;
+pub mod formats;
 pub mod offsets;
+pub mod problems;
 pub mod project;
 pub mod readout;
+pub mod search;
 pub mod settings;
 pub mod slider;
 pub mod table;

@@ -3,7 +3,7 @@
 use bindery::chart::{Chart, LegendEntry, Mark, RunPlot, Stroke, Viewport};
 use bindery::number::significant;
 use bindery::plot_file::{self, Format, time_column};
-use bindery::run::{Column, ColumnKind, Curve, Limit, RunSettings};
+use bindery::run::{Column, Curve, Limit, RunSettings};
 
 use crate::readout::Readout;
 
@@ -120,8 +120,7 @@ impl Table {
 
     fn x_column(&self, options: PlotOptions) -> Option<usize> {
         let Some(name) = options.x_observable else { return Some(time_column(&self.columns)) };
-        let is_named = |column: &Column| column.kind != ColumnKind::Time && column.name == name;
-        self.columns.iter().position(is_named)
+        self.legend().find(|(_, entry)| entry.name == name).map(|(column, _)| column)
     }
 
     fn width(&self) -> usize {
@@ -147,6 +146,7 @@ fn add_behind(chart: &mut Chart, mut earlier: Chart) {
 #[cfg(test)]
 mod tests {
     use bindery::chart::Purpose;
+    use bindery::run::ColumnKind;
 
     use super::*;
 

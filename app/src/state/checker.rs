@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use bindery::diagnostic::Diagnostic;
-use bindery::protocol::{Outline, Reply, Request};
+use bindery::protocol::{Overview, Reply, Request};
 use bindery::source::extension;
 use bindery_app_model::offsets::Offsets;
 use bindery_app_model::project::{File, Sources};
@@ -48,7 +48,7 @@ pub struct Location {
 #[derive(PartialEq)]
 pub struct CheckedModel {
     pub sources: Sources,
-    pub outline: Outline,
+    pub outline: Overview,
 }
 
 pub struct Checker {
@@ -101,7 +101,7 @@ impl Checker {
     }
 
     /// Reads from the outline of [`Checker::model`], or returns the default if there is none.
-    pub fn outline<T: Default>(&self, read: impl FnOnce(&Outline) -> T) -> T {
+    pub fn outline<T: Default>(&self, read: impl FnOnce(&Overview) -> T) -> T {
         self.model.get().map(|model| read(&model.outline)).unwrap_or_default()
     }
 
@@ -147,7 +147,11 @@ impl Checker {
             _ => (Vec::new(), None),
         };
         self.report.set(Arc::new(Report::new(sources.clone(), diagnostics.clone())));
-        let Some(outline) = outline else { return };
+        if outline.is_none() {
+            return;
+        }
+        let outline = self.engine.outline(&sources).await;
+        let Some(outline) = outline.ok().filter(|_| is_current()) else { return };
         self.drop_replaced_slider_values(&outline);
         self.model.set(Some(Arc::new(CheckedModel { sources: sources.clone(), outline })));
 
@@ -164,9 +168,9 @@ impl Checker {
     }
 
     /// Forgets a slider's value if the parameter has since been changed in the text.
-    fn drop_replaced_slider_values(&self, new: &Outline) {
+    fn drop_replaced_slider_values(&self, new: &Overview) {
         let Some(old) = self.model.get_untracked() else { return };
-        let value_in = |outline: &Outline, name: &str| {
+        let value_in = |outline: &Overview, name: &str| {
             let parameter = outline.parameters.iter().find(|parameter| parameter.name == name);
             parameter.map(|parameter| parameter.value)
         };

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use bindery::experiment::{Plan, Results};
 use bindery::protocol::{Reply, Request};
+use bindery::run::Limit;
 use bindery_app_model::experiment::{Form, Outcome};
 use bindery_app_model::project::Sources;
 use leptos::prelude::*;
@@ -84,7 +85,14 @@ impl Experiments {
     async fn execute(&self) -> failure::Outcome {
         let sources = self.workspace.sources.get_untracked();
         let outline = self.pool[0].outline(&sources).await?;
-        let settings = self.workspace.settings.get_untracked().resolve(&outline, random_seed())?;
+        let requested = self.workspace.settings.get_untracked();
+        let mut settings = requested.resolve(&outline, random_seed())?;
+        if requested.needs_duration(&outline) {
+            let goes_on = |_| Ok(!self.is_cancelled.get_value());
+            let limit = self.pool[0].choose_duration(&settings, goes_on).await?.limit;
+            settings.limit = Some(Limit::Time(limit));
+            self.workspace.show_chosen_limit(&sources, &requested, limit);
+        }
         let plan = self.form.get_untracked().plan(settings, &outline.parameters)?;
         if self.is_cancelled.get_value() {
             return Ok(());

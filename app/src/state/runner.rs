@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use bindery::diagnostic::Diagnostic;
+use bindery::diagnostic::{Diagnostic, Severity};
+use bindery::duration::{Choice, Reason};
 use bindery::number::significant;
-use bindery::protocol::{Batch, Outline, Request};
+use bindery::protocol::{Batch, Overview, Request};
 use bindery::run::{Ending, Limit, Progress, RunSettings, Status};
 use bindery_app_model::project::Sources;
-use bindery_app_model::settings::Settings;
+use bindery_app_model::settings::{Settings, next_duration};
 use bindery_app_model::table::Table;
 use bindery_app_model::written::WrittenFiles;
 use leptos::prelude::*;
@@ -28,6 +29,8 @@ const LOG_BYTES: usize = 100_000;
 pub enum Phase {
     #[default]
     Ready,
+    /// A trial run is choosing the duration, and has reached this time.
+    Choosing(f64),
     /// This fraction of the initial state is built.
     Loading(f64),
     Running,
@@ -41,7 +44,9 @@ pub struct Origin {
     pub sources: Sources,
     pub takes_interventions: bool,
     pub seed: u64,
-    outline: Outline,
+    pub outline: Overview,
+    /// The duration that a trial run chose, if one did.
+    pub chosen: Option<Choice>,
     /// The settings as the user had typed them.
     requested: Settings,
 }
@@ -72,7 +77,7 @@ enum Goal {
 pub struct Runner {
     pub engine: Engine,
     pub phase: RwSignal<Phase>,
-    /// Whether the phase is `Loading` or `Running`.
+    /// Whether the phase is `Choosing`, `Loading` or `Running`.
     pub is_running: Memo<bool>,
     pub origin: RwSignal<Option<Arc<Origin>>>,
     pub table: RwSignal<Option<Table>>,
@@ -102,7 +107,7 @@ impl Runner {
             engine: Engine::new(),
             phase,
             is_running: Memo::new(move |_| {
-                matches!(*phase.read(), Phase::Loading(_) | Phase::Running)
+                matches!(*phase.read(), Phase::Choosing(_) | Phase::Loading(_) | Phase::Running)
             }),
             origin: RwSignal::default(),
             table: RwSignal::default(),
@@ -138,6 +143,13 @@ impl Runner {
         self.origin.read().as_ref().map(|origin| origin.seed)
     }
 
+    /// Why the run has its duration, if that is still the one which a trial run chose.
+    pub fn duration_reason(&self) -> Option<Reason> {
+        let chosen = self.origin.get()?.chosen?;
+        let limit = self.table.read().as_ref()?.settings.limit;
+        (limit == Some(Limit::Time(chosen.limit))).then_some(chosen.reason)
+    }
+
     pub fn run(&'static self) {
         self.start_or_resume(Goal::End);
     }
@@ -164,6 +176,23 @@ impl Runner {
     /// are merged.
     pub fn rerun_for_slider(&self) {
         self.slider_moved.notify();
+    }
+
+    /// Runs again with the same seed, for a longer or a shorter time. A longer run goes on from
+    /// where it is if that keeps typed interventions.
+    pub fn change_duration(&'static self, is_longer: bool) {
+        let limit = self.table.read_untracked().as_ref().and_then(|table| table.settings.limit);
+        let duration = match limit {
+            Some(Limit::Time(end)) => end,
+            _ => self.progress.get_untracked().0.time,
+        };
+        let next = if duration > 0.0 { next_duration(duration, is_longer) } else { 1.0 };
+        self.workspace.change(|project| project.settings.set_limit(next, false));
+        if is_longer && self.has_interventions.get_value() {
+            self.run();
+        } else {
+            self.rerun_for_slider();
+        }
     }
 
     /// Repeats the run on screen up to the point that it reached, with one more option. It uses the
@@ -248,6 +277,9 @@ impl Runner {
         let origin = self.origin.get_untracked().filter(|_| self.can_resume.get_value())?;
         let requested = self.workspace.settings.get_untracked();
         let limit = requested.resolve(&origin.outline, 0).ok()?.limit;
+        if requested.needs_duration(&origin.outline) && !origin.requested.time_limit.is_empty() {
+            return None;
+        }
         let reached = self.progress.get_untracked().0;
         let is_ahead = limit.is_none_or(|limit| match limit {
             Limit::Time(end) => end > reached.time,
@@ -260,9 +292,9 @@ impl Runner {
             Phase::Finished(Ending::Limit) => limit != old_limit,
             _ => false,
         };
+        let Settings { time_limit, is_limit_chosen, .. } = origin.requested.clone();
         let is_same = origin.sources == self.workspace.sources.get_untracked()
-            && origin.requested
-                == Settings { time_limit: origin.requested.time_limit.clone(), ..requested };
+            && origin.requested == Settings { time_limit, is_limit_chosen, ..requested };
         (can_continue && is_ahead && is_same).then_some(limit)
     }
 
@@ -290,15 +322,30 @@ impl Runner {
     /// Starts a run and receives its batches. The old results stay on screen until the first batch
     /// arrives.
     async fn start_run(&self, run_id: u64, request: RunRequest) -> Outcome<Status> {
-        let RunRequest { sources, requested, run } = request;
+        let RunRequest { sources, mut requested, run } = request;
         let outline = self.engine.outline(&sources).await?;
-        let (settings, condition) = match run {
+        let is_new = matches!(run, RunKind::New(_));
+        let (mut settings, condition) = match run {
             RunKind::New(seed) => {
                 (requested.resolve(&outline, seed)?, self.pause_condition.get_untracked())
             }
             RunKind::Repeat(settings) => (settings, String::new()),
         };
         self.check_current(run_id)?;
+        // A run with a pause condition is meant to go on until that holds.
+        let mut chosen = None;
+        if is_new && requested.needs_duration(&outline) && condition.trim().is_empty() {
+            let goes_on = |time| {
+                self.check_current(run_id)?;
+                self.phase.set(Phase::Choosing(time));
+                Ok(self.goal.get_value() != Goal::Pause)
+            };
+            let choice = self.engine.choose_duration(&settings, goes_on).await?;
+            self.check_current(run_id)?;
+            self.workspace.show_chosen_limit(&sources, &requested, choice.limit);
+            requested.set_limit(choice.limit, true);
+            (settings.limit, chosen) = (Some(Limit::Time(choice.limit)), Some(choice));
+        }
         let (started, curves) = self.engine.start(settings.clone()).await?;
         self.check_current(run_id)?;
         let takes_interventions = started.takes_interventions;
@@ -320,6 +367,7 @@ impl Runner {
             takes_interventions,
             seed,
             outline,
+            chosen,
             requested,
         })));
         self.table.set(Some(Table::new(started.columns, curves, settings)));
@@ -389,7 +437,8 @@ impl Runner {
         }
         self.print(&batch.printed);
         for warning in &batch.warnings {
-            self.print(&format!("Warning: {}\n", self.text_with_location(warning)));
+            let kind = if warning.severity == Severity::Note { "Note" } else { "Warning" };
+            self.print(&format!("{kind}: {}\n", self.text_with_location(warning)));
         }
         batch.status
     }

@@ -2,7 +2,7 @@
 
 use bindery::source::{Edit, Position, SourceFile, Span, apply_edits};
 use bindery_app_model::offsets::Offsets;
-use bindery_app_model::project::{Project, Sources};
+use bindery_app_model::project::{File, Project, Sources};
 use bindery_app_model::settings::Settings;
 use leptos::prelude::*;
 
@@ -87,6 +87,15 @@ impl Workspace {
         change(&mut self.project.write())
     }
 
+    /// Puts the limit that a trial run has chosen into its field, unless the text or the field has
+    /// changed since the trial was `requested`.
+    pub fn show_chosen_limit(&self, sources: &Sources, requested: &Settings, limit: f64) {
+        let project = self.current();
+        if project.sources() == *sources && project.settings.time_limit == requested.time_limit {
+            self.change(|project| project.settings.set_limit(limit, true));
+        }
+    }
+
     pub fn show_file(&self, name: &str) {
         self.flush();
         if self.active.get_untracked() != name {
@@ -109,9 +118,14 @@ impl Workspace {
     /// Shows the start of a span in the editor.
     pub fn go_to(&self, sources: &Sources, span: Span) {
         if let Some(file) = sources.get(span.file) {
-            self.show_file(&file.name);
-            self.jump.set(Some(Offsets::new(&file.text).to_units(span.start)));
+            self.go_to_offset(file, span.start);
         }
+    }
+
+    /// Shows the place in a file that is this many bytes from its start.
+    pub fn go_to_offset(&self, file: &File, offset: u32) {
+        self.show_file(&file.name);
+        self.jump.set(Some(Offsets::new(&file.text).to_units(offset)));
     }
 
     /// Applies edits whose spans point into `sources`. Returns false, and changes nothing, if one
@@ -133,6 +147,7 @@ impl Workspace {
                 }
             }
         }
+        project.settings.forget_chosen_limit();
         self.project.set(project);
         true
     }

@@ -52,20 +52,28 @@ struct Canvas {
     pressed: RwSignal<Option<Point>>,
 }
 
-/// A chart with `tools` above it, which is redrawn when its source changes. `beside_series` takes
-/// the name of a series, and gives the controls next to it in the legend.
+/// What only some charts have.
+#[derive(Clone, Copy, Default)]
+pub struct Extras {
+    /// Takes the name of a series, and gives the controls next to it in the legend.
+    pub beside_series: Option<Callback<String, AnyView>>,
+    /// Gives the sentences under the chart. It is told whether the chart has a band.
+    pub remarks: Option<Callback<bool, String>>,
+}
+
+/// A chart with `tools` above it, which is redrawn when its source changes.
 pub fn chart(
     app: &'static App,
     title: &'static str,
     viewport: RwSignal<Viewport>,
     source: ChartSource,
     tools: AnyView,
-    beside_series: Option<Callback<String, AnyView>>,
+    extras: Extras,
 ) -> AnyView {
     let source = StoredValue::new_local(source);
     let (drawing, pointer, pressed) = Default::default();
     let canvas = Canvas { source, viewport, drawing, pointer, pressed };
-    let legend = RwSignal::new(Vec::new());
+    let (legend, has_bands) = (RwSignal::new(Vec::new()), RwSignal::new(false));
     spawn_on_change(
         move || {
             (source.read_value().track)();
@@ -77,6 +85,7 @@ pub fn chart(
                 (source.read_value().build)(&viewport).filter(|_| viewport.size[0] > 0.0)
             {
                 drawing.set(Some(chart.draw(&viewport, Purpose::Screen)));
+                has_bands.set(chart.has_bands());
                 legend.set(chart.series.into_iter().map(|series| series.entry).collect());
             }
             // A slow drawing is followed by a longer pause, so that the page stays responsive.
@@ -89,9 +98,11 @@ pub fn chart(
         let svg = (source.build)(&viewport)?.draw(&viewport, Purpose::File).svg;
         Some(((source.file_stem)(), svg))
     };
+    let remarks =
+        Memo::new(move |_| extras.remarks.map(|it| it.run(has_bands.get())).unwrap_or_default());
     let show_all = move || button("Show all", move || viewport.write().zoom = None);
     let entry = move |entry: LegendEntry| {
-        let beside = beside_series.map(|beside| beside.run(entry.name.clone()));
+        let beside = extras.beside_series.map(|beside| beside.run(entry.name.clone()));
         view! { <div>{legend_entry(viewport, entry)} {beside}</div> }.into_any()
     };
     view! {
@@ -104,6 +115,7 @@ pub fn chart(
                     {when(move || viewport.read().zoom.is_some(), show_all)}
                 </div>
             </div>
+            <p class="remarks" hidden=move || remarks.read().is_empty()>{move || remarks.get()}</p>
         </div>
     }
     .into_any()

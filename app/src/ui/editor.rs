@@ -107,9 +107,12 @@ pub struct EditorHost {
 impl EditorHost {
     pub fn changed(&self, name: String, text: &str) {
         let (workspace, text) = (self.app.workspace, Arc::<str>::from(text));
-        if let Some(file) = workspace.project.write().file_mut(&name) {
-            file.text = text.clone();
-        }
+        workspace.project.update(|project| {
+            if let Some(file) = project.file_mut(&name) {
+                file.text = text.clone();
+            }
+            project.settings.forget_chosen_limit();
+        });
         self.shown.set_value(Some((workspace.generation.get_untracked(), name, text)));
     }
 

@@ -87,7 +87,14 @@ impl Choices {
             }
             Kind::HeatMap => ("Heat map", vec![self.observables(), self.time_slider()]),
         };
-        chart(app, title, viewport, source, view! { {tools} <span class="gap" /> }.into_any(), None)
+        chart(
+            app,
+            title,
+            viewport,
+            source,
+            view! { {tools} <span class="gap" /> }.into_any(),
+            Default::default(),
+        )
     }
 
     fn build(self, kind: Kind, outcome: &Outcome, viewport: &Viewport) -> Chart {

@@ -3,15 +3,30 @@
 use bindery::source::{SourceFile, stem};
 use leptos::prelude::*;
 
+use super::navigator::Navigator;
 use super::widgets::{
-    DOTS, PLUS, button, button_if, each, file_input, icon, menu, name_field, save,
+    DOTS, PLUS, button, button_if, each, file_input, icon, menu, name_field, save, when,
 };
 use crate::state::App;
 
-pub fn file_tabs(app: &'static App) -> AnyView {
+/// With more files than this, only the one in the editor has a tab.
+pub const MAX_TABS: usize = 4;
+
+pub fn file_tabs(app: &'static App, navigator: Navigator) -> AnyView {
     let workspace = app.workspace;
-    let names =
-        move || workspace.project.read().files.iter().map(|file| file.name.clone()).collect();
+    // Many files do not fit here, and are listed in the navigator.
+    let names = move || match workspace.project.read().files.len() {
+        ..=MAX_TABS => file_names(app),
+        _ if navigator.is_open() => Vec::new(),
+        _ => vec![workspace.active.get()],
+    };
+    let others = move || workspace.project.read().files.len().saturating_sub(1);
+    let more = move || {
+        let label = move || format!("and {} more files", others());
+        view! { <button type="button" class="plain" on:click=move |_| navigator.flip()>{label}</button> }.into_any()
+    };
+    let heading =
+        move || view! { <span class="current">{move || workspace.active.get()}</span> }.into_any();
     let new_file = move || {
         let active = workspace.active.get();
         workspace.add_file(SourceFile::new(format!("new{}", &active[stem(&active).len()..]), ""));
@@ -22,7 +37,12 @@ pub fn file_tabs(app: &'static App) -> AnyView {
     );
     view! {
         <div class="tabs">
-            <div class="files">{each(names, move |name| tab(app, name))}</div>
+            <div class="files">
+                {each(names, move |name| tab(app, name))}
+                {when(move || others() >= MAX_TABS && !navigator.is_open(), more)}
+                {when(move || others() >= MAX_TABS && navigator.is_open(), heading)}
+            </div>
+            {navigator.toggle()}
             {menu("add-menu", "Add a file", icon(PLUS), adding.into_any())}
             {menu("file-menu", "This file", icon(DOTS), file_menu(app))}
         </div>
@@ -30,15 +50,22 @@ pub fn file_tabs(app: &'static App) -> AnyView {
     .into_any()
 }
 
-fn tab(app: &'static App, name: String) -> AnyView {
+pub fn file_names(app: &App) -> Vec<String> {
+    app.workspace.project.read().files.iter().map(|file| file.name.clone()).collect()
+}
+
+/// A file's name, which shows it, and the box that switches it on and off.
+pub fn tab(app: &'static App, name: String) -> AnyView {
     let workspace = app.workspace;
     let (label, shown, name) = (format!("Use {name}"), name.clone(), StoredValue::new(name));
     let is_on =
         move || workspace.project.read().file(&name.get_value()).is_some_and(|file| file.enabled);
     let switch = move |event| {
         let is_on = event_target_checked(&event);
-        workspace
-            .change(|project| project.file_mut(&name.get_value()).map(|file| file.enabled = is_on));
+        workspace.change(|project| {
+            project.settings.forget_chosen_limit();
+            project.file_mut(&name.get_value()).map(|file| file.enabled = is_on)
+        });
     };
     let has_errors = move || {
         app.checker.report.read().problems.iter().any(|problem| {
@@ -59,6 +86,7 @@ fn tab(app: &'static App, name: String) -> AnyView {
             <button
                 type="button"
                 aria-current=move || (workspace.active.get() == name.get_value()).to_string()
+                title=name.get_value()
                 on:click=move |_| workspace.show_file(&name.get_value())
             >
                 {shown}

@@ -1,4 +1,4 @@
-//! The gallery of examples, and the notes on the one that is open.
+//! The gallery of examples, and the notes on the example or the model that is open.
 
 use bindery::chart::{Purpose, Viewport};
 use bindery::protocol::Request;
@@ -100,4 +100,26 @@ pub fn notes(app: &'static App) -> AnyView {
             .into_any()
         },
     )
+}
+
+/// The title and the notes that a model's file holds, as text.
+pub fn model_notes(app: &'static App) -> AnyView {
+    let about = move || {
+        let about = app.checker.outline(|it| (it.about.title.clone(), it.about.notes.clone()));
+        Vec::from_iter((about != Default::default()).then_some(about))
+    };
+    each(about, |(title, notes)| {
+        if notes.is_empty() {
+            return view! { <p class="notes title" aria-label="About the model" role="note">{title}</p> }.into_any();
+        }
+        let title = if title.is_empty() { "Notes".to_owned() } else { title };
+        let paragraphs = notes.into_iter().map(|paragraph| view! { <p>{paragraph}</p> });
+        view! {
+            <details class="notes" aria-label="About the model" tabindex="0" open>
+                <summary class="title">{title}</summary>
+                {paragraphs.collect_view()}
+            </details>
+        }
+        .into_any()
+    })
 }

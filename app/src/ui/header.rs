@@ -1,28 +1,23 @@
 //! The top of the page: the project menu, opening and sharing, and the run's controls.
 
 use bindery::diagnostic::sentence;
-use bindery::protocol::Request;
-use bindery::source::stem;
 use bindery_app_model::project::Project;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::widgets::{
-    self, CHEVRON, button, dialog, each, file_input, icon, name_field, save, text,
-};
-use super::{gallery, help, run_bar};
-use crate::engine;
-use crate::failure::Outcome;
+use super::widgets::{self, CHEVRON, button, dialog, each, file_input, icon, name_field, text};
+use super::{export, gallery, help, new_project, run_bar};
 use crate::state::App;
 use crate::state::library::Entry;
 
 pub fn header(app: &'static App, help_page: RwSignal<Option<usize>>) -> AnyView {
     let (shows_gallery, shows_share) = (RwSignal::new(false), RwSignal::new(false));
+    let (shows_new, shows_export) = (RwSignal::new(false), RwSignal::new(false));
     view! {
         <header>
             <nav aria-label="Project">
                 <h1>"Bindery"</h1>
-                {project_menu(app)}
+                {project_menu(app, [shows_new, shows_export])}
                 {button("Examples", move || shows_gallery.set(true))}
                 {file_input("Open", "Open files", move |files| app.open_files(files))}
                 {button("Share", move || shows_share.set(true))}
@@ -31,12 +26,14 @@ pub fn header(app: &'static App, help_page: RwSignal<Option<usize>>) -> AnyView 
             {run_bar::run_bar(app)}
         </header>
         {gallery::gallery(app, shows_gallery)}
+        {new_project::new_project(app, shows_new)}
+        {export::export(app, shows_export)}
         {dialog("Pass this project on", shows_share, move || share(app))}
     }
     .into_any()
 }
 
-fn project_menu(app: &'static App) -> AnyView {
+fn project_menu(app: &'static App, [shows_new, shows_export]: [RwSignal<bool>; 2]) -> AnyView {
     let workspace = app.workspace;
     let name = Memo::new(move |_| workspace.project.read().name.clone());
     let rename = move |name: String| {
@@ -61,16 +58,12 @@ fn project_menu(app: &'static App) -> AnyView {
         }
         .into_any()
     };
-    let formats = move || app.checker.outline(|outline| outline.export_formats.clone());
-    let format = move |format: String| {
-        button(&format!("Export the model as {format}"), move || export(app, format.clone()))
-    };
     let items = view! {
         {name_field("Project name", move || name.get(), rename)}
-        {button("New project", move || app.open_project(Project::new("Untitled", [])))}
+        {button("New project", move || shows_new.set(true))}
         {button("Duplicate", duplicate)}
         {button("Download as a zip", move || app.download_project())}
-        {each(formats, format)}
+        {button("Export", move || shows_export.set(true))}
         {button("Delete project", move || app.delete_project())}
         <div class="others">{each(others, entry)}</div>
     };
@@ -78,19 +71,6 @@ fn project_menu(app: &'static App) -> AnyView {
     let menu =
         widgets::menu("project-menu", "Projects", button_content.into_any(), items.into_any());
     view! { <div class="project" on:click=refresh>{menu}</div> }.into_any()
-}
-
-fn export(app: &'static App, format: String) {
-    let project = app.workspace.current();
-    let exported = async move {
-        let (engine, sources) = (app.checker.engine, project.sources());
-        let settings = project.settings.resolve(&engine.outline(&sources).await?, 0)?;
-        let request = Request::Export(format.clone(), settings);
-        let text = engine::text(engine.with(&sources).ask(request).await)?;
-        save(&format!("{}.{format}", stem(&project.files[0].name)), &text);
-        Outcome::Ok(())
-    };
-    spawn_local(async move { app.notices.report(exported.await).unwrap_or_default() });
 }
 
 fn share(app: &'static App) -> AnyView {

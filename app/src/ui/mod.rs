@@ -5,11 +5,14 @@ mod console;
 mod editor;
 mod experiment_charts;
 mod experiments;
+mod export;
 mod file_tabs;
 mod files;
 mod gallery;
 mod header;
 mod help;
+mod navigator;
+mod new_project;
 mod panes;
 mod parameters;
 mod plot;
@@ -29,7 +32,7 @@ use crate::state::App;
 
 pub fn page(app: &'static App) -> AnyView {
     add_window_listeners(app);
-    let help_page = RwSignal::new(None);
+    let (help_page, navigator) = (RwSignal::new(None), navigator::Navigator::new(app));
     view! {
         {header::header(app, help_page)}
         {storage_warning(app)}
@@ -37,9 +40,10 @@ pub fn page(app: &'static App) -> AnyView {
             <div class="split across">
                 <div class="split down" style="--share: 78%">
                     <section class="pane" aria-label="Text">
-                        {file_tabs::file_tabs(app)}
+                        {file_tabs::file_tabs(app, navigator)}
                         {gallery::notes(app)}
-                        {editor::editor(app)}
+                        {gallery::model_notes(app)}
+                        <div class="desk">{navigator.view(app)} {editor::editor(app)}</div>
                     </section>
                     {splitter("Height of the editor", "horizontal", 78)}
                     {panes::messages(app)}

@@ -1,4 +1,4 @@
-//! A slider and a field for each constant of the model.
+//! A slider and a field for each rate, initial amount and named constant of the model.
 
 use bindery::language::Parameter;
 use bindery::number::exact;
@@ -25,15 +25,17 @@ pub fn parameters(app: &'static App) -> AnyView {
     let search = move || {
         let count = move || match total.get() {
             total if total > MAX_LISTED => {
-                format!("{total} constants; {MAX_LISTED} are listed at a time")
+                format!("{total} numbers; {MAX_LISTED} are listed at a time")
             }
-            total => format!("{total} constants"),
+            total => format!("{total} numbers"),
         };
         let field = field("Find", move || filter.get(), String::new, move |text| filter.set(text));
         view! { <div class="toolbar">{field} <span class="muted">{text(count)}</span></div> }
             .into_any()
     };
-    let none = || empty("Each number that has a name in the model gets a slider here.", None);
+    let none = || {
+        empty("Each rate, initial amount and named number of the model gets a slider here.", None)
+    };
     view! {
         {when(move || total.get() > 8, search)}
         {when(move || total.get() == 0, none)}
@@ -101,7 +103,7 @@ fn row(app: &'static App, name: String) -> AnyView {
             <button type="button" class="link" title=name.clone() on:click=go>{name.clone()}</button>
             {slider(&name, || STEPS, move || scale().position(value()), move || exact(value()), move |at| set(scale().value(at)))}
             <input type="text" aria-label=format!("Value of {name}") prop:value=move || exact(value()) on:change=typed />
-            {button_if("Write to text", move || chosen().is_some(), write)}
+            {button_if("Write to text", move || chosen().is_some() && !declared.read().span.range().is_empty(), write)}
             {icon_button("Back to the text's value", BACK, move || set(declared.get().value))}
         </div>
     }

@@ -1,12 +1,15 @@
 //! The live plot of the run.
 
 use bindery::chart::Viewport;
+use bindery::duration::Reason;
 use bindery::source::stem;
 use bindery_app_model::table::{PlotOptions, Table};
 use leptos::prelude::*;
 
-use super::chart::{ChartSource, chart, log_toggles};
-use super::widgets::{button, each, empty, older_text_mark, save, select, text, toggle, when};
+use super::chart::{ChartSource, Extras, chart, log_toggles};
+use super::widgets::{
+    CROSS, button, each, empty, icon_button, older_text_mark, save, select, toggle,
+};
 use crate::state::App;
 
 /// The person's choices for the plot, which are kept while another tab is shown.
@@ -53,16 +56,17 @@ pub fn plot(
 ) -> AnyView {
     let runner = app.runner;
     each(
-        move || vec![u32::from(runner.table.read().is_some())],
-        move |has_run| match has_run {
-            0 => {
-                let start = button("Start the simulation", move || runner.run());
-                let sentence =
-                    empty("The model's observables are drawn here as it runs.", Some(start));
-                view! { <div class="panel" role="region" aria-label="Plot">{sentence}</div> }
-                    .into_any()
-            }
-            _ => curves(app, choices, beside_curve),
+        move || {
+            vec![if runner.table.read().is_some() { 2 } else { u32::from(runner.is_running.get()) }]
+        },
+        move |stage| {
+            let start = || Some(button("Start the simulation", move || runner.run()));
+            let sentence = match stage {
+                0 => empty("The model's observables are drawn here as it runs.", start()),
+                1 => empty("The curves appear in a moment.", None),
+                _ => return curves(app, choices, beside_curve),
+            };
+            view! { <div class="panel" role="region" aria-label="Plot">{sentence}</div> }.into_any()
         },
     )
 }
@@ -103,21 +107,85 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
             save(&format!("{}.csv", file_stem()), &table.to_csv());
         }
     };
-    let stride = move || runner.table.read().as_ref().map_or(1, Table::stride);
-    let thinned = move || {
-        view! { <span class="flag">{text(move || format!("One row in {} is kept", stride()))}</span> }.into_any()
-    };
-    let no_observables =
-        || view! { <span class="flag">"The model has no observables"</span> }.into_any();
     let tools = view! {
+        {button("Shorter", move || runner.change_duration(false))}
+        {button("Longer", move || runner.change_duration(true))}
         {select("x axis", move || axes.get(), x_name, set_x_name)}
         {log_toggles(viewport)}
         {toggle("Pin", move || pinned.read().is_some(), pin)}
+        {add_curve(app)}
         {older_text_mark(move || app.is_run_stale())}
-        {when(move || stride() > 1, thinned)}
-        {when(move || axes.read().len() < 2, no_observables)}
         <span class="gap" />
         {button("Download CSV", download)}
     };
-    chart(app, "Plot", viewport, source, tools.into_any(), Some(beside_curve))
+    let beside = Callback::new(move |name: String| {
+        if !app.workspace.settings.read_untracked().curves.contains(&name) {
+            return beside_curve.run(name);
+        }
+        let label = format!("Remove {name}");
+        icon_button(&label, CROSS, move || change_curves(app, |all| all.retain(|it| *it != name)))
+    });
+    let remarks = Callback::new(move |has_bands| remarks(app, has_bands));
+    let extras = Extras { beside_series: Some(beside), remarks: Some(remarks) };
+    chart(app, "Plot", viewport, source, tools.into_any(), extras)
+}
+
+/// A list of the curves that can be added, such as the activity of each rule.
+fn add_curve(app: &'static App) -> AnyView {
+    // A large model has thousands, so they are listed once the person reaches for them.
+    let is_wanted = RwSignal::new(false);
+    let offered = move || {
+        let all = app.checker.outline(|model| model.about.extra_curves.clone());
+        let shown = app.workspace.settings.get().curves;
+        all.into_iter().filter(|name| is_wanted.get() && !shown.contains(name)).collect()
+    };
+    let option =
+        |name: String| view! { <option value=name.clone()>{name.clone()}</option> }.into_any();
+    let add = move |event| {
+        let list = event_target::<web_sys::HtmlSelectElement>(&event);
+        let name = list.value();
+        list.set_value("");
+        change_curves(app, |all| all.push(name));
+    };
+    let is_useless = move || app.checker.outline(|model| model.about.extra_curves.is_empty());
+    let is_short = move || app.checker.outline(|model| model.about.extra_curves.len() <= 1000);
+    Effect::new(move || is_wanted.set(is_short()));
+    view! {
+        <select
+            class="add-curve"
+            aria-label="Add a curve"
+            hidden=is_useless
+            on:change=add
+            on:focus=move |_| is_wanted.set(true)
+            on:pointerenter=move |_| is_wanted.set(true)
+        >
+            <option value="">"Add a curve"</option>
+            {each(offered, option)}
+        </select>
+    }
+    .into_any()
+}
+
+/// Changes the list of added curves, and runs again with the same seed.
+fn change_curves(app: &App, change: impl FnOnce(&mut Vec<String>)) {
+    app.workspace.change(|project| change(&mut project.settings.curves));
+    app.runner.rerun_for_slider();
+}
+
+/// What the reader of the plot should know.
+fn remarks(app: &App, has_bands: bool) -> String {
+    let (table, origin) = (app.runner.table.read(), app.runner.origin.get());
+    let Some((table, origin)) = table.as_ref().zip(origin) else { return String::new() };
+    let about = &origin.outline.about;
+    let is_usual = |(key, value): (&String, &String)| table.settings.option(key) == Some(value);
+    let remarks = [
+        (table.columns.len() < 2).then(|| "The model has no observables.".to_owned()),
+        about.plot_options.iter().all(is_usual).then(|| about.plot_remark.clone()),
+        (table.columns.len() > 1 && app.runner.duration_reason() == Some(Reason::IsFlat)).then(|| {
+            "No curve changes. If the model starts with nothing, set some amounts under Parameters.".into()
+        }),
+        has_bands.then(|| "A band shows the range of a dense curve, and the line its mean.".into()),
+        (table.stride() > 1).then(|| format!("One row in {} is kept.", table.stride())),
+    ];
+    remarks.into_iter().flatten().collect::<Vec<_>>().join(" ").trim().to_owned()
 }

@@ -1,12 +1,14 @@
 //! The list of errors, warnings and notes.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bindery::diagnostic::Severity;
 use bindery::source::Span;
+use bindery_app_model::problems::{Group, group};
 use leptos::prelude::*;
 
-use super::widgets::button;
+use super::widgets::{CHEVRON, button, icon, when};
 use crate::failure::Failure;
 use crate::state::App;
 use crate::state::checker::{Problem, Report};
@@ -17,21 +19,68 @@ pub fn problems(app: &'static App) -> AnyView {
         Phase::Error(Failure::Error(error)) => Some(error.with_hint()),
         _ => None,
     });
+    let opened = StoredValue::new(BTreeSet::new());
     let list = move || {
         let report = app.checker.report.get();
-        let rows: Vec<_> =
-            report.problems.iter().map(|problem| row(app, &report, problem)).collect();
+        let groups = group(report.problems.iter().map(|problem| &problem.diagnostic));
+        let rows = groups.into_iter().map(|group| match group.members[..] {
+            [only] => row(app, &report, &report.problems[only]),
+            _ => group_row(app, &report, group, opened),
+        });
+        let rows: Vec<_> = rows.collect();
         let failure = run_error.get().map(|why| {
             view! { <li data-severity="Error"><b>"Error"</b> <span>{prose(&why)}</span></li> }
         });
         let remark = match report.unlisted {
-            0 if rows.is_empty() && failure.is_none() => Some("No problems.".to_owned()),
+            0 if rows.is_empty() && failure.is_none() => Some(("none", "No problems.".to_owned())),
             0 => None,
-            more => Some(format!("And {more} more.")),
+            more => Some(("more", format!("And {more} more."))),
         };
-        (failure, rows, remark.map(|remark| view! { <li class="muted">{remark}</li> }))
+        (failure, rows, remark.map(|(class, remark)| view! { <li class=class>{remark}</li> }))
     };
     view! { <ul class="problems" aria-label="Problems" tabindex="0">{list}</ul> }.into_any()
+}
+
+/// Several problems of a kind. `opened` has the titles of the groups that are expanded, so that they
+/// stay so while the text is edited.
+fn group_row(
+    app: &'static App,
+    report: &Arc<Report>,
+    Group { title, members }: Group,
+    opened: StoredValue<BTreeSet<String>>,
+) -> AnyView {
+    let severity = severity_name(report.problems[members[0]].diagnostic.severity);
+    let is_open = RwSignal::new(opened.read_value().contains(&title));
+    let (heading, count, report) = (prose(&title), members.len(), report.clone());
+    let flip = move |_| {
+        is_open.update(|is_open| *is_open = !*is_open);
+        let mut opened = opened.write_value();
+        if !opened.remove(&title) {
+            opened.insert(title.clone());
+        }
+    };
+    let rows = move || {
+        let rows = members.iter().map(|&member| row(app, &report, &report.problems[member]));
+        view! { <ul>{rows.collect_view()}</ul> }.into_any()
+    };
+    view! {
+        <li class="group" data-severity=severity>
+            <button type="button" class="expander" aria-expanded=move || is_open.get().to_string() on:click=flip>
+                <b>{severity}</b> <span class="badge">{count}</span> <span>{heading}</span> {icon(CHEVRON)}
+            </button>
+            {when(move || is_open.get(), rows)}
+        </li>
+    }
+    .into_any()
+}
+
+fn severity_name(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Error => "Error",
+        Severity::Warning => "Warning",
+        Severity::Unused => "Unused",
+        Severity::Note => "Note",
+    }
 }
 
 fn row(
@@ -54,12 +103,7 @@ fn row(
             app.workspace.apply(&sources, &fix.edits);
         })
     });
-    let severity = match diagnostic.severity {
-        Severity::Error => "Error",
-        Severity::Warning => "Warning",
-        Severity::Unused => "Unused",
-        Severity::Note => "Note",
-    };
+    let severity = severity_name(diagnostic.severity);
     view! {
         <li data-severity=severity>
             <b>{severity}</b>

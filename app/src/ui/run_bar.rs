@@ -12,19 +12,24 @@ use super::widgets::{
 use crate::state::App;
 use crate::state::runner::Phase;
 
+const LIMIT_HELP: &str = "When to stop. If this is empty and the model does not say, a time is \
+                          chosen that shows its behaviour. With inf, the run goes on.";
+
 pub fn run_bar(app: &'static App) -> AnyView {
     let App { runner, checker, workspace, .. } = *app;
     let defaults = move || checker.outline(|outline| outline.defaults.clone());
     let limit = move || match defaults().limit {
         Some(Limit::Time(end)) => significant(end, 6),
         Some(Limit::Events(end)) => format!("{end} events"),
-        None => "none".to_owned(),
+        None if checker.outline(|model| model.about.has_fixed_stop) => "model's".to_owned(),
+        None => "auto".to_owned(),
     };
     let period = move || match defaults().sampling {
         Some(Sampling::Time(period)) => significant(period, 6),
         _ => "auto".to_owned(),
     };
     let seed = move || defaults().seed.map_or("random".to_owned(), |seed| seed.to_string());
+    let is_chosen = move || workspace.settings.read().is_limit_chosen;
     let can_step = move || !runner.is_running.get() && !workspace.is_opening.get();
     view! {
         <div class="run-bar" role="group" aria-label="Simulation">
@@ -40,13 +45,19 @@ pub fn run_bar(app: &'static App) -> AnyView {
             {button_if("Pause", move || runner.is_running.get(), move || runner.pause())}
             {button_if("Step", can_step, move || runner.step())}
             {button_if("Reset", move || *runner.phase.read() != Phase::Ready, move || runner.reset())}
-            {setting(app, "Time limit", |settings| &mut settings.time_limit, limit)}
+            <span class="limit" class:chosen=is_chosen title=LIMIT_HELP>{setting(app, "Time limit", typed_limit, limit)}</span>
             {setting(app, "Plot period", |settings| &mut settings.plot_period, period)}
             <span class="seed">{setting(app, "Seed", |settings| &mut settings.seed, seed)}</span>
             {when(move || checker.outline(|outline| !outline.options.is_empty()), move || options(app))}
         </div>
     }
     .into_any()
+}
+
+/// The field of the time limit. What is typed there is the person's own choice.
+fn typed_limit(settings: &mut Settings) -> &mut String {
+    settings.is_limit_chosen = false;
+    &mut settings.time_limit
 }
 
 fn setting(
@@ -65,19 +76,25 @@ fn setting(
 
 fn options(app: &'static App) -> AnyView {
     let App { checker, workspace, .. } = *app;
-    let chosen = move || checker.outline(|outline| workspace.settings.read().options_for(outline));
+    let chosen =
+        move || checker.outline(|outline| workspace.settings.read().chosen_options(outline));
     let keys = move || {
         let key = |RunOption { key, label, help, choices }| (key, label, help, choices);
         checker.outline(|outline| outline.options.iter().cloned().map(key).collect())
     };
     let option =
         move |(key, label, help, choices): (String, String, String, Vec<(String, String)>)| {
-            let default = choices.first().map(|(value, _)| value.clone()).unwrap_or_default();
-            let [key, default] = [key, default].map(StoredValue::new);
-            let value = move || chosen().remove(&key.get_value()).unwrap_or(default.get_value());
+            let first = choices.first().map(|(value, _)| value.clone()).unwrap_or_default();
+            let [key, first] = [key, first].map(StoredValue::new);
+            let default = move || {
+                let usual =
+                    checker.outline(|it| it.about.plot_options.get(&key.get_value()).cloned());
+                usual.unwrap_or(first.get_value())
+            };
+            let value = move || chosen().remove(&key.get_value()).unwrap_or_else(default);
             let set = move |value: String| {
                 workspace.change(|project| match &mut project.settings.options {
-                    options if value == default.get_value() => options.remove(&key.get_value()),
+                    options if value == default() => options.remove(&key.get_value()),
                     options => options.insert(key.get_value(), value),
                 });
             };

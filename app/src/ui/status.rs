@@ -1,7 +1,7 @@
 //! The foot of the page: the state of the run, and whether the project is saved.
 
 use bindery::number::significant;
-use bindery::run::Ending;
+use bindery::run::{Ending, Method};
 use leptos::prelude::*;
 
 use super::widgets::{button, text};
@@ -13,7 +13,7 @@ pub fn footer(app: &'static App) -> AnyView {
     let App { runner, library, workspace, .. } = *app;
     let state = Memo::new(move |_| match *runner.phase.read() {
         Phase::Ready => "Ready",
-        Phase::Loading(_) | Phase::Running => "Running",
+        Phase::Choosing(_) | Phase::Loading(_) | Phase::Running => "Running",
         Phase::Paused => "Paused",
         Phase::Finished(_) => "Finished",
         Phase::Error(_) => "Error",
@@ -45,6 +45,9 @@ fn details(runner: &Runner) -> String {
     let reason = match runner.phase.get() {
         Phase::Ready => return String::new(),
         Phase::Error(failure) => return format!(": {}", failure.text().unwrap_or_default()),
+        Phase::Choosing(time) => {
+            return format!(" · choosing how long to run · t = {}", significant(time, 3));
+        }
         Phase::Loading(fraction) => {
             return format!(" · building the initial state, {:.0}%", 100.0 * fraction);
         }
@@ -54,13 +57,32 @@ fn details(runner: &Runner) -> String {
     };
     let (progress, seconds) = runner.progress.get();
     let mut details = format!("{reason} · t = {}", significant(progress.time, 6));
-    let noun = if progress.events == 1 { "event" } else { "events" };
-    details += &format!(" · {} {noun}", grouped(progress.events));
-    if seconds > 0.0 && progress.events > 1 {
-        let rate = significant(progress.events as f64 / seconds, 3).parse().unwrap_or(0.0);
-        details += &format!(" · {} events/s", grouped(rate as u64));
+    let chosen = runner.duration_reason();
+    if let Some(why) = chosen.filter(|_| matches!(*runner.phase.read(), Phase::Finished(_))) {
+        details += &format!(" ({why})");
+    }
+    let method = method(runner);
+    let is_deterministic = method.as_ref().is_some_and(|(key, _)| key == Method::Ode.key());
+    if let Some((_, label)) = method {
+        details += &format!(" · {label}");
+    }
+    if !is_deterministic {
+        let noun = if progress.events == 1 { "event" } else { "events" };
+        details += &format!(" · {} {noun}", grouped(progress.events));
+        if seconds > 0.0 && progress.events > 1 {
+            let rate = significant(progress.events as f64 / seconds, 3).parse().unwrap_or(0.0);
+            details += &format!(" · {} events/s", grouped(rate as u64));
+        }
     }
     details + &runner.seed().map(|seed| format!(" · seed {seed}")).unwrap_or_default()
+}
+
+/// The key and the label of the run's method, if the model has several.
+fn method(runner: &Runner) -> Option<(String, String)> {
+    let (origin, table) = (runner.origin.get()?, runner.table.read_untracked());
+    let option = origin.outline.options.iter().find(|option| option.key == Method::OPTION)?;
+    let chosen = table.as_ref()?.settings.option(Method::OPTION);
+    option.choices.iter().find(|(key, _)| chosen.is_none_or(|chosen| chosen == key)).cloned()
 }
 
 /// A number with commas between its thousands.

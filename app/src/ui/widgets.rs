@@ -23,6 +23,7 @@ pub const CHEVRON: &str = "M4.5 6.5L8 10l3.5-3.5";
 pub const DOTS: &str = "M3 8h.5M7.75 8h.5M12.5 8h.5";
 pub const PLAY: &str = "M5 3.5v9l7.5-4.5z";
 pub const QUESTION: &str = "M5.5 5.5a2.5 2.5 0 114 2C8.6 8.2 8 8.5 8 10M8 12.5v.5";
+pub const LIST: &str = "M2.5 4h11M2.5 8h11M2.5 12h7";
 pub const BACK: &str = "M6 3.5L3 6.5l3 3M3 6.5h6.5a3.25 3.25 0 010 6.5H7";
 
 /// A function that reads signals, so that whatever uses it is updated when they change.
@@ -85,6 +86,17 @@ pub fn icon_button(label: &str, path: &'static str, action: impl Fn() + 'static)
     view! {
         <button type="button" class="plain" aria-label=label title=title on:click=move |_| action()>
             {icon(path)}
+        </button>
+    }
+    .into_any()
+}
+
+/// A large button with a title, which is its name, and a sentence on what it is for.
+pub fn choice(title: &str, purpose: &'static str, action: impl Fn() + 'static) -> AnyView {
+    let action: Box<dyn Fn()> = Box::new(action);
+    view! {
+        <button type="button" class="choice" aria-label=title.to_owned() aria-description=purpose on:click=move |_| action()>
+            <b>{title.to_owned()}</b> <span>{purpose}</span>
         </button>
     }
     .into_any()

@@ -12,11 +12,13 @@ pub fn panel_info(id: &str, title: &str, pane: Pane, about: &str) -> ViewInfo {
 pub struct Form<'a> {
     pub request: &'a ViewRequest,
     pub controls: Vec<Control>,
+    /// See [`View::memo`].
+    pub memo: Option<(String, String)>,
 }
 
 impl<'a> Form<'a> {
     pub fn new(request: &'a ViewRequest) -> Self {
-        Self { request, controls: Vec::new() }
+        Self { request, controls: Vec::new(), memo: None }
     }
 
     /// Adds a list of values with their labels, and returns the position of the chosen one. If the
@@ -85,7 +87,7 @@ impl<'a> Form<'a> {
 
     /// The panel with the controls so far above these blocks.
     pub fn finish(self, blocks: Vec<Block>) -> View {
-        View { controls: self.controls, ..View::of(blocks) }
+        View { controls: self.controls, memo: self.memo, ..View::of(blocks) }
     }
 }
 

@@ -184,6 +184,16 @@ impl Block {
 ///
 /// An element with `data-action="N"` does `actions[N]` when clicked. One with `data-drag="KEY"`,
 /// `data-x` and `data-y` can be dragged, which sets the control `KEY` to its new `X,Y`.
+///
+/// A picture that is too large for its panel may hold an *overview*: a smaller drawing with less
+/// detail, which the page shows until one zooms in. An element with `data-anchor="NAME"` and
+/// `data-at="X,Y"` stands for the same thing in both. The page keeps one with `data-current` in
+/// view. These attributes of the root matter too:
+///
+/// - `data-subject`: when it changes, the page forgets how the picture was panned and zoomed.
+/// - `data-focus="KEY"`: a double click on an anchor sets the control `KEY` to the anchor's name.
+/// - `data-scale`, on an overview: the scale that it was arranged for.
+/// - `data-drag-unit="WIDTH,HEIGHT"`: dragged positions are divided by these lengths.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Picture {
     /// For screen readers, and the name of a download.
@@ -200,10 +210,27 @@ pub struct Picture {
     pub zoom: Zoom,
 }
 
+/// What an overview starts with. It is the last element of a picture, and draws nothing there.
+const OVERVIEW: &str = "<defs data-overview=\"\">";
+
+impl Picture {
+    /// Adds an overview, which is an SVG document whose actions are among this picture's.
+    pub fn add_overview(&mut self, overview: &str) {
+        let start = self.svg.strip_suffix("</svg>").unwrap_or(&self.svg);
+        self.svg = format!("{start}{OVERVIEW}{overview}</defs></svg>");
+    }
+
+    /// The drawing with all its detail and without an overview, as for a download.
+    pub fn detailed_svg(&self) -> String {
+        let parts = self.svg.split_once(OVERVIEW);
+        parts.map_or_else(|| self.svg.clone(), |(start, _)| format!("{start}</svg>"))
+    }
+}
+
 /// How a picture fits into its panel.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Zoom {
-    /// Shown at its size, or smaller to fit the width.
+    /// Shown at its size, or smaller to fit the width for as long as its labels can be read.
     #[default]
     None,
     /// Fills the panel, and the page pans and zooms it.

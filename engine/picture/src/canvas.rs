@@ -6,9 +6,10 @@ use bindery_base::view::{Action, Picture, Zoom};
 
 use crate::geometry::{Path, Pixels, Point, Rect};
 use crate::style::{Colour, Style};
-use crate::text::{Font, escape};
+use crate::text::{Font, LEAST_SCALE, escape};
 
-const MARGIN: f64 = 8.0;
+/// The empty border around a picture.
+pub(crate) const MARGIN: f64 = 8.0;
 
 /// The tooltip, click and drag that some shapes share.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +22,10 @@ pub struct Group {
     pub drag: Option<(String, Point)>,
     /// Whether the shapes are faded.
     pub is_dimmed: bool,
+    /// The name by which the page finds the same thing in an overview, and the group's position.
+    pub anchor: Option<(String, Point)>,
+    /// Whether the page is to bring the group into view. It must have an anchor.
+    pub is_current: bool,
 }
 
 /// The mark at the end of a line.
@@ -48,6 +53,26 @@ impl Canvas {
     /// An empty canvas for a picture with this title.
     pub fn new(title: impl Into<String>) -> Self {
         Self { title: title.into(), body: String::new(), bounds: None, actions: Vec::new() }
+    }
+
+    /// Draws the overview of a picture, which covers the width and height in `frame` and is meant
+    /// to be shown at this scale. The page reports dragged positions as fractions of the frame.
+    pub(crate) fn draw_overview(
+        picture: &mut Picture,
+        frame: Point,
+        scale: f64,
+        draw: impl FnOnce(&mut Self),
+    ) {
+        let actions = std::mem::take(&mut picture.actions);
+        let mut canvas = Self { actions, ..Self::new(&picture.title) };
+        draw(&mut canvas);
+        // Curves may reach into the margin. The size of the picture does not depend on them.
+        canvas.bounds = Some(Rect::new(0.0, 0.0, frame.x, frame.y));
+        let mut overview = canvas.finish(Zoom::Page);
+        set_root_attribute(&mut overview, "data-drag-unit", &frame.to_string());
+        set_root_attribute(&mut overview, "data-scale", &format!("{scale:.3}"));
+        picture.add_overview(&overview.svg);
+        picture.actions = overview.actions;
     }
 
     /// Makes the picture cover this area even if nothing is drawn there.
@@ -132,6 +157,10 @@ impl Canvas {
                 let _ = write!(self.body, r#" role="button" tabindex="0" aria-label="{tooltip}""#);
             }
         }
+        if let Some((name, at)) = group.anchor {
+            let _ = write!(self.body, r#" data-anchor="{}" data-at="{at}""#, escape(&name));
+            self.body.push_str(if group.is_current { " data-current=\"true\"" } else { "" });
+        }
         if let Some((key, at)) = group.drag {
             let (key, x, y) = (escape(&key), Pixels(at.x), Pixels(at.y));
             let _ = write!(self.body, r#" data-drag="{key}" data-x="{x}" data-y="{y}""#);
@@ -163,13 +192,13 @@ impl Canvas {
         self.finish_within(zoom, f64::INFINITY)
     }
 
-    /// Like [`Self::finish`], but shrinks a picture that is taller than `max_height`, to no less
-    /// than 65% of its size.
+    /// Like [`Self::finish`], but shrinks a picture that is taller than `max_height`, as far as its
+    /// labels can still be read.
     pub(crate) fn finish_within(self, zoom: Zoom, max_height: f64) -> Picture {
         let area = self.bounds.unwrap_or_default().grown(MARGIN);
         let (width, height) = (area.width.ceil(), area.height.ceil());
-        let scale = (max_height / height).clamp(0.65, 1.0);
-        let [shown_width, shown_height] = [width, height].map(|side| (side * scale).round());
+        let scale = (max_height / height).clamp(LEAST_SCALE, 1.0);
+        let [shown_width, shown_height] = [width, height].map(|side| (side * scale).ceil());
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"picture\" width=\"{shown_width}\" \
              height=\"{shown_height}\" viewBox=\"0 0 {width} {height}\" aria-label=\"{}\" \
@@ -200,4 +229,9 @@ impl Canvas {
         let _ = write!(self.body, "<{element}{style}/>");
         self.include(bounds);
     }
+}
+
+/// Gives the root of a finished picture one of the attributes that [`Picture`] describes.
+pub(crate) fn set_root_attribute(picture: &mut Picture, name: &str, value: &str) {
+    picture.svg.insert_str("<svg".len(), &format!(r#" {name}="{}""#, escape(value)));
 }

@@ -145,6 +145,18 @@ impl Rect {
     }
 }
 
+/// How far a ray from the centre of a rounded box goes before it leaves the box.
+pub(crate) fn exit_distance(size: Point, radius: f64, direction: Point) -> f64 {
+    let (ray, half) = (Point::new(direction.x.abs(), direction.y.abs()), size * 0.5);
+    let square = (half.x / ray.x).min(half.y / ray.y);
+    let corner = Point::new(half.x - radius, half.y - radius);
+    if ray.x * square < corner.x || ray.y * square < corner.y {
+        return square;
+    }
+    let nearest = ray.dot(corner);
+    nearest + (nearest * nearest - corner.dot(corner) + radius * radius).max(0.0).sqrt()
+}
+
 /// Lines and cubic curves, joined end to end.
 #[derive(Clone, Debug)]
 pub struct Path {

@@ -5,9 +5,11 @@
 
 mod canvas;
 pub mod chart;
+mod finder;
 mod geometry;
 mod graph;
 pub mod site_graph;
+mod stress;
 mod style;
 mod text;
 mod treemap;
@@ -15,8 +17,11 @@ mod treemap;
 pub use canvas::{Canvas, Group, Head};
 pub use chart::panel::{Bar, PanelChart};
 pub use chart::scale::round_step;
+pub use finder::Finder;
 pub use geometry::{Path, Point, Rect};
-pub use graph::{ClusterId, Direction, Edge, Graph, Node, NodeId, Shape};
+pub use graph::{
+    ClusterId, Direction, Edge, Graph, GraphPanel, Node, NodeId, OverviewMemo, Role, Room, Shape,
+};
 pub use style::{Colour, Style};
 pub use text::{Font, escape};
 pub use treemap::{Tile, treemap};

@@ -5,6 +5,11 @@ use std::fmt;
 use crate::geometry::{Pixels, Point, Rect};
 use crate::style::Colour;
 
+/// The size of the smallest labels in graphs and site graphs.
+pub(crate) const LABEL_SIZE: f64 = 12.0;
+/// The scale at which such labels are 10 pixels high, below which the page does not show them.
+pub(crate) const LEAST_SCALE: f64 = 0.84;
+
 /// The size, colour, weight and alignment of text.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Font {
@@ -74,6 +79,27 @@ impl Font {
             room >= 0.0
         });
         fitting.chain(['…']).collect()
+    }
+
+    /// The text in at most `max_lines` lines of about this width, broken after spaces and
+    /// punctuation. A line that is much wider all the same is cut.
+    pub fn wrap(self, text: &str, width: f64, max_lines: usize) -> Vec<String> {
+        if self.width(text) <= 1.15 * width {
+            return vec![text.to_owned()];
+        }
+        let mut lines = Vec::<String>::new();
+        for word in text.split_inclusive([' ', ',', ';', '_', '-']) {
+            let is_last = lines.len() >= max_lines;
+            match lines.last_mut() {
+                Some(line)
+                    if is_last || self.width(line) + self.width(word.trim_end()) <= width =>
+                {
+                    line.push_str(word);
+                }
+                _ => lines.push(word.to_owned()),
+            }
+        }
+        lines.iter().map(|line| self.shorten(line.trim_end(), 1.4 * width)).collect()
     }
 
     /// The area that a line covers when it is drawn at a point.

@@ -8,8 +8,8 @@ use bindery_base::language::{Model, Parameter, Run, RunOption};
 use bindery_base::parameters;
 use bindery_base::run::{Limit, RunDefaults, RunSettings, Sampling};
 use bindery_base::source::{Position, SourceFile, base_name};
-use bindery_base::view::{Block, Pane, View, ViewInfo, ViewRequest};
-use bindery_picture::Graph;
+use bindery_base::view::{Pane, View, ViewInfo, ViewRequest};
+use bindery_picture::{Graph, GraphPanel};
 
 use crate::program::Program;
 use crate::run::SpimRun;
@@ -85,10 +85,11 @@ impl Model for SpimModel {
 
     fn panel(&self, request: &ViewRequest) -> Option<View> {
         (request.id == GRAPH_PANEL).then(|| {
-            let picture = self.graph_at(request.cursor).picture_within(request.size);
             let mut form = Form::new(request);
+            let panel = GraphPanel::of_model(request.size, "Find a process");
+            let blocks = panel.blocks(&mut form, self.graph_at(request.cursor));
             form.button("Download DOT", download(self.result_name("dot")));
-            form.finish(vec![Block::Picture(picture)])
+            form.finish(blocks)
         })
     }
 

@@ -6,7 +6,9 @@ use bindery_base::form::Form;
 use bindery_base::number::{exact, significant};
 use bindery_base::source::Position;
 use bindery_base::view::{Action, Block};
-use bindery_picture::{ClusterId, Colour, Direction, Edge, Graph, Head, Node, NodeId, Shape};
+use bindery_picture::{
+    ClusterId, Colour, Direction, Edge, Graph, GraphPanel, Head, Node, NodeId, Role, Shape,
+};
 
 use super::search_filter;
 use super::tables::law_text;
@@ -47,6 +49,7 @@ fn reaction_node(network: &Network, reaction: &Reaction, shape: Shape) -> Node {
     let species = reaction.reactants.iter().chain(&reaction.products);
     Node {
         shape,
+        role: if shape == Shape::Dot { Role::Junction } else { Role::Step },
         cluster: enclosing_cluster(
             network,
             species.map(|(it, _)| network.species[it.at()].compartment),
@@ -65,8 +68,14 @@ pub(super) fn blocks(form: &mut Form, network: &Network) -> Vec<Block> {
     let matches = search_filter(form);
     let is_wanted: Vec<bool> = network.species.iter().map(|it| matches(&it.name)).collect();
     let graph = reaction_graph(network, &is_wanted, form.request.cursor);
-    let mut blocks = vec![Block::Picture(graph.picture())];
-    if !graph.is_drawable() {
+    let (is_drawable, subject) = (graph.is_drawable(), form.request.control("search"));
+    // A search leaves species out, and the whole network keeps its layout meanwhile.
+    let (size, is_edited) = (form.request.size, subject.is_none());
+    let subject = subject.unwrap_or_default();
+    let panel =
+        GraphPanel { size, search: None, can_focus: true, has_list: true, is_edited, subject };
+    let mut blocks = panel.blocks(form, graph);
+    if !is_drawable {
         blocks.push(Block::Paragraph("Search for a species to draw its reactions alone.".into()));
     }
     blocks
@@ -129,6 +138,7 @@ fn species_node(network: &Network, id: SpeciesId) -> Node {
     Node {
         colour: (curves.len() <= MAX_COLOURED).then(curve).flatten().map(Colour::Series),
         cluster: cluster(species.compartment),
+        name: species.name.clone(),
         tooltip: species.name.clone(),
         action: species.span.map(Action::GoTo),
         ..Node::new(&species.label)
@@ -215,6 +225,7 @@ pub(crate) fn coloured_net(network: &Network, net: &ColouredNet, marking: &[f64]
             shape: Shape::Ellipse,
             colour: (!tokens_text.is_empty()).then_some(Colour::Accent),
             cluster: cluster(place.compartment),
+            name: place.name.clone(),
             tooltip: place.name.clone(),
             ..Node::new(format!("{}{}{tokens_text}", place.label, parenthesised(&sites)))
         });
@@ -225,6 +236,7 @@ pub(crate) fn coloured_net(network: &Network, net: &ColouredNet, marking: &[f64]
         let places = transition.inputs.iter().chain(&transition.outputs);
         let node = graph.add_node(Node {
             shape: Shape::Box,
+            role: Role::Step,
             cluster: enclosing_cluster(
                 network,
                 places.map(|it| net.places[it.place.at()].compartment),

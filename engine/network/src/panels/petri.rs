@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use bindery_base::form::{Form, set};
 use bindery_base::view::Block;
-use bindery_picture::Graph;
+use bindery_picture::{Finder, Graph, GraphPanel};
 
 use super::graphs;
 use crate::coloured::ColouredNet;
@@ -18,6 +18,9 @@ use crate::solve::State;
 /// The limit on the enabled transitions that are also offered as buttons. The buttons serve
 /// keyboard users, and nets that are too large to draw.
 const MAX_BUTTONS: usize = 24;
+
+/// The height of the line above the net.
+const STATUS_HEIGHT: f64 = 28.0;
 
 /// The content of the panel, and the group of downloads that goes with it.
 pub(super) fn blocks(
@@ -30,13 +33,18 @@ pub(super) fn blocks(
     if let Some(net) = coloured
         && form.choose_value("net", "Net", &nets) == "coloured"
     {
-        let picture = graphs::coloured_net(network, net, &start.amounts).picture();
-        return (vec![Block::Picture(picture)], "coloured");
+        let graph = graphs::coloured_net(network, net, &start.amounts);
+        let panel = GraphPanel { is_edited: false, ..graph_panel(form.request.size) };
+        return (panel.blocks(form, graph), "coloured");
     }
     match PetriNet::new(network, start.point()) {
         Ok(net) => (token_game(form, &net, start.amounts.clone()), "petri"),
         Err(error) => (vec![Block::of_problem(&error)], ""),
     }
+}
+
+fn graph_panel(size: [f64; 2]) -> GraphPanel<'static> {
+    GraphPanel { has_list: false, ..GraphPanel::of_model(size, "Find") }
 }
 
 /// Fires the listed transitions in order, and returns those that fired. It stops at the first that
@@ -60,7 +68,7 @@ fn token_game(form: &mut Form, net: &PetriNet, mut marking: Vec<f64>) -> Vec<Blo
     let so_far = list(&fired);
     let can_fire = |index: &usize| net.arcs[*index].is_enabled(&marking);
     let fire = |index: usize| set("fired", format!("{so_far}{index}"));
-    let is_drawn = network.reactions.len() <= Graph::MAX_NODES;
+    let is_drawn = network.reactions.len() <= Graph::MAX_NODES || Finder::has_focus(form.request);
     let graph = graphs::petri_net(net, &marking, &|index| {
         (is_drawn && can_fire(&index)).then(|| fire(index))
     });
@@ -77,7 +85,9 @@ fn token_game(form: &mut Form, net: &PetriNet, mut marking: Vec<f64>) -> Vec<Blo
         "Click a coloured transition to fire it."
     };
     let status = Block::Paragraph(format!("{advice} Fired so far: {}.", fired.len()));
+    let [width, height] = form.request.size;
+    let picture = graph_panel([width, height - STATUS_HEIGHT]).blocks(form, graph);
     form.button("Undo", set("fired", list(&fired[..fired.len().saturating_sub(1)])));
     form.button("Start again", set("fired", ""));
-    vec![status, Block::Picture(graph.picture()), Block::Buttons(buttons)]
+    [vec![status], picture, vec![Block::Buttons(buttons)]].concat()
 }

@@ -32,7 +32,7 @@ pub fn write(graph: &Graph) -> String {
 
 fn node_attributes(node: &Node) -> String {
     let shape = match node.shape {
-        Shape::Rounded => "box, style=rounded",
+        Shape::Rounded | Shape::Pill => "box, style=rounded",
         Shape::Box | Shape::Square => "box",
         Shape::Ellipse => "ellipse",
         Shape::Circle | Shape::Dot => "circle",

@@ -1,14 +1,16 @@
 //! Measures and draws the nodes, edges and frames of a graph.
 
 use super::layers::{Layers, Route};
-use super::{Direction, Edge, Graph, Node, Shape};
+use super::{Direction, Edge, Graph, Node, Role, Shape};
+use crate::text::LABEL_SIZE;
 use crate::{Canvas, Colour, Font, Group, Head, Path, Point, Rect, Style};
 
-const NODE_FONT: Font = Font::new(12.0).centred();
+/// For the labels inside nodes.
+pub const NODE_FONT: Font = Font::new(LABEL_SIZE).centred();
 /// For the labels of edges and of markers.
-pub const EDGE_FONT: Font = Font::new(10.5).centred().colour(Colour::Muted);
+pub const EDGE_FONT: Font = Font::new(LABEL_SIZE).centred().colour(Colour::Muted);
 /// For the labels of clusters.
-pub const CLUSTER_FONT: Font = Font::new(11.0).bold().colour(Colour::Muted);
+pub const CLUSTER_FONT: Font = Font::new(LABEL_SIZE).bold().colour(Colour::Muted);
 const MARKER_SIZE: f64 = 11.0;
 const LOOP_SIZE: f64 = 20.0;
 
@@ -21,14 +23,21 @@ pub struct Label {
 }
 
 impl Label {
-    /// Keeps the first twelve lines of the text, and shortens long ones.
+    /// Keeps the first twelve lines of the text, and wraps long ones.
     pub fn new(text: &str, font: Font) -> Self {
-        let lines: Vec<String> = text.lines().take(12).map(|l| font.shorten(l, 280.0)).collect();
+        Self::wrapped(text, font, 200.0, 3)
+    }
+
+    /// Like [`Self::new`], with each line wrapped into at most `max_lines` of about this width.
+    pub fn wrapped(text: &str, font: Font, width: f64, max_lines: usize) -> Self {
+        let lines = text.lines().flat_map(|line| font.wrap(line, width, max_lines));
+        let lines: Vec<String> = lines.take(12).collect();
         let width = lines.iter().map(|line| font.width(line)).fold(0.0, f64::max);
         Self { size: Point::new(width, lines.len() as f64 * font.line_height()), lines, font }
     }
 
-    fn draw(&self, canvas: &mut Canvas, at: Point) {
+    /// Draws the lines, centred on the height of `at`.
+    pub fn draw(&self, canvas: &mut Canvas, at: Point) {
         for (index, line) in self.lines.iter().enumerate() {
             let down = (index as f64 + 0.5) * self.font.line_height() - self.size.y / 2.0;
             canvas.text(at + Point::new(0.0, down), line, self.font);
@@ -36,20 +45,66 @@ impl Label {
     }
 }
 
-/// Whether the node is a small shape with its label beside it.
-fn is_marker(node: &Node) -> bool {
-    matches!(node.shape, Shape::Dot | Shape::Square)
+fn label_of(node: &Node) -> Label {
+    Label::new(&node.label, font_of(node))
 }
 
-fn label_of(node: &Node) -> Label {
-    Label::new(&node.label, if is_marker(node) { EDGE_FONT } else { NODE_FONT })
+/// The font of a node's label.
+pub fn font_of(node: &Node) -> Font {
+    match node.shape {
+        Shape::Dot | Shape::Square => EDGE_FONT,
+        Shape::Pill => NODE_FONT.bold(),
+        _ => NODE_FONT,
+    }
+}
+
+/// The fill and the outline of a node.
+pub fn style_of(node: &Node) -> Style {
+    let colour = node.colour.unwrap_or(Colour::Muted);
+    let share = match node.shape {
+        Shape::Dot | Shape::Square => 0.8,
+        Shape::Pill => 0.26,
+        _ => node.colour.map_or(0.06, |_| 0.18),
+    };
+    let (border, width) = if node.is_selected { (Colour::Accent, 2.6) } else { (colour, 1.2) };
+    Style::tint(colour, share).outlined(border, width)
+}
+
+/// The tooltip, click and anchor of a node that is drawn at this point.
+pub fn node_group(node: &Node, at: Point) -> Group {
+    let is_anchor = !node.name.is_empty() && (node.role == Role::Main || node.is_selected);
+    Group {
+        tooltip: if node.tooltip.is_empty() { &node.label } else { &node.tooltip }.clone(),
+        action: node.action.clone(),
+        is_dimmed: node.is_dimmed,
+        anchor: is_anchor.then(|| (node.name.clone(), at)),
+        is_current: node.is_selected,
+        drag: None,
+    }
+}
+
+/// The tooltip and click of an edge.
+pub fn edge_group(graph: &Graph, edge: &Edge) -> Group {
+    let is_dimmed = [edge.from, edge.to].iter().any(|end| graph.nodes[end.at()].is_dimmed);
+    let (tooltip, action) = (edge.tooltip.clone(), edge.action.clone());
+    Group { tooltip, action, is_dimmed, ..Group::default() }
+}
+
+/// Draws the frame of a cluster, with its label in the top left corner.
+pub fn draw_frame(canvas: &mut Canvas, area: Rect, label: &str) {
+    canvas.rect(area, 10.0, Style::fill(Colour::Muted).translucent(0.06));
+    canvas.rect(area, 10.0, Style::stroke(Colour::Line, 1.2));
+    let label = CLUSTER_FONT.shorten(label, area.width - 14.0);
+    canvas.text(Point::new(area.x + 10.0, area.y + 13.0), &label, CLUSTER_FONT);
 }
 
 /// The width and height of a node's outline.
 fn outline_size(node: &Node) -> Point {
     let text = label_of(node).size;
     match node.shape {
-        Shape::Rounded | Shape::Box => Point::new(text.x + 18.0, text.y.max(12.0) + 12.0),
+        Shape::Rounded | Shape::Pill | Shape::Box => {
+            Point::new(text.x + 16.0, text.y.max(12.0) + 9.0)
+        }
         Shape::Ellipse => Point::new(text.x * 1.2 + 22.0, text.y.max(12.0) * 1.4 + 9.0),
         Shape::Circle => Point::new(1.0, 1.0) * (text.length() + 10.0).max(26.0),
         Shape::Diamond => Point::new(text.x * 1.5 + 24.0, text.y * 2.6 + 8.0),
@@ -61,7 +116,7 @@ fn outline_size(node: &Node) -> Point {
 /// How far a node extends to each side across its layer, and its thickness along the direction.
 pub fn node_room(node: &Node, direction: Direction) -> ([f64; 2], f64) {
     let size = direction.swap_axes(outline_size(node));
-    if !is_marker(node) || node.label.is_empty() {
+    if !node.is_marker() || node.label.is_empty() {
         return ([size.x / 2.0; 2], size.y);
     }
     let text = direction.swap_axes(label_of(node).size);
@@ -76,16 +131,11 @@ pub fn loop_room(label_breadth: f64) -> f64 {
 /// Draws the frames of the clusters, then the edges, then the nodes.
 pub fn draw(graph: &Graph, layers: &Layers, canvas: &mut Canvas) {
     for frame in &layers.frames {
-        canvas.rect(frame.area, 10.0, Style::fill(Colour::Muted).translucent(0.06));
-        canvas.rect(frame.area, 10.0, Style::stroke(Colour::Line, 1.2));
-        let corner = Point::new(frame.area.x + 10.0, frame.area.y + 13.0);
-        Label::new(&graph.clusters[frame.cluster.at()].label, CLUSTER_FONT).draw(canvas, corner);
+        draw_frame(canvas, frame.area, &graph.clusters[frame.cluster.at()].label);
     }
     let mut loop_reach = vec![0.0; graph.nodes.len()];
     for (edge, route) in graph.edges.iter().zip(&layers.routes) {
-        let is_dimmed = [edge.from, edge.to].iter().any(|end| graph.nodes[end.at()].is_dimmed);
-        let (tooltip, action) = (edge.tooltip.clone(), edge.action.clone());
-        canvas.group(Group { tooltip, action, is_dimmed, drag: None }, |canvas| {
+        canvas.group(edge_group(graph, edge), |canvas| {
             if edge.from == edge.to {
                 draw_loop(canvas, graph, layers, edge, &mut loop_reach[edge.from.at()]);
             } else {
@@ -94,9 +144,7 @@ pub fn draw(graph: &Graph, layers: &Layers, canvas: &mut Canvas) {
         });
     }
     for (index, node) in graph.nodes.iter().enumerate() {
-        let tooltip = if node.tooltip.is_empty() { &node.label } else { &node.tooltip }.clone();
-        let (action, is_dimmed) = (node.action.clone(), node.is_dimmed);
-        canvas.group(Group { tooltip, action, is_dimmed, drag: None }, |canvas| {
+        canvas.group(node_group(node, layers.centre(index)), |canvas| {
             draw_node(canvas, node, layers.centre(index), graph.direction);
         });
         canvas.include(layers.area(index));
@@ -105,13 +153,10 @@ pub fn draw(graph: &Graph, layers: &Layers, canvas: &mut Canvas) {
 
 fn draw_node(canvas: &mut Canvas, node: &Node, centre: Point, direction: Direction) {
     let (size, label) = (outline_size(node), label_of(node));
-    let area = Rect::around(centre, size.x, size.y);
-    let colour = node.colour.unwrap_or(Colour::Muted);
-    let share = if is_marker(node) { 0.8 } else { node.colour.map_or(0.06, |_| 0.18) };
-    let (border, width) = if node.is_selected { (Colour::Accent, 2.6) } else { (colour, 1.2) };
-    let style = Style::tint(colour, share).outlined(border, width);
+    let (area, style) = (Rect::around(centre, size.x, size.y), style_of(node));
     match node.shape {
         Shape::Rounded => canvas.rect(area, 8.0, style),
+        Shape::Pill => canvas.rect(area, size.y / 2.0, style),
         Shape::Box | Shape::Square => canvas.rect(area, 1.0, style),
         Shape::Ellipse | Shape::Circle | Shape::Dot => canvas.ellipse(area, style),
         Shape::Diamond => {
@@ -122,10 +167,11 @@ fn draw_node(canvas: &mut Canvas, node: &Node, centre: Point, direction: Directi
         Shape::Text => {}
     }
     let aside = (MARKER_SIZE + direction.swap_axes(label.size).x) / 2.0 + 4.0;
-    label.draw(canvas, centre - direction.point(if is_marker(node) { aside } else { 0.0 }, 0.0));
+    label.draw(canvas, centre - direction.point(if node.is_marker() { aside } else { 0.0 }, 0.0));
 }
 
-fn stroke_of(edge: &Edge) -> Style {
+/// The line of an edge.
+pub fn stroke_of(edge: &Edge) -> Style {
     let style = Style::stroke(edge.colour, edge.width);
     if edge.is_dashed { style.dashed() } else { style }
 }
@@ -159,13 +205,13 @@ fn waypoints(graph: &Graph, layers: &Layers, route: &[usize]) -> Vec<Point> {
     let band = |item: usize| layers.bands[layers.items[item].layer];
     let start = port(graph, layers, route[0], 1, route[1]);
     let end = port(graph, layers, route[last], 0, route[last - 1]);
-    let mut points = vec![start, Point::new(start.x, band(route[0])[1] + 16.0)];
+    let mut points = vec![start, Point::new(start.x, band(route[0])[1] + 13.0)];
     for &bend in route[1..last].iter().filter(|&&bend| band(bend)[0] < band(bend)[1]) {
         let [entry, exit] = band(bend);
         let passage = [entry - 4.0, (entry + exit) / 2.0, exit + 4.0];
         points.extend(passage.map(|along| Point::new(layers.items[bend].across, along)));
     }
-    points.extend([Point::new(end.x, band(route[last])[0] - 16.0), end]);
+    points.extend([Point::new(end.x, band(route[last])[0] - 13.0), end]);
     points
 }
 

@@ -2,18 +2,28 @@
 //!
 //! The layout is Sugiyama's: [`rank`] puts nodes in layers, [`order`] sorts each layer to reduce
 //! crossings, [`place`] gives coordinates and [`draw`] writes the picture.
+//!
+//! [`panel`] shows a graph in a panel. If it is too large to be read there, [`simplify`] leaves
+//! out detail and [`overview`] packs the rest into the room.
 
 mod dot;
 mod draw;
 mod layers;
 mod order;
+mod overview;
+mod panel;
 mod place;
 mod rank;
+mod simplify;
 
 use bindery_base::index_type;
 use bindery_base::view::{Action, Picture, Zoom};
 
+use crate::text::LEAST_SCALE;
 use crate::{Canvas, Colour, Font, Head, Point};
+pub(crate) use overview::Start;
+pub use overview::{OverviewMemo, Room};
+pub use panel::GraphPanel;
 
 index_type! {
     /// A node of a [`Graph`].
@@ -36,6 +46,8 @@ pub enum Direction {
 pub enum Shape {
     /// A box with rounded corners.
     Rounded,
+    /// A box with round ends and a bold label, as for an agent.
+    Pill,
     /// A box with square corners.
     Box,
     /// An ellipse around the label.
@@ -52,11 +64,30 @@ pub enum Shape {
     Text,
 }
 
+/// What a node is to a reader. It decides what an overview keeps, and how far a neighbourhood
+/// reaches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// One of the things that the graph is about. It can be searched for and focused on.
+    Main,
+    /// It joins main nodes and is always drawn, as a transition of a Petri net is.
+    Step,
+    /// It joins main nodes, and an overview may join them directly instead.
+    Junction,
+    /// An overview may leave it out, with its edges.
+    Aside,
+}
+
 /// A node of a [`Graph`], and how it looks.
 #[derive(Clone, Debug)]
 pub struct Node {
     /// The text, which may have several lines. Very long ones are cut in a picture.
     pub label: String,
+    /// What it is called in searches and in saved layouts. If this is empty, the first line of the
+    /// label is used.
+    pub name: String,
+    /// What it is to a reader.
+    pub role: Role,
     /// The outline.
     pub shape: Shape,
     /// The colour of the outline and the fill. Without one, the node is grey.
@@ -78,6 +109,8 @@ impl Node {
     pub fn new(label: impl Into<String>) -> Self {
         Self {
             label: label.into(),
+            name: String::new(),
+            role: Role::Main,
             shape: Shape::Rounded,
             colour: None,
             cluster: None,
@@ -86,6 +119,11 @@ impl Node {
             is_selected: false,
             is_dimmed: false,
         }
+    }
+
+    /// Whether it is a small shape, with any label beside it.
+    fn is_marker(&self) -> bool {
+        matches!(self.shape, Shape::Dot | Shape::Square)
     }
 }
 
@@ -208,11 +246,15 @@ impl Graph {
 
     /// Like [`Self::picture`], but in the other direction if the graph can then be shown much
     /// larger in a panel of this width and height.
-    pub fn picture_within(mut self, [width, height]: [f64; 2]) -> Picture {
+    pub fn picture_within(mut self, size: [f64; 2]) -> Picture {
+        self.turn_to_fit(size)
+    }
+
+    fn turn_to_fit(&mut self, [width, height]: [f64; 2]) -> Picture {
         let scale =
             |picture: &Picture| (width / picture.width).min(height / picture.height).min(1.0);
         let usual = self.picture();
-        if !(0.01..0.8).contains(&scale(&usual)) {
+        if !(0.01..0.95).contains(&scale(&usual)) {
             return usual;
         }
         self.direction = match self.direction {
@@ -220,7 +262,8 @@ impl Graph {
             Direction::Right => Direction::Down,
         };
         let turned = self.picture();
-        if scale(&turned) > 1.2 * scale(&usual) { turned } else { usual }
+        let is_only_readable = scale(&usual) < LEAST_SCALE && scale(&turned) >= LEAST_SCALE;
+        if is_only_readable || scale(&turned) > 1.15 * scale(&usual) { turned } else { usual }
     }
 
     /// The graph in Graphviz's language, whatever its size.

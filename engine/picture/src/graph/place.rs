@@ -27,6 +27,7 @@ fn separation(first: &Item, second: &Item, direction: Direction) -> f64 {
     let gap = match (first.kind, second.kind) {
         (Kind::OpeningBorder, _) if direction == Direction::Right => PADDING + LABEL_HEIGHT,
         (Kind::Node, Kind::Node) if direction == Direction::Down => 20.0,
+        (Kind::Node | Kind::Bend, Kind::Node | Kind::Bend) => 9.0,
         _ => PADDING,
     };
     first.reach[1] + gap + second.reach[0]
@@ -154,7 +155,7 @@ fn place_bands(graph: &Graph, layers: &mut Layers) {
         let slants = row.iter().map(|&item| &items[item]).flat_map(|item| {
             item.links[1].iter().map(|&link| (items[link].across - item.across).abs())
         });
-        let gap = (14.0 + slants.fold(0.0, f64::max) / 6.0).clamp(22.0, 90.0);
+        let gap = (12.0 + slants.fold(0.0, f64::max) / 6.0).clamp(16.0, 90.0);
         along += before + thickness + after + gap;
     }
     for (frame, overhang) in frames.iter_mut().zip(overhangs) {

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::SiteGraph;
 use super::route::LOOP_REACH;
 use super::shape::{Figure, widest_gap};
-use super::stress::Stress;
+use crate::stress::Stress;
 use crate::{Direction, Point, Rect};
 
 /// The room between two agents.

@@ -6,6 +6,7 @@ use super::shape::{
     agent_name,
 };
 use super::{Agent, Emphasis, SiteGraph, Stub};
+use crate::finder::distinct_names;
 use crate::{Canvas, Colour, Group, Path, Rect, Style};
 
 /// With more bonds than this, they are not bent around agents.
@@ -35,10 +36,12 @@ pub fn draw(canvas: &mut Canvas, graph: &SiteGraph, figures: &[Figure]) {
             canvas.path(&path, style);
         });
     }
-    for (agent, figure) in graph.agents.iter().zip(figures) {
+    let names = distinct_names(graph.agents.iter().map(|agent| agent.name.clone()));
+    for ((agent, figure), name) in graph.agents.iter().zip(figures).zip(names) {
+        let (anchor, is_current) = (Some((name, figure.centre)), agent.emphasis >= Emphasis::Lit);
         let drag = agent.drag.clone().map(|key| (key, figure.centre));
         let is_dimmed = agent.emphasis <= Emphasis::Dimmed;
-        canvas.group(Group { drag, is_dimmed, ..Group::default() }, |canvas| {
+        canvas.group(Group { drag, is_dimmed, anchor, is_current, ..Group::default() }, |canvas| {
             draw_body(canvas, agent, figure);
             if agent.emphasis != Emphasis::Absent {
                 (0..agent.sites.len()).for_each(|site| draw_site(canvas, agent, figure, site));

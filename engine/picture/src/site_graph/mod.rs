@@ -1,20 +1,22 @@
 //! Site graphs: agents with sites around them, and bonds between the sites.
 //!
-//! [`stress`] places the agents of each connected part, [`shape`] turns their sites towards
+//! [`crate::stress`] places the agents of each connected part, [`shape`] turns their sites towards
 //! their partners, [`arrange`] removes overlaps and packs the parts, and [`draw`] writes the
-//! picture. [`incremental`] keeps an arrangement through edits. Emphasis, tooltips and actions
-//! never move anything.
+//! picture. [`incremental`] keeps an arrangement through edits, and [`overview`] draws the agents
+//! alone. Emphasis, tooltips and actions never move anything.
 
 mod arrange;
 mod draw;
 mod incremental;
+mod overview;
 mod route;
 mod shape;
-mod stress;
 
 use bindery_base::view::{Action, Picture, Zoom};
 
-use crate::{Canvas, Colour, Head, Point, Style};
+use crate::canvas::MARGIN;
+use crate::text::LEAST_SCALE;
+use crate::{Canvas, Colour, Head, OverviewMemo, Point, Room, Style};
 use arrange::arrange;
 use incremental::{Arrangement, arrange_incrementally};
 pub use incremental::{FreshPlacements, Placement};
@@ -123,6 +125,8 @@ pub struct IncrementalPicture {
     pub placements: Vec<Placement>,
     /// Whether the graph would get the same arrangement without any earlier placements.
     pub is_fresh: bool,
+    /// Where the overview has the agents, if the picture needs one.
+    pub overview: Option<OverviewMemo>,
 }
 
 impl SiteGraph {
@@ -140,32 +144,45 @@ impl SiteGraph {
             && self.agents.iter().all(|agent| agent.sites.len() <= Self::MAX_SITES)
     }
 
-    /// Arranges and draws the graph.
-    pub fn picture(mut self, title: &str, zoom: Zoom) -> Picture {
+    /// Arranges and draws the graph. If it cannot be read as a whole in a panel of this width and
+    /// height, it can be zoomed and has an overview.
+    pub fn picture(mut self, title: &str, size: [f64; 2]) -> Picture {
         self.cut_to_limits();
         let mut canvas = Canvas::new(title);
-        draw::draw(&mut canvas, &self, &arrange(&[&self]));
-        canvas.finish(zoom)
+        let figures = arrange(&[&self]);
+        draw::draw(&mut canvas, &self, &figures);
+        let mut picture = canvas.finish(Zoom::Page);
+        let room = Room::new(size);
+        // The names of a few agents say little without their sites, so a wide picture scrolls.
+        if self.agents.len() <= if room.holds_width_of(&picture) { 6 } else { 4 } {
+            picture.zoom = Zoom::None;
+        } else {
+            self.add_overview(&mut picture, figures.iter().map(|figure| figure.centre), &room);
+        }
+        picture
     }
 
     /// Draws the graph with each agent at its earlier placement, if it has one. New agents are put
-    /// near their partners.
+    /// near their partners. If the picture is too large for the room, it has an overview.
     pub fn incremental_picture(
         mut self,
         title: &str,
         earlier: &[Option<Placement>],
         fresh: &FreshPlacements,
+        room: &Room,
     ) -> IncrementalPicture {
         self.cut_to_limits();
         let Arrangement { figures, placements, is_fresh } =
             arrange_incrementally(&self, earlier, fresh);
         let mut canvas = Canvas::new(title);
         draw::draw(&mut canvas, &self, &figures);
-        IncrementalPicture { picture: canvas.finish(Zoom::Page), placements, is_fresh }
+        let mut picture = canvas.finish(Zoom::Page);
+        let overview = self.add_overview(&mut picture, placements.iter().map(|it| it.at), room);
+        IncrementalPicture { picture, placements, is_fresh, overview }
     }
 
     /// Draws this graph, an arrow and `after`, which must have the same agents and sites.
-    /// Everything has the same place on both sides. The two stand side by side if that nearly fits
+    /// Everything has the same place on both sides. The two stand side by side if that can be read
     /// in `width` or if `width` is 0. A picture taller than `height` is shrunk.
     pub fn change_picture(
         mut self,
@@ -180,7 +197,9 @@ impl SiteGraph {
         let area = arrange::bounds(&figures);
         let mut canvas = Canvas::new(title);
         draw::draw(&mut canvas, &self, &figures);
-        let (direction, length) = if width == 0.0 || 2.0 * area.width + ARROW_ROOM <= 1.3 * width {
+        let (direction, length) = if width == 0.0
+            || 2.0 * area.width + ARROW_ROOM <= width / LEAST_SCALE - 2.0 * MARGIN
+        {
             (Point::new(1.0, 0.0), area.width)
         } else {
             (Point::new(0.0, 1.0), area.height)

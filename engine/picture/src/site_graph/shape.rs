@@ -4,21 +4,23 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::{Agent, Site, Stub};
+use crate::geometry::exit_distance;
+use crate::text::LABEL_SIZE;
 use crate::{Font, Point, Rect};
 
 /// For the names of agents.
-pub const AGENT_FONT: Font = Font::new(14.0).bold().centred();
+pub const AGENT_FONT: Font = Font::new(15.0).bold().centred();
 /// For the names of sites.
-pub const SITE_FONT: Font = Font::new(11.0).centred();
+pub const SITE_FONT: Font = Font::new(LABEL_SIZE).centred();
 /// For the names of states.
-pub const STATE_FONT: Font = Font::new(10.0).centred();
+pub const STATE_FONT: Font = Font::new(LABEL_SIZE).centred();
 /// The radius of a pill's corners.
 pub const PILL_RADIUS: f64 = 10.0;
 /// The height of a badge.
-pub const BADGE_HEIGHT: f64 = 14.0;
+pub const BADGE_HEIGHT: f64 = 15.0;
 /// How far the line of a [`Stub`] sticks out of its pill.
 pub const STUB_LENGTH: f64 = 8.0;
-const MAX_NAME_WIDTH: f64 = 150.0;
+const MAX_NAME_WIDTH: f64 = 165.0;
 const MAX_STATES: usize = 6;
 
 /// The name of an agent as it is drawn, shortened if it is long.
@@ -41,7 +43,7 @@ impl Pill {
         let name = SITE_FONT.shorten(&site.name, MAX_NAME_WIDTH);
         let shown = site.states.iter().take(MAX_STATES);
         let mut states: Vec<String> =
-            shown.map(|state| STATE_FONT.shorten(&state.0, 80.0)).collect();
+            shown.map(|state| STATE_FONT.shorten(&state.0, 96.0)).collect();
         if site.states.len() > MAX_STATES {
             states[MAX_STATES - 1] = format!("+{}", site.states.len() + 1 - MAX_STATES);
         }
@@ -50,7 +52,7 @@ impl Pill {
         let row: f64 = states.iter().map(|state| badge_width(state) + 2.0).sum();
         let (size, name_at, mut next) = if states.is_empty() {
             (Point::new((name_width + 12.0).max(20.0), 20.0), Point::default(), Point::default())
-        } else if name_width + row <= 64.0 {
+        } else if name_width + row <= 70.0 {
             let width = name_width + row + 11.0;
             let name_at = Point::new(6.0 + (name_width - width) / 2.0, 0.0);
             (Point::new(width, 20.0), name_at, Point::new(width / 2.0 - row - 1.0, 0.0))
@@ -59,24 +61,13 @@ impl Pill {
             (size, Point::new(0.0, -8.0), Point::new(1.0 - row / 2.0, 7.0))
         };
         let badges = states.into_iter().map(|state| {
-            let area = Rect::new(next.x, next.y - 7.0, badge_width(&state), BADGE_HEIGHT);
+            let area =
+                Rect::new(next.x, next.y - BADGE_HEIGHT / 2.0, badge_width(&state), BADGE_HEIGHT);
             next.x += area.width + 2.0;
             (state, area)
         });
         Self { size, name: (name, name_at), badges: badges.collect() }
     }
-}
-
-/// How far a ray from the centre of a rounded box goes before it leaves the box.
-pub fn exit_distance(size: Point, radius: f64, direction: Point) -> f64 {
-    let (ray, half) = (Point::new(direction.x.abs(), direction.y.abs()), size * 0.5);
-    let square = (half.x / ray.x).min(half.y / ray.y);
-    let corner = Point::new(half.x - radius, half.y - radius);
-    if ray.x * square < corner.x || ray.y * square < corner.y {
-        return square;
-    }
-    let nearest = ray.dot(corner);
-    nearest + (nearest * nearest - corner.dot(corner) + radius * radius).max(0.0).sqrt()
 }
 
 /// The size and position of a site's pill.

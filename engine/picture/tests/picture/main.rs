@@ -1,6 +1,7 @@
 //! Pictures as their users get them.
 
 mod charts;
+mod overviews;
 
 use bindery_base::view::{Action, Zoom};
 use bindery_picture::{Bar, Canvas, Direction, Edge, Font, Graph, Group, Node, PanelChart, Point};

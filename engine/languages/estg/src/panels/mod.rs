@@ -8,6 +8,7 @@ use bindery_base::diagnostic::{Diagnostic, sentence};
 use bindery_base::form::{Form, download, panel_info};
 use bindery_base::language::Model;
 use bindery_base::view::{Block, Pane, View, ViewInfo, ViewRequest};
+use bindery_picture::GraphPanel;
 
 pub use self::rules::graph as rules_graph;
 use crate::grammar::{Grammar, StateId};
@@ -41,8 +42,10 @@ pub fn model_view(model: &EstgModel, request: &ViewRequest) -> Option<View> {
     let mut form = Form::new(request);
     let block = match request.id.as_str() {
         RULES => {
+            let panel = GraphPanel::of_model(request.size, "Find a species");
+            let blocks = panel.blocks(&mut form, rules_graph(model, request.cursor));
             form.button("Download DOT", download(format!("{}.dot", model.stem())));
-            Block::Picture(rules_graph(model, request.cursor).picture_within(request.size))
+            return Some(form.finish(blocks));
         }
         EQUATIONS => match model.network() {
             Ok(network) => return network.panel(request),

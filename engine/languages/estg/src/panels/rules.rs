@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bindery_base::number::significant;
 use bindery_base::source::Position;
 use bindery_base::view::Action;
-use bindery_picture::{Colour, Direction, Edge, Font, Graph, Node, Shape};
+use bindery_picture::{Colour, Direction, Edge, Font, Graph, Node, Role, Shape};
 
 use crate::grammar::{Branch, FormulaId};
 use crate::model::EstgModel;
@@ -25,8 +25,9 @@ pub fn graph(model: &EstgModel, cursor: Option<Position>) -> Graph {
         })
     });
     let nodes: Vec<_> = nodes.collect();
-    let death =
-        |graph: &mut Graph| graph.add_node(Node { shape: Shape::Text, ..Node::new("dies") });
+    let death = |graph: &mut Graph| {
+        graph.add_node(Node { shape: Shape::Text, role: Role::Aside, ..Node::new("dies") })
+    };
     for (species, rule) in grammar.rules() {
         for branch in &rule.branches {
             let action = Some(Action::GoTo(branch.span));
@@ -34,6 +35,7 @@ pub fn graph(model: &EstgModel, cursor: Option<Position>) -> Graph {
                 true => death(&mut graph),
                 false => graph.add_node(Node {
                     shape: Shape::Dot,
+                    role: Role::Junction,
                     tooltip: grammar.branch_text(branch),
                     action: action.clone(),
                     ..Node::new("")

@@ -4,21 +4,21 @@ use bindery_analysis::{Analysis, Influence, Influences, Sign, Target, report};
 use bindery_base::diagnostic::Severity;
 use bindery_base::form::{Form, download, table};
 use bindery_base::view::{Action, Block, Cell, Row, View, ViewRequest};
-use bindery_picture::{Colour, Direction, Edge, Graph, Head, Node, NodeId, Shape};
+use bindery_picture::{Colour, Direction, Edge, Graph, GraphPanel, Head, Node, NodeId, Shape};
 use bindery_rules::{Model, RuleId};
 
 use super::MAX_ROWS;
 use super::rule_text::{go_to_rule, rule_at};
 
 /// The largest number of neighbours drawn on each side of a rule. The table lists them all.
-const MAX_NEIGHBOURS: usize = 10;
+const MAX_NEIGHBOURS: usize = 8;
 
 pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
     let mut form = Form::new(request);
     let topics =
         [("findings", "Findings"), ("invariants", "Invariants"), ("influence", "Influence map")];
     let mut blocks = match form.choose_value("topic", "Show", &topics) {
-        "influence" => influence(model, analysis, request),
+        "influence" => influence(&mut form, model, analysis),
         "invariants" => invariants(model, analysis),
         _ => findings(model, analysis),
     };
@@ -75,7 +75,8 @@ fn invariants(model: &Model, analysis: &Analysis) -> Vec<Block> {
     vec![table("Invariants", ["In every reachable mixture"], rows, MAX_ROWS)]
 }
 
-fn influence(model: &Model, analysis: &Analysis, request: &ViewRequest) -> Vec<Block> {
+fn influence(form: &mut Form, model: &Model, analysis: &Analysis) -> Vec<Block> {
+    let request = form.request;
     if model.kinetic_rules().is_empty() {
         return vec![Block::Paragraph("The model has no rules.".into())];
     }
@@ -84,7 +85,10 @@ fn influence(model: &Model, analysis: &Analysis, request: &ViewRequest) -> Vec<B
         Neighbourhood { model, analysis, centre, influences: Influences::around(model, centre) };
     let hint = "Put the cursor in a rule, or click one here, to see what it can enable or disable.";
     let list = vec![Block::Paragraph(hint.into()), around.table()];
-    vec![Block::Columns(vec![vec![Block::Picture(around.graph().picture())], list])]
+    let subject = &centre.at().to_string();
+    let panel =
+        GraphPanel { size: request.size, is_edited: true, subject, ..GraphPanel::default() };
+    panel.blocks_beside(form, around.graph(), list)
 }
 
 /// The influences of one rule and on it.
@@ -100,9 +104,7 @@ impl Neighbourhood<'_> {
         let node = Node::new(target.name(self.model));
         match target {
             Target::Rule(rule) => Node {
-                label: node
-                    .label
-                    .replace(" -> ", if node.label.len() > 30 { "\n→ " } else { " → " }),
+                label: node.label.replace(" -> ", " → "),
                 action: Some(go_to_rule(&self.model.rules[rule.at()])),
                 is_selected: rule == self.centre,
                 is_dimmed: !self.analysis.can_fire(rule),

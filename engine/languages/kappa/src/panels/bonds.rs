@@ -64,11 +64,13 @@ fn named_partner(pattern: &Pattern, link: Link) -> Option<SiteType> {
     }
 }
 
-/// The rules that make or break a bond.
+/// The rules that make or break a bond, and buttons for those of `all` the bonds that join the same
+/// two agents.
 pub fn bond_details(
     model: &Model,
     analysis: &Analysis,
     ends: [SiteType; 2],
+    all: &[[SiteType; 2]],
     request: &ViewRequest,
 ) -> Vec<Block> {
     let mut found = Vec::new();
@@ -99,9 +101,9 @@ pub fn bond_details(
     } else {
         table(&format!("Rules of {name}"), ["Rule", "Effect"], rows, MAX_ROWS)
     };
-    vec![
-        Block::Heading(format!("Bond {name}")),
-        list,
-        Block::Buttons(vec![("Close".into(), set(BOND, ""))]),
-    ]
+    let agents = |ends: [SiteType; 2]| ends.map(|end| end.agent);
+    let others = all.iter().filter(|&&other| other != ends && agents(other) == agents(ends));
+    let others = others.map(|&other| (bond_name(model, other), set(BOND, bond_name(model, other))));
+    let buttons = [("Close".into(), set(BOND, ""))].into_iter().chain(others);
+    vec![Block::Heading(format!("Bond {name}")), list, Block::Buttons(buttons.collect())]
 }

@@ -63,7 +63,7 @@ pub fn details(signatures: &Signatures, species: &Species, size: [f64; 2]) -> Ve
         vec![Block::Heading(format!("{} of {name}", pluralise(species.count, "copy", "copies")))];
     if let Some(text) = kappa(signatures, species) {
         blocks.extend([
-            drawing::complex(signatures, &pattern(&species.agents), &title),
+            drawing::complex(signatures, &pattern(&species.agents), &title, size),
             Block::Code(text),
         ]);
         return blocks;
@@ -82,7 +82,7 @@ pub fn details(signatures: &Signatures, species: &Species, size: [f64; 2]) -> Ve
             PanelChart::new("Composition", "Agents", "", size).bars(&bars.collect::<Vec<_>>()),
         ),
         Block::Paragraph(format!("A piece of {SAMPLE} agents. A dot marks a bond to the rest.")),
-        drawing::complex(signatures, &pattern(&species.agents[..SAMPLE]), &title),
+        drawing::complex(signatures, &pattern(&species.agents[..SAMPLE]), &title, size),
     ]);
     blocks
 }

@@ -2,9 +2,9 @@
 
 use bindery_analysis::Analysis;
 use bindery_base::form::{Form, set};
-use bindery_base::view::{Action, Block, View, ViewRequest};
+use bindery_base::view::{Action, Block, Picture, View, ViewRequest};
 use bindery_picture::site_graph::{Agent, Bond, Emphasis, IncrementalPicture, Site, SiteGraph};
-use bindery_picture::{Direction, Edge, Graph, Head, Node, Shape};
+use bindery_picture::{Direction, Edge, Finder, Graph, Head, Node, Room, Shape};
 use bindery_rules::{AgentType, Change, Model, Port, Rule, SiteType, StateId};
 
 use super::bonds::{BOND, BondRole, bond_details, bond_name, bond_roles};
@@ -14,56 +14,75 @@ use super::rule_text::rule_at;
 use crate::model::KappaModel;
 
 const TITLE: &str = "Contact map";
-/// The space for the rule under the map. It is low, so that the map hardly moves when a rule
-/// appears.
-const RULE_SIZE: [f64; 2] = [f64::INFINITY, 76.0];
+/// The height that the rule under the map is shrunk to, if it can still be read. It is low, so that
+/// the map hardly moves when a rule appears.
+const RULE_HEIGHT: f64 = 76.0;
+/// The height that an overview leaves for that rule, and for a note.
+const ROOM_FOR_RULE: f64 = 92.0;
+const ROOM_FOR_NOTE: f64 = 28.0;
 
 pub fn view(kappa: &KappaModel, request: &ViewRequest) -> View {
     let (model, analysis) = (&*kappa.checked, kappa.analysis());
     if model.signatures.agents.is_empty() {
         return View::default();
     }
-    let mut map = Map::new(model, analysis, request);
-    let rule = rule_at(model, request.cursor).map(|rule| &model.rules[rule.at()]);
-    rule.inspect(|rule| map.highlight_rule(rule));
-    let selected =
-        map.bonds.iter().position(|&ends| request.control(BOND) == Some(&bond_name(model, ends)));
-    let details = selected.map(|bond| {
-        map.graph.bonds[bond].emphasis = Emphasis::Strong;
-        map.graph.bonds[bond].action = Some(set(BOND, ""));
-        bond_details(model, analysis, map.bonds[bond], request)
-    });
-    let mut blocks = Vec::from_iter((!map.graph.is_drawable()).then(limit_note));
-    let agents = model.signatures.agents.iter().take(SiteGraph::MAX_AGENTS);
-    let names: Vec<&str> = agents.map(|agent| &*agent.name).collect();
-    let earlier = map_layout::read(request, &names);
-    let IncrementalPicture { picture, placements, is_fresh } =
-        map.graph.incremental_picture(TITLE, &earlier, &kappa.map_placements);
-    blocks.push(Block::Picture(picture));
-    if let Some(details) = details {
-        blocks = vec![Block::Columns(vec![blocks, details])];
-    } else {
-        blocks.extend(
-            rule.and_then(|rule| drawing::rule(model, rule, "Rule at the cursor", RULE_SIZE)),
-        );
-    }
-    let dragged = request
-        .controls
-        .keys()
-        .filter(|key| key.starts_with(DRAG_PREFIX) && request.control(key).is_some());
-    let moved = dragged.map(String::as_str).chain((!is_fresh).then_some(LAYOUT));
-    let reset: Vec<Action> = moved.map(|key| set(key, "")).collect();
     let mut form = Form::new(request);
-    if !reset.is_empty() {
-        form.button("Reset layout", Action::All(reset));
-    }
-    let memo = Some((LAYOUT.to_owned(), map_layout::write(&names, &placements)));
-    View { memo, ..form.finish(blocks) }
+    let names: Vec<&str> = model.signatures.agents.iter().map(|agent| &*agent.name).collect();
+    let finder = Finder::new(&mut form, Some("Find an agent"), true, &names);
+    let mut map = Map::new(model, analysis, request);
+    let bond = map.select_bond(request);
+    // While something is searched for or a bond is chosen, an unrelated rule would distract.
+    let is_related = |rule: &&Rule| match bond {
+        Some(ends) => bond_roles(model, rule).iter().any(|role| role.0 == ends),
+        None => !finder.is_searching(),
+    };
+    let rule =
+        rule_at(model, request.cursor).map(|rule| &model.rules[rule.at()]).filter(is_related);
+    rule.inspect(|rule| map.highlight_rule(rule));
+    let is_lost = finder.is_searching() && !map.highlight_found(&finder);
+    let details = bond.map(|ends| bond_details(model, analysis, ends, &map.bonds, request));
+    let rule_size = [f64::INFINITY, RULE_HEIGHT];
+    let rule = rule.filter(|_| details.is_none());
+    let rule = rule.and_then(|rule| drawing::rule(model, rule, "Rule at the cursor", rule_size));
+    let is_cut = finder.focus().is_none() && !map.graph.is_drawable();
+    let notes = f64::from(u8::from(is_lost) + u8::from(is_cut));
+    let below = notes * ROOM_FOR_NOTE + if rule.is_some() { ROOM_FOR_RULE } else { 0.0 };
+    let picture = match finder.focus() {
+        Some(agent) => map.graph.neighbourhood_picture(agent, TITLE, request.size),
+        None => whole_picture(&mut form, kappa, map.graph, &names, below),
+    };
+    let mut blocks = vec![finder.block(picture, "")];
+    blocks.extend(is_lost.then(|| finder.nothing_found()));
+    blocks.extend(is_cut.then(limit_note).into_iter().chain(rule));
+    // The map is always in the first column, so it keeps its zoom when a bond's rules appear.
+    form.finish(vec![Block::Columns([blocks].into_iter().chain(details).collect())])
+}
+
+/// Draws all agents where they were, and keeps their positions for the next request.
+fn whole_picture(
+    form: &mut Form,
+    kappa: &KappaModel,
+    graph: SiteGraph,
+    names: &[&str],
+    wanted_below: f64,
+) -> Picture {
+    let (request, names) = (form.request, &names[..names.len().min(SiteGraph::MAX_AGENTS)]);
+    let mut room = Room::new(request.size).remembering(request, LAYOUT);
+    room.wanted_below = wanted_below;
+    let earlier = map_layout::read(request, names);
+    let IncrementalPicture { picture, placements, is_fresh, overview } =
+        graph.incremental_picture(TITLE, &earlier, &kappa.map_placements, &room);
+    let is_dragged = |key: &&String| key.starts_with(DRAG_PREFIX) && request.control(key).is_some();
+    let dragged = request.controls.keys().filter(is_dragged).cloned();
+    let moved = dragged.chain((!is_fresh).then(|| LAYOUT.to_owned()));
+    form.memo = Some((LAYOUT.to_owned(), map_layout::write(names, &placements)));
+    room.remember(form, overview, moved.collect());
+    picture
 }
 
 fn limit_note() -> Block {
     Block::Paragraph(format!(
-        "The map shows at most {} agents, {} sites of each and {} bonds.",
+        "The map shows at most {} agents, {} sites of each and {} bonds. Focus reaches the other agents.",
         SiteGraph::MAX_AGENTS,
         SiteGraph::MAX_SITES,
         SiteGraph::MAX_BONDS
@@ -84,7 +103,6 @@ struct Map<'a> {
 impl<'a> Map<'a> {
     fn new(model: &'a Model, analysis: &Analysis, request: &ViewRequest) -> Self {
         let mut bonds = model.signatures.bonds();
-        bonds.retain(|ends| ends[1].agent.at() < SiteGraph::MAX_AGENTS);
         bonds.sort_unstable();
         let bond = |&ends: &[SiteType; 2]| {
             let (name, can_form) = (bond_name(model, ends), analysis.can_bind(ends));
@@ -102,6 +120,32 @@ impl<'a> Map<'a> {
             model.signatures.types().map(|(kind, _)| agent(model, analysis, kind, request));
         let graph = SiteGraph { agents: agents.collect(), bonds: bonds.iter().map(bond).collect() };
         Self { model, graph, bonds }
+    }
+
+    /// Marks the bond that was clicked and its agents, and returns its ends.
+    fn select_bond(&mut self, request: &ViewRequest) -> Option<[SiteType; 2]> {
+        let name = request.control(BOND)?;
+        let bond = self.bonds.iter().position(|&ends| bond_name(self.model, ends) == name)?;
+        self.graph.bonds[bond].emphasis = Emphasis::Strong;
+        self.graph.bonds[bond].action = Some(set(BOND, ""));
+        for end in self.bonds[bond] {
+            raise_emphasis(&mut self.graph.agents[end.agent.at()].emphasis, Emphasis::Lit);
+        }
+        Some(self.bonds[bond])
+    }
+
+    /// Outlines the agents that a search finds and fades the others. If it finds none by name, it
+    /// looks at their sites. Returns whether it has found anything.
+    fn highlight_found(&mut self, finder: &Finder) -> bool {
+        let is_by_name = self.graph.agents.iter().any(|agent| finder.finds(&agent.name));
+        for agent in &mut self.graph.agents {
+            let mut is_found = finder.finds(&agent.name);
+            for site in agent.sites.iter_mut().filter(|it| !is_by_name && finder.finds(&it.name)) {
+                (site.emphasis, is_found) = (Emphasis::Strong, true);
+            }
+            agent.emphasis = if is_found { Emphasis::Lit } else { Emphasis::Dimmed };
+        }
+        self.graph.agents.iter().any(|agent| agent.emphasis == Emphasis::Lit)
     }
 
     /// Outlines what a rule tests, and fills what it changes.

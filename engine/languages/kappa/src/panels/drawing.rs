@@ -1,6 +1,6 @@
 //! Patterns and rules as site graphs. An agent has one colour in every picture.
 
-use bindery_base::view::{Action, Block, Zoom};
+use bindery_base::view::{Action, Block};
 use bindery_picture::Colour;
 use bindery_picture::site_graph::{Agent, Bond, Emphasis, Site, SiteGraph, Stub};
 use bindery_rules::{
@@ -34,7 +34,8 @@ pub fn counter_text(range: CounterRange) -> String {
 }
 
 /// Draws a complex. Free sites get no mark, since every site without a bond is free.
-pub fn complex(signatures: &Signatures, pattern: &Pattern, title: &str) -> Block {
+/// `size` is the space available, in pixels.
+pub fn complex(signatures: &Signatures, pattern: &Pattern, title: &str, size: [f64; 2]) -> Block {
     let shown =
         |agent: usize| pattern.agents[agent].sites.iter().map(|mention| mention.site).collect();
     let mut graph =
@@ -44,8 +45,7 @@ pub fn complex(signatures: &Signatures, pattern: &Pattern, title: &str) -> Block
             site.stub = Stub::None;
         }
     }
-    let zoom = if pattern.agents.len() > 6 { Zoom::Page } else { Zoom::None };
-    Block::Picture(graph.picture(title, zoom))
+    Block::Picture(graph.picture(title, size))
 }
 
 /// Draws a rule as before and after, with its changes in the accent colour. `size` is the space

@@ -2,7 +2,7 @@
 //! edited.
 //!
 //! The positions are kept as the value of a hidden control, with a line `NAME X Y HAS_PARTNER` for
-//! each agent.
+//! each agent. The overview's memo follows, in lines that start with `#`.
 
 use bindery_base::view::ViewRequest;
 use bindery_picture::Point;

@@ -4,6 +4,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::form::{Form, offer_rerun, table};
 use bindery_base::number::significant;
 use bindery_base::view::{Action, Block, Cell, Row, View, ViewRequest};
+use bindery_picture::GraphPanel;
 use bindery_rules::{InfluenceMode, RuleId};
 use bindery_sim::State;
 use bindery_trace::influence::{Arrow, Network, mode_name};
@@ -76,10 +77,11 @@ pub fn view(request: &ViewRequest, activities: &Activities, state: &State) -> Vi
         Block::Buttons(formats.map(|(label, name)| download_button(label, name)).into()),
         arrow_table(&network, &arrows, go_to),
     ];
-    let picture = network
-        .graph(&arrows[..arrows.len().min(max_arrows)], go_to)
-        .picture_within(request.half_size());
-    form.finish(vec![Block::Columns(vec![vec![Block::Picture(picture)], details])])
+    let graph = network.graph(&arrows[..arrows.len().min(max_arrows)], go_to);
+    let (size, search, subject) = (request.size, Some("Find"), &max_arrows.to_string());
+    let panel = GraphPanel { size, search, can_focus: true, subject, ..GraphPanel::default() };
+    let blocks = panel.blocks_beside(&mut form, graph, details);
+    form.finish(blocks)
 }
 
 fn arrow_table(

@@ -8,6 +8,7 @@ use bindery_base::form::{Form, set, table};
 use bindery_base::number::significant;
 use bindery_base::source::Span;
 use bindery_base::view::{Action, Block, Cell, Row, SUBJECT, View, ViewRequest};
+use bindery_picture::GraphPanel;
 use bindery_rules::{Formula, Leaf, Model, Pattern, PatternId, RuleId};
 use bindery_trace::story::{Analysis, Compression, Event, EventKind, Stories, Story, Subject};
 
@@ -58,7 +59,7 @@ impl Panel {
                 progress = Some(analysis.progress(recording.steps));
                 vec![sentence("looking for stories")]
             }
-            Ok(Work::Done(Ok(found))) => blocks(request, found, recording, model),
+            Ok(Work::Done(Ok(found))) => blocks(&mut form, found, recording, model),
             Ok(Work::Done(Err(error))) => vec![Block::of_problem(error)],
             Err(error) => vec![Block::of_problem(&error)],
         };
@@ -196,18 +197,13 @@ fn topics(model: &Model, recording: &Recording) -> Vec<Topic> {
     tracked.into_iter().chain(observables).chain(rules).collect()
 }
 
-fn blocks(
-    request: &ViewRequest,
-    found: &Stories,
-    recording: &Recording,
-    model: &Model,
-) -> Vec<Block> {
+fn blocks(form: &mut Form, found: &Stories, recording: &Recording, model: &Model) -> Vec<Block> {
     let notes = found
         .caveats()
         .into_iter()
         .map(|caveat| sentence(&caveat))
         .chain(truncation_notice(recording));
-    let index = shown_story(request, found);
+    let index = shown_story(form.request, found);
     let Some(story) = found.stories.get(index) else {
         let never = (found.occurrences == 0)
             .then(|| sentence("this never happened after the start of the run"));
@@ -224,10 +220,9 @@ fn blocks(
     ];
     let mut details = vec![Block::Paragraph(summary), story_table(found, index)];
     details.extend(notes.chain([Block::Buttons(buttons)]));
-    vec![Block::Columns(vec![
-        vec![Block::Picture(graph.picture_within(request.half_size()))],
-        details,
-    ])]
+    let subject = &format!("{index} {} {}", story.outcome(), story.events.len());
+    let panel = GraphPanel { size: form.request.size, subject, ..GraphPanel::default() };
+    panel.blocks_beside(form, graph, details)
 }
 
 fn story_table(found: &Stories, chosen: usize) -> Block {

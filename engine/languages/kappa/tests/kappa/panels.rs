@@ -88,6 +88,27 @@ fn a_dragged_agent_keeps_its_place_until_the_layout_is_reset() {
     );
 }
 
+/// The names of the agents that stand out in the overview of a chain of 30, and in its detail.
+fn lit_in_chain(piece: &str, controls: &[(&str, &str)]) -> Vec<String> {
+    let agents = (0..30).map(|at| format!("%agent: K{at}(up down own{at})\n"));
+    let rules = (1..30).map(|at| format!("'r{at}' K{}(down[./1]), K{at}(up[./1]) @ 1\n", at - 1));
+    let text: String = agents.chain(rules).collect();
+    let (cursor, size) = (cursor_at(&text, piece), [772.0, 244.0]);
+    let map = view(&text, ViewRequest { cursor, size, ..request("contact-map", controls) });
+    let groups = pictures(&map)[0].svg.split("data-anchor=\"").skip(1);
+    let lit = groups.filter(|group| group.split('>').next().unwrap().contains("data-current"));
+    lit.map(|group| group.split('"').next().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn rules_searches_and_bonds_light_agents_in_the_detail_and_in_the_overview() {
+    assert_eq!(lit_in_chain("'r7'", &[]), ["K6", "K7", "K6", "K7"]);
+    assert_eq!(lit_in_chain("'r7'", &[("find", "k29")]), ["K29", "K29"]);
+    assert_eq!(lit_in_chain("'r7'", &[("find", "own12")]), ["K12", "K12"]);
+    assert_eq!(lit_in_chain("'r7'", &[("bond", "K1.down–K2.up")]), ["K1", "K2", "K1", "K2"]);
+    assert_eq!(lit_in_chain("'r7'", &[("focus", "K8")]), ["K7"]);
+}
+
 #[test]
 fn rules_are_listed_with_rates_and_symmetries_and_can_be_searched() {
     let all = text_of(&view(MODEL, at("0.5", request("rules", &[]))));

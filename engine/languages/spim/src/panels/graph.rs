@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use bindery_base::source::{Position, SourceFile, Span};
 use bindery_base::view::Action;
-use bindery_picture::{Colour, Direction, Edge, Graph, Node, NodeId, Shape};
+use bindery_picture::{Colour, Direction, Edge, Graph, Node, NodeId, Role, Shape};
 
 use crate::syntax::tree::{
     Declaration, Definition, Name, Point, PointKind, Process, ProcessKind, Tree, Value,
@@ -69,6 +69,7 @@ impl<'a> Builder<'a> {
         };
         let node = self.graph.add_node(Node {
             colour: self.plotted.iter().position(plots_definition).map(Colour::Series),
+            name: definition.name.text.clone(),
             tooltip: self.text(definition.head),
             action: Some(Action::GoTo(definition.name.span)),
             is_selected: cursor.is_some_and(|cursor| whole.contains(cursor)),
@@ -84,7 +85,8 @@ impl<'a> Builder<'a> {
 
     fn node(&mut self, label: String, shape: Shape, span: Span) -> NodeId {
         let (tooltip, action) = (self.text(span), Some(Action::GoTo(span)));
-        self.graph.add_node(Node { shape, tooltip, action, ..Node::new(label) })
+        let role = if shape == Shape::Text { Role::Aside } else { Role::Junction };
+        self.graph.add_node(Node { shape, role, tooltip, action, ..Node::new(label) })
     }
 
     fn edge(&mut self, start: EdgeStart, to: NodeId, is_dashed: bool) {

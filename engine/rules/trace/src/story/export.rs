@@ -55,7 +55,8 @@ impl Story {
                 EventKind::Intervention | EventKind::Observation => (Shape::Box, None),
             };
             let (tooltip, action) = (event.label.clone(), action(event));
-            graph.add_node(Node { shape, colour, tooltip, action, ..Node::new(&event.label) });
+            let (node, is_selected) = (Node::new(&event.label), number == self.events.len());
+            graph.add_node(Node { shape, colour, tooltip, action, is_selected, ..node });
         }
         for &[cause, effect] in &self.edges {
             graph.add_edge(Edge::new(NodeId::new(cause), NodeId::new(effect)));

@@ -4,6 +4,7 @@ use bindery::decode::decode;
 use bindery::source::stem;
 use serde::{Deserialize, Serialize};
 
+use crate::layout::Layout;
 use crate::project::{Project, from_versioned, plain_name, to_versioned};
 use crate::settings::Settings;
 
@@ -11,12 +12,14 @@ use crate::settings::Settings;
 /// settings.
 pub const MANIFEST: &str = "bindery-project.json";
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 struct Manifest {
     name: String,
     files: Vec<ManifestEntry>,
     #[serde(default)]
     settings: Settings,
+    #[serde(default, skip_serializing_if = "Layout::is_empty")]
+    layout: Layout,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -39,7 +42,8 @@ pub fn entries(project: &Project) -> Vec<(String, String)> {
     let listed =
         files.clone().map(|file| ManifestEntry { name: file.name.clone(), enabled: file.enabled });
     let (name, settings) = (project.name.clone(), project.settings.clone());
-    let manifest = to_versioned(&Manifest { name, files: listed.collect(), settings });
+    let layout = project.layout.clone();
+    let manifest = to_versioned(&Manifest { name, files: listed.collect(), settings, layout });
     let texts = files.map(|file| (file.name.clone(), file.text.to_string()));
     texts.chain([(MANIFEST.to_owned(), manifest)]).collect()
 }
@@ -64,11 +68,11 @@ pub fn open(entries: &[(String, Vec<u8>)]) -> Opened {
     let Some(name) = files.first().map(|file| stem(&file.name).to_owned()) else {
         return Opened { project: None, remarks };
     };
-    let Manifest { name, files: listed, settings } =
-        manifest.unwrap_or(Manifest { name, files: Vec::new(), settings: Settings::default() });
+    let Manifest { name, files: listed, settings, layout } =
+        manifest.unwrap_or(Manifest { name, ..Manifest::default() });
     let position = |name: &str| listed.iter().position(|entry| entry.name == name);
     files.sort_by_key(|file| position(&file.name).unwrap_or(usize::MAX));
-    let mut project = Project { settings, ..Project::new(&name, files) };
+    let mut project = Project { settings, layout, ..Project::new(&name, files) };
     for file in &mut project.files {
         file.enabled = position(&file.name).is_none_or(|position| listed[position].enabled);
     }

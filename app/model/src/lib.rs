@@ -3,6 +3,7 @@
 pub mod archive;
 pub mod experiment;
 pub mod formats;
+pub mod layout;
 pub mod offsets;
 pub mod problems;
 pub mod project;

@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::error;
+use crate::layout::Layout;
 use crate::settings::Settings;
 
 const VERSION: u32 = 1;
@@ -21,6 +22,8 @@ pub struct Project {
     pub files: Vec<File>,
     #[serde(default)]
     pub settings: Settings,
+    #[serde(default, skip_serializing_if = "Layout::is_empty")]
+    pub layout: Layout,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -104,10 +107,10 @@ impl Project {
     }
 
     pub fn from_json(json: &str) -> Result<Self, Diagnostic> {
-        let Self { name, files, settings } = from_versioned(json)?;
+        let Self { name, files, settings, layout } = from_versioned(json)?;
         // The JSON may come from anyone, so file names and line ends are normalised again.
         let sources = files.iter().map(|file| SourceFile::new(&file.name, &*file.text));
-        let mut project = Self { settings, ..Self::new(&name, sources) };
+        let mut project = Self { settings, layout, ..Self::new(&name, sources) };
         for (file, stored) in project.files.iter_mut().zip(&files) {
             file.enabled = stored.enabled;
         }

@@ -28,10 +28,14 @@ export function observeSize(
   return observer;
 }
 
-/** Scrolls a table's own panel, and never the page, to its selected row. */
+/**
+ * Scrolls a table's own panel, and never the page, to its selected row. A picture above the table
+ * stays in view instead.
+ */
 export function revealSelected(table: Element): void {
   const row = table.querySelector("[aria-current]")?.getBoundingClientRect();
   const panel = table.closest(".blocks");
+  if (panel?.querySelector(":scope > .drawing ~ .table")) return;
   const box = panel?.getBoundingClientRect();
   if (row && box && (row.top < box.top + row.height || row.bottom > box.bottom)) {
     panel?.scrollBy(0, row.top - box.top - box.height / 2);

@@ -5,7 +5,7 @@ pub mod experiments;
 pub mod library;
 pub mod notices;
 pub mod projects;
-mod rerun;
+pub mod rerun;
 pub mod runner;
 pub mod workspace;
 

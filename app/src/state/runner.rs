@@ -16,6 +16,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::leak;
+use super::rerun::Repeat;
 use super::workspace::Workspace;
 use crate::engine::{self, Engine};
 use crate::failure::{Failure, Outcome, error_text};
@@ -90,6 +91,8 @@ pub struct Runner {
     pub has_interventions: StoredValue<bool>,
     /// Fires when the run has stopped in a new state.
     pub stopped: Trigger,
+    /// The latest repeat, which may have ended. See [`Runner::repeating`].
+    repeat: RwSignal<Option<Repeat>>,
     /// Fires when a slider asks for a run.
     slider_moved: Trigger,
     goal: StoredValue<Goal>,
@@ -117,6 +120,7 @@ impl Runner {
             pause_condition: RwSignal::default(),
             has_interventions: StoredValue::default(),
             stopped: Trigger::new(),
+            repeat: RwSignal::default(),
             slider_moved: Trigger::new(),
             goal: StoredValue::default(),
             can_resume: StoredValue::default(),
@@ -196,26 +200,35 @@ impl Runner {
     }
 
     /// Repeats the run on screen up to the point that it reached, with one more option. It uses the
-    /// text that the run started with. Typed interventions are not repeated.
+    /// text that the run started with. Typed interventions are not repeated. A repeat that is under
+    /// way starts again, with the options of both.
     pub(super) fn repeat_with(&'static self, key: String, value: String) {
         let used = self.table.read_untracked().as_ref().map(|table| table.settings.clone());
         let Some((origin, mut settings)) = self.origin.get_untracked().zip(used) else {
             return self.run();
         };
-        let mut requested = origin.requested.clone();
-        requested.options.insert(key.clone(), value.clone());
-        settings.options.insert(key, value);
+        let end = self.progress.get_untracked().0;
         if matches!(self.phase.get_untracked(), Phase::Paused | Phase::Running) {
-            settings.limit = Some(Limit::Events(self.progress.get_untracked().0.events));
+            settings.limit = Some(Limit::Events(end.events));
         }
-        self.launch(
-            Goal::End,
-            RunRequest {
-                sources: origin.sources.clone(),
-                requested,
-                run: RunKind::Repeat(settings),
-            },
-        );
+        let first = Repeat { run_id: 0, settings, requested: origin.requested.clone(), end };
+        let mut repeat = untrack(|| self.repeating()).unwrap_or(first);
+        repeat.requested.options.insert(key.clone(), value.clone());
+        repeat.settings.options.insert(key, value);
+        let (requested, run) = (repeat.requested.clone(), RunKind::Repeat(repeat.settings.clone()));
+        self.launch(Goal::End, RunRequest { sources: origin.sources.clone(), requested, run });
+        self.repeat.set(Some(Repeat { run_id: self.run_id.get_value(), ..repeat }));
+    }
+
+    /// The repeat that is under way, unless it has been continued past the earlier run's end.
+    pub fn repeating(&self) -> Option<Repeat> {
+        let repeat = self.repeat.get()?;
+        let is_under_way = match *self.phase.read() {
+            Phase::Loading(_) => true,
+            Phase::Running => self.progress.get().0.events <= repeat.end.events,
+            _ => false,
+        };
+        (is_under_way && repeat.run_id == self.run_id.get_value()).then_some(repeat)
     }
 
     /// Applies effects that the user has typed, and logs them.

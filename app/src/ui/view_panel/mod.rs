@@ -4,10 +4,11 @@
 mod blocks;
 mod controls;
 mod picture;
+mod repeat;
 mod table;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use bindery::diagnostic::sentence;
 use bindery::protocol::{Answer, Call, Reply, Request};
@@ -31,6 +32,8 @@ struct Content {
     view: View,
     sources: Sources,
     is_of_run: bool,
+    /// The origin of the run that it is of.
+    run: Weak<Origin>,
 }
 
 /// What a panel keeps while another tab is shown.
@@ -105,8 +108,11 @@ impl Panel {
             move || self.content.get().is_some_and(|content| checker.is_stale(&content.sources));
         let is_dimmed = move || match pane {
             Pane::Model => checker.has_errors(),
-            Pane::Results => is_of_run() && runner.is_running.get() && !is_live,
+            Pane::Results => {
+                is_of_run() && runner.is_running.get() && !is_live && !self.offers_more()
+            }
         };
+        let awaits_repeat = Memo::new(move |_| self.awaits_repeat());
         let placeholder = move || {
             let start = (pane == Pane::Results)
                 .then(|| button("Start the simulation", move || runner.run()));
@@ -121,16 +127,20 @@ impl Panel {
             .into_any()
         };
         let is_busy = move || (!self.has_answer.get()).to_string();
-        let blocks = Signal::derive(move || self.read(|view| view.blocks.clone()));
+        let blocks = Memo::new(move |_| match awaits_repeat.get() {
+            true => Vec::new(),
+            false => self.read(|view| view.blocks.clone()),
+        });
         view! {
-            <div class="toolbar">
+            <div class="toolbar" hidden=awaits_repeat>
                 {controls::controls(self)}
                 {when(move || self.read(|view| view.progress.is_some()), move || self.progress())}
                 {older_text_mark(move || pane == Pane::Results && is_of_run() && is_stale())}
             </div>
             <div class="blocks outer" class:dimmed=is_dimmed aria-busy=is_busy node_ref=node tabindex="0">
-                {when(move || self.read(|view| Some(view.blocks.len())).is_none_or(|count| count == 0), placeholder)}
-                {blocks::blocks(self, blocks)}
+                {when(move || awaits_repeat.get(), move || self.repeat_progress())}
+                {when(move || blocks.read().is_empty() && !awaits_repeat.get(), placeholder)}
+                {blocks::blocks(self, blocks.into())}
             </div>
         }
         .into_any()
@@ -153,11 +163,14 @@ impl Panel {
     /// Fetches the content now, and again whenever something that it depends on changes.
     fn fetch_on_change(self) {
         let App { runner, checker, workspace, .. } = *self.app;
-        let ViewInfo { follows_cursor, is_live, pane, .. } = self.info.get_value();
+        let ViewInfo { id, follows_cursor, is_live, pane, .. } = self.info.get_value();
         let options = Memo::new(move |_| workspace.settings.read().options.clone());
         let checked = Memo::new(move |_| checker.report.read().sources.clone());
+        let dragged = Memo::new(move |_| workspace.project.read().layout.controls(&id));
+        let is_repeating = Memo::new(move |_| runner.repeating().is_some());
         let track = move || {
             self.controls.track();
+            dragged.track();
             self.fetch_more.track();
             options.track();
             checked.track();
@@ -171,8 +184,13 @@ impl Panel {
                 runner.progress.track();
             }
             // During a run, fetching a panel that is not live would slow the run and be out of date
-            // at once.
-            let must_wait = pane == Pane::Results && !is_live && runner.is_running.get();
+            // at once. During a repeat it is fetched once, since it may offer a further option.
+            let is_unknown = is_repeating.get() && {
+                runner.origin.track();
+                !self.has_answer.get_untracked() || self.content.read_untracked().is_none()
+            };
+            let must_wait =
+                pane == Pane::Results && !is_live && runner.is_running.get() && !is_unknown;
             self.size.get()[0] > 0.0 && !self.is_cancelled.get() && !must_wait
         };
         spawn_on_change(track, async move |is_wanted| {
@@ -185,6 +203,9 @@ impl Panel {
                     if content.as_ref().is_some_and(|content| content.view.progress.is_some()) =>
                 {
                     self.content.set(content.map(Arc::new));
+                    if runner.is_running.get_untracked() {
+                        self.has_answer.set(true);
+                    }
                     return self.fetch_more.notify();
                 }
                 Ok(content) => self.content.set(content.map(Arc::new)),
@@ -213,10 +234,12 @@ impl Panel {
         let model = checker.model.get_untracked().ok_or(Failure::Cancelled)?;
         let sources = workspace.sources.get_untracked();
         let cursor = || workspace.position(&sources, workspace.cursor.get_untracked());
+        let mut controls = self.controls.get_untracked();
+        controls.extend(workspace.project.read_untracked().layout.controls(&info.id));
         let request = ViewRequest {
             id: info.id,
             cursor: info.follows_cursor.then(cursor).flatten(),
-            controls: self.controls.get_untracked(),
+            controls,
             options: workspace.settings.read_untracked().options_for(&model.outline),
             size: self.size.get_untracked(),
         };
@@ -248,7 +271,8 @@ impl Panel {
             && let Ok(Reply::View(Some(view))) =
                 runner.engine.ask(Request::RunView(request.clone())).await
         {
-            return Ok(Some(Content { view, sources: origin.sources.clone(), is_of_run: true }));
+            let (sources, run) = (origin.sources.clone(), Arc::downgrade(&origin));
+            return Ok(Some(Content { view, sources, is_of_run: true, run }));
         }
         let (sources, sent) = (self.checked_sources()?, request.controls.clone());
         let reply = checker.engine.with(&sources).ask(Request::ModelView(request)).await?;
@@ -259,7 +283,7 @@ impl Panel {
                 (controls.get(&key) == sent.get(&key)).then(|| controls.insert(key, value))
             });
         }
-        Ok(view.map(|view| Content { view, sources, is_of_run: false }))
+        Ok(view.map(|view| Content { view, sources, ..Content::default() }))
     }
 
     /// Like [`Panel::fetch`], for the text of a file that the panel offers.
@@ -280,8 +304,19 @@ impl Panel {
     }
 
     fn set(self, key: &str, value: String) {
+        let Some(ViewInfo { id, .. }) = &self.info.try_get_value() else { return };
         self.is_cancelled.set(false);
         self.controls.update(|controls| drop(controls.insert(key.to_owned(), value)));
+        let project = self.app.workspace.project;
+        if project.read_untracked().layout.contains(id, key) {
+            project.write().layout.remove(id, key);
+        }
+    }
+
+    /// Sets a control to a dragged position, which is saved with the project.
+    fn drag(self, key: &str, position: [f64; 2]) {
+        let Some(ViewInfo { id, .. }) = &self.info.try_get_value() else { return };
+        self.app.workspace.project.write().layout.set(id, key, position);
     }
 
     fn perform(self, action: &Action) {

@@ -38,8 +38,8 @@ pub fn picture(panel: Panel, picture: Memo<Picture>) -> AnyView {
         let is_of_run = panel.content.get()?.is_of_run;
         let seed =
             panel.app.runner.seed().filter(|_| is_of_run).map(|seed| format!("-seed-{seed}"));
-        let Picture { title, svg, .. } = picture.get();
-        Some((title + &seed.unwrap_or_default(), svg))
+        let picture = picture.read();
+        Some((picture.title.clone() + &seed.unwrap_or_default(), picture.detailed_svg()))
     };
     view! {
         <div class="drawing" data-zoom=zoom>
@@ -67,8 +67,12 @@ impl PictureListener {
         }
     }
 
-    pub fn drag(&self, key: &str, place: String) {
-        self.panel.set(key, place);
+    pub fn set(&self, key: &str, value: String) {
+        self.panel.set(key, value);
+    }
+
+    pub fn drag(&self, key: &str, x: f64, y: f64) {
+        self.panel.drag(key, [x, y]);
     }
 
     pub fn redraw(&self, window: String) {

@@ -26,7 +26,16 @@ pub enum Severity {
 /// A problem or remark. It is one pointer wide, so a `Result` that may hold one stays small.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Diagnostic(Box<Details>);
+pub struct Diagnostic(Box<Content>);
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+struct Content {
+    details: Details,
+    /// The fix is likely, but a person has to choose it. Only the engine needs to know.
+    #[serde(skip)]
+    is_guess: bool,
+}
 
 /// The fields of a [`Diagnostic`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,7 +69,8 @@ impl Diagnostic {
     /// A diagnostic with no hint, related place or fix.
     pub fn new(severity: Severity, span: Option<Span>, message: String) -> Self {
         let (hint, related, fix) = (None, Vec::new(), None);
-        Self(Box::new(Details { severity, is_syntax: false, span, message, hint, related, fix }))
+        let details = Details { severity, is_syntax: false, span, message, hint, related, fix };
+        Self(Box::new(Content { details, is_guess: false }))
     }
 
     /// An error, at a place or at `None`.
@@ -87,39 +97,57 @@ impl Diagnostic {
 
     /// Sets the advice on what to do.
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
-        self.0.hint = Some(hint.into());
+        self.0.details.hint = Some(hint.into());
         self
     }
 
     /// Adds another place that matters, with a few words on why.
     pub fn related(mut self, span: Span, label: impl Into<String>) -> Self {
-        self.0.related.push((span, label.into()));
+        self.0.details.related.push((span, label.into()));
         self
     }
 
     /// Offers to put `text` in the place of `span`.
     pub fn fix(mut self, title: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
         let edits = vec![Edit { span, text: text.into() }];
-        self.0.fix = Some(Fix { title: title.into(), edits });
+        self.0.details.fix = Some(Fix { title: title.into(), edits });
         self
     }
 
+    /// Like [`Diagnostic::fix`], for a correction that is only likely.
+    pub fn guess(self, title: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
+        let mut diagnostic = self.fix(title, span, text);
+        diagnostic.mark_as_guess();
+        diagnostic
+    }
+
+    /// Keeps the fix on offer, but out of [`Diagnostic::sure_fix`].
+    pub fn mark_as_guess(&mut self) {
+        self.0.is_guess = self.fix.is_some();
+    }
+
+    /// The fix, if it can be applied without asking. It is that of an error, and is no guess. A
+    /// diagnostic that has been serialised does not remember which fixes are guesses.
+    pub fn sure_fix(&self) -> Option<&Fix> {
+        self.fix.as_ref().filter(|_| self.is_error() && !self.0.is_guess)
+    }
+
     /// If one of the `known` names is near to the misspelt `name`, suggests it and offers it as a
-    /// fix for `span`. Otherwise the hint stays as it is.
+    /// fix for `span`. Otherwise the hint stays as it is. The fix is a guess, unless it is the only
+    /// known name that differs in case alone.
     pub fn suggest<'a>(
         self,
         name: &str,
         span: Span,
         known: impl IntoIterator<Item = &'a str>,
     ) -> Self {
-        match nearest(name, known) {
-            Some(near) => self.hint(format!("did you mean `{near}`?")).fix(
-                format!("Change to {near}"),
-                span,
-                near,
-            ),
-            None => self,
-        }
+        let known: Vec<&str> = known.into_iter().collect();
+        let Some(near) = nearest(name, known.iter().copied()) else { return self };
+        let lower = name.to_lowercase();
+        let is_sure = near.to_lowercase() == lower
+            && known.iter().all(|&other| other == near || other.to_lowercase() != lower);
+        let offer = if is_sure { Self::fix } else { Self::guess };
+        offer(self.hint(format!("did you mean `{near}`?")), format!("Change to {near}"), span, near)
     }
 
     /// Like [`Diagnostic::suggest`], but offers no fix. It is for a name that cannot be edited in
@@ -149,13 +177,13 @@ impl Deref for Diagnostic {
     type Target = Details;
 
     fn deref(&self) -> &Details {
-        &self.0
+        &self.0.details
     }
 }
 
 impl DerefMut for Diagnostic {
     fn deref_mut(&mut self) -> &mut Details {
-        &mut self.0
+        &mut self.0.details
     }
 }
 

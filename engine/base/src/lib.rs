@@ -29,12 +29,14 @@ pub mod memory;
 pub mod number;
 pub mod parameters;
 pub mod random;
+pub mod revision;
 pub mod rounding;
 #[warn(missing_docs)]
 pub mod run;
 #[warn(missing_docs)]
 pub mod sampler;
 pub mod scanner;
+pub mod slips;
 #[warn(missing_docs)]
 pub mod source;
 pub mod table;

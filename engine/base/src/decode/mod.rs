@@ -3,8 +3,10 @@
 //! The standard library does nearly all of it. A general encoding crate would add its East Asian
 //! tables to the page's download.
 
+mod documents;
+
 use crate::diagnostic::Diagnostic;
-use crate::source::SourceFile;
+use crate::source::{Edit, SourceFile, Span, apply_edits};
 
 /// The largest model file that is read.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
@@ -34,8 +36,8 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Decoded, Diagnostic> {
         Diagnostic::error(None, format!("{name} is {what}"))
             .hint("save the model as plain text in UTF-8")
     };
-    if let Some(kind) = document_kind(bytes) {
-        return Err(refuse(kind));
+    if let Some((what, advice)) = documents::kind(bytes) {
+        return Err(refuse(what).hint(advice));
     }
     let (encoding, bytes) = Encoding::of(bytes);
     let (text, malformed) = encoding.decode(bytes);
@@ -55,6 +57,35 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Decoded, Diagnostic> {
     Ok(Decoded { file: SourceFile::new(name, &text), note: note.or_else(empty) })
 }
 
+/// The bytes of a file after edits to the text that [`decode`] gives for it. The file keeps its
+/// encoding, its byte-order mark and its line ends.
+pub fn edit_bytes(bytes: &[u8], edits: &[Edit]) -> Vec<u8> {
+    if edits.is_empty() {
+        return bytes.to_vec();
+    }
+    let (encoding, content) = Encoding::of(bytes);
+    let text = without_colour_codes(&encoding.decode(content).0);
+    // Each line end, with its offset in the decoded text and the number of bytes lost before it.
+    let (mut line_ends, mut lost, mut at) = (Vec::new(), 0, 0);
+    while let Some(start) = text[at..].find(['\r', '\n']).map(|distance| at + distance) {
+        let is_here = |end: &&str| text[start..].starts_with(end);
+        let end = ["\r\r\n", "\r\n", "\r"].into_iter().find(is_here).unwrap_or("\n");
+        line_ends.push((start - lost, lost, end));
+        (lost, at) = (lost + end.len() - 1, start + end.len());
+    }
+    let moved = |offset: u32| {
+        let next = line_ends.partition_point(|&(start, ..)| start < offset as usize);
+        offset + line_ends.get(next).map_or(lost, |&(_, lost, _)| lost) as u32
+    };
+    let usual_end = line_ends.first().map_or("\n", |&(.., end)| end);
+    let edit = |Edit { span, text }: &Edit| Edit {
+        span: Span { start: moved(span.start), end: moved(span.end), ..*span },
+        text: text.replace('\n', usual_end),
+    };
+    let edited = apply_edits(&text, &edits.iter().map(edit).collect::<Vec<_>>());
+    [&bytes[..bytes.len() - content.len()], &encoding.encode(&edited)].concat()
+}
+
 /// A text that was saved from a terminal may hold codes such as `ESC[1;32m`.
 fn without_colour_codes(text: &str) -> String {
     let mut pieces = text.split("\x1b[");
@@ -67,19 +98,6 @@ fn without_colour_codes(text: &str) -> String {
         }
     }
     plain
-}
-
-/// Recognises the files that are most often opened in place of plain text.
-fn document_kind(bytes: &[u8]) -> Option<&'static str> {
-    const KINDS: [(&[u8], &str); 6] = [
-        (b"%PDF-", "a PDF document, not plain text"),
-        (b"{\\rtf", "a rich text (RTF) document, not plain text"),
-        (b"PK\x03\x04", "a binary file: a zip archive or a word processor's document"),
-        (b"\x1f\x8b", "a binary file: it is compressed with gzip"),
-        (b"\xff\xfe\0\0", "encoded as UTF-32"),
-        (b"\0\0\xfe\xff", "encoded as UTF-32"),
-    ];
-    KINDS.iter().find(|(start, _)| bytes.starts_with(start)).map(|&(_, kind)| kind)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -114,6 +132,20 @@ impl Encoding {
             Self::Utf8 => "UTF-8",
             Self::Utf16Little | Self::Utf16Big => "UTF-16",
             Self::Windows1252 => "Windows-1252",
+        }
+    }
+
+    /// A character that Windows-1252 lacks becomes `?`.
+    fn encode(self, text: &str) -> Vec<u8> {
+        let byte = |character: char| {
+            let own = u8::try_from(character).into_iter();
+            own.chain(0x80..0xa0).find(|&byte| windows_1252(byte) == character).unwrap_or(b'?')
+        };
+        match self {
+            Self::Utf8 => text.into(),
+            Self::Utf16Little => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            Self::Utf16Big => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            Self::Windows1252 => text.chars().map(byte).collect(),
         }
     }
 
@@ -189,5 +221,16 @@ mod tests {
         let message = |bytes: &[u8]| decode("m.ka", bytes).unwrap_err().message.clone();
         assert!(message(b"\x7fELF\x02\x01\x01\0\0\0\0\0").contains("binary"));
         assert!(message(b"%PDF-1.7").contains("PDF"));
+        assert!(message(b"PK\x03\x04..xl/workbook.xml").contains("Excel"));
+        assert!(message(b"PK\x03\x04..word/document.xml").contains("Word"));
+        assert!(message(b"PK\x03\x04..manifest.xml").contains("COMBINE"));
+    }
+
+    #[test]
+    fn an_edited_file_keeps_its_encoding_and_its_line_ends() {
+        let edit = |range, text: &str| Edit { span: Span::new(0, range), text: text.into() };
+        let edits = [edit(3..4, ""), edit(7..7, "\nc")];
+        assert_eq!(edit_bytes(b"\x80;\r\na\nb\r", &edits), b"\x80\r\na\n\r\ncb\r");
+        assert_eq!(edit_bytes(b"\xff\xfea\0;\0", &[edit(1..2, "!")]), b"\xff\xfea\0!\0");
     }
 }

@@ -32,6 +32,7 @@ pub use words::{Kind, Word};
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic_list::has_errors;
+use crate::language::Compiled;
 use crate::revision::{Revision, touch};
 use crate::source::{Edit, SourceFile, Span};
 
@@ -88,6 +89,17 @@ impl Slip {
         (error.is_syntax, error.hint) = (cause.is_syntax, self.advice.clone());
         error
     }
+}
+
+/// What `compile` gives for the files of a language with one notation, after [`explain`].
+pub fn compile(
+    files: &[SourceFile],
+    notation: &'static Notation,
+    compile: impl Fn(&[SourceFile]) -> Compiled,
+) -> Compiled {
+    let Compiled { model, diagnostics } = compile(files);
+    let check = |files: &[SourceFile]| compile(files).diagnostics;
+    Compiled { model, diagnostics: explain(files, diagnostics, |_| notation, check) }
 }
 
 /// Puts slips in the place of the errors that they cause, and warns of valid numbers that probably

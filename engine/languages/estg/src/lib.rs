@@ -22,10 +22,12 @@ use std::sync::Arc;
 use bindery_base::diagnostic_list::{compiled, has_errors};
 use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
+use bindery_base::slips;
 use bindery_base::source::{Position, SourceFile};
 use bindery_base::unnamed::{self, Unnamed};
 
 use crate::model::EstgModel;
+use crate::syntax::slips::NOTATION;
 
 pub struct Estg;
 
@@ -42,7 +44,7 @@ impl Language for Estg {
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
-        unnamed::compile(files, options, compile)
+        slips::compile(files, &NOTATION, |files| unnamed::compile(files, options, compile))
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {

@@ -22,7 +22,7 @@ use bindery_base::language::{
 };
 use bindery_base::source::{Position, SourceFile};
 use bindery_base::unnamed::{self, Unnamed};
-use check::check_with;
+use check::check_with_slips;
 
 use model::KappaModel;
 pub use traces::{KappaQueries, trace_pattern};
@@ -70,7 +70,7 @@ impl Language for Kappa {
 
 fn compile(files: &[SourceFile], options: &CompileOptions, numbers: &mut Unnamed) -> Compiled {
     let (model_files, query_files) = traces::split_query_files(files);
-    let mut checked = check_with(&model_files, options, Some(numbers));
+    let mut checked = check_with_slips(&model_files, options, numbers);
     let is_sound = !checked.has_errors();
     checked.diagnostics.extend(traces::check_queries(files, &checked));
     let model = is_sound.then(|| {

@@ -12,10 +12,12 @@ mod syntax;
 use bindery_base::diagnostic_list::{compiled, has_errors};
 use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
+use bindery_base::slips;
 use bindery_base::source::{Position, SourceFile};
 use bindery_base::unnamed::{self, Unnamed};
 
 use crate::model::LbsModel;
+use crate::syntax::slips::NOTATION;
 
 pub struct Lbs;
 
@@ -32,7 +34,7 @@ impl Language for Lbs {
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
-        unnamed::compile(files, options, compile)
+        slips::compile(files, &NOTATION, |files| unnamed::compile(files, options, compile))
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {

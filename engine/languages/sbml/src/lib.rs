@@ -3,6 +3,7 @@
 mod about;
 mod check;
 mod method;
+mod slips;
 mod syntax;
 mod units;
 mod unnamed;
@@ -33,7 +34,9 @@ impl Language for Sbml {
     }
 
     fn compile(&self, files: &[SourceFile], options: &CompileOptions) -> Compiled {
-        bindery_base::unnamed::compile(files, options, compile)
+        let compile =
+            |files: &[SourceFile]| bindery_base::unnamed::compile(files, options, compile);
+        bindery_base::slips::compile(files, &slips::NOTATION, compile)
     }
 
     fn highlight(&self, text: &str) -> Vec<Highlight> {

@@ -1,7 +1,10 @@
 //! Finds elements and attributes in an SBML document.
 
+use std::ops::Range;
+
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::scanner::plain_name;
+use bindery_base::slips::explain_number;
 use bindery_base::source::Span;
 use bindery_network::xml::tag_length;
 pub(crate) use bindery_network::xml::{MAX_DEPTH, too_deep};
@@ -85,9 +88,21 @@ pub(crate) fn number(element: Element<'_>, attribute: &str) -> Result<Option<f64
 /// Reads a number. An error points at the element.
 pub(crate) fn parse_number(element: Element<'_>, text: &str) -> Result<f64, Diagnostic> {
     plain_name(text).trim().parse().map_err(|_| {
-        Diagnostic::error(span(element), format!("`{}` is not a number", text.trim()))
-            .hint("write it like `0.25` or `1e-3`")
+        let text = text.trim();
+        let error = Diagnostic::error(span(element), format!("`{text}` is not a number"));
+        explain_number(error.hint("write it like `0.25` or `1e-3`"), text, place_of(element, text))
     })
+}
+
+/// Where a text is written, if it is the value of one attribute or the content of the element.
+fn place_of(element: Element<'_>, text: &str) -> Option<Span> {
+    let source = element.document().input_text();
+    let values = element.attributes().map(|attribute| attribute.range_value());
+    let mut places = values.chain(element.children().filter(Node::is_text).map(|it| it.range()));
+    let is_text =
+        |range: &Range<usize>| source.get(range.clone()).is_some_and(|it| it.trim() == text);
+    let first = places.find(is_text)?;
+    places.find(is_text).is_none().then(|| Span::new(0, first))
 }
 
 /// The error for a feature of SBML that Bindery does not have.

@@ -15,7 +15,7 @@ mod syntax;
 mod template;
 mod value;
 
-pub use check::{Checked, MAX_QUERY_PARTS, check};
+pub use check::{Checked, MAX_QUERY_PARTS, check, diagnostics};
 pub use highlight::highlight;
 pub use plan::Query;
 pub use run::{Evaluation, MAX_HELD_MATCHES, Sink, snapshot_json, snapshot_kappa};

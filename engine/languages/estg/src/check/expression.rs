@@ -179,7 +179,7 @@ impl Checker<'_> {
         if self.species.contains_key(text.as_str()) {
             return Diagnostic::error(*span, format!("`{text}` is a species, not a number"))
                 .hint(format!("its population is `|{text}|`"))
-                .fix(format!("Change to |{text}|"), *span, format!("(|{text}|)"));
+                .guess(format!("Change to |{text}|"), *span, format!("(|{text}|)"));
         }
         Diagnostic::error(*span, format!("`{text}` is not defined"))
             .hint(format!("define it, as in `param {text} = 1`"))

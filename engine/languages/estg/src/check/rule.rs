@@ -80,7 +80,7 @@ impl Checker<'_> {
         let is_mended_by_ow = others.clone().all(|it| it.is_some())
             && formula::pick_outcome(others.chain([None]), 0.0).is_ok();
         Some(match rule.branches.last()?.probability.filter(|_| is_mended_by_ow) {
-            Some(last) => error.fix("Change the last to ow", self.grammar.spans[last.at()], "ow"),
+            Some(last) => error.guess("Change the last to ow", self.grammar.spans[last.at()], "ow"),
             None => error,
         })
     }

@@ -4,6 +4,7 @@ mod expression;
 pub mod lexer;
 mod parser;
 mod rule;
+pub mod slips;
 mod statement;
 pub mod tree;
 pub mod xml;

@@ -13,6 +13,7 @@ mod rewrite;
 mod rule;
 mod settings;
 mod signature;
+mod slips;
 mod stopping_time;
 mod unnamed;
 mod variable;
@@ -31,6 +32,7 @@ use crate::syntax::tree::{Statement, StatementKind};
 use crate::syntax::{self, Dialect, Parsed};
 use bindery_rules::{AgentType, Effect, Formula, Leaf, Model, RuleId, SiteId, TokenId, VariableId};
 use counter::LowCounter;
+pub(crate) use slips::check_with_slips;
 pub use stopping_time::alarm_edits;
 
 /// A line of `inputs.ka`. It says that the original model listed no partners, and that the lists
@@ -126,7 +128,7 @@ fn kappa3_note(model: &Model, file: u32, parsed: &Parsed, can_run: bool) -> Opti
         note = note.hint("it runs as it is, and can be converted to Kappa 4 with its comments");
     }
     note.fix = Some(Fix { title: "Convert to Kappa 4".into(), edits });
-    Some(note)
+    Some(slips::warn_of_missing_bars(note, &model.files))
 }
 
 type Check<T> = Result<T, Diagnostic>;

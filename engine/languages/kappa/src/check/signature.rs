@@ -4,6 +4,7 @@ use bindery_base::diagnostic::Diagnostic;
 use rustc_hash::FxHashMap;
 
 use super::mention::Mentions;
+use super::slips::token_named_like_agent;
 use super::{Check, Checker, declared_twice, unknown};
 use crate::syntax::tree::{
     Agent, CounterTest, Fate, LinkKind, Name, Site, Statement, StatementKind,
@@ -113,6 +114,7 @@ impl Checker<'_> {
     }
 
     fn infer_signatures(&mut self, mentions: &Mentions) -> Check<()> {
+        let declared_tokens = self.tokens.len();
         for token in &mentions.tokens {
             if !self.tokens.contains_key(&token.text) {
                 self.add_token(token);
@@ -133,6 +135,12 @@ impl Checker<'_> {
                         self.add_site(partner, &names[0]);
                     }
                 }
+            }
+        }
+        for token in &mentions.tokens {
+            let is_inferred = self.tokens[&token.text].at() >= declared_tokens;
+            if is_inferred && self.agents.contains_key(&token.text) {
+                self.report(token_named_like_agent(&token.text, token.span));
             }
         }
         Ok(())

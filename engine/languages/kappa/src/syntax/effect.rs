@@ -80,6 +80,10 @@ impl Parser<'_> {
         if lacks_semicolon
             && (self.kind() == Kind::Effect || !(is_wrapped || last_semicolon_is_optional))
         {
+            // After `$STOP`, the first word of the next line is taken for the name of a file.
+            let before = *self.token_at(self.position().saturating_sub(2));
+            let is_next_line = last.starts_line && last.kind != Kind::Text;
+            let last = if is_next_line && before.kind == Kind::Effect { before } else { last };
             return Err(Diagnostic::syntax(self.span(), "missing `;` before this point")
                 .hint("every effect ends with `;`")
                 .related(last.span, "the effect ends here")

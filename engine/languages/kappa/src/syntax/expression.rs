@@ -131,9 +131,21 @@ impl Parser<'_> {
                 Ok(Expr::unary(Unary::Negate, self.nested(Self::term)?))
             }
             Kind::Mark('(') => {
+                let is_argument = self.previous().kind == Kind::Mark(']');
                 self.bump();
                 let inner = self.nested(Self::conditional)?;
-                self.close(")", start)?;
+                self.close(")", start).map_err(|mut error| {
+                    // The parenthesis may have been meant to close earlier.
+                    let operators = if let Expr::Chain(..) = inner {
+                        self.text_of(self.since(start)).matches(['+', '-', '*', '/', '^']).count()
+                    } else {
+                        0
+                    };
+                    if operators + usize::from(is_argument) > 1 {
+                        error.mark_as_guess();
+                    }
+                    error
+                })?;
                 Ok(inner)
             }
             Kind::Mark('|') => self.count(),

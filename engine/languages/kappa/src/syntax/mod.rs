@@ -9,6 +9,7 @@ mod kappa3;
 mod parser;
 mod pattern;
 mod rule;
+pub mod slips;
 mod statement;
 pub mod tree;
 

@@ -2,6 +2,7 @@
 
 use bindery_base::cursor::{Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::{Binary, Expr};
 use bindery_base::source::Span;
 use bindery_rules::lexer::Kind;
 
@@ -12,7 +13,18 @@ impl Parser<'_> {
     /// A rule with its label, guard and rates.
     pub fn rule(&mut self) -> Parse<Rule> {
         let guard = self.guard()?;
+        let ends_line =
+            self.position() > 0 && !self.peek().starts_line && self.ahead(1).starts_line;
         let label = (self.kind() == Kind::Label).then(|| self.take_name());
+        if let Some(Name { text, span }) =
+            label.as_ref().filter(|_| ends_line && guard.is_none() && self.at_agent())
+        {
+            let warning = Diagnostic::warning(
+                *span,
+                format!("`{text}` is the label of the rule on the next line"),
+            );
+            self.report(warning.hint("put a label at the start of its rule's line"));
+        }
         let guard = if guard.is_some() { guard } else { self.guard()? };
         let rewrite = self.rewrite()?;
         if !self.eat("@") {
@@ -98,6 +110,15 @@ impl Parser<'_> {
     fn rate(&mut self) -> Parse<Rate> {
         let mut unary = self.unary_rate()?;
         let binary = self.expression()?;
+        if let Expr::Chain(_, steps) = &binary.value
+            && matches!(steps[..], [(Binary::Equal, _)])
+        {
+            let warning =
+                Diagnostic::warning(binary.span, "this rate is a comparison, so it is 0 or 1");
+            self.report(
+                warning.hint("write the number or the variable alone; `%var:` gives a value"),
+            );
+        }
         if unary.is_none() {
             unary = self.unary_rate()?;
         }

@@ -49,7 +49,8 @@ impl Parser<'_> {
             }
             Ok(())
         });
-        if let Some(Err(error)) = working_set.map(|opening| self.close("]", opening)) {
+        if let Some(Err(mut error)) = working_set.map(|opening| self.close("]", opening)) {
+            error.mark_as_guess();
             self.report(error);
         }
         statements
@@ -191,9 +192,10 @@ impl Parser<'_> {
             });
             star.map_or(error, |at| {
                 let span = self.token_at(at).span;
+                let is_tight = span.end == self.token_at(at + 1).span.start;
                 Diagnostic::syntax(span, "there is no `*` between an amount and its agents")
                     .hint("drop the `*`, as in `10 A()`; it is syntax from before KaSim 3.5")
-                    .fix("Remove *", span, "")
+                    .fix("Remove *", span, if is_tight { " " } else { "" })
             })
         })
     }

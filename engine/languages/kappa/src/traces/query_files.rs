@@ -5,7 +5,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::Highlight;
 use bindery_base::language::{CompileOptions, Compiled, Language, LanguageInfo};
 use bindery_base::source::SourceFile;
-use bindery_query::{EXTENSION, check, highlight, is_query_file, syntax_errors};
+use bindery_query::{EXTENSION, diagnostics, highlight, is_query_file};
 use bindery_trace::Header;
 
 use crate::Kappa;
@@ -39,10 +39,13 @@ pub fn split_query_files(files: &[SourceFile]) -> (Vec<SourceFile>, Vec<SourceFi
 
 /// The problems in the query files. If the model has errors, only their syntax is checked.
 pub fn check_queries(files: &[SourceFile], checked: &Checked) -> Vec<Diagnostic> {
-    let numbered = (0..).zip(files).filter(|(_, file)| is_query_file(&file.name));
-    let texts: Vec<(u32, &str)> = numbered.map(|(number, file)| (number, &file.text[..])).collect();
-    if texts.is_empty() || checked.has_errors() {
-        return texts.into_iter().flat_map(|(number, text)| syntax_errors(number, text)).collect();
+    if !files.iter().any(|file| is_query_file(&file.name)) {
+        return Vec::new();
     }
-    check(texts, &Header::of_model(&checked.model)).diagnostics()
+    // The other files are left empty, so that the file numbers in spans stay valid.
+    let query = |file: &SourceFile| {
+        SourceFile::new(&file.name, if is_query_file(&file.name) { &file.text[..] } else { "" })
+    };
+    let header = (!checked.has_errors()).then(|| Header::of_model(&checked.model));
+    diagnostics(&files.iter().map(query).collect::<Vec<_>>(), header.as_ref())
 }

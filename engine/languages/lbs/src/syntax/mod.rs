@@ -11,6 +11,7 @@ mod parser;
 mod program;
 mod rate;
 pub mod scope;
+pub mod slips;
 mod species;
 pub mod tree;
 mod variables;

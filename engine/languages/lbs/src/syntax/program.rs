@@ -239,6 +239,9 @@ impl Parser<'_> {
             return Err(self.expected("the products").hint("only `<->` takes a second rate"));
         }
         let right = self.terms()?;
+        if !has_forward_rate {
+            self.warn_of_rate_as_site();
+        }
         if let Some(backward) = backward.as_mut().filter(|_| self.eat("~")) {
             backward.enzymes = self.terms()?;
         }
@@ -255,6 +258,20 @@ impl Parser<'_> {
         }
         let bindings = self.context.inline.take().unwrap_or_default();
         Ok(Reaction { arrow, bindings, left, right, forward, backward })
+    }
+
+    /// Warns if the products that were just read end in `{k}`, and `k` is a rate. It is kept out
+    /// of the stack frames of nested programs.
+    #[inline(never)]
+    fn warn_of_rate_as_site(&mut self) {
+        let Some(name) = self.position().checked_sub(2).filter(|&name| name > 0) else { return };
+        let braces = [name - 1, name + 1].map(|index| self.token_at(index).kind.spelling());
+        if braces == ["{", "}"] && self.binding_at(name, Sort::Rate).is_some() {
+            let (span, name) = (self.token_at(name).span, self.token_at(name).kind.spelling());
+            let message = format!("`{name}` is a site here, so the rate of this reaction is 1");
+            let hint = format!("a rate follows the arrow, as in `->{{{name}}}`");
+            self.report(Diagnostic::warning(span, message).hint(hint));
+        }
     }
 
     /// A rate, which is 1 if none is written.

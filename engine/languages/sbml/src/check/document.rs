@@ -1,6 +1,7 @@
 //! Checks the outline of a document: its level, its packages and its lists.
 
-use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic::{Diagnostic, Fix};
+use bindery_base::source::{Edit, Span};
 
 use crate::syntax::{Element, child, children, has_math, name, required, span, unsupported};
 
@@ -87,7 +88,41 @@ pub(super) fn unknown_elements(model: Element<'_>) -> Vec<Diagnostic> {
             None => vec![list],
         }
     });
-    unknown.map(|it| unsupported(it, &format!("the SBML element `{}`", name(it)))).collect()
+    let refuse = |it| unsupported(it, &format!("the SBML element `{}`", name(it)));
+    unknown.map(|it| wrong_case(it).unwrap_or_else(|| refuse(it))).collect()
+}
+
+/// The error for an element whose name is right but for its case. The fix renames both its tags.
+fn wrong_case(element: Element<'_>) -> Option<Diagnostic> {
+    let (wrong, range) = (name(element), element.range());
+    let mut known = LISTS.iter().flat_map(|(list, items)| items.iter().chain([list]));
+    let right = known.find(|it| it.eq_ignore_ascii_case(wrong)).filter(|it| **it != wrong)?;
+    let source = &element.document().input_text()[range.clone()];
+    let closing = source.rfind(wrong).filter(|_| !source.ends_with("/>"));
+    let rename = |at: usize| Edit {
+        span: Span::new(0, range.start + at..range.start + at + wrong.len()),
+        text: (*right).into(),
+    };
+    let mut error = Diagnostic::error(span(element), format!("`{right}` is not written `{wrong}`"));
+    let edits = source.find(wrong).into_iter().chain(closing).map(rename).collect();
+    error.fix = Some(Fix { title: format!("Change to {right}"), edits });
+    Some(error.hint(format!("write `<{right}>`")))
+}
+
+/// A warning for each truth value such as `True`, which is not `true` and so is read as false.
+pub(super) fn misread_flags(model: Element<'_>) -> impl Iterator<Item = Diagnostic> {
+    const FLAGS: [&str; 3] = ["constant", "boundaryCondition", "hasOnlySubstanceUnits"];
+    let attributes = model.descendants().flat_map(|element| element.attributes());
+    attributes.filter(|it| FLAGS.contains(&it.name())).filter_map(|attribute| {
+        let (value, span) = (attribute.value().trim(), Span::new(0, attribute.range_value()));
+        let means_true =
+            value != "true" && ["true", "yes"].iter().any(|it| it.eq_ignore_ascii_case(value));
+        means_true.then(|| {
+            Diagnostic::warning(span, format!("`{value}` is read as false"))
+                .hint("write `true`")
+                .fix("Change to true", span, "true")
+        })
+    })
 }
 
 /// A warning for each element that is ignored because it has no formula.

@@ -47,7 +47,7 @@ pub(crate) fn read(
     }
     let Reader { mut network, scope, mut errors, .. } = reader;
     errors.extend(scope.warnings);
-    errors.extend(document::empty_formulas(model));
+    errors.extend(document::empty_formulas(model).chain(document::misread_flags(model)));
     let mut errors = errors.into_sorted();
     errors.dedup();
     diagnostics.extend(errors);

@@ -4,8 +4,9 @@ use bindery_base::cursor::limited_tokens;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::scanner::{self, Scanner, plain};
 
+/// The words that cannot be names.
 #[rustfmt::skip]
-const KEYWORDS: &[&str] = &[
+pub const KEYWORDS: &[&str] = &[
     "and", "as", "bool", "case", "chan", "char", "delay", "directive", "do", "else", "false",
     "float", "float_of_int", "float_to_int", "if", "int", "int_of_float", "int_to_float", "let",
     "list", "match", "new", "of", "or", "proc", "replicate", "run", "show", "sqrt", "string",

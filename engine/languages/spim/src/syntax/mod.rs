@@ -8,6 +8,7 @@ mod directive;
 pub mod lexer;
 mod parser;
 mod process;
+pub mod slips;
 pub mod tree;
 mod types;
 mod value;

@@ -41,10 +41,10 @@ fn the_examples_are_clean() {
 #[test]
 fn syntax_errors_say_what_to_write() {
     reports("new c@1.0 run ()", "run", "a channel needs a type");
-    reports("run !a | !b", "|", "put `P | Q` in parentheses");
-    reports("run if true and false then ()", "and", "write `*`");
+    reports("new a:chan run !a | !a", "!a | !a", "run (!a | !a)");
+    reports("run if true and false then ()", "true and false", "(true) * (false)");
     reports("rum A()", "rum", "did you mean `run`");
-    reports("A() = ()", "A", "must start with `let`");
+    reports("A() = ()", "A", "write `let A() = ()`");
     reports("run () (* (* *)", "(*", "never closed");
     reports("run (new u:chan (A() | B()))", ")", "write `chan() (`");
     reports(&format!("run {}", "(".repeat(300)), "(", "limit of 200");

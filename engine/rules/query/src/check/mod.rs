@@ -5,14 +5,15 @@ mod expression;
 mod pattern;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::source::Span;
+use bindery_base::slips::explain;
+use bindery_base::source::{SourceFile, Span};
 use bindery_rules::{AgentType, SiteId, SiteType};
 use bindery_trace::Header;
 use rustc_hash::FxHashSet;
 
 use crate::plan::{EventVariable, Expr, Query, Variable};
 use crate::syntax::tree::{self, Name};
-use crate::syntax::{Entry, parse};
+use crate::syntax::{Entry, parse, slips, syntax_errors};
 
 /// The most clauses in one query, and the most agents.
 pub const MAX_QUERY_PARTS: usize = 200;
@@ -62,6 +63,19 @@ pub fn check<'a>(files: impl IntoIterator<Item = (u32, &'a str)>, header: &Heade
         }
     }
     checked
+}
+
+/// What to tell a person about files of queries. A slip is named as such, with what to write
+/// instead. Without the header of a model, only the syntax is checked.
+pub fn diagnostics(files: &[SourceFile], header: Option<&Header>) -> Vec<Diagnostic> {
+    let problems = |files: &[SourceFile]| {
+        let texts = (0..).zip(files.iter().map(|file| &file.text[..]));
+        match header {
+            Some(header) => check(texts, header).diagnostics(),
+            None => texts.flat_map(|(file, text)| syntax_errors(file, text)).collect(),
+        }
+    };
+    explain(files, problems(files), |_| &slips::NOTATION, problems)
 }
 
 fn check_name(name: &Name, is_new: bool) -> Result<()> {

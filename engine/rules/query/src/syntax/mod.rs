@@ -3,6 +3,7 @@
 mod expression;
 mod parser;
 mod pattern;
+pub mod slips;
 pub mod tree;
 
 use bindery_base::cursor::{Parse, TokenParser};

@@ -311,9 +311,9 @@ impl Target {
         Ok(Box::new(File::create(&self.0).map_err(|error| self.failure(error))?))
     }
 
-    pub fn write(&self, text: &str) -> Outcome {
+    pub fn write(&self, content: &(impl AsRef<[u8]> + ?Sized)) -> Outcome {
         let mut file = self.create()?;
-        file.write_all(text.as_bytes()).and_then(|()| file.flush()).map_err(|e| self.failure(e))
+        file.write_all(content.as_ref()).and_then(|()| file.flush()).map_err(|e| self.failure(e))
     }
 
     /// Fails as [`Target::write_atomically`] would for want of leave to write in the folder.
@@ -326,17 +326,21 @@ impl Target {
     }
 
     /// Writes the file so that it is either complete or absent, even if the program is killed.
-    pub fn write_atomically(&self, text: &str) -> Outcome {
+    pub fn write_atomically(&self, content: &(impl AsRef<[u8]> + ?Sized)) -> Outcome {
         // Renaming would replace a link or a device, not write through it.
         if self.is_standard_output()
             || self.0.symlink_metadata().is_ok_and(|found| !found.is_file())
         {
-            return self.write(text);
+            return self.write(content);
         }
         let name = self.0.file_name().unwrap_or_default().display();
         let temporary = self.0.with_file_name(format!(".{name}.{}.partial", std::process::id()));
         let written = File::create_new(&temporary).and_then(|mut file| {
-            file.write_all(text.as_bytes())?;
+            if let Ok(old) = self.0.metadata() {
+                // Some file systems have no permissions.
+                file.set_permissions(old.permissions()).ok();
+            }
+            file.write_all(content.as_ref())?;
             file.sync_all()?;
             fs::rename(&temporary, &self.0)
         });

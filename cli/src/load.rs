@@ -66,10 +66,19 @@ impl ModelArguments {
 
     /// Reads the files, and puts them after those of a saved model if there is one.
     pub fn read(&self, saved: Option<Source>) -> Outcome<Source> {
-        let mut source = saved.unwrap_or_default();
-        for path in self.paths() {
-            source.files.push(read_file(path)?);
-        }
+        let files = self.paths().map(read_file).collect::<Outcome<_>>()?;
+        self.source(saved.unwrap_or_default(), files)
+    }
+
+    /// Reads the files, and gives the bytes of each too.
+    pub fn read_with_bytes(&self) -> Outcome<(Source, Vec<Vec<u8>>)> {
+        let (files, contents) = self.paths().map(read_text_and_bytes).collect::<Outcome<_>>()?;
+        Ok((self.source(Source::default(), files)?, contents))
+    }
+
+    /// Adds these files and the flags to a source.
+    fn source(&self, mut source: Source, files: Vec<SourceFile>) -> Outcome<Source> {
+        source.files.extend(files);
         let Some(first) = source.files.first() else {
             return Err(Failure::new("no model is given").hint("name its files, as in `model.ka`"));
         };
@@ -95,6 +104,10 @@ impl ModelArguments {
 
 /// Reads a text file, and detects its encoding.
 pub fn read_file(path: &Path) -> Outcome<SourceFile> {
+    read_text_and_bytes(path).map(|(file, _)| file)
+}
+
+fn read_text_and_bytes(path: &Path) -> Outcome<(SourceFile, Vec<u8>)> {
     let name = path.to_string_lossy();
     let failure = |error| Failure::reading(path, &error);
     let file = File::open(path).map_err(failure)?;
@@ -104,7 +117,7 @@ pub fn read_file(path: &Path) -> Outcome<SourceFile> {
     file.take(decode::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failure)?;
     let decoded = decode::decode(&name, &bytes)?;
     report::show(decoded.note.as_slice(), &[]);
-    Ok(decoded.file)
+    Ok((decoded.file, bytes))
 }
 
 /// Starts to read a trace. On a terminal, a bar can show how much of it has been read.
@@ -126,7 +139,8 @@ pub struct Source {
 }
 
 impl Source {
-    fn find_language(&self) -> Outcome<&'static dyn Language> {
+    /// The language that the source names.
+    pub fn find_language(&self) -> Outcome<&'static dyn Language> {
         registry::by_id(&self.language).ok_or_else(|| {
             let ids: Vec<_> = registry::LANGUAGES.iter().map(|known| known.info().id).collect();
             Failure::new(format!("there is no language `{}`", self.language))
@@ -136,7 +150,7 @@ impl Source {
 
     /// Compiles the model without showing its diagnostics.
     pub fn try_compile(&self) -> Outcome<Compiled> {
-        Ok(self.find_language()?.compile(&self.files, &self.options))
+        Ok(registry::compile(self.find_language()?, &self.files, &self.options))
     }
 
     /// Compiles the model and shows its diagnostics. It fails if any of them is an error.

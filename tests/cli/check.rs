@@ -94,3 +94,35 @@ fn analysis_names_a_dead_rule_and_the_possible_bonds() {
     assert!(scratch.output("analyze model.ka").contains("undo"));
     scratch.call("check model.ka --lint").ends(0, "model.ka:5:");
 }
+
+#[test]
+fn fix_writes_the_text_and_ends_as_its_check_does() {
+    let scratch = Scratch::with_model("// mine\r\n%var: k = 0,5;\r\n  A() -> 0 @ k\r\n");
+    let right = "// mine\r\n%var: k 0.5\r\n  A() -> . @ k\r\n";
+    assert_eq!(scratch.call("check --fix model.ka").ends(0, "fixed model.ka:3:3").stdout, right);
+    scratch.call("check model.ka").ends(3, "write `%var: k 0.5`");
+    assert_eq!(scratch.call("check --fix model.ka -o model.ka").succeeds().stdout, "");
+    assert_eq!(scratch.read("model.ka"), right);
+
+    scratch.write("model.ka", "%agent: A();\n%init: 1,000 A()\n");
+    let reply = scratch.call("check --fix model.ka").ends(3, "`1000`");
+    assert_eq!(reply.stdout, "%agent: A()\n%init: 1,000 A()\n");
+}
+
+#[test]
+fn fix_writes_several_files_into_a_folder() {
+    let scratch = Scratch::with_model("%agent: A()\n");
+    scratch.write("init.ka", "%init: A() 5\n");
+    scratch.call("check --fix model.ka init.ka").ends(2, "folder");
+    scratch.call("check --fix model.ka init.ka -o .").succeeds();
+    assert_eq!(scratch.read("model.ka") + &scratch.read("init.ka"), "%agent: A()\n%init: 5 A()\n");
+}
+
+#[test]
+fn a_file_of_another_format_gets_one_message() {
+    let scratch = Scratch::with_model(DECAY);
+    scratch.call("run model.ka -l 2").succeeds();
+    let reply =
+        scratch.call("run data.csv -l 1 -o -").ends(3, "data.csv is a table of the results");
+    assert_eq!(reply.stderr.matches("error").count(), 1);
+}

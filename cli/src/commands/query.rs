@@ -67,7 +67,7 @@ impl Arguments {
         let open = || open_trace(&self.trace, !self.no_progress_bars);
         let reader = open()?;
         let checked = query::check((0..).zip(files.iter().map(|it| &it.text[..])), reader.header());
-        report::show(&checked.diagnostics(), &files);
+        report::show(&query::diagnostics(&files, Some(reader.header())), &files);
         let folder = Folder::current(self.query.iter().chain([&self.trace]).map(PathBuf::as_path));
         self.handle_invalid_queries(&checked, &folder)?;
         let mut results = Results::create(&self, &folder, &checked.queries)?;

@@ -64,6 +64,7 @@
 //! | --- | --- |
 //! | read a file in any encoding | [`decode`] |
 //! | choose how long to run | [`duration`] |
+//! | correct a beginner's slips | [`fixes`] |
 //! | average many runs, or sweep a parameter | [`experiment`] |
 //! | write results as CSV or SVG | [`plot_file`] |
 //! | ask what happened in a recorded run | [`trace`] and [`query`] |
@@ -83,6 +84,10 @@ pub use bindery_query as query;
 pub mod chart;
 pub mod duration;
 pub mod experiment;
+#[cfg(feature = "languages")]
+pub mod fixes;
+#[cfg(feature = "languages")]
+mod foreign;
 pub mod plot_file;
 pub mod protocol;
 #[cfg(feature = "languages")]

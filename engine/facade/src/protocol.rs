@@ -14,7 +14,7 @@ use bindery_base::language::{About, Parameter, RunOption};
 use bindery_base::run::{
     Column, Curve, Limit, Progress, RunDefaults, RunSettings, Status, WriteMode,
 };
-use bindery_base::source::{Position, SourceFile};
+use bindery_base::source::{Edit, Position, SourceFile};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use serde::{Deserialize, Serialize};
 
@@ -37,6 +37,9 @@ pub enum Call {
     ChooseDuration(RunSettings),
     /// Ends that search, and asks for the best choice so far.
     SettleDuration,
+    /// Asks for the edits that apply every sure fix to the loaded files. The answer is
+    /// [`Answer::Edits`]. The files stay as they are.
+    FixAll,
     /// Asks how to draw the columns of the run.
     Curves,
     /// Gives the run the present text of the files that only ask about the model, such as queries.
@@ -60,6 +63,8 @@ pub enum Answer {
     Declarations(Vec<OutlineEntry>),
     /// The duration, once it is chosen, and the time that the trial run has reached.
     Duration(Option<Choice>, f64),
+    /// Edits to the loaded files, which do not overlap. There are none if no fix is sure.
+    Edits(Vec<Edit>),
     /// One for each column of the run.
     Curves(Vec<Curve>),
     /// The text of a file, or nothing if the one who was asked does not have the panel.

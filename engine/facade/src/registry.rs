@@ -1,7 +1,11 @@
 //! The languages, and which of them a file is written in.
 
-use bindery_base::language::Language;
+use bindery_base::diagnostic::Diagnostic;
+use bindery_base::language::{CompileOptions, Compiled, Language};
 use bindery_base::source::{SourceFile, extension};
+use bindery_query::is_query_file;
+
+use crate::foreign;
 
 /// Every language. The first is used for a file whose extension no language has.
 pub static LANGUAGES: &[&dyn Language] = &[
@@ -45,8 +49,35 @@ pub fn for_file(file: &SourceFile) -> &'static dyn Language {
     found.copied().unwrap_or(if is_xml { &bindery_sbml::Sbml } else { LANGUAGES[0] })
 }
 
+/// Compiles like [`Language::compile`]. If that fails because a file is in another format, such as
+/// Antimony or a table, one error says so in the place of all the others.
+pub fn compile(
+    language: &dyn Language,
+    files: &[SourceFile],
+    options: &CompileOptions,
+) -> Compiled {
+    let mut compiled = language.compile(files, options);
+    if compiled.model.is_some() {
+        return compiled;
+    }
+    let errors: Vec<&Diagnostic> = compiled.diagnostics.iter().filter(|it| it.is_error()).collect();
+    let is_refused = |index: u32| errors.iter().any(|it| it.span.is_none_or(|it| it.file == index));
+    let refused = files
+        .iter()
+        .zip(0..)
+        .filter(|&(file, index)| is_refused(index) && !is_query_file(&file.name));
+    let mut named: Vec<_> =
+        refused.filter_map(|(file, index)| foreign::error(language, file, index)).collect();
+    if !named.is_empty() {
+        let is_syntax = errors.iter().any(|error| error.is_syntax);
+        named.iter_mut().for_each(|error| error.is_syntax = is_syntax);
+        compiled.diagnostics = named;
+    }
+    compiled
+}
+
 /// The local name of the first element. The rest of the document need not be well formed.
-fn xml_root(mut text: &str) -> Option<&str> {
+pub(crate) fn xml_root(mut text: &str) -> Option<&str> {
     loop {
         text = text.split_once('<')?.1;
         if text.starts_with("!--") {

@@ -77,6 +77,10 @@ impl Session {
                     self.search.take().ok_or_else(|| request_error("there is no trial run"))?;
                 Answer::Duration(Some(search.best_so_far()), search.progress().time)
             }
+            Call::FixAll => {
+                let options = CompileOptions::default();
+                Answer::Edits(crate::fixes::fix_all(self.language()?, &self.files, &options).edits)
+            }
             Call::Curves => Answer::Curves(self.run()?.inner.curves()),
             Call::SetCompanions(files) => {
                 self.run()?.inner.set_companions(files);
@@ -192,7 +196,7 @@ impl Session {
 
     fn compiled(&mut self) -> Result<&Compiled, Diagnostic> {
         let language = self.language()?;
-        let compile = || language.compile(&self.files, &CompileOptions::default());
+        let compile = || registry::compile(language, &self.files, &CompileOptions::default());
         Ok(self.compiled.get_or_insert_with(compile))
     }
 

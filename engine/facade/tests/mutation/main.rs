@@ -54,6 +54,9 @@ fn edit(files: &[SourceFile], offset: usize) -> Option<Arc<dyn Model>> {
     for diagnostic in &compiled.diagnostics {
         let text = diagnostic.span.and_then(|it| files[it.file as usize].text.get(it.range()));
         assert!(text.is_some(), "{diagnostic:?} points at no text");
+        let mut edits = diagnostic.fix.iter().flat_map(|fix| &fix.edits).map(|edit| edit.span);
+        let fits = edits.all(|it| files[it.file as usize].text.get(it.range()).is_some());
+        assert!(fits, "{diagnostic:?} edits no text");
     }
     // An error in a file of queries is not the model's.
     let mut own = compiled.diagnostics.iter().filter(|it| it.span.unwrap().file == 0);

@@ -27,7 +27,7 @@ const RUN_START: &str = "run ( |";
 
 #[rustfmt::skip]
 const DECLARATIONS: &[Rewrite] = &[
-    rewrite(&["START", "NOT let and run do or delay match case if then else val type new replicate", "NUMBER NAME ∅", "MAYBE ANY", "ARROW", "MAYBE ANY", "END"], &[], "SPiM has no reactions, but says what each molecule can do")
+    rewrite(&["START", "NOT let and run do or delay match case if then else val type new replicate", "NUMBER NAME ∅", "NOT =", "MAYBE ANY", "ARROW", "MAYBE ANY", "END"], &[], "SPiM has no reactions, but says what each molecule can do")
         .unsure("write `let A() = delay@0.1; B()` for a change, and `!c` and `?c` for two molecules that meet"),
     rewrite(&["START", "MAYBE let", "SPECIES", "=", "do delay ! ? ( CALL END"], &[(1, 2, "let $2()")], CALL_PARENTHESES),
     rewrite(&["let and", "NAME", "=", "do delay ! ? END"], &[(1, 1, "$1()")], CALL_PARENTHESES),

@@ -48,6 +48,9 @@ pub enum Call {
     ModelDownload(ViewRequest, String),
     /// Asks the run for the file of this name, which the panel offers.
     RunDownload(ViewRequest, String),
+    /// Asks which of some files make one model. They are named by their paths, and need not be
+    /// loaded. The flag says that they come from an archive, and were not picked one by one.
+    ChooseModel(Vec<SourceFile>, bool),
 }
 
 /// Any message from a worker.
@@ -67,6 +70,8 @@ pub enum Answer {
     Edits(Vec<Edit>),
     /// One for each column of the run.
     Curves(Vec<Curve>),
+    /// For each file of [`Call::ChooseModel`], whether it belongs to the model.
+    Chosen(Vec<bool>),
     /// The text of a file, or nothing if the one who was asked does not have the panel.
     Download(Option<String>),
 }

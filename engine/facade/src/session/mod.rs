@@ -13,6 +13,7 @@
 //! assert_eq!(checked.model.unwrap().parameters[0].name, "k");
 //! ```
 
+mod model_choice;
 mod paced;
 #[cfg(test)]
 mod tests;
@@ -80,6 +81,9 @@ impl Session {
             Call::FixAll => {
                 let options = CompileOptions::default();
                 Answer::Edits(crate::fixes::fix_all(self.language()?, &self.files, &options).edits)
+            }
+            Call::ChooseModel(files, is_archive) => {
+                Answer::Chosen(model_choice::choose(&files, is_archive))
             }
             Call::Curves => Answer::Curves(self.run()?.inner.curves()),
             Call::SetCompanions(files) => {

@@ -39,13 +39,15 @@ export function writeStyles(site: string): void {
   bundle("static/styles/main.css", join(site, "style.css"));
 }
 
-/** The examples, the help and the icon. */
+/** The examples, the help, the icon and the check for an old browser. */
 export function writeContent(site: string): void {
   writeFileSync(
     join(site, "content.json"),
     JSON.stringify({ examples: examples(), templates: templates(), help: help() }),
   );
-  copyFileSync("static/icon.svg", join(site, "icon.svg"));
+  for (const name of ["icon.svg", "browser-check.js"]) {
+    copyFileSync(join("static", name), join(site, name));
+  }
 }
 
 /** The names of the files that the page loads. */

@@ -1,12 +1,20 @@
 // Reads the files that the user opens, and saves downloads.
 
-import { strToU8, unzipSync, zipSync } from "fflate";
+import { type Handle, handlesOf } from "./handles";
+import { type Entry, MAX_MEBIBYTES, pack, tooLarge, unpack } from "./zip";
 
-const MAX_MEBIBYTES = 256;
-const MAX_ENTRIES = 1000;
 const MAX_PIXELS_ACROSS = 8000;
 
-type Entry = [path: string, bytes: Uint8Array];
+/** A file that the user has chosen or dropped. See `ChosenFile` in `app/src/glue.rs`. */
+export interface ChosenFile {
+  bytes: Uint8Array;
+  /** The file itself or, if it is a zip archive, what it holds. */
+  entries: Entry[];
+  isZip: boolean;
+  /** Whether it is an archive without folders or hidden files, which writing it again would lose. */
+  isFlatZip: boolean;
+  handle: Promise<Handle | undefined> | undefined;
+}
 
 export function download(name: string, data: Uint8Array | Blob | string): void {
   const type = name.endsWith(".svg") ? "image/svg+xml" : "application/octet-stream";
@@ -34,49 +42,26 @@ export async function downloadPng(name: string, svg: string): Promise<void> {
   download(name, await canvas.convertToBlob());
 }
 
-export function downloadZip(name: string, entries: [string, string | Uint8Array][]): void {
-  const files = entries.map(([path, data]): Entry => [
-    path,
-    typeof data === "string" ? strToU8(data) : data,
-  ]);
-  download(name, zipSync(Object.fromEntries(files)));
+export function downloadZip(name: string, entries: Entry[]): void {
+  download(name, pack(entries));
 }
 
-/** The chosen files in order, with each zip archive replaced by what it holds. */
-export async function readFiles(list: FileList): Promise<Entry[]> {
-  const read = async (file: File): Promise<Entry[]> => {
+/** Reads the files of an input or of a drop, in order. It must be called during the event. */
+export function readFiles(source: FileList | DataTransfer): Promise<ChosenFile[]> {
+  const files = Array.from(source instanceof DataTransfer ? source.files : source);
+  const handles = handlesOf(source);
+  const read = async (file: File, index: number): Promise<ChosenFile> => {
     if (file.size > MAX_MEBIBYTES << 20) throw tooLarge(file.name);
     const buffer = await file.arrayBuffer().catch(() => {
       throw new Error(`${file.name} cannot be read; open files, not folders`);
     });
-    const bytes = new Uint8Array(buffer);
-    return /\.zip$/i.test(file.name) ? unpack(file.name, bytes) : [[file.name, bytes]];
+    const [bytes, handle] = [new Uint8Array(buffer), handles.at(index)];
+    if (!/\.zip$/i.test(file.name)) {
+      return { bytes, entries: [[file.name, bytes]], isZip: false, isFlatZip: false, handle };
+    }
+    const [entries, isAll] = unpack(file.name, bytes);
+    const isFlatZip = isAll && entries.every(([path]) => !path.includes("/"));
+    return { bytes, entries, isZip: true, isFlatZip, handle };
   };
-  return (await Promise.all(Array.from(list, read))).flat();
-}
-
-function unpack(name: string, bytes: Uint8Array): Entry[] {
-  let [size, count] = [0, 0];
-  const fits = (): boolean => size <= MAX_MEBIBYTES << 20 && count <= MAX_ENTRIES;
-  const isIgnored = /\/$|(^|\/)(\.[^./]|__MACOSX\/|Thumbs\.db$)/;
-  let files: Record<string, Uint8Array>;
-  try {
-    files = unzipSync(bytes, {
-      filter: (entry) => {
-        if (isIgnored.test(entry.name)) return false;
-        size += Math.max(entry.size, entry.originalSize);
-        count += 1;
-        return fits();
-      },
-    });
-  } catch {
-    throw new Error(`${name} is damaged, or is not a zip archive`);
-  }
-  if (count > MAX_ENTRIES) throw new Error(`${name} holds more than ${MAX_ENTRIES} files`);
-  if (!fits()) throw tooLarge(name);
-  return Object.entries(files).sort(([one], [other]) => (one < other ? -1 : 1));
-}
-
-function tooLarge(name: string): Error {
-  return new Error(`${name} is larger than the limit of ${MAX_MEBIBYTES} MiB`);
+  return Promise.all(files.map(read));
 }

@@ -1,6 +1,6 @@
 // The behaviour of splitters, tab lists and menus, which are found by their roles, and the theme.
 
-import { ignoringErrors } from "./store";
+import { ignoringErrors } from "./database";
 
 const THEME = "bindery-theme";
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");

@@ -1,24 +1,30 @@
 // The browser's side of the page. `app/src/glue.rs` declares what this module exports.
 
 import { content, loadAsset, preload } from "./assets";
+import { installPicker } from "./handles";
 import { installLayout } from "./layout";
 
 export { content };
+export { Originals } from "./disk";
 export { Editor } from "./editor";
+export { showPagePanic } from "./faults";
 export { download, downloadPng, downloadZip, readFiles } from "./files";
 export { observeSize, revealSelected, toggleTheme } from "./layout";
 export { onUpdate } from "./offline";
 export { ZoomablePicture } from "./picture";
 export { copyText, handout, linkTo, saveSingleFile, takeLink } from "./share";
-export { ProjectStore } from "./store";
+export { askForPersistence, ProjectStore } from "./store";
 export { EngineWorker } from "./worker";
 
 declare const wasm_bindgen: (options: { module_or_path: ArrayBuffer }) => Promise<unknown>;
 
 async function start(): Promise<void> {
   const splash = document.getElementById("splash");
+  // `static/browser-check.js` has found that the browser is too old, and has said so.
+  if (splash?.hasAttribute("data-unsupported")) return;
   try {
     installLayout();
+    installPicker();
     const [module] = await Promise.all([loadAsset("bindery-app_bg.wasm"), preload()]);
     await wasm_bindgen({ module_or_path: module });
     splash?.remove();

@@ -1,9 +1,10 @@
 // The page's end of a worker. Replies come in the order of the requests.
 
 import { engine } from "./assets";
+import { type Loss, lossFrom } from "./faults";
 
-/** A reply with its rows of numbers, or the message of an error that ended the worker. */
-export type Answer = [unknown, Float64Array] | string;
+/** A reply with its rows of numbers. */
+export type Answer = [unknown, Float64Array];
 
 interface PendingRequest {
   resolve: (answer: Answer) => void;
@@ -13,7 +14,8 @@ interface PendingRequest {
 export class EngineWorker {
   private readonly pending: PendingRequest[] = [];
   private readonly worker = engine().then(({ scriptUrl, module }) => this.spawn(scriptUrl, module));
-  private failure: Error | undefined;
+  private failure: (Error & Loss) | undefined;
+  private lastAnswer: Promise<unknown> = Promise.resolve();
 
   /** Whether the worker has ended. It then rejects every request, so a new one is needed. */
   get isLost(): boolean {
@@ -26,16 +28,28 @@ export class EngineWorker {
       this.pending.push({ resolve, reject });
       this.worker.then(
         (worker) => worker.postMessage(request),
-        (error: unknown) => this.end(String(error)),
+        (error: unknown) => this.end({ kind: "NotStarted", message: String(error) }),
       );
     });
     // The caller may ignore the answer, so its rejection must not count as unhandled.
-    answer.catch(() => undefined);
+    this.lastAnswer = answer.then(
+      () => undefined,
+      () => undefined,
+    );
     return answer;
   }
 
-  end(reason: string): void {
-    const failure = (this.failure ??= new Error(reason));
+  /** Resolves when every request that has been made so far is answered or rejected. */
+  caughtUp(): Promise<unknown> {
+    return this.lastAnswer;
+  }
+
+  stop(): void {
+    this.end({ kind: "Stopped", message: "" });
+  }
+
+  private end(loss: Loss): void {
+    const failure = (this.failure ??= Object.assign(new Error(), loss));
     for (const { reject } of this.pending.splice(0)) reject(failure);
     this.worker.then(
       (worker) => worker.terminate(),
@@ -45,13 +59,15 @@ export class EngineWorker {
 
   private spawn(scriptUrl: string, module: ArrayBuffer): Worker {
     const worker = new Worker(scriptUrl);
-    worker.onmessage = ({ data }: MessageEvent<Answer>) => {
-      if (typeof data === "string") this.end(data);
-      else this.pending.shift()?.resolve(data);
+    worker.onmessage = ({ data }: MessageEvent<Answer | Loss>) => {
+      if (Array.isArray(data)) this.pending.shift()?.resolve(data);
+      else this.end(data);
     };
     worker.onerror = (event) => {
       event.preventDefault();
-      this.end(event.message);
+      // An event without a message means that the script could not be loaded.
+      const notLoaded: Loss = { kind: "NotStarted", message: "the browser refused its script" };
+      this.end(event.message ? lossFrom(event.message) : notLoaded);
     };
     worker.postMessage(module);
     return worker;

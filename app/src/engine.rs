@@ -1,6 +1,7 @@
 //! A web worker that runs the engine. It starts at the first request, and starts again if it has
 //! died.
 
+use bindery::diagnostic::Diagnostic;
 use bindery::duration::Choice;
 use bindery::protocol::{Answer, Batch, Call, Overview, Reply, Request, Started};
 use bindery::run::{Curve, RunSettings};
@@ -10,10 +11,13 @@ use futures::FutureExt;
 use futures::future::LocalBoxFuture;
 use js_sys::{Float64Array, Promise};
 use leptos::prelude::*;
-use wasm_bindgen::JsCast;
+use serde::Deserialize;
+use wasm_bindgen::{JsCast, JsValue};
+use wasm_bindgen_futures::JsFuture;
 
 use crate::failure::{Failure, Outcome};
 use crate::glue::{self, EngineWorker};
+use crate::tasks::within;
 
 /// A handle to one worker. Its copies share that worker.
 #[derive(Clone, Copy)]
@@ -44,7 +48,7 @@ impl Engine {
     }
 
     /// Sends a call at once, whether or not its answer is awaited. It fails if the engine refuses
-    /// it or the worker dies.
+    /// it or the worker dies, and is cancelled if the worker is stopped.
     pub fn call(self, call: Call) -> LocalBoxFuture<'static, Outcome<Answer>> {
         let promise = self.with_connection(|connection| connection.worker.ask(glue::to_js(&call)));
         receive(promise).boxed_local()
@@ -102,8 +106,21 @@ impl Engine {
     /// Ends the worker, even in the middle of a request, and frees its memory.
     pub fn stop(self) {
         if let Some(connection) = self.0.write_value().take() {
-            connection.worker.end("it was stopped");
+            connection.worker.stop();
         }
+    }
+
+    /// Whether the worker answers all the requests that it has now within this time.
+    pub async fn catches_up_within(self, milliseconds: f64) -> bool {
+        let caught_up = self.0.read_value().as_ref().map(|known| known.worker.caught_up());
+        let Some(caught_up) = caught_up else { return true };
+        within(milliseconds, JsFuture::from(caught_up)).await.is_some()
+    }
+
+    /// Stops the worker, and goes on with that of `other`.
+    pub fn take_over(self, other: Self) {
+        self.stop();
+        self.0.set_value(other.0.write_value().take());
     }
 
     fn with_connection<T>(self, action: impl FnOnce(&mut Connection) -> T) -> T {
@@ -114,12 +131,37 @@ impl Engine {
     }
 }
 
+/// Why a worker ended, as `app/glue/faults.ts` has it.
+#[derive(Deserialize)]
+struct Loss {
+    kind: LossKind,
+    message: String,
+}
+
+#[derive(Deserialize)]
+enum LossKind {
+    OutOfMemory,
+    Fault,
+    NotStarted,
+    Stopped,
+}
+
+fn lost(cause: JsValue) -> Failure {
+    let unknown = |why: Diagnostic| Loss { kind: LossKind::Fault, message: why.with_hint() };
+    let Loss { kind, message } = glue::from_js(cause).unwrap_or_else(unknown);
+    Failure::Error(match kind {
+        LossKind::Stopped => return Failure::Cancelled,
+        LossKind::OutOfMemory => error("the engine stopped for lack of memory")
+            .hint("your text is safe; make the model smaller, or run it on the command line"),
+        LossKind::Fault => error(format!("the engine stopped on a fault of Bindery ({message})"))
+            .hint("your text is safe; please report this, with the model"),
+        LossKind::NotStarted => error(format!("the engine could not start ({message})"))
+            .hint("your text is safe; reload the page"),
+    })
+}
+
 async fn receive(promise: Promise) -> Outcome<Answer> {
-    let lost = |why| {
-        error(format!("the engine stopped ({why}), perhaps for lack of memory"))
-            .hint("your text is safe")
-    };
-    let (answer, numbers) = glue::pair(glue::resolve(promise).await.map_err(lost)?);
+    let (answer, numbers) = glue::pair(JsFuture::from(promise).await.map_err(lost)?);
     match glue::from_js(answer)? {
         Answer::Reply(Reply::Refused(error)) => Err(error.into()),
         Answer::Reply(Reply::Batch(batch)) => {

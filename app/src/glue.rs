@@ -2,12 +2,12 @@
 
 use bindery::diagnostic::Diagnostic;
 use bindery_app_model::error;
-use js_sys::{Array, Promise};
+use js_sys::{Array, Promise, Uint8Array};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{Element, FileList};
+use web_sys::Element;
 
 #[wasm_bindgen(js_namespace = bindery)]
 extern "C" {
@@ -18,7 +18,11 @@ extern "C" {
     #[wasm_bindgen(js_name = downloadZip)]
     pub fn download_zip(name: &str, entries: JsValue);
     #[wasm_bindgen(js_name = readFiles)]
-    pub fn read_files(files: &FileList) -> Promise;
+    pub fn read_files(list_or_drop: &JsValue) -> Promise;
+    #[wasm_bindgen(js_name = askForPersistence)]
+    pub fn ask_for_persistence() -> Promise;
+    #[wasm_bindgen(js_name = showPagePanic)]
+    pub fn show_page_panic(message: &str);
     #[wasm_bindgen(js_name = toggleTheme)]
     pub fn toggle_theme();
     #[wasm_bindgen(js_name = revealSelected)]
@@ -48,8 +52,10 @@ extern "C" {
     pub fn is_lost(this: &EngineWorker) -> bool;
     #[wasm_bindgen(method)]
     pub fn ask(this: &EngineWorker, request: JsValue) -> Promise;
+    #[wasm_bindgen(method, js_name = caughtUp)]
+    pub fn caught_up(this: &EngineWorker) -> Promise;
     #[wasm_bindgen(method)]
-    pub fn end(this: &EngineWorker, reason: &str);
+    pub fn stop(this: &EngineWorker);
 
     #[derive(Clone)]
     pub type Editor;
@@ -79,7 +85,7 @@ extern "C" {
     #[wasm_bindgen(constructor)]
     pub fn new() -> ProjectStore;
     #[wasm_bindgen(method)]
-    pub fn watch(this: &ProjectStore, saved_elsewhere: JsValue, unsaved: JsValue);
+    pub fn watch(this: &ProjectStore, saved_elsewhere: JsValue, save_now: JsValue);
     #[wasm_bindgen(method)]
     pub fn recover(this: &ProjectStore) -> Promise;
     #[wasm_bindgen(method)]
@@ -95,7 +101,60 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn save(this: &ProjectStore, id: &str, name: &str, json: &str) -> Promise;
     #[wasm_bindgen(method)]
-    pub fn remove(this: &ProjectStore, id: &str) -> Promise;
+    pub fn refused(this: &ProjectStore) -> JsValue;
+    #[wasm_bindgen(method, js_name = moveToBin)]
+    pub fn move_to_bin(this: &ProjectStore, id: &str, name: &str, json: &str) -> Promise;
+    #[wasm_bindgen(method, js_name = listBin)]
+    pub fn list_bin(this: &ProjectStore) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn expired(this: &ProjectStore) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn restore(this: &ProjectStore, id: &str) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn erase(this: &ProjectStore, id: &str) -> Promise;
+    #[wasm_bindgen(method, js_name = noteDownload)]
+    pub fn note_download(this: &ProjectStore, id: &str) -> String;
+    #[wasm_bindgen(method, js_name = lastDownload)]
+    pub fn last_download(this: &ProjectStore, id: &str) -> Option<String>;
+
+    #[derive(Clone)]
+    pub type ChosenFile;
+    #[wasm_bindgen(method, getter)]
+    pub fn entries(this: &ChosenFile) -> Array;
+    #[wasm_bindgen(method, getter, js_name = isZip)]
+    pub fn is_zip(this: &ChosenFile) -> bool;
+    #[wasm_bindgen(method, getter, js_name = isFlatZip)]
+    pub fn is_flat_zip(this: &ChosenFile) -> bool;
+
+    #[derive(Clone)]
+    pub type Originals;
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Originals;
+    #[wasm_bindgen(method)]
+    pub fn add(this: &Originals, id: &str, name: &str, text: &str, file: &ChosenFile);
+    #[wasm_bindgen(method)]
+    pub fn names(this: &Originals, id: &str) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn write(
+        this: &Originals,
+        id: &str,
+        name: &str,
+        text: &str,
+        may_overwrite: bool,
+        entries: JsValue,
+    ) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn forget(this: &Originals, id: &str);
+}
+
+/// Names and contents, in the form that makes a zip.
+pub fn zip_entries(
+    entries: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<[u8]>)>,
+) -> JsValue {
+    let entries = entries
+        .into_iter()
+        .map(|(name, bytes)| Array::of2(&name.as_ref().into(), &Uint8Array::from(bytes.as_ref())));
+    entries.collect::<Array>().into()
 }
 
 pub fn to_js(value: &impl Serialize) -> JsValue {

@@ -16,6 +16,9 @@ use wasm_bindgen::prelude::wasm_bindgen;
 
 #[wasm_bindgen(start)]
 fn start() {
-    console_error_panic_hook::set_once();
+    std::panic::set_hook(Box::new(|panic| {
+        console_error_panic_hook::hook(panic);
+        glue::show_page_panic(&panic.to_string());
+    }));
     leptos::mount::mount_to_body(|| ui::page(state::App::start()));
 }

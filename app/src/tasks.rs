@@ -1,7 +1,10 @@
 //! Timers, random numbers, and asynchronous jobs that rerun when signals change.
 
+use std::pin::pin;
+
 use futures::StreamExt;
 use futures::channel::mpsc;
+use futures::future::{Either, select};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -48,4 +51,12 @@ pub fn random_id() -> String {
 
 fn random() -> u64 {
     getrandom::u64().unwrap_or_else(|_| js_sys::Date::now() as u64)
+}
+
+/// Waits for a task for at most this long. The task goes on if it was passed by reference.
+pub async fn within<T>(milliseconds: f64, task: impl Future<Output = T>) -> Option<T> {
+    match select(pin!(task), pin!(sleep(milliseconds))).await {
+        Either::Left((value, _)) => Some(value),
+        Either::Right(_) => None,
+    }
 }

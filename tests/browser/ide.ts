@@ -122,6 +122,13 @@ export class Ide {
     return link;
   }
 
+  /** Opens another project from the project menu. */
+  async switchTo(name: string): Promise<void> {
+    await this.button("Projects").click();
+    await this.page.locator(".others").getByRole("button", { name }).click();
+    await expect(this.button("Projects")).toContainText(name);
+  }
+
   async saved(): Promise<void> {
     await expect(this.page.getByText("Saved in this browser")).toBeVisible();
   }

@@ -15,6 +15,10 @@ use wasm_bindgen::prelude::*;
 extern "C" {
     #[wasm_bindgen(js_namespace = performance, js_name = now)]
     fn milliseconds() -> f64;
+
+    /// `app/glue/worker-host.ts` defines this.
+    #[wasm_bindgen(js_name = notePanic)]
+    fn note_panic(message: &str);
 }
 
 thread_local! {
@@ -23,7 +27,10 @@ thread_local! {
 
 #[wasm_bindgen(start)]
 fn start() {
-    console_error_panic_hook::set_once();
+    std::panic::set_hook(Box::new(|panic| {
+        console_error_panic_hook::hook(panic);
+        note_panic(&panic.to_string().replace('\n', " "));
+    }));
 }
 
 /// Answers one call. The answer comes paired with the numbers that go with it.

@@ -6,6 +6,7 @@ use bindery::experiment::{Axis, Estimate, Plan, Results, Values};
 use bindery::language::Parameter;
 use bindery::number::significant;
 use bindery::run::{Limit, RunSettings, Sampling};
+use serde::{Deserialize, Serialize};
 
 use crate::error;
 use crate::readout::Readout;
@@ -17,7 +18,8 @@ const KEPT_RUNS: u64 = 10;
 const MAX_BINS: usize = 40;
 
 /// The fields of the form, as they were typed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Form {
     pub runs: String,
     /// A time at which to keep histograms, besides the even steps.
@@ -27,7 +29,8 @@ pub struct Form {
 }
 
 /// The fields for one varied parameter, as they were typed.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct AxisForm {
     pub name: String,
     pub from: String,
@@ -70,6 +73,13 @@ impl AxisForm {
 }
 
 impl Form {
+    /// The most parameters that the page can vary at once.
+    pub const MAX_AXES: usize = 2;
+
+    pub(crate) fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
+
     /// Checks the fields, and makes a plan for a model with the `known` parameters.
     pub fn plan(&self, mut settings: RunSettings, known: &[Parameter]) -> Result<Plan, Diagnostic> {
         let Some(Limit::Time(end)) = settings.limit else {

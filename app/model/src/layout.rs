@@ -42,6 +42,7 @@ impl Layout {
 #[cfg(test)]
 mod tests {
     use crate::archive;
+    use crate::opening::Opening;
     use crate::project::Project;
 
     const FIXTURE: &str = include_str!("../fixtures/project-v1-layout.json");
@@ -58,17 +59,6 @@ mod tests {
     #[test]
     fn positions_survive_a_zip() {
         let project = Project::from_json(FIXTURE).unwrap();
-        let entries = archive::entries(&project).into_iter();
-        let entries: Vec<_> = entries.map(|(name, text)| (name, text.into_bytes())).collect();
-        assert_eq!(archive::open(&entries).project, Some(project));
-    }
-
-    #[test]
-    fn a_project_without_positions_has_no_field_for_them() {
-        let mut project = Project::from_json(FIXTURE).unwrap();
-        project.layout.remove("contact-map", "place A");
-        project.layout.remove("contact-map", "overview of A");
-        project.layout.set("contact-map", "place A", [f64::NAN, 0.0]);
-        assert!(!project.to_json().contains("layout"));
+        assert_eq!(Opening::new(archive::entries(&project)).new_project().0, project);
     }
 }

@@ -1,10 +1,13 @@
 //! The part of the page that needs no browser, and is tested natively.
 
 pub mod archive;
+pub mod attachment;
 pub mod experiment;
+mod file_kind;
 pub mod formats;
 pub mod layout;
 pub mod offsets;
+pub mod opening;
 pub mod problems;
 pub mod project;
 pub mod readout;

@@ -9,17 +9,26 @@ use bindery::source::{SourceFile, base_name, stem};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::attachment::Attachment;
 use crate::error;
+use crate::experiment::Form;
 use crate::layout::Layout;
 use crate::settings::Settings;
 
 const VERSION: u32 = 1;
 
+/// A field that is left out when it is empty can be added without a new version. Storage, links,
+/// handouts and zips then carry it with no further change.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Project {
     pub name: String,
     /// There is at least one, and no two have the same name.
     pub files: Vec<File>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attachments: Vec<Attachment>,
+    /// The form of the Experiments panel.
+    #[serde(default, skip_serializing_if = "Form::is_default")]
+    pub experiment: Form,
     #[serde(default)]
     pub settings: Settings,
     #[serde(default, skip_serializing_if = "Layout::is_empty")]
@@ -86,12 +95,19 @@ impl Project {
         name
     }
 
+    /// Adds an attachment, under another name if its own is taken.
+    pub fn attach(&mut self, mut attachment: Attachment) {
+        attachment.name = self.free_name(&attachment.name);
+        self.attachments.push(attachment);
+    }
+
     /// A valid file name that no file has: `wanted`, with a number added if necessary.
     pub fn free_name(&self, wanted: &str) -> String {
         let wanted = plain_name(wanted);
         let numbered = (2..).map(|number| with_suffix(&wanted, &format!("-{number}")));
         let mut names = std::iter::once(wanted.clone()).chain(numbered);
-        names.find(|name| self.file(name).is_none()).unwrap_or_default()
+        let is_attached = |name: &str| self.attachments.iter().any(|known| known.name == name);
+        names.find(|name| self.file(name).is_none() && !is_attached(name)).unwrap_or_default()
     }
 
     /// Moves a file by this many places in the order, stopping at either end.
@@ -107,14 +123,21 @@ impl Project {
     }
 
     pub fn from_json(json: &str) -> Result<Self, Diagnostic> {
-        let Self { name, files, settings, layout } = from_versioned(json)?;
-        // The JSON may come from anyone, so file names and line ends are normalised again.
+        from_versioned(json).map(Self::normalised)
+    }
+
+    /// Restores what the page relies on, in a project that may have come from anyone.
+    pub(crate) fn normalised(mut self) -> Self {
+        let attachments = std::mem::take(&mut self.attachments);
+        let files = std::mem::take(&mut self.files);
         let sources = files.iter().map(|file| SourceFile::new(&file.name, &*file.text));
-        let mut project = Self { settings, layout, ..Self::new(&name, sources) };
-        for (file, stored) in project.files.iter_mut().zip(&files) {
+        self.files = Self::new("", sources).files;
+        for (file, stored) in self.files.iter_mut().zip(&files) {
             file.enabled = stored.enabled;
         }
-        Ok(project)
+        attachments.into_iter().for_each(|attachment| self.attach(attachment));
+        self.experiment.axes.truncate(Form::MAX_AXES);
+        self
     }
 }
 
@@ -166,6 +189,15 @@ mod tests {
         assert_eq!(project.settings.seed, "18446744073709551615");
         assert_eq!(project.settings.parameters["k"], 0.1);
         assert_eq!(project.to_json(), FIXTURE.trim_end());
+    }
+
+    #[test]
+    fn the_optional_fields_of_version_1_are_read_and_written() {
+        let json = include_str!("../fixtures/project-v1-optional.json").trim_end();
+        let project = Project::from_json(json).unwrap();
+        assert_eq!((&*project.experiment.runs, &*project.experiment.axes[0].to), ("7", "10"));
+        assert_eq!(project.attachments[0].bytes(), b"\x89PNG\0");
+        assert_eq!(project.to_json(), json);
     }
 
     #[test]

@@ -1,4 +1,7 @@
 //! Checks the text as the user types. It has its own worker, so it never waits for a run.
+//!
+//! A worker cannot be interrupted, so one that stays busy with an older text is replaced. Work on
+//! the present text is never given up, however long it takes.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -8,16 +11,24 @@ use bindery::protocol::{Overview, Reply, Request};
 use bindery::source::extension;
 use bindery_app_model::offsets::Offsets;
 use bindery_app_model::project::{File, Sources};
+use futures::future::{Either, select};
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 
 use super::leak;
 use super::workspace::Workspace;
 use crate::engine::Engine;
-use crate::failure::Failure;
-use crate::tasks::{sleep, spawn_on_change};
+use crate::failure::{Failure, Outcome};
+use crate::tasks::{sleep, within};
 
 /// Further problems are counted, but not listed.
 const MAX_LISTED: usize = 300;
+
+/// How long a new text waits for the worker to finish with older ones.
+const OLDER_TEXT_MILLISECONDS: f64 = 1000.0;
+
+/// How long a check takes before a second worker is asked too.
+const SILENT_MILLISECONDS: f64 = 10_000.0;
 
 /// The problems in one version of the text.
 #[derive(Default, PartialEq)]
@@ -58,6 +69,8 @@ pub struct Checker {
     pub model: RwSignal<Option<Arc<CheckedModel>>>,
     pub language_id: RwSignal<String>,
     companion_extensions: RwSignal<Vec<String>>,
+    /// The number of checks that have begun. Only the latest goes on.
+    checks: StoredValue<u32>,
     workspace: &'static Workspace,
 }
 
@@ -87,16 +100,16 @@ impl Checker {
             model: RwSignal::default(),
             language_id: RwSignal::default(),
             companion_extensions: RwSignal::default(),
+            checks: StoredValue::default(),
             workspace,
         });
         workspace.on_switch(move || {
             checker.model.set(None);
             checker.report.set(Arc::default());
         });
-        spawn_on_change(
-            move || (workspace.generation.get(), workspace.sources.get()),
-            async move |(generation, sources)| checker.check(generation, sources).await,
-        );
+        Effect::new(move || {
+            spawn_local(checker.check(workspace.generation.get(), workspace.sources.get()));
+        });
         checker
     }
 
@@ -112,7 +125,12 @@ impl Checker {
 
     /// Whether a file belongs to the project but not to its model, as a file of queries does.
     pub fn is_companion(&self, file: &File) -> bool {
-        let extension = extension(&file.name).map(str::to_lowercase);
+        self.is_companion_name(&file.name)
+    }
+
+    /// Like [`Checker::is_companion`], for a file's name.
+    pub fn is_companion_name(&self, name: &str) -> bool {
+        let extension = extension(name).map(str::to_lowercase);
         extension.is_some_and(|extension| self.companion_extensions.read().contains(&extension))
     }
 
@@ -124,8 +142,11 @@ impl Checker {
     }
 
     async fn check(&self, generation: u32, sources: Sources) {
+        *self.checks.write_value() += 1;
+        let number = self.checks.get_value();
         let is_current = || {
-            self.workspace.generation.get_untracked() == generation
+            self.checks.get_value() == number
+                && self.workspace.generation.get_untracked() == generation
                 && self.workspace.sources.get_untracked() == sources
         };
         let is_first = self.report.read_untracked().sources.files().is_empty();
@@ -133,7 +154,14 @@ impl Checker {
         if generation == 0 || !is_current() {
             return;
         }
-        let answer = self.engine.with(&sources).ask(Request::Check).await;
+        let is_free = self.engine.catches_up_within(OLDER_TEXT_MILLISECONDS).await;
+        if !is_current() {
+            return;
+        }
+        if !is_free {
+            self.engine.stop();
+        }
+        let answer = self.compile(&sources, is_current).await;
         if !is_current() {
             return;
         }
@@ -151,20 +179,60 @@ impl Checker {
             return;
         }
         let outline = self.engine.outline(&sources).await;
-        let Some(outline) = outline.ok().filter(|_| is_current()) else { return };
+        let outline = match outline {
+            _ if !is_current() => return,
+            Ok(outline) => outline,
+            Err(Failure::Error(error)) => {
+                diagnostics.push(error);
+                return self.report.set(Arc::new(Report::new(sources.clone(), diagnostics)));
+            }
+            Err(_) => return,
+        };
         self.drop_replaced_slider_values(&outline);
         self.model.set(Some(Arc::new(CheckedModel { sources: sources.clone(), outline })));
 
         // Wait, so that the panels' requests are answered before the slower analyses start.
         sleep(250.0).await;
-        if is_current()
-            && let Ok(Reply::Findings(findings)) =
-                self.engine.with(&sources).ask(Request::Lint).await
-            && is_current()
-        {
-            diagnostics.extend(findings);
+        if !is_current() {
+            return;
+        }
+        match self.engine.with(&sources).ask(Request::Lint).await {
+            Ok(Reply::Findings(findings)) => diagnostics.extend(findings),
+            Err(Failure::Error(error)) => {
+                let message = format!("some warnings may be missing, since {}", error.with_hint());
+                diagnostics.push(Diagnostic::warning(None, message));
+            }
+            _ => return,
+        }
+        if is_current() {
             self.report.set(Arc::new(Report::new(sources.clone(), diagnostics)));
         }
+    }
+
+    /// Asks for a check. A browser can end a worker without a word, which looks like a long check.
+    /// So after a while a second worker is asked too, and whichever answers first is kept.
+    async fn compile(&self, sources: &Sources, is_current: impl Fn() -> bool) -> Outcome<Reply> {
+        let mut first = self.engine.with(sources).ask(Request::Check);
+        if let Some(answer) = within(SILENT_MILLISECONDS, &mut first).await {
+            return answer;
+        }
+        if !is_current() {
+            return Err(Failure::Cancelled);
+        }
+        let spare = Engine::new();
+        let answer = match select(first, spare.with(sources).ask(Request::Check)).await {
+            Either::Right((Ok(reply), _)) if is_current() => {
+                self.engine.take_over(spare);
+                Ok(reply)
+            }
+            Either::Right((_, first)) => {
+                spare.stop();
+                first.await
+            }
+            Either::Left((answer, _)) => answer,
+        };
+        spare.stop();
+        answer
     }
 
     /// Forgets a slider's value if the parameter has since been changed in the text.

@@ -24,7 +24,8 @@ const MAX_WORKERS: usize = 16;
 const REDRAW_SECONDS: f64 = 0.5;
 
 pub struct Experiments {
-    pub form: RwSignal<Form>,
+    /// The open project's form.
+    pub form: Memo<Form>,
     /// How many workers of the pool to use.
     pub workers: RwSignal<usize>,
     pub outcome: RwSignal<Option<Outcome>>,
@@ -42,7 +43,7 @@ impl Experiments {
     pub fn start(workspace: &'static Workspace) -> &'static Self {
         let cores = (window().navigator().hardware_concurrency() as usize).clamp(2, MAX_WORKERS);
         let experiments = leak(Self {
-            form: RwSignal::default(),
+            form: Memo::new(move |_| workspace.project.read().experiment.clone()),
             workers: RwSignal::new(cores),
             outcome: RwSignal::default(),
             sources: RwSignal::default(),
@@ -55,11 +56,15 @@ impl Experiments {
         });
         workspace.on_switch(move || {
             experiments.cancel();
-            experiments.form.set(Form::default());
             experiments.outcome.set(None);
             experiments.error.set(None);
         });
         experiments
+    }
+
+    /// Changes the form, which is a part of the project.
+    pub fn edit_form(&self, edit: impl FnOnce(&mut Form)) {
+        self.workspace.change(|project| edit(&mut project.experiment));
     }
 
     pub fn run(&'static self) {

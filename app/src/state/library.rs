@@ -1,8 +1,5 @@
 //! The projects in the browser's storage, and saving the open one as it changes.
 
-use std::collections::BTreeMap;
-
-use bindery::diagnostic::Diagnostic;
 use bindery_app_model::project::Project;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -20,19 +17,23 @@ use crate::tasks::{now, random_id, sleep, spawn_on_change};
 pub struct Entry {
     pub id: String,
     pub name: String,
-    /// The date and time of the last save, formatted for display.
+    /// When it was saved or deleted, formatted for display.
     pub saved: String,
 }
 
 pub struct Library {
     /// The id of the open project.
     pub id: RwSignal<String>,
-    /// Why the last save failed.
-    pub failure: RwSignal<Option<String>>,
+    /// The projects whose latest version the browser has refused to store.
+    pub refused: RwSignal<Vec<Entry>>,
     /// The open project as it was last saved.
     pub saved: RwSignal<Option<Project>>,
-    /// The projects that could not be saved. They are kept in memory until the page is closed.
-    failed_saves: StoredValue<BTreeMap<String, Project>>,
+    /// Whether the browser has agreed never to clear its storage by itself.
+    pub is_persistent: RwSignal<bool>,
+    /// When the open project was last downloaded or written to disk, formatted for display.
+    pub downloaded: RwSignal<Option<String>>,
+    /// Whether the dialog of the bin is open.
+    pub shows_bin: RwSignal<bool>,
     store: StoredValue<ProjectStore, LocalStorage>,
     workspace: &'static Workspace,
     notices: &'static Notices,
@@ -42,67 +43,63 @@ impl Library {
     pub fn start(workspace: &'static Workspace, notices: &'static Notices) -> &'static Self {
         let library = leak(Self {
             id: RwSignal::default(),
-            failure: RwSignal::default(),
+            refused: RwSignal::default(),
             saved: RwSignal::default(),
-            failed_saves: StoredValue::default(),
+            is_persistent: RwSignal::default(),
+            downloaded: RwSignal::default(),
+            shows_bin: RwSignal::default(),
             store: StoredValue::new_local(ProjectStore::new()),
             workspace,
             notices,
         });
         let saved_elsewhere = move |id: String| spawn_local(library.reload_if_unchanged(id));
-        let unsaved = move || {
-            workspace.flush();
-            let unsaved = library.unsaved();
-            unsaved.map(|(id, project)| vec![id, project.name.clone(), project.to_json()])
-        };
         library.store().watch(
             Closure::<dyn Fn(String)>::new(saved_elsewhere).into_js_value(),
-            Closure::<dyn Fn() -> Option<Vec<String>>>::new(unsaved).into_js_value(),
+            Closure::<dyn Fn()>::new(move || library.save_now()).into_js_value(),
         );
         spawn_on_change(
             move || workspace.project.track(),
             async move |()| {
                 let start = now();
                 if let Some((id, project)) = library.unsaved() {
-                    library.save(id, project).await;
+                    if library.save(id, project).await {
+                        library.retry_others().await;
+                    }
                     sleep((5.0 * (now() - start)).clamp(250.0, 3000.0)).await;
                 }
             },
         );
+        Effect::new(move || {
+            library.downloaded.set(library.store().last_download(&library.id.get()))
+        });
+        spawn_local(async move {
+            library
+                .is_persistent
+                .set(glue::value_of(glue::ask_for_persistence()).await == Ok(true));
+        });
         library
     }
 
     /// Saves any changes that a closed page left behind, and returns the id of the project that was
     /// open last.
     pub async fn recover(&self) -> Option<String> {
-        glue::value_of(self.store().recover()).await.ok().flatten()
+        let last = glue::value_of(self.store().recover()).await.ok().flatten();
+        self.update_refused();
+        last
     }
 
+    /// The projects outside the bin, the latest first.
     pub async fn entries(&self) -> Vec<Entry> {
-        let stored: Vec<Entry> = glue::value_of(self.store().list()).await.unwrap_or_default();
-        let failed_saves = self.failed_saves.read_value();
-        let unsaved = failed_saves.iter().map(|(id, project)| Entry {
-            id: id.clone(),
-            name: project.name.clone(),
-            saved: "not saved".to_owned(),
-        });
-        unsaved
-            .chain(stored.into_iter().filter(|entry| !failed_saves.contains_key(&entry.id)))
-            .collect()
+        glue::value_of(self.store().list()).await.unwrap_or_default()
     }
 
     /// Opens a stored project. Returns false if there is none with this id.
     pub async fn open(&'static self, id: &str) -> bool {
-        if let Some(project) =
-            self.failed_saves.with_value(|failed_saves| failed_saves.get(id).cloned())
-        {
-            self.switch(id.to_owned(), project, false);
-        } else if let Some((project, stamp)) = self.read(id).await {
-            self.store().set_base_stamp(id, &stamp);
-            self.switch(id.to_owned(), project, true);
-        } else {
-            return false;
+        let Some((project, stamp)) = self.read(id).await else { return false };
+        if let Some(stamp) = &stamp {
+            self.store().set_base_stamp(id, stamp);
         }
+        self.switch(id.to_owned(), project, stamp.is_some());
         true
     }
 
@@ -125,7 +122,7 @@ impl Library {
             if old_id == id {
                 return;
             }
-            spawn_local(self.save(old_id, old));
+            self.start_saving(old_id, old);
         }
         self.store().remember(&id);
         self.id.set(id);
@@ -133,14 +130,70 @@ impl Library {
         self.workspace.switch_to(project);
     }
 
-    /// Removes the open project from storage. The caller opens another.
-    pub async fn remove(&self) -> (String, Project) {
+    /// Puts the open project in the bin, and returns its id there. The caller opens another.
+    pub async fn move_to_bin(&self) -> String {
         let (id, project) = (self.id.get_untracked(), self.workspace.current());
         self.id.set(String::new());
-        self.failed_saves.write_value().remove(&id);
-        // If storage is unavailable, the project was never stored, so the error can be ignored.
-        let _ = glue::resolve(self.store().remove(&id)).await;
-        (id, project)
+        let moved =
+            glue::value_of(self.store().move_to_bin(&id, &project.name, &project.to_json()));
+        let id = moved.await.unwrap_or(id);
+        self.update_refused();
+        id
+    }
+
+    /// The projects in the bin, the latest first.
+    pub async fn bin(&self) -> Vec<Entry> {
+        glue::value_of(self.store().list_bin()).await.unwrap_or_default()
+    }
+
+    /// The ids of the projects whose time in the bin is over.
+    pub async fn expired(&self) -> Vec<String> {
+        glue::value_of(self.store().expired()).await.unwrap_or_default()
+    }
+
+    /// Takes a project out of the bin.
+    pub async fn restore(&self, id: &str) {
+        // If the browser refuses, the project joins the refused ones.
+        let _ = glue::resolve(self.store().restore(id)).await;
+        self.update_refused();
+    }
+
+    /// Removes a project from the bin for good.
+    pub async fn erase(&self, id: &str) {
+        self.notices.report(glue::resolve(self.store().erase(id)).await);
+    }
+
+    /// Records that all of a project has just been downloaded or written to disk.
+    pub fn note_download(&self, id: &str) {
+        let time = self.store().note_download(id);
+        if self.id.get_untracked() == id {
+            self.downloaded.set(Some(time));
+        }
+    }
+
+    /// Hands any changes of the open project to the store before it returns, and then offers the
+    /// refused projects to the browser again.
+    pub fn save_now(&'static self) {
+        self.workspace.flush();
+        if let Some((id, project)) = self.unsaved() {
+            self.start_saving(id, project);
+        }
+        spawn_local(self.retry_others());
+    }
+
+    /// Tries again to save the refused projects that are not open.
+    async fn retry_others(&'static self) {
+        for Entry { id, .. } in self.refused.get_untracked() {
+            if let Some((project, None)) = self.read(&id).await
+                && self.id.get_untracked() != id
+            {
+                self.save(id, project).await;
+            }
+        }
+    }
+
+    fn update_refused(&self) {
+        self.refused.set(glue::from_js(self.store().refused()).unwrap_or_default());
     }
 
     fn unsaved(&self) -> Option<(String, Project)> {
@@ -149,19 +202,25 @@ impl Library {
         (!is_saved).then_some((id, project))
     }
 
-    async fn save(&'static self, id: String, project: Project) {
-        let outcome =
-            glue::value_of(self.store().save(&id, &project.name, &project.to_json())).await;
-        self.failure.set(outcome.as_ref().err().map(Diagnostic::with_hint));
-        match outcome {
-            Ok(true) => {
-                self.failed_saves.write_value().remove(&id);
-                if self.id.get_untracked() == id {
-                    self.saved.set(Some(project));
-                }
+    fn start_saving(&'static self, id: String, project: Project) {
+        let saving = self.save(id, project);
+        spawn_local(async move {
+            saving.await;
+        });
+    }
+
+    /// Hands a project to the store at once. The future says whether the browser took it.
+    fn save(&'static self, id: String, project: Project) -> impl Future<Output = bool> {
+        let saving = self.store().save(&id, &project.name, &project.to_json());
+        async move {
+            let outcome = glue::value_of(saving).await;
+            self.update_refused();
+            if outcome == Ok(false) {
+                self.keep_as_copy(&id, project);
+            } else if self.id.get_untracked() == id {
+                self.saved.set(outcome.is_ok().then_some(project));
             }
-            Ok(false) => self.keep_as_copy(&id, project),
-            Err(_) => drop(self.failed_saves.write_value().insert(id, project)),
+            outcome.is_ok()
         }
     }
 
@@ -177,9 +236,10 @@ impl Library {
             self.store().remember(&copy);
             self.id.set(copy);
             self.workspace.change(|project| project.name = name);
+            self.save_now();
         } else {
             project.name = name;
-            spawn_local(self.save(copy, project));
+            self.start_saving(copy, project);
         }
     }
 
@@ -188,7 +248,7 @@ impl Library {
         if self.id.get_untracked() != id {
             return;
         }
-        let Some((project, stamp)) = self.read(&id).await else { return };
+        let Some((project, Some(stamp))) = self.read(&id).await else { return };
         self.workspace.flush();
         if self.id.get_untracked() == id && self.unsaved().is_none() {
             self.store().set_base_stamp(&id, &stamp);
@@ -197,8 +257,10 @@ impl Library {
         }
     }
 
-    async fn read(&self, id: &str) -> Option<(Project, String)> {
-        let found: Option<(String, String)> = glue::value_of(self.store().read(id)).await.ok()?;
+    /// The latest version of a project, with the stamp of its save unless it is still to be stored.
+    pub async fn read(&self, id: &str) -> Option<(Project, Option<String>)> {
+        let found: Option<(String, Option<String>)> =
+            glue::value_of(self.store().read(id)).await.ok()?;
         let (json, stamp) = found?;
         Some((self.notices.report(Project::from_json(&json))?, stamp))
     }

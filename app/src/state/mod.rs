@@ -1,9 +1,11 @@
 //! The state of the page. Each part lives as long as the page, and so is a `&'static`.
 
 pub mod checker;
+pub mod disk;
 pub mod experiments;
 pub mod library;
 pub mod notices;
+mod opening;
 pub mod projects;
 pub mod rerun;
 pub mod runner;
@@ -12,6 +14,7 @@ pub mod workspace;
 use leptos::prelude::Get;
 
 use self::checker::Checker;
+use self::disk::Disk;
 use self::experiments::Experiments;
 use self::library::Library;
 use self::notices::Notices;
@@ -25,6 +28,7 @@ pub struct App {
     pub notices: &'static Notices,
     pub workspace: &'static Workspace,
     pub library: &'static Library,
+    pub disk: &'static Disk,
     pub checker: &'static Checker,
     pub runner: &'static Runner,
     pub experiments: &'static Experiments,
@@ -40,6 +44,7 @@ impl App {
             notices,
             workspace,
             library: Library::start(workspace, notices),
+            disk: leak(Disk::new()),
             checker: Checker::start(workspace),
             runner: Runner::start(workspace),
             experiments: Experiments::start(workspace),

@@ -1,14 +1,10 @@
-//! Opens and saves projects as files, links, handouts and examples.
+//! Opens and saves projects as links, handouts, zips and examples, and moves them to the bin.
 
 use bindery::diagnostic::Diagnostic;
-use bindery::source::SourceFile;
 use bindery_app_model::archive;
 use bindery_app_model::project::{Project, plain_name};
-use bindery_app_model::settings::Settings;
-use js_sys::{Array, Uint8Array};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use web_sys::FileList;
 
 use super::App;
 use crate::glue;
@@ -19,6 +15,11 @@ impl App {
     pub(super) fn open_first(&'static self) {
         self.spawn_opening(async move {
             let last = self.library.recover().await;
+            spawn_local(async move {
+                for id in self.library.expired().await {
+                    self.erase_project(&id).await;
+                }
+            });
             if self.open_link().await || self.open_handout(last.as_deref()).await {
                 return;
             }
@@ -45,61 +46,62 @@ impl App {
         });
     }
 
-    /// Opens files as a new project. Any run fields that were just typed carry over to it. If all
-    /// of them are companion files, they are added to the open project instead.
-    pub fn open_files(&'static self, files: &FileList) {
-        let reading = self.read(files);
-        self.spawn_opening(async move {
-            let Some(mut project) = reading.await else { return };
-            if project.files.iter().all(|file| self.checker.is_companion(file)) {
-                return self.add_files_of(project);
-            }
-            if project.settings == Settings::default() {
-                project.settings = self.workspace.typed_settings.get_value();
-            }
-            self.library.switch(random_id(), project, false);
-        });
-    }
-
-    /// Adds files to the open project.
-    pub fn add_files(&'static self, files: &FileList) {
-        let reading = self.read(files);
-        self.spawn_opening(async move {
-            self.add_files_of(reading.await.unwrap_or_default());
-        });
-    }
-
+    /// Puts the open project in the bin, and opens another.
     pub fn delete_project(&'static self) {
         self.spawn_opening(async move {
-            let (id, project) = self.library.remove().await;
+            let text = format!("Moved “{}” to the bin.", self.workspace.current().name);
+            let id = self.library.move_to_bin().await;
             self.open_latest_or_example().await;
-            let text = format!("Deleted “{}”.", project.name);
-            let undo = move || self.library.switch(id.clone(), project.clone(), false);
-            self.notices.offer(&text, "Undo", undo);
+            self.notices.offer(&text, "Undo", move || self.restore_project(id.clone()));
         });
     }
 
+    /// Takes a project out of the bin, and opens it.
+    pub fn restore_project(&'static self, id: String) {
+        self.spawn_opening(async move {
+            self.library.restore(&id).await;
+            if !self.library.open(&id).await {
+                self.notices.warn("That project could not be restored.");
+            }
+        });
+    }
+
+    /// Removes a project from the bin for good.
+    pub async fn erase_project(&self, id: &str) {
+        self.library.erase(id).await;
+        self.disk.forget(id);
+    }
+
+    /// Downloads the open project as a zip.
     pub fn download_project(&self) {
-        let project = self.workspace.current();
+        self.download_zip(&self.library.id.get_untracked(), &self.workspace.current());
+    }
+
+    /// Downloads any project as a zip.
+    pub fn download_zip(&self, id: &str, project: &Project) {
         let name = format!("{}.zip", plain_name(&project.name));
-        glue::download_zip(&name, glue::to_js(&archive::entries(&project)));
+        glue::download_zip(&name, glue::zip_entries(archive::entries(project)));
+        self.library.note_download(id);
     }
 
     /// Saves the application as one file, with the open project in it if it is to be a handout.
     pub fn download_single_file(&'static self, is_handout: bool) {
         let project = is_handout.then(|| self.workspace.current());
         let name = project.as_ref().map_or("bindery".into(), |project| plain_name(&project.name));
-        let json = project.map(|project| project.to_json());
+        let (json, id) =
+            (project.map(|project| project.to_json()), self.library.id.get_untracked());
         let saving = glue::save_single_file(&format!("{name}.html"), &random_id(), json);
         spawn_local(async move {
-            self.notices.report(glue::resolve(saving).await);
+            if self.notices.report(glue::resolve(saving).await).is_some() && is_handout {
+                self.library.note_download(&id);
+            }
         });
     }
 
     /// A link that reproduces the curves on screen. If there is no seed yet, one is chosen and also
-    /// set in the open project.
+    /// set in the open project. Attachments are left out, since few would fit.
     pub async fn link(&self) -> Result<String, Diagnostic> {
-        let mut project = self.workspace.current();
+        let mut project = Project { attachments: Vec::new(), ..self.workspace.current() };
         if project.settings.seed.trim().is_empty() {
             let model = self.checker.model.get_untracked();
             let stated = model.and_then(|model| model.outline.defaults.seed);
@@ -112,14 +114,8 @@ impl App {
         glue::value_of(glue::link_to(&project.to_json())).await
     }
 
-    fn add_files_of(&self, from: Project) {
-        for file in from.files {
-            self.workspace.add_file(SourceFile::new(file.name, &*file.text));
-        }
-    }
-
     /// Runs a task that replaces or extends the project. `is_opening` is set until it ends.
-    fn spawn_opening(&'static self, task: impl Future<Output = ()> + 'static) {
+    pub(super) fn spawn_opening(&'static self, task: impl Future<Output = ()> + 'static) {
         self.workspace.is_opening.set(true);
         spawn_local(async move {
             task.await;
@@ -162,23 +158,5 @@ impl App {
         let example = self.content.examples.first().map(|example| example.project());
         let project = example.unwrap_or_else(|| Project::new("Untitled", []));
         self.library.switch(random_id(), project, false);
-    }
-
-    /// Starts reading at once, because the browser empties the list when the event handler returns.
-    fn read(&'static self, files: &FileList) -> impl Future<Output = Option<Project>> + use<> {
-        let reading = glue::read_files(files);
-        async move {
-            let entries = Array::from(&self.notices.report(glue::resolve(reading).await)?);
-            let entries = entries.iter().map(glue::pair).map(|(path, bytes)| {
-                (path.as_string().unwrap_or_default(), Uint8Array::from(bytes).to_vec())
-            });
-            let opened = archive::open(&entries.collect::<Vec<_>>());
-            if !opened.remarks.is_empty() {
-                self.notices.warn(&format!("{}.", opened.remarks.join(". ")));
-            } else if opened.project.is_none() {
-                self.notices.warn("There is no model file in that.");
-            }
-            opened.project
-        }
     }
 }

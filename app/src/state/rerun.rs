@@ -52,7 +52,7 @@ impl App {
         spawn_local(async move {
             let text = engine::text(self.runner.engine.ask(Request::Replay).await);
             let Some(text) = self.notices.report(text) else { return };
-            let Project { name, files, mut settings, layout } = self.workspace.current();
+            let Project { name, files, mut settings, layout, .. } = self.workspace.current();
             settings.seed = untrack(|| self.runner.seed()).unwrap_or_default().to_string();
             let file = SourceFile::new(&files[0].name, text);
             let project = Project::new(&format!("{name} (repeat)"), [file]);

@@ -49,24 +49,27 @@ fn form(app: &'static App) -> AnyView {
         (experiments.form, experiments.workers, experiments.is_running);
     let kinds = move || {
         let parameters = app.checker.outline(|outline| outline.parameters.len());
-        (0..=parameters.min(2)).map(|axes| (axes.to_string(), KINDS[axes].to_owned())).collect()
+        (0..=parameters.min(Form::MAX_AXES))
+            .map(|axes| (axes.to_string(), KINDS[axes].to_owned()))
+            .collect()
     };
     let set_kind = move |axes: String| {
         let (count, known) =
             (axes.parse().unwrap_or(0), app.checker.outline(|outline| outline.parameters.clone()));
-        let axes = &mut form.write().axes;
-        axes.truncate(count);
-        for parameter in &known {
-            if axes.len() < count && axes.iter().all(|axis| axis.name != parameter.name) {
-                axes.push(AxisForm::around(parameter));
+        experiments.edit_form(|Form { axes, .. }| {
+            axes.truncate(count);
+            for parameter in &known {
+                if axes.len() < count && axes.iter().all(|axis| axis.name != parameter.name) {
+                    axes.push(AxisForm::around(parameter));
+                }
             }
-        }
+        });
     };
     let counts = move || {
         (1..=experiments.pool.len()).map(|count| (count.to_string(), count.to_string())).collect()
     };
     let histogram_time =
-        move || form_field(form, "Histogram time", "any", |form| Some(&mut form.histogram_time));
+        move || form_field(app, "Histogram time", "any", |form| Some(&mut form.histogram_time));
     view! {
         <div class="row">
             <button type="button" class="primary" disabled=move || is_running.get() on:click=move |_| experiments.run()>
@@ -77,7 +80,7 @@ fn form(app: &'static App) -> AnyView {
         </div>
         {select("Kind", kinds, move || form.read().axes.len().to_string(), set_kind)}
         <div class="row">
-            {form_field(form, "Runs", "", |form| Some(&mut form.runs))}
+            {form_field(app, "Runs", "", |form| Some(&mut form.runs))}
             {select("Workers", counts, move || workers.get().to_string(), move |count| workers.set(count.parse().unwrap_or(1)))}
         </div>
         {when(move || form.read().axes.is_empty(), histogram_time)}
@@ -87,20 +90,23 @@ fn form(app: &'static App) -> AnyView {
 }
 
 fn form_field(
-    form: RwSignal<Form>,
+    app: &'static App,
     label: &str,
     placeholder: &'static str,
     part: impl Fn(&mut Form) -> Option<&mut String> + Copy + Send + Sync + 'static,
 ) -> AnyView {
-    let value = move || part(&mut form.get()).cloned().unwrap_or_default();
-    let set = move |text| part(&mut form.write()).map_or((), |field| *field = text);
+    let value = move || part(&mut app.experiments.form.get()).cloned().unwrap_or_default();
+    let set =
+        move |text| app.experiments.edit_form(|form| part(form).map_or((), |field| *field = text));
     field(label, value, || placeholder.to_owned(), set)
 }
 
 fn axis(app: &'static App, index: usize) -> AnyView {
     let form = app.experiments.form;
     let current = move || form.read().axes.get(index).cloned().unwrap_or_default();
-    let replace = move |axis| form.write().axes.get_mut(index).map_or((), |old| *old = axis);
+    let replace = move |axis| {
+        app.experiments.edit_form(|form| form.axes.get_mut(index).map_or((), |old| *old = axis))
+    };
     let known = move || app.checker.outline(|outline| outline.parameters.clone());
     let names = move || known().into_iter().map(|known| (known.name.clone(), known.name)).collect();
     let choose = move |name| {
@@ -111,11 +117,11 @@ fn axis(app: &'static App, index: usize) -> AnyView {
         <fieldset aria-label=["First axis", "Second axis"][index]>
             {select("Vary", names, move || current().name, choose)}
             <div class="row">
-                {form_field(form, "From", "", move |form| Some(&mut form.axes.get_mut(index)?.from))}
-                {form_field(form, "To", "", move |form| Some(&mut form.axes.get_mut(index)?.to))}
+                {form_field(app, "From", "", move |form| Some(&mut form.axes.get_mut(index)?.from))}
+                {form_field(app, "To", "", move |form| Some(&mut form.axes.get_mut(index)?.to))}
             </div>
             <div class="row">
-                {form_field(form, "Points", "", move |form| Some(&mut form.axes.get_mut(index)?.count))}
+                {form_field(app, "Points", "", move |form| Some(&mut form.axes.get_mut(index)?.count))}
                 {checkbox("Logarithmic", move || current().is_logarithmic, set_scale)}
             </div>
         </fieldset>

@@ -43,6 +43,7 @@ pub fn file_tabs(app: &'static App, navigator: Navigator) -> AnyView {
                 {when(move || others() >= MAX_TABS && navigator.is_open(), heading)}
             </div>
             {navigator.toggle()}
+            {super::storage::attachments(app)}
             {menu("add-menu", "Add a file", icon(PLUS), adding.into_any())}
             {menu("file-menu", "This file", icon(DOTS), file_menu(app))}
         </div>

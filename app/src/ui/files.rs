@@ -1,7 +1,6 @@
 //! The files that the model wrote during the run.
 
 use bindery_app_model::written::{MAX_FILES, MAX_MEBIBYTES};
-use js_sys::{Array, Uint8Array};
 use leptos::prelude::*;
 
 use super::status::grouped;
@@ -44,15 +43,8 @@ fn listing(app: &'static App) -> AnyView {
         let name = shown().unwrap_or_default();
         written.read().files.get(&name).into_iter().for_each(|bytes| glue::download(&name, bytes));
     };
-    let download_all = move || {
-        let entry = |(name, bytes): (&String, &Vec<u8>)| {
-            Array::of2(&name.into(), &Uint8Array::from(&bytes[..]))
-        };
-        glue::download_zip(
-            "files.zip",
-            written.read().files.iter().map(entry).collect::<Array>().into(),
-        );
-    };
+    let download_all =
+        move || glue::download_zip("files.zip", glue::zip_entries(&written.read().files));
     let row = move |name: String| {
         let (label, name) = (name.clone(), StoredValue::new(name));
         let size = move || written.read().files.get(&name.get_value()).map_or(0, Vec::len);

@@ -20,6 +20,7 @@ pub fn header(app: &'static App, help_page: RwSignal<Option<usize>>) -> AnyView 
                 {project_menu(app, [shows_new, shows_export])}
                 {button("Examples", move || shows_gallery.set(true))}
                 {file_input("Open", "Open files", move |files| app.open_files(files))}
+                {super::storage::save_button(app)}
                 {button("Share", move || shows_share.set(true))}
                 {help::toggle(help_page)}
             </nav>
@@ -65,6 +66,7 @@ fn project_menu(app: &'static App, [shows_new, shows_export]: [RwSignal<bool>; 2
         {button("Download as a zip", move || app.download_project())}
         {button("Export", move || shows_export.set(true))}
         {button("Delete project", move || app.delete_project())}
+        {super::storage::bin_button(app)}
         <div class="others">{each(others, entry)}</div>
     };
     let button_content = view! { <span>{text(move || name.get())}</span> {icon(CHEVRON)} };

@@ -19,6 +19,7 @@ mod plot;
 mod problems;
 mod run_bar;
 mod status;
+mod storage;
 mod view_panel;
 mod widgets;
 
@@ -26,7 +27,7 @@ use leptos::ev;
 use leptos::prelude::*;
 use wasm_bindgen::prelude::Closure;
 
-use self::widgets::{button, each, splitter, when};
+use self::widgets::{button, each, splitter};
 use crate::glue;
 use crate::state::App;
 
@@ -35,7 +36,7 @@ pub fn page(app: &'static App) -> AnyView {
     let (help_page, navigator) = (RwSignal::new(None), navigator::Navigator::new(app));
     view! {
         {header::header(app, help_page)}
-        {storage_warning(app)}
+        {storage::banner_and_dialogs(app)}
         <main>
             <div class="split across">
                 <div class="split down" style="--share: 78%">
@@ -77,10 +78,11 @@ fn add_window_listeners(app: &'static App) {
     });
     window_event_listener(ev::dragover, |event| event.prevent_default());
     window_event_listener(ev::drop, move |event| {
-        let files = event.data_transfer().and_then(|transfer| transfer.files());
-        if let Some(files) = files.filter(|files| files.length() > 0) {
+        if let Some(transfer) = event.data_transfer()
+            && transfer.files().is_some_and(|files| files.length() > 0)
+        {
             event.prevent_default();
-            app.open_files(&files);
+            app.open_files(&transfer);
         }
     });
     let reload = || drop(location().reload());
@@ -88,22 +90,6 @@ fn add_window_listeners(app: &'static App) {
     glue::on_update(Closure::<dyn Fn()>::new(offer).into_js_value());
     let name = Memo::new(move |_| app.workspace.project.read().name.clone());
     Effect::new(move || document().set_title(&format!("{} · Bindery", name.read())));
-}
-
-fn storage_warning(app: &'static App) -> AnyView {
-    let failure = app.library.failure;
-    when(
-        move || failure.read().is_some(),
-        move || {
-            view! {
-                <div class="banner" role="alert" title=move || failure.get()>
-                    "This browser's storage is full or refused, so your work is not being saved."
-                    {button("Download the project", move || app.download_project())}
-                </div>
-            }
-            .into_any()
-        },
-    )
 }
 
 fn notices(app: &'static App) -> AnyView {

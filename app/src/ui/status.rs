@@ -10,7 +10,7 @@ use crate::state::App;
 use crate::state::runner::{Phase, Runner};
 
 pub fn footer(app: &'static App) -> AnyView {
-    let App { runner, library, workspace, .. } = *app;
+    let runner = app.runner;
     let state = Memo::new(move |_| match *runner.phase.read() {
         Phase::Ready => "Ready",
         Phase::Choosing(_) | Phase::Loading(_) | Phase::Running => "Running",
@@ -18,11 +18,6 @@ pub fn footer(app: &'static App) -> AnyView {
         Phase::Finished(_) => "Finished",
         Phase::Error(_) => "Error",
     });
-    let saving = move || match library.saved.read().as_ref() {
-        Some(saved) if *saved == *workspace.project.read() => "Saved in this browser",
-        _ if library.failure.read().is_some() => "Not saved",
-        _ => "Saving",
-    };
     view! {
         <footer>
             <p
@@ -34,7 +29,7 @@ pub fn footer(app: &'static App) -> AnyView {
                 <strong>{move || state.get()}</strong>
                 {text(move || details(runner))}
             </p>
-            <span>{saving}</span>
+            {super::storage::saving_status(app)}
             {button("Light or dark", glue::toggle_theme)}
         </footer>
     }

@@ -54,6 +54,7 @@ check_python() {
 check_browser() {
     need_chromium
     need_firefox
+    need_webkit
     need_program
     build_site
     # The tests of `./dev serve` start from the modules that have just been built.
@@ -67,6 +68,7 @@ need_all_programs() {
     need_shellcheck
     need_chromium
     need_firefox
+    need_webkit
 }
 
 run_checks() {

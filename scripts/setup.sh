@@ -145,3 +145,21 @@ need_firefox() {
         macos "Run: brew install --cask firefox"
     export FIREFOX
 }
+
+# WebKitGTK has no mode without a window, so the tests show it on the virtual screen of Xvfb.
+has_webkit() { has WebKitWebDriver && has Xvfb; }
+
+# Sets $WEBKIT_DRIVER to WebKitGTK's WebDriver server, unless the user has. macOS has none.
+need_webkit() {
+    [[ -z ${WEBKIT_DRIVER:-} ]] || return 0
+    if [[ $(system_name) == macos ]]; then
+        say "There is no WebKitGTK (webkit2gtk-driver) for macOS, so the journey in WebKit is skipped."
+        return
+    fi
+    has_webkit || apt_install webkit2gtk-driver xvfb || true
+    has_webkit || lacks "WebKitGTK's WebKitWebDriver, and Xvfb" \
+        "Install them with your package manager." \
+        ubuntu "Run: sudo apt-get install webkit2gtk-driver xvfb"
+    WEBKIT_DRIVER=$(command -v WebKitWebDriver)
+    export WEBKIT_DRIVER
+}

@@ -28,6 +28,8 @@ jobs:
           version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
           rustup toolchain install "$version" --profile minimal -c clippy -c rustfmt -t wasm32-unknown-unknown
           rustup default "$version"
+      - name: Install WebKit and a virtual screen for it
+        run: sudo apt-get update -q && sudo apt-get install -qy --no-install-recommends webkit2gtk-driver xvfb
       - uses: actions/cache@v4
         with:
           path: |

@@ -84,6 +84,7 @@ def test_a_debian_with_a_recent_node_installs_it(machine: Machine) -> None:
         ("ubuntu", "need_shellcheck", "apt-get install shellcheck"),
         ("macos", "need_shellcheck", "brew install shellcheck"),
         ("fedora", "need_shellcheck", "with your package manager"),
+        ("ubuntu", "need_webkit", "apt-get install webkit2gtk-driver xvfb"),
         ("ubuntu", "need_python test", "apt-get install python3-venv"),
         ("macos", "need_python test", "python3 is version 3.9.6"),
     ],
@@ -109,6 +110,13 @@ def test_a_browser_that_is_a_snap_is_passed_over(machine: Machine) -> None:
     assert machine.run("ubuntu", "find_browser chromium").returncode == 1
     machine.add("google-chrome", "")
     assert machine.run("ubuntu", "find_chromium").stdout == f"{machine.folder}/google-chrome\n"
+
+
+def test_debian_installs_webkit_and_macos_goes_without(machine: Machine) -> None:
+    assert "recommends webkit2gtk-driver xvfb" in machine.run("debian", "need_webkit").stdout
+    result = machine.run("macos", "need_webkit")
+    assert (result.returncode, result.stdout) == (0, "")
+    assert "webkit2gtk-driver" in result.stderr
 
 
 def requirements(name: str) -> list[str]:

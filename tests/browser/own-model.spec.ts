@@ -132,6 +132,18 @@ test("a model in many files has a list, an outline, search and grouped warnings"
   await expect(problems.getByText("this amount is 0.3333, which")).toHaveCount(12);
 });
 
+test("Fix all mends every slip, as one step that can be undone", async ({ ide }) => {
+  const slips = "%var: k = 0,001\nS() + I() => I() + I() @ 'k'\n%init: S() 990\n%init: 10 I();\n";
+  await ide.open({ "first.ka": `${slips}%obs: "sick" |I()|\n` });
+  await ide.button("Fix all").click();
+  await expect(ide.find("list", "Problems")).toHaveText("No problems.");
+  await expect(ide.editor).toContainText("S(), I() -> I(), I() @ 'k'");
+  await expect(ide.button("Fix all")).toHaveCount(0);
+  await ide.run();
+  await ide.editor.press("Control+z");
+  await expect(ide.editor).toContainText("%init: S() 990");
+});
+
 test("an empty Problems pane gives its room to the editor", async ({ ide }) => {
   const height = async (): Promise<number> =>
     (await ide.find("region", "Text").boundingBox())!.height;

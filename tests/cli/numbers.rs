@@ -47,6 +47,12 @@ fn in_kappa() {
 }
 
 #[test]
+fn check_lists_the_named_numbers_and_then_the_others() {
+    let listed = Scratch::with_model(KAPPA).output("check model.ka --parameters");
+    assert!(listed.starts_with("v\t1\nfactor(off)\t0.31\nrate(bind)\t0.011\n"), "{listed}");
+}
+
+#[test]
 fn in_lbs() {
     let text = "module decay(spec x; rate k) { x ->{k} };\nspec A = new{}, B = new{};\n\
                 A <->{0.51}{0.21} B | decay(B, 0.31) | init A 101";

@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bindery::diagnostic::Severity;
-use bindery::source::Span;
+use bindery::protocol::{Answer, Call};
+use bindery::source::{Edit, Span};
 use bindery_app_model::problems::{Group, group};
+use bindery_app_model::project::Sources;
 use leptos::prelude::*;
 
 use super::widgets::{CHEVRON, button, icon, when};
@@ -13,6 +15,7 @@ use crate::failure::Failure;
 use crate::state::App;
 use crate::state::checker::{Problem, Report};
 use crate::state::runner::Phase;
+use crate::tasks::spawn_on_change;
 
 pub fn problems(app: &'static App) -> AnyView {
     let run_error = Memo::new(move |_| match app.runner.phase.get() {
@@ -38,7 +41,36 @@ pub fn problems(app: &'static App) -> AnyView {
         };
         (failure, rows, remark.map(|(class, remark)| view! { <li class=class>{remark}</li> }))
     };
-    view! { <ul class="problems" aria-label="Problems" tabindex="0">{list}</ul> }.into_any()
+    view! { {fix_all(app)} <ul class="problems" aria-label="Problems" tabindex="0">{list}</ul> }
+        .into_any()
+}
+
+/// The button that applies every sure fix, while there is one.
+fn fix_all(app: &'static App) -> AnyView {
+    let App { checker, workspace, .. } = *app;
+    let fixes = RwSignal::new(None::<(Sources, Vec<Edit>)>);
+    let wrong_text = Memo::new(move |_| {
+        let report = checker.report.read();
+        let mut found = report.problems.iter().map(|problem| &problem.diagnostic);
+        found.any(|it| it.is_error() && it.fix.is_some()).then(|| report.sources.clone())
+    });
+    spawn_on_change(
+        move || wrong_text.get(),
+        async move |sources| {
+            let Some(sources) = sources else { return drop(fixes.try_set(None)) };
+            fixes.try_set(match checker.engine.with(&sources).call(Call::FixAll).await {
+                Ok(Answer::Edits(edits)) if !edits.is_empty() => Some((sources, edits)),
+                _ => None,
+            });
+        },
+    );
+    let apply = move || {
+        fixes.get().inspect(|(sources, edits)| _ = workspace.apply(sources, edits));
+    };
+    when(
+        move || fixes.read().is_some(),
+        move || view! { <div class="fix-all">{button("Fix all", apply)}</div> }.into_any(),
+    )
 }
 
 /// Several problems of a kind. `opened` has the titles of the groups that are expanded, so that they

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use bindery::diagnostic::Diagnostic;
-use bindery::{decode, fixes};
+use bindery::language::Parameter;
+use bindery::{decode, fixes, number};
 
 use crate::failure::{Failure, Outcome};
-use crate::folder::{Folder, STANDARD_OUTPUT, Target};
+use crate::folder::{self, Folder, STANDARD_OUTPUT, Target};
 use crate::load::{ModelArguments, Source};
 use crate::report;
 
@@ -15,6 +16,9 @@ pub struct Arguments {
     /// Also looks for what takes longer to find, such as rules that can never fire
     #[arg(long)]
     lint: bool,
+    /// Lists the numbers that `-var` and `--vary` can set, each with its value after a tab
+    #[arg(long, conflicts_with = "fix")]
+    parameters: bool,
     /// Writes the text with every sure fix applied, and checks that text
     #[arg(long)]
     fix: bool,
@@ -31,6 +35,12 @@ impl Arguments {
         let loaded = source.compile()?;
         if self.lint {
             report::show(&loaded.model.lint(), &loaded.source.files);
+        }
+        if self.parameters {
+            let line = |it: Parameter| format!("{}\t{}\n", it.name, number::exact(it.value));
+            folder::print(
+                &loaded.model.all_parameters().into_iter().map(line).collect::<String>(),
+            )?;
         }
         Ok(())
     }

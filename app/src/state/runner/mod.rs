@@ -1,12 +1,12 @@
-//! The run on screen: starting, pausing and stepping it, and collecting its output.
+//! The run on screen: starting, pausing, stepping and repeating it.
 
-use std::collections::VecDeque;
+mod batches;
+
 use std::sync::Arc;
 
-use bindery::diagnostic::{Diagnostic, Severity};
 use bindery::duration::{Choice, Reason};
 use bindery::number::significant;
-use bindery::protocol::{Batch, Overview, Request};
+use bindery::protocol::{Overview, Request};
 use bindery::run::{Ending, Limit, Progress, RunSettings, Status};
 use bindery_app_model::project::Sources;
 use bindery_app_model::settings::{Settings, next_duration};
@@ -19,11 +19,8 @@ use super::leak;
 use super::rerun::Repeat;
 use super::workspace::Workspace;
 use crate::engine::{self, Engine};
-use crate::failure::{Failure, Outcome, error_text};
+use crate::failure::{Failure, Outcome};
 use crate::tasks::{now, random_seed, sleep, spawn_on_change};
-
-/// When the log grows too long, its start is dropped and this much of its end is kept.
-const LOG_BYTES: usize = 100_000;
 
 /// The state of the run on screen.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -319,169 +316,5 @@ impl Runner {
             requested: self.workspace.settings.get_untracked(),
             run: RunKind::New(seed.unwrap_or_else(random_seed)),
         }
-    }
-
-    fn launch(&'static self, goal: Goal, request: RunRequest) {
-        *self.run_id.write_value() += 1;
-        let run_id = self.run_id.get_value();
-        self.goal.set_value(goal);
-        self.can_resume.set_value(false);
-        self.phase.set(Phase::Loading(0.0));
-        spawn_local(
-            async move { self.show_outcome(run_id, self.start_run(run_id, request).await) },
-        );
-    }
-
-    /// Starts a run and receives its batches. The old results stay on screen until the first batch
-    /// arrives.
-    async fn start_run(&self, run_id: u64, request: RunRequest) -> Outcome<Status> {
-        let RunRequest { sources, mut requested, run } = request;
-        let outline = self.engine.outline(&sources).await?;
-        let is_new = matches!(run, RunKind::New(_));
-        let (mut settings, condition) = match run {
-            RunKind::New(seed) => {
-                (requested.resolve(&outline, seed)?, self.pause_condition.get_untracked())
-            }
-            RunKind::Repeat(settings) => (settings, String::new()),
-        };
-        self.check_current(run_id)?;
-        // A run with a pause condition is meant to go on until that holds.
-        let mut chosen = None;
-        if is_new && requested.needs_duration(&outline) && condition.trim().is_empty() {
-            let goes_on = |time| {
-                self.check_current(run_id)?;
-                self.phase.set(Phase::Choosing(time));
-                Ok(self.goal.get_value() != Goal::Pause)
-            };
-            let choice = self.engine.choose_duration(&settings, goes_on).await?;
-            self.check_current(run_id)?;
-            self.workspace.show_chosen_limit(&sources, &requested, choice.limit);
-            requested.set_limit(choice.limit, true);
-            (settings.limit, chosen) = (Some(Limit::Time(choice.limit)), Some(choice));
-        }
-        let (started, curves) = self.engine.start(settings.clone()).await?;
-        self.check_current(run_id)?;
-        let takes_interventions = started.takes_interventions;
-        if takes_interventions && !condition.trim().is_empty() {
-            let answer = self.engine.ask(Request::PauseWhen(condition)).await;
-            if let Some(why) = error_text(&answer) {
-                return Err(Failure::new(format!("in the pause condition, {why}")));
-            }
-            self.check_current(run_id)?;
-        }
-        let request =
-            if self.goal.get_value() == Goal::End { Request::Advance } else { Request::Step };
-        let first = engine::batch(self.engine.ask(request).await)?;
-        self.check_current(run_id)?;
-
-        let seed = settings.seed;
-        self.origin.set(Some(Arc::new(Origin {
-            sources,
-            takes_interventions,
-            seed,
-            outline,
-            chosen,
-            requested,
-        })));
-        self.table.set(Some(Table::new(started.columns, curves, settings)));
-        self.clear_output();
-        let status = self.apply_batch(first);
-        self.receive_batches(run_id, status).await
-    }
-
-    /// Receives batches until the run stops. Two requests are kept pending, so the worker never
-    /// waits for the page.
-    async fn receive_batches(&self, run_id: u64, mut status: Status) -> Outcome<Status> {
-        let mut pending = VecDeque::new();
-        loop {
-            let goal = match status {
-                Status::Loading(_) | Status::Running => self.goal.get_value(),
-                _ => Goal::Pause,
-            };
-            while goal == Goal::End && pending.len() < 2 {
-                pending.push_back(self.engine.ask(Request::Advance));
-            }
-            if goal == Goal::NextEvent && pending.is_empty() {
-                pending.push_back(self.engine.ask(Request::Step));
-            }
-            let Some(answer) = pending.pop_front() else { return Ok(status) };
-            let batch = engine::batch(answer.await)?;
-            self.check_current(run_id)?;
-            status = self.apply_batch(batch);
-            self.phase.set(match status {
-                Status::Loading(fraction) => Phase::Loading(fraction),
-                _ => Phase::Running,
-            });
-        }
-    }
-
-    /// Cancels a task if another run has started since, or the run was reset.
-    fn check_current(&self, run_id: u64) -> Outcome {
-        if self.run_id.get_value() == run_id { Ok(()) } else { Err(Failure::Cancelled) }
-    }
-
-    fn show_outcome(&self, run_id: u64, outcome: Outcome<Status>) {
-        if self.check_current(run_id).is_err() {
-            return;
-        }
-        self.phase.set(match outcome {
-            Ok(Status::Finished(ending)) => Phase::Finished(ending),
-            Ok(Status::Failed(error)) => {
-                Phase::Error(Failure::new(self.text_with_location(&error)))
-            }
-            Ok(_) | Err(Failure::Cancelled) => Phase::Paused,
-            Err(failure) => Phase::Error(failure),
-        });
-        self.stopped.notify();
-    }
-
-    fn apply_batch(&self, batch: Batch) -> Status {
-        let has_stepped = batch.progress.events > self.progress.get_untracked().0.events;
-        if has_stepped && self.goal.get_value() == Goal::NextEvent {
-            self.pause();
-        }
-        self.progress.set((batch.progress, batch.seconds));
-        self.can_resume.set_value(batch.can_resume);
-        if !batch.rows.is_empty() {
-            self.table.write().iter_mut().for_each(|table| table.append(&batch.rows));
-        }
-        for file in batch.files {
-            self.files.write().write(file);
-        }
-        self.print(&batch.printed);
-        for warning in &batch.warnings {
-            let kind = if warning.severity == Severity::Note { "Note" } else { "Warning" };
-            self.print(&format!("{kind}: {}\n", self.text_with_location(warning)));
-        }
-        batch.status
-    }
-
-    fn text_with_location(&self, diagnostic: &Diagnostic) -> String {
-        let origin = self.origin.get_untracked();
-        let place = diagnostic.span.zip(origin).and_then(|(span, origin)| {
-            let file = origin.sources.get(span.file)?;
-            let line = file.text.get(..span.start as usize)?.matches('\n').count() + 1;
-            Some(format!(" ({}:{line})", file.name))
-        });
-        diagnostic.with_hint() + &place.unwrap_or_default()
-    }
-
-    fn print(&self, text: &str) {
-        if text.is_empty() {
-            return;
-        }
-        let mut log = self.log.write();
-        log.push_str(text);
-        if log.len() > 2 * LOG_BYTES {
-            let cut = log.floor_char_boundary(log.len() - LOG_BYTES);
-            log.replace_range(..cut, "(earlier lines were dropped)\n");
-        }
-    }
-
-    fn clear_output(&self) {
-        self.progress.set(Default::default());
-        self.log.set(String::new());
-        self.has_interventions.set_value(false);
-        self.files.set(WrittenFiles::default());
     }
 }

@@ -12,6 +12,7 @@ const median = (values: number[]): number => values.sort((a, b) => a - b)[values
 /** From the click to the status that says so. The first pause comes while a large model loads. */
 async function pause(ide: Ide): Promise<Figures> {
   const waits = [];
+  await ide.fill({ "Time limit": "inf" });
   for (let trial = 0; trial < 15; trial++) {
     await press(ide, "Run", /^Running · (t =|building the initial state, [1-9])/);
     await ide.page.waitForTimeout(150);

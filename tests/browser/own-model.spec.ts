@@ -137,7 +137,7 @@ test("Fix all mends every slip, as one step that can be undone", async ({ ide })
   await ide.open({ "first.ka": `${slips}%obs: "sick" |I()|\n` });
   await ide.button("Fix all").click();
   await expect(ide.find("list", "Problems")).toHaveText("No problems.");
-  await expect(ide.editor).toContainText("S(), I() -> I(), I() @ 'k'");
+  await expect(ide.editor).toContainText("%init: 990 S()");
   await expect(ide.button("Fix all")).toHaveCount(0);
   await ide.run();
   await ide.editor.press("Control+z");

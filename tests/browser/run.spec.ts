@@ -49,6 +49,7 @@ test("rows equal the command line's, through steps, pauses and a raised limit", 
 
 test("the yeast model runs while one types, pauses, and goes on", async ({ ide }) => {
   await ide.open(yeast());
+  await ide.fill({ "Time limit": "inf" });
   await ide.run(/^Running · t = /);
   await expect(ide.find("img", "Plot").locator("svg").first()).toBeVisible();
   await ide.editor.press("Control+Home");
@@ -134,7 +135,7 @@ test("each export of the plot names its seed", async ({ ide }) => {
 
 test("a run with endless rows is thinned and says so", async ({ ide }) => {
   await ide.open({ "flicker.ka": FLICKER });
-  await ide.fill({ "Plot period": 1e-7 });
+  await ide.fill({ "Time limit": "inf", "Plot period": 1e-7 });
   await ide.run(/^Running/);
   await expect(ide.page.getByText(/One row in \d+ is kept/)).toBeVisible();
   await ide.pause();
@@ -174,6 +175,7 @@ test("what the model writes and prints is kept", async ({ ide }) => {
 
 test("a crashed worker is replaced, and the text survives", async ({ ide }) => {
   await ide.open({ "flicker.ka": FLICKER });
+  await ide.fill({ "Time limit": "inf" });
   await ide.run(/^Running · t = /);
   for (const worker of ide.page.workers()) {
     const crash = (): void => void setTimeout(() => reportError(new Error("out of memory")));

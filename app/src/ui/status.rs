@@ -72,12 +72,14 @@ fn details(runner: &Runner) -> String {
     details + &runner.seed().map(|seed| format!(" · seed {seed}")).unwrap_or_default()
 }
 
-/// The key and the label of the run's method, if the model has several.
+/// The key and the label of the run's method, unless that goes without saying.
 fn method(runner: &Runner) -> Option<(String, String)> {
     let (origin, table) = (runner.origin.get()?, runner.table.read_untracked());
     let option = origin.outline.options.iter().find(|option| option.key == Method::OPTION)?;
     let chosen = table.as_ref()?.settings.option(Method::OPTION);
-    option.choices.iter().find(|(key, _)| chosen.is_none_or(|chosen| chosen == key)).cloned()
+    let method = option.choices.iter().find(|(key, _)| chosen.is_none_or(|it| it == key))?;
+    (method.0 != Method::Stochastic.key() || origin.outline.about.chooses_method)
+        .then(|| method.clone())
 }
 
 /// A number with commas between its thousands.

@@ -184,6 +184,8 @@ pub struct About {
     pub title: String,
     /// The paragraphs of the notes that the file holds.
     pub notes: Vec<String>,
+    /// The default method was worked out from the model, so a person cannot know it beforehand.
+    pub chooses_method: bool,
     /// The text stops a run at a fixed time or event, so that is the duration which its author wants.
     pub has_fixed_stop: bool,
     /// Values of [`RunSettings::options`] that make a better plot than the defaults do. The page

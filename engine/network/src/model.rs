@@ -260,6 +260,7 @@ impl Model for NetworkModel {
 
     fn about(&self) -> About {
         let mut about = self.about.clone();
+        about.chooses_method = self.method_reason.is_some();
         // Variations may differ in their reactions.
         if let [only] = &self.variations[..] {
             about.extra_curves = columns::flux_names(&only.network);

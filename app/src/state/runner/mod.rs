@@ -264,6 +264,7 @@ impl Runner {
 
     fn start_or_resume(&'static self, goal: Goal) {
         self.workspace.flush();
+        self.restore_chosen_limit();
         let limit = self.resume_limit();
         if limit.is_some() && self.is_running.get_untracked() {
             self.goal.set_value(goal);
@@ -278,6 +279,16 @@ impl Runner {
             });
         } else {
             self.launch(goal, self.request_for_project(None));
+        }
+    }
+
+    /// An edit empties a chosen limit. If the edit has been undone, a paused run gets it back.
+    fn restore_chosen_limit(&self) {
+        let is_paused = self.phase.get_untracked() == Phase::Paused;
+        if let Some(origin) = self.origin.get_untracked().filter(|_| is_paused)
+            && let Some(chosen) = origin.chosen
+        {
+            self.workspace.show_chosen_limit(&origin.sources, &Settings::default(), chosen.limit);
         }
     }
 

@@ -88,6 +88,7 @@ impl Formulas {
             Leaf::Counter(index) => {
                 Ok(Expr::Constant(counters.get(index as usize).map_or(0.0, |&it| it.into())))
             }
+            Leaf::Local(_) => Err(Diagnostic::error(span, "a local count has no value here")),
             Leaf::Builtin(Builtin::Time) => Ok(Expr::Leaf(Term::Time)),
             Leaf::Builtin(Builtin::TimeLimit) => Ok(Expr::Constant(self.time_limit)),
             Leaf::Builtin(builtin) => {

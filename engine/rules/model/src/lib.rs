@@ -4,6 +4,7 @@
 //! Site graphs are printed in Kappa's notation. Trace queries are written in it too, so its
 //! [`lexer`] is here and not with the rest of Kappa's syntax.
 
+mod complexes;
 mod dialect;
 mod files;
 mod intervention;
@@ -19,7 +20,7 @@ mod schedule;
 mod signature;
 mod symmetry;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use bindery_base::expr::Expr;
@@ -27,13 +28,17 @@ use bindery_base::index_type;
 use bindery_base::run::RunDefaults;
 use bindery_base::source::{SourceFile, Span};
 
+pub use complexes::{
+    Compartment, ComplexPattern, ComplexRule, CountedUnit, Counting, Energy, Filter, LocalCount,
+    LocalScope, Product, RateLaw, Reactant,
+};
 pub use dialect::Dialect;
 pub use files::{FileKind, NamedFile, influence_file, snapshot_file};
 pub use intervention::{Alarm, Effect, EffectKind, InfluenceMode, Intervention, TextPart, Tracked};
 pub use pattern::{Link, Pattern, PatternAgent, PatternSite, Port};
 pub use plots::{RuleMeasure, RulePlot};
 pub use rule::{Change, Origin, Rule, UnaryRate};
-pub use signature::{AgentSignature, CounterRange, Signatures, SiteSignature, SiteType};
+pub use signature::{AgentSignature, CounterRange, Signatures, SiteRole, SiteSignature, SiteType};
 pub use symmetry::Symmetry;
 
 index_type! {
@@ -51,6 +56,8 @@ index_type! {
     pub struct PatternId;
     /// An index into [`Model::rules`].
     pub struct RuleId;
+    /// An index into [`Model::compartments`].
+    pub struct CompartmentId;
 }
 
 /// A whole model, which may come from several files.
@@ -67,6 +74,8 @@ pub struct Model {
     /// Each variable depends only on those before it.
     pub variables: Vec<Variable>,
     pub patterns: Vec<Pattern>,
+    /// How each pattern that must lie within one complex is counted.
+    pub countings: BTreeMap<PatternId, Counting>,
     /// The rules that fire by themselves come first, in order, each before its reverse. The
     /// rewrites of `%init` lines and of effects follow.
     pub rules: Vec<Rule>,
@@ -75,6 +84,23 @@ pub struct Model {
     pub plots: Vec<Plot>,
     pub interventions: Vec<Intervention>,
     pub settings: Settings,
+    /// If there are any, each agent has a site with the role [`SiteRole::Compartment`].
+    pub compartments: Vec<Compartment>,
+    /// The number of molecules in one unit of quantity, if the model states one. It scales the
+    /// sizes that the constants of reactions are divided by.
+    pub number_per_quantity: Option<f64>,
+    pub energies: Vec<Energy>,
+    /// The indices into `inits` of the complexes whose amounts no rule changes.
+    pub fixed_inits: Vec<usize>,
+    pub notation: Notation,
+}
+
+/// The language that a model was written in, which its messages and pictures use too.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Notation {
+    #[default]
+    Kappa,
+    Bngl,
 }
 
 impl Model {
@@ -164,11 +190,14 @@ impl Formula {
 pub enum Leaf {
     Variable(VariableId),
     Token(TokenId),
-    /// The product of the numbers of matches of the pattern's components.
+    /// The product of the numbers of matches of the pattern's components, unless
+    /// [`Model::countings`] says otherwise.
     Count(PatternId),
     Builtin(Builtin),
     /// An index into [`Rule::counter_variables`] of the rule that the formula belongs to.
     Counter(u32),
+    /// An index into [`ComplexRule::local_counts`] of the rule that the formula belongs to.
+    Local(u32),
 }
 
 /// An `%init:`.

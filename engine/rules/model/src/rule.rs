@@ -3,8 +3,8 @@
 use bindery_base::source::Span;
 
 use crate::{
-    AgentType, CounterRange, Formula, Link, Pattern, PatternAgent, Port, Signatures, SiteType,
-    StateId, TokenId,
+    AgentType, ComplexRule, CounterRange, Formula, Link, Pattern, PatternAgent, Port, Signatures,
+    SiteType, StateId, TokenId,
 };
 
 /// A pattern with the changes that are made to a match of it. The agents are numbered: those of the
@@ -32,6 +32,8 @@ pub struct Rule {
     pub rate: Formula,
     /// Only a left side of two components can have a unary rate.
     pub unary: Option<UnaryRate>,
+    /// What it says about whole complexes. Such a rule has no unary rate, tokens or counters.
+    pub complexes: Option<Box<ComplexRule>>,
     pub span: Span,
 }
 

@@ -34,6 +34,26 @@ pub struct SiteSignature {
     /// The sites that the signature lists, and those that a rule, an `%init` or an effect binds
     /// this one to. The relation is symmetric.
     pub partners: Vec<SiteType>,
+    pub role: SiteRole,
+}
+
+/// What a site is for. All sites of an agent have different names, which Kappa can write: the
+/// sites of BNGL's `L(r,r)` are `r-1` and `r-2`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SiteRole {
+    /// An ordinary site.
+    #[default]
+    Distinct,
+    /// One of several sites that were written with one name. They follow each other from `first` on,
+    /// and have the same states and partners.
+    Equal { first: SiteId },
+    /// A place for one bond of a site that can hold several. Those follow their `owner`, which has
+    /// the state and no bond. Matches that differ only in these places are one match.
+    BondSlot { owner: SiteId },
+    /// Its state is the agent's compartment, so its states are those of
+    /// [`crate::Model::compartments`]. It is the last site. A rule that creates an agent and does not
+    /// set this site puts the agent where the reactants are.
+    Compartment,
 }
 
 /// Values of a counter, with both ends included. In a signature, `min` is the default value.

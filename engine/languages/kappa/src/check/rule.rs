@@ -177,6 +177,7 @@ impl Checker<'_> {
             counter_variables: Vec::new(),
             rate: Formula::number(0.0, span),
             unary: None,
+            complexes: None,
             span,
         };
         for agent in &created {

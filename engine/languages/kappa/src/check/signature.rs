@@ -179,6 +179,7 @@ impl Checker<'_> {
             sites.push(SiteSignature {
                 name: name.text.clone(),
                 span: name.span,
+                role: Default::default(),
                 states,
                 counter: None,
                 partners,

@@ -104,6 +104,7 @@ impl Values {
             Leaf::Variable(variable) => Expr::Constant(self.current[variable.at()]),
             Leaf::Token(token) => Expr::Leaf(Input::Token(token)),
             Leaf::Counter(index) => Expr::Constant(f64::from(counters[index as usize])),
+            Leaf::Local(_) => Expr::Constant(f64::NAN),
             Leaf::Count(pattern) => {
                 let counts = program.patterns[pattern.at()]
                     .iter()

@@ -72,6 +72,7 @@ fn site_signature(site: Declaration<Value>) -> SiteSignature {
         name: site.name,
         span: Span::default(),
         partners: Vec::new(),
+        role: Default::default(),
     }
 }
 

@@ -1,8 +1,8 @@
 //! A checked rule-based model: every name is an index, and every rule is a pattern with a list of
 //! changes. This is all that the simulator, the analyses and the pictures need.
 //!
-//! Site graphs are printed in Kappa's notation. Trace queries are written in it too, so its
-//! [`lexer`] is here and not with the rest of Kappa's syntax.
+//! Site graphs are printed in Kappa or in BNGL. Trace queries are written in Kappa, so its
+//! [`lexer`] is here and not with the rest of its syntax.
 
 mod complexes;
 mod dialect;
@@ -19,6 +19,7 @@ mod rule;
 mod schedule;
 mod signature;
 mod symmetry;
+mod written;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -37,6 +38,7 @@ pub use files::{FileKind, NamedFile, influence_file, snapshot_file};
 pub use intervention::{Alarm, Effect, EffectKind, InfluenceMode, Intervention, TextPart, Tracked};
 pub use pattern::{Link, Pattern, PatternAgent, PatternSite, Port};
 pub use plots::{RuleMeasure, RulePlot};
+pub use print::WrittenComplex;
 pub use rule::{Change, Origin, Rule, UnaryRate};
 pub use signature::{AgentSignature, CounterRange, Signatures, SiteRole, SiteSignature, SiteType};
 pub use symmetry::Symmetry;

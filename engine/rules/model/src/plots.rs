@@ -88,7 +88,7 @@ impl Model {
         let agent = PatternAgent { kind, sites: site.into_iter().collect(), span };
         let pattern = Pattern { agents: vec![agent] };
         let name = match site {
-            Some(_) => pattern.to_kappa(&self.signatures),
+            Some(_) => self.pattern_text(&pattern),
             None => self.signatures[kind].name.clone(),
         };
         let count = Expr::Leaf(Leaf::Count(PatternId::new(self.patterns.len())));

@@ -111,9 +111,9 @@ impl Signatures {
         bonds
     }
 
-    /// The name of a site with that of its agent, such as `A.x`.
+    /// The name of a site as it was written, with that of its agent, such as `A.x`.
     pub fn site_name(&self, site: SiteType) -> String {
-        format!("{}.{}", self[site.agent].name, self[site].name)
+        format!("{}.{}", self[site.agent].name, self[site.agent].written_name(site.site))
     }
 
     /// Makes each of two sites a possible partner of the other.

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Change, CounterRange, Link, Model, Pattern, Port, Rule, RuleId, Signatures};
+use crate::{Change, CounterRange, Link, Pattern, Port, Rule, Signatures};
 
 impl Pattern {
     /// The pattern as text, with its bonds numbered from 1.
@@ -30,21 +30,6 @@ impl Rule {
         after.labels = before.labels;
         let right = side(&mut after, &|agent| self.is_deleted(agent));
         format!("{left} -> {right}").trim().to_owned()
-    }
-}
-
-impl Model {
-    /// A rule's label, or else its text.
-    pub fn rule_name(&self, rule: RuleId) -> String {
-        let rule = &self.rules[rule.at()];
-        match &rule.label {
-            Some(label) => label.clone(),
-            None if rule.agent_count() == 0 => {
-                let words: Vec<&str> = rule.span.text(&self.files).split_whitespace().collect();
-                words.join(" ") + if rule.is_reverse { " (reverse)" } else { "" }
-            }
-            None => rule.to_kappa(&self.signatures),
-        }
     }
 }
 

@@ -40,7 +40,9 @@ impl Differentiator<'_> {
             Expr::Leaf(Term::Amount(species)) => (self.rate_of)(*species)?,
             Expr::Unary(operator, operand) => match self.of(operand)? {
                 rate if is_zero(&rate) => rate,
-                rate => times(self.slope(*operator, operand)?, rate),
+                rate => {
+                    times(slope(*operator, operand).ok_or_else(|| self.factorial_error())?, rate)
+                }
             },
             Expr::Chain(first, rest) => {
                 let (mut left, mut rate) = ((**first).clone(), self.of(first)?);
@@ -54,50 +56,51 @@ impl Differentiator<'_> {
         })
     }
 
-    /// The derivative of a function with respect to its operand.
-    fn slope(&self, operator: Unary, operand: &Formula) -> Derived {
-        let of = |operator| Expr::unary(operator, operand.clone());
-        let inverse = |value| quotient(number(1.0), value);
-        let inverse_root = |value| inverse(Expr::unary(Unary::Sqrt, value));
-        let squared = || square(operand.clone());
-        Ok(match operator {
-            Unary::Not | Unary::Floor | Unary::Ceil | Unary::Truncate => number(0.0),
-            Unary::Negate => number(-1.0),
-            Unary::Log => inverse(operand.clone()),
-            Unary::Log10 => quotient(number(std::f64::consts::LOG10_E), operand.clone()),
-            Unary::Exp => of(Unary::Exp),
-            Unary::Sqrt => quotient(number(0.5), of(Unary::Sqrt)),
-            Unary::Sin => of(Unary::Cos),
-            Unary::Cos => minus(number(0.0), of(Unary::Sin)),
-            Unary::Tan => inverse(square(of(Unary::Cos))),
-            Unary::Asin => inverse_root(minus(number(1.0), squared())),
-            Unary::Acos => minus(number(0.0), self.slope(Unary::Asin, operand)?),
-            Unary::Atan => inverse(sum([squared(), number(1.0)])),
-            Unary::Sinh => of(Unary::Cosh),
-            Unary::Cosh => of(Unary::Sinh),
-            Unary::Tanh => inverse(square(of(Unary::Cosh))),
-            Unary::Asinh => inverse_root(sum([squared(), number(1.0)])),
-            Unary::Acosh => inverse_root(minus(squared(), number(1.0))),
-            Unary::Atanh => inverse(minus(number(1.0), squared())),
-            Unary::Abs => {
-                let is_negative = Expr::binary(Binary::Less, operand.clone(), number(0.0));
-                choice(is_negative, number(-1.0), number(1.0))
-            }
-            Unary::Factorial => {
-                let message = "the derivative of a `factorial` is not supported";
-                return Err(Diagnostic::error(self.span, message)
-                    .hint("take the factorial of a whole number, as `floor` gives"));
-            }
-        })
+    fn factorial_error(&self) -> Diagnostic {
+        Diagnostic::error(self.span, "the derivative of a `factorial` is not supported")
+            .hint("take the factorial of a whole number, as `floor` gives")
     }
 }
 
+/// The derivative of a function with respect to its operand. That of the factorial has no formula.
+pub(crate) fn slope<L: Clone + PartialEq>(operator: Unary, operand: &Expr<L>) -> Option<Expr<L>> {
+    let of = |operator| Expr::unary(operator, operand.clone());
+    let inverse = |value| quotient(number(1.0), value);
+    let inverse_root = |value| inverse(Expr::unary(Unary::Sqrt, value));
+    let squared = || square(operand.clone());
+    Some(match operator {
+        Unary::Not | Unary::Floor | Unary::Ceil | Unary::Truncate => number(0.0),
+        Unary::Negate => number(-1.0),
+        Unary::Log => inverse(operand.clone()),
+        Unary::Log10 => quotient(number(std::f64::consts::LOG10_E), operand.clone()),
+        Unary::Exp => of(Unary::Exp),
+        Unary::Sqrt => quotient(number(0.5), of(Unary::Sqrt)),
+        Unary::Sin => of(Unary::Cos),
+        Unary::Cos => minus(number(0.0), of(Unary::Sin)),
+        Unary::Tan => inverse(square(of(Unary::Cos))),
+        Unary::Asin => inverse_root(minus(number(1.0), squared())),
+        Unary::Acos => minus(number(0.0), slope(Unary::Asin, operand)?),
+        Unary::Atan => inverse(sum([squared(), number(1.0)])),
+        Unary::Sinh => of(Unary::Cosh),
+        Unary::Cosh => of(Unary::Sinh),
+        Unary::Tanh => inverse(square(of(Unary::Cosh))),
+        Unary::Asinh => inverse_root(sum([squared(), number(1.0)])),
+        Unary::Acosh => inverse_root(minus(squared(), number(1.0))),
+        Unary::Atanh => inverse(minus(number(1.0), squared())),
+        Unary::Abs => {
+            let is_negative = Expr::binary(Binary::Less, operand.clone(), number(0.0));
+            choice(is_negative, number(-1.0), number(1.0))
+        }
+        Unary::Factorial => return None,
+    })
+}
+
 /// The derivative of an operation, given each operand with its derivative.
-fn of_operation(
+pub(crate) fn of_operation<L: Clone + PartialEq>(
     operator: Binary,
-    (left, left_rate): (&Formula, Formula),
-    (right, right_rate): (&Formula, Formula),
-) -> Formula {
+    (left, left_rate): (&Expr<L>, Expr<L>),
+    (right, right_rate): (&Expr<L>, Expr<L>),
+) -> Expr<L> {
     if is_zero(&left_rate) && is_zero(&right_rate) {
         return number(0.0);
     }
@@ -135,28 +138,28 @@ fn of_operation(
     }
 }
 
-fn number(value: f64) -> Formula {
+fn number<L>(value: f64) -> Expr<L> {
     Expr::Constant(value)
 }
 
-fn is_zero(formula: &Formula) -> bool {
+fn is_zero<L>(formula: &Expr<L>) -> bool {
     formula.as_constant() == Some(0.0)
 }
 
-fn square(formula: Formula) -> Formula {
+fn square<L>(formula: Expr<L>) -> Expr<L> {
     Expr::binary(Binary::Power, formula, number(2.0))
 }
 
 /// The product, in which a factor of 0 wins even over one that has no value.
-fn times(left: Formula, right: Formula) -> Formula {
+fn times<L>(left: Expr<L>, right: Expr<L>) -> Expr<L> {
     if is_zero(&left) || is_zero(&right) { number(0.0) } else { formula::product(left, right) }
 }
 
-fn minus(left: Formula, right: Formula) -> Formula {
+fn minus<L>(left: Expr<L>, right: Expr<L>) -> Expr<L> {
     if is_zero(&right) { left } else { Expr::binary(Binary::Subtract, left, right) }
 }
 
-fn choice(condition: Formula, then: Formula, otherwise: Formula) -> Formula {
+fn choice<L: PartialEq>(condition: Expr<L>, then: Expr<L>, otherwise: Expr<L>) -> Expr<L> {
     if then == otherwise { then } else { Expr::conditional(condition, then, otherwise) }
 }
 

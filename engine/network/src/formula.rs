@@ -8,7 +8,7 @@ use bindery_base::rounding::Inexact;
 use crate::network::{ConstantId, SpeciesId};
 
 /// What a leaf of a formula reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
     /// The amount of a species.
     Amount(SpeciesId),

@@ -59,6 +59,8 @@ pub struct NetworkModel {
     pub warnings: Vec<Diagnostic>,
     /// The title and the notes of the source.
     pub about: About,
+    /// The compiled ODEs, for the next run.
+    rates: solve::RatesCache,
 }
 
 impl NetworkModel {
@@ -80,6 +82,7 @@ impl NetworkModel {
             tolerance: Tolerance::default(),
             warnings: Vec::new(),
             about: About::default(),
+            rates: solve::RatesCache::default(),
         }
     }
 
@@ -205,6 +208,7 @@ impl NetworkModel {
             if method != Method::Stochastic {
                 let solver = Deterministic::start(
                     network.with_fixed_stoichiometry(),
+                    &self.rates,
                     state,
                     tolerance,
                     order.clone(),

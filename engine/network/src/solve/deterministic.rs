@@ -17,6 +17,7 @@ use super::equations::Equations;
 use super::events::EventQueue;
 use super::nearby::value_or_nearby;
 use super::pulses::Pulses;
+use super::rates::RatesCache;
 use super::scales::Scales;
 use super::sliding::{Sliding, Stop};
 use super::switches::{Path, Switches};
@@ -61,11 +62,13 @@ impl Deterministic {
     /// `random` decides among events of equal priority.
     pub fn start(
         network: Arc<Network>,
+        cache: &RatesCache,
         mut state: State,
         tolerance: Tolerance,
         random: Random,
     ) -> Result<Box<dyn Solver>, Diagnostic> {
-        let (equations, mut switches) = Equations::new(&network, &state);
+        let (rates, mut switches) = cache.get(&network);
+        let equations = Equations::new(rates, network.species.len(), &state);
         let queue =
             EventQueue::new(&network, random, |it| switches.hold_condition(&it.trigger, it.span));
         let count = state.amounts.len();
@@ -73,7 +76,7 @@ impl Deterministic {
         let mut solver = Self {
             pulses: Pulses::new(equations.formulas(), &|term| switches.moves(term), state.point()),
             constraints: Constraints::with_rates(&network, &state),
-            scales: Scales::new(equations.unknowns.len()),
+            scales: Scales::new(equations.unknowns().len()),
             absolute: vec![0.0; count],
             network,
             equations,
@@ -113,7 +116,7 @@ impl Deterministic {
     fn start_integrator(&mut self) -> Result<Integrator, Breakdown> {
         let (values, time) = (self.equations.restart_from(&self.state), self.state.time);
         let absolute = self.scales.tolerances(&self.equations, time, &values, self.tolerance);
-        for (species, &absolute) in self.equations.unknowns.iter().zip(&absolute) {
+        for (species, &absolute) in self.equations.unknowns().iter().zip(&absolute) {
             self.absolute[species.at()] = absolute;
         }
         self.slopes.clear();
@@ -128,7 +131,7 @@ impl Deterministic {
         };
         let needs_step = self.clear_until >= integrator.time();
         let cost = if needs_step { self.step(&mut integrator) } else { Ok(1) };
-        let cost = cost.map(|cost| cost + self.search(&mut integrator));
+        let cost = cost.map(|cost| cost + self.search(&integrator));
         self.integrator = Some(integrator);
         cost
     }
@@ -165,7 +168,7 @@ impl Deterministic {
     }
 
     /// Looks for a stop in the part of the last step that is not clear yet. Gives the cost.
-    fn search(&mut self, integrator: &mut Integrator) -> u64 {
+    fn search(&mut self, integrator: &Integrator) -> u64 {
         let (from, to) = (self.clear_until, integrator.time().min(self.next_stop));
         if to <= from {
             return 0;
@@ -187,12 +190,12 @@ impl Deterministic {
     }
 
     /// Warns once if a rate reads 0 for an amount that is truly negative.
-    fn warn_of_negative_amount(&mut self, integrator: &mut Integrator) {
+    fn warn_of_negative_amount(&mut self, integrator: &Integrator) {
         if self.has_read_negative || self.scales.negative(integrator.state()).is_empty() {
             return;
         }
         let time = self.clear_until;
-        let negative = self.scales.negative(&integrator.state_at(time));
+        let negative = self.scales.negative(&integrator.state_at(time).collect::<Vec<_>>());
         let amounts = self.amounts_at(integrator, time);
         let point = self.state.point().at(time, &amounts);
         if let Some((species, span)) = self.equations.undefined_flux(point, &negative) {
@@ -204,20 +207,20 @@ impl Deterministic {
         }
     }
 
-    fn amounts_at(&self, integrator: &mut Integrator, time: f64) -> Rc<[f64]> {
+    fn amounts_at(&self, integrator: &Integrator, time: f64) -> Rc<[f64]> {
         amounts_at(&self.state, &self.equations, integrator, time)
     }
 
     fn move_to(&mut self, time: f64) {
-        if let Some(integrator) = self.integrator.as_mut().filter(|_| time != self.state.time) {
-            self.equations.write_unknowns(&integrator.state_at(time), &mut self.state.amounts);
+        if let Some(integrator) = self.integrator.as_ref().filter(|_| time != self.state.time) {
+            self.equations.write_unknowns(integrator.state_at(time), &mut self.state.amounts);
         }
         self.state.time = time;
     }
 
     /// Each unknown's value, slope and absolute tolerance.
     fn motion(&self) -> impl Iterator<Item = (f64, f64, f64)> {
-        let unknowns = &self.equations.unknowns;
+        let unknowns = self.equations.unknowns();
         let values: Vec<f64> = unknowns.iter().map(|it| self.state.amounts[it.at()]).collect();
         let mut slopes = vec![0.0; values.len()];
         self.equations.derivative(self.state.time, &values, &mut slopes);
@@ -239,7 +242,7 @@ impl Deterministic {
         let message = format!("the ODEs have no solution past time {}", significant(time, 6));
         let mut amounts = self.state.amounts.clone();
         if let Some(integrator) = &self.integrator {
-            self.equations.write_unknowns(integrator.state(), &mut amounts);
+            self.equations.write_unknowns(integrator.state().iter().copied(), &mut amounts);
         }
         let point = self.state.point().at(time, &amounts);
         let mut reactions = self.network.reactions.iter();
@@ -259,12 +262,12 @@ impl Deterministic {
 fn amounts_at(
     state: &State,
     equations: &Equations,
-    integrator: &mut Integrator,
+    integrator: &Integrator,
     time: f64,
 ) -> Rc<[f64]> {
-    let mut amounts = state.amounts.clone();
-    equations.write_unknowns(&integrator.state_at(time), &mut amounts);
-    amounts.into()
+    let mut amounts = Rc::from(&state.amounts[..]);
+    equations.write_unknowns(integrator.state_at(time), Rc::<[f64]>::make_mut(&mut amounts));
+    amounts
 }
 
 /// The error that the solver allows itself in an amount, given its position and its value.

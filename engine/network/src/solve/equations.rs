@@ -3,144 +3,71 @@
 //! The solver's unknowns are only the amounts that reactions or rate rules change. All others keep
 //! the exact values that they had at the last stop.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use bindery_base::expr::Expr;
 use bindery_base::source::Span;
 
 use super::State;
-use super::monomial::Monomial;
-use super::nearby::value_or_nearby;
-use super::switches::Switches;
+use super::rates::{Flow, Rates, Slope};
 use crate::formula::{self, Formula, Point, Term, species_read};
-use crate::network::{Network, Side, SpeciesId};
-use crate::ode::{Sparsity, System};
+use crate::network::SpeciesId;
+use crate::ode::{Sparsity, System, exact_sum};
 
 pub(super) struct Equations {
-    flows: Vec<Flow>,
+    rates: Arc<Rates>,
     /// The number of species in the network.
     species: usize,
-    /// The species of each unknown.
-    pub unknowns: Vec<SpeciesId>,
     /// The unknowns that do not move until the next stop. See [`super::sliding`].
     pub pinned: Vec<usize>,
-    /// The state at the last stop. Each evaluation writes the unknowns into it.
-    state: RefCell<State>,
-    /// Worked out at the first step, and kept when an event restarts the integration.
-    sparsity: OnceCell<Option<Arc<Sparsity>>>,
+    numbers: RefCell<Numbers>,
 }
 
-struct Flow {
-    flux: Flux,
-    /// The unknowns that the flux reads.
-    reads: Vec<u32>,
-    /// What a unit of flux adds to each unknown.
-    changes: Vec<(u32, f64)>,
-    span: Option<Span>,
-}
-
-enum Flux {
-    Monomial(Monomial),
-    General {
-        /// With levels in place of its switches.
-        held: Formula,
-        /// The formula of the model, if that differs.
-        original: Option<Formula>,
-    },
-}
-
-impl Flux {
-    #[inline]
-    fn value(&self, point: Point<'_>, species: usize) -> f64 {
-        match self {
-            Self::Monomial(monomial) => monomial.value(point.amounts),
-            Self::General { held, original } => {
-                match (value_or_nearby(held, point, species), original) {
-                    // A step may end past a switch, where the branch that is held has no value.
-                    (value, Some(original)) if value.is_nan() => {
-                        value_or_nearby(original, point, species)
-                    }
-                    (value, _) => value,
-                }
-            }
-        }
-    }
-}
-
-/// Each flux of a network, with what it changes and where it is written.
-fn fluxes(network: &Network) -> impl Iterator<Item = (Formula, Side, Option<Span>)> {
-    let reactions = network.reactions.iter().map(|it| (it.flux(), network.changes(it), it.span));
-    let rules = network.species_ids().zip(&network.species);
-    reactions
-        .chain(rules.filter_map(|(id, it)| Some((it.drift.clone()?, vec![(id, 1.0)], it.span))))
+/// What an evaluation writes.
+struct Numbers {
+    registers: Vec<f64>,
+    fluxes: Vec<f64>,
+    /// The state at the last stop. The unknowns are written into it when a formula is to read them.
+    state: State,
 }
 
 impl Equations {
-    /// The equations, and the switches in them.
-    pub fn new(network: &Network, state: &State) -> (Self, Switches) {
-        let mut is_moving: Vec<bool> =
-            network.species.iter().map(|it| it.drift.is_some()).collect();
-        for (species, _) in network.reactions.iter().flat_map(|it| network.changes(it)) {
-            is_moving[species.at()] = true;
-        }
-        // The solver needs an unknown. The 1 at the end of the amounts will do.
-        is_moving.push(!is_moving.contains(&true));
-        let unknowns =
-            (0..is_moving.len()).filter(|&at| is_moving[at]).map(SpeciesId::new).collect();
-        let mut switches = Switches::new(is_moving);
-        let mut equations = Self {
-            flows: Vec::new(),
-            species: network.species.len(),
-            unknowns,
-            pinned: Vec::new(),
-            state: RefCell::new(state.clone()),
-            sparsity: OnceCell::new(),
-        };
-        for (original, changes, span) in fluxes(network) {
-            let reads = equations.unknowns_read(&original);
-            let changes =
-                changes.iter().filter_map(|&(it, count)| Some((equations.unknown(it)?, count)));
-            let changes = changes.collect();
-            let flux =
-                Monomial::of(&original, state.point()).map(Flux::Monomial).unwrap_or_else(|| {
-                    let held = switches.hold(&original, span);
-                    Flux::General { original: (held != original).then_some(original), held }
-                });
-            equations.flows.push(Flow { flux, reads, changes, span });
-        }
-        (equations, switches)
+    /// They cannot be evaluated before [`Self::restart_from`].
+    pub fn new(rates: Arc<Rates>, species: usize, state: &State) -> Self {
+        let fluxes = vec![0.0; rates.flows.len()];
+        let numbers = RefCell::new(Numbers { registers: Vec::new(), fluxes, state: state.clone() });
+        Self { rates, species, pinned: Vec::new(), numbers }
     }
 
-    fn unknown(&self, species: SpeciesId) -> Option<u32> {
-        self.unknowns.binary_search(&species).ok().map(|unknown| unknown as u32)
-    }
-
-    fn unknowns_read(&self, formula: &Formula) -> Vec<u32> {
-        species_read(formula).into_iter().filter_map(|species| self.unknown(species)).collect()
+    /// The species of each unknown.
+    pub fn unknowns(&self) -> &[SpeciesId] {
+        &self.rates.unknowns
     }
 
     /// Takes the amounts and levels that hold until the next stop, and gives the unknowns.
     pub fn restart_from(&mut self, state: &State) -> Vec<f64> {
-        self.state.get_mut().amounts.clone_from(&state.amounts);
-        self.unknowns.iter().map(|species| state.amounts[species.at()]).collect()
+        let numbers = self.numbers.get_mut();
+        numbers.state.amounts.clone_from(&state.amounts);
+        self.rates.tape.load(state.point(), &mut numbers.registers);
+        self.unknowns().iter().map(|species| state.amounts[species.at()]).collect()
     }
 
     /// Writes the values of the unknowns into a list of all amounts.
-    pub fn write_unknowns(&self, values: &[f64], amounts: &mut [f64]) {
-        for (unknown, (species, &value)) in self.unknowns.iter().zip(values).enumerate() {
-            if !self.pinned.contains(&unknown) {
-                amounts[species.at()] = value;
-            }
-        }
+    pub fn write_unknowns(&self, values: impl Iterator<Item = f64>, amounts: &mut [f64]) {
+        self.unknowns()
+            .iter()
+            .zip(values)
+            .for_each(|(species, value)| amounts[species.at()] = value);
     }
 
-    /// The fluxes that are no plain products, with levels in place of their switches.
+    fn irregular_flows(&self) -> impl Iterator<Item = &Flow> {
+        self.rates.irregular.iter().map(|&at| &self.rates.flows[at])
+    }
+
+    /// The fluxes that are no polynomials, with levels in place of their switches.
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
-        self.flows.iter().filter_map(|flow| match &flow.flux {
-            Flux::General { held, .. } => Some(held),
-            Flux::Monomial(_) => None,
-        })
+        self.irregular_flows().map(|flow| &flow.held)
     }
 
     /// A flux that has no value at `point`, with the one of these unknowns that it reads.
@@ -149,47 +76,52 @@ impl Equations {
         point: Point<'_>,
         unknowns: &[u32],
     ) -> Option<(SpeciesId, Option<Span>)> {
-        self.flows.iter().find_map(|flow| {
-            let Flux::General { held, original } = &flow.flux else { return None };
-            let &read = flow.reads.iter().find(|read| unknowns.binary_search(read).is_ok())?;
-            let is_undefined = point.value(original.as_ref().unwrap_or(held)).is_nan();
-            is_undefined.then_some((self.unknowns[read as usize], flow.span))
+        let is_listed = |species: &SpeciesId| {
+            unknowns.binary_search_by_key(species, |&it| self.unknowns()[it as usize]).is_ok()
+        };
+        self.irregular_flows().find_map(|flow| {
+            let flux = flow.original.as_ref().unwrap_or(&flow.held);
+            let read = point.value(flux).is_nan().then(|| species_read(flux))?;
+            Some((read.into_iter().find(is_listed)?, flow.span))
         })
     }
 
-    /// Replaces each flux that reads a level. The new one may only read the same amounts as the
-    /// model's own formula does.
+    /// Replaces each flux that reads a level. [`Self::restart_from`] must follow.
     pub fn replace_readers(
         &mut self,
         level: SpeciesId,
         mut replace: impl FnMut(&Formula, Option<Span>) -> Formula,
     ) {
-        for flow in &mut self.flows {
-            if let Flux::General { held, .. } = &mut flow.flux
-                && held.any_leaf(|&term| term == Term::Amount(level))
-            {
-                *held = replace(held, flow.span);
+        let mut flows = self.rates.flows.clone();
+        for Flow { held, span, .. } in &mut flows {
+            if held.any_leaf(|&term| term == Term::Amount(level)) {
+                *held = replace(held, *span);
             }
         }
+        self.rates = Arc::new(Rates::compile(self.rates.unknowns.clone(), flows));
     }
 
     /// The derivative of an unknown, as it would be if the unknown were not pinned.
     pub fn derivative_of(&self, unknown: usize) -> Formula {
-        formula::sum(self.flows.iter().filter_map(|flow| {
+        formula::sum(self.rates.flows.iter().filter_map(|flow| {
             let &(_, count) = flow.changes.iter().find(|change| change.0 as usize == unknown)?;
-            let flux = match &flow.flux {
-                Flux::Monomial(monomial) => monomial.to_formula(),
-                Flux::General { held, .. } => held.clone(),
-            };
-            Some(formula::product(Expr::Constant(count), flux))
+            Some(formula::product(Expr::Constant(count), flow.held.clone()))
         }))
     }
 
-    fn state_at(&self, time: f64, values: &[f64]) -> std::cell::RefMut<'_, State> {
-        let mut state = self.state.borrow_mut();
-        self.write_unknowns(values, &mut state.amounts);
+    fn write_state(&self, time: f64, values: &[f64], state: &mut State) {
+        self.write_unknowns(values.iter().copied(), &mut state.amounts);
         state.time = time;
-        state
+    }
+
+    /// The slope of a flux as one unknown rises by `step`.
+    fn secant(&self, slope: &Slope, step: f64, state: &mut State) -> f64 {
+        let flow = &self.rates.flows[slope.flow as usize];
+        let at = self.unknowns()[slope.unknown as usize].at();
+        let (amount, here) = (state.amounts[at], flow.value_or_nearby(state.point(), self.species));
+        state.amounts[at] = amount + step;
+        let there = flow.value_or_nearby(state.point(), self.species);
+        (there - here) / (std::mem::replace(&mut state.amounts[at], amount) - amount)
     }
 }
 
@@ -197,58 +129,67 @@ impl System for Equations {
     /// What each addition rounds off is added at the end. Otherwise the large fluxes of a fast
     /// equilibrium would leave noise in the slow changes, and the steps could not grow.
     fn derivative(&self, time: f64, values: &[f64], slope: &mut [f64]) {
-        let state = self.state_at(time, values);
-        let mut sums = vec![(0.0, 0.0); slope.len()];
-        for Flow { flux, changes, .. } in &self.flows {
-            let flux = flux.value(state.point(), self.species);
-            for &(unknown, count) in changes {
-                let ((old, lost), term) = (sums[unknown as usize], count * flux);
-                let sum = old + term;
-                let taken = sum - old;
-                sums[unknown as usize] = (sum, lost + ((old - (sum - taken)) + (term - taken)));
+        let (rates, Numbers { registers, fluxes, state }) =
+            (&*self.rates, &mut *self.numbers.borrow_mut());
+        rates.tape.compute_values(time, values, registers);
+        for (flux, &register) in fluxes.iter_mut().zip(&rates.fluxes) {
+            *flux = registers[register as usize];
+        }
+        if rates.irregular.iter().any(|&at| fluxes[at].is_nan()) {
+            self.write_state(time, values, state);
+            for (flux, flow) in fluxes.iter_mut().zip(&rates.flows).filter(|it| it.0.is_nan()) {
+                *flux = flow.value_or_nearby(state.point(), self.species);
             }
         }
-        slope.iter_mut().zip(sums).for_each(|(slope, (sum, lost))| *slope = sum + lost);
+        let mut rest = &rates.terms[..];
+        for (slope, &count) in slope.iter_mut().zip(&rates.term_counts) {
+            let terms;
+            (terms, rest) = rest.split_at(count as usize);
+            let (sum, lost) = terms.iter().fold((0.0, 0.0), |(sum, lost), &(flow, change)| {
+                let (sum, more) = exact_sum(sum, change * fluxes[flow as usize]);
+                (sum, lost + more)
+            });
+            *slope = sum + lost;
+        }
         self.pinned.iter().for_each(|&unknown| slope[unknown] = 0.0);
     }
 
+    fn derivative_work(&self) -> f64 {
+        (self.rates.tape.length() + 2 * self.rates.terms.len()) as f64
+    }
+
     fn jacobian_entries(&self) -> Box<dyn Iterator<Item = (u32, u32)> + '_> {
-        Box::new(self.flows.iter().flat_map(|Flow { reads, changes, .. }| {
-            reads.iter().flat_map(|&read| changes.iter().map(move |&(changed, _)| (changed, read)))
+        Box::new(self.rates.slopes.iter().flat_map(|slope| {
+            let changes = &self.rates.flows[slope.flow as usize].changes;
+            changes.iter().map(|&(changed, _)| (changed, slope.unknown))
         }))
     }
 
-    fn sparsity(&self, size: usize) -> Option<Arc<Sparsity>> {
-        self.sparsity
-            .get_or_init(|| Sparsity::new(size, self.jacobian_entries()).map(Arc::new))
-            .clone()
+    fn sparsity(&self) -> Option<Arc<Sparsity>> {
+        let analyse =
+            || Sparsity::new(self.unknowns().len(), self.jacobian_entries()).map(Arc::new);
+        self.rates.sparsity.get_or_init(analyse).clone()
     }
 
-    /// Products are differentiated exactly, and other fluxes by forward differences whose steps suit
-    /// amounts of any size.
-    fn jacobian(&self, time: f64, values: &[f64], small: &[f64]) -> Vec<f64> {
-        let (mut state, mut terms) = (self.state_at(time, values), Vec::new());
-        for Flow { flux, reads, changes, .. } in &self.flows {
-            let here = flux.value(state.point(), self.species);
-            for &read in reads {
-                let species = self.unknowns[read as usize];
-                let slope = if let Flux::Monomial(monomial) = flux {
-                    monomial.slope(species, &state.amounts)
-                } else {
-                    let amount = state.amounts[species.at()];
-                    let beside =
-                        amount + f64::EPSILON.sqrt() * amount.abs().max(small[read as usize]);
-                    state.amounts[species.at()] = beside;
-                    let there = flux.value(state.point(), self.species);
-                    state.amounts[species.at()] = amount;
-                    (there - here) / (beside - amount)
-                };
-                let term = |&(changed, count): &(u32, f64)| {
-                    if self.pinned.contains(&(changed as usize)) { 0.0 } else { count * slope }
-                };
-                terms.extend(changes.iter().map(term));
+    /// A secant stands in for a derivative that has no value. It also does for that of a root near 0,
+    /// which is so steep that Newton's method would hardly move.
+    fn jacobian(&self, time: f64, values: &[f64], small: &[f64], terms: &mut Vec<f64>) {
+        let Numbers { registers, state, .. } = &mut *self.numbers.borrow_mut();
+        self.rates.tape.compute_values(time, values, registers);
+        self.rates.tape.compute_slopes(registers);
+        self.write_state(time, values, state);
+        terms.clear();
+        for slope in &self.rates.slopes {
+            let size = values[slope.unknown as usize].abs();
+            let step = || f64::EPSILON.sqrt() * size.max(small[slope.unknown as usize]);
+            let mut value = registers[slope.register as usize];
+            if !value.is_finite() || (slope.has_root && size < step()) {
+                value = self.secant(slope, step(), state);
             }
+            let term = |&(changed, count): &(u32, f64)| {
+                if self.pinned.contains(&(changed as usize)) { 0.0 } else { count * value }
+            };
+            terms.extend(self.rates.flows[slope.flow as usize].changes.iter().map(term));
         }
-        terms
     }
 }

@@ -9,11 +9,13 @@ mod monomial;
 mod nearby;
 mod propensity;
 mod pulses;
+mod rates;
 mod scales;
 mod sliding;
 mod small;
 mod stochastic;
 mod switches;
+mod tape;
 mod timing;
 mod varying;
 
@@ -25,6 +27,7 @@ use bindery_base::number::significant;
 
 pub(crate) use deterministic::Deterministic;
 pub(crate) use propensity::propensity;
+pub(crate) use rates::RatesCache;
 pub(crate) use stochastic::{stochastic, whole_populations};
 pub(crate) use timing::reads_time;
 

@@ -1,8 +1,8 @@
-//! Recognises the laws that are a plain product, which both solvers have a fast path for.
+//! Recognises the laws that are a plain product, which the stochastic solver has a fast path for.
 
 use bindery_base::expr::{Binary, Expr};
 
-use crate::formula::{self, Formula, Point, Term, is_constant};
+use crate::formula::{Formula, Point, Term, is_constant};
 use crate::network::SpeciesId;
 
 const MAX_FACTORS: usize = 4;
@@ -48,30 +48,5 @@ impl Monomial {
         }
         self.coefficient = operator.apply(self.coefficient, right.coefficient);
         (self.factors.len() <= MAX_FACTORS).then_some(self)
-    }
-
-    /// The value for these amounts.
-    #[inline]
-    pub fn value(&self, amounts: &[f64]) -> f64 {
-        let factors = self.factors.iter().map(|&(species, offset)| amounts[species.at()] - offset);
-        factors.fold(self.coefficient, |product, factor| product * factor)
-    }
-
-    pub fn to_formula(&self) -> Formula {
-        self.factors.iter().fold(Expr::Constant(self.coefficient), |product, &(species, offset)| {
-            formula::product(
-                product,
-                formula::sum([formula::amount(species), Expr::Constant(-offset)]),
-            )
-        })
-    }
-
-    /// The derivative by one amount.
-    pub fn slope(&self, by: SpeciesId, amounts: &[f64]) -> f64 {
-        let step = |(value, slope): (f64, f64), &(species, offset): &(SpeciesId, f64)| {
-            let factor = amounts[species.at()] - offset;
-            (value * factor, slope * factor + if species == by { value } else { 0.0 })
-        };
-        self.factors.iter().fold((self.coefficient, 0.0), step).1
     }
 }

@@ -107,7 +107,8 @@ fn smallest(sizes: &[f64]) -> f64 {
 /// How fast each amount falls for each unit of itself.
 fn decay_rates(system: &dyn System, time: f64, amounts: &[f64], small: f64) -> Vec<f64> {
     let mut rates = vec![0.0; amounts.len()];
-    let terms = system.jacobian(time, amounts, &vec![small; amounts.len()]);
+    let mut terms = Vec::new();
+    system.jacobian(time, amounts, &vec![small; amounts.len()], &mut terms);
     for ((row, column), term) in system.jacobian_entries().zip(terms) {
         if row == column && term.is_finite() {
             rates[row as usize] -= term;

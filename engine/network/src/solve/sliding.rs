@@ -147,7 +147,7 @@ impl Review<'_> {
         let jump =
             |at: usize| self.stop.before.get(at).map_or(0.0, |before| point.amounts[at] - before);
         let mut others = (0..self.stop.before.len()).filter(|&at| jump(at) != 0.0).count();
-        for (unknown, species) in self.equations.unknowns.clone().into_iter().enumerate() {
+        for (unknown, species) in self.equations.unknowns().to_vec().into_iter().enumerate() {
             let jump = jump(species.at());
             if jump == 0.0 {
                 continue;

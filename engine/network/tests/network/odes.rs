@@ -1,10 +1,11 @@
 //! The ODE solver against exact and published solutions.
 
-use bindery_base::expr::{Binary, Expr};
+use bindery_base::expr::{Binary, Expr, Unary};
 use bindery_base::random::Random;
 use bindery_base::run::{Ending, Limit, Output, RunSettings, Sampling, Slice, Status};
+use bindery_base::source::Span;
 use bindery_network::ode::Tolerance;
-use bindery_network::{Law, SpeciesId, formula};
+use bindery_network::{Constant, ConstantId, Law, SpeciesId, formula};
 
 use crate::support::*;
 
@@ -80,19 +81,72 @@ fn large_systems_are_solved_whether_stiff_or_not() {
     }
 }
 
+/// Every combination of the switches is a species, so complete factors of the Jacobian fill in. The
+/// cases are solved by those, by iterating, and by one after the other.
 #[test]
 fn independent_switches_of_every_speed_relax_as_each_would_alone() {
-    const SWITCHES: u32 = 8;
-    let rate = |switch: u32| libm::exp10(f64::from(switch) - 1.0);
-    let flips: Vec<([u32; 2], f64)> = (0..1 << SWITCHES)
-        .flat_map(|state| (0..SWITCHES).map(move |bit| ([state, state ^ 1 << bit], rate(bit))))
-        .collect();
-    let reactions: Vec<_> = flips.iter().map(|(ends, k)| (&ends[..1], &ends[1..], *k)).collect();
-    let mut initial = [0.0; 1 << SWITCHES];
-    initial[0] = 1.0;
-    for row in rows(&model(network(&initial, &reactions)), &settings("ode", 10.0, 2.5)) {
-        let is_off = |switch| (1.0 + libm::exp(-2.0 * rate(switch) * row[0])) / 2.0;
-        assert_near(row[1], (0..SWITCHES).map(is_off).product(), 1e-6);
+    for (switches, decades) in [(6, 1.0), (8, 1.0), (9, 0.0), (9, 0.4), (9, 1.0)] {
+        let rate = |switch: u32| libm::exp10(decades * f64::from(switch) - 1.0);
+        let flips: Vec<([u32; 2], f64)> = (0..1 << switches)
+            .flat_map(|state| (0..switches).map(move |bit| ([state, state ^ 1 << bit], rate(bit))))
+            .collect();
+        let reactions: Vec<_> =
+            flips.iter().map(|(ends, k)| (&ends[..1], &ends[1..], *k)).collect();
+        let mut initial = vec![0.0; 1 << switches];
+        initial[0] = 1.0;
+        for row in rows(&model(network(&initial, &reactions)), &settings("ode", 10.0, 2.5)) {
+            let is_off = |switch| (1.0 + libm::exp(-2.0 * rate(switch) * row[0])) / 2.0;
+            assert_near(row[1], (0..switches).map(is_off).product(), 1e-6);
+            assert_near(row[1..].iter().sum(), 1.0, 1e-7);
+        }
+    }
+}
+
+/// In the longest steps, the 1 in the matrix `I - c J` is lost to rounding.
+#[test]
+fn a_slow_leak_from_a_very_fast_equilibrium_is_followed() {
+    let reactions: [(&[u32], &[u32], f64); 3] =
+        [(&[0], &[1], 3e9), (&[1], &[0], 1e9), (&[1], &[2], 1e-9)];
+    for row in rows(&model(network(&[1.0, 3.0, 0.0], &reactions)), &settings("ode", 4e9, 1e9)) {
+        assert_near(row[1], libm::exp(-0.75e-9 * row[0]), 1e-5);
+    }
+}
+
+/// `x' = 3 t - sqrt(x)` has the solution `t^2`, and starts where the root is infinitely steep.
+#[test]
+fn an_amount_leaves_zero_against_a_root() {
+    let mut tank = network(&[0.0], &[(&[], &[0], 1.0), (&[0], &[], 1.0)]);
+    let inflow = formula::product(Expr::Constant(3.0), Expr::Leaf(formula::Term::Time));
+    tank.reactions[0].law = Law::Algebraic(inflow);
+    tank.reactions[1].law = Law::Algebraic(Expr::unary(Unary::Sqrt, formula::amount(SpeciesId(0))));
+    for row in rows(&model(tank), &settings("ode", 4.0, 0.5)) {
+        assert_near(row[1], row[0] * row[0], 1e-6);
+    }
+}
+
+/// Each of 3,200 species decays at a rate that reads them all, which makes over ten million terms.
+#[test]
+fn a_system_too_dense_for_its_jacobian_is_solved_without() {
+    const SPECIES: u32 = 3200;
+    let all: Vec<u32> = (0..SPECIES).collect();
+    let mut crowd = network(&[1.0; SPECIES as usize], &[(&all, &[], 1.0)]);
+    let total = formula::sum(crowd.species_ids().map(formula::amount));
+    crowd.reactions[0].law =
+        Law::Algebraic(formula::quotient(total, Expr::Constant(SPECIES.into())));
+    let last = &rows(&model(crowd), &settings("ode", 2.0, 2.0))[1];
+    assert_near(last[1], libm::exp(-2.0), 1e-6);
+}
+
+#[test]
+fn each_run_of_a_model_has_its_own_constants() {
+    let mut decay = network(&[2.0], &[(&[0], &[], 1.0)]);
+    decay.constants.push(Constant { name: "k".into(), value: 1.0, span: Span::default() });
+    decay.reactions[0].law = Law::MassAction(Expr::Leaf(formula::Term::Constant(ConstantId(0))));
+    let decay = model(decay);
+    for rate in [1.0, 0.0, 3.0] {
+        let mut settings = settings("ode", 1.0, 1.0);
+        settings.parameters.extend([("k".to_owned(), rate)]);
+        assert_near(rows(&decay, &settings)[1][1], 2.0 * libm::exp(-rate), 1e-6);
     }
 }
 
@@ -110,8 +164,7 @@ fn exponential_growth_ends_in_a_message_before_it_overflows() {
     assert!(error.message.starts_with("the ODEs have no solution past time 575."), "{error}");
 }
 
-/// `x' = 1 / (pole - x)^n` reaches its pole at the time `(pole - x(0))^(n + 1) / (n + 1)`. The
-/// method gives up by itself at the first pole, but takes tiny steps for ever at the second.
+/// `x' = 1 / (pole - x)^n` reaches its pole at the time `(pole - x(0))^(n + 1) / (n + 1)`.
 #[test]
 fn a_rate_with_a_pole_ends_in_a_message() {
     for (start, pole, power, time) in [(0.0, 1.0, 1.0, "0.5"), (3.0, 10.0, 3.0, "600.25")] {

@@ -22,6 +22,7 @@ pub enum Kind {
     Whole,
 }
 
+#[derive(Clone)]
 pub struct Switch {
     kind: Kind,
     pub operand: Formula,

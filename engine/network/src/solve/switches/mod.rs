@@ -23,6 +23,7 @@ use crate::formula::{self, Formula, Term};
 use crate::network::SpeciesId;
 
 /// The switches of one run. Their levels are further amounts at the end of its [`State`].
+#[derive(Clone)]
 pub(super) struct Switches {
     /// A switch comes after those that its operand reads.
     pub all: Vec<Switch>,

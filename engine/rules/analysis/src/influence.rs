@@ -4,22 +4,22 @@
 //! something that the rule changes, and a negative one if it can so overlap its left side. Whether
 //! the overlap is reachable is not asked.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use bindery_base::expr::Expr;
 use bindery_rules::{
     AgentType, Change, Leaf, Link, Model, Origin, Pattern, PatternSite, Port, Rule, RuleId, SiteId,
     SiteType, VariableId,
 };
+use rustc_hash::FxHashMap;
 
+use crate::overlap_index::{BitSet, OverlapIndex};
 use crate::reach::attribute::{partner_type, side_effect_ports};
 
-/// A list of all influences ends once it is longer than this, or has compared this many agents.
+/// A list of all influences ends once it is longer than this, or has made this many comparisons.
 const MAX_LISTED: usize = 200_000;
 const MAX_COMPARED: usize = 30_000_000;
 
 /// What a rule can influence.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Target {
     Rule(RuleId),
     /// A variable or observable that counts a pattern.
@@ -60,13 +60,14 @@ struct TargetAgent<'a> {
     agent: usize,
 }
 
-/// The agents of targets by their kind, and also by each site that they mention.
-type TargetAgents<'a> = BTreeMap<(AgentType, Option<SiteId>), Vec<TargetAgent<'a>>>;
-
 /// An index of the targets' patterns, from which the influence map is listed.
 pub struct Influences<'a> {
     model: &'a Model,
-    target_agents: TargetAgents<'a>,
+    /// The agents of the targets, by their kind. The sets hold their places in these lists.
+    target_agents: Vec<Vec<TargetAgent<'a>>>,
+    /// The agents of a kind that test each aspect.
+    readers: FxHashMap<(AgentType, Aspect), BitSet>,
+    overlaps: OverlapIndex,
 }
 
 impl<'a> Influences<'a> {
@@ -83,82 +84,108 @@ impl<'a> Influences<'a> {
     pub fn around(model: &'a Model, rule: RuleId) -> Vec<Influence> {
         let variables = (0..model.variables.len()).map(VariableId::new).map(Target::Variable);
         let mut found =
-            Self::among(model, sources(model).map(Target::Rule).chain(variables)).of(rule);
+            Self::among(model, sources(model).map(Target::Rule).chain(variables)).of(rule).0;
         let incoming = Self::among(model, [Target::Rule(rule)]);
         let others = sources(model).filter(|&source| source != rule);
-        found.extend(others.flat_map(|source| incoming.of(source)));
+        found.extend(others.flat_map(|source| incoming.of(source).0));
         found
     }
 
     fn among(model: &'a Model, targets: impl IntoIterator<Item = Target>) -> Self {
-        let mut target_agents = TargetAgents::new();
+        let mut index = Self {
+            model,
+            target_agents: vec![Vec::new(); model.signatures.agents.len()],
+            readers: FxHashMap::default(),
+            overlaps: OverlapIndex::default(),
+        };
         for target in targets {
             for pattern in patterns_of(model, target) {
-                for (agent, tested) in pattern.agents.iter().enumerate() {
-                    for site in tested.sites.iter().map(|mention| Some(mention.site)).chain([None])
-                    {
-                        let entry = TargetAgent { target, pattern, agent };
-                        target_agents.entry((tested.kind, site)).or_default().push(entry);
-                    }
-                }
+                (0..pattern.agents.len())
+                    .for_each(|agent| index.add(TargetAgent { target, pattern, agent }));
             }
         }
-        Self { model, target_agents }
+        index
+    }
+
+    fn add(&mut self, entry: TargetAgent<'a>) {
+        let tested = &entry.pattern.agents[entry.agent];
+        let number = self.target_agents[tested.kind.at()].len();
+        self.target_agents[tested.kind.at()].push(entry);
+        self.overlaps.add(number, entry.pattern, entry.agent);
+        for aspect in tested.sites.iter().flat_map(Aspect::tested_by).chain([Aspect::Existence]) {
+            self.readers.entry((tested.kind, aspect)).or_default().push(number);
+        }
     }
 
     /// The influences in order of source, target and sign, and whether the list is complete.
     pub fn all(&self) -> (Vec<Influence>, bool) {
         let (mut found, mut work) = (Vec::new(), 0);
         for source in sources(self.model) {
-            let rule = &self.model.rules[source.at()];
-            let kinds = (0..rule.agent_count()).map(|agent| rule.agent_type(agent));
-            work += kinds.map(|kind| self.target_agents_of(kind, None).count()).sum::<usize>();
-            if found.len() > MAX_LISTED || work > MAX_COMPARED {
+            if found.len() > MAX_LISTED {
                 return (found, false);
             }
-            found.extend(self.of(source));
+            let (influences, comparisons) = self.of(source);
+            // A rule counts for no more than comparing each of its agents with all of that kind.
+            let rule = &self.model.rules[source.at()];
+            let kinds = (0..rule.agent_count()).map(|agent| rule.agent_type(agent));
+            work += comparisons.min(kinds.map(|kind| self.target_agents[kind.at()].len()).sum());
+            if work > MAX_COMPARED {
+                return (found, false);
+            }
+            found.extend(influences);
         }
         (found, true)
     }
 
-    /// The influences that one rule has.
-    fn of(&self, source: RuleId) -> Vec<Influence> {
+    /// The influences that one rule has, and the number of comparisons that found them.
+    fn of(&self, source: RuleId) -> (Vec<Influence>, usize) {
         let rule = &self.model.rules[source.at()];
         let right = rule.right(&self.model.signatures);
-        let mut found = BTreeSet::new();
+        let mut found = Vec::new();
+        let mut comparisons = self.add_side_effects(rule, &mut found);
         for (sign, side) in [(Sign::Negative, &rule.left), (Sign::Positive, &right)] {
             for (agent, aspect) in changed_aspects(rule, sign) {
+                let kind = rule.agent_type(agent);
+                let Some(readers) = self.readers.get(&(kind, aspect)) else { continue };
+                let mut candidates = readers.clone();
+                comparisons += self.overlaps.sift(&mut candidates, side, agent);
+                comparisons += candidates.count();
                 let is_influenced = |entry: &&TargetAgent| {
                     // That a rule uses up its own match is no influence.
                     let is_own = entry.target == Target::Rule(source) && entry.agent == agent;
-                    !is_own && aspect.is_read_by(entry) && can_overlap(side, agent, entry)
+                    !is_own && can_overlap(side, agent, entry)
                 };
-                let entries = self.target_agents_of(rule.agent_type(agent), aspect.site());
+                let entries = candidates.iter().map(|it| &self.target_agents[kind.at()][it]);
                 found.extend(entries.filter(is_influenced).map(|entry| (entry.target, sign)));
             }
         }
-        found.extend(self.side_effects(rule));
-        found.into_iter().map(|(target, sign)| Influence { source, target, sign }).collect()
+        found.sort_unstable();
+        found.dedup();
+        let influence = |(target, sign)| Influence { source, target, sign };
+        (found.into_iter().map(influence).collect(), comparisons)
     }
 
-    fn target_agents_of(
+    fn readers_of(
         &self,
-        agent: AgentType,
-        site: Option<SiteId>,
+        kind: AgentType,
+        aspect: Aspect,
     ) -> impl Iterator<Item = &TargetAgent<'a>> {
-        self.target_agents.get(&(agent, site)).into_iter().flatten()
+        let numbers = self.readers.get(&(kind, aspect)).into_iter().flat_map(BitSet::iter);
+        numbers.map(move |number| &self.target_agents[kind.at()][number])
     }
 
-    /// The influences of freeing partners that the rule does not name.
-    fn side_effects(&self, rule: &Rule) -> Vec<(Target, Sign)> {
+    /// Adds the influences of freeing partners that the rule does not name. Returns the number of
+    /// agents looked at.
+    fn add_side_effects(&self, rule: &Rule, found: &mut Vec<(Target, Sign)>) -> usize {
         let signatures = &self.model.signatures;
-        let mut found = Vec::new();
+        let mut comparisons = 0;
         for port in side_effect_ports(signatures, rule) {
             let (here, wanted) =
                 (rule.site_type(port), partner_type(&rule.left, rule.left.site(port).link));
             let is_wanted = |partner: &&SiteType| wanted.is_none_or(|wanted| wanted == **partner);
             for there in signatures[here].partners.iter().filter(is_wanted) {
-                for entry in self.target_agents_of(there.agent, Some(there.site)) {
+                for entry in self.readers_of(there.agent, Aspect::Link(there.site)) {
+                    comparisons += 1;
                     let link = entry.pattern.agents[entry.agent].site(there.site).link;
                     if link == Link::Free {
                         found.push((entry.target, Sign::Positive));
@@ -169,7 +196,7 @@ impl<'a> Influences<'a> {
                 }
             }
         }
-        found
+        comparisons
     }
 }
 
@@ -193,8 +220,8 @@ fn patterns_of(model: &Model, target: Target) -> Vec<&Pattern> {
     }
 }
 
-/// What a rule changes about an agent.
-#[derive(Clone, Copy)]
+/// What a rule changes or a pattern tests about an agent.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Aspect {
     Existence,
     Link(SiteId),
@@ -202,20 +229,10 @@ enum Aspect {
 }
 
 impl Aspect {
-    fn site(self) -> Option<SiteId> {
-        match self {
-            Self::Existence => None,
-            Self::Link(site) | Self::Value(site) => Some(site),
-        }
-    }
-
-    fn is_read_by(self, entry: &TargetAgent) -> bool {
-        let mention = |site| entry.pattern.agents[entry.agent].site(site);
-        match self {
-            Self::Existence => true,
-            Self::Link(site) => mention(site).link != Link::Any,
-            Self::Value(site) => mention(site).state.is_some() || mention(site).counter.is_some(),
-        }
+    fn tested_by(mention: &PatternSite) -> impl Iterator<Item = Self> + use<> {
+        let has_value = mention.state.is_some() || mention.counter.is_some();
+        let link = (mention.link != Link::Any).then_some(Self::Link(mention.site));
+        link.into_iter().chain(has_value.then_some(Self::Value(mention.site)))
     }
 }
 

@@ -10,6 +10,7 @@ mod influence;
 mod invariant;
 mod lint;
 mod overflow;
+mod overlap_index;
 mod reach;
 pub mod report;
 

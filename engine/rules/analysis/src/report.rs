@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use bindery_base::source::Span;
 use bindery_rules::{Model, RuleId, SiteType};
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use crate::{Analysis, Influence, Influences, Precision, Sign, Target};
@@ -57,10 +58,6 @@ pub fn text(model: &Model, analysis: &Analysis) -> String {
     let dead = |rule: RuleId| {
         format!("{}: {}", place(rule), analysis.why_not(model, &model.rules[rule.at()].left))
     };
-    let influence = |Influence { source, target, sign }| {
-        let arrow = if sign == Sign::Positive { "enables" } else { "disables" };
-        format!("'{}' {arrow} '{}'", model.rule_name(source), target.name(model))
-    };
     let mut text = caveat(analysis).map_or(String::new(), |caveat| format!("{caveat}\n\n"));
     let mut section = |title: &str, entries: Vec<String>| {
         _ = writeln!(text, "{title}: {}", entries.len());
@@ -79,7 +76,13 @@ pub fn text(model: &Model, analysis: &Analysis) -> String {
     let ambiguous = connectivity.ambiguous_rules.iter().copied().map(place);
     section("Rules with one rate that may act within a complex too", ambiguous.collect());
     let (influences, has_all) = Influences::new(model).all();
-    section("Influences", influences.into_iter().map(influence).collect());
+    _ = writeln!(text, "Influences: {}", influences.len());
+    let mut names = Names::new(model, |name| name);
+    for influence in influences {
+        let [source, target] = names.of(influence);
+        let arrow = if influence.sign == Sign::Positive { "' enables '" } else { "' disables '" };
+        text.extend(["  '", source, arrow, target, "'\n"]);
+    }
     if !(has_all && connectivity.is_complete) {
         text += "The last three lists may be cut short by the analysis's limit on work.\n";
     }
@@ -98,14 +101,6 @@ pub fn json(model: &Model, analysis: &Analysis) -> String {
         let mut entry = rule(id);
         entry["reason"] = analysis.why_not(model, &model.rules[id.at()].left).into();
         entry
-    };
-    let influence = |Influence { source, target, sign }| {
-        json!({
-            "source": model.rule_name(source),
-            "target": target.name(model),
-            "target_kind": if let Target::Rule(_) = target { "rule" } else { "variable" },
-            "sign": if sign == Sign::Positive { "+" } else { "-" },
-        })
     };
     let names = |bonds: &[[SiteType; 2]]| -> Value {
         bonds.iter().map(|&ends| json!(bond_names(model, ends))).collect()
@@ -126,9 +121,63 @@ pub fn json(model: &Model, analysis: &Analysis) -> String {
         "invariants": invariants(model, analysis),
         "polymers": connectivity.polymers.iter().map(|p| names(&p.bonds)).collect::<Value>(),
         "ambiguous_rules": connectivity.ambiguous_rules.into_iter().map(rule).collect::<Value>(),
-        "influences": influences.into_iter().map(influence).collect::<Value>(),
+        "influences": [],
     });
-    format!("{report:#}\n")
+    // No string holds a line break, so this is the member itself.
+    const EMPTY_LIST: &str = "\n  \"influences\": []";
+    let mut text = format!("{report:#}\n");
+    if let Some(start) = text.find(EMPTY_LIST).filter(|_| !influences.is_empty()) {
+        let rest = text.split_off(start + EMPTY_LIST.len() - 1);
+        write_json_influences(&mut text, model, &influences);
+        text += &rest;
+    }
+    text
+}
+
+/// Writes the inside of the list of influences. It can be far longer than the rest of the report,
+/// so it is not built as a [`Value`].
+fn write_json_influences(text: &mut String, model: &Model, influences: &[Influence]) {
+    let mut names = Names::new(model, |name| json!(name).to_string());
+    for &influence in influences {
+        let [source, target] = names.of(influence);
+        let sign = if influence.sign == Sign::Positive { "+" } else { "-" };
+        let kind = if let Target::Rule(_) = influence.target { "rule" } else { "variable" };
+        _ = write!(
+            text,
+            r#"
+    {{
+      "sign": "{sign}",
+      "source": {source},
+      "target": {target},
+      "target_kind": "{kind}"
+    }},"#
+        );
+    }
+    text.pop();
+    *text += "\n  ";
+}
+
+/// The names of rules and variables. Each is written once, since a rule without a label has its
+/// whole text for a name.
+struct Names<'a> {
+    model: &'a Model,
+    quote: fn(String) -> String,
+    known: FxHashMap<Target, String>,
+}
+
+impl<'a> Names<'a> {
+    fn new(model: &'a Model, quote: fn(String) -> String) -> Self {
+        Self { model, quote, known: FxHashMap::default() }
+    }
+
+    /// The quoted names of the source and the target.
+    fn of(&mut self, influence: Influence) -> [&str; 2] {
+        let ends = [Target::Rule(influence.source), influence.target];
+        for end in ends {
+            self.known.entry(end).or_insert_with(|| (self.quote)(end.name(self.model)));
+        }
+        ends.map(|end| self.known[&end].as_str())
+    }
 }
 
 fn dead_agents(model: &Model, analysis: &Analysis) -> Vec<String> {

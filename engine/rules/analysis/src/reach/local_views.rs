@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use bindery_rules::AgentSignature;
 use rustc_hash::FxHashSet;
 
-use super::attribute::{Attribute, Update, Values, singleton, update_of};
+use super::attribute::{Attribute, LAST, Update, Values, singleton, update_of};
 
 /// The most packs of several attributes for one kind of agent.
 const MAX_PACKS: usize = 64;
@@ -56,12 +56,28 @@ impl Pack {
         self.fields.iter().any(|field| field.attribute == attribute)
     }
 
-    fn matching<'a>(&'a self, allowed: &'a [Values]) -> impl Iterator<Item = u32> + 'a {
-        self.combinations.iter().copied().filter(|&combination| {
-            self.fields
-                .iter()
-                .all(|f| allowed[f.attribute.at()] & singleton(f.get(combination)) != 0)
-        })
+    /// The combinations in which each attribute has an allowed value, in order.
+    fn matching(&self, allowed: &[Values]) -> Vec<u32> {
+        // The attributes that have one allowed value are all tested by one mask.
+        let (mut mask, mut bits, mut others) = (0, 0, Vec::new());
+        for &field in &self.fields {
+            let possible = Values::MAX >> (LAST - field.last);
+            let values = allowed[field.attribute.at()] & possible;
+            if values.is_power_of_two() {
+                mask = field.with(mask, (1 << bits_for(field.last)) - 1);
+                bits = field.with(bits, values.trailing_zeros());
+            } else if values != possible {
+                others.push((field, values));
+            }
+        }
+        if mask.count_ones() == self.bits() && others.is_empty() {
+            return Vec::from_iter(self.known.get(&bits).copied());
+        }
+        let is_allowed = |&combination: &u32| {
+            combination & mask == bits
+                && others.iter().all(|(it, values)| values & singleton(it.get(combination)) != 0)
+        };
+        self.combinations.iter().copied().filter(is_allowed).collect()
     }
 }
 
@@ -159,7 +175,10 @@ impl LocalViews {
         for index in 0..self.packs.len() {
             let pack = &self.packs[index];
             if updates.iter().any(|update| pack.has(update.0)) {
-                let results = pack.matching(allowed).filter_map(|old| updated(pack, old, updates));
+                let results = pack
+                    .matching(allowed)
+                    .into_iter()
+                    .filter_map(|old| updated(pack, old, updates));
                 has_grown |= self.insert(index, results.collect());
             }
         }

@@ -2,8 +2,10 @@
 
 use std::fmt::Write;
 
-use bindery_analysis::{Analysis, Influences, Precision, Sign, overflow_warnings, report};
-use bindery_rules::RuleId;
+use bindery_analysis::{
+    Analysis, Influence, Influences, Precision, Sign, Target, overflow_warnings, report,
+};
+use bindery_rules::{Model, RuleId};
 
 use crate::model_of;
 
@@ -144,5 +146,60 @@ fn only_a_counter_that_nothing_bounds_may_overflow() {
         let model = model_of(&format!("{signatures}\n{rules}"));
         let analysis = Analysis::of(&model);
         assert_eq!(overflow_warnings(&model, || &analysis).len(), warnings, "{rules}");
+    }
+}
+
+#[test]
+fn flips_among_all_states_influence_the_rules_of_two_states() {
+    const SITES: usize = 7;
+    let flips = || (0..1_usize << SITES).flat_map(|all| (0..SITES).map(move |site| (all, site)));
+    // The separator may move all sites but the flipped one to a partner.
+    let rule = |(all, flipped): (usize, usize), separator: &str| {
+        let state = |site: usize| ["a", "b"][all >> site & 1];
+        let others =
+            (0..SITES).filter(|&it| it != flipped).map(|it| format!("q{it}{{{}}}", state(it)));
+        let change = ["a/b", "b/a"][all >> flipped & 1];
+        format!("W(q{flipped}{{{change}}} {separator} {}) @ 1\n", Vec::from_iter(others).join(" "))
+    };
+    let model = model_of(&flips().map(|flip| rule(flip, "")).collect::<String>());
+    let mut expected = Vec::new();
+    for (source, (all, site)) in flips().enumerate() {
+        for (target, (wanted, _)) in flips().enumerate().filter(|it| it.0 != source) {
+            expected.extend((wanted == all).then_some((source, target, Sign::Negative)));
+            expected.extend((wanted == all ^ 1 << site).then_some((
+                source,
+                target,
+                Sign::Positive,
+            )));
+        }
+    }
+    assert_eq!(influences_between_rules(&model), expected);
+    // Here only its opposite reads the site that a rule flips, with the same states on the partner.
+    let model = model_of(&flips().map(|flip| rule(flip, "x[1]), V(x[1]")).collect::<String>());
+    let opposite = |(source, (all, site)): (usize, (usize, usize))| {
+        (source, (all ^ 1 << site) * SITES + site, Sign::Positive)
+    };
+    assert_eq!(influences_between_rules(&model), Vec::from_iter(flips().enumerate().map(opposite)));
+}
+
+fn influences_between_rules(model: &Model) -> Vec<(usize, usize, Sign)> {
+    let (influences, is_complete) = Influences::new(model).all();
+    assert!(is_complete);
+    let entry = |Influence { source, target, sign }| match target {
+        Target::Rule(rule) => (source.at(), rule.at(), sign),
+        Target::Variable(_) => panic!("the model has no variables"),
+    };
+    influences.into_iter().map(entry).collect()
+}
+
+#[test]
+fn the_json_report_is_laid_out_as_one_value_whatever_the_names() {
+    let rules = "'\"influences\": []' A(x{u/p}) @ 1\n'a\\b' A(x{p/u}) @ 1\n%obs: 'p' |A(x{p})|";
+    for (text, influences) in [(rules, 4), ("%init: 1 A()", 0)] {
+        let model = model_of(text);
+        let json = report::json(&model, &Analysis::of(&model));
+        let value: serde_json::Value = serde_json::from_str(&json).unwrap();
+        assert_eq!(value["influences"].as_array().unwrap().len(), influences);
+        assert_eq!(json, format!("{value:#}\n"));
     }
 }

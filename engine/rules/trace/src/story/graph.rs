@@ -14,8 +14,9 @@ pub fn edges(history: &History, events: &[EventId]) -> Vec<[usize; 2]> {
     let mut ancestors: Vec<Vec<u64>> = Vec::new();
     let mut edges = Vec::new();
     for (index, &event) in events.iter().enumerate() {
-        let mut causes: Vec<usize> =
-            history.cells(event).filter_map(|it| writers.get(&it).copied()).collect();
+        let first_writer = |cell| Some(history.first_write_among(cell, &events[..index])?.0);
+        let writer = |cell| writers.get(&cell).copied().or_else(|| first_writer(cell));
+        let mut causes: Vec<usize> = history.cells(event).filter_map(writer).collect();
         causes.sort_unstable();
         let mut reached = vec![0_u64; index.div_ceil(64)];
         for &cause in causes.iter().rev() {

@@ -69,6 +69,8 @@ impl History {
         &self.reads[start as usize..self.entries[event.at()].reads_end as usize]
     }
 
+    /// After [`Self::index_writers`], this leaves out the [first write](Self::first_write) of each
+    /// cell. Those are most of the writes, and few of them are read in any one story.
     pub fn writes(&self, event: EventId) -> &[(CellId, u32)] {
         let start = event.at().checked_sub(1).map_or(0, |it| self.entries[it].writes_end);
         &self.writes[start as usize..self.entries[event.at()].writes_end as usize]
@@ -79,10 +81,26 @@ impl History {
         self.reads(event).iter().map(|it| it.0).chain(self.writes(event).iter().map(|it| it.0))
     }
 
-    /// The events before `event` that write a cell, in order, each with what it writes.
-    pub fn writers_before(&self, cell: CellId, event: EventId) -> &[(EventId, u32)] {
+    /// The events that write a cell, in order, each with what it writes.
+    pub fn writers(&self, cell: CellId) -> &[(EventId, u32)] {
         let [start, end] = [0, 1].map(|side| self.writer_starts[cell.at() + side] as usize);
-        let writers = &self.writers[start..end];
+        &self.writers[start..end]
+    }
+
+    /// The event that made a cell, and what it wrote there. It comes before every other use.
+    pub fn first_write(&self, cell: CellId) -> Option<(EventId, u32)> {
+        self.writers(cell).first().copied()
+    }
+
+    /// [`Self::first_write`], with the place of its event in a story if it is there.
+    pub fn first_write_among(&self, cell: CellId, events: &[EventId]) -> Option<(usize, u32)> {
+        let (event, content) = self.first_write(cell)?;
+        Some((events.binary_search(&event).ok()?, content))
+    }
+
+    /// Those of [`Self::writers`] that come before `event`.
+    pub fn writers_before(&self, cell: CellId, event: EventId) -> &[(EventId, u32)] {
+        let writers = self.writers(cell);
         &writers[..writers.partition_point(|writer| writer.0 < event)]
     }
 
@@ -204,12 +222,21 @@ impl History {
         (0..self.cells).for_each(|cell| next[cell + 1] += next[cell]);
         self.writer_starts = next.clone();
         let mut writers = vec![(EventId(0), 0); self.writes.len()];
-        for event in (0..self.entries.len()).map(EventId::new) {
-            for &(cell, content) in self.writes(event) {
+        let (mut start, mut kept) = (0, 0);
+        for (entry, event) in self.entries.iter_mut().zip((0..).map(EventId)) {
+            for index in start..entry.writes_end as usize {
+                let (cell, content) = self.writes[index];
+                if next[cell.at()] != self.writer_starts[cell.at()] {
+                    self.writes[kept] = (cell, content);
+                    kept += 1;
+                }
                 writers[next[cell.at()] as usize] = (event, content);
                 next[cell.at()] += 1;
             }
+            start = std::mem::replace(&mut entry.writes_end, kept as u32) as usize;
         }
+        self.writes.truncate(kept);
+        self.writes.shrink_to_fit();
         self.writers = writers;
     }
 

@@ -52,7 +52,7 @@ pub fn minimize(history: &History, events: &mut Vec<EventId>) -> Outcome {
 struct Search<'a> {
     history: &'a History,
     reads: Vec<Vec<Read>>,
-    /// For each cell, its writers in order, each with what it writes.
+    /// For each cell that is read, its writers in order, each with what it writes.
     writers: Vec<Vec<(usize, u32)>>,
     allowed: Vec<bool>,
     effort: u64,
@@ -76,11 +76,13 @@ enum Validity {
 impl<'a> Search<'a> {
     fn new(history: &'a History, events: &[EventId]) -> Self {
         let mut numbers: FxHashMap<CellId, usize> = FxHashMap::default();
-        for cell in events.iter().flat_map(|&event| history.cells(event)) {
-            let next = numbers.len();
-            numbers.entry(cell).or_insert(next);
+        let mut writers: Vec<Vec<_>> = Vec::new();
+        for &(cell, _) in events.iter().flat_map(|&event| history.reads(event)) {
+            numbers.entry(cell).or_insert_with(|| {
+                writers.push(Vec::from_iter(history.first_write_among(cell, events)));
+                writers.len() - 1
+            });
         }
-        let mut writers = vec![Vec::new(); numbers.len()];
         let mut reads = Vec::new();
         for (index_in_story, &event) in events.iter().enumerate() {
             let read = |&(cell, requirement): &(CellId, Requirement)| {
@@ -89,7 +91,9 @@ impl<'a> Search<'a> {
             };
             reads.push(history.reads(event).iter().map(read).collect());
             for (cell, content) in history.writes(event) {
-                writers[numbers[cell]].push((index_in_story, *content));
+                if let Some(&cell) = numbers.get(cell) {
+                    writers[cell].push((index_in_story, *content));
+                }
             }
         }
         Self { history, reads, writers, allowed: vec![true; events.len()], effort: 0 }

@@ -99,6 +99,7 @@ pub struct Analysis<'a> {
     subject: Subject,
     watcher: Option<Watcher>,
     history: History,
+    selection: past::Selection,
     occurrences: Vec<EventId>,
     max_occurrences: usize,
     /// By fingerprint, the index of a story in `found`.
@@ -121,6 +122,7 @@ impl<'a> Analysis<'a> {
             subject: subject.into(),
             watcher: None,
             history: History::default(),
+            selection: past::Selection::default(),
             occurrences: Vec::new(),
             max_occurrences,
             story_indices: FxHashMap::default(),
@@ -223,7 +225,7 @@ impl<'a> Analysis<'a> {
         let history = &self.history;
         let events = match self.found.compression {
             Compression::None => past::causal_past(history, occurrence),
-            Compression::Weak => past::sufficient_past(history, occurrence),
+            Compression::Weak => past::sufficient_past(history, occurrence, &mut self.selection),
         };
         let Some(mut events) = events else {
             self.found.too_large += 1;

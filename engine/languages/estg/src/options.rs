@@ -9,6 +9,7 @@ pub const NO_TREE: &str = "no-tree";
 pub const NEWICK: &str = "newick";
 pub const SEPARATE_TREES: &str = "separate-trees";
 pub const STATES: &str = "states";
+pub const RULE_WINDOWS: &str = "bound-each-rate";
 const MAX_POPULATION: &str = "max-population";
 
 /// The default comes first.
@@ -34,6 +35,11 @@ pub fn all() -> Vec<RunOption> {
             limits,
         ),
         flag(NO_TREE, "No lineage tree", "Do not record the lineage tree, to save memory"),
+        flag(
+            RULE_WINDOWS,
+            "Bound each rate",
+            "Faster if many different rates read the time. Exact, but a seed gives another run",
+        ),
         flag(NEWICK, "Write Newick", "Write the lineage tree to MODEL.newick"),
         flag(
             SEPARATE_TREES,

@@ -2,6 +2,9 @@
 
 mod birth;
 mod next_step;
+mod ordered_sum;
+mod rule_windows;
+mod shared_rates;
 mod summaries;
 
 use std::cell::{OnceCell, RefCell};
@@ -17,6 +20,8 @@ use bindery_base::thinning::{Resolution, Step, Thinning};
 
 use self::birth::{Living, Offspring};
 use self::next_step::Narrowing;
+use self::rule_windows::RuleWindows;
+use self::shared_rates::SharedRates;
 use self::summaries::Summaries;
 use crate::formula::{self, Environment, Formula, Leaf};
 use crate::grammar::{FormulaId, Grammar, Rule, Species, SpeciesId};
@@ -61,10 +66,14 @@ pub struct Simulation {
     /// The number of values in the states of all the living.
     state_values: usize,
     random: RefCell<Random>,
-    /// The propensity of each species whose rate does not read the time.
+    /// The propensity of each species whose rate does not read the time. With `rule_windows`, it
+    /// also has a bound on the propensity of each of the others.
     untimed: WeightedChoice,
-    /// The species whose rates read the time.
+    /// The species whose rates read the time, unless they are in `rule_windows`.
     timed: Vec<SpeciesId>,
+    /// Those species again, if there are many and they share their rates.
+    shared: Option<Box<SharedRates>>,
+    rule_windows: Option<Box<RuleWindows>>,
     /// For each species, those whose untimed propensities change with its population.
     dependents: Vec<Vec<SpeciesId>>,
     /// A rate or a condition reads the time.
@@ -96,7 +105,10 @@ impl Simulation {
         if founders.iter().sum::<f64>() > population_limit.into() {
             return Err(birth::too_many_individuals(None, population_limit));
         }
-        let (timed, dependents) = dependencies(&grammar, &formulas);
+        let has_rule_windows = settings.flag(options::RULE_WINDOWS);
+        let (mut timed, dependents) = dependencies(&grammar, &formulas, has_rule_windows);
+        let rule_windows = (has_rule_windows && !timed.is_empty())
+            .then(|| Box::new(RuleWindows::new(dependents.len(), &std::mem::take(&mut timed))));
         let mut conditions = grammar.latches.iter().map(|latch| &latch.1).chain(&grammar.stops);
         let (count, time) = (grammar.species.len(), settings.start_time.unwrap_or(0.0));
         let branches = |species: &Species| species.rule.as_ref().map_or(0, |it| it.branches.len());
@@ -123,6 +135,8 @@ impl Simulation {
             untimed: WeightedChoice::new(count),
             reads_time: !timed.is_empty()
                 || conditions.any(|id| formula::reads_time(&formulas[id.at()])),
+            shared: SharedRates::new(&grammar, &timed).map(Box::new),
+            rule_windows,
             timed,
             dependents,
             thinning: Thinning::new(Resolution::NextFloat, MAX_REJECTIONS),
@@ -252,12 +266,18 @@ impl Simulation {
             self.offspring.changed = self.grammar.species_ids().collect();
         }
         while let Some(changed) = self.offspring.changed.pop() {
+            if let Some(shared) = &mut self.shared {
+                shared.set_population(changed, self.environment.populations[changed.at()]);
+            }
             self.cost += self.dependents[changed.at()].len() as u64 / 4;
             for &species in &self.dependents[changed.at()] {
-                self.untimed.set(species.at(), self.propensity(species)?);
+                match &mut self.rule_windows {
+                    Some(windows) if windows.has(species) => windows.close(species),
+                    _ => self.untimed.set(species.at(), self.propensity(species)?),
+                }
             }
         }
-        Ok(())
+        if self.rule_windows.is_some() { self.renew_windows() } else { Ok(()) }
     }
 
     /// The population and the rate of a species, if it has a rule and any individuals.
@@ -300,14 +320,21 @@ impl Simulation {
     }
 }
 
-/// The species whose rates read the time, and for each species the others that depend on it.
-fn dependencies(grammar: &Grammar, formulas: &[Formula]) -> (Vec<SpeciesId>, Vec<Vec<SpeciesId>>) {
+/// The species whose rates read the time, and for each species those whose propensities depend on
+/// it. The former are only among the latter if `lists_timed` is set.
+fn dependencies(
+    grammar: &Grammar,
+    formulas: &[Formula],
+    lists_timed: bool,
+) -> (Vec<SpeciesId>, Vec<Vec<SpeciesId>>) {
     let (mut timed, mut dependents) = (Vec::new(), vec![Vec::new(); grammar.species.len()]);
     for (species, rule) in grammar.rules() {
         let rate = &formulas[rule.rate.at()];
         if formula::reads_time(rate) {
             timed.push(species);
-            continue;
+            if !lists_timed {
+                continue;
+            }
         }
         dependents[species.at()].push(species);
         formula::visit(rate, &mut |leaf| {

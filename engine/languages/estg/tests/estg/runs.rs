@@ -20,6 +20,35 @@ fn individuals(text: &str) -> Vec<String> {
 }
 
 #[test]
+fn rules_that_share_a_rate_run_as_if_each_had_its_own() {
+    let rates = [
+        ["1 + sin(3 * time)", "1 + sin(3 * time)"],
+        ["0.1 * time", "exp(-time) * |S4| / 7"],
+        ["if time < 0.3 then 0 else 3", "sqrt(time^2 - time + 0.25)"],
+        ["0.3 - 0.3 * time", "0.7 - time"],
+    ];
+    for rates in rates {
+        // A parameter with the value 1 makes the formulas differ, and changes none of their bits.
+        let [shared, apart] = [1, 150].map(|parameters| {
+            let rule = |it: usize| {
+                let (rate, one, next) = (rates[it % 2], it % parameters, (it + 1) % 150);
+                format!("S{it} -> (one{one} * ({rate})) {{S{next}}} init S{it} {}\n", it % 5)
+            };
+            let ones = (0..parameters).map(|it| format!("param one{it} = 1\n"));
+            let text = ones.chain((0..150).map(rule)).collect::<String>() + "until 1";
+            let finished = run(&text, &STATES);
+            let failure = match &finished.status {
+                Status::Failed(error) => Some(error.message.clone()),
+                _ => None,
+            };
+            (finished.file("m.states.csv").to_owned(), failure)
+        });
+        assert!(shared.0.lines().count() > 320);
+        assert_eq!(shared, apart);
+    }
+}
+
+#[test]
 fn neither_slices_nor_the_tree_change_the_trajectory() {
     for example in EXAMPLES {
         let sliced = run_with(example, &[("no-tree", "true")], 0, 1);

@@ -4,6 +4,8 @@ use crate::run;
 
 const COUNT: f64 = 20_000.0;
 
+const BOUND_EACH_RATE: [(&str, &str); 1] = [("bound-each-rate", "true")];
+
 #[track_caller]
 fn assert_share(found: f64, probability: f64) {
     let deviation = (COUNT * probability * (1.0 - probability)).sqrt();
@@ -30,9 +32,32 @@ fn survival_follows_the_integral_of_a_rate_that_reads_the_time() {
         ("(exp(-time))", 1.0 - libm::exp(-2.0)),
     ];
     for (rate, integral) in rates {
-        let finished = run(&format!("A -> {rate} {{0}} init A {COUNT} until 2"), &[]);
-        assert_share(finished.last()[0], libm::exp(-integral));
+        for options in [&[][..], &BOUND_EACH_RATE] {
+            let finished = run(&format!("A -> {rate} {{0}} init A {COUNT} until 2"), options);
+            assert_share(finished.last()[0], libm::exp(-integral));
+        }
     }
+}
+
+#[test]
+fn each_of_many_rates_that_read_the_time_acts_on_its_own_species() {
+    let rule = |it: u32| format!("S{it} -> ({} * time) {{0}} init S{it} {COUNT}\n", 1 + it % 3);
+    let text = (0..11).map(rule).collect::<String>() + "until 1";
+    for options in [&[][..], &BOUND_EACH_RATE] {
+        for (&found, species) in run(&text, options).last().iter().zip(0..11) {
+            assert_share(found, libm::exp(-f64::from(1 + species % 3) / 2.0));
+        }
+    }
+}
+
+#[test]
+fn a_rate_with_its_own_bound_follows_populations_and_conditions() {
+    // `A` dies at the rate `2 * time` once `B` has gone, which it does at time 0.5.
+    let text = format!(
+        "A -> (2 * time * (1 - |B|)) {{0}}  B -> (if time > 0.5 then 1e9 else 0) {{0}}
+         init A {COUNT}  init B 1  stop when time >= 1  until 3"
+    );
+    assert_share(run(&text, &BOUND_EACH_RATE).last()[0], libm::exp(-0.75));
 }
 
 #[test]

@@ -1,5 +1,6 @@
-"""Trace queries, and what it costs to record a run. With the corpus, KaTie's cases too."""
+"""Trace queries, and what it costs to record a run or to measure influence in it."""
 
+import json
 import re
 import tempfile
 from collections.abc import Iterator
@@ -11,12 +12,17 @@ from harness import Figures, Measure, Word
 
 OWN_CASE = harness.MODELS / "traced"
 KATIE_CASES = harness.CORPUS / "katie"
+YEAST = harness.CORPUS / "kappa" / "bench" / "yeast-pheromone"
+TGF_BETA = harness.CORPUS / "kappa" / "models" / "tgf-beta-v3" / "NTactivationTGF_21.ka"
 
 # About as many as KaTie's large cases have.
 QUERIED_EVENTS = 100_000
 
 # Enough for the time of loading and of starting the program not to count.
 EVENTS = 2_000_000
+
+# A run that ends by writing stories.
+TRACKED_EVENTS = 30_000
 
 # How a run is recorded, and the name of its trace if it is written to a file.
 RECORDINGS: dict[str, str | None] = {
@@ -93,9 +99,31 @@ def recordings(repeats: int) -> Iterator[Measure]:
             yield Measure(f"Speed when recording / without, {name}, {case.name}", speed)
 
 
+def influence(repeats: int) -> Iterator[Measure]:
+    """Prints the table of runs with and without `$DIN`, and then that of a run with stories."""
+    rows: list[list[str | float]] = []
+    with tempfile.TemporaryDirectory() as folder:
+        din = Path(folder) / "din.ka"
+        din.write_text('%mod: [true] do $DIN "influence.dot" [true];\n')
+        for case in filter(Path.exists, [harness.MODELS / "receptors", YEAST]):
+            files = [case / name for name in json.loads((case / "case.json").read_text())["files"]]
+            trial = partial(harness.simulate, *harness.event_limit(EVENTS), *files)
+            both = harness.medians({"plain": trial, "measured": partial(trial, din)}, repeats)
+            plain, measured = (each["rate"] for each in both.values())
+            rows.append([case.name, plain, measured])
+            yield Measure(
+                f"Speed when measuring influence / without, {case.name}", measured / plain
+            )
+    harness.print_table("Influence", ["Case", "Events/s", "With $DIN"], rows)
+    if TGF_BETA.exists():
+        trial = partial(harness.simulate, TGF_BETA, *harness.event_limit(TRACKED_EVENTS))
+        rate = harness.medians({"": trial}, repeats)[""]["rate"]
+        yield Measure("Events/s of tgf-beta-v3, with its $FLUX and its stories", rate)
+
+
 def main() -> None:
     """Runs the parts that are asked for."""
-    parts = {"queries": queries, "recording": recordings}
+    parts = {"queries": queries, "recording": recordings, "influence": influence}
     arguments = harness.parser(__doc__, parts).parse_args()
     measures = [measure for part in arguments.parts for measure in parts[part](arguments.repeats)]
     harness.print_measures(measures, arguments.repeats)

@@ -4,6 +4,7 @@
 //! Site graphs are printed in Kappa's notation. Trace queries are written in it too, so its
 //! [`lexer`] is here and not with the rest of Kappa's syntax.
 
+mod activity;
 mod dialect;
 mod files;
 mod intervention;
@@ -27,6 +28,7 @@ use bindery_base::index_type;
 use bindery_base::run::RunDefaults;
 use bindery_base::source::{SourceFile, Span};
 
+pub use activity::ActivityChange;
 pub use dialect::Dialect;
 pub use files::{FileKind, NamedFile, influence_file, snapshot_file};
 pub use intervention::{Alarm, Effect, EffectKind, InfluenceMode, Intervention, TextPart, Tracked};

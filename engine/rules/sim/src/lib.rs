@@ -15,4 +15,4 @@ pub use observer::{Application, Observer, Request};
 pub use program::Program;
 pub use run::{DEADLOCK_FILE, Simulation, TypedIntervention, directly_after};
 
-pub use state::{AgentId, State};
+pub use state::{ActivityTracker, AgentId, State};

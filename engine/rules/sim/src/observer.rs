@@ -45,6 +45,12 @@ pub trait Observer: Any {
     /// asked at the start of each slice and after each request.
     fn is_listening(&self) -> bool;
 
+    /// Whether the observer has an [`ActivityTracker`](crate::ActivityTracker), for which the state
+    /// must note what changes. It is asked together with [`Observer::is_listening`].
+    fn follows_activities(&self) -> bool {
+        false
+    }
+
     /// Called after each application, with the state that it left. Activities are 0 while the
     /// initial mixture is being built.
     fn applied(&mut self, application: Application, state: &State, output: &mut Output);

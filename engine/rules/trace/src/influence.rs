@@ -8,27 +8,17 @@ use bindery_base::number::significant;
 use bindery_base::source::extension;
 use bindery_base::view::Action;
 use bindery_picture::{Colour, Direction, Edge, Graph, Head, Node, NodeId};
+pub use bindery_rules::ActivityChange;
 use bindery_rules::{InfluenceMode, RuleId};
-use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use crate::html::web_page;
+use crate::influence_sums::SumsByRule;
 
 /// The largest number of rules for which JSON is written, since that holds a full matrix.
 pub const MAX_MATRIX_RULES: usize = 5000;
 /// The largest number of arrows that the HTML file draws. Its table lists them all.
 const MAX_DRAWN_ARROWS: usize = 150;
-
-/// What one event did to the activity of a rule.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ActivityChange {
-    /// The rule whose activity changed.
-    pub rule: RuleId,
-    /// Its activity before the event.
-    pub before: f64,
-    /// Its activity after the event.
-    pub after: f64,
-}
 
 /// The influence of one rule on another.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,33 +40,30 @@ pub struct Network {
     pub end: f64,
     rules: Vec<String>,
     firings: Vec<u64>,
-    sums: FxHashMap<[RuleId; 2], Sums>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Sums {
-    absolute: f64,
-    relative: f64,
-    probability: f64,
+    /// By the rule that fired.
+    sums: Vec<SumsByRule>,
 }
 
 impl Network {
     /// A network of the rules with these names, with no firings yet.
     pub fn new(rules: Vec<String>, start: f64) -> Self {
-        Self { start, end: start, firings: vec![0; rules.len()], rules, sums: FxHashMap::default() }
+        let sums = vec![SumsByRule::default(); rules.len()];
+        Self { start, end: start, firings: vec![0; rules.len()], rules, sums }
     }
 
     /// Adds an event. `totals` are the sums of all finite activities before and after it.
     pub fn record(&mut self, fired: RuleId, changes: &[ActivityChange], totals: [f64; 2]) {
-        let share = |activity: f64, total: f64| if total > 0.0 { activity / total } else { 0.0 };
+        // A share of no activity at all is 0.
+        let totals = totals.map(|total| if total > 0.0 { total } else { f64::INFINITY });
+        let row = &mut self.sums[fired.at()];
         self.firings[fired.at()] += 1;
         for &ActivityChange { rule, before, after } in changes {
             let difference = after - before;
             if difference.is_finite() {
-                let sums = self.sums.entry([fired, rule]).or_default();
+                let sums = row.entry(rule);
                 sums.absolute += difference;
                 sums.relative += if before == 0.0 { difference } else { difference / before };
-                sums.probability += share(after, totals[1]) - share(before, totals[0]);
+                sums.probability += after / totals[1] - before / totals[0];
             }
         }
     }
@@ -94,7 +81,9 @@ impl Network {
     /// The influences that are not zero, the strongest first. In absolute mode each is a sum over
     /// the firings. In the other modes it is a mean.
     pub fn arrows(&self, mode: InfluenceMode) -> Vec<Arrow> {
-        let arrows = self.sums.iter().map(|(&[from, to], sums)| {
+        let rows = self.sums.iter().zip((0..).map(RuleId));
+        let entries = rows.flat_map(|(row, from)| row.iter().map(move |entry| (from, entry)));
+        let arrows = entries.map(|(from, (to, sums))| {
             let value = match mode {
                 InfluenceMode::Absolute => sums.absolute,
                 InfluenceMode::Relative => sums.relative / self.firings(from) as f64,
@@ -162,20 +151,41 @@ impl Network {
                 Diagnostic::warning(None, message).hint("give the file a name that ends in .dot")
             );
         }
-        let size = self.rules.len() + 1;
-        let mut matrix = vec![vec![0.0; size]; size];
-        for arrow in self.arrows(mode) {
-            matrix[arrow.from.at() + 1][arrow.to.at() + 1] = arrow.value;
-        }
         let (kind, start, end) =
             (mode_name(mode).to_uppercase(), json!(self.start), json!(self.end));
         let (rules, hits) =
             (kasim_rule_names(&self.rules), json!([&[0], &self.firings[..]].concat()));
-        let matrix = serde_json::to_string(&matrix).unwrap_or_default();
+        let matrix = self.json_matrix(mode);
         Ok(format!(
             "{{\"din_kind\":\"{kind}\",\"din_start\":{start},\"din_end\":{end},\
              \"din_rules\":{rules},\"din_hits\":{hits},\"din_fluxs\":{matrix}}}\n"
         ))
+    }
+
+    /// Nearly all entries are 0, so those are copied in stretches and not formatted.
+    fn json_matrix(&self, mode: InfluenceMode) -> String {
+        const ZERO: &str = "0.0,";
+        let size = self.rules.len() + 1;
+        let zeros = ZERO.repeat(size);
+        let mut arrows = self.arrows(mode);
+        arrows.sort_by_key(|arrow| (arrow.from, arrow.to));
+        let mut arrows = arrows.into_iter().peekable();
+        let mut text = String::from("[");
+        for row in 0..size {
+            text.push('[');
+            let mut written = 0;
+            while let Some(arrow) = arrows.next_if(|arrow| arrow.from.at() + 1 == row) {
+                let column = arrow.to.at() + 1;
+                text += &zeros[..(column - written) * ZERO.len()];
+                _ = write!(text, "{},", json!(arrow.value));
+                written = column + 1;
+            }
+            text += &zeros[written * ZERO.len()..];
+            text.pop();
+            text += "],";
+        }
+        text.pop();
+        text + "]"
     }
 
     /// Each node is identified by its rule's name, as programs that read KaSim's files expect.

@@ -12,6 +12,7 @@ mod compact;
 mod header;
 mod html;
 pub mod influence;
+mod influence_sums;
 mod input;
 mod kasim;
 mod reader;

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::run::{Output, RunSettings};
 use bindery_rules::{InfluenceMode, Model, RuleId, influence_file};
-use bindery_sim::State;
+use bindery_sim::{ActivityTracker, State};
 use bindery_trace::Header;
-use bindery_trace::influence::{ActivityChange, ActivityLog, Network};
+use bindery_trace::influence::{ActivityLog, Network};
 
 use super::{INFLUENCE, append, warn_once, write_whole};
 
@@ -28,9 +28,8 @@ pub struct Activities {
     /// The latest first.
     pub finished: VecDeque<Measurement>,
     log: Option<(String, ActivityLog)>,
-    /// The activity of each rule after the latest event.
-    current: Vec<f64>,
-    changes: Vec<ActivityChange>,
+    /// It is made when the activities are first read.
+    tracker: Option<ActivityTracker>,
 }
 
 impl Activities {
@@ -52,8 +51,7 @@ impl Activities {
                 .activity_file
                 .clone()
                 .map(|name| (name, ActivityLog::new(&names()))),
-            current: Vec::new(),
-            changes: Vec::new(),
+            tracker: None,
         }
     }
 
@@ -64,30 +62,25 @@ impl Activities {
 
     /// Reads the current activities, without attributing their changes to any rule.
     pub fn refresh(&mut self, state: &State) {
-        let rules = (0..state.model().kinetic_rules().len()).map(RuleId::new);
-        self.current.clear();
-        self.current.extend(rules.map(|rule| state.activity(rule)));
+        match &mut self.tracker {
+            Some(tracker) => tracker.update(state),
+            None => self.tracker = Some(ActivityTracker::new(state)),
+        }
     }
 
     /// Attributes the changes of activity since the last call to the rule that has just fired.
     pub fn fired(&mut self, fired: RuleId, state: &State, output: &mut Output) {
-        let mut totals = [0.0; 2];
-        self.changes.clear();
-        for (known, rule) in self.current.iter_mut().zip((0..).map(RuleId)) {
-            let after = state.activity(rule);
-            let before = std::mem::replace(known, after);
-            for (total, activity) in totals.iter_mut().zip([before, after]) {
-                *total += if activity.is_finite() { activity } else { 0.0 };
-            }
-            if before != after {
-                self.changes.push(ActivityChange { rule, before, after });
-            }
+        self.refresh(state);
+        let Some(tracker) = &self.tracker else { return };
+        for measurement in &mut self.running {
+            measurement.network.record(fired, tracker.changes(), tracker.totals());
         }
-        self.running.iter_mut().for_each(|it| it.network.record(fired, &self.changes, totals));
-        if let Some((name, log)) = &mut self.log
-            && log.record(fired, &self.changes) >= LOG_BYTES_PER_WRITE
-        {
-            append(output, name, log.take());
+        if let Some((name, log)) = &mut self.log {
+            let mut changes = tracker.changes().to_vec();
+            changes.sort_unstable_by_key(|change| change.rule);
+            if log.record(fired, &changes) >= LOG_BYTES_PER_WRITE {
+                append(output, name, log.take());
+            }
         }
     }
 
@@ -97,7 +90,7 @@ impl Activities {
         if self.running.iter().all(|it| it.file != file) {
             let network = Network::new(Header::of_model(state.model()).rules, state.time());
             self.running.push(Measurement { file, mode, network });
-            self.refresh(state);
+            self.tracker = Some(ActivityTracker::new(state));
         }
     }
 

@@ -122,6 +122,10 @@ impl Observer for Tracer {
         self.recorder.as_ref().is_some_and(Recorder::is_active) || self.activities.is_active()
     }
 
+    fn follows_activities(&self) -> bool {
+        self.activities.is_active()
+    }
+
     fn applied(&mut self, application: Application, state: &State, output: &mut Output) {
         if let Some(recorder) = self.recorder.as_mut().filter(|recorder| recorder.is_active()) {
             recorder.applied(application, state, output);

@@ -203,6 +203,7 @@ impl Simulation {
             && let Some(observer) = &mut self.observer
         {
             observer.values_set(&self.state, output);
+            self.state.journal.clear();
         }
     }
 

@@ -210,6 +210,7 @@ impl Simulation {
         if let Some(observer) = self.observer.as_mut().filter(|observer| observer.is_listening()) {
             let agents = &self.state.agents[..self.state.model.rules[rule.at()].agent_count()];
             observer.applied(Application { rule, agents }, &self.state, output);
+            self.state.journal.clear();
         }
     }
 

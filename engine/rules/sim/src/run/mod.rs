@@ -248,6 +248,7 @@ impl Simulation {
     fn update_is_observed(&mut self) {
         let is_listening = self.observer.as_ref().is_some_and(|observer| observer.is_listening());
         self.is_observed = is_listening || !self.species_reports.is_empty();
+        self.state.keep_journal(self.observer.as_ref().is_some_and(|it| it.follows_activities()));
     }
 
     /// Takes one step: a task, else an intervention that is due, else whatever the stage calls for.

@@ -1,6 +1,7 @@
 //! Everything that changes during a run, kept consistent from event to event.
 
 mod activities;
+mod activity_tracker;
 mod complexes;
 mod embedding;
 mod event;
@@ -35,6 +36,8 @@ use crate::program::Program;
 use crate::program::case::PairId;
 use crate::program::component::ComponentId;
 use activities::{Activities, rate_multiplier};
+pub use activity_tracker::ActivityTracker;
+use activity_tracker::Journal;
 use exact_time::ExactTime;
 use graph::Graph;
 pub(crate) use matches::MatchChange;
@@ -61,6 +64,7 @@ pub struct State {
     pub(crate) agents: Vec<AgentId>,
     /// How often each kinetic rule has fired.
     pub(crate) firings: Vec<u64>,
+    pub(crate) journal: Journal,
     activities: Activities,
     random: Random,
     /// The rate class of the next event, once its wait is drawn, and its roots if the class is
@@ -111,6 +115,7 @@ impl State {
             firings: vec![0; model.kinetic_rules().len()],
             activities: Activities::new(&model, &program, convention),
             random: Random::new(settings.seed, settings.stream),
+            journal: Journal::default(),
             proposal: None,
             token_changes: Vec::new(),
             amounts: Vec::new(),
@@ -156,7 +161,10 @@ impl State {
     /// Tells each set of roots whether a formula reads its count. All readers must be connected.
     pub(crate) fn mark_read_counts(&mut self) {
         for (set, component) in self.graph.matches.sets.iter_mut().zip(0..) {
-            set.set_read(!self.readers.of(Input::Count(ComponentId(component))).is_empty());
+            set.set_read(
+                self.journal.is_on()
+                    || !self.readers.of(Input::Count(ComponentId(component))).is_empty(),
+            );
         }
     }
 
@@ -183,6 +191,7 @@ impl State {
     pub(crate) fn refresh(&mut self) -> Result<(), Failure> {
         let matches = &mut self.graph.matches;
         while let Some(component) = matches.changed.pop() {
+            self.journal.note_count(component);
             if matches.sets[component.at()].update_band() {
                 self.activities.ceiling_moved(component, matches);
                 self.stale.mark(self.readers.of_ceiling(component));
@@ -232,6 +241,7 @@ impl State {
     }
 
     fn refresh_activity(&mut self, index: u32) -> Result<(), Failure> {
+        self.journal.note_class(index);
         let class = self.program.classes[index as usize];
         let case = &self.program.cases[class.case.at()];
         let rate = self.activities.rates[index as usize];

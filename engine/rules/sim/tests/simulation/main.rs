@@ -1,5 +1,6 @@
 //! The simulator against a naive oracle, exact solutions and the stated order of things.
 
+mod activity_tracker;
 mod deadlock;
 mod exact_time;
 mod interventions;

@@ -47,6 +47,8 @@ pin! {
     kappa: "signalling.ka" "",
     kappa_ensemble: "signalling.ka" "--runs 3",
     kappa_unary_rates: "rings.ka" "",
+    kappa_long_chains: "long.ka" "",
+    kappa_chain_lengths: "lengths.ka" "",
     kappa_held_time: "daylight.ka" "",
     kappa_exact_time: "daylight.ka" "--exact-time",
     kappa_3: "old.ka" "",

@@ -85,6 +85,25 @@ impl WeightedChoice {
         self.first_stale = self.first_stale.min(index / FAN / 64);
     }
 
+    /// Like [`Self::set`] for each index with its weight. It is quickest in order of index.
+    #[inline(always)]
+    pub fn set_all(&mut self, weights: impl Iterator<Item = (u32, f64)>) {
+        let (nodes, stale) = (&mut self.nodes[..], &mut self.stale[..]);
+        // The bits of one word are gathered before they are stored.
+        let (mut word, mut bits) = (0, 0);
+        for (index, weight) in weights {
+            let node = index as usize / FAN;
+            nodes[node].0[index as usize % FAN] = weight;
+            if node / 64 != word {
+                stale[word] |= std::mem::take(&mut bits);
+                word = node / 64;
+            }
+            bits |= 1 << (node % 64);
+        }
+        stale[word] |= bits;
+        self.first_stale = 0;
+    }
+
     /// Leaves `first_stale` alone, which is enough for a parent: it comes after its children.
     #[inline]
     fn set_slot(&mut self, slot: usize, weight: f64) {

@@ -35,6 +35,8 @@ pub struct Part {
     pub root: u32,
     /// The word that leads from the root to another of its agents, or 0 if it is alone.
     pub first_partner: u32,
+    /// The last word of the root's record, which may lie in another cache line than the first.
+    pub last_word: u32,
     /// The rule's agents that belong to it.
     pub members: Box<[u32]>,
 }

@@ -19,7 +19,7 @@ impl ComponentId {
 }
 
 /// Asks whether some bits of a word lie in a range. An equality has a `span` of 0.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Test {
     pub word: u32,
     pub mask: u32,
@@ -81,6 +81,8 @@ pub struct Component {
     /// The root comes first. A component that can never match has none.
     pub nodes: Vec<Node>,
     pub storage: Storage,
+    /// A rule or an effect draws from its matches, so their order bears on the trajectory.
+    pub is_drawn_from: bool,
     /// A kinetic rule draws from its matches, and not only an effect.
     pub is_kinetic: bool,
     /// Each gain or loss of a match is reported, for unary rates or `$SPECIES_OF`.

@@ -78,6 +78,7 @@ impl Program {
         let empty = Component {
             nodes: Vec::new(),
             storage: Storage::Count,
+            is_drawn_from: false,
             is_kinetic: false,
             reports_changes: false,
         };
@@ -110,6 +111,10 @@ impl Program {
             agent.size += type_info.paired.len().div_ceil(32) as u32;
         }
         storage::assign_words(&mut program.components, &mut program.layout);
+        for part in program.cases.iter_mut().flat_map(|case| &mut case.parts) {
+            let root = program.components[part.component.at()].nodes.first();
+            part.last_word = root.map_or(0, |root| program.layout.agents[root.kind.at()].size - 1);
+        }
         program.watch_new();
         program
     }
@@ -182,6 +187,7 @@ impl Program {
                 root: shape.root as u32,
                 component: self.component(shape, signatures, need),
                 first_partner,
+                last_word: 0,
                 members,
             }
         };
@@ -205,6 +211,7 @@ impl Program {
                 self.components.push(Component {
                     nodes,
                     storage,
+                    is_drawn_from: false,
                     is_kinetic: false,
                     reports_changes: false,
                 });
@@ -223,6 +230,7 @@ impl Program {
             },
         );
         let component = &mut self.components[id.at()];
+        component.is_drawn_from |= need != Need::Count;
         component.reports_changes |= need == Need::Changes;
         if need != Need::Count && component.storage == Storage::Count {
             component.storage = Storage::Table;

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::component::{Component, ComponentId, Edge, Node, Storage, Test};
 
 /// One move of a walk. The agents that it has come to are numbered from 0, where it starts.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Step {
     /// Goes to a partner, whose first word must have these bits.
     Follow {
@@ -41,6 +41,8 @@ pub struct Probe {
     pub component: ComponentId,
     pub storage: Storage,
     pub reports_changes: bool,
+    /// The word that holds the place of the root, if there is no walk and nothing to report. Else 0.
+    pub own_word: u32,
     /// The number of the root in the walk.
     pub root: u16,
     /// The walk is the program's steps from here up to `end_step`.
@@ -210,7 +212,13 @@ impl<'a> Walks<'a> {
     }
 
     fn probe(&self, first_step: usize, root: u16) -> Probe {
+        let is_simple = first_step == self.steps.len() && !self.component.reports_changes;
+        let own_word = match self.component.storage {
+            Storage::Word(word) if is_simple => word,
+            _ => 0,
+        };
         Probe {
+            own_word,
             component: self.id,
             storage: self.component.storage,
             reports_changes: self.component.reports_changes,

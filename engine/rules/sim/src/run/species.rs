@@ -36,9 +36,8 @@ impl Simulation {
         let mut walk = Walk::default();
         for report in &self.species_reports {
             for root in new_roots(&match_changes, report.component) {
-                walk.visit_complex(&self.state, root);
                 let complex =
-                    walk.species(&self.state).to_kappa(&self.state.model.signatures, true);
+                    walk.species(&self.state, root).to_kappa(&self.state.model.signatures, true);
                 append(
                     output,
                     &report.file,

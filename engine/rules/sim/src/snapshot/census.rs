@@ -4,12 +4,14 @@
 //! walk starts at an agent whose surroundings are rarest in the complex. If there are several, the
 //! others are only tried when a known species has the same hash.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Agent, Site, Snapshot, Species};
-use crate::program::layout::COMPLEX_WORD;
+use super::walk::{Walk, mix, site_bits};
+use super::{Agent, Snapshot, Species};
 use crate::state::{AgentId, State};
 
 /// A snapshot that is being counted. The state must not change until it is finished.
@@ -20,10 +22,25 @@ pub struct Census {
     /// A bit for each agent that is counted.
     counted: Vec<u64>,
     species: Vec<Species>,
-    by_code: FxHashMap<Vec<u32>, usize>,
+    /// The code and the position of each species, by the hash of the code.
+    by_hash: FxHashMap<u64, Vec<(Vec<u32>, usize)>>,
     /// For each species, a hash that does not depend on where the walk starts.
     species_hashes: FxHashSet<u64>,
     walk: Walk,
+    stage: Stage,
+}
+
+/// What is being done with the present complex. Each stage can stop anywhere, since one complex may
+/// have millions of agents.
+enum Stage {
+    Next,
+    Walking,
+    /// Its code is not known, so the agents with the rarest surroundings are being found.
+    Sorting(Surroundings),
+    /// It is being walked from one of those. These are the others.
+    Rewalking(Vec<AgentId>),
+    /// It is a new species, and these are its first agents.
+    Describing(Vec<Agent>),
 }
 
 impl Census {
@@ -34,27 +51,20 @@ impl Census {
             cursor: Some(AgentId::NONE),
             counted: vec![0; state.graph.mixture.extent().div_ceil(64)],
             species: Vec::new(),
-            by_code: FxHashMap::default(),
+            by_hash: FxHashMap::default(),
             species_hashes: FxHashSet::default(),
             walk: Walk::default(),
+            stage: Stage::Next,
         }
     }
 
     /// Looks at about `work` more agents, and tells whether all are counted.
     pub fn advance(&mut self, state: &State, work: u64) -> bool {
-        let mixture = &state.graph.mixture;
-        let mut done = 0;
-        while done < work {
-            self.cursor =
-                self.cursor.and_then(|agent| mixture.record_after(agent, &state.program.layout));
-            let Some(agent) = self.cursor else { return true };
-            done += 1;
-            if mixture.is_alive(agent) && self.counted[agent.at() / 64] >> (agent.0 % 64) & 1 == 0 {
-                self.count(state, agent);
-                done += self.walk.order.len() as u64;
-            }
+        let mut left = usize::try_from(work).unwrap_or(usize::MAX);
+        while left > 0 && self.cursor.is_some() {
+            left = left.saturating_sub(self.step(state, left).max(1));
         }
-        false
+        self.cursor.is_none()
     }
 
     /// The fraction of the mixture that is counted.
@@ -64,7 +74,7 @@ impl Census {
 
     /// The snapshot, once [`Self::advance`] has counted every agent.
     pub fn finish(mut self, state: &State) -> Snapshot {
-        self.species.sort_by_key(|species| std::cmp::Reverse(species.mass()));
+        self.species.sort_by_key(|species| Reverse(species.mass()));
         Snapshot {
             time: state.time(),
             events: state.events(),
@@ -73,106 +83,134 @@ impl Census {
         }
     }
 
-    fn count(&mut self, state: &State, member: AgentId) {
-        self.walk.visit_complex(state, member);
-        for agent in &self.walk.order {
-            self.counted[agent.at() / 64] |= 1 << (agent.0 % 64);
-        }
-        if self.groups_equal {
-            if let Some(known) = self.find(state) {
-                self.species[known].count += 1;
-                return;
+    /// Does up to about `work` of the present stage, and returns how much that was.
+    fn step(&mut self, state: &State, work: usize) -> usize {
+        let (before, walk) = (self.walk.done(), &mut self.walk);
+        match &mut self.stage {
+            Stage::Next => self.find_next(state),
+            Stage::Walking => {
+                let is_done = walk.advance(state, work);
+                for agent in &walk.order[before..walk.done()] {
+                    self.counted[agent.at() / 64] |= 1 << (agent.0 % 64);
+                }
+                let done = walk.done() - before;
+                if is_done && !self.groups_equal {
+                    self.stage = Stage::Describing(Vec::new());
+                } else if is_done && !self.recognise() {
+                    self.stage = Stage::Sorting(Surroundings::default());
+                }
+                return done;
             }
-            self.by_code.insert(self.walk.code.clone(), self.species.len());
+            Stage::Sorting(surroundings) => {
+                let done = surroundings.add(state, &walk.order, work);
+                if surroundings.len == walk.order.len() {
+                    let (whole, mut starts) = std::mem::take(surroundings).finish();
+                    if self.species_hashes.insert(whole) {
+                        starts = starts.iter().min().copied().into_iter().collect();
+                    }
+                    starts.sort_unstable_by_key(|&agent| Reverse(agent));
+                    self.walk_again(state, starts);
+                }
+                return done;
+            }
+            Stage::Rewalking(starts) => {
+                let (is_done, done) = (walk.advance(state, work), walk.done() - before);
+                if is_done {
+                    let starts = std::mem::take(starts);
+                    if !self.recognise() {
+                        self.walk_again(state, starts);
+                    }
+                }
+                return done;
+            }
+            Stage::Describing(agents) => {
+                let rest = &walk.order[agents.len()..];
+                let some = &rest[..rest.len().min(work)];
+                agents.reserve_exact(rest.len());
+                agents.extend(some.iter().map(|&agent| walk.describe(state, agent)));
+                let done = some.len();
+                if done == rest.len() {
+                    let agents = std::mem::take(agents);
+                    self.add_species(Species { count: 1, agents });
+                }
+                return done;
+            }
         }
-        self.species.push(self.walk.species(state));
+        1
     }
 
-    /// The known species of the complex just walked. If there is none, the walk has been redone
-    /// from an agent with the rarest surroundings.
-    fn find(&mut self, state: &State) -> Option<usize> {
-        if let Some(&known) = self.by_code.get(&self.walk.code) {
-            return Some(known);
+    /// Looks at the next record, and starts to walk its complex unless that is counted.
+    fn find_next(&mut self, state: &State) {
+        let mixture = &state.graph.mixture;
+        self.cursor = self.cursor.and_then(|it| mixture.record_after(it, &state.program.layout));
+        let is_counted = |agent: AgentId| self.counted[agent.at() / 64] >> (agent.0 % 64) & 1 == 1;
+        if let Some(agent) = self.cursor.filter(|&it| mixture.is_alive(it) && !is_counted(it)) {
+            self.walk.start(state, agent);
+            self.stage = Stage::Walking;
         }
-        let mut by_surroundings: Vec<(u64, AgentId)> =
-            self.walk.order.iter().map(|&agent| (surroundings_hash(state, agent), agent)).collect();
-        by_surroundings.sort_unstable();
-        let whole = by_surroundings
-            .iter()
-            .fold(0, |hash: u64, (own, _)| FxBuildHasher.hash_one((hash, own)));
-        let rarest = by_surroundings
-            .chunk_by(|first, second| first.0 == second.0)
-            .min_by_key(|alike| alike.len())?;
-        let starts = if self.species_hashes.insert(whole) { &rarest[..1] } else { rarest };
-        starts.iter().find_map(|&(_, start)| {
-            self.walk.visit_complex(state, start);
-            self.by_code.get(&self.walk.code).copied()
-        })
+    }
+
+    /// Counts the complex that has been walked, if its code is that of a known species.
+    fn recognise(&mut self) -> bool {
+        let mut alike = self.by_hash.get(&self.walk.hash).into_iter().flatten();
+        let known = alike.find(|(code, _)| *code == self.walk.code).map(|(_, known)| *known);
+        if let Some(known) = known {
+            self.species[known].count += 1;
+            self.stage = Stage::Next;
+        }
+        known.is_some()
+    }
+
+    /// Walks the complex from the last of these agents. If none is left, it is a new species.
+    fn walk_again(&mut self, state: &State, mut starts: Vec<AgentId>) {
+        self.stage = match starts.pop() {
+            Some(start) => {
+                self.walk.start(state, start);
+                Stage::Rewalking(starts)
+            }
+            None => Stage::Describing(Vec::new()),
+        };
+    }
+
+    fn add_species(&mut self, species: Species) {
+        if self.groups_equal {
+            let code = std::mem::take(&mut self.walk.code);
+            self.by_hash.entry(self.walk.hash).or_default().push((code, self.species.len()));
+        }
+        self.species.push(species);
+        self.stage = Stage::Next;
     }
 }
 
-/// The words that hold an agent's type, states and kinds of link.
-fn site_bits(state: &State, agent: AgentId) -> impl Iterator<Item = u32> {
-    let (mixture, layout) = (&state.graph.mixture, &state.program.layout);
-    let words = 0..layout.agents[mixture.kind(agent).at()].partners.start;
-    let words = words.filter(|&word| !(layout.has_complexes && word == COMPLEX_WORD));
-    words.map(move |word| mixture.word(agent, word))
+/// The agents of a complex, by the hash of their surroundings.
+#[derive(Default)]
+struct Surroundings {
+    alike: BTreeMap<u64, Vec<AgentId>>,
+    len: usize,
+}
+
+impl Surroundings {
+    /// Adds up to `work` more of these agents, and returns how many.
+    fn add(&mut self, state: &State, agents: &[AgentId], work: usize) -> usize {
+        let before = self.len;
+        for &agent in agents[before..].iter().take(work) {
+            self.alike.entry(surroundings_hash(state, agent)).or_default().push(agent);
+            self.len += 1;
+        }
+        self.len - before
+    }
+
+    /// A hash of the whole complex, and the agents whose surroundings are rarest in it.
+    fn finish(self) -> (u64, Vec<AgentId>) {
+        let counts = self.alike.iter().map(|(own, agents)| (own, agents.len() as u64));
+        let whole = counts.fold(0, |hash: u64, count| FxBuildHasher.hash_one((hash, count)));
+        (whole, self.alike.into_values().min_by_key(Vec::len).unwrap_or_default())
+    }
 }
 
 /// A hash of an agent and its neighbours that is the same on every platform.
 fn surroundings_hash(state: &State, agent: AgentId) -> u64 {
     let around =
         std::iter::once(agent).chain(state.graph.mixture.neighbours(agent, &state.program.layout));
-    let mix = |hash: u64, word: u32| {
-        (hash.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    };
     around.flat_map(|agent| site_bits(state, agent)).fold(0, mix)
-}
-
-/// One breadth-first walk over a complex.
-#[derive(Default)]
-pub(crate) struct Walk {
-    order: Vec<AgentId>,
-    numbers: FxHashMap<AgentId, u32>,
-    code: Vec<u32>,
-}
-
-impl Walk {
-    /// Walks the complex of `start`, and replaces the result of the last walk.
-    pub fn visit_complex(&mut self, state: &State, start: AgentId) {
-        // Clearing a table takes as long as it was ever large.
-        if self.numbers.capacity() > 256 {
-            self.numbers = FxHashMap::default();
-        }
-        self.numbers.clear();
-        self.order.clear();
-        self.code.clear();
-        self.order.push(start);
-        self.numbers.insert(start, 0);
-        let mut next = 0;
-        while let Some(&agent) = self.order.get(next) {
-            next += 1;
-            self.code.extend(site_bits(state, agent));
-            for neighbour in state.graph.mixture.neighbours(agent, &state.program.layout) {
-                self.code.push(*self.numbers.entry(neighbour).or_insert_with(|| {
-                    self.order.push(neighbour);
-                    self.order.len() as u32 - 1
-                }));
-            }
-        }
-    }
-
-    /// The complex just walked, as a species with one instance.
-    pub fn species(&self, state: &State) -> Species {
-        let describe = |&id: &AgentId| {
-            let kind = state.agent_type(id);
-            let sites = state.model.signatures[kind].numbered_sites().map(|(site, _)| Site {
-                state: state.site_state(id, site),
-                counter: state.counter(id, site),
-                link: state.link(id, site).map(|(partner, site)| (self.numbers[&partner], site)),
-            });
-            Agent { number: state.agent_number(id), kind, sites: sites.collect() }
-        };
-        Species { count: 1, agents: self.order.iter().map(describe).collect() }
-    }
 }

@@ -1,12 +1,13 @@
 //! The mixture at one moment, with equal complexes grouped.
 
 mod census;
+mod walk;
 mod write;
 
 use bindery_rules::{AgentType, SiteId, StateId};
 
 pub use census::Census;
-pub(crate) use census::Walk;
+pub(crate) use walk::Walk;
 pub use write::Format;
 pub(crate) use write::Writer;
 

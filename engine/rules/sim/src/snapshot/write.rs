@@ -1,4 +1,4 @@
-//! Writes snapshots in KaSim's formats, a few species at a time.
+//! Writes snapshots in KaSim's formats, a few agents at a time.
 //!
 //! Names of agents, sites, states and tokens hold only letters, digits and `_-+~`, so they need no
 //! escaping in any of these formats.
@@ -31,6 +31,11 @@ pub(crate) struct Writer {
     text: String,
     /// The number of species written so far.
     written: usize,
+    /// How many parts of the next species are written. Each agent is a part, and in DOT its bonds are
+    /// another.
+    parts: usize,
+    /// The first end of each bond of that species so far.
+    first_ends: Vec<(u32, SiteId)>,
     /// The number of agents in the whole snapshot.
     agents: u64,
 }
@@ -58,37 +63,67 @@ impl Writer {
                 )
             }
         };
-        Self { format, text, written: 0, agents: snapshot.species.iter().map(Species::mass).sum() }
+        let agents = snapshot.species.iter().map(Species::mass).sum();
+        Self { format, text, written: 0, parts: 0, first_ends: Vec::new(), agents }
     }
 
-    /// Writes species with about `work` agents in all, and tells whether none is left.
+    /// Writes about `work` agents, and tells whether none is left.
     pub fn advance(&mut self, snapshot: &Snapshot, signatures: &Signatures, mut work: u64) -> bool {
         while let (Some(species), 1..) = (snapshot.species.get(self.written), work) {
-            let (count, size) = (species.count, species.agents.len());
-            let complex = || species.to_kappa(signatures, self.format == Format::NumberedKappa);
+            let (part, size) = (self.parts, species.agents.len());
+            if part == 0 {
+                self.begin_species(species);
+            }
             match self.format {
-                Format::Kappa | Format::NumberedKappa => {
-                    _ = writeln!(self.text, "%init: {count} /*{size} agents*/ {}", complex());
-                }
-                Format::Json => self.json_species(species, signatures),
-                Format::Dot => self.dot_species(species, signatures),
-                Format::Html => {
-                    let share = format!(
-                        "<meter max=\"{}\" value=\"{}\"></meter>",
-                        self.agents,
-                        species.mass()
-                    );
-                    _ = writeln!(
-                        self.text,
-                        "<tr><td>{count}<td>{size}<td>{share}<td><code>{}</code>",
-                        complex()
+                Format::Json => self.json_agent(&species.agents[part], signatures),
+                Format::Dot if part < size => self.dot_agent(&species.agents[part], signatures),
+                Format::Dot => self.dot_bonds(species, part - size, signatures),
+                format => {
+                    let (agent, ends) = (&species.agents[part], &mut self.first_ends);
+                    let is_numbered = format == Format::NumberedKappa;
+                    agent.write_in_complex(
+                        &mut self.text,
+                        signatures,
+                        (part as u32, ends),
+                        is_numbered,
                     );
                 }
             }
-            self.written += 1;
-            work = work.saturating_sub(size as u64);
+            self.parts += 1;
+            if self.parts == size * if self.format == Format::Dot { 2 } else { 1 } {
+                self.text += match self.format {
+                    Format::Kappa | Format::NumberedKappa => "\n",
+                    Format::Json => "]]]",
+                    Format::Dot => "  }\n",
+                    Format::Html => "</code>\n",
+                };
+                (self.written, self.parts) = (self.written + 1, 0);
+            }
+            work -= 1;
         }
         self.written == snapshot.species.len()
+    }
+
+    fn begin_species(&mut self, species: &Species) {
+        let (count, size, number) = (species.count, species.agents.len(), self.written);
+        self.first_ends.clear();
+        _ = match self.format {
+            Format::Kappa | Format::NumberedKappa => {
+                write!(self.text, "%init: {count} /*{size} agents*/ ")
+            }
+            Format::Json => write!(self.text, "{}[{count},[[", comma(number)),
+            Format::Dot => write!(
+                self.text,
+                "subgraph cluster{number}{{\n  \
+                 counter{number} [label = \"{count} instance(s)\", shape=none];\n"
+            ),
+            Format::Html => write!(
+                self.text,
+                "<tr><td>{count}<td>{size}<td><meter max=\"{}\" value=\"{}\"></meter><td><code>",
+                self.agents,
+                species.mass()
+            ),
+        };
     }
 
     /// Adds the tokens and the ending, and returns the text.
@@ -128,67 +163,49 @@ impl Writer {
         self.finish(snapshot, model)
     }
 
-    fn json_species(&mut self, species: &Species, signatures: &Signatures) {
-        let text = &mut self.text;
-        _ = write!(text, "{}[{},[[", comma(self.written), species.count);
-        for (index, agent) in species.agents.iter().enumerate() {
-            let signature = &signatures[agent.kind];
-            _ = write!(
-                text,
-                r#"{}{{"node_type":"{}","node_sites":["#,
-                comma(index),
-                signature.name
-            );
-            for (index, (declared, site)) in signature.sites.iter().zip(&agent.sites).enumerate() {
-                _ = write!(
-                    text,
-                    r#"{}{{"site_name":"{}","site_type":"#,
-                    comma(index),
-                    declared.name
-                );
-                let link = site
-                    .link
-                    .map_or(String::new(), |(agent, site)| format!("[[0,{agent}],{}]", site.0));
-                let state = site
-                    .state
-                    .map_or(String::new(), |state| format!("\"{}\"", declared.states[state.at()]));
-                _ = match site.counter {
-                    Some(value) => write!(text, r#"["counter",{value}]}}"#),
-                    None => write!(
-                        text,
-                        r#"["port",{{"port_links":[{link}],"port_states":[{state}]}}]}}"#
-                    ),
-                };
-            }
-            *text += "]}";
+    fn json_agent(&mut self, agent: &Agent, signatures: &Signatures) {
+        let (text, signature) = (&mut self.text, &signatures[agent.kind]);
+        _ = write!(
+            text,
+            r#"{}{{"node_type":"{}","node_sites":["#,
+            comma(self.parts),
+            signature.name
+        );
+        for (index, (declared, site)) in signature.sites.iter().zip(&agent.sites).enumerate() {
+            _ = write!(text, r#"{}{{"site_name":"{}","site_type":"#, comma(index), declared.name);
+            let link = site
+                .link
+                .map_or(String::new(), |(agent, site)| format!("[[0,{agent}],{}]", site.0));
+            let state = site
+                .state
+                .map_or(String::new(), |state| format!("\"{}\"", declared.states[state.at()]));
+            _ = match site.counter {
+                Some(value) => write!(text, r#"["counter",{value}]}}"#),
+                None => {
+                    write!(text, r#"["port",{{"port_links":[{link}],"port_states":[{state}]}}]}}"#)
+                }
+            };
         }
-        *text += "]]]";
+        *text += "]}";
     }
 
-    fn dot_species(&mut self, species: &Species, signatures: &Signatures) {
+    fn dot_agent(&mut self, agent: &Agent, signatures: &Signatures) {
         const COLOURS: [&str; 7] =
             ["#56b4e9", "#e69f00", "#009e73", "#f0e442", "#cc79a7", "#d55e00", "#bbbbbb"];
+        let (text, number, index) = (&mut self.text, self.written, self.parts);
+        _ = write!(text, "  node{number}_0_{index} [label = \"");
+        agent.write(text, signatures, |_, _, _| {});
+        let colour = COLOURS[agent.kind.at() % COLOURS.len()];
+        _ = writeln!(text, "\", color = \"{colour}\", style=filled];");
+        _ = writeln!(text, "  node{number}_0_{index} -> counter{number} [style=invis];");
+    }
+
+    fn dot_bonds(&mut self, species: &Species, agent: usize, signatures: &Signatures) {
         let (text, number) = (&mut self.text, self.written);
-        _ = writeln!(text, "subgraph cluster{number}{{");
-        _ = writeln!(
-            text,
-            "  counter{number} [label = \"{} instance(s)\", shape=none];",
-            species.count
-        );
-        for (index, agent) in species.agents.iter().enumerate() {
-            _ = write!(text, "  node{number}_0_{index} [label = \"");
-            agent.write(text, signatures, |_, _, _| {});
-            _ = writeln!(
-                text,
-                "\", color = \"{}\", style=filled];",
-                COLOURS[agent.kind.at() % COLOURS.len()]
-            );
-            _ = writeln!(text, "  node{number}_0_{index} -> counter{number} [style=invis];");
-        }
         let name = |agent: u32, site: SiteId| {
             &signatures[species.agents[agent as usize].kind].sites[site.at()].name
         };
-        for [(from, tail), (to, head)] in species.bonds() {
+        for [(from, tail), (to, head)] in species.agents[agent].bonds(agent as u32) {
             let labels =
                 format!("taillabel=\"{}\", headlabel=\"{}\"", name(from, tail), name(to, head));
             _ = writeln!(
@@ -196,7 +213,6 @@ impl Writer {
                 "  node{number}_0_{from} -> node{number}_0_{to} [{labels}, dir=none];"
             );
         }
-        *text += "  }\n";
     }
 }
 
@@ -221,39 +237,51 @@ impl Species {
 
     /// Each bond once and in order: at both ends, the index of an agent and its site.
     pub fn bonds(&self) -> impl Iterator<Item = [(u32, SiteId); 2]> {
-        let ends = (0..).zip(&self.agents).flat_map(|(index, agent)| {
-            (0..)
-                .zip(&agent.sites)
-                .filter_map(move |(site, details)| Some([(index, SiteId(site)), details.link?]))
-        });
-        ends.filter(|[here, there]| here < there)
+        (0..).zip(&self.agents).flat_map(|(index, agent)| agent.bonds(index))
     }
 
     /// The complex as Kappa text. With `numbered`, each agent has its number before it.
     pub fn to_kappa(&self, signatures: &Signatures, numbered: bool) -> String {
-        let first_ends: Vec<(u32, SiteId)> = self.bonds().map(|[first, _]| first).collect();
-        let mut text = String::new();
+        let (mut text, mut first_ends) = (String::new(), Vec::new());
         for (index, agent) in (0..).zip(&self.agents) {
-            text += if index == 0 { "" } else { ", " };
-            if numbered {
-                _ = write!(text, "x{}:", agent.number);
-            }
-            agent.write(&mut text, signatures, |text, id, site| match site.link {
-                Some(there) => {
-                    _ = write!(
-                        text,
-                        "[{}]",
-                        first_ends.partition_point(|&end| end <= there.min((index, id)))
-                    )
-                }
-                None => *text += "[.]",
-            });
+            agent.write_in_complex(&mut text, signatures, (index, &mut first_ends), numbered);
         }
         text
     }
 }
 
 impl Agent {
+    /// The bonds that have their first end at this agent, which has this index in its complex.
+    fn bonds(&self, index: u32) -> impl Iterator<Item = [(u32, SiteId); 2]> {
+        let ends = (0..).zip(&self.sites);
+        let ends =
+            ends.filter_map(move |(site, details)| Some([(index, SiteId(site)), details.link?]));
+        ends.filter(|[here, there]| here < there)
+    }
+
+    /// Writes the agent with this index in a complex, after those before it. `first_ends` gathers the
+    /// first end of each bond, whose position is the number of the bond.
+    fn write_in_complex(
+        &self,
+        text: &mut String,
+        signatures: &Signatures,
+        (index, first_ends): (u32, &mut Vec<(u32, SiteId)>),
+        numbered: bool,
+    ) {
+        first_ends.extend(self.bonds(index).map(|[first, _]| first));
+        *text += if index == 0 { "" } else { ", " };
+        if numbered {
+            _ = write!(text, "x{}:", self.number);
+        }
+        self.write(text, signatures, |text, id, site| match site.link {
+            Some(there) => {
+                let number = first_ends.partition_point(|&end| end <= there.min((index, id)));
+                _ = write!(text, "[{number}]");
+            }
+            None => *text += "[.]",
+        });
+    }
+
     fn write(
         &self,
         text: &mut String,

@@ -10,10 +10,11 @@ use bindery_rules::{Model, Symmetry};
 
 use super::graph::Graph;
 use super::matches::Matches;
+use super::pairs::Pairs;
 use super::readers::{Reader, Readers};
 use super::values::{Folded, Values};
 use crate::program::Program;
-use crate::program::case::{Case, RateClass, Scope};
+use crate::program::case::{Case, PairId, RateClass, Scope};
 use crate::program::component::ComponentId;
 
 /// How a rate class's activity follows from the ceiling of one of its components.
@@ -22,6 +23,35 @@ struct Term {
     rate: f64,
     class: u32,
     other: ComponentId,
+}
+
+/// The terms of one component: those of rules that need nothing else, and the others.
+#[derive(Clone, Default)]
+struct Terms {
+    alone: Vec<Term>,
+    paired: Vec<Term>,
+}
+
+/// What [`embeddings`] reads for a rate class of a rule with a unary rate.
+#[derive(Clone, Copy)]
+struct Pairing {
+    components: [ComponentId; 2],
+    pair: PairId,
+    is_between: bool,
+}
+
+impl Pairing {
+    fn of(case: &Case, scope: Scope) -> Option<Self> {
+        let (pair, is_between) = (case.pair?, scope == Scope::Between);
+        Some(Self { components: [0, 1].map(|part| case.parts[part].component), pair, is_between })
+    }
+
+    #[inline(always)]
+    fn embeddings(self, matches: &Matches, pairs: &Pairs) -> f64 {
+        let ([first, second], within) = (self.components, pairs.total(self.pair) as f64);
+        let all = matches.count(first) * (matches.count(second) - f64::from(first == second));
+        if self.is_between { (all - within).max(0.0) } else { within }
+    }
 }
 
 /// The rates and activities of all rate classes.
@@ -34,7 +64,9 @@ pub struct Activities {
     /// The present rate of each rate class. Under exact time it may be an upper bound.
     pub rates: Vec<f64>,
     /// For each component, the terms that its ceiling enters.
-    terms: Vec<Vec<Term>>,
+    terms: Vec<Terms>,
+    /// For each rate class, how to count its embeddings if its rule has a unary rate.
+    pairings: Vec<Option<Pairing>>,
     /// The rate classes with an infinite activity, in order.
     pub instant: Vec<u32>,
     /// For each rule, the rate that an effect has set.
@@ -52,6 +84,11 @@ impl Activities {
             formulas: Vec::new(),
             rates: vec![0.0; program.classes.len()],
             terms: Vec::new(),
+            pairings: program
+                .classes
+                .iter()
+                .map(|it| Pairing::of(&program.cases[it.case.at()], it.scope))
+                .collect(),
             instant: Vec::new(),
             given: vec![None; rules.len()],
             symmetries: rules
@@ -74,7 +111,7 @@ impl Activities {
             .iter()
             .map(|&class| self.formula(model, program, values, class))
             .collect();
-        self.terms = vec![Vec::new(); program.components.len()];
+        self.terms = vec![Terms::default(); program.components.len()];
         for ((class, formula), index) in program.classes.iter().zip(&self.formulas).zip(0..) {
             let case = &program.cases[class.case.at()];
             let component = |part: usize| {
@@ -84,7 +121,8 @@ impl Activities {
                 Some(0.0) => {}
                 Some(rate @ 0.0..=1e200) if class.is_thinned => {
                     for part in 0..case.parts.len() {
-                        self.terms[component(part).at()].push(Term {
+                        let Terms { alone, paired } = &mut self.terms[component(part).at()];
+                        if case.parts.len() == 1 { alone } else { paired }.push(Term {
                             rate,
                             class: index,
                             other: component(1 - part),
@@ -127,10 +165,25 @@ impl Activities {
     #[inline]
     pub fn ceiling_moved(&mut self, component: ComponentId, matches: &Matches) {
         let ceiling = matches.ceiling(component);
-        for term in &self.terms[component.at()] {
+        let Terms { alone, paired } = &self.terms[component.at()];
+        self.choice.set_all(alone.iter().map(|term| (term.class, term.rate * ceiling)));
+        for term in paired {
             let others = matches.ceiling(term.other) - f64::from(term.other == component);
             self.choice.set(term.class as usize, term.rate * (ceiling * others));
         }
+    }
+
+    /// Updates the activity of a rate class of a rule with a unary rate, if its rate is an ordinary
+    /// number and no activity is infinite. Returns whether it did.
+    #[inline(always)]
+    pub fn refresh_paired(&mut self, class: u32, matches: &Matches, pairs: &Pairs) -> bool {
+        let (Some(pairing), rate @ 1e-300..=1e200, []) =
+            (self.pairings[class as usize], self.rates[class as usize], &self.instant[..])
+        else {
+            return false;
+        };
+        self.choice.set(class as usize, rate * pairing.embeddings(matches, pairs).max(0.0));
+        true
     }
 
     /// Sets an activity that is not negative. One that is not a number acts as infinite.
@@ -179,8 +232,8 @@ fn combinations(case: &Case, size: impl Fn(ComponentId) -> f64) -> f64 {
 /// The ways to choose a root for each component of a case. Some may clash.
 #[inline]
 pub fn embeddings(case: &Case, scope: Scope, graph: &Graph) -> f64 {
-    let all = || combinations(case, |component| graph.matches.count(component));
-    let (Some(pair), Some(complexes)) = (case.pair, &graph.complexes) else { return all() };
-    let within = complexes.pairs.total(pair) as f64;
-    if scope == Scope::Between { (all() - within).max(0.0) } else { within }
+    match (Pairing::of(case, scope), &graph.complexes) {
+        (Some(pairing), Some(complexes)) => pairing.embeddings(&graph.matches, &complexes.pairs),
+        _ => combinations(case, |component| graph.matches.count(component)),
+    }
 }

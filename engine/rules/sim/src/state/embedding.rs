@@ -3,7 +3,7 @@
 use bindery_base::choice::pick;
 use bindery_base::random::Random;
 
-use super::complexes::{ComplexId, complex_of};
+use super::complexes::ComplexId;
 use super::graph::Graph;
 use super::mixture::AgentId;
 use crate::program::Program;
@@ -39,7 +39,7 @@ pub fn draw_thinned(case: &Case, graph: &mut Graph, random: &mut Random) -> Opti
         let set = &mut graph.matches.sets[part.component.at()];
         let is_repeat = part.component == taken.0;
         let place = set.draw(set.ceiling - u32::from(is_repeat), random);
-        set.prefetch(&graph.mixture, part.first_partner);
+        set.prefetch(&graph.mixture, part);
         *root = *set.roots.get((place + u32::from(is_repeat && place >= taken.1)) as usize)?;
         taken = (part.component, place);
     }
@@ -110,7 +110,7 @@ impl Embeddings<'_> {
         let max_draws = graph.complexes.as_ref().map_or(0, |complexes| complexes.all().len());
         let hit = (0..max_draws).position(|_| {
             self.draw_roots(graph, random, agents);
-            complex_of(&graph.mixture, agents[first]) != complex_of(&graph.mixture, agents[second])
+            graph.complex_of(agents[first]) != graph.complex_of(agents[second])
         });
         let Graph { mixture, matches, complexes: Some(complexes), .. } = graph else { return };
         complexes.effort += hit.unwrap_or(2 * max_draws) as u64;
@@ -161,13 +161,12 @@ impl Embeddings<'_> {
     }
 
     fn keep_groups(self, pair: PairId, graph: &mut Graph) {
-        if let Graph { mixture, matches, complexes: Some(complexes), .. } = graph {
+        if let Graph { mixture, matches, complexes: Some(complexes), .. } = graph
+            && !complexes.pairs.has_groups(pair)
+        {
             let roots = matches.roots(self.case.parts[0].component).iter();
-            complexes.pairs.keep_groups(
-                self.program,
-                pair,
-                roots.map(|&root| complex_of(mixture, root)),
-            );
+            let holders: Vec<_> = roots.map(|&root| complexes.of(mixture, root)).collect();
+            complexes.pairs.keep_groups(self.program, pair, holders.into_iter());
         }
     }
 

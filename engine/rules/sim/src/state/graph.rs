@@ -5,7 +5,7 @@
 
 use bindery_rules::{Signatures, SiteId, SiteType};
 
-use super::complexes::Complexes;
+use super::complexes::{ComplexId, Complexes};
 use super::matches::{MatchChange, Matches};
 use super::memo::{Entry, Memo};
 use super::mixture::{AgentId, Mixture};
@@ -85,6 +85,15 @@ impl Graph {
         action.broken.iter().for_each(|bond| self.unlink(program, ends(bond)));
         action.formed.iter().for_each(|bond| self.link(program, ends(bond)));
         self.finish_updates(program);
+        if let Some(complexes) = &mut self.complexes {
+            complexes.review(program, &mut self.mixture);
+        }
+    }
+
+    /// The complex that an agent is in, if complexes are tracked.
+    #[inline]
+    pub fn complex_of(&self, agent: AgentId) -> Option<ComplexId> {
+        self.complexes.as_ref().map(|complexes| complexes.of(&self.mixture, agent))
     }
 
     #[inline(always)]
@@ -92,12 +101,13 @@ impl Graph {
         let (update, relevant) = &program.updates[id.at()];
         let old = self.mixture.word(agent, update.word);
         let entry = self.memo.get(program, id, *relevant, old);
-        self.matches.lose(
-            &self.memo.probes[entry.losses()],
-            &program.steps,
-            &mut self.mixture,
-            agent,
-        );
+        let probes = &self.memo.probes[entry.losses()];
+        match self.memo.shared_walks(entry, false) {
+            None => self.matches.lose(probes, &program.steps, &mut self.mixture, agent),
+            Some(tree) => {
+                self.matches.follow_shared((probes, tree), &mut self.mixture, (agent, false))
+            }
+        }
         self.pending.push((agent, update.word, update.apply(old), entry));
     }
 
@@ -107,12 +117,13 @@ impl Graph {
             *self.mixture.word_mut(agent, word) = bits;
         }
         for &(agent, _, _, entry) in &self.pending {
-            self.matches.gain(
-                &self.memo.probes[entry.gains()],
-                &program.steps,
-                &mut self.mixture,
-                agent,
-            );
+            let probes = &self.memo.probes[entry.gains()];
+            match self.memo.shared_walks(entry, true) {
+                None => self.matches.gain(probes, &program.steps, &mut self.mixture, agent),
+                Some(tree) => {
+                    self.matches.follow_shared((probes, tree), &mut self.mixture, (agent, true))
+                }
+            }
         }
         self.flush_match_changes(program);
     }
@@ -172,14 +183,14 @@ impl Graph {
             *self.mixture.word_mut(agent, word) = AgentId::NONE.0;
         }
         if let Some(complexes) = &mut self.complexes {
-            complexes.after_unbinding(program, &mut self.mixture, ends.map(|end| end.0));
+            complexes.after_unbinding(program, &mut self.mixture, ends);
         }
     }
 
     #[inline(always)]
     fn link(&mut self, program: &Program, [first, second]: [(AgentId, u32); 2]) {
         if let Some(complexes) = &mut self.complexes {
-            complexes.before_binding(program, &mut self.mixture, [first.0, second.0]);
+            complexes.before_binding(program, &mut self.mixture, [first, second]);
         }
         *self.mixture.word_mut(first.0, first.1) = second.0.0;
         *self.mixture.word_mut(second.0, second.1) = first.0.0;

@@ -7,7 +7,6 @@ use bindery_rules::{
 };
 
 use super::activities::embeddings;
-use super::complexes::complex_of;
 use super::{AgentId, State};
 
 impl State {
@@ -90,7 +89,7 @@ impl State {
 
     /// A label that the agents of one complex share. Only models with unary rates keep it.
     pub fn complex(&self, agent: AgentId) -> Option<u32> {
-        self.graph.complexes.as_ref().map(|_| complex_of(&self.graph.mixture, agent).0)
+        self.graph.complex_of(agent).map(|complex| complex.0)
     }
 
     /// The product of the numbers of matches of the pattern's components.

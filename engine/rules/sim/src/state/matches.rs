@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::mixture::{AgentId, Mixture};
 use super::root_set::RootSet;
+use super::shared_walks::{Branch, SharedWalks};
 use crate::program::Program;
 use crate::program::component::{ComponentId, Storage};
 use crate::program::watch::{Probe, Step};
@@ -35,6 +36,8 @@ pub struct Matches {
     /// The gains and losses of the components that report them.
     pub match_changes: Vec<MatchChange>,
     visited: Box<[AgentId; WALK_LENGTH]>,
+    /// A buffer for the probes that shared walks have brought to a root.
+    found: Vec<(u32, AgentId)>,
 }
 
 impl Matches {
@@ -46,6 +49,7 @@ impl Matches {
             changed: Vec::new(),
             match_changes: Vec::new(),
             visited: Box::new([AgentId::NONE; WALK_LENGTH]),
+            found: Vec::new(),
         }
     }
 
@@ -105,23 +109,16 @@ impl Matches {
         agent: AgentId,
     ) {
         for probe in probes {
-            let Some(root) = self.find_root(probe, steps, mixture, agent) else { continue };
-            let set = &mut self.sets[probe.component.at()];
-            if let Storage::Word(word) = probe.storage {
-                let place = std::mem::take(mixture.word_mut(root, word));
-                if place == 0 {
-                    continue;
+            if probe.own_word != 0 {
+                let set = &mut self.sets[probe.component.at()];
+                if remove_from_word(set, mixture, (agent, probe.own_word))
+                    && !set.can_ignore_change()
+                {
+                    self.changed.push(probe.component);
                 }
-                if let Some(moved) = remove_at(&mut set.roots, place) {
-                    *mixture.word_mut(moved, word) = place;
-                }
-            } else if probe.storage == Storage::Table
-                && !remove_from_table(&mut self.places, set, (probe.component, root))
-            {
-                continue;
+            } else if let Some(root) = self.find_root(probe, steps, mixture, agent) {
+                self.remove(probe, root, mixture);
             }
-            set.count -= 1;
-            self.record_change(probe, root, false);
         }
     }
 
@@ -135,21 +132,88 @@ impl Matches {
         agent: AgentId,
     ) {
         for probe in probes {
-            let Some(root) = self.find_root(probe, steps, mixture, agent) else { continue };
-            let set = &mut self.sets[probe.component.at()];
-            if let Storage::Word(word) = probe.storage {
-                let place = mixture.word_mut(root, word);
-                if *place != 0 {
-                    continue;
+            if probe.own_word != 0 {
+                let set = &mut self.sets[probe.component.at()];
+                if add_to_word(set, mixture, (agent, probe.own_word)) && !set.can_ignore_change() {
+                    self.changed.push(probe.component);
                 }
-                *place = set.count + 1;
-                set.roots.push(root);
-            } else if probe.storage == Storage::Table
-                && !add_to_table(&mut self.places, set, (probe.component, root))
-            {
+            } else if let Some(root) = self.find_root(probe, steps, mixture, agent) {
+                self.add(probe, root, mixture);
+            }
+        }
+    }
+
+    /// Like [`Self::gain`] or [`Self::lose`], for probes whose walks are merged in `tree`.
+    #[inline(never)]
+    pub fn follow_shared(
+        &mut self,
+        (probes, tree): (&[Probe], &SharedWalks),
+        mixture: &mut Mixture,
+        (agent, is_gain): (AgentId, bool),
+    ) {
+        let mut found = std::mem::take(&mut self.found);
+        found.extend(tree.endings[..tree.without_steps].iter().map(|&probe| (probe, agent)));
+        let (visited, mut next) = (&mut *self.visited, 0);
+        visited[0] = agent;
+        while let Some(Branch { step, skip, endings }) = tree.branches.get(next) {
+            if !take_step(step, mixture, visited) {
+                next = *skip as usize;
                 continue;
             }
-            set.count += 1;
+            let root = |probe: u32| visited[at(probes[probe as usize].root)];
+            let endings = &tree.endings[endings.start as usize..endings.end as usize];
+            found.extend(endings.iter().map(|&probe| (probe, root(probe))));
+            next += 1;
+        }
+        // The order of the probes decides that of the roots, and so the trajectory.
+        let is_ordered = |(probe, _): &(u32, AgentId)| tree.is_ordered[*probe as usize];
+        let mut ordered = 0;
+        for index in 0..found.len() {
+            if is_ordered(&found[index]) {
+                found.swap(ordered, index);
+                ordered += 1;
+            }
+        }
+        found[..ordered].sort_unstable();
+        for (probe, root) in found.drain(..) {
+            match is_gain {
+                true => self.add(&probes[probe as usize], root, mixture),
+                false => self.remove(&probes[probe as usize], root, mixture),
+            }
+        }
+        self.found = found;
+    }
+
+    /// Removes a root from the set of a probe's component, if it is there.
+    #[inline(always)]
+    fn remove(&mut self, probe: &Probe, root: AgentId, mixture: &mut Mixture) {
+        let set = &mut self.sets[probe.component.at()];
+        let is_removed = match probe.storage {
+            Storage::Word(word) => remove_from_word(set, mixture, (root, word)),
+            Storage::Table => remove_from_table(&mut self.places, set, (probe.component, root)),
+            Storage::Count => {
+                set.count -= 1;
+                true
+            }
+        };
+        if is_removed {
+            self.record_change(probe, root, false);
+        }
+    }
+
+    /// Adds a root to the set of a probe's component, unless it is there.
+    #[inline(always)]
+    fn add(&mut self, probe: &Probe, root: AgentId, mixture: &mut Mixture) {
+        let set = &mut self.sets[probe.component.at()];
+        let is_added = match probe.storage {
+            Storage::Word(word) => add_to_word(set, mixture, (root, word)),
+            Storage::Table => add_to_table(&mut self.places, set, (probe.component, root)),
+            Storage::Count => {
+                set.count += 1;
+                true
+            }
+        };
+        if is_added {
             self.record_change(probe, root, true);
         }
     }
@@ -176,28 +240,32 @@ impl Matches {
             return Some(start);
         }
         let visited = &mut *self.visited;
-        let at = |number: u16| usize::from(number) % WALK_LENGTH;
         visited[0] = start;
-        for step in &steps[probe.steps()] {
-            let holds = match *step {
-                Step::Follow { from, to, partner, mask, bits } => {
-                    let next = mixture.partner(visited[at(from)], partner);
-                    visited[at(to)] = next;
-                    mixture.word(next, 0) & mask == bits
-                }
-                Step::Test { agent, test } => {
-                    test.passes(mixture.word(visited[at(agent)], test.word))
-                }
-                Step::Meets { from, to, partner } => {
-                    mixture.partner(visited[at(from)], partner) == visited[at(to)]
-                }
-                Step::IsNew { agent } => !visited[..at(agent)].contains(&visited[at(agent)]),
-            };
-            if !holds {
-                return None;
-            }
+        let holds = steps[probe.steps()].iter().all(|step| take_step(step, mixture, visited));
+        holds.then(|| visited[at(probe.root)])
+    }
+}
+
+/// Where the agent with this number is among those that a walk has visited.
+#[inline(always)]
+fn at(number: u16) -> usize {
+    usize::from(number) % WALK_LENGTH
+}
+
+/// Takes a step of a walk, and returns whether the mixture agrees with it.
+#[inline(always)]
+fn take_step(step: &Step, mixture: &Mixture, visited: &mut [AgentId; WALK_LENGTH]) -> bool {
+    match *step {
+        Step::Follow { from, to, partner, mask, bits } => {
+            let next = mixture.partner(visited[at(from)], partner);
+            visited[at(to)] = next;
+            mixture.word(next, 0) & mask == bits
         }
-        Some(visited[at(probe.root)])
+        Step::Test { agent, test } => test.passes(mixture.word(visited[at(agent)], test.word)),
+        Step::Meets { from, to, partner } => {
+            mixture.partner(visited[at(from)], partner) == visited[at(to)]
+        }
+        Step::IsNew { agent } => !visited[..at(agent)].contains(&visited[at(agent)]),
     }
 }
 
@@ -209,10 +277,42 @@ fn remove_at(roots: &mut Vec<AgentId>, place: u32) -> Option<AgentId> {
     Some(last)
 }
 
+/// Takes a root out of a set whose places are in this word of its records. Tells if it was there.
+#[inline(always)]
+fn remove_from_word(
+    set: &mut RootSet,
+    mixture: &mut Mixture,
+    (root, word): (AgentId, u32),
+) -> bool {
+    let place = std::mem::take(mixture.word_mut(root, word));
+    if place == 0 {
+        return false;
+    }
+    if let Some(moved) = remove_at(&mut set.roots, place) {
+        *mixture.word_mut(moved, word) = place;
+    }
+    set.count -= 1;
+    true
+}
+
+/// Puts a root into a set whose places are in this word of its records. Tells if it is new.
+#[inline(always)]
+fn add_to_word(set: &mut RootSet, mixture: &mut Mixture, (root, word): (AgentId, u32)) -> bool {
+    let place = mixture.word_mut(root, word);
+    if *place != 0 {
+        return false;
+    }
+    set.count += 1;
+    *place = set.count;
+    set.roots.push(root);
+    true
+}
+
 #[inline(never)]
 fn remove_from_table(places: &mut Places, set: &mut RootSet, key: (ComponentId, AgentId)) -> bool {
     let Some(place) = places.remove(&key) else { return false };
     places.extend(remove_at(&mut set.roots, place).map(|moved| ((key.0, moved), place)));
+    set.count -= 1;
     true
 }
 
@@ -220,5 +320,6 @@ fn remove_from_table(places: &mut Places, set: &mut RootSet, key: (ComponentId, 
 fn add_to_table(places: &mut Places, set: &mut RootSet, key: (ComponentId, AgentId)) -> bool {
     let is_new = *places.entry(key).or_insert(set.count + 1) > set.count;
     set.roots.extend(is_new.then_some(key.1));
+    set.count += u32::from(is_new);
     is_new
 }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::shared_walks::SharedWalks;
 use crate::program::Program;
 use crate::program::action::UpdateId;
 use crate::program::watch::{Probe, Watch};
@@ -20,6 +21,8 @@ pub struct Entry {
     first_loss: u32,
     first_gain: u32,
     end: u32,
+    /// Its number in [`Memo::shared`], from 1, or 0 if each probe walks by itself.
+    shared: u32,
 }
 
 impl Entry {
@@ -42,19 +45,28 @@ pub struct Memo {
     entries: Vec<Entry>,
     len: usize,
     pub probes: Vec<Probe>,
+    /// For the entries with many probes, the merged walks of their losses and of their gains.
+    shared: Vec<[Option<SharedWalks>; 2]>,
+    branches: usize,
 }
 
 impl Memo {
     /// An empty memo.
     pub fn new() -> Self {
-        Self { entries: vec![Entry::default(); 64], len: 0, probes: Vec::new() }
+        Self {
+            entries: vec![Entry::default(); 64],
+            len: 0,
+            probes: Vec::new(),
+            shared: Vec::new(),
+            branches: 0,
+        }
     }
 
     /// Empties the memo if it has grown too large. That invalidates its entries, so it must only be
     /// called between events.
     #[inline]
     pub fn clear_if_full(&mut self) {
-        if self.len + self.probes.len() / 4 > MAX_SIZE {
+        if self.len + self.probes.len() / 4 + self.branches / 32 > MAX_SIZE {
             *self = Self::new();
         }
     }
@@ -65,6 +77,12 @@ impl Memo {
         let key = u64::from(update.0 + 1) << 32 | u64::from(old & relevant);
         let entry = self.entries[self.place(key)];
         if entry.key == key { entry } else { self.compute(program, update, old, key) }
+    }
+
+    /// The merged walks of an entry's gains or losses, if they are merged.
+    #[inline(always)]
+    pub fn shared_walks(&self, entry: Entry, is_gain: bool) -> Option<&SharedWalks> {
+        self.shared[entry.shared.checked_sub(1)? as usize][usize::from(is_gain)].as_ref()
     }
 
     /// Where a key is, or would go.
@@ -97,7 +115,15 @@ impl Memo {
         let first_gain = self.probes.len() as u32;
         self.probes
             .extend(watches.filter(|watch| triggers(watch, new, old)).map(|watch| watch.on_gain));
-        let entry = Entry { key, first_loss, first_gain, end: self.probes.len() as u32 };
+        let mut entry =
+            Entry { key, first_loss, first_gain, end: self.probes.len() as u32, shared: 0 };
+        let trees = [entry.losses(), entry.gains()]
+            .map(|probes| SharedWalks::new(&self.probes[probes], program));
+        if trees.iter().any(Option::is_some) {
+            self.branches += trees.iter().flatten().map(|tree| tree.branches.len()).sum::<usize>();
+            self.shared.push(trees);
+            entry.shared = self.shared.len() as u32;
+        }
         self.insert(entry);
         entry
     }

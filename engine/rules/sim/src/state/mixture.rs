@@ -5,6 +5,7 @@ use std::collections::TryReserveError;
 use bindery_base::index_type;
 use bindery_rules::AgentType;
 
+use super::prefetch::{IS_FREE, prefetch};
 use crate::program::layout::{ALIVE, Layout};
 
 index_type! {
@@ -88,6 +89,15 @@ impl Mixture {
     #[inline(always)]
     pub fn word_mut(&mut self, agent: AgentId, word: u32) -> &mut u32 {
         &mut self.words[agent.0.wrapping_add(word) as usize]
+    }
+
+    /// Starts to fetch the first word of a record, and a later one where that costs nothing.
+    #[inline(always)]
+    pub fn prefetch(&self, agent: AgentId, later: u32) {
+        self.words.get(agent.at()).into_iter().for_each(prefetch);
+        if IS_FREE {
+            self.words.get(agent.at() + later as usize).into_iter().for_each(prefetch);
+        }
     }
 
     /// The partner that this word of an agent's record holds.

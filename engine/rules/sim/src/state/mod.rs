@@ -12,11 +12,12 @@ mod matches;
 mod memo;
 mod mixture;
 mod pairs;
+mod prefetch;
 mod readers;
 mod root_counts;
 mod root_set;
 mod rounding;
-mod search;
+mod shared_walks;
 mod time_course;
 mod values;
 mod worklist;
@@ -192,11 +193,15 @@ impl State {
         let matches = &mut self.graph.matches;
         while let Some(component) = matches.changed.pop() {
             self.journal.note_count(component);
-            if matches.sets[component.at()].update_band() {
+            let set = &mut matches.sets[component.at()];
+            let is_read = set.is_read();
+            if set.update_band() {
                 self.activities.ceiling_moved(component, matches);
                 self.stale.mark(self.readers.of_ceiling(component));
             }
-            self.stale.mark(self.readers.of(Input::Count(component)));
+            if is_read {
+                self.stale.mark(self.readers.of(Input::Count(component)));
+            }
         }
         let is_done = self.stale.variables.is_empty()
             && self.stale.rates.is_empty()
@@ -221,7 +226,14 @@ impl State {
             self.refresh_rate(class)?;
         }
         while let Some(class) = self.stale.activities.pop() {
-            self.refresh_activity(class)?;
+            let complexes = self.graph.complexes.as_ref().filter(|_| self.disabled.is_empty());
+            let matches = &self.graph.matches;
+            if complexes.is_some_and(|it| self.activities.refresh_paired(class, matches, &it.pairs))
+            {
+                self.journal.note_class(class);
+            } else {
+                self.refresh_activity(class)?;
+            }
         }
         Ok(())
     }

@@ -4,17 +4,21 @@ use bindery_base::random::Random;
 use rustc_hash::FxHashMap;
 
 use super::complexes::ComplexId;
-use super::root_counts::RootCounts;
+use super::root_counts::{ROW, RootCounts};
 use super::worklist::Worklist;
 use crate::program::Program;
 use crate::program::case::PairId;
 use crate::program::component::ComponentId;
+
+/// With no more pairs than this, it is quickest to work out all of them.
+const MAX_FEW_PAIRS: usize = 24;
 
 /// The number of pairs of roots in each complex and in all, for each pair of components.
 #[derive(Clone)]
 pub struct Pairs {
     roots: RootCounts,
     tallies: Vec<Tally>,
+    has_any_groups: bool,
     /// Where a complex is in its group.
     places: FxHashMap<(PairId, ComplexId), u32>,
     /// The pairs whose total has changed.
@@ -42,6 +46,7 @@ impl Pairs {
         Self {
             roots: RootCounts::new(program),
             tallies,
+            has_any_groups: false,
             places: FxHashMap::default(),
             changed: Worklist::default(),
         }
@@ -60,12 +65,59 @@ impl Pairs {
         self.roots.get(component, complex)
     }
 
+    /// Whether the complexes that have this pair are kept in groups.
+    pub fn has_groups(&self, pair: PairId) -> bool {
+        self.tallies[pair.at()].groups.is_some()
+    }
+
     fn pairs_in(&self, [first, second]: [ComponentId; 2], complex: ComplexId) -> u64 {
         let others = self.roots(second, complex).saturating_sub(u32::from(first == second));
         u64::from(self.roots(first, complex)) * u64::from(others)
     }
 
+    /// Moves roots from one complex to another. Each of the `roots` is a component with a number.
+    #[inline]
+    pub fn move_roots(
+        &mut self,
+        program: &Program,
+        roots: impl ExactSizeIterator<Item = (ComponentId, i32)>,
+        [from, to]: [ComplexId; 2],
+    ) {
+        // Working out every pair afresh takes no branch that is hard to predict.
+        if !self.has_any_groups
+            && roots.len() >= 2
+            && program.pairs.len() <= MAX_FEW_PAIRS
+            && let Some((columns, rows)) = self.roots.two_rows([from, to])
+        {
+            let before = [*rows[0], *rows[1]];
+            for (component, count) in roots {
+                let column = columns[component.at()] as usize % ROW;
+                rows[0][column] -= count as u32;
+                rows[1][column] += count as u32;
+            }
+            for ((pair, tally), id) in program.pairs.iter().zip(&mut self.tallies).zip(0..) {
+                let [first, second] = pair.map(|it| columns[it.at()] as usize % ROW);
+                let pairs = |row: &[u32; ROW]| {
+                    u64::from(row[first])
+                        * u64::from(row[second].wrapping_sub(u32::from(first == second)))
+                };
+                let (old, new) =
+                    (pairs(&before[0]) + pairs(&before[1]), pairs(rows[0]) + pairs(rows[1]));
+                tally.total = tally.total - old + new;
+                if old != new {
+                    self.changed.push(id);
+                }
+            }
+            return;
+        }
+        for (component, count) in roots {
+            self.add_roots(program, component, from, -count);
+            self.add_roots(program, component, to, count);
+        }
+    }
+
     /// Changes the number of roots of a component in a complex, and so the numbers of pairs.
+    #[inline(always)]
     pub fn add_roots(
         &mut self,
         program: &Program,
@@ -92,6 +144,7 @@ impl Pairs {
         }
     }
 
+    #[inline(never)]
     fn regroup(&mut self, pair: PairId, complex: ComplexId, before: u64, after: u64) {
         let Some(groups) = &mut self.tallies[pair.at()].groups else { return };
         let [from, to] =
@@ -127,10 +180,8 @@ impl Pairs {
         pair: PairId,
         complexes: impl Iterator<Item = ComplexId>,
     ) {
-        if self.tallies[pair.at()].groups.is_some() {
-            return;
-        }
         self.tallies[pair.at()].groups = Some(Vec::new());
+        self.has_any_groups = true;
         for complex in complexes {
             if !self.places.contains_key(&(pair, complex)) {
                 self.regroup(pair, complex, 0, self.pairs_in(program.pairs[pair.at()], complex));

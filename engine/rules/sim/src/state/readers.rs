@@ -48,6 +48,7 @@ impl Stale {
 #[derive(Clone, Default)]
 pub struct Readers {
     of_component: Vec<Vec<Reader>>,
+    /// It stays empty in the usual model, whose rates are all constant.
     of_ceiling: Vec<Vec<Reader>>,
     of_pair: Vec<Vec<Reader>>,
     of_token: Vec<Vec<Reader>>,
@@ -64,7 +65,6 @@ impl Readers {
     pub fn new(program: &Program, values: &Values) -> Self {
         Self {
             of_component: vec![Vec::new(); program.components.len()],
-            of_ceiling: vec![Vec::new(); program.components.len()],
             of_pair: vec![Vec::new(); program.pairs.len()],
             of_token: vec![Vec::new(); values.tokens.len()],
             of_variable: vec![Vec::new(); values.formulas.len()],
@@ -95,7 +95,7 @@ impl Readers {
     /// The readers of a component's ceiling.
     #[inline]
     pub fn of_ceiling(&self, component: ComponentId) -> &[Reader] {
-        &self.of_ceiling[component.at()]
+        self.of_ceiling.get(component.at()).map_or(&[], |readers| readers)
     }
 
     /// Makes `reader` stale whenever the number that a rate class's rate is multiplied by changes.
@@ -105,6 +105,7 @@ impl Readers {
         }
         for part in &case.parts {
             if class.is_thinned {
+                self.of_ceiling.resize(self.of_component.len(), Vec::new());
                 self.of_ceiling[part.component.at()].push(reader);
             } else if matches!(class.scope, Scope::Anywhere | Scope::Between) {
                 self.add(Input::Count(part.component), reader);

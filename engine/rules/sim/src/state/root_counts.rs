@@ -5,8 +5,12 @@ use super::complexes::ComplexId;
 use crate::program::Program;
 use crate::program::component::ComponentId;
 
-/// With no more paired components than this, every complex has a whole row.
-const MAX_MATRIX_WIDTH: usize = 16;
+/// With no more paired components than this, every complex has a whole row of that length.
+pub const ROW: usize = 16;
+
+/// With no more than this, a row is made of blocks of counts, of which only some exist.
+const MAX_BLOCKED_WIDTH: usize = 1024;
+const BLOCK: usize = 32;
 
 /// A sparse row becomes a whole one once more than one count in so many is above 0.
 const DENSE: usize = 8;
@@ -22,8 +26,54 @@ pub struct RootCounts {
 
 #[derive(Clone)]
 enum Store {
-    Matrix(Vec<u32>),
+    Matrix(Vec<[u32; ROW]>),
+    Blocks(Blocks),
     Rows(Vec<Row>),
+}
+
+/// Rows that are cut into blocks. The columns of one agent type are neighbours, so a small complex
+/// needs few blocks.
+#[derive(Clone)]
+struct Blocks {
+    /// The block at each place of each row. All blocks without a count above 0 are block 0.
+    places: Vec<u32>,
+    per_row: usize,
+    counts: Vec<[u32; BLOCK]>,
+    /// The sum of each block.
+    sums: Vec<u32>,
+    vacant: Vec<u32>,
+}
+
+impl Blocks {
+    #[inline(always)]
+    fn get(&self, column: usize, row: usize) -> Option<u32> {
+        let block = *self.places.get(row * self.per_row + column / BLOCK)?;
+        Some(self.counts[block as usize][column % BLOCK])
+    }
+
+    /// Changes a count, and returns its old value.
+    #[inline(always)]
+    fn add(&mut self, column: usize, row: usize, change: i32) -> u32 {
+        let place = row * self.per_row + column / BLOCK;
+        let block = match self.places.get(place) {
+            Some(&block @ 1..) => block,
+            _ => self.allocate(place),
+        };
+        if add(&mut self.sums[block as usize], change).wrapping_add_signed(change) == 0 {
+            self.vacant.push(std::mem::take(&mut self.places[place]));
+        }
+        add(&mut self.counts[block as usize][column % BLOCK], change)
+    }
+
+    fn allocate(&mut self, place: usize) -> u32 {
+        self.places.resize(self.places.len().max(place + 1), 0);
+        self.places[place] = self.vacant.pop().unwrap_or_else(|| {
+            self.counts.push([0; BLOCK]);
+            self.sums.push(0);
+            self.sums.len() as u32 - 1
+        });
+        self.places[place]
+    }
 }
 
 #[derive(Clone)]
@@ -39,17 +89,21 @@ enum Row {
 impl RootCounts {
     /// All counts are 0.
     pub fn new(program: &Program) -> Self {
-        let mut width = 0;
-        let column = |pairs: &Vec<_>| {
-            let column = width as u32;
-            width += usize::from(!pairs.is_empty());
-            column
-        };
-        let columns = program.pairs_of.iter().map(column).collect();
-        let store = if width <= MAX_MATRIX_WIDTH {
-            Store::Matrix(Vec::new())
-        } else {
-            Store::Rows(Vec::new())
+        let mut paired: Vec<usize> =
+            (0..program.pairs_of.len()).filter(|&it| !program.pairs_of[it].is_empty()).collect();
+        paired.sort_by_key(|&it| program.components[it].nodes.first().map(|root| root.kind));
+        let (mut columns, width) = (vec![0; program.pairs_of.len()], paired.len());
+        paired.into_iter().zip(0..).for_each(|(component, column)| columns[component] = column);
+        let store = match width {
+            _ if width <= ROW => Store::Matrix(Vec::new()),
+            _ if width <= MAX_BLOCKED_WIDTH => Store::Blocks(Blocks {
+                places: Vec::new(),
+                per_row: width.div_ceil(BLOCK),
+                counts: vec![[0; BLOCK]],
+                sums: vec![0],
+                vacant: Vec::new(),
+            }),
+            _ => Store::Rows(Vec::new()),
         };
         Self { columns, width, store }
     }
@@ -59,12 +113,21 @@ impl RootCounts {
     pub fn get(&self, component: ComponentId, complex: ComplexId) -> u32 {
         let column = self.columns[component.at()];
         let count = match &self.store {
-            Store::Matrix(counts) => {
-                counts.get(complex.at() * self.width + column as usize).copied()
-            }
+            Store::Matrix(counts) => counts.get(complex.at()).map(|row| row[column as usize % ROW]),
+            Store::Blocks(blocks) => blocks.get(column as usize, complex.at()),
             Store::Rows(rows) => rows.get(complex.at()).map(|row| row.get(column)),
         };
         count.unwrap_or(0)
+    }
+
+    /// The column of each component and the rows of two complexes, if the rows are whole and exist.
+    #[inline(always)]
+    pub fn two_rows(
+        &mut self,
+        complexes: [ComplexId; 2],
+    ) -> Option<(&[u32], [&mut [u32; ROW]; 2])> {
+        let Store::Matrix(counts) = &mut self.store else { return None };
+        Some((&self.columns, counts.get_disjoint_mut(complexes.map(ComplexId::at)).ok()?))
     }
 
     /// Changes a count, and returns its values before and after.
@@ -73,9 +136,12 @@ impl RootCounts {
         let (column, width) = (self.columns[component.at()], self.width);
         let old = match &mut self.store {
             Store::Matrix(counts) => {
-                counts.resize(counts.len().max((complex.at() + 1) * width), 0);
-                add(&mut counts[complex.at() * width + column as usize], change)
+                if counts.len() <= complex.at() {
+                    counts.resize(complex.at() + 1, [0; ROW]);
+                }
+                add(&mut counts[complex.at()][column as usize % ROW], change)
             }
+            Store::Blocks(blocks) => blocks.add(column as usize, complex.at(), change),
             Store::Rows(rows) => {
                 if rows.len() <= complex.at() {
                     rows.resize(complex.at() + 1, Row::Sparse(Vec::new()));

@@ -10,6 +10,8 @@
 use bindery_base::random::{Random, scaled};
 
 use super::mixture::{AgentId, Mixture};
+use super::prefetch::prefetch;
+use crate::program::case::Part;
 
 /// The size from which agents are prefetched. Smaller sets stay in the cache anyway.
 const MIN_PREFETCHED: usize = 1024;
@@ -41,6 +43,12 @@ impl RootSet {
     #[inline(always)]
     pub fn can_ignore_change(&self) -> bool {
         self.count.wrapping_sub(self.ignored_from) < self.ignored_len
+    }
+
+    /// Whether a formula reads the count.
+    #[inline(always)]
+    pub fn is_read(&self) -> bool {
+        self.is_read
     }
 
     /// Says whether a formula reads the count.
@@ -76,11 +84,10 @@ impl RootSet {
         scaled(bits, bound)
     }
 
-    /// Prefetches for the next three draws: the place in the set for the third, the root's record
-    /// for the second, and for the first the root's partner in the word `partner`, unless that is
-    /// 0.
+    /// Prefetches for the next three draws of a part: the place in the set for the third, the root's
+    /// record for the second, and for the first the root's partner if the part has one.
     #[inline(always)]
-    pub fn prefetch(&self, mixture: &Mixture, partner: u32) {
+    pub fn prefetch(&self, mixture: &Mixture, part: &Part) {
         if self.roots.len() < MIN_PREFETCHED {
             return;
         }
@@ -88,20 +95,13 @@ impl RootSet {
             .upcoming
             .map(|bits| self.roots.get((((bits >> 32) * u64::from(self.ceiling)) >> 32) as usize));
         if let Some(place) = third {
-            fetch(place.0);
+            prefetch(&place.0);
         }
         if let Some(&root) = second {
-            fetch(mixture.word(root, 0));
+            mixture.prefetch(root, part.last_word);
         }
-        if let (Some(&root), 1..) = (next, partner) {
-            fetch(mixture.word(mixture.partner(root, partner), 0));
+        if let (Some(&root), 1..) = (next, part.first_partner) {
+            mixture.prefetch(mixture.partner(root, part.first_partner), part.last_word);
         }
     }
-}
-
-/// Reads a word only to bring it into the cache. Such reads overlap, whereas those of an event
-/// would wait for one another.
-#[inline(always)]
-fn fetch(word: u32) {
-    std::hint::black_box(word);
 }

@@ -317,3 +317,24 @@ fn complexes_equal_a_recount_through_a_million_events_on_rings() {
         }
     }
 }
+
+/// Chains this long are followed by their tours.
+#[test]
+fn complexes_of_thousands_of_agents_equal_a_recount() {
+    let text = "%init: 8000 U()
+        U(l[.]), U(r[.]) <-> U(l[1]), U(r[1]) @ 10 {3}, 0.1
+        U(s{off}[.]) <-> U(s{on}[.]) @ 0.003, 1
+        U(s{on}[.]), U(s{on}[.]) <-> U(s{on}[1]), U(s{on}[1]) @ 0.01 {0.05}, 1
+        U()- @ 0.002 U()+ @ 16";
+    let mut ran = compile(text).start(&for_events(1));
+    for events in (2..=8).map(|step| 10_000 * step) {
+        ran.simulation.set_limit(Some(Limit::Events(events)));
+        ran.finish(1 << 20);
+        let state = ran.simulation.state();
+        let mixture = Naive::of(state);
+        mixture.assert_complexes(state);
+        for rule in [0, 4].map(RuleId) {
+            mixture.assert_activity(state, rule, &state.model().rules[rule.at()]);
+        }
+    }
+}

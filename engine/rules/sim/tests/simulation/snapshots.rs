@@ -1,6 +1,6 @@
 //! Snapshots group equal complexes, and load again.
 
-use bindery_sim::snapshot::{Format, Snapshot};
+use bindery_sim::snapshot::{Census, Format, Snapshot};
 
 use crate::support::{compile, run, until};
 
@@ -27,6 +27,16 @@ fn rings_are_equal_exactly_when_one_is_a_rotation_of_the_other() {
 #[test]
 fn large_equal_rings_are_grouped() {
     assert_eq!(counts(&ring(&"u".repeat(20_000)).repeat(2)), [(2, 20_000)]);
+}
+
+#[test]
+fn one_giant_complex_is_counted_in_many_slices() {
+    let ran = run(&ring(&"up".repeat(10_000)), 0.0);
+    let state = ran.simulation.state();
+    let mut census = Census::new(state, true);
+    let slices = (1..).find(|_| census.advance(state, 100)).unwrap();
+    assert!(slices >= 20_000 / 100, "{slices}");
+    assert_eq!(census.finish(state), Snapshot::of(state));
 }
 
 #[test]

@@ -1,15 +1,24 @@
 //! Which complex each agent is in, for models with unary rates.
 //!
 //! Binding relabels the smaller complex. Unbinding searches from both ends in step, and stops when
-//! the searches meet or the smaller side is exhausted.
+//! the searches meet or the smaller side is exhausted. When that takes long, [`large`] takes over.
+
+mod large;
+mod search;
+mod sequences;
+mod tally;
+mod tours;
 
 use bindery_base::index_type;
 use bindery_base::random::Random;
 
+use self::large::{ANY_COMPLEX, Account, Large};
+use self::search::{MARKS, Search};
+use self::tally::Tally;
+use self::tours::End;
 use super::matches::{MatchChange, Matches};
 use super::mixture::{AgentId, Mixture};
 use super::pairs::Pairs;
-use super::search::{MARKS, Search};
 use crate::program::Program;
 use crate::program::component::ComponentId;
 use crate::program::layout::COMPLEX_WORD;
@@ -37,17 +46,17 @@ pub struct Complexes {
     in_use: usize,
     pub pairs: Pairs,
     searches: [Search; 2],
-    /// For each component, its roots among the agents that are changing complex.
-    tally: Vec<i32>,
-    /// The components that have any such root.
-    tallied: Vec<ComponentId>,
+    tally: Tally,
+    /// The tours, while they are in use. The agents then have no labels of their own.
+    large: Option<Box<Large>>,
+    account: Account,
     /// Agents looked at since this was last reset.
     pub effort: u64,
 }
 
-/// The complex that an agent is in.
+/// The label in an agent's record.
 #[inline]
-pub fn complex_of(mixture: &Mixture, agent: AgentId) -> ComplexId {
+fn label_of(mixture: &Mixture, agent: AgentId) -> ComplexId {
     ComplexId(mixture.word(agent, COMPLEX_WORD))
 }
 
@@ -73,8 +82,9 @@ impl Complexes {
             in_use: 0,
             pairs: Pairs::new(program),
             searches: Default::default(),
-            tally: vec![0; program.components.len()],
-            tallied: Vec::new(),
+            tally: Tally::new(program),
+            large: None,
+            account: Account::default(),
             effort: 0,
         }
     }
@@ -103,14 +113,26 @@ impl Complexes {
         &self.order[..self.in_use]
     }
 
+    /// The complex that an agent is in.
+    #[inline]
+    pub fn of(&self, mixture: &Mixture, agent: AgentId) -> ComplexId {
+        self.large.as_ref().map_or_else(|| label_of(mixture, agent), |it| it.complex_of(agent))
+    }
+
     /// Gives a new agent a complex of its own.
     pub fn add_monomer(&mut self, mixture: &mut Mixture, agent: AgentId) {
-        *mixture.word_mut(agent, COMPLEX_WORD) = self.allocate(1, agent).0;
+        let mut label = self.allocate(1, agent);
+        if let Some(large) = &mut self.large {
+            let tour = large.tours.add_monomer(mixture, agent);
+            large.tours.sequences.set_label(tour, std::mem::replace(&mut label, ANY_COMPLEX).0);
+        }
+        *mixture.word_mut(agent, COMPLEX_WORD) = label.0;
     }
 
     /// Frees the label of a deleted agent that has no bonds.
     pub fn remove_monomer(&mut self, mixture: &Mixture, agent: AgentId) {
-        self.release(complex_of(mixture, agent));
+        self.release(self.of(mixture, agent));
+        self.large.iter_mut().for_each(|large| large.tours.remove_monomer(agent));
     }
 
     /// Updates the counts of a complex for a match that was gained or lost.
@@ -120,48 +142,82 @@ impl Complexes {
         };
         *mixture.word_mut(change.root, word) ^= bit;
         let added = if change.is_gain { 1 } else { -1 };
-        self.pairs.add_roots(program, change.component, complex_of(mixture, change.root), added);
+        let complex = match &mut self.large {
+            Some(large) => large.count_root(change.root, change.component, added),
+            None => label_of(mixture, change.root),
+        };
+        self.pairs.add_roots(program, change.component, complex, added);
     }
 
     /// Merges the complexes of two agents that are about to be bound.
-    pub fn before_binding(&mut self, program: &Program, mixture: &mut Mixture, ends: [AgentId; 2]) {
-        let [first, second] = ends.map(|agent| complex_of(mixture, agent));
-        if first == second {
+    pub fn before_binding(&mut self, program: &Program, mixture: &mut Mixture, ends: [End; 2]) {
+        if ends[0].0 == ends[1].0 {
             return;
         }
-        let first_is_smaller = self.complexes[first.at()].size < self.complexes[second.at()].size;
-        let (start, from, to) =
-            if first_is_smaller { (ends[0], first, second) } else { (ends[1], second, first) };
-        self.searches[0].start(mixture, [start], to);
-        self.searches[0].exhaust(program, mixture, from);
-        self.complexes[to.at()].size += self.complexes[from.at()].size;
-        self.move_roots(program, mixture, 0, [from, to]);
-        self.release(from);
+        if self.large.is_some() {
+            return self.join_tours(program, mixture, ends);
+        }
+        let ids = ends.map(|(agent, _)| label_of(mixture, agent));
+        if ids[0] == ids[1] {
+            return self.charge_search(0);
+        }
+        let side = self.smaller(ids);
+        self.searches[0].start(mixture, [ends[side].0], ids[1 - side]);
+        self.searches[0].exhaust(program, mixture, ids[side]);
+        self.tally_search(program, mixture, 0);
+        self.absorb(program, [ids[side], ids[1 - side]]);
     }
 
     /// Splits a complex if the bond that was broken between two agents held it together.
-    pub fn after_unbinding(
-        &mut self,
-        program: &Program,
-        mixture: &mut Mixture,
-        ends: [AgentId; 2],
-    ) {
-        if ends[0] == ends[1] {
+    pub fn after_unbinding(&mut self, program: &Program, mixture: &mut Mixture, ends: [End; 2]) {
+        let agents = ends.map(|(agent, _)| agent);
+        if agents[0] == agents[1] {
             return;
         }
-        let whole = complex_of(mixture, ends[0]);
-        for side in 0..2 {
-            self.searches[side].start(mixture, [ends[side]], MARKS[side]);
+        if self.large.is_some() {
+            return self.part_tours(program, mixture, ends);
         }
-        let split_side = self.search_both_ends(program, mixture, whole);
-        let Some(side) = split_side else { return self.unmark(mixture, whole) };
+        let whole = label_of(mixture, agents[0]);
+        for side in 0..2 {
+            self.searches[side].start(mixture, [agents[side]], MARKS[side]);
+        }
+        let Some(side) = self.search_both_ends(program, mixture, whole) else {
+            self.charge_search(self.searches.iter().map(|search| search.reached().len()).sum());
+            return self.unmark(mixture, whole);
+        };
         self.searches[1 - side].relabel(mixture, whole);
-        let size = self.searches[side].reached.len() as u32;
-        let piece = self.allocate(size, ends[side]);
-        let rest = &mut self.complexes[whole.at()];
-        (rest.size, rest.member) = (rest.size - size, ends[1 - side]);
+        self.tally_search(program, mixture, side);
+        let size = self.searches[side].reached().len() as u32;
+        let piece = self.split_off(program, whole, size, [agents[side], agents[1 - side]]);
         self.searches[side].relabel(mixture, piece);
-        self.move_roots(program, mixture, side, [whole, piece]);
+    }
+
+    /// Which of two complexes is the one that a bond between them ends.
+    fn smaller(&self, ids: [ComplexId; 2]) -> usize {
+        usize::from(self.complexes[ids[0].at()].size >= self.complexes[ids[1].at()].size)
+    }
+
+    /// Makes the first complex, whose roots are tallied, a part of the second.
+    fn absorb(&mut self, program: &Program, [from, to]: [ComplexId; 2]) {
+        self.complexes[to.at()].size += self.complexes[from.at()].size;
+        self.move_roots(program, [from, to]);
+        self.release(from);
+    }
+
+    /// Makes a complex of the piece whose roots are tallied. Of the `members`, the first is in the
+    /// piece and the second in the rest.
+    fn split_off(
+        &mut self,
+        program: &Program,
+        whole: ComplexId,
+        size: u32,
+        members: [AgentId; 2],
+    ) -> ComplexId {
+        let piece = self.allocate(size, members[0]);
+        let rest = &mut self.complexes[whole.at()];
+        (rest.size, rest.member) = (rest.size - size, members[1]);
+        self.move_roots(program, [whole, piece]);
+        piece
     }
 
     /// Runs both searches in turns, and returns the side that is exhausted first, or `None` if they
@@ -174,13 +230,11 @@ impl Complexes {
     ) -> Option<usize> {
         loop {
             for (side, search) in self.searches.iter_mut().enumerate() {
-                for _ in 0..=search.expanded / 4 {
-                    if search.expand(program, mixture, whole) {
-                        return None;
-                    }
-                    if search.is_exhausted() {
-                        return Some(side);
-                    }
+                if search.expand(program, mixture, whole, search.expanded / 4 + 1) {
+                    return None;
+                }
+                if search.is_exhausted() {
+                    return Some(side);
                 }
             }
         }
@@ -189,39 +243,22 @@ impl Complexes {
     fn unmark(&mut self, mixture: &mut Mixture, complex: ComplexId) {
         for search in &self.searches {
             search.relabel(mixture, complex);
-            self.effort += search.reached.len() as u64;
+            self.effort += search.reached().len() as u64;
         }
     }
 
-    /// Moves the roots that a search has reached from the counts of one complex to those of
-    /// another.
-    fn move_roots(
-        &mut self,
-        program: &Program,
-        mixture: &Mixture,
-        side: usize,
-        [from, to]: [ComplexId; 2],
-    ) {
-        for &agent in &self.searches[side].reached {
-            let type_info = &program.type_info[mixture.kind(agent).at()];
-            for (components, word) in type_info.paired.chunks(32).zip(type_info.paired_word..) {
-                let mut bits = mixture.word(agent, word);
-                while bits != 0 {
-                    let component = components[bits.trailing_zeros() as usize];
-                    bits &= bits - 1;
-                    if self.tally[component.at()] == 0 {
-                        self.tallied.push(component);
-                    }
-                    self.tally[component.at()] += 1;
-                }
-            }
-        }
-        self.effort += self.searches[side].reached.len() as u64;
-        for component in self.tallied.drain(..) {
-            let roots = std::mem::take(&mut self.tally[component.at()]);
-            self.pairs.add_roots(program, component, from, -roots);
-            self.pairs.add_roots(program, component, to, roots);
-        }
+    /// Counts the roots that a search has reached.
+    fn tally_search(&mut self, program: &Program, mixture: &Mixture, side: usize) {
+        self.tally.add_agents(program, mixture, self.searches[side].reached());
+        self.effort += self.searches[side].reached().len() as u64;
+        self.charge_search(2 * self.searches[side].reached().len());
+    }
+
+    /// Moves the tallied roots from the counts of one complex to those of another.
+    fn move_roots(&mut self, program: &Program, [from, to]: [ComplexId; 2]) {
+        let Tally { counts, components, .. } = &mut self.tally;
+        let roots = components.drain(..).map(|it| (it, std::mem::take(&mut counts[it.at()])));
+        self.pairs.move_roots(program, roots, [from, to]);
     }
 
     /// Whether two groups of agents in one complex are at most `radius` bonds apart.
@@ -233,7 +270,7 @@ impl Complexes {
         agents: &[AgentId],
         radius: f64,
     ) -> bool {
-        let whole = complex_of(mixture, agents[groups[0][0] as usize]);
+        let whole = label_of(mixture, agents[groups[0][0] as usize]);
         for side in 0..2 {
             self.searches[side].start(
                 mixture,
@@ -244,10 +281,11 @@ impl Complexes {
         let mut distance = 1.0;
         let mut are_near = false;
         while distance <= radius && !are_near && !self.searches.iter().any(Search::is_exhausted) {
-            let side = usize::from(self.searches[1].reached.len() < self.searches[0].reached.len());
+            let side =
+                usize::from(self.searches[1].reached().len() < self.searches[0].reached().len());
             let search = &mut self.searches[side];
-            are_near = (search.expanded..search.reached.len())
-                .any(|_| search.expand(program, mixture, whole));
+            are_near =
+                search.expand(program, mixture, whole, search.reached().len() - search.expanded);
             distance += 1.0;
         }
         self.unmark(mixture, whole);
@@ -262,16 +300,17 @@ impl Complexes {
         component: ComponentId,
         complex: ComplexId,
     ) -> &[AgentId] {
-        let search = &mut self.searches[0];
-        search.start(mixture, [self.complexes[complex.at()].member], MARKS[0]);
-        search.exhaust(program, mixture, complex);
-        search.relabel(mixture, complex);
-        self.effort += search.reached.len() as u64;
-        search.reached.retain(|&agent| {
+        let (search, member) = (&mut self.searches[0], self.complexes[complex.at()].member);
+        let label = label_of(mixture, member);
+        search.start(mixture, [member], MARKS[0]);
+        search.exhaust(program, mixture, label);
+        search.relabel(mixture, label);
+        self.effort += search.reached().len() as u64;
+        search.retain(|&agent| {
             root_bit(program, mixture, component, agent)
                 .is_some_and(|(word, bit)| mixture.word(agent, word) & bit != 0)
         });
-        &search.reached
+        search.reached()
     }
 
     /// A uniform choice among the roots of a component in a complex that has some. It draws from
@@ -293,7 +332,7 @@ impl Complexes {
         loop {
             self.effort += 1;
             let root = all[random.below(all.len() as u32) as usize];
-            if complex_of(mixture, root) == complex {
+            if self.of(mixture, root) == complex {
                 return root;
             }
         }

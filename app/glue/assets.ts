@@ -16,26 +16,29 @@ export async function loadAsset(name: string): Promise<ArrayBuffer> {
 
 interface Engine {
   scriptUrl: string;
-  module: ArrayBuffer;
+  module: WebAssembly.Module;
 }
 
 let loadedEngine: Promise<Engine> | undefined;
 let loadedContent: unknown;
 
-/** The worker's script and module. They are loaded once, so workers can still start offline. */
+/**
+ * The worker's script and module. They are loaded once, so workers can still start offline. All
+ * workers share the one compiled module, and with it the code that the browser has optimised.
+ */
 export function engine(): Promise<Engine> {
   const assets = ["bindery-worker.js", "worker-host.js", "bindery-worker_bg.wasm"];
-  loadedEngine ??= Promise.all(assets.map(loadAsset)).then(
-    ([bindings, host, module]) => {
+  loadedEngine ??= Promise.all(assets.map(loadAsset))
+    .then(async ([bindings, host, bytes]) => {
+      const module = await WebAssembly.compile(bytes);
       // From disk, only a classic worker made from a blob can start.
       const script = new Blob([bindings, "\n", host], { type: "text/javascript" });
       return { scriptUrl: URL.createObjectURL(script), module };
-    },
-    (error: unknown) => {
+    })
+    .catch((error: unknown) => {
       loadedEngine = undefined;
       throw error;
-    },
-  );
+    });
   return loadedEngine;
 }
 

@@ -57,7 +57,7 @@ export class EngineWorker {
     );
   }
 
-  private spawn(scriptUrl: string, module: ArrayBuffer): Worker {
+  private spawn(scriptUrl: string, module: WebAssembly.Module): Worker {
     const worker = new Worker(scriptUrl);
     worker.onmessage = ({ data }: MessageEvent<Answer | Loss>) => {
       if (Array.isArray(data)) this.pending.shift()?.resolve(data);

@@ -4,6 +4,7 @@
 //! Site graphs are printed in Kappa or in BNGL. Trace queries are written in Kappa, so its
 //! [`lexer`] is here and not with the rest of its syntax.
 
+mod activity;
 mod complexes;
 mod dialect;
 mod files;
@@ -29,6 +30,7 @@ use bindery_base::index_type;
 use bindery_base::run::RunDefaults;
 use bindery_base::source::{SourceFile, Span};
 
+pub use activity::ActivityChange;
 pub use complexes::{
     Compartment, ComplexPattern, ComplexRule, CountedUnit, Counting, Energy, Filter, LocalCount,
     LocalScope, Product, RateLaw, Reactant,

@@ -1,6 +1,7 @@
 //! Everything that changes during a run, kept consistent from event to event.
 
 mod activities;
+mod activity_tracker;
 mod complexes;
 mod embedding;
 mod event;
@@ -11,11 +12,12 @@ mod matches;
 mod memo;
 mod mixture;
 mod pairs;
+mod prefetch;
 mod readers;
 mod root_counts;
 mod root_set;
 mod rounding;
-mod search;
+mod shared_walks;
 mod time_course;
 mod values;
 mod worklist;
@@ -35,6 +37,8 @@ use crate::program::Program;
 use crate::program::case::PairId;
 use crate::program::component::ComponentId;
 use activities::{Activities, rate_multiplier};
+pub use activity_tracker::ActivityTracker;
+use activity_tracker::Journal;
 use exact_time::ExactTime;
 use graph::Graph;
 pub(crate) use matches::MatchChange;
@@ -61,6 +65,7 @@ pub struct State {
     pub(crate) agents: Vec<AgentId>,
     /// How often each kinetic rule has fired.
     pub(crate) firings: Vec<u64>,
+    pub(crate) journal: Journal,
     activities: Activities,
     random: Random,
     /// The rate class of the next event, once its wait is drawn, and its roots if the class is
@@ -111,6 +116,7 @@ impl State {
             firings: vec![0; model.kinetic_rules().len()],
             activities: Activities::new(&model, &program, convention),
             random: Random::new(settings.seed, settings.stream),
+            journal: Journal::default(),
             proposal: None,
             token_changes: Vec::new(),
             amounts: Vec::new(),
@@ -156,7 +162,10 @@ impl State {
     /// Tells each set of roots whether a formula reads its count. All readers must be connected.
     pub(crate) fn mark_read_counts(&mut self) {
         for (set, component) in self.graph.matches.sets.iter_mut().zip(0..) {
-            set.set_read(!self.readers.of(Input::Count(ComponentId(component))).is_empty());
+            set.set_read(
+                self.journal.is_on()
+                    || !self.readers.of(Input::Count(ComponentId(component))).is_empty(),
+            );
         }
     }
 
@@ -183,11 +192,16 @@ impl State {
     pub(crate) fn refresh(&mut self) -> Result<(), Failure> {
         let matches = &mut self.graph.matches;
         while let Some(component) = matches.changed.pop() {
-            if matches.sets[component.at()].update_band() {
+            self.journal.note_count(component);
+            let set = &mut matches.sets[component.at()];
+            let is_read = set.is_read();
+            if set.update_band() {
                 self.activities.ceiling_moved(component, matches);
                 self.stale.mark(self.readers.of_ceiling(component));
             }
-            self.stale.mark(self.readers.of(Input::Count(component)));
+            if is_read {
+                self.stale.mark(self.readers.of(Input::Count(component)));
+            }
         }
         let is_done = self.stale.variables.is_empty()
             && self.stale.rates.is_empty()
@@ -212,7 +226,14 @@ impl State {
             self.refresh_rate(class)?;
         }
         while let Some(class) = self.stale.activities.pop() {
-            self.refresh_activity(class)?;
+            let complexes = self.graph.complexes.as_ref().filter(|_| self.disabled.is_empty());
+            let matches = &self.graph.matches;
+            if complexes.is_some_and(|it| self.activities.refresh_paired(class, matches, &it.pairs))
+            {
+                self.journal.note_class(class);
+            } else {
+                self.refresh_activity(class)?;
+            }
         }
         Ok(())
     }
@@ -232,6 +253,7 @@ impl State {
     }
 
     fn refresh_activity(&mut self, index: u32) -> Result<(), Failure> {
+        self.journal.note_class(index);
         let class = self.program.classes[index as usize];
         let case = &self.program.cases[class.case.at()];
         let rate = self.activities.rates[index as usize];

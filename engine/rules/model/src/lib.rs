@@ -18,6 +18,7 @@ mod print;
 mod rounding;
 mod rule;
 mod schedule;
+mod seeds;
 mod signature;
 mod symmetry;
 mod written;
@@ -42,6 +43,7 @@ pub use pattern::{Link, Pattern, PatternAgent, PatternSite, Port};
 pub use plots::{RuleMeasure, RulePlot};
 pub use print::WrittenComplex;
 pub use rule::{Change, Origin, Rule, UnaryRate};
+pub use seeds::Seed;
 pub use signature::{AgentSignature, CounterRange, Signatures, SiteRole, SiteSignature, SiteType};
 pub use symmetry::Symmetry;
 
@@ -207,7 +209,7 @@ pub enum Leaf {
 /// An `%init:`.
 #[derive(Clone, Debug)]
 pub struct Init {
-    /// It counts no pattern. Tokens are 0 in it. An amount of agents is rounded up.
+    /// It counts no pattern. Tokens are 0 in it. [`Model::copies`] rounds an amount of agents.
     pub amount: Formula,
     pub what: Initial,
     pub span: Span,

@@ -6,7 +6,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::fractional;
 use bindery_base::rounding::Inexact;
 
-use crate::{EffectKind, Formula, Initial, Leaf, Model, RuleId};
+use crate::{EffectKind, Formula, Initial, Leaf, Model, Notation, RuleId};
 
 impl Model {
     /// The value of a formula with its rounding error. `read` gives the value of a leaf. Where it
@@ -51,9 +51,21 @@ impl Model {
         }))
     }
 
+    /// The number of copies of an initial complex. Kappa rounds an amount up. BNGL rounds it down,
+    /// unless it only misses a whole number by the rounding of floats.
+    pub fn copies(&self, amount: f64) -> f64 {
+        match self.notation {
+            Notation::Kappa => amount.max(0.0).ceil(),
+            Notation::Bngl => (amount.max(0.0) * (1.0 + 1e-12)).floor(),
+        }
+    }
+
     /// A warning for each constant amount that is rounded up. With `parameters`, it leaves out the
     /// amounts that they do not change.
     pub fn rounding_warnings(&self, parameters: Option<&[(String, f64)]>) -> Vec<Diagnostic> {
+        if self.notation != Notation::Kappa {
+            return Vec::new();
+        }
         let (own, changed) = (self.constants(&[]), parameters.map(|given| self.constants(given)));
         let warning = |(amount, _): (&Formula, RuleId)| {
             let value = amount.constant(changed.as_ref().unwrap_or(&own))?;

@@ -26,7 +26,7 @@ impl Simulation {
                         .hint("look for 0 / 0"));
                 }
                 Initial::Agents(rule) => {
-                    let copies = amount.max(0.0).ceil();
+                    let copies = state.model.copies(amount);
                     for kind in &state.program.actions[rule.at()].created {
                         agents += copies;
                         words += copies * f64::from(state.program.layout.agents[kind.at()].size);

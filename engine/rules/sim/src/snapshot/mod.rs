@@ -4,7 +4,10 @@ mod census;
 mod walk;
 mod write;
 
-use bindery_rules::{AgentType, SiteId, StateId};
+use bindery_rules::{
+    AgentType, CounterRange, Link, Pattern, PatternAgent, PatternSite, Port, Signatures, SiteId,
+    StateId,
+};
 
 pub use census::Census;
 pub(crate) use walk::Walk;
@@ -55,6 +58,29 @@ pub struct Site {
     pub counter: Option<i32>,
     /// The index of the partner among the agents of the species, and its site.
     pub link: Option<(u32, SiteId)>,
+}
+
+impl Species {
+    /// The species as a pattern that gives every state and link, as a [`bindery_rules::Seed`] does.
+    /// A snapshot tells equal sites apart, so several of its species may be one of the model's.
+    pub fn to_pattern(&self, signatures: &Signatures) -> Pattern {
+        let mention = |(site, content): (SiteId, &Site)| PatternSite {
+            site,
+            state: content.state,
+            link: match content.link {
+                Some((agent, site)) => Link::Bond(Port { agent: agent as usize, site }),
+                None if content.counter.is_some() => Link::Any,
+                None => Link::Free,
+            },
+            counter: content.counter.map(CounterRange::exactly),
+        };
+        let agent = |agent: &Agent| PatternAgent {
+            kind: agent.kind,
+            sites: (0..).map(SiteId).zip(&agent.sites).map(mention).collect(),
+            span: signatures[agent.kind].span,
+        };
+        Pattern { agents: self.agents.iter().map(agent).collect() }
+    }
 }
 
 impl Snapshot {

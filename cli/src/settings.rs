@@ -18,7 +18,8 @@ use crate::{commands, normalise, report};
     next_help_heading = "Options of a language (a model's own are also taken as --KEY VALUE)"
 )]
 pub struct OptionArguments {
-    /// How to solve the model; `ode` gives the deterministic solution
+    /// `stochastic` is exact, `network` is exact and faster for Kappa with few species, `leap` is
+    /// approximate and far faster for large amounts, and `ode` is deterministic
     #[arg(long, value_name = "METHOD")]
     method: Option<String>,
     /// The relative tolerance of the ODE solver [default: 1e-8]

@@ -9,6 +9,7 @@ mod files;
 mod install;
 mod interactive;
 mod limits;
+mod methods;
 mod numbers;
 mod outputs;
 mod plotted;

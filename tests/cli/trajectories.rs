@@ -1,6 +1,6 @@
 //! A seed gives the same run in every release, because links and papers rely on it.
 //!
-//! Each `.csv` file in `trajectories/` was written by version 0.1.0. Only the correction of a wrong
+//! Each `.csv` file in `trajectories/` was written by the first version that had its method. Only the correction of a wrong
 //! result may change one.
 
 use std::fs::read_to_string;
@@ -53,6 +53,9 @@ pin! {
     kappa_exact_time: "daylight.ka" "--exact-time",
     kappa_3: "old.ka" "",
     kappa_ode: "signalling.ka" "--method ode",
+    kappa_network: "signalling.ka" "--method network",
+    kappa_leap: "crowd.ka" "--method leap",
+    lbs_leap: "crowd.lbs" "--method leap",
     lbs_few_reactions: "gene.lbs" "",
     lbs_many_reactions: "sites.lbs" "",
     lbs_ode: "sites.lbs" "--method ode",

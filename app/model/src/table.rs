@@ -70,6 +70,7 @@ impl Table {
     /// The same text as the command line writes, unless rows were dropped.
     pub fn to_csv(&self) -> String {
         let text = plot_file::write(Format::Csv, &self.columns, &self.values, self.settings.seed);
+        let text = plot_file::with_method(text, Format::Csv, &self.settings);
         match self.stride {
             1 => text,
             stride => format!("# one row in {stride} is kept\n{text}"),

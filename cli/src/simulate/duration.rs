@@ -2,7 +2,7 @@
 
 use bindery::duration::Search;
 use bindery::number::exact;
-use bindery::plot_file::Format;
+use bindery::plot_file::{Format, with_comment};
 use bindery::run::{Limit, RunSettings};
 
 use super::stats::cpu_seconds;
@@ -43,11 +43,7 @@ impl ChosenLimit {
     }
 
     /// The text of a file of results, with a `#` line after the others in a format that has them.
-    pub fn added_to(&self, mut text: String, format: Format) -> String {
-        if format == Format::Csv && !self.0.is_empty() {
-            let comments = text.split_inclusive('\n').take_while(|line| line.starts_with('#'));
-            text.insert_str(comments.map(str::len).sum(), &format!("# {}\n", self.0));
-        }
-        text
+    pub fn added_to(&self, text: String, format: Format) -> String {
+        if self.0.is_empty() { text } else { with_comment(text, format, &self.0) }
     }
 }

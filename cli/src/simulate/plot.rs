@@ -44,7 +44,8 @@ impl Plot {
         let file = target.create()?;
         let mut plot = Self { target, file, format, columns, curves, seed, chart_rows: Vec::new() };
         if format != Format::Svg {
-            plot.write(&limit.added_to(plot_file::header(format, &plot.columns, seed), format))?;
+            let header = plot_file::header(format, &plot.columns, seed);
+            plot.write(&limit.added_to(plot_file::with_method(header, format, settings), format))?;
         }
         Ok(plot)
     }

@@ -132,6 +132,13 @@ pub trait Model: Any + Send + Sync {
     /// Starts a run. It returns quickly: a large initial state is built by [`Run::advance`].
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic>;
 
+    /// The methods that would be many times faster than the one in these settings, or that can run
+    /// a model which is too large for it. An exact one comes first. Finding out takes up to about
+    /// a second.
+    fn faster_methods(self: Arc<Self>, _settings: &RunSettings) -> Vec<Method> {
+        Vec::new()
+    }
+
     /// Findings that cost more than compiling, such as rules that can never fire.
     fn lint(&self) -> Vec<Diagnostic> {
         Vec::new()

@@ -53,6 +53,18 @@ impl RunSettings {
         self.set(Method::OPTION, method.key());
     }
 
+    /// Whether the chosen method [is approximate](Method::is_approximate).
+    pub fn is_approximate(&self) -> bool {
+        self.option(Method::OPTION) == Some(Method::Leap.key())
+    }
+
+    /// The same run under another method and without rows, to see how fast that is.
+    pub fn trial(&self, method: Method) -> Self {
+        let mut settings = Self { sampling: Sampling::Never, ..self.clone() };
+        settings.set_method(method);
+        settings
+    }
+
     /// The factor of every initial amount, if one is set.
     pub fn rescale(&self) -> Result<Option<f64>, Diagnostic> {
         let Some(text) = self.option(RESCALE) else { return Ok(None) };
@@ -185,6 +197,10 @@ pub enum Method {
     Ode,
     /// The columns of a stochastic run, and then those of the ODEs.
     Both,
+    /// One exact random history, of the numbers of each species in the model's reaction network.
+    Network,
+    /// One approximate random history on that network, many events at a time.
+    Leap,
 }
 
 impl Method {
@@ -197,6 +213,8 @@ impl Method {
             Self::Stochastic => "stochastic",
             Self::Ode => "ode",
             Self::Both => "both",
+            Self::Network => "network",
+            Self::Leap => "leap",
         }
     }
 
@@ -206,7 +224,20 @@ impl Method {
             Self::Stochastic => "Stochastic",
             Self::Ode => "Deterministic (ODEs)",
             Self::Both => "Both",
+            Self::Network => "Stochastic, on the network",
+            Self::Leap => "Tau-leaping (approximate)",
         }
+    }
+
+    /// Whether it only approximates the random histories of the model.
+    pub fn is_approximate(self) -> bool {
+        self == Self::Leap
+    }
+
+    /// What a run with this method starts by saying, if anything.
+    pub fn note(self) -> Option<Diagnostic> {
+        let message = "the method `leap` is approximate: it takes many events at a time";
+        self.is_approximate().then(|| Diagnostic::note(None, message))
     }
 }
 
@@ -312,6 +343,9 @@ pub struct Curve {
     /// What its numbers are measured in, if the model says so.
     #[serde(default)]
     pub unit: Option<String>,
+    /// It comes from a method that [is approximate](Method::is_approximate).
+    #[serde(default)]
+    pub is_approximate: bool,
 }
 
 /// How much one call of [`crate::language::Run::advance`] may do.

@@ -21,11 +21,14 @@
 //! ```
 
 use bindery_base::number;
-use bindery_base::run::{Column, ColumnKind, Curve};
+use bindery_base::run::{Column, ColumnKind, Curve, RunSettings};
 use bindery_base::table::quoted_cell;
 pub use bindery_base::table::text_cell;
 
 use crate::chart::{Purpose, RunPlot, Viewport};
+
+/// What a caption and a `#` line say of the results of an approximate method.
+pub(crate) const APPROXIMATE: &str = "approximate (tau-leaping)";
 
 /// The kinds of plot file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,6 +89,23 @@ pub fn svg(columns: &[Column], curves: &[Curve], rows: &[f64], seed: u64) -> Str
 pub fn header(format: Format, columns: &[Column], seed: u64) -> String {
     let titles: Vec<String> = columns.iter().map(|column| quoted_cell(&column.name)).collect();
     format.comments(seed) + &titles.join(format.separator()) + "\n"
+}
+
+/// The text of a file with one more `#` line after the others, if its format has such lines.
+pub fn with_comment(mut text: String, format: Format, comment: &str) -> String {
+    if format == Format::Csv {
+        let comments = text.split_inclusive('\n').take_while(|line| line.starts_with('#'));
+        text.insert_str(comments.map(str::len).sum(), &format!("# {comment}\n"));
+    }
+    text
+}
+
+/// The text of a file, with a `#` line that says so if the method of its run is approximate.
+pub fn with_method(text: String, format: Format, settings: &RunSettings) -> String {
+    match settings.is_approximate() {
+        true => with_comment(text, format, &format!("method: leap, {APPROXIMATE}")),
+        false => text,
+    }
 }
 
 /// Adds rows to a CSV or TSV file. Infinity and NaN leave an empty cell.

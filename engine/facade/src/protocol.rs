@@ -12,7 +12,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{About, Parameter, RunOption};
 use bindery_base::run::{
-    Column, Curve, Limit, Progress, RunDefaults, RunSettings, Status, WriteMode,
+    Column, Curve, Limit, Method, Progress, RunDefaults, RunSettings, Status, WriteMode,
 };
 use bindery_base::source::{Edit, Position, SourceFile};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
@@ -51,6 +51,9 @@ pub enum Call {
     /// Asks which of some files make one model. They are named by their paths, and need not be
     /// loaded. The flag says that they come from an archive, and were not picked one by one.
     ChooseModel(Vec<SourceFile>, bool),
+    /// Asks which methods would be many times faster for a run with these settings. That can take a
+    /// second, so it is best asked of a worker that has no run.
+    FasterMethods(RunSettings),
 }
 
 /// Any message from a worker.
@@ -74,6 +77,8 @@ pub enum Answer {
     Chosen(Vec<bool>),
     /// The text of a file, or nothing if the one who was asked does not have the panel.
     Download(Option<String>),
+    /// The answer to [`Call::FasterMethods`], with an exact method first.
+    FasterMethods(Vec<Method>),
 }
 
 /// What the page asks of a worker. Any request can get [`Reply::Refused`].

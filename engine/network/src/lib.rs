@@ -8,6 +8,7 @@ mod columns;
 mod derivative;
 mod export;
 pub mod formula;
+pub mod jump;
 pub mod mathml;
 mod model;
 mod network;

@@ -12,13 +12,15 @@ use bindery_base::view::{View, ViewInfo, ViewRequest};
 
 use crate::coloured::ColouredNet;
 use crate::formula::Term;
+use crate::jump::{MIN_GAIN_OF_LEAPS, events_per_work};
 use crate::network::Network;
 use crate::ode::Tolerance;
 use crate::run::{NetworkRun, Track};
-use crate::solve::{self, Deterministic, State};
+use crate::solve::{self, Deterministic, Leaping, State};
 use crate::{columns, export, panels};
 
-const METHODS: [Method; 3] = [Method::Stochastic, Method::Ode, Method::Both];
+const METHODS: [Method; 5] =
+    [Method::Stochastic, Method::Ode, Method::Both, Method::Network, Method::Leap];
 
 /// One of the networks that a text stands for.
 pub struct Variation {
@@ -143,7 +145,7 @@ impl NetworkModel {
     }
 
     /// The model's own method comes first.
-    fn methods(&self) -> [Method; 3] {
+    fn methods(&self) -> [Method; 5] {
         let mut methods = METHODS;
         methods.sort_by_key(|&method| method != self.method);
         methods
@@ -194,7 +196,8 @@ impl NetworkModel {
                 let rounding = solve::whole_populations(network, &mut state)?;
                 warnings.extend(rounding.filter(|warning| !warnings.contains(warning)));
                 let random = Random::new(settings.seed, settings.stream);
-                let solver = solve::stochastic(network.clone(), state, random, order.clone())?;
+                let start = if method == Method::Leap { Leaping::start } else { solve::stochastic };
+                let solver = start(network.clone(), state, random, order.clone())?;
                 let (network, suffix) = (network.clone(), suffix.clone());
                 tracks.push(Track {
                     network,
@@ -202,10 +205,11 @@ impl NetworkModel {
                     units,
                     solver,
                     is_stochastic: true,
+                    is_approximate: method.is_approximate(),
                     suffix,
                 });
             }
-            if method != Method::Stochastic {
+            if matches!(method, Method::Ode | Method::Both) {
                 let solver = Deterministic::start(
                     network.with_fixed_stoichiometry(),
                     &self.rates,
@@ -220,6 +224,7 @@ impl NetworkModel {
                     units,
                     solver,
                     is_stochastic: false,
+                    is_approximate: false,
                     suffix,
                 });
             }
@@ -245,7 +250,7 @@ impl Model for NetworkModel {
     }
 
     fn options(&self) -> Vec<RunOption> {
-        let help = "Simulate the Markov chain, solve the ODEs, or do both side by side";
+        let help = "Simulate the Markov chain exactly or in leaps, solve the ODEs, or do both side by side";
         let mut options = vec![RunOption::method(&self.methods(), help)];
         if self.variations.len() > 1 {
             let mut choices = self.variation_choices();
@@ -306,9 +311,20 @@ impl Model for NetworkModel {
         let first_row = self.first_row.map_or(start, |first_row| first_row.max(start));
         let sampler = Sampler::new(first_row, sampling, settings.limit);
         let mut warnings = self.method_notes(method, settings.option(Method::OPTION).is_some());
+        warnings.extend(method.note());
         warnings.extend(self.warnings.iter().cloned());
         let tracks = self.tracks(settings, method, &mut warnings)?;
         Ok(Box::new(NetworkRun::new(tracks, sampler, settings.limit, warnings)))
+    }
+
+    fn faster_methods(self: Arc<Self>, settings: &RunSettings) -> Vec<Method> {
+        let is_exact =
+            matches!(settings.method(&self.methods()), Ok(Method::Stochastic | Method::Network));
+        let gains = || {
+            let run = self.start(&settings.trial(Method::Leap));
+            run.is_ok_and(|run| events_per_work(run) >= MIN_GAIN_OF_LEAPS)
+        };
+        Vec::from_iter((is_exact && gains()).then_some(Method::Leap))
     }
 
     fn views(&self) -> Vec<ViewInfo> {

@@ -19,6 +19,7 @@ pub(crate) struct Track {
     pub units: Units,
     pub solver: Box<dyn Solver>,
     pub is_stochastic: bool,
+    pub is_approximate: bool,
     /// What is added to the names of its columns, to tell them from those of other tracks.
     pub suffix: String,
 }
@@ -31,6 +32,7 @@ impl Track {
     /// The name and the unit that a plot shows for an observable.
     fn curve(&self, Observable { name, .. }: &Observable) -> Curve {
         let mut curve = Curve::default();
+        curve.is_approximate = self.is_approximate;
         if let Some(label) = self.network.labels.get(name) {
             let is_divided = self.network.shows_concentration(name, self.units);
             curve.label = label.name.as_ref().map(|name| format!("{name}{}", self.suffix));
@@ -190,7 +192,8 @@ impl Run for NetworkRun {
     }
 
     fn progress(&self) -> Progress {
-        let events = self.tracks.0.iter().map(|track| track.solver.events()).sum();
+        let events = self.tracks.0.iter().map(|track| track.solver.events());
+        let events = events.fold(0, u64::saturating_add);
         Progress { time: self.tracks.time(), events, null_events: 0 }
     }
 

@@ -169,6 +169,10 @@ impl Model for Settable {
         model.start(&rest)
     }
 
+    fn faster_methods(self: Arc<Self>, settings: &RunSettings) -> Vec<Method> {
+        self.under(settings).map(|(model, rest)| model.faster_methods(&rest)).unwrap_or_default()
+    }
+
     fn lint(&self) -> Vec<Diagnostic> {
         self.model.lint()
     }

@@ -3,7 +3,7 @@
 use bindery_base::run::{Column, Curve};
 
 use super::{Chart, LegendEntry, Mark, Point, Scale, Series, Stroke, Viewport, curve_marks};
-use crate::plot_file::time_column;
+use crate::plot_file::{APPROXIMATE, time_column};
 
 /// A curve against another observable cannot be thinned by x, so evenly spaced rows are taken.
 const MAX_PHASE_POINTS: usize = 5000;
@@ -61,6 +61,9 @@ impl<'a> RunPlot<'a> {
         };
         let y_label = self.common_unit().unwrap_or_default();
         let mut chart = Chart::new(&x_label, y_label, format!("seed {}", self.seed));
+        if self.curves.iter().any(|curve| curve.is_approximate) {
+            chart.caption += &format!("; {APPROXIMATE}");
+        }
         let legend: Vec<_> = self.legend().filter(|(column, _)| *column != self.x_column).collect();
         let shown = legend.iter().filter(|(_, entry)| !viewport.hides(&entry.name));
         let values =

@@ -64,7 +64,7 @@ impl Batch {
             Err(error) => self.results.add_failure(Failure { point, run, error }),
         }
         if let Some((ended, _)) = self.current.take() {
-            self.results.events += ended.progress().events;
+            self.results.events = self.results.events.saturating_add(ended.progress().events);
             self.results.null_events += ended.progress().null_events;
         }
         self.jobs.start += 1;

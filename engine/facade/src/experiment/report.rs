@@ -7,7 +7,7 @@ use super::moments::Estimate;
 use super::plan::{Axis, Plan};
 use super::results::{Failure, Results};
 use crate::chart::{Chart, Interval, LegendEntry, Mark, Purpose, Series, Stroke, Viewport, thin};
-use crate::plot_file::{Format, text_cell};
+use crate::plot_file::{APPROXIMATE, Format, text_cell, with_method};
 
 /// The columns that every table has. Those of the varied parameters come before the last.
 const TITLES: [&str; 5] = ["time", "observable", "mean", "sd", "runs"];
@@ -25,7 +25,9 @@ impl Results {
     /// parameters and `runs`, and is ordered by point, time and observable. SVG is [`Self::chart`].
     pub fn write(&self, plan: &Plan, format: Format) -> String {
         match format {
-            Format::Csv | Format::Tsv => self.table(plan, format),
+            Format::Csv | Format::Tsv => {
+                with_method(self.table(plan, format), format, &plan.settings)
+            }
             Format::Svg => {
                 let viewport = Viewport::new(Viewport::FILE_SIZE);
                 self.chart(plan, &viewport, false).draw(&viewport, Purpose::File).svg
@@ -64,7 +66,9 @@ impl Results {
 
     /// The caption of a chart of these results, such as `seed 5; 10 runs: 10 reached the limit`.
     pub fn caption(&self, plan: &Plan) -> String {
-        format!("seed {}; {}", plan.settings.seed, self.counts().describe())
+        let method =
+            if plan.settings.is_approximate() { format!("; {APPROXIMATE}") } else { String::new() };
+        format!("seed {}{method}; {}", plan.settings.seed, self.counts().describe())
     }
 
     fn table(&self, plan: &Plan, format: Format) -> String {

@@ -74,7 +74,7 @@ impl Results {
         other.failures.into_iter().for_each(|failure| self.list_failure(failure));
         other.warnings.into_iter().for_each(|warning| self.add_warning(warning));
         self.dropped_output |= other.dropped_output;
-        self.events += other.events;
+        self.events = self.events.saturating_add(other.events);
         self.null_events += other.null_events;
         for (point, ensemble) in other.ensembles {
             match self.position(point) {

@@ -85,6 +85,9 @@ impl Session {
             Call::ChooseModel(files, is_archive) => {
                 Answer::Chosen(model_choice::choose(&files, is_archive))
             }
+            Call::FasterMethods(settings) => {
+                Answer::FasterMethods(self.model()?.faster_methods(&settings))
+            }
             Call::Curves => Answer::Curves(self.run()?.inner.curves()),
             Call::SetCompanions(files) => {
                 self.run()?.inner.set_companions(files);

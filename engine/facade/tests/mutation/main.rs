@@ -18,7 +18,7 @@ use std::sync::Arc;
 use bindery::language::{CompileOptions, Model};
 use bindery::query::{Question, templates};
 use bindery::registry::{self, LANGUAGES};
-use bindery::run::{Limit, Output, RunSettings, Slice};
+use bindery::run::{Limit, Method, Output, RunSettings, Slice};
 use bindery::source::{Position, SourceFile};
 use bindery::view::ViewRequest;
 
@@ -81,6 +81,12 @@ fn run(id: &str, subject: &Subject, model: Arc<dyn Model>) {
             assert_ne!(model.export(format, &RunSettings::default()), Ok(String::new()));
         }),
         _ => {}
+    }
+    // Expanding every mutant of a Kappa model would take too long.
+    if id != "kappa"
+        && let Ok(mut run) = model.clone().start(&settings.trial(Method::Leap))
+    {
+        run.advance(Slice::of(subject.work), &mut Output::default());
     }
     let Ok(mut run) = model.clone().start(&settings) else { return };
     run.advance(Slice::of(subject.work), &mut Output::default());

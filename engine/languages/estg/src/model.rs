@@ -8,6 +8,7 @@ use bindery_base::run::{Limit, Method, RunDefaults, RunSettings};
 use bindery_base::source::{SourceFile, base_name, stem};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use bindery_network::NetworkModel;
+use bindery_network::jump::{MIN_GAIN_OF_LEAPS, events_per_work};
 
 use crate::grammar::Grammar;
 use crate::run::EstgRun;
@@ -68,12 +69,12 @@ impl Model for EstgModel {
     }
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
-        let is_ode = settings.method(&options::METHODS)? == Method::Ode;
+        let on_network = settings.method(&options::METHODS)? != Method::Stochastic;
         let has_tree = !settings.flag(options::NO_TREE);
-        if (options::wants_newick(settings) && (is_ode || !has_tree))
-            || (is_ode && settings.flag(options::STATES))
+        if (options::wants_newick(settings) && (on_network || !has_tree))
+            || (on_network && settings.flag(options::STATES))
         {
-            let (missing, option) = if is_ode {
+            let (missing, option) = if on_network {
                 ("no individuals", Method::OPTION)
             } else {
                 ("no tree", options::NO_TREE)
@@ -81,11 +82,19 @@ impl Model for EstgModel {
             let error = Diagnostic::error(None, format!("this run would have {missing} to write"));
             return Err(error.hint(format!("leave out the option `{option}`")));
         }
-        if is_ode {
+        if on_network {
             return ode::start(&self.grammar, settings);
         }
         let simulation = Simulation::new(self.grammar.clone(), settings, has_tree)?;
         Ok(Box::new(EstgRun::new(simulation, settings.clone(), self.stem())))
+    }
+
+    fn faster_methods(self: Arc<Self>, settings: &RunSettings) -> Vec<Method> {
+        let gains = settings.method(&options::METHODS) == Ok(Method::Stochastic)
+            && self
+                .start(&settings.trial(Method::Leap))
+                .is_ok_and(|run| events_per_work(run) >= MIN_GAIN_OF_LEAPS);
+        Vec::from_iter(gains.then_some(Method::Leap))
     }
 
     fn views(&self) -> Vec<ViewInfo> {

@@ -21,13 +21,16 @@ const POPULATION_LIMITS: [(u32, &str); 4] = [
 ];
 const MAX_POPULATION_LIMIT: u32 = 100_000_000;
 
-pub const METHODS: [Method; 2] = [Method::Stochastic, Method::Ode];
+pub const METHODS: [Method; 3] = [Method::Stochastic, Method::Ode, Method::Leap];
 
 pub fn all() -> Vec<RunOption> {
     let limits = POPULATION_LIMITS.map(|(limit, label)| (limit.to_string(), label));
     let flag = RunOption::flag;
     vec![
-        RunOption::method(&METHODS, "Simulate individuals, or solve the derived ODEs"),
+        RunOption::method(
+            &METHODS,
+            "Simulate individuals, solve the derived ODEs, or leap with the populations",
+        ),
         RunOption::choice(
             MAX_POPULATION,
             "Population limit",

@@ -6,6 +6,7 @@
 
 pub mod check;
 mod editor;
+mod methods;
 mod model;
 mod panels;
 mod replay;

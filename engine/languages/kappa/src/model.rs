@@ -20,7 +20,7 @@ use crate::check::alarm_edits;
 use crate::run::KappaRun;
 use crate::{panels, traces};
 
-const METHODS: [Method; 2] = [Method::Stochastic, Method::Ode];
+const METHODS: [Method; 4] = [Method::Stochastic, Method::Ode, Method::Network, Method::Leap];
 
 /// The option that chooses the columns, and its value for the model's agents.
 const OBSERVE: &str = "observe";
@@ -32,6 +32,8 @@ pub struct KappaModel {
     pub query_files: Vec<SourceFile>,
     /// Where the contact map puts the agents before any is edited or dragged.
     pub map_placements: FreshPlacements,
+    /// The networks that the methods `network` and `leap` have needed.
+    pub expansions: network::Expansions,
     /// For each file, the edits that turn it into Kappa 4.
     upgrades: Vec<Vec<Edit>>,
     /// The plain numbers of the text that have been given other values.
@@ -67,6 +69,7 @@ impl KappaModel {
             options: options.clone(),
             query_files,
             map_placements: FreshPlacements::default(),
+            expansions: network::Expansions::default(),
             upgrades,
             numbers: numbers.to_vec(),
             with_agents: OnceLock::new(),
@@ -185,7 +188,7 @@ impl Model for KappaModel {
         let own = [
             RunOption::method(
                 &METHODS,
-                "Simulate the rules, or expand them to a network and solve its ODEs.",
+                "Simulate the rules, or expand them to a network for ODEs, exact events or leaps.",
             ),
             RunOption::flag(
                 "exact-time",
@@ -216,10 +219,19 @@ impl Model for KappaModel {
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
         let model = self.observing(settings);
-        if settings.method(&METHODS)? == Method::Ode {
-            return network::solve(&model.checked, settings);
+        match settings.method(&METHODS)? {
+            Method::Ode => network::solve(&model.checked, settings),
+            method @ (Method::Network | Method::Leap) => model.start_on_network(method, settings),
+            _ => match model.size_error(settings) {
+                Some(error) => Err(error),
+                None => Ok(Box::new(KappaRun::start(model, settings)?)),
+            },
         }
-        Ok(Box::new(KappaRun::start(model, settings)?))
+    }
+
+    fn faster_methods(self: Arc<Self>, settings: &RunSettings) -> Vec<Method> {
+        let faster = |method| self.observing(settings).methods_faster_than(method, settings);
+        settings.method(&METHODS).map(faster).unwrap_or_default()
     }
 
     fn about(&self) -> About {

@@ -58,7 +58,7 @@ impl KappaRun {
 }
 
 /// The columns about rules that the settings ask for.
-fn rule_plots(model: &Model, settings: &RunSettings) -> Result<Vec<RulePlot>, Diagnostic> {
+pub fn rule_plots(model: &Model, settings: &RunSettings) -> Result<Vec<RulePlot>, Diagnostic> {
     let mut all = None;
     let find = |name: &str| {
         let all = all.get_or_insert_with(|| model.rule_plots());

@@ -33,6 +33,22 @@ impl LbsModel {
         Self { model: network_model(variations, files, &settings), networks, settings }
     }
 
+    /// The networks with the warnings for the method of a run.
+    fn for_run(&self, settings: &RunSettings) -> Arc<NetworkModel> {
+        let method = settings.option(Method::OPTION).unwrap_or(self.model.method.key());
+        let has_odes = [Method::Ode, Method::Both].iter().any(|it| method == it.key());
+        let variations = self.networks.iter().map(|network| {
+            let network =
+                if has_odes { with_algebraic_rates_watched(network) } else { network.clone() };
+            Variation { label: String::new(), network, coloured: None }
+        });
+        let mut model = network_model(variations.collect(), &[], &self.settings);
+        if method != Method::Ode.key() {
+            model.warnings.extend(self.rounded_event(settings));
+        }
+        Arc::new(model)
+    }
+
     /// The warning for the first event that adds a fraction of a molecule in this run, if one does.
     fn rounded_event(&self, settings: &RunSettings) -> Option<Diagnostic> {
         let mut events = self.networks.iter().flat_map(|network| &network.events).peekable();
@@ -123,19 +139,11 @@ impl Model for LbsModel {
     }
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
-        let method = settings.option(Method::OPTION).unwrap_or(self.model.method.key());
-        let variations = self.networks.iter().map(|network| {
-            let network = match method == Method::Stochastic.key() {
-                true => network.clone(),
-                false => with_algebraic_rates_watched(network),
-            };
-            Variation { label: String::new(), network, coloured: None }
-        });
-        let mut model = network_model(variations.collect(), &[], &self.settings);
-        if method != Method::Ode.key() {
-            model.warnings.extend(self.rounded_event(settings));
-        }
-        Arc::new(model).start(settings)
+        self.for_run(settings).start(settings)
+    }
+
+    fn faster_methods(self: Arc<Self>, settings: &RunSettings) -> Vec<Method> {
+        self.for_run(settings).faster_methods(settings)
     }
 
     fn views(&self) -> Vec<ViewInfo> {

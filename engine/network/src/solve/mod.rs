@@ -1,10 +1,11 @@
-//! The solvers that move a network through time: exact stochastic simulation, and the ODEs.
+//! The solvers that move a network through time: exact simulation, leaping and the ODEs.
 
 mod chooser;
 mod constraints;
 mod deterministic;
 mod equations;
 mod events;
+mod leaping;
 mod monomial;
 mod nearby;
 mod propensity;
@@ -26,6 +27,7 @@ use bindery_base::driver::Work;
 use bindery_base::number::significant;
 
 pub(crate) use deterministic::Deterministic;
+pub(crate) use leaping::Leaping;
 pub(crate) use propensity::propensity;
 pub(crate) use rates::RatesCache;
 pub(crate) use stochastic::{stochastic, whole_populations};

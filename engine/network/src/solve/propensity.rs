@@ -124,7 +124,11 @@ impl Kernel {
 }
 
 /// The propensity as a product of populations, if that product is 0 whenever a reactant is missing.
-fn as_monomial(network: &Network, reaction: &Reaction, point: Point<'_>) -> Option<Monomial> {
+pub(super) fn as_monomial(
+    network: &Network,
+    reaction: &Reaction,
+    point: Point<'_>,
+) -> Option<Monomial> {
     if network.needs(reaction).any(|(_, count)| count > 2.0) {
         return None;
     }

@@ -16,13 +16,11 @@ use super::small::SmallNetwork;
 use super::timing::{LinearSwitches, has_only_linear_switches};
 use super::varying::Varying;
 use super::{Solver, State};
+use crate::jump::{MAX_MOLECULES, overflow};
 use crate::network::{Network, SpeciesKind};
 
 /// Up to this many reactions, a scan is faster than a tree.
 const MAX_SCANNED: usize = 48;
-
-/// The largest population. Past this, adding 1 to a float may not change it.
-const MAX_MOLECULES: f64 = 9e15;
 
 /// The largest change of a population by one reaction, so that it fits in 32 bits.
 const MAX_CHANGE: f64 = 2e9;
@@ -227,12 +225,6 @@ fn next_time(time: f64, total: f64, wait: impl FnOnce() -> f64) -> Result<f64, D
     } else {
         Err(overflow(time))
     }
-}
-
-#[cold]
-fn overflow(time: f64) -> Diagnostic {
-    let message = format!("the rates are too large to add up at time {}", significant(time, 6));
-    Diagnostic::error(None, message).hint("look for a population that grows without bound")
 }
 
 impl<C: Chooser + 'static> Solver for Stochastic<C> {

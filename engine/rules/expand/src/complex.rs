@@ -3,9 +3,9 @@
 //! A complex is a [`Pattern`] that gives every state and link, so each agent lists all its sites in
 //! order.
 
-use bindery_base::diagnostic::Diagnostic;
 use bindery_rules::{
     Change, CounterRange, Link, Pattern, PatternAgent, PatternSite, Port, Rule, Signatures,
+    SiteType,
 };
 
 /// The number of agents and sites, which is what handling a complex costs.
@@ -108,13 +108,14 @@ pub fn distance(complex: &Pattern, from: &[usize], to: &[usize]) -> usize {
     to.iter().map(|&agent| distances[agent]).min().unwrap_or(usize::MAX)
 }
 
-/// Applies a rule whose left side is mapped to `images`, and gives the complexes that are left.
+/// Applies a rule whose left side is mapped to `images`, and gives the complexes that are left. The
+/// error is a counter that passes its range.
 pub fn rewrite(
     rule: &Rule,
     signatures: &Signatures,
     mut mixture: Pattern,
     mut images: Vec<usize>,
-) -> Result<Vec<Pattern>, Diagnostic> {
+) -> Result<Vec<Pattern>, SiteType> {
     for &(kind, span) in &rule.created {
         images.push(mixture.agents.len());
         mixture.agents.push(PatternAgent::created(signatures, kind, span));
@@ -141,13 +142,7 @@ pub fn rewrite(
                     (rule.site_type(port), &mut mixture.site_mut(at(port)).counter);
                 let value = counter.map_or(0, |it| it.min) + amount;
                 if !signatures[site].counter.is_some_and(|range| range.contains(value)) {
-                    let message = format!(
-                        "this rule can take `{}` past its range",
-                        signatures.site_name(site)
-                    );
-                    let hint =
-                        "a network lists every value, so test the counter, as in `c{=x / +=1}`";
-                    return Err(Diagnostic::error(rule.span, message).hint(hint));
+                    return Err(site);
                 }
                 *counter = Some(CounterRange::exactly(value));
             }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_network::SpeciesId;
 use bindery_rules::port_graph::PortGraph;
-use bindery_rules::{Model, Pattern, Rule, RuleId};
+use bindery_rules::{Model, Pattern, Rule, RuleId, SiteType};
 
 use crate::{complex, polymer};
 
@@ -17,7 +17,7 @@ const MAX_SPECIES: usize = 20_000;
 const MAX_REACTIONS: usize = 200_000;
 
 /// The most steps of work. A step is about the handling of one site.
-const MAX_STEPS: usize = 100_000_000;
+pub const MAX_STEPS: usize = 100_000_000;
 
 /// The steps of work that are still allowed once a growing polymer has been seen.
 const MAX_STEPS_AFTER_POLYMER: usize = 2_000_000;
@@ -32,9 +32,12 @@ pub struct Firing {
     pub is_unary: bool,
     /// The values of the counters that the rule's formulas read.
     pub counters: Vec<i32>,
+    /// The counter that it would take past its maximum. It then has no products.
+    pub overflow: Option<SiteType>,
 }
 
 /// What the expansion needs to know about the rates of a rule.
+#[derive(Clone, PartialEq)]
 pub struct RateSummary {
     /// The most bonds between components that react at the unary rate.
     pub radius: f64,
@@ -75,13 +78,35 @@ pub struct Explorer<'a> {
     pub firings: BTreeMap<Firing, u32>,
     steps_left: usize,
     polymer_error: Option<Diagnostic>,
+    /// Whether a counter that passes its maximum is a firing, and not an error.
+    keeps_overflows: bool,
 }
 
 impl<'a> Explorer<'a> {
     /// An explorer that knows no species yet.
     pub fn new(model: &'a Model) -> Self {
         let (species, ids, firings) = Default::default();
-        Self { model, species, ids, firings, steps_left: MAX_STEPS, polymer_error: None }
+        Self {
+            model,
+            species,
+            ids,
+            firings,
+            steps_left: MAX_STEPS,
+            polymer_error: None,
+            keeps_overflows: false,
+        }
+    }
+
+    /// An explorer for a stochastic run, which only fails when a counter really passes its maximum.
+    /// It may take so many steps.
+    pub fn for_simulation(model: &'a Model, steps_left: usize) -> Self {
+        Self { steps_left, keeps_overflows: true, ..Self::new(model) }
+    }
+
+    fn overflow_error(&self, rule: &Rule, site: SiteType) -> Diagnostic {
+        let name = self.model.signatures.site_name(site);
+        Diagnostic::error(rule.span, format!("this rule can take `{name}` past its range"))
+            .hint("a network lists every value, so test the counter, as in `c{=x / +=1}`")
     }
 
     fn limit_error(&self, limit: usize, what: &str) -> Diagnostic {
@@ -90,7 +115,7 @@ impl<'a> Explorer<'a> {
                 None,
                 format!("the network is larger than the limit of {limit} {what}"),
             )
-            .hint("simulate the model stochastically, which needs no network")
+            .hint("choose the method `stochastic`, which needs no network")
         })
     }
 
@@ -104,7 +129,8 @@ impl<'a> Explorer<'a> {
     pub fn created_by(&mut self, rule: &Rule) -> Result<Vec<SpeciesId>, Diagnostic> {
         self.count_steps(rule.created.len().saturating_mul(rule.created.len()) / 16)?;
         let products =
-            complex::rewrite(rule, &self.model.signatures, Pattern::default(), Vec::new())?;
+            complex::rewrite(rule, &self.model.signatures, Pattern::default(), Vec::new())
+                .map_err(|site| self.overflow_error(rule, site))?;
         products.iter().map(|product| self.intern(product)).collect()
     }
 
@@ -157,9 +183,10 @@ impl<'a> Explorer<'a> {
         Ok(counts)
     }
 
-    /// Goes on from the species that are known until no new one appears.
+    /// Goes on from the species that are known until no new one appears. It tries the first
+    /// rules of the model, as many as have a summary.
     pub fn explore(&mut self, rate_summaries: &[RateSummary]) -> Result<(), Diagnostic> {
-        let rules = (0..).map(RuleId).zip(self.model.kinetic_rules()).zip(rate_summaries);
+        let rules = (0..).map(RuleId).zip(&self.model.rules).zip(rate_summaries);
         let matchers = rules.filter(|(_, summary)| summary.can_fire != [false; 2]).map(
             |((id, rule), summary)| {
                 let components = rule.left.components();
@@ -262,7 +289,13 @@ impl<'a> Explorer<'a> {
         });
         let counters = counters.collect();
         let mut products = Vec::new();
-        for product in complex::rewrite(rule, &self.model.signatures, mixture, images)? {
+        let (complexes, overflow) =
+            match complex::rewrite(rule, &self.model.signatures, mixture, images) {
+                Ok(complexes) => (complexes, None),
+                Err(site) if self.keeps_overflows => (Vec::new(), Some(site)),
+                Err(site) => return Err(self.overflow_error(rule, site)),
+            };
+        for product in complexes {
             let known = self.species.len();
             products.push(self.intern(&product)?);
             if self.species.len() > known && self.polymer_error.is_none() {
@@ -277,7 +310,7 @@ impl<'a> Explorer<'a> {
         products.sort();
         *self
             .firings
-            .entry(Firing { rule: matcher.id, reactants, products, is_unary, counters })
+            .entry(Firing { rule: matcher.id, reactants, products, is_unary, counters, overflow })
             .or_default() += 1;
         if self.firings.len() > MAX_REACTIONS {
             Err(self.limit_error(MAX_REACTIONS, "reactions"))

@@ -93,7 +93,7 @@ impl Formulas {
             Leaf::Builtin(builtin) => {
                 let name = Builtin::ALL.iter().find(|(_, it)| *it == builtin).map_or("", |it| it.0);
                 Err(Diagnostic::error(span, format!("`[{name}]` has no value in a network"))
-                    .hint("use `[T]`, or simulate the model stochastically"))
+                    .hint("use `[T]`, or the method `stochastic` or `network`"))
             }
         })
     }

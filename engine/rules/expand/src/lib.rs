@@ -1,4 +1,5 @@
-//! Expands a Kappa model to a reaction network, which gives it ODEs and the network's exports.
+//! Expands a Kappa model to a reaction network, which gives it ODEs, the network's exports, and
+//! stochastic runs whose cost does not depend on the amounts.
 //!
 //! The network is the same Markov chain as the model: a rule fires once for each embedding, within
 //! a complex as well as between complexes. Its ODEs are the large-number limit of that chain.
@@ -9,6 +10,7 @@ mod formulas;
 mod interventions;
 mod polymer;
 mod rates;
+mod simulate;
 mod translate;
 
 use std::sync::Arc;
@@ -18,6 +20,9 @@ use bindery_base::language::{Model as _, Run};
 use bindery_base::run::{Limit, RunSettings};
 use bindery_network::{Method, NetworkModel};
 use bindery_rules::Model;
+
+pub use bindery_network::jump::{MIN_GAIN_OF_LEAPS, events_per_work};
+pub use simulate::{Expansions, NEEDS_AGENTS, left_out, simulate};
 
 /// The export formats that need the network.
 pub const FORMATS: [&str; 5] = ["reactions", "sbml", "ode", "ctmc", "pnml"];
@@ -55,7 +60,9 @@ fn expand(
     network.warnings = interventions::ignored(model, &settings);
     if settings.extra_curves().next().is_some() {
         let message = "the activities and firings of rules are left out of a deterministic run";
-        network.warnings.push(Diagnostic::warning(None, message).hint("run it stochastically"));
+        network
+            .warnings
+            .push(Diagnostic::warning(None, message).hint("every other method gives them"));
         settings.set_extra_curves(&[]);
     }
     network.warnings.extend(model.rounding_warnings(Some(&settings.parameters)));

@@ -26,8 +26,7 @@ pub fn polymer_error(
     let message = format!(
         "this rule builds polymers by repeating the bond {bond}, so there are too many species for a network"
     );
-    let hint =
-        "simulate the model stochastically, or bound the chain by requiring a site to be free";
+    let hint = "choose the method `stochastic`, or bound the chain by requiring a site to be free";
     Some(Diagnostic::error(rule.span, message).hint(hint))
 }
 

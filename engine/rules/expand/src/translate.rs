@@ -34,10 +34,7 @@ pub struct Translator<'a> {
 
 /// Expands a model to its network, under the parameters and options of `settings`.
 pub fn translate(model: &Model, settings: &RunSettings) -> Result<Network, Diagnostic> {
-    let convention =
-        Symmetry::named(settings.option("symmetry").unwrap_or("none")).ok_or_else(|| {
-            Diagnostic::error(None, "the symmetry convention is `none`, `pattern` or `rule`")
-        })?;
+    let convention = symmetry(settings)?;
     let scale = settings.rescale()?.unwrap_or(1.0);
     if let Some((name, _)) =
         settings.parameters.iter().find(|it| model.variable_named(&it.0).is_none())
@@ -51,7 +48,7 @@ pub fn translate(model: &Model, settings: &RunSettings) -> Result<Network, Diagn
         created.insert(id, explorer.created_by(rule)?);
     }
     crate::interventions::check(model)?;
-    explorer.explore(&rate_summaries(model, settings)?)?;
+    explorer.explore(&rate_summaries(model, settings, false)?)?;
     let mut translator = Translator::new(model, settings, &mut explorer, created)?;
     translator.variables(settings)?;
     translator.initial_amounts(scale)?;
@@ -69,7 +66,20 @@ fn updated_rules(model: &Model) -> impl Iterator<Item = RuleId> {
     })
 }
 
-fn rate_summaries(model: &Model, settings: &RunSettings) -> Result<Vec<RateSummary>, Diagnostic> {
+/// The convention that the option `symmetry` chooses.
+pub fn symmetry(settings: &RunSettings) -> Result<Symmetry, Diagnostic> {
+    Symmetry::named(settings.option("symmetry").unwrap_or("none")).ok_or_else(|| {
+        Diagnostic::error(None, "the symmetry convention is `none`, `pattern` or `rule`")
+    })
+}
+
+/// What the expansion needs to know about the rate of each rule. Only a stochastic run takes rates
+/// that are not finite.
+pub fn rate_summaries(
+    model: &Model,
+    settings: &RunSettings,
+    is_stochastic: bool,
+) -> Result<Vec<RateSummary>, Diagnostic> {
     let mut constants = model.constants(&settings.parameters);
     for (index, variable) in model.variables.iter().enumerate() {
         let is_set = settings.parameters.iter().any(|(name, _)| *name == variable.name);
@@ -81,22 +91,22 @@ fn rate_summaries(model: &Model, settings: &RunSettings) -> Result<Vec<RateSumma
     let summary = |(id, rule): (RuleId, &Rule)| {
         let rates = [Some(&rule.rate), rule.unary.as_ref().map(|unary| &unary.rate)];
         let values = rates.map(|rate| rate.map_or(Some(0.0), |rate| rate.constant(&constants)));
-        if values.iter().flatten().any(|value| value.is_nan()) {
+        if !is_stochastic && values.iter().flatten().any(|value| value.is_nan()) {
             return Err(Diagnostic::error(rule.span, "the rate of this rule is not a number")
                 .hint("look for 0 / 0, or the root or logarithm of a negative number"));
         }
-        if values.iter().flatten().any(|value| !value.is_finite()) {
+        if !is_stochastic && values.iter().flatten().any(|value| !value.is_finite()) {
             return Err(Diagnostic::error(
                 rule.span,
                 "a rule with an infinite rate has no place in a network",
             )
-            .hint("give it a large finite rate"));
+            .hint("give it a large finite rate, or choose the method `network`"));
         }
         let radius = match rule.unary.as_ref().and_then(|unary| unary.radius.as_ref()) {
             None => f64::INFINITY,
             Some(radius) => radius.constant(&constants).ok_or_else(|| {
                 Diagnostic::error(radius.span, "a network needs a radius that is constant")
-                    .hint("write a number")
+                    .hint("write a number, or choose the method `stochastic`")
             })?,
         };
         let [binary, unary] = values.map(|value| value != Some(0.0));

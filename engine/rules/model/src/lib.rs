@@ -6,6 +6,7 @@
 
 mod activity;
 mod dialect;
+mod failures;
 mod files;
 mod intervention;
 pub mod lexer;
@@ -25,7 +26,7 @@ use std::sync::Arc;
 
 use bindery_base::expr::Expr;
 use bindery_base::index_type;
-use bindery_base::run::RunDefaults;
+use bindery_base::run::{Limit, RunDefaults};
 use bindery_base::source::{SourceFile, Span};
 
 pub use activity::ActivityChange;
@@ -258,4 +259,15 @@ impl Builtin {
         ("Tmax", Self::TimeLimit),
         ("Emax", Self::EventLimit),
     ];
+
+    /// The value of `[Tmax]`, or else of `[Emax]`, in a run with this limit.
+    pub fn value_under(self, limit: Option<Limit>) -> f64 {
+        match (self, limit) {
+            (Self::TimeLimit, Some(Limit::Time(time))) => time,
+            (Self::TimeLimit, _) => f64::INFINITY,
+            (_, Some(Limit::Events(events))) => events as f64,
+            // As in KaSim, so that `[E] = [Emax]` never holds.
+            _ => -1.0,
+        }
+    }
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use bindery_base::expr::Expr;
+use bindery_base::run::{Column, ColumnKind};
 
 use crate::{
     AgentType, Change, Formula, Leaf, Link, Model, Pattern, PatternAgent, PatternId, PatternSite,
@@ -33,6 +34,26 @@ impl Model {
     /// Whether the model plots anything but the time.
     pub fn has_observables(&self) -> bool {
         !self.plots.iter().all(Plot::is_time)
+    }
+
+    /// The columns of a run: the model's own, and then these.
+    pub fn columns(&self, rule_plots: &[RulePlot]) -> Vec<Column> {
+        let plots = &self.plots;
+        let time = plots.iter().position(Plot::is_time);
+        let column = |(index, plot): (usize, &Plot)| {
+            let kind = match plot.formula.is_integer {
+                _ if Some(index) == time => ColumnKind::Time,
+                true => ColumnKind::Count,
+                false => ColumnKind::Real,
+            };
+            Column { name: plot.name.clone(), kind }
+        };
+        let of_rules = rule_plots.iter().map(|RulePlot { name, measure, .. }| {
+            let is_count = *measure == RuleMeasure::Firings;
+            let kind = if is_count { ColumnKind::Count } else { ColumnKind::Real };
+            Column { name: name.clone(), kind }
+        });
+        plots.iter().enumerate().map(column).chain(of_rules).collect()
     }
 
     /// The activity of each rule, and then the firings of each. The second rule of a name is

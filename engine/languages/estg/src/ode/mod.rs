@@ -20,9 +20,12 @@ const MAX_PARTS: usize = 3_000_000;
 /// Fails, with the reason, if a grammar has no ODEs.
 pub fn check_derivable(grammar: &Grammar) -> Result<(), Diagnostic> {
     if let Some(conversion) = grammar.species.iter().flat_map(|it| &it.conversions).next() {
-        let message = "a program with `convert` has no ODEs, because individuals then differ";
+        let message =
+            "a program with `convert` has no ODEs and no leaps, because individuals then differ";
         let error = Diagnostic::error(grammar.spans[conversion.condition.at()], message);
-        return Err(error.hint("simulate it, or use branches with probabilities in its place"));
+        return Err(error.hint(
+            "choose the method `stochastic`, or use branches with probabilities in its place",
+        ));
     }
     let in_rules = grammar.rules().flat_map(|(_, rule)| {
         rule.branches.iter().filter_map(|branch| branch.probability).chain([rule.rate])
@@ -30,10 +33,10 @@ pub fn check_derivable(grammar: &Grammar) -> Result<(), Diagnostic> {
     let latches = grammar.latches.iter().map(|latch| latch.1);
     let mut read = in_rules.chain(latches).chain(grammar.stops.iter().copied());
     if let Some(id) = read.find(|id| reads_summary(&grammar.formulas[id.at()])) {
-        let message =
-            "a program that reads a summary of states, such as `mean(x of A)`, has no ODEs";
+        let message = "a program that reads a summary of states, such as `mean(x of A)`, has no ODEs and no leaps";
         let error = Diagnostic::error(grammar.spans[id.at()], message);
-        return Err(error.hint("simulate it, since the ODEs follow only the populations"));
+        return Err(error
+            .hint("choose the method `stochastic`, since the others follow only the populations"));
     }
     let mut parts = 0_usize;
     for (_, rule) in grammar.rules() {

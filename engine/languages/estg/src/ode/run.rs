@@ -1,4 +1,4 @@
-//! A solution of the ODEs, which ends at the first stop condition that holds.
+//! A solution of the ODEs or a run by leaps, which ends at the first stop condition that holds.
 //!
 //! A network run knows no stop conditions, but ends at the instant at which a constraint breaks. So
 //! the stop is such a constraint, and its error is turned into an ordinary end. The run writes no
@@ -10,26 +10,28 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::{Binary, Expr, Unary};
 use bindery_base::language::{Model, Run};
 use bindery_base::run::{
-    Column, ColumnKind, Ending, Limit, Output, Progress, RunSettings, Sampling, Slice, Status,
+    Column, ColumnKind, Curve, Ending, Limit, Output, Progress, RunSettings, Sampling, Slice,
+    Status,
 };
 use bindery_base::sampler::rounding;
 use bindery_network::formula::Term;
 use bindery_network::{Constraint, Law, Network, NetworkModel};
 
 use super::{add_latch, constraints, formula, is_set, network};
-use crate::grammar::Grammar;
+use crate::grammar::{FormulaId, Grammar};
 use crate::simulation::founder_count;
 
 /// How the error of the constraint for the stop conditions begins.
 const STOPPED: &str = "a stop condition holds";
 
-/// Starts a solution of the ODEs.
+/// Starts a solution of the ODEs, or a run by leaps if the settings ask for that.
 pub fn start(grammar: &Grammar, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
     let mut network = network(grammar)?;
     let values = grammar.parameter_values(&settings.parameters)?;
     let formulas = grammar.folded(&values);
     for species in &grammar.species {
-        if species.founders.is_some_and(|id| formulas[id.at()].as_constant() < Some(0.0)) {
+        let is_negative = |id: FormulaId| formulas[id.at()].as_constant() < Some(0.0);
+        if settings.is_approximate() || species.founders.is_some_and(is_negative) {
             founder_count(grammar, &formulas, species)?;
         }
     }
@@ -55,9 +57,18 @@ pub fn start(grammar: &Grammar, settings: &RunSettings) -> Result<Box<dyn Run>, 
         }
         started => (started?, None),
     };
-    let (columns, settings) = (crate::run::columns(grammar, ColumnKind::Real), settings.clone());
+    let kind = if settings.is_approximate() { ColumnKind::Count } else { ColumnKind::Real };
+    let (columns, settings) = (crate::run::columns(grammar, kind), settings.clone());
     let last_row_time = None;
-    Ok(Box::new(UntilStop { inner, network, settings, columns, last_row_time, stopped_at }))
+    Ok(Box::new(UntilStop {
+        inner,
+        network,
+        settings,
+        columns,
+        last_row_time,
+        stopped_at,
+        events: 0,
+    }))
 }
 
 /// Sets each negative rate constant to 0. Probabilities may miss 1 a little, so the rest that `ow`
@@ -104,6 +115,8 @@ struct UntilStop {
     columns: Vec<Column>,
     last_row_time: Option<f64>,
     stopped_at: Option<f64>,
+    /// The events of the first solution, which reaches the stop.
+    events: u64,
 }
 
 impl UntilStop {
@@ -129,12 +142,17 @@ impl Run for UntilStop {
         self.columns.clone()
     }
 
+    fn curves(&self) -> Vec<Curve> {
+        self.inner.curves()
+    }
+
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
         if let Some(time) = self.stopped_at {
             return self.write_last_row(time, slice, output);
         }
         let first = output.rows.len();
         let status = self.inner.advance(slice, output);
+        self.events = self.inner.progress().events;
         let last_row = output.rows[first..].chunks(self.columns.len()).next_back();
         self.last_row_time = last_row.map(|row| row[0]).or(self.last_row_time);
         if !matches!(&status, Status::Failed(error) if is_stop(error)) {
@@ -150,7 +168,7 @@ impl Run for UntilStop {
 
     fn progress(&self) -> Progress {
         let progress = self.inner.progress();
-        Progress { time: self.stopped_at.unwrap_or(progress.time), ..progress }
+        Progress { time: self.stopped_at.unwrap_or(progress.time), events: self.events, ..progress }
     }
 
     fn set_limit(&mut self, limit: Option<Limit>) {

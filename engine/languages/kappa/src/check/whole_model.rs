@@ -1,13 +1,13 @@
 //! Checks that need the whole model: impossible values, and text that probably does not mean what
 //! its author intends.
 
-use bindery_base::diagnostic::Diagnostic;
+use bindery_base::diagnostic::{Diagnostic, Severity};
 use bindery_base::expr::{Binary, Expr};
 
 use super::variable::depends_on;
 use super::{Checker, stopping_time};
 use bindery_rules::limits::MAX_AGENTS;
-use bindery_rules::{Builtin, EffectKind, Formula, Initial, Intervention, Leaf, Model, RuleId};
+use bindery_rules::{Builtin, Formula, Intervention, Leaf, Model, Origin, RuleId};
 
 impl Checker<'_> {
     /// Checks the rates, initial amounts and interventions of the finished model.
@@ -20,7 +20,7 @@ impl Checker<'_> {
         };
         checks.alarms();
         checks.rates();
-        checks.inits();
+        checks.size();
         self.model.interventions.iter().for_each(|intervention| checks.intervention(intervention));
         self.diagnostics.extend(checks.found);
     }
@@ -79,25 +79,17 @@ impl WholeModelChecks<'_> {
         }
     }
 
-    fn inits(&mut self) {
-        let mut agents = 0.0;
-        for init in &self.model.inits {
-            let Initial::Agents(rule) = init.what else { continue };
-            agents += self.amount(&init.amount, rule);
-            if agents > MAX_AGENTS as f64 {
-                return self.found.push(too_many_agents(&init.amount));
-            }
-        }
-    }
-
-    /// The number of agents that are added, if that is known.
-    fn amount(&self, amount: &Formula, rule: RuleId) -> f64 {
-        let value = amount.constant(&self.constants).unwrap_or(0.0).max(0.0);
-        let rule = &self.model.rules[rule.at()];
-        if rule.left.agents.is_empty() && !rule.created.is_empty() {
-            value.ceil() * rule.created.len() as f64
-        } else {
-            0.0
+    /// Other methods can run a model that is too large for the default one, unless it is infinite.
+    fn size(&mut self) {
+        let is_infinite = |&(amount, rule): &(&Formula, RuleId)| {
+            added_agents(self.model, &self.constants, amount, rule, 1.0).is_infinite()
+        };
+        if let Some((amount, _)) = self.model.whole_amounts().find(is_infinite) {
+            let message = format!("this infinite amount is past the limit of {MAX_AGENTS} agents");
+            self.found.push(Diagnostic::error(amount.span, message).hint("give a finite amount"));
+        } else if let Some(mut problem) = too_many_agents(self.model, &self.constants, 1.0) {
+            problem.severity = Severity::Warning;
+            self.found.push(problem);
         }
     }
 
@@ -125,13 +117,6 @@ impl WholeModelChecks<'_> {
                 .hint("give it the condition `[T] > 0` to wait"),
             );
         }
-        for effect in &intervention.effects {
-            if let EffectKind::Apply { times, rule } = &effect.kind
-                && self.amount(times, *rule) > MAX_AGENTS as f64
-            {
-                self.found.push(too_many_agents(times));
-            }
-        }
     }
 
     fn has_time_equality(&self, value: &Expr<Leaf>) -> bool {
@@ -152,12 +137,38 @@ impl WholeModelChecks<'_> {
     }
 }
 
-fn too_many_agents(amount: &Formula) -> Diagnostic {
-    Diagnostic::error(
-        amount.span,
-        format!("this takes the mixture past the limit of {MAX_AGENTS} agents"),
-    )
-    .hint(
-        "scale the model down: divide the amounts by a factor and multiply the binding rates by it",
-    )
+/// The number of agents that an amount adds, or 0 if that is not known before the run.
+fn added_agents(
+    model: &Model,
+    constants: &[Option<f64>],
+    amount: &Formula,
+    rule: RuleId,
+    scale: f64,
+) -> f64 {
+    let rule = &model.rules[rule.at()];
+    if !rule.left.agents.is_empty() || rule.created.is_empty() {
+        return 0.0;
+    }
+    (scale * amount.constant(constants).unwrap_or(0.0)).max(0.0).ceil() * rule.created.len() as f64
+}
+
+/// The error for a model that is certain to have more agents than the method `stochastic` can hold,
+/// given [`Model::constants`] and the factor of its initial amounts.
+pub fn too_many_agents(model: &Model, constants: &[Option<f64>], scale: f64) -> Option<Diagnostic> {
+    let mut initial = 0.0;
+    let (amount, _) = model.whole_amounts().find(|&(amount, rule)| {
+        let agents = if model.rules[rule.at()].origin == Origin::Init {
+            initial += added_agents(model, constants, amount, rule, scale);
+            initial
+        } else {
+            added_agents(model, constants, amount, rule, 1.0)
+        };
+        agents > MAX_AGENTS as f64
+    })?;
+    let message = format!(
+        "this takes the mixture past the limit of {MAX_AGENTS} agents of the method `stochastic`"
+    );
+    let hint = "the methods `leap`, `network` and `ode` can run it if it has finitely many species; \
+                or divide the amounts by a factor and multiply the binding rates by it";
+    Some(Diagnostic::error(amount.span, message).hint(hint))
 }

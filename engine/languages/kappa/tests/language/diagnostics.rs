@@ -35,7 +35,7 @@ fn errors_are_located() {
         ("S(k[«1»]) -> S(k[.]) @ 1", "only one end"),
         ("S(k[.]) -> S(k[«_»]) @ 1", "exactly what this site is bound to"),
         ("S()+ @ 0,«5»", "one rate"),
-        ("%init: «1e12» S()", "limit of 100000000 agents"),
+        ("%init: «inf» S()", "limit of 100000000 agents"),
         ("%mod: «[T] = 10» do $STOP;", "almost never"),
         ("%mod: «|S()|» do $STOP;", "a condition is needed"),
         ("%var: 'a' 1 > 0 [?] 1 [:] 2 «+» 3", "only one term"),
@@ -54,6 +54,7 @@ fn surprising_meanings_are_warned_of() {
     for (line, message) in [
         ("%var: 'a' «-2»^2", "`-2^2` is 4"),
         ("%init: «2.1» S()", "rounded up to 3"),
+        ("%init: «1e12» S()", "limit of 100000000 agents of the method `stochastic`"),
         ("S()+ @ «1 + [T]»", "held fixed between events"),
         ("«%mod: alarm 5 [true] do $ADD 1 S();»", "also acts at the start"),
         ("S()+ @ «0 / 0»", "not a number"),

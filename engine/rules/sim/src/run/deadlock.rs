@@ -7,6 +7,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::Goal;
 use bindery_base::number::significant;
 use bindery_base::run::Output;
+use bindery_rules::Intervention;
 
 use super::Simulation;
 
@@ -75,14 +76,8 @@ impl Simulation {
     }
 
     fn report_deadlock(&mut self, time: f64, output: &mut Output) {
-        let (time, events) = (time_text(time), self.state.events());
-        let message = format!("deadlock: no rule can fire after time {time} and {events} events");
-        let mut warning = Diagnostic::warning(None, message);
-        if self.state.is_idle_by_held_rate() {
-            warning =
-                warning.hint("a rate that reads the time is held at 0; `--exact-time` follows it");
-        }
-        output.warnings.push(warning);
+        let is_held = self.state.is_idle_by_held_rate();
+        output.warnings.push(deadlock_warning(time, self.state.events(), is_held));
         if self.state.model.settings.dump_if_deadlocked {
             self.begin_snapshot(DEADLOCK_FILE.into(), false);
         }
@@ -91,13 +86,8 @@ impl Simulation {
     /// Marks the tests of the time that are due now.
     pub(super) fn try_due_tests(&mut self, output: &mut Output) {
         for index in self.schedule.at_due_time(&mut self.state) {
-            let time = time_text(self.state.time());
-            let message = format!(
-                "no rule can fire, and whether this holds at some time after {time} could not be worked out"
-            );
-            let span = self.state.model.interventions[index].condition.span;
-            let hint = "it is not tried again until the model changes; give it an `alarm`";
-            output.warnings.push(Diagnostic::warning(span, message).hint(hint));
+            let intervention = &self.state.model.interventions[index];
+            output.warnings.push(abandoned_test(intervention, self.state.time()));
         }
     }
 
@@ -119,6 +109,27 @@ impl Simulation {
     pub fn has_passed_deadlock(&self) -> bool {
         self.has_passed_deadlock
     }
+}
+
+/// The warning for a deadlock. `is_held` says that a rate would rise if it were not held.
+pub fn deadlock_warning(time: f64, events: u64, is_held: bool) -> Diagnostic {
+    let time = time_text(time);
+    let message = format!("deadlock: no rule can fire after time {time} and {events} events");
+    let warning = Diagnostic::warning(None, message);
+    match is_held {
+        true => warning.hint("a rate that reads the time is held at 0; `--exact-time` follows it"),
+        false => warning,
+    }
+}
+
+/// The warning for a test of the time that has been searched up to `time` without a result.
+pub fn abandoned_test(intervention: &Intervention, time: f64) -> Diagnostic {
+    let time = time_text(time);
+    let message = format!(
+        "no rule can fire, and whether this holds at some time after {time} could not be worked out"
+    );
+    Diagnostic::warning(intervention.condition.span, message)
+        .hint("it is not tried again until the model changes; give it an `alarm`")
 }
 
 /// The first instant after 0 is written as 0.

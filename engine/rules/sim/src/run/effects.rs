@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::Halt;
-use bindery_base::number::{kasim, significant};
+use bindery_base::number::kasim;
 use bindery_base::run::{FileWrite, Output, WriteMode};
 use bindery_rules::limits::MAX_AGENTS;
 use bindery_rules::{Effect, EffectKind, Formula, Model, RuleId, TextPart, snapshot_file};
@@ -239,7 +238,8 @@ impl Simulation {
             if !self.state.apply_at_random(program, rule)? {
                 if times.is_finite() && !self.exhausted.contains(&rule) {
                     self.exhausted.push(rule);
-                    output.warnings.push(self.out_of_matches(rule, times, done));
+                    let (model, time) = (&self.state.model, self.state.time());
+                    output.warnings.push(model.out_of_matches(rule, time, times, done));
                 }
                 break;
             }
@@ -261,22 +261,12 @@ impl Simulation {
         Ok(())
     }
 
-    fn out_of_matches(&self, rule: RuleId, times: f64, done: f64) -> Diagnostic {
-        let time = significant(self.state.time(), 6);
-        let message =
-            format!("at time {time}, this ran out of matches after {done} of {times} applications");
-        Diagnostic::warning(self.state.model.rules[rule.at()].span, message)
-    }
-
     /// Queues a snapshot, in the format that the file's extension asks for.
     pub(super) fn begin_snapshot(&mut self, file: String, keeps_numbers: bool) {
         let file = snapshot_file(file);
-        let format = match file.rsplit_once('.').map(|(_, extension)| extension) {
-            Some("json") => Format::Json,
-            Some("dot") => Format::Dot,
-            Some("html") => Format::Html,
-            _ if keeps_numbers => Format::NumberedKappa,
-            _ => Format::Kappa,
+        let format = match Format::of_file(&file) {
+            Format::Kappa if keeps_numbers => Format::NumberedKappa,
+            format => format,
         };
         let census = Box::new(Census::new(&self.state, !keeps_numbers));
         self.tasks.push_front(Task::Census { file, format, census });
@@ -308,7 +298,7 @@ impl Simulation {
 }
 
 /// Adds text to a file, or to the terminal if the name is empty.
-pub(super) fn append(output: &mut Output, name: &str, text: &str) {
+pub fn append(output: &mut Output, name: &str, text: &str) {
     match output.files.last_mut() {
         _ if name.is_empty() => output.printed += text,
         Some(last) if last.name == name && last.mode == WriteMode::Append => {

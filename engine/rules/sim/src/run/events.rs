@@ -221,9 +221,6 @@ impl Simulation {
         if self.instant_events.0 <= limit {
             return Ok(());
         }
-        let what = format!(
-            "still applies after the limit of {limit} events at one instant, so time cannot move on"
-        );
-        Err(self.state.failure(rule, &what).hint(hint))
+        Err(self.state.model.endless_instant(rule, self.state.time(), limit).hint(hint))
     }
 }

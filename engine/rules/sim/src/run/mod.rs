@@ -17,19 +17,20 @@ use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
-use bindery_base::run::{Column, ColumnKind, Limit, Output, Progress, RunSettings, Slice, Status};
+use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::sampler::Sampler;
 use bindery_base::thinning::Step;
-use bindery_rules::{EffectKind, Formula, Model, Plot, RuleId, RuleMeasure, RulePlot};
+use bindery_rules::{EffectKind, Formula, Model, RuleId, RuleMeasure, RulePlot};
 use rustc_hash::FxHashSet;
 
 use crate::observer::Observer;
 use crate::program::Program;
 use crate::snapshot::Snapshot;
 use crate::state::{Failure, Folded, State};
-pub use deadlock::DEADLOCK_FILE;
 use deadlock::Deadlock;
+pub use deadlock::{DEADLOCK_FILE, abandoned_test, deadlock_warning};
 use effects::Task;
+pub use effects::append;
 use last_step::LastStep;
 use schedule::Schedule;
 pub use schedule::directly_after;
@@ -167,22 +168,7 @@ impl Simulation {
 
     /// The columns of a row.
     pub fn columns(&self) -> Vec<Column> {
-        let plots = &self.state.model.plots;
-        let time = plots.iter().position(Plot::is_time);
-        let column = |(index, plot): (usize, &Plot)| {
-            let kind = match plot.formula.is_integer {
-                _ if Some(index) == time => ColumnKind::Time,
-                true => ColumnKind::Count,
-                false => ColumnKind::Real,
-            };
-            Column { name: plot.name.clone(), kind }
-        };
-        let of_rules = self.rule_plots.iter().map(|RulePlot { name, measure, .. }| {
-            let is_count = *measure == RuleMeasure::Firings;
-            let kind = if is_count { ColumnKind::Count } else { ColumnKind::Real };
-            Column { name: name.clone(), kind }
-        });
-        plots.iter().enumerate().map(column).chain(of_rules).collect()
+        self.state.model.columns(&self.rule_plots)
     }
 
     /// Adds columns about rules. It must be called before the first slice.

@@ -25,6 +25,18 @@ pub enum Format {
     Html,
 }
 
+impl Format {
+    /// The format that the extension of a file asks for.
+    pub fn of_file(name: &str) -> Self {
+        match name.rsplit_once('.').map(|(_, extension)| extension) {
+            Some("json") => Self::Json,
+            Some("dot") => Self::Dot,
+            Some("html") => Self::Html,
+            _ => Self::Kappa,
+        }
+    }
+}
+
 /// The text of a snapshot that is being written.
 pub(crate) struct Writer {
     format: Format,

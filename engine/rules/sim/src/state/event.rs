@@ -1,7 +1,5 @@
 //! Choosing and applying one rule.
 
-use bindery_base::diagnostic::Diagnostic;
-use bindery_base::number::significant;
 use bindery_rules::limits::MAX_AGENTS;
 use bindery_rules::{Port, RuleId};
 
@@ -256,18 +254,13 @@ impl State {
 
     /// An error that names a rule and the time.
     pub(crate) fn failure(&self, rule: RuleId, what: &str) -> Failure {
-        let subject = match self.model.kinetic_rules().get(rule.at()) {
-            Some(_) => format!("rule '{}'", self.model.rule_name(rule)),
-            None => "this".to_owned(),
-        };
-        let message = format!("at time {}, {subject} {what}", significant(self.time(), 12));
-        Diagnostic::error(self.model.rules[rule.at()].span, message)
+        self.model.failure(rule, self.time(), what)
     }
 
     /// The error for a rule that makes the mixture too large.
     pub(crate) fn too_many_agents(&self, rule: RuleId) -> Failure {
         self.failure(rule, &format!("takes the mixture past the limit of {MAX_AGENTS} agents"))
-            .hint("scale the model down, or stop the growth with a rule that removes agents")
+            .hint("scale the model down, or choose the method `leap`, `network` or `ode`")
     }
 
     /// The error for a rule whose new agents cannot be allocated.
@@ -278,11 +271,6 @@ impl State {
     #[cold]
     fn overflow(&self, rule: RuleId, port: Port) -> Failure {
         let site = self.model.rules[rule.at()].site_type(port);
-        let signatures = &self.model.signatures;
-        let maximum = signatures[site].counter.map_or(0, |range| range.max);
-        let what =
-            format!("takes counter `{}` past its maximum of {maximum}", signatures.site_name(site));
-        self.failure(rule, &what)
-            .hint("widen the range in the signature, or test the counter with `<=` in the rule")
+        self.model.counter_overflow(rule, self.time(), site)
     }
 }

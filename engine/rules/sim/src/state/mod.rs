@@ -25,7 +25,6 @@ mod worklist;
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::number::significant;
 use bindery_base::random::Random;
 use bindery_base::rounding::Inexact;
 use bindery_base::run::RunSettings;
@@ -270,9 +269,7 @@ impl State {
 
     #[cold]
     fn negative_rate(&self, rule: RuleId, rate: f64) -> Failure {
-        self.failure(rule, &format!("has the negative rate {}", significant(rate, 6))).hint(
-            "if a token can fall below 0, keep the rate from following it with `[max] 0 (...)`",
-        )
+        self.model.negative_rate(rule, self.time(), rate)
     }
 
     /// Moves the time on. What reads it is out of date until the next refresh.

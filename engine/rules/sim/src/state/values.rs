@@ -117,11 +117,7 @@ impl Values {
                 (Builtin::Events, _) => Expr::Leaf(Input::Events),
                 (Builtin::NullEvents, _) => Expr::Leaf(Input::NullEvents),
                 (Builtin::ClockTime, _) => Expr::Leaf(Input::ClockTime),
-                (Builtin::TimeLimit, Some(Limit::Time(time))) => Expr::Constant(time),
-                (Builtin::TimeLimit, _) => Expr::Constant(f64::INFINITY),
-                (Builtin::EventLimit, Some(Limit::Events(events))) => Expr::Constant(events as f64),
-                // As in KaSim, so that `[E] = [Emax]` never holds.
-                (Builtin::EventLimit, _) => Expr::Constant(-1.0),
+                (limit, _) => Expr::Constant(limit.value_under(self.limit)),
             },
         }
     }

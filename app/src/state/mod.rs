@@ -3,6 +3,7 @@
 pub mod checker;
 pub mod disk;
 pub mod experiments;
+mod faster;
 pub mod library;
 pub mod notices;
 mod opening;
@@ -49,6 +50,7 @@ impl App {
             runner: Runner::start(workspace),
             experiments: Experiments::start(workspace),
         });
+        app.watch_speed();
         app.open_first();
         app
     }

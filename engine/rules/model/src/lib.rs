@@ -5,13 +5,18 @@
 //! [`lexer`] is here and not with the rest of its syntax.
 
 mod activity;
+mod canonical;
+mod centre;
+mod compartments;
 mod complexes;
 mod dialect;
 mod failures;
 mod files;
 mod intervention;
+mod labelling;
 pub mod lexer;
 pub mod limits;
+mod matching;
 mod pattern;
 mod plots;
 pub mod port_graph;
@@ -33,6 +38,8 @@ use bindery_base::run::{Limit, RunDefaults};
 use bindery_base::source::{SourceFile, Span};
 
 pub use activity::ActivityChange;
+pub use canonical::CanonicalPattern;
+pub use centre::Centre;
 pub use complexes::{
     Compartment, ComplexPattern, ComplexRule, CountedUnit, Counting, Energy, Filter, LocalCount,
     LocalScope, Product, RateLaw, Reactant,
@@ -40,6 +47,7 @@ pub use complexes::{
 pub use dialect::Dialect;
 pub use files::{FileKind, NamedFile, influence_file, snapshot_file};
 pub use intervention::{Alarm, Effect, EffectKind, InfluenceMode, Intervention, TextPart, Tracked};
+pub use matching::{AgentGraph, Match, Matcher};
 pub use pattern::{Link, Pattern, PatternAgent, PatternSite, Port};
 pub use plots::{RuleMeasure, RulePlot};
 pub use print::WrittenComplex;

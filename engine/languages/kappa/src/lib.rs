@@ -2,20 +2,19 @@
 //!
 //! [`syntax`] reads Kappa 4 and Kappa 3 into one tree, whatever errors the text has. [`check`]
 //! resolves its names and gives the rule model that the crates in `engine/rules` simulate and
-//! analyse. The rest is the editor's help and the panels.
+//! analyse. The rest is the editor's help, and the text that repeats a run.
 
 pub mod check;
 mod editor;
-mod methods;
-mod model;
-mod panels;
+mod queries;
 mod replay;
-mod run;
 pub mod syntax;
-mod traces;
+mod text;
+mod trace_pattern;
 
 use std::sync::Arc;
 
+use bindery_adapter::{RuleModel, check_queries, split_query_files};
 use bindery_analysis::overflow_warnings;
 use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{
@@ -25,8 +24,9 @@ use bindery_base::source::{Position, SourceFile};
 use bindery_base::unnamed::{self, Unnamed};
 use check::check_with_slips;
 
-use model::KappaModel;
-pub use traces::{KappaQueries, trace_pattern};
+pub use queries::KappaQueries;
+use text::KappaText;
+pub use trace_pattern::trace_pattern;
 
 pub struct Kappa;
 
@@ -57,25 +57,26 @@ impl Language for Kappa {
     }
 
     fn complete(&self, files: &[SourceFile], cursor: Position) -> Option<Completions> {
-        editor::complete(&traces::split_query_files(files).0, cursor)
+        editor::complete(&split_query_files(files).0, cursor)
     }
 
     fn symbol(&self, files: &[SourceFile], cursor: Position) -> Option<Symbol> {
-        editor::symbol(&traces::split_query_files(files).0, cursor)
+        editor::symbol(&split_query_files(files).0, cursor)
     }
 
     fn outline(&self, files: &[SourceFile]) -> Vec<OutlineEntry> {
-        editor::outline(&traces::split_query_files(files).0)
+        editor::outline(&split_query_files(files).0)
     }
 }
 
 fn compile(files: &[SourceFile], options: &CompileOptions, numbers: &mut Unnamed) -> Compiled {
-    let (model_files, query_files) = traces::split_query_files(files);
+    let (model_files, query_files) = split_query_files(files);
     let mut checked = check_with_slips(&model_files, options, numbers);
     let is_sound = !checked.has_errors();
-    checked.diagnostics.extend(traces::check_queries(files, &checked));
+    checked.diagnostics.extend(check_queries(files, is_sound.then_some(&checked.model)));
     let model = is_sound.then(|| {
-        KappaModel::new(checked.model, checked.parsed, query_files, options, numbers.edits())
+        let text = Arc::new(KappaText::new(checked.parsed));
+        RuleModel::new(checked.model, text, query_files, options, numbers.edits())
     });
     let mut diagnostics = checked.diagnostics;
     if let Some(model) = &model {

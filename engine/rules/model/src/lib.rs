@@ -26,6 +26,7 @@ mod rule;
 mod schedule;
 mod seeds;
 mod signature;
+mod size;
 mod symmetry;
 mod written;
 

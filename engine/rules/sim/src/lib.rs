@@ -14,8 +14,8 @@ mod state;
 pub use observer::{Application, Observer, Request};
 pub use program::Program;
 pub use run::{
-    DEADLOCK_FILE, Simulation, TypedIntervention, abandoned_test, append, deadlock_warning,
-    directly_after,
+    CheckTyped, DEADLOCK_FILE, Simulation, TypedIntervention, abandoned_test, append,
+    deadlock_warning, directly_after,
 };
 
 pub use state::{ActivityTracker, AgentId, State};

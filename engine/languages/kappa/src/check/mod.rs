@@ -34,7 +34,6 @@ use bindery_rules::{AgentType, Effect, Formula, Leaf, Model, RuleId, SiteId, Tok
 use counter::LowCounter;
 pub(crate) use slips::check_with_slips;
 pub use stopping_time::alarm_edits;
-pub use whole_model::too_many_agents;
 
 /// A line of `inputs.ka`. It says that the original model listed no partners, and that the lists
 /// hold bonds that it only tests for. Reading them would change the trajectory of a seed.

@@ -7,7 +7,7 @@ use bindery_base::expr::{Binary, Expr};
 use super::variable::depends_on;
 use super::{Checker, stopping_time};
 use bindery_rules::limits::MAX_AGENTS;
-use bindery_rules::{Builtin, Formula, Intervention, Leaf, Model, Origin, RuleId};
+use bindery_rules::{Builtin, Formula, Intervention, Leaf, Model, RuleId};
 
 impl Checker<'_> {
     /// Checks the rates, initial amounts and interventions of the finished model.
@@ -82,12 +82,12 @@ impl WholeModelChecks<'_> {
     /// Other methods can run a model that is too large for the default one, unless it is infinite.
     fn size(&mut self) {
         let is_infinite = |&(amount, rule): &(&Formula, RuleId)| {
-            added_agents(self.model, &self.constants, amount, rule, 1.0).is_infinite()
+            self.model.added_agents(&self.constants, amount, rule, 1.0).is_infinite()
         };
         if let Some((amount, _)) = self.model.whole_amounts().find(is_infinite) {
             let message = format!("this infinite amount is past the limit of {MAX_AGENTS} agents");
             self.found.push(Diagnostic::error(amount.span, message).hint("give a finite amount"));
-        } else if let Some(mut problem) = too_many_agents(self.model, &self.constants, 1.0) {
+        } else if let Some(mut problem) = self.model.too_many_agents(&self.constants, 1.0) {
             problem.severity = Severity::Warning;
             self.found.push(problem);
         }
@@ -135,40 +135,4 @@ impl WholeModelChecks<'_> {
             _ => false,
         }
     }
-}
-
-/// The number of agents that an amount adds, or 0 if that is not known before the run.
-fn added_agents(
-    model: &Model,
-    constants: &[Option<f64>],
-    amount: &Formula,
-    rule: RuleId,
-    scale: f64,
-) -> f64 {
-    let rule = &model.rules[rule.at()];
-    if !rule.left.agents.is_empty() || rule.created.is_empty() {
-        return 0.0;
-    }
-    (scale * amount.constant(constants).unwrap_or(0.0)).max(0.0).ceil() * rule.created.len() as f64
-}
-
-/// The error for a model that is certain to have more agents than the method `stochastic` can hold,
-/// given [`Model::constants`] and the factor of its initial amounts.
-pub fn too_many_agents(model: &Model, constants: &[Option<f64>], scale: f64) -> Option<Diagnostic> {
-    let mut initial = 0.0;
-    let (amount, _) = model.whole_amounts().find(|&(amount, rule)| {
-        let agents = if model.rules[rule.at()].origin == Origin::Init {
-            initial += added_agents(model, constants, amount, rule, scale);
-            initial
-        } else {
-            added_agents(model, constants, amount, rule, 1.0)
-        };
-        agents > MAX_AGENTS as f64
-    })?;
-    let message = format!(
-        "this takes the mixture past the limit of {MAX_AGENTS} agents of the method `stochastic`"
-    );
-    let hint = "the methods `leap`, `network` and `ode` can run it if it has finitely many species; \
-                or divide the amounts by a factor and multiply the binding rates by it";
-    Some(Diagnostic::error(amount.span, message).hint(hint))
 }

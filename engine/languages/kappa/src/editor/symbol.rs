@@ -1,5 +1,6 @@
 //! What the word under the cursor is, and where it is declared.
 
+use bindery_adapter::{describe_rate, rule_at};
 use bindery_base::editor::Symbol;
 use bindery_base::editor_help::on_one_line;
 use bindery_base::number::significant;
@@ -12,7 +13,6 @@ use super::excerpt::model_around;
 use super::names::{Lexed, Names, lex};
 use super::vocabulary::{BRACKETED, DIRECTIVES, EFFECTS, KEYWORDS};
 use super::walk::{Declaration, Mention, ScopedName};
-use crate::panels::rule_text::{describe_rate, rule_at};
 
 /// Characters of code that a hover shows.
 const MAX_CODE_LENGTH: usize = 300;

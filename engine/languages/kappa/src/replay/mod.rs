@@ -9,16 +9,17 @@ use std::fmt::Write;
 
 use crate::syntax::tree::StatementKind;
 use crate::syntax::{Dialect, parse};
+use bindery_adapter::RuleRun;
 use bindery_base::number::exact;
 use bindery_base::run::{Progress, RunSettings, Sampling};
 use bindery_base::source::{Edit, apply_edits};
 
 use bindery_sim::directly_after;
 
-use crate::run::KappaRun;
+use crate::text::KappaText;
 use signatures::with_partners;
 
-pub fn replay(run: &KappaRun) -> String {
+pub fn replay(run: &RuleRun, source: &KappaText) -> String {
     let (model, settings, simulation) = (&run.model, &run.settings, &run.simulation);
     let mut text = format!("// Repeats a run of Bindery {}.\n", env!("CARGO_PKG_VERSION"));
     if settings.flag("exact-time") {
@@ -42,7 +43,7 @@ pub fn replay(run: &KappaRun) -> String {
     overrides.sort_by_key(|(name, _)| name);
     overrides.dedup_by_key(|(name, _)| name);
     let mut body = String::new();
-    for (file, index) in model.kappa4_files(&settings.parameters).zip(0..) {
+    for (file, index) in source.kappa4_files(model, &settings.parameters).zip(0..) {
         let keeps_inits = model.options.mixture_file.is_none_or(|mixture| mixture == index);
         body +=
             &apply_overrides(&file, &mut overrides, keeps_inits, settings.rescale().ok().flatten());

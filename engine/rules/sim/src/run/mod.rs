@@ -35,7 +35,7 @@ use last_step::LastStep;
 use schedule::Schedule;
 pub use schedule::directly_after;
 use species::SpeciesReport;
-pub use typed::TypedIntervention;
+pub use typed::{CheckTyped, TypedIntervention};
 
 /// The result of a step: a reason to return to the driver, or `None` to take the next step.
 type Outcome = Result<Option<Halt>, Failure>;

@@ -5,8 +5,7 @@ use bindery_base::language::Run;
 use bindery_base::run::{Method, RunSettings};
 use bindery_expand::{MIN_GAIN_OF_LEAPS, NEEDS_AGENTS, events_per_work, left_out, simulate};
 
-use crate::check::too_many_agents;
-use crate::model::KappaModel;
+use crate::model::RuleModel;
 use crate::run::rule_plots;
 use crate::traces;
 
@@ -14,7 +13,7 @@ use crate::traces;
 /// this many events for each unit, the method `network` is several times as fast.
 const MIN_EVENTS_PER_WORK: f64 = 0.4;
 
-impl KappaModel {
+impl RuleModel {
     /// Starts a run with the method `network` or `leap`.
     pub fn start_on_network(
         &self,
@@ -43,7 +42,7 @@ impl KappaModel {
     /// The error for a run that has more agents than the method `stochastic` can hold.
     pub fn size_error(&self, settings: &RunSettings) -> Option<Diagnostic> {
         let scale = settings.rescale().ok()?.unwrap_or(1.0);
-        too_many_agents(&self.checked, &self.checked.constants(&settings.parameters), scale)
+        self.checked.too_many_agents(&self.checked.constants(&settings.parameters), scale)
     }
 
     /// See [`bindery_base::language::Model::faster_methods`]. A method that would leave something out

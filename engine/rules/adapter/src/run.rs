@@ -1,6 +1,5 @@
-//! A run of a Kappa model, as the page and the command line see it.
+//! A run of a rule-based model, as the page and the command line see it.
 
-use crate::check::{typed_condition, typed_effects};
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
@@ -12,25 +11,30 @@ use bindery_base::view::{View, ViewRequest};
 use bindery_rules::{FileKind, Model, NamedFile, RulePlot};
 use bindery_sim::{DEADLOCK_FILE, Simulation};
 
-use crate::model::KappaModel;
+use crate::TypedInput;
+use crate::model::RuleModel;
 use crate::panels::{self, SnapshotCache};
-use crate::replay::replay;
 use crate::traces::{Tracer, story_series, story_summaries};
 
-pub struct KappaRun {
-    pub model: Arc<KappaModel>,
+/// A run with the method `stochastic`, which follows each agent.
+pub struct RuleRun {
+    /// The model that is run.
+    pub model: Arc<RuleModel>,
+    /// What the run was started with.
     pub settings: RunSettings,
+    /// The mixture and its events.
     pub simulation: Simulation,
     /// The current mixture, as far as the Snapshot panel has counted it.
-    pub snapshot: SnapshotCache,
+    pub(crate) snapshot: SnapshotCache,
     /// The queries that the Queries panel offers.
-    pub query_files: Vec<SourceFile>,
+    pub(crate) query_files: Vec<SourceFile>,
     /// Handed over in the first slice.
     warnings: Vec<Diagnostic>,
 }
 
-impl KappaRun {
-    pub fn start(model: Arc<KappaModel>, settings: &RunSettings) -> Result<Self, Diagnostic> {
+impl RuleRun {
+    /// Starts a run, whatever method the settings name.
+    pub fn start(model: Arc<RuleModel>, settings: &RunSettings) -> Result<Self, Diagnostic> {
         let mut simulation = Simulation::new(model.checked.clone(), model.program(), settings)?;
         simulation.plot_rules(rule_plots(&model.checked, settings)?);
         let tracer = Tracer::new(&model.checked, settings);
@@ -43,7 +47,8 @@ impl KappaRun {
             parameters => model.checked.rounding_warnings(Some(parameters)),
         };
         if settings.starts_paused() {
-            simulation.pause_when("[true]", typed_condition)?;
+            let input = typed_input(&model)?;
+            simulation.pause_when(input.always, input.condition)?;
         }
         let query_files = model.query_files.clone();
         Ok(Self {
@@ -57,6 +62,13 @@ impl KappaRun {
     }
 }
 
+fn typed_input(model: &RuleModel) -> Result<TypedInput, Diagnostic> {
+    model.syntax.typed_input().ok_or_else(|| {
+        let language = model.checked.notation.name();
+        Diagnostic::error(None, format!("{language} has no interventions and no pause conditions"))
+    })
+}
+
 /// The columns about rules that the settings ask for.
 pub fn rule_plots(model: &Model, settings: &RunSettings) -> Result<Vec<RulePlot>, Diagnostic> {
     let mut all = None;
@@ -68,7 +80,7 @@ pub fn rule_plots(model: &Model, settings: &RunSettings) -> Result<Vec<RulePlot>
     settings.extra_curves().map(find).collect()
 }
 
-impl Run for KappaRun {
+impl Run for RuleRun {
     fn columns(&self) -> Vec<Column> {
         self.simulation.columns()
     }
@@ -88,22 +100,22 @@ impl Run for KappaRun {
     }
 
     fn takes_interventions(&self) -> bool {
-        true
+        self.model.syntax.typed_input().is_some()
     }
 
     fn intervene(&mut self, text: &str, output: &mut Output) -> Result<(), Diagnostic> {
         self.snapshot = SnapshotCache::Empty;
-        self.simulation.intervene(text, typed_effects, output)
+        self.simulation.intervene(text, typed_input(&self.model)?.effects, output)
     }
 
     fn pause_when(&mut self, condition: &str) -> Result<(), Diagnostic> {
-        self.simulation.pause_when(condition, typed_condition)
+        self.simulation.pause_when(condition, typed_input(&self.model)?.condition)
     }
 
     /// A model's text can set the seed but not the stream, so only run 0 of an ensemble can be
     /// written.
     fn replay(&self) -> Option<String> {
-        (self.settings.stream == 0).then(|| replay(self))
+        (self.settings.stream == 0).then(|| self.model.syntax.replay(self))?
     }
 
     fn planned_files(&self) -> Vec<String> {

@@ -1,8 +1,7 @@
-//! A checked Kappa model, as the page and the command line see it.
+//! A checked rule-based model, as the page and the command line see it.
 
 use std::sync::{Arc, OnceLock};
 
-use crate::syntax::Parsed;
 use bindery_analysis::{Analysis, report};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{
@@ -16,9 +15,8 @@ use bindery_picture::site_graph::FreshPlacements;
 use bindery_rules::{self as core, RuleId};
 use bindery_sim::Program;
 
-use crate::check::alarm_edits;
-use crate::run::KappaRun;
-use crate::{panels, traces};
+use crate::run::RuleRun;
+use crate::{Syntax, panels, traces};
 
 const METHODS: [Method; 4] = [Method::Stochastic, Method::Ode, Method::Network, Method::Leap];
 
@@ -26,16 +24,18 @@ const METHODS: [Method; 4] = [Method::Stochastic, Method::Ode, Method::Network, 
 const OBSERVE: &str = "observe";
 const AGENTS: &str = "agents";
 
-pub struct KappaModel {
+/// A rule-based model with all that its runs and panels share.
+pub struct RuleModel {
+    /// The model itself.
     pub checked: Arc<core::Model>,
+    /// What it was compiled with.
     pub options: CompileOptions,
-    pub query_files: Vec<SourceFile>,
+    pub(crate) syntax: Arc<dyn Syntax>,
+    pub(crate) query_files: Vec<SourceFile>,
     /// Where the contact map puts the agents before any is edited or dragged.
-    pub map_placements: FreshPlacements,
+    pub(crate) map_placements: FreshPlacements,
     /// The networks that the methods `network` and `leap` have needed.
     pub expansions: network::Expansions,
-    /// For each file, the edits that turn it into Kappa 4.
-    upgrades: Vec<Vec<Edit>>,
     /// The plain numbers of the text that have been given other values.
     numbers: Vec<Edit>,
     /// The same model with its agents plotted, made when a run first asks for that.
@@ -45,21 +45,12 @@ pub struct KappaModel {
     analysis: OnceLock<Analysis>,
 }
 
-impl KappaModel {
+impl RuleModel {
+    /// `query_files` come from [`crate::split_query_files`], and `numbers` are the edits that would
+    /// write the values given to plain numbers into the text.
     pub fn new(
         checked: core::Model,
-        parsed: Vec<Parsed>,
-        query_files: Vec<SourceFile>,
-        options: &CompileOptions,
-        numbers: &[Edit],
-    ) -> Self {
-        let upgrades = parsed.into_iter().map(|file| file.upgrade).collect();
-        Self::with_upgrades(checked, upgrades, query_files, options, numbers)
-    }
-
-    fn with_upgrades(
-        checked: core::Model,
-        upgrades: Vec<Vec<Edit>>,
+        syntax: Arc<dyn Syntax>,
         query_files: Vec<SourceFile>,
         options: &CompileOptions,
         numbers: &[Edit],
@@ -70,7 +61,7 @@ impl KappaModel {
             query_files,
             map_placements: FreshPlacements::default(),
             expansions: network::Expansions::default(),
-            upgrades,
+            syntax,
             numbers: numbers.to_vec(),
             with_agents: OnceLock::new(),
             program: OnceLock::new(),
@@ -84,15 +75,15 @@ impl KappaModel {
             return self;
         }
         let make = || {
-            let (checked, upgrades) = (self.checked.with_agents_plotted(), self.upgrades.clone());
+            let (checked, syntax) = (self.checked.with_agents_plotted(), self.syntax.clone());
             let queries = self.query_files.clone();
-            Arc::new(Self::with_upgrades(checked, upgrades, queries, &self.options, &self.numbers))
+            Arc::new(Self::new(checked, syntax, queries, &self.options, &self.numbers))
         };
         self.with_agents.get_or_init(make).clone()
     }
 
     /// The edits that write the given numbers into this part of the text.
-    fn numbers_in(&self, span: Span) -> impl Iterator<Item = &Edit> {
+    pub fn numbers_in(&self, span: Span) -> impl Iterator<Item = &Edit> {
         self.numbers.iter().filter(move |edit| covers(span, edit.span))
     }
 
@@ -106,28 +97,14 @@ impl KappaModel {
         apply_edits(span.text(&self.checked.files), &edits)
     }
 
+    /// The model as the simulator needs it.
     pub fn program(&self) -> Arc<Program> {
         self.program.get_or_init(|| Arc::new(Program::new(&self.checked))).clone()
     }
 
+    /// What the model can and cannot reach.
     pub fn analysis(&self) -> &Analysis {
         self.analysis.get_or_init(|| Analysis::of(&self.checked))
-    }
-
-    /// The text of each file in Kappa 4, ending in a line break. The times of Kappa 3's alarms are
-    /// those under `parameters`.
-    pub fn kappa4_files(&self, parameters: &[(String, f64)]) -> impl Iterator<Item = String> {
-        (0..).zip(self.checked.files.iter().zip(&self.upgrades)).map(|(index, (file, edits))| {
-            let mut edits = [edits.clone(), alarm_edits(&self.checked, index, parameters)].concat();
-            for Edit { span, text } in self.numbers_in(Span::new(index, 0..file.text.len())) {
-                edits.retain(|edit| !covers(*span, edit.span));
-                // A Kappa 3 rule may have no rate in its text.
-                let sign = if span.range().is_empty() { " @ " } else { "" };
-                edits.push(Edit { span: *span, text: format!("{sign}{text}") });
-            }
-            let text = apply_edits(&file.text, &edits);
-            if text.ends_with('\n') { text } else { text + "\n" }
-        })
     }
 
     /// One line for each rule that has a rate, reverse rules included.
@@ -138,7 +115,7 @@ impl KappaModel {
             let rewrite = if rule.agent_count() == 0 {
                 model.rule_name(RuleId(id))
             } else {
-                rule.to_kappa(&model.signatures)
+                model.rule_text(rule)
             };
             let unary = rule
                 .unary
@@ -160,7 +137,7 @@ fn covers(outer: Span, inner: Span) -> bool {
     outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }
 
-impl Model for KappaModel {
+impl Model for RuleModel {
     fn parameters(&self) -> Vec<Parameter> {
         let parameter = |variable: &core::Variable| {
             let value = variable.formula.value.as_constant().filter(|value| value.is_finite())?;
@@ -213,7 +190,8 @@ impl Model for KappaModel {
 
     fn capabilities(&self) -> Capabilities {
         let mut all = Capabilities::default();
-        (all.can_rescale, all.can_trace, all.can_interact) = (true, true, true);
+        (all.can_rescale, all.can_trace) = (true, true);
+        all.can_interact = self.syntax.typed_input().is_some();
         all
     }
 
@@ -224,7 +202,7 @@ impl Model for KappaModel {
             method @ (Method::Network | Method::Leap) => model.start_on_network(method, settings),
             _ => match model.size_error(settings) {
                 Some(error) => Err(error),
-                None => Ok(Box::new(KappaRun::start(model, settings)?)),
+                None => Ok(Box::new(RuleRun::start(model, settings)?)),
             },
         }
     }
@@ -270,7 +248,7 @@ impl Model for KappaModel {
             Report::Analysis => Some(report::text(&self.checked, self.analysis())),
             Report::AnalysisJson => Some(report::json(&self.checked, self.analysis())),
             Report::Rules => Some(self.rules_text()),
-            Report::NewestSyntax => Some(self.kappa4_files(&[]).collect()),
+            Report::NewestSyntax => self.syntax.newest_text(self),
             _ => None,
         }
     }
@@ -289,7 +267,10 @@ impl Model for KappaModel {
                 || {
                     Diagnostic::error(
                         None,
-                        format!("a Kappa model cannot be exported as `{format}`"),
+                        format!(
+                            "a {} model cannot be exported as `{format}`",
+                            self.checked.notation.name()
+                        ),
                     )
                 },
             ),

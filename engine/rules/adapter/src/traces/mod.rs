@@ -7,7 +7,6 @@ mod queries_panel;
 mod query_files;
 mod recorder;
 mod results;
-mod subject;
 mod tracking;
 mod why_panel;
 
@@ -21,9 +20,8 @@ use bindery_rules::{Model, Origin};
 use bindery_sim::{Application, Observer, Request, State};
 
 use activities::Activities;
-pub use query_files::{KappaQueries, check_queries, split_query_files};
+pub use query_files::{check_queries, split_query_files};
 use recorder::{MAX_RECORDING_MIB, Recorder, Recording};
-pub use subject::trace_pattern;
 pub use tracking::{story_series, story_summaries};
 
 const RECORD: &str = "record";

@@ -11,7 +11,7 @@ use super::bonds::{BOND, BondRole, bond_details, bond_name, bond_roles};
 use super::drawing::{self, changed_ports, colour, counter_text};
 use super::map_layout::{self, DRAG_PREFIX, LAYOUT};
 use super::rule_text::rule_at;
-use crate::model::KappaModel;
+use crate::model::RuleModel;
 
 const TITLE: &str = "Contact map";
 /// The height that the rule under the map is shrunk to, if it can still be read. It is low, so that
@@ -21,7 +21,7 @@ const RULE_HEIGHT: f64 = 76.0;
 const ROOM_FOR_RULE: f64 = 92.0;
 const ROOM_FOR_NOTE: f64 = 28.0;
 
-pub fn view(kappa: &KappaModel, request: &ViewRequest) -> View {
+pub fn view(kappa: &RuleModel, request: &ViewRequest) -> View {
     let (model, analysis) = (&*kappa.checked, kappa.analysis());
     if model.signatures.agents.is_empty() {
         return View::default();
@@ -61,7 +61,7 @@ pub fn view(kappa: &KappaModel, request: &ViewRequest) -> View {
 /// Draws all agents where they were, and keeps their positions for the next request.
 fn whole_picture(
     form: &mut Form,
-    kappa: &KappaModel,
+    kappa: &RuleModel,
     graph: SiteGraph,
     names: &[&str],
     wanted_below: f64,

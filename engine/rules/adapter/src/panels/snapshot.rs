@@ -16,7 +16,7 @@ use bindery_sim::snapshot::{Census, Format, Snapshot, Species};
 
 use super::drawing::colour;
 use super::{MAX_ROWS, choose_page, complex, pluralise};
-use crate::run::KappaRun;
+use crate::run::RuleRun;
 
 /// The number of agents that are counted in one request.
 const CENSUS_WORK: u64 = 300_000;
@@ -62,7 +62,7 @@ impl SnapshotCache {
     }
 }
 
-pub fn view(run: &mut KappaRun, request: &ViewRequest) -> View {
+pub fn view(run: &mut RuleRun, request: &ViewRequest) -> View {
     let mut form = Form::new(request);
     let snapshot = match choose_snapshot(&mut form, run) {
         Ok(snapshot) => snapshot,
@@ -95,14 +95,14 @@ pub fn view(run: &mut KappaRun, request: &ViewRequest) -> View {
 }
 
 /// The snapshot that the panel shows, as Kappa.
-pub fn download(run: &mut KappaRun, request: &ViewRequest) -> Result<String, Diagnostic> {
+pub fn download(run: &mut RuleRun, request: &ViewRequest) -> Result<String, Diagnostic> {
     let snapshot = choose_snapshot(&mut Form::new(request), run).map_err(|_| super::not_ready())?;
     Ok(snapshot.write(&run.model.checked, Format::Kappa))
 }
 
 /// Adds a choice between the current mixture and the run's `$SNAPSHOT`s, and returns the chosen one.
 /// While the current mixture is still being counted, the error is the fraction that is done.
-fn choose_snapshot(form: &mut Form, run: &mut KappaRun) -> Result<Arc<Snapshot>, f64> {
+fn choose_snapshot(form: &mut Form, run: &mut RuleRun) -> Result<Arc<Snapshot>, f64> {
     let stored = run.simulation.snapshots().map(|(file, snapshot)| {
         let value = format!("{} {} {file}", snapshot.events, snapshot.time);
         (value, format!("{file} at time {}", significant(snapshot.time, 6)), Some(snapshot))

@@ -12,12 +12,12 @@ use bindery_rules::{Formula, Model, Rule, RuleId, Symmetry};
 
 use super::rule_text::{Evaluate, describe_rate, formula_text, go_to_rule, rule_at};
 use super::{MAX_ROWS, choose_page, drawing};
-use crate::model::KappaModel;
-use crate::run::KappaRun;
+use crate::model::RuleModel;
+use crate::run::RuleRun;
 
 const DRAWINGS_PER_PAGE: usize = 20;
 
-pub fn of_model(model: &KappaModel, request: &ViewRequest) -> View {
+pub fn of_model(model: &RuleModel, request: &ViewRequest) -> View {
     let (analysis, model) = (model.analysis(), &*model.checked);
     let constants = model.constants(&[]);
     Rules {
@@ -30,7 +30,7 @@ pub fn of_model(model: &KappaModel, request: &ViewRequest) -> View {
     .view()
 }
 
-pub fn of_run(run: &mut KappaRun, request: &ViewRequest) -> View {
+pub fn of_run(run: &mut RuleRun, request: &ViewRequest) -> View {
     let state = run.simulation.state_mut();
     let model = &*run.model.checked;
     let rules = (0..model.kinetic_rules().len()).map(RuleId::new);

@@ -1,4 +1,4 @@
-//! The panels of a Kappa model and of its runs.
+//! The panels of a rule-based model and of its runs.
 
 mod analysis;
 mod bonds;
@@ -16,15 +16,15 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::form::{Form, panel_info};
 use bindery_base::view::{Pane, View, ViewInfo, ViewRequest};
 
-use crate::model::KappaModel;
-use crate::run::KappaRun;
+use crate::model::RuleModel;
+use crate::run::RuleRun;
 use crate::traces::{self, Tracer};
 pub use snapshot::SnapshotCache;
 
 pub const ANALYSIS: &str = "analysis";
 const SNAPSHOT: &str = "snapshot";
 
-/// Every panel of a Kappa model.
+/// Every panel of a rule-based model.
 pub fn list() -> Vec<ViewInfo> {
     let model_panel = |id, title, about| ViewInfo {
         follows_cursor: true,
@@ -45,7 +45,7 @@ pub fn list() -> Vec<ViewInfo> {
 }
 
 /// The content of a panel that needs no run.
-pub fn of_model(model: &KappaModel, request: &ViewRequest) -> Option<View> {
+pub fn of_model(model: &RuleModel, request: &ViewRequest) -> Option<View> {
     match &*request.id {
         "contact-map" => Some(contact_map::view(model, request)),
         "rules" => Some(rules::of_model(model, request)),
@@ -55,7 +55,7 @@ pub fn of_model(model: &KappaModel, request: &ViewRequest) -> Option<View> {
 }
 
 /// The content of a panel that shows a run.
-pub fn of_run(run: &mut KappaRun, request: &ViewRequest) -> Option<View> {
+pub fn of_run(run: &mut RuleRun, request: &ViewRequest) -> Option<View> {
     match &*request.id {
         "rules" => Some(rules::of_run(run, request)),
         SNAPSHOT => Some(snapshot::view(run, request)),
@@ -67,7 +67,7 @@ pub fn of_run(run: &mut KappaRun, request: &ViewRequest) -> Option<View> {
 }
 
 pub fn download_of_run(
-    run: &mut KappaRun,
+    run: &mut RuleRun,
     request: &ViewRequest,
     name: &str,
 ) -> Option<Result<String, Diagnostic>> {

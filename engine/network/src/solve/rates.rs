@@ -156,7 +156,9 @@ fn has_root(formula: &Formula) -> bool {
 
 /// Keeps the rates of the network that was last solved.
 #[derive(Default)]
-pub(crate) struct RatesCache(Mutex<Option<(Arc<Network>, Arc<Rates>, Switches)>>);
+pub(crate) struct RatesCache(Mutex<Option<Compiled>>);
+
+type Compiled = (Arc<Network>, Arc<Rates>, Switches);
 
 impl RatesCache {
     /// The rates of a network, and its switches as they are before a run.

@@ -82,7 +82,7 @@ fn large_systems_are_solved_whether_stiff_or_not() {
 }
 
 /// Every combination of the switches is a species, so complete factors of the Jacobian fill in. The
-/// cases are solved by those, by iterating, and by one after the other.
+/// smallest case is solved by those, and the largest by iterating.
 #[test]
 fn independent_switches_of_every_speed_relax_as_each_would_alone() {
     for (switches, decades) in [(6, 1.0), (8, 1.0), (9, 0.0), (9, 0.4), (9, 1.0)] {

@@ -70,7 +70,8 @@ def hard_models(folder: Path, repeats: int) -> Iterator[Measure]:
 
 def slowest_of_corpus() -> None:
     """Runs each corpus model once, and lists those under a tenth of the usual speed."""
-    usual, rows = ordinary(), []
+    usual = ordinary()
+    rows: list[list[str | float]] = []
     rate = native(usual)["rate"]
     for path in sorted(MODELS.glob("*/case.json")):
         files = [path.parent / file for file in json.loads(path.read_text())["files"]]

@@ -116,9 +116,12 @@ impl<'a> Simulation<'a> {
         while !self.interrupt.is_set() {
             let started = Instant::now();
             let mut output = Output::default();
+            let earlier = self.run.progress().time;
             let status =
                 self.run.advance(Slice { work, clock_seconds: cpu_seconds() }, &mut output);
-            if self.is_loading && self.run.progress().events == 0 {
+            // An ODE solution has no events, so only its time shows that it has begun.
+            let progress = self.run.progress();
+            if self.is_loading && progress.events == 0 && progress.time == earlier {
                 self.stats.mark_loaded();
             }
             self.is_loading &= matches!(status, Status::Loading(_));

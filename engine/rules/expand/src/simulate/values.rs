@@ -146,6 +146,7 @@ impl Values {
                 _ => Expr::Leaf(Input::Variable(variable.at())),
             },
             Leaf::Token(token) => Expr::Leaf(Input::Token(token)),
+            Leaf::Local(_) => Expr::Constant(f64::NAN),
             Leaf::Counter(index) => Expr::Constant(counters[index as usize].into()),
             Leaf::Count(pattern) => {
                 let counts = self.network.patterns[pattern.at()].clone().map(Input::Count);

@@ -47,7 +47,8 @@ pub struct ComplexRule {
     pub allows_fragments: bool,
     /// `MoveConnected`: an agent that changes compartment takes along its partners there.
     pub moves_connected: bool,
-    /// Each second port gets the state that the first had before the rule fired.
+    /// Each second port gets the state that the first had before the rule fired. The two sites may
+    /// number their states differently, so it is the state of the same name.
     pub copied_states: Vec<[Port; 2]>,
     /// What [`crate::Leaf::Local`] reads.
     pub local_counts: Vec<LocalCount>,

@@ -48,7 +48,7 @@ impl Analysis {
 }
 
 /// Which crossings can follow which. A method gives nothing if it reaches the limit on work.
-struct CrossingGraph<'a> {
+pub(crate) struct CrossingGraph<'a> {
     model: &'a Model,
     reach: &'a Reach,
     /// Each bond in both directions, in order.
@@ -58,7 +58,7 @@ struct CrossingGraph<'a> {
 }
 
 impl<'a> CrossingGraph<'a> {
-    fn new(model: &'a Model, reach: &'a Reach) -> Option<Self> {
+    pub fn new(model: &'a Model, reach: &'a Reach) -> Option<Self> {
         let crossings = Vec::from_iter(distinct_bonds(&model.signatures, reach));
         let (mut next, mut work) = (Vec::new(), MAX_WORK);
         for &[from, entry] in &crossings {
@@ -82,7 +82,8 @@ impl<'a> CrossingGraph<'a> {
     fn search(&mut self, found: &mut Connectivity) -> Option<()> {
         self.find_polymers(&mut found.polymers)?;
         for (index, rule) in self.model.kinetic_rules().iter().enumerate() {
-            if rule.unary.is_none() && self.reach.fires[index] && self.is_ambiguous(rule)? {
+            let has_one_rate = rule.unary.is_none() && rule.complexes.is_none();
+            if has_one_rate && self.reach.fires[index] && self.is_ambiguous(rule)? {
                 found.ambiguous_rules.push(RuleId::new(index));
             }
         }
@@ -132,7 +133,12 @@ impl<'a> CrossingGraph<'a> {
             let cycle: Vec<usize> = std::iter::successors(Some(last), step_back).collect();
             let bonds = cycle.iter().rev().map(|&crossing| self.crossings[crossing]).collect();
             let rule = cycle.iter().filter_map(|i| first_rules.get(i)).fold(rule, |a, &b| a.min(b));
-            polymers.push(Polymer { bonds, rule });
+            let polymer = Polymer { bonds, rule };
+            // Cycles that differ only in equal sites read the same.
+            let reads_same = |it: &Polymer| it.describe(self.model) == polymer.describe(self.model);
+            if !polymers.iter().any(|it| it.rule == rule && reads_same(it)) {
+                polymers.push(polymer);
+            }
         }
         Some(())
     }
@@ -174,7 +180,21 @@ impl<'a> CrossingGraph<'a> {
             }
             exits
         });
-        let onward = self.paths(&leaving)?;
+        self.leads(&leaving, &arriving)
+    }
+
+    /// Whether a path can start with one of the first bonds, and end with one of the second ones
+    /// crossed backwards. It has a limit on work of its own.
+    pub fn may_join(&mut self, exits: &[Vec<[SiteType; 2]>; 2]) -> Option<bool> {
+        self.work = MAX_WORK;
+        let [leaving, arriving] = exits
+            .each_ref()
+            .map(|exits| Vec::from_iter(exits.iter().filter_map(|&it| self.index(it))));
+        self.leads(&leaving, &arriving)
+    }
+
+    fn leads(&mut self, leaving: &[usize], arriving: &[usize]) -> Option<bool> {
+        let onward = self.paths(leaving)?;
         let mut entries = arriving.iter().map(|&exit| self.reversed(exit));
         Some(entries.any(|entry| leaving.contains(&entry) || onward.contains_key(&entry)))
     }

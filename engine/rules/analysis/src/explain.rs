@@ -1,6 +1,8 @@
 //! Says why a pattern can never match, by shrinking it to a part that still cannot.
 
-use bindery_rules::{AgentType, Link, Model, Pattern, PatternSite, Port};
+use bindery_rules::{
+    AgentType, Link, Model, Notation, Pattern, PatternAgent, PatternSite, Port, SiteRole,
+};
 
 use crate::Analysis;
 
@@ -17,14 +19,20 @@ impl Analysis {
             return format!("no `{}` is ever created", signatures[agent.kind].name);
         }
         let Some(core) = self.impossible_core(model, pattern) else {
-            return "its agents are never bound like this".into();
+            return format!("its {}s are never bound like this", model.notation.agent_word());
         };
         if let [agent] = &core.agents[..]
             && let [mention] = agent.sites[..]
+            && signatures[agent.kind].owner(mention.site) == mention.site
         {
             let site = core.site_type(Port { agent: 0, site: mention.site });
             let name = signatures.site_name(site);
             match (mention.state, mention.link) {
+                (Some(state), _) if signatures[site].role == SiteRole::Compartment => {
+                    let (agent, place) =
+                        (&signatures[site.agent], &signatures[site].states[state.at()]);
+                    return format!("no `{}` is ever in `{place}`", agent.name);
+                }
                 (Some(state), Link::Any) => {
                     return format!("`{name}` is never `{}`", signatures[site].states[state.at()]);
                 }
@@ -36,7 +44,8 @@ impl Analysis {
                 _ => {}
             }
         }
-        format!("`{}` never occurs", core.to_kappa(signatures))
+        let core = if model.notation == Notation::Bngl { with_partners(core) } else { core };
+        format!("`{}` never occurs", model.pattern_text(&core))
     }
 
     fn impossible_core(&self, model: &Model, pattern: &Pattern) -> Option<Pattern> {
@@ -58,6 +67,11 @@ impl Analysis {
         let ports = core.agents.iter().enumerate().flat_map(|(agent, tested)| {
             tested.sites.iter().map(move |mention| Port { agent, site: mention.site })
         });
+        // BNGL cannot write a test of only some slots of a site.
+        let is_slot = |port: &Port| {
+            matches!(model.signatures[core.site_type(*port)].role, SiteRole::BondSlot { .. })
+        };
+        let ports = ports.filter(|port| !is_slot(port));
         let local_views = |kind: AgentType| {
             self.reach.as_ref().map_or(0, |reach| reach.local_views[kind.at()].size())
         };
@@ -90,8 +104,24 @@ const RELAXATIONS: [fn(&mut PatternSite); 3] = [
     },
 ];
 
+/// The pattern with an agent for each partner that it gives by kind, which BNGL cannot write.
+fn with_partners(mut pattern: Pattern) -> Pattern {
+    for agent in 0..pattern.agents.len() {
+        let span = pattern.agents[agent].span;
+        for mention in pattern.agents[agent].sites.clone() {
+            let Link::Typed(partner) = mention.link else { continue };
+            let here = Port { agent, site: mention.site };
+            let there = Port { agent: pattern.agents.len(), site: partner.site };
+            pattern.agents.push(PatternAgent { kind: partner.agent, sites: Vec::new(), span });
+            pattern.site_mut(here).link = Link::Bond(there);
+            pattern.site_mut(there).link = Link::Bond(here);
+        }
+    }
+    pattern
+}
+
 /// Some agents of a pattern, given in order. A bond to another agent keeps only its kind.
-fn part(pattern: &Pattern, kept: &[usize]) -> Pattern {
+pub(crate) fn part(pattern: &Pattern, kept: &[usize]) -> Pattern {
     let mut agents: Vec<_> = kept.iter().map(|&agent| pattern.agents[agent].clone()).collect();
     for mention in agents.iter_mut().flat_map(|agent| &mut agent.sites) {
         if let Link::Bond(other) = mention.link {

@@ -4,19 +4,24 @@
 //! something that the rule changes, and a negative one if it can so overlap its left side. Whether
 //! the overlap is reachable is not asked.
 
+use std::borrow::Cow;
+
 use bindery_base::expr::Expr;
 use bindery_rules::{
-    AgentType, Change, Leaf, Link, Model, Origin, Pattern, PatternSite, Port, Rule, RuleId, SiteId,
-    SiteType, VariableId,
+    AgentType, Change, Leaf, Link, Model, Notation, Origin, Pattern, PatternSite, Port, Rule,
+    RuleId, SiteId, SiteType, VariableId,
 };
 use rustc_hash::FxHashMap;
 
 use crate::overlap_index::{BitSet, OverlapIndex};
 use crate::reach::attribute::{partner_type, side_effect_ports};
+use crate::relax::kinds_deleted_unnamed;
 
 /// A list of all influences ends once it is longer than this, or has made this many comparisons.
 const MAX_LISTED: usize = 200_000;
 const MAX_COMPARED: usize = 30_000_000;
+/// A pattern with more numberings of its equal sites is only compared as it is written.
+const MAX_NUMBERINGS: usize = 1000;
 
 /// What a rule can influence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -54,17 +59,22 @@ pub struct Influence {
 
 /// An agent of a target's pattern.
 #[derive(Clone, Copy)]
-struct TargetAgent<'a> {
+struct TargetAgent {
     target: Target,
-    pattern: &'a Pattern,
+    /// An index into [`Influences::patterns`].
+    pattern: usize,
     agent: usize,
 }
 
 /// An index of the targets' patterns, from which the influence map is listed.
 pub struct Influences<'a> {
     model: &'a Model,
+    /// The patterns of the targets, in each numbering of their equal sites.
+    patterns: Vec<Cow<'a, Pattern>>,
+    /// Some pattern had too many numberings.
+    is_cut: bool,
     /// The agents of the targets, by their kind. The sets hold their places in these lists.
-    target_agents: Vec<Vec<TargetAgent<'a>>>,
+    target_agents: Vec<Vec<TargetAgent>>,
     /// The agents of a kind that test each aspect.
     readers: FxHashMap<(AgentType, Aspect), BitSet>,
     overlaps: OverlapIndex,
@@ -74,8 +84,13 @@ impl<'a> Influences<'a> {
     /// The map as KaSa gives it: its targets are the rules, and the variables that are one count.
     pub fn new(model: &'a Model) -> Self {
         let variables = model.variables.iter().zip((0..).map(VariableId));
+        // An observable of BNGL may add up several patterns.
+        let is_count = |value: &Expr<Leaf>| match model.notation {
+            Notation::Kappa => matches!(value, Expr::Leaf(Leaf::Count(_))),
+            Notation::Bngl => value.any_leaf(|leaf| matches!(leaf, Leaf::Count(_))),
+        };
         let counts = variables
-            .filter(|(variable, _)| matches!(variable.formula.value, Expr::Leaf(Leaf::Count(_))))
+            .filter(|(variable, _)| is_count(&variable.formula.value))
             .map(|(_, variable)| Target::Variable(variable));
         Self::among(model, sources(model).map(Target::Rule).chain(counts))
     }
@@ -94,24 +109,41 @@ impl<'a> Influences<'a> {
     fn among(model: &'a Model, targets: impl IntoIterator<Item = Target>) -> Self {
         let mut index = Self {
             model,
+            patterns: Vec::new(),
+            is_cut: false,
             target_agents: vec![Vec::new(); model.signatures.agents.len()],
             readers: FxHashMap::default(),
             overlaps: OverlapIndex::default(),
         };
         for target in targets {
             for pattern in patterns_of(model, target) {
-                (0..pattern.agents.len())
-                    .for_each(|agent| index.add(TargetAgent { target, pattern, agent }));
+                for numbered in index.numberings(pattern) {
+                    let (pattern, agents) = (index.patterns.len(), numbered.agents.len());
+                    index.patterns.push(numbered);
+                    (0..agents).for_each(|agent| index.add(TargetAgent { target, pattern, agent }));
+                }
             }
         }
         index
     }
 
-    fn add(&mut self, entry: TargetAgent<'a>) {
-        let tested = &entry.pattern.agents[entry.agent];
+    fn numberings(&mut self, pattern: &'a Pattern) -> Vec<Cow<'a, Pattern>> {
+        let signatures = &self.model.signatures;
+        if pattern.agents.iter().any(|agent| signatures[agent.kind].has_exchangeable_sites()) {
+            match pattern.numberings(signatures, MAX_NUMBERINGS) {
+                Some(all) => return all.into_iter().map(|it| Cow::Owned(it.0)).collect(),
+                None => self.is_cut = true,
+            }
+        }
+        vec![Cow::Borrowed(pattern)]
+    }
+
+    fn add(&mut self, entry: TargetAgent) {
+        let pattern = &*self.patterns[entry.pattern];
+        let tested = &pattern.agents[entry.agent];
         let number = self.target_agents[tested.kind.at()].len();
         self.target_agents[tested.kind.at()].push(entry);
-        self.overlaps.add(number, entry.pattern, entry.agent);
+        self.overlaps.add(number, pattern, entry.agent);
         for aspect in tested.sites.iter().flat_map(Aspect::tested_by).chain([Aspect::Existence]) {
             self.readers.entry((tested.kind, aspect)).or_default().push(number);
         }
@@ -134,13 +166,16 @@ impl<'a> Influences<'a> {
             }
             found.extend(influences);
         }
-        (found, true)
+        (found, !self.is_cut)
     }
 
     /// The influences that one rule has, and the number of comparisons that found them.
     fn of(&self, source: RuleId) -> (Vec<Influence>, usize) {
         let rule = &self.model.rules[source.at()];
-        let right = rule.right(&self.model.signatures);
+        let right = match rule.complexes {
+            Some(_) => rule.written_sides(&self.model.signatures)[1].clone(),
+            None => rule.right(&self.model.signatures),
+        };
         let mut found = Vec::new();
         let mut comparisons = self.add_side_effects(rule, &mut found);
         for (sign, side) in [(Sign::Negative, &rule.left), (Sign::Positive, &right)] {
@@ -152,8 +187,10 @@ impl<'a> Influences<'a> {
                 comparisons += candidates.count();
                 let is_influenced = |entry: &&TargetAgent| {
                     // That a rule uses up its own match is no influence.
+                    let pattern = &*self.patterns[entry.pattern];
                     let is_own = entry.target == Target::Rule(source) && entry.agent == agent;
-                    !is_own && can_overlap(side, agent, entry)
+                    !(is_own && *pattern == rule.left)
+                        && can_overlap((side, agent), (pattern, entry.agent))
                 };
                 let entries = candidates.iter().map(|it| &self.target_agents[kind.at()][it]);
                 found.extend(entries.filter(is_influenced).map(|entry| (entry.target, sign)));
@@ -165,20 +202,28 @@ impl<'a> Influences<'a> {
         (found.into_iter().map(influence).collect(), comparisons)
     }
 
-    fn readers_of(
-        &self,
-        kind: AgentType,
-        aspect: Aspect,
-    ) -> impl Iterator<Item = &TargetAgent<'a>> {
+    fn readers_of(&self, kind: AgentType, aspect: Aspect) -> impl Iterator<Item = &TargetAgent> {
         let numbers = self.readers.get(&(kind, aspect)).into_iter().flat_map(BitSet::iter);
         numbers.map(move |number| &self.target_agents[kind.at()][number])
     }
 
-    /// Adds the influences of freeing partners that the rule does not name. Returns the number of
-    /// agents looked at.
+    /// Adds the influences of freeing partners that the rule does not name, or of deleting them.
+    /// Returns the number of agents looked at.
     fn add_side_effects(&self, rule: &Rule, found: &mut Vec<(Target, Sign)>) -> usize {
         let signatures = &self.model.signatures;
         let mut comparisons = 0;
+        for kind in kinds_deleted_unnamed(signatures, rule) {
+            let lost = self.readers_of(kind, Aspect::Existence);
+            // An agent that is tested to be alone is in no other's complex.
+            let may_be_bound = |entry: &&TargetAgent| {
+                let tested = &self.patterns[entry.pattern].agents[entry.agent];
+                let mut sites = signatures[kind].numbered_sites();
+                sites.any(|(id, site)| {
+                    !site.partners.is_empty() && tested.site(id).link != Link::Free
+                })
+            };
+            found.extend(lost.filter(may_be_bound).map(|entry| (entry.target, Sign::Negative)));
+        }
         for port in side_effect_ports(signatures, rule) {
             let (here, wanted) =
                 (rule.site_type(port), partner_type(&rule.left, rule.left.site(port).link));
@@ -186,11 +231,11 @@ impl<'a> Influences<'a> {
             for there in signatures[here].partners.iter().filter(is_wanted) {
                 for entry in self.readers_of(there.agent, Aspect::Link(there.site)) {
                     comparisons += 1;
-                    let link = entry.pattern.agents[entry.agent].site(there.site).link;
+                    let pattern = &*self.patterns[entry.pattern];
+                    let link = pattern.agents[entry.agent].site(there.site).link;
                     if link == Link::Free {
                         found.push((entry.target, Sign::Positive));
-                    } else if link == Link::Bound || partner_type(entry.pattern, link) == Some(here)
-                    {
+                    } else if link == Link::Bound || partner_type(pattern, link) == Some(here) {
                         found.push((entry.target, Sign::Negative));
                     }
                 }
@@ -250,6 +295,8 @@ fn changed_aspects(rule: &Rule, sign: Sign) -> Vec<(usize, Aspect)> {
             Change::Bind(first, second) => aspects.extend([link(first), link(second)]),
         }
     }
+    let copies = rule.complexes.iter().flat_map(|whole| &whole.copied_states);
+    aspects.extend(copies.map(|[_, to]| (to.agent, Aspect::Value(to.site))));
     aspects.retain(|&(agent, _)| !rule.is_created(agent));
     let whole = match sign {
         Sign::Positive => (rule.left.agents.len()..rule.agent_count()).collect(),
@@ -259,16 +306,16 @@ fn changed_aspects(rule: &Rule, sign: Sign) -> Vec<(usize, Aspect)> {
     aspects
 }
 
-/// Whether one agent of a mixture can be both `agent` of `side` and the agent of `entry`. Bonds
+/// Whether one agent of a mixture can be both `agent` of `side` and `wanted` of `target`. Bonds
 /// that both patterns have identify more agents, which must agree as well.
-fn can_overlap(side: &Pattern, agent: usize, entry: &TargetAgent) -> bool {
-    let mut pairs = vec![(agent, entry.agent)];
+pub fn can_overlap((side, agent): (&Pattern, usize), (target, wanted): (&Pattern, usize)) -> bool {
+    let mut pairs = vec![(agent, wanted)];
     let mut next = 0;
     while let Some(&(ours, theirs)) = pairs.get(next) {
         next += 1;
         for &mention in &side.agents[ours].sites {
-            let other = entry.pattern.agents[theirs].site(mention.site);
-            if !agree((side, mention), (entry.pattern, other)) {
+            let other = target.agents[theirs].site(mention.site);
+            if !agree((side, mention), (target, other)) {
                 return false;
             }
             if let (Link::Bond(a), Link::Bond(b)) = (mention.link, other.link) {

@@ -1,13 +1,14 @@
 //! Puts what holds in every reachable mixture into words.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use bindery_rules::{AgentType, Model, Origin, Signatures, SiteType};
+use bindery_rules::{AgentType, Initial, Model, Origin, Signatures, SiteRole, SiteType};
 
 use crate::Analysis;
 use crate::reach::Reach;
 use crate::reach::attribute::{Attribute, FREE, LAST, Values, members, partners_among, singleton};
 use crate::reach::local_views::LocalViews;
+use crate::relax::kinds_deleted_unnamed;
 
 /// A sentence about one kind of agent.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +36,9 @@ impl Analysis {
         invariants.extend(across_bonds(signatures, reach));
         invariants.extend(double_bonds(signatures, reach));
         invariants.sort_by_key(|invariant| invariant.agent);
+        // What holds of one of some equal sites holds of each.
+        let mut texts = BTreeSet::new();
+        invariants.retain(|invariant| texts.insert(invariant.text.clone()));
         invariants
     }
 
@@ -51,6 +55,18 @@ impl Analysis {
                 .iter()
                 .for_each(|&gone| *gains.entry(rule.agent_type(gone)).or_default() -= 1);
             gains.into_iter().for_each(|(agent, gain)| is_conserved[agent.at()] &= gain == 0);
+            for agent in kinds_deleted_unnamed(&model.signatures, rule) {
+                is_conserved[agent.at()] = false;
+            }
+        }
+        // What a rule takes from a fixed species is replaced.
+        for &init in &model.fixed_inits {
+            if let Initial::Agents(rule) = model.inits[init].what {
+                model.rules[rule.at()]
+                    .created
+                    .iter()
+                    .for_each(|it| is_conserved[it.0.at()] = false);
+            }
         }
         is_conserved
     }
@@ -68,18 +84,31 @@ impl Describer<'_> {
     }
 
     fn name(&self, attribute: Attribute) -> String {
-        self.signatures.site_name(self.site(attribute))
+        match self.signatures[self.site(attribute)].role {
+            SiteRole::Compartment => self.signatures[self.agent].name.clone(),
+            _ => self.signatures.site_name(self.site(attribute)),
+        }
     }
 
-    /// Whether each of its numbers stands for one value.
+    /// Whether each of its numbers stands for one value that the text can show. A slot does not.
     fn is_exact(&self, attribute: Attribute) -> bool {
-        attribute.last(&self.signatures[self.agent]) < LAST
+        let (signature, site) = (&self.signatures[self.agent], attribute.site());
+        let is_written =
+            !attribute.is_link() || signature.bond_holders(signature.owner(site)).eq([site]);
+        is_written && attribute.last(signature) < LAST
+    }
+
+    /// Whether a sentence can name both, which it cannot if they are of two sites with one name.
+    fn are_told_apart(&self, attributes: [Attribute; 2]) -> bool {
+        let [first, second] = attributes.map(|attribute| self.site(attribute));
+        first == second
+            || self.signatures.first_of_name(first) != self.signatures.first_of_name(second)
     }
 
     /// Some values in words, such as "bound", "free or bound to B.x" or "u or p".
     fn values(&self, attribute: Attribute, values: Values) -> String {
         let site = &self.signatures[self.site(attribute)];
-        let words: Vec<String> = if attribute.is_link() {
+        let mut words: Vec<String> = if attribute.is_link() {
             if values == self.local_views.seen(attribute) & !FREE {
                 return "bound".into();
             }
@@ -95,8 +124,12 @@ impl Describer<'_> {
                 _ => counts.iter().map(i32::to_string).collect(),
             }
         } else {
-            members(values).map(|state| site.states[state as usize].clone()).collect()
+            let prefix = if site.role == SiteRole::Compartment { "in " } else { "" };
+            members(values)
+                .map(|state| format!("{prefix}{}", site.states[state as usize]))
+                .collect()
         };
+        words.dedup();
         words.join(" or ")
     }
 
@@ -121,7 +154,7 @@ impl Describer<'_> {
         for pack in &self.local_views.packs {
             let fields = || pack.fields.iter().filter(|field| self.is_exact(field.attribute));
             for (a, b) in fields().flat_map(|a| fields().map(move |b| (a, b))) {
-                if a.attribute != b.attribute {
+                if a.attribute != b.attribute && self.are_told_apart([a.attribute, b.attribute]) {
                     relations.entry([a.attribute, b.attribute]).or_insert_with(|| {
                         let mut rows = [0; LAST as usize];
                         pack.combinations
@@ -160,6 +193,11 @@ impl Describer<'_> {
     }
 }
 
+/// Whether each of these is an ordinary site, which its name identifies.
+fn are_distinct(signatures: &Signatures, sites: &[SiteType]) -> bool {
+    sites.iter().all(|&site| signatures[site].role == SiteRole::Distinct)
+}
+
 fn across_bonds(signatures: &Signatures, reach: &Reach) -> Vec<Invariant> {
     let mut invariants = Vec::new();
     for (pair, rows) in reach.across.pairs.iter().filter(|(pair, _)| **pair <= pair.mirrored()) {
@@ -170,7 +208,8 @@ fn across_bonds(signatures: &Signatures, reach: &Reach) -> Vec<Invariant> {
         });
         let [a, b] = pair.sites.map(Attribute::value);
         let any = rows.iter().fold(0, |any, row| any | row);
-        let is_exact = near.is_exact(a) && far.is_exact(b);
+        let sites = [near.site(a), far.site(b), pair.bond[0], pair.bond[1]];
+        let is_exact = near.is_exact(a) && far.is_exact(b) && are_distinct(signatures, &sites);
         for (state, &row) in (0..).zip(rows).filter(|(_, row)| is_exact && ![0, any].contains(row))
         {
             let [from, to] = pair.bond.map(|site| signatures.site_name(site));
@@ -190,6 +229,7 @@ fn double_bonds<'a>(
     reach: &'a Reach,
 ) -> impl Iterator<Item = Invariant> {
     let doubles = reach.doubles.by_agent.values().flatten();
+    let doubles = doubles.filter(|(double, _)| are_distinct(signatures, double.as_flattened()));
     doubles.filter(|(_, partners)| partners.may_be_one != partners.may_be_two).map(
         |(double, partners)| {
             let [[a, b], [c, d]] = double.map(|bond| bond.map(|site| signatures.site_name(site)));

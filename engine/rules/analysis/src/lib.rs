@@ -1,4 +1,4 @@
-//! What can be said of a Kappa model without running it.
+//! What can be said of a rule-based model without running it.
 //!
 //! [`Analysis`] over-approximates the mixtures that the model can reach, whatever its amounts and
 //! rates: what it calls impossible never happens, but not all that it allows does. [`Influences`]
@@ -12,16 +12,19 @@ mod lint;
 mod overflow;
 mod overlap_index;
 mod reach;
+mod relax;
 pub mod report;
+mod shape;
 
 use bindery_rules::{AgentType, Model, Pattern, RuleId, SiteType, StateId};
 
 pub use connectivity::{Connectivity, Polymer};
-pub use influence::{Influence, Influences, Sign, Target};
+pub use influence::{Influence, Influences, Sign, Target, can_overlap};
 pub use invariant::Invariant;
 pub use overflow::overflow_warnings;
 use reach::Reach;
 use reach::attribute::{Attribute, singleton};
+pub use shape::Shapes;
 
 /// How much of the analysis fitted into its limit on work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +48,11 @@ impl Analysis {
         /// The bits of the sites that are considered together, in each attempt.
         const ATTEMPTS: [(u32, Precision); 3] =
             [(24, Precision::Full), (8, Precision::Reduced), (0, Precision::Reduced)];
-        let attempt =
-            |(bits, precision)| Some(Self { reach: Some(Reach::explore(model, bits)?), precision });
+        let rules = relax::relaxed_rules(model);
+        let attempt = |(bits, precision)| {
+            let reach = Reach::explore(&model.signatures, rules.as_deref()?, bits)?;
+            Some(Self { reach: Some(reach), precision })
+        };
         let fallback = Self { reach: None, precision: Precision::None };
         ATTEMPTS.into_iter().find_map(attempt).unwrap_or(fallback)
     }
@@ -95,9 +101,11 @@ impl Analysis {
         agents.filter(|&agent| !self.can_exist(agent)).collect()
     }
 
-    /// The bonds of the contact map that can form, each once.
+    /// The bonds of the contact map that can form, each once. The first of some equal sites stands
+    /// for all.
     pub fn bonds(&self, model: &Model) -> Vec<[SiteType; 2]> {
-        model.signatures.bonds().into_iter().filter(|&ends| self.can_bind(ends)).collect()
+        let signatures = &model.signatures;
+        signatures.written_bonds(signatures.bonds().into_iter().filter(|&ends| self.can_bind(ends)))
     }
 
     fn allows(&self, question: impl FnOnce(&Reach) -> bool) -> bool {

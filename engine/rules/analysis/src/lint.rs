@@ -1,7 +1,7 @@
 //! The findings as diagnostics for the editor.
 
 use bindery_base::diagnostic::{Diagnostic, Severity};
-use bindery_rules::{Model, Rule, RuleId, UnaryRate};
+use bindery_rules::{Model, Notation, Rule, RuleId, UnaryRate};
 
 use crate::{Analysis, Polymer};
 
@@ -18,7 +18,10 @@ impl Analysis {
         for agent in self.dead_agents(model).into_iter().take(MAX_FINDINGS) {
             let agent = &model.signatures[agent];
             let message = format!("no `{}` is ever created", agent.name);
-            let hint = format!("add some, as in `%init: 100 {}()`", agent.name);
+            let hint = match model.notation {
+                Notation::Kappa => format!("add some, as in `%init: 100 {}()`", agent.name),
+                Notation::Bngl => "add it to the seed species".to_owned(),
+            };
             findings.push(Diagnostic::new(Severity::Unused, Some(agent.span), message).hint(hint));
         }
         let polymers = connectivity.polymers.iter().map(|polymer| polymer_warning(model, polymer));
@@ -41,7 +44,9 @@ impl Analysis {
 
     fn dead_rule(&self, model: &Model, rule: &Rule) -> Diagnostic {
         let message = format!("this rule can never fire: {}", self.why_not(model, &rule.left));
-        let hint = "check its tests, or add the `%init` or the rule that should bring this about";
+        let start = if model.notation == Notation::Kappa { "`%init`" } else { "seed" };
+        let hint =
+            format!("check its tests, or add the {start} or the rule that should bring this about");
         Diagnostic::new(Severity::Unused, Some(rule.span), message).hint(hint)
     }
 }
@@ -59,8 +64,14 @@ impl Polymer {
 fn polymer_warning(model: &Model, polymer: &Polymer) -> Diagnostic {
     let message =
         format!("complexes may grow without bound, by repeating {}", polymer.describe(model));
-    // An author who gives the rule a rate for closing rings has chains in mind.
     let rule = &model.rules[polymer.rule.at()];
+    // BNGL's authors often mean to model aggregates, and have ways to simulate them.
+    if model.notation == Notation::Bngl {
+        return Diagnostic::note(rule.span, message).hint(
+            "simulate it with the method `nf`, or bound its network with `max_stoich` or `max_agg`",
+        );
+    }
+    // An author who gives the rule a rate for closing rings has chains in mind.
     let closes_rings = |unary: &UnaryRate| unary.rate.value.as_constant() != Some(0.0);
     let is_intended = rule.unary.as_ref().is_some_and(closes_rings);
     let severity = if is_intended { Severity::Note } else { Severity::Warning };

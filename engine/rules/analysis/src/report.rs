@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use bindery_base::source::Span;
-use bindery_rules::{Model, RuleId, SiteType};
+use bindery_rules::{Model, Notation, RuleId, SiteType};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
@@ -24,6 +24,14 @@ pub fn caveat(analysis: &Analysis) -> Option<&'static str> {
             Some("This model passes the analysis's limit on work, so nothing is reported as dead.")
         }
     }
+}
+
+/// A sentence on what the influence map of this model leaves out, if it does.
+pub fn influence_caveat(model: &Model) -> Option<&'static str> {
+    (model.notation == Notation::Bngl).then_some(
+        "An influence that acts only through the rest of a complex is not listed: on a `+` or a `.`, \
+         on the place of a complex, on a filter or on a local function.",
+    )
 }
 
 /// Finds the lines of places quickly, however many are asked for.
@@ -74,7 +82,9 @@ pub fn text(model: &Model, analysis: &Analysis) -> String {
     let polymers = connectivity.polymers.iter().map(|polymer| polymer.describe(model));
     section("Possible unbounded polymers", polymers.collect());
     let ambiguous = connectivity.ambiguous_rules.iter().copied().map(place);
-    section("Rules with one rate that may act within a complex too", ambiguous.collect());
+    if model.notation == Notation::Kappa {
+        section("Rules with one rate that may act within a complex too", ambiguous.collect());
+    }
     let (influences, has_all) = Influences::new(model).all();
     _ = writeln!(text, "Influences: {}", influences.len());
     let mut names = Names::new(model, |name| name);
@@ -83,6 +93,7 @@ pub fn text(model: &Model, analysis: &Analysis) -> String {
         let arrow = if influence.sign == Sign::Positive { "' enables '" } else { "' disables '" };
         text.extend(["  '", source, arrow, target, "'\n"]);
     }
+    text.extend(influence_caveat(model).into_iter().flat_map(|caveat| [caveat, "\n"]));
     if !(has_all && connectivity.is_complete) {
         text += "The last three lists may be cut short by the analysis's limit on work.\n";
     }

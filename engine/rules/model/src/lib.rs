@@ -17,6 +17,7 @@ mod labelling;
 pub mod lexer;
 pub mod limits;
 mod matching;
+mod numbering;
 mod pattern;
 mod plots;
 pub mod port_graph;

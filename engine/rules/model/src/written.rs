@@ -1,6 +1,8 @@
 //! The sites of an agent as a person wrote them, before equal ones were numbered and the slots and
 //! the compartment were added. In Kappa there is no difference.
 
+use std::collections::BTreeSet;
+
 use crate::{AgentSignature, PatternAgent, Signatures, SiteId, SiteRole, SiteSignature, SiteType};
 
 impl AgentSignature {
@@ -67,5 +69,27 @@ impl PatternAgent {
         sites.sort_unstable();
         sites.dedup();
         sites
+    }
+}
+
+impl Signatures {
+    /// The first written site with the name of this one.
+    pub fn first_of_name(&self, site: SiteType) -> SiteType {
+        SiteType { site: self[site.agent].first_of_name(site.site), ..site }
+    }
+
+    /// A bond as one between the first sites of their names, with the lesser end first.
+    pub fn written_bond(&self, ends: [SiteType; 2]) -> [SiteType; 2] {
+        let [first, second] = ends.map(|end| self.first_of_name(end));
+        [first.min(second), first.max(second)]
+    }
+
+    /// These bonds in order, and those that differ only in equal sites or slots once.
+    pub fn written_bonds(
+        &self,
+        bonds: impl IntoIterator<Item = [SiteType; 2]>,
+    ) -> Vec<[SiteType; 2]> {
+        let written = bonds.into_iter().map(|ends| self.written_bond(ends));
+        Vec::from_iter(BTreeSet::from_iter(written))
     }
 }

@@ -177,7 +177,11 @@ pub fn update_of(updates: &[(Attribute, Update)], attribute: Attribute) -> Optio
 
 /// The sites whose unnamed partners a rule frees, by a side effect.
 pub fn side_effect_ports(signatures: &Signatures, rule: &Rule) -> Vec<Port> {
-    let deleted = rule.deleted.iter().flat_map(|&agent| {
+    let reactants = rule.complexes.iter().flat_map(|whole| &whole.reactants);
+    let leaves_partners = |agent: &&usize| {
+        !reactants.clone().any(|it| it.is_deleted_whole && it.agents.contains(agent))
+    };
+    let deleted = rule.deleted.iter().filter(leaves_partners).flat_map(|&agent| {
         signatures[rule.agent_type(agent)]
             .numbered_sites()
             .map(move |(site, _)| Port { agent, site })

@@ -12,9 +12,7 @@ pub mod local_views;
 
 use std::collections::{BTreeSet, VecDeque};
 
-use bindery_rules::{
-    AgentType, Change, Link, Model, Origin, Pattern, Port, Rule, Signatures, SiteType,
-};
+use bindery_rules::{AgentType, Change, Link, Origin, Pattern, Port, Rule, Signatures, SiteType};
 use rustc_hash::FxHashSet;
 
 use across::BondStates;
@@ -85,22 +83,22 @@ impl Step<'_> {
 impl Reach {
     /// Applies the rules until nothing is added, or gives nothing at the limit on work. `max_bits`
     /// bounds the size of a pack of attributes.
-    pub fn explore(model: &Model, max_bits: u32) -> Option<Self> {
-        let mut work = MAX_WORK + if max_bits == 0 { WORK_PER_RULE * model.rules.len() } else { 0 };
+    pub fn explore(signatures: &Signatures, rules: &[Rule], max_bits: u32) -> Option<Self> {
+        let mut work = MAX_WORK + if max_bits == 0 { WORK_PER_RULE * rules.len() } else { 0 };
         // A rule has about two agents and is tried about three times.
-        if 6 * OVERHEAD * model.rules.len() > work {
+        if 6 * OVERHEAD * rules.len() > work {
             return None;
         }
-        let mut reach = Self::empty(model, max_bits);
+        let mut reach = Self::empty(signatures, rules, max_bits);
         let mut readers: Vec<Vec<usize>> = vec![Vec::new(); reach.local_views.len()];
-        for (index, rule) in model.rules.iter().enumerate() {
+        for (index, rule) in rules.iter().enumerate() {
             rule.left.agents.iter().for_each(|agent| readers[agent.kind.at()].push(index));
         }
-        let mut is_queued = vec![true; model.rules.len()];
-        let mut queue: VecDeque<usize> = (0..model.rules.len()).rev().collect();
+        let mut is_queued = vec![true; rules.len()];
+        let mut queue: VecDeque<usize> = (0..rules.len()).rev().collect();
         while let Some(index) = queue.pop_front() {
             is_queued[index] = false;
-            let rule = &model.rules[index];
+            let rule = &rules[index];
             let kinds = (0..rule.agent_count()).map(|agent| rule.agent_type(agent));
             let cost = |(agent, kind): (usize, AgentType)| {
                 let local_views = &reach.local_views[kind.at()];
@@ -112,7 +110,7 @@ impl Reach {
                 OVERHEAD + visits + reach.across.size(kind)
             };
             work = work.checked_sub(kinds.enumerate().map(cost).fold(0, usize::saturating_add))?;
-            let Some(grown_kinds) = reach.apply(&model.signatures, rule) else { continue };
+            let Some(grown_kinds) = reach.apply(signatures, rule) else { continue };
             reach.fires[index] = true;
             if grown_kinds.iter().any(|kind| reach.local_views[kind.at()].has_overflowed) {
                 return None;
@@ -127,12 +125,11 @@ impl Reach {
     }
 
     /// The state before any rule. What rules mention together is tracked together.
-    fn empty(model: &Model, max_bits: u32) -> Self {
-        let signatures = &model.signatures;
+    fn empty(signatures: &Signatures, rules: &[Rule], max_bits: u32) -> Self {
         let (mut across, mut doubles) = (BondStates::default(), DoubleBonds::default());
         let mut groups = vec![BTreeSet::new(); signatures.agents.len()];
         let is_tracked = |rule: &&Rule| rule.origin != Origin::Init && max_bits > 0;
-        for rule in model.rules.iter().filter(is_tracked) {
+        for rule in rules.iter().filter(is_tracked) {
             let updates = attribute::updates(signatures, rule);
             for (agent, tested) in rule.left.agents.iter().enumerate() {
                 let tests = attribute::tests(signatures, &rule.left, agent);
@@ -152,7 +149,7 @@ impl Reach {
         let agents = signatures.agents.iter().zip(groups);
         let local_views =
             agents.map(|(agent, groups)| LocalViews::new(agent, groups, max_bits)).collect();
-        let fires = vec![false; model.rules.len()];
+        let fires = vec![false; rules.len()];
         Self { local_views, across, doubles, bonds: FxHashSet::default(), fires }
     }
 

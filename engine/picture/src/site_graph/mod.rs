@@ -9,6 +9,7 @@ mod arrange;
 mod draw;
 mod incremental;
 mod overview;
+mod reaction;
 mod route;
 mod shape;
 
@@ -16,10 +17,11 @@ use bindery_base::view::{Action, Picture, Zoom};
 
 use crate::canvas::MARGIN;
 use crate::text::LEAST_SCALE;
-use crate::{Canvas, Colour, Head, OverviewMemo, Point, Room, Style};
+use crate::{Canvas, Colour, OverviewMemo, Point, Room};
 use arrange::arrange;
 use incremental::{Arrangement, arrange_incrementally};
 pub use incremental::{FreshPlacements, Placement};
+pub use reaction::{Complex, reaction_picture};
 
 /// How much an agent, site, state or bond stands out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -205,10 +207,7 @@ impl SiteGraph {
             (Point::new(0.0, 1.0), area.height)
         };
         let middle = area.centre() + direction * ((length + ARROW_ROOM) / 2.0);
-        let (tail, tip) = (middle - direction * 18.0, middle + direction * 18.0);
-        let stroke = Style::stroke(Colour::Muted, 2.0);
-        canvas.line(tail, tip - direction * 5.0, stroke);
-        canvas.head(tip, tail, Head::Arrow, stroke);
+        reaction::draw_arrow(&mut canvas, middle, direction);
         for figure in &mut figures {
             figure.centre = figure.centre + direction * (length + ARROW_ROOM);
         }

@@ -12,7 +12,7 @@ use bindery_base::source::{Edit, SourceFile, Span, apply_edits};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use bindery_expand as network;
 use bindery_picture::site_graph::FreshPlacements;
-use bindery_rules::{self as core, RuleId};
+use bindery_rules::{self as core, Notation, RuleId};
 use bindery_sim::Program;
 
 use crate::run::RuleRun;
@@ -185,7 +185,11 @@ impl Model for RuleModel {
                 [("observables", "The observables"), (AGENTS, "The agents")],
             ),
         ];
-        own.into_iter().chain(traces::options()).collect()
+        // BNGL itself says how symmetries count, and that the time is followed exactly.
+        let is_kappas = |option: &RunOption| matches!(&*option.key, "exact-time" | "symmetry");
+        let own =
+            own.into_iter().filter(|it| self.checked.notation == Notation::Kappa || !is_kappas(it));
+        own.chain(traces::options()).collect()
     }
 
     fn capabilities(&self) -> Capabilities {
@@ -232,7 +236,7 @@ impl Model for RuleModel {
     }
 
     fn views(&self) -> Vec<ViewInfo> {
-        panels::list()
+        panels::list(self.checked.notation)
     }
 
     fn panel(&self, request: &ViewRequest) -> Option<View> {

@@ -82,13 +82,19 @@ pub fn templates(question: Question, signatures: &Signatures) -> Vec<Template> {
     bodies.into_iter().map(finish).collect()
 }
 
+/// A site as a query names it, so that equal sites differ by their numbers.
+fn numbered_name(signatures: &Signatures, site: SiteType) -> String {
+    format!("{}.{}", signatures[site.agent].name, signatures[site].name)
+}
+
 /// The description of a bond, the start of each of its agents' patterns, such as `K(d`, and a
 /// `when` clause that counts a symmetric bond only once.
 fn bond_parts(
     signatures: &Signatures,
     [first, second]: [SiteType; 2],
 ) -> (String, [String; 2], &str) {
-    let subject = format!("{} with {}", signatures.site_name(first), signatures.site_name(second));
+    let [here, there] = [first, second].map(|site| numbered_name(signatures, site));
+    let subject = format!("{here} with {there}");
     let opening =
         |site: SiteType| format!("{}({}", signatures[site.agent].name, signatures[site].name);
     let once = if first == second { "when agent_id{a} < agent_id{b}\n" } else { "" };
@@ -141,5 +147,5 @@ fn modifier(signatures: &Signatures, site: SiteType, state: &str) -> (String, St
         agent.name,
         counts.collect::<Vec<_>>().concat(),
     );
-    (format!("{} to {state}", signatures.site_name(site)), body)
+    (format!("{} to {state}", numbered_name(signatures, site)), body)
 }

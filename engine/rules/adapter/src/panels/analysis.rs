@@ -5,10 +5,10 @@ use bindery_base::diagnostic::Severity;
 use bindery_base::form::{Form, download, table};
 use bindery_base::view::{Action, Block, Cell, Row, View, ViewRequest};
 use bindery_picture::{Colour, Direction, Edge, Graph, GraphPanel, Head, Node, NodeId, Shape};
-use bindery_rules::{Model, RuleId};
+use bindery_rules::{Model, Notation, RuleId};
 
-use super::MAX_ROWS;
 use super::rule_text::{go_to_rule, rule_at};
+use super::{MAX_ROWS, capitalised};
 
 /// The largest number of neighbours drawn on each side of a rule. The table lists them all.
 const MAX_NEIGHBOURS: usize = 8;
@@ -29,10 +29,14 @@ pub fn view(model: &Model, analysis: &Analysis, request: &ViewRequest) -> View {
 
 fn findings(model: &Model, analysis: &Analysis) -> Vec<Block> {
     let signatures = &model.signatures;
-    let (rules, agents, bonds) =
-        (model.kinetic_rules().len(), signatures.agents.len(), signatures.bonds().len());
+    let (rules, agents, bonds) = (
+        model.kinetic_rules().len(),
+        signatures.agents.len(),
+        signatures.written_bonds(signatures.bonds()).len(),
+    );
+    let word = capitalised(model.notation.agent_word());
     let summary = Block::Paragraph(format!(
-        "Rules that may fire: {} of {rules}. Agents that may exist: {} of {agents}. Bonds that may form: {} of {bonds}.",
+        "Rules that may fire: {} of {rules}. {word}s that may exist: {} of {agents}. Bonds that may form: {} of {bonds}.",
         rules - analysis.dead_rules(model).len(),
         agents - analysis.dead_agents(model).len(),
         analysis.bonds(model).len(),
@@ -43,14 +47,23 @@ fn findings(model: &Model, analysis: &Analysis) -> Vec<Block> {
     let mut blocks = vec![summary];
     blocks.extend((!is_complete).then(|| Block::Paragraph(note.into())));
     if findings.is_empty() {
-        let verdict = "No dead rule or agent was found, no unbounded polymer, and no rule whose one \
-                       rate would act both between complexes and within one.";
+        let verdict = match model.notation {
+            Notation::Kappa => {
+                "No dead rule or agent was found, no unbounded polymer, and no rule whose one \
+                 rate would act both between complexes and within one."
+            }
+            Notation::Bngl => "No dead rule or molecule was found, and no unbounded polymer.",
+        };
         blocks.extend(is_complete.then(|| Block::Paragraph(verdict.into())));
         return blocks;
     }
     let rows = findings.iter().filter_map(|finding| {
         let (file, line) = lines.of(finding.span?);
-        let kind = if finding.severity == Severity::Unused { "Dead" } else { "Warning" };
+        let kind = match finding.severity {
+            Severity::Unused => "Dead",
+            Severity::Note if model.notation == Notation::Bngl => "Note",
+            _ => "Warning",
+        };
         let texts = [format!("{file}:{line}"), kind.into(), finding.message.replace('`', "")];
         Some(Row {
             cells: texts.map(Cell::Text).into(),
@@ -84,7 +97,8 @@ fn influence(form: &mut Form, model: &Model, analysis: &Analysis) -> Vec<Block> 
     let around =
         Neighbourhood { model, analysis, centre, influences: Influences::around(model, centre) };
     let hint = "Put the cursor in a rule, or click one here, to see what it can enable or disable.";
-    let list = vec![Block::Paragraph(hint.into()), around.table()];
+    let mut list = vec![Block::Paragraph(hint.into()), around.table()];
+    list.extend(report::influence_caveat(model).map(|caveat| Block::Paragraph(caveat.into())));
     let subject = &centre.at().to_string();
     let panel =
         GraphPanel { size: request.size, is_edited: true, subject, ..GraphPanel::default() };

@@ -27,9 +27,10 @@ pub enum BondRole {
     Tests,
 }
 
-/// What a rule does with each kind of bond. The two ends of a bond are in sorted order.
+/// What a rule does with each kind of bond. The two ends of a bond are in sorted order, and the
+/// first of some equal sites stands for all.
 pub fn bond_roles(model: &Model, rule: &Rule) -> Vec<([SiteType; 2], BondRole)> {
-    let ordered = |a: SiteType, b: SiteType| [a.min(b), a.max(b)];
+    let ordered = |a: SiteType, b: SiteType| model.signatures.written_bond([a, b]);
     let mut roles = Vec::new();
     let mut relinked = Vec::new();
     for (port, change) in changed_ports(rule) {

@@ -5,7 +5,10 @@ use bindery_base::form::{Form, set};
 use bindery_base::view::{Action, Block, Picture, View, ViewRequest};
 use bindery_picture::site_graph::{Agent, Bond, Emphasis, IncrementalPicture, Site, SiteGraph};
 use bindery_picture::{Direction, Edge, Finder, Graph, Head, Node, Room, Shape};
-use bindery_rules::{AgentType, Change, Model, Port, Rule, SiteType, StateId};
+use bindery_rules::{
+    AgentSignature, AgentType, Change, Compartment, Model, Notation, Port, Rule, SiteId, SiteType,
+    StateId,
+};
 
 use super::bonds::{BOND, BondRole, bond_details, bond_name, bond_roles};
 use super::drawing::{self, changed_ports, colour, counter_text};
@@ -21,14 +24,16 @@ const RULE_HEIGHT: f64 = 76.0;
 const ROOM_FOR_RULE: f64 = 92.0;
 const ROOM_FOR_NOTE: f64 = 28.0;
 
-pub fn view(kappa: &RuleModel, request: &ViewRequest) -> View {
-    let (model, analysis) = (&*kappa.checked, kappa.analysis());
+pub fn view(whole: &RuleModel, request: &ViewRequest) -> View {
+    let (model, analysis) = (&*whole.checked, whole.analysis());
     if model.signatures.agents.is_empty() {
         return View::default();
     }
     let mut form = Form::new(request);
     let names: Vec<&str> = model.signatures.agents.iter().map(|agent| &*agent.name).collect();
-    let finder = Finder::new(&mut form, Some("Find an agent"), true, &names);
+    let prompt =
+        if model.notation == Notation::Kappa { "Find an agent" } else { "Find a molecule" };
+    let finder = Finder::new(&mut form, Some(prompt), true, &names);
     let mut map = Map::new(model, analysis, request);
     let bond = map.select_bond(request);
     // While something is searched for or a bond is chosen, an unrelated rule would distract.
@@ -45,15 +50,16 @@ pub fn view(kappa: &RuleModel, request: &ViewRequest) -> View {
     let rule = rule.filter(|_| details.is_none());
     let rule = rule.and_then(|rule| drawing::rule(model, rule, "Rule at the cursor", rule_size));
     let is_cut = finder.focus().is_none() && !map.graph.is_drawable();
-    let notes = f64::from(u8::from(is_lost) + u8::from(is_cut));
+    let places = compartments_note(model);
+    let notes = f64::from(u8::from(is_lost) + u8::from(is_cut) + u8::from(places.is_some()));
     let below = notes * ROOM_FOR_NOTE + if rule.is_some() { ROOM_FOR_RULE } else { 0.0 };
     let picture = match finder.focus() {
         Some(agent) => map.graph.neighbourhood_picture(agent, TITLE, request.size),
-        None => whole_picture(&mut form, kappa, map.graph, &names, below),
+        None => whole_picture(&mut form, whole, map.graph, &names, below),
     };
     let mut blocks = vec![finder.block(picture, "")];
     blocks.extend(is_lost.then(|| finder.nothing_found()));
-    blocks.extend(is_cut.then(limit_note).into_iter().chain(rule));
+    blocks.extend(is_cut.then(limit_note).into_iter().chain(places).chain(rule));
     // The map is always in the first column, so it keeps its zoom when a bond's rules appear.
     form.finish(vec![Block::Columns([blocks].into_iter().chain(details).collect())])
 }
@@ -61,7 +67,7 @@ pub fn view(kappa: &RuleModel, request: &ViewRequest) -> View {
 /// Draws all agents where they were, and keeps their positions for the next request.
 fn whole_picture(
     form: &mut Form,
-    kappa: &RuleModel,
+    whole: &RuleModel,
     graph: SiteGraph,
     names: &[&str],
     wanted_below: f64,
@@ -71,7 +77,7 @@ fn whole_picture(
     room.wanted_below = wanted_below;
     let earlier = map_layout::read(request, names);
     let IncrementalPicture { picture, placements, is_fresh, overview } =
-        graph.incremental_picture(TITLE, &earlier, &kappa.map_placements, &room);
+        graph.incremental_picture(TITLE, &earlier, &whole.map_placements, &room);
     let is_dragged = |key: &&String| key.starts_with(DRAG_PREFIX) && request.control(key).is_some();
     let dragged = request.controls.keys().filter(is_dragged).cloned();
     let moved = dragged.chain((!is_fresh).then(|| LAYOUT.to_owned()));
@@ -89,6 +95,44 @@ fn limit_note() -> Block {
     ))
 }
 
+/// The compartments, each with the one around it.
+fn compartments_note(model: &Model) -> Option<Block> {
+    const MAX_NAMED: usize = 12;
+    let describe = |place: &Compartment| {
+        let kind = if place.is_membrane { "membrane " } else { "" };
+        let around =
+            place.parent.map(|parent| format!(" in {}", model.compartments[parent.at()].name));
+        format!("{kind}{}{}", place.name, around.unwrap_or_default())
+    };
+    let named: Vec<String> = model.compartments.iter().take(MAX_NAMED).map(describe).collect();
+    let end = if model.compartments.len() > MAX_NAMED { ", …" } else { "." };
+    (!named.is_empty())
+        .then(|| Block::Paragraph(format!("Compartments: {}{end}", named.join(", "))))
+}
+
+/// The sites that the map shows of an agent, each with its label. Equal sites are shown once, with
+/// their number.
+fn shown_sites(signature: &AgentSignature) -> Vec<(SiteId, String)> {
+    let firsts: Vec<SiteId> =
+        signature.written_sites().map(|it| signature.first_of_name(it.0)).collect();
+    let site = |equal: &[SiteId]| match (signature.written_name(equal[0]), equal.len()) {
+        (name, 1) => (equal[0], name.to_owned()),
+        (name, count) => (equal[0], format!("{name} ×{count}")),
+    };
+    firsts.chunk_by(|a, b| a == b).map(site).collect()
+}
+
+/// For each site of each agent, the index among [`shown_sites`] of the one that stands for it.
+fn shown_indices(model: &Model) -> Vec<Vec<Option<usize>>> {
+    let indices = |signature: &AgentSignature| {
+        let shown = shown_sites(signature);
+        let index =
+            |(site, _)| shown.binary_search_by_key(&signature.first_of_name(site), |it| it.0).ok();
+        signature.numbered_sites().map(index).collect()
+    };
+    model.signatures.agents.iter().map(indices).collect()
+}
+
 fn dimmed_unless(is_possible: bool) -> Emphasis {
     if is_possible { Emphasis::Normal } else { Emphasis::Dimmed }
 }
@@ -98,16 +142,19 @@ struct Map<'a> {
     model: &'a Model,
     graph: SiteGraph,
     bonds: Vec<[SiteType; 2]>,
+    /// See [`shown_indices`].
+    sites: Vec<Vec<Option<usize>>>,
 }
 
 impl<'a> Map<'a> {
     fn new(model: &'a Model, analysis: &Analysis, request: &ViewRequest) -> Self {
-        let mut bonds = model.signatures.bonds();
-        bonds.sort_unstable();
+        let bonds = model.signatures.written_bonds(model.signatures.bonds());
+        let (possible, sites) = (analysis.bonds(model), shown_indices(model));
         let bond = |&ends: &[SiteType; 2]| {
-            let (name, can_form) = (bond_name(model, ends), analysis.can_bind(ends));
+            let (name, can_form) = (bond_name(model, ends), possible.binary_search(&ends).is_ok());
             Bond {
-                ends: ends.map(|end| (end.agent.at(), end.site.at())),
+                ends: ends
+                    .map(|end| (end.agent.at(), sites[end.agent.at()][end.site.at()].unwrap_or(0))),
                 emphasis: dimmed_unless(can_form),
                 tooltip: format!(
                     "Bond {name}{}",
@@ -119,7 +166,7 @@ impl<'a> Map<'a> {
         let agents =
             model.signatures.types().map(|(kind, _)| agent(model, analysis, kind, request));
         let graph = SiteGraph { agents: agents.collect(), bonds: bonds.iter().map(bond).collect() };
-        Self { model, graph, bonds }
+        Self { model, graph, bonds, sites }
     }
 
     /// Marks the bond that was clicked and its agents, and returns its ends.
@@ -178,7 +225,8 @@ impl<'a> Map<'a> {
     }
 
     fn highlight_site(&mut self, site: SiteType, state: Option<StateId>, emphasis: Emphasis) {
-        let site = &mut self.graph.agents[site.agent.at()].sites[site.site.at()];
+        let Some(index) = self.sites[site.agent.at()][site.site.at()] else { return };
+        let site = &mut self.graph.agents[site.agent.at()].sites[index];
         raise_emphasis(&mut site.emphasis, emphasis);
         state.inspect(|state| raise_emphasis(&mut site.states[state.at()].1, emphasis));
     }
@@ -190,21 +238,28 @@ fn raise_emphasis(emphasis: &mut Emphasis, to: Emphasis) {
 
 fn agent(model: &Model, analysis: &Analysis, kind: AgentType, request: &ViewRequest) -> Agent {
     let (signature, exists) = (&model.signatures[kind], analysis.can_exist(kind));
-    let sites = signature.numbered_sites().map(|(site, details)| {
-        let site = SiteType { agent: kind, site };
+    let sites = shown_sites(signature).into_iter().map(|(site, name)| {
+        let (details, site) = (&signature.sites[site.at()], SiteType { agent: kind, site });
         let states = details.states.iter().zip(0..).map(|(name, state)| {
             (name.clone(), dimmed_unless(!exists || analysis.can_have_state(site, StateId(state))))
         });
         let range = details.counter.map(|range| (counter_text(range), Emphasis::Normal));
         Site {
-            name: details.name.clone(),
+            name,
             states: states.chain(range).collect(),
             tooltip: format!("Site {}", model.signatures.site_name(site)),
             action: Some(Action::GoTo(details.span)),
             ..Site::default()
         }
     });
-    let mut agent = drawing::agent(&model.signatures, kind, sites.collect());
+    let mut agent = drawing::agent(model, kind, sites.collect());
+    if let Some(site) = signature.compartment_site().filter(|_| exists) {
+        let may_be_in =
+            |place| analysis.can_have_state(SiteType { agent: kind, site }, StateId(place));
+        let places = model.compartments.iter().zip(0..).filter(|it| may_be_in(it.1));
+        agent.tooltip +=
+            &format!(", in {}", Vec::from_iter(places.map(|it| &*it.0.name)).join(" or "));
+    }
     agent.tooltip += if exists { "" } else { ", which is never created" };
     Agent {
         emphasis: dimmed_unless(exists),
@@ -222,21 +277,26 @@ pub fn dot(model: &Model, analysis: &Analysis) -> String {
     for (kind, agent) in model.signatures.types() {
         let plain = Node { colour: Some(colour(kind)), ..Node::new(&agent.name) };
         let cluster = Some(graph.add_cluster(&agent.name, None));
-        if agent.sites.is_empty() {
+        let shown = shown_sites(agent);
+        if shown.is_empty() {
             graph.add_node(plain.clone());
         }
-        let sites = agent.sites.iter().map(|site| {
+        let sites = shown.iter().map(|(site, name)| {
+            let site = &agent.sites[site.at()];
             let values = site.counter.map_or(site.states.join(" "), counter_text);
-            let label = format!("{}\n{values}", site.name).trim_end().to_owned();
+            let label = format!("{name}\n{values}").trim_end().to_owned();
             graph.add_node(Node { label, cluster, shape: Shape::Ellipse, ..plain.clone() })
         });
         nodes.push(sites.collect::<Vec<_>>());
     }
-    for ends in model.signatures.bonds() {
-        let [from, to] = ends.map(|end| nodes[end.agent.at()][end.site.at()]);
+    let (possible, indices) = (analysis.bonds(model), shown_indices(model));
+    for ends in model.signatures.written_bonds(model.signatures.bonds()) {
+        let [from, to] = ends.map(|SiteType { agent, site }| {
+            nodes[agent.at()][indices[agent.at()][site.at()].unwrap_or(0)]
+        });
         graph.add_edge(Edge {
             head: Head::None,
-            is_dashed: !analysis.can_bind(ends),
+            is_dashed: possible.binary_search(&ends).is_err(),
             ..Edge::new(from, to)
         });
     }

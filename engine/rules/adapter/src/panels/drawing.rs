@@ -4,9 +4,11 @@ use bindery_base::view::{Action, Block};
 use bindery_picture::Colour;
 use bindery_picture::site_graph::{Agent, Bond, Emphasis, Site, SiteGraph, Stub};
 use bindery_rules::{
-    AgentType, Change, CounterRange, Link, Model, Pattern, PatternSite, Port, Rule, Signatures,
+    AgentType, Change, CounterRange, Link, Model, Pattern, PatternAgent, Port, Rule, Signatures,
     SiteId,
 };
+
+use super::{capitalised, reaction};
 
 /// Larger rules and complexes are not drawn whole.
 pub const MAX_DRAWN_AGENTS: usize = 120;
@@ -16,10 +18,10 @@ pub fn colour(agent: AgentType) -> Colour {
 }
 
 /// The drawing of an agent with these sites. A click on its name goes to its declaration.
-pub fn agent(signatures: &Signatures, kind: AgentType, sites: Vec<Site>) -> Agent {
-    let signature = &signatures[kind];
+pub fn agent(model: &Model, kind: AgentType, sites: Vec<Site>) -> Agent {
+    let signature = &model.signatures[kind];
     Agent {
-        tooltip: format!("Agent {}", signature.name),
+        tooltip: format!("{} {}", capitalised(model.notation.agent_word()), signature.name),
         action: Some(Action::GoTo(signature.span)),
         ..Agent::new(&signature.name, colour(kind), sites)
     }
@@ -35,11 +37,8 @@ pub fn counter_text(range: CounterRange) -> String {
 
 /// Draws a complex. Free sites get no mark, since every site without a bond is free.
 /// `size` is the space available, in pixels.
-pub fn complex(signatures: &Signatures, pattern: &Pattern, title: &str, size: [f64; 2]) -> Block {
-    let shown =
-        |agent: usize| pattern.agents[agent].sites.iter().map(|mention| mention.site).collect();
-    let mut graph =
-        site_graph(signatures, pattern, &(0..pattern.agents.len()).map(shown).collect::<Vec<_>>());
+pub fn complex(model: &Model, pattern: &Pattern, title: &str, size: [f64; 2]) -> Block {
+    let mut graph = site_graph(model, pattern, &written_sites(&model.signatures, pattern));
     for site in graph.agents.iter_mut().flat_map(|agent| &mut agent.sites) {
         if site.stub == Stub::Free {
             site.stub = Stub::None;
@@ -54,6 +53,9 @@ pub fn rule(model: &Model, rule: &Rule, title: &str, size: [f64; 2]) -> Option<B
     if !(1..=MAX_DRAWN_AGENTS).contains(&rule.agent_count()) {
         return None;
     }
+    if let Some(whole) = &rule.complexes {
+        return Some(reaction::picture(model, rule, whole, title, size));
+    }
     let signatures = &model.signatures;
     let right = rule.right(signatures);
     let mut left = rule.left.clone();
@@ -67,7 +69,7 @@ pub fn rule(model: &Model, rule: &Rule, title: &str, size: [f64; 2]) -> Option<B
     };
     let shown: Vec<Vec<SiteId>> = (0..rule.agent_count()).map(shown).collect();
     left.agents[rule.left.agents.len()..].iter_mut().for_each(|created| created.sites.clear());
-    let mut sides = [&left, &right].map(|pattern| site_graph(signatures, pattern, &shown));
+    let mut sides = [&left, &right].map(|pattern| site_graph(model, pattern, &shown));
     mark_changes(rule, &shown, &mut sides);
     let [before, after] = sides;
     Some(Block::Picture(before.change_picture(after, title, size)))
@@ -115,25 +117,45 @@ pub fn changed_ports(rule: &Rule) -> impl Iterator<Item = (Port, Change)> {
     })
 }
 
-/// The graph of a pattern. `shown` lists the sites to draw for each agent, in sorted order.
-fn site_graph(signatures: &Signatures, pattern: &Pattern, shown: &[Vec<SiteId>]) -> SiteGraph {
-    let end =
-        |port: Port| (port.agent, shown[port.agent].partition_point(|&site| site < port.site));
+/// The sites that the text of a pattern has for each agent.
+pub fn written_sites(signatures: &Signatures, pattern: &Pattern) -> Vec<Vec<SiteId>> {
+    pattern.agents.iter().map(|agent| agent.written_sites(signatures)).collect()
+}
+
+/// The graph of a pattern. `shown` lists the sites to draw for each agent, in sorted order. A site
+/// has the bonds of its slots, and an agent's compartment follows its name.
+pub fn site_graph(model: &Model, pattern: &Pattern, shown: &[Vec<SiteId>]) -> SiteGraph {
+    let signatures = &model.signatures;
+    let end = |port: Port| {
+        let owner = signatures[pattern.agents[port.agent].kind].owner(port.site);
+        (port.agent, shown[port.agent].partition_point(|&site| site < owner))
+    };
     let mut graph = SiteGraph::default();
     for (index, (tested, sites)) in pattern.agents.iter().zip(shown).enumerate() {
-        let sites = sites.iter().map(|&id| site(signatures, tested.kind, tested.site(id)));
-        graph.agents.push(agent(signatures, tested.kind, sites.collect()));
-        let ends =
-            tested.bonds().map(|(site, other)| [Port { agent: index, site }, other].map(end));
+        let sites = sites.iter().map(|&id| site(signatures, tested, id));
+        let mut drawn = agent(model, tested.kind, sites.collect());
+        if let Some(place) = pattern.place_of(signatures, index) {
+            drawn.name += &format!(" @{}", model.compartments[place.at()].name);
+        }
+        graph.agents.push(drawn);
+        let ends = tested.bonds().map(|(site, other)| [Port { agent: index, site }, other]);
         let once = ends.filter(|[here, there]| here < there);
-        graph.bonds.extend(once.map(|ends| Bond { ends, ..Bond::default() }));
+        graph.bonds.extend(once.map(|ends| Bond { ends: ends.map(end), ..Bond::default() }));
     }
     graph
 }
 
-fn site(signatures: &Signatures, kind: AgentType, mention: PatternSite) -> Site {
-    let signature = &signatures[kind].sites[mention.site.at()];
-    let (stub, partner) = match mention.link {
+fn site(signatures: &Signatures, agent: &PatternAgent, id: SiteId) -> Site {
+    let (declared, mention) = (&signatures[agent.kind], agent.site(id));
+    let signature = &declared.sites[id.at()];
+    // A site with several slots is only free if all of them are.
+    let links = declared.bond_holders(id).map(|holder| agent.site(holder).link);
+    let link = links.max_by_key(|link| match link {
+        Link::Free => 0,
+        Link::Any | Link::Bond(_) => 1,
+        Link::Bound | Link::Typed(_) => 2,
+    });
+    let (stub, partner) = match link.unwrap_or(mention.link) {
         Link::Any | Link::Bond(_) => (Stub::None, None),
         Link::Free => (Stub::Free, None),
         Link::Bound => (Stub::Bound, None),
@@ -142,7 +164,7 @@ fn site(signatures: &Signatures, kind: AgentType, mention: PatternSite) -> Site 
     let state = mention.state.map(|state| signature.states[state.at()].clone());
     let badges = [state, mention.counter.map(counter_text), partner].into_iter().flatten();
     Site {
-        name: signature.name.clone(),
+        name: declared.written_name(id).to_owned(),
         states: badges.map(|badge| (badge, Emphasis::Normal)).collect(),
         stub,
         action: Some(Action::GoTo(signature.span)),

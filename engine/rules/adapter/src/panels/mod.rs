@@ -6,8 +6,10 @@ mod complex;
 pub mod contact_map;
 mod drawing;
 mod map_layout;
+mod reaction;
 pub mod rule_text;
 mod rules;
+mod seeds;
 mod snapshot;
 
 use std::ops::Range;
@@ -15,6 +17,7 @@ use std::ops::Range;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::form::{Form, panel_info};
 use bindery_base::view::{Pane, View, ViewInfo, ViewRequest};
+use bindery_rules::Notation;
 
 use crate::model::RuleModel;
 use crate::run::RuleRun;
@@ -25,16 +28,23 @@ pub const ANALYSIS: &str = "analysis";
 const SNAPSHOT: &str = "snapshot";
 
 /// Every panel of a rule-based model.
-pub fn list() -> Vec<ViewInfo> {
+pub fn list(notation: Notation) -> Vec<ViewInfo> {
     let model_panel = |id, title, about| ViewInfo {
         follows_cursor: true,
         ..panel_info(id, title, Pane::Model, about)
     };
-    let map =
-        "Shows the agents with their sites, states and possible bonds. Declare one with %agent:.";
+    let (map, snapshot) = match notation {
+        Notation::Kappa => (
+            "Shows the agents with their sites, states and possible bonds. Declare one with %agent:.",
+            "Shows the complexes of the mixture when a run rests, and at each $SNAPSHOT.",
+        ),
+        Notation::Bngl => (
+            "Shows the molecule types with their sites, states and possible bonds.",
+            "Shows the complexes of the mixture when a network-free run rests.",
+        ),
+    };
     let rules = "Draws each rule as before and after, with its rate and how often it fires.";
     let analysis = "Finds rules that can never fire, invariants, and which rule enables which.";
-    let snapshot = "Shows the complexes of the mixture when a run rests, and at each $SNAPSHOT.";
     let own = [
         model_panel("contact-map", "Contact map", map),
         ViewInfo { is_live: true, ..model_panel("rules", "Rules", rules) },
@@ -100,4 +110,9 @@ fn choose_page(form: &mut Form, count: usize, per_page: usize) -> Range<usize> {
 /// Such as "1 agent" or "5 agents".
 fn pluralise(count: u64, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
+}
+
+/// A word of ours with a capital letter.
+fn capitalised(word: &str) -> String {
+    word[..1].to_uppercase() + &word[1..]
 }

@@ -3,7 +3,7 @@
 use bindery_base::number::significant;
 use bindery_base::source::{Position, Span};
 use bindery_base::view::Action;
-use bindery_rules::{Formula, Model, Rule, RuleId};
+use bindery_rules::{Formula, Leaf, Model, RateLaw, Rule, RuleId};
 
 /// Returns the value of a formula, if it is known.
 pub type Evaluate<'a> = &'a dyn Fn(&Formula) -> Option<f64>;
@@ -25,15 +25,43 @@ pub fn go_to_rule(rule: &Rule) -> Action {
     Action::GoTo(Span { end: span.start, ..span })
 }
 
+/// The value of a formula, unless it depends on where its rule applies.
+pub fn value_of(formula: &Formula, evaluate: Evaluate) -> Option<f64> {
+    if formula.value.any_leaf(|leaf| matches!(leaf, Leaf::Local(_))) {
+        None
+    } else {
+        evaluate(formula)
+    }
+}
+
+/// The rate law of a rule as BNGL writes it, unless it is mass action.
+pub fn law_text(model: &Model, rule: &Rule, evaluate: Evaluate) -> Option<String> {
+    let text = |formula| formula_text(model, formula, evaluate);
+    let rate = || text(&rule.rate);
+    Some(match &rule.complexes.as_ref()?.law {
+        RateLaw::MassAction => return None,
+        RateLaw::Total => format!("{} TotalRate", rate()),
+        RateLaw::Saturating { half } => format!("Sat({}, {})", rate(), text(half)),
+        RateLaw::Hill { half, exponent } => {
+            format!("Hill({}, {}, {})", rate(), text(half), text(exponent))
+        }
+        RateLaw::MichaelisMenten { half } => format!("MM({}, {})", rate(), text(half)),
+        RateLaw::Arrhenius { phi } => format!("Arrhenius({}, {})", text(phi), rate()),
+    })
+}
+
 /// The value of a formula, or else its text.
 pub fn formula_text(model: &Model, formula: &Formula, evaluate: Evaluate) -> String {
     let text = || formula.span.text(&model.files).to_owned();
-    evaluate(formula).map_or_else(text, |value| significant(value, 5))
+    value_of(formula, evaluate).map_or_else(text, |value| significant(value, 5))
 }
 
 /// A sentence such as "Rate 0.1 between complexes and 2 within one."
 pub fn describe_rate(model: &Model, rule: &Rule, evaluate: Evaluate) -> String {
     let text = |formula| formula_text(model, formula, evaluate);
+    if let Some(law) = law_text(model, rule, evaluate) {
+        return format!("Rate law {law}.");
+    }
     let Some(unary) = &rule.unary else { return format!("Rate {}.", text(&rule.rate)) };
     let radius = unary.radius.iter().map(|radius| format!(", up to {} bonds apart", text(radius)));
     let (binary, unary, radius) = (text(&rule.rate), text(&unary.rate), String::from_iter(radius));

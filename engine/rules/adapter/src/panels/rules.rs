@@ -10,7 +10,9 @@ use bindery_base::source::Span;
 use bindery_base::view::{Block, Cell, Row, View, ViewRequest};
 use bindery_rules::{Formula, Model, Rule, RuleId, Symmetry};
 
-use super::rule_text::{Evaluate, describe_rate, formula_text, go_to_rule, rule_at};
+use super::rule_text::{
+    Evaluate, describe_rate, formula_text, go_to_rule, law_text, rule_at, value_of,
+};
 use super::{MAX_ROWS, choose_page, drawing};
 use crate::model::RuleModel;
 use crate::run::RuleRun;
@@ -133,7 +135,9 @@ impl Rules<'_> {
     fn row(&self, id: RuleId, is_selected: bool) -> Row {
         let (model, rule) = (self.model, &self.model.rules[id.at()]);
         let text = |formula| formula_text(model, formula, self.evaluate);
-        let rate = match (&rule.unary, (self.evaluate)(&rule.rate)) {
+        let law = law_text(model, rule, self.evaluate);
+        let rate = match (&rule.unary, value_of(&rule.rate, self.evaluate)) {
+            _ if let Some(law) = law => Cell::Code(law),
             (None, Some(rate)) if rate.is_finite() => Cell::Number(rate),
             (None, _) => Cell::Code(text(&rule.rate)),
             (Some(unary), _) => {
@@ -141,8 +145,11 @@ impl Rules<'_> {
             }
         };
         let name = if rule.label.is_some() { Cell::Text } else { Cell::Code }(model.rule_name(id));
-        let mut cells =
-            vec![name, rate, Cell::Number(rule.symmetries(&model.signatures, Symmetry::Rule))];
+        let symmetries = match rule.complexes {
+            Some(_) => rule.centre(&model.signatures).divisor,
+            None => rule.symmetries(&model.signatures, Symmetry::Rule),
+        };
+        let mut cells = vec![name, rate, Cell::Number(symmetries)];
         if let Some(Usage { activity, firings }) = self.usage.map(|usage| usage[id.at()]) {
             cells.extend([activity, firings as f64].map(Cell::Number));
         }
@@ -168,6 +175,12 @@ impl Rules<'_> {
             let amount = formula_text(model, amount, self.evaluate);
             format!("Token {} changes by {amount}.", model.tokens[token.at()].name)
         }));
+        if let Some(whole) = &rule.complexes {
+            let deletes = whole.allows_fragments && !rule.deleted.is_empty();
+            sentences.extend(deletes.then(|| "Only the molecules that are named go.".into()));
+            let moves = "A molecule that moves takes along its partners in its compartment.";
+            sentences.extend(whole.moves_connected.then(|| moves.into()));
+        }
         sentences.push(self.describe_symmetry(id));
         if let Some(Usage { activity, firings }) = self.usage.map(|usage| usage[id.at()]) {
             sentences.push(format!("Activity {}, firings {firings}.", significant(activity, 5)));
@@ -183,8 +196,14 @@ impl Rules<'_> {
     }
 
     fn describe_symmetry(&self, id: RuleId) -> String {
-        let count =
-            |convention| self.model.rules[id.at()].symmetries(&self.model.signatures, convention);
+        let (rule, signatures) = (&self.model.rules[id.at()], &self.model.signatures);
+        if rule.complexes.is_some() {
+            return match rule.centre(signatures).divisor {
+                1.0 => "Symmetry factor 1.".into(),
+                divisor => format!("Symmetry factor {divisor}, by which the rate is divided."),
+            };
+        }
+        let count = |convention| rule.symmetries(signatures, convention);
         let (left, kept) = (count(Symmetry::Pattern), count(Symmetry::Rule));
         if left == 1.0 {
             return "Symmetry factor 1.".into();

@@ -7,25 +7,20 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::form::{self, Form, set, table};
 use bindery_base::number::significant;
-use bindery_base::source::{Edit, SourceFile, Span};
 use bindery_base::view::{Action, Block, Cell, Row, View, ViewRequest};
 use bindery_picture::{Bar, Colour, PanelChart, Tile, treemap};
-use bindery_rules::Model;
+use bindery_rules::{Model, Notation};
 use bindery_sim::State;
 use bindery_sim::snapshot::{Census, Format, Snapshot, Species};
 
 use super::drawing::colour;
-use super::{MAX_ROWS, choose_page, complex, pluralise};
+use super::{MAX_ROWS, capitalised, choose_page, complex, pluralise, seeds};
 use crate::run::RuleRun;
 
 /// The number of agents that are counted in one request.
 const CENSUS_WORK: u64 = 300_000;
 const MAX_TILES: usize = 200;
 const DRAWINGS_PER_PAGE: usize = 10;
-/// A snapshot is too long to put in the editor if its distinct complexes have more agents than
-/// this.
-const MAX_INITIAL_AGENTS: usize = 200_000;
-const INITIAL_FILE: &str = "initial-state.ka";
 /// The key of the control that holds the index of the chosen species.
 const SPECIES: &str = "species";
 
@@ -54,12 +49,36 @@ impl SnapshotCache {
                     *self = Self::Counting(census);
                     return Err(progress);
                 }
-                Arc::new(census.finish(state))
+                Arc::new(merge_renumbered(state.model(), census.finish(state)))
             }
         };
         *self = Self::Complete(snapshot.clone());
         Ok(snapshot)
     }
+}
+
+/// Adds up the species that differ only in the numbers of equal sites or slots.
+fn merge_renumbered(model: &Model, mut snapshot: Snapshot) -> Snapshot {
+    if !model.signatures.agents.iter().any(|agent| agent.has_exchangeable_sites()) {
+        return snapshot;
+    }
+    let mut of_size = BTreeMap::<usize, usize>::new();
+    snapshot.species.iter().for_each(|it| *of_size.entry(it.agents.len()).or_default() += 1);
+    let (mut merged, mut by_code) = (Vec::<Species>::new(), BTreeMap::new());
+    for species in snapshot.species {
+        // The largest complexes cost most, and seldom have another of their size.
+        let index = match of_size[&species.agents.len()] {
+            1 => merged.len(),
+            _ => *by_code.entry(complex::code(model, &species)).or_insert(merged.len()),
+        };
+        match merged.get_mut(index) {
+            Some(same) => same.count += species.count,
+            None => merged.push(species),
+        }
+    }
+    merged.sort_by_key(|species| Reverse(species.mass()));
+    snapshot.species = merged;
+    snapshot
 }
 
 pub fn view(run: &mut RuleRun, request: &ViewRequest) -> View {
@@ -87,17 +106,23 @@ pub fn view(run: &mut RuleRun, request: &ViewRequest) -> View {
         "table" => vec![panel.table(&mut form)],
         _ => vec![panel.treemap()],
     });
-    if let Some(action) = panel.as_initial_state() {
+    if let Some(action) = seeds::as_initial_state(panel.model, &snapshot) {
         form.button("Use as initial state", action);
     }
-    form.button("Download", form::download("snapshot.ka"));
+    let file =
+        if panel.model.notation == Notation::Kappa { "snapshot.ka" } else { "snapshot.bngl" };
+    form.button("Download", form::download(file));
     form.finish(blocks)
 }
 
-/// The snapshot that the panel shows, as Kappa.
+/// The snapshot that the panel shows, in the model's language.
 pub fn download(run: &mut RuleRun, request: &ViewRequest) -> Result<String, Diagnostic> {
     let snapshot = choose_snapshot(&mut Form::new(request), run).map_err(|_| super::not_ready())?;
-    Ok(snapshot.write(&run.model.checked, Format::Kappa))
+    let model = &run.model.checked;
+    Ok(match model.notation {
+        Notation::Kappa => snapshot.write(model, Format::Kappa),
+        Notation::Bngl => seeds::seed_block(model, &snapshot),
+    })
 }
 
 /// Adds a choice between the current mixture and the run's `$SNAPSHOT`s, and returns the chosen one.
@@ -125,12 +150,21 @@ struct Panel<'a> {
 }
 
 impl Panel<'_> {
+    /// What the language calls agents.
+    fn agents(&self) -> String {
+        format!("{}s", self.model.notation.agent_word())
+    }
+
     fn summary(&self) -> String {
         let Snapshot { time, species, tokens, .. } = self.snapshot;
         let mut text = format!(
             "At time {}: {} in {} of {}.",
             significant(*time, 6),
-            pluralise(species.iter().map(agent_count).sum(), "agent", "agents"),
+            pluralise(
+                species.iter().map(agent_count).sum(),
+                self.model.notation.agent_word(),
+                &self.agents()
+            ),
             pluralise(species.iter().map(|species| species.count).sum(), "complex", "complexes"),
             pluralise(species.len() as u64, "kind", "kinds"),
         );
@@ -153,18 +187,18 @@ impl Panel<'_> {
     /// Each kind of complex gets a tile whose area is its share of all agents. The tile is coloured
     /// by the agents in it.
     fn treemap(&self) -> Block {
-        let (signatures, all) = (&self.model.signatures, &self.snapshot.species);
+        let (model, all) = (self.model, &self.snapshot.species);
         let chosen = self.request.number(SPECIES).map(|index| index as usize);
         let chosen = chosen.filter(|&index| index < all.len()).unwrap_or(0);
         let total: u64 = all.iter().map(agent_count).sum();
         let shown =
             all.iter().take(MAX_TILES).take_while(|species| 2000 * agent_count(species) >= total);
         let tile = |(index, species): (usize, &Species)| {
-            let (name, copies) = (complex::formula(signatures, species), species.count);
+            let (name, copies) = (complex::formula(model, species), species.count);
             let parts = complex::composition(species).into_iter();
             let share = significant(100.0 * agent_count(species) as f64 / total as f64, 3);
             Tile {
-                tooltip: format!("{copies} × {name}: {share}% of all agents"),
+                tooltip: format!("{copies} × {name}: {share}% of all {}", self.agents()),
                 name,
                 amount: format!("× {copies}"),
                 parts: parts.map(|(kind, count)| (colour(kind), (count * copies) as f64)).collect(),
@@ -181,7 +215,7 @@ impl Panel<'_> {
         }
         let picture =
             treemap("Treemap of the mixture", &tiles, self.column_size().map(|side| side - 20.0));
-        let details = complex::details(signatures, &all[chosen], self.column_size());
+        let details = complex::details(model, &all[chosen], self.column_size());
         Block::Columns(vec![vec![Block::Picture(picture)], details])
     }
 
@@ -214,16 +248,14 @@ impl Panel<'_> {
                     .bars(&bars.collect::<Vec<_>>()),
             )]
         };
-        Block::Columns(
-            [("Complexes of each size", 0), ("Agents in complexes of each size", 1)]
-                .map(chart)
-                .into(),
-        )
+        let by_agents = format!("{} in complexes of each size", capitalised(&self.agents()));
+        Block::Columns([("Complexes of each size", 0), (&*by_agents, 1)].map(chart).into())
     }
 
     /// The indices of the species in the chosen order.
     fn sorted(&self, form: &mut Form) -> Vec<usize> {
-        let orders = [("share", "Share of agents"), ("copies", "Copies"), ("size", "Size")];
+        let share = format!("Share of {}", self.agents());
+        let orders = [("share", &*share), ("copies", "Copies"), ("size", "Size")];
         let order = form.choose_value("order", "Order", &orders);
         let all = &self.snapshot.species;
         let mut indices: Vec<usize> = (0..all.len()).collect();
@@ -240,19 +272,17 @@ impl Panel<'_> {
         let page = choose_page(form, sorted.len(), DRAWINGS_PER_PAGE);
         let species = sorted[page].iter().map(|&index| &self.snapshot.species[index]);
         species
-            .flat_map(|species| {
-                complex::details(&self.model.signatures, species, self.request.size)
-            })
+            .flat_map(|species| complex::details(self.model, species, self.request.size))
             .collect()
     }
 
     fn table(&self, form: &mut Form) -> Block {
-        let signatures = &self.model.signatures;
+        let model = self.model;
         let sorted = self.sorted(form);
         let rows = sorted.iter().map(|&index| {
             let species = &self.snapshot.species[index];
-            let text = complex::kappa(signatures, species)
-                .unwrap_or_else(|| complex::formula(signatures, species));
+            let text =
+                complex::text(model, species).unwrap_or_else(|| complex::formula(model, species));
             let [copies, size] =
                 [species.count as f64, species.agents.len() as f64].map(Cell::Number);
             let action =
@@ -269,42 +299,5 @@ impl Panel<'_> {
             "Complex".into()
         };
         table("Complexes", ["Copies", "Size", &last], rows, MAX_ROWS)
-    }
-
-    /// The action that makes the snapshot the model's initial state.
-    ///
-    /// It comments out the `%init` lines and puts the snapshot in a new file, so nothing is lost
-    /// and a Kappa 3 file stays Kappa 3. If that file exists already, its text is replaced.
-    fn as_initial_state(&self) -> Option<Action> {
-        let Snapshot { species, time, .. } = self.snapshot;
-        if species.iter().map(|species| species.agents.len()).sum::<usize>() > MAX_INITIAL_AGENTS {
-            return None;
-        }
-        let heading =
-            format!("// The mixture of an earlier run at time {}.\n", significant(*time, 6));
-        let text = heading + &self.snapshot.inits(self.model, false);
-        let files = &self.model.files;
-        let is_generated = |file: &SourceFile| {
-            file.name == INITIAL_FILE && file.text.starts_with("// The mixture of")
-        };
-        let generated = files
-            .iter()
-            .position(is_generated)
-            .map(|file| Span::new(file as u32, 0..files[file].text.len()));
-        let mut spans: Vec<Span> = self.model.inits.iter().map(|init| init.span).collect();
-        spans.dedup();
-        spans.retain(|span| generated.is_none_or(|generated| generated.file != span.file));
-        let comment = |span: Span| Edit { span, text: format!("/* {} */", span.text(files)) };
-        let mut edits: Vec<Edit> = spans.into_iter().map(comment).collect();
-        Some(match generated {
-            Some(span) => {
-                edits.insert(0, Edit { span, text });
-                Action::Edit(edits)
-            }
-            None => Action::All(vec![
-                Action::Edit(edits),
-                Action::AddFile(SourceFile::new(INITIAL_FILE, text)),
-            ]),
-        })
     }
 }

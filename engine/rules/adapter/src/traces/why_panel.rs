@@ -178,7 +178,7 @@ fn topics(model: &Model, recording: &Recording) -> Vec<Topic> {
         }
     }
     let observable = |((pattern, name), id): ((&Pattern, Option<&str>), u32)| {
-        let name = name.map_or_else(|| pattern.to_kappa(&model.signatures), str::to_owned);
+        let name = name.map_or_else(|| model.pattern_text(pattern), str::to_owned);
         let label = format!("{name} appears");
         Topic {
             label,

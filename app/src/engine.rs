@@ -4,7 +4,7 @@
 use bindery::diagnostic::Diagnostic;
 use bindery::duration::Choice;
 use bindery::protocol::{Answer, Batch, Call, Overview, Reply, Request, Started};
-use bindery::run::{Curve, RunSettings};
+use bindery::run::{ActionTable, Curve, RunSettings};
 use bindery_app_model::error;
 use bindery_app_model::project::Sources;
 use futures::FutureExt;
@@ -70,6 +70,15 @@ impl Engine {
             (Reply::Started(started), Answer::Curves(curves)) => Ok((started, curves)),
             _ => Err(unexpected()),
         }
+    }
+
+    /// Asks at once for what the model's actions have computed since the last time.
+    pub fn take_tables(self) -> LocalBoxFuture<'static, Outcome<Vec<ActionTable>>> {
+        let tables = |answer| match answer? {
+            Answer::Tables(tables) => Ok(tables),
+            _ => Err(unexpected()),
+        };
+        self.call(Call::TakeTables).map(tables).boxed_local()
     }
 
     /// Compiles the files, unless that is done already, and returns the overview of the model.

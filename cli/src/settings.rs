@@ -161,7 +161,8 @@ fn unknown_option(key: &str, offered: &[RunOption]) -> Failure {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Time and chance")]
 pub struct TimeArguments {
-    /// Where to stop; `auto` chooses a time that shows the behaviour, and `inf` does not stop
+    /// Where to stop; `auto` chooses a time that shows the behaviour, and `inf` does not stop.
+    /// Without it, the actions of a BNGL file are carried out
     #[arg(short, long, visible_alias = "until", value_name = "X", allow_negative_numbers = true)]
     #[arg(value_parser = limit)]
     limit: Option<End>,
@@ -241,13 +242,19 @@ impl TimeArguments {
         self.limit == Some(End::Automatic)
     }
 
+    /// Whether a flag says where a run is to end.
+    pub fn has_limit(&self) -> bool {
+        self.limit.is_some() || self.max_events.is_some()
+    }
+
+    pub fn has_period(&self) -> bool {
+        self.period.is_some()
+    }
+
     /// Whether a flag or the model says where a run is to end.
     pub fn has_end(&self, loaded: &Loaded) -> bool {
         let defaults = loaded.model.defaults();
-        self.limit.is_some()
-            || self.max_events.is_some()
-            || defaults.limit.is_some()
-            || defaults.can_stop
+        self.has_limit() || defaults.limit.is_some() || defaults.can_stop
     }
 
     /// Refuses a run without an end, for which nobody may be there to press Ctrl-C.

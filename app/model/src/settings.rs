@@ -57,6 +57,11 @@ impl Settings {
         Ok(settings)
     }
 
+    /// Whether Run carries out the model's own actions.
+    pub fn follows_actions(&self, model: &Overview) -> bool {
+        model.about.has_runs && self.time_limit.trim().is_empty()
+    }
+
     /// Whether a trial run is to choose the time limit.
     pub fn needs_duration(&self, model: &Overview) -> bool {
         let text = self.time_limit.trim();

@@ -3,7 +3,7 @@
 use bindery::chart::{Chart, LegendEntry, Mark, RunPlot, Stroke, Viewport};
 use bindery::number::significant;
 use bindery::plot_file::{self, Format, time_column};
-use bindery::run::{Column, Curve, Limit, RunSettings};
+use bindery::run::{ActionTable, Column, Curve, Limit, RunSettings};
 
 use crate::readout::Readout;
 
@@ -45,6 +45,31 @@ impl Table {
     pub fn new(columns: Vec<Column>, curves: Vec<Curve>, settings: RunSettings) -> Self {
         let (values, capacity) = (Vec::new(), MAX_VALUES);
         Self { columns, settings, curves, values, stride: 1, rows_seen: 0, capacity }
+    }
+
+    /// A table without rows, for the results of one of a model's actions.
+    pub fn for_action(results: &ActionTable, settings: RunSettings) -> Self {
+        let mut curves = vec![Curve::default(); results.columns.len()];
+        curves.iter_mut().for_each(|curve| curve.is_approximate = results.is_approximate);
+        if let Some((curve, column)) = curves.first_mut().zip(results.columns.first()) {
+            curve.label = results.is_scan.then(|| column.name.clone());
+        }
+        Self::new(results.columns.clone(), curves, settings)
+    }
+
+    /// Adds a further part of those results. A scan is kept in the order of its parameter.
+    pub fn append_results(&mut self, results: &ActionTable) {
+        self.append(&results.rows);
+        if results.is_scan {
+            let mut rows: Vec<_> = self.rows().collect();
+            rows.sort_by(|one, other| one[0].total_cmp(&other[0]));
+            self.values = rows.concat();
+        }
+    }
+
+    /// The parameter that stands in the place of the time, if this is a scan.
+    pub fn scanned(&self) -> Option<&str> {
+        self.plot().time_label()
     }
 
     /// One row in this many is kept. It is 1 until the table has been full.
@@ -101,7 +126,8 @@ impl Table {
         let rows = self.rows().step_by(self.live_step()).filter(|row| row[x_column].is_finite());
         let row = rows.min_by(|one, other| distance(one).total_cmp(&distance(other)))?;
         let values = self.legend().map(|(column, entry)| (entry, significant(row[column], 7)));
-        let heading = format!("t = {}", significant(row[time_column(&self.columns)], 7));
+        let time = significant(row[time_column(&self.columns)], 7);
+        let heading = format!("{} = {time}", self.scanned().unwrap_or("t"));
         Some(Readout { x: row[x_column], heading, values: values.collect() })
     }
 
@@ -191,6 +217,20 @@ mod tests {
         let line = |y, stroke| Mark::Line(vec![(0.0, y)], stroke);
         assert_eq!(chart.series[0].marks, [line(0.0, Stroke::Full)]);
         assert_eq!(chart.series[1].marks, [line(2.0, Stroke::Faint), line(0.0, Stroke::Full)]);
+    }
+
+    #[test]
+    fn a_scan_is_drawn_against_its_parameter_in_order() {
+        let mut scan = ActionTable::default();
+        (scan.columns, scan.is_scan) = (table(&["A"], &[]).columns, true);
+        scan.columns[0].name = "k".into();
+        let mut table = Table::for_action(&scan, RunSettings::default());
+        for row in [[2.0, 20.0], [1.0, 10.0]] {
+            scan.rows = row.into();
+            table.append_results(&scan);
+        }
+        assert_eq!(table.values, [1.0, 10.0, 2.0, 20.0]);
+        assert_eq!(table.readout(PlotOptions::default(), 1.9).unwrap().heading, "k = 2");
     }
 
     #[test]

@@ -15,11 +15,19 @@ pub struct WrittenFiles {
     pub files: BTreeMap<String, Vec<u8>>,
     /// A limit was reached, and later writes were dropped.
     pub is_full: bool,
+    /// A whole file replaces an earlier one of its name.
+    overwrites: bool,
     bytes: usize,
 }
 
 impl WrittenFiles {
-    /// Applies one write. If the name of a whole file is taken, the event number is added to it.
+    /// No files yet. With `overwrites`, a whole file replaces an earlier one of its name.
+    pub fn new(overwrites: bool) -> Self {
+        Self { overwrites, ..Self::default() }
+    }
+
+    /// Applies one write. A whole file that may not replace another gets the event number added to
+    /// its name.
     pub fn write(&mut self, Written { name, bytes, mode }: Written) {
         self.bytes = self.bytes.saturating_add(bytes.len());
         self.is_full |= self.bytes > MAX_MEBIBYTES << 20 || self.files.len() >= MAX_FILES;
@@ -27,6 +35,9 @@ impl WrittenFiles {
             return;
         }
         let mut name = plain_name(&name);
+        if self.overwrites && mode != WriteMode::Append {
+            self.bytes -= self.files.remove(&name).map_or(0, |old| old.len());
+        }
         if let WriteMode::Whole { event } = mode
             && self.files.contains_key(&name)
         {
@@ -53,5 +64,15 @@ mod tests {
         let sizes: Vec<_> =
             written.files.iter().map(|(name, text)| (&**name, text.len())).collect();
         assert_eq!(sizes, [("log", 2), ("s.ka", 1), ("s_7.ka", 1)]);
+    }
+
+    #[test]
+    fn an_action_replaces_the_file_of_an_earlier_one() {
+        let mut written = WrittenFiles::new(true);
+        let whole = WriteMode::Whole { event: 0 };
+        for (text, mode) in [("old", whole), ("new", whole), ("er", WriteMode::Append)] {
+            written.write(Written { name: "m.gdat".into(), bytes: text.into(), mode });
+        }
+        assert_eq!(Vec::from_iter(written.files), [("m.gdat".into(), b"newer".to_vec())]);
     }
 }

@@ -8,7 +8,7 @@ use leptos::prelude::*;
 
 use super::chart::{ChartSource, Extras, chart, log_toggles};
 use super::widgets::{
-    CROSS, button, each, empty, icon_button, older_text_mark, save, select, toggle,
+    CROSS, button, each, empty, icon_button, older_text_mark, save, select, toggle, when,
 };
 use crate::state::App;
 
@@ -29,6 +29,18 @@ impl Choices {
             choices.viewport.update(|viewport| *viewport = Viewport::new(viewport.size));
             choices.x_observable.set(None);
             choices.pinned.set(None);
+        });
+        // Each run or scan of a model's actions has an x axis of its own.
+        let results = app.runner.results;
+        Effect::new(move |before: Option<Option<(usize, bool)>>| {
+            let is_logarithmic = |at: usize| Some(results.all.read_untracked().get(at)?.is_logarithmic);
+            let shown = results.shown.get().and_then(|at| Some((at, is_logarithmic(at)?)));
+            let before = before.flatten();
+            if let Some((_, is_logarithmic)) = shown.filter(|_| shown != before) {
+                let mut viewport = choices.viewport.write();
+                (viewport.logarithmic[0], viewport.zoom) = (is_logarithmic, None);
+            }
+            shown.or(before)
         });
         choices
     }
@@ -91,7 +103,8 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
     let axes = Memo::new(move |_| {
         let table = runner.table.read();
         let names = table.iter().flat_map(Table::legend).map(|(_, entry)| entry.name);
-        let time = (String::new(), "Time".to_owned());
+        let scanned = table.as_ref().and_then(Table::scanned);
+        let time = (String::new(), scanned.unwrap_or("Time").to_owned());
         std::iter::once(time).chain(names.map(|name| (name.clone(), name))).collect::<Vec<_>>()
     });
     let x_name = move || x_observable.get().unwrap_or_default();
@@ -107,13 +120,17 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
             save(&format!("{}.csv", file_stem()), &table.to_csv());
         }
     };
+    let durations = move || {
+        let change = |label, is_longer| button(label, move || runner.change_duration(is_longer));
+        (change("Shorter", false), change("Longer", true)).into_any()
+    };
     let tools = view! {
-        {button("Shorter", move || runner.change_duration(false))}
-        {button("Longer", move || runner.change_duration(true))}
+        {when(move || runner.follows_actions(), move || choose_result(app))}
+        {when(move || !runner.follows_actions(), durations)}
         {select("x axis", move || axes.get(), x_name, set_x_name)}
         {log_toggles(viewport)}
         {toggle("Pin", move || pinned.read().is_some(), pin)}
-        {add_curve(app)}
+        {when(move || !runner.follows_actions(), move || add_curve(app))}
         {older_text_mark(move || app.is_run_stale())}
         <span class="gap" />
         {button("Download CSV", download)}
@@ -128,6 +145,19 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
     let remarks = Callback::new(move |has_bands| remarks(app, has_bands));
     let extras = Extras { beside_series: Some(beside), remarks: Some(remarks) };
     chart(app, "Plot", viewport, source, tools.into_any(), extras)
+}
+
+/// A list of the runs and scans of the model's actions.
+fn choose_result(app: &'static App) -> AnyView {
+    let (runner, results) = (app.runner, app.runner.results);
+    let titles = Memo::new(move |_| {
+        let all = results.all.read();
+        all.iter().enumerate().map(|(at, it)| (at.to_string(), it.title.clone())).collect::<Vec<_>>()
+    });
+    let shown = move || results.shown.get().unwrap_or_default().to_string();
+    let choose = move |position: String| runner.choose_result(position.parse().unwrap_or_default());
+    view! { <span class="result">{select("Result", move || titles.get(), shown, choose)}</span> }
+        .into_any()
 }
 
 /// A list of the curves that can be added, such as the activity of each rule.
@@ -183,6 +213,9 @@ fn remarks(app: &App, has_bands: bool) -> String {
         about.plot_options.iter().all(is_usual).then(|| about.plot_remark.clone()),
         (table.columns.len() > 1 && app.runner.duration_reason() == Some(Reason::IsFlat)).then(|| {
             "No curve changes. If the model starts with nothing, set some amounts under Parameters.".into()
+        }),
+        origin.follows_actions.then(|| {
+            "These are the results of the file's actions. A time limit gives one run from the seed species.".into()
         }),
         has_bands.then(|| "A band shows the range of a dense curve, and the line its mean.".into()),
         (table.stride() > 1).then(|| format!("One row in {} is kept.", table.stride())),

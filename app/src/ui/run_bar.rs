@@ -13,7 +13,8 @@ use crate::state::App;
 use crate::state::runner::Phase;
 
 const LIMIT_HELP: &str = "When to stop. If this is empty and the model does not say, a time is \
-                          chosen that shows its behaviour. With inf, the run goes on.";
+                          chosen that shows its behaviour. With inf, the run goes on. If it is empty and \
+                          the file has actions that run the model, those are carried out.";
 
 pub fn run_bar(app: &'static App) -> AnyView {
     let App { runner, checker, workspace, .. } = *app;
@@ -21,6 +22,7 @@ pub fn run_bar(app: &'static App) -> AnyView {
     let limit = move || match defaults().limit {
         Some(Limit::Time(end)) => significant(end, 6),
         Some(Limit::Events(end)) => format!("{end} events"),
+        None if checker.outline(|model| model.about.has_runs) => "actions".to_owned(),
         None if checker.outline(|model| model.about.has_fixed_stop) => "model's".to_owned(),
         None => "auto".to_owned(),
     };

@@ -56,7 +56,15 @@ fn details(runner: &Runner) -> String {
     if let Some(why) = chosen.filter(|_| matches!(*runner.phase.read(), Phase::Finished(_))) {
         details += &format!(" ({why})");
     }
-    let method = method(runner);
+    if runner.follows_actions() {
+        let count = runner.results.all.read().len();
+        let noun = if count == 1 { "result" } else { "results" };
+        details += &format!(" · the file's actions, {count} {noun}");
+        if progress.events == 0 {
+            return details;
+        }
+    }
+    let method = method(runner).filter(|_| !runner.follows_actions());
     let is_deterministic = method.as_ref().is_some_and(|(key, _)| key == Method::Ode.key());
     if let Some((_, label)) = method {
         details += &format!(" · {label}");

@@ -80,6 +80,11 @@ impl Arguments {
             }
         }
         settings.stream = self.stream.unwrap_or(0);
+        if loaded.model.about().has_actions && !self.common.time.has_limit() && self.runs.is_none()
+        {
+            self.check_flags_for_actions(&settings)?;
+            settings.set_follows_actions();
+        }
         let limit = self.common.choose_limit(&loaded, &mut settings)?;
         match self.runs {
             Some(runs) => {
@@ -95,6 +100,24 @@ impl Arguments {
         let options = &mut self.common.options;
         options.rescale = options.rescale.or(saved.as_ref().and_then(|it| it.rescale));
         self.common.model.read(saved.map(|saved| saved.source))?.compile()
+    }
+
+    /// Refuses what only an ordinary run can follow.
+    fn check_flags_for_actions(&self, settings: &RunSettings) -> Outcome {
+        let flags = [
+            (self.common.output.output.is_some(), "-o"),
+            (self.common.time.has_period(), "-p"),
+            (settings.start_time.is_some(), "--initial"),
+            (settings.rescale()?.is_some(), "-rescale"),
+            (settings.extra_curves().next().is_some(), "--curve"),
+            (self.trace.is_some(), "-trace"),
+            (self.mode == Some(Mode::Interactive), "-mode interactive"),
+        ];
+        let Some((_, flag)) = flags.into_iter().find(|(is_given, _)| *is_given) else {
+            return Ok(());
+        };
+        Err(Failure::new(format!("`{flag}` does not apply to the actions of the file"))
+            .hint("add `-l 100` or `-l auto` for one run from the seed species, without the actions"))
     }
 
     fn run_ensemble(
@@ -124,7 +147,9 @@ impl Arguments {
             return Err(Failure::new("`--shard` divides an ensemble").hint("add `--runs N`"));
         }
         let is_interactive = self.mode == Some(Mode::Interactive);
-        if is_interactive {
+        if settings.follows_actions() {
+            report::note("there is no `-l`, so the actions of the file are carried out");
+        } else if is_interactive {
             loaded.require("-mode interactive", |model| model.can_interact)?;
             settings.set_starts_paused();
         } else if self.mode == Some(Mode::Batch) {
@@ -137,7 +162,7 @@ impl Arguments {
             folder.reserve(name)?;
             settings.set_trace_file(name);
         }
-        folder.overwrites = self.mode == Some(Mode::Batch);
+        folder.overwrites = self.mode == Some(Mode::Batch) || settings.follows_actions();
         let plot =
             self.common.output.results(&folder, loaded.model.defaults().plot_file.as_deref())?;
         let log = self.log_name();

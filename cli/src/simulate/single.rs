@@ -62,7 +62,7 @@ impl<'a> Simulation<'a> {
     ) -> Outcome<Self> {
         let run = Arc::clone(&loaded.model).start(&settings).map_err(|it| loaded.failure(it))?;
         let interrupt = Interrupt::catch();
-        let has_plot = run.columns().len() > 1;
+        let has_plot = run.columns().len() > 1 && !settings.follows_actions();
         if has_plot {
             folder.claim(&plot, "the plot")?;
         }
@@ -74,7 +74,9 @@ impl<'a> Simulation<'a> {
         let plot = if has_plot {
             Some(Plot::create(plot, run.as_ref(), &settings, &limit)?)
         } else {
-            report::note("the model plots nothing, so there is no plot file");
+            if !settings.follows_actions() {
+                report::note("the model plots nothing, so there is no plot file");
+            }
             None
         };
         stats.mark_loaded();
@@ -119,6 +121,8 @@ impl<'a> Simulation<'a> {
             let earlier = self.run.progress().time;
             let status =
                 self.run.advance(Slice { work, clock_seconds: cpu_seconds() }, &mut output);
+            // The files hold the same results.
+            drop(self.run.take_tables());
             // An ODE solution has no events, so only its time shows that it has begun.
             let progress = self.run.progress();
             if self.is_loading && progress.events == 0 && progress.time == earlier {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::diagnostic::Diagnostic;
 use crate::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use crate::run::{
-    Column, Curve, Limit, Method, Output, Progress, RunDefaults, RunSettings, Slice, Status,
+    ActionTable, Column, Curve, Limit, Method, Output, Progress, RunDefaults, RunSettings, Slice, Status,
 };
 use crate::source::{Position, SourceFile, Span};
 use crate::view::{self, View, ViewInfo, ViewRequest};
@@ -202,6 +202,12 @@ pub struct About {
     pub plot_remark: String,
     /// The names that [`RunSettings::set_extra_curves`] takes.
     pub extra_curves: Vec<String>,
+    /// The text has actions that write files. See [`RunSettings::set_follows_actions`].
+    #[serde(default)]
+    pub has_actions: bool,
+    /// Some of those actions are runs or scans, so there is something to plot.
+    #[serde(default)]
+    pub has_runs: bool,
 }
 
 /// The settings of a run that only some models follow.
@@ -306,6 +312,12 @@ pub trait Run: Any {
     /// Does a bounded amount of work and appends what that produced to `output`.
     /// After [`Status::Paused`] the next call goes on.
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status;
+
+    /// Hands over what the model's actions have computed since the last call, if the run
+    /// [follows them](RunSettings::set_follows_actions).
+    fn take_tables(&mut self) -> Vec<ActionTable> {
+        Vec::new()
+    }
 
     /// How far the run has got.
     fn progress(&self) -> Progress;

@@ -6,6 +6,8 @@
 //! The modules that warn of missing docs are re-exported by the `bindery` crate, so they are public
 //! interface and may only grow. The others are internal.
 
+#[warn(missing_docs)]
+mod action_table;
 pub mod choice;
 pub mod cursor;
 #[warn(missing_docs)]

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+pub use crate::action_table::ActionTable;
 use crate::diagnostic::Diagnostic;
 
 /// All that decides a run, apart from the model. Equal settings give equal runs.
@@ -146,10 +147,10 @@ impl RunSettings {
         }
     }
 
-    /// The same run, without what would pause it or record its events.
+    /// The same run, without what would pause it, record its events or replace it by actions.
     pub fn unattended(&self) -> Self {
         let mut settings = self.clone();
-        settings.options.retain(|key, _| key != TRACE && key != STARTS_PAUSED);
+        settings.options.retain(|key, _| ![TRACE, STARTS_PAUSED, ACTIONS].contains(&key.as_str()));
         settings
     }
 
@@ -173,6 +174,20 @@ impl RunSettings {
         self.set(STARTS_PAUSED, "true");
     }
 
+    /// Whether the run carries out the model's own actions.
+    pub fn follows_actions(&self) -> bool {
+        self.flag(ACTIONS)
+    }
+
+    /// Carries out the model's own actions, if it [has any](crate::language::About::has_actions).
+    ///
+    /// The actions say when to start, to stop and to write a row. Their results are files and
+    /// [tables](crate::language::Run::take_tables), and [`Output::rows`] stays empty. A whole file
+    /// replaces an earlier one of its name.
+    pub fn set_follows_actions(&mut self) {
+        self.set(ACTIONS, "true");
+    }
+
     fn set(&mut self, key: &str, value: &str) {
         self.options.insert(key.to_owned(), value.to_owned());
     }
@@ -186,6 +201,7 @@ const PLOT: &str = "plot";
 const CURVES: &str = "curves";
 const TRACE: &str = "trace";
 const STARTS_PAUSED: &str = "interactive";
+const ACTIONS: &str = "actions";
 
 /// A way to follow a model through time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -12,7 +12,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{About, Parameter, RunOption};
 use bindery_base::run::{
-    Column, Curve, Limit, Method, Progress, RunDefaults, RunSettings, Status, WriteMode,
+    ActionTable, Column, Curve, Limit, Method, Progress, RunDefaults, RunSettings, Status, WriteMode,
 };
 use bindery_base::source::{Edit, Position, SourceFile};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
@@ -42,6 +42,8 @@ pub enum Call {
     FixAll,
     /// Asks how to draw the columns of the run.
     Curves,
+    /// Asks a run of the model's actions for what they have computed since the last such call.
+    TakeTables,
     /// Gives the run the present text of the files that only ask about the model, such as queries.
     SetCompanions(Vec<SourceFile>),
     /// Asks the model for the file of this name, which the panel offers.
@@ -73,6 +75,8 @@ pub enum Answer {
     Edits(Vec<Edit>),
     /// One for each column of the run.
     Curves(Vec<Curve>),
+    /// The answer to [`Call::TakeTables`].
+    Tables(Vec<ActionTable>),
     /// For each file of [`Call::ChooseModel`], whether it belongs to the model.
     Chosen(Vec<bool>),
     /// The text of a file, or nothing if the one who was asked does not have the panel.

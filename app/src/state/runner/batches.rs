@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use bindery::diagnostic::{Diagnostic, Severity};
 use bindery::protocol::{Batch, Request};
-use bindery::run::{Limit, Status};
+use bindery::run::{ActionTable, Limit, Status};
 use bindery_app_model::table::Table;
 use bindery_app_model::written::WrittenFiles;
+use futures::FutureExt;
+use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -43,9 +45,11 @@ impl Runner {
             RunKind::Repeat(settings) => (settings, String::new()),
         };
         self.check_current(run_id)?;
-        // A run with a pause condition is meant to go on until that holds.
         let mut chosen = None;
-        if is_new && requested.needs_duration(&outline) && condition.trim().is_empty() {
+        // A run with a pause condition is meant to go on until that holds, so it needs no duration.
+        if is_new && requested.follows_actions(&outline) {
+            settings.set_follows_actions();
+        } else if is_new && requested.needs_duration(&outline) && condition.trim().is_empty() {
             let goes_on = |time| {
                 self.check_current(run_id)?;
                 self.phase.set(Phase::Choosing(time));
@@ -69,13 +73,15 @@ impl Runner {
         }
         let request =
             if self.goal.get_value() == Goal::End { Request::Advance } else { Request::Step };
-        let first = engine::batch(self.engine.ask(request).await)?;
+        let follows_actions = settings.follows_actions();
+        let (first, tables) = self.ask_for_batch(request, follows_actions).await?;
         self.check_current(run_id)?;
 
         let seed = settings.seed;
         self.origin.set(Some(Arc::new(Origin {
             sources,
             takes_interventions,
+            follows_actions,
             seed,
             outline,
             chosen,
@@ -83,28 +89,45 @@ impl Runner {
         })));
         self.table.set(Some(Table::new(started.columns, curves, settings)));
         self.clear_output();
+        self.add_results(tables);
         let status = self.apply_batch(first);
         self.receive_batches(run_id, status).await
+    }
+
+    /// Asks for a batch, and for the tables that the model's actions fill meanwhile.
+    fn ask_for_batch(
+        &self,
+        request: Request,
+        follows_actions: bool,
+    ) -> LocalBoxFuture<'static, Outcome<(Batch, Vec<ActionTable>)>> {
+        let batch = self.engine.ask(request);
+        let tables = follows_actions.then(|| self.engine.take_tables());
+        async move {
+            let batch = engine::batch(batch.await)?;
+            Ok((batch, if let Some(tables) = tables { tables.await? } else { Vec::new() }))
+        }
+        .boxed_local()
     }
 
     /// Receives batches until the run stops. Two requests are kept pending, so the worker never
     /// waits for the page.
     pub(super) async fn receive_batches(&self, run_id: u64, mut status: Status) -> Outcome<Status> {
-        let mut pending = VecDeque::new();
+        let (mut pending, follows_actions) = (VecDeque::new(), untrack(|| self.follows_actions()));
         loop {
             let goal = match status {
                 Status::Loading(_) | Status::Running => self.goal.get_value(),
                 _ => Goal::Pause,
             };
             while goal == Goal::End && pending.len() < 2 {
-                pending.push_back(self.engine.ask(Request::Advance));
+                pending.push_back(self.ask_for_batch(Request::Advance, follows_actions));
             }
             if goal == Goal::NextEvent && pending.is_empty() {
-                pending.push_back(self.engine.ask(Request::Step));
+                pending.push_back(self.ask_for_batch(Request::Step, follows_actions));
             }
             let Some(answer) = pending.pop_front() else { return Ok(status) };
-            let batch = engine::batch(answer.await)?;
+            let (batch, tables) = answer.await?;
             self.check_current(run_id)?;
+            self.add_results(tables);
             status = self.apply_batch(batch);
             self.phase.set(match status {
                 Status::Loading(fraction) => Phase::Loading(fraction),
@@ -180,6 +203,7 @@ impl Runner {
         self.progress.set(Default::default());
         self.log.set(String::new());
         self.has_interventions.set_value(false);
-        self.files.set(WrittenFiles::default());
+        self.files.set(WrittenFiles::new(untrack(|| self.follows_actions())));
+        self.results.clear();
     }
 }

@@ -1,5 +1,6 @@
 //! The run on screen: starting, pausing, stepping and repeating it.
 
+mod actions;
 mod batches;
 
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use bindery_app_model::written::WrittenFiles;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
+use self::actions::ActionResults;
 use super::leak;
 use super::rerun::Repeat;
 use super::workspace::Workspace;
@@ -41,6 +43,8 @@ pub enum Phase {
 pub struct Origin {
     pub sources: Sources,
     pub takes_interventions: bool,
+    /// The run carries out the model's actions.
+    pub follows_actions: bool,
     pub seed: u64,
     pub outline: Overview,
     /// The duration that a trial run chose, if one did.
@@ -79,6 +83,7 @@ pub struct Runner {
     pub is_running: Memo<bool>,
     pub origin: RwSignal<Option<Arc<Origin>>>,
     pub table: RwSignal<Option<Table>>,
+    pub results: ActionResults,
     /// How far the run has got, and the seconds spent simulating.
     pub progress: RwSignal<(Progress, f64)>,
     pub log: RwSignal<String>,
@@ -111,6 +116,7 @@ impl Runner {
             }),
             origin: RwSignal::default(),
             table: RwSignal::default(),
+            results: ActionResults::default(),
             progress: RwSignal::default(),
             log: RwSignal::default(),
             files: RwSignal::default(),
@@ -127,6 +133,7 @@ impl Runner {
         workspace.on_switch(move || {
             runner.reset();
             runner.pause_condition.set(String::new());
+            runner.results.chosen.set_value(None);
         });
         let is_first = StoredValue::new(true);
         spawn_on_change(
@@ -299,6 +306,9 @@ impl Runner {
         let requested = self.workspace.settings.get_untracked();
         let limit = requested.resolve(&origin.outline, 0).ok()?.limit;
         if requested.needs_duration(&origin.outline) && !origin.requested.time_limit.is_empty() {
+            return None;
+        }
+        if requested.follows_actions(&origin.outline) != origin.follows_actions {
             return None;
         }
         let reached = self.progress.get_untracked().0;

@@ -56,7 +56,7 @@ impl<'a> RunPlot<'a> {
     /// The chart, with as much detail as this viewport can show. Hidden series get no marks.
     pub fn chart(self, viewport: &Viewport) -> Chart {
         let x_label = match self.is_over_time() {
-            true => with_unit("Time", self.unit(self.x_column)),
+            true => with_unit(self.time_label().unwrap_or("Time"), self.unit(self.x_column)),
             false => self.title(self.x_column, true),
         };
         let y_label = self.common_unit().unwrap_or_default();
@@ -80,6 +80,11 @@ impl<'a> RunPlot<'a> {
             chart.caption += "; a band shows the range of a dense curve, and the line its mean";
         }
         chart
+    }
+
+    /// What stands in the place of the time, such as the parameter of a scan.
+    pub fn time_label(self) -> Option<&'a str> {
+        self.curves.get(time_column(self.columns))?.label.as_deref()
     }
 
     /// The name of a column for people, with its unit if that is asked for and known.

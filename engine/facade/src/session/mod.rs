@@ -89,6 +89,7 @@ impl Session {
                 Answer::FasterMethods(self.model()?.faster_methods(&settings))
             }
             Call::Curves => Answer::Curves(self.run()?.inner.curves()),
+            Call::TakeTables => Answer::Tables(self.run()?.inner.take_tables()),
             Call::SetCompanions(files) => {
                 self.run()?.inner.set_companions(files);
                 Answer::Reply(Reply::Done)

@@ -2,12 +2,14 @@
 
 import argparse
 import functools
+import importlib.util
 import json
 import os
 import platform
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -43,6 +45,14 @@ def program() -> Path:
         return Path(named).resolve()
     subprocess.run(["cargo", "build", "--release", "-p", "bindery-cli"], cwd=ROOT, check=True)
     return ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "bindery"
+
+
+def bionetgen() -> Path:
+    """The folder that has BNG2.pl, and run_network and NFsim under `bin`."""
+    package = importlib.util.find_spec("bionetgen")
+    if package is None or package.origin is None:
+        raise SystemExit("BioNetGen comes with the Python package bionetgen, which is not installed")
+    return Path(package.origin).parent / ("bng-mac" if sys.platform == "darwin" else "bng-linux")
 
 
 def measure(command: Sequence[Word], folder: Path | None = None) -> Process:

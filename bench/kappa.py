@@ -1,6 +1,5 @@
 """Kappa's speed, load time and memory beside KaSim and NFsim, in the browser, and at scale."""
 
-import importlib.util
 import json
 import re
 import statistics
@@ -92,10 +91,7 @@ def kasim(case: Case) -> Figures:
 
 def nfsim(case: Case) -> Figures:
     """NFsim on the case's translation to BNGL. Making its XML is not counted."""
-    package = importlib.util.find_spec("bionetgen")
-    if package is None or package.origin is None:
-        raise SystemExit("NFsim comes with the Python package bionetgen, which is not installed")
-    tools = Path(package.origin).parent / ("bng-mac" if sys.platform == "darwin" else "bng-linux")
+    tools = harness.bionetgen()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         text = case.files[0].with_name("model.bngl").read_text()

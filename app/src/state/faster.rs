@@ -16,7 +16,12 @@ use crate::tasks::spawn_on_change;
 const SLOW_SECONDS: f64 = 2.0;
 
 /// Each method that can be offered, with its message and its button.
-const OFFERS: [(Method, &str, &str); 2] = [
+const OFFERS: [(Method, &str, &str); 3] = [
+    (
+        Method::Stochastic,
+        "This model can run without a network, one molecule at a time. That method is exact.",
+        "Run network-free",
+    ),
     (
         Method::Network,
         "This model can run faster on its reaction network. That method is exact.",
@@ -94,7 +99,12 @@ async fn faster_methods(
     sources: &Sources,
     settings: &Settings,
 ) -> Outcome<Vec<Method>> {
-    let settings = settings.resolve(&engine.outline(sources).await?, 0)?;
+    let outline = engine.outline(sources).await?;
+    let follows_actions = settings.follows_actions(&outline);
+    let mut settings = settings.resolve(&outline, 0)?;
+    if follows_actions {
+        settings.set_follows_actions();
+    }
     match engine.call(Call::FasterMethods(settings)).await? {
         Answer::FasterMethods(methods) => Ok(methods),
         _ => Err(unexpected()),

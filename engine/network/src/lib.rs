@@ -18,6 +18,7 @@ mod petri;
 mod run;
 mod solve;
 mod stoichiometry;
+mod trajectory;
 pub mod xml;
 
 pub use bindery_base::run::Method;
@@ -29,3 +30,4 @@ pub use network::{
 };
 pub use solve::reason_for_odes;
 pub use stoichiometry::ComputedTerm;
+pub use trajectory::Trajectory;

@@ -17,6 +17,7 @@ use crate::network::Network;
 use crate::ode::Tolerance;
 use crate::run::{NetworkRun, Track};
 use crate::solve::{self, Deterministic, Leaping, State};
+use crate::trajectory::Trajectory;
 use crate::{columns, export, panels};
 
 const METHODS: [Method; 5] =
@@ -170,11 +171,24 @@ impl NetworkModel {
         [Diagnostic::note(None, message)].into_iter().chain(warning).collect()
     }
 
+    /// Starts the first variation from these amounts of its first species. The others have their own.
+    pub fn trajectory(
+        &self,
+        amounts: &[f64],
+        settings: &RunSettings,
+    ) -> Result<Trajectory, Diagnostic> {
+        let (method, mut warnings) = (settings.method(&self.methods())?, self.warnings.clone());
+        let track = self.tracks(settings, method, amounts, &mut warnings)?.swap_remove(0);
+        Ok(Trajectory { track, warnings })
+    }
+
     /// Every variation gets the same random numbers, so that it runs alike alone and overlaid.
+    /// `amounts` replace the initial amounts of as many species.
     fn tracks(
         &self,
         settings: &RunSettings,
         method: Method,
+        amounts: &[f64],
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<Track>, Diagnostic> {
         let picked = self.picked(settings.option("variation"))?;
@@ -187,7 +201,8 @@ impl NetworkModel {
         for &(number, Variation { network, .. }) in &picked {
             let suffix =
                 if picked.len() > 1 { format!(" (variation {number})") } else { "".into() };
-            let state = self.initial_state(network, settings)?;
+            let mut state = self.initial_state(network, settings)?;
+            state.amounts.iter_mut().zip(amounts).for_each(|(own, given)| *own = *given);
             let columns = columns::chosen(network, settings)?;
             let network = &network.with_constant_stoichiometry(state.point())?;
             if method != Method::Ode {
@@ -313,7 +328,7 @@ impl Model for NetworkModel {
         let mut warnings = self.method_notes(method, settings.option(Method::OPTION).is_some());
         warnings.extend(method.note());
         warnings.extend(self.warnings.iter().cloned());
-        let tracks = self.tracks(settings, method, &mut warnings)?;
+        let tracks = self.tracks(settings, method, &[], &mut warnings)?;
         Ok(Box::new(NetworkRun::new(tracks, sampler, settings.limit, warnings)))
     }
 

@@ -336,6 +336,10 @@ impl Solver for Deterministic {
             && self.motion().all(is_still)
     }
 
+    fn derivative_norm(&self) -> Option<f64> {
+        Some(self.motion().map(|(_, slope, _)| slope * slope).sum::<f64>().sqrt())
+    }
+
     fn next_change(&self) -> f64 {
         let larger = |(amounts, slopes): (f64, f64), (amount, slope, _): (f64, f64, f64)| {
             (amounts.max(amount.abs()), slopes.max(slope.abs()))

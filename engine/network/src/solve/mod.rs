@@ -122,6 +122,11 @@ pub(crate) trait Solver {
     /// Whether the state will stay as it is.
     fn is_at_rest(&self) -> bool;
 
+    /// The Euclidean norm of the derivatives of the amounts, if they have any.
+    fn derivative_norm(&self) -> Option<f64> {
+        None
+    }
+
     /// About when the state next changes noticeably.
     fn next_change(&self) -> f64;
 

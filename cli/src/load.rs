@@ -9,6 +9,7 @@ use bindery::diagnostic::Diagnostic;
 use bindery::language::{
     Capabilities, CompileOptions, Compiled, Conventions, Language, Model, Parameter, Report,
 };
+use bindery::run::Method;
 use bindery::run::RunDefaults;
 use bindery::source::{SourceFile, Span};
 use bindery::trace::Reader;
@@ -209,6 +210,12 @@ pub struct Loaded {
 }
 
 impl Loaded {
+    /// The value of `--method` that the model takes if none is given.
+    pub fn default_method(&self) -> Option<String> {
+        let option = self.model.options().into_iter().find(|it| it.key == Method::OPTION)?;
+        option.choices.into_iter().next().map(|(method, _)| method)
+    }
+
     /// Fails with a message about `flag` unless the model has the capability that `has` tests.
     pub fn require(&self, flag: &str, has: impl FnOnce(Capabilities) -> bool) -> Outcome {
         if has(self.model.capabilities()) { Ok(()) } else { Err(self.unavailable(flag)) }

@@ -101,9 +101,8 @@ impl OptionArguments {
             settings.set_extra_curves(&self.curve);
         }
         settings.set_tolerances(self.rtol, self.atol);
-        let usual =
-            offered.iter().find(|it| it.key == Method::OPTION).and_then(|it| it.choices.first());
-        let method = settings.option(Method::OPTION).or(usual.map(|(method, _)| &method[..]));
+        let usual = loaded.default_method();
+        let method = settings.option(Method::OPTION).or(usual.as_deref());
         let has_odes = [Method::Ode, Method::Both].iter().any(|it| method == Some(it.key()));
         if settings.tolerances()? != [None; 2] && !has_odes {
             report::note("`--rtol` and `--atol` are ignored: this run solves no ODEs");

@@ -33,7 +33,8 @@ impl Choices {
         // Each run or scan of a model's actions has an x axis of its own.
         let results = app.runner.results;
         Effect::new(move |before: Option<Option<(usize, bool)>>| {
-            let is_logarithmic = |at: usize| Some(results.all.read_untracked().get(at)?.is_logarithmic);
+            let is_logarithmic =
+                |at: usize| Some(results.all.read_untracked().get(at)?.is_logarithmic);
             let shown = results.shown.get().and_then(|at| Some((at, is_logarithmic(at)?)));
             let before = before.flatten();
             if let Some((_, is_logarithmic)) = shown.filter(|_| shown != before) {
@@ -152,7 +153,10 @@ fn choose_result(app: &'static App) -> AnyView {
     let (runner, results) = (app.runner, app.runner.results);
     let titles = Memo::new(move |_| {
         let all = results.all.read();
-        all.iter().enumerate().map(|(at, it)| (at.to_string(), it.title.clone())).collect::<Vec<_>>()
+        all.iter()
+            .enumerate()
+            .map(|(at, it)| (at.to_string(), it.title.clone()))
+            .collect::<Vec<_>>()
     });
     let shown = move || results.shown.get().unwrap_or_default().to_string();
     let choose = move |position: String| runner.choose_result(position.parse().unwrap_or_default());

@@ -116,8 +116,9 @@ impl Arguments {
         let Some((_, flag)) = flags.into_iter().find(|(is_given, _)| *is_given) else {
             return Ok(());
         };
-        Err(Failure::new(format!("`{flag}` does not apply to the actions of the file"))
-            .hint("add `-l 100` or `-l auto` for one run from the seed species, without the actions"))
+        Err(Failure::new(format!("`{flag}` does not apply to the actions of the file")).hint(
+            "add `-l 100` or `-l auto` for one run from the seed species, without the actions",
+        ))
     }
 
     fn run_ensemble(

@@ -1,6 +1,6 @@
 //! The flags that `run` and `sweep` share.
 
-use bindery::run::RunSettings;
+use bindery::run::{Method, RunSettings};
 
 use super::duration::ChosenLimit;
 use super::experiment::ExperimentArguments;
@@ -8,6 +8,7 @@ use super::stats::StatsArguments;
 use crate::failure::Outcome;
 use crate::folder::OutputArguments;
 use crate::load::{Loaded, ModelArguments};
+use crate::report;
 use crate::settings::{OptionArguments, TimeArguments};
 
 #[derive(clap::Args)]
@@ -32,12 +33,18 @@ impl SimulationArguments {
         Ok(self.time.apply(loaded, self.options.settings(loaded)?))
     }
 
-    /// Carries out `-l auto`, if that is given.
+    /// Says which method the model has chosen, if it has, and carries out `-l auto`.
     pub fn choose_limit(
         &self,
         loaded: &Loaded,
         settings: &mut RunSettings,
     ) -> Outcome<ChosenLimit> {
+        let reason = loaded.model.about().method_reason;
+        let is_left_open = settings.option(Method::OPTION).is_none() && !settings.follows_actions();
+        if let Some(method) = loaded.default_method().filter(|_| is_left_open && !reason.is_empty())
+        {
+            report::note(format!("the method is `{method}`, because {reason}"));
+        }
         match self.time.is_automatic() {
             true => ChosenLimit::choose(loaded, settings, self.experiment.is_shard()),
             false => Ok(ChosenLimit::default()),

@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use crate::diagnostic::Diagnostic;
 use crate::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use crate::run::{
-    ActionTable, Column, Curve, Limit, Method, Output, Progress, RunDefaults, RunSettings, Slice, Status,
+    ActionTable, Column, Curve, Limit, Method, Output, Progress, RunDefaults, RunSettings, Slice,
+    Status,
 };
 use crate::source::{Position, SourceFile, Span};
 use crate::view::{self, View, ViewInfo, ViewRequest};
@@ -193,6 +194,10 @@ pub struct About {
     pub notes: Vec<String>,
     /// The default method was worked out from the model, so a person cannot know it beforehand.
     pub chooses_method: bool,
+    /// Why that is the default, as a clause that can follow "because". It is empty if each run says
+    /// so itself.
+    #[serde(default)]
+    pub method_reason: String,
     /// The text stops a run at a fixed time or event, so that is the duration which its author wants.
     pub has_fixed_stop: bool,
     /// Values of [`RunSettings::options`] that make a better plot than the defaults do. The page

@@ -12,7 +12,8 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{About, Parameter, RunOption};
 use bindery_base::run::{
-    ActionTable, Column, Curve, Limit, Method, Progress, RunDefaults, RunSettings, Status, WriteMode,
+    ActionTable, Column, Curve, Limit, Method, Progress, RunDefaults, RunSettings, Status,
+    WriteMode,
 };
 use bindery_base::source::{Edit, Position, SourceFile};
 use bindery_base::view::{View, ViewInfo, ViewRequest};

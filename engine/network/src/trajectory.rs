@@ -15,7 +15,12 @@ pub struct Trajectory {
 impl Trajectory {
     /// Moves to the time `until`, or stops sooner once there have been `events` events in all.
     /// Returns false if the work ran out first.
-    pub fn advance(&mut self, until: f64, events: u64, work: &mut Work) -> Result<bool, Diagnostic> {
+    pub fn advance(
+        &mut self,
+        until: f64,
+        events: u64,
+        work: &mut Work,
+    ) -> Result<bool, Diagnostic> {
         self.track.solver.advance(until, events, work)
     }
 

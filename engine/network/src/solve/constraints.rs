@@ -21,10 +21,11 @@ impl Constraints {
         Self(network.constraints.clone())
     }
 
-    /// The network's own, and that no rate constant is negative. A stochastic run finds that itself.
+    /// The network's own, and that no rate constant is negative unless its reaction is reversible. A
+    /// stochastic run finds a negative one itself.
     pub fn with_rates(network: &Network, state: &State) -> Self {
         let mut constraints = Self::new(network);
-        for reaction in &network.reactions {
+        for reaction in network.reactions.iter().filter(|reaction| !reaction.is_reversible) {
             let (Law::MassAction(rate) | Law::Combinations(rate)) = &reaction.law else { continue };
             let ever = Interval::of(rate, Precision::Tight, &|&term| match term {
                 Term::Constant(_) => Interval::point(state.point().read(term)),

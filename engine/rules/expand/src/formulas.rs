@@ -1,4 +1,4 @@
-//! Rewrites Kappa's expressions over the species of the network. Variables are written out.
+//! Rewrites a model's expressions over the species of the network. Variables are written out.
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
@@ -10,10 +10,10 @@ use bindery_rules::{self as kappa, Builtin, Leaf};
 
 use crate::rates::without_noise;
 
-const MAX_TERMS: usize = 5_000_000;
+pub const MAX_TERMS: usize = 5_000_000;
 const MAX_DEPTH: usize = 400;
 
-/// What the leaves of Kappa's expressions stand for in the network.
+/// What the leaves of a model's expressions stand for in the network.
 pub struct Formulas {
     /// What each pattern counts.
     pub counts: Vec<Formula>,
@@ -24,7 +24,8 @@ pub struct Formulas {
     pub values: Vec<Option<Inexact>>,
     pub first_token: usize,
     pub time_limit: f64,
-    pub terms: usize,
+    /// The terms that may still be written out.
+    pub terms_left: usize,
 }
 
 impl Formulas {
@@ -36,8 +37,9 @@ impl Formulas {
     /// A copy that counts toward the limits.
     pub fn copy(&mut self, formula: &Formula, span: Span) -> Result<Formula, Diagnostic> {
         let (terms, depth) = formula::measure(formula);
-        self.terms = self.terms.saturating_add(terms);
-        if self.terms > MAX_TERMS || depth > MAX_DEPTH {
+        let is_too_large = terms > self.terms_left;
+        self.terms_left = self.terms_left.saturating_sub(terms);
+        if is_too_large || depth > MAX_DEPTH {
             let message = format!(
                 "written out over all species, the expressions pass the limit of {MAX_TERMS} terms or {MAX_DEPTH} levels"
             );
@@ -66,15 +68,15 @@ impl Formulas {
     ) -> (Expr<Leaf>, Option<Inexact>) {
         without_noise(source.as_written(), &|leaf| match leaf {
             Leaf::Variable(variable) => self.values[variable.at()],
-            Leaf::Counter(index) => {
+            Leaf::Counter(index) | Leaf::Local(index) => {
                 counters.get(index as usize).map(|&it| Inexact::rounded(it.into()))
             }
             _ => None,
         })
     }
 
-    /// The network's formula for one of the model. `counters` are the values of the counters that a
-    /// rule reads.
+    /// The network's formula for one of the model. `counters` are the values of the counters or the
+    /// local counts that a rule reads.
     pub fn translate(
         &mut self,
         source: &kappa::Formula,
@@ -85,10 +87,9 @@ impl Formulas {
             Leaf::Variable(variable) => self.copy(&self.variables[variable.at()].clone()?, span),
             Leaf::Count(pattern) => self.copy(&self.counts[pattern.at()].clone(), span),
             Leaf::Token(token) => Ok(formula::amount(self.token(token))),
-            Leaf::Counter(index) => {
+            Leaf::Counter(index) | Leaf::Local(index) => {
                 Ok(Expr::Constant(counters.get(index as usize).map_or(0.0, |&it| it.into())))
             }
-            Leaf::Local(_) => Err(Diagnostic::error(span, "a local count has no value here")),
             Leaf::Builtin(Builtin::Time) => Ok(Expr::Leaf(Term::Time)),
             Leaf::Builtin(Builtin::TimeLimit) => Ok(Expr::Constant(self.time_limit)),
             Leaf::Builtin(builtin) => {
@@ -101,10 +102,10 @@ impl Formulas {
 }
 
 /// Stops replacing at the first error.
-fn try_substitute<L>(
+pub fn try_substitute<L, M>(
     formula: &Expr<L>,
-    mut replace: impl FnMut(&L) -> Result<Formula, Diagnostic>,
-) -> Result<Formula, Diagnostic> {
+    mut replace: impl FnMut(&L) -> Result<Expr<M>, Diagnostic>,
+) -> Result<Expr<M>, Diagnostic> {
     let mut error = None;
     let result = formula.substitute(&mut |leaf| {
         let value =

@@ -112,7 +112,7 @@ impl Translator<'_> {
                 EffectKind::SetToken(token, value) => (self.formulas.token(*token), value),
                 EffectKind::Apply { times, rule } => {
                     let times = rounded_up(self.after_assignments(times, &values)?);
-                    for &species in &self.created[rule] {
+                    for &species in &self.explored.created[rule] {
                         let value = values.entry(species).or_insert(formula::amount(species));
                         add(value, self.formulas.copy(&times, effect.span)?);
                     }

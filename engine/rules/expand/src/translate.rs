@@ -1,4 +1,4 @@
-//! Builds the network: its species with their amounts, its reactions and its columns.
+//! Builds the network: its species with their amounts, its constants and its columns.
 
 use std::collections::BTreeMap;
 
@@ -9,21 +9,22 @@ use bindery_base::run::{ColumnKind, Limit, RunSettings};
 use bindery_base::source::Span;
 use bindery_network::formula::{self, Formula, Term};
 use bindery_network::{
-    Constant, ConstantId, Law, Network, Observable, Reaction, Species, SpeciesId, SpeciesKind,
+    Compartment, CompartmentId, Constant, ConstantId, Network, Observable, Quantity, Species,
+    SpeciesId, SpeciesKind,
 };
-use bindery_rules::{self as kappa, EffectKind, Initial, Model, Rule, RuleId, Symmetry};
+use bindery_rules::{self as kappa, EffectKind, Initial, Model, Notation, Rule, RuleId, Symmetry};
 
-use crate::explore::{Explorer, Firing, RateSummary};
-use crate::formulas::Formulas;
-use crate::rates::SignChecks;
+use crate::budget::Capacity;
+use crate::explore::{Explored, Plan, RateSummary};
+use crate::formulas::{Formulas, MAX_TERMS};
 
 /// The network while it is being built.
 pub struct Translator<'a> {
     pub model: &'a Model,
     pub network: Network,
     pub formulas: Formulas,
-    /// What each `%init` line and each `$ADD` creates.
-    pub created: BTreeMap<RuleId, Vec<SpeciesId>>,
+    pub explored: &'a Explored,
+    pub purpose: Purpose,
     /// Where the variables and the rates that `$UPDATE` sets are kept.
     pub updated_variables: BTreeMap<kappa::VariableId, SpeciesId>,
     pub updated_rates: BTreeMap<RuleId, SpeciesId>,
@@ -32,30 +33,28 @@ pub struct Translator<'a> {
     pub constants: Vec<Option<f64>>,
 }
 
-/// Expands a model to its network, under the parameters and options of `settings`.
-pub fn translate(model: &Model, settings: &RunSettings) -> Result<Network, Diagnostic> {
-    let convention = symmetry(settings)?;
-    let scale = settings.rescale()?.unwrap_or(1.0);
+/// What a network is built for.
+#[derive(Clone, Copy)]
+pub struct Purpose {
+    /// It is a Markov chain, in which a molecule cannot be chosen twice.
+    pub is_stochastic: bool,
+    /// It serves any values of the constants, each of which is a parameter of its own.
+    pub keeps_parameters: bool,
+}
+
+/// Finds the species and reactions of a model under the parameters of `settings`.
+pub fn explore(model: &Model, settings: &RunSettings) -> Result<Explored, Diagnostic> {
+    symmetry(settings)?;
+    settings.rescale()?;
     if let Some((name, _)) =
         settings.parameters.iter().find(|it| model.variable_named(&it.0).is_none())
     {
         return Err(Diagnostic::error(None, format!("there is no variable `{name}` to set")));
     }
-    let mut explorer = Explorer::new(model);
-    let mut created = BTreeMap::new();
-    let rules = (0..).map(RuleId).zip(&model.rules).skip(model.kinetic_rules().len());
-    for (id, rule) in rules.filter(|(_, rule)| rule.left.agents.is_empty()) {
-        created.insert(id, explorer.created_by(rule)?);
-    }
     crate::interventions::check(model)?;
-    explorer.explore(&rate_summaries(model, settings, false)?)?;
-    let mut translator = Translator::new(model, settings, &mut explorer, created)?;
-    translator.variables(settings)?;
-    translator.initial_amounts(scale)?;
-    translator.reactions(&explorer.firings, convention)?;
-    translator.interventions()?;
-    translator.columns()?;
-    Ok(translator.network)
+    let (summaries, steps) = (&rate_summaries(model, settings, false)?, Capacity::of(model).steps);
+    let bounds = &model.settings.network_bounds;
+    Explored::new(model, &Plan { summaries, bounds, steps, keeps_overflows: false })
 }
 
 fn updated_rules(model: &Model) -> impl Iterator<Item = RuleId> {
@@ -100,7 +99,14 @@ pub fn rate_summaries(
                 rule.span,
                 "a rule with an infinite rate has no place in a network",
             )
-            .hint("give it a large finite rate, or choose the method `network`"));
+            .hint(match model.notation {
+                Notation::Kappa => "give it a large finite rate, or choose the method `network`",
+                Notation::Bngl => "give it a large finite rate",
+            }));
+        }
+        // BioNetGen expands by every rule, whatever its rate.
+        if rule.complexes.is_some() {
+            return Ok(RateSummary::ALWAYS);
         }
         let radius = match rule.unary.as_ref().and_then(|unary| unary.radius.as_ref()) {
             None => f64::INFINITY,
@@ -127,56 +133,105 @@ pub fn add(total: &mut Formula, term: Formula) {
 }
 
 impl<'a> Translator<'a> {
+    /// Builds the network, under the parameters and options of `settings`.
+    pub fn network(
+        model: &'a Model,
+        explored: &'a Explored,
+        settings: &RunSettings,
+        purpose: Purpose,
+    ) -> Result<Network, Diagnostic> {
+        let mut translator = Self::new(model, explored, settings, purpose);
+        translator.variables(settings)?;
+        translator.compartments()?;
+        translator.initial_amounts(settings.rescale()?.unwrap_or(1.0))?;
+        translator.reactions(symmetry(settings)?)?;
+        translator.interventions()?;
+        translator.columns()?;
+        Ok(translator.network)
+    }
+
     /// The complexes come first among the species, then the tokens.
     fn new(
         model: &'a Model,
+        explored: &'a Explored,
         settings: &RunSettings,
-        explorer: &mut Explorer<'_>,
-        created: BTreeMap<RuleId, Vec<SpeciesId>>,
-    ) -> Result<Self, Diagnostic> {
+        purpose: Purpose,
+    ) -> Self {
         let empty = |name| Species::new(name, Expr::Constant(0.0));
         let complexes =
-            explorer.species.iter().map(|complex| empty(complex.to_kappa(&model.signatures)));
+            explored.species.graphs.iter().zip(explored.fixed(model)).map(|(complex, is_fixed)| {
+                let kind = if is_fixed { SpeciesKind::Clamped } else { SpeciesKind::Population };
+                Species { kind, ..empty(model.species_text(complex)) }
+            });
         let tokens = model.tokens.iter().map(|token| Species {
             kind: SpeciesKind::Boundary,
             span: Some(token.span),
             ..empty(token.name.clone())
         });
         let network = Network { species: complexes.chain(tokens).collect(), ..Network::default() };
-        let mut counts = Vec::new();
-        for pattern in &model.patterns {
-            let mut product = Expr::Constant(1.0);
-            for component in pattern.components() {
-                let terms = explorer.count(pattern, &component)?.into_iter();
-                let terms = terms.map(|(id, count)| {
-                    formula::product(Expr::Constant(count as f64), formula::amount(id))
-                });
-                product = formula::product(product, formula::sum(terms));
-            }
-            counts.push(product);
-        }
+        let total = |terms: &Vec<(SpeciesId, f64)>| {
+            let term = |&(id, count)| formula::product(Expr::Constant(count), formula::amount(id));
+            formula::sum(terms.iter().map(term))
+        };
+        let counts = explored.patterns.iter().map(|factors| {
+            explored.components[factors.clone()]
+                .iter()
+                .map(total)
+                .fold(Expr::Constant(1.0), formula::product)
+        });
+        let counts: Vec<Formula> = counts.collect();
         let time_limit = match settings.limit {
             Some(Limit::Time(end)) => end,
             _ => f64::INFINITY,
         };
-        let first_token = explorer.species.len();
-        Ok(Self {
+        // However large the network is, each count can be a variable, a column and a quantity.
+        let counted: usize = counts.iter().map(|count| formula::measure(count).0).sum();
+        Self {
             model,
+            explored,
+            purpose,
             network,
             formulas: Formulas {
                 counts,
                 variables: Vec::new(),
                 values: Vec::new(),
-                first_token,
+                first_token: explored.species.len(),
                 time_limit,
-                terms: 0,
+                terms_left: MAX_TERMS + 3 * counted,
             },
-            created,
             updated_variables: BTreeMap::new(),
             updated_rates: BTreeMap::new(),
             start_time: settings.start_time.unwrap_or(0.0),
             constants: model.constants(&settings.parameters),
-        })
+        }
+    }
+
+    /// Adds the compartments, each after its parent, and puts the species in them.
+    fn compartments(&mut self) -> Result<(), Diagnostic> {
+        let all = &self.model.compartments;
+        let parent = |place: &usize| all[*place].parent.map(|parent| parent.at());
+        let mut order: Vec<usize> = (0..all.len()).collect();
+        order.sort_by_key(|&place| {
+            std::iter::successors(Some(place), parent).take(all.len()).count()
+        });
+        let renamed = |place: Option<kappa::CompartmentId>| {
+            order.iter().position(|&it| Some(it) == place.map(|it| it.at())).map(CompartmentId::new)
+        };
+        for kappa::Compartment { name, size, parent, .. } in order.iter().map(|&place| &all[place])
+        {
+            let volume = size.constant(&self.constants).unwrap_or(f64::NAN);
+            self.network.compartments.push(Compartment {
+                name: name.clone(),
+                parent: renamed(*parent),
+                volume,
+            });
+            self.network.sizes.push(self.formulas.translate(size, &[])?);
+        }
+        for (species, &place) in self.network.species.iter_mut().zip(&self.explored.species.places)
+        {
+            species.compartment = renamed(place);
+        }
+        Ok(())
     }
 
     /// Adds a number that events change.
@@ -208,9 +263,13 @@ impl<'a> Translator<'a> {
             let (name, span) = (variable.name.clone(), variable.formula.span);
             let own = || self.formulas.cleaned(&variable.formula, &[]).1;
             let known = given.map(|it| Inexact::rounded(it.1)).or_else(own);
-            self.formulas.values.push(known.filter(|_| !variable.is_updated));
+            let may_change = variable.is_updated || self.purpose.keeps_parameters;
+            self.formulas.values.push(known.filter(|_| !may_change));
             let is_number = given.is_some() || variable.formula.value.as_constant().is_some();
-            let number = known.filter(|_| is_number).map(|known| known.value);
+            let number = match self.purpose.keeps_parameters {
+                true => self.constants[id.at()],
+                false => known.filter(|_| is_number).map(|known| known.value),
+            };
             let mut value = match number {
                 Some(value) if variable.is_updated => Ok(Expr::Constant(value)),
                 Some(value) => {
@@ -225,6 +284,10 @@ impl<'a> Translator<'a> {
                 let species = self.add_variable(name, value?, span)?;
                 self.updated_variables.insert(id, species);
                 value = Ok(formula::amount(species));
+            } else if let (true, None, Ok(value)) = (self.purpose.keeps_parameters, number, &value)
+            {
+                let value = self.formulas.copy(value, span)?;
+                self.network.quantities.push(Quantity { name, value, compartment: None });
             }
             self.formulas.variables.push(value);
         }
@@ -258,7 +321,13 @@ impl<'a> Translator<'a> {
             let amount =
                 formula::product(self.at_start(&amount, init.span)?, Expr::Constant(scale));
             let (targets, amount) = match init.what {
-                Initial::Agents(rule) => (self.created[&rule].clone(), rounded_up(amount)),
+                Initial::Agents(rule) => {
+                    let is_whole = self.model.notation == Notation::Kappa;
+                    (
+                        self.explored.created[&rule].clone(),
+                        if is_whole { rounded_up(amount) } else { amount },
+                    )
+                }
                 Initial::Token(token) => (vec![self.formulas.token(token)], amount),
             };
             for target in targets {
@@ -267,53 +336,6 @@ impl<'a> Translator<'a> {
                 species.span.get_or_insert(init.span);
             }
         }
-        Ok(())
-    }
-
-    /// Adds the reactions. A token is not a reactant, since a rule fires however little of it is
-    /// left, so it gets a derivative instead.
-    fn reactions(
-        &mut self,
-        firings: &BTreeMap<Firing, u32>,
-        convention: Symmetry,
-    ) -> Result<(), Diagnostic> {
-        let rules = self.model.kinetic_rules();
-        let symmetries: Vec<_> =
-            rules.iter().map(|it| it.symmetries(&self.model.signatures, convention)).collect();
-        let mut sign_checks = SignChecks::default();
-        for (firing, &embeddings) in firings {
-            let rule = &rules[firing.rule.at()];
-            let rate = match (&rule.unary, self.updated_rates.get(&firing.rule)) {
-                (Some(unary), _) if firing.is_unary => {
-                    self.formulas.translate(&unary.rate, &firing.counters)?
-                }
-                (_, Some(&species)) => formula::amount(species),
-                _ => self.formulas.translate(&rule.rate, &firing.counters)?,
-            };
-            sign_checks.add(&self.network, firing, &rate);
-            // Each combination of equal molecules can be chosen in every order.
-            let runs = firing.reactants.chunk_by(|left, right| left == right);
-            let orders: f64 = runs.flat_map(|run| 1..=run.len() as u32).map(f64::from).product();
-            let factor = f64::from(embeddings) * orders / symmetries[firing.rule.at()];
-            let law = Law::Combinations(formula::product(Expr::Constant(factor), rate));
-            let side = |species: &[SpeciesId]| species.iter().map(|&it| (it, 1.0)).collect();
-            let reaction = Reaction::new(
-                side(&firing.reactants),
-                side(&firing.products),
-                law,
-                Some(rule.span),
-            );
-            for (token, amount) in &rule.tokens {
-                let amount = self.formulas.translate(amount, &firing.counters)?;
-                let flux = self.formulas.copy(&reaction.flux(), rule.span)?;
-                let drift = &mut self.network.species[self.formulas.token(*token).at()].drift;
-                add(drift.get_or_insert(Expr::Constant(0.0)), formula::product(amount, flux));
-            }
-            if firing.reactants != firing.products {
-                self.network.reactions.push(reaction);
-            }
-        }
-        self.network.constraints.extend(sign_checks.constraints(self.model));
         Ok(())
     }
 

@@ -5,6 +5,7 @@
 //! [`lexer`] is here and not with the rest of its syntax.
 
 mod activity;
+mod bounds;
 mod canonical;
 mod centre;
 mod compartments;
@@ -40,6 +41,7 @@ use bindery_base::run::{Limit, RunDefaults};
 use bindery_base::source::{SourceFile, Span};
 
 pub use activity::ActivityChange;
+pub use bounds::NetworkBounds;
 pub use canonical::CanonicalPattern;
 pub use centre::Centre;
 pub use complexes::{
@@ -52,7 +54,7 @@ pub use intervention::{Alarm, Effect, EffectKind, InfluenceMode, Intervention, T
 pub use matching::{AgentGraph, Match, Matcher};
 pub use pattern::{Link, Pattern, PatternAgent, PatternSite, Port};
 pub use plots::{RuleMeasure, RulePlot};
-pub use print::WrittenComplex;
+pub use print::{WrittenComplex, bngl_formula};
 pub use rule::{Change, Origin, Rule, UnaryRate};
 pub use seeds::Seed;
 pub use signature::{AgentSignature, CounterRange, Signatures, SiteRole, SiteSignature, SiteType};
@@ -263,6 +265,8 @@ pub struct Settings {
     pub story_file: Option<String>,
     /// One of `dot`, `html` and `json`.
     pub story_format: String,
+    /// Where the expansion stops for the methods and exports that need a network.
+    pub network_bounds: NetworkBounds,
 }
 
 impl Default for Settings {
@@ -277,6 +281,7 @@ impl Default for Settings {
             story_compressions: Vec::new(),
             story_file: None,
             story_format: "dot".into(),
+            network_bounds: NetworkBounds::default(),
         }
     }
 }

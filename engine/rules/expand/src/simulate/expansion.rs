@@ -6,20 +6,23 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::run::RunSettings;
+use bindery_network::SpeciesId;
 use bindery_rules::{Model, Pattern, RuleId, SiteType};
 
-use crate::explore::{Explorer, Firing, MAX_STEPS, RateSummary};
+use crate::budget::Capacity;
+use crate::explore::{Explored, Firing, Plan, RateSummary};
+use crate::laws::Circumstances;
 use crate::translate::rate_summaries;
 
 /// The most expansions of one model that are kept.
 const MAX_KEPT: usize = 4;
 
 /// The steps of an expansion that takes a fraction of a second.
-const QUICK_STEPS: usize = MAX_STEPS / 20;
+const QUICK_STEPS: usize = 5_000_000;
 
 /// One way in which a rule can fire.
 pub struct Reaction {
-    /// An index into [`Expansion::classes`].
+    /// An index into [`ClassedNetwork::classes`].
     pub class: usize,
     /// Species in order, each as often as it takes part.
     pub reactants: Vec<usize>,
@@ -34,53 +37,49 @@ pub struct Reaction {
 pub struct Class {
     pub rule: RuleId,
     pub is_unary: bool,
-    /// The values of the counters that the rule's formulas read.
+    /// The values of the counters, or of the local counts, that the rule's formulas read.
     pub counters: Vec<i32>,
+    pub circumstances: Circumstances,
     pub reactions: Range<usize>,
 }
 
-/// A network without its numbers.
-pub struct Expansion {
+/// A network without its numbers, with its reactions in classes of one rate.
+pub struct ClassedNetwork {
     pub species: Vec<Pattern>,
+    /// For each species, whether no rule changes its amount.
+    pub is_fixed: Vec<bool>,
     /// In the order of their classes.
     pub reactions: Vec<Reaction>,
     /// In the order of their rules, so those of `%init` lines and effects come last.
     pub classes: Vec<Class>,
     /// For each component of a counted pattern, the species that it fits into and how often.
-    pub components: Vec<Vec<(usize, f64)>>,
+    pub components: Vec<Vec<(SpeciesId, f64)>>,
     /// The components of each pattern.
     pub patterns: Vec<Range<usize>>,
 }
 
-impl Expansion {
+impl ClassedNetwork {
     fn new(model: &Model, summaries: &[RateSummary], steps: usize) -> Result<Self, Diagnostic> {
-        let mut explorer = Explorer::for_simulation(model, steps);
-        let others = &model.rules[model.kinetic_rules().len()..];
-        for rule in others.iter().filter(|rule| rule.left.agents.is_empty()) {
-            explorer.created_by(rule)?;
-        }
-        let applied = RateSummary { radius: f64::INFINITY, can_fire: [true, false] };
-        explorer.explore(&[summaries, &vec![applied; others.len()]].concat())?;
-        let (mut components, mut patterns) = (Vec::new(), Vec::new());
-        for pattern in &model.patterns {
-            let first = components.len();
-            for component in pattern.components() {
-                let counts = explorer.count(pattern, &component)?.into_iter();
-                components.push(counts.map(|(it, count)| (it.at(), count as f64)).collect());
-            }
-            patterns.push(first..components.len());
-        }
+        let applied = vec![RateSummary::ALWAYS; model.rules.len() - summaries.len()];
+        let (summaries, bounds) = (&[summaries, &applied].concat(), &model.settings.network_bounds);
+        let explored =
+            Explored::new(model, &Plan { summaries, bounds, steps, keeps_overflows: true })?;
+        let is_fixed = explored.fixed(model);
+        let Explored { species, firings, components, patterns, .. } = explored;
         let mut by_class = BTreeMap::<_, Vec<_>>::new();
-        for (firing, embeddings) in explorer.firings {
-            let Firing { rule, reactants, products, is_unary, counters, overflow } = firing;
+        for (firing, embeddings) in firings {
+            let Firing { rule, reactants, products, is_unary, counters, overflow, circumstances } =
+                firing;
             let sides = [reactants, products].map(|side| side.iter().map(|it| it.at()).collect());
             by_class
-                .entry((rule, is_unary, counters))
+                .entry((rule, is_unary, counters, circumstances))
                 .or_default()
                 .push((sides, embeddings, overflow));
         }
         let (mut reactions, mut classes) = (Vec::new(), Vec::new());
-        for (class, ((rule, is_unary, counters), members)) in by_class.into_iter().enumerate() {
+        for (class, ((rule, is_unary, counters, circumstances), members)) in
+            by_class.into_iter().enumerate()
+        {
             let first = reactions.len();
             reactions.extend(members.into_iter().map(
                 |([reactants, products], embeddings, overflow)| Reaction {
@@ -91,9 +90,15 @@ impl Expansion {
                     overflow,
                 },
             ));
-            classes.push(Class { rule, is_unary, counters, reactions: first..reactions.len() });
+            classes.push(Class {
+                rule,
+                is_unary,
+                counters,
+                circumstances,
+                reactions: first..reactions.len(),
+            });
         }
-        Ok(Self { species: explorer.species, reactions, classes, components, patterns })
+        Ok(Self { species: species.graphs, is_fixed, reactions, classes, components, patterns })
     }
 
     /// The classes of a rule.
@@ -114,7 +119,7 @@ impl Expansion {
     }
 }
 
-type Outcome = Result<Arc<Expansion>, Diagnostic>;
+type Outcome = Result<Arc<ClassedNetwork>, Diagnostic>;
 
 /// The latest expansions of one model. Parameters only lead to another one if they switch a rule on
 /// or off, or change a radius.
@@ -124,7 +129,7 @@ pub struct Expansions(Mutex<VecDeque<(Vec<RateSummary>, Outcome)>>);
 impl Expansions {
     /// The expansion under these settings.
     pub(super) fn of(&self, model: &Model, settings: &RunSettings) -> Outcome {
-        self.within(model, settings, MAX_STEPS)
+        self.within(model, settings, Capacity::of(model).steps)
     }
 
     /// Whether the model has a network that is small enough to be found in a moment.
@@ -139,8 +144,8 @@ impl Expansions {
         if let Some((_, outcome)) = kept.iter().find(|it| it.0 == summaries) {
             return outcome.clone();
         }
-        let outcome = Expansion::new(model, &summaries, steps).map(Arc::new);
-        if outcome.is_ok() || steps == MAX_STEPS {
+        let outcome = ClassedNetwork::new(model, &summaries, steps).map(Arc::new);
+        if outcome.is_ok() || steps > QUICK_STEPS {
             kept.truncate(MAX_KEPT - 1);
             kept.push_front((summaries, outcome.clone()));
         }

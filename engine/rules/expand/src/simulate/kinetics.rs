@@ -5,18 +5,21 @@ use std::sync::Arc;
 
 use bindery_base::choice::pick;
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::Expr;
 use bindery_base::interval::Interval;
 use bindery_base::random::Random;
 use bindery_base::rounding::Inexact;
 use bindery_base::run::RunSettings;
+use bindery_network::SpeciesId;
 use bindery_network::jump::{
     self, Clock, Laws, MAX_MOLECULES, Moment, Rate, Scheme, Transition, ways,
 };
-use bindery_rules::{Formula, Initial, Model, RuleId, RuleMeasure, RulePlot, TokenId};
+use bindery_rules::{Formula, Initial, Model, Notation, RuleId, RuleMeasure, RulePlot, TokenId};
 
-use super::expansion::{Class, Expansion};
+use super::expansion::{Class, ClassedNetwork};
 use super::schedule::Entry;
 use super::values::{Folded, Input, Values};
+use crate::laws::{Operand, RateLaws, share};
 use crate::translate::symmetry;
 
 /// The formulas of a class of reactions.
@@ -28,7 +31,7 @@ struct ClassFormulas {
 /// All of a run that is not its amounts: rates, variables and the conditions of interventions.
 pub struct Kinetics {
     pub model: Arc<Model>,
-    pub network: Arc<Expansion>,
+    pub network: Arc<ClassedNetwork>,
     pub values: Values,
     /// One for each intervention.
     pub entries: Vec<Entry>,
@@ -52,17 +55,31 @@ impl Kinetics {
     /// The kinetics of a run that starts at `time`.
     pub fn new(
         model: Arc<Model>,
-        network: Arc<Expansion>,
+        network: Arc<ClassedNetwork>,
         settings: &RunSettings,
         rule_plots: &[RulePlot],
         time: f64,
     ) -> Result<Self, Diagnostic> {
         let mut values = Values::new(model.clone(), network.clone(), settings)?;
+        let mut laws = RateLaws::new(&model, symmetry(settings)?);
+        for reaction in &network.reactions {
+            let reactants = reaction.reactants.iter().map(|&it| SpeciesId::new(it));
+            laws.add_reaction(
+                network.classes[reaction.class].rule,
+                reactants,
+                reaction.embeddings,
+                true,
+            );
+        }
         let formulas = network.classes.iter().map(|class| {
+            let rate = laws.rate(class.rule, written_rate(&model, class), &class.circumstances);
+            // A transition multiplies its rate by all its reactants, the substrate too.
+            let substrate = class.circumstances.substrate.map(|it| Expr::Leaf(Operand::Amount(it)));
+            let rate = values.fold_rate(&substrate.into_iter().fold(rate, share), &class.counters);
             let fold = |formula| values.fold(formula, &class.counters);
             let tokens = model.rules[class.rule.at()].tokens.iter();
             let tokens = tokens.map(|(token, amount)| (*token, fold(amount))).collect();
-            ClassFormulas { rate: fold(written_rate(&model, class)), tokens }
+            ClassFormulas { rate, tokens }
         });
         let formulas: Vec<_> = formulas.collect();
         let constants = model.constants(&settings.parameters);
@@ -88,7 +105,7 @@ impl Kinetics {
         let mut kinetics = Self {
             kinetic_classes: network.classes_of(RuleId::new(model.kinetic_rules().len())).start,
             transitions: Vec::new(),
-            model,
+            model: model.clone(),
             network,
             values,
             entries,
@@ -96,27 +113,27 @@ impl Kinetics {
             formulas,
             amounts,
         };
-        kinetics.list_transitions(settings)?;
+        kinetics.list_transitions(&laws);
         Ok(kinetics)
     }
 
-    fn list_transitions(&mut self, settings: &RunSettings) -> Result<(), Diagnostic> {
-        let (model, network, convention) = (&self.model, &self.network, symmetry(settings)?);
-        let rules = model.kinetic_rules().iter();
-        let symmetries: Vec<_> =
-            rules.map(|it| it.symmetries(&model.signatures, convention)).collect();
+    fn list_transitions(&mut self, laws: &RateLaws<'_>) {
+        let network = &self.network;
         // What one molecule of each species adds to the amounts.
         let mut shares: Vec<_> = (0..network.species.len()).map(|it| vec![(it, 1.0)]).collect();
         for (terms, amount) in network.components.iter().zip(&self.values.count_amounts) {
             for &(species, count) in terms {
-                shares[species].extend(amount.map(|amount| (amount, count)));
+                shares[species.at()].extend(amount.map(|amount| (amount, count)));
             }
         }
         for reaction in &network.reactions {
             let rule = network.classes[reaction.class].rule;
             let mut changes = BTreeMap::<usize, f64>::new();
             for (side, sign) in [(&reaction.reactants, -1.0), (&reaction.products, 1.0)] {
-                for &(amount, count) in side.iter().flat_map(|&species| &shares[species]) {
+                let changed = side
+                    .iter()
+                    .filter(|&&it| !network.is_fixed[it] || reaction.class >= self.kinetic_classes);
+                for &(amount, count) in changed.flat_map(|&species| &shares[species]) {
                     *changes.entry(amount).or_default() += sign * count;
                 }
             }
@@ -132,14 +149,13 @@ impl Kinetics {
             }
             changes.extend(self.firings.get(&rule).map(|&amount| (amount, 1.0)));
             self.transitions.push(Transition {
-                factor: reaction.embeddings / symmetries.get(rule.at()).unwrap_or(&1.0),
+                factor: laws.factor(rule, reaction.embeddings),
                 rate: Some(reaction.class),
                 reactants: reaction.reactants.clone(),
                 changes: changes.into_iter().filter(|it| it.1 != 0.0).collect(),
                 is_computed,
             });
         }
-        Ok(())
     }
 
     /// The transitions that happen by themselves. With `follows_time`, a rate that reads the time
@@ -187,8 +203,12 @@ impl Kinetics {
                         .hint("look for 0 / 0"));
                 }
                 Initial::Agents(rule) => {
+                    let copies = match self.model.notation {
+                        Notation::Kappa => amount.max(0.0).ceil(),
+                        Notation::Bngl => amount.max(0.0).round(),
+                    };
                     for reaction in self.network.reactions_of(rule) {
-                        self.fire(reaction, amount.max(0.0).ceil(), &mut amounts, time)?;
+                        self.fire(reaction, copies, &mut amounts, time)?;
                     }
                 }
             }
@@ -257,10 +277,16 @@ impl Laws for Kinetics {
         let rate = given.unwrap_or_else(|| self.values.evaluate(&self.formulas[index].rate, at));
         if rate < 0.0 && given.is_none() {
             let formula = written_rate(&self.model, class);
-            self.values.inexact(formula, &class.counters, at).as_rate().min(0.0)
+            match self.values.inexact(formula, &class.counters, at).as_rate() {
+                // The sign comes from the law, or from the size of a compartment.
+                written if written > 0.0 && self.model.notation == Notation::Bngl => rate,
+                written => written.min(0.0),
+            }
         } else if rate.is_finite() || rate < 0.0 {
             rate
-        } else if self.model.rules[class.rule.at()].left.agents.is_empty() {
+        } else if self.model.notation == Notation::Kappa
+            && self.model.rules[class.rule.at()].left.agents.is_empty()
+        {
             0.0
         } else {
             f64::INFINITY
@@ -292,6 +318,15 @@ impl Laws for Kinetics {
                     at.time,
                     rate,
                 ));
+            }
+            if self.model.notation == Notation::Bngl {
+                let rule = self.network.classes[class].rule;
+                let failure = self.model.failure(
+                    rule,
+                    at.time,
+                    "has a rate that is infinite or not a number",
+                );
+                return Err(failure.hint("look for a division by 0"));
             }
             instant.push(class);
         }

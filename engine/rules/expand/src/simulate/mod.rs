@@ -1,4 +1,4 @@
-//! Stochastic runs of a Kappa model on its network, which keep only a count of each species.
+//! Stochastic runs of a rule-based model on its network, which keep only a count of each species.
 //!
 //! The events are those of a [`Chain`](bindery_network::jump::Chain). Everything around them means
 //! what it does in the network-free simulator: variables, tokens, the order of interventions, the

@@ -11,11 +11,11 @@ use bindery_base::run::{Column, Curve, Limit, Output, Progress, RunSettings, Sli
 use bindery_base::sampler::Sampler;
 use bindery_network::jump::{Chain, Moment};
 use bindery_rules::limits::max_events_at_one_instant;
-use bindery_rules::{FileKind, Model, NamedFile, RuleId, RuleMeasure, RulePlot};
+use bindery_rules::{FileKind, Model, NamedFile, Notation, RuleId, RuleMeasure, RulePlot};
 use bindery_sim::DEADLOCK_FILE;
 
 use super::effects::Round;
-use super::expansion::Expansion;
+use super::expansion::ClassedNetwork;
 use super::kinetics::Kinetics;
 use super::schedule::Entry;
 use super::values::Folded;
@@ -191,7 +191,7 @@ pub struct NetworkRun {
 impl NetworkRun {
     pub fn start(
         model: Arc<Model>,
-        network: Arc<Expansion>,
+        network: Arc<ClassedNetwork>,
         settings: &RunSettings,
         rule_plots: Vec<RulePlot>,
         warnings: Vec<Diagnostic>,
@@ -199,8 +199,10 @@ impl NetworkRun {
         let time = settings.start_time.unwrap_or(model.settings.start_time);
         let mut kinetics = Kinetics::new(model.clone(), network, settings, &rule_plots, time)?;
         let amounts = kinetics.initial_amounts(settings.rescale()?.unwrap_or(1.0), time)?;
-        let (is_approximate, follows_time) =
-            (settings.is_approximate(), settings.flag("exact-time"));
+        let (is_approximate, follows_time) = (
+            settings.is_approximate(),
+            settings.flag("exact-time") || model.notation == Notation::Bngl,
+        );
         let (scheme, random) =
             (kinetics.scheme(follows_time), Random::new(settings.seed, settings.stream));
         let mut simulation = Simulation {

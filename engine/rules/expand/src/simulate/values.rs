@@ -1,4 +1,4 @@
-//! Evaluates Kappa's formulas on the amounts of a network.
+//! Evaluates a model's formulas on the amounts of a network.
 //!
 //! The amounts are those of the species, then the tokens, and then sums that the reactions keep up to
 //! date: the matches of each component that is read between rows, and the firings of plotted rules.
@@ -14,7 +14,8 @@ use bindery_base::run::{Limit, RunSettings};
 use bindery_network::jump::{Moment, hull};
 use bindery_rules::{Builtin, Formula, Leaf, Model, TokenId};
 
-use super::expansion::Expansion;
+use super::expansion::ClassedNetwork;
+use crate::laws::Operand;
 
 /// What is left of a formula's leaves once its constants are folded.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,6 +23,8 @@ pub enum Input {
     /// The matches of a component.
     Count(usize),
     Token(TokenId),
+    /// The amount of a species.
+    Species(usize),
     Variable(usize),
     Time,
     Events,
@@ -49,7 +52,7 @@ pub struct Given {
 /// The variables of a run.
 pub struct Values {
     model: Arc<Model>,
-    network: Arc<Expansion>,
+    network: Arc<ClassedNetwork>,
     pub given: Given,
     /// The seconds that the run has computed for.
     pub seconds: f64,
@@ -68,7 +71,7 @@ pub struct Values {
 impl Values {
     pub fn new(
         model: Arc<Model>,
-        network: Arc<Expansion>,
+        network: Arc<ClassedNetwork>,
         settings: &RunSettings,
     ) -> Result<Self, Diagnostic> {
         let count = model.variables.len();
@@ -111,6 +114,7 @@ impl Values {
     pub fn amount_of(&self, input: Input) -> Option<usize> {
         match input {
             Input::Count(component) => self.count_amounts[component],
+            Input::Species(species) => Some(species),
             Input::Token(token) => Some(self.token(token)),
             _ => None,
         }
@@ -119,6 +123,14 @@ impl Values {
     /// `counters` are the values of the counter variables of the formula's rule.
     pub fn fold(&self, formula: &Formula, counters: &[i32]) -> Folded {
         self.with_inputs(self.substitute(formula, counters))
+    }
+
+    /// The same for the rate of a reaction.
+    pub fn fold_rate(&self, rate: &Expr<Operand<'_>>, counters: &[i32]) -> Folded {
+        self.with_inputs(rate.substitute(&mut |operand| match *operand {
+            Operand::Formula(formula) => self.substitute(formula, counters),
+            Operand::Amount(species) => Expr::Leaf(Input::Species(species.at())),
+        }))
     }
 
     fn with_inputs(&self, value: Expr<Input>) -> Folded {
@@ -146,8 +158,9 @@ impl Values {
                 _ => Expr::Leaf(Input::Variable(variable.at())),
             },
             Leaf::Token(token) => Expr::Leaf(Input::Token(token)),
-            Leaf::Local(_) => Expr::Constant(f64::NAN),
-            Leaf::Counter(index) => Expr::Constant(counters[index as usize].into()),
+            Leaf::Counter(index) | Leaf::Local(index) => {
+                Expr::Constant(counters[index as usize].into())
+            }
             Leaf::Count(pattern) => {
                 let counts = self.network.patterns[pattern.at()].clone().map(Input::Count);
                 let product =
@@ -170,9 +183,10 @@ impl Values {
                 Some(amount) => at.amounts[amount],
                 None => {
                     let terms = self.network.components[component].iter();
-                    terms.fold(0.0, |sum, &(species, count)| sum + count * at.amounts[species])
+                    terms.fold(0.0, |sum, &(species, count)| sum + count * at.amounts[species.at()])
                 }
             },
+            Input::Species(species) => at.amounts[species],
             Input::Token(token) => at.amounts[self.token(token)],
             Input::Variable(variable) => self.current[variable],
             Input::Time => at.time,

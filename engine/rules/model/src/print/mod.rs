@@ -1,9 +1,11 @@
 //! Writes patterns, species and rules as text, in Kappa or in BNGL.
 
 mod bngl;
+mod formula;
 mod kappa;
 
 pub use bngl::WrittenComplex;
+pub use formula::bngl_formula;
 
 use crate::{Model, Notation, Pattern, Rule, RuleId};
 

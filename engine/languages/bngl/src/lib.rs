@@ -5,4 +5,5 @@
 //! analyse.
 
 pub mod check;
+pub mod editor;
 pub mod syntax;

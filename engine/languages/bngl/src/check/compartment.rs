@@ -84,12 +84,6 @@ impl Checker {
     }
 }
 
-/// Whether one of two compartments lies directly inside the other.
-pub fn are_neighbours(model: &Model, first: CompartmentId, second: CompartmentId) -> bool {
-    let parent = |id: CompartmentId| model.compartments[id.at()].parent;
-    parent(first) == Some(second) || parent(second) == Some(first)
-}
-
 /// Where the complex of these molecules is, as far as they and its `stated` place tell. Checks
 /// that each of them can be part of a complex there.
 pub fn place_of(
@@ -103,7 +97,7 @@ pub fn place_of(
     let home_name = &model.compartments[home.at()].name;
     for node in nodes {
         let Some(place) = node.place.filter(|&place| place != home) else { continue };
-        if !(model.compartments[home.at()].is_membrane && are_neighbours(model, home, place)) {
+        if !(model.compartments[home.at()].is_membrane && model.touch(home, place)) {
             let name = &model.compartments[place.at()].name;
             let message = format!("a molecule in `{name}` cannot be in a complex in `{home_name}`");
             let hint = "a complex lies in one volume, or in a membrane and the volumes beside it";
@@ -116,7 +110,7 @@ pub fn place_of(
 /// Checks that a whole complex can move between two compartments.
 pub fn check_transport(model: &Model, [from, to]: [CompartmentId; 2], span: Span) -> Check<()> {
     let [first, second] = [from, to].map(|id| &model.compartments[id.at()]);
-    let touches_both = |id| are_neighbours(model, id, from) && are_neighbours(model, id, to);
+    let touches_both = |id| model.touch(id, from) && model.touch(id, to);
     let hint = if first.is_membrane != second.is_membrane {
         "a complex moves between two volumes or two membranes; `A()@CP -> A()@PM` moves a molecule"
     } else if first.is_membrane

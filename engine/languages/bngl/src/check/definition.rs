@@ -105,10 +105,10 @@ impl Checker {
 
     fn give(&mut self, name: &str, value: f64) -> Check<()> {
         let number = |span| tree::Expression { term: Expr::Constant(value), span };
-        if let Some(&index) = self.definitions.index.get(name) {
-            if let Meaning::Parameter(written) = &mut self.definitions.all[index].meaning {
-                *written = number(written.span);
-            }
+        if let Some(&index) = self.definitions.index.get(name)
+            && let Meaning::Parameter(written) = &mut self.definitions.all[index].meaning
+        {
+            *written = number(written.span);
             return Ok(());
         }
         if !name.ends_with(FREE_SUFFIX) {

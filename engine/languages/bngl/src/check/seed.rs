@@ -2,8 +2,9 @@
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_rules::{Energy, Init, Initial, Model, Origin, Rule, RuleId};
+use rustc_hash::FxHashMap;
 
-use super::compartment::{are_neighbours, place_of, unplaced};
+use super::compartment::{place_of, unplaced};
 use super::graph::Graph;
 use super::rewrite::Rewrite;
 use super::types::Types;
@@ -13,10 +14,25 @@ use crate::syntax::tree::{Pattern, Valued};
 impl Checker {
     /// Adds the seeds to the model. Their rules follow all the kinetic ones.
     pub(super) fn seeds(&mut self, seeds: &[Valued]) {
+        // A canonical form can be costly, and a seed with a size of its own needs none.
+        let (mut seen, mut of_size) = (FxHashMap::default(), FxHashMap::<usize, usize>::default());
+        seeds
+            .iter()
+            .for_each(|seed| *of_size.entry(seed.pattern.molecules.len()).or_default() += 1);
         self.check_each(seeds, |checker, seed| {
             let rule = creation(&checker.types, &checker.model, &seed.pattern)?;
             let amount = checker.resolver().constant(&seed.value, "the amount of a seed")?;
             checker.allow_bonds(&seed.pattern)?;
+            let signatures = &checker.model.signatures;
+            let (code, span) =
+                (|| rule.right(signatures).canonical(signatures).code, seed.pattern.span);
+            if of_size[&rule.created.len()] > 1
+                && let Some(first) = seen.insert(code(), span)
+            {
+                return Err(Diagnostic::error(span, "this species is a seed twice")
+                    .hint("give it one line, with the whole amount")
+                    .related(first, "the same species"));
+            }
             let model = &mut checker.model;
             model.fixed_inits.extend(seed.pattern.fixed.map(|_| model.inits.len()));
             let what = Initial::Agents(RuleId::new(model.rules.len()));
@@ -55,8 +71,7 @@ pub fn creation(types: &Types, model: &Model, species: &Pattern) -> Check<Rule> 
     }
     for ends in graph.bonds() {
         if let [Some(first), Some(second)] = ends.map(|end| graph.nodes[end.0].place)
-            && first != second
-            && !are_neighbours(model, first, second)
+            && !model.touch(first, second)
         {
             let span = graph.mention(ends[1]).written.span;
             let error = Diagnostic::error(span, "this bond passes through a membrane");

@@ -102,7 +102,7 @@ impl Parser<'_> {
     }
 
     fn at_known_action(&self) -> bool {
-        self.symbol(1) == "(" && ACTIONS.iter().any(|(action, _)| self.at(action))
+        matches!(self.symbol(1), "(" | "{") && ACTIONS.iter().any(|(action, _)| self.at(action))
     }
 
     fn line(&mut self, progress: &mut Progress, parsed: &mut Parsed) -> Parse<()> {

@@ -7,6 +7,7 @@ pub mod lexer;
 mod parser;
 mod pattern;
 mod rule;
+pub mod slips;
 mod statement;
 pub mod tree;
 pub mod vocabulary;

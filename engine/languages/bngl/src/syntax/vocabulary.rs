@@ -122,3 +122,13 @@ pub const OPTIONS: &[(&str, &str)] = &[
     ("log_scale", "1 gives the values of a scan equal ratios"),
     ("reset_conc", "0 starts each run of a scan where the last one ended"),
 ];
+
+/// The values of the option `method`.
+pub const METHODS: &[(&str, &str)] = &[
+    ("ode", "solves the differential equations of the network"),
+    ("ssa", "simulates the network exactly"),
+    ("nf", "simulates without a network"),
+];
+
+/// What can follow `!` in the place of a label.
+pub const WILDCARDS: &[(&str, &str)] = &[("+", "bound to anything"), ("?", "bound or free")];

@@ -1,4 +1,4 @@
-//! Checks, simulates and analyses stochastic models of biology: Kappa, LBS, SBML, SPiM and eSTG.
+//! Checks, simulates and analyses stochastic models of biology: Kappa, BNGL, LBS, SBML, SPiM and eSTG.
 //!
 //! This crate is Bindery's engine behind one interface. The page and the command line use it and
 //! no other. It reads no files and no clock: you give it text, and it gives you numbers.

@@ -14,10 +14,14 @@ pub static LANGUAGES: &[&dyn Language] = &[
     &bindery_sbml::Sbml,
     &bindery_spim::Spim,
     &bindery_estg::Estg,
+    &bindery_bngl::Bngl,
 ];
 
 /// The languages of companion files, which belong to a project but not to its model.
 static COMPANIONS: &[&dyn Language] = &[&bindery_kappa::KappaQueries];
+
+/// The languages whose models the companion files can ask about.
+const RULE_BASED: [&str; 2] = ["kappa", "bngl"];
 
 /// The language that `--language` names.
 pub fn by_id(id: &str) -> Option<&'static dyn Language> {
@@ -26,7 +30,7 @@ pub fn by_id(id: &str) -> Option<&'static dyn Language> {
 
 /// The extensions of the files that go with a language's model without being part of it.
 pub(crate) fn companion_extensions(id: &str) -> Vec<String> {
-    let kinds = COMPANIONS.iter().map(|kind| kind.info()).filter(|kind| kind.id == id);
+    let kinds = COMPANIONS.iter().map(|kind| kind.info()).filter(|_| RULE_BASED.contains(&id));
     kinds.flat_map(|kind| kind.extensions).map(|&extension| extension.to_owned()).collect()
 }
 

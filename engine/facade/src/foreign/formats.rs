@@ -28,7 +28,7 @@ const fn general(format: Format) -> Format {
     Format { is_general: true, ..format }
 }
 
-const OWN_FILE: &str = "open the model's own file: Kappa, LBS, SBML, SPiM or eSTG";
+const OWN_FILE: &str = "open the model's own file: Kappa, BNGL, LBS, SBML, SPiM or eSTG";
 const COPY_TEXT: &str = "copy the text of the model from it into a plain text file";
 const REWRITE: &str = "write its reactions in LBS, or get the model as SBML";
 const TRACE: &str = "give it to `bindery query` or `bindery stories` with `-t`";
@@ -61,8 +61,8 @@ pub(super) static FORMATS: &[Format] = &[
     general(format("a JSON file", &["json"], OWN_FILE, is_json)),
     format("a graph in Graphviz's DOT, such as a snapshot or a story", &["dot", "gv"], "draw it with Graphviz; to run a model, open its own file",
         |it| it.starts_with(&["digraph", "strict digraph", "graph "]) && it.has(&["{"])),
-    format("a BioNetGen (BNGL) model", &["bngl"], "let BioNetGen write it as SBML with `writeSBML()`, and open that file",
-        |it| it.has_line(&["begin model", "begin parameters", "begin molecule types", "begin reaction rules", "begin seed species"])),
+    format("a network that BioNetGen has generated", &["net"], "open the `.bngl` file that it was generated from",
+        |it| it.has_line(&["begin reactions"]) && it.has_line(&["begin species"]) && !it.has(&["->"])),
     format("a PySB model in Python", &[], "export it with `python -m pysb.export FILE kappa`, and open the result",
         |it| it.has_line(&["from pysb", "import pysb", "Monomer("])),
     general(format("a Python program", &["py"], "let the program write its model as SBML or Kappa, and open that file", is_python)),

@@ -16,11 +16,12 @@ use formats::{FORMATS, Format};
 const MAX_BYTES: usize = 64 << 10;
 
 /// For each of our languages, how lines start that show that it was meant.
-const OWN_LINES: [(&str, &[&str]); 4] = [
+const OWN_LINES: [(&str, &[&str]); 5] = [
     ("kappa", &["%agent:", "%init:", "%obs:", "%var:"]),
     ("lbs", &["directive ", "spec ", "rate ", "init ", "module ", "comp "]),
     ("spim", &["directive ", "run ", "new ", "val ", "let "]),
     ("estg", &["init ", "param ", "until ", "state "]),
+    ("bngl", &["begin model", "begin molecule", "begin seed species", "begin reaction rules"]),
 ];
 
 /// The start of a text.
@@ -92,12 +93,15 @@ fn other_language(id: &str, file: &SourceFile, head: &Head) -> Option<(String, S
     let is_written_in = |other: &&&dyn Language| {
         let info = other.info();
         let compiles = || other.compile(std::slice::from_ref(file), &CompileOptions::default());
-        // Kappa's directives are in no other language, so they show it even if the model has errors.
+        // Kappa's directives and BNGL's blocks are in no other language, so they show it even if the
+        // model has errors.
+        let is_evident = match info.id {
+            "kappa" => head.starts_with(own_lines("kappa")),
+            "bngl" => head.starts_with(&["begin ", "setOption(", "version("]),
+            _ => false,
+        };
         let is_meant = head.has_line(own_lines(info.id))
-            && (info.id == "kappa"
-                && head.starts_with(own_lines("kappa"))
-                && !head.has_line(own_lines(id))
-                || compiles().model.is_some());
+            && (is_evident && !head.has_line(own_lines(id)) || compiles().model.is_some());
         info.id != id && (head.has_root(info.xml_roots) || is_meant)
     };
     let other = registry::LANGUAGES.iter().find(is_written_in)?.info();
@@ -116,8 +120,9 @@ fn format_of(id: &str, file: &SourceFile, head: &Head) -> Option<&'static Format
     let may_be_ours = match by_name {
         Some(_) => head.starts_with(own_lines(id)),
         None => {
-            head.has_line(own_lines(id))
-                && !head.starts_with(&["<", "{", "import ", "from ", "begin ", "par ", "ctmc"])
+            let is_other = head.starts_with(&["<", "{", "import ", "from ", "par ", "ctmc"])
+                || (id != "bngl" && head.starts_with(&["begin "]));
+            head.has_line(own_lines(id)) && !is_other
         }
     };
     let by_content = || FORMATS.iter().find(|format| (format.matches)(head));

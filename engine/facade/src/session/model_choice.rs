@@ -33,7 +33,10 @@ pub(super) fn choose(files: &[SourceFile], is_archive: bool) -> Vec<bool> {
         None => chooser.among_unknown(unknown),
     };
     let goes_with_model = |index: usize| {
-        model.first().is_none_or(|&first| chooser.language(first) == chooser.language(index))
+        model.first().is_none_or(|&first| {
+            let extension = lowercase_extension(&files[index]);
+            registry::companion_extensions(chooser.language(first)).contains(&extension)
+        })
     };
     (0..files.len())
         .map(|index| {
@@ -120,8 +123,13 @@ impl Chooser<'_> {
             return model;
         }
         let language = self.language(model[0]);
-        let unknown: Set =
-            unknown.iter().copied().filter(|&index| self.language(index) == language).collect();
+        // A BNGL model can name a file that holds a table.
+        let is_named = |index: usize| {
+            let name = base_name(&self.files[index].name);
+            language == "bngl" && model.iter().any(|&part| self.files[part].text.contains(name))
+        };
+        let may_belong = |&index: &usize| self.language(index) == language || is_named(index);
+        let unknown: Set = unknown.iter().copied().filter(may_belong).collect();
         let all = [&model[..], &unknown].concat();
         if self.compiles(&all) {
             return all;

@@ -27,6 +27,7 @@ pub fn subject(id: &str) -> Subject {
             mutants: 7000,
             ..usual
         },
+        "bngl" => Subject { samples: &["engine/facade/tests/mutation"], mutants: 4000, ..usual },
         "lbs" => Subject {
             samples: &["engine/facade/tests/mutation/everything.lbs"],
             mutants: 3000,

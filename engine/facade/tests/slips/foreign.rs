@@ -27,13 +27,17 @@ const FILES: &[(&str, &str, &str)] = &[
     ("nlogo", "to setup\n  clear-all\nend\n", "NetLogo"),
     ("ode", "par k=1\ndx/dt=-k*x\ninit x=1\ndone\n", "XPP"),
     ("sm", "ctmc\nmodule M\n  x : [0..1];\n  [] x=0 -> 1 : (x'=1);\nendmodule\n", "PRISM"),
-    ("bngl", "begin model\nbegin parameters\n  k 1\nend parameters\nend model\n", "BNGL"),
+    (
+        "net",
+        "begin species\n1 A() 5\nend species\nbegin reactions\n1 1 0 2\nend reactions\n",
+        "BioNetGen",
+    ),
 ];
 
 #[test]
 fn a_format_is_named_by_its_content_whatever_the_file_is_called() {
     for (own, text, what) in FILES {
-        for extension in [own, "txt", "ka", "lbs", "spi", "estg", "xml"] {
+        for extension in [own, "txt", "ka", "lbs", "spi", "estg", "bngl", "xml"] {
             let name = format!("model.{extension}");
             let found = compile(&name, text).diagnostics;
             assert!(
@@ -57,6 +61,8 @@ fn one_of_our_languages_under_the_wrong_name_is_told_its_extension() {
         ("model.ka", "let A() = delay@1.0\nrun A()\n", ".spi"),
         ("model.txt", "A -> 1 {A,A}\ninit A 1\n", ".estg"),
         ("model.txt", "<sbml level=\"3\"><model/></sbml>\n", ".xml"),
+        ("model.txt", "begin model\nbegin parameters\nk j\nend parameters\n", ".bngl"),
+        ("model.bngl", "%agent: A()\n%init: 5 A()\n", ".ka"),
         ("model.lbs", "%agent: A()\n%init: 5 A()\n", ".ka"),
     ] {
         let found = errors(name, text);

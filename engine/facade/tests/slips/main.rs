@@ -93,6 +93,12 @@ fn slips_in_kappa() {
 }
 
 #[test]
+fn slips_in_bngl() {
+    assert_cases("bngl.txt", "model.bngl");
+    assert_cases("bngl-rules.txt", "model.bngl");
+}
+
+#[test]
 fn slips_in_lbs() {
     assert_cases("lbs.txt", "model.lbs");
 }

@@ -80,6 +80,8 @@ pub struct RateLaws<'a> {
     model: &'a Model,
     /// What the embeddings of each rule are divided by.
     divisors: Vec<f64>,
+    /// See [`Model::constants`].
+    constants: Vec<Option<f64>>,
     /// For each rule whose rate is its whole propensity, what that is shared out over.
     totals: BTreeMap<RuleId, Expr<Operand<'a>>>,
 }
@@ -94,7 +96,7 @@ impl<'a> RateLaws<'a> {
         Self {
             model,
             divisors: model.kinetic_rules().iter().map(divisor).collect(),
-            totals: BTreeMap::new(),
+            constants: model.constants(&[]), totals: BTreeMap::new(),
         }
     }
 
@@ -196,7 +198,7 @@ impl<'a> RateLaws<'a> {
     }
 
     /// The reactions of the network, each with its factor. Firings that change no species are left
-    /// out, and those that differ only in their rule are one if the rules have the same named law.
+    /// out, and those that differ only in their rule are one if the rules have the same law.
     pub fn merged<'f>(&self, firings: &'f BTreeMap<Firing, u32>) -> Vec<(&'f Firing, f64)> {
         let mut reactions: Vec<(&Firing, f64)> = Vec::new();
         let mut by_sides = rustc_hash::FxHashMap::<_, Vec<usize>>::default();
@@ -218,7 +220,10 @@ impl<'a> RateLaws<'a> {
     fn has_same_law(&self, first: &Firing, second: &Firing) -> bool {
         let [one, other] = [first, second].map(|firing| &self.model.rules[firing.rule.at()]);
         let same = |one: &Formula, other: &Formula| {
-            matches!(one.value, Expr::Leaf(Leaf::Variable(_))) && one.value == other.value
+            let is_function = || {
+                one.constant(&self.constants).is_none() && !one.value.any_leaf(|it| matches!(it, Leaf::Local(_)))
+            };
+            one.value == other.value && (matches!(one.value, Expr::Leaf(Leaf::Variable(_))) || is_function())
         };
         first.circumstances == second.circumstances
             && same(&one.rate, &other.rate)

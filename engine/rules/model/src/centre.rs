@@ -94,8 +94,8 @@ impl Rule {
     }
 
     /// The symmetries of both sides, over those that leave the centre where it is. As in BioNetGen,
-    /// a symmetry keeps each created agent in its place, and need not respect what is only said of
-    /// a whole complex.
+    /// a symmetry keeps each created agent and its sites in place, and need not respect what is only
+    /// said of a whole complex.
     fn centre_permutations(
         &self,
         signatures: &Signatures,
@@ -109,6 +109,10 @@ impl Rule {
         self.deleted.iter().for_each(|&agent| graph.mark(agent, mix(3, 0)));
         for agent in self.left.agents.len()..self.agent_count() {
             graph.mark(agent, mix(4, agent as u64));
+            for (site, _) in signatures[self.agent_type(agent)].written_sites() {
+                let vertex = graph.vertex(Port { agent, site });
+                graph.mark(vertex, mix(4, vertex as u64));
+            }
         }
         let symmetries = graph.graph.labelling().automorphisms;
         if symmetries == 1.0 {

@@ -96,7 +96,8 @@ impl<'a> RateLaws<'a> {
         Self {
             model,
             divisors: model.kinetic_rules().iter().map(divisor).collect(),
-            constants: model.constants(&[]), totals: BTreeMap::new(),
+            constants: model.constants(&[]),
+            totals: BTreeMap::new(),
         }
     }
 
@@ -221,9 +222,11 @@ impl<'a> RateLaws<'a> {
         let [one, other] = [first, second].map(|firing| &self.model.rules[firing.rule.at()]);
         let same = |one: &Formula, other: &Formula| {
             let is_function = || {
-                one.constant(&self.constants).is_none() && !one.value.any_leaf(|it| matches!(it, Leaf::Local(_)))
+                one.constant(&self.constants).is_none()
+                    && !one.value.any_leaf(|it| matches!(it, Leaf::Local(_)))
             };
-            one.value == other.value && (matches!(one.value, Expr::Leaf(Leaf::Variable(_))) || is_function())
+            one.value == other.value
+                && (matches!(one.value, Expr::Leaf(Leaf::Variable(_))) || is_function())
         };
         first.circumstances == second.circumstances
             && same(&one.rate, &other.rate)

@@ -11,7 +11,9 @@ use bindery_base::expr::{Binary, Expr};
 use bindery_base::number::exact;
 use bindery_base::source::Span;
 use bindery_network::SpeciesId;
-use bindery_rules::{Builtin, Formula, Leaf, Model, PatternId, RateLaw, Symmetry, bngl_formula};
+use bindery_rules::{
+    Builtin, Formula, Leaf, Model, PatternId, RateLaw, Rule, Symmetry, bngl_formula,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::explore::{Explored, Firing};
@@ -99,6 +101,17 @@ fn times(factor: f64, text: String) -> String {
 fn side_text(side: &[SpeciesId]) -> String {
     let numbers: Vec<String> = side.iter().map(|species| (species.0 + 1).to_string()).collect();
     if numbers.is_empty() { "0".into() } else { numbers.join(",") }
+}
+
+/// The label of each rule. One that has none is numbered, with both directions counting once.
+fn labels(model: &Model) -> Vec<String> {
+    let mut number = 0;
+    let label = |rule: &Rule| {
+        number += usize::from(!rule.is_reverse);
+        let prefix = if rule.is_reverse { "_reverse_" } else { "" };
+        rule.label.clone().unwrap_or_else(|| format!("{prefix}_R{number}"))
+    };
+    model.kinetic_rules().iter().map(label).collect()
 }
 
 fn unwritable(span: Span) -> Diagnostic {
@@ -238,6 +251,7 @@ impl NetFile<'_> {
         let (model, firings) = (self.model, &self.explored.firings);
         let mut laws = RateLaws::new(model, Symmetry::None);
         laws.add_firings(firings, false);
+        let labels = labels(model);
         let (mut lines, mut last) = (Vec::new(), None::<(&Firing, (f64, String))>);
         for (firing, factor) in laws.merged(firings) {
             let key = |it: &Firing| (it.rule, it.counters.clone(), it.circumstances.clone());
@@ -252,8 +266,7 @@ impl NetFile<'_> {
                 reactants.swap(0, place);
             }
             let [reactants, products] = [&reactants, &firing.products].map(|side| side_text(side));
-            let label = model.rules[firing.rule.at()].label.clone();
-            let label = label.unwrap_or_else(|| format!("_R{}", firing.rule.0 + 1));
+            let label = &labels[firing.rule.at()];
             lines.push(format!(
                 "{reactants} {products} {} #{label}",
                 times(factor * scale, law.clone())

@@ -2,7 +2,10 @@
 
 use bindery_base::source::Span;
 
-use crate::{Change, Formula, Init, Initial, Model, Origin, Pattern, Port, Rule, RuleId};
+use crate::{
+    Change, Formula, Init, Initial, Model, Origin, Pattern, Port, Rule, RuleId, Signatures,
+    SiteType,
+};
 
 /// A species with its starting amount.
 #[derive(Clone, Debug)]
@@ -55,7 +58,10 @@ impl Model {
             let rule = Rule::creating(&species, span);
             for change in &rule.changes {
                 if let Change::Bind(first, second) = *change {
-                    model.signatures.allow_bond(rule.site_type(first), rule.site_type(second));
+                    allow_bonds(
+                        &mut model.signatures,
+                        [first, second].map(|it| rule.site_type(it)),
+                    );
                 }
             }
             model.fixed_inits.extend(is_fixed.then_some(model.inits.len()));
@@ -64,5 +70,23 @@ impl Model {
             model.rules.push(rule);
         }
         model
+    }
+}
+
+/// Allows a bond between two sites, and between all those that can take their places.
+fn allow_bonds(signatures: &mut Signatures, ends: [SiteType; 2]) {
+    if signatures[ends[0]].partners.contains(&ends[1]) {
+        return;
+    }
+    let [ones, others] = ends.map(|SiteType { agent, site }| {
+        let signature = &signatures[agent];
+        let owners = signature.written_sites().map(|(owner, _)| owner);
+        let equal =
+            owners.filter(|&it| signature.first_of_name(it) == signature.first_of_name(site));
+        let holders = equal.flat_map(|owner| signature.bond_holders(owner));
+        holders.map(|site| SiteType { agent, site }).collect::<Vec<_>>()
+    });
+    for &one in &ones {
+        others.iter().for_each(|&other| signatures.allow_bond(one, other));
     }
 }

@@ -1,4 +1,4 @@
-//! The network-free Kappa simulator.
+//! The network-free simulator of rule-based models.
 //!
 //! A [`Program`] is a model compiled once: the layout of agents in memory, the connected components
 //! of all patterns, and what each rule does to the bits of an agent. A [`State`] is a mixture with
@@ -18,4 +18,4 @@ pub use run::{
     deadlock_warning, directly_after,
 };
 
-pub use state::{ActivityTracker, AgentId, State};
+pub use state::{ActivityTracker, AgentId, Rewrite, State};

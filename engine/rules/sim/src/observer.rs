@@ -5,7 +5,7 @@ use std::any::Any;
 use bindery_base::run::Output;
 use bindery_rules::{InfluenceMode, RuleId, Tracked};
 
-use crate::state::{AgentId, State};
+use crate::state::{AgentId, Rewrite, State};
 
 /// One application of a rule, of an `%init` line or of an effect. The rule's origin tells which.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +16,9 @@ pub struct Application<'a> {
     /// get the same identifier as one of them, but an agent that this application creates never
     /// does.
     pub agents: &'a [AgentId],
+    /// For a rule about whole complexes, while agents are numbered: what it did, followed by what
+    /// restored the fixed species. These replace `agents`, which then mean nothing.
+    pub rewrites: &'a [Rewrite],
 }
 
 /// An effect that only an observer can carry out.

@@ -1,5 +1,6 @@
 //! Turns what the simulator does into the steps of a trace, in memory and in a file.
 
+use std::collections::HashMap;
 use std::io::{Cursor, Read};
 use std::sync::Arc;
 
@@ -7,7 +8,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::number::significant;
 use bindery_base::run::{Output, RunSettings};
 use bindery_rules::{Model, Origin, RuleId, TokenId, Tracked};
-use bindery_sim::{Application, State};
+use bindery_sim::{Application, Rewrite, State};
 use bindery_trace::{
     AgentId, Cause, CompactWriter, Header, JsonWriter, Reader, Replay, Shape, ShapeId, Step,
 };
@@ -130,8 +131,11 @@ pub struct Recorder {
     destinations: Destinations,
     tracking: Option<Tracking>,
     /// The shapes made so far. The first is for a step that only changes tokens, and then there is
-    /// one for each rule.
+    /// one for each rule. Those of the rewrites follow.
     shapes: Vec<Option<Shape>>,
+    /// The index of each rewrite's shape, by that shape and by the rewrite's key.
+    rewrite_shapes: HashMap<Shape, usize>,
+    shapes_by_key: HashMap<usize, usize>,
     /// The number of agents that have been created.
     created: u64,
     /// The amount of each token as the trace last stated it.
@@ -179,6 +183,8 @@ impl Recorder {
             destinations: Destinations { memory, file, replay, steps: 0 },
             tracking: tracks.then(Tracking::default),
             shapes: Vec::new(),
+            rewrite_shapes: HashMap::new(),
+            shapes_by_key: HashMap::new(),
             created: 0,
             amounts: vec![0.0; model.tokens.len()],
             agents: Vec::new(),
@@ -197,16 +203,22 @@ impl Recorder {
 
     pub fn applied(
         &mut self,
-        Application { rule: id, agents }: Application,
+        Application { rule: id, agents, rewrites }: Application,
         state: &State,
         output: &mut Output,
     ) {
         let model = state.model();
         let rule = &model.rules[id.at()];
-        self.created += rule.created.len() as u64;
+        let restored = rewrites.iter().skip(1).map(|rewrite| rewrite.rule.created.len());
+        self.created += (rule.created.len() + restored.sum::<usize>()) as u64;
         if self.created > u64::from(u32::MAX) {
             let message = format!("it has reached the limit of {} agents", u32::MAX);
             return self.destinations.abandon(Diagnostic::error(None, message), output);
+        }
+        if !rewrites.is_empty() {
+            return rewrites
+                .iter()
+                .for_each(|rewrite| self.send_rewrite(id, rewrite, state, output));
         }
         self.agents.clear();
         self.agents.extend(agents.iter().map(|&agent| AgentId(state.agent_number(agent))));
@@ -216,6 +228,31 @@ impl Recorder {
             self.collect_token_changes((0..self.amounts.len()).map(TokenId::new), state);
         }
         self.send(id.at() + 1, || shape_of(model, id), state, output);
+    }
+
+    /// Writes the step of a rule about whole complexes. Each distinct shape gets a number of its own.
+    fn send_rewrite(&mut self, id: RuleId, rewrite: &Rewrite, state: &State, output: &mut Output) {
+        let model = state.model();
+        let shape = || {
+            let cause = match (rewrite.rule.origin, &rewrite.rule.label) {
+                (Origin::Effect, Some(label)) => Cause::Intervention(label.clone()),
+                _ => Cause::Rule(id),
+            };
+            Shape {
+                joined: rewrite.joined,
+                ..Shape::of_rule(cause, &rewrite.rule, &model.signatures)
+            }
+        };
+        let known = rewrite.key.and_then(|key| self.shapes_by_key.get(&key)).copied();
+        let index = known.unwrap_or_else(|| {
+            let next = model.rules.len() + 1 + self.rewrite_shapes.len();
+            let index = *self.rewrite_shapes.entry(shape()).or_insert(next);
+            self.shapes_by_key.extend(rewrite.key.map(|key| (key, index)));
+            index
+        });
+        self.agents.clear();
+        self.agents.extend(rewrite.agents.iter().copied().map(AgentId));
+        self.send(index, shape, state, output);
     }
 
     /// Records the tokens that an intervention has changed.

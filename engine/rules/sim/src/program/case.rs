@@ -1,8 +1,11 @@
 //! How the agents of a rule are found from the roots of its components.
 
+use std::sync::Arc;
+
 use bindery_base::index_type;
 use bindery_rules::{CounterRange, Pattern, Port, Rule, RuleId};
 
+use super::complex_rules::Variant;
 use super::component::ComponentId;
 use super::layout::Layout;
 
@@ -13,18 +16,25 @@ index_type! {
     pub struct PairId;
 }
 
-/// A rule for one combination of the counter values that its formulas read. Most rules have one.
-#[derive(Clone, Debug)]
+/// A rule for one combination of the counter values that its formulas read, or of the choices that
+/// [`super::complex_rules`] makes. Most rules have one.
+#[derive(Clone, Debug, Default)]
 pub struct Case {
     pub rule: RuleId,
+    /// An index into the program's actions.
+    pub action: u32,
+    /// The number of agents of the left side.
+    pub agent_count: u32,
     /// The components of the left side.
     pub parts: Vec<Part>,
     /// The bonds to follow from the roots to the other agents.
     pub moves: Vec<Move>,
     /// The values of the rule's counter variables.
     pub counters: Vec<i32>,
-    /// The two components, if the rule has a unary rate.
+    /// The two components, if the rule has a unary rate or needs them in one complex.
     pub pair: Option<PairId>,
+    /// What is particular to this case, if the rule speaks of whole complexes.
+    pub variant: Option<Arc<Variant>>,
 }
 
 /// A component of a left side.
@@ -60,6 +70,31 @@ pub struct RateClass {
     /// Its activity follows the ceilings of its components' counts. With more than two components,
     /// or a unary rate, it follows the counts themselves.
     pub is_thinned: bool,
+    pub draw: Draw,
+}
+
+impl RateClass {
+    /// A class whose embeddings are all events, unless they clash.
+    pub fn new(case: CaseId, scope: Scope, is_thinned: bool) -> Self {
+        Self { case, scope, is_thinned, draw: if is_thinned { Draw::Ahead } else { Draw::Uniform } }
+    }
+}
+
+/// How the embedding of an event is found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Draw {
+    /// Its roots are drawn together with the wait, since the class is thinned.
+    Ahead,
+    /// Its roots are drawn when the event is due.
+    Uniform,
+    /// It is drawn in one of those ways, and must then pass the checks of its variant.
+    Checked,
+    /// The rate is that of the whole rule, so all its cases are drawn from until one passes. The
+    /// class's own case has no parts.
+    Total,
+    /// All the rule's cases are drawn from, by the rates that local counts give their roots. The
+    /// class's own case has no parts.
+    Local,
 }
 
 /// Which of a case's embeddings are in a rate class.

@@ -5,7 +5,7 @@
 //! | words | hold |
 //! |---|---|
 //! | the first | whether it is alive, its type, and its first site bits |
-//! | one, if the model has unary rates | its complex |
+//! | one, if complexes are tracked | its complex |
 //! | as needed | the rest of its site bits |
 //! | one per site that can bind | its partner |
 //! | as needed | which components of unary rules it is a root of |

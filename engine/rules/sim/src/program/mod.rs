@@ -3,6 +3,7 @@
 
 pub mod action;
 pub mod case;
+pub mod complex_rules;
 pub mod component;
 pub mod layout;
 mod storage;
@@ -17,6 +18,7 @@ use rustc_hash::FxHashMap;
 
 use action::{Action, Update, UpdateId};
 use case::{Case, CaseId, PairId, Part, RateClass, Scope};
+use complex_rules::{ComplexRules, has_complex_rules, with_place_sites};
 use component::{Component, ComponentId, Shape, Storage};
 use layout::{ALIVE, Layout};
 use watch::{Probe, Step, Walks, WordWatches};
@@ -36,7 +38,7 @@ pub struct Program {
     pub(crate) updates: Vec<(Update, u32)>,
     /// What is known of each agent type.
     pub(crate) type_info: Vec<TypeInfo>,
-    /// The action of each rule.
+    /// The action of each rule, and then those of the cases that have their own.
     pub(crate) actions: Vec<Action>,
     /// For each rule, its range in `cases`.
     pub(crate) cases_of_rule: Vec<Range<usize>>,
@@ -50,6 +52,7 @@ pub struct Program {
     pub(crate) pairs_of: Vec<Vec<(PairId, ComponentId)>>,
     /// The components of each pattern of the model.
     pub(crate) patterns: Vec<Vec<ComponentId>>,
+    pub(crate) complex_rules: ComplexRules,
     known_components: FxHashMap<Vec<u32>, ComponentId>,
     known_updates: FxHashMap<Update, UpdateId>,
 }
@@ -70,8 +73,19 @@ pub(crate) struct TypeInfo {
 impl Program {
     /// Compiles a checked model.
     pub fn new(model: &Model) -> Self {
-        let has_complexes = model.rules.iter().any(|rule| rule.unary.is_some());
-        let layout = Layout::new(&model.signatures, has_complexes);
+        let program = Self::compile(model, model.rules.iter().any(|rule| rule.unary.is_some()));
+        // Whether complexes must be tracked is known at the end, and changes the layout.
+        if program.complex_rules.needs_complexes { Self::compile(model, true) } else { program }
+    }
+
+    /// Whether its runs keep track of the complex that each agent is in.
+    pub fn tracks_complexes(&self) -> bool {
+        self.layout.has_complexes
+    }
+
+    fn compile(model: &Model, has_complexes: bool) -> Self {
+        let signatures = with_place_sites(model);
+        let layout = Layout::new(&signatures, has_complexes);
         let no_watches = |agent: &layout::AgentLayout| {
             vec![WordWatches::default(); agent.partners.start as usize]
         };
@@ -98,13 +112,18 @@ impl Program {
             pairs: Vec::new(),
             pairs_of: vec![Vec::new()],
             patterns: Vec::new(),
+            complex_rules: ComplexRules::default(),
             known_components: FxHashMap::default(),
             known_updates: FxHashMap::default(),
         };
         program.type_info =
             model.signatures.types().map(|(kind, _)| program.type_info_of(kind)).collect();
         let effects = model.interventions.iter().flat_map(|intervention| &intervention.effects);
-        program.add_new(model, effects.map(|effect| &effect.kind));
+        if has_complex_rules(model) {
+            complex_rules::compile(&mut program, model, &signatures);
+        } else {
+            program.add_new(model, effects.map(|effect| &effect.kind));
+        }
         for (type_info, agent) in program.type_info.iter_mut().zip(&mut program.layout.agents) {
             type_info.paired.sort_unstable();
             type_info.paired_word = agent.size;
@@ -119,7 +138,7 @@ impl Program {
         program
     }
 
-    /// Takes in the rules and patterns that typed effects have added to the model. The layout
+    /// Takes in the rules and patterns that typed effects have added to a Kappa model. The layout
     /// stays as it is, so the mixture of a run remains valid.
     pub(crate) fn extend<'a>(
         &mut self,
@@ -142,9 +161,13 @@ impl Program {
             .collect();
         for (index, pattern) in model.patterns.iter().enumerate().skip(self.patterns.len()) {
             let need = if reported.contains(&index) { Need::Changes } else { Need::Count };
-            let parts = self.parts(pattern, &model.signatures, need);
-            self.patterns.push(parts.iter().map(|part| part.component).collect());
+            self.add_pattern(pattern, &model.signatures, need);
         }
+    }
+
+    fn add_pattern(&mut self, pattern: &Pattern, signatures: &Signatures, need: Need) {
+        let parts = self.parts(pattern, signatures, need);
+        self.patterns.push(parts.iter().map(|part| part.component).collect());
     }
 
     fn add_rule(&mut self, id: RuleId, rule: &Rule, signatures: &Signatures) {
@@ -157,17 +180,24 @@ impl Program {
             if rule.origin == Origin::Rule {
                 let case = CaseId::new(self.cases.len());
                 let is_thinned = pair.is_none() && parts.len() <= 2;
-                self.classes.extend(Scope::of_rule(rule).iter().map(|&scope| RateClass {
-                    case,
-                    scope,
-                    is_thinned,
-                }));
+                let scopes = Scope::of_rule(rule).iter();
+                self.classes.extend(scopes.map(|&scope| RateClass::new(case, scope, is_thinned)));
                 parts
                     .iter()
                     .for_each(|part| self.components[part.component.at()].is_kinetic = true);
             }
             let moves = case::moves(&left, &parts, &self.layout);
-            self.cases.push(Case { rule: id, parts, moves, counters, pair });
+            let (action, agent_count, variant) = (id.0, left.agents.len() as u32, None);
+            self.cases.push(Case {
+                rule: id,
+                action,
+                agent_count,
+                parts,
+                moves,
+                counters,
+                pair,
+                variant,
+            });
         }
         self.cases_of_rule.push(first_case..self.cases.len());
         self.classes_of_rule.push(first_class..self.classes.len());
@@ -176,22 +206,33 @@ impl Program {
     }
 
     fn parts(&mut self, pattern: &Pattern, signatures: &Signatures, need: Need) -> Vec<Part> {
-        let part = |members: &Vec<usize>| {
-            let shape = Shape::new(pattern, members, signatures);
-            let members = members.iter().map(|&member| member as u32).collect();
-            let mut bonds = pattern.agents[shape.root].bonds();
-            let first_partner = bonds.next().map_or(0, |(site, _)| {
-                self.layout.site(pattern.site_type(Port { agent: shape.root, site })).partner
-            });
-            Part {
-                root: shape.root as u32,
-                component: self.component(shape, signatures, need),
-                first_partner,
-                last_word: 0,
-                members,
-            }
-        };
-        pattern.components().iter().map(part).collect()
+        pattern
+            .components()
+            .iter()
+            .map(|members| self.part(pattern, members, signatures, need))
+            .collect()
+    }
+
+    fn part(
+        &mut self,
+        pattern: &Pattern,
+        members: &[usize],
+        signatures: &Signatures,
+        need: Need,
+    ) -> Part {
+        let shape = Shape::new(pattern, members, signatures);
+        let members = members.iter().map(|&member| member as u32).collect();
+        let mut bonds = pattern.agents[shape.root].bonds();
+        let first_partner = bonds.next().map_or(0, |(site, _)| {
+            self.layout.site(pattern.site_type(Port { agent: shape.root, site })).partner
+        });
+        Part {
+            root: shape.root as u32,
+            component: self.component(shape, signatures, need),
+            first_partner,
+            last_word: 0,
+            members,
+        }
     }
 
     fn component(&mut self, shape: Shape, signatures: &Signatures, need: Need) -> ComponentId {

@@ -4,8 +4,8 @@ use bindery_base::driver::{Goal, Halt};
 use bindery_base::run::Output;
 use bindery_base::sampler::rounding;
 use bindery_base::thinning::{Step, Window};
-use bindery_rules::RuleId;
 use bindery_rules::limits::max_events_at_one_instant;
+use bindery_rules::{Notation, RuleId};
 
 use super::{Outcome, Simulation, Stage};
 use crate::observer::Application;
@@ -163,6 +163,12 @@ impl Simulation {
     pub(super) fn fire(&mut self, program: &Program, goal: &Goal, output: &mut Output) -> Outcome {
         self.work.spend(1);
         if let Some(rule) = self.state.instant_rule()
+            && self.state.model.notation == Notation::Bngl
+        {
+            let failure = self.state.failure(rule, "has a rate that is infinite or not a number");
+            return Err(failure.hint("look for a division by 0, and guard it with `if`"));
+        }
+        if let Some(rule) = self.state.instant_rule()
             && goal.event_limit == u64::MAX
         {
             self.count_instant_event(
@@ -209,7 +215,8 @@ impl Simulation {
         }
         if let Some(observer) = self.observer.as_mut().filter(|observer| observer.is_listening()) {
             let agents = &self.state.agents[..self.state.model.rules[rule.at()].agent_count()];
-            observer.applied(Application { rule, agents }, &self.state, output);
+            let rewrites = &self.state.complex_state.rewrites;
+            observer.applied(Application { rule, agents, rewrites }, &self.state, output);
             self.state.journal.clear();
         }
     }

@@ -53,7 +53,7 @@ enum Stage {
     Firing,
 }
 
-/// One run of a Kappa model. It reads the options `symmetry`, `exact-time` and `rescale`.
+/// One run of a rule-based model. It reads the options `symmetry`, `exact-time` and `rescale`.
 pub struct Simulation {
     state: State,
     stage: Stage,
@@ -272,6 +272,7 @@ impl Simulation {
     /// work that this took.
     fn write_row(&mut self, time: f64, rows: &mut Vec<f64>) -> u64 {
         let state = &mut self.state;
+        let counted = state.recount();
         let now = std::mem::replace(&mut state.values.clock.time, time);
         state.values.refresh_all(&state.graph.matches);
         rows.extend(self.plots.iter().map(|plot| state.evaluate_folded(plot)));
@@ -280,7 +281,7 @@ impl Simulation {
             RuleMeasure::Firings => state.firings(plot.rule) as f64,
         }));
         state.values.clock.time = now;
-        1 + (self.plots.len() + state.values.changing.len()) as u64 / 16
+        1 + ((self.plots.len() + state.values.changing.len()) as u64 + counted) / 16
     }
 }
 

@@ -6,8 +6,9 @@
 
 use bindery_base::choice::WeightedChoice;
 use bindery_base::expr::{Binary, Expr};
-use bindery_rules::{Model, Symmetry};
+use bindery_rules::{Model, Rule, Symmetry};
 
+use super::complex_rules::rate_of;
 use super::graph::Graph;
 use super::matches::Matches;
 use super::pairs::Pairs;
@@ -79,6 +80,11 @@ impl Activities {
     /// All activities are 0 until the rates are connected and evaluated.
     pub fn new(model: &Model, program: &Program, convention: Symmetry) -> Self {
         let rules = model.kinetic_rules();
+        // A rule about whole complexes has its own convention, which is in the scales of its cases.
+        let symmetries = |rule: &Rule| match rule.complexes {
+            Some(_) => 1.0,
+            None => rule.symmetries(&model.signatures, convention),
+        };
         Self {
             choice: WeightedChoice::new(program.classes.len()),
             formulas: Vec::new(),
@@ -91,10 +97,7 @@ impl Activities {
                 .collect(),
             instant: Vec::new(),
             given: vec![None; rules.len()],
-            symmetries: rules
-                .iter()
-                .map(|rule| rule.symmetries(&model.signatures, convention))
-                .collect(),
+            symmetries: rules.iter().map(symmetries).collect(),
         }
     }
 
@@ -153,7 +156,7 @@ impl Activities {
             (_, Some(given)) => Expr::Constant(given),
             _ => values.fold(program, &rule.rate, &case.counters),
         };
-        match (self.symmetries[case.rule.at()], rate) {
+        match (self.symmetries[case.rule.at()], rate_of(model, program, values, class, rate)) {
             (1.0, rate) => rate,
             (symmetries, Expr::Constant(rate)) => Expr::Constant(rate / symmetries),
             (symmetries, rate) => Expr::binary(Binary::Divide, rate, Expr::Constant(symmetries)),

@@ -57,9 +57,10 @@ impl Embeddings<'_> {
         self.follow_bonds(graph, agents)
     }
 
+    /// Makes `agents` as long as the left side, or longer.
     #[inline(always)]
-    fn make_room(self, agents: &mut Vec<AgentId>) {
-        let needed = self.case.parts.len() + self.case.moves.len();
+    pub fn make_room(self, agents: &mut Vec<AgentId>) {
+        let needed = self.case.agent_count as usize;
         if agents.len() < needed {
             agents.resize(needed, AgentId::NONE);
         }
@@ -172,12 +173,12 @@ impl Embeddings<'_> {
 
     /// Finds the other agents from the roots, and returns whether all are distinct.
     #[inline(always)]
-    fn follow_bonds(self, graph: &Graph, agents: &mut [AgentId]) -> bool {
+    pub fn follow_bonds(self, graph: &Graph, agents: &mut [AgentId]) -> bool {
         for step in &self.case.moves {
             agents[step.to as usize] =
                 graph.mixture.partner(agents[step.from as usize], step.partner);
         }
-        let may_clash = &self.program.actions[self.case.rule.at()].may_clash;
+        let may_clash = &self.program.actions[self.case.action as usize].may_clash;
         may_clash.iter().all(|&[one, other]| agents[one as usize] != agents[other as usize])
     }
 
@@ -225,7 +226,7 @@ impl Embeddings<'_> {
     }
 
     fn has_any_among(self, graph: &mut Graph, choices: &[Vec<AgentId>]) -> bool {
-        let mut agents = vec![AgentId::NONE; self.case.parts.len() + self.case.moves.len()];
+        let mut agents = vec![AgentId::NONE; self.case.agent_count as usize];
         let combinations = choices
             .iter()
             .fold(1, |product: u64, roots| product.saturating_mul(roots.len() as u64));

@@ -8,7 +8,7 @@ use super::embedding::{Embeddings, choose_by_weight, draw_thinned};
 use super::values::Input;
 use super::{AgentId, Failure, State};
 use crate::program::Program;
-use crate::program::case::{CaseId, RateClass, Scope};
+use crate::program::case::{Case, CaseId, Draw, RateClass, Scope};
 
 impl State {
     /// The wait for the next event, which is infinite if no rule can fire. `program` is the state's
@@ -75,10 +75,13 @@ impl State {
         let class = program.classes[index as usize];
         let candidates = self.candidates(program, class);
         let applies = match roots {
-            Some(roots) if class.is_thinned => {
+            Some(roots) if class.draw == Draw::Ahead => {
                 candidates.at_roots(roots, &self.graph, &mut self.agents)
             }
-            _ => candidates.draw(&mut self.graph, &mut self.random, &mut self.agents),
+            _ if matches!(class.draw, Draw::Ahead | Draw::Uniform) => {
+                candidates.draw(&mut self.graph, &mut self.random, &mut self.agents)
+            }
+            _ => return self.try_checked_class(program, index, roots),
         };
         if applies {
             return Some(class.case);
@@ -182,7 +185,7 @@ impl State {
             let Some(&case) = choose_by_weight(&cases, weight, &mut self.random) else {
                 return Ok(false);
             };
-            let class = RateClass { case, scope: Scope::Anywhere, is_thinned: false };
+            let class = RateClass::new(case, Scope::Anywhere, false);
             self.order_roots(program, case);
             if self.candidates(program, class).draw(
                 &mut self.graph,
@@ -212,23 +215,27 @@ impl State {
 
     /// Applies a case to `agents`.
     #[inline(always)]
-    fn apply(&mut self, program: &Program, case: CaseId) -> Result<(), Failure> {
-        let action = &program.actions[program.cases[case.at()].rule.at()];
+    pub(super) fn apply(&mut self, program: &Program, id: CaseId) -> Result<(), Failure> {
+        let case = &program.cases[id.at()];
+        let action = &program.actions[case.action as usize];
+        self.failed_draws = 0;
         if !action.is_plain {
-            self.prepare(program, case)?;
+            match &case.variant {
+                Some(variant) => return self.apply_variant(program, (id, variant)),
+                None => self.prepare(program, id)?,
+            }
         }
         self.graph.rewrite(program, action, &self.agents);
-        self.failed_draws = 0;
         Ok(())
     }
 
     /// Does what comes before the rewriting: counter checks, tokens, new and deleted agents, and
     /// side effects.
     #[inline(never)]
-    fn prepare(&mut self, program: &Program, case: CaseId) -> Result<(), Failure> {
-        let rule = program.cases[case.at()].rule;
-        let action = &program.actions[rule.at()];
-        self.agents.truncate(self.model.rules[rule.at()].left.agents.len());
+    pub(super) fn prepare(&mut self, program: &Program, case: CaseId) -> Result<(), Failure> {
+        let Case { rule, action, agent_count, .. } = program.cases[case.at()];
+        let action = &program.actions[action as usize];
+        self.agents.truncate(agent_count as usize);
         for &(port, test) in &action.counter_checks {
             if !test.passes(self.graph.mixture.word(self.agents[port.agent], test.word)) {
                 return Err(self.overflow(rule, port));

@@ -4,6 +4,7 @@
 
 use bindery_base::interval::Interval;
 use bindery_base::thinning::{Resolution, Thinning, Window};
+use bindery_rules::Notation;
 
 use super::activities::embeddings;
 use super::time_course::TimeCourse;
@@ -78,6 +79,7 @@ impl ExactTime {
             let case = &state.program.cases[class.case.at()];
             let rate = self.course.range(state, &state.activities.formulas[index as usize], times);
             embeddings(case, class.scope, &state.graph) == 0.0
+                || (state.model.notation == Notation::Bngl && state.disabled.contains(&index))
                 || (rate.low == 0.0 && rate.high == 0.0)
         })
     }

@@ -17,7 +17,7 @@ use crate::program::action::{Action, Bond, UpdateId};
 pub struct Graph {
     pub mixture: Mixture,
     pub matches: Matches,
-    /// The complexes, which are only tracked in models with unary rates.
+    /// The complexes, which are only tracked in models that need them.
     pub complexes: Option<Box<Complexes>>,
     /// While `$SPECIES_OF` is on, the changes of matches since this was last emptied.
     pub reported: Option<Vec<MatchChange>>,
@@ -129,13 +129,14 @@ impl Graph {
     }
 
     /// Applies one update by itself. It does not change the partners in the records.
-    fn update(&mut self, program: &Program, agent: AgentId, update: UpdateId) {
+    pub fn update(&mut self, program: &Program, agent: AgentId, update: UpdateId) {
         self.pending.clear();
         self.begin_update(program, agent, update);
         self.finish_updates(program);
     }
 
-    fn delete(&mut self, program: &Program, signatures: &Signatures, agent: AgentId) {
+    /// Deletes an agent, and frees its partners.
+    pub fn delete(&mut self, program: &Program, signatures: &Signatures, agent: AgentId) {
         let kind = self.mixture.kind(agent).at();
         self.update(program, agent, program.type_info[kind].delete);
         for &site in &program.layout.agents[kind].binding_sites {
@@ -177,8 +178,9 @@ impl Graph {
         })
     }
 
+    /// Takes a bond out of the records and the complexes. It leaves the site bits alone.
     #[inline(always)]
-    fn unlink(&mut self, program: &Program, ends: [(AgentId, u32); 2]) {
+    pub fn unlink(&mut self, program: &Program, ends: [(AgentId, u32); 2]) {
         for (agent, word) in ends {
             *self.mixture.word_mut(agent, word) = AgentId::NONE.0;
         }
@@ -187,8 +189,9 @@ impl Graph {
         }
     }
 
+    /// The reverse of [`Self::unlink`].
     #[inline(always)]
-    fn link(&mut self, program: &Program, [first, second]: [(AgentId, u32); 2]) {
+    pub fn link(&mut self, program: &Program, [first, second]: [(AgentId, u32); 2]) {
         if let Some(complexes) = &mut self.complexes {
             complexes.before_binding(program, &mut self.mixture, [first, second]);
         }

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use bindery_base::expr::Expr;
 use bindery_rules::{
     AgentType, Formula, Leaf, Model, PatternId, RuleId, SiteId, SiteType, StateId,
 };
 
 use super::activities::embeddings;
-use super::{AgentId, State};
+use super::{AgentId, Input, State};
+use crate::program::case::Draw;
 
 impl State {
     /// The model, with the rules and patterns that typed interventions have added.
@@ -25,7 +27,7 @@ impl State {
         self.values.clock.events
     }
 
-    /// The number of draws that clashed or were at the wrong distance.
+    /// The number of draws that clashed, were at the wrong distance or failed a check.
     pub fn null_events(&self) -> u64 {
         self.values.clock.null_events
     }
@@ -87,18 +89,20 @@ impl State {
         field.decode(self.graph.mixture.word(agent, field.word))
     }
 
-    /// A label that the agents of one complex share. Only models with unary rates keep it.
+    /// A label that the agents of one complex share. Only models that need it keep it.
     pub fn complex(&self, agent: AgentId) -> Option<u32> {
         self.graph.complex_of(agent).map(|complex| complex.0)
     }
 
-    /// The product of the numbers of matches of the pattern's components.
+    /// The value of [`Leaf::Count`] for a pattern.
     pub fn count(&self, pattern: PatternId) -> f64 {
-        let components = self.program.patterns[pattern.at()].iter();
-        components.map(|&component| self.graph.matches.count(component)).product()
+        match self.values.fold_leaf(&self.program, Leaf::Count(pattern), &[]) {
+            Expr::Leaf(Input::Tally(tally)) => self.count_tallies()[tally as usize],
+            count => self.evaluate_folded(&count),
+        }
     }
 
-    /// The rate at which a kinetic rule is tried, which includes the tries that will clash.
+    /// The rate at which a kinetic rule is tried, which includes the tries that will be null events.
     pub fn activity(&self, rule: RuleId) -> f64 {
         self.program.classes_of_rule[rule.at()].clone().fold(0.0, |sum, index| {
             let class = self.program.classes[index];
@@ -117,7 +121,10 @@ impl State {
         self.program.classes_of_rule[rule.at()].clone().fold(0.0, |sum, index| {
             let class = self.program.classes[index];
             let count = embeddings(&self.program.cases[class.case.at()], class.scope, &self.graph);
-            let rate = || self.evaluate_folded(&self.activities.formulas[index]).max(0.0);
+            let rate = || match class.draw {
+                Draw::Local => self.activities.rates[index],
+                _ => self.evaluate_folded(&self.activities.formulas[index]).max(0.0),
+            };
             if count > 0.0 { sum + rate() * count } else { sum }
         })
     }
@@ -132,11 +139,12 @@ impl State {
         self.firings[rule.at()]
     }
 
-    /// The value now of a formula of the model. There is none if it reads a counter.
+    /// The value now of a formula of the model. There is none if it reads a counter or a local count.
     pub fn evaluate(&mut self, formula: &Formula) -> Option<f64> {
-        if formula.value.any_leaf(|leaf| matches!(leaf, Leaf::Counter(_))) {
+        if formula.value.any_leaf(|leaf| matches!(leaf, Leaf::Counter(_) | Leaf::Local(_))) {
             return None;
         }
+        self.recount();
         self.values.refresh_all(&self.graph.matches);
         Some(self.evaluate_folded(&self.fold(formula)))
     }

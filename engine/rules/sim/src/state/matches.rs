@@ -87,6 +87,20 @@ impl Matches {
         f64::from(self.sets[component.at()].ceiling)
     }
 
+    /// Whether a component matches with an agent as its root.
+    pub fn is_root(
+        &mut self,
+        program: &Program,
+        mixture: &Mixture,
+        (component, agent): (ComponentId, AgentId),
+    ) -> bool {
+        let root = program.components[component.at()].nodes.first();
+        root.is_some_and(|root| root.kind == mixture.kind(agent))
+            && self
+                .find_root(&program.from_root[component.at()], &program.steps, mixture, agent)
+                .is_some()
+    }
+
     /// Puts a set in the order of the identifiers, which does not depend on its history.
     pub fn sort(&mut self, program: &Program, mixture: &mut Mixture, component: ComponentId) {
         let roots = &mut self.sets[component.at()].roots;

@@ -73,6 +73,11 @@ impl Mixture {
         }
     }
 
+    /// Whether the agents are being numbered.
+    pub fn is_numbered(&self) -> bool {
+        self.numbers.is_some()
+    }
+
     /// The number of an agent. Until agents are numbered, it is the agent's identifier.
     #[inline]
     pub fn number(&self, agent: AgentId) -> u32 {

@@ -2,6 +2,7 @@
 
 mod activities;
 mod activity_tracker;
+mod complex_rules;
 mod complexes;
 mod embedding;
 mod event;
@@ -29,15 +30,17 @@ use bindery_base::random::Random;
 use bindery_base::rounding::Inexact;
 use bindery_base::run::RunSettings;
 use bindery_base::thinning::Window;
-use bindery_rules::{Formula, Model, RuleId, Symmetry, TokenId, VariableId};
+use bindery_rules::{Formula, Model, Notation, RuleId, Symmetry, TokenId, VariableId};
 use rustc_hash::FxHashSet;
 
 use crate::program::Program;
-use crate::program::case::PairId;
+use crate::program::case::{Draw, PairId};
 use crate::program::component::ComponentId;
 use activities::{Activities, rate_multiplier};
 pub use activity_tracker::ActivityTracker;
 use activity_tracker::Journal;
+use complex_rules::ComplexState;
+pub use complex_rules::Rewrite;
 use exact_time::ExactTime;
 use graph::Graph;
 pub(crate) use matches::MatchChange;
@@ -65,6 +68,7 @@ pub struct State {
     /// How often each kinetic rule has fired.
     pub(crate) firings: Vec<u64>,
     pub(crate) journal: Journal,
+    pub(crate) complex_state: Box<ComplexState>,
     activities: Activities,
     random: Random,
     /// The rate class of the next event, once its wait is drawn, and its roots if the class is
@@ -94,6 +98,7 @@ impl State {
         program: Arc<Program>,
         settings: &RunSettings,
     ) -> Result<Self, Failure> {
+        program.complex_rules.refusal.clone().map_or(Ok(()), Err)?;
         let mut given = vec![None; model.variables.len()];
         for (name, value) in &settings.parameters {
             let variable = model.variable_named(name).ok_or_else(|| {
@@ -108,11 +113,12 @@ impl State {
         let time = settings.start_time.unwrap_or(model.settings.start_time);
         Ok(Self {
             graph: Graph::new(&program),
-            values: Values::new(&model, given, time, settings.limit),
+            values: Values::new(&model, &program, given, time, settings.limit),
             readers: Readers::default(),
             stale: Stale::default(),
             agents: Vec::new(),
             firings: vec![0; model.kinetic_rules().len()],
+            complex_state: Box::default(),
             activities: Activities::new(&model, &program, convention),
             random: Random::new(settings.seed, settings.stream),
             journal: Journal::default(),
@@ -120,7 +126,7 @@ impl State {
             token_changes: Vec::new(),
             amounts: Vec::new(),
             radii: Vec::new(),
-            wants_exact_time: settings.flag("exact-time"),
+            wants_exact_time: settings.flag("exact-time") || model.notation == Notation::Bngl,
             exact_time: None,
             failed_draws: 0,
             disabled: Vec::new(),
@@ -153,6 +159,7 @@ impl State {
         let radii = model.kinetic_rules().iter().map(|rule| rule.unary.as_ref()?.radius.as_ref());
         self.radii = radii.map(|radius| Some(followed(radius?, &[]))).collect();
         self.readers = readers;
+        self.connect_complex_rules();
         if self.wants_exact_time {
             self.exact_time = ExactTime::new(self, self.exact_time.as_deref()).map(Box::new);
         }
@@ -177,6 +184,7 @@ impl State {
                 set.draw_ahead(&mut self.random);
             }
         }
+        self.begin_complex_rules();
         self.values.refresh_all(&self.graph.matches);
         (0..self.program.classes.len() as u32).try_for_each(|class| self.refresh_rate(class))
     }
@@ -246,8 +254,10 @@ impl State {
     }
 
     fn refresh_rate(&mut self, class: u32) -> Result<(), Failure> {
-        self.activities.rates[class as usize] =
-            self.evaluate_folded(&self.activities.formulas[class as usize]);
+        self.activities.rates[class as usize] = match self.program.classes[class as usize].draw {
+            Draw::Local => self.local_activity(class)?,
+            _ => self.evaluate_folded(&self.activities.formulas[class as usize]),
+        };
         self.refresh_activity(class)
     }
 
@@ -258,7 +268,9 @@ impl State {
         let rate = self.activities.rates[index as usize];
         let count = rate_multiplier(case, class, &self.graph);
         let is_idle = count <= 0.0
-            || (case.parts.is_empty() && !rate.is_finite())
+            || (case.parts.is_empty()
+                && !rate.is_finite()
+                && self.model.notation == Notation::Kappa)
             || self.disabled.contains(&index);
         if rate < 0.0 && count > 0.0 {
             return self.clear_negative_rate(index);

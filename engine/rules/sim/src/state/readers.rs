@@ -51,6 +51,7 @@ pub struct Readers {
     /// It stays empty in the usual model, whose rates are all constant.
     of_ceiling: Vec<Vec<Reader>>,
     of_pair: Vec<Vec<Reader>>,
+    of_tally: Vec<Vec<Reader>>,
     of_token: Vec<Vec<Reader>>,
     of_variable: Vec<Vec<Reader>>,
     of_time: Vec<Reader>,
@@ -66,6 +67,7 @@ impl Readers {
         Self {
             of_component: vec![Vec::new(); program.components.len()],
             of_pair: vec![Vec::new(); program.pairs.len()],
+            of_tally: vec![Vec::new(); values.tallies.len()],
             of_token: vec![Vec::new(); values.tokens.len()],
             of_variable: vec![Vec::new(); values.formulas.len()],
             is_followed: vec![false; values.formulas.len()],
@@ -78,6 +80,8 @@ impl Readers {
     pub fn of(&self, input: Input) -> &[Reader] {
         match input {
             Input::Count(component) => &self.of_component[component.at()],
+            Input::Tally(tally) => &self.of_tally[tally as usize],
+            Input::Local(_) => &[],
             Input::Token(token) => &self.of_token[token.at()],
             Input::Variable(variable) => &self.of_variable[variable.at()],
             Input::Time => &self.of_time,
@@ -116,6 +120,8 @@ impl Readers {
     fn add(&mut self, input: Input, reader: Reader) {
         let readers = match input {
             Input::Count(component) => &mut self.of_component[component.at()],
+            Input::Tally(tally) => &mut self.of_tally[tally as usize],
+            Input::Local(_) => return,
             Input::Token(token) => &mut self.of_token[token.at()],
             Input::Variable(variable) => &mut self.of_variable[variable.at()],
             Input::Time => &mut self.of_time,

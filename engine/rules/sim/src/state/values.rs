@@ -8,12 +8,17 @@ use bindery_rules::{Builtin, Formula, Leaf, Model, TokenId, VariableId};
 
 use super::matches::Matches;
 use crate::program::Program;
+use crate::program::complex_rules::{Count, Sum};
 use crate::program::component::ComponentId;
 
 /// What is left of a formula's leaves once its constants are folded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Input {
     Count(ComponentId),
+    /// An index into the program's tallies.
+    Tally(u32),
+    /// A local count of the rule whose rate is being worked out.
+    Local(u32),
     Token(TokenId),
     Variable(VariableId),
     Time,
@@ -38,6 +43,9 @@ pub struct Clock {
 #[derive(Clone)]
 pub struct Values {
     pub clock: Clock,
+    /// The tallies. Those that no rate reads are only counted when they are asked for.
+    pub tallies: Vec<f64>,
+    pub locals: Vec<f64>,
     pub tokens: Vec<f64>,
     /// For each token, a bound on the rounding error that its changes have added up to.
     pub token_errors: Vec<f64>,
@@ -55,9 +63,17 @@ pub struct Values {
 
 impl Values {
     /// [`Self::fold_variables`] must be called before any variable is read.
-    pub fn new(model: &Model, given: Vec<Option<f64>>, time: f64, limit: Option<Limit>) -> Self {
+    pub fn new(
+        model: &Model,
+        program: &Program,
+        given: Vec<Option<f64>>,
+        time: f64,
+        limit: Option<Limit>,
+    ) -> Self {
         Self {
             clock: Clock { time, ..Clock::default() },
+            tallies: vec![0.0; program.complex_rules.tallies.len()],
+            locals: vec![0.0; program.complex_rules.most_locals],
             tokens: vec![0.0; model.tokens.len()],
             token_errors: vec![0.0; model.tokens.len()],
             formulas: Vec::new(),
@@ -104,15 +120,15 @@ impl Values {
             Leaf::Variable(variable) => Expr::Constant(self.current[variable.at()]),
             Leaf::Token(token) => Expr::Leaf(Input::Token(token)),
             Leaf::Counter(index) => Expr::Constant(f64::from(counters[index as usize])),
-            Leaf::Local(_) => Expr::Constant(f64::NAN),
-            Leaf::Count(pattern) => {
-                let counts = program.patterns[pattern.at()]
-                    .iter()
-                    .map(|&component| Expr::Leaf(Input::Count(component)));
-                counts
+            Leaf::Local(index) => Expr::Leaf(Input::Local(index)),
+            Leaf::Count(pattern) => match program.complex_rules.counts.get(&pattern) {
+                Some(Count::Sum(sum)) => Self::fold_sum(sum),
+                Some(&Count::Tally(tally)) => Expr::Leaf(Input::Tally(tally)),
+                None => (program.patterns[pattern.at()].iter())
+                    .map(|&component| Expr::Leaf(Input::Count(component)))
                     .reduce(|product, count| Expr::binary(Binary::Multiply, product, count))
-                    .unwrap_or(Expr::Constant(1.0))
-            }
+                    .unwrap_or(Expr::Constant(1.0)),
+            },
             Leaf::Builtin(builtin) => match (builtin, self.limit) {
                 (Builtin::Time, _) => Expr::Leaf(Input::Time),
                 (Builtin::Events, _) => Expr::Leaf(Input::Events),
@@ -123,11 +139,26 @@ impl Values {
         }
     }
 
+    /// The formula of a sum of counts.
+    pub fn fold_sum(sum: &Sum) -> Folded {
+        let with = |operator, value, factor: f64| match factor {
+            1.0 => value,
+            _ => Expr::binary(operator, value, Expr::Constant(factor)),
+        };
+        let terms = sum.terms.iter();
+        let terms =
+            terms.map(|&(it, weight)| with(Binary::Multiply, Expr::Leaf(Input::Count(it)), weight));
+        let total = terms.reduce(|total, term| Expr::binary(Binary::Add, total, term));
+        total.map_or(Expr::Constant(0.0), |total| with(Binary::Divide, total, sum.divisor))
+    }
+
     /// The present value of an input.
     #[inline]
     pub fn read(&self, input: Input, matches: &Matches) -> f64 {
         match input {
             Input::Count(component) => matches.count(component),
+            Input::Tally(tally) => self.tallies[tally as usize],
+            Input::Local(index) => self.locals[index as usize],
             Input::Token(token) => self.tokens[token.at()],
             Input::Variable(variable) => self.current[variable.at()],
             Input::Time => self.clock.time,

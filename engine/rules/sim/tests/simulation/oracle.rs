@@ -209,7 +209,7 @@ impl Observer for Oracle {
 
     fn applied(
         &mut self,
-        Application { rule, agents }: Application,
+        Application { rule, agents, .. }: Application,
         state: &State,
         _: &mut Output,
     ) {

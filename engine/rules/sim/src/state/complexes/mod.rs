@@ -1,4 +1,4 @@
-//! Which complex each agent is in, for models with unary rates.
+//! Which complex each agent is in, for models with unary rates or checks of whole complexes.
 //!
 //! Binding relabels the smaller complex. Unbinding searches from both ends in step, and stops when
 //! the searches meet or the smaller side is exhausted. When that takes long, [`large`] takes over.

@@ -1,8 +1,10 @@
 //! What each format that a model can be exported in is for.
 
 /// Each format's name, its title and its purpose, the most useful first.
-const FORMATS: [(&str, &str, &str); 9] = [
+const FORMATS: [(&str, &str, &str); 11] = [
     ("sbml", "SBML", "Open the model's reactions in COPASI, Tellurium or another simulator."),
+    ("kappa", "Kappa", "Go on with the same rules in Kappa, here or in KaSim."),
+    ("bngl", "BNGL", "Go on with the same rules in BNGL, here or in BioNetGen."),
     ("reactions", "List of reactions", "Read every reaction with its rate, one on each line."),
     ("ode", "Differential equations", "Read the equations that large numbers of molecules follow."),
     ("estg", "eSTG text", "Edit the program as text, also if it came as XML."),

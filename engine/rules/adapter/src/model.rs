@@ -10,6 +10,7 @@ use bindery_base::language::{
 use bindery_base::run::{Method, RunDefaults, RunSettings};
 use bindery_base::source::{Edit, SourceFile, Span, apply_edits};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
+use bindery_convert::{convert, format_for};
 use bindery_expand as network;
 use bindery_picture::site_graph::FreshPlacements;
 use bindery_rules::{self as core, Notation, RuleId};
@@ -258,12 +259,15 @@ impl Model for RuleModel {
     }
 
     fn export_formats(&self) -> Vec<&'static str> {
-        ["dot"].into_iter().chain(network::FORMATS).collect()
+        ["dot", format_for(self.checked.notation)].into_iter().chain(network::FORMATS).collect()
     }
 
     fn export(&self, format: &str, settings: &RunSettings) -> Result<String, Diagnostic> {
         match format {
             "dot" => Ok(panels::contact_map::dot(&self.checked, self.analysis())),
+            _ if format == format_for(self.checked.notation) => {
+                convert(&self.checked, self.analysis(), settings)
+            }
             _ if network::FORMATS.contains(&format) => {
                 network::export(&self.checked, format, settings)
             }

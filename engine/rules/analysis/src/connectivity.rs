@@ -3,6 +3,7 @@
 //! A crossing is a bond with a direction, and a path is a sequence of crossings. One crossing can
 //! follow another if an agent can have both bonds at once, to two different partners.
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use bindery_base::source::Span;
@@ -42,7 +43,7 @@ impl Analysis {
     pub fn connectivity(&self, model: &Model) -> Connectivity {
         let mut found = Connectivity::default();
         let graph = self.reach.as_ref().and_then(|reach| CrossingGraph::new(model, reach));
-        found.is_complete = graph.and_then(|mut graph| graph.search(&mut found)).is_some();
+        found.is_complete = graph.and_then(|graph| graph.search(&mut found)).is_some();
         found
     }
 }
@@ -54,7 +55,7 @@ pub(crate) struct CrossingGraph<'a> {
     /// Each bond in both directions, in order.
     crossings: Vec<[SiteType; 2]>,
     next: Vec<Vec<usize>>,
-    work: usize,
+    work: Cell<usize>,
 }
 
 impl<'a> CrossingGraph<'a> {
@@ -76,10 +77,10 @@ impl<'a> CrossingGraph<'a> {
             }
             next.push(onward);
         }
-        Some(Self { model, reach, crossings, next, work })
+        Some(Self { model, reach, crossings, next, work: Cell::new(work) })
     }
 
-    fn search(&mut self, found: &mut Connectivity) -> Option<()> {
+    fn search(&self, found: &mut Connectivity) -> Option<()> {
         self.find_polymers(&mut found.polymers)?;
         for (index, rule) in self.model.kinetic_rules().iter().enumerate() {
             let has_one_rate = rule.unary.is_none() && rule.complexes.is_none();
@@ -100,11 +101,11 @@ impl<'a> CrossingGraph<'a> {
     }
 
     /// Each crossing that can follow the `starts`, with the one before it on a shortest path.
-    fn paths(&mut self, starts: &[usize]) -> Option<BTreeMap<usize, usize>> {
+    fn paths(&self, starts: &[usize]) -> Option<BTreeMap<usize, usize>> {
         let mut previous = BTreeMap::new();
         let mut queue: VecDeque<usize> = starts.iter().copied().collect();
         while let Some(crossing) = queue.pop_front() {
-            self.work = self.work.checked_sub(4 * (1 + self.next[crossing].len()))?;
+            self.work.set(self.work.get().checked_sub(4 * (1 + self.next[crossing].len()))?);
             for &next in &self.next[crossing] {
                 previous.entry(next).or_insert_with(|| {
                     queue.push_back(next);
@@ -115,7 +116,7 @@ impl<'a> CrossingGraph<'a> {
         Some(previous)
     }
 
-    fn find_polymers(&mut self, polymers: &mut Vec<Polymer>) -> Option<()> {
+    fn find_polymers(&self, polymers: &mut Vec<Polymer>) -> Option<()> {
         let first_rules = self.first_rules();
         let mut is_reported = vec![false; self.crossings.len()];
         for (&start, &rule) in &first_rules {
@@ -160,7 +161,7 @@ impl<'a> CrossingGraph<'a> {
         first_rules
     }
 
-    fn is_ambiguous(&mut self, rule: &Rule) -> Option<bool> {
+    fn is_ambiguous(&self, rule: &Rule) -> Option<bool> {
         let signatures = &self.model.signatures;
         let [first, second] = &rule.left.components()[..] else { return Some(false) };
         let Some(allowed) = self.reach.narrow(signatures, &rule.left) else { return Some(false) };
@@ -185,15 +186,15 @@ impl<'a> CrossingGraph<'a> {
 
     /// Whether a path can start with one of the first bonds, and end with one of the second ones
     /// crossed backwards. It has a limit on work of its own.
-    pub fn may_join(&mut self, exits: &[Vec<[SiteType; 2]>; 2]) -> Option<bool> {
-        self.work = MAX_WORK;
+    pub fn may_join(&self, exits: &[Vec<[SiteType; 2]>; 2]) -> Option<bool> {
+        self.work.set(MAX_WORK);
         let [leaving, arriving] = exits
             .each_ref()
             .map(|exits| Vec::from_iter(exits.iter().filter_map(|&it| self.index(it))));
         self.leads(&leaving, &arriving)
     }
 
-    fn leads(&mut self, leaving: &[usize], arriving: &[usize]) -> Option<bool> {
+    fn leads(&self, leaving: &[usize], arriving: &[usize]) -> Option<bool> {
         let onward = self.paths(leaving)?;
         let mut entries = arriving.iter().map(|&exit| self.reversed(exit));
         Some(entries.any(|entry| leaving.contains(&entry) || onward.contains_key(&entry)))

@@ -1,9 +1,7 @@
 //! What can be proved about the complexes around a pattern: what else is bound to it, and whether
 //! its parts can be joined by bonds that it does not name.
 
-use std::cell::RefCell;
-
-use bindery_rules::{Change, Link, Model, Pattern, Port, Rule, RuleId, SiteType};
+use bindery_rules::{Change, Link, Model, Pattern, Port, Rule, RuleId, SiteRole, SiteType};
 
 use crate::Analysis;
 use crate::connectivity::CrossingGraph;
@@ -14,7 +12,7 @@ pub struct Shapes<'a> {
     model: &'a Model,
     analysis: &'a Analysis,
     /// There is none if the analysis passed its limit on work.
-    graph: Option<RefCell<CrossingGraph<'a>>>,
+    graph: Option<CrossingGraph<'a>>,
     may_have_rings: bool,
 }
 
@@ -22,7 +20,6 @@ impl Analysis {
     /// Prepares to answer questions about the shapes of complexes.
     pub fn shapes<'a>(&'a self, model: &'a Model) -> Shapes<'a> {
         let graph = self.reach.as_ref().and_then(|reach| CrossingGraph::new(model, reach));
-        let graph = graph.map(RefCell::new);
         let mut shapes = Shapes { model, analysis: self, graph, may_have_rings: true };
         let mut rules = model.rules.iter().zip((0..).map(RuleId));
         shapes.may_have_rings =
@@ -70,21 +67,32 @@ impl Shapes<'_> {
             let bonds = self.unnamed_bonds(pattern, agents).into_iter();
             Vec::from_iter(bonds.map(|(port, partner)| [pattern.site_type(port), partner]))
         });
-        let search = |graph: &RefCell<CrossingGraph>| graph.borrow_mut().may_join(&exits);
+        let search = |graph: &CrossingGraph| graph.may_join(&exits);
         exits.iter().all(|exits| !exits.is_empty())
             && self.graph.as_ref().and_then(search) != Some(false)
     }
 
-    /// False if no complex has two agents that both pass the pattern's tests of this one.
+    /// False if all matches of a connected pattern in one complex map this agent to the same one.
     pub fn may_repeat(&self, pattern: &Pattern, agent: usize) -> bool {
-        let alone = crate::explain::part(pattern, &[agent]).agents.remove(0);
-        let mut twice = Pattern { agents: vec![alone.clone(), alone] };
-        for mention in twice.agents.iter_mut().flat_map(|agent| &mut agent.sites) {
-            if let Link::Bond(_) = mention.link {
-                mention.link = Link::Bound;
-            }
+        let mut other = crate::explain::part(pattern, &[agent]);
+        for mention in &mut other.agents[0].sites {
+            // The other match may use another of the partner's equal sites.
+            mention.link = match mention.link {
+                Link::Typed(partner)
+                    if self.model.signatures[partner].role == SiteRole::Distinct =>
+                {
+                    continue;
+                }
+                Link::Typed(_) | Link::Bond(_) => Link::Bound,
+                link => link,
+            };
         }
-        self.may_be_joined(&twice, [&[0], &[1]])
+        // If it is the only one of its kind, the other match must put it outside this match.
+        let kinds = pattern.agents.iter().filter(|it| it.kind == pattern.agents[agent].kind);
+        let mut both = if kinds.count() == 1 { pattern.clone() } else { other.clone() };
+        let first = Vec::from_iter(0..both.agents.len());
+        both.agents.append(&mut other.agents);
+        self.may_be_joined(&both, [&first, &[first.len()]])
     }
 
     /// Whether the rule may make a ring in a mixture that has none.

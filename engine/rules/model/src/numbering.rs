@@ -3,9 +3,7 @@
 //! A *numbering* puts each mentioned site on one of the sites of its name. Numberings that only
 //! exchange sites of which the same is said give the same text, and are listed once.
 
-use crate::{
-    AgentSignature, Change, Link, Pattern, PatternSite, Port, Rule, Signatures, SiteId, SiteRole,
-};
+use crate::{AgentSignature, Link, Pattern, PatternSite, Port, Rule, Signatures, SiteId, SiteRole};
 
 impl Pattern {
     /// Each numbering with the number of assignments of sites that give it, or nothing if there are
@@ -181,12 +179,7 @@ impl Numbering {
     fn rule(&self, rule: &Rule) -> Rule {
         let mut rule = Rule { left: self.pattern(&rule.left), ..rule.clone() };
         for change in &mut rule.changes {
-            *change = match *change {
-                Change::SetState(port, state) => Change::SetState(self.port(port), state),
-                Change::Free(port) => Change::Free(self.port(port)),
-                Change::Bind(first, second) => Change::Bind(self.port(first), self.port(second)),
-                Change::AddToCounter(..) => *change,
-            };
+            *change = change.with_ports(|port| self.port(port));
         }
         for ports in rule.complexes.iter_mut().flat_map(|whole| &mut whole.copied_states) {
             *ports = ports.map(|port| self.port(port));

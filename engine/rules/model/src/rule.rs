@@ -64,6 +64,18 @@ pub enum Change {
     AddToCounter(Port, i32),
 }
 
+impl Change {
+    /// The same change at other sites.
+    pub fn with_ports(self, new: impl Fn(Port) -> Port) -> Self {
+        match self {
+            Self::SetState(port, state) => Self::SetState(new(port), state),
+            Self::Free(port) => Self::Free(new(port)),
+            Self::Bind(first, second) => Self::Bind(new(first), new(second)),
+            Self::AddToCounter(port, step) => Self::AddToCounter(new(port), step),
+        }
+    }
+}
+
 impl Rule {
     /// The number of agents, the created ones included.
     pub fn agent_count(&self) -> usize {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::Expr;
 use bindery_base::language::{About, Model, Parameter, Run, RunOption};
 use bindery_base::random::Random;
 use bindery_base::run::{Limit, Method, RunDefaults, RunSettings, Sampling, Units};
@@ -169,6 +170,19 @@ impl NetworkModel {
         };
         let warning = stochastic_warning.clone().filter(|_| method != Method::Ode);
         [Diagnostic::note(None, message)].into_iter().chain(warning).collect()
+    }
+
+    /// The first variation alone, with these initial amounts of its first species.
+    pub fn starting_from(&self, amounts: &[f64]) -> Self {
+        let mut network = Network::clone(&self.variations[0].network);
+        for (species, &amount) in network.species.iter_mut().zip(amounts) {
+            species.initial = Expr::Constant(amount);
+        }
+        Self {
+            lines: self.lines.clone(),
+            method: self.method,
+            ..Self::new(vec![network.into()], &[])
+        }
     }
 
     /// Starts the first variation from these amounts of its first species. The others have their own.

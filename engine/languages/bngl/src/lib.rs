@@ -2,15 +2,18 @@
 //!
 //! [`syntax`] reads the text into a tree, whatever errors it has. [`check`] resolves its names and
 //! gives the actions, and the rule model that the crates in `engine/rules` expand, simulate and
-//! analyse.
+//! analyse. `actions` checks the actions and carries them out.
 
+mod actions;
 pub mod check;
 pub mod editor;
+mod model;
 pub mod syntax;
 
 use std::sync::Arc;
 
-use bindery_adapter::{NoSyntax, RuleModel, check_queries, split_query_files};
+use bindery_adapter::{check_queries, split_query_files};
+use bindery_base::diagnostic_list::has_errors;
 use bindery_base::editor::{Completions, Highlight, OutlineEntry, Symbol};
 use bindery_base::language::{
     CompileOptions, Compiled, Conventions, Language, LanguageInfo, Model,
@@ -19,6 +22,8 @@ use bindery_base::slips::explain;
 use bindery_base::source::{Position, SourceFile};
 use bindery_base::unnamed::{self, Unnamed};
 
+use crate::actions::Script;
+use crate::model::BnglModel;
 use crate::syntax::slips::NOTATION;
 
 /// BNGL as a language of Bindery.
@@ -66,14 +71,16 @@ impl Language for Bngl {
 fn compile(files: &[SourceFile], options: &CompileOptions, numbers: &mut Unnamed) -> Compiled {
     let (model_files, query_files) = split_query_files(files);
     let mut checked = check::check_with(&model_files, options, numbers);
-    let is_sound = !checked.has_errors();
+    let (script, of_actions) =
+        if checked.has_errors() { Default::default() } else { Script::read(&checked) };
+    let is_sound = !checked.has_errors() && !has_errors(&of_actions);
     let check_again = |files: &[SourceFile]| check::check(files, options).diagnostics;
     let found = std::mem::take(&mut checked.diagnostics);
     let mut diagnostics = explain(&model_files, found, |_| &NOTATION, check_again);
+    diagnostics.extend(of_actions);
     diagnostics.extend(check_queries(files, is_sound.then_some(&checked.model)));
     let model = is_sound.then(|| {
-        let syntax = Arc::new(NoSyntax);
-        let model = RuleModel::new(checked.model, syntax, query_files, options, numbers.edits());
+        let model = BnglModel::new(checked.model, script, query_files, options, numbers.edits());
         Arc::new(model) as Arc<dyn Model>
     });
     Compiled { model, diagnostics }

@@ -8,7 +8,7 @@ use bindery_base::parameters::unknown_curve;
 use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::source::SourceFile;
 use bindery_base::view::{View, ViewRequest};
-use bindery_rules::{FileKind, Model, NamedFile, RulePlot};
+use bindery_rules::{FileKind, Model, NamedFile, NetworkBounds, RulePlot};
 use bindery_sim::{DEADLOCK_FILE, Simulation};
 
 use crate::TypedInput;
@@ -42,10 +42,16 @@ impl RuleRun {
             simulation.state_mut().number_agents();
         }
         simulation.set_observer(Box::new(tracer));
-        let warnings = match &settings.parameters[..] {
+        let mut warnings = match &settings.parameters[..] {
             [] => Vec::new(),
             parameters => model.checked.rounding_warnings(Some(parameters)),
         };
+        if model.checked.settings.network_bounds != NetworkBounds::default() {
+            let message =
+                "the limits of `generate_network` only bound the network, and not this run";
+            let hint = "the methods `ode`, `network` and `leap` keep to them";
+            warnings.push(Diagnostic::warning(None, message).hint(hint));
+        }
         if settings.starts_paused() {
             let input = typed_input(&model)?;
             simulation.pause_when(input.always, input.condition)?;

@@ -1,5 +1,6 @@
 //! Runs the `bindery` program as a person or a script would.
 
+mod actions;
 mod charts;
 mod check;
 mod duration;

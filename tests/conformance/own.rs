@@ -10,6 +10,7 @@ use bindery::run::RunSettings;
 use bindery::source::SourceFile;
 use serde::Deserialize;
 
+use crate::harness::actions::assert_models_write_their_neighbours;
 use crate::harness::analysis::assert_analyses_match;
 use crate::harness::files::{assert_all, json, load, with_extension};
 use crate::harness::queries::{answer, assert_answers_match, record};
@@ -126,6 +127,11 @@ fn spim_has_the_means_and_variances_of_its_references() {
 #[test]
 fn estg_has_the_means_and_variances_of_its_references() {
     assert_ensembles_match("estg");
+}
+
+#[test]
+fn bngl_actions_write_the_files_of_bionetgen() {
+    assert_models_write_their_neighbours(&folder("bngl"), [20, 43], true);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! `build.rs` sets `has_corpus` if it is there. Every test in this module is ignored without it,
 //! and fails if it is run all the same.
 
+mod bngl;
 mod estg;
 mod kappa;
 mod lbs;

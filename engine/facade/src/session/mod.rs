@@ -188,7 +188,8 @@ impl Session {
     }
 
     fn language(&self) -> Result<&'static dyn Language, Diagnostic> {
-        let first = self.files.first();
+        // A file of queries goes with a model in either of two languages.
+        let first = self.files.iter().min_by_key(|file| bindery_query::is_query_file(&file.name));
         first.map(registry::for_file).ok_or_else(|| {
             request_error("every file of the project is switched off")
                 .hint("switch one on in its tab")

@@ -9,7 +9,6 @@ use bindery_rules::{
 };
 use rustc_hash::FxHashMap;
 
-use super::expression::FREE_SUFFIX;
 use super::{Check, Checker, declared_twice};
 use crate::syntax::tree::{self, Atom, Term, Tree};
 
@@ -111,7 +110,7 @@ impl Checker {
             *written = number(written.span);
             return Ok(());
         }
-        if !name.ends_with(FREE_SUFFIX) {
+        if !is_free(name) {
             let known = self.definitions.all.iter().map(|it| it.name.text.as_str());
             return Err(Diagnostic::error(None, format!("there is no parameter `{name}`"))
                 .hint("only the names in the block `parameters` can be set")
@@ -244,6 +243,11 @@ fn collect_names<'a>(term: &'a Term, names: &mut Vec<&'a Name>) {
             arguments.iter().for_each(|argument| collect_names(argument, names));
         }
     });
+}
+
+/// Whether a name is of the kind that a fitting program supplies the value of.
+pub fn is_free(name: &str) -> bool {
+    name.ends_with("__FREE") || name.ends_with("__FREE__")
 }
 
 /// The sum of some terms, which is 0 if there are none.

@@ -9,13 +9,10 @@ use bindery_base::expr::{Binary, Expr, Unary};
 use bindery_base::source::{SourceFile, Span};
 use bindery_rules::{Builtin, Formula, Leaf, LocalCount, LocalScope, PatternId};
 
-use super::definition::{Definitions, Meaning, sum};
+use super::definition::{Definitions, Meaning, is_free, sum};
 use super::{Check, special, unknown};
 use crate::syntax::tree::{self, Atom, Expression, Term};
 use crate::syntax::vocabulary::{FUNCTIONS, LAWS};
-
-/// What the name of a value ends in if a fitting program supplies it.
-pub const FREE_SUFFIX: &str = "__FREE";
 
 /// The most operands that writing out local functions, `mratio` and tables adds to a model.
 const MAX_WRITTEN_OUT: usize = 1_000_000;
@@ -275,7 +272,7 @@ impl<'a> Resolver<'a> {
     fn unknown_name(&self, name: &Name, is_bare: bool) -> Diagnostic {
         let text = name.text.as_str();
         let error = |message: String| Diagnostic::error(name.span, message);
-        if text.ends_with(FREE_SUFFIX) {
+        if is_free(text) {
             let hint = format!("write a value here, or run with `-var {text} VALUE`");
             return error(format!(
                 "`{text}` has no value: it is left for a fitting program to supply"

@@ -4,6 +4,7 @@ use bindery_base::cursor::{Name, Parse, TokenParser};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::editor::Role;
 
+use super::lexer::Kind;
 use super::parser::Parser;
 use super::tree::{Molecule, Pattern, Site, Wildcard};
 
@@ -12,11 +13,27 @@ impl Parser<'_> {
     pub(super) fn pattern(&mut self) -> Parse<Pattern> {
         let (start, mut pattern) = (self.span(), Pattern::default());
         self.prefixes(&mut pattern)?;
-        pattern.molecules = self.separated(".", Self::molecule)?;
+        pattern.molecules.push(self.molecule()?);
+        while self.skip_dots() {
+            pattern.molecules.push(self.molecule()?);
+        }
         if self.at_attached("{") {
             self.attributes(&mut pattern)?;
         }
         Ok(Pattern { span: self.since(start), ..pattern })
+    }
+
+    /// Moves past the dots after a molecule, and says whether another molecule follows. BioNetGen
+    /// allows spare dots, and none at all after a bracket.
+    fn skip_dots(&mut self) -> bool {
+        let mut has_dot = false;
+        while self.eat(".") {
+            has_dot = true;
+        }
+        if has_dot {
+            return self.kind() == Kind::Word;
+        }
+        self.at_name() && self.previous().span.end == self.span().start && self.symbol(1) == "("
     }
 
     fn prefixes(&mut self, pattern: &mut Pattern) -> Parse<()> {

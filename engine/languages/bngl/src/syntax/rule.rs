@@ -54,7 +54,13 @@ impl Parser<'_> {
             if parser.at_any(&["->", "<->"]) || matches!(parser.kind(), Kind::Number(_)) {
                 return Err(parser.unexpected("a molecule").hint("write `0` for no molecule"));
             }
-            parser.pattern().map(Some)
+            let pattern = parser.pattern()?;
+            if parser.at_any(&["==", "<", "<=", ">", ">="]) && parser.is_word(1) {
+                let message = "only an observable can compare a number of matches";
+                let hint = "use a local function, as in `%c:A() -> 0 if(N(c) > 2, k, 0)`";
+                return Err(Diagnostic::syntax(parser.span(), message).hint(hint));
+            }
+            Ok(Some(pattern))
         })?;
         Ok(patterns.into_iter().flatten().collect())
     }

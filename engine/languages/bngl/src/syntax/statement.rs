@@ -27,10 +27,10 @@ impl Parser<'_> {
             Block::Parameters => tree.parameters.push(self.parameter()?),
             Block::MoleculeTypes => tree.molecule_types.push(self.molecule_type()?),
             Block::Compartments => tree.compartments.push(self.compartment()?),
-            Block::Seeds => tree.seeds.push(self.valued("an amount", "write `A(x,s~u) 100`")?),
+            Block::Seeds => tree.seeds.push(self.seed()?),
             Block::Observables => tree.observables.push(self.observable()?),
             Block::Functions => tree.functions.push(self.function()?),
-            Block::Energies => tree.energies.push(self.valued("an energy", "write `A(s~p) G`")?),
+            Block::Energies => tree.energies.push(self.energy()?),
             Block::Rules => tree.rules.push(self.rule(label)?),
             Block::Actions | Block::Protocol => {
                 let is_protocol = block == Block::Protocol;
@@ -115,8 +115,28 @@ impl Parser<'_> {
     fn valued(&mut self, what: &str, hint: &str) -> Parse<Valued> {
         let pattern = self.pattern()?;
         let value = self.value(what, hint)?;
-        self.finish(hint)?;
         Ok(Valued { span: self.since(pattern.span), pattern, value })
+    }
+
+    /// BioNetGen ignores all that follows the amount. Here it must not look like more of a number.
+    fn seed(&mut self) -> Parse<Valued> {
+        const HINT: &str = "write `A(x,s~u) 100`";
+        let seed = self.valued("an amount", HINT)?;
+        let is_remark = self.at_name() && !self.at("x") && seed.span.end < self.span().start;
+        if !is_remark && !self.at(";") {
+            return self.finish(HINT).map(|()| seed);
+        }
+        let start = self.span();
+        self.seek(usize::MAX);
+        let warning = Diagnostic::warning(self.since(start), "text after the amount is ignored");
+        self.report(warning.hint("remove it, or start it with `#` if it is a comment"));
+        Ok(seed)
+    }
+
+    fn energy(&mut self) -> Parse<Valued> {
+        const HINT: &str = "write `A(s~p) G`";
+        let energy = self.valued("an energy", HINT)?;
+        self.finish(HINT).map(|()| energy)
     }
 
     fn observable(&mut self) -> Parse<Observable> {
@@ -126,13 +146,21 @@ impl Parser<'_> {
         let has_type = matches!(&*first, "molecules" | "molecule" | "species") && self.is_word(1);
         if has_type {
             self.take(Role::Keyword);
+        } else if (0..3).all(|distance| self.is_word(distance)) {
+            let error = self.unexpected("`Molecules` or `Species`").hint(HINT);
+            return Err(error.suggest(self.written(start), start, ["Molecules", "Species"]));
         }
         let name = self.name("the name of an observable", Role::Variable)?;
-        if self.at_end() || self.at_attached("(") {
+        if (self.at_end() && !has_type) || self.at_attached("(") {
             let message = "an observable needs a name and then a pattern";
             return Err(Diagnostic::syntax(name.span, message).hint(HINT));
         }
         let mut patterns = Vec::new();
+        self.advance(usize::from(self.at_nothing()));
+        if self.at_end() {
+            let message = "this observable has no pattern, so it is always 0";
+            self.report(Diagnostic::warning(name.span, message).hint(HINT));
+        }
         while !self.at_end() {
             if self.at("+") {
                 let message = "the patterns of an observable are added up with commas";

@@ -36,6 +36,7 @@ fn mistakes_in_rules() {
         ("A%1() + B%1() -> 0 k", "[1] the tag `1` is used twice"),
         ("A(x%1) -> B(y,s%1) k", "[s%1] this site cannot take the state"),
         ("$C() -> 0 k", "[$] a rule cannot have this `$`"),
+        ("C()>2 -> 0 k", "[>] only an observable can compare"),
         ("C() -> 0 k, k", "[k] a rule with `->` has only one rate"),
         ("C() -> 0 DeleteMolecules", "[0] expected a rate"),
         ("C() -> 0 k include_reactants(2,A)", "[2] the rule has no reactant 2"),
@@ -67,7 +68,10 @@ fn mistakes_in_declarations() {
         ("C() Ap", "[Ap] the amount of a seed cannot depend"),
     ]);
     assert_errors("molecule types", "", &[("C()", "[C] `C` is declared twice"), ("D(x!1)", "[x!1] the declaration")]);
-    assert_errors("observables", "", &[("Molecules A(x)", "[A] an observable needs a name")]);
+    assert_errors("observables", "", &[
+        ("Molecules A(x)", "[A] an observable needs a name"),
+        ("Molecuels N A(x)", "[Molecuels] expected `Molecules` or `Species`"),
+    ]);
     assert_errors("reaction rule", "", &[("C() -> 0 k", "[reaction rule] unknown block `reaction rule`; did you mean")]);
     assert!(messages(&checked("# nothing\n"))[0].contains("there is no model here"));
 }

@@ -76,7 +76,10 @@ fn other_spellings_mean_the_same() {
         ("\n", " # é\r\n"),
         ("kon 0.5", "1 kon = 5e−1"),
         ("A(1,s~0) 10", "1 A( s~0, 1 ) 10"),
+        ("A(1,s~0) 10", "A(1,s~0) 10 molecules"),
+        ("A(1,s~0) 10", "A(1,s~0) 10;"),
         ("Molecules All A()", "All A"),
+        ("All A()", "All A()."),
         ("A(s~0) -> A(s~2P) kon", "1 first rule: A(s∼0) → \\ # goes on\n  A(s~2P) k\\\non"),
         ("A(1,s~0~2P)", "A(1,s~0~2P) population"),
         ("\"ode\"", "ode"),
@@ -86,6 +89,13 @@ fn other_spellings_mean_the_same() {
     ] {
         assert_eq!(meaning(&PLAIN.replace(plain, other)), meaning(PLAIN), "{other}");
     }
+}
+
+#[test]
+fn dots_after_brackets_can_be_missing_or_spare() {
+    let with =
+        |dots: &str| meaning(&PLAIN.replace("A(1,s~0) ", &format!("A(1!a,s~0){dots}A(1!a,s~0) ")));
+    assert_eq!([with(""), with("..")], [with("."), with(".")]);
 }
 
 #[test]

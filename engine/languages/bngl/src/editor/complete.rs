@@ -24,11 +24,12 @@ pub fn complete(files: &[SourceFile], cursor: Position) -> Option<Completions> {
         Some(Token { kind: Kind::Comment | Kind::Number(_), .. }) => return None,
         Some(Token { kind: Kind::Word, .. }) => replace = before.split_off_last()?.span,
         Some(Token { kind: Kind::Quoted, span, .. }) if span.end == cursor.offset => return None,
-        Some(Token { kind: Kind::Quoted | Kind::Unclosed, .. }) => {
+        Some(Token { kind: Kind::Quoted | Kind::Unclosed, span, .. }) => {
             before.split_off_last();
-            replace.start = typed.trim_end_matches(is_word_part).len() as u32;
+            replace.start = span.start.max(typed.trim_end_matches(is_word_part).len() as u32);
             is_quoted = true;
         }
+        Some(symbol) if cursor.offset < symbol.span.end => return None,
         _ => {}
     }
     // The word at the cursor stands in for what will be typed, and shows where its statement starts.

@@ -57,8 +57,12 @@ fn completions_fit_the_place() {
         let found = items.into_iter().map(|item| item.text).collect::<Vec<_>>().join(" ");
         assert!(found.starts_with(start), "{line}: {found}");
     }
-    for (name, line) in [(RULES, "# A(§"), ("parameters", "j 1§"), ("observables", "Species N§")]
-    {
+    for (name, line) in [
+        (RULES, "# A(§"),
+        (RULES, "C() -§> 0 k"),
+        ("parameters", "j 1§"),
+        ("observables", "Species N§"),
+    ] {
         let (files, cursor) = at_cursor(name, line);
         assert_eq!(complete(&files, cursor), None, "{line}");
     }

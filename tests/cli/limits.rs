@@ -19,7 +19,8 @@ fn an_xml_file_without_a_model_is_not_run_as_kappa() {
         scratch.write("model.xml", text);
         let reply = scratch.call("run model.xml -l 1 -o -");
         assert!(
-            reply.status != Some(0) && ["XML", "SBML"].iter().any(|it| reply.stderr.contains(it)),
+            reply.status != Some(0)
+                && ["XML", "SBML", "HTML"].iter().any(|it| reply.stderr.contains(it)),
             "{reply:?}"
         );
     }

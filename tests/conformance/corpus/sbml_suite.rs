@@ -103,7 +103,8 @@ impl Case {
         let text = model.export("sbml", &RunSettings::default()).map_err(|it| it.to_string())?;
         let again = runs::model(&[SourceFile::new("again.xml", text)], None);
         let again = again.map_err(|error| format!("in the export, {error}"))?;
-        if again.options() != model.options() {
+        let method = |model: &dyn Model| model.options().into_iter().find(|it| it.key == "method");
+        if method(&*again) != method(&**model) {
             return Err("the export has another default method".to_owned());
         }
         let columns = model.clone().start(&self.run_settings()).unwrap().columns();

@@ -38,19 +38,25 @@ impl Node {
     /// The child that `target` falls in, and what is left of `target` inside it.
     #[inline]
     fn find(&self, target: f64) -> (usize, f64) {
-        // Counting avoids a branch that could not be predicted.
         let mut starts = [0.0; FAN];
-        let mut passed = 0;
         for child in 1..FAN {
             starts[child] = starts[child - 1] + self.0[child - 1];
-            passed += usize::from(starts[child] <= target);
         }
-        let mut child = passed % FAN;
-        // Rounding can carry the target past the last child that has a weight.
-        while self.0[child] <= 0.0 && child > 0 {
-            child -= 1;
+        // Counting avoids a branch that could not be predicted. Numbers that are not negative have
+        // the order of their bits, which are compared sooner.
+        let is_passed = |start: &f64| usize::from(start.to_bits() <= target.to_bits());
+        let mut child = starts[1..].iter().map(is_passed).sum::<usize>() % FAN;
+        if self.0[child] <= 0.0 {
+            child = self.last_with_weight(child);
         }
         (child, target - starts[child])
+    }
+
+    /// Rounding can carry a target past the last child that has a weight.
+    #[cold]
+    #[inline(never)]
+    fn last_with_weight(&self, before: usize) -> usize {
+        self.0[..before].iter().rposition(|&weight| weight > 0.0).unwrap_or(0)
     }
 }
 

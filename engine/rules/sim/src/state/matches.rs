@@ -241,8 +241,12 @@ impl Matches {
         }
         let visited = &mut *self.visited;
         visited[0] = start;
-        let holds = steps[probe.steps()].iter().all(|step| take_step(step, mixture, visited));
-        holds.then(|| visited[at(probe.root)])
+        for step in &steps[probe.steps()] {
+            if !take_step(step, mixture, visited) {
+                return None;
+            }
+        }
+        Some(visited[at(probe.root)])
     }
 }
 

@@ -72,11 +72,15 @@ impl Memo {
     }
 
     /// The entry for an update of the word `old`, of which only the bits `relevant` matter.
-    #[inline]
+    #[inline(always)]
     pub fn get(&mut self, program: &Program, update: UpdateId, relevant: u32, old: u32) -> Entry {
         let key = u64::from(update.0 + 1) << 32 | u64::from(old & relevant);
-        let entry = self.entries[self.place(key)];
-        if entry.key == key { entry } else { self.compute(program, update, old, key) }
+        let mut place = self.place(key);
+        if self.entries[place].key != key {
+            self.compute(program, update, old, key);
+            place = self.place(key);
+        }
+        self.entries[place]
     }
 
     /// The merged walks of an entry's gains or losses, if they are merged.
@@ -97,7 +101,8 @@ impl Memo {
     }
 
     #[cold]
-    fn compute(&mut self, program: &Program, update: UpdateId, old: u32, key: u64) -> Entry {
+    #[inline(never)]
+    fn compute(&mut self, program: &Program, update: UpdateId, old: u32, key: u64) {
         let (update, _) = program.updates[update.at()];
         let new = update.apply(old);
         let passes = |watch: &Watch, word| watch.tests.iter().all(|test| test.passes(word));
@@ -125,7 +130,6 @@ impl Memo {
             entry.shared = self.shared.len() as u32;
         }
         self.insert(entry);
-        entry
     }
 
     fn insert(&mut self, entry: Entry) {

@@ -38,9 +38,10 @@ test("a slider reruns with the same seed, and its value can be written back", as
   ]);
   await expect.poll(() => ide.csv()).toBe(expected);
 
-  await ide.button("Write to text").click();
+  const write = ide.find("group", "k").getByRole("button", { name: "Write to text" });
+  await write.click();
   await expect(ide.editor).toContainText("%var: 'k' 5.0");
-  await expect(ide.button("Write to text")).toBeDisabled();
+  await expect(write).toBeDisabled();
 });
 
 test("an ensemble has the exact mean and spread, for any number of workers", async ({ ide }) => {

@@ -48,7 +48,7 @@ pub fn run_bar(app: &'static App) -> AnyView {
             <span class="limit" class:chosen=is_chosen title=LIMIT_HELP>{setting(app, "Time limit", typed_limit, limit)}</span>
             {setting(app, "Plot period", |settings| &mut settings.plot_period, period)}
             <span class="seed">{setting(app, "Seed", |settings| &mut settings.seed, seed)}</span>
-            {when(move || checker.outline(|outline| !outline.options.is_empty()), move || options(app))}
+            {options(app)}
         </div>
     }
     .into_any()
@@ -74,6 +74,7 @@ fn setting(
     })
 }
 
+/// The menu is there before the model is checked too, so that Run never moves under the pointer.
 fn options(app: &'static App) -> AnyView {
     let App { checker, workspace, .. } = *app;
     let chosen =
@@ -110,5 +111,9 @@ fn options(app: &'static App) -> AnyView {
     let button_content = view! {
         "Options" {move || count().map(|count| view! { <span class="badge">{count}</span> })} {icon(CHEVRON)}
     };
-    menu("options-menu", "Options", button_content.into_any(), each(keys, option))
+    let has_none = move || checker.outline(|outline| outline.options.is_empty());
+    let remark =
+        || view! { <small class="option">"There are none for this text."</small> }.into_any();
+    let content = (each(keys, option), when(has_none, remark)).into_any();
+    menu("options-menu", "Options", button_content.into_any(), content)
 }

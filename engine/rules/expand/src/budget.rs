@@ -112,6 +112,11 @@ impl<'a> Budget<'a> {
         }
     }
 
+    /// Forgets the polymer that has been seen, since something will stop it.
+    pub fn drop_suspicion(&mut self) {
+        self.suspicion = None;
+    }
+
     /// The error for a network that has more of something than `limit`.
     pub fn limit_error(&self, limit: usize, what: &str) -> Diagnostic {
         if let Some(suspicion) = &self.suspicion {

@@ -3,7 +3,7 @@
 use bindery_base::diagnostic::Diagnostic;
 use bindery_network::SpeciesId;
 use bindery_rules::port_graph::PortGraph;
-use bindery_rules::{AgentType, CompartmentId, Model, Pattern};
+use bindery_rules::{AgentType, CompartmentId, Model, Notation, Pattern};
 use rustc_hash::FxHashMap;
 
 use crate::budget::Budget;
@@ -37,8 +37,12 @@ pub fn place_of(model: &Model, complex: &Pattern) -> Option<CompartmentId> {
     model.complex_place(agents.filter_map(|agent| complex.place_of(&model.signatures, agent)))
 }
 
-fn has_exchangeable_sites(model: &Model, complex: &Pattern) -> bool {
-    complex.agents.iter().any(|agent| model.signatures[agent.kind].has_exchangeable_sites())
+/// Whether a complex gets its form from [`Pattern::canonical`], and not from a [`PortGraph`]. That
+/// is quicker on small complexes, and it decides the order of the agents in Kappa's species.
+fn needs_general_form(model: &Model, complex: &Pattern) -> bool {
+    const SMALL: usize = 16;
+    (model.notation == Notation::Bngl && complex.agents.len() > SMALL)
+        || complex.agents.iter().any(|agent| model.signatures[agent.kind].has_exchangeable_sites())
 }
 
 impl SpeciesList {
@@ -54,7 +58,7 @@ impl SpeciesList {
 
     /// The species that a complex is, if it is one of these.
     pub fn find(&self, model: &Model, complex: &Pattern) -> Option<SpeciesId> {
-        let code = if has_exchangeable_sites(model, complex) {
+        let code = if needs_general_form(model, complex) {
             complex.canonical(&model.signatures).code
         } else {
             let [agents] = &complex.components()[..] else { return None };
@@ -71,7 +75,7 @@ impl SpeciesList {
         budget: &mut Budget<'_>,
     ) -> Result<SpeciesId, Diagnostic> {
         let size = complex::size(complex);
-        if has_exchangeable_sites(model, complex) {
+        if needs_general_form(model, complex) {
             let form = complex.canonical(&model.signatures);
             budget.spend(3 * size + form.work)?;
             return self.find_or_add(model, form.code, || form.pattern, budget);

@@ -35,9 +35,9 @@ impl NetworkBounds {
         sizes.zip(self.on_sizes()).all(|(size, (_, most))| size <= most)
     }
 
-    /// Whether some bound may stop a complex from growing further.
+    /// Whether some bound on sizes may stop a complex from growing further.
     pub fn restrains(&self, complex: &Pattern) -> bool {
         let kinds = complex.agents.iter().map(|agent| agent.kind);
-        self.rounds.is_some() || self.sizes(kinds).any(|size| size > 1)
+        self.sizes(kinds).any(|size| size > 1)
     }
 }

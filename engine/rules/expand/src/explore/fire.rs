@@ -152,7 +152,7 @@ impl Explorer<'_> {
             products.push(self.intern(product)?);
             if self.found.species.len() > known {
                 self.budget.note_discovery(matches.id, product, || {
-                    let is_bounded = self.plan.bounds.restrains(product);
+                    let is_bounded = self.will_stop || self.plan.bounds.restrains(product);
                     if is_bounded { None } else { polymer_error(self.model, matches.id, product) }
                 });
             }

@@ -153,6 +153,8 @@ struct Explorer<'a> {
     sizes: Vec<Vec<usize>>,
     /// Where the centre was in the firings of the present rule, if several matches can share that.
     fired: FxHashSet<Vec<(SpeciesId, usize)>>,
+    /// The bound on rounds is likely to be reached before the network is too large.
+    will_stop: bool,
 }
 
 impl<'a> Explorer<'a> {
@@ -170,6 +172,7 @@ impl<'a> Explorer<'a> {
             energies: Vec::new(),
             sizes: Vec::new(),
             fired: FxHashSet::default(),
+            will_stop: plan.bounds.rounds.is_some(),
         }
     }
 
@@ -209,7 +212,7 @@ impl<'a> Explorer<'a> {
         let mut rules: Vec<_> = rules
             .map(|(id, summary)| RuleMatches::new(self.model, self.plan.bounds, id, summary))
             .collect();
-        let (mut round, mut round_end) = (0, self.found.species.len());
+        let (mut round, mut members) = (0, 0..self.found.species.len());
         let is_within = |round| self.plan.bounds.rounds.is_none_or(|rounds| round < rounds);
         for rule in rules.iter().filter(|rule| rule.parts.is_empty()) {
             if is_within(0) || rule.id.at() >= self.model.kinetic_rules().len() {
@@ -219,8 +222,10 @@ impl<'a> Explorer<'a> {
         }
         let mut next = 0;
         while next < self.found.species.len() {
-            if next == round_end {
-                (round, round_end) = (round + 1, self.found.species.len());
+            if next == members.end {
+                let before = members.len();
+                (round, members) = (round + 1, next..self.found.species.len());
+                self.forecast(round, [before, members.len()]);
             }
             if !is_within(round) {
                 self.found.is_cut_short = true;
@@ -230,6 +235,20 @@ impl<'a> Explorer<'a> {
             next += 1;
         }
         Ok(())
+    }
+
+    /// Judges from the sizes of a round and the one before whether the last round can be reached.
+    fn forecast(&mut self, round: usize, [before, size]: [usize; 2]) {
+        /// Growth by half in each of so many rounds passes the limit on species.
+        const MANY_ROUNDS: usize = 25;
+        /// The growth of smaller rounds says little.
+        const LEAST_SIZE: usize = 8;
+        let Some(rounds) = self.plan.bounds.rounds else { return };
+        let grows_fast = size >= LEAST_SIZE && 2 * size >= 3 * before;
+        self.will_stop = !grows_fast || rounds < round + MANY_ROUNDS;
+        if self.will_stop {
+            self.budget.drop_suspicion();
+        }
     }
 
     /// Fires a rule in every way that uses a species and none after it.

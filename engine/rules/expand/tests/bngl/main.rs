@@ -84,6 +84,17 @@ fn an_endless_network_is_refused_by_the_name_of_its_rule() {
 }
 
 #[test]
+fn a_bound_on_rounds_only_helps_if_it_can_be_reached() {
+    let size = |rule| {
+        let text = model(&[("species", "A(x,y) 1"), ("reaction rules", rule)]);
+        let bounds = NetworkBounds { rounds: Some(100), ..NetworkBounds::default() };
+        Expansion::new(Arc::new(checked(&text).model), &bounds).map(|it| it.species().len())
+    };
+    assert_eq!(size("A(x) + A(x,y) -> A(x!1).A(x,y!1) k").unwrap(), 101);
+    assert!(size("A(x) + A(y) -> A(x!1).A(y!1) k").unwrap_err().message.contains("builds polymers"));
+}
+
+#[test]
 fn a_chain_of_bounded_length_is_expanded_however_many_states_it_has() {
     let kinds = "A(x,y,n~1~2~3~4~5~6~7~8~9,s~u~p)";
     let grow = |n| format!("A(x,n~{n}) -> A(x!1,n~{n}).A(x,y!1,n~{},s~u) k;", n + 1);

@@ -91,7 +91,9 @@ fn a_bound_on_rounds_only_helps_if_it_can_be_reached() {
         Expansion::new(Arc::new(checked(&text).model), &bounds).map(|it| it.species().len())
     };
     assert_eq!(size("A(x) + A(x,y) -> A(x!1).A(x,y!1) k").unwrap(), 101);
-    assert!(size("A(x) + A(y) -> A(x!1).A(y!1) k").unwrap_err().message.contains("builds polymers"));
+    assert!(
+        size("A(x) + A(y) -> A(x!1).A(y!1) k").unwrap_err().message.contains("builds polymers")
+    );
 }
 
 #[test]

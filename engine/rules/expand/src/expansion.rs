@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::run::RunSettings;
 use bindery_network::{Method, NetworkModel};
-use bindery_rules::{Formula, Model, NetworkBounds, Pattern, Symmetry};
+use bindery_rules::{Model, NetworkBounds, Pattern, Symmetry};
 
 use crate::budget::Capacity;
 use crate::explore::{Explored, Plan, RateSummary};
@@ -52,19 +52,12 @@ impl Expansion {
         self.is_fixed[species]
     }
 
-    /// Each seed with the formula of its amount.
-    pub fn seeds(&self) -> impl Iterator<Item = (usize, &Formula)> {
-        self.model.inits.iter().enumerate().flat_map(|(index, init)| {
-            self.explored.seeded_by(&self.model, index).iter().map(|it| (it.at(), &init.amount))
-        })
-    }
-
     /// The amount of each species that the seeds give.
     pub fn initial_amounts(&self, parameters: &[(String, f64)]) -> Vec<f64> {
         self.explored.seed_amounts(&self.model, parameters)
     }
 
-    /// The number of reactions. Those of the same species with the same named law are one.
+    /// The number of reactions. Those of the same species with the same law are one.
     pub fn reaction_count(&self) -> usize {
         RateLaws::new(&self.model, Symmetry::None).merged(&self.explored.firings).len()
     }
@@ -75,8 +68,8 @@ impl Expansion {
     }
 
     /// The network for runs with a method. It is built once, and its species are these. Its columns
-    /// are the model's plots, and its quantities are the variables that are no constants. Each
-    /// constant is a parameter of its own, so a run needs [`Self::solver_parameters`].
+    /// are the model's plots. Each constant is a parameter of its own, so a run needs
+    /// [`Self::solver_parameters`].
     pub fn solver(&self, method: Method) -> Result<Arc<NetworkModel>, Diagnostic> {
         let is_stochastic = method != Method::Ode;
         let build = || {

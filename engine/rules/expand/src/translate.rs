@@ -9,8 +9,8 @@ use bindery_base::run::{ColumnKind, Limit, RunSettings};
 use bindery_base::source::Span;
 use bindery_network::formula::{self, Formula, Term};
 use bindery_network::{
-    Compartment, CompartmentId, Constant, ConstantId, Network, Observable, Quantity, Species,
-    SpeciesId, SpeciesKind,
+    Compartment, CompartmentId, Constant, ConstantId, Network, Observable, Species, SpeciesId,
+    SpeciesKind,
 };
 use bindery_rules::{self as kappa, EffectKind, Initial, Model, Notation, Rule, RuleId, Symmetry};
 
@@ -184,7 +184,7 @@ impl<'a> Translator<'a> {
             Some(Limit::Time(end)) => end,
             _ => f64::INFINITY,
         };
-        // However large the network is, each count can be a variable, a column and a quantity.
+        // However large the network is, each count can be a variable and a column.
         let counted: usize = counts.iter().map(|count| formula::measure(count).0).sum();
         Self {
             model,
@@ -197,7 +197,7 @@ impl<'a> Translator<'a> {
                 values: Vec::new(),
                 first_token: explored.species.len(),
                 time_limit,
-                terms_left: MAX_TERMS + 3 * counted,
+                terms_left: MAX_TERMS + 2 * counted,
             },
             updated_variables: BTreeMap::new(),
             updated_rates: BTreeMap::new(),
@@ -284,10 +284,6 @@ impl<'a> Translator<'a> {
                 let species = self.add_variable(name, value?, span)?;
                 self.updated_variables.insert(id, species);
                 value = Ok(formula::amount(species));
-            } else if let (true, None, Ok(value)) = (self.purpose.keeps_parameters, number, &value)
-            {
-                let value = self.formulas.copy(value, span)?;
-                self.network.quantities.push(Quantity { name, value, compartment: None });
             }
             self.formulas.variables.push(value);
         }

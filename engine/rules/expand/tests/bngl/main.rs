@@ -47,7 +47,7 @@ fn equal_sites_give_one_species_for_each_number_of_changes() {
     let sites = |site: &str| vec![site; 24].join(",");
     let (kinds, seeds) = (format!("A({})", sites("s~u~p")), format!("A({}) 1", sites("s~u")));
     let observables = format!("Species all A({})", sites("s"));
-    let rules = format!("A({},s~u) -> A({0},s~p) k", vec!["s"; 12].join(","));
+    let rules = format!("A({},s~u) -> A({0},s~p) k", ["s"; 12].join(","));
     let blocks = [
         ("molecule types", &kinds),
         ("species", &seeds),

@@ -248,3 +248,13 @@ fn a_failure_keeps_the_rows_so_far() {
         assert_eq!(table(&scratch, "m.gdat").len(), 3);
     }
 }
+
+#[test]
+fn a_name_that_is_left_for_fitting_can_be_set_and_swept() {
+    let scratch = with_actions(&DECAY.replace("k 0.5", "k k__FREE"), ODE);
+    scratch.call("check m.bngl").ends(2, "`k__FREE` has no value");
+    let run = scratch.output("run m.bngl -var k__FREE 2 -l 1 -p 1 -o -");
+    assert_decayed(column(&run, "A")[1], 100.0, 2.0);
+    let sweep = scratch.output("sweep m.bngl --vary k__FREE=1,2 --runs 1 -l 1 -p 1 -o -");
+    assert_decayed(column(&sweep, "mean")[6], 100.0, 2.0);
+}

@@ -50,7 +50,8 @@ impl Arguments {
 }
 
 /// Sets the varied variables as `-var` would, so that those defined by a formula can be varied too.
-/// A name that the model lacks is not set: it is most likely misspelt, and is refused later.
+/// A name that the model lacks is not set: it is most likely misspelt, and is refused later. The
+/// exception is one that the model reads and leaves undefined, such as BNGL's `k__FREE`.
 fn make_constant(axes: &[Axis], source: &mut Source) -> Outcome {
     let given = source.options.variables.clone();
     let set = |axis: &Axis| (axis.name.clone(), axis.value(0));
@@ -60,7 +61,11 @@ fn make_constant(axes: &[Axis], source: &mut Source) -> Outcome {
         let mut declared = parameters.iter().flatten().filter(|it| !is_declared_outside(it));
         declared.any(|parameter| parameter.name == axis.name)
     };
-    source.options.variables = given;
+    let with_all = std::mem::replace(&mut source.options.variables, given);
     source.options.variables.extend(axes.iter().filter(is_in_text).map(set));
+    let is_any_left_out = source.options.variables.len() < with_all.len();
+    if is_any_left_out && parameters.is_some() && source.try_compile()?.model.is_none() {
+        source.options.variables = with_all;
+    }
     Ok(())
 }

@@ -77,3 +77,10 @@ fn of_several_languages_the_first_that_compiles_is_taken() {
     assert_eq!(chosen(&files(DECAY), true), ["a.ka", "c.katie"]);
     assert_eq!(chosen(&files(RULES), true), ["b.xml"]);
 }
+
+#[test]
+fn a_bngl_model_keeps_its_table_and_its_queries() {
+    let model = "begin functions\nf() = TFUN(time(),'light.dat')\nend functions\n";
+    let files = [("about.txt", PROSE), ("m.bngl", model), ("light.dat", "0 1\n"), ("q.katie", "")];
+    assert_eq!(chosen(&files, true), ["m.bngl", "light.dat", "q.katie"]);
+}

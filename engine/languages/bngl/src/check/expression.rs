@@ -237,7 +237,10 @@ impl<'a> Resolver<'a> {
             let known = |value: &Expr<Leaf>| {
                 Formula::new(value.clone(), name.span).constant(&self.definitions.constants)
             };
-            let terms = special::terms_needed([a, b, z].map(known));
+            let values_now = [a, b, z].map(known);
+            // Finding the number of terms is slow, and of no use once the limit is passed.
+            self.spend(0)?;
+            let terms = special::terms_needed(values_now);
             let size = 4 + values.iter().map(special::size).sum::<usize>();
             self.spend((3 * terms).saturating_mul(size))?;
             return Ok(special::kummer_ratio([a, b, z], terms));

@@ -10,6 +10,9 @@ use super::lexer::Kind;
 use super::parser::Parser;
 use super::tree::{Comparison, Compartment, Definition, Molecule, Observable, Tree, Valued};
 
+/// The most arguments of a local function.
+const MAX_ARGUMENTS: usize = 100;
+
 impl Parser<'_> {
     /// Moves past the number that old files give each line, and says what and where it is.
     pub(super) fn line_number(&mut self) -> Option<(f64, Span)> {
@@ -78,6 +81,10 @@ impl Parser<'_> {
                 arguments = self.separated(",", |parser| parser.name("a name", Role::Label))?;
             }
             self.close(")", opening)?;
+        }
+        if let Some(Name { span, .. }) = arguments.get(MAX_ARGUMENTS) {
+            let message = format!("this function passes the limit of {MAX_ARGUMENTS} arguments");
+            return Err(Diagnostic::syntax(*span, message).hint("split it in two"));
         }
         self.definition(name, arguments)
     }

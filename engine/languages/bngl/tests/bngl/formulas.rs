@@ -1,5 +1,6 @@
 //! The values of formulas.
 
+use bindery_base::expr::Unary;
 use bindery_base::language::CompileOptions;
 use bindery_base::source::{SourceFile, Span};
 use bindery_bngl::check::{Checked, check};
@@ -55,7 +56,7 @@ fn only_a_minus_before_a_name_is_warned_of() {
 fn mratio_follows_its_parameters() {
     let checked = valid(&block("parameters", "z 2\na mratio(0,1,z)"));
     for z in [2.0, -3.0, 10.0, -40.0] {
-        let exact = bindery_base::expr::Unary::Exp.apply(z).mul_add(1.0 / z, -1.0 / z);
+        let exact = (Unary::Exp.apply(z) - 1.0) / z;
         let found = value_of(&checked, "a", &[("z".into(), z)]);
         assert!((found / exact - 1.0).abs() < 1e-10, "{z}: {found} is not {exact}");
     }

@@ -33,6 +33,7 @@ fn a_limit_is_named() {
             ),
             (block("observables", &format!("Molecules N {}A", "A.".repeat(500))), "500"),
             (block("molecule types", &molecule(1001)), "1000"),
+            (block("functions", &(molecule(101) + " = 1")), "100"),
             (block("species", &format!("A(x{}) 1", "!1".repeat(33))), "32"),
             (block("compartments", &lines(1002, |n| format!("V{n} 3 1"))), "1000"),
             (

@@ -88,6 +88,14 @@ fn run(id: &str, subject: &Subject, model: Arc<dyn Model>) {
     {
         run.advance(Slice::of(subject.work), &mut Output::default());
     }
+    let mut of_actions = settings.clone();
+    of_actions.set_follows_actions();
+    if model.about().has_actions
+        && let Ok(mut run) = model.clone().start(&of_actions)
+    {
+        // Generating the network takes a whole slice.
+        (0..2).for_each(|_| drop(run.advance(Slice::of(subject.work), &mut Output::default())));
+    }
     let Ok(mut run) = model.clone().start(&settings) else { return };
     run.advance(Slice::of(subject.work), &mut Output::default());
     if id == "estg" {

@@ -8,6 +8,7 @@ mod actions;
 pub mod check;
 pub mod editor;
 mod model;
+mod network;
 pub mod syntax;
 
 use std::sync::Arc;

@@ -11,10 +11,11 @@ use bindery_base::language::{
 use bindery_base::run::{Method, RunDefaults, RunSettings};
 use bindery_base::source::{Edit, SourceFile};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
-use bindery_expand::{Expansion, NET_FORMAT};
+use bindery_expand::NET_FORMAT;
 use bindery_rules as rules;
 
 use crate::actions::{ActionRun, SCAN_FILES, Script};
+use crate::network::OwnNetwork;
 
 const METHODS: [Method; 4] = [Method::Ode, Method::Network, Method::Leap, Method::Stochastic];
 
@@ -25,6 +26,7 @@ const LEAST_ROUNDED: f64 = 1000.0;
 pub struct BnglModel {
     rules: Arc<RuleModel>,
     script: Arc<Script>,
+    network: Arc<OwnNetwork>,
     /// The method of a run that chooses none, and a clause that says why.
     method: (Method, &'static str),
 }
@@ -43,7 +45,8 @@ impl BnglModel {
         model.settings.network_bounds = script.bounds().cloned().unwrap_or_default();
         let method = script.method().unwrap_or_else(|| method_for_seeds(&model));
         let rules = RuleModel::new(model, Arc::new(NoSyntax), query_files, options, numbers);
-        Self { rules: Arc::new(rules), script: Arc::new(script), method }
+        let network = Arc::new(OwnNetwork::new(rules.checked.clone()));
+        Self { rules: Arc::new(rules), script: Arc::new(script), network, method }
     }
 
     /// The methods, with the default first.
@@ -58,6 +61,26 @@ impl BnglModel {
         let mut filled = settings.clone();
         filled.set_method(settings.method(&self.methods())?);
         Ok(filled)
+    }
+
+    /// Starts an ordinary run. ODEs that differ from the text's only in their constants are solved on
+    /// the network that is kept. If that is endless, leaving out the rules of rate 0 may still end it.
+    fn start_ordinary(&self, settings: RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
+        let is_plain = |(key, value): (&String, &String)| match key.as_str() {
+            Method::OPTION => value == Method::Ode.key(),
+            key => ["rtol", "atol", SCAN_FILES[0]].contains(&key),
+        };
+        let (model, constants) = (&self.network.model, self.network.model.constants(&[]));
+        let is_constant =
+            |name| model.variable_named(name).is_some_and(|it| constants[it.at()].is_some());
+        if settings.options.iter().all(is_plain)
+            && settings.parameters.iter().all(|(name, _)| is_constant(name))
+            && let Ok(expansion) = self.network.expansion()
+        {
+            let parameters = expansion.solver_parameters(&settings.parameters);
+            return expansion.solver(Method::Ode)?.start(&RunSettings { parameters, ..settings });
+        }
+        self.rules.clone().start(&settings)
     }
 
     fn method_option(&self) -> RunOption {
@@ -128,20 +151,19 @@ impl Model for BnglModel {
 
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
         if !settings.follows_actions() {
-            return self.rules.clone().start(&self.with_method(settings)?);
+            return self.start_ordinary(self.with_method(settings)?);
         }
         let method =
             settings.option(Method::OPTION).map(|_| settings.method(&METHODS)).transpose()?;
-        let (model, script) = (self.rules.checked.clone(), self.script.clone());
-        Ok(Box::new(ActionRun::start(model, script, settings, method)?))
+        let (network, script) = (self.network.clone(), self.script.clone());
+        Ok(Box::new(ActionRun::start(network, script, settings, method, self.views())?))
     }
 
     /// The network-free method is named for a model that has no network to run on.
     fn faster_methods(self: Arc<Self>, settings: &RunSettings) -> Vec<Method> {
         let Ok(filled) = self.with_method(settings) else { return Vec::new() };
-        let model = &self.rules.checked;
         let is_free = filled.option(Method::OPTION) == Some(Method::Stochastic.key());
-        if !is_free && Expansion::new(model.clone(), &model.settings.network_bounds).is_err() {
+        if !is_free && self.network.expansion().is_err() {
             Vec::from_iter(self.rules.size_error(&filled).is_none().then_some(Method::Stochastic))
         } else if settings.follows_actions() {
             Vec::new()

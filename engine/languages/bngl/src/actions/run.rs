@@ -11,7 +11,7 @@ use bindery_base::run::{
     ActionTable, Column, Ending, Limit, Method, Output, Progress, RunSettings, Slice, Status,
 };
 use bindery_base::source::Span;
-use bindery_rules::Model;
+use bindery_base::view::{Block, Pane, View, ViewInfo, ViewRequest};
 
 use super::Outcome;
 use super::course::{Course, Order};
@@ -19,6 +19,7 @@ use super::results::{Results, columns, title};
 use super::scan::Scanning;
 use super::script::{Format, Kind, Script, Simulate, Step};
 use super::state::State;
+use crate::network::OwnNetwork;
 
 /// The option that says whether each run of a scan writes its files, and its value if not.
 pub const SCAN_FILES: [&str; 2] = ["scan-files", "none"];
@@ -48,15 +49,18 @@ pub struct ActionRun {
     runs: u64,
     events: u64,
     failure: Option<Diagnostic>,
+    /// The panels of the model.
+    panels: Vec<ViewInfo>,
 }
 
 impl ActionRun {
     /// A run that has not begun. `method` replaces that of every action.
     pub fn start(
-        model: Arc<Model>,
+        network: Arc<OwnNetwork>,
         script: Arc<Script>,
         settings: &RunSettings,
         method: Option<Method>,
+        panels: Vec<ViewInfo>,
     ) -> Outcome<Self> {
         script.refusal.clone().map_or(Ok(()), Err)?;
         let mut results = Results::default();
@@ -67,7 +71,7 @@ impl ActionRun {
         }));
         Ok(Self {
             steps: script.steps.iter().rev().cloned().collect(),
-            state: State::new(model, script, &settings.parameters)?,
+            state: State::new(network, script, &settings.parameters)?,
             settings: settings.clone(),
             method,
             scan: None,
@@ -79,6 +83,7 @@ impl ActionRun {
             runs: 0,
             events: 0,
             failure: None,
+            panels,
         })
     }
 
@@ -280,6 +285,14 @@ impl Run for ActionRun {
 
     /// The actions have their own limits.
     fn set_limit(&mut self, _limit: Option<Limit>) {}
+
+    /// The panels among the results are about the molecules of one run.
+    fn panel(&mut self, request: &ViewRequest) -> Option<View> {
+        self.panels.iter().find(|panel| panel.id == request.id && panel.pane == Pane::Results)?;
+        let text = "This panel shows one network-free run, and not the actions of the file. \
+                    Give a time limit, choose that method under Options, and press Run.";
+        Some(View::of(vec![Block::Paragraph(text.into())]))
+    }
 
     fn planned_files(&self) -> Vec<String> {
         let files = self.state.script.steps.iter().flat_map(|step| match &step.kind {

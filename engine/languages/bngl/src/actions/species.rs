@@ -7,11 +7,14 @@ use bindery_rules::{Initial, Model, NetworkBounds, Pattern, Seed};
 use rustc_hash::FxHashMap;
 
 use super::Outcome;
+use crate::network::OwnNetwork;
 
 /// The seeds in the order of the text, and then the species that the expansion, a network-free run
 /// or an action has added. A species keeps its position.
 pub struct KnownSpecies {
+    /// That of the text, unless an action has changed the size of a compartment.
     pub model: Arc<Model>,
+    own: Arc<OwnNetwork>,
     all: Vec<Pattern>,
     /// The position of each of the first `indexed` species, by its canonical code. It is filled when
     /// a species is looked up.
@@ -23,7 +26,7 @@ pub struct KnownSpecies {
 
 /// An expansion, with the position of each of its species among the known ones.
 pub struct Network {
-    pub expansion: Expansion,
+    pub expansion: Arc<Expansion>,
     pub positions: Vec<usize>,
     /// So many of the known species were its seeds.
     seeds: usize,
@@ -31,14 +34,15 @@ pub struct Network {
 
 impl KnownSpecies {
     /// The seeds of a model.
-    pub fn new(model: Arc<Model>) -> Self {
+    pub fn new(own: Arc<OwnNetwork>) -> Self {
+        let model = own.model.clone();
         let species = model.inits.iter().map(|init| match init.what {
             Initial::Agents(rule) => model.rules[rule.at()].right(&model.signatures),
             Initial::Token(_) => Pattern::default(),
         });
         let (all, index, bounds) =
             (species.collect(), FxHashMap::default(), NetworkBounds::default());
-        Self { model, all, index, indexed: 0, network: None, bounds }
+        Self { model, own, all, index, indexed: 0, network: None, bounds }
     }
 
     pub fn count(&self) -> usize {
@@ -117,7 +121,13 @@ impl KnownSpecies {
             true => self.model.clone(),
             false => Arc::new(self.model_from((0..seeds).map(|at| (at, 0.0)))),
         };
-        let expansion = Expansion::new(model, &self.bounds)?;
+        let is_own =
+            Arc::ptr_eq(&model, &self.own.model) && self.bounds == model.settings.network_bounds;
+        let expansion = if is_own {
+            self.own.expansion()?
+        } else {
+            Arc::new(Expansion::new(model, &self.bounds)?)
+        };
         let known = self.all.iter().zip(0..).filter_map(|(it, at)| Some((expansion.find(it)?, at)));
         let known: FxHashMap<usize, usize> = known.collect();
         let position = |(number, species): (usize, &Pattern)| {

@@ -15,6 +15,7 @@ use super::Outcome;
 use super::script::{Format, Number, Script, Stored};
 use super::species::KnownSpecies;
 use super::values::{Moment, Parameters};
+use crate::network::OwnNetwork;
 
 /// The amount of each known species. One that has neither a formula nor a number has none.
 #[derive(Clone, Default)]
@@ -63,7 +64,12 @@ pub struct State {
 
 impl State {
     /// The state before the first action, with new values for some parameters.
-    pub fn new(model: Arc<Model>, script: Arc<Script>, given: &[(String, f64)]) -> Outcome<Self> {
+    pub fn new(
+        network: Arc<OwnNetwork>,
+        script: Arc<Script>,
+        given: &[(String, f64)],
+    ) -> Outcome<Self> {
+        let model = network.model.clone();
         let known = |(name, value): &(String, f64)| {
             let variable = model.variable_named(name).filter(|it| !script.observables.contains(it));
             let unknown = || Diagnostic::error(None, format!("there is no parameter `{name}`"));
@@ -74,7 +80,7 @@ impl State {
         Ok(Self {
             script,
             amounts: Amounts::of_seeds(&model),
-            species: KnownSpecies::new(model),
+            species: KnownSpecies::new(network),
             time: None,
             first_parameters: parameters.clone(),
             parameters,

@@ -1,5 +1,6 @@
 //! The parser, the checker and the editor's help: text goes in, and text comes out.
 
+mod actions;
 mod diagnostics;
 mod editor;
 mod formulas;

@@ -31,12 +31,18 @@ impl Choices {
             choices.pinned.set(None);
         });
         // Each run or scan of a model's actions has an x axis of its own.
-        let results = app.runner.results;
+        let (results, origin) = (app.runner.results, app.runner.origin);
         Effect::new(move |before: Option<Option<(usize, bool)>>| {
             let is_logarithmic =
                 |at: usize| Some(results.all.read_untracked().get(at)?.is_logarithmic);
             let shown = results.shown.get().and_then(|at| Some((at, is_logarithmic(at)?)));
             let before = before.flatten();
+            if origin.read().as_ref().is_some_and(|origin| !origin.follows_actions) {
+                if let Some((_, true)) = before {
+                    choices.viewport.write().logarithmic[0] = false;
+                }
+                return None;
+            }
             if let Some((_, is_logarithmic)) = shown.filter(|_| shown != before) {
                 let mut viewport = choices.viewport.write();
                 (viewport.logarithmic[0], viewport.zoom) = (is_logarithmic, None);
@@ -212,15 +218,15 @@ fn remarks(app: &App, has_bands: bool) -> String {
     let Some((table, origin)) = table.as_ref().zip(origin) else { return String::new() };
     let about = &origin.outline.about;
     let is_usual = |(key, value): (&String, &String)| table.settings.option(key) == Some(value);
+    let results = app.runner.results;
+    let shown = results.shown.get().and_then(|at| Some(results.all.read().get(at)?.title.clone()));
     let remarks = [
         (table.columns.len() < 2).then(|| "The model has no observables.".to_owned()),
         about.plot_options.iter().all(is_usual).then(|| about.plot_remark.clone()),
         (table.columns.len() > 1 && app.runner.duration_reason() == Some(Reason::IsFlat)).then(|| {
             "No curve changes. If the model starts with nothing, set some amounts under Parameters.".into()
         }),
-        origin.follows_actions.then(|| {
-            "These are the results of the file's actions. A time limit gives one run from the seed species.".into()
-        }),
+        shown.map(|title| format!("{title}. With a time limit, Run leaves out the actions.")),
         has_bands.then(|| "A band shows the range of a dense curve, and the line its mean.".into()),
         (table.stride() > 1).then(|| format!("One row in {} is kept.", table.stride())),
     ];

@@ -51,7 +51,9 @@ def bionetgen() -> Path:
     """The folder that has BNG2.pl, and run_network and NFsim under `bin`."""
     package = importlib.util.find_spec("bionetgen")
     if package is None or package.origin is None:
-        raise SystemExit("BioNetGen comes with the Python package bionetgen, which is not installed")
+        raise SystemExit(
+            "BioNetGen comes with the Python package bionetgen, which is not installed"
+        )
     return Path(package.origin).parent / ("bng-mac" if sys.platform == "darwin" else "bng-linux")
 
 

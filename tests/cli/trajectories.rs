@@ -1,7 +1,7 @@
 //! A seed gives the same run in every release, because links and papers rely on it.
 //!
-//! Each `.csv` file in `trajectories/` was written by the first version that had its method. Only the correction of a wrong
-//! result may change one.
+//! Each table in `trajectories/` was written by the first version that had its language and method.
+//! Only the correction of a wrong result may change one.
 
 use std::fs::read_to_string;
 
@@ -66,4 +66,17 @@ pin! {
     estg: "clones.estg" "",
     estg_time_in_rates: "seasons.estg" "",
     estg_ode: "seasons.estg" "--method ode",
+    bngl: "dimers.bngl" "",
+    bngl_network: "dimers.bngl" "--method network",
+    bngl_leap: "dimers.bngl" "--method leap -var volume 1e4",
+    bngl_ode: "dimers.bngl" "--method ode",
+}
+
+#[test]
+fn bngl_actions() {
+    let (folder, scratch) = (repository().join("tests/cli/trajectories"), Scratch::new());
+    let read = |name: &str| read_to_string(folder.join(name)).unwrap();
+    scratch.write("dimers.bngl", read("dimers.bngl"));
+    scratch.call("run dimers.bngl -seed 7").succeeds();
+    assert_eq!(scratch.read("dimers.gdat"), read("bngl_actions.gdat"));
 }

@@ -68,6 +68,11 @@ pub struct NetworkModel {
 }
 
 impl NetworkModel {
+    /// The network of each variation.
+    pub fn networks(&self) -> impl Iterator<Item = &Network> {
+        self.variations.iter().map(|variation| &*variation.network)
+    }
+
     /// `files` are those that the spans in the variations point into.
     pub fn new(mut variations: Vec<Variation>, files: &[SourceFile]) -> Self {
         if variations.is_empty() {

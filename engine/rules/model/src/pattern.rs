@@ -113,6 +113,22 @@ impl Pattern {
         SiteType { agent: self.agents[port.agent].kind, site: port.site }
     }
 
+    /// The pattern with the sites of some agents moved. They must be bound only to each other.
+    pub fn renamed(&self, agents: &[usize], image: impl Fn(Port) -> SiteId) -> Self {
+        let mut pattern = self.clone();
+        for &agent in agents {
+            let mentions = &mut pattern.agents[agent].sites;
+            for mention in mentions.iter_mut() {
+                mention.site = image(Port { agent, site: mention.site });
+                if let Link::Bond(other) = &mut mention.link {
+                    other.site = image(*other);
+                }
+            }
+            mentions.sort_by_key(|mention| mention.site);
+        }
+        pattern
+    }
+
     /// The agents of each connected component. Each agent but the first of its component is bound
     /// to one before it.
     pub fn components(&self) -> Vec<Vec<usize>> {

@@ -1,4 +1,4 @@
-//! Reads, writes, replays and analyses the traces of Kappa runs.
+//! Reads, writes, replays and analyses the traces of Kappa and BNGL runs.
 //!
 //! A trace is a [`Header`] and a sequence of [`Step`]s. A [`Reader`] gives them from Bindery's
 //! compact format or from KaSim's JSON, and a [`Replay`] rebuilds the mixture around each step.
@@ -9,6 +9,7 @@
 #![warn(missing_docs)]
 
 mod compact;
+mod complex_watch;
 mod header;
 mod html;
 pub mod influence;

@@ -1,6 +1,7 @@
 //! The Why panel: the causal stories of an observable or a rule.
 
 use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::expr::Expr;
@@ -52,7 +53,7 @@ struct Topic {
 }
 
 impl Panel {
-    pub fn view(&mut self, request: &ViewRequest, recording: &Recording, model: &Model) -> View {
+    pub fn view(&mut self, request: &ViewRequest, recording: &Recording, model: &Arc<Model>) -> View {
         let (mut form, mut progress) = (Form::new(request), None);
         let blocks = match self.advance(&mut form, recording, model) {
             Ok(Work::Running(analysis)) => {
@@ -72,7 +73,7 @@ impl Panel {
         request: &ViewRequest,
         name: &str,
         recording: &Recording,
-        model: &Model,
+        model: &Arc<Model>,
     ) -> Result<String, Diagnostic> {
         let Work::Done(found) = self.advance(&mut Form::new(request), recording, model)? else {
             return Err(not_ready());
@@ -90,7 +91,7 @@ impl Panel {
         &mut self,
         form: &mut Form,
         recording: &Recording,
-        model: &Model,
+        model: &Arc<Model>,
     ) -> Result<&Work, Diagnostic> {
         let topics = topics(model, recording);
         let index = choose_topic(form, &topics, model)?;
@@ -102,8 +103,12 @@ impl Panel {
             Settings { subject: index, compression, max_occurrences, steps: recording.steps };
         self.latest.take_if(|(previous, _)| *previous != settings);
         let start = |reader| {
-            let subject = topics[index].subject.clone();
-            Work::Running(Box::new(Analysis::new(reader, subject, compression, max_occurrences)))
+            let Topic { subject, pattern, .. } = &topics[index];
+            let analysis = Analysis::new(reader, subject.clone(), compression, max_occurrences);
+            Work::Running(Box::new(match *pattern {
+                Some(pattern) => analysis.with_pattern_of(model, pattern),
+                None => analysis,
+            }))
         };
         let (_, work) = self.latest.get_or_insert_with(|| {
             let open = recording.reader_factory();

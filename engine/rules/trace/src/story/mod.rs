@@ -10,10 +10,13 @@ mod minimize;
 mod past;
 mod subject;
 
+use std::sync::Arc;
+
 use bindery_base::diagnostic::Diagnostic;
-use bindery_rules::{AgentType, RuleId};
+use bindery_rules::{AgentType, Model, PatternId, RuleId};
 use rustc_hash::FxHashMap;
 
+use crate::complex_watch::ComplexWatcher;
 use crate::{Cause, Reader, Replay, Watcher};
 pub use export::Format;
 use history::{EventId, History};
@@ -98,6 +101,8 @@ pub struct Analysis<'a> {
     replay: Replay,
     subject: Subject,
     watcher: Option<Watcher>,
+    /// It takes the place of `watcher` for a pattern that lies within one complex.
+    complex_watcher: Option<ComplexWatcher>,
     history: History,
     selection: past::Selection,
     occurrences: Vec<EventId>,
@@ -121,6 +126,7 @@ impl<'a> Analysis<'a> {
             reader: Some(reader),
             subject: subject.into(),
             watcher: None,
+            complex_watcher: None,
             history: History::default(),
             selection: past::Selection::default(),
             occurrences: Vec::new(),
@@ -138,6 +144,16 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    /// Says that the pattern of the subject is this one of the model that was run. If the model counts
+    /// it within complexes, as BNGL does, it then matches with any of its equal sites and only within
+    /// one complex.
+    #[must_use]
+    pub fn with_pattern_of(mut self, model: &Arc<Model>, pattern: PatternId) -> Self {
+        let is_within = model.countings.contains_key(&pattern);
+        self.complex_watcher = is_within.then(|| ComplexWatcher::new(model.clone(), pattern));
+        self
+    }
+
     /// Does all the work at once.
     pub fn run(self) -> Result<Stories, Diagnostic> {
         self.run_within(u64::MAX)
@@ -152,7 +168,8 @@ impl<'a> Analysis<'a> {
     }
 
     fn stories_so_far(&self) -> Stories {
-        let has_overflowed = self.watcher.as_ref().is_some_and(Watcher::has_overflowed);
+        let has_overflowed = self.watcher.as_ref().is_some_and(Watcher::has_overflowed)
+            || self.complex_watcher.as_ref().is_some_and(|watcher| watcher.has_overflowed);
         let mut found = Stories { has_overflowed, ..self.found.clone() };
         found.stories.sort_by_key(|story| std::cmp::Reverse(story.count));
         found
@@ -187,7 +204,7 @@ impl<'a> Analysis<'a> {
             self.history.index_writers();
             return Ok(0);
         };
-        if let (Subject::Pattern(name, pattern), None) = (&self.subject, &self.watcher)
+        if let (Subject::Pattern(name, pattern), None, None) = (&self.subject, &self.watcher, &self.complex_watcher)
             && step.shape.cause != Cause::Initial
         {
             self.watcher = Some(Watcher::new(name, pattern, self.replay.after()));
@@ -214,6 +231,15 @@ impl<'a> Analysis<'a> {
             for agents in matches.iter().take(self.max_occurrences - self.occurrences.len()) {
                 let event = self.history.add_match(watcher.shape(), agents, self.replay.after())?;
                 self.occurrences.push(event);
+            }
+        }
+        if let (Subject::Pattern(name, _), Some(watcher)) = (&self.subject, &mut self.complex_watcher)
+            && step.shape.cause != Cause::Initial
+        {
+            let matches = watcher.new_matches(name, &self.replay);
+            self.found.occurrences += matches.len();
+            for (shape, agents) in matches.iter().take(self.max_occurrences - self.occurrences.len()) {
+                self.occurrences.push(self.history.add_match(shape, agents, self.replay.after())?);
             }
         }
         Ok((self.found.occurrences - earlier) as u64)

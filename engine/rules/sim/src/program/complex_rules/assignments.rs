@@ -34,22 +34,6 @@ fn image(maps: &[SiteMap], port: Port) -> SiteId {
     maps.get(port.agent).and_then(|map| *map.get(port.site.at())?).unwrap_or(port.site)
 }
 
-/// A pattern with the sites of some agents moved. They must be bound only to each other.
-pub fn renamed(pattern: &Pattern, agents: &[usize], image: impl Fn(Port) -> SiteId) -> Pattern {
-    let mut pattern = pattern.clone();
-    for &agent in agents {
-        let mentions = &mut pattern.agents[agent].sites;
-        for mention in mentions.iter_mut() {
-            mention.site = image(Port { agent, site: mention.site });
-            if let Link::Bond(other) = &mut mention.link {
-                other.site = image(*other);
-            }
-        }
-        mentions.sort_by_key(|mention| mention.site);
-    }
-    pattern
-}
-
 /// All assignments of some agents of a pattern, unless there are more than `limit`. A `singled_out`
 /// site is never taken to be the same as another.
 pub fn assignments(
@@ -77,7 +61,7 @@ pub fn assignments(
         for ((&agent, maps), chosen) in agents.iter().zip(&options).zip(choice) {
             sites[agent] = maps[chosen].clone();
         }
-        let pattern = renamed(pattern, agents, |port| image(&sites, port));
+        let pattern = pattern.renamed(agents, |port| image(&sites, port));
         Assignment { pattern, multiplicity, sites }
     };
     Some(choices(options.iter().map(Vec::len).collect()).map(assignment).collect())

@@ -29,7 +29,6 @@ use rustc_hash::FxHashMap;
 use super::Program;
 use super::action::Action;
 use super::component::ComponentId;
-pub use assignments::renamed;
 use contacts::Contacts;
 pub use counts::{Count, Counter, Filter, Fixed, Sum, Tally, amount_for, matches_needed};
 pub use local::{Sorting, Unit};

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::outcome::Moves;
 use crate::program::case::CaseId;
-use crate::program::complex_rules::{ReactantPlan, Variant, renamed};
+use crate::program::complex_rules::{ReactantPlan, Variant};
 use crate::state::{AgentId, State};
 
 /// One change of the mixture by a rule about whole complexes.
@@ -124,7 +124,7 @@ impl State {
             let Some((context, found)) = reactant.context.as_ref().zip(found.as_ref()) else {
                 continue;
             };
-            let left = renamed(written, context.matcher.agents(), |port| {
+            let left = written.renamed(context.matcher.agents(), |port| {
                 context.matcher.site(found, port)
             });
             rule.left.agents[reactant.agents.clone()]

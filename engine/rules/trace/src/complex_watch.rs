@@ -6,7 +6,8 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use bindery_rules::{
-    AgentGraph, AgentType, CompartmentId, Match, Matcher, Model, Pattern, PatternId, Port, SiteId, StateId,
+    AgentGraph, AgentType, CompartmentId, Match, Matcher, Model, Pattern, PatternId, Port, SiteId,
+    StateId,
 };
 
 use crate::{AgentId, Cause, End, MAX_NEW_MATCHES, Replay, Shape, State};
@@ -70,7 +71,8 @@ impl ComplexWatcher {
     /// The matches that the replay's latest step made, each with the shape of its observation.
     pub fn new_matches(&mut self, name: &str, replay: &Replay) -> Vec<(Shape, Vec<AgentId>)> {
         let place = self.model.countings.get(&self.pattern).and_then(|counting| counting.place);
-        let (mut near, is_whole) = (replay.touched().to_vec(), self.joined.is_some() || place.is_some());
+        let (mut near, is_whole) =
+            (replay.touched().to_vec(), self.joined.is_some() || place.is_some());
         if is_whole {
             // A match may then be new although the step has touched none of its agents.
             let mut members = BTreeSet::new();
@@ -81,7 +83,8 @@ impl ComplexWatcher {
             }
             near = members.into_iter().collect();
         }
-        let [before, after] = [replay.before(), replay.after()].map(|it| self.matches(it, &near, is_whole));
+        let [before, after] =
+            [replay.before(), replay.after()].map(|it| self.matches(it, &near, is_whole));
         let Some((before, after)) = before.zip(after) else {
             self.has_overflowed = true;
             return Vec::new();
@@ -97,7 +100,8 @@ impl ComplexWatcher {
     /// The matches that have one of the agents `near`, or that are in a complex with one if it
     /// `is_whole`. There are none if they are too many.
     fn matches(&self, state: State, near: &[AgentId], is_whole: bool) -> Option<Matches> {
-        let (mut matches, mut found, mut seen) = (Matches::new(), Match::default(), BTreeSet::new());
+        let (mut matches, mut found, mut seen) =
+            (Matches::new(), Match::default(), BTreeSet::new());
         found.max_work = Some(MAX_WORK);
         for &agent in near {
             let mut scope = Vec::new();
@@ -109,7 +113,8 @@ impl ComplexWatcher {
                 continue;
             }
             for matcher in &self.matchers[..if is_whole { 1 } else { self.matchers.len() }] {
-                let (root, scope) = ((!is_whole).then_some(agent.at()), scope.iter().map(|it| it.at()));
+                let (root, scope) =
+                    ((!is_whole).then_some(agent.at()), scope.iter().map(|it| it.at()));
                 let visit = |found: &Match| self.add(&mut matches, matcher, found);
                 matcher.search(&state, root, scope, &mut found, visit).continue_value()?;
             }
@@ -129,7 +134,13 @@ impl ComplexWatcher {
         let agents = (0..pattern.agents.len()).filter_map(|agent| matcher.agent(found, agent));
         let sites = self.written.iter().map(|&port| matcher.site(found, port));
         let numbered = || pattern.renamed(matcher.agents(), |port| matcher.site(found, port));
-        matches.entry((agents.map(AgentId::new).collect(), sites.collect())).or_insert_with(numbered);
-        if matches.len() < MAX_NEW_MATCHES { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        matches
+            .entry((agents.map(AgentId::new).collect(), sites.collect()))
+            .or_insert_with(numbered);
+        if matches.len() < MAX_NEW_MATCHES {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
     }
 }

@@ -53,7 +53,12 @@ struct Topic {
 }
 
 impl Panel {
-    pub fn view(&mut self, request: &ViewRequest, recording: &Recording, model: &Arc<Model>) -> View {
+    pub fn view(
+        &mut self,
+        request: &ViewRequest,
+        recording: &Recording,
+        model: &Arc<Model>,
+    ) -> View {
         let (mut form, mut progress) = (Form::new(request), None);
         let blocks = match self.advance(&mut form, recording, model) {
             Ok(Work::Running(analysis)) => {

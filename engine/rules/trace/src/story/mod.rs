@@ -204,7 +204,8 @@ impl<'a> Analysis<'a> {
             self.history.index_writers();
             return Ok(0);
         };
-        if let (Subject::Pattern(name, pattern), None, None) = (&self.subject, &self.watcher, &self.complex_watcher)
+        if let (Subject::Pattern(name, pattern), None, None) =
+            (&self.subject, &self.watcher, &self.complex_watcher)
             && step.shape.cause != Cause::Initial
         {
             self.watcher = Some(Watcher::new(name, pattern, self.replay.after()));
@@ -233,13 +234,20 @@ impl<'a> Analysis<'a> {
                 self.occurrences.push(event);
             }
         }
-        if let (Subject::Pattern(name, _), Some(watcher)) = (&self.subject, &mut self.complex_watcher)
+        if let (Subject::Pattern(name, _), Some(watcher)) =
+            (&self.subject, &mut self.complex_watcher)
             && step.shape.cause != Cause::Initial
         {
             let matches = watcher.new_matches(name, &self.replay);
             self.found.occurrences += matches.len();
-            for (shape, agents) in matches.iter().take(self.max_occurrences - self.occurrences.len()) {
-                self.occurrences.push(self.history.add_match(shape, agents, self.replay.after())?);
+            for (shape, agents) in
+                matches.iter().take(self.max_occurrences - self.occurrences.len())
+            {
+                self.occurrences.push(self.history.add_match(
+                    shape,
+                    agents,
+                    self.replay.after(),
+                )?);
             }
         }
         Ok((self.found.occurrences - earlier) as u64)

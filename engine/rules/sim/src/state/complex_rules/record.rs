@@ -124,9 +124,8 @@ impl State {
             let Some((context, found)) = reactant.context.as_ref().zip(found.as_ref()) else {
                 continue;
             };
-            let left = written.renamed(context.matcher.agents(), |port| {
-                context.matcher.site(found, port)
-            });
+            let left =
+                written.renamed(context.matcher.agents(), |port| context.matcher.site(found, port));
             rule.left.agents[reactant.agents.clone()]
                 .clone_from_slice(&left.agents[reactant.agents.clone()]);
         }

@@ -60,7 +60,13 @@ impl<'a> WholeRule<'a> {
     ) -> Result<Option<Vec<Pattern>>, Diagnostic> {
         let before = &application;
         let copied = self.details.copied_states.iter();
-        let copied: Vec<_> = copied.map(|it| before.mixture.site(before.at(it[0])).state).collect();
+        // The two sites may list their states in different orders.
+        let copy = |&[source, target]: &[Port; 2]| {
+            let names = |port| &self.model.signatures[before.rule.site_type(port)].states;
+            let name = &names(source)[before.mixture.site(before.at(source)).state?.at()];
+            names(target).iter().position(|it| it == name).map(StateId::new)
+        };
+        let copied: Vec<_> = copied.map(copy).collect();
         if !self.model.compartments.is_empty() {
             self.transport(&mut application, offsets)?;
         }

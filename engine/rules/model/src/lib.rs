@@ -52,6 +52,7 @@ pub use dialect::Dialect;
 pub use files::{FileKind, NamedFile, influence_file, snapshot_file};
 pub use intervention::{Alarm, Effect, EffectKind, InfluenceMode, Intervention, TextPart, Tracked};
 pub use matching::{AgentGraph, Match, Matcher};
+pub use numbering::Numbering;
 pub use pattern::{Link, Pattern, PatternAgent, PatternSite, Port};
 pub use plots::{RuleMeasure, RulePlot};
 pub use print::{WrittenComplex, bngl_formula};

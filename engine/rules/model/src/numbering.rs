@@ -3,16 +3,33 @@
 //! A *numbering* puts each mentioned site on one of the sites of its name. Numberings that only
 //! exchange sites of which the same is said give the same text, and are listed once.
 
-use crate::{AgentSignature, Link, Pattern, PatternSite, Port, Rule, Signatures, SiteId, SiteRole};
+use crate::{AgentSignature, Pattern, PatternSite, Port, Rule, Signatures, SiteId, SiteRole};
 
 impl Pattern {
     /// Each numbering with the number of assignments of sites that give it, or nothing if there are
     /// more than `limit`.
     pub fn numberings(&self, signatures: &Signatures, limit: usize) -> Option<Vec<(Self, f64)>> {
-        let agents = (0..self.agents.len()).map(|agent| Mentions::of(signatures, &[self], agent));
-        let agents: Vec<Mentions> = agents.collect();
+        let agents: Vec<usize> = (0..self.agents.len()).collect();
+        let (all, copies) = self.numberings_of(signatures, (&agents, &[]), limit)?;
+        Some(all.iter().map(|it| (it.pattern(self), copies)).collect())
+    }
+
+    /// The numberings of some agents, which are bound only to each other, with the number of
+    /// assignments that each stands for. A `singled_out` site is never alike to another.
+    pub fn numberings_of(
+        &self,
+        signatures: &Signatures,
+        (agents, singled_out): (&[usize], &[Port]),
+        limit: usize,
+    ) -> Option<(Vec<Numbering>, f64)> {
+        let mentions = |agent: usize| {
+            let mut mentions = Mentions::of(signatures, &[self], agent, singled_out);
+            mentions.sites.retain(|_| agents.contains(&agent));
+            mentions
+        };
+        let agents: Vec<Mentions> = (0..self.agents.len()).map(mentions).collect();
         let copies = agents.iter().map(|agent| agent.exchanges(|_| true)).product();
-        Some(numberings(&agents, limit)?.iter().map(|it| (it.pattern(self), copies)).collect())
+        Some((numberings(&agents, limit)?, copies))
     }
 }
 
@@ -28,9 +45,9 @@ impl Rule {
         let (left, right) = (&self.left, &self.right(signatures));
         let mentions = |agent: usize| {
             let mut mentions = match () {
-                () if self.is_created(agent) => Mentions::of(signatures, &[right], agent),
-                () if self.is_deleted(agent) => Mentions::of(signatures, &[left], agent),
-                () => Mentions::of(signatures, &[left, right], agent),
+                () if self.is_created(agent) => Mentions::of(signatures, &[right], agent, &[]),
+                () if self.is_deleted(agent) => Mentions::of(signatures, &[left], agent, &[]),
+                () => Mentions::of(signatures, &[left, right], agent, &[]),
             };
             // Neither side shows where a state is copied from or to.
             if self.complexes.iter().any(|whole| !whole.copied_states.is_empty()) {
@@ -58,7 +75,12 @@ struct Mention {
 }
 
 impl<'a> Mentions<'a> {
-    fn of(signatures: &'a Signatures, sides: &[&Pattern], agent: usize) -> Self {
+    fn of(
+        signatures: &'a Signatures,
+        sides: &[&Pattern],
+        agent: usize,
+        singled_out: &[Port],
+    ) -> Self {
         let signature = &signatures[sides[0].agents[agent].kind];
         let mentioned = sides.iter().flat_map(|side| &side.agents[agent].sites);
         let mut used: Vec<SiteId> =
@@ -77,7 +99,13 @@ impl<'a> Mentions<'a> {
         let mention = |(index, &site): (usize, &SiteId)| {
             let own = tests(site);
             // Two bonds never lead to the same site, so sites with bonds are never alike.
-            let is_like = |&other: &SiteId| role(other) == role(site) && tests(other) == own;
+            let is_like = |&other: &SiteId| {
+                let is_single = |site| singled_out.contains(&Port { agent, site });
+                role(other) == role(site)
+                    && tests(other) == own
+                    && !is_single(other)
+                    && !is_single(site)
+            };
             let has_slots = signature.bond_holders(site).any(|holder| holder != site);
             let like = used[..index].iter().rposition(is_like).filter(|_| !has_slots);
             Mention { site, like, is_changed: own.iter().any(|test| *test != own[0]) }
@@ -132,9 +160,9 @@ fn moved(placed: &[[SiteId; 2]], site: SiteId) -> SiteId {
     placed.iter().find(|pair| pair[0] == site).map_or(site, |pair| pair[1])
 }
 
-/// For each agent that has any, the pairs of an old and a new site.
+/// One numbering. For each agent that has any, it holds the pairs of an old and a new site.
 #[derive(Clone, Default)]
-struct Numbering(Vec<(usize, Vec<[SiteId; 2]>)>);
+pub struct Numbering(Vec<(usize, Vec<[SiteId; 2]>)>);
 
 fn numberings(agents: &[Mentions], limit: usize) -> Option<Vec<Numbering>> {
     let mut all = vec![Numbering::default()];
@@ -155,25 +183,18 @@ fn numberings(agents: &[Mentions], limit: usize) -> Option<Vec<Numbering>> {
 }
 
 impl Numbering {
-    fn port(&self, port: Port) -> Port {
+    /// Where a port of the written pattern is.
+    pub fn port(&self, port: Port) -> Port {
         match self.0.binary_search_by_key(&port.agent, |entry| entry.0) {
             Ok(entry) => Port { site: moved(&self.0[entry].1, port.site), ..port },
             Err(_) => port,
         }
     }
 
-    fn pattern(&self, pattern: &Pattern) -> Pattern {
-        let mut pattern = pattern.clone();
-        for (agent, tested) in pattern.agents.iter_mut().enumerate() {
-            for mention in &mut tested.sites {
-                mention.site = self.port(Port { agent, site: mention.site }).site;
-                if let Link::Bond(partner) = &mut mention.link {
-                    *partner = self.port(*partner);
-                }
-            }
-            tested.sites.sort_unstable_by_key(|mention| mention.site);
-        }
-        pattern
+    /// The written pattern on the new sites.
+    pub fn pattern(&self, pattern: &Pattern) -> Pattern {
+        let agents: Vec<usize> = (0..pattern.agents.len()).collect();
+        pattern.renamed(&agents, |port| self.port(port).site)
     }
 
     fn rule(&self, rule: &Rule) -> Rule {

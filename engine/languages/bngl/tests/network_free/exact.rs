@@ -80,8 +80,9 @@ fn a_run_whose_draws_are_all_null_ends_in_a_deadlock() {
 
 #[test]
 fn complexes_are_only_tracked_where_a_check_needs_them() {
-    let tracks =
-        |seeds, observables, rules: &str| model(seeds, observables, rules).program.tracks_complexes();
+    let tracks = |seeds, observables, rules: &str| {
+        model(seeds, observables, rules).program.tracks_complexes()
+    };
     let receptors = "R(l,d,y~u) 9;L(r) 9;K() 1";
     let signalling = "L(r) + R(l) <-> L(r!1).R(l!1) 1,1;R(d) + R(d) <-> R(d!1).R(d!1) 1,1;K() + R(y~u) -> K() + R(y~p) 1";
     assert!(!tracks(receptors, "Species N R(y~p);Molecules M L().R()", signalling));

@@ -1,4 +1,4 @@
-//! The cases of a rule: one for each assignment of its equal sites, choice of compartments, and
+//! The cases of a rule: one for each numbering of its equal sites, choice of compartments, and
 //! value of the states that it copies.
 
 use std::sync::Arc;
@@ -88,6 +88,7 @@ impl Compiler<'_> {
             if let Some((rule, drawn)) = self.rule_of_case((rule, details), &plan, &choice) {
                 let mut variant = self.variant(rule, details, plan.clone(), choice.places);
                 variant.reactants = choice.alternatives.iter().map(|it| it.1.clone()).collect();
+                variant.amounts = self.amounts_of_law((id, details), choice.places)?;
                 self.add_case((id, details), variant, &drawn, is_pooled);
             }
         }
@@ -105,23 +106,19 @@ impl Compiler<'_> {
         let (mut left, mut drawn) = (rule.left.clone(), rule.left.clone());
         for (reactant, (distinct, _)) in plan.reactants.iter().zip(&choice.alternatives) {
             let agents = || reactant.agents.clone();
-            left.agents[agents()].clone_from_slice(&distinct.assignment.pattern.agents[agents()]);
+            left.agents[agents()].clone_from_slice(&distinct.pattern.agents[agents()]);
             drawn.agents[agents()].clone_from_slice(&distinct.narrowed.agents[agents()]);
         }
-        let at =
-            |port| choice.alternatives.iter().fold(port, |port, it| it.0.assignment.port(port));
+        let at = |port| choice.alternatives.iter().fold(port, |port, it| it.0.numbering.port(port));
         let loses_partner = |port: Port| {
             !rule.is_created(port.agent)
                 && matches!(rule.left.site(port).link, Link::Bond(it) if rule.is_deleted(it.agent))
         };
-        let changes = rule.changes.iter().filter_map(|&change| match change {
-            Change::Free(port) if loses_partner(port) => None,
-            Change::Free(port) => Some(Change::Free(at(port))),
-            Change::SetState(port, state) => Some(Change::SetState(at(port), state)),
-            Change::Bind(first, second) => Some(Change::Bind(at(first), at(second))),
-            Change::AddToCounter(port, step) => Some(Change::AddToCounter(at(port), step)),
-        });
-        let mut changes: Vec<Change> = changes.collect();
+        let changes = rule
+            .changes
+            .iter()
+            .filter(|it| !matches!(**it, Change::Free(port) if loses_partner(port)));
+        let mut changes: Vec<Change> = changes.map(|change| change.with_ports(at)).collect();
         for (&[source, target], &state) in details.copied_states.iter().zip(choice.states) {
             let names = |port| &self.signatures[rule.site_type(port)].states;
             let copy = names(target).iter().position(|name| *name == names(source)[state])?;

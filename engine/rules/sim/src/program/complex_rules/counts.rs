@@ -5,19 +5,19 @@ use std::ops::ControlFlow;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_rules::{
-    AgentGraph, AgentType, CompartmentId, ComplexPattern, CountedUnit, Counting, Formula, Initial,
-    Leaf, Match, Matcher, Model, Pattern, PatternId, Port, RuleId, SiteRole,
+    AgentGraph, AgentType, Builtin, CompartmentId, ComplexPattern, CountedUnit, Counting, Formula,
+    Initial, Leaf, Match, Matcher, Model, Pattern, PatternId, Port, RuleId, SiteRole,
 };
 use rustc_hash::FxHashMap;
 
-use super::assignments::{MAX_ASSIGNMENTS, assignments};
-use super::overlaps::distinct_assignments;
+use super::laws::formulas;
+use super::overlaps::{MAX_NUMBERINGS, distinct_numberings, limit_for};
 use super::{Compiler, refusal};
 use crate::program::Need;
 use crate::program::component::ComponentId;
 
-/// An observable that no rate reads is searched for at each row if it has more assignments.
-const MAX_PLOTTED_ASSIGNMENTS: usize = 64;
+/// An observable that no rate reads is searched for at each row if it has more numberings.
+const MAX_PLOTTED_NUMBERINGS: usize = 64;
 
 /// A weighted sum of the counts of components, over a divisor.
 #[derive(Clone, Debug)]
@@ -117,7 +117,7 @@ pub struct Fixed {
     pub amount: Sum,
 }
 
-/// Which variables and patterns these formulas read, directly or through variables, and whether they
+/// Which patterns these formulas count, directly or through variables, and whether they
 /// read the time.
 pub fn inputs<'a>(model: &'a Model, mut unread: Vec<&'a Formula>) -> (BTreeSet<PatternId>, bool) {
     let (mut variables, mut patterns, mut reads_time) = (BTreeSet::new(), BTreeSet::new(), false);
@@ -127,7 +127,7 @@ pub fn inputs<'a>(model: &'a Model, mut unread: Vec<&'a Formula>) -> (BTreeSet<P
                 unread.push(&model.variables[id.at()].formula);
             }
             Leaf::Count(pattern) => _ = patterns.insert(pattern),
-            leaf => reads_time |= leaf == Leaf::Builtin(bindery_rules::Builtin::Time),
+            leaf => reads_time |= leaf == Leaf::Builtin(Builtin::Time),
         });
     }
     (patterns, reads_time)
@@ -141,7 +141,7 @@ impl Compiler<'_> {
     /// Compiles the patterns that formulas count.
     pub(super) fn add_counts(&mut self) {
         let model = self.model;
-        let rates = model.kinetic_rules().iter().flat_map(super::plan::formulas);
+        let rates = model.kinetic_rules().iter().flat_map(formulas);
         let (read, _) = inputs(model, rates.collect());
         let mut known = FxHashMap::default();
         for (pattern, id) in model.patterns.iter().zip((0..).map(PatternId)) {
@@ -151,7 +151,7 @@ impl Compiler<'_> {
             };
             self.program.patterns.push(Vec::new());
             let is_followed = read.contains(&id) || !model.interventions.is_empty();
-            let limit = if is_followed { MAX_ASSIGNMENTS } else { MAX_PLOTTED_ASSIGNMENTS };
+            let limit = if is_followed { MAX_NUMBERINGS } else { MAX_PLOTTED_NUMBERINGS };
             let count = self.plain_count(pattern, counting, limit).map(Count::Sum);
             let count = count.unwrap_or_else(|| {
                 let code = pattern.canonical(&model.signatures).code;
@@ -176,18 +176,23 @@ impl Compiler<'_> {
         for init in self.model.fixed_inits.iter().map(|&index| &self.model.inits[index]) {
             let Initial::Agents(rule) = init.what else { continue };
             let species = self.model.rules[rule.at()].right(&self.model.signatures);
-            let amount = self.species_amount(&species, Need::Roots).ok_or_else(|| {
+            let amount = self.species_amount(&species, None, Need::Roots).ok_or_else(|| {
                 let what = "ways to number its equal sites";
-                refusal(init.span, &format!("this fixed species has over {MAX_ASSIGNMENTS} {what}"))
+                refusal(init.span, &format!("this fixed species has over {MAX_NUMBERINGS} {what}"))
             })?;
             self.program.complex_rules.fixed.push(Fixed { rule, amount });
         }
         Ok(())
     }
 
-    /// The amount of a species that has every state and link given.
-    pub(super) fn species_amount(&mut self, species: &Pattern, need: Need) -> Option<Sum> {
-        let sum = self.matches(species, None, MAX_ASSIGNMENTS, need)?;
+    /// The amount of a species that has every state and link given, or of those in a place.
+    pub(super) fn species_amount(
+        &mut self,
+        species: &Pattern,
+        place: Option<CompartmentId>,
+        need: Need,
+    ) -> Option<Sum> {
+        let sum = self.matches(species, place, MAX_NUMBERINGS, need)?;
         Some(Sum { divisor: species.canonical(&self.model.signatures).automorphisms, ..sum })
     }
 
@@ -214,7 +219,7 @@ impl Compiler<'_> {
     }
 
     /// Whether a connected pattern is a whole complex, with as many matches there as it has in itself.
-    fn has_only_own_symmetries(&self, pattern: &Pattern) -> bool {
+    pub(super) fn has_only_own_symmetries(&self, pattern: &Pattern) -> bool {
         let mut asked = BTreeMap::new();
         self.contacts.open_sites(pattern, &all_agents(pattern)).is_empty()
             && pattern.agents.iter().all(|agent| {
@@ -229,7 +234,7 @@ impl Compiler<'_> {
             })
     }
 
-    /// The number of matches of a connected pattern, unless it has more than `limit` assignments or
+    /// The number of matches of a connected pattern, unless it has more than `limit` numberings or
     /// some of them may be the same match.
     fn matches(
         &mut self,
@@ -251,8 +256,7 @@ impl Compiler<'_> {
         let patterns = if written.iter().any(has_slots) {
             self.disjoint_patterns(pattern, (&agents, &written), limit)?
         } else {
-            let all = assignments(signatures, pattern, &agents, &[], limit)?;
-            all.into_iter().map(|it| (it.pattern, it.multiplicity)).collect()
+            pattern.numberings(signatures, limit_for(pattern, limit))?
         };
         Some(self.sum(patterns, place, need))
     }
@@ -265,7 +269,7 @@ impl Compiler<'_> {
         limit: usize,
     ) -> Option<Vec<(Pattern, f64)>> {
         let whole = (pattern, &all_agents(pattern)[..]);
-        let all = distinct_assignments(&self.model.signatures, whole, centre, limit)?;
+        let all = distinct_numberings(&self.model.signatures, whole, centre, limit)?;
         all.into_iter().map(|it| it.rivals.is_empty().then_some((it.narrowed, 1.0))).collect()
     }
 
@@ -301,7 +305,7 @@ impl Compiler<'_> {
         let are_separate =
             agents.all(|(agent, part)| *owners.entry(kinds[agent]).or_insert(part) == part);
         let matches = |part: &Vec<usize>| {
-            self.matches(&pattern.part(part), None, MAX_ASSIGNMENTS, Need::Changes)
+            self.matches(&pattern.part(part), None, MAX_NUMBERINGS, Need::Changes)
         };
         let sums: Option<Vec<Sum>> =
             if is_frequent && are_separate { parts.iter().map(matches).collect() } else { None };

@@ -1,14 +1,14 @@
 //! Rules and counts that speak of whole complexes, as BNGL's do.
 //!
-//! Sites stay numbered, so a rule becomes a case for each assignment of its equal sites, and for
+//! Sites stay numbered, so a rule becomes a case for each numbering of its equal sites, and for
 //! each choice of compartments. Those cases are drawn like any others. What depends on whole
 //! complexes is checked after the draw, and a failed check is a null event. A check that can be
 //! proved to pass is left out, and complexes are only tracked if some check is left.
 
-mod assignments;
 mod cases;
 mod contacts;
 mod counts;
+mod laws;
 mod local;
 mod overlaps;
 mod places;
@@ -68,6 +68,8 @@ pub struct Variant {
     pub reactants: Vec<Arc<ReactantVariant>>,
     /// What the rate is multiplied by, for the rule's symmetries and the sizes of compartments.
     pub scale: Expr<Leaf>,
+    /// The amounts of the reactants that a saturating law reads.
+    pub amounts: Vec<Sum>,
     /// The ends of the new bonds whose compartments might not touch.
     pub doubtful_bonds: Vec<[BondEnd; 2]>,
     /// The products must be written out in full, to filter them or to find where their agents go.
@@ -91,10 +93,10 @@ pub enum BondEnd {
     Created(CompartmentId),
 }
 
-/// One assignment of the equal sites of a reactant.
+/// One numbering of the equal sites of a reactant.
 #[derive(Debug)]
 pub struct ReactantVariant {
-    /// The earlier assignments that may put the centre in the same place. If one does, it counts
+    /// The earlier numberings that may put the centre in the same place. If one does, it counts
     /// and this one does not.
     pub rivals: Vec<Matcher>,
     /// The centre, in the order of [`Matcher::centre`].

@@ -1,38 +1,52 @@
-//! Makes the assignments of a pattern that put its centre in the same place count once.
+//! Makes the numberings of a pattern that put its centre in the same place count once.
 
 use std::collections::BTreeMap;
 
-use bindery_rules::{Link, Pattern, PatternSite, Port, Signatures, StateId};
+use bindery_rules::{Link, Numbering, Pattern, PatternSite, Port, Signatures, StateId};
 
-use super::assignments::{Assignment, assignments};
+/// The most numberings of one pattern.
+pub const MAX_NUMBERINGS: usize = 5000;
 
-/// An assignment that no earlier one makes redundant.
+/// The most agents in all the numberings of one pattern together.
+const MAX_NUMBERED_AGENTS: usize = 200_000;
+
+/// The most numberings that a pattern may have: `limit`, or fewer if it is large.
+pub fn limit_for(pattern: &Pattern, limit: usize) -> usize {
+    limit.min(MAX_NUMBERED_AGENTS / pattern.agents.len().max(1))
+}
+
+/// A numbering that no earlier one makes redundant.
 pub struct Distinct {
-    pub assignment: Assignment,
-    /// Its pattern, with further tests that keep it from matching where an earlier one does.
+    pub numbering: Numbering,
+    /// The pattern on its sites.
+    pub pattern: Pattern,
+    /// That pattern, with further tests that keep it from matching where an earlier one does.
     pub narrowed: Pattern,
     /// The earlier ones that it may still share a place of the centre with.
     pub rivals: Vec<Pattern>,
 }
 
-/// The assignments of some agents of a pattern, unless there are more than `limit`. Two matches
+/// The numberings of some agents of a pattern, unless there are more than `limit`. Two matches
 /// count once if they agree on the `pinned` agents and on the `centre` sites, which are theirs. Each
 /// component must have a pinned agent.
-pub fn distinct_assignments(
+pub fn distinct_numberings(
     signatures: &Signatures,
     (pattern, agents): (&Pattern, &[usize]),
     (pinned, centre): (&[usize], &[Port]),
     limit: usize,
 ) -> Option<Vec<Distinct>> {
     let mut groups = BTreeMap::<Vec<Port>, Vec<Distinct>>::new();
-    for assignment in assignments(signatures, pattern, agents, centre, limit)? {
-        let group = groups.entry(centre.iter().map(|&it| assignment.port(it)).collect());
+    for numbering in
+        pattern.numberings_of(signatures, (agents, centre), limit_for(pattern, limit))?.0
+    {
+        let group = groups.entry(centre.iter().map(|&it| numbering.port(it)).collect());
         let group = group.or_default();
-        let earlier = group.iter().map(|it| &it.assignment.pattern).collect();
-        let mut narrowed = assignment.pattern.clone();
+        let earlier = group.iter().map(|it| &it.pattern).collect();
+        let pattern = numbering.pattern(pattern);
+        let mut narrowed = pattern.clone();
         if let Some(rivals) = narrow(signatures, &mut narrowed, earlier, pinned) {
             let rivals = rivals.into_iter().cloned().collect();
-            group.push(Distinct { assignment, narrowed, rivals });
+            group.push(Distinct { numbering, pattern, narrowed, rivals });
         }
     }
     Some(groups.into_values().flatten().collect())

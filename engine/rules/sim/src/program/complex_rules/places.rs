@@ -32,7 +32,8 @@ pub struct Places {
     pub of_complex: PlaceField,
 }
 
-fn has_membranes(model: &Model) -> bool {
+/// Whether a complex can be in another place than one of its agents.
+pub fn has_membranes(model: &Model) -> bool {
     model.compartments.iter().any(|compartment| compartment.is_membrane)
 }
 
@@ -141,6 +142,7 @@ impl Compiler<'_> {
         let matter = details.reactants.len() > 1
             || !rule.created.is_empty()
             || plan.transports
+            || !matches!(details.law, RateLaw::MassAction | RateLaw::Total)
             || details.reactants.iter().any(|reactant| reactant.place.is_some())
             || details.products.iter().any(|product| product.place.is_some());
         for reactant in
@@ -166,7 +168,7 @@ impl Compiler<'_> {
         lists
     }
 
-    /// The variant for a case's rule with its reactants in `places`, as yet without its assignments.
+    /// The variant for a case's rule with its reactants in `places`, as yet without its numberings.
     pub(super) fn variant(
         &self,
         mut rule: Rule,
@@ -223,6 +225,7 @@ impl Compiler<'_> {
             plan,
             rule: Arc::new(rule),
             reactants: Vec::new(),
+            amounts: Vec::new(),
             needs_outcome,
             unplaced,
             meeting,

@@ -5,14 +5,12 @@ use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_rules::{
-    Centre, Change, ComplexRule, Formula, LocalScope, Matcher, Pattern, Port, RateLaw, Rule,
-    RuleId, SiteId, SiteRole,
+    Centre, Change, ComplexRule, LocalScope, Matcher, Port, RuleId, SiteId, SiteRole,
 };
 
-use super::assignments::MAX_ASSIGNMENTS;
-use super::overlaps::{Distinct, distinct_assignments};
+use super::overlaps::{Distinct, MAX_NUMBERINGS, distinct_numberings};
 use super::products::Verdict;
-use super::{Compiler, Counter, Filter, ReactantVariant, Sum};
+use super::{Compiler, Counter, Filter, ReactantVariant};
 use crate::program::Need;
 use crate::program::component::ComponentId;
 
@@ -35,8 +33,7 @@ pub struct RulePlan {
     pub transports: bool,
     /// The agents of the left side that are changed and kept.
     pub changed: Vec<usize>,
-    /// The amounts of the reactants that a saturating law reads.
-    pub amounts: Vec<Sum>,
+    /// See [`Centre::divisor`].
     pub divisor: f64,
 }
 
@@ -71,7 +68,7 @@ pub struct Context {
     pub matcher: Matcher,
 }
 
-/// One assignment of a reactant, and what is checked for it.
+/// One numbering of a reactant, and what is checked for it.
 pub type Alternative = (Distinct, Arc<ReactantVariant>);
 
 impl ReactantPlan {
@@ -103,26 +100,14 @@ impl RulePlan {
     }
 }
 
-/// The formulas of a rule's rate and of its law.
-pub fn formulas(rule: &Rule) -> Vec<&Formula> {
-    match rule.complexes.as_ref().map(|details| &details.law) {
-        Some(RateLaw::Saturating { half } | RateLaw::MichaelisMenten { half }) => {
-            vec![&rule.rate, half]
-        }
-        Some(RateLaw::Hill { half, exponent }) => vec![&rule.rate, half, exponent],
-        _ => vec![&rule.rate],
-    }
-}
-
 impl Compiler<'_> {
-    /// The plan of a rule with the assignments of each reactant, unless it can never fire.
+    /// The plan of a rule with the numberings of each reactant, unless it can never fire.
     pub(super) fn plan(
         &mut self,
         id: RuleId,
         details: &ComplexRule,
     ) -> Result<Option<(RulePlan, Vec<Vec<Alternative>>)>, Diagnostic> {
         let (rule, signatures) = (&self.model.rules[id.at()], &self.model.signatures);
-        let amounts = self.amounts_of_law(id, details)?;
         let (verdict, may_split) = self.judge_products(rule, details);
         if verdict == Verdict::Never {
             return Ok(None);
@@ -145,7 +130,6 @@ impl Compiler<'_> {
             transports: rule.changes.iter().any(moves)
                 || (0..details.reactants.len()).any(|it| details.transport(it).is_some()),
             changed: changed.filter(|&agent| !rule.is_deleted(agent)).collect(),
-            amounts,
             divisor: centre.divisor,
         };
         let mut alternatives = Vec::new();
@@ -205,11 +189,10 @@ impl Compiler<'_> {
             centre.sites.iter().copied().filter(|it| is_inside(&it.agent)).collect();
         let signatures = &self.model.signatures;
         let all =
-            distinct_assignments(signatures, (left, &agents), (&pinned, &sites), MAX_ASSIGNMENTS);
+            distinct_numberings(signatures, (left, &agents), (&pinned, &sites), MAX_NUMBERINGS);
         let all = all.ok_or_else(|| {
-            let what = format!(
-                "has a reactant with over {MAX_ASSIGNMENTS} ways to number its equal sites"
-            );
+            let what =
+                format!("has a reactant with over {MAX_NUMBERINGS} ways to number its equal sites");
             self.refusal(id, reactant.span, &what)
         })?;
         let mut once_among = Vec::new();
@@ -224,8 +207,7 @@ impl Compiler<'_> {
             let rivals = rivals.map(|rival| Matcher::new(&self.rigid, rival, &agents)).collect();
             let whole = centre.agents.iter().copied().filter(is_inside);
             let whole = whole.map(|agent| Port { agent, site: SiteId(0) });
-            let centre =
-                whole.chain(sites.iter().map(|&it| distinct.assignment.port(it))).collect();
+            let centre = whole.chain(sites.iter().map(|&it| distinct.numbering.port(it))).collect();
             (distinct, Arc::new(ReactantVariant { rivals, centre }))
         };
         let alternatives = all.into_iter().map(alternative).collect();
@@ -253,52 +235,6 @@ impl Compiler<'_> {
             deletes_more: reactant.is_deleted_whole && is_open,
         };
         Ok((plan, alternatives))
-    }
-
-    /// The amounts that a law reads. It saturates in the amount of each species, which is only known
-    /// if the pattern is one species.
-    fn amounts_of_law(
-        &mut self,
-        id: RuleId,
-        details: &ComplexRule,
-    ) -> Result<Vec<Sum>, Diagnostic> {
-        let rule = &self.model.rules[id.at()];
-        let (name, read) = match details.law {
-            RateLaw::MassAction | RateLaw::Total => return Ok(Vec::new()),
-            RateLaw::Saturating { .. } => ("Sat", 1),
-            RateLaw::Hill { .. } => ("Hill", 1),
-            RateLaw::MichaelisMenten { .. } => ("MM", 2),
-            RateLaw::Arrhenius { .. } => {
-                return Err(self.refusal(id, rule.rate.span, "has the energy law `Arrhenius`"));
-            }
-        };
-        let mut amounts = Vec::new();
-        for reactant in details.reactants.iter().take(read) {
-            let species = rule.left.part(&reactant.agents.clone().collect::<Vec<_>>());
-            let amount =
-                self.is_one_species(&species).then(|| self.species_amount(&species, Need::Count));
-            amounts.push(amount.flatten().ok_or_else(|| {
-                let what =
-                    format!("has the law `{name}` and a reactant that is not one complete species");
-                self.refusal(id, reactant.span, &what)
-            })?);
-        }
-        Ok(amounts)
-    }
-
-    /// Whether a pattern gives every site, state and link of a complex.
-    fn is_one_species(&self, pattern: &Pattern) -> bool {
-        let [agents] = &pattern.components()[..] else { return false };
-        self.contacts.open_sites(pattern, agents).is_empty()
-            && pattern.agents.iter().all(|agent| {
-                self.model.signatures[agent.kind].numbered_sites().all(
-                    |(site, details)| match agent.sites.iter().find(|mention| mention.site == site)
-                    {
-                        Some(mention) => mention.state.is_some() || details.states.is_empty(),
-                        None => details.role == SiteRole::Compartment && details.states.len() == 1,
-                    },
-                )
-            })
     }
 }
 

@@ -42,9 +42,8 @@ pub fn rate_of(
         );
     };
     let fold = |formula| values.fold(program, formula, &[]);
-    let amount = |index: usize| {
-        variant.plan.amounts.get(index).map_or(Expr::Constant(1.0), Values::fold_sum)
-    };
+    let amount =
+        |index: usize| variant.amounts.get(index).map_or(Expr::Constant(1.0), Values::fold_sum);
     // The flux at a greatest rate of 1, over the amount of the substrate.
     let saturation = |bound: Folded, half: Folded| {
         combined(Binary::Divide, [bound.clone(), combined(Binary::Add, [half, bound]), amount(0)])

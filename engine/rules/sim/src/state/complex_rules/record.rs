@@ -80,16 +80,11 @@ impl State {
             }
         }
         let added = agents.len() - rule.left.agents.len();
-        let shift =
-            |port: &mut Port| port.agent += if rule.is_created(port.agent) { added } else { 0 };
-        for change in &mut spelled.changes {
-            match change {
-                Change::SetState(port, _) | Change::Free(port) | Change::AddToCounter(port, _) => {
-                    shift(port)
-                }
-                Change::Bind(first, second) => [first, second].into_iter().for_each(shift),
-            }
-        }
+        let shift = |port: Port| match rule.is_created(port.agent) {
+            true => Port { agent: port.agent + added, ..port },
+            false => port,
+        };
+        spelled.changes.iter_mut().for_each(|change| *change = change.with_ports(shift));
         (spelled, agents)
     }
 

@@ -121,7 +121,7 @@ fn a_run_can_start_from_the_mixture_that_another_left() {
 #[test]
 fn what_cannot_be_simulated_is_refused_by_name() {
     let many = |site: &str, count| vec![site; count].join(",");
-    let seeds = format!("A(x,s~u) 1;B({}) 1", many("r~u", 24));
+    let seeds = format!("A(x!1,s~u).A(x!1,s~u) 1;B({}) 1", many("r~u", 24));
     let crowded = format!("B({},r) -> B({0},r~p) 1", many("r~u", 8));
     let cases = [
         ("A(s~u) <-> A(s~p) Arrhenius(0.5,1)", "`Arrhenius`"),

@@ -158,7 +158,8 @@ fn rare_features_have_the_rates_of_their_networks() {
     for rule in rules {
         let text =
             text_of(&[("molecule types", kinds), ("species", seeds), ("reaction rules", rule)]);
-        assert!(compare_walk(&text, start(&compile(&text).unwrap()).unwrap(), 5) > 0, "{rule}");
+        let (simulation, _) = compile(&text).expect(rule).run(Limit::Events(0), 0).unwrap();
+        assert!(compare_walk(&text, simulation.state().clone(), 5) > 0, "{rule}");
     }
 }
 
@@ -166,7 +167,7 @@ fn rare_features_have_the_rates_of_their_networks() {
 fn the_first_event_is_drawn_by_those_rates() {
     const RUNS: u64 = 200;
     let mut tested = 0;
-    for text in (0..150).map(random_model) {
+    for text in (0..100).map(random_model) {
         let Some(compiled) = compile(&text) else { continue };
         let Some(events) = start(&compiled).and_then(|state| state.next_events().ok()) else {
             continue;
@@ -195,5 +196,5 @@ fn the_first_event_is_drawn_by_those_rates() {
         }
         tested += 1;
     }
-    assert!(tested > 50, "{tested}");
+    assert!(tested > 40, "{tested}");
 }

@@ -154,7 +154,7 @@ impl Compiler<'_> {
             let limit = if is_followed { MAX_NUMBERINGS } else { MAX_PLOTTED_NUMBERINGS };
             let count = self.plain_count(pattern, counting, limit).map(Count::Sum);
             let count = count.unwrap_or_else(|| {
-                let code = pattern.canonical(&model.signatures).code;
+                let code: Vec<_> = pattern.agents.iter().map(|it| (it.kind, &it.sites)).collect();
                 let counter =
                     *known.entry((code, counting.place, is_followed)).or_insert_with(|| {
                         let counter = self.counter(pattern, counting.place, is_followed);

@@ -11,7 +11,7 @@ use bindery_rules::{
 use rustc_hash::FxHashMap;
 
 use super::laws::formulas;
-use super::overlaps::{MAX_NUMBERINGS, distinct_numberings, limit_for};
+use super::overlaps::{MAX_NUMBERINGS, distinct_numberings, limit_for, too_many_numberings};
 use super::{Compiler, refusal};
 use crate::program::Need;
 use crate::program::component::ComponentId;
@@ -177,8 +177,7 @@ impl Compiler<'_> {
             let Initial::Agents(rule) = init.what else { continue };
             let species = self.model.rules[rule.at()].right(&self.model.signatures);
             let amount = self.species_amount(&species, None, Need::Roots).ok_or_else(|| {
-                let what = "ways to number its equal sites";
-                refusal(init.span, &format!("this fixed species has over {MAX_NUMBERINGS} {what}"))
+                refusal(init.span, &format!("this fixed species {}", too_many_numberings()))
             })?;
             self.program.complex_rules.fixed.push(Fixed { rule, amount });
         }

@@ -10,6 +10,18 @@ pub const MAX_NUMBERINGS: usize = 5000;
 /// The most agents in all the numberings of one pattern together.
 const MAX_NUMBERED_AGENTS: usize = 200_000;
 
+/// The most comparisons of one pattern's numberings with each other, and the most overlaps that are
+/// left to be checked after each draw.
+const MAX_COMPARISONS: usize = 1_000_000;
+const MAX_RIVALS: usize = 20_000;
+
+/// What is said of a pattern that passes one of these limits.
+pub fn too_many_numberings() -> String {
+    format!(
+        "passes the limit of {MAX_NUMBERINGS} ways to number its equal sites, or of the overlaps between them"
+    )
+}
+
 /// The most numberings that a pattern may have: `limit`, or fewer if it is large.
 pub fn limit_for(pattern: &Pattern, limit: usize) -> usize {
     limit.min(MAX_NUMBERED_AGENTS / pattern.agents.len().max(1))
@@ -36,15 +48,21 @@ pub fn distinct_numberings(
     limit: usize,
 ) -> Option<Vec<Distinct>> {
     let mut groups = BTreeMap::<Vec<Port>, Vec<Distinct>>::new();
+    let (mut comparisons, mut overlaps) = (0, 0);
     for numbering in
         pattern.numberings_of(signatures, (agents, centre), limit_for(pattern, limit))?.0
     {
         let group = groups.entry(centre.iter().map(|&it| numbering.port(it)).collect());
         let group = group.or_default();
+        comparisons += group.len();
+        if comparisons > MAX_COMPARISONS || overlaps > MAX_RIVALS {
+            return None;
+        }
         let earlier = group.iter().map(|it| &it.pattern).collect();
         let pattern = numbering.pattern(pattern);
         let mut narrowed = pattern.clone();
         if let Some(rivals) = narrow(signatures, &mut narrowed, earlier, pinned) {
+            overlaps += rivals.len();
             let rivals = rivals.into_iter().cloned().collect();
             group.push(Distinct { numbering, pattern, narrowed, rivals });
         }

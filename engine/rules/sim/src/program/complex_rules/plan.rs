@@ -8,7 +8,7 @@ use bindery_rules::{
     Centre, Change, ComplexRule, LocalScope, Matcher, Port, RuleId, SiteId, SiteRole,
 };
 
-use super::overlaps::{Distinct, MAX_NUMBERINGS, distinct_numberings};
+use super::overlaps::{Distinct, MAX_NUMBERINGS, distinct_numberings, too_many_numberings};
 use super::products::Verdict;
 use super::{Compiler, Counter, Filter, ReactantVariant};
 use crate::program::Need;
@@ -191,8 +191,7 @@ impl Compiler<'_> {
         let all =
             distinct_numberings(signatures, (left, &agents), (&pinned, &sites), MAX_NUMBERINGS);
         let all = all.ok_or_else(|| {
-            let what =
-                format!("has a reactant with over {MAX_NUMBERINGS} ways to number its equal sites");
+            let what = format!("has a reactant that {}", too_many_numberings());
             self.refusal(id, reactant.span, &what)
         })?;
         let mut once_among = Vec::new();

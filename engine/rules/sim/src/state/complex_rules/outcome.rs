@@ -59,45 +59,52 @@ impl State {
         let number =
             |agent: usize| if variant.rule.is_created(agent) { agent + added } else { agent };
         let unplaced: Vec<usize> = variant.unplaced.iter().map(|&agent| number(agent)).collect();
-        let mut found = Match::default();
         for part in parts.iter().filter(|part| !model.rules[id.at()].is_deleted(part[0])) {
             let index = details.products.iter().position(|it| part.contains(&number(it.agents[0])));
-            let place_of = |after: &Pattern, agent: usize| after.place_of(&model.signatures, agent);
             let placed = part.iter().filter(|agent| !unplaced.contains(agent));
-            let home = model.complex_place(placed.filter_map(|&it| place_of(&outcome.after, it)));
+            let home = model.complex_place(
+                placed.filter_map(|&it| outcome.after.place_of(&model.signatures, it)),
+            );
             for &agent in unplaced.iter().filter(|agent| part.contains(agent)) {
                 let Some(home) = home.or(variant.meeting) else { continue };
                 self.put(&mut outcome.after, agent, home);
                 outcome.moves.created.push((agent - added, home));
             }
-            let after = &outcome.after;
-            let place = model.complex_place(part.iter().filter_map(|&it| place_of(after, it)));
-            let is_admitted = index.is_none_or(|index| {
-                passes(&variant.plan.product_filters[index], |counter| {
-                    counter.place.is_none_or(|it| Some(it) == place)
-                        && counter.search(after, (None, part.iter().copied()), 1.0, &mut found)
-                            > 0.0
-                })
-            });
-            if !is_admitted {
-                return Ok(None);
-            }
-            if model.compartments.is_empty() {
-                continue;
-            }
-            let said = index.and_then(|index| details.products[index].place);
-            self.check_place(variant, place, said)?;
-            let touches = |agent: usize, other: Port| {
-                place_of(after, agent)
-                    .zip(place_of(after, other.agent))
-                    .is_some_and(|it| model.touch(it.0, it.1))
-            };
-            if !part.iter().all(|&agent| after.agents[agent].bonds().all(|it| touches(agent, it.1)))
-            {
+            if !self.is_valid_product((variant, details), index, (&outcome.after, part))? {
                 return Ok(None);
             }
         }
         Ok(Some(outcome.moves))
+    }
+
+    /// Whether one complex of an outcome passes the filter of the product with this index, if it is
+    /// one, and has only bonds between compartments that touch.
+    fn is_valid_product(
+        &self,
+        (variant, details): (&Variant, &ComplexRule),
+        index: Option<usize>,
+        (after, agents): (&Pattern, &[usize]),
+    ) -> Result<bool, Failure> {
+        let (model, mut found) = (&*self.model, Match::default());
+        let place_of = |agent: usize| after.place_of(&model.signatures, agent);
+        let place = model.complex_place(agents.iter().filter_map(|&agent| place_of(agent)));
+        let is_admitted = index.is_none_or(|index| {
+            passes(&variant.plan.product_filters[index], |counter| {
+                let scope = (None, agents.iter().copied());
+                counter.place.is_none_or(|it| Some(it) == place)
+                    && counter.search(after, scope, 1.0, &mut found) > 0.0
+            })
+        });
+        if !is_admitted || model.compartments.is_empty() {
+            return Ok(is_admitted);
+        }
+        self.check_place(variant, place, index.and_then(|index| details.products[index].place))?;
+        let touch = |one, other| {
+            place_of(one).zip(place_of(other)).is_some_and(|it| model.touch(it.0, it.1))
+        };
+        Ok(agents
+            .iter()
+            .all(|&agent| after.agents[agent].bonds().all(|it| touch(agent, it.1.agent))))
     }
 
     /// Fails if a product has no place, or another than the rule has `said`.

@@ -146,7 +146,7 @@ fn rare_features_have_the_rates_of_their_networks() {
     let seeds = "A(x!1,x,s~u).A(x!1,x!2,s~u).B(y!2,s~u) 2;A(x,x,s~p) 2;B(y,s~p) 1;S() 9;E() 2";
     let rules = [
         "A(x,x,s%1) -> B(y,s%1) 2",
-        "A(s%1) + B(s%2) -> A(s%2) + B(s%1) 2",
+        "A(x,x,s%1) + B(y,s%2) -> A(x,x,s%2) + B(y,s%1) 2",
         "{MatchOnce}A(x) + S() -> A(x) + P() 2",
         "{MatchOnce}A(x,x,s~p) -> A(x,x,s~u) 2",
         "S() + A() -> P() + A() Sat(2,3)",

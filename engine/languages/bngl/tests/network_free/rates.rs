@@ -143,7 +143,7 @@ fn the_reference_models_have_the_rates_of_their_networks() {
 #[test]
 fn rare_features_have_the_rates_of_their_networks() {
     let kinds = "A(x,x,s~u~p);B(y,s~p~u);S();E();P()";
-    let seeds = "A(x!1,x,s~u).A(x!1,x!2,s~u).B(y!2,s~u) 2;A(x,x,s~p) 2;B(y,s~p) 1;S() 9;E() 2";
+    let seeds = "A(x!1,x,s~u).A(x!1,x!2,s~u).B(y!2,s~u) 2;A(x,x,s~p) 2;B(y,s~u) 1;S() 9;E() 2";
     let rules = [
         "A(x,x,s%1) -> B(y,s%1) 2",
         "A(x,x,s%1) + B(y,s%2) -> A(x,x,s%2) + B(y,s%1) 2",

@@ -71,6 +71,9 @@ pub struct Context {
 /// One numbering of a reactant, and what is checked for it.
 pub type Alternative = (Distinct, Arc<ReactantVariant>);
 
+/// Those of each reactant.
+type Alternatives = Vec<Vec<Alternative>>;
+
 impl ReactantPlan {
     /// A drawn agent that stands for the complex.
     pub fn anchor(&self) -> usize {
@@ -106,7 +109,7 @@ impl Compiler<'_> {
         &mut self,
         id: RuleId,
         details: &ComplexRule,
-    ) -> Result<Option<(RulePlan, Vec<Vec<Alternative>>)>, Diagnostic> {
+    ) -> Result<Option<(RulePlan, Alternatives)>, Diagnostic> {
         let (rule, signatures) = (&self.model.rules[id.at()], &self.model.signatures);
         let (verdict, may_split) = self.judge_products(rule, details);
         if verdict == Verdict::Never {

@@ -1,6 +1,7 @@
 //! Runs whose results are known exactly, what is proved in advance, and what is refused.
 
 use bindery_base::diagnostic::Diagnostic;
+use bindery_base::expr::Unary;
 use bindery_base::run::Limit;
 use bindery_rules::Seed;
 
@@ -35,7 +36,7 @@ fn assert_mean(compiled: &Compiled, expected: f64) {
 
 #[test]
 fn means_are_those_of_the_exact_solutions() {
-    let left = |rate: f64| 200.0 * (-rate).exp();
+    let left = |rate: f64| 200.0 * Unary::Exp.apply(-rate);
     let (dimers, all) = ("A(x!1,s~u).A(x!1,s~u) 200", "Species N A()");
     assert_mean(&model(dimers, all, "A() -> 0 1"), left(1.0));
     assert_mean(&model(dimers, "Species N A()==2", "A() -> 0 1 DeleteMolecules"), left(2.0));

@@ -80,6 +80,13 @@ impl Pattern {
             copy.sites.sort_unstable_by_key(|mention| mention.site);
             node.describe(&copy);
             node.label.extend(node.neighbours.drain(..).map(|partner| partner as u32));
+            // `A(x!?)` tests nothing, but matches once for each site of that name.
+            let sites = &signatures[copy.kind].sites;
+            let counted = copy.sites.iter().filter(|mention| {
+                mention.is_open() && matches!(sites[mention.site.at()].role, SiteRole::Equal { .. })
+            });
+            node.label.push(counted.clone().count() as u32);
+            node.label.extend(counted.map(|mention| mention.site.0));
             pattern.agents.push(copy);
         }
         let (automorphisms, work) = (labelling.automorphisms, labelling.work);

@@ -119,3 +119,12 @@ fn types_are_inferred_from_seeds_and_rules() {
     let types: Vec<_> = model.signatures.types().map(|it| model.bngl_molecule_type(it.0)).collect();
     assert_eq!((types, model.fixed_inits), (vec!["R(l,l,y~u~p)".into(), "P(a~1)".into()], vec![0]));
 }
+
+#[test]
+fn an_open_equal_site_makes_another_pattern() {
+    let types = block("molecule types", "L(r,r)");
+    let observables = block("observables", "Molecules a L()\nMolecules b L(r!?)");
+    let model = valid(&format!("{types}{observables}")).model;
+    let code = |index: usize| model.patterns[index].canonical(&model.signatures).code;
+    assert_ne!(code(0), code(1));
+}

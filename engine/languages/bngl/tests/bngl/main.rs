@@ -5,8 +5,12 @@ mod diagnostics;
 mod editor;
 mod formulas;
 mod limits;
+mod panels;
+mod printing;
 mod rules;
 mod spellings;
+#[path = "../../../../rules/adapter/tests/support/panels.rs"]
+mod support;
 
 use bindery_base::language::CompileOptions;
 use bindery_base::source::{SourceFile, Span};

@@ -3,8 +3,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { marked } from "marked";
 
-/** The lesson and Kappa come first. The rest follow by name. */
-const FIRST = ["lesson", "kappa"];
+/** The lesson, Kappa and BNGL come first. The rest follow by name. */
+const FIRST = ["lesson", "kappa", "bngl"];
 
 const read = (path: string): string => readFileSync(path, "utf8");
 const stem = (name: string): string => name.replace(/\.[^.]*$/, "");

@@ -1,4 +1,4 @@
-//! The gallery: every example runs, and Kappa's show what their texts say.
+//! The gallery: every example runs, and those of Kappa and BNGL show what their texts say.
 
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -15,8 +15,23 @@ fn run(description: &Path, flags: &str) -> Reply {
     let mut files = entries(description.parent().unwrap());
     files.retain(|file| file.file_stem() == description.file_stem() && file != description);
     let limit = notes["time_limit"].as_f64().map(|end| format!("-l {end}")).unwrap_or_default();
-    let arguments = format!("run {limit} -seed 1 -o - {flags}");
-    Reply::from(Scratch::new().command(PROGRAM, &arguments).args(files).output().unwrap())
+    let has_actions = limit.is_empty() && files[0].extension().is_some_and(|it| it == "bngl");
+    let output = if has_actions { "--scan-files none" } else { "-o -" };
+    let (scratch, arguments) = (Scratch::new(), format!("run {limit} -seed 1 {output} {flags}"));
+    let mut reply =
+        Reply::from(scratch.command(PROGRAM, &arguments).args(&files).output().unwrap());
+    if has_actions && reply.status == Some(0) {
+        reply.stdout = last_table(&scratch, &files[0].file_stem().unwrap().to_string_lossy());
+    }
+    reply
+}
+
+/// The table of the last action of a BNGL example, as CSV.
+fn last_table(scratch: &Scratch, stem: &str) -> String {
+    let name = if stem.ends_with("haemoglobin") { "_oxygen.scan" } else { ".gdat" };
+    let cells =
+        |line: &str| Vec::from_iter(line.trim_start_matches('#').split_whitespace()).join(",");
+    scratch.read(&format!("{stem}{name}")).lines().map(|line| cells(line) + "\n").collect()
 }
 
 #[test]
@@ -49,12 +64,17 @@ fn no_example_or_template_shows_a_warning_in_the_editor() {
     }
 }
 
-/// A run of a Kappa example, with a row at each whole time.
+/// A run of an example. One of Kappa has a row at each whole time.
 struct Example(String);
 
 impl Example {
     fn new(name: &str, flags: &str) -> Self {
         let description = repository().join(format!("static/examples/kappa/{name}.json"));
+        Self(run(&description, flags).succeeds().stdout)
+    }
+
+    fn bngl(name: &str, flags: &str) -> Self {
+        let description = repository().join(format!("static/examples/bngl/{name}.json"));
         Self(run(&description, flags).succeeds().stdout)
     }
 
@@ -142,4 +162,40 @@ fn complete_complexes_peak_and_then_decline() {
     let example = Example::new("13-scaffold", "");
     let (time, height) = example.peak("complete");
     assert!((18..=35).contains(&time) && example.curve("complete")[100] < height / 2.0);
+}
+
+#[test]
+fn clusters_merge_and_receptors_come_back() {
+    Example::bngl("01-clusters", "-p 1").has("three_or_more", 3, 80..=130).has(
+        "three_or_more",
+        20,
+        5..=40,
+    );
+    Example::bngl("02-endocytosis", "").has("receptors_inside", 50, 300..=350).has(
+        "free_on_surface",
+        300,
+        470..=500,
+    );
+}
+
+#[test]
+fn a_second_pulse_is_weak_unless_the_cell_has_rested() {
+    let share = |flags| {
+        let active = Example::bngl("03-two-pulses", flags).curve("active");
+        let peak = |rows: &[f64]| rows.iter().copied().fold(0.0, f64::max);
+        peak(&active[170..]) / peak(&active[..170])
+    };
+    assert!(share("") < 0.4 && share("-var pause 300") > 0.9);
+}
+
+#[test]
+fn haemoglobin_follows_the_formula_of_monod_wyman_and_changeux() {
+    let example = Example::bngl("04-haemoglobin", "");
+    for (oxygen, seen) in example.curve("oxygen").into_iter().zip(example.curve("haemoglobin")) {
+        let shapes = [(1.0, oxygen / 2.5), (1e4, oxygen / 200.0)];
+        let cube = |x: f64| (1.0 + x) * (1.0 + x) * (1.0 + x);
+        let bound: f64 = shapes.iter().map(|&(weight, x)| weight * x * cube(x)).sum();
+        let all: f64 = shapes.iter().map(|&(weight, x)| weight * (1.0 + x) * cube(x)).sum();
+        assert!((seen - 100.0 * bound / all).abs() < 0.01, "{seen} at {oxygen}");
+    }
 }

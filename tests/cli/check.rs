@@ -1,6 +1,6 @@
 //! The commands that read a model without running it.
 
-use crate::support::{DECAY, Scratch};
+use crate::support::{DECAY, Scratch, column};
 
 #[test]
 fn a_good_model_passes_in_silence() {
@@ -73,6 +73,27 @@ fn kappa_3_converts_with_its_comments_and_its_behaviour() {
     let run = |files: &str| scratch.output(&format!("run {files} -l 3 -seed 1 -o -"));
     assert_eq!(run("new.ka -syntax 4"), run("model.ka -syntax 3"));
     assert_eq!(scratch.call("convert new.ka").ends(0, "already").stdout, scratch.read("new.ka"));
+}
+
+#[test]
+fn a_model_converts_to_bngl_and_back_or_the_error_names_the_rule() {
+    let scratch = Scratch::with_model(
+        "%agent: A(x y)\n%init: 50 A()\n%obs: 'free' |A(x[.])|\n\
+         'pair' A(x[./1]), A(x[./1]) @ 0.01\n",
+    );
+    scratch.output("convert model.ka -o other.bngl");
+    assert_eq!(scratch.read("other.bngl"), scratch.output("export model.ka --to bngl"));
+    scratch.output("convert other.bngl -o back.ka");
+    let free = |file: &str| {
+        column(&scratch.output(&format!("run {file} --method ode -l 1 -p 1 -o -")), "free")[1]
+    };
+    // Each of the 50 × 50 ordered pairs takes two, so 1 / free grows by 0.02 in a unit of time.
+    assert!(
+        ["model.ka", "other.bngl", "back.ka"].map(free).iter().all(|it| (it - 25.0).abs() < 1e-3)
+    );
+    scratch.write("more.ka", "\n'mark' A(), A(y[./1]), A(y[./1]) @ 1\n");
+    let refused = scratch.call("export model.ka more.ka --to bngl").ends(2, "more.ka:2:");
+    assert!(refused.stderr.contains("the rule `mark` cannot be written in BNGL"));
 }
 
 #[test]

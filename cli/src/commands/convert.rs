@@ -1,8 +1,9 @@
 //! `bindery convert`.
 
 use bindery::language::Report;
+use bindery::run::RunSettings;
 
-use super::export::TextArguments;
+use super::export::{TextArguments, export};
 use crate::failure::Outcome;
 use crate::load::Source;
 use crate::report;
@@ -17,6 +18,13 @@ impl Arguments {
     pub fn execute(self) -> Outcome {
         let target = self.common.target()?;
         let mut source = self.common.model.read(None)?;
+        let other_language = match &*source.language {
+            "bngl" => Some("kappa"),
+            _ => self.common.has_extension("bngl").then_some("bngl"),
+        };
+        if let Some(format) = other_language {
+            return target.write(&export(&source.compile()?, format, &RunSettings::default())?);
+        }
         if source.options.syntax.is_none() {
             // Some text is valid in both versions, with different meanings. `convert` reads such
             // text as Kappa 3.

@@ -11,7 +11,7 @@ use crate::settings::OptionArguments;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Such as reactions, sbml, pnml, cpn, ode, ctmc or dot; without it, lists the model's formats
+    /// Such as reactions, sbml, kappa, bngl, pnml, cpn, ode, ctmc or dot; without it, lists the model's formats
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
     #[command(flatten)]
@@ -41,6 +41,11 @@ pub struct TextArguments {
 }
 
 impl TextArguments {
+    /// Whether the name of the output has this extension.
+    pub fn has_extension(&self, extension: &str) -> bool {
+        self.output.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+    }
+
     /// The output, which must not be one of the model's files.
     pub fn target(&self) -> Outcome<Target> {
         Folder::current(self.model.paths()).target(&self.output)
@@ -48,7 +53,7 @@ impl TextArguments {
 }
 
 /// The model in a format, ending in a line break.
-fn export(loaded: &Loaded, format: &str, settings: &RunSettings) -> Outcome<String> {
+pub fn export(loaded: &Loaded, format: &str, settings: &RunSettings) -> Outcome<String> {
     loaded.model.export(format, settings).map(with_line_end).map_err(|error| {
         let is_offered = loaded.model.export_formats().contains(&format);
         let has_advice = is_offered || error.hint.is_some();

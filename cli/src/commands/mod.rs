@@ -31,7 +31,7 @@ pub enum Command {
     Stories(stories::Arguments),
     /// Writes a model in another format
     Export(Box<export::Arguments>),
-    /// Rewrites Kappa 3 as Kappa 4, and keeps the comments
+    /// Rewrites Kappa 3 as Kappa 4, BNGL as Kappa, or with `-o NAME.bngl` Kappa as BNGL
     Convert(convert::Arguments),
 }
 

@@ -4,6 +4,7 @@
 //! and fails if it is run all the same.
 
 mod bngl;
+mod conversion;
 mod estg;
 mod kappa;
 mod lbs;

@@ -12,8 +12,8 @@ use bindery_base::expr::{Binary, Expr, Unary};
 use bindery_base::number::fractional;
 use bindery_rules::{
     AgentSignature, AgentType, Builtin, Change, ComplexRule, CountedUnit, Formula, Init, Initial,
-    Leaf, Notation, Pattern, PatternId, Rule, RuleId, Signatures, SiteRole, SiteSignature,
-    Variable,
+    Leaf, NetworkBounds, Notation, Pattern, PatternId, Rule, RuleId, Signatures, SiteRole,
+    SiteSignature, Variable,
 };
 
 use crate::cases::{MAX_CASES, all_agents, too_many_cases};
@@ -70,7 +70,12 @@ pub fn write(source: &Source) -> Result<String, Diagnostic> {
         .into_iter()
         .filter(|it: &Vec<String>| !it.is_empty());
     let body: String = parts.map(|lines| format!("\n{}\n", lines.join("\n"))).collect();
-    Ok(source.heading("//") + "// It starts from the seed species. Actions are left out.\n" + &body)
+    let mut text =
+        source.heading("//") + "// It starts from the seed species. Actions are left out.\n";
+    if model.network_bounds != NetworkBounds::default() {
+        text += "// So are the limits of generate_network: as in a network-free run, complexes may pass them.\n";
+    }
+    Ok(text + &body)
 }
 
 fn declaration(agent: &AgentSignature) -> String {

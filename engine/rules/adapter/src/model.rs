@@ -112,6 +112,13 @@ impl RuleModel {
     fn rules_text(&self) -> String {
         let model = &self.checked;
         let line = |(rule, id): (&core::Rule, u32)| {
+            if model.notation == Notation::Bngl {
+                let label =
+                    rule.label.as_ref().map(|label| format!("{label}: ")).unwrap_or_default();
+                let (rate, modifiers) =
+                    (self.formula_text(rule.rate.span), model.bngl_modifiers(rule));
+                return format!("{label}{} {rate}{modifiers}\n", model.rule_text(rule));
+            }
             let label = rule.label.as_ref().map(|label| format!("'{label}' ")).unwrap_or_default();
             let rewrite = if rule.agent_count() == 0 {
                 model.rule_name(RuleId(id))

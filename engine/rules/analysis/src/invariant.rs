@@ -59,6 +59,9 @@ impl Analysis {
                 is_conserved[agent.at()] = false;
             }
         }
+        for agent in model.set_species.iter().flat_map(|species| &species.agents) {
+            is_conserved[agent.kind.at()] = false;
+        }
         // What a rule takes from a fixed species is replaced.
         for &init in &model.fixed_inits {
             if let Initial::Agents(rule) = model.inits[init].what {

@@ -25,8 +25,10 @@ pub fn relaxed_rules(model: &Model) -> Option<Cow<'_, [Rule]>> {
     }
     let signatures = &model.signatures;
     let (mut rules, mut room) = (model.rules.clone(), MAX_NUMBERED_AGENTS);
+    let creating = |species: &Pattern| Rule::creating(species, species.agents[0].span);
+    rules.extend(model.set_species.iter().map(creating));
     let mut unknown = BTreeSet::new();
-    for rule in &model.rules {
+    for rule in &rules.clone() {
         let size = rule.agent_count();
         let numberings = rule.numberings(signatures, size, (room / size.max(1)).max(1))?;
         if numberings.len() > 1 {
@@ -41,7 +43,7 @@ pub fn relaxed_rules(model: &Model) -> Option<Cow<'_, [Rule]>> {
             let site = SiteType { agent, site };
             if unknown.contains(&signatures.first_of_name(site)) {
                 let states = (0..details.states.len()).map(StateId::new);
-                rules.extend(states.map(|state| setting_rule(&model.rules[0], site, state)));
+                rules.extend(states.map(|state| setting_rule(signatures, site, state)));
             }
         }
     }
@@ -68,17 +70,15 @@ fn sites_set_to_unknown_states(signatures: &Signatures, rule: &Rule) -> Vec<Site
     places.chain(whole.copied_states.iter().map(|&[_, to]| rule.site_type(to))).collect()
 }
 
-/// A rule that gives a site a state, whatever else holds. It has the rate and place of `like`.
-fn setting_rule(like: &Rule, site: SiteType, state: StateId) -> Rule {
-    let agent = PatternAgent { kind: site.agent, sites: Vec::new(), span: like.span };
+/// A rule that gives a site a state, whatever else holds.
+fn setting_rule(signatures: &Signatures, site: SiteType, state: StateId) -> Rule {
+    let span = signatures[site].span;
+    let agent = PatternAgent { kind: site.agent, sites: Vec::new(), span };
     Rule {
         origin: Origin::Effect,
         left: Pattern { agents: vec![agent] },
-        deleted: Vec::new(),
-        created: Vec::new(),
         changes: vec![Change::SetState(Port { agent: 0, site: site.site }, state)],
-        complexes: None,
-        ..like.clone()
+        ..Rule::creating(&Pattern::default(), span)
     }
 }
 

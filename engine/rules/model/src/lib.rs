@@ -112,6 +112,8 @@ pub struct Model {
     pub energies: Vec<Energy>,
     /// The indices into `inits` of the complexes whose amounts no rule changes.
     pub fixed_inits: Vec<usize>,
+    /// The species whose amounts BNGL's actions set, which need not be among the `inits`.
+    pub set_species: Vec<Pattern>,
     pub notation: Notation,
 }
 

@@ -6,8 +6,8 @@ use bindery_base::expr::Expr;
 use bindery_base::run::{Column, ColumnKind};
 
 use crate::{
-    AgentType, Change, Formula, Leaf, Link, Model, Pattern, PatternAgent, PatternId, PatternSite,
-    Plot, RuleId, SiteType, StateId, TokenId,
+    AgentType, Change, CountedUnit, Counting, Formula, Leaf, Link, Model, Notation, Pattern,
+    PatternAgent, PatternId, PatternSite, Plot, RuleId, SiteType, StateId, TokenId,
 };
 
 /// A plot of the agents has no more curves than this.
@@ -107,12 +107,15 @@ impl Model {
     fn plot_agent(&mut self, kind: AgentType, site: Option<PatternSite>) {
         let span = self.signatures[kind].span;
         let agent = PatternAgent { kind, sites: site.into_iter().collect(), span };
-        let pattern = Pattern { agents: vec![agent] };
+        let (pattern, id) = (Pattern { agents: vec![agent] }, PatternId::new(self.patterns.len()));
         let name = match site {
             Some(_) => self.pattern_text(&pattern),
             None => self.signatures[kind].name.clone(),
         };
-        let count = Expr::Leaf(Leaf::Count(PatternId::new(self.patterns.len())));
+        let count = Expr::Leaf(Leaf::Count(id));
+        if self.notation == Notation::Bngl {
+            self.countings.insert(id, Counting { place: None, unit: CountedUnit::Match });
+        }
         self.patterns.push(pattern);
         let formula = Formula { is_integer: true, ..Formula::new(count, span) };
         self.plots.push(Plot { name, formula });
@@ -148,6 +151,14 @@ impl Model {
                 }
             }
         }
+        // One of some equal sites, or of the slots of a site, stands for all.
+        let first = |site| self.signatures.first_of_name(site);
+        let holder = |site: SiteType| SiteType {
+            site: self.signatures[site.agent].bond_holders(site.site).next().unwrap_or(site.site),
+            ..site
+        };
+        changes.states = changes.states.iter().map(|&(site, state)| (first(site), state)).collect();
+        changes.bonds = changes.bonds.iter().map(|&site| holder(first(site))).collect();
         changes
     }
 }

@@ -65,11 +65,14 @@ impl Checker {
         Ok(())
     }
 
-    /// Lets a mixture hold the bonds of the species that an action sets. An error in the species
-    /// is reported when the action is read.
+    /// Lets a mixture hold the species that an action sets. An error in the species is reported
+    /// when the action is read.
     fn note_species(&mut self, arguments: &[Argument]) {
         if let Some(Argument { value: Value::Text(text), span }) = arguments.first() {
-            _ = parse_pattern(text, *span).and_then(|species| self.allow_bonds(&species));
+            let Ok(species) = parse_pattern(text, *span) else { return };
+            _ = self.allow_bonds(&species);
+            let created = super::seed::creation(&self.types, &self.model, &species);
+            self.model.set_species.extend(created.map(|rule| rule.right(&self.model.signatures)));
         }
     }
 }

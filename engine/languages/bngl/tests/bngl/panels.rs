@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bindery_base::language::{CompileOptions, Language, Model, Report};
+use bindery_base::run::{Limit, Output, RunSettings, Sampling, Slice, Status};
 use bindery_base::source::{SourceFile, apply_edits};
 use bindery_base::view::{Action, Control, Picture, ViewRequest};
 use bindery_bngl::Bngl;
@@ -80,6 +81,42 @@ fn a_rule_that_can_fire_is_not_called_dead() {
     ] {
         assert_eq!(findings(&(COMPARTMENTS.to_owned() + &text(seeds, rules))), [""; 0], "{rules}");
     }
+}
+
+#[test]
+fn a_species_that_only_an_action_adds_is_not_dead() {
+    let types = block("molecule types", "A()\nX(s~u~p)");
+    let action = "addConcentration(\"X(s~u)\", 5)\nsimulate({method=>\"nf\", t_end=>1})\n";
+    assert_eq!(findings(&(types + &text("A() 1", "X(s~u) -> X(s~p) 1") + action)), [""; 0]);
+}
+
+#[test]
+fn a_plot_of_the_molecules_counts_all_equal_sites_in_one_column() {
+    let rules = "L(r,r) + R(l) -> L(r!1,r).R(l!1) 1; L(r!+,r) + R(l) -> L(r!+,r!1).R(l!1) 1";
+    let options = [("observe".to_owned(), "agents".to_owned())].into();
+    let settings = RunSettings {
+        options,
+        sampling: Sampling::Events(20),
+        limit: Some(Limit::Events(20)),
+        ..RunSettings::default()
+    };
+    let (mut run, mut output) =
+        (model_of(&text("L(r,r) 10; R(l) 30", rules)).start(&settings).unwrap(), Output::default());
+    while let Status::Running | Status::Loading(_) = run.advance(Slice::of(1000), &mut output) {}
+    assert_eq!(
+        Vec::from_iter(run.columns().into_iter().map(|it| it.name)),
+        ["time", "L", "R", "L(r!+)"]
+    );
+    assert_eq!(output.rows.last(), Some(&20.0));
+}
+
+#[test]
+fn the_rules_are_listed_as_bngl() {
+    let rule = "cut: A(x!1).B(x!1) -> A(x) Sat(1,2) DeleteMolecules exclude_reactants(1,B(),A(x))";
+    assert_eq!(
+        model_of(&text("A(x!1).B(x!1) 1", rule)).report(Report::Rules).unwrap().trim_end(),
+        rule
+    );
 }
 
 #[test]

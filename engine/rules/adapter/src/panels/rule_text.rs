@@ -36,17 +36,19 @@ pub fn value_of(formula: &Formula, evaluate: Evaluate) -> Option<f64> {
 
 /// The rate law of a rule as BNGL writes it, unless it is mass action.
 pub fn law_text(model: &Model, rule: &Rule, evaluate: Evaluate) -> Option<String> {
-    let text = |formula| formula_text(model, formula, evaluate);
-    let rate = || text(&rule.rate);
-    Some(match &rule.complexes.as_ref()?.law {
+    let (name, parts) = match &rule.complexes.as_ref()?.law {
         RateLaw::MassAction => return None,
-        RateLaw::Total => format!("{} TotalRate", rate()),
-        RateLaw::Saturating { half } => format!("Sat({}, {})", rate(), text(half)),
-        RateLaw::Hill { half, exponent } => {
-            format!("Hill({}, {}, {})", rate(), text(half), text(exponent))
-        }
-        RateLaw::MichaelisMenten { half } => format!("MM({}, {})", rate(), text(half)),
-        RateLaw::Arrhenius { phi } => format!("Arrhenius({}, {})", text(phi), rate()),
+        RateLaw::Total => return Some(formula_text(model, &rule.rate, evaluate) + " TotalRate"),
+        RateLaw::Saturating { half } => ("Sat", vec![&rule.rate, half]),
+        RateLaw::Hill { half, exponent } => ("Hill", vec![&rule.rate, half, exponent]),
+        RateLaw::MichaelisMenten { half } => ("MM", vec![&rule.rate, half]),
+        RateLaw::Arrhenius { phi } => ("Arrhenius", vec![phi, &rule.rate]),
+    };
+    let values = parts.into_iter().map(|part| Some(significant(value_of(part, evaluate)?, 5)));
+    Some(match values.collect::<Option<Vec<_>>>() {
+        Some(values) => format!("{name}({})", values.join(", ")),
+        // Each part has the place of the whole law.
+        None => rule.rate.span.text(&model.files).to_owned(),
     })
 }
 

@@ -243,8 +243,7 @@ impl Writer<'_> {
                 &scaled(self.formula(&rule.rate)?, [factor, symmetries]),
                 Notation::Bngl,
             )?;
-            let deletes_molecules = rule.complexes.is_some_and(|whole| whole.allows_fragments);
-            Ok(format!("{text}  {rate}{}", if deletes_molecules { " DeleteMolecules" } else { "" }))
+            Ok(format!("{text}  {rate}{}", self.target.bngl_modifiers(&rule)))
         };
         merged.into_iter().map(line).collect()
     }

@@ -72,7 +72,7 @@ pub fn write(source: &Source) -> Result<String, Diagnostic> {
     let body: String = parts.map(|lines| format!("\n{}\n", lines.join("\n"))).collect();
     let mut text =
         source.heading("//") + "// It starts from the seed species. Actions are left out.\n";
-    if model.network_bounds != NetworkBounds::default() {
+    if model.settings.network_bounds != NetworkBounds::default() {
         text += "// So are the limits of generate_network: as in a network-free run, complexes may pass them.\n";
     }
     Ok(text + &body)

@@ -8,8 +8,8 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    AgentType, Change, CompartmentId, ComplexPattern, Link, Model, Pattern, Port, Rule, Signatures,
-    SiteId, SiteSignature,
+    AgentType, Change, CompartmentId, ComplexPattern, Link, Model, Pattern, Port, RateLaw, Rule,
+    Signatures, SiteId, SiteSignature,
 };
 
 impl Pattern {
@@ -73,6 +73,31 @@ impl Model {
         let left = side(&mut before, &reactants);
         after.labels = before.labels;
         format!("{left} -> {}", side(&mut after, &products))
+    }
+
+    /// What follows the rate of a rule, each word after a space.
+    pub fn bngl_modifiers(&self, rule: &Rule) -> String {
+        let Some(whole) = &rule.complexes else { return String::new() };
+        let words = [
+            (whole.allows_fragments, " DeleteMolecules"),
+            (whole.moves_connected, " MoveConnected"),
+            (matches!(whole.law, RateLaw::Total), " TotalRate"),
+        ];
+        let mut text: String = words.iter().filter(|word| word.0).map(|word| word.1).collect();
+        let reactants =
+            whole.reactants.iter().zip(1..).map(|(it, number)| ("reactants", number, &it.filter));
+        let products =
+            whole.products.iter().zip(1..).map(|(it, number)| ("products", number, &it.filter));
+        for (side, number, filter) in reactants.chain(products) {
+            let included = filter.included.iter().map(|patterns| ("include", patterns));
+            for (verb, patterns) in
+                included.chain([("exclude", &filter.excluded)]).filter(|it| !it.1.is_empty())
+            {
+                let patterns = Vec::from_iter(patterns.iter().map(|it| self.bngl_pattern(it)));
+                _ = write!(text, " {verb}_{side}({number},{})", patterns.join(","));
+            }
+        }
+        text
     }
 
     /// The line that declares a kind of molecule, such as `R(l,l,y~u~p)`.

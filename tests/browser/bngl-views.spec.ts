@@ -32,5 +32,8 @@ end reaction rules
   });
   await ide.choose("Projects", "Export");
   const { name, text } = await ide.download("Kappa");
-  expect([name, text]).toEqual(["pairs.kappa", expect.stringContaining("A(x[1]), A(x[1]) @ 3 / 2")]);
+  expect([name, text]).toEqual([
+    "pairs.kappa",
+    expect.stringContaining("A(x[1]), A(x[1]) @ 3 / 2"),
+  ]);
 });

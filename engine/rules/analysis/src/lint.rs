@@ -67,9 +67,8 @@ fn polymer_warning(model: &Model, polymer: &Polymer) -> Diagnostic {
     let rule = &model.rules[polymer.rule.at()];
     // BNGL's authors often mean to model aggregates, and have ways to simulate them.
     if model.notation == Notation::Bngl {
-        return Diagnostic::note(rule.span, message).hint(
-            "simulate it with the method `nf`, or bound its network with `max_stoich` or `max_agg`",
-        );
+        return Diagnostic::note(rule.span, message)
+            .hint("if they do, the model needs the method `nf`, or `max_stoich` or `max_agg`");
     }
     // An author who gives the rule a rate for closing rings has chains in mind.
     let closes_rings = |unary: &UnaryRate| unary.rate.value.as_constant() != Some(0.0);

@@ -36,6 +36,8 @@ pub fn picture(
         let is_moved = sources.any(|index| whole.transport(index).is_some());
         after.complex(written, filter_remarks(model, &product.filter), is_moved)
     });
+    // The column beside a list of rules is narrower than half of its panel.
+    let size = [0.8 * size[0], size[1]];
     Block::Picture(reaction_picture([reactants.collect(), products.collect()], title, size))
 }
 

@@ -3,7 +3,7 @@
 use bindery_base::number::significant;
 use bindery_base::source::{Position, Span};
 use bindery_base::view::Action;
-use bindery_rules::{Formula, Leaf, Model, RateLaw, Rule, RuleId};
+use bindery_rules::{Formula, Leaf, Model, Notation, RateLaw, Rule, RuleId};
 
 /// Returns the value of a formula, if it is known.
 pub type Evaluate<'a> = &'a dyn Fn(&Formula) -> Option<f64>;
@@ -11,7 +11,15 @@ pub type Evaluate<'a> = &'a dyn Fn(&Formula) -> Option<f64>;
 /// The rule that the cursor is in. If the cursor is in the second rate of a reversible rule, it is
 /// the reverse rule.
 pub fn rule_at(model: &Model, cursor: Option<Position>) -> Option<RuleId> {
-    let (cursor, rules) = (cursor?, model.kinetic_rules());
+    let (mut cursor, rules) = (cursor?, model.kinetic_rules());
+    // A rule of BNGL has a line of its own, and is usually indented.
+    if model.notation == Notation::Bngl {
+        let rest = model.files.get(cursor.file as usize)?.text.get(cursor.offset as usize..)?;
+        let code = rest.trim_start_matches([' ', '\t']);
+        if !code.starts_with(['#', '\r', '\n']) {
+            cursor.offset += (rest.len() - code.len()) as u32;
+        }
+    }
     let after = rules
         .partition_point(|rule| (rule.span.file, rule.span.start) <= (cursor.file, cursor.offset));
     let last = after.checked_sub(1).filter(|&last| rules[last].span.contains(cursor))?;

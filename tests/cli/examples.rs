@@ -16,7 +16,7 @@ fn run(description: &Path, flags: &str) -> Reply {
     files.retain(|file| file.file_stem() == description.file_stem() && file != description);
     let limit = notes["time_limit"].as_f64().map(|end| format!("-l {end}")).unwrap_or_default();
     let has_actions = limit.is_empty() && files[0].extension().is_some_and(|it| it == "bngl");
-    let output = if has_actions { "--scan-files none" } else { "-o -" };
+    let output = if has_actions { "" } else { "-o -" };
     let (scratch, arguments) = (Scratch::new(), format!("run {limit} -seed 1 {output} {flags}"));
     let mut reply =
         Reply::from(scratch.command(PROGRAM, &arguments).args(&files).output().unwrap());

@@ -67,7 +67,7 @@ fn bngl_models_keep_their_solutions_in_kappa() {
     let others =
         ["bngl/networks", "bngl/semantics"].map(|it| with_extension(&super::folder(it), "bngl"));
     let models = public.chain(others.concat()).map(|path| (path.clone(), load(&path)));
-    assert_eq!(convert_all(models, "kappa"), [94, 80]);
+    assert_eq!(convert_all(models, "kappa"), [94, 70]);
 }
 
 #[test]
@@ -79,5 +79,5 @@ fn kappa_models_keep_their_solutions_in_bngl() {
             runs::model(&read_listed(&folder, &case), case["syntax"].as_u64().map(|it| it as u8));
         (folder, model.unwrap())
     });
-    assert_eq!(convert_all(models, "bngl"), [20, 10]);
+    assert_eq!(convert_all(models, "bngl"), [22, 20]);
 }

@@ -7,7 +7,7 @@
 use bindery_base::memory;
 
 use super::search::MARKS;
-use super::sequences::{FIRST_BIT, Item, ROOTS, Sequences, Values};
+use super::sequences::{Item, ROOTS, Sequences, Values};
 use super::tally::root_components;
 use super::tours::{End, Tours};
 use super::{ComplexId, Complexes};
@@ -199,9 +199,8 @@ impl Complexes {
     ) {
         let sequences = &large.tours.sequences;
         if let Some(summed) = &large.summed {
-            let sums = summed.iter().zip(&sequences.sums(tour)[FIRST_BIT..]);
-            sums.filter(|(_, sum)| **sum > 0)
-                .for_each(|(it, sum)| self.tally.add(*it, *sum as i32));
+            let sums = summed.iter().zip((ROOTS..).map(|sum| sequences.sum(tour, sum)));
+            sums.filter(|(_, sum)| *sum > 0).for_each(|(it, sum)| self.tally.add(*it, sum as i32));
         } else {
             sequences.find(tour, ROOTS, &mut |agent| {
                 root_components(program, mixture, agent, |it| self.tally.add(it, 1));

@@ -8,11 +8,15 @@ use crate::state::mixture::AgentId;
 /// The number of an item. 0 stands for none, and so for the empty sequence.
 pub type Item = u32;
 
-/// The sums that every item has. The later ones are each for a bit of [`Values::root_bits`].
+/// The sums that every item has. From [`ROOTS`] on there is one for each bit of
+/// [`Values::root_bits`], or else a single one for [`Values::roots`].
 pub const AGENTS: usize = 0;
 pub const SPARE_BONDS: usize = 1;
 pub const ROOTS: usize = 2;
-pub const FIRST_BIT: usize = 3;
+
+/// The sums that are kept in a node itself. Most models need no others.
+const NEAR: usize = 4;
+type Sums = [u32; NEAR];
 
 /// What one item adds to the sums.
 #[derive(Clone, Copy, Default)]
@@ -24,11 +28,15 @@ pub struct Values {
     pub root_bits: u32,
 }
 
+/// What a walk through a tree reads of an item. Its sums are changed by differences, so that the
+/// children beside the walk are not fetched from memory.
 #[derive(Clone, Copy, Default)]
+#[repr(align(32))]
 struct Node {
+    /// The first sums over its subtree.
+    sums: Sums,
     parent: Item,
     children: [Item; 2],
-    values: Values,
     /// What the owner has attached to the sequence, if this is its root.
     label: u32,
 }
@@ -37,10 +45,20 @@ struct Node {
 #[derive(Clone)]
 pub struct Sequences {
     nodes: Vec<Node>,
-    /// For each item, the `width` sums over its subtree.
-    sums: Vec<u32>,
-    width: usize,
+    values: Vec<Values>,
+    /// For each item, the `far` other sums over its subtree.
+    far_sums: Vec<u32>,
+    far: usize,
+    sums_bits: bool,
     vacant: Vec<Item>,
+}
+
+fn plus(first: Sums, second: Sums) -> Sums {
+    std::array::from_fn(|sum| first[sum].wrapping_add(second[sum]))
+}
+
+fn minus(first: Sums, second: Sums) -> Sums {
+    std::array::from_fn(|sum| first[sum].wrapping_sub(second[sum]))
 }
 
 /// A bijection, so no two items have the same priority. That of 0 is the least.
@@ -53,24 +71,33 @@ fn priority(item: Item) -> u32 {
 impl Sequences {
     /// No items yet. Each will have a sum for this many of its `root_bits`.
     pub fn new(bits: usize) -> Self {
-        let width = FIRST_BIT + bits;
-        Self { nodes: vec![Node::default()], sums: vec![0; width], width, vacant: Vec::new() }
+        let far = (ROOTS + bits).saturating_sub(NEAR);
+        Self {
+            nodes: vec![Node::default()],
+            values: vec![Values::default()],
+            far_sums: vec![0; far],
+            far,
+            sums_bits: bits > 0,
+            vacant: Vec::new(),
+        }
     }
 
-    /// The bytes that an item takes.
+    /// The most bytes that an item takes.
     pub fn item_bytes(bits: usize) -> usize {
-        size_of::<Node>() + (FIRST_BIT + bits) * size_of::<u32>()
+        size_of::<Node>() + size_of::<Values>() + bits * size_of::<u32>()
     }
 
     /// A new sequence of one item.
     pub fn single(&mut self, values: Values) -> Item {
         let item = self.vacant.pop().unwrap_or_else(|| {
             self.nodes.push(Node::default());
-            self.sums.resize(self.nodes.len() * self.width, 0);
+            self.values.push(values);
+            self.far_sums.resize(self.nodes.len() * self.far, 0);
             self.nodes.len() as Item - 1
         });
-        self.nodes[item as usize] = Node { values, ..Node::default() };
-        self.add_up(item);
+        self.nodes[item as usize] = Node { sums: self.own_sums(values), ..Node::default() };
+        self.values[item as usize] = values;
+        self.add_up_far(item);
         item
     }
 
@@ -79,9 +106,12 @@ impl Sequences {
         self.vacant.push(item);
     }
 
-    /// The sums over the sequence with this root.
-    pub fn sums(&self, root: Item) -> &[u32] {
-        &self.sums[root as usize * self.width..][..self.width]
+    /// One of the sums over the sequence with this root.
+    pub fn sum(&self, root: Item, sum: usize) -> u32 {
+        match sum.checked_sub(NEAR) {
+            None => self.nodes[root as usize].sums[sum],
+            Some(far) => self.far_sums[root as usize * self.far + far],
+        }
     }
 
     pub fn label(&self, root: Item) -> u32 {
@@ -103,10 +133,14 @@ impl Sequences {
 
     /// Changes the values of an item, and returns its sequence.
     pub fn change(&mut self, mut item: Item, change: impl FnOnce(&mut Values)) -> Item {
-        change(&mut self.nodes[item as usize].values);
+        let old = self.values[item as usize];
+        change(&mut self.values[item as usize]);
+        let gain = minus(self.own_sums(self.values[item as usize]), self.own_sums(old));
         loop {
-            self.add_up(item);
-            match self.nodes[item as usize].parent {
+            self.add_up_far(item);
+            let node = &mut self.nodes[item as usize];
+            node.sums = plus(node.sums, gain);
+            match node.parent {
                 0 => return item,
                 parent => item = parent,
             }
@@ -115,18 +149,21 @@ impl Sequences {
 
     /// Takes an item out of its sequence, and returns the sequences before it and after it.
     pub fn cut_at(&mut self, item: Item) -> [Item; 2] {
-        let Node { mut parent, children: mut parts, .. } = self.nodes[item as usize];
-        self.nodes[item as usize].children = [0; 2];
-        self.nodes[item as usize].parent = 0;
-        self.add_up(item);
+        let Node { mut parent, children: mut parts, sums: mut old, .. } = self.nodes[item as usize];
+        let mut sums = parts.map(|part| self.nodes[part as usize].sums);
+        let own = minus(old, plus(sums[0], sums[1]));
+        self.nodes[item as usize] = Node { sums: own, ..Node::default() };
+        self.add_up_far(item);
         let mut child = item;
         while parent != 0 {
-            let Node { parent: next, children, .. } = self.nodes[parent as usize];
+            let node = &mut self.nodes[parent as usize];
             // A parent that comes before the cut takes over what is before it, and likewise after.
-            let side = usize::from(children[1] == child);
+            let (side, next) = (usize::from(node.children[1] == child), node.parent);
+            let kept = plus(minus(node.sums, old), sums[1 - side]);
+            old = std::mem::replace(&mut node.sums, kept);
             self.attach(parent, side, parts[1 - side]);
-            self.add_up(parent);
-            (parts[1 - side], child, parent) = (parent, parent, next);
+            self.add_up_far(parent);
+            (parts[1 - side], sums[1 - side], child, parent) = (parent, kept, parent, next);
         }
         parts.iter().for_each(|&part| self.nodes[part as usize].parent = 0);
         parts
@@ -163,13 +200,13 @@ impl Sequences {
         sum: usize,
         test: &mut impl FnMut(AgentId) -> Option<T>,
     ) -> Option<T> {
-        let total = |item| self.sums(item)[sum];
+        let total = |item| self.sum(item, sum);
         if total(root) == 0 {
             return None;
         }
-        let Node { children: [left, right], values, .. } = self.nodes[root as usize];
+        let [left, right] = self.nodes[root as usize].children;
         let adds = total(root) > total(left) + total(right);
-        let here = adds.then(|| test(values.agent)).flatten();
+        let here = adds.then(|| test(self.values[root as usize].agent)).flatten();
         here.or_else(|| self.find(left, sum, test)).or_else(|| self.find(right, sum, test))
     }
 
@@ -177,12 +214,14 @@ impl Sequences {
         if first == 0 || second == 0 {
             return first | second;
         }
-        let (top, side, below) = match priority(first) > priority(second) {
-            true => (first, 1, self.merge(self.nodes[first as usize].children[1], second)),
-            false => (second, 0, self.merge(first, self.nodes[second as usize].children[0])),
-        };
+        let side = usize::from(priority(first) > priority(second));
+        let (top, mut parts) = ([second, first][side], [first, second]);
+        let sums = plus(self.nodes[first as usize].sums, self.nodes[second as usize].sums);
+        self.nodes[top as usize].sums = sums;
+        parts[1 - side] = self.nodes[top as usize].children[side];
+        let below = self.merge(parts[0], parts[1]);
         self.attach(top, side, below);
-        self.add_up(top);
+        self.add_up_far(top);
         top
     }
 
@@ -192,16 +231,31 @@ impl Sequences {
         self.nodes[child as usize].parent = parent;
     }
 
-    #[inline]
+    fn own_sums(&self, values: Values) -> Sums {
+        let roots = if self.sums_bits { values.root_bits & 1 } else { values.roots };
+        let agents = u32::from(values.agent != AgentId::NONE);
+        [agents, values.spare_bonds, roots, values.root_bits >> 1 & 1]
+    }
+
+    /// Works out the sums of an item from those of its children.
     fn add_up(&mut self, item: Item) {
-        let Node { children, values, .. } = self.nodes[item as usize];
-        let [own, left, right] =
-            [item, children[0], children[1]].map(|it| it as usize * self.width);
-        let plain = [u32::from(values.agent != AgentId::NONE), values.spare_bonds, values.roots];
-        for sum in 0..self.width {
-            let value = plain.get(sum).copied();
-            let value = value.unwrap_or_else(|| values.root_bits >> (sum - FIRST_BIT) & 1);
-            self.sums[own + sum] = value + self.sums[left + sum] + self.sums[right + sum];
+        let [left, right] = self.nodes[item as usize].children.map(|it| self.nodes[it as usize]);
+        let own = self.own_sums(self.values[item as usize]);
+        self.nodes[item as usize].sums = plus(own, plus(left.sums, right.sums));
+        self.add_up_far(item);
+    }
+
+    #[inline(always)]
+    fn add_up_far(&mut self, item: Item) {
+        if self.far == 0 {
+            return;
+        }
+        let [left, right] = self.nodes[item as usize].children;
+        let [own, left, right] = [item, left, right].map(|it| it as usize * self.far);
+        let bits = self.values[item as usize].root_bits >> (NEAR - ROOTS);
+        for sum in 0..self.far {
+            let below = self.far_sums[left + sum] + self.far_sums[right + sum];
+            self.far_sums[own + sum] = (bits >> sum & 1) + below;
         }
     }
 }

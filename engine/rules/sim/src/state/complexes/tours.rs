@@ -120,8 +120,11 @@ impl Tours {
         let is_later = self.sequences.root(steps[1]) == after;
         let [first, second] = self.sequences.cut_at(steps[1]);
         steps.iter().for_each(|&step| self.sequences.release(step));
-        self.sequences.join(&if is_later { [before, second] } else { [first, after] });
-        let tours = [one, other].map(|agent| self.of(agent));
+        // What lies between the step to an agent and the step back is that agent's side.
+        let tours = match is_later {
+            true => [self.sequences.join(&[before, second]), first],
+            false => [second, self.sequences.join(&[first, after])],
+        };
         let Some(spare) = self.spare_bond_between(mixture, layout, tours) else { return tours };
         self.count_spare(spare, -1);
         [self.join(spare); 2]
@@ -129,7 +132,7 @@ impl Tours {
 
     /// The number of agents in a tour.
     pub fn size(&self, tour: Item) -> u32 {
-        self.sequences.sums(tour)[AGENTS]
+        self.sequences.sum(tour, AGENTS)
     }
 
     fn spare_bond_between(
@@ -138,7 +141,7 @@ impl Tours {
         layout: &Layout,
         mut tours: [Item; 2],
     ) -> Option<[End; 2]> {
-        tours.sort_by_key(|&tour| self.sequences.sums(tour)[SPARE_BONDS]);
+        tours.sort_by_key(|&tour| self.sequences.sum(tour, SPARE_BONDS));
         let mut effort = 0;
         let found = self.sequences.find(tours[0], SPARE_BONDS, &mut |agent| {
             let mut neighbours = mixture.neighbours(agent, layout).inspect(|_| effort += 1);

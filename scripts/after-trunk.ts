@@ -7,4 +7,4 @@ import { completeSite } from "./site";
 const site = process.argv[2];
 // `trunk serve` adds a script that connects to this address to reload the page.
 const isServed = readFileSync(join(site, "index.html"), "utf8").includes(".well-known/trunk/ws");
-completeSite(site, isServed ? "development" : "publishing");
+await completeSite(site, isServed ? "development" : "publishing");

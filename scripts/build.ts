@@ -16,5 +16,5 @@ rmSync(SITE, { recursive: true, force: true });
 mkdirSync(SITE);
 copyModules(SITE);
 writePage(SITE);
-completeSite(SITE, "publishing");
+await completeSite(SITE, "publishing");
 console.log(`The site is in ${SITE}/, and all of it as one file in ${SITE}/bindery.html`);

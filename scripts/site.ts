@@ -1,9 +1,11 @@
 // Writes the parts of the site that are not compiled from Rust. `site` is the folder to write to.
 
 import { createHash } from "node:crypto";
-import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
+import { promisify } from "node:util";
+import { brotliCompress, constants, gzipSync } from "node:zlib";
 import { type BuildOptions, buildSync } from "esbuild";
 import { examples, help, templates } from "./content";
 
@@ -30,7 +32,12 @@ export function writePage(site: string): void {
 export function writeScripts(site: string, purpose: Purpose): void {
   bundle("app/glue/main.ts", join(site, "glue.js"), {
     globalName: "bindery",
-    define: { WORKS_OFFLINE: String(purpose === "publishing") },
+    define: {
+      WORKS_OFFLINE: String(purpose === "publishing"),
+      MODULES_ARE_PACKED: String(purpose === "publishing"),
+      // The decoder would use this to find its module, but is handed the bytes.
+      "import.meta.url": '""',
+    },
   });
   bundle("app/glue/worker-host.ts", join(site, "worker-host.js"));
 }
@@ -48,6 +55,23 @@ export function writeContent(site: string): void {
   for (const name of ["icon.svg", "browser-check.js"]) {
     copyFileSync(join("static", name), join(site, name));
   }
+}
+
+/**
+ * Replaces the two modules by their Brotli form, and adds a decoder. Static hosts compress with
+ * gzip at best, which leaves a third more. Some would take the ending `.br` for a request to decode.
+ */
+async function packModules(site: string): Promise<void> {
+  const params = { [constants.BROTLI_PARAM_QUALITY]: 10, [constants.BROTLI_PARAM_LGWIN]: 24 };
+  const pack = async (name: string): Promise<void> => {
+    const path = join(site, name);
+    const packed = await promisify(brotliCompress)(readFileSync(path), { params });
+    writeFileSync(`${path}.brotli`, packed);
+    rmSync(path);
+  };
+  await Promise.all(["bindery-app_bg.wasm", "bindery-worker_bg.wasm"].map(pack));
+  const decoder = createRequire(import.meta.url).resolve("brotli-dec-wasm/web/bg.wasm");
+  copyFileSync(decoder, join(site, "brotli.wasm"));
 }
 
 /** The names of the files that the page loads. */
@@ -82,13 +106,8 @@ export function writeServiceWorker(site: string, purpose: Purpose): void {
 /** Everything in one HTML file. From disk a page may neither fetch nor import. */
 export function singleFile(site: string): string {
   const read = (name: string): Buffer => readFileSync(join(site, name));
-  const loaded = [
-    "bindery-app_bg.wasm",
-    "bindery-worker_bg.wasm",
-    "bindery-worker.js",
-    "worker-host.js",
-    "content.json",
-  ];
+  const modules = loadedFiles(site).filter((name) => name.includes(".wasm"));
+  const loaded = [...modules, "bindery-worker.js", "worker-host.js", "content.json"];
   const assets = loaded.map((name) => {
     const packed = gzipSync(read(name), { level: 9 }).toString("base64");
     return `<script type="text/plain" data-asset="${name}">${packed}</script>\n`;
@@ -107,7 +126,8 @@ export function singleFile(site: string): string {
 }
 
 /** Adds everything else to a folder that has `index.html` and the two modules. */
-export function completeSite(site: string, purpose: Purpose): void {
+export async function completeSite(site: string, purpose: Purpose): Promise<void> {
+  if (purpose === "publishing") await packModules(site);
   writeScripts(site, purpose);
   writeStyles(site);
   writeContent(site);

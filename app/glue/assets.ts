@@ -1,6 +1,10 @@
 // Loads the page's files: from its host, or from the page itself when that is the single file.
 
+import initDecoder, { decompress } from "brotli-dec-wasm/web";
 import { fromBase64, transform } from "./bytes";
+
+/** `scripts/site.ts` fills this in. */
+declare const MODULES_ARE_PACKED: boolean;
 
 export const isSingleFile = document.querySelector("script[data-asset]") !== null;
 
@@ -12,6 +16,21 @@ export async function loadAsset(name: string): Promise<ArrayBuffer> {
   const response = await fetch(name);
   if (!response.ok) throw new Error(`${name} is missing (${response.status})`);
   return response.arrayBuffer();
+}
+
+let decoder: Promise<unknown> | undefined;
+
+/** The bytes of one of our two WebAssembly modules. */
+export async function loadModule(name: string): Promise<BufferSource> {
+  if (!MODULES_ARE_PACKED) return loadAsset(name);
+  decoder ??= loadAsset("brotli.wasm")
+    .then((bytes) => initDecoder({ module_or_path: bytes }))
+    .catch((error: unknown) => {
+      decoder = undefined;
+      throw error;
+    });
+  const [packed] = await Promise.all([loadAsset(`${name}.brotli`), decoder]);
+  return decompress(new Uint8Array(packed)) as Uint8Array<ArrayBuffer>;
 }
 
 interface Engine {
@@ -27,8 +46,11 @@ let loadedContent: unknown;
  * workers share the one compiled module, and with it the code that the browser has optimised.
  */
 export function engine(): Promise<Engine> {
-  const assets = ["bindery-worker.js", "worker-host.js", "bindery-worker_bg.wasm"];
-  loadedEngine ??= Promise.all(assets.map(loadAsset))
+  loadedEngine ??= Promise.all([
+    loadAsset("bindery-worker.js"),
+    loadAsset("worker-host.js"),
+    loadModule("bindery-worker_bg.wasm"),
+  ])
     .then(async ([bindings, host, bytes]) => {
       const module = await WebAssembly.compile(bytes);
       // From disk, only a classic worker made from a blob can start.

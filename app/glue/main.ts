@@ -1,6 +1,6 @@
 // The browser's side of the page. `app/src/glue.rs` declares what this module exports.
 
-import { content, loadAsset, preload } from "./assets";
+import { content, loadModule, preload } from "./assets";
 import { installPicker } from "./handles";
 import { installLayout } from "./layout";
 
@@ -25,7 +25,7 @@ async function start(): Promise<void> {
   try {
     installLayout();
     installPicker();
-    const [module] = await Promise.all([loadAsset("bindery-app_bg.wasm"), preload()]);
+    const [module] = await Promise.all([loadModule("bindery-app_bg.wasm"), preload()]);
     await wasm_bindgen({ module_or_path: module });
     splash?.remove();
   } catch (error) {

@@ -19,15 +19,14 @@ def ordinary() -> Case:
     return Case.read(corpus / "sos" if corpus.exists() else own / "receptors")
 
 
-def chains(folder: Path, units: int) -> Case:
-    """Polymers that are a few thousand units long if there are 100,000, and ten times that if
-    there are ten times as many."""
-    path = folder / f"chains-{units}.ka"
+def chains(folder: Path, breaking: float) -> Case:
+    """100,000 units in chains whose mean length is about 1,000 over the square root of the rate."""
+    path = folder / f"chains-{breaking}.ka"
     path.write_text(
-        f"%init: {units} U()\n%obs: 'ends' |U(l[.])|\n"
-        f"U(l[.]), U(r[.]) <-> U(l[1]), U(r[1]) @ 10 {{1}}, {100 / units}\n"
+        "%init: 100000 U()\n%obs: 'ends' |U(l[.])|\n"
+        f"U(l[.]), U(r[.]) <-> U(l[1]), U(r[1]) @ 10 {{1}}, {breaking}\n"
     )
-    return Case(path.stem, [path], units + 200_000)
+    return Case(path.stem, [path], 350_000)
 
 
 def lengths(folder: Path) -> Case:
@@ -54,13 +53,13 @@ def hard_models(folder: Path, repeats: int) -> Iterator[Measure]:
     usual = ordinary()
     trials = {
         "usual": partial(native, usual),
-        "short": partial(after_growth, chains(folder, 100_000)),
-        "long": partial(after_growth, chains(folder, 1_000_000)),
+        "short": partial(after_growth, chains(folder, 0.1)),
+        "long": partial(after_growth, chains(folder, 0.001)),
         "lengths": partial(native, lengths(folder)),
     }
     rates = {name: each["rate"] for name, each in harness.medians(trials, repeats).items()}
     yield Measure(
-        f"Long chains, % of the speed on {usual.name}", 100 * rates["short"] / rates["usual"]
+        f"Long chains, % of the speed on {usual.name}", 100 * rates["long"] / rates["usual"]
     )
     yield Measure("Cost of an event with 10x longer chains", rates["short"] / rates["long"])
     yield Measure(

@@ -16,7 +16,7 @@ export { copyText, handout, linkTo, saveSingleFile, takeLink } from "./share";
 export { askForPersistence, ProjectStore } from "./store";
 export { EngineWorker } from "./worker";
 
-declare const wasm_bindgen: (options: { module_or_path: ArrayBuffer }) => Promise<unknown>;
+declare const wasm_bindgen: (options: { module_or_path: BufferSource }) => Promise<unknown>;
 
 async function start(): Promise<void> {
   const splash = document.getElementById("splash");

@@ -258,3 +258,13 @@ fn a_name_that_is_left_for_fitting_can_be_set_and_swept() {
     let sweep = scratch.output("sweep m.bngl --vary k__FREE=1,2 --runs 1 -l 1 -p 1 -o -");
     assert_decayed(column(&sweep, "mean")[6], 100.0, 2.0);
 }
+
+#[test]
+fn the_final_species_are_listed_once_whichever_equal_site_is_bound() {
+    let model = "begin seed species\nL(r,r,r) 50\nR(l) 50\nend seed species\n\
+                 begin reaction rules\nL(r,r,r) + R(l) -> L(r!1,r,r).R(l!1) 1\nend reaction rules\n";
+    let scratch = with_actions(model, "simulate({method=>\"nf\",t_end=>100})");
+    assert_eq!(scratch.call("run m.bngl -seed 1").status, Some(0));
+    let listed = scratch.read("m.species");
+    assert_eq!(listed.lines().skip(1).collect::<Vec<_>>(), ["L(r!1,r,r).R(l!1)  50"]);
+}

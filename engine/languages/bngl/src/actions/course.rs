@@ -1,5 +1,6 @@
 //! One run among the actions: its rows, its files and what stops it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
@@ -272,18 +273,22 @@ impl Course {
             Engine::Free(_) if !self.order.run.keeps_mixture => {}
             Engine::Free(run) => {
                 let Some(found) = run.count_species(work) else { return Ok(false) };
+                // Complexes that differ only in the numbers of their equal sites are one species.
+                let mut merged = BTreeMap::new();
+                for (species, count) in &found {
+                    merged.entry(state.species.add(species)).or_insert((species, 0.0)).1 += count;
+                }
                 if let Some(name) = &self.order.name {
-                    let line = |(it, count): &(_, f64)| {
+                    let line = |(it, count): &(&_, f64)| {
                         format!("{}  {count}\n", state.model().species_text(it))
                     };
-                    let lines: String = found.iter().map(line).collect();
+                    let lines: String = merged.values().map(line).collect();
                     results.write(
                         &format!("{name}.species"),
                         format!("# Created by Bindery\n{lines}"),
                     );
                 }
-                let amounts =
-                    found.iter().map(|(species, count)| (state.species.add(species), *count));
+                let amounts = merged.into_iter().map(|(species, (_, count))| (species, count));
                 state.amounts = Amounts::after_run(amounts, observed);
             }
         }

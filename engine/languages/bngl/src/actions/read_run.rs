@@ -75,7 +75,7 @@ fn scan_values(options: &mut Options<'_>) -> Outcome<ScanValues> {
     match (from, to, options.number("n_scan_pts", Range::Count)?, options.numbers("par_scan_vals")?)
     {
         (Some(from), Some(to), Some(count), _) => {
-            Ok(ScanValues::Range { ends: [from, to], count, is_logarithmic })
+            Ok(ScanValues::Range { ends: Box::new([from, to]), count, is_logarithmic })
         }
         (.., Some(values)) => Ok(ScanValues::Listed(values)),
         (None, ..) => Err(options.missing("par_min", "1")),

@@ -131,7 +131,7 @@ pub struct Scan {
 /// The values of a scanned parameter.
 pub enum ScanValues {
     Listed(Vec<Number>),
-    Range { ends: [Number; 2], count: Number, is_logarithmic: bool },
+    Range { ends: Box<[Number; 2]>, count: Number, is_logarithmic: bool },
 }
 
 /// The value of an option. It is worked out when its action is reached, as it may read parameters.

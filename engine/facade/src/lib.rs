@@ -66,6 +66,7 @@
 //! | choose how long to run | [`duration`] |
 //! | correct a beginner's slips | [`fixes`] |
 //! | average many runs, or sweep a parameter | [`experiment`] |
+//! | read a table of measurements | [`data`] |
 //! | write results as CSV or SVG | [`plot_file`] |
 //! | ask what happened in a recorded run | [`trace`] and [`query`] |
 //! | drive the engine by messages, as the page does | [`protocol`] and [`session`] |
@@ -78,6 +79,7 @@
 #![warn(missing_docs)]
 
 pub use bindery_base::{decode, diagnostic, editor, language, number, run, sampler, source, view};
+pub use bindery_data as data;
 #[cfg(feature = "languages")]
 pub use bindery_query as query;
 

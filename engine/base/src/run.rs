@@ -147,6 +147,27 @@ impl RunSettings {
         }
     }
 
+    /// Whether the times of the rows [are listed](Self::set_row_times).
+    pub fn has_row_times(&self) -> bool {
+        self.options.contains_key(ROW_TIMES)
+    }
+
+    /// The times of the rows, if they are listed.
+    pub fn row_times(&self) -> Option<Vec<f64>> {
+        Some(self.option(ROW_TIMES)?.split(' ').filter_map(|time| time.parse().ok()).collect())
+    }
+
+    /// Writes rows at these times, whatever [`Self::sampling`] says. Those before the start or after
+    /// the limit are left out, and an empty list changes back to the sampling. The trajectory stays
+    /// the same.
+    pub fn set_row_times(&mut self, times: &[f64]) {
+        let times: Vec<String> = times.iter().map(|&time| crate::number::exact(time)).collect();
+        match times[..] {
+            [] => drop(self.options.remove(ROW_TIMES)),
+            _ => self.set(ROW_TIMES, &times.join(" ")),
+        }
+    }
+
     /// The same run, without what would pause it, record its events or replace it by actions.
     pub fn unattended(&self) -> Self {
         let mut settings = self.clone();
@@ -199,6 +220,7 @@ const RELATIVE_TOLERANCE: &str = "rtol";
 const ABSOLUTE_TOLERANCE: &str = "atol";
 const PLOT: &str = "plot";
 const CURVES: &str = "curves";
+const ROW_TIMES: &str = "times";
 const TRACE: &str = "trace";
 const STARTS_PAUSED: &str = "interactive";
 const ACTIONS: &str = "actions";

@@ -1,6 +1,6 @@
 //! Decides when rows are due.
 
-use crate::run::{Limit, Sampling};
+use crate::run::{Limit, RunSettings, Sampling};
 
 /// Automatic sampling aims at this many rows or up to 2.5 times more.
 const AUTOMATIC_ROWS: f64 = 500.0;
@@ -19,6 +19,8 @@ pub struct Sampler {
     schedule: Schedule,
     /// Periods from the start to the next row.
     taken: u64,
+    /// The times of [`Schedule::Listed`], in rising order.
+    listed: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +29,7 @@ enum Schedule {
     /// The period is unknown until the first event.
     Growing(Option<f64>),
     Events(u64),
+    Listed,
     Never,
 }
 
@@ -45,7 +48,18 @@ impl Sampler {
             (Sampling::Automatic, _) => Schedule::Growing(None),
             _ => Schedule::Never,
         };
-        Self { start, schedule, taken: 0 }
+        Self { start, schedule, taken: 0, listed: Vec::new() }
+    }
+
+    /// The rows that settings ask of a run that begins at the time `start`.
+    pub fn of_run(start: f64, settings: &RunSettings) -> Self {
+        let Some(mut listed) = settings.row_times() else {
+            return Self::new(start, settings.sampling, settings.limit);
+        };
+        listed.retain(|&time| time >= start);
+        listed.sort_by(f64::total_cmp);
+        listed.dedup();
+        Self { start, schedule: Schedule::Listed, taken: 0, listed }
     }
 
     /// No row by time is due before this, so an event loop needs one comparison.
@@ -56,6 +70,9 @@ impl Sampler {
                 self.start + self.taken as f64 * period
             }
             Schedule::Growing(None) => self.start,
+            Schedule::Listed => {
+                self.listed.get(self.taken as usize).map_or(f64::INFINITY, |it| *it)
+            }
             Schedule::Events(_) | Schedule::Never => f64::INFINITY,
         }
     }

@@ -343,7 +343,10 @@ impl Model for NetworkModel {
         };
         let start = settings.start_time.unwrap_or(0.0);
         let first_row = self.first_row.map_or(start, |first_row| first_row.max(start));
-        let sampler = Sampler::new(first_row, sampling, settings.limit);
+        let sampler = match settings.has_row_times() {
+            true => Sampler::of_run(start, settings),
+            false => Sampler::new(first_row, sampling, settings.limit),
+        };
         let mut warnings = self.method_notes(method, settings.option(Method::OPTION).is_some());
         warnings.extend(method.note());
         warnings.extend(self.warnings.iter().cloned());

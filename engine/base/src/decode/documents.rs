@@ -1,7 +1,8 @@
 //! Recognises the documents and binary files that are most often opened in place of a model.
 
 const COPY_TEXT: &str = "copy the text of the model from it into a plain text file";
-const NO_TABLES: &str = "open the model's own file, and then add measurements to it as CSV or .xlsx";
+const NO_TABLES: &str =
+    "open the model's own file, and then add measurements to it as CSV or .xlsx";
 const SAVE_AS_TEXT: &str = "save the model as plain text in UTF-8";
 
 /// How a file starts, what else its bytes hold, what it then is, and what to do instead.

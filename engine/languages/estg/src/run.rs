@@ -40,7 +40,7 @@ pub fn columns(grammar: &Grammar, kind: ColumnKind) -> Vec<Column> {
 impl EstgRun {
     /// A run of a simulation that has not begun.
     pub fn new(simulation: Simulation, settings: RunSettings, stem: String) -> Self {
-        let sampler = Sampler::new(simulation.environment.time, settings.sampling, settings.limit);
+        let sampler = Sampler::of_run(simulation.environment.time, &settings);
         let extra_rows = ExtraRows {
             at_start_past_limit: true,
             at_stop_or_failure: true,

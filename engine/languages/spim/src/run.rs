@@ -65,7 +65,7 @@ impl SpimRun {
             reported_breaks: (settings.stream == 0).then(BTreeSet::new),
             model,
         };
-        let sampler = Sampler::new(time, settings.sampling, settings.limit);
+        let sampler = Sampler::of_run(time, settings);
         let extra_rows = ExtraRows { at_start_past_limit: true, ..ExtraRows::default() };
         let driver = Driver::new(sampler, settings.limit, extra_rows);
         Ok(Self { driver, simulation, needs_graph_file })

@@ -37,6 +37,8 @@ pub struct RuleModel {
     pub(crate) map_placements: FreshPlacements,
     /// The networks that the methods `network` and `leap` have needed.
     pub expansions: network::Expansions,
+    /// The network that the method `ode` has needed.
+    odes: network::Odes,
     /// The plain numbers of the text that have been given other values.
     numbers: Vec<Edit>,
     /// The same model with its agents plotted, made when a run first asks for that.
@@ -62,6 +64,7 @@ impl RuleModel {
             query_files,
             map_placements: FreshPlacements::default(),
             expansions: network::Expansions::default(),
+            odes: network::Odes::default(),
             syntax,
             numbers: numbers.to_vec(),
             with_agents: OnceLock::new(),
@@ -210,7 +213,7 @@ impl Model for RuleModel {
     fn start(self: Arc<Self>, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
         let model = self.observing(settings);
         match settings.method(&METHODS)? {
-            Method::Ode => network::solve(&model.checked, settings),
+            Method::Ode => model.odes.solve(&model.checked, settings),
             method @ (Method::Network | Method::Leap) => model.start_on_network(method, settings),
             _ => match model.size_error(settings) {
                 Some(error) => Err(error),

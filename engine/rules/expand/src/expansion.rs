@@ -85,12 +85,7 @@ impl Expansion {
 
     /// The parameters for a run of a [`Self::solver`]: all the constants that differ from the text's.
     pub fn solver_parameters(&self, parameters: &[(String, f64)]) -> Vec<(String, f64)> {
-        let values = self.model.constants(&[]).into_iter().zip(self.model.constants(parameters));
-        let changed = values.zip(&self.model.variables).filter_map(|((own, new), variable)| {
-            let (own, new) = own.zip(new)?;
-            (own.to_bits() != new.to_bits()).then(|| (variable.name.clone(), new))
-        });
-        changed.collect()
+        changed_constants(&self.model, parameters)
     }
 
     /// The network in BioNetGen's `.net` format. Without `amounts`, it has those of the seeds.
@@ -101,4 +96,14 @@ impl Expansion {
     ) -> Result<String, Diagnostic> {
         net_file::write(&self.model, &self.explored, parameters, amounts)
     }
+}
+
+/// All the constants that differ from the text's under these parameters.
+pub fn changed_constants(model: &Model, parameters: &[(String, f64)]) -> Vec<(String, f64)> {
+    let values = model.constants(&[]).into_iter().zip(model.constants(parameters));
+    let changed = values.zip(&model.variables).filter_map(|((own, new), variable)| {
+        let (own, new) = own.zip(new)?;
+        (own.to_bits() != new.to_bits()).then(|| (variable.name.clone(), new))
+    });
+    changed.collect()
 }

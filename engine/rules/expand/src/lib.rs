@@ -14,6 +14,7 @@ mod formulas;
 mod interventions;
 mod laws;
 mod net_file;
+mod odes;
 mod polymer;
 mod rates;
 mod reactions;
@@ -22,18 +23,18 @@ mod species;
 mod translate;
 mod whole;
 
-use std::sync::Arc;
-
 use bindery_base::diagnostic::Diagnostic;
-use bindery_base::language::{Model as _, Run};
-use bindery_base::run::{Limit, RunSettings};
+use bindery_base::language::Model as _;
+use bindery_base::run::RunSettings;
 use bindery_network::{Method, NetworkModel};
 use bindery_rules::{Model, Notation};
 
+use explore::Explored;
 use translate::{Purpose, Translator};
 
 pub use bindery_network::jump::{MIN_GAIN_OF_LEAPS, events_per_work};
 pub use expansion::Expansion;
+pub use odes::Odes;
 pub use simulate::{Expansions, NEEDS_AGENTS, left_out, simulate};
 
 /// The export formats that need the network.
@@ -41,20 +42,6 @@ pub const FORMATS: [&str; 5] = ["reactions", "sbml", "ode", "ctmc", "pnml"];
 
 /// The export format of BioNetGen's networks, which only a BNGL model has.
 pub const NET_FORMAT: &str = "net";
-
-/// Starts to solve the ODEs. The options `symmetry` and `rescale` mean what they do in a
-/// simulation.
-pub fn solve(model: &Model, settings: &RunSettings) -> Result<Box<dyn Run>, Diagnostic> {
-    let (network, mut settings) = expand(model, settings, false)?;
-    if let Some(stop) = interventions::stop_time(model, &settings) {
-        settings.limit = match settings.limit {
-            Some(Limit::Time(end)) => Some(Limit::Time(end.min(stop))),
-            limit => limit.or(Some(Limit::Time(stop))),
-        };
-    }
-    settings.parameters.clear();
-    Arc::new(network).start(&settings)
-}
 
 /// The model's network in a format that needs one.
 pub fn export(model: &Model, format: &str, settings: &RunSettings) -> Result<String, Diagnostic> {
@@ -65,24 +52,29 @@ pub fn export(model: &Model, format: &str, settings: &RunSettings) -> Result<Str
         let amounts: Option<Vec<f64>> = scale.map(|scale| amounts.map(|it| scale * it).collect());
         return net_file::write(model, &explored, &settings.parameters, amounts.as_deref());
     }
-    let (network, settings) = expand(model, settings, matches!(format, "ctmc" | "pnml"))?;
+    let mut settings = with_start_time(model, settings);
+    let explored = translate::explore(model, &settings)?;
+    let network = network(model, &explored, &mut settings, matches!(format, "ctmc" | "pnml"))?;
     network.export(format, &RunSettings { parameters: Vec::new(), ..settings })
 }
 
-/// The network, which has the parameters built in, and the settings with the model's start time.
-fn expand(
-    model: &Model,
-    settings: &RunSettings,
-    is_stochastic: bool,
-) -> Result<(NetworkModel, RunSettings), Diagnostic> {
+fn with_start_time(model: &Model, settings: &RunSettings) -> RunSettings {
     let start_time = settings.start_time.or(Some(model.settings.start_time));
-    let mut settings = RunSettings { start_time, ..settings.clone() };
-    let (explored, purpose) =
-        (translate::explore(model, &settings)?, Purpose { is_stochastic, keeps_parameters: false });
-    let network = Translator::network(model, &explored, &settings, purpose)?;
+    RunSettings { start_time, ..settings.clone() }
+}
+
+/// The network, which has the parameters built in. What it cannot do is taken out of the settings.
+fn network(
+    model: &Model,
+    explored: &Explored,
+    settings: &mut RunSettings,
+    is_stochastic: bool,
+) -> Result<NetworkModel, Diagnostic> {
+    let purpose = Purpose { is_stochastic, keeps_parameters: false };
+    let network = Translator::network(model, explored, settings, purpose)?;
     let mut network = NetworkModel::new(vec![network.into()], &model.files);
     network.method = Method::Ode;
-    network.warnings = interventions::ignored(model, &settings);
+    network.warnings = interventions::ignored(model, settings);
     if settings.extra_curves().next().is_some() {
         let message = "the activities and firings of rules are left out of a deterministic run";
         network
@@ -91,5 +83,5 @@ fn expand(
         settings.set_extra_curves(&[]);
     }
     network.warnings.extend(model.rounding_warnings(Some(&settings.parameters)));
-    Ok((network, settings))
+    Ok(network)
 }

@@ -44,6 +44,16 @@ pub struct Purpose {
 
 /// Finds the species and reactions of a model under the parameters of `settings`.
 pub fn explore(model: &Model, settings: &RunSettings) -> Result<Explored, Diagnostic> {
+    let (summaries, steps) = (&checked_summaries(model, settings)?, Capacity::of(model).steps);
+    let bounds = &model.settings.network_bounds;
+    Explored::new(model, &Plan { summaries, bounds, steps, keeps_overflows: false })
+}
+
+/// The [`rate_summaries`] for [`explore`], if a network can follow the model and the settings.
+pub fn checked_summaries(
+    model: &Model,
+    settings: &RunSettings,
+) -> Result<Vec<RateSummary>, Diagnostic> {
     symmetry(settings)?;
     settings.rescale()?;
     if let Some((name, _)) =
@@ -52,9 +62,7 @@ pub fn explore(model: &Model, settings: &RunSettings) -> Result<Explored, Diagno
         return Err(Diagnostic::error(None, format!("there is no variable `{name}` to set")));
     }
     crate::interventions::check(model)?;
-    let (summaries, steps) = (&rate_summaries(model, settings, false)?, Capacity::of(model).steps);
-    let bounds = &model.settings.network_bounds;
-    Explored::new(model, &Plan { summaries, bounds, steps, keeps_overflows: false })
+    rate_summaries(model, settings, false)
 }
 
 fn updated_rules(model: &Model) -> impl Iterator<Item = RuleId> {

@@ -98,7 +98,9 @@ fn solve_to(
     let length = end - settings.start_time.unwrap_or(0.0);
     let sampling = Sampling::Time(if length > 0.0 { length } else { f64::MAX });
     let limit = Some(Limit::Time(end));
-    solve(network.clone(), &RunSettings { limit, sampling, ..settings.clone() })
+    let mut settings = RunSettings { limit, sampling, ..settings.clone() };
+    settings.set_row_times(&[]);
+    solve(network.clone(), &settings)
 }
 
 fn is_stop(error: &Diagnostic) -> bool {

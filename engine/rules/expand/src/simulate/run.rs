@@ -224,7 +224,7 @@ impl NetworkRun {
             instant_events: (0, max_events_at_one_instant(0)),
         };
         simulation.try_interventions(|entry| entry.is_waiting() || entry.due_at.is_some());
-        let sampler = Sampler::new(time, settings.sampling, settings.limit);
+        let sampler = Sampler::of_run(time, settings);
         let extra_rows = ExtraRows { at_start_past_limit: true, ..ExtraRows::default() };
         Ok(Self { driver: Driver::new(sampler, settings.limit, extra_rows), simulation, warnings })
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::{Model as _, Run};
 use bindery_base::run::{Limit, Method, Output, RunSettings, Sampling, Slice, Status};
-use bindery_expand::{Expansions, export, simulate, solve};
+use bindery_expand::{Expansions, Odes, export, simulate};
 
 use crate::net::{checked, expand};
 use crate::{CELL, model};
@@ -29,7 +29,7 @@ fn last_column(mut run: Box<dyn Run>) -> Result<[f64; 2], Diagnostic> {
 fn run(text: &str, method: Method, end: f64) -> Result<[f64; 2], Diagnostic> {
     let (model, settings) = (Arc::new(checked(text).model), settings(method, end));
     last_column(match method {
-        Method::Ode => solve(&model, &settings)?,
+        Method::Ode => Odes::default().solve(&model, &settings)?,
         _ => simulate(&model, &Expansions::default(), &settings, Vec::new(), Vec::new())?,
     })
 }

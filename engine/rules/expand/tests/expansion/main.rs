@@ -30,7 +30,7 @@ fn try_to_solve(text: &str, options: &[(&str, &str)]) -> Result<Vec<f64>, Diagno
         ..RunSettings::default()
     };
     let (mut run, mut output) =
-        (bindery_expand::solve(&model(text), &settings)?, Output::default());
+        (bindery_expand::Odes::default().solve(&model(text), &settings)?, Output::default());
     match run.advance(Slice::of(u64::MAX), &mut output) {
         Status::Failed(error) => return Err(error),
         status => assert!(matches!(status, Status::Finished(_))),

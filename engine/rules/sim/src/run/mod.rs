@@ -109,7 +109,7 @@ impl Simulation {
         if writes_numbers {
             state.number_agents();
         }
-        let sampler = Sampler::new(state.time(), settings.sampling, settings.limit);
+        let sampler = Sampler::of_run(state.time(), settings);
         let extra_rows = ExtraRows { at_start_past_limit: true, ..ExtraRows::default() };
         let mut simulation = Self {
             driver: Driver::new(sampler, settings.limit, extra_rows),

@@ -67,6 +67,7 @@
 //! | correct a beginner's slips | [`fixes`] |
 //! | average many runs, or sweep a parameter | [`experiment`] |
 //! | read a table of measurements | [`data`] |
+//! | fit constants to measurements | [`fit`] |
 //! | write results as CSV or SVG | [`plot_file`] |
 //! | ask what happened in a recorded run | [`trace`] and [`query`] |
 //! | drive the engine by messages, as the page does | [`protocol`] and [`session`] |
@@ -86,6 +87,7 @@ pub use bindery_query as query;
 pub mod chart;
 pub mod duration;
 pub mod experiment;
+pub mod fit;
 #[cfg(feature = "languages")]
 pub mod fixes;
 #[cfg(feature = "languages")]

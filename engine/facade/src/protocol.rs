@@ -21,6 +21,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::duration::Choice;
 use crate::experiment::{Plan, Results};
+use crate::{data, fit};
 
 /// Any message to a worker.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -57,6 +58,14 @@ pub enum Call {
     /// Asks which methods would be many times faster for a run with these settings. That can take a
     /// second, so it is best asked of a worker that has no run.
     FasterMethods(RunSettings),
+    /// Makes the problem of the model with some data, which later loads leave alone. Every worker of
+    /// a fit needs it once. The answer is [`Answer::FitPrepared`].
+    PrepareFit(fit::Setup),
+    /// Works for a moment on a job of that problem. The same job again goes on from there, and another
+    /// replaces it. The number is for [`fit::Solver::draw_below`]. The answer is [`Answer::FitUpdate`].
+    WorkOnFit(fit::Job, Option<f64>),
+    /// Asks for the names that the columns of a table can have, in a fit with these settings.
+    DataNames(RunSettings),
 }
 
 /// Any message from a worker.
@@ -84,6 +93,12 @@ pub enum Answer {
     Download(Option<String>),
     /// The answer to [`Call::FasterMethods`], with an exact method first.
     FasterMethods(Vec<Method>),
+    /// What [`fit::Fit::new`] needs.
+    FitPrepared(fit::Description),
+    /// What [`fit::Fit::record`] needs.
+    FitUpdate(fit::Update),
+    /// The answer to [`Call::DataNames`].
+    DataNames(data::Names),
 }
 
 /// What the page asks of a worker. Any request can get [`Reply::Refused`].

@@ -13,6 +13,7 @@
 //! assert_eq!(checked.model.unwrap().parameters[0].name, "k");
 //! ```
 
+mod fitting;
 mod model_choice;
 mod paced;
 #[cfg(test)]
@@ -26,9 +27,11 @@ use bindery_base::language::{CompileOptions, Compiled, Language, Model};
 use bindery_base::run::{RunSettings, Slice};
 use bindery_base::source::{Position, SourceFile};
 
+use self::fitting::Fitting;
 use self::paced::PacedRun;
 use crate::duration::Search;
 use crate::experiment;
+use crate::fit::{Problem, TableProblem};
 use crate::protocol::{Answer, Call, Checked, Colours, Outline, Overview, Reply, Request};
 use crate::registry;
 
@@ -43,6 +46,7 @@ pub struct Session {
     compiled: Option<Compiled>,
     run: Option<PacedRun>,
     jobs: Option<experiment::Batch>,
+    fitting: Option<Fitting>,
     /// The trial run that chooses a duration for these settings.
     search: Option<(RunSettings, Search)>,
 }
@@ -50,7 +54,15 @@ pub struct Session {
 impl Session {
     /// A session with no files. The clock decides how much work one request does.
     pub fn new(clock: Clock) -> Self {
-        Self { clock, files: Vec::new(), compiled: None, run: None, jobs: None, search: None }
+        Self {
+            clock,
+            files: Vec::new(),
+            compiled: None,
+            run: None,
+            jobs: None,
+            fitting: None,
+            search: None,
+        }
     }
 
     /// Answers a request. A mistake in it is answered with [`Reply::Refused`].
@@ -87,6 +99,19 @@ impl Session {
             }
             Call::FasterMethods(settings) => {
                 Answer::FasterMethods(self.model()?.faster_methods(&settings))
+            }
+            Call::PrepareFit(setup) => {
+                let problem = Arc::new(TableProblem::new(self.model()?, &setup)?);
+                self.fitting = Some(Fitting::new(problem.clone()));
+                Answer::FitPrepared(problem.description().clone())
+            }
+            Call::WorkOnFit(job, draws_below) => {
+                let fitting =
+                    self.fitting.as_mut().ok_or_else(|| request_error("there is no fit"))?;
+                Answer::FitUpdate(fitting.work(job, draws_below, self.clock)?)
+            }
+            Call::DataNames(settings) => {
+                Answer::DataNames(TableProblem::names(&self.model()?, &settings)?)
             }
             Call::Curves => Answer::Curves(self.run()?.inner.curves()),
             Call::TakeTables => Answer::Tables(self.run()?.inner.take_tables()),

@@ -34,8 +34,8 @@ fn convert(model: &Model) -> Result<String, Diagnostic> {
 /// Each observable with its values at the times 0, 0.5 and 1.
 fn solve(model: &Model) -> Result<Vec<(String, Vec<f64>)>, Diagnostic> {
     let (limit, sampling) = (Some(Limit::Time(1.0)), Sampling::Time(0.5));
-    let mut run =
-        bindery_expand::solve(model, &RunSettings { limit, sampling, ..RunSettings::default() })?;
+    let mut run = bindery_expand::Odes::default()
+        .solve(model, &RunSettings { limit, sampling, ..RunSettings::default() })?;
     let mut output = Output::default();
     assert!(matches!(run.advance(Slice::of(u64::MAX), &mut output), Status::Finished(_)));
     let columns = run.columns();

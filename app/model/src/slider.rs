@@ -2,6 +2,7 @@
 
 use bindery::language::Parameter;
 use bindery::number;
+pub use bindery::number::literal;
 
 /// Positions go from 0 to this, with the text's value in the middle where possible.
 pub const STEPS: f64 = 200.0;
@@ -42,13 +43,6 @@ impl Slider {
         let along = if self.is_logarithmic { libm::log10(value.max(0.0)) } else { value };
         ((along - self.low) / (self.high - self.low) * STEPS).round().clamp(0.0, STEPS)
     }
-}
-
-/// The text of a value that is to replace `old`. In some languages `2` and `2.0` have different
-/// types, so a real number keeps its decimal point.
-pub fn literal(value: f64, old: &str) -> String {
-    let (text, is_real) = (number::exact(value), |text: &str| text.contains(['.', 'e', 'E']));
-    if is_real(old) && !is_real(&text) { text + ".0" } else { text }
 }
 
 #[cfg(test)]

@@ -10,6 +10,9 @@ use crate::run::Column;
 pub struct ActionTable {
     /// The tables are numbered from 0 as they begin. Parts of one table have the same number.
     pub number: usize,
+    /// The name of its file without the extension, which ends in the `suffix` of its action.
+    #[serde(default)]
+    pub name: String,
     /// What it holds, for a person who chooses among the tables.
     pub title: String,
     /// The first is the time, or else the parameter that is scanned.

@@ -213,6 +213,12 @@ pub struct About {
     /// Some of those actions are runs or scans, so there is something to plot.
     #[serde(default)]
     pub has_runs: bool,
+    /// Some of those runs are random, unless the settings choose the ODEs.
+    #[serde(default)]
+    pub has_random_runs: bool,
+    /// The tables that the actions will give. Each has only its name, its columns and `is_scan`.
+    #[serde(default)]
+    pub action_tables: Vec<ActionTable>,
 }
 
 /// The settings of a run that only some models follow.

@@ -48,6 +48,13 @@ pub fn exact(value: f64) -> String {
     }
 }
 
+/// The text of a value that is to replace `old`. In some languages `2` and `2.0` have different
+/// types, so a real number keeps its decimal point.
+pub fn literal(value: f64, old: &str) -> String {
+    let (text, is_real) = (exact(value), |text: &str| text.contains(['.', 'e', 'E']));
+    if is_real(old) && !is_real(&text) { text + ".0" } else { text }
+}
+
 fn without_trailing_zeros(text: &str) -> &str {
     if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }
 }

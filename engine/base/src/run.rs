@@ -209,6 +209,27 @@ impl RunSettings {
         self.set(ACTIONS, "true");
     }
 
+    /// The times or scanned values that [`Self::set_wanted_rows`] has asked of a table.
+    pub fn wanted_rows(&self, table: &str) -> Vec<f64> {
+        let list = self.option(&format!("{WANTED_ROWS}{table}")).unwrap_or_default();
+        list.split(' ').filter_map(|it| it.parse().ok()).collect()
+    }
+
+    /// Whether [`Self::set_wanted_rows`] has been called.
+    pub fn has_wanted_rows(&self) -> bool {
+        self.options.keys().any(|key| key.starts_with(WANTED_ROWS))
+    }
+
+    /// Asks the actions for rows of the table of this [name](ActionTable::name), at these times or
+    /// scanned values. They then write no files, and may leave out other rows.
+    ///
+    /// A run has no rows outside its own times, and a scan that does not reset the amounts has only
+    /// its own values.
+    pub fn set_wanted_rows(&mut self, table: &str, at: &[f64]) {
+        let list: Vec<String> = at.iter().map(|&it| crate::number::exact(it)).collect();
+        self.set(&format!("{WANTED_ROWS}{table}"), &list.join(" "));
+    }
+
     fn set(&mut self, key: &str, value: &str) {
         self.options.insert(key.to_owned(), value.to_owned());
     }
@@ -224,6 +245,7 @@ const ROW_TIMES: &str = "times";
 const TRACE: &str = "trace";
 const STARTS_PAUSED: &str = "interactive";
 const ACTIONS: &str = "actions";
+const WANTED_ROWS: &str = "rows:";
 
 /// A way to follow a model through time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

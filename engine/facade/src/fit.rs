@@ -33,4 +33,11 @@
 //! # Ok::<(), bindery::diagnostic::Diagnostic>(())
 //! ```
 
+#[cfg(feature = "languages")]
+mod text;
+
 pub use bindery_fit::*;
+#[cfg(feature = "languages")]
+pub use bindery_petab::{Manifest, Petab, is_manifest};
+#[cfg(feature = "languages")]
+pub use text::{edits, free_names};

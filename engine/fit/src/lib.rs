@@ -3,6 +3,7 @@
 
 #![warn(missing_docs)]
 
+mod actions;
 mod fit;
 mod job;
 mod objective;
@@ -19,6 +20,7 @@ mod threads;
 mod unknown;
 mod wording;
 
+pub use actions::{ActionProblem, Normalisation};
 pub use fit::{Fit, Stage};
 pub use job::{Candidate, Job, Update};
 pub use objective::{Noise, Objective, Transform};
@@ -28,5 +30,5 @@ pub use runner::{Rows, Runner};
 pub use settings::Settings;
 pub use shard::Shard;
 pub use solver::{Solver, evaluate};
-pub use tables::{Setup, TableProblem};
+pub use tables::{Setup, TableProblem, problem};
 pub use unknown::{Scale, Unknown};

@@ -31,7 +31,7 @@ use self::fitting::Fitting;
 use self::paced::PacedRun;
 use crate::duration::Search;
 use crate::experiment;
-use crate::fit::{Problem, TableProblem};
+use crate::fit::{self, TableProblem};
 use crate::protocol::{Answer, Call, Checked, Colours, Outline, Overview, Reply, Request};
 use crate::registry;
 
@@ -101,7 +101,7 @@ impl Session {
                 Answer::FasterMethods(self.model()?.faster_methods(&settings))
             }
             Call::PrepareFit(setup) => {
-                let problem = Arc::new(TableProblem::new(self.model()?, &setup)?);
+                let problem = fit::problem(self.model()?, &setup)?;
                 self.fitting = Some(Fitting::new(problem.clone()));
                 Answer::FitPrepared(problem.description().clone())
             }

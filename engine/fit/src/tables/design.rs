@@ -89,7 +89,8 @@ impl Design {
         for experiment in &mut design.experiments {
             experiment.times = distinct(experiment.cells.iter().map(|cell| cell.time));
         }
-        design.weigh(&mut description, observables);
+        let observed: Vec<usize> = design.courses.iter().map(|course| course.0).collect();
+        weigh(&mut description, observables, &observed);
         Ok((design, description))
     }
 
@@ -98,48 +99,49 @@ impl Design {
         let sets = |experiment: &Experiment| experiment.constants.iter().any(|it| it.0 == name);
         !self.experiments.is_empty() && self.experiments.iter().all(sets)
     }
+}
 
-    /// Chooses the objective where deviations are missing. If only some are, those measurements are
-    /// taken to be as precise as the others, for the size of their observable.
-    fn weigh(&self, description: &mut Description, observables: &[String]) {
-        let Description { measurements, objective, remarks, warnings, .. } = description;
-        let observable = |measurement: &Measurement| self.courses[measurement.series].0;
-        let mut sizes = BTreeMap::<usize, f64>::new();
-        for measurement in measurements.iter().filter(|measurement| measurement.value != 0.0) {
-            let size = sizes.entry(observable(measurement)).or_default();
-            *size = size.max(measurement.value.abs());
+/// Chooses the objective where deviations are missing. If only some are, those measurements are
+/// taken to be as precise as the others, for the size of their observable. `observed` gives the
+/// observable of each series.
+pub fn weigh(description: &mut Description, observables: &[String], observed: &[usize]) {
+    let Description { measurements, objective, remarks, warnings, .. } = description;
+    let observable = |measurement: &Measurement| observed[measurement.series];
+    let mut sizes = BTreeMap::<usize, f64>::new();
+    for measurement in measurements.iter().filter(|measurement| measurement.value != 0.0) {
+        let size = sizes.entry(observable(measurement)).or_default();
+        *size = size.max(measurement.value.abs());
+    }
+    let size =
+        |measurement: &Measurement| sizes.get(&observable(measurement)).map_or(1.0, |it| *it);
+    let mut shares: Vec<f64> =
+        measurements.iter().filter_map(|it| Some(it.deviation? / size(it))).collect();
+    if shares.len() == measurements.len() {
+        return;
+    }
+    *objective = Objective::SumOfSquares;
+    shares.sort_by(f64::total_cmp);
+    if let Some(share) = shares.get(shares.len() / 2) {
+        for measurement in measurements {
+            measurement.deviation = measurement.deviation.or(Some(share * size(measurement)));
         }
-        let size =
-            |measurement: &Measurement| sizes.get(&observable(measurement)).map_or(1.0, |it| *it);
-        let mut shares: Vec<f64> =
-            measurements.iter().filter_map(|it| Some(it.deviation? / size(it))).collect();
-        if shares.len() == measurements.len() {
-            return;
-        }
-        *objective = Objective::SumOfSquares;
-        shares.sort_by(f64::total_cmp);
-        if let Some(share) = shares.get(shares.len() / 2) {
-            for measurement in measurements {
-                measurement.deviation = measurement.deviation.or(Some(share * size(measurement)));
-            }
-            remarks.push(format!(
-                "Where the data give no SD, it is {}% of the observable's largest measurement, as is \
+        remarks.push(format!(
+            "Where the data give no SD, it is {}% of the observable's largest measurement, as is \
                  typical of the others.",
-                significant(100.0 * share, 2)
-            ));
-            return;
-        }
-        let mut by_size: Vec<_> = sizes.iter().collect();
-        by_size.sort_by(|left, right| left.1.total_cmp(right.1));
-        if let [(small, least), .., (large, most)] = by_size[..]
-            && *most > FAR_LARGER * least
-        {
-            let (small, large) = (&observables[*small], &observables[*large]);
-            let message =
-                format!("`{large}` is far larger than `{small}`, so it rules the sum of squares");
-            let hint = format!("weigh them with the columns `{large}_SD` and `{small}_SD`");
-            warnings.push(Diagnostic::warning(None, message).hint(hint));
-        }
+            significant(100.0 * share, 2)
+        ));
+        return;
+    }
+    let mut by_size: Vec<_> = sizes.iter().collect();
+    by_size.sort_by(|left, right| left.1.total_cmp(right.1));
+    if let [(small, least), .., (large, most)] = by_size[..]
+        && *most > FAR_LARGER * least
+    {
+        let (small, large) = (&observables[*small], &observables[*large]);
+        let message =
+            format!("`{large}` is far larger than `{small}`, so it rules the sum of squares");
+        let hint = format!("weigh them with the columns `{large}_SD` and `{small}_SD`");
+        warnings.push(Diagnostic::warning(None, message).hint(hint));
     }
 }
 
@@ -230,7 +232,8 @@ impl Builder {
     }
 }
 
-fn table_error(table: &Measurements, problem: &str) -> Diagnostic {
+/// An error about a whole table.
+pub fn table_error(table: &Measurements, problem: &str) -> Diagnostic {
     Diagnostic::error(None, format!("{}: {problem}", table.name))
 }
 
@@ -248,7 +251,8 @@ fn dose_of<'a>(table: &'a Measurements, series: &data::Series, times: usize) -> 
     counts.max().filter(|(count, _)| *count > times).map(|(_, name)| name)
 }
 
-fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
+/// The values in rising order, each once.
+pub fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     values.dedup();

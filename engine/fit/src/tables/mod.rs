@@ -1,6 +1,6 @@
 //! The problem of a model in any language with tables of measurements.
 
-mod design;
+pub mod design;
 
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ use bindery_data::{Measurements, Names};
 use serde::{Deserialize, Serialize};
 
 use self::design::{Course, Design};
+use crate::actions::{ActionProblem, Normalisation};
 use crate::problem::{Curve, Description, Pending, Prediction, Problem};
 use crate::runner::{Rows, Runner};
 use crate::unknown::Unknown;
@@ -36,12 +37,24 @@ pub struct Setup {
     /// The method, the options and the values of constants. The method `both` is fitted by its ODEs.
     /// The limit is only read as the time of measurements that have none.
     pub settings: RunSettings,
+    /// Only an [`ActionProblem`] can have one.
+    #[serde(default)]
+    pub normalisation: Option<Normalisation>,
 }
 
 impl Setup {
     /// A setup of these parts.
     pub fn new(data: Vec<Measurements>, unknowns: Vec<Unknown>, settings: RunSettings) -> Self {
-        Self { data, unknowns, settings }
+        Self { data, unknowns, settings, normalisation: None }
+    }
+}
+
+/// The [`ActionProblem`] of a model if the tables [suit](ActionProblem::suits) its actions, and
+/// otherwise its [`TableProblem`].
+pub fn problem(model: Arc<dyn Model>, setup: &Setup) -> Result<Arc<dyn Problem>, Diagnostic> {
+    match ActionProblem::suits(&*model, setup.data.iter().map(|table| table.name.as_str())) {
+        true => Ok(Arc::new(ActionProblem::new(model, setup)?)),
+        false => Ok(Arc::new(TableProblem::new(model, setup)?)),
     }
 }
 
@@ -70,41 +83,24 @@ impl TableProblem {
     /// The problem, or what is wrong with the setup.
     pub fn new(model: Arc<dyn Model>, setup: &Setup) -> Result<Self, Diagnostic> {
         let settings = for_fitting(&*model, &setup.settings);
-        let mut parameters = model.all_parameters();
-        for parameter in &mut parameters {
-            let given = settings.parameters.iter().rfind(|(name, _)| *name == parameter.name);
-            parameter.value = given.map_or(parameter.value, |(_, value)| *value);
+        if setup.normalisation.is_some() {
+            return Err(Diagnostic::error(
+                None,
+                "only the results of a model's actions can be normalised",
+            )
+            .hint("give the observable a free scale"));
         }
-        let unknowns = setup.unknowns.iter().map(|unknown| of_model(unknown, &parameters));
-        let unknowns = unknowns.collect::<Result<Vec<_>, _>>()?;
         let Trial { observables, columns, start, mut warnings } = Trial::of(&model, &settings)?;
         let end = match setup.settings.limit.or(model.defaults().limit) {
             Some(Limit::Time(end)) if end.is_finite() => Some(end),
             _ => None,
         };
         let (design, mut description) = Design::of(&setup.data, &observables, start, end)?;
-        for (name, value) in design.experiments.iter().flat_map(|it| &it.constants) {
-            bindery_base::parameters::accepted(named(name, &parameters)?, *value)?;
-        }
-        if let Some(unknown) = unknowns.iter().find(|unknown| design.always_sets(&unknown.name)) {
-            let message =
-                format!("`{}` cannot be fitted, as the data set it in every row", unknown.name);
-            return Err(
-                Diagnostic::error(None, message).hint("fit another, or leave its column out")
-            );
-        }
-        parameters.retain(|Parameter { name, value, .. }| {
-            value.is_normal()
-                && !design.always_sets(name)
-                && unknowns.iter().all(|it| it.name != *name)
-        });
-        parameters.truncate(MAX_OTHER_CONSTANTS);
         description.warnings.append(&mut warnings);
         description.is_stochastic = settings.option(Method::OPTION) != Some(Method::Ode.key());
-        description.tries_present_values = true;
-        (description.unknowns, description.other_constants) = (unknowns, parameters);
         description.observables = observables;
-        description.check()?;
+        let set = design.experiments.iter().flat_map(|it| &it.constants);
+        add_constants(&mut description, &*model, setup, set, |name| design.always_sets(name))?;
         Ok(Self { model, settings, design, description, columns, start })
     }
 
@@ -116,12 +112,7 @@ impl TableProblem {
         times: &[f64],
         runner: &Runner,
     ) -> Result<Rows, Diagnostic> {
-        let mut settings = self.settings.clone();
-        let names = self.description.unknowns.iter().map(|unknown| unknown.name.clone());
-        for (name, value) in names.zip(values.iter().copied()).chain(constants.iter().cloned()) {
-            settings.parameters.retain(|(earlier, _)| *earlier != name);
-            settings.parameters.push((name, value));
-        }
+        let settings = with_values(&self.settings, &self.description, values, constants);
         runner.rows_at(&self.model, settings, times).await
     }
 
@@ -155,27 +146,8 @@ impl Problem for TableProblem {
         })
     }
 
-    /// A free scale is the factor of least squares, but never negative.
     fn predict(&self, _values: &[f64], simulated: &[f64]) -> Prediction {
-        let Description { series, measurements, .. } = &self.description;
-        let mut prediction =
-            Prediction::new(simulated.to_vec(), self.description.given_deviations());
-        let mut sums = vec![(0.0, 0.0); self.design.free_scales];
-        let scales =
-            || measurements.iter().map(|measurement| series[measurement.series].free_scale);
-        for (index, scale) in scales().enumerate().filter_map(|(index, it)| Some((index, it?))) {
-            let [model, data] = [simulated[index], measurements[index].value]
-                .map(|value| value / prediction.deviations[index]);
-            sums[scale] = (sums[scale].0 + model * data, sums[scale].1 + model * model);
-        }
-        let factor =
-            |(products, squares): (f64, f64)| Some(products / squares).filter(|it| it.is_finite());
-        prediction.scales =
-            sums.into_iter().map(|sums| factor(sums).map_or(1.0, |it| it.max(0.0))).collect();
-        for (value, scale) in prediction.values.iter_mut().zip(scales()) {
-            *value *= scale.map_or(1.0, |scale| prediction.scales[scale]);
-        }
-        prediction
+        with_free_scales(&self.description, simulated)
     }
 
     fn curves<'a>(
@@ -245,6 +217,77 @@ impl Problem for TableProblem {
             Ok(courses)
         })
     }
+}
+
+/// Completes a description with its unknowns and its other constants, and checks it. `set` are the
+/// values that the data give to constants.
+pub fn add_constants<'a>(
+    description: &mut Description,
+    model: &dyn Model,
+    setup: &Setup,
+    set: impl Iterator<Item = &'a (String, f64)>,
+    always_sets: impl Fn(&str) -> bool,
+) -> Result<(), Diagnostic> {
+    let mut parameters = model.all_parameters();
+    for parameter in &mut parameters {
+        let given = setup.settings.parameters.iter().rfind(|(name, _)| *name == parameter.name);
+        parameter.value = given.map_or(parameter.value, |(_, value)| *value);
+    }
+    let unknowns = setup.unknowns.iter().map(|unknown| of_model(unknown, &parameters));
+    let unknowns = unknowns.collect::<Result<Vec<_>, _>>()?;
+    for (name, value) in set {
+        bindery_base::parameters::accepted(named(name, &parameters)?, *value)?;
+    }
+    if let Some(unknown) = unknowns.iter().find(|unknown| always_sets(&unknown.name)) {
+        let message =
+            format!("`{}` cannot be fitted, as the data set it in every row", unknown.name);
+        return Err(Diagnostic::error(None, message).hint("fit another, or leave its column out"));
+    }
+    parameters.retain(|Parameter { name, value, .. }| {
+        value.is_normal() && !always_sets(name) && unknowns.iter().all(|it| it.name != *name)
+    });
+    parameters.truncate(MAX_OTHER_CONSTANTS);
+    description.tries_present_values = true;
+    (description.unknowns, description.other_constants) = (unknowns, parameters);
+    description.check()
+}
+
+/// Settings with these values of the unknowns, and then these constants. Later ones win.
+pub fn with_values(
+    settings: &RunSettings,
+    description: &Description,
+    values: &[f64],
+    constants: &[(String, f64)],
+) -> RunSettings {
+    let mut settings = settings.clone();
+    let names = description.unknowns.iter().map(|unknown| unknown.name.clone());
+    for (name, value) in names.zip(values.iter().copied()).chain(constants.iter().cloned()) {
+        settings.parameters.retain(|(earlier, _)| *earlier != name);
+        settings.parameters.push((name, value));
+    }
+    settings
+}
+
+/// The prediction in which each free scale is the factor of least squares, but never negative.
+pub fn with_free_scales(description: &Description, simulated: &[f64]) -> Prediction {
+    let Description { series, measurements, .. } = description;
+    let mut prediction = Prediction::new(simulated.to_vec(), description.given_deviations());
+    let last = series.iter().filter_map(|series| series.free_scale).max();
+    let mut sums = vec![(0.0, 0.0); last.map_or(0, |last| last + 1)];
+    let scales = || measurements.iter().map(|measurement| series[measurement.series].free_scale);
+    for (index, scale) in scales().enumerate().filter_map(|(index, it)| Some((index, it?))) {
+        let [model, data] = [simulated[index], measurements[index].value]
+            .map(|value| value / prediction.deviations[index]);
+        sums[scale] = (sums[scale].0 + model * data, sums[scale].1 + model * model);
+    }
+    let factor =
+        |(products, squares): (f64, f64)| Some(products / squares).filter(|it| it.is_finite());
+    prediction.scales =
+        sums.into_iter().map(|sums| factor(sums).map_or(1.0, |it| it.max(0.0))).collect();
+    for (value, scale) in prediction.values.iter_mut().zip(scales()) {
+        *value *= scale.map_or(1.0, |scale| prediction.scales[scale]);
+    }
+    prediction
 }
 
 /// The settings of plain runs by one method. It is named, so that it cannot change with the values.

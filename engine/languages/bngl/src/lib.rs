@@ -7,6 +7,7 @@
 mod actions;
 pub mod check;
 pub mod editor;
+mod free_names;
 mod model;
 mod network;
 pub mod syntax;
@@ -24,6 +25,7 @@ use bindery_base::source::{Position, SourceFile};
 use bindery_base::unnamed::{self, Unnamed};
 
 use crate::actions::Script;
+pub use crate::free_names::{definition, free_names};
 use crate::model::BnglModel;
 use crate::syntax::slips::NOTATION;
 

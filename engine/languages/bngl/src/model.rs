@@ -139,6 +139,8 @@ impl Model for BnglModel {
         let mut about = self.rules.about();
         (about.chooses_method, about.method_reason) = (true, self.method.1.to_owned());
         (about.has_actions, about.has_runs) = (self.script.writes_files(), self.script.has_runs());
+        about.has_random_runs = self.script.has_random_runs();
+        about.action_tables = self.script.tables(&self.rules.checked);
         if self.script.has_scans() {
             about.plot_options.insert(SCAN_FILES[0].into(), SCAN_FILES[1].into());
         }

@@ -3,6 +3,7 @@
 mod about;
 mod check;
 mod method;
+mod settable;
 mod slips;
 mod syntax;
 mod units;
@@ -16,6 +17,7 @@ use bindery_base::source::SourceFile;
 use bindery_base::unnamed::Unnamed;
 use bindery_network::{NetworkModel, Variation, xml};
 
+pub use crate::settable::{Role, SettableNetwork, identifiers};
 use crate::unnamed::GivenNumbers;
 
 /// The language of `.sbml` files, and of `.xml` files whose root is `sbml`.

@@ -30,6 +30,8 @@ pub struct Order {
     pub settings: RunSettings,
     /// The name of its files, if it writes any.
     pub name: Option<String>,
+    /// The only times at which rows are needed, if not all are.
+    pub wanted: Option<Vec<f64>>,
 }
 
 enum Engine {
@@ -64,7 +66,11 @@ impl Course {
     /// Starts a run from the present state, and begins its files.
     pub fn start(mut order: Order, state: &mut State, results: &mut Results) -> Outcome<Self> {
         let run = order.run.clone();
-        let times = Times::of(&run, order.span, state, results)?;
+        let mut times = Times::of(&run, order.span, state, results)?;
+        if let Some(wanted) = &order.wanted {
+            // A run that can stop early tests its condition at its own rows.
+            times = times.with(wanted, run.until_steady || run.stop_if.is_some());
+        }
         let tolerances = tolerances(&mut order, state)?;
         let count = |count: Option<f64>| count.map_or(u64::MAX, |count| count.ceil() as u64);
         let (model, script) = (state.model(), &state.script);

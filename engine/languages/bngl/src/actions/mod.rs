@@ -15,6 +15,7 @@ mod scan;
 mod script;
 mod species;
 mod state;
+mod tables;
 mod times;
 mod values;
 

@@ -9,6 +9,8 @@ use bindery_base::source::{SourceFile, Span};
 /// What the actions have produced.
 #[derive(Default)]
 pub struct Results {
+    /// Only tables are wanted.
+    pub skips_files: bool,
     files: Vec<FileWrite>,
     warnings: Vec<Diagnostic>,
     pub tables: Vec<ActionTable>,
@@ -50,9 +52,10 @@ impl Results {
     }
 
     /// A table without rows. The first of the names is that of the time or the scanned parameter.
-    pub fn new_table(&mut self, names: &[String]) -> ActionTable {
+    pub fn new_table(&mut self, name: &str, names: &[String]) -> ActionTable {
         let mut table = ActionTable::default();
         (table.number, table.columns) = (self.table_count, columns(names));
+        table.name = name.to_owned();
         self.table_count += 1;
         table
     }
@@ -74,6 +77,9 @@ impl Results {
     }
 
     pub fn move_to(&mut self, output: &mut Output) {
+        if self.skips_files {
+            self.files.clear();
+        }
         output.files.append(&mut self.files);
         output.warnings.append(&mut self.warnings);
     }

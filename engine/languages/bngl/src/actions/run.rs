@@ -64,6 +64,7 @@ impl ActionRun {
     ) -> Outcome<Self> {
         script.refusal.clone().map_or(Ok(()), Err)?;
         let mut results = Results::default();
+        results.skips_files = settings.has_wanted_rows();
         results.warn(method.map(|method| {
             let message =
                 format!("every run of the actions has the method `{}`, as asked", method.key());
@@ -116,7 +117,8 @@ impl ActionRun {
             Kind::Scan(scan) => {
                 let method =
                     scan.run.as_ref().map_or("by the protocol", |run| label(self.method_of(run)));
-                let scanning = Scanning::start(scan, span, method, &mut self.state)?;
+                let wanted = self.settings.wanted_rows(&scan.name);
+                let scanning = Scanning::start(scan, span, method, wanted, &mut self.state)?;
                 self.scan = Some((scanning, self.steps.len(), String::new()));
             }
             Kind::Protocol => self.steps.extend(self.state.script.protocol.iter().rev().cloned()),
@@ -132,6 +134,9 @@ impl ActionRun {
     }
 
     fn write_network(&mut self, format: Format, name: &str) -> Outcome {
+        if self.results.skips_files {
+            return Ok(());
+        }
         self.results.write(&format.file(name), self.state.network_text(format)?);
         self.current_net = (format == Format::Net).then(|| name.to_owned());
         Ok(())
@@ -170,25 +175,29 @@ impl ActionRun {
     ) -> Outcome {
         let method = self.method_of(&run);
         let files = match &self.scan {
+            _ if self.results.skips_files => None,
             Some(_) if self.settings.option(SCAN_FILES[0]) == Some(SCAN_FILES[1]) => None,
             Some((.., point)) => Some(point.clone()),
             None => Some(name.clone()),
         };
         if self.scan.is_none()
+            && files.is_some()
             && method != Method::Stochastic
             && current_net.as_ref() != Some(&name)
         {
             self.results.write(&Format::Net.file(&name), self.state.network_text(Format::Net)?);
         }
         let (settings, continues) = (self.settings_for(&run, method)?, run.continues);
-        let order = Order { run, span, method, settings, name: files };
+        let wanted = self.results.skips_files.then(|| self.settings.wanted_rows(&name));
+        let order = Order { run, span, method, settings, name: files, wanted };
         let mut course = Course::start(order, &mut self.state, &mut self.results)?;
         if self.scan.is_none() {
             let earlier = self.tables.remove(&name);
             let earlier = earlier.filter(|it| continues && it.0.columns == columns(&course.names));
             let is_continued = earlier.is_some();
-            let (mut table, start) = earlier
-                .unwrap_or_else(|| (self.results.new_table(&course.names), course.times.start()));
+            let (mut table, start) = earlier.unwrap_or_else(|| {
+                (self.results.new_table(&name, &course.names), course.times.start())
+            });
             let [from, to] = [start, course.times.end()].map(|time| significant(time, 6));
             let content = match is_continued {
                 true => format!("Continued runs, {from} to {to}"),

@@ -12,6 +12,7 @@ use super::layout::Layout;
 use super::results::{Results, title};
 use super::script::{Scan, ScanValues};
 use super::state::{Amounts, State};
+use super::tables::both_ways;
 
 /// The values of the scanned parameter.
 enum Values {
@@ -79,13 +80,21 @@ pub struct Scanning {
 }
 
 impl Scanning {
+    /// If the points do not depend on each other, the `wanted` values take the place of all but the
+    /// first, which results may be divided by, and the last, which later actions find the parameter at.
     pub fn start(
         scan: Arc<Scan>,
         span: Span,
         method: &'static str,
+        mut wanted: Vec<f64>,
         state: &mut State,
     ) -> Outcome<Self> {
-        let values = Values::of(&scan.values, state)?;
+        let mut values = Values::of(&scan.values, state)?;
+        if scan.resets && !wanted.is_empty() && values.count() > 0 {
+            let [first, last] = [0, values.count() - 1].map(|index| values.at(index));
+            wanted.retain(|&value| value != first && value != last);
+            values = Values::Listed([vec![first], wanted, vec![last]].concat());
+        }
         let amounts = scan.resets.then(|| state.amounts.clone());
         Ok(Self { scan, span, values, begun: 0, amounts, method, table: None, forward: Vec::new() })
     }
@@ -137,8 +146,7 @@ impl Scanning {
         if self.begun <= self.values.count() {
             return self.forward.push(row.to_vec());
         }
-        let both = |name: &String| [format!("{name}_fwd"), format!("{name}_bwd")];
-        let titles: Vec<String> = names.iter().flat_map(both).collect();
+        let titles: Vec<String> = names.iter().flat_map(both_ways).collect();
         let index = self.index(self.begun - 1);
         let up = std::mem::take(&mut self.forward[index]);
         let pairs = up.into_iter().zip(row).flat_map(|(up, down)| [up, *down]);
@@ -167,7 +175,7 @@ impl Scanning {
             }
             let kind = if *is_bifurcation { "Bifurcation in" } else { "Scan of" };
             let content = format!("{kind} {parameter}, {}", self.method);
-            let mut table = results.new_table(&names);
+            let mut table = results.new_table(name, &names);
             table.title = title(&content, &file, self.span, &state.model().files);
             table.is_scan = true;
             table.is_logarithmic =

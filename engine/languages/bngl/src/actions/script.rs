@@ -181,6 +181,11 @@ impl Script {
         self.runs().next().is_some()
     }
 
+    /// Whether some action runs the model by another method than the ODEs.
+    pub fn has_random_runs(&self) -> bool {
+        self.runs().any(|run| run.method != Method::Ode)
+    }
+
     /// Whether some action is a scan.
     pub fn has_scans(&self) -> bool {
         self.steps.iter().any(|step| matches!(step.kind, Kind::Scan(_)))

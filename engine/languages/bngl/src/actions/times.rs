@@ -61,6 +61,17 @@ impl Times {
         Ok(times)
     }
 
+    /// The start, the end, the `wanted` times between them, and perhaps all the other times too.
+    pub fn with(&self, wanted: &[f64], keeps_all: bool) -> Self {
+        let (start, end) = (self.start(), self.end());
+        let own = (0..if keeps_all { self.count() } else { 0 }).map(|index| self.at(index));
+        let inner = wanted.iter().copied().filter(|time| (start..end).contains(time));
+        let mut times: Vec<f64> = own.chain(inner).chain([start, end]).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        Self::Listed(times)
+    }
+
     pub fn count(&self) -> u64 {
         match self {
             Self::Even { steps, .. } => *steps as u64 + 1,

@@ -31,6 +31,7 @@ use rustc_hash::FxHashSet;
 
 use crate::syntax::{self, Parsed, tree};
 use definition::Definitions;
+pub use definition::is_free;
 use expression::Resolver;
 use types::Types;
 

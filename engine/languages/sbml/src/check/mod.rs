@@ -13,7 +13,7 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::diagnostic_list::DiagnosticList;
 use bindery_base::expr::Expr;
 use bindery_base::run::ColumnKind;
-use bindery_network::formula;
+use bindery_network::formula::{self, Formula};
 use bindery_network::{
     Compartment, CompartmentId, Constraint, Network, Observable, Quantity, Species, SpeciesId,
     SpeciesKind,
@@ -21,6 +21,7 @@ use bindery_network::{
 
 pub(crate) use self::document::model_of;
 use self::scope::{Scope, When};
+use crate::settable::SettableNetwork;
 use crate::syntax::{
     Element, child, has_math, is_boundary, list, name, required, span, terms, unsupported,
 };
@@ -34,6 +35,17 @@ pub(crate) fn read(
     given: GivenNumbers,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Network {
+    read_settable(model, given, &[], None, diagnostics).network
+}
+
+/// Like [`read`], with the identifiers that are set from outside and those that are read.
+pub(crate) fn read_settable<'a>(
+    model: Element<'a>,
+    given: GivenNumbers,
+    set: &[&'a str],
+    read: Option<&[&'a str]>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> SettableNetwork {
     let mut reader = Reader {
         model,
         scope: Scope::new(model, given),
@@ -42,9 +54,13 @@ pub(crate) fn read(
     };
     reader.errors.extend(document::unknown_elements(model));
     reader.declare();
+    set.iter().for_each(|id| reader.scope.set_from_outside(id));
     if reader.errors.is_empty() {
         reader.read_parts();
     }
+    let readings =
+        read.and_then(|read| reader.readings(read).map_err(|it| reader.errors.push(it)).ok());
+    let (readings, sizes) = readings.unwrap_or_default();
     let Reader { mut network, scope, mut errors, .. } = reader;
     errors.extend(scope.warnings);
     errors.extend(document::empty_formulas(model).chain(document::misread_flags(model)));
@@ -52,7 +68,7 @@ pub(crate) fn read(
     errors.dedup();
     diagnostics.extend(errors);
     network.constants = scope.constants;
-    network
+    SettableNetwork { network, readings, sizes }
 }
 
 struct Reader<'a> {
@@ -135,6 +151,18 @@ impl<'a> Reader<'a> {
         });
         self.name_other_quantities();
         self.scope.warnings.truncate(warnings);
+    }
+
+    /// The formulas of [`SettableNetwork::readings`] and [`SettableNetwork::sizes`].
+    fn readings(&mut self, read: &[&'a str]) -> Result<(Vec<Formula>, Vec<Formula>), Diagnostic> {
+        if !self.errors.is_empty() {
+            return Ok(Default::default());
+        }
+        let values = read.iter().map(|id| self.scope.value(id, When::Now, self.model));
+        let values = values.collect::<Result<_, _>>()?;
+        let sizes =
+            self.scope.state.clone().into_iter().map(|it| self.scope.size_for(it, When::Now));
+        Ok((values, sizes.collect::<Result<_, _>>()?))
     }
 
     /// Gives what an attribute names a place in the state, unless an assignment rule defines it.

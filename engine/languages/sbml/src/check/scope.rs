@@ -52,6 +52,8 @@ pub(super) struct Scope<'a> {
     pub assignment_rules: HashMap<&'a str, Element<'a>>,
     pub rate_rules: HashMap<&'a str, Element<'a>>,
     pub initial_assignments: HashMap<&'a str, Element<'a>>,
+    /// The identifiers that start at the value of a constant, whatever the file says.
+    set: HashMap<&'a str, ConstantId>,
     /// The identifiers that are part of the state of a run.
     pub changing: HashMap<&'a str, SpeciesId>,
     /// The declaration of each part of the state.
@@ -77,6 +79,7 @@ impl<'a> Scope<'a> {
             assignment_rules: HashMap::new(),
             rate_rules: HashMap::new(),
             initial_assignments: HashMap::new(),
+            set: HashMap::new(),
             changing: HashMap::new(),
             state: Vec::new(),
             constants: Vec::new(),
@@ -97,6 +100,17 @@ impl<'a> Scope<'a> {
                 .hint("declare it in the model")
                 .suggest_name(id, known)
         })
+    }
+
+    /// Adds a constant that takes the place of an identifier's initial assignment.
+    pub fn set_from_outside(&mut self, id: &'a str) {
+        self.set.insert(id, ConstantId::new(self.constants.len()));
+        self.constants.push(Constant { name: id.to_owned(), value: 0.0, span: Span::default() });
+    }
+
+    /// Whether something replaces the value that an identifier's own element gives.
+    fn is_assigned(&self, id: &str) -> bool {
+        self.initial_assignments.contains_key(id) || self.set.contains_key(id)
     }
 
     /// Runs `work` one level deeper.
@@ -182,7 +196,7 @@ impl<'a> Scope<'a> {
         }
         match (name(element), when) {
             ("reaction", _) => self.kinetic_law(element, when),
-            ("species", When::Start) if !self.initial_assignments.contains_key(id) => {
+            ("species", When::Start) if !self.is_assigned(id) => {
                 // The size is not needed here, and an initial assignment may compute it from this.
                 if let Some(concentration) = self.number(element, "initialConcentration")?
                     && self.home_of_concentration(element)?.is_some()
@@ -198,9 +212,10 @@ impl<'a> Scope<'a> {
                 }
                 None => self.value(id, When::Start, used_in),
             },
-            (_, When::Start) => match self.initial_assignments.get(id) {
-                Some(&assignment) => self.math(assignment, when, &[]),
-                None => self.declared_value(id, element),
+            (_, When::Start) => match (self.set.get(id), self.initial_assignments.get(id)) {
+                (Some(&constant), _) => Ok(Expr::Leaf(Term::Constant(constant))),
+                (None, Some(&assignment)) => self.math(assignment, when, &[]),
+                (None, None) => self.declared_value(id, element),
             },
         }
     }
@@ -287,7 +302,7 @@ impl<'a> Scope<'a> {
     /// The amount of a species at the start, or the value of anything else.
     pub fn initial_amount(&mut self, element: Element<'a>) -> Resolved {
         let id = required(element, "id")?;
-        if name(element) != "species" || self.initial_assignments.contains_key(id) {
+        if name(element) != "species" || self.is_assigned(id) {
             let value = self.value(id, When::Start, element)?;
             return Ok(formula::product(value, self.size_for(element, When::Start)?));
         }

@@ -19,7 +19,7 @@ const MODEL_FILE: &str = "a file that the model writes";
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArguments {
-    /// The results, as .csv, .tsv or .svg; `-` is standard output [default: data.csv]
+    /// The results, as .csv, .tsv or .svg; `-` is standard output [default: data.csv, or none for a fit]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// The folder for every output file

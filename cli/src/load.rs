@@ -60,6 +60,11 @@ impl ModelArguments {
         self.files.iter().chain(&self.input).chain(&self.mixture).map(PathBuf::as_path)
     }
 
+    /// Takes out the files that pass a test, which are then no part of the model.
+    pub fn take_files(&mut self, is_taken: impl Fn(&str) -> bool) -> Vec<PathBuf> {
+        self.files.extract_if(.., |path| is_taken(&path.to_string_lossy())).collect()
+    }
+
     /// Reads and compiles the model, and shows its diagnostics.
     pub fn load(&self) -> Outcome<Loaded> {
         self.read(None)?.compile()
@@ -109,6 +114,14 @@ pub fn read_file(path: &Path) -> Outcome<SourceFile> {
 }
 
 fn read_text_and_bytes(path: &Path) -> Outcome<(SourceFile, Vec<u8>)> {
+    let bytes = read_bytes(path)?;
+    let decoded = decode::decode(&path.to_string_lossy(), &bytes)?;
+    report::show(decoded.note.as_slice(), &[]);
+    Ok((decoded.file, bytes))
+}
+
+/// Reads a file, but little more of it than any file may hold.
+pub fn read_bytes(path: &Path) -> Outcome<Vec<u8>> {
     let name = path.to_string_lossy();
     let failure = |error| Failure::reading(path, &error);
     let file = File::open(path).map_err(failure)?;
@@ -116,9 +129,7 @@ fn read_text_and_bytes(path: &Path) -> Outcome<(SourceFile, Vec<u8>)> {
     let mut bytes = Vec::new();
     // A pipe has no size to check.
     file.take(decode::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failure)?;
-    let decoded = decode::decode(&name, &bytes)?;
-    report::show(decoded.note.as_slice(), &[]);
-    Ok((decoded.file, bytes))
+    Ok(bytes)
 }
 
 /// Starts to read a trace. On a terminal, a bar can show how much of it has been read.
@@ -132,7 +143,7 @@ pub fn open_trace(path: &Path, shows_progress: bool) -> Result<Reader<'static>, 
 }
 
 /// A model before it is compiled: its language, its files and its compile options.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Source {
     pub language: String,
     pub files: Vec<SourceFile>,
@@ -156,10 +167,7 @@ impl Source {
 
     /// Compiles the model and shows its diagnostics. It fails if any of them is an error.
     pub fn compile(self) -> Outcome<Loaded> {
-        let Compiled { model, diagnostics } = self.try_compile()?;
-        let model = model.filter(|_| !diagnostics.iter().any(|found| found.is_error()));
-        let model = model.ok_or_else(|| Failure::shown(&diagnostics, &self.files))?;
-        report::show(&diagnostics, &self.files);
+        let model = self.checked_model()?;
         let is_given = |name: &str| self.options.variables.iter().any(|(given, _)| given == name);
         for parameter in model.parameters() {
             if is_declared_outside(&parameter) && is_given(&parameter.name) {
@@ -170,6 +178,34 @@ impl Source {
             }
         }
         Ok(Loaded { source: self, model })
+    }
+
+    /// Like [`Source::compile`], without a note on what `-var` has declared.
+    pub fn checked_model(&self) -> Outcome<Arc<dyn Model>> {
+        let Compiled { model, diagnostics } = self.try_compile()?;
+        let model = model.filter(|_| !diagnostics.iter().any(|found| found.is_error()));
+        let model = model.ok_or_else(|| Failure::shown(&diagnostics, &self.files))?;
+        report::show(&diagnostics, &self.files);
+        Ok(model)
+    }
+
+    /// Sets variables as `-var` would, so that those defined by a formula can be varied too. A name
+    /// that the model lacks is not set: it is most likely misspelt, and is refused later. The
+    /// exception is one that the model reads and leaves undefined, such as BNGL's `k__FREE`.
+    pub fn make_constant(&mut self, mut values: Vec<(String, f64)>) -> Outcome {
+        let given = self.options.variables.len();
+        self.options.variables.extend(values.iter().cloned());
+        let parameters = self.try_compile()?.model.map(|model| model.parameters());
+        values.retain(|(name, _)| {
+            let mut declared = parameters.iter().flatten().filter(|it| !is_declared_outside(it));
+            declared.any(|parameter| parameter.name == *name)
+        });
+        let kept = values.len();
+        let all: Vec<_> = self.options.variables.splice(given.., values).collect();
+        if kept < all.len() && parameters.is_some() && self.try_compile()?.model.is_none() {
+            self.options.variables.splice(given.., all);
+        }
+        Ok(())
     }
 
     /// The conventions of the model's language.

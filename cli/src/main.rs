@@ -2,6 +2,7 @@
 
 mod commands;
 mod failure;
+mod fitting;
 mod folder;
 mod load;
 mod normalise;
@@ -14,7 +15,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-/// Simulates, checks and exports stochastic models of biology.
+/// Simulates, checks, fits and exports stochastic models of biology.
 ///
 /// The extension of a file picks its language. Under the name KaSim, this is `bindery run`.
 #[derive(Parser)]

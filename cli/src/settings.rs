@@ -13,7 +13,7 @@ use crate::load::Loaded;
 use crate::{commands, normalise, report};
 
 /// The choices that a language offers, which also bear on its exports.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 #[command(
     next_help_heading = "Options of a language (a model's own are also taken as --KEY VALUE)"
 )]
@@ -57,6 +57,12 @@ pub struct OptionArguments {
 }
 
 impl OptionArguments {
+    /// Whether nothing is given but perhaps `--method ode`.
+    pub fn are_plain_odes(&self) -> bool {
+        let method = self.method.clone().filter(|method| method == Method::Ode.key());
+        *self == Self { method, ..Self::default() }
+    }
+
     /// Settings with the options and the variables filled in. [`TimeArguments::apply`] adds the
     /// rest.
     pub fn settings(&self, loaded: &Loaded) -> Outcome<RunSettings> {
@@ -272,11 +278,11 @@ impl TimeArguments {
 }
 
 /// A seed that is short enough to type again, and within the range that KaSim accepts.
-fn random_seed() -> u64 {
+pub fn random_seed() -> u64 {
     RandomState::new().hash_one(()) % 1_000_000_000
 }
 
-fn finite(text: &str) -> Result<f64, &'static str> {
+pub fn finite(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("it is not a number")
 }
 
@@ -297,7 +303,7 @@ fn period(text: &str) -> Result<Period, &'static str> {
 }
 
 /// KaSim takes negative seeds too.
-fn seed(text: &str) -> Result<u64, std::num::ParseIntError> {
+pub fn seed(text: &str) -> Result<u64, std::num::ParseIntError> {
     text.parse().or_else(|_| text.parse().map(i64::cast_unsigned))
 }
 

@@ -4,10 +4,12 @@
 use std::path::Path;
 
 use bindery::experiment::{Plan, Results};
+use bindery::fit;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::failure::{Failure, Outcome};
+use crate::fitting::Task;
 use crate::folder::Target;
 use crate::load::Source;
 
@@ -31,6 +33,13 @@ pub trait Stored: Serialize + DeserializeOwned {
         let text =
             serde_json::to_string(&envelope).map_err(|error| target.failure(error.into()))?;
         target.write_atomically(&(text + "\n"))
+    }
+
+    /// Whether a file is of this format, in any version.
+    fn is_format_of(path: &Path) -> bool {
+        let bytes = std::fs::read(path).unwrap_or_default();
+        let head = serde_json::from_slice::<Envelope<serde::de::IgnoredAny>>(&bytes);
+        head.is_ok_and(|head| head.format == Self::FORMAT)
     }
 
     fn open(path: &Path) -> Outcome<Self> {
@@ -84,6 +93,21 @@ pub struct Shard {
 
 impl Stored for Shard {
     const FORMAT: &str = "bindery shard";
+    const VERSION: u32 = 1;
+    const FLAG: &str = "--shard";
+}
+
+/// Some of the starts of a fit. It holds the whole problem, since `merge` goes on to refine the best.
+#[derive(Serialize, Deserialize)]
+pub struct FitShard {
+    /// The version of Bindery, since another may search in another way.
+    pub program: String,
+    pub task: Task,
+    pub starts: fit::Shard,
+}
+
+impl Stored for FitShard {
+    const FORMAT: &str = "bindery fit shard";
     const VERSION: u32 = 1;
     const FLAG: &str = "--shard";
 }

@@ -1,31 +1,47 @@
 //! `bindery merge`.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 
 use bindery::experiment::Results;
+use bindery::fit::Fit;
 
 use crate::failure::{Failure, Outcome};
+use crate::fitting::ResultArguments;
 use crate::folder::OutputArguments;
 use crate::simulate::experiment::{FailureArguments, write_results};
-use crate::stored::{Shard, Stored};
+use crate::stored::{FitShard, Shard, Stored};
 
 /// The largest number of missing shards that a message lists.
 const MAX_LISTED: usize = 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Every shard of one experiment, in any order
+    /// Every shard of one experiment or fit, in any order
     #[arg(value_name = "SHARDS", required = true)]
     shards: Vec<PathBuf>,
     #[command(flatten)]
     failures: FailureArguments,
     #[command(flatten)]
     output: OutputArguments,
+    #[command(flatten)]
+    fit: ResultArguments,
+    /// The number of threads that finish a fit [default: every core]
+    #[arg(short, long, value_name = "J")]
+    jobs: Option<NonZeroU64>,
 }
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
+        if FitShard::is_format_of(&self.shards[0]) {
+            return self.finish_fit();
+        }
+        if self.fit.are_given() {
+            return Err(Failure::new(
+                "these are not the shards of a fit, so only `-o` gives their results",
+            ));
+        }
         let folder = self.output.open(self.shards.iter().map(PathBuf::as_path))?;
         let target = self.output.results(&folder, None)?;
         let first_path = &self.shards[0];
@@ -50,6 +66,37 @@ impl Arguments {
         require_all(&seen, first.of)?;
         write_results(&first.plan, &results, &target, &Default::default())?;
         self.failures.report(&first.plan, &results, &[])
+    }
+
+    /// Joins the starts, and goes on from the best of them.
+    fn finish_fit(&self) -> Outcome {
+        let first_path = &self.shards[0];
+        let FitShard { program, task, starts } = FitShard::open(first_path)?;
+        let mut parts = vec![starts];
+        for path in &self.shards[1..] {
+            let other = FitShard::open(path)?;
+            let differences = [
+                (
+                    task.source.fingerprint() != other.task.source.fingerprint(),
+                    "from another model",
+                ),
+                (program != other.program, "from another version of Bindery"),
+                (parts[0].settings.seed != other.starts.settings.seed, "from another seed"),
+                (task.setup.data != other.task.setup.data, "from other data"),
+                (!task.has_settings_of(&other.task), "from a fit with other settings"),
+            ];
+            if let Some((_, how)) = differences.into_iter().find(|(differs, _)| *differs) {
+                let (path, first_path) = (path.display(), first_path.display());
+                return Err(Failure::new(format!("{path} is {how} than {first_path}")));
+            }
+            parts.push(other.starts);
+        }
+        let prepared = task.prepare()?;
+        let mut fit = Fit::merge(prepared.problem.description().clone(), parts)?;
+        let inputs = self.shards.iter().map(PathBuf::as_path).chain(prepared.task.paths());
+        let results = self.fit.open(&self.output, inputs, &prepared)?;
+        prepared.search(&mut fit, self.jobs)?;
+        results.write(&prepared, &fit)
     }
 }
 

@@ -4,6 +4,7 @@ mod analyze;
 mod check;
 mod convert;
 mod export;
+mod fit;
 mod merge;
 mod query;
 pub mod run;
@@ -20,7 +21,9 @@ pub enum Command {
     Check(check::Arguments),
     /// Runs an ensemble at each point of a grid of parameters
     Sweep(Box<sweep::Arguments>),
-    /// Joins the shards of an ensemble or a sweep
+    /// Fits constants to measurements
+    Fit(Box<fit::Arguments>),
+    /// Joins the shards of an ensemble, a sweep or a fit
     Merge(merge::Arguments),
     /// Finds dead rules, possible bonds and influences without simulating
     #[command(alias = "analyse")]
@@ -41,6 +44,7 @@ impl Command {
             Self::Run(arguments) => arguments.execute(),
             Self::Check(arguments) => arguments.execute(),
             Self::Sweep(arguments) => arguments.execute(),
+            Self::Fit(arguments) => arguments.execute(),
             Self::Merge(arguments) => arguments.execute(),
             Self::Analyze(arguments) => arguments.execute(),
             Self::Query(arguments) => arguments.execute(),

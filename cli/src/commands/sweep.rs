@@ -5,7 +5,6 @@ use bindery::run::Method;
 
 use crate::failure::Outcome;
 
-use crate::load::{Source, is_declared_outside};
 use crate::simulate::arguments::SimulationArguments;
 
 const DEFAULT_RUNS: u64 = 10;
@@ -34,7 +33,9 @@ impl Arguments {
         let stats = stats.start();
         let mut source = model.read(None)?;
         if source.conventions().sets_any_variable {
-            make_constant(&self.vary, &mut source)?;
+            source.make_constant(
+                self.vary.iter().map(|axis| (axis.name.clone(), axis.value(0))).collect(),
+            )?;
         }
         let loaded = source.compile()?;
         let mut settings = self.common.settings(&loaded)?;
@@ -47,25 +48,4 @@ impl Arguments {
         let target = experiment.target(&loaded, output, &folder)?;
         experiment.execute(&loaded, (plan, limit), &target, stats)
     }
-}
-
-/// Sets the varied variables as `-var` would, so that those defined by a formula can be varied too.
-/// A name that the model lacks is not set: it is most likely misspelt, and is refused later. The
-/// exception is one that the model reads and leaves undefined, such as BNGL's `k__FREE`.
-fn make_constant(axes: &[Axis], source: &mut Source) -> Outcome {
-    let given = source.options.variables.clone();
-    let set = |axis: &Axis| (axis.name.clone(), axis.value(0));
-    source.options.variables.extend(axes.iter().map(set));
-    let parameters = source.try_compile()?.model.map(|model| model.parameters());
-    let is_in_text = |axis: &&Axis| {
-        let mut declared = parameters.iter().flatten().filter(|it| !is_declared_outside(it));
-        declared.any(|parameter| parameter.name == axis.name)
-    };
-    let with_all = std::mem::replace(&mut source.options.variables, given);
-    source.options.variables.extend(axes.iter().filter(is_in_text).map(set));
-    let is_any_left_out = source.options.variables.len() < with_all.len();
-    if is_any_left_out && parameters.is_some() && source.try_compile()?.model.is_none() {
-        source.options.variables = with_all;
-    }
-    Ok(())
 }

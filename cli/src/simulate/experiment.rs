@@ -35,14 +35,15 @@ pub struct ExperimentArguments {
     failures: FailureArguments,
 }
 
+/// Which of how many shards, counted from 1.
 #[derive(Clone, Copy)]
-struct Part {
-    number: u64,
-    of: u64,
+pub struct Part {
+    pub number: u64,
+    pub of: u64,
 }
 
 /// Parses `I/N`. Some job schedulers count from 0, so part 0 is the same as part N.
-fn part(text: &str) -> Result<Part, &'static str> {
+pub fn part(text: &str) -> Result<Part, &'static str> {
     let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
     match numbers {
         Some((0, of @ 1..)) => Ok(Part { number: of, of }),
@@ -98,9 +99,8 @@ impl ExperimentArguments {
     ) -> Outcome {
         let Part { number, of } = self.shard.unwrap_or(Part { number: 1, of: 1 });
         let jobs = plan.part(number - 1, of);
-        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
         stats.mark_loaded();
-        let workers = self.jobs.map_or_else(cores, NonZeroU64::get);
+        let workers = workers::count(self.jobs);
         let results = workers::run(&loaded.model, &plan, jobs.clone(), workers);
         stats.report(results.events, results.null_events);
         let outcome = self.failures.report(&plan, &results, &loaded.source.files);

@@ -1,5 +1,6 @@
 //! Spreads the jobs of an experiment over threads.
 
+use std::num::NonZeroU64;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -20,6 +21,12 @@ const MAX_WORKERS: u64 = 1024;
 /// The stack size of the main thread on Linux, so that a model that runs alone also runs in a
 /// worker.
 const STACK_BYTES: usize = 8 << 20;
+
+/// The number of threads that `--jobs` asks for, or else one for each core.
+pub fn count(jobs: Option<NonZeroU64>) -> u64 {
+    let cores = || thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
+    jobs.map_or_else(cores, NonZeroU64::get)
+}
 
 /// Runs the jobs. After Ctrl-C it returns the results of those that have finished.
 pub fn run(model: &Arc<dyn Model>, plan: &Plan, jobs: Range<u64>, workers: u64) -> Results {

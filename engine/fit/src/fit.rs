@@ -20,8 +20,14 @@ pub(crate) const LAST_ROUND: u32 = 3;
 /// Without a given number, a fit has at least and at most so many starts.
 const AUTOMATIC_STARTS: [u32; 2] = [8, 1000];
 
-/// About ten seconds of one core.
-const USUAL_WORK: u64 = 600_000_000;
+/// Starts that agree are enough once there are so many, or they have taken this work, which is
+/// roughly ten seconds of one core.
+const USUAL_STARTS: usize = 100;
+const USUAL_WORK: u64 = 500_000_000;
+
+/// After this work, or so many starts that all failed, there are no more.
+const MAX_WORK: u64 = 5 * USUAL_WORK;
+const FUTILE_STARTS: usize = 20;
 
 /// What a fit is busy with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -60,6 +66,15 @@ impl Stage {
 pub(crate) struct Record {
     pub tally: Tally,
     pub outcome: Option<Outcome>,
+}
+
+impl Record {
+    fn minimum(&self) -> Option<&Minimum> {
+        match &self.outcome {
+            Some(Outcome::Found(minimum)) => Some(minimum),
+            _ => None,
+        }
+    }
 }
 
 /// A fit in progress.
@@ -258,29 +273,29 @@ impl Fit {
         }
     }
 
-    /// Whether the settled starts are enough. A cheap problem gets many. The more work they have
-    /// taken, the fewer need to agree.
+    /// Whether the settled starts are enough. Several must agree with the best, and few may have ended
+    /// where no other has: the share of those estimates the chance that a further start finds
+    /// something new.
     fn has_enough_starts(&self) -> bool {
         if self.settings.starts.is_some() || self.settled < AUTOMATIC_STARTS[0] as usize {
             return false;
         }
-        if self.description.is_stochastic {
+        let records = self.start_records().take(self.settled);
+        let work: u64 = records.map(|record| record.tally.work).sum();
+        if self.description.is_stochastic || work >= MAX_WORK {
             return true;
         }
-        let records = self.steps[..self.settled].iter().map(|step| &self.records[step]);
-        let work: u64 = records.clone().map(|record| record.tally.work).sum();
-        let objectives = records.filter_map(|record| match &record.outcome {
-            Some(Outcome::Found(minimum)) => Some(minimum.objective),
-            _ => None,
-        });
-        let lowest = objectives.clone().fold(f64::INFINITY, f64::min);
-        let highest = lowest + self.agreement(lowest);
-        match objectives.filter(|&objective| objective <= highest).count() {
-            0 => self.settled >= 20 || work >= USUAL_WORK,
-            1 | 2 => work >= 5 * USUAL_WORK,
-            3 | 4 => work >= USUAL_WORK,
-            _ => work >= USUAL_WORK || self.settled >= 100,
-        }
+        let records = self.start_records().take(self.settled);
+        let mut objectives: Vec<f64> =
+            records.filter_map(|it| Some(it.minimum()?.objective)).collect();
+        objectives.sort_by(f64::total_cmp);
+        let Some(&lowest) = objectives.first() else { return self.settled >= FUTILE_STARTS };
+        let agree = |lower: &f64, higher: &f64| higher - lower <= self.agreement(*lower);
+        let agreeing = objectives.iter().filter(|objective| agree(&lowest, objective)).count();
+        let alone = objectives.chunk_by(agree).filter(|group| group.len() == 1).count();
+        agreeing >= 3
+            && 4 * alone <= self.settled
+            && (self.settled >= USUAL_STARTS || work >= USUAL_WORK)
     }
 
     /// How far above the best objective a start still agrees with it.
@@ -311,17 +326,11 @@ impl Fit {
 
     /// Where the starts have ended, in order.
     pub(crate) fn minima(&self) -> impl Iterator<Item = &Minimum> {
-        self.start_records().filter_map(|record| match &record.outcome {
-            Some(Outcome::Found(minimum)) => Some(minimum),
-            _ => None,
-        })
+        self.start_records().filter_map(Record::minimum)
     }
 
     pub(crate) fn refined(&self) -> Option<&Minimum> {
-        match self.outcome(Step::Refinement { round: self.round })? {
-            Outcome::Found(minimum) => Some(minimum),
-            _ => None,
-        }
+        self.records.get(&Step::Refinement { round: self.round })?.minimum()
     }
 
     /// The jobs for the lower and the upper side of an unknown's profile.

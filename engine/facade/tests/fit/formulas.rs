@@ -203,6 +203,19 @@ fn a_profile_that_finds_a_better_fit_leads_to_it() {
 }
 
 #[test]
+fn starts_are_added_while_they_find_new_minima() {
+    let count = |curve| {
+        let formula =
+            Formula::new(Objective::ChiSquare, &[("x", -300.0, 300.0)], &[0.0, 0.0], curve);
+        let mut settings = Settings::new(1);
+        settings.finds_intervals = false;
+        solve(&formula.shared(), settings).starts
+    };
+    assert_eq!(count(|it, _| it[0]), 100);
+    assert!(count(|it, x| if x == 0.0 { it[0] } else { 1e3 * libm::sin(it[0]) }) > 100);
+}
+
+#[test]
 fn an_integer_stays_whole() {
     let mut formula =
         Formula::new(Objective::ChiSquare, &[("n", 1.0, 1000.0)], &[7.3], |it, _| it[0]);

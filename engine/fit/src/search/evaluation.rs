@@ -129,6 +129,17 @@ impl<'a> Search<'a> {
         .await
     }
 
+    /// A point of the ODEs that is simulated again under this search's tolerance, and whether that
+    /// changes its objective enough to matter.
+    pub async fn again(&self, point: &Point) -> Option<(Point, bool)> {
+        if self.description.is_stochastic {
+            return None;
+        }
+        let again = self.evaluate(point.values.clone()).await?;
+        let differs = (again.objective - point.objective).abs() > 0.02 * self.unit(&again);
+        Some((again, differs))
+    }
+
     /// The point at other coordinates. It is only simulated if that would give something new.
     pub async fn moved(&self, from: &Point, to: &[f64]) -> Option<Point> {
         let (mut values, mut is_new) = (from.values.clone(), false);

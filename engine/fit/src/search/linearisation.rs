@@ -8,9 +8,10 @@ use super::cholesky::{Cholesky, along, dot, length};
 use super::evaluation::{Point, Search};
 use crate::objective::{Noise, Objective};
 
-/// The steps of a difference, in coordinates: for a smooth objective, for an unknown that the model
-/// rounds, and for the means of random runs.
-const SMOOTH_STEP: f64 = 1e-3;
+/// The steps of a difference, in coordinates: for an unknown that needs no simulation, the least for
+/// the ODEs, for an unknown that the model rounds, and for the means of random runs.
+const EXACT_STEP: f64 = 1e-6;
+const LEAST_STEP: f64 = 1e-3;
 const ROUNDED_STEP: f64 = 0.05;
 const RANDOM_STEP: f64 = 0.15;
 
@@ -176,8 +177,10 @@ async fn derivatives(
     let is_rough = is_random || search.is_stepwise(index);
     let mut step = match is_rough {
         true => (if is_random { RANDOM_STEP } else { ROUNDED_STEP }).min(0.25 * (highest - lowest)),
-        false if unknown.is_simulated => SMOOTH_STEP * (highest - lowest).min(1.0),
-        false => SMOOTH_STEP * SMOOTH_STEP,
+        false if unknown.is_simulated => {
+            search.runner.tolerance.sqrt().max(LEAST_STEP) * (highest - lowest).min(1.0)
+        }
+        false => EXACT_STEP,
     };
     loop {
         let mut neighbours = Vec::new();

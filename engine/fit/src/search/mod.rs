@@ -20,8 +20,9 @@ use crate::job::{Calibration, Candidate, Job, Minimum, Outcome, Step, Tally};
 use crate::problem::{Curve, Description, Problem};
 use crate::runner::{Meter, Runner};
 
-/// The relative tolerances of the ODE solver: far from a minimum, and for all that is reported.
-const COARSE: f64 = 1e-6;
+/// The relative tolerances of the ODE solver: on the way to a minimum, near one, and for the best fit.
+const COARSE: f64 = 1e-4;
+const MEDIUM: f64 = 1e-6;
 const FINE: f64 = 1e-8;
 
 /// The most work for a run at the present values.
@@ -86,7 +87,7 @@ pub async fn carry_out(problem: Arc<dyn Problem>, job: Job, findings: Rc<Finding
         Step::Refinement { .. } => refine(search, values).await.map(Outcome::Found),
         Step::Profile { round, unknown, is_upward } => {
             let side = profile::Course { unknown, is_upward, round, noise };
-            side.follow(&search, values).await.map(Outcome::Profiled)
+            side.follow(search, values).await.map(Outcome::Profiled)
         }
         Step::Effects(constant) => {
             effects::of(&search, &values, constant).await.map(Outcome::Effects)
@@ -178,7 +179,12 @@ async fn start(mut search: Search<'_>, mut values: Vec<f64>, number: u32) -> Opt
         };
         if number % 2 == 1 { approach(&search, point).await } else { point }
     };
-    let point = Descent::of_start(&search).minimise(&search, point).await;
+    let mut point = Descent::of_start(&search).minimise(&search, point).await;
+    search.runner.tolerance = MEDIUM;
+    if let Some((finer, differs)) = search.again(&point).await {
+        point =
+            if differs { Descent::of_start(&search).minimise(&search, finer).await } else { finer };
+    }
     search.show(&point, false).await;
     Some(point.minimum())
 }

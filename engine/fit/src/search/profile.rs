@@ -31,10 +31,16 @@ pub struct Course {
 }
 
 impl Course {
-    /// Follows it from the best values.
-    pub async fn follow(&self, search: &Search<'_>, values: Vec<f64>) -> Option<Side> {
+    /// Follows it from the best values, with a wider tolerance if that gives the same objective there.
+    pub async fn follow(&self, fine: Search<'_>, values: Vec<f64>) -> Option<Side> {
+        let (mut quick, best) = (fine.clone(), fine.evaluate(values).await?);
+        quick.runner.tolerance = super::MEDIUM;
+        let (search, best) = match quick.again(&best).await {
+            Some((best, false)) => (&quick, best),
+            _ => (&fine, best),
+        };
         let (description, index) = (search.description, self.unknown);
-        let (unknown, best) = (&description.unknowns[index], search.evaluate(values).await?);
+        let unknown = &description.unknowns[index];
         let lowest = best.objective;
         let rise = description.threshold(lowest, self.noise)? - lowest;
         let height = |point: &Point| ((point.objective - lowest).max(0.0) / rise).sqrt();

@@ -51,7 +51,7 @@ impl Descent {
     }
 
     pub fn of_approach(search: &Search<'_>) -> Self {
-        Self { max_iterations: 50, tolerance: 0.05, ..Self::of_start(search) }
+        Self { max_iterations: 100, tolerance: 5e-3, ..Self::of_start(search) }
     }
 
     pub fn of_refinement(search: &Search<'_>) -> Self {

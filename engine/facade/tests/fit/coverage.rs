@@ -41,7 +41,8 @@ fn assert_covered(
             &[("uptake", 0.01, 100.0), ("loss", 0.01, 100.0)],
         );
         let mut settings = starts(2);
-        (settings.seed, settings.ranks) = (seed, false);
+        // So few runs leave an error in their mean that is a third of the data's.
+        (settings.seed, settings.ranks, settings.runs) = (seed, false, Some(24));
         for (index, estimate) in solve(&problem, settings).estimates.iter().enumerate() {
             let [lower, upper] = ends(estimate);
             covered[index] += u32::from((lower..=upper).contains(&TRUTH[index]));

@@ -56,7 +56,7 @@ impl Course {
         // The nearest coordinate that has seemed too high. It is tried again from close by, since the
         // search there may have missed the valley.
         let mut barrier = bound;
-        let mut end = None;
+        let (descent, mut end) = (Descent::of_profile(search, index, lowest + 0.8 * rise), None);
         for _ in 0..MAX_POINTS {
             let from = inside.at[index];
             if from == bound {
@@ -69,7 +69,8 @@ impl Course {
             let (to, is_least) = self.next_coordinate(search, &inside, step, barrier);
             let distance = (to - from).abs();
             let is_close = is_least || distance <= (0.02 * (from - origin).abs()).max(1e-9);
-            let Some(point) = self.fitted(search, &inside, before.as_ref(), to).await else {
+            let Some(point) = self.fitted(search, &descent, &inside, before.as_ref(), to).await
+            else {
                 if is_close || distance < 1e-3 {
                     break;
                 }
@@ -123,6 +124,7 @@ impl Course {
     async fn fitted(
         &self,
         search: &Search<'_>,
+        descent: &Descent,
         last: &Point,
         before: Option<&Point>,
         to: f64,
@@ -142,6 +144,6 @@ impl Course {
             let lowest = first.as_ref().map_or(f64::INFINITY, |first| first.objective);
             first = search.moved(last, &at).await.filter(|it| it.objective < lowest).or(first);
         }
-        Some(Descent::of_profile(search, index).minimise(search, first?).await)
+        Some(descent.minimise(search, first?).await)
     }
 }

@@ -31,6 +31,8 @@ pub struct Descent {
     max_iterations: usize,
     /// It ends when an iteration gains less than this share of [`Search::unit`].
     tolerance: f64,
+    /// Below this objective, it ends when an iteration gains less than a whole unit.
+    enough: f64,
     is_central: bool,
     /// Its points are candidates for the best fit.
     shows: bool,
@@ -45,6 +47,7 @@ impl Descent {
             free: (0..count).collect(),
             max_iterations,
             tolerance,
+            enough: f64::NEG_INFINITY,
             is_central: false,
             shows: true,
         }
@@ -59,9 +62,10 @@ impl Descent {
         Self { tolerance: 1e-3 * start.tolerance, is_central: true, ..start }
     }
 
-    /// The search over all unknowns but one.
-    pub fn of_profile(search: &Search<'_>, held: usize) -> Self {
-        let mut descent = Self { shows: false, ..Self::of_start(search) };
+    /// The search over all unknowns but one. A point below `enough` is well inside the interval, so
+    /// it need not be found as exactly.
+    pub fn of_profile(search: &Search<'_>, held: usize, enough: f64) -> Self {
+        let mut descent = Self { enough, shows: false, ..Self::of_start(search) };
         descent.free.remove(held);
         descent.max_iterations = descent.max_iterations.div_ceil(2);
         descent.tolerance = descent.tolerance.max(5e-3);
@@ -91,7 +95,8 @@ impl Descent {
             return point;
         }
         let tolerance = self.tolerance.min(1e-2);
-        let inner = Self { free, max_iterations: 50, tolerance, is_central: false, shows: false };
+        let inner =
+            Self { free, max_iterations: 50, tolerance, shows: false, ..Self::of_start(search) };
         Box::pin(inner.iterate(search, point)).await
     }
 
@@ -105,10 +110,11 @@ impl Descent {
             let Some(better) = self.improve(search, &model, &point, &mut radius).await else {
                 break;
             };
-            let is_small = point.objective - better.objective < self.least_gain(search, &point);
+            let gain = point.objective - better.objective;
+            let is_small = gain < self.least_gain(search, &point);
             small_gains = if is_small { small_gains + 1 } else { 0 };
             point = better;
-            if small_gains == 3 {
+            if small_gains == 3 || (point.objective < self.enough && gain < search.unit(&point)) {
                 break;
             }
         }

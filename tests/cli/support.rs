@@ -29,6 +29,13 @@ pub fn entries(folder: &Path) -> Vec<PathBuf> {
 /// An empty folder named after the test. It is left behind, to be looked at after a failure.
 pub struct Scratch(PathBuf);
 
+/// Asserts that a number of a JSON reply is right to this share.
+#[track_caller]
+pub fn assert_near(found: &serde_json::Value, exact: f64, share: f64) {
+    let is_near = found.as_f64().is_some_and(|found| (found - exact).abs() <= share * exact.abs());
+    assert!(is_near, "found {found}, but the exact value is {exact}");
+}
+
 impl Scratch {
     pub fn new() -> Self {
         let test = std::thread::current().name().unwrap().replace("::", "-");
@@ -83,6 +90,12 @@ impl Scratch {
     #[track_caller]
     pub fn output(&self, arguments: &str) -> String {
         self.call(arguments).succeeds().stdout
+    }
+
+    /// What a call that must succeed prints with `--json`.
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> serde_json::Value {
+        serde_json::from_str(&self.output(&format!("{arguments} --json"))).unwrap()
     }
 }
 

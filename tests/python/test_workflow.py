@@ -1,6 +1,7 @@
 """The Snakemake workflow, with the local executor."""
 
 import json
+import math
 import os
 import shlex
 import subprocess
@@ -94,3 +95,33 @@ def test_a_changed_mixture_is_run_again(tmp_path: Path) -> None:
         (tmp_path / "start.ka").write_text(f"%init: {count} A()\n")
         assert snakemake(tmp_path, configuration).returncode == 0
         assert f"0,A,{count // 7},0,2" in (tmp_path / "results.csv").read_text()
+
+
+def test_a_fit_in_shards_equals_the_whole(tmp_path: Path) -> None:
+    """It is done again when the data change, and finds the rate that gives their half-life."""
+    flags = "--data data.csv --fit 'decay rate=0.01:10' --method ode -seed 1 --starts 4"
+    more = {"output": "fit.json", "merge_flags": "--fitted-curves 'my plot.svg'"}
+    configuration = configure(tmp_path, MODEL, flags, **more)
+    for half_life in (1, 2):
+        (tmp_path / "data.csv").write_text(f"time,A,A_SD\n{half_life},{25 / 7},0.1\n")
+        done = snakemake(tmp_path, configuration)
+        assert done.returncode == 0, done.stderr
+        rate = json.loads((tmp_path / "fit.json").read_text())["parameters"]["decay rate"]
+        assert math.isclose(rate, math.log(2) / half_life, rel_tol=1e-3)
+    whole = [os.environ["BINDERY"], "fit", "model.ka", *shlex.split(flags), "--json"]
+    assert (tmp_path / "fit.json").read_bytes() == subprocess.check_output(whole, cwd=tmp_path)
+    assert (tmp_path / "my plot.svg").exists()
+
+
+def test_the_tables_of_a_petab_problem_are_inputs(tmp_path: Path) -> None:
+    """So a change to one makes the shards out of date."""
+    kinds = ["sbml", "condition", "observable", "measurement"]
+    problem = {"parameter_file": "parameter", "problems": [{f"{it}_files": [it] for it in kinds}]}
+    (tmp_path / "problem.yaml").write_text(json.dumps(problem))
+    configuration = configure(tmp_path, "", "-seed 1 --starts 4", files=["problem.yaml"])
+    for name in ["parameter", *kinds[:-1]]:
+        (tmp_path / name).touch()
+    assert snakemake(tmp_path, configuration, "--dry-run").returncode != 0
+    (tmp_path / "measurement").touch()
+    planned = snakemake(tmp_path, configuration, "--dry-run", "--printshellcmds")
+    assert " fit problem.yaml -seed 1 --starts 4 --shard 1/2" in planned.stdout + planned.stderr

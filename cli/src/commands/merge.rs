@@ -37,15 +37,15 @@ impl Arguments {
         if FitShard::is_format_of(&self.shards[0]) {
             return self.finish_fit();
         }
+        let folder = self.output.open(self.shards.iter().map(PathBuf::as_path))?;
+        let target = self.output.results(&folder, None)?;
+        let first_path = &self.shards[0];
+        let mut first = open(first_path)?;
         if self.fit.are_given() {
             return Err(Failure::new(
                 "these are not the shards of a fit, so only `-o` gives their results",
             ));
         }
-        let folder = self.output.open(self.shards.iter().map(PathBuf::as_path))?;
-        let target = self.output.results(&folder, None)?;
-        let first_path = &self.shards[0];
-        let mut first = open(first_path)?;
         let mut results: Results = std::mem::take(&mut first.results);
         let mut seen = BTreeMap::from([(first.number, first_path)]);
         for path in &self.shards[1..] {

@@ -6,6 +6,7 @@
 mod bngl;
 mod conversion;
 mod estg;
+mod fitting;
 mod kappa;
 mod lbs;
 mod sbml_suite;

@@ -2,6 +2,8 @@
 
 use bindery::number;
 use bindery::source::SourceFile;
+use bindery_app_model::data::is_table;
+use bindery_app_model::fit::FitForm;
 use bindery_app_model::project::Project;
 use serde::Deserialize;
 
@@ -24,6 +26,8 @@ pub struct Example {
     #[serde(default, rename = "try")]
     pub things_to_try: Vec<String>,
     time_limit: Option<f64>,
+    #[serde(default)]
+    fit: FitForm,
     files: Vec<SourceFile>,
 }
 
@@ -52,9 +56,13 @@ impl Content {
 }
 
 impl Example {
-    /// A new project with the example's files and time limit.
+    /// A new project with the example's files, data and settings.
     pub fn project(&self) -> Project {
-        let mut project = Project::new(&self.title, self.files.clone());
+        let (tables, model): (Vec<_>, Vec<_>) = self.files.iter().cloned().partition(is_table);
+        let mut project = Project { fit: self.fit.clone(), ..Project::new(&self.title, model) };
+        for table in tables {
+            project.add_table(&table.name, &table.text);
+        }
         project.settings.time_limit = self.time_limit.map(number::exact).unwrap_or_default();
         project
     }

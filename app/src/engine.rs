@@ -3,6 +3,7 @@
 
 use bindery::diagnostic::Diagnostic;
 use bindery::duration::Choice;
+use bindery::fit::{Job, Update};
 use bindery::protocol::{Answer, Batch, Call, Overview, Reply, Request, Started};
 use bindery::run::{ActionTable, Curve, RunSettings};
 use bindery_app_model::error;
@@ -109,6 +110,14 @@ impl Engine {
                 Answer::Duration(None, _) => call = Call::SettleDuration,
                 _ => return Err(unexpected()),
             }
+        }
+    }
+
+    /// Works for a moment on a job of the fit that the worker has been prepared for.
+    pub async fn work_on_fit(self, job: Job, draws_below: Option<f64>) -> Outcome<Update> {
+        match self.call(Call::WorkOnFit(job, draws_below)).await? {
+            Answer::FitUpdate(update) => Ok(update),
+            _ => Err(unexpected()),
         }
     }
 

@@ -24,7 +24,7 @@ test("the contact map pans, zooms, drags and links to the text", async ({ ide })
   await map.hover();
   await ide.page.mouse.wheel(0, -300);
   await expect.poll(async () => (await box()).height).toBeGreaterThan(first.height);
-  await ide.button("Fit").click();
+  await ide.button("Fit the picture").click();
   expect(await box()).toEqual(first);
 
   await agent.click({ force: true });

@@ -176,7 +176,7 @@ test("a large map opens as agents alone, and shows sites when zoomed in", async 
   await ide.page.mouse.wheel(0, -300);
   await expect(map).toContainText("anchor");
   expect((await labels(map)).find((label) => label.text === "Kinase7")?.isInView).toBe(true);
-  await ide.button("Fit").click();
+  await ide.button("Fit the picture").click();
   expect(await texts(map)).toHaveLength(31);
 
   await ide.editor.getByText("docking of 1'").click();

@@ -1,7 +1,6 @@
 // Names stay text, and the page is usable with assistive technology.
 
-import { AxeBuilder } from "@axe-core/playwright";
-import { expect, test } from "./support";
+import { audit, expect, test } from "./support";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
 
@@ -42,34 +41,26 @@ test("names that look like markup or formulas stay text in every view and export
 for (const colorScheme of ["light", "dark"] as const) {
   test(`axe-core finds no serious fault in the ${colorScheme} theme`, async ({ ide }) => {
     test.slow();
-    const audit = async (place: string, within = "html"): Promise<void> => {
-      const { violations } = await new AxeBuilder({ page: ide.page }).include(within).analyze();
-      const serious = violations.filter(
-        ({ impact }) => impact === "serious" || impact === "critical",
-      );
-      const faults = serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-      expect.soft(faults, place).toEqual([]);
-    };
     await ide.page.emulateMedia({ colorScheme });
     await expect(ide.find("region", "Contact map")).toBeVisible();
-    await audit("the first view");
+    await audit(ide, "the first view");
     await ide.run();
     await ide.tab("Experiments");
     await ide.fill({ Runs: 2 });
     await ide.button("Start").click();
     await expect(ide.find("note", "Experiment summary")).toContainText("2 runs");
-    await ide.visitTabs((name) => audit(name, ".pane:has([role=tab]:focus)"));
+    await ide.visitTabs((name) => audit(ide, name, ".pane:has([role=tab]:focus)"));
 
     await ide.tab("Problems");
     await ide.append("%obs: 'Z' |Z()|");
     await ide.run(/^Error/);
     await ide.button("Help").click();
     await ide.button("Projects").click();
-    await audit("an error, the help and a menu");
+    await audit(ide, "an error, the help and a menu");
     await ide.page.keyboard.press("Escape");
     for (const dialog of ["Share", "Examples"]) {
       await ide.button(dialog).click();
-      await audit(dialog, "dialog[open]");
+      await audit(ide, dialog, "dialog[open]");
       await ide.button("Close").click();
     }
   });

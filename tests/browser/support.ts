@@ -3,6 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { AxeBuilder } from "@axe-core/playwright";
 import { test as base, expect } from "@playwright/test";
 import { serve } from "../../scripts/server";
 import { CORPUS, DIST, Ide, ROOT } from "./ide";
@@ -59,6 +60,14 @@ export const test = base.extend<{ ide: Ide; stranger: Ide }, { site: string }>({
     await context.close();
   },
 });
+
+/** Expects axe-core to find no serious fault in a part of the page. */
+export async function audit(ide: Ide, place: string, within = "html"): Promise<void> {
+  const { violations } = await new AxeBuilder({ page: ide.page }).include(within).analyze();
+  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+  const faults = serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+  expect.soft(faults, place).toEqual([]);
+}
 
 /** Without a corpus the test is reported as skipped. */
 export function corpus(...paths: string[]): string[] {

@@ -16,7 +16,7 @@ const EXTENSIONS: [(&str, &str); 7] = [
     ("a document", "md markdown rst adoc org tex bib cff html htm doc docx odt rtf ppt pptx"),
     ("a PDF document", "pdf"),
     ("a picture", "png jpg jpeg gif svg eps tif tiff bmp webp dot"),
-    ("a table", "csv tsv xls xlsx ods gdat cdat"),
+    ("a table", "csv tsv tab exp xls xlsx xlsm ods gdat cdat"),
     ("a script", "py ipynb sh bash bat ps1 r rmd jl pl js gp gnuplot plt mk smk"),
     ("a file of settings", "yaml yml toml ini cfg"),
     ("a log", "log"),

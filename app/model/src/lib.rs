@@ -2,8 +2,10 @@
 
 pub mod archive;
 pub mod attachment;
+pub mod data;
 pub mod experiment;
 mod file_kind;
+pub mod fit;
 pub mod formats;
 pub mod layout;
 pub mod offsets;

@@ -1,12 +1,15 @@
 //! Makes a project from files that were chosen, dropped or unpacked from a zip.
 //!
-//! A text that is not part of the model is kept, switched off. Any other file becomes an attachment.
+//! A text that is not part of the model is kept, switched off, and a table among those is used as
+//! measurements. Any other file becomes an attachment.
 
+use bindery::data;
 use bindery::decode::decode;
 use bindery::source::{SourceFile, stem};
 
 use crate::archive::{MANIFEST, read_manifest};
 use crate::attachment::{Attachment, MAX_MEBIBYTES};
+use crate::data::is_table;
 use crate::file_kind::other_than_model;
 use crate::project::{File, Project, plain_name};
 
@@ -15,6 +18,8 @@ use crate::project::{File, Project, plain_name};
 pub struct Opening {
     texts: Vec<Text>,
     binaries: Vec<Binary>,
+    /// The sheets of the workbooks among the binaries, as CSV.
+    sheets: Vec<SourceFile>,
     /// The index of the manifest, and the project that it describes.
     manifest: Option<(usize, Project)>,
     /// What has been left out or assumed.
@@ -29,6 +34,8 @@ struct Text {
     /// What it is, if its name shows that it is not a model.
     kind: Option<&'static str>,
     is_on: bool,
+    /// It is to be used as measurements.
+    is_data: bool,
 }
 
 struct Binary {
@@ -54,17 +61,35 @@ impl Opening {
                     Err(why) => opening.warnings.push(format!("{MANIFEST} was left out: {why}")),
                 },
                 Ok(decoded) => {
-                    let (note, is_on) = (decoded.note.map(|note| note.with_hint()), kind.is_none());
+                    let (note, file) = (decoded.note.map(|note| note.with_hint()), decoded.file);
+                    let is_data = is_table(&file);
+                    let is_on = kind.is_none() && !is_data;
                     opening.warnings.extend(note.filter(|_| is_on));
-                    opening.texts.push(Text { index, path, file: decoded.file, kind, is_on });
+                    opening.texts.push(Text { index, path, file, kind, is_on, is_data });
                 }
                 Err(error) => {
-                    let reason = kind.map_or(error.with_hint(), |kind| not_a_model(&name, kind));
+                    let mut reason =
+                        kind.map_or(error.with_hint(), |kind| not_a_model(&name, kind));
+                    match data::is_table_name(&name).then(|| data::decode(&name, &bytes)) {
+                        Some(Ok(sheets)) => opening.sheets.extend(sheets),
+                        Some(Err(refusal)) => reason = refusal.with_hint(),
+                        None => {}
+                    }
                     opening.binaries.push(Binary { name, bytes, reason });
                 }
             }
         }
+        // A manifest says which tables are in use, and the sheets of its workbooks are files already.
+        if opening.has_manifest() {
+            opening.sheets.clear();
+            opening.texts.iter_mut().for_each(|text| text.is_data = false);
+        }
         opening
+    }
+
+    /// Whether some of the files are measurements.
+    pub fn has_data(&self) -> bool {
+        !self.sheets.is_empty() || self.texts.iter().any(|text| text.is_data)
     }
 
     /// Whether the files are those of a project that Bindery saved.
@@ -105,13 +130,16 @@ impl Opening {
     /// Says which files are not part of the model, unless a manifest has decided that.
     pub fn summary(&self) -> Option<String> {
         let names = |is_on: bool| {
-            let texts = self.texts.iter().filter(move |text| text.is_on == is_on);
+            let texts = self.texts.iter().filter(move |text| text.is_on == is_on && !text.is_data);
             listed(texts.map(|text| &*text.path).collect())
         };
-        let has_choice = self.texts.iter().any(|text| !text.is_on && text.kind.is_none());
+        let has_choice = self.texts.iter().any(|it| !it.is_on && !it.is_data && it.kind.is_none());
+        let tables = self.texts.iter().filter(|text| text.is_data).map(|text| &text.file);
+        let tables = listed(tables.chain(&self.sheets).map(|file| &*file.name).collect());
         let attached = listed(self.binaries.iter().map(|binary| &*binary.name).collect());
         let sentences = [
             names(true).filter(|_| has_choice).map(|names| format!("The model is {names}.")),
+            tables.map(|names| format!("Added as data: {names}.")),
             names(false).map(|names| format!("Kept, but switched off: {names}.")),
             attached.map(|names| format!("Kept as attachments: {names}.")),
         ];
@@ -142,14 +170,21 @@ impl Opening {
     /// Adds the files to a project. An attachment for which there is no room adds to the warnings.
     pub fn add_to(&mut self, project: &mut Project) -> Placed {
         let mut placed = Vec::new();
-        for Text { index, path, file, is_on, .. } in &self.texts {
+        for Text { index, path, file, is_on, is_data, .. } in &self.texts {
             // Files of one name are told apart by their folders.
             let folder = path.rsplit('/').nth(1).filter(|_| project.file(&file.name).is_some());
             let wanted = folder.map_or(file.name.clone(), |it| format!("{it}-{}", file.name));
+            if *is_data {
+                placed.push((*index, project.add_table(&wanted, &file.text)));
+                continue;
+            }
             let name = project.free_name(&wanted);
             let text = file.text.as_str().into();
             project.files.push(File { name: name.clone(), text, enabled: *is_on });
             placed.push((*index, name));
+        }
+        for sheet in &self.sheets {
+            project.add_table(&format!("{}.csv", stem(&sheet.name)), &sheet.text);
         }
         let mut too_large = Vec::new();
         self.binaries.sort_by_key(|binary| binary.bytes.len());
@@ -235,6 +270,16 @@ mod tests {
         assert_eq!((&*project.name, placed[0].0), ("m", 2));
         assert_eq!(project.attachments, [Attachment::new("f.png", b"\0\0\0")]);
         assert!(opening.summary().unwrap().starts_with("The model is b/m.ka."));
+    }
+
+    #[test]
+    fn a_table_is_used_as_data_whatever_its_name() {
+        let table = "time\tA\n0\t1\n1\t2\n";
+        let mut opening = opening(&[("a.exp", table), ("m.txt", "%init: 1 A()"), ("b.txt", table)]);
+        let (project, _) = opening.new_project();
+        assert_eq!(switches(&project), [("m.txt", true), ("a.exp", false), ("b.txt", false)]);
+        assert_eq!(project.data_files().len(), 2);
+        assert_eq!(opening.summary().unwrap(), "Added as data: a.exp, b.txt.");
     }
 
     #[test]

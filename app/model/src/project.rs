@@ -2,8 +2,10 @@
 //!
 //! One JSON format serves browser storage, links and handouts.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use bindery::data::Choices;
 use bindery::diagnostic::Diagnostic;
 use bindery::source::{SourceFile, base_name, stem};
 use serde::de::DeserializeOwned;
@@ -12,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::attachment::Attachment;
 use crate::error;
 use crate::experiment::Form;
+use crate::fit::FitForm;
 use crate::layout::Layout;
 use crate::settings::Settings;
 
@@ -26,6 +29,12 @@ pub struct Project {
     pub files: Vec<File>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attachments: Vec<Attachment>,
+    /// The files that are used as measurements, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub data: BTreeMap<String, Choices>,
+    /// The form of the Fit tab.
+    #[serde(default, skip_serializing_if = "FitForm::is_default")]
+    pub fit: FitForm,
     /// The form of the Experiments panel.
     #[serde(default, skip_serializing_if = "Form::is_default")]
     pub experiment: Form,
@@ -136,6 +145,7 @@ impl Project {
             file.enabled = stored.enabled;
         }
         attachments.into_iter().for_each(|attachment| self.attach(attachment));
+        self.data.retain(|name, _| self.files.iter().any(|file| file.name == *name));
         self.experiment.axes.truncate(Form::MAX_AXES);
         self
     }

@@ -1,9 +1,11 @@
 //! The state of the page. Each part lives as long as the page, and so is a `&'static`.
 
 pub mod checker;
+pub mod data;
 pub mod disk;
 pub mod experiments;
 mod faster;
+pub mod fitting;
 pub mod library;
 pub mod notices;
 mod opening;
@@ -15,8 +17,10 @@ pub mod workspace;
 use leptos::prelude::Get;
 
 use self::checker::Checker;
+use self::data::Data;
 use self::disk::Disk;
 use self::experiments::Experiments;
+use self::fitting::Fitting;
 use self::library::Library;
 use self::notices::Notices;
 use self::runner::Runner;
@@ -33,6 +37,8 @@ pub struct App {
     pub checker: &'static Checker,
     pub runner: &'static Runner,
     pub experiments: &'static Experiments,
+    pub data: &'static Data,
+    pub fitting: &'static Fitting,
 }
 
 impl App {
@@ -40,15 +46,20 @@ impl App {
         let notices = leak(Notices::default());
         let content = leak(notices.report(glue::from_js(glue::content())).unwrap_or_default());
         let workspace = leak(Workspace::new(notices));
+        let library = Library::start(workspace, notices);
+        let (checker, runner) = (Checker::start(workspace), Runner::start(workspace));
+        let (experiments, data) = (Experiments::start(workspace), Data::start(workspace, checker));
         let app = leak(Self {
             content,
             notices,
             workspace,
-            library: Library::start(workspace, notices),
+            library,
             disk: leak(Disk::new()),
-            checker: Checker::start(workspace),
-            runner: Runner::start(workspace),
-            experiments: Experiments::start(workspace),
+            checker,
+            runner,
+            experiments,
+            data,
+            fitting: Fitting::start(workspace, data, experiments.pool.len()),
         });
         app.watch_speed();
         app.open_first();

@@ -1,6 +1,7 @@
 //! Opens files that were chosen or dropped.
 
 use bindery::protocol::{Answer, Call};
+use bindery::source::SourceFile;
 use bindery_app_model::archive::{self, MANIFEST};
 use bindery_app_model::opening::{Opening, Placed};
 use bindery_app_model::settings::Settings;
@@ -26,12 +27,12 @@ struct Read {
 
 impl App {
     /// Opens the files of an input or of a drop as a new project. Any run fields that were just
-    /// typed carry over to it. Companion files without a model are added to the open project.
+    /// typed carry over to it. Tables or companion files without a model are added to the open project.
     pub fn open_files(&'static self, files: &JsValue) {
         let reading = self.read(files);
         self.spawn_opening(async move {
             let Some(mut read) = reading.await else { return };
-            if let Some(why) = read.opening.why_no_model() {
+            if let Some(why) = read.opening.why_no_model().filter(|_| !read.opening.has_data()) {
                 return self.notices.warn(&why);
             }
             if !read.opening.has_manifest() {
@@ -78,9 +79,20 @@ impl App {
         });
     }
 
+    /// Adds cells from the clipboard to the open project, as a table of measurements.
+    pub fn add_pasted_table(&'static self, text: &str) {
+        let text = SourceFile::new("", text).text;
+        let extension = if text.contains('\t') { "tsv" } else { "csv" };
+        let name = self.workspace.change(|project| {
+            project.add_table(&project.free_name(&format!("pasted.{extension}")), &text)
+        });
+        self.notices.inform(&format!("Added as data: {name}."));
+    }
+
     fn add_to_project(&'static self, mut read: Read) {
         let placed = self.workspace.change(|project| read.opening.add_to(project));
-        if let Some((_, name)) = placed.last() {
+        let is_text = |name: &str| !self.workspace.project.read_untracked().data.contains_key(name);
+        if let Some((_, name)) = placed.iter().rfind(|(_, name)| is_text(name)) {
             self.workspace.show_file(name);
         }
         self.finish_opening(&read, placed);

@@ -19,6 +19,8 @@ pub struct Workspace {
     pub settings: Memo<Settings>,
     /// The run fields that were typed since this project was opened.
     pub typed_settings: StoredValue<Settings>,
+    /// The time of the last measurement. It is the duration of a run, if nobody gives another.
+    pub data_end: StoredValue<Option<f64>>,
     /// The name of the file in the editor.
     pub active: Memo<String>,
     /// The cursor's offset in the active file, in units of UTF-16.
@@ -45,6 +47,7 @@ impl Workspace {
             sources: Memo::new(move |_| project.read().sources()),
             settings: Memo::new(move |_| project.read().settings.clone()),
             typed_settings: StoredValue::default(),
+            data_end: StoredValue::default(),
             active,
             cursor: RwSignal::new(0),
             jump: RwSignal::new(None),

@@ -59,13 +59,12 @@ pub fn file_names(app: &App) -> Vec<String> {
 pub fn tab(app: &'static App, name: String) -> AnyView {
     let workspace = app.workspace;
     let (label, shown, name) = (format!("Use {name}"), name.clone(), StoredValue::new(name));
-    let is_on =
-        move || workspace.project.read().file(&name.get_value()).is_some_and(|file| file.enabled);
+    let is_on = move || workspace.project.read().is_used(&name.get_value());
     let switch = move |event| {
         let is_on = event_target_checked(&event);
         workspace.change(|project| {
             project.settings.forget_chosen_limit();
-            project.file_mut(&name.get_value()).map(|file| file.enabled = is_on)
+            project.set_used(&name.get_value(), is_on);
         });
     };
     let has_errors = move || {
@@ -79,7 +78,7 @@ pub fn tab(app: &'static App, name: String) -> AnyView {
             <input
                 type="checkbox"
                 aria-label=label
-                title="Whether this file is part of the model"
+                title="Whether this file is part of the model, or of its data"
                 hidden=move || is_on() && workspace.project.read().files.len() == 1
                 prop:checked=is_on
                 on:change=switch
@@ -103,10 +102,7 @@ fn file_menu(app: &'static App) -> AnyView {
     let rename = move |wanted: String| {
         let old = active.get();
         if !wanted.is_empty() && wanted != old {
-            let name = workspace.project.read().free_name(&wanted);
-            workspace
-                .change(|project| project.file_mut(&old).map(|file| file.name.clone_from(&name)));
-            workspace.show_file(&name);
+            workspace.show_file(&workspace.change(|project| project.rename(&old, &wanted)));
         }
     };
     let shift = move |places| {

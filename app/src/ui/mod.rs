@@ -8,6 +8,7 @@ mod experiments;
 mod export;
 mod file_tabs;
 mod files;
+mod fit;
 mod gallery;
 mod header;
 mod help;
@@ -64,7 +65,7 @@ pub fn page(app: &'static App) -> AnyView {
     .into_any()
 }
 
-/// Handles events of the whole window: keys, dropped files, and the arrival of a new version.
+/// Handles events of the whole window: keys, dropped files, pasted cells, and the arrival of a new version.
 fn add_window_listeners(app: &'static App) {
     window_event_listener(ev::keydown, move |event| {
         if (event.ctrl_key() || event.meta_key()) && event.key() == "Enter" {
@@ -85,6 +86,7 @@ fn add_window_listeners(app: &'static App) {
             app.open_files(&transfer);
         }
     });
+    fit::add_paste_listener(app);
     let reload = || drop(location().reload());
     let offer = move || app.notices.offer("A new version of Bindery is ready.", "Reload", reload);
     glue::on_update(Closure::<dyn Fn()>::new(offer).into_js_value());

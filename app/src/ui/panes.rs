@@ -6,7 +6,7 @@ use leptos::prelude::*;
 
 use super::view_panel::{PanelStore, view_panel};
 use super::widgets::{EXPAND, QUESTION, Reader, each, empty, icon_button, when};
-use super::{console, experiments, files, parameters, plot, problems};
+use super::{console, experiments, files, fit, parameters, plot, problems};
 use crate::state::App;
 use crate::state::runner::Phase;
 
@@ -30,7 +30,7 @@ pub fn results(app: &'static App) -> AnyView {
         [
             vec![built_in_tab("Plot")],
             model_tabs(app, Pane::Results),
-            vec![built_in_tab("Experiments"), built_in_tab("Files")],
+            vec![built_in_tab("Experiments"), built_in_tab("Fit"), built_in_tab("Files")],
         ]
         .concat()
     };
@@ -46,8 +46,15 @@ pub fn results(app: &'static App) -> AnyView {
         };
         when(move || has_why.get(), move || icon_button(&label, QUESTION, ask.clone()))
     });
+    let part = RwSignal::default();
+    app.workspace.on_switch(move || part.set(fit::Part::default()));
+    let show_data = Callback::new(move |()| {
+        part.set(fit::Part::Data);
+        chosen.set("/Fit".to_owned());
+    });
     pane("Results", chosen, tabs, count, move |id| match id {
-        "/Plot" => plot::plot(app, choices, why),
+        "/Plot" => (plot::plot(app, choices, why), fit::misfit(app, show_data)).into_any(),
+        "/Fit" => fit::fit(app, part),
         "/Experiments" => experiments::experiments(app),
         "/Files" => files::files(app),
         id => view_panel(app, store, id),

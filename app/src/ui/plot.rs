@@ -1,14 +1,15 @@
-//! The live plot of the run.
+//! The live plot of the run, with the measurements on it.
 
-use bindery::chart::Viewport;
+use bindery::chart::{Chart, Viewport};
 use bindery::duration::Reason;
 use bindery::source::stem;
+use bindery_app_model::fit::Comparison;
 use bindery_app_model::table::{PlotOptions, Table};
 use leptos::prelude::*;
 
 use super::chart::{ChartSource, Extras, chart, log_toggles};
 use super::widgets::{
-    CROSS, button, each, empty, icon_button, older_text_mark, save, select, toggle, when,
+    CROSS, button, button_if, each, empty, icon_button, older_text_mark, save, select, toggle, when,
 };
 use crate::state::App;
 
@@ -16,7 +17,7 @@ use crate::state::App;
 #[derive(Clone, Copy, Default)]
 pub struct Choices {
     viewport: RwSignal<Viewport>,
-    /// The observable on the x axis, or nothing for the time.
+    /// The observable or the dose on the x axis, or nothing for the time.
     x_observable: RwSignal<Option<String>>,
     pinned: RwSignal<Option<Table>>,
 }
@@ -49,7 +50,51 @@ impl Choices {
             }
             shown.or(before)
         });
+        // Data that are only dose-response curves open on the axis of their dose.
+        let present = app.data.present;
+        let first_axis = Memo::new(move |_| present.read().as_ref()?.axes().into_iter().next());
+        Effect::new(move || {
+            let dose = first_axis.get().filter(|axis| axis != Comparison::TIME);
+            if dose.is_some() {
+                untrack(|| choices.set_x(present.read().as_ref(), dose));
+            }
+        });
         choices
+    }
+
+    fn set_x(self, data: Option<&Comparison>, name: Option<String>) {
+        let is_wide =
+            |name: Option<&str>| data.zip(name).is_some_and(|(it, x)| it.is_logarithmic(x));
+        let mut viewport = self.viewport.write();
+        if is_wide(name.as_deref()) || is_wide(self.x_observable.read().as_deref()) {
+            viewport.logarithmic[0] = is_wide(name.as_deref());
+        }
+        viewport.zoom = None;
+        self.x_observable.set(name);
+    }
+
+    /// The axis over which only the data and their own curves are drawn, because no run has it.
+    fn data_axis(self, app: &App) -> Option<String> {
+        let (axes, table) = (app.data.present.read().as_ref()?.axes(), app.runner.table.read());
+        let chosen = self.x_observable.get().filter(|name| axes.contains(name));
+        match table.as_ref() {
+            Some(table) => chosen.filter(|name| table.scanned() != Some(name)),
+            None => chosen.or(axes.into_iter().next()),
+        }
+    }
+
+    fn chart(self, app: &App, viewport: &Viewport) -> Option<Chart> {
+        let data = app.data.present.read();
+        if let Some((data, axis)) = data.as_ref().zip(self.data_axis(app)) {
+            return Some(data.chart(&axis, viewport));
+        }
+        self.with_table(app, |table, options| {
+            let mut chart = table.chart(options, viewport);
+            if let Some(data) = data.as_ref().filter(|_| options.x_observable.is_none()) {
+                data.add_to(&mut chart, table, viewport);
+            }
+            chart
+        })
     }
 
     /// Calls `read` with the run's table and these choices, if there is a run.
@@ -76,7 +121,8 @@ pub fn plot(
     let runner = app.runner;
     each(
         move || {
-            vec![if runner.table.read().is_some() { 2 } else { u32::from(runner.is_running.get()) }]
+            let has_chart = runner.table.read().is_some() || app.data.present.read().is_some();
+            vec![if has_chart { 2 } else { u32::from(runner.is_running.get()) }]
         },
         move |stage| {
             let start = || Some(button("Start the simulation", move || runner.run()));
@@ -102,9 +148,13 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
             runner.is_running.track();
             pinned.track();
             x_observable.track();
+            app.data.present.track();
         },
-        move |viewport| choices.with_table(app, |table, options| table.chart(options, viewport)),
-        move |(x, _)| choices.with_table(app, |table, options| table.readout(options, x))?,
+        move |viewport| choices.chart(app, viewport),
+        move |(x, _)| match choices.data_axis(app) {
+            Some(_) => None,
+            None => choices.with_table(app, |table, options| table.readout(options, x))?,
+        },
         file_stem,
     );
     let axes = Memo::new(move |_| {
@@ -112,12 +162,15 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
         let names = table.iter().flat_map(Table::legend).map(|(_, entry)| entry.name);
         let scanned = table.as_ref().and_then(Table::scanned);
         let time = (String::new(), scanned.unwrap_or("Time").to_owned());
-        std::iter::once(time).chain(names.map(|name| (name.clone(), name))).collect::<Vec<_>>()
+        let mut others = app.data.present.read().as_ref().map(Comparison::axes).unwrap_or_default();
+        others.retain(|axis| axis != Comparison::TIME && Some(&**axis) != scanned);
+        let names: Vec<_> = names.filter(|name| !others.contains(name)).collect();
+        let others = others.into_iter().chain(names).map(|name| (name.clone(), name));
+        std::iter::once(time).chain(others).collect::<Vec<_>>()
     });
     let x_name = move || x_observable.get().unwrap_or_default();
     let set_x_name = move |name: String| {
-        x_observable.set(Some(name).filter(|name| !name.is_empty()));
-        viewport.write().zoom = None;
+        choices.set_x(app.data.present.read().as_ref(), Some(name).filter(|it| !it.is_empty()));
     };
     let pin = move || {
         pinned.update(|pinned| *pinned = if pinned.is_some() { None } else { runner.table.get() })
@@ -131,16 +184,17 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
         let change = |label, is_longer| button(label, move || runner.change_duration(is_longer));
         (change("Shorter", false), change("Longer", true)).into_any()
     };
+    let has_run = move || runner.table.read().is_some();
     let tools = view! {
         {when(move || runner.follows_actions(), move || choose_result(app))}
-        {when(move || !runner.follows_actions(), durations)}
+        {when(move || has_run() && !runner.follows_actions(), durations)}
         {select("x axis", move || axes.get(), x_name, set_x_name)}
         {log_toggles(viewport)}
         {toggle("Pin", move || pinned.read().is_some(), pin)}
         {when(move || !runner.follows_actions(), move || add_curve(app))}
         {older_text_mark(move || app.is_run_stale())}
         <span class="gap" />
-        {button("Download CSV", download)}
+        {button_if("Download CSV", has_run, download)}
     };
     let beside = Callback::new(move |name: String| {
         if !app.workspace.settings.read_untracked().curves.contains(&name) {
@@ -227,6 +281,9 @@ fn remarks(app: &App, has_bands: bool) -> String {
             "No curve changes. If the model starts with nothing, set some amounts under Parameters.".into()
         }),
         shown.map(|title| format!("{title}. With a time limit, Run leaves out the actions.")),
+        app.data.present.read().as_ref().is_some_and(Comparison::has_free_scale).then(|| {
+            "Over the run's curves, data with a free scale are divided by it.".into()
+        }),
         has_bands.then(|| "A band shows the range of a dense curve, and the line its mean.".into()),
         (table.stride() > 1).then(|| format!("One row in {} is kept.", table.stride())),
     ];

@@ -55,11 +55,14 @@ impl Runner {
                 self.phase.set(Phase::Choosing(time));
                 Ok(self.goal.get_value() != Goal::Pause)
             };
-            let choice = self.engine.choose_duration(&settings, goes_on).await?;
+            let limit = match self.workspace.data_end.get_value() {
+                Some(end) => end,
+                None => chosen.insert(self.engine.choose_duration(&settings, goes_on).await?).limit,
+            };
             self.check_current(run_id)?;
-            self.workspace.show_chosen_limit(&sources, &requested, choice.limit);
-            requested.set_limit(choice.limit, true);
-            (settings.limit, chosen) = (Some(Limit::Time(choice.limit)), Some(choice));
+            self.workspace.show_chosen_limit(&sources, &requested, limit);
+            requested.set_limit(limit, true);
+            settings.limit = Some(Limit::Time(limit));
         }
         let (started, curves) = self.engine.start(settings.clone()).await?;
         self.check_current(run_id)?;

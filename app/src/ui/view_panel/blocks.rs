@@ -30,7 +30,7 @@ fn block(panel: Panel, block: Memo<Option<Block>>) -> AnyView {
             }),
         ),
         Some(Block::Table(_)) => table(
-            panel,
+            Some(panel),
             Memo::new(move |_| match block.get() {
                 Some(Block::Table(table)) => table,
                 _ => Default::default(),

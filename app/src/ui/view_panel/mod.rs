@@ -5,7 +5,7 @@ mod blocks;
 mod controls;
 mod picture;
 mod repeat;
-mod table;
+pub mod table;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Weak};
@@ -65,7 +65,7 @@ impl PanelStore {
 }
 
 #[derive(Clone, Copy)]
-struct Panel {
+pub struct Panel {
     app: &'static App,
     info: StoredValue<ViewInfo>,
     controls: RwSignal<BTreeMap<String, String>>,

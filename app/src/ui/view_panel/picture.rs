@@ -30,7 +30,7 @@ pub fn picture(panel: Panel, picture: Memo<Picture>) -> AnyView {
         let buttons = (
             icon_button("Zoom in", PLUS, move || with_picture(|it| it.zoom_by(ZOOM_STEP))),
             icon_button("Zoom out", MINUS, move || with_picture(|it| it.zoom_by(1.0 / ZOOM_STEP))),
-            icon_button("Fit", FIT, move || with_picture(ZoomablePicture::fit)),
+            icon_button("Fit the picture", FIT, move || with_picture(ZoomablePicture::fit)),
         );
         buttons.into_any()
     };

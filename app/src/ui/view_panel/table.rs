@@ -12,7 +12,8 @@ use crate::ui::widgets::{button, save, text, when};
 /// The number of rows that are shown before "Show more" is pressed.
 const ROWS_PER_PAGE: usize = 200;
 
-pub fn table(panel: Panel, table: Memo<Table>) -> AnyView {
+/// A table with its download. A click on a row needs the panel that the table is in.
+pub fn table(panel: Option<Panel>, table: Memo<Table>) -> AnyView {
     let wanted = RwSignal::new(ROWS_PER_PAGE);
     let selected = Memo::new(move |_| table.read().rows.iter().position(|row| row.is_selected));
     // The rows on the page start near the selected one, if that is far down.
@@ -67,7 +68,7 @@ pub fn table(panel: Panel, table: Memo<Table>) -> AnyView {
     .into_any()
 }
 
-fn row(panel: Panel, row: &Row) -> AnyView {
+fn row(panel: Option<Panel>, row: &Row) -> AnyView {
     let cell = |cell: &Cell| {
         let (class, text) = match cell {
             Cell::Text(text) => ("", text.clone()),
@@ -79,7 +80,8 @@ fn row(panel: Panel, row: &Row) -> AnyView {
         view! { <td class=class>{text}</td> }
     };
     let action = row.action.clone();
-    let perform = move || action.iter().for_each(|action| panel.perform(action));
+    let perform =
+        move || action.iter().zip(panel).for_each(|(action, panel)| panel.perform(action));
     let click = perform.clone();
     view! {
         <tr

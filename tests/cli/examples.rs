@@ -7,13 +7,18 @@ use serde_json::Value;
 
 use crate::support::{PROGRAM, Reply, Scratch, column, entries, repository, rows};
 
+/// Whether a file is neither the description of an example nor its data.
+fn is_model(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension != "json" && extension != "csv")
+}
+
 /// Runs the example that a `.json` file describes.
 fn run(description: &Path, flags: &str) -> Reply {
     let notes: Value = serde_json::from_slice(&std::fs::read(description).unwrap()).unwrap();
     assert!(["title", "summary", "look_for"].iter().all(|key| notes[key].is_string()), "{notes}");
     assert_eq!(notes["try"].as_array().map(Vec::len), Some(2), "{notes}");
     let mut files = entries(description.parent().unwrap());
-    files.retain(|file| file.file_stem() == description.file_stem() && file != description);
+    files.retain(|file| file.file_stem() == description.file_stem() && is_model(file));
     let limit = notes["time_limit"].as_f64().map(|end| format!("-l {end}")).unwrap_or_default();
     let has_actions = limit.is_empty() && files[0].extension().is_some_and(|it| it == "bngl");
     let output = if has_actions { "" } else { "-o -" };
@@ -55,7 +60,7 @@ fn no_example_or_template_shows_a_warning_in_the_editor() {
     let roots =
         ["examples", "templates"].map(|root| entries(&repository().join("static").join(root)));
     let mut models: Vec<_> = roots.iter().flatten().flat_map(|folder| entries(folder)).collect();
-    models.retain(|path| path.extension().is_some_and(|extension| extension != "json"));
+    models.retain(|path| is_model(path));
     assert!(models.len() >= 30);
     for model in models {
         let call = Scratch::new().command(PROGRAM, "check --lint").arg(&model).output().unwrap();

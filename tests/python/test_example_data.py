@@ -1,0 +1,13 @@
+"""The tables of the fitting examples are what their script writes."""
+
+import runpy
+from pathlib import Path
+
+SCRIPT = Path(__file__).resolve().parents[2] / "scripts/example_data.py"
+
+
+def test_the_tables_come_from_the_script() -> None:
+    script = runpy.run_path(str(SCRIPT))
+    assert len(script["TABLES"]) == 2
+    for name, table in script["TABLES"].items():
+        assert (script["EXAMPLES"] / name).read_text() == table()

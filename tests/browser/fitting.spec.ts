@@ -1,12 +1,12 @@
 // Measurements on the plot, and the Fit tab. The expected numbers come from exact solutions.
 
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Locator } from "@playwright/test";
 import { strToU8, zipSync } from "fflate";
 import { type Ide, ROOT } from "./ide";
-import { audit, columns, DECAY, expect, test } from "./support";
+import { audit, columns, corpus, DECAY, expect, test } from "./support";
 
 const DRUG = "Fitting a drug's uptake";
 
@@ -220,6 +220,60 @@ test("a fit that is stopped keeps its best result", async ({ ide }) => {
   await ide.button("Stop").click();
   await expect(ide.find("note", "Fit status")).toHaveText(/^Stopped\. Best chi-square/);
   expect((await estimates(ide)).k[0]).toBeCloseTo(Math.LN2, 1);
+});
+
+function problem(name: string): string[] {
+  const [folder] = corpus(`fitting/${name}`);
+  return readdirSync(folder).map((file) => join(folder, file));
+}
+
+test("a PEtab problem is scored and fitted, and gets new nominal values", async ({ ide }) => {
+  await ide.open(problem("boehm"));
+  await expectMisfit(ide, 138.222);
+  await expect(points(ide)).toHaveCount(48);
+  await ide.tab("Fit");
+  await expect(ide.field("Upper bound of k_phos")).toHaveAttribute("placeholder", "100000");
+  await ide.fill({ Seed: 1, "Upper bound of k_phos": 10 });
+  await ide.button("Fit").click();
+  await expect(ide.find("note", "Fit status")).toHaveText(/^Searching, [1-9]/);
+  await ide.button("Stop").click();
+  expect((await estimates(ide)).k_phos[0]).toBeLessThanOrEqual(10);
+  const best = /likelihood ([\d.]+\d)/.exec(await ide.find("note", "Fit status").innerText());
+  await ide.button("Write the values to the text").click();
+  await ide.tab("Plot");
+  await expectMisfit(ide, Number(best?.[1]));
+});
+
+test("a BNGL model's free names are fitted to the table of its action", async ({ ide }) => {
+  const model = `begin model
+begin parameters
+  k k__FREE
+end parameters
+begin seed species
+  A() 100
+end seed species
+begin observables
+  Molecules A A()
+end observables
+begin reaction rules
+  A() -> 0 k
+end reaction rules
+end model
+generate_network({overwrite=>1})
+simulate({method=>"ode",suffix=>"decay",t_end=>3,n_steps=>3})
+`;
+  await ide.open({ "m.bngl": model, "decay.exp": `# ${HALVING.replaceAll(",", " ")}` });
+  await expectMisfit(ide, chiSquare(1) / 2);
+  await ide.tab("Fit");
+  await expect(ide.find("checkbox", "k__FREE")).toBeChecked();
+  await ide.fill({ Starts: 8, Seed: 1 });
+  await fit(ide);
+  await ide.button("Write the values to the text").click();
+  await expect(ide.editor).toContainText("k__FREE 0.6931");
+  await expect(ide.status).toHaveText(/^Finished/);
+  await ide.tab("Plot");
+  await expect(points(ide)).toHaveCount(3);
+  await expectMisfit(ide, 0);
 });
 
 test("names stay text, and axe-core finds no serious fault in the Fit tab", async ({ ide }) => {

@@ -82,6 +82,12 @@ pub fn is_table(file: &SourceFile) -> bool {
         || (extension(&file.name).is_some_and(is_plain) && looks_like_table(&file.text))
 }
 
+/// Whether a file is the YAML file that names the other files of a PEtab problem.
+pub fn is_petab_manifest(name: &str, text: &str) -> bool {
+    let is_yaml = |it: &str| ["yaml", "yml"].contains(&&*it.to_ascii_lowercase());
+    extension(name).is_some_and(is_yaml) && text.contains("measurement_files")
+}
+
 /// Whether a text is mostly rows of several numbers, as no model is.
 pub fn looks_like_table(text: &str) -> bool {
     let Ok(table) = Table::parse(&SourceFile::new("", text)) else { return false };
@@ -133,6 +139,17 @@ mod tests {
         assert_eq!((&*table.name, table.choices.roles.len()), ("new.csv", 1));
         project.set_used("d.csv", true);
         assert_eq!((project.data_files().len(), project.sources().files().len()), (2, 1));
+    }
+
+    #[test]
+    fn the_tables_of_a_petab_problem_are_left_to_it() {
+        let files =
+            [("m.xml", "<sbml/>"), ("d.tsv", "time\tA\n0\t1"), ("p.yaml", "measurement_files:")];
+        let mut opening = Opening::new(files.map(|(name, text)| (name.into(), text.into())).into());
+        let project = opening.new_project().0;
+        assert!(project.data.is_empty());
+        assert_eq!(project.petab_sources().unwrap().index_of("p.yaml"), Some(0));
+        assert!(opening.summary().unwrap().contains("PEtab"));
     }
 
     #[test]

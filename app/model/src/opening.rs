@@ -9,7 +9,7 @@ use bindery::source::{SourceFile, stem};
 
 use crate::archive::{MANIFEST, read_manifest};
 use crate::attachment::{Attachment, MAX_MEBIBYTES};
-use crate::data::is_table;
+use crate::data::{is_petab_manifest, is_table};
 use crate::file_kind::other_than_model;
 use crate::project::{File, Project, plain_name};
 
@@ -80,11 +80,19 @@ impl Opening {
             }
         }
         // A manifest says which tables are in use, and the sheets of its workbooks are files already.
-        if opening.has_manifest() {
+        // A PEtab problem reads its own tables.
+        if opening.has_manifest() || opening.petab_manifest().is_some() {
             opening.sheets.clear();
             opening.texts.iter_mut().for_each(|text| text.is_data = false);
         }
         opening
+    }
+
+    fn petab_manifest(&self) -> Option<&SourceFile> {
+        self.texts
+            .iter()
+            .map(|text| &text.file)
+            .find(|file| is_petab_manifest(&file.name, &file.text))
     }
 
     /// Whether some of the files are measurements.
@@ -129,6 +137,9 @@ impl Opening {
 
     /// Says which files are not part of the model, unless a manifest has decided that.
     pub fn summary(&self) -> Option<String> {
+        if let Some(file) = self.petab_manifest().filter(|_| !self.has_manifest()) {
+            return Some(format!("{} is a PEtab problem, which the Fit tab solves.", file.name));
+        }
         let names = |is_on: bool| {
             let texts = self.texts.iter().filter(move |text| text.is_on == is_on && !text.is_data);
             listed(texts.map(|text| &*text.path).collect())

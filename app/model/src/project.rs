@@ -12,6 +12,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::attachment::Attachment;
+use crate::data::is_petab_manifest;
 use crate::error;
 use crate::experiment::Form;
 use crate::fit::FitForm;
@@ -68,6 +69,16 @@ impl Sources {
         self.0.iter().position(|file| file.name == name).map(|index| index as u32)
     }
 
+    /// The message and the hint, with the file and the line if they are known.
+    pub fn locate(&self, diagnostic: &Diagnostic) -> String {
+        let place = diagnostic.span.and_then(|span| {
+            let file = self.get(span.file)?;
+            let line = file.text.get(..span.start as usize)?.matches('\n').count() + 1;
+            Some(format!(" ({}:{line})", file.name))
+        });
+        diagnostic.with_hint() + &place.unwrap_or_default()
+    }
+
     pub fn for_engine(&self) -> Vec<SourceFile> {
         self.0.iter().map(|file| SourceFile::new(&file.name, &*file.text)).collect()
     }
@@ -87,6 +98,13 @@ impl Project {
 
     pub fn sources(&self) -> Sources {
         Sources(self.files.iter().filter(|file| file.enabled).cloned().collect())
+    }
+
+    /// If the project holds a PEtab problem: all its files, with the YAML file first.
+    pub fn petab_sources(&self) -> Option<Sources> {
+        let first = self.files.iter().find(|file| is_petab_manifest(&file.name, &file.text))?;
+        let others = self.files.iter().filter(|file| file.name != first.name);
+        Some(Sources(std::iter::once(first).chain(others).cloned().collect()))
     }
 
     pub fn file(&self, name: &str) -> Option<&File> {

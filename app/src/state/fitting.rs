@@ -5,17 +5,16 @@ use std::collections::BTreeMap;
 
 use bindery::fit::Fit;
 use bindery::number::significant;
-use bindery::source::Edit;
+use bindery::protocol::{Answer, Call};
 use bindery_app_model::fit::Outcome;
 use bindery_app_model::project::Sources;
-use bindery_app_model::slider::literal;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::data::{Data, Preparation, ReadTable};
 use super::workspace::Workspace;
 use super::{App, leak};
-use crate::engine::Engine;
+use crate::engine::{self, Engine};
 use crate::failure::{self, Failure, error_text};
 use crate::tasks::{now, sleep};
 
@@ -25,7 +24,7 @@ const REDRAW_MILLISECONDS: f64 = 250.0;
 /// How often a worker without a job looks for one.
 const IDLE_MILLISECONDS: f64 = 15.0;
 
-/// A value is written with this many digits.
+/// A slider's value has this many digits.
 const DIGITS: usize = 6;
 
 pub struct Fitting {
@@ -118,7 +117,8 @@ impl Fitting {
         let (generation, tables) =
             untrack(|| (self.workspace.generation.get(), self.data.tables.get()));
         let preparation = self.data.prepare_fit(self.pool[0]).await?;
-        let mut settings = self.data.form.get_untracked().settings(preparation.seed)?;
+        let mut settings =
+            self.data.form.get_untracked().settings(preparation.setup.settings.seed)?;
         settings.searches = searches;
         self.check_wanted()?;
         let fit = RefCell::new(Fit::new(preparation.send_to(self.pool[0]).await?, settings)?);
@@ -196,7 +196,10 @@ impl App {
     /// Whether the model or the data have been changed since the fit began.
     pub fn is_fit_stale(&self) -> bool {
         let (sources, tables) = &*self.fitting.origin.read();
-        self.checker.is_stale(sources) || *tables != *self.data.tables.read()
+        match &*self.data.petab.read() {
+            Some(present) => present != sources,
+            None => self.checker.is_stale(sources) || *tables != *self.data.tables.read(),
+        }
     }
 
     /// Moves the sliders to the best values.
@@ -206,38 +209,41 @@ impl App {
         self.runner.rerun_for_slider();
     }
 
-    /// Writes the best values into the text. One that has no place there is set as a slider's is.
+    /// Writes the best values into the text, or into the nominal values of a PEtab problem.
     pub fn write_fitted_values(&'static self) {
-        let Some(model) = self.checker.model.get_untracked() else { return };
-        let (mut values, files) = (untrack(|| self.fitting.values()), model.sources.for_engine());
-        let placed = model.outline.parameters.iter().filter(|it| !it.span.range().is_empty());
-        let (mut edits, mut written) = (Vec::new(), Vec::new());
-        for parameter in placed {
-            if let Some(value) = values.remove(&parameter.name) {
-                edits.push(Edit {
-                    span: parameter.span,
-                    text: literal(value, parameter.span.text(&files)),
-                });
-                written.push(&parameter.name);
+        self.workspace.flush();
+        spawn_local(
+            async move { self.notices.report(self.write_values().await).unwrap_or_default() },
+        );
+    }
+
+    async fn write_values(&self) -> failure::Outcome {
+        let (sources, was_stale) = untrack(|| (self.fitted_sources(), self.is_fit_stale()));
+        let Some(outcome) = self.fitting.outcome.get_untracked() else { return Ok(()) };
+        let values = outcome.estimates().iter().map(|estimate| estimate.value).collect();
+        let engine = Engine::new();
+        let call = Call::FittedEdits(outcome.best.description.unknowns.clone(), values);
+        let answer = engine.with(&sources).call(call).await;
+        engine.stop();
+        let Answer::Edits(edits) = answer? else { return Err(engine::unexpected()) };
+        if self.workspace.apply(&sources, &edits) {
+            let is_written = |name: &String| outcome.estimates().iter().any(|it| it.name == *name);
+            self.workspace
+                .change(|project| project.settings.parameters.retain(|name, _| !is_written(name)));
+            if !was_stale {
+                let sources = untrack(|| self.fitted_sources());
+                self.fitting.origin.write().0 = sources;
+            }
+            match edits.first().filter(|_| self.data.petab.read_untracked().is_some()) {
+                Some(edit) => self.workspace.go_to(&sources, edit.span),
+                None => self.runner.rerun_for_slider(),
             }
         }
-        let was_stale = untrack(|| self.is_fit_stale());
-        if !self.workspace.apply(&model.sources, &edits) {
-            return;
-        }
-        if !values.is_empty() {
-            let names = values.keys().cloned().collect::<Vec<_>>().join(", ");
-            self.notices.inform(&format!(
-                "Set under Parameters, as the text has no number for them: {names}."
-            ));
-        }
-        self.workspace.change(|project| {
-            project.settings.parameters.retain(|name, _| !written.contains(&name));
-            project.settings.parameters.extend(values);
-        });
-        if !was_stale {
-            self.fitting.origin.write().0 = self.workspace.sources.get_untracked();
-        }
-        self.runner.rerun_for_slider();
+        Ok(())
+    }
+
+    /// The files that hold the values of the constants.
+    fn fitted_sources(&self) -> Sources {
+        self.data.petab.get().unwrap_or_else(|| self.workspace.sources.get())
     }
 }

@@ -60,12 +60,19 @@ pub enum Call {
     FasterMethods(RunSettings),
     /// Makes the problem of the model with some data, which later loads leave alone. Every worker of
     /// a fit needs it once. The answer is [`Answer::FitPrepared`].
+    ///
+    /// If the first file is the YAML file of a PEtab problem, the files are that problem. The setup
+    /// then only replaces nominal values and bounds.
     PrepareFit(fit::Setup),
     /// Works for a moment on a job of that problem. The same job again goes on from there, and another
     /// replaces it. The number is for [`fit::Solver::draw_below`]. The answer is [`Answer::FitUpdate`].
     WorkOnFit(fit::Job, Option<f64>),
-    /// Asks for the names that the columns of a table can have, in a fit with these settings.
-    DataNames(RunSettings),
+    /// Asks for the names that the columns can have, in a fit with these settings to the tables of
+    /// these names.
+    DataNames(RunSettings, Vec<String>),
+    /// Asks for the edits that put values of these unknowns into the files. The answer is
+    /// [`Answer::Edits`].
+    FittedEdits(Vec<fit::Unknown>, Vec<f64>),
 }
 
 /// Any message from a worker.
@@ -97,8 +104,8 @@ pub enum Answer {
     FitPrepared(fit::Description),
     /// What [`fit::Fit::record`] needs.
     FitUpdate(fit::Update),
-    /// The answer to [`Call::DataNames`].
-    DataNames(data::Names),
+    /// The answer to [`Call::DataNames`], for each table.
+    DataNames(Vec<data::Names>),
 }
 
 /// What the page asks of a worker. Any request can get [`Reply::Refused`].

@@ -6,7 +6,8 @@ mod outcome;
 use std::collections::BTreeMap;
 
 use bindery::diagnostic::Diagnostic;
-use bindery::fit::{Scale, Settings, Unknown};
+use bindery::fit::{Normalisation, Scale, Settings, Unknown};
+use bindery::language::Parameter;
 use serde::{Deserialize, Serialize};
 
 pub use self::comparison::Comparison;
@@ -25,6 +26,9 @@ pub struct FitForm {
     /// The runs of an ensemble.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub runs: String,
+    /// What the results of a model's actions are divided by.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub normalisation: Option<Normalisation>,
 }
 
 /// The least and the greatest value that a constant may take.
@@ -33,6 +37,19 @@ pub struct FitForm {
 pub struct Bounds {
     pub low: String,
     pub high: String,
+}
+
+/// Whether the model's text leaves a constant to a fit, as BNGL's `__FREE` names do.
+pub fn is_left_free(parameter: &Parameter) -> bool {
+    parameter.name.contains("__FREE") && parameter.span.range().is_empty()
+}
+
+/// A constant with suggested bounds, which are wider if the text gives it no value.
+pub fn suggested(parameter: &Parameter) -> Unknown {
+    match is_left_free(parameter) {
+        true => Unknown::new(&parameter.name, 1e-3, 1e3),
+        false => Unknown::around(parameter),
+    }
 }
 
 impl FitForm {

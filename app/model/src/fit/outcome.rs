@@ -30,6 +30,21 @@ fn series(name: &str, colour: usize, marks: Vec<Mark>) -> Series {
     series
 }
 
+/// Joins the few points of a profile. Its rise is nearly a parabola, so the square root is
+/// interpolated, and the line meets the limit where the interval ends.
+fn parabolas(points: &[Point]) -> Vec<Point> {
+    const STEPS: u32 = 12;
+    let between = |pair: &[Point]| {
+        let [(left, from), (right, to)] = [pair[0], pair[1]].map(|(x, y)| (x, y.max(0.0).sqrt()));
+        (0..=STEPS).map(move |step| {
+            let share = f64::from(step) / f64::from(STEPS);
+            let root = from + share * (to - from);
+            (left + share * (right - left), root * root)
+        })
+    };
+    points.windows(2).flat_map(between).collect()
+}
+
 impl Outcome {
     pub fn new(fit: &Fit) -> Self {
         let (report, description) = (fit.report(), fit.description().clone());
@@ -99,7 +114,7 @@ impl Outcome {
             self.profile(constant).iter().map(|&(x, y)| (x, y - best)).collect();
         let limit = points.iter().filter_map(|&(x, _)| Some((x, self.report.threshold? - best)));
         let limit = series("95% limit", 1, vec![Mark::Line(limit.collect(), Stroke::Full)]);
-        let marks = vec![Mark::Line(points.clone(), Stroke::Full), Mark::Dots(points)];
+        let marks = vec![Mark::Line(parabolas(&points), Stroke::Full), Mark::Dots(points)];
         chart.series.extend([series("Profile", 0, marks), limit]);
         chart
     }
@@ -117,8 +132,7 @@ impl Outcome {
 
     /// A bar for each of the constants that move an observable most.
     pub fn effect_chart(&self, observable: &str) -> Chart {
-        let mut chart =
-            self.chart(&format!("Constants, by their effect on {observable}"), "% for 1% more");
+        let mut chart = self.chart(&format!("Rank of the effect on {observable}"), "% for 1% more");
         for (index, effect) in self.effects(observable).iter().take(MAX_BARS).enumerate() {
             let bar = ((index as f64 + 0.6, index as f64 + 1.4), effect.sensitivity);
             chart.series.push(series(&effect.constant, index, vec![Mark::Bars(vec![bar])]));

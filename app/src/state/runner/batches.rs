@@ -181,13 +181,8 @@ impl Runner {
     }
 
     fn text_with_location(&self, diagnostic: &Diagnostic) -> String {
-        let origin = self.origin.get_untracked();
-        let place = diagnostic.span.zip(origin).and_then(|(span, origin)| {
-            let file = origin.sources.get(span.file)?;
-            let line = file.text.get(..span.start as usize)?.matches('\n').count() + 1;
-            Some(format!(" ({}:{line})", file.name))
-        });
-        diagnostic.with_hint() + &place.unwrap_or_default()
+        let sources = self.origin.get_untracked().map(|origin| origin.sources.clone());
+        sources.unwrap_or_default().locate(diagnostic)
     }
 
     pub(super) fn print(&self, text: &str) {

@@ -1,6 +1,6 @@
 //! The form of the Fit tab: which constants to fit, between which bounds, and how.
 
-use bindery::fit::{Stage, Unknown};
+use bindery::fit::{Normalisation, Stage, Unknown};
 use bindery::number::{exact, significant};
 use bindery::run::Method;
 use bindery_app_model::fit::{Bounds, FitForm};
@@ -38,7 +38,8 @@ pub fn form(app: &'static App, part: RwSignal<Part>) -> AnyView {
         </div>
         <p role="note" aria-label="Fit status">{text(move || status(app))}</p>
         {problem(move || fitting.error.get())}
-        {method(app)}
+        {when(move || data.petab.read().is_none() && !data.are_for_actions(), move || method(app))}
+        {when(move || data.are_for_actions(), move || normalisation(app))}
         <div class="row">
             {count("Starts", |form| &mut form.starts)}
             {when(is_stochastic, move || count("Runs", |form| &mut form.runs))}
@@ -52,7 +53,8 @@ fn status(app: &App) -> String {
     let (fitting, is_running) = (app.fitting, app.fitting.is_running.get());
     let outcome = fitting.outcome.read();
     let Some(outcome) = outcome.as_ref() else {
-        return if is_running { "Starting." } else { "Tick the constants to fit." }.to_owned();
+        return if is_running { "Starting." } else { "Choose the constants and their bounds." }
+            .to_owned();
     };
     let stage = match (outcome.report.stage, outcome.report.progress) {
         (Stage::Done, _) if is_running => "Starting".to_owned(),
@@ -85,6 +87,26 @@ fn method(app: &'static App) -> AnyView {
             .change(|project| project.settings.options.insert(Method::OPTION.to_owned(), value));
     };
     when(move || choices().len() > 1, move || select("Simulate by", choices, value, set))
+}
+
+/// What the results of the model's actions are divided by before they meet the data.
+fn normalisation(app: &'static App) -> AnyView {
+    const CHOICES: [(Option<Normalisation>, &str); 3] = [
+        (None, "nothing"),
+        (Some(Normalisation::First), "their first row"),
+        (Some(Normalisation::Peak), "their peak"),
+    ];
+    let choices = || CHOICES.map(|(_, label)| (label.to_owned(), label.to_owned())).into();
+    let value = move || {
+        let found = CHOICES.iter().find(|it| it.0 == app.data.form.read().normalisation);
+        found.map_or("", |it| it.1).to_owned()
+    };
+    let set = move |label: String| {
+        app.data.edit_form(|form| {
+            form.normalisation = CHOICES.iter().find(|it| it.1 == label).and_then(|it| it.0)
+        });
+    };
+    select("Divide results by", choices, value, set)
 }
 
 fn constants(app: &'static App) -> AnyView {
@@ -142,10 +164,16 @@ fn constant(app: &'static App, candidates: Memo<Vec<Unknown>>, name: String) -> 
             />
         }
     };
-    let is_on = move || typed().is_some();
+    // The table of parameters says what a PEtab problem estimates.
+    let is_given = move || data.petab.read().is_some();
+    let is_on = move || is_given() || typed().is_some();
+    let head = move |is_given| match is_given {
+        true => view! { <span class="field">{name.get_value()}</span> }.into_any(),
+        false => checkbox(&name.get_value(), is_on, tick),
+    };
     let bounds = move || {
         view! { {bound("Lower", |it| &mut it.low)} <span class="muted">"to"</span> {bound("Upper", |it| &mut it.high)} }.into_any()
     };
-    view! { <div class="constant" title=label.clone()>{checkbox(&label, is_on, tick)} {when(is_on, bounds)}</div> }
+    view! { <div class="constant" title=label>{each(move || vec![is_given()], head)} {when(is_on, bounds)}</div> }
         .into_any()
 }

@@ -80,7 +80,8 @@ pub fn misfit(app: &'static App, show_data: Callback<()>) -> AnyView {
     let formula = move || data.present.read().as_ref().map(|it| it.description.formula());
     let unused = Memo::new(move |_| {
         let (names, tables) = (data.names.read(), data.tables.read());
-        let matched = tables.iter().filter_map(|table| table.measurements(names.as_ref()?).ok());
+        let matched =
+            tables.iter().filter_map(|table| table.measurements(names.get(&table.file.name)?).ok());
         let (unused, notes): (Vec<_>, Vec<_>) = matched.map(|it| (it.unused, it.notes)).unzip();
         let unused: Vec<_> = unused.concat().into_iter().map(|it| it.column).collect();
         let list = (!unused.is_empty()).then(|| format!("not used: {}", unused.join(", ")));

@@ -154,7 +154,7 @@ fn uses_of_values(app: &'static App) -> AnyView {
         view! {
             <div class="row">
                 {button_if("Write the values to the text", is_ready, move || app.write_fitted_values())}
-                {button_if("Set the sliders", is_ready, move || app.set_fitted_values())}
+                {button_if("Set the sliders", move || is_ready() && app.data.petab.read().is_none(), move || app.set_fitted_values())}
             </div>
         }
         .into_any()

@@ -63,7 +63,12 @@ pub fn adding(app: &'static App) -> AnyView {
 
 pub fn tables(app: &'static App) -> AnyView {
     let names = move || app.data.tables.read().iter().map(|it| it.file.name.clone()).collect();
-    view! { <div class="matches">{each(names, move |name| table(app, name))} {adding(app)}</div> }
+    let petab = move || {
+        let sentence =
+            "The measurements are those of the PEtab problem. Edit its files to change them.";
+        view! { <p>{sentence}</p> }.into_any()
+    };
+    view! { <div class="matches">{when(move || app.data.petab.read().is_some(), petab)} {each(names, move |name| table(app, name))} {adding(app)}</div> }
         .into_any()
 }
 
@@ -82,13 +87,13 @@ fn table(app: &'static App, name: String) -> AnyView {
     let read = Memo::new(move |_| {
         data.tables.read().iter().find(|it| it.file.name == *name.read_value()).cloned()
     });
-    let matched = Memo::new(move |_| match (read.get()?, &*data.names.read()) {
-        (read, Some(names)) => Some(read.measurements(names)),
+    let names = Memo::new(move |_| data.names.read().get(&*name.read_value()).cloned());
+    let matched = Memo::new(move |_| match (read.get()?, names.get()) {
+        (read, Some(names)) => Some(read.measurements(&names)),
         (read, None) => read.table.err().map(Err),
     });
     let columns = Memo::new(move |_| {
-        let (Some(ReadTable { file, table: Ok(table) }), Some(names)) =
-            (read.get(), data.names.get())
+        let (Some(ReadTable { file, table: Ok(table) }), Some(names)) = (read.get(), names.get())
         else {
             return Vec::new();
         };
@@ -139,7 +144,9 @@ fn column(
     let listed = move || {
         columns.read().iter().find(|it| it.key == *key.read_value()).cloned().unwrap_or_default()
     };
-    let offered = Memo::new(move |_| roles(&data.names.get().unwrap_or_default(), &columns.read()));
+    let offered = Memo::new(move |_| {
+        roles(&data.names.get().remove(&*table.read_value()).unwrap_or_default(), &columns.read())
+    });
     let choices = move || {
         offered.read().iter().map(|it| (role_label(it), role_label(it))).collect::<Choices>()
     };

@@ -31,7 +31,7 @@ use self::fitting::Fitting;
 use self::paced::PacedRun;
 use crate::duration::Search;
 use crate::experiment;
-use crate::fit::{self, TableProblem};
+use crate::fit::{self, Petab};
 use crate::protocol::{Answer, Call, Checked, Colours, Outline, Overview, Reply, Request};
 use crate::registry;
 
@@ -101,7 +101,15 @@ impl Session {
                 Answer::FasterMethods(self.model()?.faster_methods(&settings))
             }
             Call::PrepareFit(setup) => {
-                let problem = fit::problem(self.model()?, &setup)?;
+                let problem = match self.is_petab() {
+                    true => Arc::new(Petab::read(
+                        &self.files,
+                        0,
+                        &setup.settings.parameters,
+                        &setup.unknowns,
+                    )?),
+                    false => fit::problem(self.model()?, &setup)?,
+                };
                 self.fitting = Some(Fitting::new(problem.clone()));
                 Answer::FitPrepared(problem.description().clone())
             }
@@ -110,9 +118,16 @@ impl Session {
                     self.fitting.as_mut().ok_or_else(|| request_error("there is no fit"))?;
                 Answer::FitUpdate(fitting.work(job, draws_below, self.clock)?)
             }
-            Call::DataNames(settings) => {
-                Answer::DataNames(TableProblem::names(&self.model()?, &settings)?)
+            Call::DataNames(settings, tables) => {
+                Answer::DataNames(fitting::names(&self.model()?, &settings, &tables)?)
             }
+            Call::FittedEdits(unknowns, values) => Answer::Edits(match self.is_petab() {
+                true => Petab::read(&self.files, 0, &[], &unknowns)?.edits(&values)?,
+                false => {
+                    let model = self.model()?;
+                    fit::edits(&self.files, &*model, &unknowns, &values)?
+                }
+            }),
             Call::Curves => Answer::Curves(self.run()?.inner.curves()),
             Call::TakeTables => Answer::Tables(self.run()?.inner.take_tables()),
             Call::SetCompanions(files) => {
@@ -228,9 +243,13 @@ impl Session {
             .ok_or_else(|| request_error("the cursor is outside the text"))
     }
 
+    fn is_petab(&self) -> bool {
+        self.files.first().is_some_and(|file| fit::is_manifest(&file.name))
+    }
+
     fn compiled(&mut self) -> Result<&Compiled, Diagnostic> {
         let language = self.language()?;
-        let compile = || registry::compile(language, &self.files, &CompileOptions::default());
+        let compile = || fitting::compile(language, &self.files);
         Ok(self.compiled.get_or_insert_with(compile))
     }
 

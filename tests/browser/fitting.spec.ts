@@ -233,10 +233,8 @@ test("a PEtab problem is scored and fitted, and gets new nominal values", async 
   await expect(points(ide)).toHaveCount(48);
   await ide.tab("Fit");
   await expect(ide.field("Upper bound of k_phos")).toHaveAttribute("placeholder", "100000");
-  await ide.fill({ Seed: 1, "Upper bound of k_phos": 10 });
-  await ide.button("Fit").click();
-  await expect(ide.find("note", "Fit status")).toHaveText(/^Searching, [1-9]/);
-  await ide.button("Stop").click();
+  await ide.fill({ Seed: 1, Starts: 2, "Upper bound of k_phos": 10 });
+  await fit(ide);
   expect((await estimates(ide)).k_phos[0]).toBeLessThanOrEqual(10);
   const best = /likelihood ([\d.]+\d)/.exec(await ide.find("note", "Fit status").innerText());
   await ide.button("Write the values to the text").click();

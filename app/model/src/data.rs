@@ -106,7 +106,8 @@ pub fn is_pasted_table(text: &str) -> bool {
     let mut rows = text.lines().filter(|line| line.contains('\t'));
     let has_titles =
         rows.next().is_some_and(|row| row.trim().starts_with(|it: char| !it.is_numeric()));
-    has_titles && !rows.any(|row| row.contains(is_in_model)) && looks_like_table(text)
+    let has_rows = rows.clone().next().is_some();
+    has_titles && has_rows && !rows.any(|row| row.contains(is_in_model)) && looks_like_table(text)
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-"""What `./dev` says and installs on machines that lack a tool, and the locked requirements."""
+"""What `./dev` says and installs on machines that lack a tool, and what the manifests declare."""
 
 import shutil
 import subprocess
@@ -130,3 +130,11 @@ def test_the_lock_has_every_direct_requirement_and_only_pins(name: str) -> None:
     locked = requirements(f"{name}.txt")
     assert set(requirements(f"{name}.in")) <= set(locked)
     assert [line for line in locked if "==" not in line or "/" in line] == []
+
+
+def test_no_crate_with_unit_tests_switches_them_off() -> None:
+    manifests = [it for top in ("app", "cli", "engine") for it in ROOT.glob(f"{top}/**/Cargo.toml")]
+    without = [it.parent for it in manifests if "\ntest = false" in it.read_text()]
+    sources = [path for crate in without for path in crate.glob("src/**/*.rs")]
+    assert sources
+    assert [path for path in sources if "#[test]" in path.read_text()] == []

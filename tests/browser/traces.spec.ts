@@ -22,6 +22,7 @@ test("Run leads to a histogram of bond lifetimes, and to a story", async ({ ide 
 
 test("a run with a typed intervention is recorded with it", async ({ ide }) => {
   await ide.open({ "decay.ka": DECAY });
+  await ide.fill({ "Time limit": 100, Seed: 1 });
   await ide.button("Step").click();
   await expect(ide.status).toHaveText(/^Paused/);
   const console = await ide.tab("Console");
@@ -33,7 +34,7 @@ test("a run with a typed intervention is recorded with it", async ({ ide }) => {
   await ide.button("Record this run").click();
   await expect(ide.button("Projects")).toContainText("(repeat)");
   await ide.run();
-  await expect(await ide.tab("Queries")).toContainText("150");
+  await expect(await ide.tab("Queries")).toContainText("Values: 150");
 });
 
 test("the influence of rules on each other is measured and drawn", async ({ ide }) => {

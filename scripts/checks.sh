@@ -28,7 +28,8 @@ check_clippy() {
     # In the profile that builds them, so that macros and build scripts are compiled once.
     with_wasm_rust cargo clippy --locked --target "$WASM" --profile site \
         -p bindery-app -p bindery-worker -- -D warnings
-    with_wasm_rust cargo clippy --locked --profile tool -p bindery-bindgen --features program -- -D warnings
+    with_wasm_rust cargo clippy --locked --profile tool -p bindery-bindgen -p bindery-pack \
+        --features program -- -D warnings
 }
 
 check_docs() {

@@ -1,4 +1,4 @@
-// Compiles the page and the worker to WebAssembly, and writes their JavaScript bindings.
+// Compiles the page and the worker to WebAssembly, writes their JavaScript bindings and packs them.
 
 import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -11,6 +11,7 @@ const PACKAGES = ["bindery-app", "bindery-worker"];
 const WASM = "wasm32-unknown-unknown";
 const TARGET = process.env.CARGO_TARGET_DIR ?? "target";
 const BINDGEN = join(TARGET, "tool/bindery-bindgen");
+const PACK = join(TARGET, "tool/bindery-pack");
 const BINDINGS = join(TARGET, "bindings");
 const CARGO_PROGRESS = /^ +(Blocking|Compiling|Downloaded|Downloading) .*\n/gm;
 
@@ -47,6 +48,10 @@ function cargoBuild(...words: string[]): Promise<void> {
   return run("cargo", ["build", "--locked", ...colour, ...words]);
 }
 
+function buildTool(name: string): Promise<void> {
+  return cargoBuild("--profile", "tool", "-p", name, "--features", "program", "--quiet");
+}
+
 /** Writes the bindings of a package, unless they were made from the same module by the same tool. */
 async function writeBindings(name: string): Promise<void> {
   const module = join(TARGET, WASM, "site", `${name.replaceAll("-", "_")}.wasm`);
@@ -65,7 +70,7 @@ export async function compileModules(): Promise<void> {
   // Each profile has a folder and a lock of its own, so these two run side by side.
   await finishAll([
     cargoBuild("--profile", "site", "--target", WASM, ...packages),
-    cargoBuild("--profile", "tool", "-p", "bindery-bindgen", "--features", "program", "--quiet"),
+    buildTool("bindery-bindgen"),
   ]);
   await finishAll(PACKAGES.map(writeBindings));
 }
@@ -75,4 +80,18 @@ export function copyModules(site: string): void {
   for (const file of PACKAGES.flatMap((name) => [`${name}.js`, `${name}_bg.wasm`])) {
     copyFileSync(join(BINDINGS, file), join(site, file));
   }
+}
+
+/**
+ * Replaces the site's modules by their XZ form, which the page unpacks. Static hosts compress with
+ * gzip at best, which leaves two fifths more.
+ */
+export async function packModules(site: string): Promise<void> {
+  await buildTool("bindery-pack");
+  const pack = async (name: string): Promise<void> => {
+    const module = join(site, `${name}_bg.wasm`);
+    await run(PACK, [module, `${module}.xz`]);
+    rmSync(module);
+  };
+  await finishAll(PACKAGES.map(pack));
 }

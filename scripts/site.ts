@@ -1,13 +1,12 @@
 // Writes the parts of the site that are not compiled from Rust. `site` is the folder to write to.
 
 import { createHash } from "node:crypto";
-import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
-import { brotliCompress, constants, gzipSync } from "node:zlib";
+import { gzipSync } from "node:zlib";
 import { type BuildOptions, buildSync } from "esbuild";
 import { examples, help, templates } from "./content";
+import { packModules } from "./modules";
 
 /** A published site works offline. One in development does not, so that each change shows. */
 export type Purpose = "publishing" | "development";
@@ -35,8 +34,6 @@ export function writeScripts(site: string, purpose: Purpose): void {
     define: {
       WORKS_OFFLINE: String(purpose === "publishing"),
       MODULES_ARE_PACKED: String(purpose === "publishing"),
-      // The decoder would use this to find its module, but is handed the bytes.
-      "import.meta.url": '""',
     },
   });
   bundle("app/glue/worker-host.ts", join(site, "worker-host.js"));
@@ -55,23 +52,6 @@ export function writeContent(site: string): void {
   for (const name of ["icon.svg", "browser-check.js"]) {
     copyFileSync(join("static", name), join(site, name));
   }
-}
-
-/**
- * Replaces the two modules by their Brotli form, and adds a decoder. Static hosts compress with
- * gzip at best, which leaves a third more. Some would take the ending `.br` for a request to decode.
- */
-async function packModules(site: string): Promise<void> {
-  const params = { [constants.BROTLI_PARAM_QUALITY]: 10, [constants.BROTLI_PARAM_LGWIN]: 24 };
-  const pack = async (name: string): Promise<void> => {
-    const path = join(site, name);
-    const packed = await promisify(brotliCompress)(readFileSync(path), { params });
-    writeFileSync(`${path}.brotli`, packed);
-    rmSync(path);
-  };
-  await Promise.all(["bindery-app_bg.wasm", "bindery-worker_bg.wasm"].map(pack));
-  const decoder = createRequire(import.meta.url).resolve("brotli-dec-wasm/web/bg.wasm");
-  copyFileSync(decoder, join(site, "brotli.wasm"));
 }
 
 /** The names of the files that the page loads. */

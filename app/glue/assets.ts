@@ -1,6 +1,6 @@
 // Loads the page's files: from its host, or from the page itself when that is the single file.
 
-import initDecoder, { decompress } from "brotli-dec-wasm/web";
+import { XzReadableStream } from "xz-decompress";
 import { fromBase64, transform } from "./bytes";
 
 /** `scripts/site.ts` fills this in. */
@@ -18,19 +18,11 @@ export async function loadAsset(name: string): Promise<ArrayBuffer> {
   return response.arrayBuffer();
 }
 
-let decoder: Promise<unknown> | undefined;
-
 /** The bytes of one of our two WebAssembly modules. */
-export async function loadModule(name: string): Promise<BufferSource> {
+export async function loadModule(name: string): Promise<ArrayBuffer> {
   if (!MODULES_ARE_PACKED) return loadAsset(name);
-  decoder ??= loadAsset("brotli.wasm")
-    .then((bytes) => initDecoder({ module_or_path: bytes }))
-    .catch((error: unknown) => {
-      decoder = undefined;
-      throw error;
-    });
-  const [packed] = await Promise.all([loadAsset(`${name}.brotli`), decoder]);
-  return decompress(new Uint8Array(packed)) as Uint8Array<ArrayBuffer>;
+  const packed = new Blob([await loadAsset(`${name}.xz`)]);
+  return new Response(new XzReadableStream(packed.stream())).arrayBuffer();
 }
 
 interface Engine {

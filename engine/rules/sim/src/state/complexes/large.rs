@@ -145,7 +145,7 @@ impl Complexes {
     #[inline(never)]
     pub(super) fn join_tours(&mut self, program: &Program, mixture: &mut Mixture, ends: [End; 2]) {
         let Some(mut large) = self.large.take() else { return };
-        let tours = ends.map(|(agent, _)| large.tours.of(agent));
+        let tours = large.tours.of_ends(ends);
         let ids = tours.map(|tour| ComplexId(large.tours.sequences.label(tour)));
         if ids[0] == ids[1] {
             large.tours.count_spare(ends, 1);
@@ -163,7 +163,7 @@ impl Complexes {
     #[inline(never)]
     pub(super) fn part_tours(&mut self, program: &Program, mixture: &mut Mixture, ends: [End; 2]) {
         let Some(mut large) = self.large.take() else { return };
-        let whole = large.complex_of(ends[0].0);
+        let whole = ComplexId(large.tours.sequences.label(large.tours.of_ends(ends)[0]));
         let tours = large.tours.part(mixture, &program.layout, ends);
         tours.iter().for_each(|&tour| large.tours.sequences.set_label(tour, whole.0));
         if tours[0] != tours[1] {

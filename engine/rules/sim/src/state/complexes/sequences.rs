@@ -131,6 +131,14 @@ impl Sequences {
         item
     }
 
+    /// The sequences of two items. The two walks go in step, so they wait for memory together.
+    pub fn roots(&self, mut items: [Item; 2]) -> [Item; 2] {
+        while let [first @ 1.., second @ 1..] = items.map(|it| self.nodes[it as usize].parent) {
+            items = [first, second];
+        }
+        items.map(|item| self.root(item))
+    }
+
     /// Changes the values of an item, and returns its sequence.
     pub fn change(&mut self, mut item: Item, change: impl FnOnce(&mut Values)) -> Item {
         let old = self.values[item as usize];

@@ -79,6 +79,15 @@ impl Tours {
         self.sequences.root(self.item((agent, 0)))
     }
 
+    /// The tours at the two ends of a bond. If the bond is in the tree, they are found from its
+    /// steps, which brings the paths that [`Self::part`] takes into the cache.
+    pub fn of_ends(&self, ends: [End; 2]) -> [Item; 2] {
+        self.sequences.roots(ends.map(|end| match self.item(end) {
+            0 => self.item((end.0, 0)),
+            step => step,
+        }))
+    }
+
     /// Changes the values of an agent, and returns its tour.
     pub fn change(&mut self, agent: AgentId, change: impl FnOnce(&mut Values)) -> Item {
         self.sequences.change(self.item((agent, 0)), change)

@@ -78,8 +78,9 @@ impl Table {
             } else if roles[index] == Role::Unused {
                 roles[index] = self.deviation_role(index, &roles).unwrap_or(Role::Unused);
             }
-            // A column such as `Day` holds the times only if no other does.
-            let is_time_unit = TIME_UNITS.iter().any(|(words, _)| is_one_of(title, words));
+            // A column such as `Day`, or `Durée (h)` as the first, holds the times only if no other does.
+            let is_time_unit = TIME_UNITS.iter().any(|(words, _)| is_one_of(title, words))
+                || (index == 0 && split_unit(title).is_some() && seconds_in_unit(title).is_some());
             if roles[index] == Role::Unused && is_time_unit && !roles.contains(&Role::Time) {
                 roles[index] = Role::Time;
             }
@@ -160,8 +161,8 @@ fn folded(name: &str) -> String {
 
 /// Splits off a unit in brackets at the end. The sites of an agent, as in `A(x~p)`, are no unit.
 fn split_unit(title: &str) -> Option<(&str, &str)> {
-    let open = if title.ends_with(']') { '[' } else { '(' };
-    let (name, unit) = title.strip_suffix([')', ']'])?.rsplit_once(open)?;
+    let open = if title.ends_with([']', '］']) { ['[', '［'] } else { ['(', '（'] };
+    let (name, unit) = title.strip_suffix([')', ']', '）', '］'])?.rsplit_once(open)?;
     let is_unit = !name.trim().is_empty() && !unit.contains(['~', '!', '{', '[']);
     is_unit.then_some((name.trim_end(), unit))
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::Diagnostic;
 use crate::editor::{Completions, Highlight, OutlineEntry, Symbol};
+use crate::mixture::Mixture;
 use crate::run::{
     ActionTable, Column, Curve, Limit, Method, Output, Progress, RunDefaults, RunSettings, Slice,
     Status,
@@ -332,6 +333,18 @@ pub trait Run: Any {
 
     /// How far the run has got.
     fn progress(&self) -> Progress;
+
+    /// The row of the present moment, whether or not one is due. Asking does not change the
+    /// trajectory. A run that follows actions has none.
+    fn present_row(&mut self) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// The present complexes, if the run follows each agent of a rule-based model. They are counted
+    /// in one go, however many there are.
+    fn mixture(&mut self) -> Option<Mixture> {
+        None
+    }
 
     /// Moves the limit. A run that had reached the old one can then go on, and follows the same
     /// trajectory as if the new limit had been set at the start.

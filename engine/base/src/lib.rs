@@ -28,6 +28,8 @@ pub mod interval;
 pub mod language;
 pub mod memory;
 #[warn(missing_docs)]
+pub mod mixture;
+#[warn(missing_docs)]
 pub mod number;
 pub mod parameters;
 pub mod random;

@@ -79,7 +79,9 @@
 
 #![warn(missing_docs)]
 
-pub use bindery_base::{decode, diagnostic, editor, language, number, run, sampler, source, view};
+pub use bindery_base::{
+    decode, diagnostic, editor, language, mixture, number, run, sampler, source, view,
+};
 pub use bindery_data as data;
 #[cfg(feature = "languages")]
 pub use bindery_query as query;

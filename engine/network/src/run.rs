@@ -197,6 +197,10 @@ impl Run for NetworkRun {
         Progress { time: self.tracks.time(), events, null_events: 0 }
     }
 
+    fn present_row(&mut self) -> Option<Vec<f64>> {
+        Some(self.driver.present_row(&mut self.tracks))
+    }
+
     fn set_limit(&mut self, limit: Option<Limit>) {
         self.driver.set_limit(limit);
     }

@@ -106,6 +106,13 @@ impl Driver {
         simulator_time.max(self.reached)
     }
 
+    /// The row of the time that has been reached. It does not count as one of the run's rows.
+    pub fn present_row(&self, simulator: &mut impl Simulator) -> Vec<f64> {
+        let mut row = Vec::new();
+        simulator.write_row(self.time(simulator.time()), &mut row);
+        row
+    }
+
     /// Does one slice of the run. After a failure, every call returns that failure again.
     pub fn advance(
         &mut self,

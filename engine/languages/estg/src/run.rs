@@ -138,6 +138,12 @@ impl Run for EstgRun {
         Progress { time: self.time(), events, null_events }
     }
 
+    fn present_row(&mut self) -> Option<Vec<f64>> {
+        let grammar = self.simulation.grammar.clone();
+        let mut stepper = Stepper { simulation: &mut self.simulation, grammar: &grammar };
+        Some(self.driver.present_row(&mut stepper))
+    }
+
     fn set_limit(&mut self, limit: Option<Limit>) {
         self.settings.limit = limit;
         self.driver.set_limit(limit);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::language::Run;
+use bindery_base::mixture::Mixture;
 use bindery_base::parameters::unknown_curve;
 use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::source::SourceFile;
@@ -99,6 +100,14 @@ impl Run for RuleRun {
 
     fn progress(&self) -> Progress {
         self.simulation.progress()
+    }
+
+    fn present_row(&mut self) -> Option<Vec<f64>> {
+        Some(self.simulation.present_row())
+    }
+
+    fn mixture(&mut self) -> Option<Mixture> {
+        Some(panels::mixture(self))
     }
 
     fn set_limit(&mut self, limit: Option<Limit>) {

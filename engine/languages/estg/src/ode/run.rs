@@ -173,6 +173,10 @@ impl Run for UntilStop {
         Progress { time: self.stopped_at.unwrap_or(progress.time), events: self.events, ..progress }
     }
 
+    fn present_row(&mut self) -> Option<Vec<f64>> {
+        self.inner.present_row()
+    }
+
     fn set_limit(&mut self, limit: Option<Limit>) {
         if self.stopped_at.is_none() {
             self.inner.set_limit(limit);

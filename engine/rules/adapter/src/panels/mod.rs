@@ -6,6 +6,7 @@ mod complex;
 pub mod contact_map;
 mod drawing;
 mod map_layout;
+mod mixture;
 mod reaction;
 pub mod rule_text;
 mod rules;
@@ -22,6 +23,7 @@ use bindery_rules::Notation;
 use crate::model::RuleModel;
 use crate::run::RuleRun;
 use crate::traces::{self, Tracer};
+pub use mixture::mixture;
 pub use snapshot::SnapshotCache;
 
 pub const ANALYSIS: &str = "analysis";

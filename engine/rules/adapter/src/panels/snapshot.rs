@@ -36,7 +36,7 @@ pub enum SnapshotCache {
 
 impl SnapshotCache {
     /// Counts some more of the mixture. Returns the snapshot, or else the fraction that is done.
-    fn advance(&mut self, state: &State) -> Result<Arc<Snapshot>, f64> {
+    pub fn advance(&mut self, state: &State) -> Result<Arc<Snapshot>, f64> {
         let snapshot = match std::mem::take(self) {
             Self::Complete(snapshot) => snapshot,
             unfinished => {

@@ -257,6 +257,10 @@ impl Run for NetworkRun {
         Progress { time: self.simulation.time, events: self.simulation.events(), null_events: 0 }
     }
 
+    fn present_row(&mut self) -> Option<Vec<f64>> {
+        Some(self.driver.present_row(&mut self.simulation))
+    }
+
     fn set_limit(&mut self, limit: Option<Limit>) {
         self.driver.set_limit(limit);
     }

@@ -185,6 +185,13 @@ impl Simulation {
         }
     }
 
+    /// The row of the present time.
+    pub fn present_row(&mut self) -> Vec<f64> {
+        let mut row = Vec::new();
+        self.write_row(self.state.time(), &mut row);
+        row
+    }
+
     /// Moves the limit. A run that has ended at the old one can then go on.
     pub fn set_limit(&mut self, limit: Option<Limit>) {
         self.driver.set_limit(limit);

@@ -2,7 +2,6 @@
 
 use std::io;
 use std::path::Path;
-use std::process::ExitCode;
 
 use bindery::diagnostic::Diagnostic;
 use bindery::source::SourceFile;
@@ -69,9 +68,9 @@ impl Failure {
     }
 
     /// Shows the message, and returns the exit status.
-    pub fn exit(self) -> ExitCode {
+    pub fn exit(self) -> u8 {
         report::show(self.message.as_slice(), &[]);
-        ExitCode::from(self.status)
+        self.status
     }
 }
 

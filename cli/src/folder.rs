@@ -24,10 +24,10 @@ pub struct OutputArguments {
     pub output: Option<PathBuf>,
     /// The folder for every output file
     #[arg(short, long, visible_alias = "output-dir", value_name = "DIR", default_value = ".")]
-    directory: PathBuf,
+    pub directory: PathBuf,
     /// Lets the model write files outside that folder
     #[arg(long)]
-    allow_any_path: bool,
+    pub allow_any_path: bool,
 }
 
 impl OutputArguments {

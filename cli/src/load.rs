@@ -23,27 +23,27 @@ use crate::simulate::progress;
 /// A smaller trace is read too quickly to need a progress bar.
 const LONG_TRACE_BYTES: u64 = 8 << 20;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "Model")]
 pub struct ModelArguments {
     /// The files of the model, read in this order
     #[arg(value_name = "FILES")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// Another file of the model
     #[arg(short, long, value_name = "FILE")]
-    input: Vec<PathBuf>,
+    pub input: Vec<PathBuf>,
     /// The language, if the extension does not say it
     #[arg(long, value_name = "NAME")]
-    language: Option<String>,
+    pub language: Option<String>,
     /// The version of Kappa's syntax [default: recognised from the text]
     #[arg(long, value_name = "3|4", value_parser = syntax)]
-    syntax: Option<u8>,
+    pub syntax: Option<u8>,
     /// Sets a variable, or declares it
     #[arg(long, num_args = 2, value_names = ["NAME", "VALUE"], allow_hyphen_values = true)]
-    var: Vec<String>,
+    pub var: Vec<String>,
     /// Takes the initial state from this file alone
     #[arg(long, value_name = "FILE")]
-    mixture: Option<PathBuf>,
+    pub mixture: Option<PathBuf>,
 }
 
 fn syntax(text: &str) -> Result<u8, &'static str> {
@@ -83,7 +83,7 @@ impl ModelArguments {
     }
 
     /// Adds these files and the flags to a source.
-    fn source(&self, mut source: Source, files: Vec<SourceFile>) -> Outcome<Source> {
+    pub fn source(&self, mut source: Source, files: Vec<SourceFile>) -> Outcome<Source> {
         source.files.extend(files);
         let Some(first) = source.files.first() else {
             return Err(Failure::new("no model is given").hint("name its files, as in `model.ka`"));

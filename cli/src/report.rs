@@ -1,5 +1,6 @@
 //! Shows diagnostics on standard error, each with its place and its line of source.
 
+use std::cell::RefCell;
 use std::io::{IsTerminal, Write, stderr};
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -15,6 +16,24 @@ const WIDTH: usize = 200;
 
 static ALLOWS_COLOUR: AtomicBool = AtomicBool::new(true);
 
+/// Takes a diagnostic, and the files that its spans point into.
+type Receiver = Box<dyn FnMut(&Diagnostic, &[SourceFile])>;
+
+thread_local! {
+    static RECEIVER: RefCell<Option<Receiver>> = const { RefCell::new(None) };
+}
+
+/// Does some work, during which this thread's diagnostics go to `receiver` and not to standard error.
+pub fn redirect<T>(
+    receiver: impl FnMut(&Diagnostic, &[SourceFile]) + 'static,
+    work: impl FnOnce() -> T,
+) -> T {
+    let outer = RECEIVER.replace(Some(Box::new(receiver)));
+    let result = work();
+    RECEIVER.set(outer);
+    result
+}
+
 pub fn forbid_colour() {
     ALLOWS_COLOUR.store(false, Ordering::Relaxed);
 }
@@ -25,7 +44,12 @@ pub fn show(diagnostics: &[Diagnostic], files: &[SourceFile]) {
     if shown.len() > MAX_SHOWN {
         shown.sort_by_key(|diagnostic| std::cmp::Reverse(diagnostic.severity));
     }
-    shown.iter().take(MAX_SHOWN).for_each(|diagnostic| write_line(&render(diagnostic, files)));
+    for diagnostic in shown.iter().take(MAX_SHOWN) {
+        RECEIVER.with_borrow_mut(|receiver| match receiver {
+            Some(receiver) => receiver(diagnostic, files),
+            None => write_line(&render(diagnostic, files, has_colour())),
+        });
+    }
     if shown.len() > MAX_SHOWN {
         note(format!("{} more messages are not shown", shown.len() - MAX_SHOWN));
     }
@@ -39,6 +63,14 @@ pub fn warning(message: impl Into<String>) {
     show(&[Diagnostic::warning(None, message)], &[]);
 }
 
+/// Shows an error as a bare line, for a long list of them.
+pub fn brief_error(message: String) {
+    match RECEIVER.with_borrow(Option::is_some) {
+        true => show(&[Diagnostic::error(None, message)], &[]),
+        false => write_line(&message),
+    }
+}
+
 pub fn write_line(line: &str) {
     write(&format!("{line}\n"));
 }
@@ -48,7 +80,14 @@ pub fn write(text: &str) {
     stderr().write_all(text.as_bytes()).ok();
 }
 
-fn render(diagnostic: &Diagnostic, files: &[SourceFile]) -> String {
+fn has_colour() -> bool {
+    ALLOWS_COLOUR.load(Ordering::Relaxed)
+        && stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none()
+}
+
+/// A diagnostic as text, with its place and its line of source.
+pub fn render(diagnostic: &Diagnostic, files: &[SourceFile], has_colour: bool) -> String {
     let level = match diagnostic.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning | Severity::Unused => Level::WARNING,
@@ -61,9 +100,6 @@ fn render(diagnostic: &Diagnostic, files: &[SourceFile]) -> String {
         .elements(place)
         .elements(related.filter_map(|(span, label)| snippet(*span, Some(label), files)))
         .elements(hint);
-    let has_colour = ALLOWS_COLOUR.load(Ordering::Relaxed)
-        && stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none();
     let renderer = if has_colour { Renderer::styled() } else { Renderer::plain() };
     renderer.term_width(WIDTH).render(&[group])
 }

@@ -21,39 +21,39 @@ pub struct OptionArguments {
     /// `stochastic` is exact, `network` is exact and faster for Kappa with few species, `leap` is
     /// approximate and far faster for large amounts, and `ode` is deterministic
     #[arg(long, value_name = "METHOD")]
-    method: Option<String>,
+    pub method: Option<String>,
     /// The relative tolerance of the ODE solver [default: 1e-8]
     #[arg(long, value_name = "X", value_parser = amount)]
-    rtol: Option<f64>,
+    pub rtol: Option<f64>,
     /// Its absolute tolerance, as an amount [default: 1e-12 of each amount's size]
     #[arg(long, value_name = "X", value_parser = amount)]
-    atol: Option<f64>,
+    pub atol: Option<f64>,
     /// What the columns of species hold, for SBML and LBS [default: amount]
     #[arg(long, value_name = "amount|concentration|own")]
-    units: Option<String>,
+    pub units: Option<String>,
     /// The columns, for SBML and LBS: species, reactions (their fluxes), parameters, compartments
     #[arg(long, value_name = "NAME,NAME")]
-    plot: Vec<String>,
+    pub plot: Vec<String>,
     /// Adds a column such as activity(RULE), firings(RULE) or flux(REACTION). May be repeated
     #[arg(long, value_name = "NAME")]
-    curve: Vec<String>,
+    pub curve: Vec<String>,
     /// Simulates rates that read [T] exactly
     #[arg(long)]
-    exact_time: bool,
+    pub exact_time: bool,
     /// Divides the activity of a rule by its symmetries
     #[arg(long, value_name = "none|pattern|rule")]
-    symmetry: Option<String>,
+    pub symmetry: Option<String>,
     /// Which variation of the model to run
     #[arg(long, value_name = "NAME")]
-    variation: Option<String>,
+    pub variation: Option<String>,
     /// Multiplies the initial amounts of a Kappa model
     #[arg(long, value_name = "FACTOR", value_parser = amount)]
     pub rescale: Option<f64>,
     /// Sets any option
     #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
-    option: Vec<(String, String)>,
+    pub option: Vec<(String, String)>,
     #[arg(long = normalise::MODEL_OPTION, hide = true, value_parser = key_and_value)]
-    model_option: Vec<(String, String)>,
+    pub model_option: Vec<(String, String)>,
 }
 
 impl OptionArguments {
@@ -124,12 +124,12 @@ impl OptionArguments {
 /// The values of `-var` as parameters of the run. There are none if the language already set them
 /// when it compiled the model.
 fn parameters(loaded: &Loaded) -> Outcome<Vec<(String, f64)>> {
-    if loaded.source.conventions().sets_any_variable {
+    let variables = &loaded.source.options.variables;
+    if variables.is_empty() || loaded.source.conventions().sets_any_variable {
         return Ok(Vec::new());
     }
     let known = loaded.model.all_parameters();
     let names = || known.iter().map(|parameter| parameter.name.as_str());
-    let variables = &loaded.source.options.variables;
     let Some((name, _)) = variables.iter().find(|(name, _)| names().all(|known| known != name))
     else {
         return Ok(variables.clone());
@@ -163,48 +163,52 @@ fn unknown_option(key: &str, offered: &[RunOption]) -> Failure {
     Failure::new(format!("`--{key}` is no flag of this command or option of this model")).hint(hint)
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "Time and chance")]
 pub struct TimeArguments {
     /// Where to stop; `auto` chooses a time that shows the behaviour, and `inf` does not stop.
     /// Without it, the actions of a BNGL file are carried out
     #[arg(short, long, visible_alias = "until", value_name = "X", allow_negative_numbers = true)]
     #[arg(value_parser = limit)]
-    limit: Option<End>,
+    pub limit: Option<End>,
     /// The distance between rows; 0 for none, `auto` for about 500 rows [default for Kappa: 1]
     #[arg(short, long, value_name = "X", allow_negative_numbers = true, value_parser = period)]
-    period: Option<Period>,
+    pub period: Option<Period>,
     /// The unit of -l and -p
     #[arg(short, long, default_value = "time", ignore_case = true)]
-    unit: Unit,
+    pub unit: Unit,
     /// Stops after this many events, whatever the unit of -p
     #[arg(long, value_name = "N", conflicts_with = "limit", value_parser = amount)]
-    max_events: Option<f64>,
+    pub max_events: Option<f64>,
     /// The starting time
     #[arg(long, visible_alias = "start", value_name = "T", allow_negative_numbers = true)]
     #[arg(value_parser = finite)]
-    initial: Option<f64>,
+    pub initial: Option<f64>,
     /// The random seed [default: the model's, or a random one]
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = seed)]
-    seed: Option<u64>,
+    pub seed: Option<u64>,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Unit {
+/// The unit of a limit and a period.
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Unit {
+    #[default]
     #[value(alias = "t")]
     Time,
     #[value(aliases = ["e", "events"])]
     Event,
 }
 
+/// The value of `-l`.
 #[derive(Clone, Copy, PartialEq)]
-enum End {
+pub enum End {
     Automatic,
     At(f64),
 }
 
+/// The value of `-p`.
 #[derive(Clone, Copy)]
-enum Period {
+pub enum Period {
     Automatic,
     Every(f64),
 }
@@ -286,11 +290,13 @@ pub fn finite(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("it is not a number")
 }
 
-fn amount(text: &str) -> Result<f64, &'static str> {
+/// Parses a number that is not negative.
+pub fn amount(text: &str) -> Result<f64, &'static str> {
     finite(text).and_then(|value| if value < 0.0 { Err("it is negative") } else { Ok(value) })
 }
 
-fn limit(text: &str) -> Result<End, &'static str> {
+/// Parses a limit, which may be `inf` or `auto`.
+pub fn limit(text: &str) -> Result<End, &'static str> {
     match text.parse() {
         Ok(f64::INFINITY) => Ok(End::At(f64::INFINITY)),
         _ if text.eq_ignore_ascii_case("auto") => Ok(End::Automatic),
@@ -298,7 +304,8 @@ fn limit(text: &str) -> Result<End, &'static str> {
     }
 }
 
-fn period(text: &str) -> Result<Period, &'static str> {
+/// Parses a period, which may be `auto`.
+pub fn period(text: &str) -> Result<Period, &'static str> {
     if text == "auto" { Ok(Period::Automatic) } else { amount(text).map(Period::Every) }
 }
 

@@ -25,36 +25,36 @@ pub struct Arguments {
     output: OutputArguments,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "Search")]
-struct SearchArguments {
+pub struct SearchArguments {
     /// Only scores the present values
     #[arg(long, conflicts_with_all = ["starts", "start_values", "shard", "write"])]
-    evaluate: bool,
+    pub evaluate: bool,
     /// The seed of the starts and of stochastic runs [default: the model's, or a random one]
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = seed)]
-    seed: Option<u64>,
+    pub seed: Option<u64>,
     /// The number of starts [default: until enough agree]
     #[arg(long, value_name = "N")]
-    starts: Option<u32>,
+    pub starts: Option<u32>,
     /// A table whose rows are the first starts, with a column for each fitted constant
     #[arg(long, value_name = "TABLE")]
-    start_values: Option<PathBuf>,
+    pub start_values: Option<PathBuf>,
     /// The runs whose mean is compared with the data, in a stochastic fit [default: 8 to 128]
     #[arg(long, value_name = "N")]
-    runs: Option<u32>,
+    pub runs: Option<u32>,
     /// Leaves out the intervals, which can take as long as the search
     #[arg(long)]
-    no_intervals: bool,
+    pub no_intervals: bool,
     /// Ranks the constants by how much each moves this observable, or `all`. May be repeated
     #[arg(long, value_name = "OBSERVABLE")]
-    rank: Vec<String>,
+    pub rank: Vec<String>,
     /// The number of threads; the results do not depend on it [default: every core]
     #[arg(short, long, value_name = "J")]
-    jobs: Option<NonZeroU64>,
+    pub jobs: Option<NonZeroU64>,
     /// Does part I of N of the starts, for `bindery merge` to finish [default file: shard-I-of-N.json]
     #[arg(long, value_name = "I/N", value_parser = part)]
-    shard: Option<Part>,
+    pub shard: Option<Part>,
 }
 
 impl Arguments {
@@ -98,7 +98,8 @@ impl Arguments {
 }
 
 impl SearchArguments {
-    fn settings(&self, prepared: &Prepared) -> Outcome<Settings> {
+    /// The settings of the search, checked against the problem.
+    pub fn settings(&self, prepared: &Prepared) -> Outcome<Settings> {
         let description = prepared.problem.description();
         let seed = self.seed.or(prepared.model().and_then(|model| model.defaults().seed));
         if self.shard.is_some() && seed.is_none() {

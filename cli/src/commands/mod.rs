@@ -3,13 +3,13 @@
 mod analyze;
 mod check;
 mod convert;
-mod export;
-mod fit;
+pub mod export;
+pub mod fit;
 mod merge;
 mod query;
 pub mod run;
 mod stories;
-mod sweep;
+pub mod sweep;
 
 use crate::failure::Outcome;
 

@@ -1,7 +1,7 @@
 //! `bindery sweep`.
 
 use bindery::experiment::{Axis, Plan};
-use bindery::run::Method;
+use bindery::run::{Method, RunSettings};
 
 use crate::failure::Outcome;
 
@@ -40,12 +40,16 @@ impl Arguments {
         let loaded = source.compile()?;
         let mut settings = self.common.settings(&loaded)?;
         let limit = self.common.choose_limit(&loaded, &mut settings)?;
-        let is_deterministic = settings.option(Method::OPTION) == Some(Method::Ode.key());
-        let runs = self.runs.unwrap_or(if is_deterministic { 1 } else { DEFAULT_RUNS });
+        let runs = self.runs.unwrap_or(default_runs(&settings));
         let plan = Plan { settings, runs, axes: self.vary, ..Plan::default() };
         experiment.check(&loaded, &plan, time)?;
         let folder = output.open(model.paths())?;
         let target = experiment.target(&loaded, output, &folder)?;
         experiment.execute(&loaded, (plan, limit), &target, stats)
     }
+}
+
+/// The number of runs at each point, if none is given.
+pub fn default_runs(settings: &RunSettings) -> u64 {
+    if settings.option(Method::OPTION) == Some(Method::Ode.key()) { 1 } else { DEFAULT_RUNS }
 }

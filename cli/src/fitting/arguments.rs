@@ -15,46 +15,50 @@ use crate::load::{self, Loaded, ModelArguments, Source};
 use crate::report;
 use crate::settings::{OptionArguments, finite};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "Problem (FILES may also be the YAML file of a PEtab problem)")]
 pub struct ProblemArguments {
     /// A table of measurements: .csv, .tsv, .exp or .xlsx. May be repeated
     #[arg(long, value_name = "TABLE")]
-    data: Vec<PathBuf>,
+    pub data: Vec<PathBuf>,
+    /// Further tables of measurements, which are in no file.
+    #[arg(skip)]
+    pub given_tables: Vec<Table>,
     /// A constant to fit, and its bounds. `:lin` after them searches on a linear scale. NAME alone
     /// takes a hundredth to a hundred times its value. May be repeated
     #[arg(long, value_name = "NAME=LOW:HIGH", value_parser = fitted)]
-    fit: Vec<Fitted>,
+    pub fit: Vec<Fitted>,
     /// An observable that was measured in arbitrary units. May be repeated
     #[arg(long, value_name = "OBSERVABLE")]
-    free_scale: Vec<String>,
+    pub free_scale: Vec<String>,
     /// Matches a column to an observable, its NAME_SD, a constant, `time` or nothing. May be repeated
     #[arg(long, value_name = "TITLE=NAME", value_parser = title_and_name)]
-    column: Vec<(String, String)>,
+    pub column: Vec<(String, String)>,
     /// Divides the results of each of a BNGL file's actions by their first row, or by their peak
     #[arg(long, alias = "normalize", value_name = "first|peak", value_parser = normalisation)]
-    normalise: Option<Normalisation>,
+    pub normalise: Option<Normalisation>,
     /// The time of measurements that have none [default: the model's duration]
     #[arg(short, long, visible_alias = "until", value_name = "T", value_parser = finite)]
-    limit: Option<f64>,
+    pub limit: Option<f64>,
     /// The time at which runs start
     #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = finite)]
-    initial: Option<f64>,
+    pub initial: Option<f64>,
     #[command(flatten)]
-    model: ModelArguments,
+    pub model: ModelArguments,
     #[command(flatten)]
-    options: OptionArguments,
+    pub options: OptionArguments,
 }
 
 /// The value of one `--fit`.
 #[derive(Clone)]
-enum Fitted {
+pub enum Fitted {
     Bounded(Unknown),
     Named(String),
 }
 
-/// A name such as `rate(A -> B)` can hold any sign, so the bounds are read from the end.
-fn fitted(text: &str) -> Result<Fitted, String> {
+/// Parses the value of `--fit`. A name such as `rate(A -> B)` can hold any sign, so the bounds are
+/// read from the end.
+pub fn fitted(text: &str) -> Result<Fitted, String> {
     const FORM: &str = "write NAME=LOW:HIGH, as in k=0.01:100";
     let name = |name: &str| name.trim().trim_matches('\'').to_owned();
     let Some((before, bounds)) = text.rsplit_once('=').filter(|(_, rest)| !rest.contains(')'))
@@ -82,8 +86,8 @@ fn title_and_name(text: &str) -> Result<(String, String), &'static str> {
     Ok((title.trim().to_owned(), name.trim().to_owned()))
 }
 
-/// `init` is PyBioNetFit's word.
-fn normalisation(text: &str) -> Result<Normalisation, &'static str> {
+/// Parses the value of `--normalise`. `init` is PyBioNetFit's word.
+pub fn normalisation(text: &str) -> Result<Normalisation, &'static str> {
     match text {
         "first" | "init" => Ok(Normalisation::First),
         "peak" => Ok(Normalisation::Peak),
@@ -106,11 +110,15 @@ impl ProblemArguments {
     pub fn prepare(&mut self, only_evaluates: bool) -> Outcome<Prepared> {
         // After `--data *.exp`, all but the first table are among the model's files.
         self.data.extend(self.model.take_files(data::is_table_name));
-        let mut source = self.model.read(None)?;
+        self.prepare_source(self.model.read(None)?, only_evaluates)
+    }
+
+    /// Makes the problem from a model, or the YAML file of a PEtab problem, that has been read.
+    pub fn prepare_source(&self, mut source: Source, only_evaluates: bool) -> Outcome<Prepared> {
         if source.files.iter().any(|file| fit::is_manifest(&file.name)) {
             return self.petab_task(source)?.prepare();
         }
-        if self.data.is_empty() {
+        if !self.has_tables() {
             return Err(Failure::new("no measurements are given").hint("add `--data TABLE`"));
         }
         if self.fit.is_empty() && !only_evaluates && fit::free_names(&source.files).is_empty() {
@@ -127,6 +135,10 @@ impl ProblemArguments {
         Task { source: loaded.source, setup, ranked: Vec::new() }.with_model(loaded.model)
     }
 
+    fn has_tables(&self) -> bool {
+        !self.data.is_empty() || !self.given_tables.is_empty()
+    }
+
     fn bounded(&self) -> impl Iterator<Item = &Unknown> {
         self.fit.iter().filter_map(|fitted| match fitted {
             Fitted::Bounded(unknown) => Some(unknown),
@@ -137,7 +149,7 @@ impl ProblemArguments {
     /// Adds the files that the YAML file names, by their paths from its folder.
     fn petab_task(&self, mut source: Source) -> Outcome<Task> {
         let refused = [
-            (source.files.len() > 1 || !self.data.is_empty(), "other files"),
+            (source.files.len() > 1 || self.has_tables(), "other files"),
             (!self.free_scale.is_empty(), "`--free-scale`"),
             (!self.column.is_empty(), "`--column`"),
             (self.normalise.is_some(), "`--normalise`"),
@@ -223,8 +235,8 @@ impl ProblemArguments {
 
     /// Matches the tables to the model, and says what is not used.
     fn measurements(&self, loaded: &Loaded, settings: &RunSettings) -> Outcome<Vec<Measurements>> {
-        let tables: Vec<Table> =
-            self.tables().map(read_tables).collect::<Outcome<Vec<_>>>()?.concat();
+        let mut tables = self.tables().map(read_tables).collect::<Outcome<Vec<_>>>()?.concat();
+        tables.extend_from_slice(&self.given_tables);
         let model = &loaded.model;
         let follows_actions =
             ActionProblem::suits(&**model, tables.iter().map(|it| it.name.as_str()));

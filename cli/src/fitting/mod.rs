@@ -1,11 +1,11 @@
 //! What `fit` and `merge` share: the problem, the search with its progress, and the results.
 
-mod arguments;
-mod json;
-mod plot;
+pub mod arguments;
+pub mod json;
+pub mod plot;
 mod results;
 mod tables;
-mod text;
+pub mod text;
 mod write_back;
 
 use std::num::NonZeroU64;
@@ -21,7 +21,7 @@ use bindery::run::RunDefaults;
 use serde::{Deserialize, Serialize};
 
 pub use self::arguments::{ProblemArguments, read_tables};
-pub use self::results::ResultArguments;
+pub use self::results::{Findings, ResultArguments};
 use crate::failure::{Failure, Outcome};
 use crate::load::Source;
 use crate::report;
@@ -123,7 +123,7 @@ impl Prepared {
 }
 
 /// Such as `Searching: 12 of 40; best objective 138.222`.
-fn status(fit: &Fit) -> String {
+pub fn status(fit: &Fit) -> String {
     let count = match fit.report().progress {
         (_, Some(1)) => String::new(),
         (done, Some(all)) => format!(": {done} of {all}"),

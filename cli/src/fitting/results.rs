@@ -90,28 +90,8 @@ impl ResultArguments {
 impl Results<'_> {
     /// Writes what has been found, also of a fit that was interrupted.
     pub fn write(&self, prepared: &Prepared, fit: &Fit) -> Outcome {
-        let (mut found, ranked) = (fit.report(), &prepared.task.ranked);
-        found
-            .rankings
-            .retain(|it| ranked.iter().any(|name| *name == it.observable || name == "all"));
-        let Some(best) = &found.best else {
-            if !fit.is_done() {
-                report::note("interrupted before there was any result");
-                return Err(Failure::interrupted());
-            }
-            let mut error =
-                found.failure.unwrap_or_else(|| Diagnostic::error(None, "no reason is known"));
-            let what = if fit.settings().searches { "no start" } else { "the present values" };
-            let verb = if fit.settings().searches { "could" } else { "could not" };
-            error.message = format!("{what} {verb} be simulated: {error}");
-            return Err(prepared.task.failure(error));
-        };
-        let findings = Findings {
-            description: fit.description(),
-            settings: fit.settings(),
-            report: &found,
-            best,
-        };
+        let mut found = fit.report();
+        let findings = Findings::new(prepared, fit, &mut found)?;
         for (content, target) in &self.targets {
             target.write_atomically(&self.text(*content, target, &findings))?;
         }
@@ -125,7 +105,7 @@ impl Results<'_> {
             return Err(Failure::interrupted());
         }
         if self.arguments.write {
-            for (target, bytes) in write_back::changed_files(prepared, &best.values)? {
+            for (target, bytes) in write_back::changed_files(prepared, &findings.best.values)? {
                 target.write_atomically(&bytes)?;
                 report::note(format!(
                     "the fitted values are written into {}",
@@ -158,7 +138,31 @@ impl Results<'_> {
     }
 }
 
-impl Findings<'_> {
+impl<'a> Findings<'a> {
+    /// The findings in a fit's report, from which it removes the rankings that were not asked for. It
+    /// fails if nothing could be simulated.
+    pub fn new(prepared: &Prepared, fit: &'a Fit, found: &'a mut Report) -> Outcome<Self> {
+        let ranked = &prepared.task.ranked;
+        found
+            .rankings
+            .retain(|it| ranked.iter().any(|name| *name == it.observable || name == "all"));
+        let Some(best) = &found.best else {
+            if !fit.is_done() {
+                report::note("interrupted before there was any result");
+                return Err(Failure::interrupted());
+            }
+            let mut error = found
+                .failure
+                .clone()
+                .unwrap_or_else(|| Diagnostic::error(None, "no reason is known"));
+            let what = if fit.settings().searches { "no start" } else { "the present values" };
+            let verb = if fit.settings().searches { "could" } else { "could not" };
+            error.message = format!("{what} {verb} be simulated: {error}");
+            return Err(prepared.task.failure(error));
+        };
+        Ok(Self { description: fit.description(), settings: fit.settings(), report: found, best })
+    }
+
     /// Each free scale, with the name of the first series that has it.
     pub fn free_scales(&self) -> Vec<(&str, f64)> {
         let named = |(at, &scale): (usize, &f64)| {

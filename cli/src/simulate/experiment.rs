@@ -10,8 +10,9 @@ use bindery::plot_file::Format;
 use bindery::source::SourceFile;
 
 use super::duration::ChosenLimit;
+use super::interrupt::Interrupt;
 use super::stats::Stats;
-use super::workers;
+use super::{progress, workers};
 use crate::failure::{Failure, Outcome};
 use crate::folder::{Folder, OutputArguments, Target};
 use crate::load::Loaded;
@@ -100,11 +101,16 @@ impl ExperimentArguments {
         let Part { number, of } = self.shard.unwrap_or(Part { number: 1, of: 1 });
         let jobs = plan.part(number - 1, of);
         stats.mark_loaded();
-        let workers = workers::count(self.jobs);
-        let results = workers::run(&loaded.model, &plan, jobs.clone(), workers);
+        let wanted = jobs.end - jobs.start;
+        let bar = progress::bar(Some(wanted), &loaded.model.defaults())
+            .with_message(format!("of {wanted} runs"));
+        let (workers, interrupt) = (workers::count(self.jobs), Interrupt::catch());
+        let results =
+            workers::run(&loaded.model, &plan, jobs, workers, &interrupt, &|done| bar.inc(done));
+        drop(bar);
         stats.report(results.events, results.null_events);
         let outcome = self.failures.report(&plan, &results, &loaded.source.files);
-        let (done, wanted) = (results.counts().total(), jobs.end - jobs.start);
+        let done = results.counts().total();
         if !self.is_shard() {
             write_results(&plan, &results, target, &limit)?;
         } else if done == wanted {
@@ -136,7 +142,7 @@ pub fn write_results(
 pub struct FailureArguments {
     /// Exits with 0 if some runs failed, but not all; they are still reported
     #[arg(long)]
-    allow_failures: bool,
+    pub allow_failures: bool,
 }
 
 impl FailureArguments {
@@ -152,7 +158,7 @@ impl FailureArguments {
         let shown: Vec<Diagnostic> = shown.iter().map(|failure| explain(plan, failure)).collect();
         report::show(&shown, files);
         for failure in listed {
-            report::write_line(&format!("{} failed: {}", failure.title(plan), failure.error));
+            report::brief_error(format!("{} failed: {}", failure.title(plan), failure.error));
         }
         let counts = results.counts();
         // One shard may lose all its runs, but a whole experiment then has no result to allow.

@@ -8,5 +8,6 @@ pub mod interrupt;
 mod plot;
 pub mod progress;
 pub mod single;
+pub mod slices;
 pub mod stats;
 pub mod workers;

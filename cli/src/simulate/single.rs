@@ -3,28 +3,24 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use bindery::diagnostic::Diagnostic;
 use bindery::language::Run;
-use bindery::number;
-use bindery::run::{Ending, Limit, Output, RunSettings, Slice, Status};
+use bindery::run::{Ending, Output, RunSettings, Slice, Status};
 use indicatif::ProgressBar;
 
 use super::duration::ChosenLimit;
 use super::interrupt::Interrupt;
 use super::plot::Plot;
 use super::progress;
+use super::slices::{MIN_WORK, next_work};
 use super::stats::{Stats, cpu_seconds};
 use crate::failure::{Failure, Outcome};
 use crate::folder::{self, Folder, Target};
 use crate::load::Loaded;
 use crate::report;
 
-/// Slices are sized to take about this long, which is how soon Ctrl-C is seen.
-const SLICE_TIME: Duration = Duration::from_millis(20);
-const MIN_WORK: u64 = 256;
-const MAX_WORK: u64 = 1 << 20;
 const BAR_STEPS: u64 = 1000;
 
 /// Why [`Simulation::advance`] returned.
@@ -144,8 +140,7 @@ impl<'a> Simulation<'a> {
                     return Err(self.loaded.failure(error));
                 }
             }
-            work = if started.elapsed() < SLICE_TIME { work * 2 } else { work / 2 };
-            work = work.clamp(MIN_WORK, MAX_WORK);
+            work = next_work(work, started.elapsed());
         }
         Ok(StopReason::Interrupted)
     }
@@ -173,8 +168,7 @@ impl<'a> Simulation<'a> {
 
     /// How far the run has got, such as `time 2.5, event 120`.
     pub fn position(&self) -> String {
-        let progress = self.run.progress();
-        format!("time {}, event {}", number::significant(progress.time, 6), progress.events)
+        progress::position(self.run.progress())
     }
 
     /// Completes every file, however the run ended.
@@ -215,13 +209,7 @@ impl<'a> Simulation<'a> {
     }
 
     fn show_progress(&self, bar: &ProgressBar) {
-        let progress = self.run.progress();
-        let start = self.settings.start_time.unwrap_or(0.0);
-        let done = match self.settings.limit {
-            Some(Limit::Time(end)) => (progress.time - start) / (end - start),
-            Some(Limit::Events(end)) => progress.events as f64 / end as f64,
-            None => 0.0,
-        };
+        let done = progress::fraction(self.run.progress(), &self.settings).unwrap_or(0.0);
         bar.set_position((done * BAR_STEPS as f64) as u64);
         bar.set_message(self.position());
     }

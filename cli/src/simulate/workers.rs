@@ -9,10 +9,8 @@ use std::time::{Duration, Instant};
 use bindery::experiment::{Batch, Plan, Results};
 use bindery::language::Model;
 use bindery::run::Slice;
-use indicatif::ProgressBar;
 
 use super::interrupt::Interrupt;
-use super::progress;
 
 /// A worker takes as many jobs at once as fit in about this time.
 const BATCH_TIME: Duration = Duration::from_millis(50);
@@ -20,7 +18,7 @@ const SLICE_WORK: u64 = 20_000;
 const MAX_WORKERS: u64 = 1024;
 /// The stack size of the main thread on Linux, so that a model that runs alone also runs in a
 /// worker.
-const STACK_BYTES: usize = 8 << 20;
+pub const STACK_BYTES: usize = 8 << 20;
 
 /// The number of threads that `--jobs` asks for, or else one for each core.
 pub fn count(jobs: Option<NonZeroU64>) -> u64 {
@@ -28,8 +26,16 @@ pub fn count(jobs: Option<NonZeroU64>) -> u64 {
     jobs.map_or_else(cores, NonZeroU64::get)
 }
 
-/// Runs the jobs. After Ctrl-C it returns the results of those that have finished.
-pub fn run(model: &Arc<dyn Model>, plan: &Plan, jobs: Range<u64>, workers: u64) -> Results {
+/// Runs the jobs, and tells `count_done` whenever some more have ended. After an interrupt it returns
+/// the results of those that have.
+pub fn run(
+    model: &Arc<dyn Model>,
+    plan: &Plan,
+    jobs: Range<u64>,
+    workers: u64,
+    interrupt: &Interrupt,
+    count_done: &(dyn Fn(u64) + Sync),
+) -> Results {
     let count = jobs.end - jobs.start;
     let pool = Pool {
         model,
@@ -37,8 +43,8 @@ pub fn run(model: &Arc<dyn Model>, plan: &Plan, jobs: Range<u64>, workers: u64) 
         workers: workers.min(count).clamp(1, MAX_WORKERS),
         waiting: Mutex::new(jobs),
         results: Mutex::default(),
-        bar: progress::bar(Some(count), &model.defaults()).with_message(format!("of {count} runs")),
-        interrupt: Interrupt::catch(),
+        count_done,
+        interrupt,
     };
     thread::scope(|scope| {
         for _ in 1..pool.workers {
@@ -56,8 +62,8 @@ struct Pool<'a> {
     workers: u64,
     waiting: Mutex<Range<u64>>,
     results: Mutex<Results>,
-    bar: ProgressBar,
-    interrupt: Interrupt,
+    count_done: &'a (dyn Fn(u64) + Sync),
+    interrupt: &'a Interrupt,
 }
 
 impl Pool<'_> {
@@ -72,7 +78,7 @@ impl Pool<'_> {
             }
             wanted = if started.elapsed() < BATCH_TIME { count * 2 } else { count.div_ceil(2) };
             lock(&self.results).merge(batch.take_results());
-            self.bar.inc(count - batch.remaining());
+            (self.count_done)(count - batch.remaining());
         }
     }
 

@@ -20,7 +20,8 @@ use clap::{CommandFactory, Parser};
 
 /// Simulates, checks, fits and exports stochastic models of biology.
 ///
-/// The extension of a file picks its language. Under the name KaSim, this is `bindery run`.
+/// The extension of a file picks its language. Under the name KaSim, this is `bindery run`, and
+/// under the name KaSa it is `bindery kasa`.
 #[derive(Parser)]
 #[command(name = "bindery", bin_name = "bindery", version, propagate_version = true)]
 #[command(args_override_self = true)]

@@ -11,11 +11,15 @@ use clap::{Arg, Command};
 /// The hidden flag that carries an unknown `--KEY VALUE` until the model is loaded.
 pub const MODEL_OPTION: &str = "model-option";
 
+/// The programs that this one stands in for, each with the command that its name implies.
+const OTHER_NAMES: [(&str, &str); 2] = [("KaSim", "run"), ("KaSa", "kasa")];
+
 /// Rewrites the words of a command line, the first of which is the program's name.
 pub fn normalise(mut words: Vec<OsString>, mut program: Command) -> Vec<OsString> {
     let name = words.first().and_then(|path| Path::new(path).file_stem());
-    if name.is_some_and(|name| name.eq_ignore_ascii_case("KaSim")) {
-        words.insert(1, "run".into());
+    let is_called = |other: &str| name.is_some_and(|name| name.eq_ignore_ascii_case(other));
+    if let Some((_, command)) = OTHER_NAMES.into_iter().find(|(other, _)| is_called(other)) {
+        words.insert(1, command.into());
     }
     program.build();
     let Some(command) = words.get(1).and_then(|name| program.find_subcommand(name)) else {

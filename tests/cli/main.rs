@@ -11,6 +11,7 @@ mod fit;
 mod fit_actions;
 mod install;
 mod interactive;
+mod kasa;
 mod limits;
 mod methods;
 mod numbers;

@@ -1,15 +1,21 @@
-"""PySB, unchanged, with KAPPAPATH pointing at a link named KaSim."""
+"""PySB, unchanged, with KAPPAPATH pointing at links named KaSim and KaSa."""
 
+import json
 import math
 import os
+import subprocess
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import networkx
 import pysb
 import pysb.kappa
 import pytest
+from pysb.examples import robertson
 from pysb.simulator import KappaSimulator
+from pysb.util import read_dot
 
+ANALYSES = sorted(Path(__file__).resolve().parents[1].glob("reference/analysis/*/model.ka"))
 AMOUNT = 20_000
 RATE = 0.5
 TIMES = [0.0, 1.0, 2.0, 3.0, 4.0]
@@ -18,10 +24,11 @@ pytestmark = pytest.mark.filterwarnings("ignore:run_simulation will be removed")
 
 
 @pytest.fixture(autouse=True, scope="module")
-def kasim_link(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
-    """PySB remembers where it found KaSim, so one link serves all tests."""
+def links(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
+    """PySB remembers where it found the programs, so one folder serves all tests."""
     folder = tmp_path_factory.mktemp("kappa")
-    (folder / "KaSim").symlink_to(Path(os.environ["BINDERY"]).resolve())
+    for name in ("KaSim", "KaSa"):
+        (folder / name).symlink_to(Path(os.environ["BINDERY"]).resolve())
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("KAPPAPATH", str(folder))
         yield
@@ -73,3 +80,64 @@ def test_flux_map() -> None:
     heads = {(a, b): edge["arrowhead"] for a, b, edge in result.flux_map.edges(data=True)}
     assert heads["modify", "modify"] == "tee"
     assert heads["modify", "bind"] == "normal"
+
+
+def bonds(contact_map: networkx.MultiGraph) -> list[list[str]]:
+    """The edges, as sorted pairs of `AGENT.SITE`."""
+    names = {node: f"{it['agent']}.{it['label']}" for node, it in contact_map.nodes(data=True)}
+    return sorted(sorted([names[a], names[b]]) for a, b in contact_map.edges())
+
+
+def influences(influence_map: networkx.MultiDiGraph) -> list[tuple[str, str, str]]:
+    """The source, the target and the sign of each edge."""
+    signs = {("green", "normal"): "+", ("red", "tee"): "-"}
+    edges = influence_map.edges(data=True)
+    return sorted((a, b, signs[edge["color"], edge["arrowhead"]]) for a, b, edge in edges)
+
+
+@pytest.mark.parametrize("has_amounts", [True, False])
+def test_contact_map(has_amounts: bool) -> None:
+    """As in KaSa, a bond is there even if the model has no molecules to form it."""
+    model = modification()
+    if not has_amounts:
+        model.initials.clear()
+    contact_map = pysb.kappa.contact_map(model)
+    assert not contact_map.is_directed()
+    assert bonds(contact_map) == [["A.b", "B.a"]]
+    assert sorted(label for _, label in contact_map.nodes(data="label")) == ["a", "b", "s"]
+
+
+def test_influence_map() -> None:
+    """Its nodes are named as PySB names the rules and the observables."""
+    influence_map = pysb.kappa.influence_map(modification())
+    shapes = {"modify": "box", "bind": "box", "bind_rev": "box", "unmodified": "ellipse"}
+    assert dict(influence_map.nodes(data="shape")) == shapes
+    assert influences(influence_map) == [
+        ("bind", "bind_rev", "+"),
+        ("bind_rev", "bind", "+"),
+        ("modify", "bind", "+"),
+        ("modify", "bind_rev", "+"),
+        ("modify", "unmodified", "-"),
+    ]
+
+
+def test_rules_that_turn_one_monomer_into_another() -> None:
+    """PySB writes them as `A() -> B()`, which is not Kappa 4. Each deletes and creates."""
+    found = influences(pysb.kappa.influence_map(robertson.model))
+    of_first = [(target, sign) for source, target, sign in found if source == "A_to_B"]
+    assert of_first == [("A_total", "-"), ("BB_to_BC", "+"), ("BC_to_AC", "+"), ("B_total", "+")]
+
+
+@pytest.mark.parametrize("model", ANALYSES, ids=lambda model: model.parent.name)
+def test_the_maps_are_those_of_kasa(model: Path, tmp_path: Path) -> None:
+    """PySB reads from our files what the real KaSa has found in the reference models."""
+    kasa = Path(os.environ["KAPPAPATH"], "KaSa")
+    subprocess.run([kasa, model, "--contact-map-accuracy-level", "High"], cwd=tmp_path, check=True)
+    expected = json.loads(model.with_name("expected.json").read_text())
+    assert bonds(read_dot(tmp_path / "output/contact.dot")) == expected["bonds"]
+
+    rows = [line.split("\t") for line in model.with_name("influence.tsv").read_text().splitlines()]
+    found = influences(read_dot(tmp_path / "output/influence.dot"))
+    assert len(found) == len(rows) - 1
+    # KaSa names a rule that has no label by its number and a colon.
+    assert {(a, b, sign) for a, b, _, sign in rows[1:] if ":" not in a + b} <= set(found)

@@ -5,6 +5,7 @@ mod check;
 mod convert;
 pub mod export;
 pub mod fit;
+mod kasa;
 mod merge;
 mod query;
 pub mod run;
@@ -36,6 +37,8 @@ pub enum Command {
     Export(Box<export::Arguments>),
     /// Rewrites Kappa 3 as Kappa 4, BNGL as Kappa, or with `-o NAME.bngl` Kappa as BNGL
     Convert(convert::Arguments),
+    /// Writes the contact map and the influence map of a Kappa model, with KaSa's flags
+    Kasa(kasa::Arguments),
 }
 
 impl Command {
@@ -51,6 +54,7 @@ impl Command {
             Self::Stories(arguments) => arguments.execute(),
             Self::Export(arguments) => arguments.execute(),
             Self::Convert(arguments) => arguments.execute(),
+            Self::Kasa(arguments) => arguments.execute(),
         }
     }
 }

@@ -35,11 +35,21 @@ pub struct Fixed {
 ///
 /// Only errors are fixed, so a valid model is never changed. The result may still have errors.
 pub fn fix_all(language: &dyn Language, files: &[SourceFile], options: &CompileOptions) -> Fixed {
+    fix_some(language, files, options, |_| true)
+}
+
+/// Like [`fix_all`], for the errors that pass a test.
+pub(crate) fn fix_some(
+    language: &dyn Language,
+    files: &[SourceFile],
+    options: &CompileOptions,
+    is_wanted: fn(&Diagnostic) -> bool,
+) -> Fixed {
     let (mut revision, mut errors) = (Revision::new(files), Vec::new());
     for _ in 0..MAX_ROUNDS {
         let mut edits: Vec<Edit> = Vec::new();
         for error in registry::compile(language, &revision.files, options).diagnostics {
-            let Some(fix) = error.sure_fix() else { continue };
+            let Some(fix) = error.sure_fix().filter(|_| is_wanted(&error)) else { continue };
             // A fix that touches an earlier one is found again in the next round if it is needed.
             if !fix.edits.iter().any(|new| edits.iter().any(|old| touch(new.span, old.span))) {
                 edits.extend_from_slice(&fix.edits);

@@ -69,6 +69,7 @@
 //! | read a table of measurements | [`data`] |
 //! | fit constants to measurements | [`fit`] |
 //! | write results as CSV or SVG | [`plot_file`] |
+//! | write the contact map and the influence map as KaSa does | [`kasa`] |
 //! | ask what happened in a recorded run | [`trace`] and [`query`] |
 //! | drive the engine by messages, as the page does | [`protocol`] and [`session`] |
 //!
@@ -94,6 +95,8 @@ pub mod fit;
 pub mod fixes;
 #[cfg(feature = "languages")]
 mod foreign;
+#[cfg(feature = "languages")]
+pub mod kasa;
 pub mod plot_file;
 pub mod protocol;
 #[cfg(feature = "languages")]

@@ -21,6 +21,7 @@ pub use finder::Finder;
 pub use geometry::{Path, Point, Rect};
 pub use graph::{
     ClusterId, Direction, Edge, Graph, GraphPanel, Node, NodeId, OverviewMemo, Role, Room, Shape,
+    dot_string,
 };
 pub use style::{Colour, Style};
 pub use text::{Font, escape};

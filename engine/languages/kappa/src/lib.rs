@@ -25,6 +25,7 @@ use bindery_base::unnamed::{self, Unnamed};
 use check::check_with_slips;
 
 pub use queries::KappaQueries;
+pub use syntax::slips::UNALIGNED_SIDES;
 use text::KappaText;
 pub use trace_pattern::trace_pattern;
 

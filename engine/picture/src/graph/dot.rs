@@ -8,7 +8,7 @@ use crate::Head;
 /// The text of a DOT file.
 pub fn write(graph: &Graph) -> String {
     let direction = if graph.direction == Direction::Down { "TB" } else { "LR" };
-    let mut text = format!("digraph {} {{\n  rankdir={direction};\n", quoted(&graph.title));
+    let mut text = format!("digraph {} {{\n  rankdir={direction};\n", dot_string(&graph.title));
     let nestings = graph.nodes.iter().map(|node| graph.nesting(node.cluster));
     let mut nodes: Vec<(Vec<ClusterId>, usize)> = nestings.zip(0..).collect();
     nodes.sort();
@@ -17,7 +17,7 @@ pub fn write(graph: &Graph) -> String {
         let shared = open.iter().zip(nesting).take_while(|(a, b)| a == b).count();
         text.push_str(&"  }\n".repeat(open.len() - shared));
         for cluster in &nesting[shared..] {
-            let label = quoted(&graph.clusters[cluster.at()].label);
+            let label = dot_string(&graph.clusters[cluster.at()].label);
             let _ = writeln!(text, "  subgraph cluster_{} {{\n  label={label};", cluster.0);
         }
         open = nesting;
@@ -39,7 +39,7 @@ fn node_attributes(node: &Node) -> String {
         Shape::Diamond => "diamond",
         Shape::Text => "plaintext",
     };
-    let mut text = format!("label={}, shape={shape}", quoted(&node.label));
+    let mut text = format!("label={}, shape={shape}", dot_string(&node.label));
     if let Some(colour) = node.colour {
         let _ = write!(text, ", color=\"{}\"", colour.hex());
     }
@@ -58,7 +58,7 @@ fn edge_attributes(edge: &Edge) -> String {
         let _ = write!(text, ", dir=both, arrowtail={}", name(edge.tail));
     }
     if !edge.label.is_empty() {
-        let _ = write!(text, ", label={}", quoted(&edge.label));
+        let _ = write!(text, ", label={}", dot_string(&edge.label));
     }
     if edge.is_dashed {
         text.push_str(", style=dashed");
@@ -68,7 +68,7 @@ fn edge_attributes(edge: &Edge) -> String {
 }
 
 /// A string in DOT's syntax. Graphviz reads HTML entities in labels, so `&` is escaped too.
-fn quoted(text: &str) -> String {
+pub fn dot_string(text: &str) -> String {
     let text = text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     format!("\"{}\"", text.replace('\n', "\\n").replace(char::is_control, " "))
 }

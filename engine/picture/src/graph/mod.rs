@@ -21,6 +21,7 @@ use bindery_base::view::{Action, Picture, Zoom};
 
 use crate::text::LEAST_SCALE;
 use crate::{Canvas, Colour, Font, Head, Point};
+pub use dot::dot_string;
 pub(crate) use overview::Start;
 pub use overview::{OverviewMemo, Room};
 pub use panel::GraphPanel;

@@ -4,6 +4,7 @@
 //! [`RuleModel`] has the methods, the exports and the panels. What depends on the text of a language
 //! comes from its [`Syntax`]. What is only printed follows the model's `Notation`.
 
+pub mod kasa;
 mod methods;
 mod model;
 mod panels;

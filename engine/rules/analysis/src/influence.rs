@@ -83,6 +83,11 @@ pub struct Influences<'a> {
 impl<'a> Influences<'a> {
     /// The map as KaSa gives it: its targets are the rules, and the variables that are one count.
     pub fn new(model: &'a Model) -> Self {
+        Self::among(model, Self::targets(model))
+    }
+
+    /// The targets of [`Influences::new`]. Its rules are also the sources.
+    pub fn targets(model: &Model) -> impl Iterator<Item = Target> {
         let variables = model.variables.iter().zip((0..).map(VariableId));
         // An observable of BNGL may add up several patterns.
         let is_count = |value: &Expr<Leaf>| match model.notation {
@@ -90,9 +95,9 @@ impl<'a> Influences<'a> {
             Notation::Bngl => value.any_leaf(|leaf| matches!(leaf, Leaf::Count(_))),
         };
         let counts = variables
-            .filter(|(variable, _)| is_count(&variable.formula.value))
+            .filter(move |(variable, _)| is_count(&variable.formula.value))
             .map(|(_, variable)| Target::Variable(variable));
-        Self::among(model, sources(model).map(Target::Rule).chain(counts))
+        sources(model).map(Target::Rule).chain(counts)
     }
 
     /// All influences of one rule and on it. Here a variable may be any formula of counts.

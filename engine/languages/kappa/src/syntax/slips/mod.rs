@@ -5,6 +5,8 @@ mod expression;
 mod rule;
 mod site;
 
+pub use rule::UNALIGNED_SIDES;
+
 use bindery_base::slips::{Kind, Line, Notation, Slip};
 use bindery_rules::Dialect;
 

@@ -115,6 +115,10 @@ fn sign_for_arrow(line: &Line) -> Option<Slip> {
     line.is(sign, "= >").then(|| line.slip(sign..sign + 1, arrow, message))
 }
 
+/// The message for a rule such as `A() -> B()`.
+pub const UNALIGNED_SIDES: &str =
+    "both sides list the same agents, with `.` for one that is created or deleted";
+
 /// An agent as Kappa writes it.
 #[derive(Clone, PartialEq)]
 struct Agent<'a> {
@@ -158,7 +162,7 @@ fn sides_slip(
         slots = aligned(line, slots)?;
         faults.push(match has_no_agent {
             true => "a side without agents is written `.`",
-            false => "both sides list the same agents, with `.` for one that is created or deleted",
+            false => UNALIGNED_SIDES,
         });
     }
     let Some(fault) = faults.first() else {

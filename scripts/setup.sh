@@ -98,6 +98,15 @@ need_shellcheck() {
         macos "Run: brew install shellcheck"
 }
 
+has_slurm() { PATH=$PATH:/usr/sbin type munged slurmctld slurmd sbatch &>/dev/null; }
+
+need_slurm() {
+    has_slurm || apt_install slurm-wlm || lacks "Slurm and MUNGE" \
+        "Install them with your package manager." \
+        ubuntu "Run: sudo apt-get install slurm-wlm" \
+        macos "Slurm runs only on Linux."
+}
+
 # On Ubuntu, /usr/bin/firefox and /usr/bin/chromium-browser are scripts that start a snap.
 is_snap() { [[ $1 == /snap/* ]] || grep -qI /snap/bin/ "$1"; }
 

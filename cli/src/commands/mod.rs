@@ -6,6 +6,7 @@ mod convert;
 pub mod export;
 pub mod fit;
 mod kasa;
+mod lsp;
 mod merge;
 mod query;
 pub mod run;
@@ -39,6 +40,8 @@ pub enum Command {
     Convert(convert::Arguments),
     /// Writes the contact map and the influence map of a Kappa model, with KaSa's flags
     Kasa(kasa::Arguments),
+    /// Serves an editor, by the Language Server Protocol on standard input and output
+    Lsp(lsp::Arguments),
 }
 
 impl Command {
@@ -55,6 +58,7 @@ impl Command {
             Self::Export(arguments) => arguments.execute(),
             Self::Convert(arguments) => arguments.execute(),
             Self::Kasa(arguments) => arguments.execute(),
+            Self::Lsp(arguments) => arguments.execute(),
         }
     }
 }

@@ -64,6 +64,7 @@
 //! | --- | --- |
 //! | read a file in any encoding | [`decode`] |
 //! | choose how long to run | [`duration`] |
+//! | find the files of a model in a folder | [`folder`] |
 //! | correct a beginner's slips | [`fixes`] |
 //! | average many runs, or sweep a parameter | [`experiment`] |
 //! | read a table of measurements | [`data`] |
@@ -93,6 +94,8 @@ pub mod experiment;
 pub mod fit;
 #[cfg(feature = "languages")]
 pub mod fixes;
+#[cfg(feature = "languages")]
+pub mod folder;
 #[cfg(feature = "languages")]
 mod foreign;
 #[cfg(feature = "languages")]

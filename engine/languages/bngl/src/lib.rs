@@ -28,6 +28,7 @@ use crate::actions::Script;
 pub use crate::free_names::{definition, free_names};
 use crate::model::BnglModel;
 use crate::syntax::slips::NOTATION;
+pub use crate::syntax::table_names;
 
 /// BNGL as a language of Bindery.
 pub struct Bngl;

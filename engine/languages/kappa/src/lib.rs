@@ -24,6 +24,7 @@ use bindery_base::source::{Position, SourceFile};
 use bindery_base::unnamed::{self, Unnamed};
 use check::check_with_slips;
 
+pub use editor::{Part, model_of};
 pub use queries::KappaQueries;
 pub use syntax::slips::UNALIGNED_SIDES;
 use text::KappaText;

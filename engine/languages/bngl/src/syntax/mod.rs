@@ -61,6 +61,13 @@ fn is_table(file: &SourceFile, files: &[SourceFile]) -> bool {
         && files.iter().any(names_it)
 }
 
+/// The files that a text names as the tables of `TFUN`. It works on text with errors too.
+pub fn table_names(text: &str) -> Vec<&str> {
+    let code = text.lines().filter_map(|line| line.split('#').next());
+    let calls = code.flat_map(|line| line.split("TFUN").skip(1));
+    calls.filter_map(|call| call.split(['"', '\'']).nth(1)).collect()
+}
+
 /// Reads a quoted formula, which is written at `span`.
 pub fn parse_formula(text: &str, span: Span) -> Parse<Expression> {
     parse_quoted(text, span, "formula", Parser::expression)

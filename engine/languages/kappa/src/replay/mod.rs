@@ -19,9 +19,12 @@ use bindery_sim::directly_after;
 use crate::text::KappaText;
 use signatures::with_partners;
 
+/// How the file begins.
+pub const HEADING: &str = "// Repeats a run of Bindery";
+
 pub fn replay(run: &RuleRun, source: &KappaText) -> String {
     let (model, settings, simulation) = (&run.model, &run.settings, &run.simulation);
-    let mut text = format!("// Repeats a run of Bindery {}.\n", env!("CARGO_PKG_VERSION"));
+    let mut text = format!("{HEADING} {}.\n", env!("CARGO_PKG_VERSION"));
     if settings.flag("exact-time") {
         text += "// Run it with --exact-time.\n";
     }

@@ -13,6 +13,7 @@ use crate::run::{
     ActionTable, Column, Curve, Limit, Method, Output, Progress, RunDefaults, RunSettings, Slice,
     Status,
 };
+use crate::scene::Scene;
 use crate::source::{Position, SourceFile, Span};
 use crate::view::{self, View, ViewInfo, ViewRequest};
 
@@ -324,6 +325,17 @@ pub trait Run: Any {
     /// Does a bounded amount of work and appends what that produced to `output`.
     /// After [`Status::Paused`] the next call goes on.
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status;
+
+    /// Like [`Run::advance`], but carries out one event at most, and notes it for [`Run::scene`].
+    /// It may do far less work than the slice allows. The trajectory stays the same.
+    fn advance_watched(&mut self, slice: Slice, output: &mut Output) -> Status {
+        self.advance(slice, output)
+    }
+
+    /// A sample of the molecules as they are now, or nothing if the method has no single events.
+    fn scene(&mut self) -> Option<Scene> {
+        None
+    }
 
     /// Hands over what the model's actions have computed since the last call, if the run
     /// [follows them](RunSettings::set_follows_actions).

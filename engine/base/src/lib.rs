@@ -32,6 +32,7 @@ pub mod mixture;
 #[warn(missing_docs)]
 pub mod number;
 pub mod parameters;
+pub mod particles;
 pub mod random;
 pub mod revision;
 pub mod rounding;
@@ -40,6 +41,8 @@ pub mod run;
 #[warn(missing_docs)]
 pub mod sampler;
 pub mod scanner;
+#[warn(missing_docs)]
+pub mod scene;
 pub mod slips;
 #[warn(missing_docs)]
 pub mod source;

@@ -72,6 +72,7 @@
 //! | write results as CSV or SVG | [`plot_file`] |
 //! | write the contact map and the influence map as KaSa does | [`kasa`] |
 //! | ask what happened in a recorded run | [`trace`] and [`query`] |
+//! | draw the molecules of a run | [`scene`] |
 //! | drive the engine by messages, as the page does | [`protocol`] and [`session`] |
 //!
 //! # What stays the same
@@ -82,7 +83,7 @@
 #![warn(missing_docs)]
 
 pub use bindery_base::{
-    decode, diagnostic, editor, language, mixture, number, run, sampler, source, view,
+    decode, diagnostic, editor, language, mixture, number, run, sampler, scene, source, view,
 };
 pub use bindery_data as data;
 #[cfg(feature = "languages")]

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use bindery::data::Choices;
 use bindery::diagnostic::Diagnostic;
+use bindery::exercise::Progress;
 use bindery::source::{SourceFile, base_name, stem};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -43,6 +44,9 @@ pub struct Project {
     pub settings: Settings,
     #[serde(default, skip_serializing_if = "Layout::is_empty")]
     pub layout: Layout,
+    /// What a student has done in the project's exercise.
+    #[serde(default, skip_serializing_if = "Progress::is_empty")]
+    pub progress: Progress,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

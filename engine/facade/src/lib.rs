@@ -69,6 +69,7 @@
 //! | average many runs, or sweep a parameter | [`experiment`] |
 //! | read a table of measurements | [`data`] |
 //! | fit constants to measurements | [`fit`] |
+//! | read an exercise, and check a student's model | [`exercise`] |
 //! | write results as CSV or SVG | [`plot_file`] |
 //! | write the contact map and the influence map as KaSa does | [`kasa`] |
 //! | ask what happened in a recorded run | [`trace`] and [`query`] |
@@ -91,6 +92,7 @@ pub use bindery_query as query;
 
 pub mod chart;
 pub mod duration;
+pub mod exercise;
 pub mod experiment;
 pub mod fit;
 #[cfg(feature = "languages")]

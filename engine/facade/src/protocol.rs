@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::duration::Choice;
 use crate::experiment::{Plan, Results};
-use crate::{data, fit};
+use crate::{data, exercise, fit};
 
 /// Any message to a worker.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -73,6 +73,11 @@ pub enum Call {
     /// Asks for the edits that put values of these unknowns into the files. The answer is
     /// [`Answer::Edits`].
     FittedEdits(Vec<fit::Unknown>, Vec<f64>),
+    /// Works for a moment on checking a model against a task. It needs no loaded files, and leaves
+    /// them and the run alone. The same submission again goes on from there, and another replaces
+    /// it. To stop, ask no more. The answer is [`Answer::Verdict`], or a refusal if the exercise
+    /// itself has a mistake.
+    CheckTask(exercise::Submission),
 }
 
 /// Any message from a worker.
@@ -106,6 +111,8 @@ pub enum Answer {
     FitUpdate(fit::Update),
     /// The answer to [`Call::DataNames`], for each table.
     DataNames(Vec<data::Names>),
+    /// The verdict of [`Call::CheckTask`], once there is one, and the fraction of its runs that are done.
+    Verdict(Option<exercise::Verdict>, f64),
 }
 
 /// What the page asks of a worker. Any request can get [`Reply::Refused`].

@@ -30,6 +30,7 @@ use bindery_base::source::{Position, SourceFile};
 use self::fitting::Fitting;
 use self::paced::PacedRun;
 use crate::duration::Search;
+use crate::exercise::{self, Check, Submission};
 use crate::experiment;
 use crate::fit::{self, Petab};
 use crate::protocol::{Answer, Call, Checked, Colours, Outline, Overview, Reply, Request};
@@ -49,6 +50,8 @@ pub struct Session {
     fitting: Option<Fitting>,
     /// The trial run that chooses a duration for these settings.
     search: Option<(RunSettings, Search)>,
+    /// The check of a task that has no verdict yet.
+    task_check: Option<(Submission, Check)>,
 }
 
 impl Session {
@@ -62,6 +65,7 @@ impl Session {
             jobs: None,
             fitting: None,
             search: None,
+            task_check: None,
         }
     }
 
@@ -128,6 +132,7 @@ impl Session {
                     fit::edits(&self.files, &*model, &unknowns, &values)?
                 }
             }),
+            Call::CheckTask(submission) => self.check_task(submission)?,
             Call::Curves => Answer::Curves(self.run()?.inner.curves()),
             Call::TakeTables => Answer::Tables(self.run()?.inner.take_tables()),
             Call::SetCompanions(files) => {
@@ -210,6 +215,23 @@ impl Session {
         let time = search.progress().time;
         self.search = choice.is_none().then_some((settings, search));
         Ok(Answer::Duration(choice, time))
+    }
+
+    fn check_task(&mut self, submission: Submission) -> Result<Answer, Diagnostic> {
+        /// How long one call works.
+        const SECONDS: f64 = 0.1;
+        let mut check = match self.task_check.take() {
+            Some((earlier, check)) if earlier == submission => check,
+            _ => exercise::check(&submission)?,
+        };
+        let deadline = (self.clock)() + SECONDS;
+        let mut verdict = check.advance().cloned();
+        while verdict.is_none() && (self.clock)() < deadline {
+            verdict = check.advance().cloned();
+        }
+        let done = check.fraction_done();
+        self.task_check = verdict.is_none().then_some((submission, check));
+        Ok(Answer::Verdict(verdict, done))
     }
 
     fn work(&mut self) -> Result<Reply, Diagnostic> {

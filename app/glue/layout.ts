@@ -16,6 +16,15 @@ export function toggleTheme(): void {
   ignoringErrors(() => localStorage.setItem(THEME, theme));
 }
 
+/** Says whether the window has room for only one pane, at once and at each change. */
+export function watchPhone(callback: (isPhone: boolean) => void): void {
+  const phone = matchMedia("(max-width: 600px), (max-height: 480px) and (pointer: coarse)");
+  const report = (): void =>
+    callback(document.documentElement.classList.toggle("phone", phone.matches));
+  phone.addEventListener("change", report);
+  report();
+}
+
 export function observeSize(
   element: Element,
   callback: (width: number, height: number) => void,

@@ -9,7 +9,7 @@ export { Originals } from "./disk";
 export { Editor } from "./editor";
 export { showPagePanic } from "./faults";
 export { download, downloadPng, downloadZip, readFiles } from "./files";
-export { observeSize, revealSelected, toggleTheme } from "./layout";
+export { observeSize, revealSelected, toggleTheme, watchPhone } from "./layout";
 export { onUpdate } from "./offline";
 export { ZoomablePicture } from "./picture";
 export { copyText, handout, linkTo, saveSingleFile, takeLink } from "./share";

@@ -25,6 +25,8 @@ extern "C" {
     pub fn show_page_panic(message: &str);
     #[wasm_bindgen(js_name = toggleTheme)]
     pub fn toggle_theme();
+    #[wasm_bindgen(js_name = watchPhone)]
+    pub fn watch_phone(callback: JsValue);
     #[wasm_bindgen(js_name = revealSelected)]
     pub fn reveal_selected(table: &Element);
     #[wasm_bindgen(js_name = onUpdate)]

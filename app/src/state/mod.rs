@@ -12,6 +12,7 @@ mod opening;
 pub mod projects;
 pub mod rerun;
 pub mod runner;
+pub mod screen;
 pub mod workspace;
 
 use leptos::prelude::Get;
@@ -24,6 +25,7 @@ use self::fitting::Fitting;
 use self::library::Library;
 use self::notices::Notices;
 use self::runner::Runner;
+use self::screen::Screen;
 use self::workspace::Workspace;
 use crate::content::Content;
 use crate::glue;
@@ -36,6 +38,7 @@ pub struct App {
     pub disk: &'static Disk,
     pub checker: &'static Checker,
     pub runner: &'static Runner,
+    pub screen: &'static Screen,
     pub experiments: &'static Experiments,
     pub data: &'static Data,
     pub fitting: &'static Fitting,
@@ -57,6 +60,7 @@ impl App {
             disk: leak(Disk::new()),
             checker,
             runner,
+            screen: Screen::start(workspace, runner),
             experiments,
             data,
             fitting: Fitting::start(workspace, data, experiments.pool.len()),

@@ -36,21 +36,21 @@ pub fn help(app: &'static App, page: RwSignal<Option<usize>>) -> AnyView {
     when(
         move || page.get().is_some(),
         move || {
-            view! {
-            <aside class="help" aria-label="Help">
-                <div class="toolbar">
-                    {select("Topic", titles, move || index().to_string(), move |index| page.set(index.parse().ok()))}
-                    {button("Syntax", sheet)}
-                    <span class="gap" />
-                    {icon_button("Close the help", CROSS, move || page.set(None))}
-                </div>
-                <article tabindex="0" inner_html=html />
-                <div class="toolbar">
-                    {button("Download Bindery for use offline", move || app.download_single_file(false))}
-                </div>
-            </aside>
-        }
-        .into_any()
+            let content = view! {
+                <aside class="help" aria-label="Help">
+                    <div class="toolbar">
+                        {select("Topic", titles, move || index().to_string(), move |index| page.set(index.parse().ok()))}
+                        {button("Syntax", sheet)}
+                        <span class="gap" />
+                        {icon_button("Close the help", CROSS, move || page.set(None))}
+                    </div>
+                    <article tabindex="0" inner_html=html />
+                    <div class="toolbar">
+                        {button("Download Bindery for use offline", move || app.download_single_file(false))}
+                    </div>
+                </aside>
+            };
+            super::phone::pane(app, "Help", content.into_any())
         },
     )
 }

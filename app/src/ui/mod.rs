@@ -16,6 +16,7 @@ mod navigator;
 mod new_project;
 mod panes;
 mod parameters;
+mod phone;
 mod plot;
 mod problems;
 mod run_bar;
@@ -31,34 +32,39 @@ use wasm_bindgen::prelude::Closure;
 use self::widgets::{button, each, splitter};
 use crate::glue;
 use crate::state::App;
+use crate::state::screen::{MODEL, RESULTS, TEXT};
 
 pub fn page(app: &'static App) -> AnyView {
     add_window_listeners(app);
     let (help_page, navigator) = (RwSignal::new(None), navigator::Navigator::new(app));
+    let text = view! {
+        <div class="split down" style="--share: 78%">
+            <section class="pane" aria-label="Text">
+                {file_tabs::file_tabs(app, navigator)}
+                {gallery::notes(app)}
+                {gallery::model_notes(app)}
+                <div class="desk">{navigator.view(app)} {editor::editor(app)}</div>
+            </section>
+            {splitter("Height of the editor", "horizontal", 78)}
+            {panes::messages(app)}
+        </div>
+    };
     view! {
         {header::header(app, help_page)}
         {storage::banner_and_dialogs(app)}
         <main>
             <div class="split across">
-                <div class="split down" style="--share: 78%">
-                    <section class="pane" aria-label="Text">
-                        {file_tabs::file_tabs(app, navigator)}
-                        {gallery::notes(app)}
-                        {gallery::model_notes(app)}
-                        <div class="desk">{navigator.view(app)} {editor::editor(app)}</div>
-                    </section>
-                    {splitter("Height of the editor", "horizontal", 78)}
-                    {panes::messages(app)}
-                </div>
+                {phone::pane(app, TEXT, text.into_any())}
                 {splitter("Width of the editor", "vertical", 42)}
                 <div class="split down" style="--share: 50%">
-                    {panes::results(app)}
+                    {phone::pane(app, RESULTS, panes::results(app))}
                     {splitter("Height of the results", "horizontal", 50)}
-                    {panes::model(app)}
+                    {phone::pane(app, MODEL, panes::model(app))}
                 </div>
             </div>
             {help::help(app, help_page)}
         </main>
+        {phone::switch(app)}
         {status::footer(app)}
         {notices(app)}
     }

@@ -37,6 +37,11 @@ pub fn results(app: &'static App) -> AnyView {
     let count =
         move |id: &str| if id == "/Files" { app.runner.files.read().files.len() } else { 0 };
     let chosen = chosen_tab(app);
+    app.runner.on_request(move || {
+        if app.screen.is_phone.get_untracked() {
+            chosen.set("/Plot".to_owned());
+        }
+    });
     let has_why = Memo::new(move |_| tabs().iter().any(|(id, _)| id == WHY));
     let why = Callback::new(move |curve: String| {
         let label = format!("Why {curve}?");

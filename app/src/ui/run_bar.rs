@@ -7,7 +7,7 @@ use bindery_app_model::settings::Settings;
 use leptos::prelude::*;
 
 use super::widgets::{
-    CHEVRON, PLAY, Reader, button_if, checkbox, each, field, icon, menu, select, when,
+    CHEVRON, PLAY, Reader, button_if, checkbox, each, field, icon, menu, select, toggle, when,
 };
 use crate::state::App;
 use crate::state::runner::Phase;
@@ -33,8 +33,10 @@ pub fn run_bar(app: &'static App) -> AnyView {
     let seed = move || defaults().seed.map_or("random".to_owned(), |seed| seed.to_string());
     let is_chosen = move || workspace.settings.read().is_limit_chosen;
     let can_step = move || !runner.is_running.get() && !workspace.is_opening.get();
+    let shows_settings = RwSignal::new(false);
+    let flip = move || shows_settings.update(|is_shown| *is_shown ^= true);
     view! {
-        <div class="run-bar" role="group" aria-label="Simulation">
+        <div class="run-bar" class:folded=move || !shows_settings.get() role="group" aria-label="Simulation">
             <button
                 type="button"
                 class="primary"
@@ -47,6 +49,7 @@ pub fn run_bar(app: &'static App) -> AnyView {
             {button_if("Pause", move || runner.is_running.get(), move || runner.pause())}
             {button_if("Step", can_step, move || runner.step())}
             {button_if("Reset", move || *runner.phase.read() != Phase::Ready, move || runner.reset())}
+            {when(move || app.screen.is_phone.get(), move || toggle("Settings", move || shows_settings.get(), flip))}
             <span class="limit" class:chosen=is_chosen title=LIMIT_HELP>{setting(app, "Time limit", typed_limit, limit)}</span>
             {setting(app, "Plot period", |settings| &mut settings.plot_period, period)}
             <span class="seed">{setting(app, "Seed", |settings| &mut settings.seed, seed)}</span>

@@ -95,6 +95,8 @@ pub struct Runner {
     pub stopped: Trigger,
     /// The latest repeat, which may have ended. See [`Runner::repeating`].
     repeat: RwSignal<Option<Repeat>>,
+    /// Fires when Run or Step is pressed.
+    requested: Trigger,
     /// Fires when a slider asks for a run.
     slider_moved: Trigger,
     goal: StoredValue<Goal>,
@@ -124,6 +126,7 @@ impl Runner {
             has_interventions: StoredValue::default(),
             stopped: Trigger::new(),
             repeat: RwSignal::default(),
+            requested: Trigger::new(),
             slider_moved: Trigger::new(),
             goal: StoredValue::default(),
             can_resume: StoredValue::default(),
@@ -145,6 +148,12 @@ impl Runner {
             },
         );
         runner
+    }
+
+    /// Calls back whenever Run or Step is pressed, but not when a slider starts a run.
+    pub fn on_request(&self, callback: impl Fn() + 'static) {
+        let requested = self.requested;
+        Effect::watch(move || requested.track(), move |(), _, _| callback(), false);
     }
 
     pub fn seed(&self) -> Option<u64> {
@@ -270,6 +279,7 @@ impl Runner {
     }
 
     fn start_or_resume(&'static self, goal: Goal) {
+        self.requested.notify();
         self.workspace.flush();
         self.restore_chosen_limit();
         let limit = self.resume_limit();

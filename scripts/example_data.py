@@ -1,4 +1,4 @@
-"""Writes the simulated tables of the two fitting examples. It does not use Bindery.
+"""Writes the simulated tables of the two fitting examples and the last lesson, without Bindery.
 
 Run it as `python3 scripts/example_data.py`. Only `random()` is drawn from Python's generator,
 because that alone gives the same numbers in every version of Python.
@@ -6,10 +6,12 @@ because that alone gives the same numbers in every version of Python.
 
 import math
 import random
+import re
 import statistics
 from pathlib import Path
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "static/examples"
+LESSON = EXAMPLES.parent.parent / "engine/course/lessons/10-fit.md"
 SEED = 1
 
 
@@ -62,8 +64,31 @@ def messengers() -> str:
     return "\n".join(lines) + "\n"
 
 
+def pulse_chase() -> str:
+    """The exact amount of a protein that matures and is then lost, plus normal noise."""
+    maturation, loss, labelled, deviation = 0.3, 0.05, 500, 8
+    chance = random.Random(SEED)
+    lines = [
+        "# Simulated data, not measurements.",
+        f"# From scripts/example_data.py with seed {SEED}.",
+        "Time (min),mature,mature_SD",
+    ]
+    for time in (1, 2, 3, 5, 7, 10, 14, 18, 22, 27, 33, 40):
+        decay = math.exp(-loss * time) - math.exp(-maturation * time)
+        exact = labelled * maturation / (maturation - loss) * decay
+        value = statistics.NormalDist(exact, deviation).inv_cdf(chance.random())
+        lines.append(f"{time},{value:.0f},{deviation}")
+    return "\n".join(lines) + "\n"
+
+
+def lesson() -> str:
+    """The text of the lesson, with that table in its block."""
+    return re.sub(r"(?<=```file simulated-data.csv\n)[^`]*", pulse_chase(), LESSON.read_text())
+
+
 TABLES = {"lbs/05-drug-fit.csv": drug, "kappa/14-messenger-fit.csv": messengers}
 
 if __name__ == "__main__":
     for name, table in TABLES.items():
         (EXAMPLES / name).write_text(table())
+    LESSON.write_text(lesson())

@@ -17,7 +17,18 @@ macro_rules! lessons {
 }
 
 /// The lessons, in the order in which to take them.
-pub static LESSONS: &[Lesson] = lessons!["01-decay.md"];
+pub static LESSONS: &[Lesson] = lessons![
+    "01-decay.md",
+    "02-binding.md",
+    "03-states.md",
+    "04-enzymes.md",
+    "05-noise.md",
+    "06-negative-feedback.md",
+    "07-positive-feedback.md",
+    "08-polymers.md",
+    "09-experiment.md",
+    "10-fit.md",
+];
 
 /// A short exercise for a teacher to start from. Its task fits the model of a new Kappa project.
 pub const TEMPLATE: &str = include_str!("../template.md");

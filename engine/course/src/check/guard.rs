@@ -34,14 +34,15 @@ pub struct Guard<'a> {
     required: Vec<(String, String)>,
     /// The names of the parameters that may change.
     values: Vec<&'a str>,
-    /// The names of the rules that may be rewritten.
-    rules: Vec<&'a str>,
+    /// The names of the rules and observables that may be rewritten.
+    statements: Vec<&'a str>,
 }
 
 impl<'a> Guard<'a> {
     /// It fails if the task names something that the starting model lacks.
     pub fn new(task: &'a Task, start: Option<&Source>) -> Result<Self, Diagnostic> {
-        let mut guard = Self { task, required: Vec::new(), values: Vec::new(), rules: Vec::new() };
+        let mut guard =
+            Self { task, required: Vec::new(), values: Vec::new(), statements: Vec::new() };
         let Some(start) = start else {
             return task.freedom.as_ref().map_or(Ok(guard), |freedom| {
                 Err(Diagnostic::error(freedom.span, "none of the exercise's files is a model"))
@@ -55,8 +56,8 @@ impl<'a> Guard<'a> {
         let lines = lines::of(start.language, &start.files, &guard.value_spans(&parameters));
         let mut is_required = vec![task.freedom.is_some(); lines.len()];
         for entry in &outline {
-            if entry.group == OBSERVABLES || guard.is_free_rule(entry) {
-                is_required[lines::under(&lines, entry.span)].fill(entry.group == OBSERVABLES);
+            if entry.group == OBSERVABLES || guard.is_free(entry) {
+                is_required[lines::under(&lines, entry.span)].fill(!guard.is_free(entry));
             }
         }
         let required = lines.into_iter().zip(is_required).filter(|it| it.1);
@@ -65,7 +66,7 @@ impl<'a> Guard<'a> {
         Ok(guard)
     }
 
-    /// Finds out which of the names after `may change` are parameters, and which are rules.
+    /// Finds out which of the names after `may change` are parameters, and which are statements.
     fn sort_names(
         &mut self,
         freedom: &'a Freedom,
@@ -80,15 +81,16 @@ impl<'a> Guard<'a> {
                 format!("`may add: rules` is for Kappa and BNGL, and this is {}", language.name);
             return Err(Diagnostic::error(freedom.span, message).hint("write `may add: anything`"));
         }
-        let rules = outline.iter().filter(|it| has_rules && it.group == RULES).map(rule_name);
+        let rules = outline.iter().filter(|it| has_rules && can_be_freed(it)).map(label);
         let values = parameters.iter().map(|parameter| &*parameter.name);
         for (name, span) in &freedom.names {
             if values.clone().any(|known| known == name) {
                 self.values.push(name);
             } else if rules.clone().any(|known| known == name) {
-                self.rules.push(name);
+                self.statements.push(name);
             } else {
-                let message = format!("the starting model has no parameter or rule `{name}`");
+                let message =
+                    format!("the starting model has no parameter, rule or observable `{name}`");
                 return Err(Diagnostic::error(*span, message)
                     .hint("use a name from the Parameters tab, or the label of a rule")
                     .suggest_name(name, values.chain(rules)));
@@ -168,7 +170,7 @@ impl<'a> Guard<'a> {
             let allows = match freedom {
                 None => !(extends_fixed_line && entry.group == OBSERVABLES),
                 Some(_) if extends_fixed_line => false,
-                Some(_) if entry.group == RULES => may_add_rules || self.is_free_rule(&entry),
+                Some(_) if entry.group == RULES => may_add_rules || self.is_free(&entry),
                 Some(_) => HARMLESS.contains(&&*entry.group),
             };
             is_allowed[range].iter_mut().for_each(|it| *it = Some(allows && it.unwrap_or(true)));
@@ -187,16 +189,15 @@ impl<'a> Guard<'a> {
         parameters.iter().filter(|it| self.values.contains(&&*it.name)).map(|it| it.span).collect()
     }
 
-    fn is_free_rule(&self, entry: &OutlineEntry) -> bool {
-        entry.group == RULES && self.rules.contains(&rule_name(entry))
+    fn is_free(&self, entry: &OutlineEntry) -> bool {
+        can_be_freed(entry) && self.statements.contains(&label(entry))
     }
 
     /// A miss, whose message goes on to say what the task allows.
     fn miss(&self, message: String, hint: &str) -> Verdict {
         let mut allowed = Vec::new();
         if let Some(freedom) = &self.task.freedom {
-            let rules = self.rules.iter().map(|name| format!("the rule {}", code(name)));
-            let names: Vec<String> = self.values.iter().map(|it| code(it)).chain(rules).collect();
+            let names: Vec<String> = freedom.names.iter().map(|(name, _)| code(name)).collect();
             allowed.extend((!names.is_empty()).then(|| format!("change {}", list(&names))));
             allowed.extend(freedom.may_add_rules.then(|| "add rules".to_owned()));
             allowed.extend(freedom.may_add_anything.then(|| "add lines".to_owned()));
@@ -209,6 +210,10 @@ impl<'a> Guard<'a> {
     }
 }
 
-fn rule_name(entry: &OutlineEntry) -> &str {
+fn can_be_freed(entry: &OutlineEntry) -> bool {
+    [RULES, OBSERVABLES].contains(&&*entry.group)
+}
+
+fn label(entry: &OutlineEntry) -> &str {
     entry.name.trim_matches('\'')
 }

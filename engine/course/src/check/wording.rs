@@ -38,18 +38,19 @@ pub fn finding(condition: &Condition, values: &[f64], general: &Advice) -> Findi
             goal,
         ),
         Across::Share(share) => {
-            let mut measured = format!("{subject} was {goal} in {hits} of {count} runs");
-            if let Some(miss) = values.iter().find(|it| !target.contains(**it) && value < share.low)
-            {
-                measured += &format!(", and was {} in one", self::shown(*miss, target));
-            }
+            let measured = format!("{subject} was {goal} in {hits} of {count} runs");
             match share.low {
                 100.0 => (measured, "this in every run".to_owned()),
                 _ => (measured, format!("this in {} of the runs", range(share, "%"))),
             }
         }
     };
-    let message = format!("{measured}. The task asks for {goal}.");
+    let mut message = format!("{measured}. The task asks for {goal}.");
+    if matches!(across, Across::Share(share) if value < share.low)
+        && let Some(&miss) = values.iter().find(|&&value| !target.contains(value))
+    {
+        message += &format!(" In one run it was {}.", self::shown(miss, target));
+    }
 
     let (is_low, is_high) = match across {
         // Too few runs met the target, so the advice is on the side that the others missed it on.

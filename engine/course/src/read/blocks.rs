@@ -29,19 +29,24 @@ impl<'a> Line<'a> {
         Some((Self { text: key, ..self }.trimmed(), value.trimmed()))
     }
 
+    /// The words in lower case, with one plain space between each two.
+    pub fn as_key(self) -> String {
+        self.text.split_whitespace().collect::<Vec<_>>().join(" ").to_ascii_lowercase()
+    }
+
     pub fn is_blank(self) -> bool {
         self.text.trim().is_empty()
     }
 
     pub fn is_indented(self) -> bool {
-        self.text.starts_with([' ', '\t'])
+        self.text.starts_with(char::is_whitespace)
     }
 
     /// The level and the words of a heading.
     pub fn heading(self) -> Option<(usize, &'a str)> {
         let words = self.text.trim_start_matches('#');
         let level = self.text.len() - words.len();
-        let is_heading = level > 0 && (words.is_empty() || words.starts_with([' ', '\t']));
+        let is_heading = level > 0 && (words.is_empty() || words.starts_with(char::is_whitespace));
         is_heading.then(|| (level, words.trim()))
     }
 
@@ -56,18 +61,18 @@ impl<'a> Line<'a> {
     /// Whether a choice is marked as right, and its words.
     pub fn choice(self) -> Option<(bool, &'a str)> {
         let (mark, words) = self.bullet()?.strip_prefix('[')?.split_once(']')?;
-        let is_choice = ["", " ", "x", "X"].contains(&mark) && !words.starts_with('(');
+        let is_choice = ["", "x", "X"].contains(&mark.trim()) && !words.starts_with('(');
         is_choice.then(|| (!mark.trim().is_empty(), words.trim()))
     }
 
     fn bullet(self) -> Option<&'a str> {
         let words = self.text.trim_start().strip_prefix(['-', '*', '+'])?;
-        words.starts_with([' ', '\t']).then(|| words.trim())
+        words.starts_with(char::is_whitespace).then(|| words.trim())
     }
 
     fn numbered(self) -> Option<(usize, &'a str)> {
         let (number, words) = self.text.trim_start().split_once(['.', ')'])?;
-        Some((number.parse().ok()?, words.strip_prefix([' ', '\t'])?.trim()))
+        Some((number.parse().ok()?, words.strip_prefix(char::is_whitespace)?.trim()))
     }
 
     fn quoted(self) -> Option<&'a str> {
@@ -114,13 +119,10 @@ impl<'a, 'b> Lines<'a, 'b> {
         {
             self.next_line();
             let text = Text::parse(&self.carried_on(words, false));
-            let mut feedback = Vec::new();
-            self.take_while(&Line::is_blank);
+            let is_adjacent = self.take_while(&Line::is_blank).is_empty();
             // A remark that is not indented, and follows a blank line, belongs to the step.
-            let is_adjacent = |next: Line| next.start <= line.span().end as usize + 2;
-            if self.peek().is_some_and(|next| next.is_indented() || is_adjacent(next)) {
-                feedback = self.quote();
-            }
+            let is_own = is_adjacent || self.peek().is_some_and(Line::is_indented);
+            let feedback = if is_own { self.quote() } else { Vec::new() };
             self.take_while(&Line::is_blank);
             let feedback = Text::parse(&feedback.join(" "));
             choices.push((line, Choice { text, is_right, feedback }));

@@ -43,7 +43,8 @@ impl Parsed {
 /// Whether a file is meant as an exercise: it is Markdown, and has the head of one or a task.
 pub fn is_exercise(name: &str, text: &str) -> bool {
     let is_markdown = |it: &str| ["md", "markdown"].contains(&&*it.to_ascii_lowercase());
-    let is_version = |line: &str| line.trim().to_ascii_lowercase().starts_with("bindery exercise:");
+    let is_version =
+        |line: &str| Line { text: line, start: 0 }.as_key().starts_with("bindery exercise:");
     extension(name).is_some_and(is_markdown)
         && (text.lines().take(20).any(is_version) || text.lines().any(|it| it.trim() == "```check"))
 }
@@ -62,7 +63,7 @@ pub fn parse(text: &str) -> Parsed {
         Ok(()) => reader.body(),
         Err(error) => reader.diagnostics.push(error),
     }
-    Parsed { exercise: reader.exercise, diagnostics: reader.diagnostics.into_sorted() }
+    Parsed { exercise: reader.exercise, diagnostics: reader.diagnostics.into() }
 }
 
 struct Reader<'a, 'b> {
@@ -101,7 +102,7 @@ impl<'a> Reader<'a, '_> {
     /// Reads a line of the head, and says whether it is the version.
     fn setting(&mut self, line: Line) -> Result<bool, Diagnostic> {
         let (key, value) = line.key_and_value().unwrap_or((line, line));
-        match &*key.text.to_ascii_lowercase() {
+        match &*key.as_key() {
             VERSION_KEY => {
                 match value.text.parse::<u32>() {
                     Ok(1..=VERSION) => {}
@@ -184,7 +185,7 @@ impl<'a> Reader<'a, '_> {
         if self.lines.next_line().is_none() {
             self.error(span, "this block is not closed", "end it with a line of three backticks");
         }
-        let (word, rest) = words.split_once(' ').unwrap_or((words, ""));
+        let (word, rest) = words.split_once(char::is_whitespace).unwrap_or((words, ""));
         let text: String = lines.iter().flat_map(|line| [line.text, "\n"]).collect();
         match &*word.to_ascii_lowercase() {
             "check" => {

@@ -58,7 +58,7 @@ pub fn read(mut lines: &[Line], span: Span, diagnostics: &mut DiagnosticList) ->
 }
 
 fn has_key(line: Line) -> bool {
-    line.key_and_value().is_some_and(|(key, _)| KEYS.contains(&&*key.text.to_ascii_lowercase()))
+    line.key_and_value().is_some_and(|(key, _)| KEYS.contains(&&*key.as_key()))
 }
 
 /// Reads a line. `more` are the indented lines after it.
@@ -76,7 +76,7 @@ fn setting(task: &mut Task, line: Line, more: &[Line]) -> Result<(), Diagnostic>
         }
         Ok(())
     };
-    match &*key.text.to_ascii_lowercase() {
+    match &*key.as_key() {
         "hint" => return advise(task, |advice| &mut advice.always),
         "if too low" => return advise(task, |advice| &mut advice.if_low),
         "if too high" => return advise(task, |advice| &mut advice.if_high),

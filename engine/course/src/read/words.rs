@@ -68,6 +68,7 @@ impl<'a> Words<'a> {
     }
 
     /// A name in quotes, or a word with any brackets that follow it directly, as in `rate(bind)`.
+    /// A hyphen joins words, since `E-S` is a complex in LBS.
     pub fn name(&mut self) -> Result<(String, Span), Diagnostic> {
         let Line { text, start } = self.0;
         let (name, length) = match QUOTES.iter().find(|(open, _)| text.starts_with(*open)) {
@@ -82,7 +83,8 @@ impl<'a> Words<'a> {
                 let ends = |&(at, letter): &(usize, char)| {
                     let is_inside = depth > 0 || (letter == '(' && at > 0);
                     depth += i32::from(letter == '(') - i32::from(letter == ')');
-                    !is_inside && !is_in_name(letter)
+                    let is_hyphen = letter == '-' && text[at + 1..].starts_with(is_in_name);
+                    !is_inside && !is_hyphen && !is_in_name(letter)
                 };
                 let length = text.char_indices().find(ends).map_or(text.len(), |(at, _)| at);
                 (&text[..length], length)

@@ -8,6 +8,7 @@ pub mod failure;
 pub mod fitting;
 pub mod folder;
 pub mod load;
+mod marking;
 mod normalise;
 pub mod report;
 pub mod settings;

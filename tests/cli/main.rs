@@ -13,6 +13,7 @@ mod install;
 mod interactive;
 mod kasa;
 mod limits;
+mod marking;
 mod methods;
 mod numbers;
 mod outputs;

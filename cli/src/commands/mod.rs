@@ -3,10 +3,12 @@
 mod analyze;
 mod check;
 mod convert;
+mod exercise;
 pub mod export;
 pub mod fit;
 mod kasa;
 mod lsp;
+mod mark;
 mod merge;
 mod query;
 pub mod run;
@@ -42,6 +44,10 @@ pub enum Command {
     Kasa(kasa::Arguments),
     /// Serves an editor, by the Language Server Protocol on standard input and output
     Lsp(lsp::Arguments),
+    /// Tests an exercise for students, and a model answer to it
+    Exercise(exercise::Arguments),
+    /// Checks the copies that students have handed in, and writes a table of results
+    Mark(mark::Arguments),
 }
 
 impl Command {
@@ -59,6 +65,8 @@ impl Command {
             Self::Convert(arguments) => arguments.execute(),
             Self::Kasa(arguments) => arguments.execute(),
             Self::Lsp(arguments) => arguments.execute(),
+            Self::Exercise(arguments) => arguments.execute(),
+            Self::Mark(arguments) => arguments.execute(),
         }
     }
 }

@@ -46,14 +46,19 @@ pub fn run(
         count_done,
         interrupt,
     };
-    thread::scope(|scope| {
-        for _ in 1..pool.workers {
-            // If the system refuses a thread, the others do its share.
-            thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || pool.work()).ok();
-        }
-        pool.work();
-    });
+    in_threads(pool.workers, || pool.work());
     pool.results.into_inner().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Calls `work` in this many threads, one of which is the caller's, and waits for them all.
+pub fn in_threads(count: u64, work: impl Fn() + Sync) {
+    thread::scope(|scope| {
+        for _ in 1..count.min(MAX_WORKERS) {
+            // If the system refuses a thread, the others do its share.
+            thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work).ok();
+        }
+        work();
+    });
 }
 
 struct Pool<'a> {

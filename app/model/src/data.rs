@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 
-use bindery::data::{self, Choices, Table};
+use bindery::data::{Choices, Table};
+pub use bindery::data::{is_table, looks_like_table};
 use bindery::diagnostic::Diagnostic;
 use bindery::source::{SourceFile, extension};
 
@@ -75,28 +76,10 @@ impl Project {
     }
 }
 
-/// Whether a file is a table, by its name or, where that says nothing, by its text.
-pub fn is_table(file: &SourceFile) -> bool {
-    let is_plain = |it: &str| ["txt", "dat"].contains(&&*it.to_ascii_lowercase());
-    data::is_table_name(&file.name)
-        || (extension(&file.name).is_some_and(is_plain) && looks_like_table(&file.text))
-}
-
 /// Whether a file is the YAML file that names the other files of a PEtab problem.
 pub fn is_petab_manifest(name: &str, text: &str) -> bool {
     let is_yaml = |it: &str| ["yaml", "yml"].contains(&&*it.to_ascii_lowercase());
     extension(name).is_some_and(is_yaml) && text.contains("measurement_files")
-}
-
-/// Whether a text is mostly rows of several numbers, as no model is.
-pub fn looks_like_table(text: &str) -> bool {
-    let Ok(table) = Table::parse(&SourceFile::new("", text)) else { return false };
-    let has_numbers =
-        |column: &&data::Column| column.values.iter().flatten().count() * 2 > table.rows.len();
-    let (numeric, lines) = (table.columns.iter().filter(has_numbers).count(), text.lines());
-    numeric > 1
-        && numeric * 2 > table.columns.len()
-        && table.rows.len() * 2 >= lines.filter(|line| !line.trim().is_empty()).count()
 }
 
 /// Whether text that is pasted into the editor is cells of a spreadsheet below their titles. Rows

@@ -43,6 +43,24 @@ pub fn is_table_name(name: &str) -> bool {
     extension(name).is_some_and(|found| known.iter().any(|it| it.eq_ignore_ascii_case(found)))
 }
 
+/// Whether a file is a table, by its name or, where that says nothing, by its text.
+pub fn is_table(file: &SourceFile) -> bool {
+    let is_plain = |it: &str| ["txt", "dat"].contains(&&*it.to_ascii_lowercase());
+    is_table_name(&file.name)
+        || (extension(&file.name).is_some_and(is_plain) && looks_like_table(&file.text))
+}
+
+/// Whether a text is mostly rows of several numbers, as no model is.
+pub fn looks_like_table(text: &str) -> bool {
+    let Ok(table) = Table::parse(&SourceFile::new("", text)) else { return false };
+    let has_numbers =
+        |column: &&Column| column.values.iter().flatten().count() * 2 > table.rows.len();
+    let (numeric, lines) = (table.columns.iter().filter(has_numbers).count(), text.lines());
+    numeric > 1
+        && numeric * 2 > table.columns.len()
+        && table.rows.len() * 2 >= lines.filter(|line| !line.trim().is_empty()).count()
+}
+
 /// The tables of a file. Only a workbook can hold more than one.
 pub fn read(name: &str, bytes: &[u8]) -> Result<Vec<Table>, Diagnostic> {
     decode(name, bytes)?.iter().map(Table::parse).collect()

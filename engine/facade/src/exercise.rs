@@ -42,7 +42,7 @@ mod checking {
 
     fn compile(files: &[SourceFile]) -> Option<Source> {
         let is_model = |file: &&SourceFile| {
-            !bindery_data::is_table_name(&file.name) && !bindery_query::is_query_file(&file.name)
+            !bindery_data::is_table(file) && !bindery_query::is_query_file(&file.name)
         };
         let files: Vec<SourceFile> = files.iter().filter(is_model).cloned().collect();
         let language = registry::for_file(files.first()?);

@@ -84,6 +84,14 @@ fn mistakes_that_take_the_starting_model_to_see_are_located_in_the_exercise() {
 }
 
 #[test]
+fn tables_are_no_part_of_the_starting_model() {
+    for name in ["d.csv", "d.txt"] {
+        let table = format!("```file {name}\ntime,A\n0,1000\n1,600\n2,370\n```\n");
+        assert!(judge(&(guarded("may change: k") + &table), DECAY).has_passed());
+    }
+}
+
+#[test]
 fn a_task_can_be_to_mend_a_starting_model() {
     let exercise = task_from("m.ka", &edited(DECAY, "->", ">"), "expect: A at time 0 is 1000");
     assert!(judge(&exercise, DECAY).has_passed());

@@ -21,6 +21,7 @@ function entries(folder: string): string[] {
 export interface Example {
   language: string;
   title: string;
+  topics?: string[];
   files: { name: string; text: string }[];
 }
 
@@ -47,6 +48,12 @@ export function examples(root = "static/examples"): Example[] {
         .map((name) => ({ name: name.replace(/^\d+-/, ""), text: read(`${folder}/${name}`) })),
     }));
   });
+}
+
+/** The topics of the examples. The one for beginners comes first, and the rest follow by name. */
+export function topics(): string[] {
+  const all = examples().flatMap((example) => example.topics ?? []);
+  return [...new Set(["First steps", ...all.sort()])];
 }
 
 /** The models that a new project starts from. They are laid out like the examples. */

@@ -5,7 +5,7 @@ import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { type BuildOptions, buildSync } from "esbuild";
-import { examples, help, templates } from "./content";
+import { examples, help, templates, topics } from "./content";
 import { packModules } from "./modules";
 
 /** A published site works offline. One in development does not, so that each change shows. */
@@ -47,7 +47,12 @@ export function writeStyles(site: string): void {
 export function writeContent(site: string): void {
   writeFileSync(
     join(site, "content.json"),
-    JSON.stringify({ examples: examples(), templates: templates(), help: help() }),
+    JSON.stringify({
+      examples: examples(),
+      topics: topics(),
+      templates: templates(),
+      help: help(),
+    }),
   );
   for (const name of ["icon.svg", "browser-check.js"]) {
     copyFileSync(join("static", name), join(site, name));

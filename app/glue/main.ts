@@ -3,6 +3,7 @@
 import { content, loadModule, preload } from "./assets";
 import { installPicker } from "./handles";
 import { installLayout } from "./layout";
+import { fallBackOnSingleFile } from "./present";
 
 export { content };
 export { Originals } from "./disk";
@@ -12,8 +13,18 @@ export { download, downloadPng, downloadZip, readFiles } from "./files";
 export { observeSize, revealSelected, toggleTheme, watchPhone } from "./layout";
 export { onUpdate } from "./offline";
 export { ZoomablePicture } from "./picture";
+export {
+  addressPresents,
+  canFillScreen,
+  editingAddress,
+  focusSoon,
+  isFramed,
+  leavePresent,
+  toggleFullScreen,
+} from "./present";
 export { copyText, handout, linkTo, saveSingleFile, takeLink } from "./share";
 export { askForPersistence, ProjectStore } from "./store";
+export { watchPinch } from "./touch";
 export { EngineWorker } from "./worker";
 
 declare const wasm_bindgen: (options: { module_or_path: BufferSource }) => Promise<unknown>;
@@ -29,6 +40,7 @@ async function start(): Promise<void> {
     await wasm_bindgen({ module_or_path: module });
     splash?.remove();
   } catch (error) {
+    if (error instanceof TypeError && fallBackOnSingleFile()) return;
     splash?.replaceChildren(`Bindery could not start: ${String(error)}`);
   }
 }

@@ -4,6 +4,7 @@ import { arrow, closest } from "./layout";
 import { Camera, MAX_GROWTH } from "./picture-camera";
 import { type Point, pointOf, Sheet } from "./picture-sheet";
 import { RedrawnWindow } from "./picture-window";
+import { onPinch, showTooltip } from "./touch";
 
 /** See `Zoom` in `engine/base/src/view.rs`. */
 type Zoom = "none" | "page" | "redraw";
@@ -17,6 +18,7 @@ interface Listener {
 
 /** How many pixels the pointer may move during a click before it counts as a drag. */
 const CLICK_TOLERANCE = 4;
+const TAP_TOLERANCE = 10;
 
 export class ZoomablePicture {
   /** What pans and zooms the picture, unless it is shown at a fixed size. */
@@ -26,6 +28,8 @@ export class ZoomablePicture {
   /** The anchor under the latest single click. The picture may be drawn again before a second. */
   private clicked: string | undefined;
   private wasDragged = false;
+  /** Ends the drag in progress, and puts back what it has moved. */
+  private cancelDrag = (): void => undefined;
 
   constructor(
     private readonly element: HTMLElement,
@@ -38,6 +42,10 @@ export class ZoomablePicture {
     });
     element.addEventListener("keydown", (event) => this.onKey(event));
     element.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
+    onPinch(element, (factor, from, to) => {
+      this.viewer?.pan(to.x - from.x, to.y - from.y);
+      this.zoomBy(factor, to);
+    });
     new ResizeObserver(() => this.viewer?.resize()).observe(element);
   }
 
@@ -96,17 +104,25 @@ export class ZoomablePicture {
   }
 
   private startDrag(start: PointerEvent): void {
-    this.wasDragged = false;
+    this.cancelDrag();
+    // A second finger begins a pinch.
+    this.wasDragged = !start.isPrimary;
+    if (this.wasDragged) return;
     const svg = this.element.querySelector("svg");
     const item = closest(start, "[data-drag]");
-    if (start.button !== 0 || !svg || (!item && !this.viewer)) return;
+    const isFinger = start.pointerType === "touch";
+    if (start.button !== 0 || !svg || (!item && !this.viewer && !isFinger)) return;
     const scale = svg.getScreenCTM()?.a ?? 1;
     const gesture = new AbortController();
     const shift = ({ x, y }: PointerEvent): number[] => [x - start.x, y - start.y];
     let last: Point = start;
+    this.cancelDrag = () => {
+      if (!gesture.signal.aborted) item?.style.removeProperty("translate");
+      gesture.abort();
+    };
     const follow = (event: PointerEvent): void => {
       const [x, y] = shift(event);
-      this.wasDragged ||= Math.hypot(x, y) > CLICK_TOLERANCE;
+      this.wasDragged ||= Math.hypot(x, y) > (isFinger ? TAP_TOLERANCE : CLICK_TOLERANCE);
       if (!this.wasDragged) return;
       if (item) item.style.translate = `${x / scale}px ${y / scale}px`;
       else this.viewer?.pan(event.x - last.x, event.y - last.y);
@@ -114,6 +130,7 @@ export class ZoomablePicture {
     };
     const release = (event: PointerEvent): void => {
       gesture.abort();
+      if (isFinger && !this.wasDragged) showTooltip(event);
       if (!item || !this.wasDragged) return;
       const [[right, down], unit] = [shift(event), pointOf(svg.dataset.dragUnit ?? "1,1")];
       const x = (Number(item.dataset.x) + right / scale) / unit.x;
@@ -122,7 +139,7 @@ export class ZoomablePicture {
     };
     addEventListener("pointermove", follow, { signal: gesture.signal });
     addEventListener("pointerup", release, { signal: gesture.signal });
-    addEventListener("pointercancel", () => gesture.abort(), { signal: gesture.signal });
+    addEventListener("pointercancel", this.cancelDrag, { signal: gesture.signal });
   }
 
   private onWheel(event: WheelEvent): void {

@@ -3,6 +3,7 @@
 import { isSingleFile, loadAsset } from "./assets";
 import { fromBase64, toBase64Url, transform } from "./bytes";
 import { download } from "./files";
+import { addressPresents, pageAddress } from "./present";
 
 const VERSION = "v1";
 /** Every current browser opens links of this length. */
@@ -34,7 +35,7 @@ async function unpack(packed: string, what: string): Promise<string> {
   }
 }
 
-export async function linkTo(json: string): Promise<string> {
+export async function linkTo(json: string, presents: boolean): Promise<string> {
   const packed = await pack(json);
   if (packed.length > MAX_LINK_LENGTH) {
     throw new Error(
@@ -42,14 +43,17 @@ export async function linkTo(json: string): Promise<string> {
         `limit is ${MAX_LINK_LENGTH}; send a handout or a zip`,
     );
   }
-  return `${location.href.split("#")[0]}#${packed}`;
+  return `${pageAddress(presents)}#${packed}`;
 }
 
-/** Returns the project in the address, and removes it so that a reload keeps later edits. */
+/**
+ * Returns the project in the address, and removes it so that a reload keeps later edits. Present
+ * stores nothing, so there it stays.
+ */
 export async function takeLink(): Promise<string | undefined> {
   const packed = location.hash.slice(1);
   if (!/^v\d+=/.test(packed)) return undefined;
-  history.replaceState(null, "", location.href.split("#")[0]);
+  if (!addressPresents()) history.replaceState(null, "", pageAddress(false));
   if (packed.length > MAX_LINK_LENGTH) {
     throw new Error(`this link is longer than the limit of ${MAX_LINK_LENGTH} characters`);
   }

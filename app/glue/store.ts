@@ -3,6 +3,7 @@
 
 import { del, get, values } from "idb-keyval";
 import { ignoringErrors, unlessRefused } from "./database";
+import { addressPresents } from "./present";
 import {
   type Change,
   commit,
@@ -45,7 +46,8 @@ function daysLeft({ deletedAt = Infinity }: Stored): number {
 /** Asks the browser never to clear the site's data by itself, and says whether it has agreed. */
 export async function askForPersistence(): Promise<boolean> {
   try {
-    return await navigator.storage.persist();
+    // Firefox would put the question to someone who has only come to look.
+    return !addressPresents() && (await navigator.storage.persist());
   } catch {
     return false;
   }
@@ -58,7 +60,7 @@ export class ProjectStore {
   private readonly pending = new Map<string, Change>();
   /** The ids of the pending changes that it has refused. */
   private readonly refusedIds = new Set<string>();
-  private readonly otherTabs = new BroadcastChannel("bindery");
+  private readonly otherTabs = ignoringErrors(() => new BroadcastChannel("bindery"));
   private lastSavedAt = 0;
 
   /**
@@ -66,7 +68,9 @@ export class ProjectStore {
    * must call `save` before it returns, if there are unsaved changes.
    */
   watch(savedElsewhere: (id: string) => void, saveNow: () => void): void {
-    this.otherTabs.onmessage = ({ data }: MessageEvent<string>) => savedElsewhere(data);
+    this.otherTabs?.addEventListener("message", ({ data }: MessageEvent<string>) =>
+      savedElsewhere(data),
+    );
     // The browser may end a hidden page without a further event, and before IndexedDB has written.
     const rescuePending = (event: Event): void => {
       ignoringErrors(saveNow);
@@ -211,7 +215,7 @@ export class ProjectStore {
     if (isLatest()) this.dropPending(id);
     if (!stored) return false;
     this.setBaseStamp(id, stamp(stored));
-    this.otherTabs.postMessage(id);
+    this.otherTabs?.postMessage(id);
     return true;
   }
 

@@ -11,6 +11,8 @@ use serde::Deserialize;
 pub struct Content {
     /// The first is what a new visitor sees.
     pub examples: Vec<Example>,
+    /// The topics of the examples, in the order of the gallery's buttons.
+    pub topics: Vec<String>,
     /// What a new project can start from. Their titles are the names of their languages.
     pub templates: Vec<Example>,
     pub help: Vec<HelpPage>,
@@ -22,10 +24,16 @@ pub struct Example {
     pub title: String,
     pub summary: String,
     #[serde(default)]
+    pub topics: Vec<String>,
+    /// More words that a search finds the example by.
+    #[serde(default)]
+    keywords: String,
+    #[serde(default)]
     pub look_for: String,
     #[serde(default, rename = "try")]
     pub things_to_try: Vec<String>,
     time_limit: Option<f64>,
+    plot_period: Option<f64>,
     #[serde(default)]
     fit: FitForm,
     files: Vec<SourceFile>,
@@ -64,6 +72,20 @@ impl Example {
             project.add_table(&table.name, &table.text);
         }
         project.settings.time_limit = self.time_limit.map(number::exact).unwrap_or_default();
+        project.settings.plot_period = self.plot_period.map(number::exact).unwrap_or_default();
         project
+    }
+
+    /// Whether each of the words is in the example's description, whatever their capitals.
+    pub fn has_words(&self, words: &str) -> bool {
+        let Self { language, title, summary, keywords, look_for, .. } = self;
+        let topics = self.topics.join(" ");
+        let all = format!("{language} {title} {summary} {topics} {keywords} {look_for}");
+        let all = all.to_lowercase();
+        // A plural finds the singular too.
+        let is_found = |word: &str| {
+            all.contains(word.strip_suffix('s').filter(|it| it.len() > 3).unwrap_or(word))
+        };
+        words.to_lowercase().split_whitespace().all(is_found)
     }
 }

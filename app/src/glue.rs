@@ -35,11 +35,28 @@ extern "C" {
     pub fn copy_text(text: &str) -> Promise;
     pub fn handout() -> Promise;
     #[wasm_bindgen(js_name = linkTo)]
-    pub fn link_to(json: &str) -> Promise;
+    pub fn link_to(json: &str, presents: bool) -> Promise;
     #[wasm_bindgen(js_name = takeLink)]
     pub fn take_link() -> Promise;
     #[wasm_bindgen(js_name = saveSingleFile)]
     pub fn save_single_file(name: &str, id: &str, json: Option<String>) -> Promise;
+    #[wasm_bindgen(js_name = watchPinch)]
+    pub fn watch_pinch(element: &Element, callback: JsValue);
+
+    #[wasm_bindgen(js_name = addressPresents)]
+    pub fn address_presents() -> bool;
+    #[wasm_bindgen(js_name = isFramed)]
+    pub fn is_framed() -> bool;
+    #[wasm_bindgen(js_name = editingAddress)]
+    pub fn editing_address() -> String;
+    #[wasm_bindgen(js_name = leavePresent)]
+    pub fn leave_present();
+    #[wasm_bindgen(js_name = canFillScreen)]
+    pub fn can_fill_screen() -> bool;
+    #[wasm_bindgen(js_name = toggleFullScreen)]
+    pub fn toggle_full_screen();
+    #[wasm_bindgen(js_name = focusSoon)]
+    pub fn focus_soon(selector: &str);
 
     pub type SizeObserver;
     #[wasm_bindgen(js_name = observeSize)]

@@ -10,6 +10,22 @@ test("every example has its picture", async ({ ide }) => {
   }
 });
 
+test("a search and a topic narrow the gallery", async ({ ide }) => {
+  await ide.button("Examples").click();
+  const titles = ide.page.locator(".card b");
+  await expect(titles).toHaveCount(examples().length);
+  await ide.fill({ Search: "HEMOGLOBIN" });
+  await expect(titles).toHaveText(["Haemoglobin from energies"]);
+  await ide.fill({ Search: "clocks spim" });
+  await expect(titles).toHaveText(["A ring of three genes"]);
+  await ide.button("Fitting").click();
+  await expect(ide.page.getByRole("dialog")).toContainText("No example fits");
+  await ide.fill({ Search: "" });
+  await expect(titles).toHaveText(["Fitting a noisy gene", "Fitting a drug's uptake"]);
+  await ide.button("All").click();
+  await expect(titles).toHaveCount(examples().length);
+});
+
 for (const language of new Set(examples().map((example) => example.language))) {
   test(`every ${language} example opens with its notes, and runs`, async ({ ide }) => {
     test.slow();

@@ -10,6 +10,8 @@ pub mod formats;
 pub mod layout;
 pub mod offsets;
 pub mod opening;
+pub mod pinch;
+pub mod presentation;
 pub mod problems;
 pub mod project;
 pub mod readout;

@@ -18,6 +18,7 @@ use crate::error;
 use crate::experiment::Form;
 use crate::fit::FitForm;
 use crate::layout::Layout;
+use crate::presentation::Presentation;
 use crate::settings::Settings;
 
 const VERSION: u32 = 1;
@@ -47,6 +48,8 @@ pub struct Project {
     /// What a student has done in the project's exercise.
     #[serde(default, skip_serializing_if = "Progress::is_empty")]
     pub progress: Progress,
+    #[serde(default, skip_serializing_if = "Presentation::is_default")]
+    pub presentation: Presentation,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

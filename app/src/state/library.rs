@@ -22,7 +22,7 @@ pub struct Entry {
 }
 
 pub struct Library {
-    /// The id of the open project.
+    /// The id of the open project. It is empty if the project is not to be stored.
     pub id: RwSignal<String>,
     /// The projects whose latest version the browser has refused to store.
     pub refused: RwSignal<Vec<Entry>>,
@@ -127,6 +127,13 @@ impl Library {
         self.store().remember(&id);
         self.id.set(id);
         self.saved.set(is_saved.then(|| project.clone()));
+        self.workspace.switch_to(project);
+    }
+
+    /// Makes this the open project, without a place in the browser's storage.
+    pub fn show_without_storing(&'static self, project: Project) {
+        self.save_now();
+        self.id.set(String::new());
         self.workspace.switch_to(project);
     }
 

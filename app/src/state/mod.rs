@@ -9,6 +9,7 @@ pub mod fitting;
 pub mod library;
 pub mod notices;
 mod opening;
+mod presenting;
 pub mod projects;
 pub mod rerun;
 pub mod runner;

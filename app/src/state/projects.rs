@@ -14,6 +14,9 @@ impl App {
     /// Opens the first of these that exists: a link, a handout, the last project, an example.
     pub(super) fn open_first(&'static self) {
         self.spawn_opening(async move {
+            if self.open_presented().await {
+                return;
+            }
             let last = self.library.recover().await;
             spawn_local(async move {
                 for id in self.library.expired().await {
@@ -29,7 +32,9 @@ impl App {
         });
         window_event_listener(leptos::ev::hashchange, move |_| {
             self.spawn_opening(async move {
-                self.open_link().await;
+                if !self.open_presented().await {
+                    self.open_link().await;
+                }
             });
         });
     }
@@ -111,7 +116,7 @@ impl App {
                 self.workspace.change(|open| open.settings.seed.clone_from(&project.settings.seed));
             }
         }
-        glue::value_of(glue::link_to(&project.to_json())).await
+        glue::value_of(glue::link_to(&project.to_json(), false)).await
     }
 
     /// Runs a task that replaces or extends the project. `is_opening` is set until it ends.

@@ -1,4 +1,4 @@
-//! How the screen is used: which pane a phone shows.
+//! How the screen is used: whether Present fills it, and which pane a phone shows.
 
 use leptos::prelude::*;
 use wasm_bindgen::prelude::Closure;
@@ -16,6 +16,8 @@ pub const RESULTS: &str = "Results";
 pub const MODEL: &str = "Model";
 
 pub struct Screen {
+    /// Whether Present takes the place of the panes.
+    pub is_presenting: RwSignal<bool>,
     /// Whether there is room for only one pane.
     pub is_phone: RwSignal<bool>,
     /// The names of the panes that a phone can switch between.
@@ -31,7 +33,9 @@ impl Screen {
         let shown = Memo::new(move |_| {
             Some(chosen.get()).filter(|name| panes.read().contains(name)).unwrap_or(TEXT)
         });
-        let screen = leak(Self { is_phone: RwSignal::default(), panes, shown, chosen });
+        let is_presenting = RwSignal::new(glue::address_presents());
+        let screen =
+            leak(Self { is_presenting, is_phone: RwSignal::default(), panes, shown, chosen });
         let resized = move |is_phone| screen.is_phone.set(is_phone);
         glue::watch_phone(Closure::<dyn Fn(bool)>::new(resized).into_js_value());
         workspace.on_switch(move || {

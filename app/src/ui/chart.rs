@@ -1,12 +1,15 @@
 //! A chart on the page: its legend, the values under the pointer, zooming and downloads.
 
-use bindery::chart::{Chart, Drawing, LegendEntry, Point, Purpose, Viewport};
+use bindery::chart::{Chart, Drawing, Frame, LegendEntry, Point, Purpose, Viewport};
+use bindery_app_model::pinch;
 use bindery_app_model::readout::Readout;
 use leptos::html::Div;
 use leptos::prelude::*;
+use wasm_bindgen::prelude::Closure;
 use web_sys::PointerEvent;
 
 use super::widgets::{button, each, picture_downloads, toggle, watch_size, when};
+use crate::glue;
 use crate::state::App;
 use crate::tasks::{now, sleep, spawn_on_change};
 
@@ -50,6 +53,19 @@ struct Canvas {
     pointer: RwSignal<Option<Point>>,
     /// Where the drag in progress began.
     pressed: RwSignal<Option<Point>>,
+    /// What the fingers on the chart are doing.
+    touch: StoredValue<Option<Touch>>,
+}
+
+/// A gesture of one or two fingers.
+#[derive(Clone, Copy)]
+struct Touch {
+    /// The frame that shows all the data, beyond which fingers cannot move.
+    whole: Frame,
+    /// Where the first finger is, until a second one joins it.
+    finger: Option<Point>,
+    /// Whether that finger has moved too far for a tap.
+    is_drag: bool,
 }
 
 /// What only some charts have.
@@ -71,8 +87,8 @@ pub fn chart(
     extras: Extras,
 ) -> AnyView {
     let source = StoredValue::new_local(source);
-    let (drawing, pointer, pressed) = Default::default();
-    let canvas = Canvas { source, viewport, drawing, pointer, pressed };
+    let (drawing, pointer, pressed, touch) = Default::default();
+    let canvas = Canvas { source, viewport, drawing, pointer, pressed, touch };
     let (legend, has_bands) = (RwSignal::new(Vec::new()), RwSignal::new(false));
     spawn_on_change(
         move || {
@@ -164,14 +180,31 @@ impl Canvas {
         let Self { viewport, drawing, pointer, pressed, .. } = self;
         let node = NodeRef::<Div>::new();
         watch_size(node, move |size| viewport.update(|viewport| viewport.size = size));
-        let place =
-            |event: &PointerEvent| Some((f64::from(event.offset_x()), f64::from(event.offset_y())));
+        Effect::new(move || {
+            let Some(element) = node.get() else { return };
+            let pinch = move |factor, x, y, to_x, to_y| self.shift(factor, (x, y), (to_x, to_y));
+            let pinch = Closure::<dyn Fn(f64, f64, f64, f64, f64)>::new(pinch);
+            glue::watch_pinch(&element, pinch.into_js_value());
+        });
+        let is_finger = |event: &PointerEvent| event.pointer_type() == "touch";
+        let follow = move |event: PointerEvent| match is_finger(&event) {
+            true => self.move_finger(place(&event)),
+            false => pointer.set(Some(place(&event))),
+        };
+        // The values that a finger has tapped stay when it is lifted.
+        let leave = move |event: PointerEvent| {
+            if !is_finger(&event) {
+                pointer.set(None);
+            }
+        };
         let press = move |event: PointerEvent| {
-            if let Some(element) = node.get().filter(|_| event.button() == 0) {
+            if is_finger(&event) {
+                self.put_finger(event.is_primary().then(|| place(&event)));
+            } else if let Some(element) = node.get().filter(|_| event.button() == 0) {
                 // If the capture fails, the only loss is a drag that ends outside the chart.
                 let _ = element.set_pointer_capture(event.pointer_id());
-                pressed.set(place(&event));
-                pointer.set(place(&event));
+                pressed.set(Some(place(&event)));
+                pointer.set(Some(place(&event)));
             }
         };
         let svg =
@@ -179,12 +212,13 @@ impl Canvas {
         view! {
             <div
                 class="canvas"
+                class:zoomed=move || viewport.read().zoom.is_some()
                 node_ref=node
                 on:pointerdown=press
-                on:pointermove=move |event| pointer.set(place(&event))
+                on:pointermove=follow
                 on:pointerup=move |_| self.release()
-                on:pointercancel=move |_| pressed.set(None)
-                on:pointerleave=move |_| pointer.set(None)
+                on:pointercancel=move |_| [pressed, pointer].iter().for_each(|it| it.set(None))
+                on:pointerleave=leave
                 on:dblclick=move |_| viewport.write().zoom = None
             >
                 <div role="img" aria-label=title inner_html=svg />
@@ -192,6 +226,42 @@ impl Canvas {
             </div>
         }
         .into_any()
+    }
+
+    /// A first finger shows the values where it lands. A second, which has no place, hides them.
+    fn put_finger(self, finger: Option<Point>) {
+        let mut viewport = self.viewport.get();
+        let whole = match viewport.zoom.take() {
+            None => self.drawing.read().as_ref().map(|drawing| drawing.frame),
+            Some(_) => (self.source.read_value().build)(&viewport)
+                .map(|chart| chart.draw(&viewport, Purpose::Screen).frame),
+        };
+        self.touch.set_value(whole.map(|whole| Touch { whole, finger, is_drag: false }));
+        self.pointer.set(finger);
+    }
+
+    /// One finger pans a chart that is zoomed in, and otherwise reads the values along it.
+    fn move_finger(self, to: Point) {
+        let Some(touch @ Touch { finger: Some(from), .. }) = self.touch.get_value() else { return };
+        if self.viewport.read().zoom.is_none() {
+            self.pointer.set(Some(to));
+        } else if touch.is_drag || (to.0 - from.0).abs().max((to.1 - from.1).abs()) > MIN_DRAG {
+            self.touch.set_value(Some(Touch { finger: Some(to), is_drag: true, ..touch }));
+            self.pointer.set(None);
+            self.shift(1.0, from, to);
+        }
+    }
+
+    /// Enlarges the chart by a factor, and moves what is at one pixel to another.
+    fn shift(self, factor: f64, from: Point, to: Point) {
+        let Some(Touch { whole, .. }) = self.touch.try_get_value().flatten() else { return };
+        let all = [whole.x, whole.y].map(|scale| (scale.low, scale.high));
+        let [x, y] = self.viewport.read_untracked().zoom.unwrap_or(all);
+        let across = [from.0, to.0].map(|x| (x - whole.left) / whole.width);
+        let up = [from.1, to.1].map(|y| 1.0 - (y - whole.top) / whole.height);
+        let x = pinch::moved(whole.x, x, factor, across);
+        let y = pinch::moved(whole.y, y, factor, up);
+        self.viewport.write().zoom = x.or(y).map(|_| [x.unwrap_or(all[0]), y.unwrap_or(all[1])]);
     }
 
     /// The corners of the box that is being dragged: top left, then bottom right.
@@ -234,6 +304,10 @@ impl Canvas {
         };
         Some(view.into_any())
     }
+}
+
+fn place(event: &PointerEvent) -> Point {
+    (f64::from(event.offset_x()), f64::from(event.offset_y()))
 }
 
 fn selection_box([(left, top), (right, bottom)]: [Point; 2]) -> AnyView {

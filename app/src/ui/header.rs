@@ -6,11 +6,15 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::widgets::{self, CHEVRON, button, dialog, each, file_input, icon, name_field, text};
-use super::{export, gallery, help, new_project, run_bar};
+use super::{export, gallery, help, new_project, plot, present, run_bar};
 use crate::state::App;
 use crate::state::library::Entry;
 
-pub fn header(app: &'static App, help_page: RwSignal<Option<usize>>) -> AnyView {
+pub fn header(
+    app: &'static App,
+    help_page: RwSignal<Option<usize>>,
+    choices: plot::Choices,
+) -> AnyView {
     let (shows_gallery, shows_share) = (RwSignal::new(false), RwSignal::new(false));
     let (shows_new, shows_export) = (RwSignal::new(false), RwSignal::new(false));
     view! {
@@ -22,6 +26,7 @@ pub fn header(app: &'static App, help_page: RwSignal<Option<usize>>) -> AnyView 
                 {file_input("Open", "Open files", move |files| app.open_files(files))}
                 {super::storage::save_button(app)}
                 {button("Share", move || shows_share.set(true))}
+                {present::button(app)}
                 {help::toggle(help_page)}
             </nav>
             {run_bar::run_bar(app)}
@@ -29,7 +34,7 @@ pub fn header(app: &'static App, help_page: RwSignal<Option<usize>>) -> AnyView 
         {gallery::gallery(app, shows_gallery)}
         {new_project::new_project(app, shows_new)}
         {export::export(app, shows_export)}
-        {dialog("Pass this project on", shows_share, move || share(app))}
+        {dialog("Pass this project on", shows_share, move || share(app, choices))}
     }
     .into_any()
 }
@@ -75,18 +80,12 @@ fn project_menu(app: &'static App, [shows_new, shows_export]: [RwSignal<bool>; 2
     view! { <div class="project" on:click=refresh>{menu}</div> }.into_any()
 }
 
-fn share(app: &'static App) -> AnyView {
+fn share(app: &'static App, choices: plot::Choices) -> AnyView {
     let link = RwSignal::new(None);
     spawn_local(async move { link.set(Some(app.link().await)) });
     let shown = move || {
         link.get().map(|link| match link {
-            Ok(link) => view! {
-                <div class="row">
-                    <input type="text" readonly aria-label="Link" value=link.clone() />
-                    {button("Copy link", move || widgets::copy(app, &link))}
-                </div>
-            }
-            .into_any(),
+            Ok(link) => widgets::copyable(app, "Link", "Copy link", move || link.clone()),
             Err(why) => {
                 view! { <p class="error" role="alert">{sentence(&why.with_hint())}</p> }.into_any()
             }
@@ -112,6 +111,8 @@ fn share(app: &'static App) -> AnyView {
                 {button("Save Bindery alone", move || app.download_single_file(false))}
                 {button("Save the project as a zip", move || app.download_project())}
             </div>
+            <h3>"For a lecture"</h3>
+            {present::links(app, choices)}
         </div>
     }
     .into_any()

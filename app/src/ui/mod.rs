@@ -18,6 +18,7 @@ mod panes;
 mod parameters;
 mod phone;
 mod plot;
+mod present;
 mod problems;
 mod run_bar;
 mod status;
@@ -37,6 +38,7 @@ use crate::state::screen::{MODEL, RESULTS, TEXT};
 pub fn page(app: &'static App) -> AnyView {
     add_window_listeners(app);
     let (help_page, navigator) = (RwSignal::new(None), navigator::Navigator::new(app));
+    let choices = plot::Choices::new(app);
     let text = view! {
         <div class="split down" style="--share: 78%">
             <section class="pane" aria-label="Text">
@@ -50,14 +52,14 @@ pub fn page(app: &'static App) -> AnyView {
         </div>
     };
     view! {
-        {header::header(app, help_page)}
+        {header::header(app, help_page, choices)}
         {storage::banner_and_dialogs(app)}
         <main>
             <div class="split across">
                 {phone::pane(app, TEXT, text.into_any())}
                 {splitter("Width of the editor", "vertical", 42)}
                 <div class="split down" style="--share: 50%">
-                    {phone::pane(app, RESULTS, panes::results(app))}
+                    {phone::pane(app, RESULTS, panes::results(app, choices))}
                     {splitter("Height of the results", "horizontal", 50)}
                     {phone::pane(app, MODEL, panes::model(app))}
                 </div>
@@ -66,6 +68,7 @@ pub fn page(app: &'static App) -> AnyView {
         </main>
         {phone::switch(app)}
         {status::footer(app)}
+        {present::present(app, choices)}
         {notices(app)}
     }
     .into_any()
@@ -89,7 +92,9 @@ fn add_window_listeners(app: &'static App) {
             && transfer.files().is_some_and(|files| files.length() > 0)
         {
             event.prevent_default();
-            app.open_files(&transfer);
+            if !app.screen.is_presenting.get() {
+                app.open_files(&transfer);
+            }
         }
     });
     fit::add_paste_listener(app);

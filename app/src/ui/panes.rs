@@ -6,7 +6,7 @@ use leptos::prelude::*;
 
 use super::view_panel::{PanelStore, view_panel};
 use super::widgets::{EXPAND, QUESTION, Reader, each, empty, icon_button, when};
-use super::{console, experiments, files, fit, parameters, plot, problems};
+use super::{console, experiments, files, fit, parameters, plot, present, problems};
 use crate::state::App;
 use crate::state::runner::Phase;
 
@@ -24,8 +24,8 @@ fn model_tabs(app: &App, pane: Pane) -> Vec<Tab> {
     })
 }
 
-pub fn results(app: &'static App) -> AnyView {
-    let (store, choices) = (PanelStore::new(app), plot::Choices::new(app));
+pub fn results(app: &'static App, choices: plot::Choices) -> AnyView {
+    let store = PanelStore::new(app);
     let tabs = move || {
         [
             vec![built_in_tab("Plot")],
@@ -57,8 +57,12 @@ pub fn results(app: &'static App) -> AnyView {
         part.set(fit::Part::Data);
         chosen.set("/Fit".to_owned());
     });
-    pane("Results", chosen, tabs, count, move |id| match id {
-        "/Plot" => (plot::plot(app, choices, why), fit::misfit(app, show_data)).into_any(),
+    pane(app, "Results", chosen, tabs, count, move |id| match id {
+        "/Plot" => {
+            // On a phone, the sliders of Parameters are never on screen with the plot.
+            let sliders = when(move || app.screen.is_phone.get(), move || present::sliders(app));
+            (plot::plot(app, choices, why), fit::misfit(app, show_data), sliders).into_any()
+        }
         "/Fit" => fit::fit(app, part),
         "/Experiments" => experiments::experiments(app),
         "/Files" => files::files(app),
@@ -75,7 +79,7 @@ pub fn model(app: &'static App) -> AnyView {
     let count = move |id: &str| {
         if id == "/Parameters" { app.workspace.settings.read().parameters.len() } else { 0 }
     };
-    pane("Model", chosen_tab(app), tabs, count, move |id| match id {
+    pane(app, "Model", chosen_tab(app), tabs, count, move |id| match id {
         "/Model" => empty("A picture of the model appears here once its text has no errors.", None),
         "/Parameters" => parameters::parameters(app),
         id => view_panel(app, store, id),
@@ -100,6 +104,7 @@ pub fn messages(app: &'static App) -> AnyView {
             + report.unlisted
     };
     pane(
+        app,
         "Messages",
         chosen,
         || vec![built_in_tab("Problems"), built_in_tab("Console")],
@@ -119,6 +124,7 @@ fn chosen_tab(app: &App) -> RwSignal<String> {
 }
 
 fn pane(
+    app: &'static App,
     label: &'static str,
     chosen: RwSignal<String>,
     tabs: impl Reader<Vec<Tab>>,
@@ -152,6 +158,8 @@ fn pane(
         }
         .into_any()
     };
+    // Behind Present, a panel would only take time from the run.
+    let shown = move || Vec::from_iter((!app.screen.is_presenting.get()).then(|| active.get().0));
     let is_expanded = RwSignal::new(false);
     let expand = move || is_expanded.update(|is_expanded| *is_expanded = !*is_expanded);
     view! {
@@ -160,7 +168,7 @@ fn pane(
                 <div role="tablist">{each(move || tabs.get(), tab)}</div>
                 {icon_button(&format!("Enlarge or restore {label}"), EXPAND, expand)}
             </div>
-            <div class="panel" role="tabpanel">{each(move || vec![active.get().0], move |id| body(&id))}</div>
+            <div class="panel" role="tabpanel">{each(shown, move |id| body(&id))}</div>
         </section>
     }
     .into_any()

@@ -9,6 +9,7 @@ use leptos::prelude::*;
 
 use super::widgets::{BACK, button_if, each, empty, field, icon_button, slider, text, when};
 use crate::state::App;
+use crate::state::screen::TEXT;
 
 const MAX_LISTED: usize = 100;
 
@@ -44,39 +45,86 @@ pub fn parameters(app: &'static App) -> AnyView {
     .into_any()
 }
 
-fn row(app: &'static App, name: String) -> AnyView {
-    let App { workspace, checker, runner, .. } = *app;
-    let key = name.clone();
-    let declared = Memo::new(move |last: Option<&Parameter>| {
-        let found = checker
-            .outline(|outline| outline.parameters.iter().find(|known| known.name == key).cloned());
-        // When a parameter is removed, this runs once more before its row is removed too.
-        let blank = Parameter {
-            name: key.clone(),
-            value: 0.0,
-            span: Default::default(),
-            is_integer: false,
-        };
-        found.or(last.cloned()).unwrap_or(blank)
-    });
-    let chosen = move || workspace.settings.read().parameters.get(&declared.read().name).copied();
-    let value = move || chosen().unwrap_or(declared.read().value);
-    let store = move |value: f64| {
-        let Parameter { name, value: in_text, .. } = declared.get();
-        workspace.change(|project| match &mut project.settings.parameters {
+/// One parameter, with the value that the person has given it.
+#[derive(Clone, Copy)]
+struct Control {
+    app: &'static App,
+    declared: Memo<Parameter>,
+}
+
+impl Control {
+    fn new(app: &'static App, name: String) -> Self {
+        let declared = Memo::new(move |last: Option<&Parameter>| {
+            let found = app
+                .checker
+                .outline(|outline| outline.parameters.iter().find(|it| it.name == name).cloned());
+            // When a parameter is removed, this runs once more before its row is removed too.
+            let blank = Parameter {
+                name: name.clone(),
+                value: 0.0,
+                span: Default::default(),
+                is_integer: false,
+            };
+            found.or(last.cloned()).unwrap_or(blank)
+        });
+        Self { app, declared }
+    }
+
+    fn chosen(self) -> Option<f64> {
+        self.app.workspace.settings.read().parameters.get(&self.declared.read().name).copied()
+    }
+
+    fn value(self) -> f64 {
+        self.chosen().unwrap_or(self.declared.read().value)
+    }
+
+    fn store(self, value: f64) {
+        let Parameter { name, value: in_text, .. } = self.declared.get();
+        self.app.workspace.change(|project| match &mut project.settings.parameters {
             values if value == in_text => values.remove(&name),
             values => values.insert(name, value),
         });
-    };
-    let set = move |value| {
-        store(value);
-        runner.rerun_for_slider();
-    };
+    }
+
+    fn set(self, value: f64) {
+        self.store(value);
+        self.app.runner.rerun_for_slider();
+    }
+
+    fn slider(self, name: &str) -> AnyView {
+        let scale = move || Slider::new(&self.declared.read());
+        let (position, reading) =
+            (move || scale().position(self.value()), move || exact(self.value()));
+        slider(name, || STEPS, position, reading, move |at| self.set(scale().value(at)))
+    }
+
+    fn back_button(self) -> AnyView {
+        icon_button("Back to the text's value", BACK, move || self.set(self.declared.get().value))
+    }
+}
+
+/// A parameter's name, value and slider, without the means to edit the text.
+pub fn large_slider(app: &'static App, name: String) -> AnyView {
+    let control = Control::new(app, name.clone());
+    view! {
+        <div class="large-slider" role="group" aria-label=name.clone() class:changed=move || control.chosen().is_some()>
+            <span title=name.clone()>{name.clone()}</span>
+            <b>{text(move || exact(control.value()))}</b>
+            {control.slider(&name)}
+            {control.back_button()}
+        </div>
+    }
+    .into_any()
+}
+
+fn row(app: &'static App, name: String) -> AnyView {
+    let App { workspace, checker, .. } = *app;
+    let control @ Control { declared, .. } = Control::new(app, name.clone());
     let typed = move |event| match parse_number(&event_target_value(&event)) {
-        Some(value) => set(value),
+        Some(value) => control.set(value),
         None => {
             app.notices.warn("A parameter must be a number such as 250, 0.5 or 1e-3.");
-            event_target::<web_sys::HtmlInputElement>(&event).set_value(&exact(value()));
+            event_target::<web_sys::HtmlInputElement>(&event).set_value(&exact(control.value()));
         }
     };
     let write = move || {
@@ -85,26 +133,25 @@ fn row(app: &'static App, name: String) -> AnyView {
         else {
             return;
         };
-        let text = literal(value(), span.text(&model.sources.for_engine()));
+        let text = literal(control.value(), span.text(&model.sources.for_engine()));
         if workspace.apply(&model.sources, &[Edit { span, text }]) {
-            store(in_text);
+            control.store(in_text);
         }
     };
     let go = move |_| {
-        checker
-            .model
-            .get()
-            .into_iter()
-            .for_each(|model| workspace.go_to(&model.sources, declared.get().span))
+        if let Some(model) = checker.model.get() {
+            app.screen.show(TEXT);
+            workspace.go_to(&model.sources, declared.get().span);
+        }
     };
-    let scale = move || Slider::new(&declared.read());
+    let is_changed = move || control.chosen().is_some();
     view! {
-        <div class="parameter" role="group" aria-label=name.clone() class:changed=move || chosen().is_some()>
+        <div class="parameter" role="group" aria-label=name.clone() class:changed=is_changed>
             <button type="button" class="link" title=name.clone() on:click=go>{name.clone()}</button>
-            {slider(&name, || STEPS, move || scale().position(value()), move || exact(value()), move |at| set(scale().value(at)))}
-            <input type="text" aria-label=format!("Value of {name}") prop:value=move || exact(value()) on:change=typed />
-            {button_if("Write to text", move || chosen().is_some() && !declared.read().span.range().is_empty(), write)}
-            {icon_button("Back to the text's value", BACK, move || set(declared.get().value))}
+            {control.slider(&name)}
+            <input type="text" aria-label=format!("Value of {name}") prop:value=move || exact(control.value()) on:change=typed />
+            {button_if("Write to text", move || is_changed() && !declared.read().span.range().is_empty(), write)}
+            {control.back_button()}
         </div>
     }
     .into_any()

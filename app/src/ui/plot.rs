@@ -4,6 +4,7 @@ use bindery::chart::{Chart, Viewport};
 use bindery::duration::Reason;
 use bindery::source::stem;
 use bindery_app_model::fit::Comparison;
+use bindery_app_model::presentation::Presentation;
 use bindery_app_model::table::{PlotOptions, Table};
 use leptos::prelude::*;
 
@@ -23,12 +24,17 @@ pub struct Choices {
 }
 
 impl Choices {
-    /// The default choices, which return whenever another project is opened.
-    pub fn new(app: &App) -> Self {
+    /// The choices start afresh whenever a project is opened, or from those of its link to Present.
+    pub fn new(app: &'static App) -> Self {
         let choices = Self::default();
         app.workspace.on_switch(move || {
-            choices.viewport.update(|viewport| *viewport = Viewport::new(viewport.size));
-            choices.x_observable.set(None);
+            let stored = app.workspace.project.read_untracked().presentation.clone();
+            choices.viewport.update(|viewport| {
+                *viewport = Viewport::new(viewport.size);
+                viewport.logarithmic = stored.logarithmic;
+                viewport.hidden.extend(stored.hidden_curves);
+            });
+            choices.x_observable.set(stored.x_axis);
             choices.pinned.set(None);
         });
         // Each run or scan of a model's actions has an x axis of its own.
@@ -60,6 +66,14 @@ impl Choices {
             }
         });
         choices
+    }
+
+    /// Notes the axes and the hidden curves, for a link to Present.
+    pub fn store_in(self, presentation: &mut Presentation) {
+        let viewport = self.viewport.read();
+        presentation.logarithmic = viewport.logarithmic;
+        presentation.hidden_curves = viewport.hidden.iter().cloned().collect();
+        presentation.x_axis = self.x_observable.get();
     }
 
     fn set_x(self, data: Option<&Comparison>, name: Option<String>) {

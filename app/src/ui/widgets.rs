@@ -329,6 +329,23 @@ pub fn copy(app: &'static App, text: &str) {
     });
 }
 
+/// A text that cannot be edited, with a button that copies it.
+pub fn copyable(
+    app: &'static App,
+    label: &'static str,
+    action: &str,
+    text: impl Reader<String>,
+) -> AnyView {
+    let text = Signal::derive(text);
+    view! {
+        <div class="row copyable">
+            <input type="text" readonly aria-label=label prop:value=text />
+            {button(action, move || copy(app, &text.get()))}
+        </div>
+    }
+    .into_any()
+}
+
 /// Reports the size of an element in pixels, whenever it changes.
 pub fn watch_size(node: NodeRef<Div>, report: impl Fn([f64; 2]) + Copy + 'static) {
     Effect::new(move || {

@@ -171,6 +171,11 @@ impl Runner {
         self.start_or_resume(Goal::End);
     }
 
+    /// Starts a new run, with this seed unless the user or the model gives one.
+    pub fn run_with_seed(&'static self, seed: Option<u64>) {
+        self.launch(Goal::End, self.request_for_project(seed));
+    }
+
     pub fn step(&'static self) {
         self.start_or_resume(Goal::NextEvent);
     }

@@ -31,6 +31,7 @@ pub fn add_paste_listener(app: &'static App) {
             project.file(&app.workspace.active.read_untracked()).is_some_and(|file| file.enabled)
         };
         let is_table = |text: &String| match () {
+            () if app.screen.is_presenting.get_untracked() => false,
             () if target.as_ref().is_some_and(|it| it.id() == PASTE_FIELD) => {
                 !text.trim().is_empty()
             }

@@ -31,6 +31,7 @@ pub enum Status {
     Blank,
     /// It is for none of the teacher's exercises.
     OtherExercise,
+    NoExercise,
     #[default]
     Damaged,
     NotACopy,
@@ -115,7 +116,10 @@ impl Row {
         let paper = match (papers, own) {
             ([only], _) if self.exercise.is_empty() => only,
             (_, None) => {
-                return Err((Status::NotACopy, "its project holds no exercise".to_owned()));
+                return Err((
+                    Status::NoExercise,
+                    "its project holds nothing to mark it against".to_owned(),
+                ));
             }
             ([], Some(own)) => return Paper::new(own).map_err(damaged_exercise),
             _ => papers.iter().find(|it| it.exercise.title == self.exercise).ok_or_else(|| {

@@ -28,6 +28,7 @@ impl Status {
             Self::Marked => "marked",
             Self::Blank => "blank",
             Self::OtherExercise => "other exercise",
+            Self::NoExercise => "no exercise",
             Self::Damaged => "damaged",
             Self::NotACopy => "not a copy",
         }

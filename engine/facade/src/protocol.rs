@@ -15,6 +15,7 @@ use bindery_base::run::{
     ActionTable, Column, Curve, Limit, Method, Progress, RunDefaults, RunSettings, Status,
     WriteMode,
 };
+use bindery_base::scene::Scene;
 use bindery_base::source::{Edit, Position, SourceFile};
 use bindery_base::view::{View, ViewInfo, ViewRequest};
 use serde::{Deserialize, Serialize};
@@ -78,6 +79,11 @@ pub enum Call {
     /// it. To stop, ask no more. The answer is [`Answer::Verdict`], or a refusal if the exercise
     /// itself has a mistake.
     CheckTask(exercise::Submission),
+    /// Like [`Request::Advance`], but for no more than this many events, of which the next scene
+    /// describes the last. With 0, it only builds the initial state. The reply is [`Reply::Batch`].
+    Watch(u32),
+    /// Asks the run for a sample of its molecules.
+    Scene,
 }
 
 /// Any message from a worker.
@@ -113,6 +119,8 @@ pub enum Answer {
     DataNames(Vec<data::Names>),
     /// The verdict of [`Call::CheckTask`], once there is one, and the fraction of its runs that are done.
     Verdict(Option<exercise::Verdict>, f64),
+    /// The answer to [`Call::Scene`], or nothing if the run's method has no single events.
+    Scene(Option<Scene>),
 }
 
 /// What the page asks of a worker. Any request can get [`Reply::Refused`].

@@ -19,6 +19,7 @@ mod run;
 mod solve;
 mod stoichiometry;
 mod trajectory;
+mod watch;
 pub mod xml;
 
 pub use bindery_base::run::Method;

@@ -198,7 +198,7 @@ impl NetworkModel {
     ) -> Result<Trajectory, Diagnostic> {
         let (method, mut warnings) = (settings.method(&self.methods())?, self.warnings.clone());
         let track = self.tracks(settings, method, amounts, &mut warnings)?.swap_remove(0);
-        Ok(Trajectory { track, warnings })
+        Ok(Trajectory { track, warnings, watcher: Default::default() })
     }
 
     /// Every variation gets the same random numbers, so that it runs alike alone and overlaid.

@@ -7,9 +7,11 @@ use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
 use bindery_base::language::Run;
 use bindery_base::run::{Column, ColumnKind, Curve, Limit, Output, Progress, Slice, Status, Units};
 use bindery_base::sampler::Sampler;
+use bindery_base::scene::Scene;
 
 use crate::network::{Network, Observable};
 use crate::solve::Solver;
+use crate::watch::Watcher;
 
 /// One variation under one method.
 pub(crate) struct Track {
@@ -51,6 +53,8 @@ pub(crate) struct NetworkRun {
     tracks: Tracks,
     /// Handed over in the first slice.
     warnings: Vec<Diagnostic>,
+    /// Follows the first track.
+    watcher: Watcher,
 }
 
 impl NetworkRun {
@@ -62,7 +66,8 @@ impl NetworkRun {
         warnings: Vec<Diagnostic>,
     ) -> Self {
         let extra_rows = ExtraRows { after_deadlock: true, ..ExtraRows::default() };
-        Self { driver: Driver::new(sampler, limit, extra_rows), tracks: Tracks(tracks), warnings }
+        let driver = Driver::new(sampler, limit, extra_rows);
+        Self { driver, tracks: Tracks(tracks), warnings, watcher: Watcher::default() }
     }
 }
 
@@ -189,6 +194,20 @@ impl Run for NetworkRun {
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
         output.warnings.append(&mut self.warnings);
         self.driver.advance(&mut self.tracks, slice, output)
+    }
+
+    fn advance_watched(&mut self, slice: Slice, output: &mut Output) -> Status {
+        let lead = &self.tracks.0[0];
+        if !lead.has_single_events() {
+            return self.advance(slice, output);
+        }
+        self.watcher.expect_event(lead);
+        self.advance(Slice { work: 1, ..slice }, output)
+    }
+
+    fn scene(&mut self) -> Option<Scene> {
+        let lead = &self.tracks.0[0];
+        lead.has_single_events().then(|| self.watcher.scene(lead))
     }
 
     fn progress(&self) -> Progress {

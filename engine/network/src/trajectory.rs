@@ -2,14 +2,17 @@
 
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::Work;
+use bindery_base::particles::Firing;
 
 use crate::network::Observable;
 use crate::run::Track;
+use crate::watch::Watcher;
 
 /// One network under one method. [`crate::NetworkModel::trajectory`] starts it.
 pub struct Trajectory {
     pub(crate) track: Track,
     pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) watcher: Watcher,
 }
 
 impl Trajectory {
@@ -22,6 +25,16 @@ impl Trajectory {
         work: &mut Work,
     ) -> Result<bool, Diagnostic> {
         self.track.solver.advance(until, events, work)
+    }
+
+    /// Prepares to describe an event, if the next unit of work is one.
+    pub fn expect_event(&mut self) {
+        self.watcher.expect_event(&self.track);
+    }
+
+    /// The event that was expected, if it is the last that has happened.
+    pub fn take_firing(&mut self) -> Option<Firing> {
+        self.watcher.take_firing(&self.track)
     }
 
     /// The time that it has reached.

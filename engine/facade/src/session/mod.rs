@@ -133,6 +133,8 @@ impl Session {
                 }
             }),
             Call::CheckTask(submission) => self.check_task(submission)?,
+            Call::Watch(events) => Answer::Reply(Reply::Batch(self.run()?.watch(events.into()))),
+            Call::Scene => Answer::Scene(self.run()?.inner.scene()),
             Call::Curves => Answer::Curves(self.run()?.inner.curves()),
             Call::TakeTables => Answer::Tables(self.run()?.inner.take_tables()),
             Call::SetCompanions(files) => {

@@ -16,8 +16,13 @@ pub const BATCH_SECONDS: f64 = 0.02;
 const SLICE_SECONDS: f64 = 0.0015;
 
 const INITIAL_WORK: u64 = 64;
+/// The work of a watched slice, which only loading and methods without single events use up.
+const WATCHED_WORK: u64 = 2000;
 const MAX_WORK: u64 = 1 << 20;
 const MAX_VALUES_IN_BATCH: usize = 1 << 18;
+
+/// One of the two ways to advance a run.
+type Advance = fn(&mut (dyn Run + 'static), Slice, &mut Output) -> Status;
 
 pub struct PacedRun {
     pub inner: Box<dyn Run>,
@@ -45,18 +50,33 @@ impl PacedRun {
     /// Simulates for one batch.
     pub fn advance(&mut self) -> Batch {
         self.work_while(|run, output| {
-            let was_loading = matches!(run.status, Status::Loading(_));
-            let seconds = run.slice(run.work, output);
-            run.work = if was_loading && run.status == Status::Running {
-                // The cost of loading does not predict the cost of events, so start small again.
-                INITIAL_WORK
-            } else if seconds < SLICE_SECONDS {
-                (run.work * 2).min(MAX_WORK)
-            } else if seconds > 4.0 * SLICE_SECONDS {
-                ((run.work as f64 * SLICE_SECONDS / seconds) as u64).max(1)
-            } else {
-                run.work
-            };
+            run.paced_slice(output);
+            true
+        })
+    }
+
+    /// Simulates this many events, or as many as fit into one batch. The last is taken by itself, so
+    /// that the next scene describes it.
+    pub fn watch(&mut self, events: u64) -> Batch {
+        let mut goal = self.inner.progress().events.saturating_add(events);
+        // The rest of the batch is for finding the last event.
+        let deadline = (self.clock)() + 0.8 * BATCH_SECONDS;
+        self.work_while(|run, output| {
+            let done = run.inner.progress().events;
+            if goal > done + 1 && (run.clock)() >= deadline {
+                goal = done + 1;
+            }
+            // No event costs less than one unit of work.
+            match goal.saturating_sub(done) {
+                0 if run.status == Status::Running => return false,
+                left if left <= 1 || run.status != Status::Running => {
+                    run.slice(Run::advance_watched, WATCHED_WORK, output);
+                }
+                left if left <= run.work => {
+                    run.slice(Run::advance, left - 1, output);
+                }
+                _ => run.paced_slice(output),
+            }
             true
         })
     }
@@ -65,7 +85,7 @@ impl PacedRun {
     pub fn step(&mut self) -> Batch {
         let events = self.inner.progress().events;
         self.work_while(|run, output| {
-            run.slice(1, output);
+            run.slice(Run::advance, 1, output);
             run.inner.progress().events == events
         })
     }
@@ -105,10 +125,27 @@ impl PacedRun {
         self.batch(output)
     }
 
+    /// Runs one slice, and adapts the work of the next to the time that this took.
+    fn paced_slice(&mut self, output: &mut Output) {
+        let was_loading = matches!(self.status, Status::Loading(_));
+        let seconds = self.slice(Run::advance, self.work, output);
+        self.work = if was_loading && self.status == Status::Running {
+            // The cost of loading does not predict the cost of events, so start small again.
+            INITIAL_WORK
+        } else if seconds < SLICE_SECONDS {
+            (self.work * 2).min(MAX_WORK)
+        } else if seconds > 4.0 * SLICE_SECONDS {
+            ((self.work as f64 * SLICE_SECONDS / seconds) as u64).max(1)
+        } else {
+            self.work
+        };
+    }
+
     /// Runs one slice, and returns the seconds that it took.
-    fn slice(&mut self, work: u64, output: &mut Output) -> f64 {
+    fn slice(&mut self, advance: Advance, work: u64, output: &mut Output) -> f64 {
         let start = (self.clock)();
-        self.status = self.inner.advance(Slice { work, clock_seconds: self.seconds }, output);
+        self.status =
+            advance(&mut *self.inner, Slice { work, clock_seconds: self.seconds }, output);
         let seconds = (self.clock)() - start;
         if !matches!(self.status, Status::Loading(_)) {
             self.seconds += seconds;

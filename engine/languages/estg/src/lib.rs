@@ -16,6 +16,7 @@ mod run;
 mod simulation;
 mod syntax;
 mod tree;
+mod watch;
 
 use std::sync::Arc;
 

@@ -8,12 +8,14 @@ use bindery_base::run::{
     Column, ColumnKind, FileWrite, Limit, Output, Progress, RunSettings, Slice, Status, WriteMode,
 };
 use bindery_base::sampler::Sampler;
+use bindery_base::scene::Scene;
 use bindery_base::view::{View, ViewRequest};
 
 use crate::export::{self, Lineages};
 use crate::grammar::{Grammar, TIME_TITLE};
 use crate::panels::Panels;
 use crate::simulation::Simulation;
+use crate::watch::Watcher;
 use crate::{options, tree};
 
 /// A stochastic run of a grammar.
@@ -25,6 +27,7 @@ pub struct EstgRun {
     driver: Driver,
     has_reported_cut: bool,
     panels: Panels,
+    watcher: Watcher,
 }
 
 /// The time, and a column of this kind for each species.
@@ -53,6 +56,7 @@ impl EstgRun {
             stem,
             has_reported_cut: false,
             panels: Panels::default(),
+            watcher: Watcher::default(),
         }
     }
 
@@ -131,6 +135,17 @@ impl Run for EstgRun {
         let status = self.driver.advance(&mut stepper, slice, output);
         self.report_cut(output);
         status
+    }
+
+    /// Each founder costs at least one unit of work, so making them leaves none for an event.
+    fn advance_watched(&mut self, slice: Slice, output: &mut Output) -> Status {
+        self.watcher.expect_event(&self.simulation);
+        let work = slice.work.min(self.simulation.missing_founders().into()).max(1);
+        self.advance(Slice { work, ..slice }, output)
+    }
+
+    fn scene(&mut self) -> Option<Scene> {
+        Some(self.watcher.scene(&self.simulation))
     }
 
     fn progress(&self) -> Progress {

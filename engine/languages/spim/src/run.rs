@@ -12,11 +12,12 @@ use bindery_base::run::{
     Column, ColumnKind, FileWrite, Limit, Output, Progress, RunSettings, Slice, Status, WriteMode,
 };
 use bindery_base::sampler::Sampler;
+use bindery_base::scene::Scene;
 use bindery_base::source::Span;
 use bindery_base::view::{View, ViewRequest};
 
 use crate::csv::EventLog;
-use crate::machine::{Machine, Unfolded};
+use crate::machine::{Machine, Unfolded, Watcher};
 use crate::model::{PROCESSES_PANEL, SPIM_CSV, SpimModel};
 use crate::program::TIME_TITLE;
 
@@ -29,6 +30,7 @@ pub struct SpimRun {
     simulation: Simulation,
     /// The file that `directive graph` asks for has yet to be written.
     needs_graph_file: bool,
+    watcher: Watcher,
 }
 
 /// The machine with its clock.
@@ -68,7 +70,23 @@ impl SpimRun {
         let sampler = Sampler::of_run(time, settings);
         let extra_rows = ExtraRows { at_start_past_limit: true, ..ExtraRows::default() };
         let driver = Driver::new(sampler, settings.limit, extra_rows);
-        Ok(Self { driver, simulation, needs_graph_file })
+        Ok(Self { driver, simulation, needs_graph_file, watcher: Watcher::default() })
+    }
+
+    /// Tells the watcher of the next event, by drawing it with a copy of the random numbers.
+    fn expect_event(&mut self) {
+        let Simulation { model, machine, random, next_time, events, .. } = &mut self.simulation;
+        let (mut random, mut weight) = (random.clone(), machine.instant_weight());
+        if weight == 0.0 {
+            weight = machine.rate();
+            if next_time.is_none() {
+                random.exponential();
+            }
+        }
+        if weight > 0.0 && weight.is_finite() {
+            let subject = &mut (machine, &*model.program, &model.files[..]);
+            self.watcher.expect_event(subject, *events, random);
+        }
     }
 }
 
@@ -196,6 +214,28 @@ impl Run for SpimRun {
         let status = self.driver.advance(&mut self.simulation, slice, output);
         output.files.extend(self.simulation.log.as_mut().and_then(EventLog::take));
         status
+    }
+
+    /// An event is completed by its unfolding, as far as the slice allows.
+    fn advance_watched(&mut self, slice: Slice, output: &mut Output) -> Status {
+        if !self.simulation.machine.is_unfolding() {
+            self.expect_event();
+        }
+        let least = Slice { work: 1, ..slice };
+        let mut status = self.advance(least, output);
+        for _ in 1..slice.work {
+            if status != Status::Running || !self.simulation.machine.is_unfolding() {
+                break;
+            }
+            status = self.advance(least, output);
+        }
+        let is_starting = self.simulation.events == 0 && self.simulation.machine.is_unfolding();
+        if is_starting && status == Status::Running { Status::Loading(0.0) } else { status }
+    }
+
+    fn scene(&mut self) -> Option<Scene> {
+        let Simulation { model, machine, events, .. } = &mut self.simulation;
+        Some(self.watcher.scene(&mut (machine, &*model.program, &model.files[..]), *events))
     }
 
     fn progress(&self) -> Progress {

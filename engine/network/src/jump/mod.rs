@@ -205,6 +205,11 @@ impl Chain {
         self.is_leaping
     }
 
+    /// The single transition at the end of the planned step, if there is one.
+    pub fn planned_transition(&self) -> Option<usize> {
+        Some(self.next?.transition? as usize)
+    }
+
     /// The planned transition, if it has an infinite rate.
     pub fn planned_instant(&self) -> Option<usize> {
         let transition = self.next?.transition?;

@@ -119,6 +119,16 @@ pub(crate) trait Solver {
     /// The number of reactions that have fired.
     fn events(&self) -> u64;
 
+    /// The reaction that fires if the next step is an event, for a solver that can tell beforehand.
+    fn upcoming_reaction(&self) -> Option<usize> {
+        None
+    }
+
+    /// The reaction that fired last, for an exact solver that cannot.
+    fn last_reaction(&self) -> Option<usize> {
+        None
+    }
+
     /// Whether the state will stay as it is.
     fn is_at_rest(&self) -> bool;
 

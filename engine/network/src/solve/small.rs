@@ -72,9 +72,9 @@ impl SmallNetwork {
 }
 
 impl SmallState<'_> {
-    /// Draws a reaction and carries it out. The total must be above 0.
+    /// Draws a reaction. The total must be above 0.
     #[inline(always)]
-    pub fn fire(&mut self, random: &mut Random) {
+    pub fn choose(&self, random: &mut Random) -> usize {
         // A reaction that cannot fire has the sum of the one before it, so it is never the first
         // past the target. Only the tiniest of totals lets the target round up to it.
         let target = loop {
@@ -85,7 +85,13 @@ impl SmallState<'_> {
         };
         let four = self.sums.iter().filter(|sums| sums[3] <= target).count();
         let within = self.sums[four][..3].iter().filter(|&&sum| sum <= target).count();
-        for (species, amount) in self.small.changes[4 * four + within] {
+        4 * four + within
+    }
+
+    /// Draws a reaction and carries it out.
+    #[inline(always)]
+    pub fn fire(&mut self, random: &mut Random) {
+        for (species, amount) in self.small.changes[self.choose(random)] {
             self.amounts[species % SLOTS] += amount;
         }
         self.add_up();

@@ -268,6 +268,15 @@ impl<C: Chooser + 'static> Solver for Stochastic<C> {
         self.events
     }
 
+    /// The draw is made with a copy of the random numbers.
+    fn upcoming_reaction(&self) -> Option<usize> {
+        let random = &mut self.random.clone();
+        self.next_reaction.is_finite().then(|| match &self.small {
+            Some(small) => small.state(&self.state.amounts).choose(random),
+            None => self.chooser.choose(random),
+        })
+    }
+
     fn is_at_rest(&self) -> bool {
         self.next_change().is_infinite()
     }

@@ -37,6 +37,7 @@ pub(super) struct Varying {
     random: Random,
     state: State,
     events: u64,
+    last_reaction: Option<usize>,
     /// The next step, which is drawn once so that pauses and rows leave no trace.
     next: (f64, Step),
     warnings: Vec<Diagnostic>,
@@ -77,6 +78,7 @@ impl Varying {
             random,
             state,
             events: 0,
+            last_reaction: None,
             warnings: Vec::new(),
         };
         solver.take_step()?;
@@ -105,7 +107,8 @@ impl Varying {
 
     fn try_reaction(&mut self) -> Result<(), Diagnostic> {
         let mut target = self.random.uniform() * self.bounds.iter().sum::<f64>();
-        for (reaction, &bound) in self.network.reactions.iter().zip(&self.bounds) {
+        for (index, reaction) in self.network.reactions.iter().enumerate() {
+            let bound = self.bounds[index];
             if target >= bound {
                 target -= bound;
                 continue;
@@ -115,6 +118,7 @@ impl Varying {
                     self.state.amounts[species.at()] += count;
                 }
                 self.events += 1;
+                self.last_reaction = Some(index);
                 self.switches.follow_jump(&mut self.state);
             }
             break;
@@ -210,6 +214,10 @@ impl Solver for Varying {
 
     fn events(&self) -> u64 {
         self.events
+    }
+
+    fn last_reaction(&self) -> Option<usize> {
+        self.last_reaction
     }
 
     fn is_at_rest(&self) -> bool {

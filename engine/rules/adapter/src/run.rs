@@ -7,6 +7,7 @@ use bindery_base::language::Run;
 use bindery_base::mixture::Mixture;
 use bindery_base::parameters::unknown_curve;
 use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
+use bindery_base::scene::Scene;
 use bindery_base::source::SourceFile;
 use bindery_base::view::{View, ViewRequest};
 use bindery_rules::{FileKind, Model, NamedFile, NetworkBounds, RulePlot};
@@ -96,6 +97,16 @@ impl Run for RuleRun {
         self.snapshot = SnapshotCache::Empty;
         output.warnings.append(&mut self.warnings);
         self.simulation.advance(slice, output)
+    }
+
+    fn advance_watched(&mut self, slice: Slice, output: &mut Output) -> Status {
+        self.snapshot = SnapshotCache::Empty;
+        output.warnings.append(&mut self.warnings);
+        self.simulation.advance_watched(slice, output)
+    }
+
+    fn scene(&mut self) -> Option<Scene> {
+        Some(self.simulation.scene())
     }
 
     fn progress(&self) -> Progress {

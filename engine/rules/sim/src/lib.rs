@@ -8,6 +8,7 @@
 mod observer;
 mod program;
 mod run;
+mod scene;
 pub mod snapshot;
 mod state;
 
@@ -17,5 +18,5 @@ pub use run::{
     CheckTyped, DEADLOCK_FILE, Simulation, TypedIntervention, abandoned_test, append,
     deadlock_warning, directly_after,
 };
-
+pub use scene::{rule_event, species_scene};
 pub use state::{ActivityTracker, AgentId, Rewrite, State};

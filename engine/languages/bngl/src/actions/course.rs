@@ -6,9 +6,12 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::Work;
 use bindery_base::number::significant;
+use bindery_base::particles::Particles;
 use bindery_base::run::{ActionTable, Method, RunSettings, Sampling};
+use bindery_base::scene::Scene;
 use bindery_base::source::Span;
 use bindery_network::Trajectory;
+use bindery_sim::species_scene;
 
 use super::Outcome;
 use super::free::FreeRun;
@@ -60,6 +63,7 @@ pub struct Course {
     pub table: Option<ActionTable>,
     /// The lines that the `.gdat` and the `.cdat` file are yet to get.
     unwritten: [String; 2],
+    particles: Particles,
 }
 
 impl Course {
@@ -91,6 +95,7 @@ impl Course {
             row: Vec::new(),
             table: None,
             unwritten: Default::default(),
+            particles: Particles::default(),
         };
         course.begin_files(state, results);
         Ok(course)
@@ -135,6 +140,36 @@ impl Course {
             Engine::Network(trajectory) => trajectory.events(),
             Engine::Free(run) => run.events(),
         }
+    }
+
+    /// Whether it takes one event at a time.
+    pub fn has_single_events(&self) -> bool {
+        matches!(self.order.method, Method::Stochastic | Method::Network)
+    }
+
+    /// Whether it is building its initial mixture.
+    pub fn is_loading(&self) -> bool {
+        matches!(&self.engine, Engine::Free(run) if run.is_loading)
+    }
+
+    /// Lets the next scene describe an event, if the next unit of work is one.
+    pub fn expect_event(&mut self) {
+        match &mut self.engine {
+            Engine::Network(trajectory) => trajectory.expect_event(),
+            Engine::Free(run) => run.simulation.expect_event(),
+        }
+    }
+
+    /// A sample of its molecules. It must have single events, and the network must be its own.
+    pub fn scene(&mut self, state: &State) -> Option<Scene> {
+        let trajectory = match &mut self.engine {
+            Engine::Network(trajectory) => trajectory,
+            Engine::Free(run) => return Some(run.simulation.scene()),
+        };
+        let (firing, amounts) = (trajectory.take_firing(), trajectory.amounts());
+        let species = state.species.generated()?.expansion.species();
+        let amounts = amounts.get(..species.len())?;
+        Some(species_scene(&mut self.particles, state.model(), species, amounts, firing))
     }
 
     /// Does some of the run. Returns true once it has ended and has left its amounts in `state`.

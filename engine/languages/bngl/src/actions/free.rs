@@ -14,7 +14,9 @@ use super::results::Results;
 /// A run of the network-free simulator.
 pub struct FreeRun {
     model: Arc<Model>,
-    simulation: Simulation,
+    pub simulation: Simulation,
+    /// The initial mixture is not complete.
+    pub is_loading: bool,
     census: Option<Census>,
 }
 
@@ -26,7 +28,7 @@ impl FreeRun {
         }
         let model = Arc::new(model);
         let simulation = Simulation::new(model.clone(), Arc::new(Program::new(&model)), settings)?;
-        Ok(Self { model, simulation, census: None })
+        Ok(Self { model, simulation, is_loading: true, census: None })
     }
 
     /// Moves to a time. Returns false if the work ran out first.
@@ -34,6 +36,7 @@ impl FreeRun {
         let (events, mut own) = (self.events(), Output::default());
         self.simulation.set_limit(Some(Limit::Time(until)));
         let status = self.simulation.advance(Slice::of(work.left()), &mut own);
+        self.is_loading = matches!(status, Status::Loading(_));
         // A mixture that has come to rest is nothing to warn of: its rows go on unchanged.
         if status != Status::Finished(Ending::Deadlock) {
             results.warn(own.warnings);

@@ -10,6 +10,7 @@ use bindery_base::number::significant;
 use bindery_base::run::{
     ActionTable, Column, Ending, Limit, Method, Output, Progress, RunSettings, Slice, Status,
 };
+use bindery_base::scene::Scene;
 use bindery_base::source::Span;
 use bindery_base::view::{Block, Pane, View, ViewInfo, ViewRequest};
 
@@ -38,6 +39,8 @@ pub struct ActionRun {
     /// The scan that is under way, the number of steps that follow it, and the name of its point.
     scan: Option<(Scanning, usize, String)>,
     course: Option<Course>,
+    /// The run that has just ended, whose molecules are shown until another run or network replaces it.
+    ended: Option<Course>,
     /// The last run, without its time: the names of its columns and its last row.
     last_row: Option<(Vec<String>, Vec<f64>)>,
     /// The table of each name of files, and the time at which it starts, for runs that continue.
@@ -77,6 +80,7 @@ impl ActionRun {
             method,
             scan: None,
             course: None,
+            ended: None,
             last_row: None,
             tables: BTreeMap::new(),
             current_net: None,
@@ -86,6 +90,33 @@ impl ActionRun {
             failure: None,
             panels,
         })
+    }
+
+    /// Does this much work, unless a run is under way at which it `halts`.
+    fn advance_until(
+        &mut self,
+        work: u64,
+        output: &mut Output,
+        halts: fn(&Course) -> bool,
+    ) -> Status {
+        let (mut work, mut goes_on) = (Work::new(work.max(1)), true);
+        while goes_on
+            && self.failure.is_none()
+            && !work.is_spent()
+            && !self.course.as_ref().is_some_and(halts)
+        {
+            match self.proceed(&mut work) {
+                Ok(is_more) => goes_on = is_more,
+                Err(error) => self.failure = Some(self.explain(error)),
+            }
+        }
+        self.results.move_to(output);
+        match &self.failure {
+            Some(failure) => Status::Failed(failure.clone()),
+            None if !goes_on => Status::Finished(Ending::Limit),
+            None if self.runs == 0 => Status::Loading(0.0),
+            None => Status::Running,
+        }
     }
 
     /// Does some of what comes next. Returns false if nothing is left.
@@ -105,6 +136,9 @@ impl ActionRun {
     }
 
     fn take(&mut self, Step { kind, span }: Step, work: &mut Work) -> Outcome {
+        if matches!(kind, Kind::Generate { .. } | Kind::Simulate { .. } | Kind::SetVolume(..)) {
+            self.ended = None;
+        }
         let current_net = self.current_net.take();
         match kind {
             Kind::Generate { bounds, name } => {
@@ -235,6 +269,7 @@ impl ActionRun {
         self.events = self.events.saturating_add(course.events());
         self.last_row =
             self.scan.is_some().then(|| (course.names[1..].to_vec(), course.row[1..].to_vec()));
+        self.ended = Some(course).filter(Course::has_single_events);
     }
 
     /// Says at which point of a scan an error has happened.
@@ -265,20 +300,25 @@ impl Run for ActionRun {
     }
 
     fn advance(&mut self, slice: Slice, output: &mut Output) -> Status {
-        let (mut work, mut goes_on) = (Work::new(slice.work.max(1)), true);
-        while goes_on && self.failure.is_none() && !work.is_spent() {
-            match self.proceed(&mut work) {
-                Ok(is_more) => goes_on = is_more,
-                Err(error) => self.failure = Some(self.explain(error)),
+        self.advance_until(slice.work, output, |_| false)
+    }
+
+    /// The other actions go at full speed, up to the start of a run that has single events.
+    fn advance_watched(&mut self, slice: Slice, output: &mut Output) -> Status {
+        let status = match self.course.as_mut().filter(|course| course.has_single_events()) {
+            Some(course) => {
+                course.expect_event();
+                self.advance_until(1, output, |_| false)
             }
-        }
-        self.results.move_to(output);
-        match &self.failure {
-            Some(failure) => Status::Failed(failure.clone()),
-            None if !goes_on => Status::Finished(Ending::Limit),
-            None if self.runs == 0 => Status::Loading(0.0),
-            None => Status::Running,
-        }
+            None => self.advance_until(slice.work, output, Course::has_single_events),
+        };
+        let is_loading = self.course.as_ref().is_some_and(Course::is_loading);
+        if is_loading && status == Status::Running { Status::Loading(0.0) } else { status }
+    }
+
+    fn scene(&mut self) -> Option<Scene> {
+        let course = self.course.as_mut().or(self.ended.as_mut());
+        course.filter(|course| course.has_single_events())?.scene(&self.state)
     }
 
     fn take_tables(&mut self) -> Vec<ActionTable> {

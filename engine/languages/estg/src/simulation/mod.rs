@@ -174,6 +174,11 @@ impl Simulation {
         Ok(None)
     }
 
+    /// The number of founders that are yet to be made.
+    pub fn missing_founders(&self) -> u32 {
+        if self.is_loaded { 0 } else { self.founders.iter().sum::<u32>() - self.population }
+    }
+
     fn spend_cost(&mut self, work: &mut Work) {
         work.spend(1 + std::mem::take(&mut self.cost));
     }

@@ -11,6 +11,7 @@ mod store;
 mod tally;
 mod unfold;
 mod value;
+mod watch;
 mod weights;
 
 use std::sync::Arc;
@@ -26,6 +27,7 @@ use self::tally::Tally;
 use self::unfold::Task;
 pub use self::unfold::Unfolded;
 use self::value::Value;
+pub use self::watch::Watcher;
 use crate::program::{Action, Program};
 
 /// Species, each with a change in its count.
@@ -87,6 +89,12 @@ impl Machine {
     /// The total weight of the instantaneous steps that can happen.
     pub fn instant_weight(&mut self) -> f64 {
         self.population.instant_weight()
+    }
+
+    /// Whether the start or the last event has yet to be completed by [`Self::unfold`].
+    #[inline]
+    pub fn is_unfolding(&self) -> bool {
+        !(self.tasks.is_empty() && self.products.is_empty() && self.consumed.is_empty())
     }
 
     /// The value of each plotted point.

@@ -63,7 +63,7 @@ fn table(title: &str, columns: &[&str], rows: Vec<Row>) -> Vec<Block> {
 
 impl Species {
     /// A call, with `_` for an argument that no longer matters, or else the text of its choice.
-    fn describe(&self, program: &Program, files: &[SourceFile]) -> String {
+    pub(super) fn describe(&self, program: &Program, files: &[SourceFile]) -> String {
         let choice = &program.choices[self.choice.at()];
         let show = |index: usize| text::shorten(&self.captured[index].show(program, 200));
         let Some(owner) = choice.owner.map(|id| &program.definitions[id.at()]) else {

@@ -18,7 +18,8 @@ use super::store::{Store, out_of_memory, wrong_type};
 use super::tally::{Columns, Tally};
 use super::value::{Channel, Value, mix};
 use super::weights::Weights;
-use crate::program::{Action, ChannelName, Choice, ChoiceId};
+use crate::program::{Action, ChannelName, Choice, ChoiceId, Counted, Program};
+use crate::syntax::tree::Direction;
 
 /// The most different processes at one time.
 const MAX_SPECIES: usize = 2_000_000;
@@ -53,6 +54,22 @@ pub struct Species {
     delay_rate: f64,
     offers: SmallVec<[Offer; INLINE]>,
     columns: Columns,
+}
+
+impl Species {
+    /// The first point of the plot that counts these processes, or else what they offer.
+    pub fn column(&self, program: &Program) -> Option<usize> {
+        let is_offered = |name, direction| {
+            let weight =
+                |it: &Offer| if direction == Direction::Output { it.output } else { it.input };
+            self.offers.iter().any(|offer| offer.name == name && weight(offer) > 0.0)
+        };
+        self.columns.first().map(|&column| column as usize).or_else(|| {
+            program.points.iter().position(|point| {
+                matches!(point.counted, Counted::Channel(name, direction) if is_offered(name, direction))
+            })
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -276,6 +293,14 @@ impl Population {
         species.columns.clear();
         species.delay_rate = 0.0;
         self.free_species.push(id);
+    }
+
+    /// The channel that a branch waits on, unless it is a delay.
+    pub fn channel_name(&self, firing: Firing) -> Option<ChannelName> {
+        match self.species[firing.species.at()].guards[firing.branch].0 {
+            Guard::Delay => None,
+            Guard::Output(id) | Guard::Input(id) => Some(self.channels[id.at()].channel.name),
+        }
     }
 
     /// The total rate of timed events.

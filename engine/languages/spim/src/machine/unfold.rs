@@ -90,7 +90,7 @@ impl Machine {
         work: &mut Work,
         printed: &mut String,
     ) -> Result<Unfolded, Diagnostic> {
-        if self.tasks.is_empty() && self.products.is_empty() && self.consumed.is_empty() {
+        if !self.is_unfolding() {
             return Ok(Unfolded::Completely);
         }
         self.run_tasks(program, work, printed)

@@ -6,13 +6,15 @@ use std::sync::Arc;
 use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
 use bindery_base::language::Run;
+use bindery_base::particles::{Firing, Particles};
 use bindery_base::random::Random;
 use bindery_base::run::{Column, Curve, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::sampler::Sampler;
+use bindery_base::scene::Scene;
 use bindery_network::jump::{Chain, Moment};
 use bindery_rules::limits::max_events_at_one_instant;
 use bindery_rules::{FileKind, Model, NamedFile, Notation, RuleId, RuleMeasure, RulePlot};
-use bindery_sim::DEADLOCK_FILE;
+use bindery_sim::{DEADLOCK_FILE, rule_event, species_scene};
 
 use super::effects::Round;
 use super::expansion::ClassedNetwork;
@@ -56,6 +58,8 @@ pub struct Simulation {
     /// The effects that have run out of matches, which is only reported once for each.
     pub exhausted: Vec<RuleId>,
     pub snapshot_files: BTreeSet<String>,
+    /// The reaction that began the latest stretch of events.
+    pub first_reaction: Option<usize>,
     plots: Vec<Folded>,
     rule_plots: Vec<RulePlot>,
     /// The applications since the time last moved, and their limit.
@@ -117,6 +121,7 @@ impl Simulation {
             self.count_instant_event(self.kinetics.rule_of(reaction), hint)?;
         }
         let (events, is_leap) = (self.chain.events(), self.chain.is_leaping());
+        self.first_reaction = self.chain.planned_transition();
         self.chain.take_step(&mut self.kinetics)?;
         self.stage = Stage::Concluding;
         work.spend(1 + self.kinetics.entries.len() as u64 / 2);
@@ -186,6 +191,9 @@ pub struct NetworkRun {
     simulation: Simulation,
     /// Handed over in the first slice.
     warnings: Vec<Diagnostic>,
+    particles: Particles,
+    /// The number of events before the one that the next scene is to describe.
+    watched_from: Option<u64>,
 }
 
 impl NetworkRun {
@@ -220,13 +228,21 @@ impl NetworkRun {
             follows_time,
             exhausted: Vec::new(),
             snapshot_files: BTreeSet::new(),
+            first_reaction: None,
             rule_plots,
             instant_events: (0, max_events_at_one_instant(0)),
         };
         simulation.try_interventions(|entry| entry.is_waiting() || entry.due_at.is_some());
         let sampler = Sampler::of_run(time, settings);
         let extra_rows = ExtraRows { at_start_past_limit: true, ..ExtraRows::default() };
-        Ok(Self { driver: Driver::new(sampler, settings.limit, extra_rows), simulation, warnings })
+        let driver = Driver::new(sampler, settings.limit, extra_rows);
+        Ok(Self {
+            driver,
+            simulation,
+            warnings,
+            particles: Particles::default(),
+            watched_from: None,
+        })
     }
 
     /// The files of snapshots and of `$PRINT` whose names are known at the start.
@@ -251,6 +267,27 @@ impl Run for NetworkRun {
         output.warnings.append(&mut self.warnings);
         self.simulation.kinetics.values.seconds = slice.clock_seconds;
         self.driver.advance(&mut self.simulation, slice, output)
+    }
+
+    fn advance_watched(&mut self, slice: Slice, output: &mut Output) -> Status {
+        self.watched_from = Some(self.simulation.events());
+        let work = if self.simulation.is_approximate { slice.work } else { 1 };
+        self.advance(Slice { work, ..slice }, output)
+    }
+
+    fn scene(&mut self) -> Option<Scene> {
+        let Simulation { kinetics, chain, first_reaction, is_approximate, .. } = &self.simulation;
+        let is_single = self.watched_from.take().is_some_and(|from| from + 1 == chain.events());
+        let (model, network) = (&kinetics.model, &kinetics.network);
+        let firing = first_reaction.filter(|_| is_single).map(|at| {
+            let (rule, reaction) = (kinetics.rule_of(at), &network.reactions[at]);
+            let event = rule_event(model, rule);
+            let (reactants, products) = (reaction.reactants.clone(), reaction.products.clone());
+            Firing { event, reactants, products }
+        });
+        let (particles, amounts) = (&mut self.particles, chain.present().amounts);
+        (!is_approximate)
+            .then(|| species_scene(particles, model, &network.species, amounts, firing))
     }
 
     fn progress(&self) -> Progress {

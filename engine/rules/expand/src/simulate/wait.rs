@@ -145,6 +145,7 @@ impl Simulation {
             return Ok(false);
         }
         let started = self.chain.present().time;
+        self.first_reaction = self.chain.planned_transition();
         let result = self.chain.run(&mut self.kinetics, until, last_event, work);
         let time = self.chain.present().time;
         let has_moved = time > started || self.chain.events() > before;

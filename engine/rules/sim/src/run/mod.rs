@@ -19,12 +19,14 @@ use bindery_base::diagnostic::Diagnostic;
 use bindery_base::driver::{Driver, ExtraRows, Goal, Halt, Simulator, Work};
 use bindery_base::run::{Column, Limit, Output, Progress, RunSettings, Slice, Status};
 use bindery_base::sampler::Sampler;
+use bindery_base::scene::Scene;
 use bindery_base::thinning::Step;
 use bindery_rules::{EffectKind, Formula, Model, RuleId, RuleMeasure, RulePlot};
 use rustc_hash::FxHashSet;
 
 use crate::observer::Observer;
 use crate::program::Program;
+use crate::scene::Watcher;
 use crate::snapshot::Snapshot;
 use crate::state::{Failure, Folded, State};
 use deadlock::Deadlock;
@@ -93,6 +95,7 @@ pub struct Simulation {
     snapshot_files: FxHashSet<String>,
     observer: Option<Box<dyn Observer>>,
     is_observed: bool,
+    watcher: Box<Watcher>,
 }
 
 impl Simulation {
@@ -137,6 +140,7 @@ impl Simulation {
             snapshot_files: FxHashSet::default(),
             observer: None,
             is_observed: false,
+            watcher: Box::default(),
         };
         simulation.connect();
         simulation.plan_loading(settings)?;
@@ -236,6 +240,31 @@ impl Simulation {
         let status = driver.advance(&mut stepper, slice, output);
         self.driver = driver;
         status
+    }
+
+    /// Builds some of the initial mixture, or else takes the least step that there is. If that is an
+    /// event, the next [`Self::scene`] describes it.
+    pub fn advance_watched(&mut self, slice: Slice, output: &mut Output) -> Status {
+        self.expect_event();
+        let least = Slice { work: 1, ..slice };
+        for _ in 1..slice.work {
+            match self.advance(least, output) {
+                Status::Loading(_) => {}
+                status => return status,
+            }
+        }
+        self.advance(least, output)
+    }
+
+    /// Lets the next [`Self::scene`] describe the event of a slice whose work is 1.
+    pub fn expect_event(&mut self) {
+        self.watcher.expect_event(&self.state);
+    }
+
+    /// A sample of the mixture.
+    pub fn scene(&mut self) -> Scene {
+        let is_provisional = self.is_provisional();
+        self.watcher.scene(&self.state, is_provisional)
     }
 
     fn update_is_observed(&mut self) {

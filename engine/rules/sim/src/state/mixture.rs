@@ -135,6 +135,11 @@ impl Mixture {
         words.iter().map(|&word| AgentId(word)).filter(|&partner| partner != AgentId::NONE)
     }
 
+    /// The number of records of a type that no agent has.
+    pub fn vacancies(&self, kind: AgentType) -> usize {
+        self.vacant[kind.at()].len()
+    }
+
     /// One more than the greatest identifier.
     pub fn extent(&self) -> usize {
         self.words.len()

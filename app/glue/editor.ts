@@ -16,6 +16,7 @@ import {
   type ViewUpdate,
 } from "@codemirror/view";
 import { type LanguageService, type Mark, languageHelp, toDiagnostic } from "./editor-help";
+import { light, litLines } from "./editor-light";
 
 /** See `EditorHost` in `app/src/ui/editor.rs`. Offsets are in units of UTF-16. */
 export interface Host extends LanguageService {
@@ -85,6 +86,10 @@ export class Editor {
     this.codeMirror.focus();
   }
 
+  light(ends: Uint32Array, mayScroll: boolean): void {
+    light(this.codeMirror, ends, mayScroll);
+  }
+
   private onUpdate(update: ViewUpdate): void {
     if (update.docChanged && !update.transactions.some((each) => each.annotation(fromHost))) {
       clearTimeout(this.sendTimer);
@@ -99,6 +104,7 @@ export class Editor {
     return [
       lineNumbers(),
       lintGutter(),
+      litLines,
       history(),
       drawSelection(),
       highlightActiveLine(),

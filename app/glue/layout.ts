@@ -69,6 +69,22 @@ function moveSplitter(splitter: HTMLElement, percent: number): void {
   splitter.setAttribute("aria-valuenow", share.toFixed(0));
 }
 
+/**
+ * Gives more of the height to the pane that holds an element, unless its splitter has been moved.
+ * Returns a function that takes that back.
+ */
+export function enlargePane(content: Element): () => void {
+  const splitter = content.closest(".pane")?.nextElementSibling;
+  const move = (from: number, to: number): boolean => {
+    const isThere =
+      splitter instanceof HTMLElement && splitter.getAttribute("aria-valuenow") === String(from);
+    if (isThere) moveSplitter(splitter, to);
+    return isThere;
+  };
+  const hasMoved = move(50, 70);
+  return () => hasMoved && move(70, 50);
+}
+
 function dragSplitter(event: PointerEvent): void {
   const splitter = closest(event, ".splitter");
   const box = splitter?.parentElement?.getBoundingClientRect();

@@ -25,6 +25,7 @@ export {
 export { copyText, handout, linkTo, saveSingleFile, takeLink } from "./share";
 export { askForPersistence, ProjectStore } from "./store";
 export { watchPinch } from "./touch";
+export { MoleculePicture } from "./watch";
 export { EngineWorker } from "./worker";
 
 declare const wasm_bindgen: (options: { module_or_path: BufferSource }) => Promise<unknown>;

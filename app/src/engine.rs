@@ -10,7 +10,7 @@ use bindery_app_model::error;
 use bindery_app_model::project::Sources;
 use futures::FutureExt;
 use futures::future::LocalBoxFuture;
-use js_sys::{Float64Array, Promise};
+use js_sys::{Float64Array, Promise, Reflect};
 use leptos::prelude::*;
 use serde::Deserialize;
 use wasm_bindgen::{JsCast, JsValue};
@@ -57,11 +57,29 @@ impl Engine {
 
     /// Like [`Engine::call`], for a request.
     pub fn ask(self, request: Request) -> LocalBoxFuture<'static, Outcome<Reply>> {
+        self.reply_to(Call::Request(request))
+    }
+
+    /// Like [`Engine::call`], for any call that is answered with a reply.
+    pub fn reply_to(self, call: Call) -> LocalBoxFuture<'static, Outcome<Reply>> {
         let reply = |answer| match answer? {
             Answer::Reply(reply) => Ok(reply),
             _ => Err(unexpected()),
         };
-        self.call(Call::Request(request)).map(reply).boxed_local()
+        self.call(call).map(reply).boxed_local()
+    }
+
+    /// Asks at once for the run's scene, which is undefined if it has none. It stays as JavaScript
+    /// has it, since that is where it is drawn.
+    pub fn scene(self) -> LocalBoxFuture<'static, Outcome<JsValue>> {
+        let promise = self.with_connection(|it| it.worker.ask(glue::to_js(&Call::Scene)));
+        async move {
+            let (answer, _) = glue::pair(JsFuture::from(promise).await.map_err(lost)?);
+            let key = JsValue::from("Scene");
+            let is_scene = key.js_in(&answer);
+            Reflect::get(&answer, &key).ok().filter(|_| is_scene).ok_or_else(unexpected)
+        }
+        .boxed_local()
     }
 
     /// Starts a run in place of any other, and returns its columns and how to draw each.

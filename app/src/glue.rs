@@ -88,6 +88,19 @@ extern "C" {
     pub fn set_marks(this: &Editor, marks: JsValue);
     #[wasm_bindgen(method)]
     pub fn reveal(this: &Editor, offset: u32);
+    #[wasm_bindgen(method)]
+    pub fn light(this: &Editor, ends: &[u32], may_scroll: bool);
+
+    #[derive(Clone)]
+    pub type MoleculePicture;
+    #[wasm_bindgen(constructor)]
+    pub fn new(parent: &Element, host: JsValue) -> MoleculePicture;
+    #[wasm_bindgen(method)]
+    pub fn show(this: &MoleculePicture, scene: &JsValue, run: u32, interval: f64);
+    #[wasm_bindgen(method, js_name = setRunning)]
+    pub fn set_running(this: &MoleculePicture, is_running: bool);
+    #[wasm_bindgen(method)]
+    pub fn close(this: &MoleculePicture);
 
     pub type ZoomablePicture;
     #[wasm_bindgen(constructor)]

@@ -18,6 +18,7 @@ pub mod readout;
 pub mod search;
 pub mod settings;
 pub mod slider;
+pub mod speed;
 pub mod table;
 pub mod written;
 

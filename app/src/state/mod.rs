@@ -14,6 +14,7 @@ pub mod projects;
 pub mod rerun;
 pub mod runner;
 pub mod screen;
+mod still_scene;
 pub mod workspace;
 
 use leptos::prelude::Get;
@@ -67,6 +68,7 @@ impl App {
             fitting: Fitting::start(workspace, data, experiments.pool.len()),
         });
         app.watch_speed();
+        app.keep_scene();
         app.open_first();
         app
     }

@@ -24,6 +24,7 @@ mod run_bar;
 mod status;
 mod storage;
 mod view_panel;
+mod watch;
 mod widgets;
 
 use leptos::ev;

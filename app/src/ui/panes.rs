@@ -5,6 +5,7 @@ use bindery::view::{Pane, SUBJECT, WHY};
 use leptos::prelude::*;
 
 use super::view_panel::{PanelStore, view_panel};
+use super::watch::watch;
 use super::widgets::{EXPAND, QUESTION, Reader, each, empty, icon_button, when};
 use super::{console, experiments, files, fit, parameters, plot, present, problems};
 use crate::state::App;
@@ -28,7 +29,7 @@ pub fn results(app: &'static App, choices: plot::Choices) -> AnyView {
     let store = PanelStore::new(app);
     let tabs = move || {
         [
-            vec![built_in_tab("Plot")],
+            vec![built_in_tab("Plot"), built_in_tab("Watch")],
             model_tabs(app, Pane::Results),
             vec![built_in_tab("Experiments"), built_in_tab("Fit"), built_in_tab("Files")],
         ]
@@ -38,7 +39,7 @@ pub fn results(app: &'static App, choices: plot::Choices) -> AnyView {
         move |id: &str| if id == "/Files" { app.runner.files.read().files.len() } else { 0 };
     let chosen = chosen_tab(app);
     app.runner.on_request(move || {
-        if app.screen.is_phone.get_untracked() {
+        if app.screen.is_phone.get_untracked() && chosen.get_untracked() != "/Watch" {
             chosen.set("/Plot".to_owned());
         }
     });
@@ -63,6 +64,7 @@ pub fn results(app: &'static App, choices: plot::Choices) -> AnyView {
             let sliders = when(move || app.screen.is_phone.get(), move || present::sliders(app));
             (plot::plot(app, choices, why), fit::misfit(app, show_data), sliders).into_any()
         }
+        "/Watch" => watch(app),
         "/Fit" => fit::fit(app, part),
         "/Experiments" => experiments::experiments(app),
         "/Files" => files::files(app),

@@ -72,7 +72,8 @@ fn details(runner: &Runner) -> String {
     if !is_deterministic {
         let noun = if progress.events == 1 { "event" } else { "events" };
         details += &format!(" · {} {noun}", grouped(progress.events));
-        if seconds > 0.0 && progress.events > 1 {
+        // A watched run has a speed of its own.
+        if seconds > 0.0 && progress.events > 1 && !runner.pace.is_watched() {
             let rate = significant(progress.events as f64 / seconds, 3).parse().unwrap_or(0.0);
             details += &format!(" · {} events/s", grouped(rate as u64));
         }

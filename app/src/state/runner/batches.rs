@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use bindery::diagnostic::{Diagnostic, Severity};
-use bindery::protocol::{Batch, Request};
+use bindery::protocol::{Batch, Call, Request};
 use bindery::run::{ActionTable, Limit, Status};
 use bindery_app_model::table::Table;
 use bindery_app_model::written::WrittenFiles;
@@ -12,13 +12,19 @@ use futures::FutureExt;
 use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use wasm_bindgen::JsValue;
 
 use super::{Goal, Origin, Phase, RunKind, RunRequest, Runner};
 use crate::engine;
 use crate::failure::{Failure, Outcome, error_text};
+use crate::tasks::sleep;
 
 /// When the log grows too long, its start is dropped and this much of its end is kept.
 const LOG_BYTES: usize = 100_000;
+
+/// A batch, with the tables that the model's actions have filled meanwhile, and with the scene after
+/// it if the run is watched.
+type Received = (Batch, Vec<ActionTable>, Option<JsValue>);
 
 impl Runner {
     pub(super) fn launch(&'static self, goal: Goal, request: RunRequest) {
@@ -74,10 +80,8 @@ impl Runner {
             }
             self.check_current(run_id)?;
         }
-        let request =
-            if self.goal.get_value() == Goal::End { Request::Advance } else { Request::Step };
         let follows_actions = settings.follows_actions();
-        let (first, tables) = self.ask_for_batch(request, follows_actions).await?;
+        let first = self.ask_for_batch(self.first_call(), follows_actions).await?;
         self.check_current(run_id)?;
 
         let seed = settings.seed;
@@ -92,28 +96,33 @@ impl Runner {
         })));
         self.table.set(Some(Table::new(started.columns, curves, settings)));
         self.clear_output();
-        self.add_results(tables);
-        let status = self.apply_batch(first);
+        self.pace.begin();
+        if first.2.is_none() {
+            self.pace.clear();
+        }
+        let status = self.take_in(first);
         self.receive_batches(run_id, status).await
     }
 
-    /// Asks for a batch, and for the tables that the model's actions fill meanwhile.
     fn ask_for_batch(
         &self,
-        request: Request,
+        call: Call,
         follows_actions: bool,
-    ) -> LocalBoxFuture<'static, Outcome<(Batch, Vec<ActionTable>)>> {
-        let batch = self.engine.ask(request);
+    ) -> LocalBoxFuture<'static, Outcome<Received>> {
+        let is_watched = matches!(call, Call::Watch(_));
+        let batch = self.engine.reply_to(call);
         let tables = follows_actions.then(|| self.engine.take_tables());
+        let scene = is_watched.then(|| self.engine.scene());
         async move {
             let batch = engine::batch(batch.await)?;
-            Ok((batch, if let Some(tables) = tables { tables.await? } else { Vec::new() }))
+            let tables = if let Some(tables) = tables { tables.await? } else { Vec::new() };
+            Ok((batch, tables, if let Some(scene) = scene { Some(scene.await?) } else { None }))
         }
         .boxed_local()
     }
 
-    /// Receives batches until the run stops. Two requests are kept pending, so the worker never
-    /// waits for the page.
+    /// Receives batches until the run stops. At full speed two requests are kept pending, so the
+    /// worker never waits for the page.
     pub(super) async fn receive_batches(&self, run_id: u64, mut status: Status) -> Outcome<Status> {
         let (mut pending, follows_actions) = (VecDeque::new(), untrack(|| self.follows_actions()));
         loop {
@@ -121,22 +130,35 @@ impl Runner {
                 Status::Loading(_) | Status::Running => self.goal.get_value(),
                 _ => Goal::Pause,
             };
-            while goal == Goal::End && pending.len() < 2 {
-                pending.push_back(self.ask_for_batch(Request::Advance, follows_actions));
+            while let Some(call) = self.next_call(goal, &status, pending.len()) {
+                pending.push_back(self.ask_for_batch(call, follows_actions));
             }
-            if goal == Goal::NextEvent && pending.is_empty() {
-                pending.push_back(self.ask_for_batch(Request::Step, follows_actions));
+            match pending.pop_front() {
+                Some(answer) => {
+                    let received = answer.await?;
+                    self.check_current(run_id)?;
+                    status = self.take_in(received);
+                }
+                None if goal == Goal::Pause => return Ok(status),
+                None => {
+                    sleep(10.0).await;
+                    self.check_current(run_id)?;
+                }
             }
-            let Some(answer) = pending.pop_front() else { return Ok(status) };
-            let (batch, tables) = answer.await?;
-            self.check_current(run_id)?;
-            self.add_results(tables);
-            status = self.apply_batch(batch);
-            self.phase.set(match status {
-                Status::Loading(fraction) => Phase::Loading(fraction),
-                _ => Phase::Running,
-            });
         }
+    }
+
+    fn take_in(&self, (batch, tables, scene): Received) -> Status {
+        if let Some(scene) = scene.filter(|_| !matches!(batch.status, Status::Loading(_))) {
+            self.pace.show(scene, self.event_interval());
+        }
+        self.add_results(tables);
+        let status = self.apply_batch(batch);
+        self.phase.set(match status {
+            Status::Loading(fraction) => Phase::Loading(fraction),
+            _ => Phase::Running,
+        });
+        status
     }
 
     /// Cancels a task if another run has started since, or the run was reset.

@@ -2,6 +2,7 @@
 
 mod actions;
 mod batches;
+mod pace;
 
 use std::sync::Arc;
 
@@ -17,6 +18,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use self::actions::ActionResults;
+use self::pace::Pace;
 use super::leak;
 use super::rerun::Repeat;
 use super::workspace::Workspace;
@@ -84,6 +86,7 @@ pub struct Runner {
     pub origin: RwSignal<Option<Arc<Origin>>>,
     pub table: RwSignal<Option<Table>>,
     pub results: ActionResults,
+    pub pace: Pace,
     /// How far the run has got, and the seconds spent simulating.
     pub progress: RwSignal<(Progress, f64)>,
     pub log: RwSignal<String>,
@@ -119,6 +122,7 @@ impl Runner {
             origin: RwSignal::default(),
             table: RwSignal::default(),
             results: ActionResults::default(),
+            pace: Pace::default(),
             progress: RwSignal::default(),
             log: RwSignal::default(),
             files: RwSignal::default(),
@@ -137,6 +141,8 @@ impl Runner {
             runner.reset();
             runner.pause_condition.set(String::new());
             runner.results.chosen.set_value(None);
+            runner.pace.speed.set(Default::default());
+            runner.pace.clear();
         });
         let is_first = StoredValue::new(true);
         spawn_on_change(
@@ -190,6 +196,7 @@ impl Runner {
         self.phase.set(Phase::Ready);
         self.origin.set(None);
         self.table.set(None);
+        self.pace.speed.write().restart();
         self.clear_output();
         self.stopped.notify();
     }
@@ -300,6 +307,7 @@ impl Runner {
                 self.show_outcome(run_id, self.receive_batches(run_id, Status::Running).await)
             });
         } else {
+            self.pace.speed.write().restart();
             self.launch(goal, self.request_for_project(None));
         }
     }

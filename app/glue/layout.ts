@@ -74,7 +74,7 @@ function moveSplitter(splitter: HTMLElement, percent: number): void {
  * Returns a function that takes that back.
  */
 export function enlargePane(content: Element): () => void {
-  const splitter = content.closest(".pane")?.nextElementSibling;
+  const splitter = content.closest(".split")?.querySelector(":scope > .splitter");
   const move = (from: number, to: number): boolean => {
     const isThere =
       splitter instanceof HTMLElement && splitter.getAttribute("aria-valuenow") === String(from);

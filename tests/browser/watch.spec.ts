@@ -65,7 +65,7 @@ test("a slider runs again at the same speed, and Reset brings back the start", a
   await ide.tab("Parameters");
   await ide.field("Value of init(A)").fill("5000");
   await ide.field("Value of init(A)").press("Enter");
-  await expect(panel).toContainText("About 1 in 16 agents is shown.");
+  await expect(panel).toContainText("Showing 1 in 16 agents.");
   await expect(ide.status).toHaveText(/^Running.* [2-9] events/);
   await ide.button("Reset").click();
   await expect(panel.getByRole("listitem")).toHaveText("A 5,000");
@@ -78,15 +78,16 @@ test("a slider runs again at the same speed, and Reset brings back the start", a
 
 test("each language has something to watch", async ({ ide }) => {
   const paths = [
-    "examples/bngl/01-clusters.bngl",
-    "examples/lbs/01-gene-expression.lbs",
-    "examples/spim/01-enzyme.spi",
-    "examples/estg/01-niche.estg",
-    "templates/sbml/model.xml",
+    "static/examples/bngl/01-clusters.bngl",
+    "static/examples/lbs/01-gene-expression.lbs",
+    "static/examples/spim/01-enzyme.spi",
+    "static/examples/estg/01-niche.estg",
+    "tests/reference/sbml/bursts.xml",
   ];
   for (const path of paths) {
-    await ide.open([join(ROOT, "static", path)]);
+    await ide.open([join(ROOT, path)]);
     await expect(ide.find("tab", "Plot")).toHaveAttribute("aria-selected", "true");
+    if (path.endsWith(".xml")) await ide.option("Method", "stochastic");
     await ide.tab("Watch");
     await ide.button("Step").click();
     await expect(ide.status, path).toHaveText(/^Paused.* 1 event/);

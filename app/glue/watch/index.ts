@@ -162,7 +162,7 @@ export class MoleculePicture {
     if (!scene) return;
     const approach = isStill ? 0 : Math.min(0.6, (0.5 * interval) / 1000);
     this.world.show(scene, interval >= ACTED_OUT ? approach : undefined);
-    if (isStill) this.world.settle();
+    if (isStill) this.world.settle(15);
     this.caption = interval >= CAPTIONED && scene.event ? arrows(scene.event.name) : "";
   }
 

@@ -2,7 +2,7 @@
 
 import type { Kind, Scene } from "./scene";
 
-const MAX_KINDS = 12;
+const MAX_KINDS = 10;
 const MAX_STATES = 6;
 const NOUNS = { Agents: "agents", Particles: "molecules", Cells: "cells" };
 const NOTE = "Positions are only illustration: the model is well mixed.";
@@ -53,8 +53,7 @@ export class Key {
     this.list.hidden = entries.length === 0;
     // The picture would jump if the list lost a line and gained it again.
     this.list.style.minHeight = `${this.list.offsetHeight}px`;
-    const sample =
-      scene && `About 1 in ${numbers.format(scene.scale)} ${NOUNS[scene.form]} is shown.`;
+    const sample = scene && `Showing 1 in ${numbers.format(scene.scale)} ${NOUNS[scene.form]}.`;
     this.note.textContent = scene && scene.scale > 1 ? `${sample} ${NOTE}` : NOTE;
   }
 }

@@ -34,6 +34,7 @@ export function relax(molecules: Molecule[], bonds: Bond[], space: Space): void 
     tighten(ends[0], ends[1], BOND_LENGTH * space.radius);
   }
   if (space.hasCells) gather(molecules, space);
+  else spread(molecules, space);
   separate(molecules, space);
   for (const { ends } of bonds) tighten(ends[0], ends[1], BOND_LENGTH * space.radius);
   const margin = Math.min(1.3 * space.radius + 2, space.width / 2, space.height / 2);
@@ -83,9 +84,31 @@ function gather(cells: Molecule[], { width, height, radius }: Space): void {
   }
 }
 
-/** Pushes apart those that overlap. A grid keeps the cost in proportion to their number. */
+/** Moves molecules out of crowded parts of the space, so that a large complex does not jam a corner. */
+function spread(molecules: Molecule[], { width, height, radius }: Space): void {
+  const [columns, rows] = [width, height].map((side) => Math.ceil(side / (9 * radius)));
+  const counts = new Int32Array(columns * rows);
+  const square = (x: number, y: number): number => {
+    const column = Math.min(Math.max(Math.floor((x / width) * columns), 0), columns - 1);
+    return Math.min(Math.max(Math.floor((y / height) * rows), 0), rows - 1) * columns + column;
+  };
+  for (const { x, y } of molecules) counts[square(x, y)]++;
+  const [across, down] = [width / columns, height / rows];
+  for (const each of molecules) {
+    const { x, y } = each;
+    const gain = (each.body.bonds.length > 0 ? 0.006 : 0.002) * radius;
+    each.x += gain * (counts[square(x - across, y)] - counts[square(x + across, y)]);
+    each.y += gain * (counts[square(x, y - down)] - counts[square(x, y + down)]);
+  }
+}
+
+/**
+ * Pushes apart those that overlap, and gently those that are merely close, so that complexes unfold.
+ * A grid keeps the cost in proportion to their number.
+ */
 function separate(molecules: Molecule[], { width, height, radius, hasCells }: Space): void {
-  const [reach, firmness] = hasCells ? [2.1 * radius, 0.07] : [2.45 * radius, 0.2];
+  const [contact, firmness] = hasCells ? [2.1 * radius, 0.07] : [2.45 * radius, 0.2];
+  const reach = hasCells ? contact : 3.8 * radius;
   const [columns, rows] = [width, height].map((side) => Math.ceil(side / reach) + 2);
   const latest = new Int32Array(columns * rows).fill(-1);
   const earlier = new Int32Array(molecules.length);
@@ -100,7 +123,8 @@ function separate(molecules: Molecule[], { width, height, radius, hasCells }: Sp
         const dy = other.y - one.y || Math.random() - 0.5;
         const squared = dx * dx + dy * dy;
         if (squared >= reach * reach) continue;
-        const push = firmness * (reach / Math.sqrt(squared) - 1);
+        const apart = Math.sqrt(squared);
+        const push = (firmness * Math.max(contact - apart, 0) + 0.008 * (reach - apart)) / apart;
         one.x -= push * dx;
         one.y -= push * dy;
         other.x += push * dx;

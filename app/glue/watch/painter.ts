@@ -39,7 +39,7 @@ export class Painter {
     }
     context.setTransform(density, 0, 0, density, 0, 0);
     context.clearRect(0, 0, world.width + 1, world.height + 1);
-    this.sprites.setRadius(world.radius * density);
+    this.sprites.setRadius(world.radius);
     const molecules = [...world.leaving, ...world.molecules.values()];
     this.paintHalos(context, molecules);
     this.paintBonds(context);
@@ -85,12 +85,13 @@ export class Painter {
     context.strokeStyle = this.colour("muted");
     context.beginPath();
     for (const { ends } of bonds) {
+      if (Math.min(ends[0].presence, ends[1].presence) < 0.5) continue;
       context.moveTo(ends[0].x, ends[0].y);
       context.lineTo(ends[1].x, ends[1].y);
     }
     for (const each of molecules.values()) {
       for (const [site] of each.body.bonds) {
-        if (each.partners[site]) continue;
+        if (each.partners[site] || each.presence < 0.5) continue;
         const angle = each.siteAngle(site);
         context.moveTo(each.x, each.y);
         context.lineTo(
@@ -124,7 +125,7 @@ export class Painter {
     return this.world.radius * (0.4 + 0.6 * presence);
   }
 
-  /** A bound site faces its partner. The state of an agent's only site fills its middle. */
+  /** A lit site that is bound faces its partner. The state of an agent's only site fills its middle. */
   private paintSites(context: CanvasRenderingContext2D, molecule: Molecule): void {
     const { kind, body, x, y } = molecule;
     const radius = this.size(molecule);
@@ -145,8 +146,8 @@ export class Painter {
       if (state !== undefined) {
         const size = kind.sites.length > MAX_SITES ? 0.3 : 0.44;
         stamp(context, this.sprites.light(state, size), place, REACH.light * size * radius);
-      } else if (!site.is_counter && kind.sites.length <= MAX_SITES && radius > 5) {
-        stamp(context, this.sprites.site(kind.colour, isBound), place, REACH.site * 0.25 * radius);
+      } else if (!isBound && !site.is_counter && kind.sites.length <= MAX_SITES && radius > 5) {
+        stamp(context, this.sprites.site(kind.colour), place, REACH.site * 0.25 * radius);
       }
     });
   }
@@ -156,7 +157,9 @@ export class Painter {
     const { world } = this;
     const size = parseFloat(this.style.fontSize);
     const room = Math.max(8, Math.min(44, Math.floor((1.5 * world.width) / size)));
-    const text = name.length > room ? `${name.slice(0, room - 1)}…` : name;
+    // A long reaction is known by the name before its colon.
+    const short = name.length > room ? name.split(": ")[0] : name;
+    const text = short.length > room ? `${short.slice(0, room - 1)}…` : short;
     context.font = `600 ${size}px ${this.style.fontFamily}`;
     const [width, height] = [context.measureText(text).width + 1.2 * size, 1.7 * size];
     const left = Math.max(2, Math.min(at.x - width / 2, world.width - width - 2));

@@ -11,6 +11,9 @@ const LIGHTS = ["#ffd21f", "#ff4d9d", "#3df0e0", "#b6f23d", "#c9a2ff", "#ff8a3d"
 
 const MAX_SPRITES = 1500;
 
+/** Sprites have this many pixels for each of the page's, so they stay sharp as they move. */
+const DENSITY = 2;
+
 type Context = CanvasRenderingContext2D;
 
 /** A mixture of a colour with this share of white, or of black if the share is negative. */
@@ -32,7 +35,7 @@ function disc(context: Context, radius: number, x = 0, y = 0): void {
 /** Writes a few letters on a disc of this colour, unless they would be too small to read. */
 function letter(context: Context, text: string, radius: number, colour: string): void {
   const size = radius * ([1.15, 0.92, 0.72][text.length - 1] ?? 0.58);
-  if (size < 6 * Math.min(devicePixelRatio, 2)) return;
+  if (size < 5.5 * DENSITY) return;
   const [red, green, blue] = channels(colour);
   context.fillStyle = 0.3 * red + 0.59 * green + 0.11 * blue > 160 ? "#1c2530" : "#ffffff";
   context.font = `600 ${size}px system-ui, sans-serif`;
@@ -51,7 +54,7 @@ export class Sprites {
   readonly lights = new Map<string, string>();
   private readonly resting = new WeakMap<Site, number>();
   private readonly painted = new Map<string, HTMLCanvasElement>();
-  /** The radius of a body in the sprites, in the screen's own pixels. */
+  /** The radius of a body in the sprites, in the page's pixels. */
   private radius = 0;
 
   /** Paints the sprites again if the molecules have become much larger or smaller. */
@@ -114,10 +117,10 @@ export class Sprites {
     });
   }
 
-  /** A site that is not lit. A free one is hollow. */
-  site(colour: string, isBound: boolean): HTMLCanvasElement {
-    return this.get(`site${colour}${isBound}`, REACH.site, 0.3, (context, radius) => {
-      context.fillStyle = shade(colour, isBound ? -0.45 : 0.85);
+  /** A site that is free and not lit. */
+  site(colour: string): HTMLCanvasElement {
+    return this.get(`site${colour}`, REACH.site, 0.3, (context, radius) => {
+      context.fillStyle = shade(colour, 0.85);
       [context.strokeStyle, context.lineWidth] = [shade(colour, -0.3), 0.28 * radius];
       disc(context, radius);
       context.fill();
@@ -153,7 +156,7 @@ export class Sprites {
     let canvas = this.painted.get(key);
     if (canvas) return canvas;
     canvas = document.createElement("canvas");
-    canvas.width = canvas.height = Math.ceil(2 * reach * size * this.radius);
+    canvas.width = canvas.height = Math.ceil(2 * reach * size * this.radius * DENSITY);
     const context = canvas.getContext("2d");
     context?.translate(canvas.width / 2, canvas.height / 2);
     if (context) paint(context, canvas.width / 2 / reach);

@@ -16,8 +16,9 @@ import {
 import { drift, relax, type Space } from "./motion";
 import type { Body, Kind, RunEvent, Scene } from "./scene";
 
-/** The agents of an event that are not in the sample stay for this many scenes. */
+/** The agents of a small event stay for this many scenes, even if they are not in the sample. */
 const STAY = 5;
+const MAX_STAYING = 8;
 
 /** With more changes than this in one scene, none of them flashes. */
 const MAX_FLASHES = 12;
@@ -44,7 +45,7 @@ export class World implements Space {
   actors: Molecule[] = [];
   private meeting: Meeting | undefined;
   private kinds = new Map<number, Kind>();
-  /** The most bodies that a scene of this run has had, which decides their size. */
+  /** The most room, in bodies, that a scene of this run has needed. It decides their size. */
   private peak = 0;
 
   resize(width: number, height: number): void {
@@ -111,7 +112,7 @@ export class World implements Space {
   }
 
   private wantedRadius(): number {
-    const [cover, fewest] = this.hasCells ? [0.4, 60] : [0.2, 45];
+    const [cover, fewest] = this.hasCells ? [0.4, 60] : [0.22, 45];
     const area = (cover * this.width * this.height) / Math.max(this.peak, fewest);
     return Math.max(2, Math.sqrt(area / Math.PI));
   }
@@ -195,7 +196,9 @@ export class World implements Space {
   private apply(scene: Scene, event: RunEvent | undefined): void {
     const isFirst = this.molecules.size === 0 && !event;
     this.meeting = undefined;
-    this.peak = Math.max(this.peak, scene.bodies.length);
+    // An agent with several bonds needs more room, or its complex could not unfold.
+    const room = scene.bodies.reduce((sum, it) => sum + (it.bonds.length > 1 ? 1.7 : 1), 0);
+    this.peak = Math.max(this.peak, room);
     if (isFirst) this.radius = this.wantedRadius();
     const place = event && this.actors.length ? centre(this.actors) : undefined;
     const wanted = new Map([...(event?.after ?? []), ...scene.bodies].map((it) => [it.id, it]));
@@ -224,7 +227,8 @@ export class World implements Space {
     this.bonds = connect(this.molecules);
     this.arrange();
     this.actors = this.find(event?.actors ?? []);
-    for (const each of this.find(event?.after.map(({ id }) => id) ?? [])) each.stay = STAY;
+    const after = this.find(event?.after.map(({ id }) => id) ?? []);
+    for (const each of after) each.stay = after.length <= MAX_STAYING ? STAY : 0;
     for (const each of this.find(scene.bodies.map(({ id }) => id))) {
       [each.stay, each.kind] = [0, this.kinds.get(each.body.kind) ?? each.kind];
     }

@@ -40,11 +40,11 @@ impl Sample {
             self.doublings += 1;
         }
         let (scale, mixture, layout) = (self.scale(), &state.graph.mixture, &state.program.layout);
-        self.marked.retain(|(_, number)| number % scale == 0);
+        self.marked.retain(|(_, number)| number.is_multiple_of(scale));
         self.records.resize(layout.agents.len(), 0);
         while let Some(agent) = mixture.record_after(self.last.unwrap_or(AgentId::NONE), layout) {
             let number = &mut self.records[mixture.kind(agent).at()];
-            self.marked.extend((*number % scale == 0).then_some((agent, *number)));
+            self.marked.extend(number.is_multiple_of(scale).then_some((agent, *number)));
             *number += 1;
             self.last = Some(agent);
         }

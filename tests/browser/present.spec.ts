@@ -126,6 +126,28 @@ test("a link to Present of version 1 opens, and a damaged one says so", async ({
   await expect(stranger.editor).toBeVisible();
 });
 
+test("a link opens on Watch, with a run that is slow enough to follow", async ({
+  ide,
+  stranger,
+}) => {
+  await ide.tab("Watch");
+  await expect(ide.find("img", "Molecules")).toBeVisible();
+  await ide.button("Present").click();
+  await expect(ide.button("Watch")).toHaveAttribute("aria-pressed", "true");
+  await ide.button("Set up").click();
+  await stranger.page.goto(await ide.field("Link to Present").inputValue());
+  await ide.page.goto("about:blank");
+  await expect(stranger.find("img", "Molecules")).toBeVisible();
+  await expect(stranger.page.getByText("Last event")).toBeVisible();
+  await stranger.button("Pause").click();
+  await expect(stranger.page.locator("[data-state=Paused]")).toBeAttached();
+  await audit(stranger, "Watch in Present");
+  await stranger.button("Watch").click();
+  await expect(stranger.find("img", "Molecules")).toBeHidden();
+  await stranger.button("Run").click();
+  await finishedCurve(stranger.page);
+});
+
 test("Present says why a model cannot run", async ({ ide }) => {
   await ide.append("%obs: 'Z' |Z()|");
   await ide.button("Present").click();

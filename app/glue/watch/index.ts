@@ -63,6 +63,7 @@ export class MoleculePicture {
     this.canvas.setAttribute("role", "img");
     this.canvas.setAttribute("aria-label", "Molecules");
     this.canvas.onpointermove = ({ offsetX, offsetY }) => this.describeAt(offsetX, offsetY);
+    this.canvas.onpointerdown = this.canvas.onpointermove;
     this.eventName.type = "button";
     this.eventName.onclick = () => this.event?.spans[0] && host.goTo(this.event.spans[0]);
     parent.append(this.eventLine, stage, this.key.list, this.key.note);

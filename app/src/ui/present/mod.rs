@@ -1,4 +1,4 @@
-//! Present: only a title, the plot and a few sliders, large enough for a lecture hall.
+//! Present: only a title, the plot or Watch, and a few sliders, large enough for a lecture hall.
 
 mod setup;
 
@@ -8,7 +8,10 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 pub use self::setup::links;
-use super::widgets::{self, FIT, PLAY, dialog, each, icon, icon_button, text, watch_size, when};
+use super::watch::watch;
+use super::widgets::{
+    self, FIT, PLAY, dialog, each, icon, icon_button, text, toggle, watch_size, when,
+};
 use super::{parameters, plot};
 use crate::glue;
 use crate::state::App;
@@ -21,6 +24,9 @@ const STAGE_SIZE: [f64; 2] = [620.0, 280.0];
 /// The button of the toolbar.
 pub fn button(app: &'static App) -> AnyView {
     let enter = move |_| {
+        if app.runner.pace.is_watched() {
+            set_watch(app, true);
+        }
         app.screen.is_presenting.set(true);
         glue::focus_soon(".present .primary");
     };
@@ -32,9 +38,14 @@ pub fn button(app: &'static App) -> AnyView {
 /// Present itself, while it is on.
 pub fn present(app: &'static App, choices: plot::Choices) -> AnyView {
     let is_on = app.screen.is_presenting;
+    // A run that began before Watch was on screen would be over at once.
+    let is_ready = Memo::new(move |_| {
+        let is_shown = !shows_watch(app) || app.runner.pace.is_watched();
+        is_on.get() && !app.workspace.is_opening.get() && is_shown
+    });
     Effect::new(move || {
         app.workspace.generation.track();
-        if is_on.get() && !app.workspace.is_opening.get() {
+        if is_ready.get() {
             spawn_local(run_if_needed(app));
         }
     });
@@ -57,6 +68,14 @@ pub fn sliders(app: &'static App) -> AnyView {
 
 fn parameter_names(app: &App) -> Vec<String> {
     app.checker.outline(|model| model.parameters.iter().map(|it| it.name.clone()).collect())
+}
+
+fn shows_watch(app: &App) -> bool {
+    app.workspace.project.read().presentation.shows_watch
+}
+
+fn set_watch(app: &App, is_shown: bool) {
+    app.workspace.change(|project| project.presentation.shows_watch = is_shown);
 }
 
 fn title(app: &App) -> String {
@@ -90,6 +109,10 @@ fn page(app: &'static App, choices: plot::Choices) -> AnyView {
     watch_size(stage, move |[width, height]| {
         scale.set((width / STAGE_SIZE[0]).min(height / STAGE_SIZE[1]).max(1.0));
     });
+    let content = move |is_watch: u32| match is_watch {
+        0 => plot::plot(app, choices, Callback::new(|_| ().into_any())),
+        _ => watch(app),
+    };
     let error = move || match app.runner.phase.get() {
         Phase::Error(failure) => {
             format!("The model cannot run: {}", failure.text().unwrap_or_default())
@@ -104,7 +127,7 @@ fn page(app: &'static App, choices: plot::Choices) -> AnyView {
             </div>
             <p class="error" role="alert">{text(error)}</p>
             <div class="stage" node_ref=stage style=move || format!("--scale: {}", scale.get())>
-                {plot::plot(app, choices, Callback::new(|_| ().into_any()))}
+                {each(move || vec![u32::from(shows_watch(app))], content)}
             </div>
             {sliders(app)}
         </div>
@@ -133,6 +156,7 @@ fn controls(app: &'static App, shows_setup: RwSignal<bool>) -> AnyView {
         <button type="button" class="primary" title="Ctrl+Enter" on:click=run_or_pause>
             {when(move || !runner.is_running.get(), || icon(PLAY))} {text(label)}
         </button>
+        {toggle("Watch", move || shows_watch(app), move || set_watch(app, !shows_watch(app)))}
         {others}
         {full_screen}
     }

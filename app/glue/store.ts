@@ -68,9 +68,9 @@ export class ProjectStore {
    * must call `save` before it returns, if there are unsaved changes.
    */
   watch(savedElsewhere: (id: string) => void, saveNow: () => void): void {
-    this.otherTabs?.addEventListener("message", ({ data }: MessageEvent<string>) =>
-      savedElsewhere(data),
-    );
+    if (this.otherTabs) {
+      this.otherTabs.onmessage = ({ data }: MessageEvent<string>) => savedElsewhere(data);
+    }
     // The browser may end a hidden page without a further event, and before IndexedDB has written.
     const rescuePending = (event: Event): void => {
       ignoringErrors(saveNow);

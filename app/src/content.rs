@@ -47,11 +47,10 @@ pub struct HelpPage {
 }
 
 impl Content {
-    /// The display name of a language, such as `SPiM` for `spim`. It is taken from the titles of
-    /// the help pages.
+    /// The display name of a language, such as `SPiM` for `spim`.
     pub fn language_name<'a>(&'a self, id: &'a str) -> &'a str {
-        let mut words = self.help.iter().flat_map(|page| page.title.split([' ', ':']));
-        words.find(|word| word.eq_ignore_ascii_case(id)).unwrap_or(id)
+        let template = self.templates.iter().find(|template| template.language == id);
+        template.map_or(id, |template| &template.title)
     }
 
     /// The index of the example that a project started as.

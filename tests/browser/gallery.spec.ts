@@ -14,6 +14,7 @@ test("a search and a topic narrow the gallery", async ({ ide }) => {
   await ide.button("Examples").click();
   const titles = ide.page.locator(".card b");
   await expect(titles).toHaveCount(examples().length);
+  await expect(ide.find("heading", "SBML")).toBeAttached();
   await ide.fill({ Search: "HEMOGLOBIN" });
   await expect(titles).toHaveText(["Haemoglobin from energies"]);
   await ide.fill({ Search: "clocks spim" });

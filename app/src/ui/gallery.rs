@@ -127,13 +127,26 @@ impl Gallery {
 /// Runs an example to draw its thumbnail, so that the picture always matches its text.
 async fn preview(engine: Engine, example: &Example) -> Outcome<String> {
     let project = example.project();
-    let settings = project.settings.resolve(&engine.outline(&project.sources()).await?, 1)?;
+    let outline = engine.outline(&project.sources()).await?;
+    let mut settings = project.settings.resolve(&outline, 1)?;
+    if project.settings.follows_actions(&outline) {
+        settings.set_follows_actions();
+    }
     let (started, curves) = engine.start(settings.clone()).await?;
     let mut table = Table::new(started.columns, curves, settings);
-    let deadline = now() + PREVIEW_MILLISECONDS;
+    let (deadline, mut shown) = (now() + PREVIEW_MILLISECONDS, None);
     loop {
         let batch = engine::batch(engine.ask(Request::Advance).await)?;
         table.append(&batch.rows);
+        if table.settings.follows_actions() {
+            // Like the plot, the thumbnail shows the last of the actions' results.
+            for part in engine.take_tables().await? {
+                if shown.replace(part.number) != Some(part.number) {
+                    table = Table::for_action(&part, table.settings.clone());
+                }
+                table.append_results(&part);
+            }
+        }
         if now() > deadline || !matches!(batch.status, Status::Loading(_) | Status::Running) {
             break;
         }

@@ -12,7 +12,7 @@ mod mark;
 mod merge;
 mod query;
 pub mod run;
-mod stories;
+pub mod stories;
 pub mod sweep;
 
 use crate::failure::Outcome;

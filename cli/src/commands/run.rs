@@ -107,18 +107,10 @@ impl Arguments {
         let flags = [
             (self.common.output.output.is_some(), "-o"),
             (self.common.time.has_period(), "-p"),
-            (settings.start_time.is_some(), "--initial"),
-            (settings.rescale()?.is_some(), "-rescale"),
-            (settings.extra_curves().next().is_some(), "--curve"),
             (self.trace.is_some(), "-trace"),
             (self.mode == Some(Mode::Interactive), "-mode interactive"),
         ];
-        let Some((_, flag)) = flags.into_iter().find(|(is_given, _)| *is_given) else {
-            return Ok(());
-        };
-        Err(Failure::new(format!("`{flag}` does not apply to the actions of the file")).hint(
-            "add `-l 100` or `-l auto` for one run from the seed species, without the actions",
-        ))
+        refuse_for_actions(settings, &flags)
     }
 
     fn run_ensemble(
@@ -183,6 +175,20 @@ impl Arguments {
         let extension = name.extension().unwrap_or("ka".as_ref());
         (!self.no_log).then(|| name.with_extension(extension))
     }
+}
+
+/// Refuses the settings that a model's actions cannot follow, and those of `others` that are given.
+pub fn refuse_for_actions(settings: &RunSettings, others: &[(bool, &str)]) -> Outcome {
+    let own = [
+        (settings.start_time.is_some(), "--initial"),
+        (settings.rescale()?.is_some(), "-rescale"),
+        (settings.extra_curves().next().is_some(), "--curve"),
+    ];
+    let Some((_, flag)) = others.iter().chain(&own).find(|(is_given, _)| *is_given) else {
+        return Ok(());
+    };
+    Err(Failure::new(format!("`{flag}` does not apply to the actions of the file"))
+        .hint("add `-l 100` or `-l auto` for one run from the seed species, without the actions"))
 }
 
 /// KaSim's flags that have no meaning here. Each is ignored with a note, or refused.

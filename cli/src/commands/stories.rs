@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
+use bindery::trace::Header;
 use bindery::trace::story::{Analysis, Compression, Format, Stories, Story, Subject};
 
 use crate::failure::Outcome;
@@ -54,11 +55,7 @@ fn format(text: &str) -> Result<Format, &'static str> {
 impl Arguments {
     pub fn execute(self) -> Outcome {
         let reader = open_trace(&self.trace, true)?;
-        let subject = match (&self.pattern, &self.rule) {
-            (Some(text), _) => Subject::pattern(text, reader.header())?,
-            (_, Some(name)) => Subject::rule(name, reader.header())?,
-            _ => Subject::Tracked,
-        };
+        let subject = subject(self.pattern.as_deref(), self.rule.as_deref(), reader.header())?;
         let is_tracked = matches!(subject, Subject::Tracked);
         let compression = if self.none { Compression::None } else { Compression::Weak };
         let folder = Folder::current([&*self.trace]);
@@ -71,12 +68,7 @@ impl Arguments {
         }
         let found =
             Analysis::new(reader, subject, compression, self.first.unwrap_or(usize::MAX)).run()?;
-        found.caveats().into_iter().for_each(report::note);
-        if is_tracked && found.occurrences == 0 {
-            report::note(
-                "`$TRACK` observed nothing in this trace; ask with `--pattern` or `--rule`",
-            );
-        }
+        note_limits(&found, is_tracked);
         if writes_files {
             let extension = format!("{format:?}").to_lowercase();
             folder
@@ -86,6 +78,23 @@ impl Arguments {
             }
         }
         print(&if self.json { found.to_json() } else { overview(&found) })
+    }
+}
+
+/// What `--pattern` or `--rule` asks to explain, or else what `$TRACK` observed.
+pub fn subject(pattern: Option<&str>, rule: Option<&str>, header: &Header) -> Outcome<Subject> {
+    Ok(match (pattern, rule) {
+        (Some(text), _) => Subject::pattern(text, header)?,
+        (_, Some(name)) => Subject::rule(name, header)?,
+        _ => Subject::Tracked,
+    })
+}
+
+/// Says what the stories leave out, or why there are none.
+pub fn note_limits(found: &Stories, is_tracked: bool) {
+    found.caveats().into_iter().for_each(report::note);
+    if is_tracked && found.occurrences == 0 {
+        report::note("`$TRACK` observed nothing in this trace; ask with `--pattern` or `--rule`");
     }
 }
 

@@ -46,9 +46,24 @@ need_program() {
     export BINDERY=$TARGET/debug/bindery
 }
 
+# use_python_package PROFILE: lays the package out with the module that Cargo has built in that
+# profile, and lets Python find it. Maturin would choose other features, and compile the engine again.
+use_python_package() {
+    local folder=$TARGET/$1/python library=$TARGET/$1/libbindery_python.so
+    [[ $(system_name) != macos ]] || library=${library%.so}.dylib
+    rm -rf "$folder"
+    mkdir "$folder"
+    cp -R python/bindery "$folder"
+    cp "$library" "$folder/bindery/_native.abi3.so"
+    export PYTHONPATH=$folder
+}
+
 check_python() {
     need_python test
     need_program
+    # Naming a test gives every crate the features that it has in the tests.
+    with_rust cargo build --locked --workspace --lib --test cli --quiet
+    use_python_package debug
     pytest tests/python "$@"
 }
 

@@ -1,4 +1,4 @@
-# A tag such as v0.2.0 makes a release with bindery.html and the command for each system.
+# A tag such as v0.2.0 makes a release with bindery.html, and the command and a wheel for each system.
 name: Release
 
 on:
@@ -56,8 +56,41 @@ jobs:
           path: archives
           if-no-files-found: error
 
+  # One wheel for each system serves every Python from 3.10 on.
+  wheel:
+    strategy:
+      matrix:
+        os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel, windows-2022]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.10"
+      - name: Choose the Rust that Cargo.toml names, and put the licences where maturin looks
+        id: rust
+        run: |
+          sed -n 's/^rust-version = "\(.*\)".*/version=\1/p' Cargo.toml >> "$GITHUB_OUTPUT"
+          cp LICENSE-APACHE LICENSE-MIT python
+      # On Linux it builds in a container with an old C library, such as clusters have.
+      - uses: PyO3/maturin-action@v1
+        with:
+          args: --release --manifest-path python/Cargo.toml --out wheels
+          manylinux: "2014"
+          rust-toolchain: ${{ steps.rust.outputs.version }}
+      - name: Check that it has the tag's version, and runs a model
+        run: |
+          python -m pip install wheels/*.whl
+          test "$(bindery --version)" = "bindery ${GITHUB_REF_NAME#v}"
+          python -I -c "import bindery; print(bindery.load('static/examples/kappa/01-abc.ka').run(10, 5).to_pandas())"
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheel-${{ matrix.os }}
+          path: wheels
+          if-no-files-found: error
+
   release:
-    needs: [test, command]
+    needs: [test, command, wheel]
     runs-on: ubuntu-24.04
     permissions:
       contents: write
@@ -69,6 +102,11 @@ jobs:
       - uses: actions/download-artifact@v5
         with:
           pattern: command-*
+          merge-multiple: true
+          path: archives
+      - uses: actions/download-artifact@v5
+        with:
+          pattern: wheel-*
           merge-multiple: true
           path: archives
       - run: gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes dist/bindery.html archives/*

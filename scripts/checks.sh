@@ -47,7 +47,7 @@ need_program() {
 }
 
 # use_python_package PROFILE: lays the package out with the module that Cargo has built in that
-# profile, and lets Python find it. Maturin would choose other features, and compile the engine again.
+# profile, and lets Python find it.
 use_python_package() {
     local folder=$TARGET/$1/python library=$TARGET/$1/libbindery_python.so
     [[ $(system_name) != macos ]] || library=${library%.so}.dylib

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -101,9 +102,11 @@ class Trajectory(TimeCourse):
     @property
     def trace(self) -> bytes | str:
         """The recorded events, or the path of their file, for `query` and `stories`."""
-        name = self._record["trace"]
-        if name is None:
-            raise AttributeError("the run has recorded no trace; run it with `trace=True`")
+        name = self._record["trace"] or ""
+        if name not in self.files and not os.path.isabs(name):
+            raise AttributeError(
+                "the run has recorded no trace; it needs `trace=True` and the method `stochastic`"
+            )
         return self.files.get(name, name)
 
     def _repr_svg_(self) -> str:

@@ -179,5 +179,6 @@ def test_stories_are_the_commands(tmp_path: Path) -> None:
         "bind",
         "modify",
     ]
-    with pytest.raises(AttributeError, match="trace=True"):
-        bindery.stories(bindery.parse(BINDING).run(1), rule="modify")
+    for keywords in ({}, {"trace": True, "method": "ode"}):
+        with pytest.raises(AttributeError, match="trace=True"):
+            bindery.stories(bindery.parse(BINDING).run(1, **keywords), rule="modify")

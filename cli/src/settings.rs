@@ -66,6 +66,10 @@ impl OptionArguments {
     /// Settings with the options and the variables filled in. [`TimeArguments::apply`] adds the
     /// rest.
     pub fn settings(&self, loaded: &Loaded) -> Outcome<RunSettings> {
+        // Listing the options would be a large part of a short run from Python.
+        if *self == Self::default() {
+            return Ok(RunSettings { parameters: parameters(loaded)?, ..RunSettings::default() });
+        }
         let offered = loaded.model.options();
         let chooses_columns = offered.iter().any(|option| option.key == Units::OPTION);
         for (flag, is_given) in

@@ -58,12 +58,16 @@ impl Environment {
         finish(pip.arg(source).env("CARGO_TARGET_DIR", repository().join("target")));
     }
 
-    /// Installs the package, and tries the module, the command, and a link to it as PySB needs one.
+    /// Installs the package, and tries the module, the command, and the links to it that PySB needs.
     fn assert_installs(&self, source: impl AsRef<OsStr>) {
         self.pip("install --no-compile", source);
         let mut python = self.0.command(self.program("python"), "-I -c");
         assert_eq!(finish(python.arg(SCRIPT).env("MPLBACKEND", "agg")), "7.0 1 100\n");
-        finish(self.0.command("ln", "-s").arg(self.program("bindery")).arg("KaSim"));
+        for name in ["KaSim", "KaSa"] {
+            finish(self.0.command("ln", "-s").arg(self.program("bindery")).arg(name));
+        }
+        finish(&mut self.0.command(self.0.path("KaSa"), "model.ka --output-contact-map map.dot"));
+        assert!(self.0.has("map.dot"));
         for (program, verb) in [(self.program("bindery"), "run"), (self.0.path("KaSim"), "")] {
             let csv = finish(&mut self.0.command(program, &format!("{verb} model.ka -l 0 -o -")));
             assert_eq!(rows(&csv), ["0.,100"]);

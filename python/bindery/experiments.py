@@ -48,6 +48,11 @@ class _Statistics(Table):
         yield from zip((title for _, title in self._experiment.axes()), points.T, strict=True)
         yield "runs", numbers[RUNS].astype(int)
 
+    def __getitem__(self, name: str) -> Column:
+        if name not in self._columns and name in self.observables:
+            raise KeyError(f"{name!r} is an observable; an ensemble has `.mean[{name!r}]`")
+        return super().__getitem__(name)
+
     @property
     def observables(self) -> list[str]:
         """The names in the column `observable`."""

@@ -100,3 +100,10 @@ def as_columns(numbers: bytearray, width: int) -> Column:
     import numpy
 
     return numpy.frombuffer(numbers, "<f8").reshape(-1, width).T
+
+
+def one_column(numbers: bytearray, width: int, position: int) -> Column:
+    """One line of `as_columns`, which is quicker to make. There must be a row."""
+    import numpy
+
+    return numpy.ndarray(len(numbers) // (8 * width), "<f8", numbers, 8 * position, (8 * width,))

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from . import _native, _plotting
-from .table import Table, as_columns
+from .table import Table, as_columns, one_column
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,6 +60,13 @@ class Trajectory(TimeCourse):
     def _load(self) -> Iterable[tuple[str, Column]]:
         names = self._rows["columns"]
         return zip(names, as_columns(self._rows["numbers"], len(names)), strict=True)
+
+    def __getitem__(self, name: str) -> Column:
+        # A loop of short runs reads a column or two of each, so the others are not made.
+        names, numbers = self._rows["columns"], self._rows["numbers"]
+        if numbers and name in names:
+            return one_column(numbers, len(names), names.index(name))
+        return super().__getitem__(name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         tables = self._record["tables"]

@@ -66,8 +66,8 @@ impl Environment {
         for name in ["KaSim", "KaSa"] {
             finish(self.0.command("ln", "-s").arg(self.program("bindery")).arg(name));
         }
-        finish(&mut self.0.command(self.0.path("KaSa"), "model.ka --output-contact-map map.dot"));
-        assert!(self.0.has("map.dot"));
+        finish(&mut self.0.command(self.0.path("KaSa"), "model.ka"));
+        assert!(self.0.has("output/contact.dot"));
         for (program, verb) in [(self.program("bindery"), "run"), (self.0.path("KaSim"), "")] {
             let csv = finish(&mut self.0.command(program, &format!("{verb} model.ka -l 0 -o -")));
             assert_eq!(rows(&csv), ["0.,100"]);

@@ -32,6 +32,8 @@ def test_an_ensemble_averages_the_runs_of_its_streams() -> None:
     assert ensemble.mean.time.tolist() == [0, 1, 2, 3]
     assert ensemble.mean["P"] == pytest.approx(runs.mean(axis=0))
     assert ensemble.sd["P"] == pytest.approx(runs.std(axis=0, ddof=1))
+    with pytest.raises(KeyError, match="is an observable"):
+        ensemble["P"]
 
 
 def test_a_sweep_is_the_commands(tmp_path: Path) -> None:

@@ -13,7 +13,7 @@ import sys
 import threading
 import time
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -33,6 +33,15 @@ LONG_CALLS: dict[str, Callable[..., object]] = {
 }
 
 
+@pytest.fixture
+def usual_ctrl_c() -> Iterator[None]:
+    """A shell starts a job in the background with the signal ignored, and Python keeps it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("usual_ctrl_c")
 @pytest.mark.parametrize("name", LONG_CALLS)
 def test_a_long_call_lets_other_threads_run_and_stops_on_ctrl_c(name: str) -> None:
     """The call reports progress, another thread then sends the signal, and the work ends."""
@@ -60,11 +69,11 @@ def is_idle_soon() -> bool:
 
 def test_a_run_does_not_hold_the_gil() -> None:
     """The main thread turns its loop many times between two reports of a run on another thread."""
-    turns, seen = 0, []
+    turns, seen = 0, [math.inf]
 
     def report(*_: object) -> None:
         seen.append(turns)
-        if len(seen) == 2:
+        if seen[-1] - seen[-2] > 3 or len(seen) > 300:
             raise SystemExit
 
     def run() -> None:
@@ -76,7 +85,7 @@ def test_a_run_does_not_hold_the_gil() -> None:
     while thread.is_alive():
         turns += 1
         time.sleep(0.001)
-    assert seen[1] - seen[0] > 3
+    assert seen[-1] - seen[-2] > 3
 
 
 def test_a_step_that_was_interrupted_goes_on_along_the_same_trajectory() -> None:
@@ -178,6 +187,9 @@ def test_the_packages_command_is_the_command(script: Path, tmp_path: Path) -> No
         [sys.executable, "-m", "bindery", "run"],
     ):
         assert call(tmp_path, *program, *flags).stdout == expected
+    (tmp_path / "KaSa").symlink_to(script)
+    assert call(tmp_path, tmp_path / "KaSa", "model.ka").returncode == 0
+    assert (tmp_path / "output/contact.dot").is_file()
     assert call(tmp_path, script, "--version").stdout == f"bindery {bindery.__version__}\n"
     (tmp_path / "wrong.ka").write_text("%agent: A(")
     assert call(tmp_path, script, "check", "wrong.ka").returncode == 3

@@ -124,6 +124,14 @@ def test_a_snapshot_is_a_graph_of_agents_and_bonds() -> None:
     assert snapshot.complexes[0].to_networkx().number_of_edges() == 2
 
 
+def test_a_snapshot_that_the_model_wrote_is_read_as_a_model() -> None:
+    text = BINDING + '%token: atp\n%init: 2.5 atp\n%mod: alarm 1 do $SNAPSHOT "s.ka";'
+    table = bindery.parse(text).run(until=1.5, seed=1)
+    snapshot = bindery.parse(table.files["s.ka"].decode()).start().snapshot()
+    assert (snapshot.time, snapshot.tokens) == (1, {"atp": 2.5})
+    assert snapshot.to_networkx().number_of_edges() == table["AB"][1] > 0
+
+
 def test_a_bngl_snapshot_agrees_with_the_observables() -> None:
     run = bindery.load(PINNED / "dimers.bngl").start(seed=2)
     run.advance(3)

@@ -3,8 +3,8 @@ import { defineConfig } from "@playwright/test";
 export default defineConfig({
   outputDir: "../../target/browser-tests",
   forbidOnly: true,
-  // The page's workers use the other cores.
-  workers: 1,
+  // One journey often waits, and more than two would starve the page's workers on a small machine.
+  workers: 2,
   // Generous, because these tests are about behaviour. Speed is for the benchmarks.
   timeout: 180_000,
   expect: { timeout: 45_000 },

@@ -133,7 +133,8 @@ impl Sequences {
 
     /// The sequences of two items. The two walks go in step, so they wait for memory together.
     pub fn roots(&self, mut items: [Item; 2]) -> [Item; 2] {
-        while let [first @ 1.., second @ 1..] = items.map(|it| self.nodes[it as usize].parent) {
+        let parent = |item: Item| self.nodes[item as usize].parent;
+        while let (first @ 1.., second @ 1..) = (parent(items[0]), parent(items[1])) {
             items = [first, second];
         }
         items.map(|item| self.root(item))

@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { marked } from "marked";
 
-/** The lesson, Kappa and BNGL come first. The rest follow by name. */
+/** The tour, Kappa and BNGL come first. The rest follow by name. */
 const FIRST = ["lesson", "kappa", "bngl"];
 
 const read = (path: string): string => readFileSync(path, "utf8");

@@ -88,6 +88,13 @@ export function writeServiceWorker(site: string, purpose: Purpose): void {
   });
 }
 
+/** Where the site is published, if that is known. On GitHub it is the repository's page. */
+function publishedAddress(): string {
+  const [owner, name] = process.env.GITHUB_REPOSITORY?.split("/") ?? [];
+  const address = process.env.BINDERY_SITE ?? (name ? `https://${owner}.github.io/${name}/` : "");
+  return address && new URL(address).href.replaceAll("&", "&amp;");
+}
+
 /** Everything in one HTML file. From disk a page may neither fetch nor import. */
 export function singleFile(site: string): string {
   const read = (name: string): Buffer => readFileSync(join(site, name));
@@ -102,8 +109,11 @@ export function singleFile(site: string): string {
       .toString()
       .replace(/<(\/script|!--)/gi, "\\x3C$1");
   const icon = `data:image/svg+xml;base64,${read("icon.svg").toString("base64")}`;
+  const address = publishedAddress();
   return read("index.html")
     .toString()
+    .replace('data-address=""', () => `data-address="${address}"`)
+    .replace("<a></a>", () => `<a href="${address}">${address}</a>`)
     .replace('href="icon.svg"', `href="${icon}"`)
     .replace(/<link rel="stylesheet"[^>]*>/, () => `<style>${read("style.css").toString()}</style>`)
     .replace('<script id="handout"', (tag) => assets.join("") + tag)

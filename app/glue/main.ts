@@ -8,8 +8,10 @@ import { fallBackOnSingleFile } from "./present";
 export { content };
 export { Originals } from "./disk";
 export { Editor } from "./editor";
+export { focusExercise, revealFeedback, swapFocus, takeLesson } from "./exercise";
 export { showPagePanic } from "./faults";
 export { download, downloadPng, downloadZip, readFiles } from "./files";
+export { handout, handoutIn, saveSingleFile, setSiteAddress, siteAddress } from "./handout";
 export { observeSize, revealSelected, toggleTheme, watchPhone } from "./layout";
 export { onUpdate } from "./offline";
 export { ZoomablePicture } from "./picture";
@@ -22,7 +24,7 @@ export {
   leavePresent,
   toggleFullScreen,
 } from "./present";
-export { copyText, handout, linkTo, saveSingleFile, takeLink } from "./share";
+export { copyText, linkTo, takeLink } from "./share";
 export { askForPersistence, ProjectStore } from "./store";
 export { watchPinch } from "./touch";
 export { MoleculePicture } from "./watch";
@@ -35,6 +37,7 @@ async function start(): Promise<void> {
   // `static/browser-check.js` has found that the browser is too old, and has said so.
   if (splash?.hasAttribute("data-unsupported")) return;
   try {
+    document.getElementById("without-scripts")?.remove();
     installLayout();
     installPicker();
     const [module] = await Promise.all([loadModule("bindery-app_bg.wasm"), preload()]);

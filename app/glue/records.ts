@@ -50,7 +50,9 @@ export function commit(change: Change): Promise<Stored | undefined> {
   return projects("readwrite", async (store) => {
     const found = await promisifyRequest(store.get(project.id) as IDBRequest<Stored | undefined>);
     if (found && includes(found, change)) return found;
-    if (found && !isBasedOn(change, found)) {
+    // A lesson or a handout that is begun again has the id of the work that was deleted.
+    const isNew = found && isInBin(found) && !isInBin(project) && found.json !== project.json;
+    if (found && (isNew || !isBasedOn(change, found))) {
       if (!isInBin(found)) return undefined;
       // The deleted version stays in the bin, under another id.
       const id = randomId();

@@ -1,24 +1,19 @@
-// Packs a project into a link or into a copy of the single file, and unpacks it again.
+// Packs a project into a link, and unpacks it again.
 
-import { isSingleFile, loadAsset } from "./assets";
 import { fromBase64, toBase64Url, transform } from "./bytes";
-import { download } from "./files";
 import { addressPresents, pageAddress } from "./present";
 
 const VERSION = "v1";
 /** Every current browser opens links of this length. */
-const MAX_LINK_LENGTH = 64_000;
+export const MAX_LINK_LENGTH = 64_000;
 const MAX_MEBIBYTES = 256;
 
-/** The single file as it was before the page changed it. */
-const ownSource = isSingleFile ? document.documentElement.outerHTML : undefined;
-
-async function pack(json: string): Promise<string> {
+export async function pack(json: string): Promise<string> {
   const bytes = await transform(new TextEncoder().encode(json), new CompressionStream("deflate"));
   return `${VERSION}=${toBase64Url(bytes)}`;
 }
 
-async function unpack(packed: string, what: string): Promise<string> {
+export async function unpack(packed: string, what: string): Promise<string> {
   const [version, data = ""] = packed.split("=");
   if (version !== VERSION) throw new Error(`this ${what} is from a newer version of Bindery`);
   try {
@@ -58,29 +53,6 @@ export async function takeLink(): Promise<string | undefined> {
     throw new Error(`this link is longer than the limit of ${MAX_LINK_LENGTH} characters`);
   }
   return unpack(packed, "link");
-}
-
-/** If this file is a handout: its identity, its project, and whether the page was reloaded. */
-export async function handout(): Promise<[string, string, boolean] | undefined> {
-  const holder = document.getElementById("handout");
-  if (!holder?.textContent) return undefined;
-  const [visit] = performance.getEntriesByType("navigation") as PerformanceNavigationTiming[];
-  const json = await unpack(holder.textContent, "handout");
-  return [holder.dataset.id ?? "", json, visit?.type === "reload"];
-}
-
-/** Saves the whole application, as a handout if a project is given. */
-export async function saveSingleFile(name: string, id: string, json?: string): Promise<void> {
-  const fetched = (): Promise<ArrayBuffer> =>
-    loadAsset("bindery.html").catch(() => {
-      throw new Error("the single file could not be fetched; try again when you are online");
-    });
-  const source = ownSource ?? new TextDecoder().decode(await fetched());
-  const page = new DOMParser().parseFromString(source, "text/html");
-  const holder = page.getElementById("handout");
-  holder?.setAttribute("data-id", id);
-  holder?.replaceChildren(json === undefined ? "" : await pack(json));
-  download(name, `<!doctype html>\n${page.documentElement.outerHTML}`);
 }
 
 export async function copyText(text: string): Promise<void> {

@@ -39,7 +39,27 @@ extern "C" {
     #[wasm_bindgen(js_name = takeLink)]
     pub fn take_link() -> Promise;
     #[wasm_bindgen(js_name = saveSingleFile)]
-    pub fn save_single_file(name: &str, id: &str, json: Option<String>) -> Promise;
+    pub fn save_single_file(
+        name: &str,
+        id: &str,
+        json: Option<String>,
+        title: &str,
+        summary: &str,
+    ) -> Promise;
+    #[wasm_bindgen(js_name = handoutIn)]
+    pub fn handout_in(file: &ChosenFile) -> Promise;
+    #[wasm_bindgen(js_name = siteAddress)]
+    pub fn site_address() -> String;
+    #[wasm_bindgen(js_name = setSiteAddress)]
+    pub fn set_site_address(address: &str);
+    #[wasm_bindgen(js_name = takeLesson)]
+    pub fn take_lesson() -> Option<u32>;
+    #[wasm_bindgen(js_name = focusExercise)]
+    pub fn focus_exercise();
+    #[wasm_bindgen(js_name = swapFocus)]
+    pub fn swap_focus();
+    #[wasm_bindgen(js_name = revealFeedback)]
+    pub fn reveal_feedback();
     #[wasm_bindgen(js_name = watchPinch)]
     pub fn watch_pinch(element: &Element, callback: JsValue);
 

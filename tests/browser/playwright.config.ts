@@ -3,6 +3,8 @@ import { defineConfig } from "@playwright/test";
 export default defineConfig({
   outputDir: "../../target/browser-tests",
   forbidOnly: true,
+  // `./dev course` runs the long tests.
+  grepInvert: process.env.LONG_TESTS ? undefined : /@long/,
   // One journey often waits, and more than two would starve the page's workers on a small machine.
   workers: 2,
   // Generous, because these tests are about behaviour. Speed is for the benchmarks.

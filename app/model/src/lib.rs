@@ -3,6 +3,7 @@
 pub mod archive;
 pub mod attachment;
 pub mod data;
+pub mod exercise;
 pub mod experiment;
 mod file_kind;
 pub mod fit;

@@ -5,6 +5,7 @@
 
 use bindery::data;
 use bindery::decode::decode;
+use bindery::exercise::is_exercise;
 use bindery::source::{SourceFile, stem};
 
 use crate::archive::{MANIFEST, read_manifest};
@@ -45,6 +46,12 @@ struct Binary {
     reason: String,
 }
 
+impl Text {
+    fn is_exercise(&self) -> bool {
+        is_exercise(&self.file.name, &self.file.text)
+    }
+}
+
 /// For each text that went into a project: its place among the files that were read, and its name.
 pub type Placed = Vec<(usize, String)>;
 
@@ -64,7 +71,9 @@ impl Opening {
                     let (note, file) = (decoded.note.map(|note| note.with_hint()), decoded.file);
                     let is_data = is_table(&file);
                     let is_on = kind.is_none() && !is_data;
-                    opening.warnings.extend(note.filter(|_| is_on));
+                    opening
+                        .warnings
+                        .extend(note.filter(|_| is_on || is_exercise(&name, &file.text)));
                     opening.texts.push(Text { index, path, file, kind, is_on, is_data });
                 }
                 Err(error) => {
@@ -93,6 +102,11 @@ impl Opening {
             .iter()
             .map(|text| &text.file)
             .find(|file| is_petab_manifest(&file.name, &file.text))
+    }
+
+    /// The first exercise among the files.
+    pub fn exercise(&self) -> Option<&SourceFile> {
+        self.texts.iter().find(|text| text.is_exercise()).map(|text| &text.file)
     }
 
     /// Whether some of the files are measurements.
@@ -142,7 +156,7 @@ impl Opening {
         }
         let names = |is_on: bool| {
             let texts = self.texts.iter().filter(move |text| text.is_on == is_on && !text.is_data);
-            listed(texts.map(|text| &*text.path).collect())
+            listed(texts.filter(|text| !text.is_exercise()).map(|text| &*text.path).collect())
         };
         let has_choice = self.texts.iter().any(|it| !it.is_on && !it.is_data && it.kind.is_none());
         let tables = self.texts.iter().filter(|text| text.is_data).map(|text| &text.file);
@@ -150,6 +164,7 @@ impl Opening {
         let attached = listed(self.binaries.iter().map(|binary| &*binary.name).collect());
         let sentences = [
             names(true).filter(|_| has_choice).map(|names| format!("The model is {names}.")),
+            self.exercise().map(|file| format!("The exercise is {}.", file.name)),
             tables.map(|names| format!("Added as data: {names}.")),
             names(false).map(|names| format!("Kept, but switched off: {names}.")),
             attached.map(|names| format!("Kept as attachments: {names}.")),
@@ -174,19 +189,27 @@ impl Opening {
             project.name = stem(&first.file.name).to_owned();
         }
         let mut placed = self.add_to(&mut project);
+        if index.is_none() {
+            project.start_exercise();
+        }
         placed.extend(index.map(|index| (index, MANIFEST.to_owned())));
         (project.normalised(), placed)
     }
 
     /// Adds the files to a project. An attachment for which there is no room adds to the warnings.
     pub fn add_to(&mut self, project: &mut Project) -> Placed {
-        let mut placed = Vec::new();
+        let (mut placed, had_exercise) = (Vec::new(), project.exercise_file().is_some());
         for Text { index, path, file, is_on, is_data, .. } in &self.texts {
             // Files of one name are told apart by their folders.
             let folder = path.rsplit('/').nth(1).filter(|_| project.file(&file.name).is_some());
             let wanted = folder.map_or(file.name.clone(), |it| format!("{it}-{}", file.name));
             if *is_data {
                 placed.push((*index, project.add_table(&wanted, &file.text)));
+                continue;
+            }
+            // An exercise that is added to a project takes the place of the one that it has.
+            if had_exercise && is_exercise(&file.name, &file.text) {
+                placed.push((*index, project.add_exercise(&wanted, &file.text)));
                 continue;
             }
             let name = project.free_name(&wanted);

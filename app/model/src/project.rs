@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use crate::attachment::Attachment;
 use crate::data::is_petab_manifest;
 use crate::error;
+use crate::exercise::Plot;
 use crate::experiment::Form;
 use crate::fit::FitForm;
 use crate::layout::Layout;
@@ -50,6 +51,12 @@ pub struct Project {
     pub progress: Progress,
     #[serde(default, skip_serializing_if = "Presentation::is_default")]
     pub presentation: Presentation,
+    /// The plots that go with a student's answers.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub plots: Vec<Plot>,
+    /// The project as a student received it, without its attachments.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<Box<Project>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,6 +71,11 @@ pub struct File {
 pub struct Sources(Arc<[File]>);
 
 impl Sources {
+    /// One file by itself.
+    pub fn of(file: File) -> Self {
+        Self(Arc::new([file]))
+    }
+
     pub fn files(&self) -> &[File] {
         &self.0
     }
@@ -172,6 +184,7 @@ impl Project {
         attachments.into_iter().for_each(|attachment| self.attach(attachment));
         self.data.retain(|name, _| self.files.iter().any(|file| file.name == *name));
         self.experiment.axes.truncate(Form::MAX_AXES);
+        self.start = self.start.map(|start| Box::new(start.handed_out().normalised()));
         self
     }
 }

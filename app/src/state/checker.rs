@@ -75,7 +75,7 @@ pub struct Checker {
 }
 
 impl Report {
-    fn new(sources: Sources, mut diagnostics: Vec<Diagnostic>) -> Self {
+    pub(super) fn new(sources: Sources, mut diagnostics: Vec<Diagnostic>) -> Self {
         diagnostics.sort_by_key(|diagnostic| (Reverse(diagnostic.severity), diagnostic.span));
         let unlisted = diagnostics.len().saturating_sub(MAX_LISTED);
         let offsets: Vec<_> = sources.files().iter().map(|file| Offsets::new(&file.text)).collect();

@@ -148,6 +148,17 @@ impl Library {
         id
     }
 
+    /// Puts a project that is not open in the bin, if there is one with this id.
+    pub async fn move_other_to_bin(&self, id: &str) {
+        let Some((project, stamp)) = self.read(id).await else { return };
+        if let Some(stamp) = &stamp {
+            self.store().set_base_stamp(id, stamp);
+        }
+        let moved = self.store().move_to_bin(id, &project.name, &project.to_json());
+        self.notices.report(glue::resolve(moved).await);
+        self.update_refused();
+    }
+
     /// The projects in the bin, the latest first.
     pub async fn bin(&self) -> Vec<Entry> {
         glue::value_of(self.store().list_bin()).await.unwrap_or_default()

@@ -3,6 +3,7 @@
 pub mod checker;
 pub mod data;
 pub mod disk;
+pub mod exercise;
 pub mod experiments;
 mod faster;
 pub mod fitting;
@@ -22,6 +23,7 @@ use leptos::prelude::Get;
 use self::checker::Checker;
 use self::data::Data;
 use self::disk::Disk;
+use self::exercise::Exercises;
 use self::experiments::Experiments;
 use self::fitting::Fitting;
 use self::library::Library;
@@ -41,6 +43,7 @@ pub struct App {
     pub checker: &'static Checker,
     pub runner: &'static Runner,
     pub screen: &'static Screen,
+    pub exercises: &'static Exercises,
     pub experiments: &'static Experiments,
     pub data: &'static Data,
     pub fitting: &'static Fitting,
@@ -63,12 +66,14 @@ impl App {
             checker,
             runner,
             screen: Screen::start(workspace, runner),
+            exercises: Exercises::start(workspace),
             experiments,
             data,
             fitting: Fitting::start(workspace, data, experiments.pool.len()),
         });
         app.watch_speed();
         app.keep_scene();
+        app.keep_plots_of_tasks();
         app.open_first();
         app
     }

@@ -1,8 +1,10 @@
 //! Opens files that were chosen or dropped.
 
+use bindery::exercise;
 use bindery::protocol::{Answer, Call};
 use bindery::source::SourceFile;
 use bindery_app_model::archive::{self, MANIFEST};
+use bindery_app_model::data::is_table;
 use bindery_app_model::opening::{Opening, Placed};
 use bindery_app_model::settings::Settings;
 use js_sys::{Array, Uint8Array};
@@ -27,17 +29,25 @@ struct Read {
 
 impl App {
     /// Opens the files of an input or of a drop as a new project. Any run fields that were just
-    /// typed carry over to it. Tables or companion files without a model are added to the open project.
+    /// typed carry over to it. Tables, companion files or an exercise without a model are added to the open project.
     pub fn open_files(&'static self, files: &JsValue) {
         let reading = self.read(files);
         self.spawn_opening(async move {
             let Some(mut read) = reading.await else { return };
-            if let Some(why) = read.opening.why_no_model().filter(|_| !read.opening.has_data()) {
+            if self.open_handouts(&read.sources).await {
+                return;
+            }
+            let exercise = read.opening.exercise().map(|file| exercise::parse(&file.text).exercise);
+            let can_be_added = read.opening.has_data() || exercise.is_some();
+            if let Some(why) = read.opening.why_no_model().filter(|_| !can_be_added) {
                 return self.notices.warn(&why);
             }
             if !read.opening.has_manifest() {
                 let candidates = read.opening.candidates();
-                if candidates.iter().all(|file| self.checker.is_companion_name(&file.name)) {
+                let holds_model = exercise.is_some_and(|it| !it.files.iter().all(is_table));
+                if !holds_model
+                    && candidates.iter().all(|file| self.checker.is_companion_name(&file.name))
+                {
                     return self.add_to_project(read);
                 }
                 if candidates.len() > 1 {

@@ -2,6 +2,7 @@
 
 use bindery::diagnostic::Diagnostic;
 use bindery_app_model::archive;
+use bindery_app_model::exercise::id_of_link;
 use bindery_app_model::project::{Project, plain_name};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -91,11 +92,12 @@ impl App {
 
     /// Saves the application as one file, with the open project in it if it is to be a handout.
     pub fn download_single_file(&'static self, is_handout: bool) {
-        let project = is_handout.then(|| self.workspace.current());
+        let project = is_handout.then(|| self.workspace.current().handed_out());
         let name = project.as_ref().map_or("bindery".into(), |project| plain_name(&project.name));
-        let (json, id) =
-            (project.map(|project| project.to_json()), self.library.id.get_untracked());
-        let saving = glue::save_single_file(&format!("{name}.html"), &random_id(), json);
+        let (json, id) = (project.as_ref().map(Project::to_json), self.library.id.get_untracked());
+        let title = project.map(|project| project.name).unwrap_or_default();
+        let saving =
+            glue::save_single_file(&format!("{name}.html"), &random_id(), json, &title, "");
         spawn_local(async move {
             if self.notices.report(glue::resolve(saving).await).is_some() && is_handout {
                 self.library.note_download(&id);
@@ -104,10 +106,12 @@ impl App {
     }
 
     /// A link that reproduces the curves on screen. If there is no seed yet, one is chosen and also
-    /// set in the open project. Attachments are left out, since few would fit.
+    /// set in the open project, unless that is an exercise, whose runs should differ. Attachments
+    /// are left out, since few would fit.
     pub async fn link(&self) -> Result<String, Diagnostic> {
-        let mut project = Project { attachments: Vec::new(), ..self.workspace.current() };
-        if project.settings.seed.trim().is_empty() {
+        let mut project =
+            Project { attachments: Vec::new(), ..self.workspace.current().handed_out() };
+        if project.settings.seed.trim().is_empty() && project.exercise_file().is_none() {
             let model = self.checker.model.get_untracked();
             let stated = model.and_then(|model| model.outline.defaults.seed);
             let known = stated.or(untrack(|| self.runner.seed()));
@@ -129,9 +133,16 @@ impl App {
     }
 
     async fn open_link(&'static self) -> bool {
+        if self.open_linked_lesson().await {
+            return true;
+        }
         let json = glue::value_of::<Option<String>>(glue::take_link()).await;
         let project = json.and_then(|json| json.as_deref().map(Project::from_json).transpose());
         let Some(project) = self.notices.report(project).flatten() else { return false };
+        if project.exercise_file().is_some() || project.is_copy() {
+            self.open_received(id_of_link(&project.to_json()), project).await;
+            return true;
+        }
         self.library.add(project).await;
         self.notices
             .inform("The link is open as a project of its own. Press Run to see its curves.");
@@ -145,12 +156,13 @@ impl App {
         let Some((id, json, is_reload)) = self.notices.report(found).flatten() else {
             return false;
         };
-        if !self.library.open(last.filter(|_| is_reload).unwrap_or(&id)).await {
-            let Some(project) = self.notices.report(Project::from_json(&json)) else {
-                return false;
-            };
-            self.library.switch(id, project, false);
+        if let Some(last) = last.filter(|_| is_reload)
+            && self.library.open(last).await
+        {
+            return true;
         }
+        let Some(project) = self.notices.report(Project::from_json(&json)) else { return false };
+        self.open_received(id, project).await;
         true
     }
 

@@ -102,7 +102,8 @@ pub fn chart(
             {
                 drawing.set(Some(chart.draw(&viewport, Purpose::Screen)));
                 has_bands.set(chart.has_bands());
-                legend.set(chart.series.into_iter().map(|series| series.entry).collect());
+                legend.set(chart.series.iter().map(|series| series.entry.clone()).collect());
+                app.exercises.charts.note(title, chart, viewport);
             }
             // A slow drawing is followed by a longer pause, so that the page stays responsive.
             sleep((6.0 * (now() - start)).clamp(30.0, 1000.0)).await;

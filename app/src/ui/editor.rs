@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bindery::diagnostic::Severity;
 use bindery::editor::{Completion, Symbol};
 use bindery::protocol::{Reply, Request};
-use bindery::source::{Position, SourceFile};
+use bindery::source::{Position, SourceFile, extension};
 use bindery_app_model::offsets::Offsets;
 use bindery_app_model::project::Sources;
 use js_sys::Promise;
@@ -22,7 +22,7 @@ use crate::state::App;
 use crate::state::checker::Report;
 
 pub fn editor(app: &'static App) -> AnyView {
-    let App { workspace, checker, .. } = *app;
+    let workspace = app.workspace;
     let node = NodeRef::<Div>::new();
     let shown = StoredValue::new(None);
     let host = EditorHost { app, shown, highlighter: Engine::new() };
@@ -39,8 +39,8 @@ pub fn editor(app: &'static App) -> AnyView {
             editor.show(file.0, &file.1, &file.2);
             shown.set_value(Some(file.clone()));
         }
-        let report = checker.report.get();
-        if report.sources == workspace.sources.get() {
+        let report = app.shown_report();
+        if app.exercises.is_edited.get() || report.sources == workspace.sources.get() {
             editor.set_marks(glue::to_js(&marks(&report, &file.1)));
         }
         if let Some(offset) = workspace.jump.get() {
@@ -121,6 +121,9 @@ impl EditorHost {
     }
 
     pub fn colours(&self, name: String, text: String, from: u32, to: u32) -> Promise {
+        if extension(&name).is_some_and(|it| it.eq_ignore_ascii_case("md")) {
+            return Promise::resolve(&JsValue::UNDEFINED);
+        }
         let offsets = Offsets::new(&text);
         let visible = offsets.to_bytes(from)..offsets.to_bytes(to);
         let answer = self.highlighter.ask(Request::Highlight(SourceFile { name, text }, visible));
@@ -175,7 +178,7 @@ impl EditorHost {
     }
 
     pub fn fix(&self, problem: usize) {
-        let report = self.app.checker.report.get_untracked();
+        let report = untrack(|| self.app.shown_report());
         if let Some(fix) =
             report.problems.get(problem).and_then(|found| found.diagnostic.fix.as_ref())
         {

@@ -52,20 +52,33 @@ pub fn file_tabs(app: &'static App, navigator: Navigator) -> AnyView {
 }
 
 pub fn file_names(app: &App) -> Vec<String> {
-    app.workspace.project.read().files.iter().map(|file| file.name.clone()).collect()
+    let has_tab = |name: &String| app.exercises.has_tab.get() || !app.exercises.is_file(name);
+    app.workspace
+        .project
+        .read()
+        .files
+        .iter()
+        .map(|file| file.name.clone())
+        .filter(has_tab)
+        .collect()
 }
 
 /// A file's name, which shows it, and the box that switches it on and off.
 pub fn tab(app: &'static App, name: String) -> AnyView {
     let workspace = app.workspace;
     let (label, shown, name) = (format!("Use {name}"), name.clone(), StoredValue::new(name));
-    let is_on = move || workspace.project.read().is_used(&name.get_value());
+    let is_exercise = move || app.exercises.is_file(&name.get_value());
+    let is_on = move || is_exercise() || workspace.project.read().is_used(&name.get_value());
     let switch = move |event| {
         let is_on = event_target_checked(&event);
         workspace.change(|project| {
             project.settings.forget_chosen_limit();
             project.set_used(&name.get_value(), is_on);
         });
+    };
+    let has_no_choice = move || {
+        let others = 1 + usize::from(app.exercises.open.read().is_some());
+        is_exercise() || (is_on() && workspace.project.read().files.len() == others)
     };
     let has_errors = move || {
         app.checker.report.read().problems.iter().any(|problem| {
@@ -79,7 +92,7 @@ pub fn tab(app: &'static App, name: String) -> AnyView {
                 type="checkbox"
                 aria-label=label
                 title="Whether this file is part of the model, or of its data"
-                hidden=move || is_on() && workspace.project.read().files.len() == 1
+                hidden=has_no_choice
                 prop:checked=is_on
                 on:change=switch
             />

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::widgets::{self, CHEVRON, button, dialog, each, file_input, icon, name_field, text};
-use super::{export, gallery, help, new_project, plot, present, run_bar};
+use super::{exercise, export, gallery, help, new_project, plot, present, run_bar};
 use crate::state::App;
 use crate::state::library::Entry;
 
@@ -17,11 +17,13 @@ pub fn header(
 ) -> AnyView {
     let (shows_gallery, shows_share) = (RwSignal::new(false), RwSignal::new(false));
     let (shows_new, shows_export) = (RwSignal::new(false), RwSignal::new(false));
+    let (course_button, course) = exercise::course::course(app);
     view! {
         <header>
             <nav aria-label="Project">
                 <h1>"Bindery"</h1>
                 {project_menu(app, [shows_new, shows_export])}
+                {course_button}
                 {button("Examples", move || shows_gallery.set(true))}
                 {file_input("Open", "Open files", move |files| app.open_files(files))}
                 {super::storage::save_button(app)}
@@ -31,6 +33,7 @@ pub fn header(
             </nav>
             {run_bar::run_bar(app)}
         </header>
+        {course}
         {gallery::gallery(app, shows_gallery)}
         {new_project::new_project(app, shows_new)}
         {export::export(app, shows_export)}
@@ -70,6 +73,7 @@ fn project_menu(app: &'static App, [shows_new, shows_export]: [RwSignal<bool>; 2
         {button("Duplicate", duplicate)}
         {button("Download as a zip", move || app.download_project())}
         {button("Export", move || shows_export.set(true))}
+        {exercise::menu_items(app)}
         {button("Delete project", move || app.delete_project())}
         {super::storage::bin_button(app)}
         <div class="others">{each(others, entry)}</div>
@@ -98,6 +102,7 @@ fn share(app: &'static App, choices: plot::Choices) -> AnyView {
     );
     view! {
         <div class="share">
+            {exercise::copy::share_remark(app)}
             <h3>"As a link"</h3>
             <p>
                 "The link holds the files, the settings and the seed, so whoever opens it gets the "
@@ -111,6 +116,7 @@ fn share(app: &'static App, choices: plot::Choices) -> AnyView {
                 {button("Save Bindery alone", move || app.download_single_file(false))}
                 {button("Save the project as a zip", move || app.download_project())}
             </div>
+            {exercise::copy::site_field()}
             <h3>"For a lecture"</h3>
             {present::links(app, choices)}
         </div>

@@ -1,4 +1,4 @@
-//! The lesson and the syntax sheets. They open beside the editor, so that one can follow them while
+//! The tour and the syntax sheets. They open beside the editor, so that one can follow them while
 //! working.
 
 use bindery::source::extension;

@@ -3,6 +3,7 @@
 mod chart;
 mod console;
 mod editor;
+mod exercise;
 mod experiment_charts;
 mod experiments;
 mod export;
@@ -44,6 +45,7 @@ pub fn page(app: &'static App) -> AnyView {
         <div class="split down" style="--share: 78%">
             <section class="pane" aria-label="Text">
                 {file_tabs::file_tabs(app, navigator)}
+                {exercise::handout_bar(app)}
                 {gallery::notes(app)}
                 {gallery::model_notes(app)}
                 <div class="desk">{navigator.view(app)} {editor::editor(app)}</div>
@@ -55,7 +57,9 @@ pub fn page(app: &'static App) -> AnyView {
     view! {
         {header::header(app, help_page, choices)}
         {storage::banner_and_dialogs(app)}
+        {exercise::copy::dialogs(app)}
         <main>
+            {exercise::pane(app)}
             <div class="split across">
                 {phone::pane(app, TEXT, text.into_any())}
                 {splitter("Width of the editor", "vertical", 42)}
@@ -80,7 +84,9 @@ fn add_window_listeners(app: &'static App) {
     window_event_listener(ev::keydown, move |event| {
         if (event.ctrl_key() || event.meta_key()) && event.key() == "Enter" {
             event.prevent_default();
-            if app.runner.is_running.get() && !app.is_run_stale() {
+            if event.shift_key() && app.exercises.open.read().is_some() {
+                app.check_task();
+            } else if app.runner.is_running.get() && !app.is_run_stale() {
                 app.runner.pause();
             } else {
                 app.runner.run();

@@ -89,7 +89,7 @@ pub fn model(app: &'static App) -> AnyView {
 }
 
 pub fn messages(app: &'static App) -> AnyView {
-    let App { runner, checker, .. } = *app;
+    let runner = app.runner;
     let chosen = chosen_tab(app);
     Effect::new(move || {
         if matches!(*runner.phase.read(), Phase::Error(_)) {
@@ -100,7 +100,7 @@ pub fn messages(app: &'static App) -> AnyView {
         if id == "/Console" {
             return runner.log.read().lines().count();
         }
-        let report = checker.report.get();
+        let report = app.shown_report();
         let problems = report.problems.iter();
         problems.filter(|problem| problem.diagnostic.severity > Severity::Note).count()
             + report.unlisted

@@ -13,6 +13,7 @@ use super::widgets::{
     CROSS, button, button_if, each, empty, icon_button, older_text_mark, save, select, toggle, when,
 };
 use crate::state::App;
+use crate::state::exercise::copy::PLOT;
 
 /// The person's choices for the plot, which are kept while another tab is shown.
 #[derive(Clone, Copy, Default)]
@@ -27,6 +28,11 @@ impl Choices {
     /// The choices start afresh whenever a project is opened, or from those of its link to Present.
     pub fn new(app: &'static App) -> Self {
         let choices = Self::default();
+        app.exercises.charts.plot.set_value(Some(Box::new(move || {
+            let mut viewport = choices.viewport.get();
+            viewport.size = Viewport::FILE_SIZE;
+            Some((choices.chart(app, &viewport)?, viewport))
+        })));
         app.workspace.on_switch(move || {
             let stored = app.workspace.project.read_untracked().presentation.clone();
             choices.viewport.update(|viewport| {
@@ -219,7 +225,7 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
     });
     let remarks = Callback::new(move |has_bands| remarks(app, has_bands));
     let extras = Extras { beside_series: Some(beside), remarks: Some(remarks) };
-    chart(app, "Plot", viewport, source, tools.into_any(), extras)
+    chart(app, PLOT, viewport, source, tools.into_any(), extras)
 }
 
 /// A list of the runs and scans of the model's actions.

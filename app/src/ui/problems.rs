@@ -24,7 +24,7 @@ pub fn problems(app: &'static App) -> AnyView {
     });
     let opened = StoredValue::new(BTreeSet::new());
     let list = move || {
-        let report = app.checker.report.get();
+        let report = app.shown_report();
         let groups = group(report.problems.iter().map(|problem| &problem.diagnostic));
         let rows = groups.into_iter().map(|group| match group.members[..] {
             [only] => row(app, &report, &report.problems[only]),

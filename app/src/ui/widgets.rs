@@ -80,6 +80,19 @@ pub fn button_if(
     erased(label.to_owned(), Signal::derive(move || !is_enabled()), Box::new(action))
 }
 
+/// A button that stands out while it is the next thing to press.
+pub fn primary(
+    label: impl Reader<String>,
+    is_next: impl Reader<bool>,
+    action: impl Fn() + 'static,
+) -> AnyView {
+    fn erased(label: AnyView, is_next: Signal<bool>, action: Box<dyn Fn()>) -> AnyView {
+        view! { <button type="button" class:primary=is_next on:click=move |_| action()>{label}</button> }
+            .into_any()
+    }
+    erased(text(label), Signal::derive(is_next), Box::new(action))
+}
+
 pub fn icon_button(label: &str, path: &'static str, action: impl Fn() + 'static) -> AnyView {
     let action: Box<dyn Fn()> = Box::new(action);
     let (label, title) = (label.to_owned(), label.to_owned());

@@ -9,7 +9,6 @@ use std::path::Path;
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use bindery::decode::MAX_FILE_BYTES;
-use bindery::exercise::is_exercise;
 use bindery::source::SourceFile;
 use bindery_app_model::project::Project;
 use flate2::read::ZlibDecoder;
@@ -47,7 +46,7 @@ pub fn read(path: &Path) -> Result<Project, Refusal> {
 
 /// The first of a project's files that is an exercise.
 pub fn exercise_of(project: &Project) -> Option<SourceFile> {
-    let file = project.files.iter().find(|file| is_exercise(&file.name, &file.text))?;
+    let file = project.exercise_file()?;
     Some(SourceFile::new(&file.name, &*file.text))
 }
 

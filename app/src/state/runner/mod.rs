@@ -52,7 +52,7 @@ pub struct Origin {
     /// The duration that a trial run chose, if one did.
     pub chosen: Option<Choice>,
     /// The settings as the user had typed them.
-    requested: Settings,
+    pub requested: Settings,
 }
 
 /// The files and settings for a run that is about to start.

@@ -70,7 +70,8 @@ pub fn links(app: &'static App, choices: Choices) -> AnyView {
     spawn_on_change(
         move || app.workspace.project.track(),
         async move |()| {
-            let mut project = Project { attachments: Vec::new(), ..app.workspace.current() };
+            let mut project =
+                Project { attachments: Vec::new(), ..app.workspace.current().handed_out() };
             project.presentation.first_seed = seed.to_string();
             untrack(|| choices.store_in(&mut project.presentation));
             let made = glue::value_of::<String>(glue::link_to(&project.to_json(), true)).await;

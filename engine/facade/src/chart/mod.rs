@@ -25,4 +25,5 @@ pub use bindery_picture::chart::{
     Chart, Drawing, Frame, Interval, LegendEntry, Mark, Point, Purpose, Scale, Series, Stroke,
     Tile, Viewport, curve_marks, thin,
 };
+pub use bindery_picture::escape;
 pub use run::RunPlot;

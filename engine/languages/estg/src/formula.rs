@@ -243,7 +243,7 @@ impl StateContext<'_> {
         formula.evaluate(&|leaf| match leaf {
             Leaf::State(state, access) => self.state(*state, *access),
             Leaf::Call(function, arguments) => self.call(*function, arguments),
-            _ => self.environment.value(&Expr::Leaf(leaf.clone())),
+            _ => self.environment.leaf_at(leaf, self.environment.time),
         })
     }
 
@@ -260,6 +260,7 @@ impl StateContext<'_> {
         }
     }
 
+    #[inline(never)]
     fn call(&self, function: Function, arguments: &[Formula]) -> f64 {
         let argument = |index: usize| self.value(&arguments[index]);
         let uniform = || self.random.borrow_mut().uniform();

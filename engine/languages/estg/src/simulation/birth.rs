@@ -147,6 +147,12 @@ impl Simulation {
     ) -> Result<(), Diagnostic> {
         let species = &grammar.species[id.at()];
         let index = self.random.get_mut().below(self.living[id.at()].members.len() as u32) as usize;
+        let is_plain = |species: &Species| species.width == 0 && species.conversions.is_empty();
+        if is_plain(species)
+            && branch.children.iter().all(|child| is_plain(&grammar.species[child.species.at()]))
+        {
+            return self.replace_plainly(id, index, branch);
+        }
         let mut children = std::mem::take(&mut self.offspring.children);
         let mut values = std::mem::take(&mut self.offspring.values);
         children.clear();
@@ -160,9 +166,7 @@ impl Simulation {
             }
         }
         let survivors = children.iter().filter_map(Newborn::survivor).count();
-        if self.population as usize + survivors - 1 > self.population_limit as usize {
-            return Err(too_many_individuals(Some(branch.span), self.population_limit));
-        }
+        self.check_limit(survivors, branch)?;
         for (child, _) in children.iter().filter_map(Newborn::survivor) {
             let width = grammar.species[child.at()].width;
             self.make_room(
@@ -183,6 +187,50 @@ impl Simulation {
         self.add_children(parent, &children, &values);
         self.cost += (values.len() + children.len()) as u64 / 4;
         (self.offspring.children, self.offspring.values) = (children, values);
+        Ok(())
+    }
+
+    /// [`Self::replace`] where there are no states and no conversions, so the children need no
+    /// preparing. Most events of most models are of this kind.
+    #[inline]
+    fn replace_plainly(
+        &mut self,
+        id: SpeciesId,
+        index: usize,
+        branch: &Branch,
+    ) -> Result<(), Diagnostic> {
+        let (children, time) = (&branch.children, self.environment.time);
+        self.check_limit(children.len(), branch)?;
+        for child in children {
+            self.make_room(child.species, children.len(), 0, branch.span)?;
+        }
+        let parent = self.living[id.at()].members.swap_remove(index);
+        self.change_population(id, -1.0);
+        let room = 2 * children.len() + 1;
+        let mut tree = self.tree.as_mut().and_then(|tree| tree.with_room(room, 0, time));
+        let first = tree.as_ref().map_or(0, |tree| tree.len());
+        if let Some(tree) = &mut tree {
+            let species = children.iter().map(|child| Some(child.species));
+            for species in species.chain(children.is_empty().then_some(None)) {
+                tree.add(Some(parent.node), time, species, &[]);
+            }
+        }
+        for (index, child) in children.iter().enumerate() {
+            let member = Member { node: NodeId::new(first + index), ..parent };
+            self.living[child.species.at()].members.push(member);
+            self.change_population(child.species, 1.0);
+        }
+        self.population = self.population - 1 + children.len() as u32;
+        self.cost += children.len() as u64 / 4;
+        Ok(())
+    }
+
+    /// Fails if the population would be too large with these survivors in place of their parent.
+    #[inline]
+    fn check_limit(&self, survivors: usize, branch: &Branch) -> Result<(), Diagnostic> {
+        if self.population as usize + survivors - 1 > self.population_limit as usize {
+            return Err(too_many_individuals(Some(branch.span), self.population_limit));
+        }
         Ok(())
     }
 

@@ -252,6 +252,12 @@ impl Simulation {
 
     #[inline]
     fn test_conditions(&mut self) {
+        if !(self.grammar.latches.is_empty() && self.grammar.stops.is_empty()) {
+            self.test_each_condition();
+        }
+    }
+
+    fn test_each_condition(&mut self) {
         let (grammar, environment) = (&self.grammar, &mut self.environment);
         let holds = |it: &Environment, id: FormulaId| it.value(&self.formulas[id.at()]) != 0.0;
         while let Some(latch) = (0..grammar.latches.len()).find(|&latch| {
@@ -384,6 +390,11 @@ pub fn checked_rate(
     if (0.0..f64::INFINITY).contains(&rate) {
         return Ok(rate);
     }
+    Err(wrong_rate(grammar, species, rule, rate))
+}
+
+#[cold]
+fn wrong_rate(grammar: &Grammar, species: &Species, rule: &Rule, rate: f64) -> Diagnostic {
     let (state, hint) = match rate < 0.0 {
         true => (format!("negative ({})", significant(rate, 6)), NEGATIVE_RATE_HINT),
         false if formula::reads_summary(&grammar.formulas[rule.rate.at()]) => (
@@ -395,7 +406,7 @@ pub fn checked_rate(
         }
     };
     let message = format!("the rate of `{}` is {state}", species.name);
-    Err(Diagnostic::error(grammar.spans[rule.rate.at()], message).hint(hint))
+    Diagnostic::error(grammar.spans[rule.rate.at()], message).hint(hint)
 }
 
 /// The error for a rule whose probabilities have this fault.

@@ -55,10 +55,16 @@ impl Summaries {
     /// summaries are written to `values`.
     #[inline]
     pub fn update(&mut self, species: SpeciesId, states: &[f64], change: i32, values: &mut [f64]) {
-        for tracker in self.trackers.get_mut(species.at()).into_iter().flatten() {
-            tracker.update(states[tracker.summary.offset], change);
-            values[tracker.index] = tracker.value();
+        if let Some(trackers) = self.trackers.get_mut(species.at()) {
+            update_all(trackers, states, change, values);
         }
+    }
+}
+
+fn update_all(trackers: &mut [Tracker], states: &[f64], change: i32, values: &mut [f64]) {
+    for tracker in trackers {
+        tracker.update(states[tracker.summary.offset], change);
+        values[tracker.index] = tracker.value();
     }
 }
 

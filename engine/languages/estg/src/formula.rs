@@ -115,10 +115,7 @@ pub fn pick_outcome(
             continue;
         };
         if !(-TOLERANCE..=1.0 + TOLERANCE).contains(&probability) {
-            return Err(match probability.is_nan() {
-                true => "a probability is undefined".into(),
-                false => format!("a probability is {}", significant(probability, 6)),
-            });
+            return Err(wrong_probability(probability));
         }
         sum += probability;
         if probability > 0.0 {
@@ -127,9 +124,22 @@ pub fn pick_outcome(
         }
     }
     if sum > 1.0 + TOLERANCE || (remainder.is_none() && sum < 1.0 - TOLERANCE) {
-        return Err(format!("the probabilities add up to {}", significant(sum, 8)));
+        return Err(wrong_sum(sum));
     }
     Ok(picked.or(remainder).unwrap_or(last_possible))
+}
+
+#[cold]
+fn wrong_probability(probability: f64) -> String {
+    match probability.is_nan() {
+        true => "a probability is undefined".into(),
+        false => format!("a probability is {}", significant(probability, 6)),
+    }
+}
+
+#[cold]
+fn wrong_sum(sum: f64) -> String {
+    format!("the probabilities add up to {}", significant(sum, 8))
 }
 
 /// What rates, probabilities and conditions can read.
@@ -242,6 +252,7 @@ impl StateContext<'_> {
     pub fn value(&self, formula: &Formula) -> f64 {
         formula.evaluate(&|leaf| match leaf {
             Leaf::State(state, access) => self.state(*state, *access),
+            Leaf::Call(Function::Choose, arguments) => self.choose(arguments),
             Leaf::Call(function, arguments) => self.call(*function, arguments),
             _ => self.environment.leaf_at(leaf, self.environment.time),
         })
@@ -260,7 +271,6 @@ impl StateContext<'_> {
         }
     }
 
-    #[inline(never)]
     fn call(&self, function: Function, arguments: &[Formula]) -> f64 {
         let argument = |index: usize| self.value(&arguments[index]);
         let uniform = || self.random.borrow_mut().uniform();
@@ -277,14 +287,24 @@ impl StateContext<'_> {
                 }
                 (mean, deviation) => Ok(mean + deviation * self.random.borrow_mut().normal()),
             },
-            Function::Choose => {
-                let probabilities = arguments.chunks(2).map(|pair| Some(self.value(pair.get(1)?)));
-                pick_outcome(probabilities, uniform()).map(|outcome| argument(2 * outcome))
-            }
+            Function::Choose => Ok(self.choose(arguments)),
         };
-        drawn.unwrap_or_else(|fault| {
-            self.fault.set(Some(fault));
-            f64::NAN
-        })
+        drawn.unwrap_or_else(|fault| self.fail(fault))
+    }
+
+    #[inline]
+    fn choose(&self, arguments: &[Formula]) -> f64 {
+        let uniform = self.random.borrow_mut().uniform();
+        let probability = |outcome: usize| Some(self.value(arguments.get(2 * outcome + 1)?));
+        match pick_outcome((0..arguments.len().div_ceil(2)).map(probability), uniform) {
+            Ok(outcome) => self.value(&arguments[2 * outcome]),
+            Err(fault) => self.fail(fault),
+        }
+    }
+
+    #[cold]
+    fn fail(&self, fault: String) -> f64 {
+        self.fault.set(Some(fault));
+        f64::NAN
     }
 }

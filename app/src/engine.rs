@@ -82,6 +82,15 @@ impl Engine {
         .boxed_local()
     }
 
+    /// Asks at once for the row of the run's present moment.
+    pub fn present_row(self) -> LocalBoxFuture<'static, Outcome<Option<Vec<f64>>>> {
+        let row = |answer| match answer? {
+            Answer::PresentRow(row) => Ok(row),
+            _ => Err(unexpected()),
+        };
+        self.call(Call::PresentRow).map(row).boxed_local()
+    }
+
     /// Starts a run in place of any other, and returns its columns and how to draw each.
     pub async fn start(self, settings: RunSettings) -> Outcome<(Started, Vec<Curve>)> {
         let (started, curves) = (self.ask(Request::Start(settings)), self.call(Call::Curves));

@@ -41,6 +41,9 @@ test("a watched run starts slowly, and gives the rows of an unwatched one", asyn
   await expect(ide.page.locator(".cm-line.fired")).toHaveText(/^'decay'/);
   await ide.pause();
 
+  // The curve has a point for each event, though few rows are due.
+  await expect(panel.getByRole("img", { name: "Plot" }).locator("path[d*=L]").last()).toBeVisible();
+
   // The picture shows the state at which the run has paused, and a step takes one agent away.
   const events = await ide.events();
   await expect(molecules(ide)).toHaveAttribute("aria-description", `${100 - events} shown`);

@@ -58,9 +58,12 @@ export class Key {
   }
 }
 
-/** The kinds to list, in the model's order. */
+/** The kinds to list, in the model's order. Amounts without bodies get the places that are left. */
 function mostNumerous(kinds: Kind[]): Kind[] {
-  const ranked = [...kinds].sort((one, other) => other.count - one.count);
+  const isDrawn = (kind: Kind): number => Number(kind.colour !== "" && kind.count > 0);
+  const ranked = [...kinds].sort(
+    (one, other) => isDrawn(other) - isDrawn(one) || other.count - one.count,
+  );
   const listed = new Set(ranked.slice(0, MAX_KINDS));
   return kinds.filter((kind) => listed.has(kind));
 }

@@ -6,12 +6,16 @@ use bindery::plot_file::{self, Format, time_column};
 use bindery::run::{ActionTable, Column, Curve, Limit, RunSettings};
 
 use crate::readout::Readout;
+use crate::settings::next_duration;
 
 /// 64 MiB. When the table is this full, every other row is dropped.
 const MAX_VALUES: usize = 1 << 23;
 
 /// A chart that is redrawn during a run reads no more values than this.
 const MAX_LIVE_VALUES: usize = 200_000;
+
+/// A table with this many rows and moments draws its curves finely enough without more moments.
+const ENOUGH_POINTS: usize = 1000;
 
 /// The results of the run that the page shows.
 #[derive(Clone, Debug)]
@@ -24,6 +28,8 @@ pub struct Table {
     curves: Vec<Curve>,
     /// Whole rows, one after another.
     values: Vec<f64>,
+    /// Rows from between those, which let the curves of a slow run grow with every event.
+    moments: Vec<f64>,
     stride: u64,
     rows_seen: u64,
     capacity: usize,
@@ -43,8 +49,8 @@ pub struct PlotOptions<'a> {
 impl Table {
     /// A table without rows. `curves` has an item for each column.
     pub fn new(columns: Vec<Column>, curves: Vec<Curve>, settings: RunSettings) -> Self {
-        let (values, capacity) = (Vec::new(), MAX_VALUES);
-        Self { columns, settings, curves, values, stride: 1, rows_seen: 0, capacity }
+        let (values, moments, capacity) = (Vec::new(), Vec::new(), MAX_VALUES);
+        Self { columns, settings, curves, values, moments, stride: 1, rows_seen: 0, capacity }
     }
 
     /// A table without rows, for the results of one of a model's actions.
@@ -90,6 +96,53 @@ impl Table {
             }
             self.rows_seen += 1;
         }
+    }
+
+    /// Whether [`Table::growing_chart`] would gain from [`Table::note_moment`].
+    pub fn wants_moments(&self) -> bool {
+        let values = self.values.len() + self.moments.len();
+        values < MAX_LIVE_VALUES && values / self.width() < ENOUGH_POINTS
+    }
+
+    /// Keeps the row of a moment at which none was due. It is no part of the run's results.
+    pub fn note_moment(&mut self, row: &[f64]) {
+        if row.len() == self.width() {
+            self.moments.extend_from_slice(row);
+        }
+    }
+
+    /// The chart of a run that is watched. It has the moments too, and its time axis widens as the
+    /// run goes on, so that the first events can be seen.
+    pub fn growing_chart(&self, is_live: bool, viewport: &Viewport) -> Chart {
+        let (time, merged) = (time_column(&self.columns), self.rows_and_moments());
+        let values = merged.as_deref().unwrap_or(&self.values);
+        let plot = RunPlot::new(&self.columns, &self.curves, values, self.settings.seed);
+        let mut chart = plot.with_row_step(if is_live { self.live_step() } else { 1 }).chart(viewport);
+        let mut times = values.chunks_exact(self.width()).map(|row| row[time]);
+        let span = times.next().zip(times.next_back()).filter(|(start, now)| now > start);
+        let end = span.map(|(start, now)| start + next_duration((now - start) / 1.5, true));
+        chart.expected_x_end = match self.settings.limit {
+            Some(Limit::Time(limit)) => Some(end.map_or(limit, |end| end.min(limit))),
+            _ => end.filter(|_| is_live),
+        };
+        chart
+    }
+
+    /// The rows with the moments in their places, if there are moments and the rows are few.
+    fn rows_and_moments(&self) -> Option<Vec<f64>> {
+        if self.moments.is_empty() || self.rows().len() > ENOUGH_POINTS {
+            return None;
+        }
+        let time = time_column(&self.columns);
+        let (mut merged, mut rows) = (Vec::new(), self.rows().peekable());
+        for moment in self.moments.chunks_exact(self.width()) {
+            while let Some(row) = rows.next_if(|row| row[time] <= moment[time]) {
+                merged.extend_from_slice(row);
+            }
+            merged.extend_from_slice(moment);
+        }
+        merged.extend(rows.flatten());
+        Some(merged)
     }
 
     /// The same text as the command line writes, unless rows were dropped.
@@ -217,6 +270,23 @@ mod tests {
         let line = |y, stroke| Mark::Line(vec![(0.0, y)], stroke);
         assert_eq!(chart.series[0].marks, [line(0.0, Stroke::Full)]);
         assert_eq!(chart.series[1].marks, [line(2.0, Stroke::Faint), line(0.0, Stroke::Full)]);
+    }
+
+    #[test]
+    fn a_watched_curve_has_the_moments_between_its_rows_and_the_results_do_not() {
+        let mut table = table(&["A"], &[0.0, 9.0]);
+        let drawn = |table: &Table| {
+            let mut chart = table.growing_chart(true, &Viewport::new([400.0, 300.0]));
+            (chart.series[0].marks.remove(0), chart.expected_x_end.unwrap())
+        };
+        let line = |points: &[(f64, f64)]| Mark::Line(points.to_vec(), Stroke::Full);
+        table.note_moment(&[0.03, 8.0]);
+        assert_eq!(drawn(&table), (line(&[(0.0, 9.0), (0.03, 8.0)]), 0.05));
+        table.append(&[25.0, 8.0]);
+        table.note_moment(&[49.0, 7.0]);
+        let points = [(0.0, 9.0), (0.03, 8.0), (25.0, 8.0), (49.0, 7.0)];
+        assert_eq!(drawn(&table), (line(&points), 50.0));
+        assert_eq!(table.values, [0.0, 9.0, 25.0, 8.0]);
     }
 
     #[test]

@@ -110,8 +110,7 @@ fn curves(app: &'static App) -> AnyView {
             },
             move |viewport| {
                 let is_live = runner.is_running.get_untracked();
-                let options = PlotOptions { is_live, ..PlotOptions::default() };
-                Some(runner.table.read_untracked().as_ref()?.chart(options, viewport))
+                Some(runner.table.read_untracked().as_ref()?.growing_chart(is_live, viewport))
             },
             move |(x, _)| runner.table.read().as_ref()?.readout(PlotOptions::default(), x),
             String::new,

@@ -84,6 +84,8 @@ pub enum Call {
     Watch(u32),
     /// Asks the run for a sample of its molecules.
     Scene,
+    /// Asks the run for the row of the present moment, whether or not one is due.
+    PresentRow,
 }
 
 /// Any message from a worker.
@@ -121,6 +123,8 @@ pub enum Answer {
     Verdict(Option<exercise::Verdict>, f64),
     /// The answer to [`Call::Scene`], or nothing if the run's method has no single events.
     Scene(Option<Scene>),
+    /// The answer to [`Call::PresentRow`], or nothing if the run follows actions.
+    PresentRow(Option<Vec<f64>>),
 }
 
 /// What the page asks of a worker. Any request can get [`Reply::Refused`].

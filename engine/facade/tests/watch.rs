@@ -135,6 +135,7 @@ impl Watched {
             let batch = self.batch(call.clone());
             if matches!(call, Call::Watch(_)) {
                 self.scene();
+                self.0.call(Call::PresentRow);
             }
             rows.extend(batch.rows);
             printed += &batch.printed;

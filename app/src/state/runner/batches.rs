@@ -22,9 +22,16 @@ use crate::tasks::sleep;
 /// When the log grows too long, its start is dropped and this much of its end is kept.
 const LOG_BYTES: usize = 100_000;
 
-/// A batch, with the tables that the model's actions have filled meanwhile, and with the scene after
-/// it if the run is watched.
-type Received = (Batch, Vec<ActionTable>, Option<JsValue>);
+/// A batch, and what was asked for with it.
+struct Received {
+    batch: Batch,
+    /// What the model's actions have computed meanwhile.
+    tables: Vec<ActionTable>,
+    /// The scene after the batch, if the run is watched.
+    scene: Option<JsValue>,
+    /// The row after the batch, if the curves of a watched run need it.
+    present_row: Option<Vec<f64>>,
+}
 
 impl Runner {
     pub(super) fn launch(&'static self, goal: Goal, request: RunRequest) {
@@ -97,7 +104,7 @@ impl Runner {
         self.table.set(Some(Table::new(started.columns, curves, settings)));
         self.clear_output();
         self.pace.begin();
-        if first.2.is_none() {
+        if first.scene.is_none() {
             self.pace.clear();
         }
         let status = self.take_in(first);
@@ -110,13 +117,18 @@ impl Runner {
         follows_actions: bool,
     ) -> LocalBoxFuture<'static, Outcome<Received>> {
         let is_watched = matches!(call, Call::Watch(_));
+        let has_events = matches!(call, Call::Watch(1..u32::MAX));
         let batch = self.engine.reply_to(call);
         let tables = follows_actions.then(|| self.engine.take_tables());
         let scene = is_watched.then(|| self.engine.scene());
+        let wants_row = self.table.read_untracked().as_ref().is_some_and(Table::wants_moments);
+        let row = (has_events && wants_row).then(|| self.engine.present_row());
         async move {
             let batch = engine::batch(batch.await)?;
             let tables = if let Some(tables) = tables { tables.await? } else { Vec::new() };
-            Ok((batch, tables, if let Some(scene) = scene { Some(scene.await?) } else { None }))
+            let scene = if let Some(scene) = scene { Some(scene.await?) } else { None };
+            let present_row = if let Some(row) = row { row.await? } else { None };
+            Ok(Received { batch, tables, scene, present_row })
         }
         .boxed_local()
     }
@@ -148,12 +160,15 @@ impl Runner {
         }
     }
 
-    fn take_in(&self, (batch, tables, scene): Received) -> Status {
+    fn take_in(&self, Received { batch, tables, scene, present_row }: Received) -> Status {
         if let Some(scene) = scene.filter(|_| !matches!(batch.status, Status::Loading(_))) {
             self.pace.show(scene, self.event_interval());
         }
         self.add_results(tables);
         let status = self.apply_batch(batch);
+        if let Some(row) = present_row.filter(|_| status == Status::Running) {
+            self.table.write().iter_mut().for_each(|table| table.note_moment(&row));
+        }
         self.phase.set(match status {
             Status::Loading(fraction) => Phase::Loading(fraction),
             _ => Phase::Running,

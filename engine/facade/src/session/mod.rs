@@ -135,6 +135,7 @@ impl Session {
             Call::CheckTask(submission) => self.check_task(submission)?,
             Call::Watch(events) => Answer::Reply(Reply::Batch(self.run()?.watch(events.into()))),
             Call::Scene => Answer::Scene(self.run()?.inner.scene()),
+            Call::PresentRow => Answer::PresentRow(self.run()?.inner.present_row()),
             Call::Curves => Answer::Curves(self.run()?.inner.curves()),
             Call::TakeTables => Answer::Tables(self.run()?.inner.take_tables()),
             Call::SetCompanions(files) => {

@@ -7,6 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use flate2::{Compression, read::ZlibDecoder, write::ZlibEncoder};
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
 use crate::support::{DECAY, Scratch, repository};
 
@@ -89,6 +90,42 @@ fn neither_a_stored_verdict_nor_an_edited_exercise_earns_a_mark() {
     assert_row(&scratch.output("mark in --exercise other.md"), "a.html", &["other exercise,,,,"]);
     // The first lesson has the same title.
     assert_row(&scratch.output("mark in --course"), "a.html", &["marked,0,2", "is not a step"]);
+}
+
+/// A copy of a lesson whose first task has been done, by adding a line to its model.
+fn copy_of_lesson(lesson: &str, line: &str) -> String {
+    let model = &bindery::exercise::parse(lesson).exercise.files[0];
+    copy(|project| {
+        project["files"][0]["text"] = format!("{}{line}\n", model.text).into();
+        project["files"][0]["name"] = model.name.clone().into();
+        project["files"][1]["text"] = lesson.into();
+        (project["progress"]["responses"], project["settings"]) = (json!([]), json!({}));
+    })
+}
+
+#[test]
+fn a_lesson_is_marked_as_it_was_when_the_student_began_it() {
+    let (earlier, rule) = (include_str!("fixtures/lesson-3-earlier.md"), "C(y{u/p}) @ 'kinase'");
+    let easier = earlier.replace("is at least 500", "is at least 5");
+    let scratch = class(&[
+        ("a.html", &copy_of_lesson(earlier, rule)),
+        ("b.html", &copy_of_lesson(&easier, rule)),
+    ]);
+    let table = scratch.output("mark in --course");
+    assert_row(&table, "a.html", &["marked,1,2"]);
+    assert_row(&table, "b.html", &["marked,1,2", "differs from yours"]);
+    assert_eq!(table.matches("differs from yours").count(), 1, "{table}");
+}
+
+#[test]
+fn the_present_edition_of_each_lesson_is_listed() {
+    let listed = fs::read_to_string(repository("cli/src/marking/editions.txt")).unwrap();
+    for lesson in bindery::exercise::LESSONS {
+        let digest = Sha256::digest(lesson.text.trim().replace('\r', ""));
+        let fingerprint: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
+        let line = format!("{fingerprint} {}", lesson.name);
+        assert!(listed.contains(&line), "add this line to editions.txt:\n{line}");
+    }
 }
 
 #[test]

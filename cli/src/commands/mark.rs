@@ -71,7 +71,8 @@ impl Arguments {
             papers.push(paper);
         }
         for lesson in LESSONS.iter().filter(|_| self.course) {
-            papers.push(Paper::new(SourceFile::new(lesson.name, lesson.text))?);
+            let paper = Paper::new(SourceFile::new(lesson.name, lesson.text))?;
+            papers.push(Paper { is_lesson: true, ..paper });
         }
         Ok(papers)
     }

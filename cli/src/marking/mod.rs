@@ -1,6 +1,7 @@
 //! Marks students' saved copies. Every task is checked again, whatever verdict a copy holds.
 
 pub mod copy;
+mod editions;
 pub mod table;
 
 use std::path::Path;
@@ -15,11 +16,13 @@ use bindery_app_model::project::Project;
 pub struct Paper {
     pub file: SourceFile,
     pub exercise: Exercise,
+    /// It is one of Bindery's lessons, so a copy may hold an earlier edition of it.
+    pub is_lesson: bool,
 }
 
 impl Paper {
     pub fn new(file: SourceFile) -> Result<Self, Diagnostic> {
-        Ok(Self { exercise: exercise::parse(&file.text).checked()?, file })
+        Ok(Self { exercise: exercise::parse(&file.text).checked()?, file, is_lesson: false })
     }
 }
 
@@ -122,6 +125,9 @@ impl Row {
                 ));
             }
             ([], Some(own)) => return Paper::new(own).map_err(damaged_exercise),
+            (_, Some(own)) if self.is_for_lesson(papers) && editions::is_lesson(&own.text) => {
+                return Paper::new(own).map_err(damaged_exercise);
+            }
             _ => papers.iter().find(|it| it.exercise.title == self.exercise).ok_or_else(|| {
                 (Status::OtherExercise, "its exercise has the title of none of yours".to_owned())
             })?,
@@ -131,6 +137,12 @@ impl Row {
             self.remarks.push("Its exercise differs from yours, which was used.".to_owned());
         }
         Ok(paper.clone())
+    }
+
+    /// A teacher's own exercise comes before a lesson of the same title.
+    fn is_for_lesson(&self, papers: &[Paper]) -> bool {
+        let paper = papers.iter().find(|it| it.exercise.title == self.exercise);
+        paper.or(papers.last()).is_some_and(|paper| paper.is_lesson)
     }
 }
 

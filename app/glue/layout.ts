@@ -131,4 +131,7 @@ export function installLayout(): void {
   addEventListener("click", (event) => {
     if (closest(event, "button")) closest(event, ".menu")?.hidePopover();
   });
+  addEventListener("change", (event) => {
+    if (closest(event, "input[type=file]")) closest(event, ".menu")?.hidePopover();
+  });
 }

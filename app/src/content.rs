@@ -53,8 +53,12 @@ impl Content {
         template.map_or(id, |template| &template.title)
     }
 
-    /// The index of the example that a project started as.
+    /// The index of the example that a project started as. One with an exercise has none, since a
+    /// lesson may share its name with an example.
     pub fn origin_of(&self, project: &Project) -> Option<usize> {
+        if project.exercise_file().is_some() {
+            return None;
+        }
         self.examples.iter().position(|example| {
             let has_file = |file: &SourceFile| project.file(&file.name).is_some();
             example.title == project.name && example.files.iter().any(has_file)

@@ -49,6 +49,8 @@ test("one pane shows at a time, and Run shows the plot or the error", async ({ i
   await expectOnly(ide, "Model");
   await ide.button("Results").tap();
   await ide.tab("Files");
+  await ide.button("More").tap();
+  await audit(ide, "the menu");
   await ide.button("Help").first().tap();
   await expectOnly(ide, "Help");
   await ide.run();

@@ -119,7 +119,7 @@ fn a_lesson_is_marked_as_it_was_when_the_student_began_it() {
 
 #[test]
 fn the_present_edition_of_each_lesson_is_listed() {
-    let listed = fs::read_to_string(repository("cli/src/marking/editions.txt")).unwrap();
+    let listed = fs::read_to_string(repository().join("cli/src/marking/editions.txt")).unwrap();
     for lesson in bindery::exercise::LESSONS {
         let digest = Sha256::digest(lesson.text.trim().replace('\r', ""));
         let fingerprint: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();

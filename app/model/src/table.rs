@@ -117,7 +117,8 @@ impl Table {
         let (time, merged) = (time_column(&self.columns), self.rows_and_moments());
         let values = merged.as_deref().unwrap_or(&self.values);
         let plot = RunPlot::new(&self.columns, &self.curves, values, self.settings.seed);
-        let mut chart = plot.with_row_step(if is_live { self.live_step() } else { 1 }).chart(viewport);
+        let mut chart =
+            plot.with_row_step(if is_live { self.live_step() } else { 1 }).chart(viewport);
         let mut times = values.chunks_exact(self.width()).map(|row| row[time]);
         let span = times.next().zip(times.next_back()).filter(|(start, now)| now > start);
         let end = span.map(|(start, now)| start + next_duration((now - start) / 1.5, true));

@@ -5,7 +5,9 @@ use bindery_app_model::project::Project;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::widgets::{self, CHEVRON, button, dialog, each, file_input, icon, name_field, text};
+use super::widgets::{
+    self, CHEVRON, DOTS, button, dialog, each, file_input, icon, name_field, text, when,
+};
 use super::{exercise, export, gallery, help, new_project, plot, present, run_bar};
 use crate::state::App;
 use crate::state::library::Entry;
@@ -18,6 +20,19 @@ pub fn header(
     let (shows_gallery, shows_share) = (RwSignal::new(false), RwSignal::new(false));
     let (shows_new, shows_export) = (RwSignal::new(false), RwSignal::new(false));
     let (course_button, course) = exercise::course::course(app);
+    let commands = move || {
+        view! {
+            {file_input("Open", "Open files", move |files| app.open_files(files))}
+            {super::storage::save_button(app)}
+            {button("Share", move || shows_share.set(true))}
+            {present::button(app)}
+            {help::toggle(help_page)}
+        }
+        .into_any()
+    };
+    // On a phone they would take a second line.
+    let folded = move || widgets::menu("more-menu", "More", icon(DOTS), commands());
+    let is_phone = app.screen.is_phone;
     view! {
         <header>
             <nav aria-label="Project">
@@ -25,11 +40,8 @@ pub fn header(
                 {project_menu(app, [shows_new, shows_export])}
                 {course_button}
                 {button("Examples", move || shows_gallery.set(true))}
-                {file_input("Open", "Open files", move |files| app.open_files(files))}
-                {super::storage::save_button(app)}
-                {button("Share", move || shows_share.set(true))}
-                {present::button(app)}
-                {help::toggle(help_page)}
+                {when(move || !is_phone.get(), commands)}
+                {when(move || is_phone.get(), folded)}
             </nav>
             {run_bar::run_bar(app)}
         </header>

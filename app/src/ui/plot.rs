@@ -10,7 +10,7 @@ use leptos::prelude::*;
 
 use super::chart::{ChartSource, Extras, chart, log_toggles};
 use super::widgets::{
-    CROSS, button, button_if, each, empty, icon_button, older_text_mark, save, select, toggle, when,
+    CROSS, button, each, empty, icon_button, older_text_mark, save, select, toggle, when,
 };
 use crate::state::App;
 use crate::state::exercise::copy::PLOT;
@@ -214,7 +214,9 @@ fn curves(app: &'static App, choices: Choices, beside_curve: Callback<String, An
         {when(move || !runner.follows_actions(), move || add_curve(app))}
         {older_text_mark(move || app.is_run_stale())}
         <span class="gap" />
-        {button_if("Download CSV", has_run, download)}
+        <button type="button" aria-label="Download CSV" disabled=move || !has_run() on:click=move |_| download()>
+            <span><span class="where-wide">"Download "</span> "CSV"</span>
+        </button>
     };
     let beside = Callback::new(move |name: String| {
         if !app.workspace.settings.read_untracked().curves.contains(&name) {

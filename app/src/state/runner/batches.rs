@@ -117,7 +117,7 @@ impl Runner {
         follows_actions: bool,
     ) -> LocalBoxFuture<'static, Outcome<Received>> {
         let is_watched = matches!(call, Call::Watch(_));
-        let has_events = matches!(call, Call::Watch(1..u32::MAX));
+        let has_events = matches!(call, Call::Watch(events) if (1..u32::MAX).contains(&events));
         let batch = self.engine.reply_to(call);
         let tables = follows_actions.then(|| self.engine.take_tables());
         let scene = is_watched.then(|| self.engine.scene());

@@ -258,16 +258,14 @@ impl StateContext<'_> {
         })
     }
 
+    #[inline(always)]
     fn state(&self, state: StateId, access: Access) -> f64 {
         let values = self.individual.map_or(&[][..], |(species, all)| species.state(state, all));
         let element = |index: usize| values.get(index).copied().unwrap_or(f64::NAN);
         match access {
             Access::Plain => element(if values.len() == 1 { 0 } else { self.element }),
             Access::Element(index) => element(index),
-            Access::Min => values.iter().copied().fold(f64::INFINITY, f64::min),
-            Access::Max => values.iter().copied().fold(f64::NEG_INFINITY, f64::max),
-            Access::Sum => values.iter().sum(),
-            Access::Mean => values.iter().sum::<f64>() / values.len() as f64,
+            Access::Min | Access::Max | Access::Sum | Access::Mean => statistic(values, access),
         }
     }
 
@@ -295,9 +293,10 @@ impl StateContext<'_> {
     #[inline]
     fn choose(&self, arguments: &[Formula]) -> f64 {
         let uniform = self.random.borrow_mut().uniform();
-        let probability = |outcome: usize| Some(self.value(arguments.get(2 * outcome + 1)?));
-        match pick_outcome((0..arguments.len().div_ceil(2)).map(probability), uniform) {
-            Ok(outcome) => self.value(&arguments[2 * outcome]),
+        // Most are plain numbers, for which a call would be most of the cost.
+        let value = |it: &Formula| it.as_constant().unwrap_or_else(|| self.value(it));
+        match pick_outcome(arguments.chunks(2).map(|pair| pair.get(1).map(value)), uniform) {
+            Ok(outcome) => value(&arguments[2 * outcome]),
             Err(fault) => self.fail(fault),
         }
     }
@@ -306,5 +305,15 @@ impl StateContext<'_> {
     fn fail(&self, fault: String) -> f64 {
         self.fault.set(Some(fault));
         f64::NAN
+    }
+}
+
+/// What an access that reads all the elements of a state gives.
+fn statistic(values: &[f64], access: Access) -> f64 {
+    match access {
+        Access::Min => values.iter().copied().fold(f64::INFINITY, f64::min),
+        Access::Max => values.iter().copied().fold(f64::NEG_INFINITY, f64::max),
+        Access::Mean => values.iter().sum::<f64>() / values.len() as f64,
+        _ => values.iter().sum(),
     }
 }

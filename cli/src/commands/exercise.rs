@@ -101,7 +101,7 @@ pub fn read_paper(path: &Path) -> Outcome<Paper> {
         return Err(Failure::shown(&diagnostics, &[file]));
     }
     report::show(&diagnostics, slice::from_ref(&file));
-    Ok(Paper { file, exercise: parsed.exercise })
+    Ok(Paper { file, exercise: parsed.exercise, is_lesson: false })
 }
 
 /// The verdict on a model, and whether other seeds agree with it.

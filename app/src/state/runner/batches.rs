@@ -17,10 +17,14 @@ use wasm_bindgen::JsValue;
 use super::{Goal, Origin, Phase, RunKind, RunRequest, Runner};
 use crate::engine;
 use crate::failure::{Failure, Outcome, error_text};
-use crate::tasks::sleep;
+use crate::tasks::{now, sleep};
 
 /// When the log grows too long, its start is dropped and this much of its end is kept.
 const LOG_BYTES: usize = 100_000;
+
+/// At full speed, batches are shown together, after this many milliseconds. Drawing each of them
+/// would take time from the run on a machine with few cores.
+const BETWEEN_UPDATES: f64 = 90.0;
 
 /// A batch, and what was asked for with it.
 struct Received {
@@ -137,6 +141,7 @@ impl Runner {
     /// worker never waits for the page.
     pub(super) async fn receive_batches(&self, run_id: u64, mut status: Status) -> Outcome<Status> {
         let (mut pending, follows_actions) = (VecDeque::new(), untrack(|| self.follows_actions()));
+        let (mut held, mut shown_at) = (Vec::new(), now());
         loop {
             let goal = match status {
                 Status::Loading(_) | Status::Running => self.goal.get_value(),
@@ -147,9 +152,19 @@ impl Runner {
             }
             match pending.pop_front() {
                 Some(answer) => {
-                    let received = answer.await?;
+                    let received = answer.await;
                     self.check_current(run_id)?;
-                    status = self.take_in(received);
+                    let can_wait = received.as_ref().is_ok_and(|it| {
+                        it.batch.status == Status::Running
+                            && status == Status::Running
+                            && it.scene.is_none()
+                    });
+                    if can_wait && !pending.is_empty() && now() - shown_at < BETWEEN_UPDATES {
+                        held.push(received?);
+                        continue;
+                    }
+                    held.drain(..).for_each(|earlier| drop(self.take_in(earlier)));
+                    (status, shown_at) = (self.take_in(received?), now());
                 }
                 None if goal == Goal::Pause => return Ok(status),
                 None => {

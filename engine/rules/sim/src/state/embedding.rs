@@ -6,6 +6,7 @@ use bindery_base::random::Random;
 use super::complexes::ComplexId;
 use super::graph::Graph;
 use super::mixture::AgentId;
+use super::prefetch;
 use crate::program::Program;
 use crate::program::case::{Case, PairId, Scope};
 use crate::program::component::ComponentId;
@@ -39,7 +40,12 @@ pub fn draw_thinned(case: &Case, graph: &mut Graph, random: &mut Random) -> Opti
         let set = &mut graph.matches.sets[part.component.at()];
         let is_repeat = part.component == taken.0;
         let place = set.draw(set.ceiling - u32::from(is_repeat), random);
-        set.prefetch(&graph.mixture, part);
+        let set = &graph.matches.sets[part.component.at()];
+        if prefetch::IS_AVAILABLE {
+            set.prefetch(&graph.mixture, part);
+        } else if let Some(later) = set.last_known_place() {
+            graph.read_ahead.note(part, later, &graph.matches.sets, &graph.mixture);
+        }
         *root = *set.roots.get((place + u32::from(is_repeat && place >= taken.1)) as usize)?;
         taken = (part.component, place);
     }

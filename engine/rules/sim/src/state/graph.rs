@@ -9,6 +9,7 @@ use super::complexes::{ComplexId, Complexes};
 use super::matches::{MatchChange, Matches};
 use super::memo::{Entry, Memo};
 use super::mixture::{AgentId, Mixture};
+use super::read_ahead::ReadAhead;
 use crate::program::Program;
 use crate::program::action::{Action, Bond, UpdateId};
 
@@ -21,6 +22,8 @@ pub struct Graph {
     pub complexes: Option<Box<Complexes>>,
     /// While `$SPECIES_OF` is on, the changes of matches since this was last emptied.
     pub reported: Option<Vec<MatchChange>>,
+    /// The coming draws whose agents are yet to be fetched.
+    pub read_ahead: ReadAhead,
     memo: Memo,
     /// The updates of the present event: the agent, its word, the new bits and the probes to run.
     pending: Vec<(AgentId, u32, u32, Entry)>,
@@ -34,6 +37,7 @@ impl Graph {
             matches: Matches::new(),
             complexes: program.layout.has_complexes.then(|| Box::new(Complexes::new(program))),
             reported: None,
+            read_ahead: ReadAhead::default(),
             memo: Memo::new(),
             pending: Vec::new(),
         };

@@ -5,7 +5,7 @@ use std::collections::TryReserveError;
 use bindery_base::index_type;
 use bindery_rules::AgentType;
 
-use super::prefetch::{IS_FREE, prefetch};
+use super::prefetch::prefetch;
 use crate::program::layout::{ALIVE, Layout};
 
 index_type! {
@@ -90,19 +90,23 @@ impl Mixture {
         self.words[agent.0.wrapping_add(word) as usize]
     }
 
+    /// One word of a record that need not exist.
+    #[inline(always)]
+    pub fn word_or_zero(&self, agent: AgentId, word: u32) -> u32 {
+        *self.words.get(agent.0.wrapping_add(word) as usize).unwrap_or(&0)
+    }
+
     /// One word of an agent's record, to be changed.
     #[inline(always)]
     pub fn word_mut(&mut self, agent: AgentId, word: u32) -> &mut u32 {
         &mut self.words[agent.0.wrapping_add(word) as usize]
     }
 
-    /// Starts to fetch the first word of a record, and a later one where that costs nothing.
+    /// Starts to fetch the first word of a record, and a later one.
     #[inline(always)]
     pub fn prefetch(&self, agent: AgentId, later: u32) {
         self.words.get(agent.at()).into_iter().for_each(prefetch);
-        if IS_FREE {
-            self.words.get(agent.at() + later as usize).into_iter().for_each(prefetch);
-        }
+        self.words.get(agent.at() + later as usize).into_iter().for_each(prefetch);
     }
 
     /// The partner that this word of an agent's record holds.

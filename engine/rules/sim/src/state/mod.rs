@@ -14,6 +14,7 @@ mod memo;
 mod mixture;
 mod pairs;
 mod prefetch;
+mod read_ahead;
 mod readers;
 mod root_counts;
 mod root_set;

@@ -1,8 +1,7 @@
 //! Brings memory into the processor's cache before it is needed.
 
-/// Whether a prefetch is an instruction that nothing waits for. Otherwise it is an ordinary read.
-/// Such reads overlap one another, but the event after them still waits for the last.
-pub const IS_FREE: bool = cfg!(target_arch = "x86_64");
+/// Whether there is an instruction for this. Otherwise [`super::read_ahead`] does the job.
+pub const IS_AVAILABLE: bool = cfg!(target_arch = "x86_64");
 
 /// Starts to fetch a word. In a large mixture, the instruction makes events about 1.4 times as fast
 /// as a read does, and Rust has no safe way to ask for it.
@@ -15,9 +14,7 @@ pub fn prefetch(word: &u32) {
     unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(word).cast()) }
 }
 
-/// Reads a word only to bring it into the cache.
+/// Does nothing.
 #[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
-pub fn prefetch(word: &u32) {
-    std::hint::black_box(*word);
-}
+pub fn prefetch(_: &u32) {}

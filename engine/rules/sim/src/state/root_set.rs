@@ -84,6 +84,13 @@ impl RootSet {
         scaled(bits, bound)
     }
 
+    /// The place that the third draw from now is likely to take, if the set is worth fetching from.
+    #[inline(always)]
+    pub fn last_known_place(&self) -> Option<u32> {
+        let place = ((self.upcoming[2] >> 32) * u64::from(self.ceiling)) >> 32;
+        (self.roots.len() >= MIN_PREFETCHED).then_some(place as u32)
+    }
+
     /// Prefetches for the next three draws of a part: the place in the set for the third, the root's
     /// record for the second, and for the first the root's partner if the part has one.
     #[inline(always)]

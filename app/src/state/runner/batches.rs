@@ -37,6 +37,13 @@ struct Received {
     present_row: Option<Vec<f64>>,
 }
 
+impl Received {
+    /// Whether it is just one more batch of a run that nobody watches.
+    fn is_routine(&self) -> bool {
+        self.batch.status == Status::Running && self.scene.is_none()
+    }
+}
+
 impl Runner {
     pub(super) fn launch(&'static self, goal: Goal, request: RunRequest) {
         *self.run_id.write_value() += 1;
@@ -154,12 +161,11 @@ impl Runner {
                 Some(answer) => {
                     let received = answer.await;
                     self.check_current(run_id)?;
-                    let can_wait = received.as_ref().is_ok_and(|it| {
-                        it.batch.status == Status::Running
-                            && status == Status::Running
-                            && it.scene.is_none()
-                    });
-                    if can_wait && !pending.is_empty() && now() - shown_at < BETWEEN_UPDATES {
+                    let can_wait = status == Status::Running
+                        && received.as_ref().is_ok_and(Received::is_routine)
+                        && !pending.is_empty()
+                        && !self.is_intervening.get_value();
+                    if can_wait && now() - shown_at < BETWEEN_UPDATES {
                         held.push(received?);
                         continue;
                     }

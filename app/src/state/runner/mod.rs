@@ -94,6 +94,8 @@ pub struct Runner {
     pub pause_condition: RwSignal<String>,
     /// Whether the user has typed any interventions during this run.
     pub has_interventions: StoredValue<bool>,
+    /// An intervention is waiting for its batch, which must not overtake those of the run.
+    is_intervening: StoredValue<bool>,
     /// Fires when the run has stopped in a new state.
     pub stopped: Trigger,
     /// The latest repeat, which may have ended. See [`Runner::repeating`].
@@ -128,6 +130,7 @@ impl Runner {
             files: RwSignal::default(),
             pause_condition: RwSignal::default(),
             has_interventions: StoredValue::default(),
+            is_intervening: StoredValue::default(),
             stopped: Trigger::new(),
             repeat: RwSignal::default(),
             requested: Trigger::new(),
@@ -258,7 +261,10 @@ impl Runner {
 
     /// Applies effects that the user has typed, and logs them.
     pub async fn intervene(&self, text: String) -> Outcome {
-        let batch = engine::batch(self.engine.ask(Request::Intervene(text.clone())).await)?;
+        self.is_intervening.set_value(true);
+        let answer = self.engine.ask(Request::Intervene(text.clone())).await;
+        self.is_intervening.set_value(false);
+        let batch = engine::batch(answer)?;
         let Progress { time, events, .. } = batch.progress;
         self.print(&format!("t = {}, event {events}: {text}\n", significant(time, 12)));
         self.apply_batch(batch);

@@ -24,7 +24,7 @@ impl Weights {
     }
 
     /// Sets a weight at any index.
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, index: usize, weight: f64) {
         while index >= self.capacity {
             self.grow();
@@ -52,11 +52,12 @@ impl Weights {
     }
 
     /// Brings the sums up to date and returns the sum of all weights.
-    #[inline]
+    #[inline(always)]
     pub fn total(&mut self) -> f64 {
-        if self.changed_blocks.is_empty() {
-            return self.total;
-        }
+        if self.changed_blocks.is_empty() { self.total } else { self.add_up() }
+    }
+
+    fn add_up(&mut self) -> f64 {
         if let [only] = &mut self.blocks[..] {
             self.total = only.total();
         } else {
@@ -71,7 +72,7 @@ impl Weights {
 
     /// Draws an index in proportion to its weight. [`Self::total`] must have been called since the
     /// last change, and have been above 0.
-    #[inline]
+    #[inline(always)]
     pub fn choose(&self, random: &mut Random) -> usize {
         let block =
             if self.blocks.len() > 1 { self.among_blocks.choose(random.uniform()) } else { 0 };

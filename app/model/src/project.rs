@@ -126,6 +126,12 @@ impl Project {
         Some(Sources(std::iter::once(first).chain(others).cloned().collect()))
     }
 
+    /// Whether a fit reads this file as the YAML file of a PEtab problem, or as one that it names.
+    pub fn is_in_petab(&self, name: &str) -> bool {
+        let manifest = self.files.iter().find(|file| is_petab_manifest(&file.name, &file.text));
+        manifest.is_some_and(|manifest| manifest.name == name || manifest.text.contains(name))
+    }
+
     pub fn file(&self, name: &str) -> Option<&File> {
         self.files.iter().find(|file| file.name == name)
     }

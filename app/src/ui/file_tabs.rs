@@ -68,7 +68,11 @@ pub fn tab(app: &'static App, name: String) -> AnyView {
     let workspace = app.workspace;
     let (label, shown, name) = (format!("Use {name}"), name.clone(), StoredValue::new(name));
     let is_exercise = move || app.exercises.is_file(&name.get_value());
-    let is_on = move || is_exercise() || workspace.project.read().is_used(&name.get_value());
+    let is_used = move || workspace.project.read().is_used(&name.get_value());
+    let is_always_read = move || {
+        is_exercise() || (!is_used() && workspace.project.read().is_in_petab(&name.get_value()))
+    };
+    let is_on = move || is_used() || is_always_read();
     let switch = move |event| {
         let is_on = event_target_checked(&event);
         workspace.change(|project| {
@@ -78,7 +82,7 @@ pub fn tab(app: &'static App, name: String) -> AnyView {
     };
     let has_no_choice = move || {
         let others = 1 + usize::from(app.exercises.open.read().is_some());
-        is_exercise() || (is_on() && workspace.project.read().files.len() == others)
+        is_always_read() || (is_on() && workspace.project.read().files.len() == others)
     };
     let has_errors = move || {
         app.checker.report.read().problems.iter().any(|problem| {

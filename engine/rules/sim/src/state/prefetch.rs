@@ -3,8 +3,8 @@
 /// Whether there is an instruction for this. Otherwise [`super::read_ahead`] does the job.
 pub const IS_AVAILABLE: bool = cfg!(target_arch = "x86_64");
 
-/// Starts to fetch a word. In a large mixture, the instruction makes events about 1.4 times as fast
-/// as a read does, and Rust has no safe way to ask for it.
+/// Starts to fetch a word. In a large mixture, the instruction makes events 1.2 to 1.4 times as fast
+/// as reading ahead does, and Rust has no safe way to ask for it.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 #[allow(unsafe_code)]

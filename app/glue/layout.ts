@@ -51,6 +51,15 @@ export function revealSelected(table: Element): void {
   }
 }
 
+/** Scrolls a panel to an element that lies below what comes before it, and not beside that. */
+export function revealStacked(element: Element): void {
+  const before = element.previousElementSibling?.getBoundingClientRect();
+  const [box, panel] = [element.getBoundingClientRect(), element.closest("[role=tabpanel]")];
+  if (!panel || !before || box.top < before.bottom - 1) return;
+  const view = panel.getBoundingClientRect();
+  panel.scrollBy(0, Math.max(0, Math.min(box.top - view.top, box.bottom - view.bottom)));
+}
+
 /** The event's target, or its nearest ancestor, that matches the selector. */
 export function closest(event: Event, selector: string): HTMLElement | null {
   return event.target instanceof Element ? event.target.closest(selector) : null;

@@ -12,7 +12,7 @@ export { focusExercise, revealFeedback, swapFocus, takeLesson } from "./exercise
 export { showPagePanic } from "./faults";
 export { download, downloadPng, downloadZip, readFiles } from "./files";
 export { handout, handoutIn, saveSingleFile, setSiteAddress, siteAddress } from "./handout";
-export { observeSize, revealSelected, toggleTheme, watchPhone } from "./layout";
+export { observeSize, revealSelected, revealStacked, toggleTheme, watchPhone } from "./layout";
 export { onUpdate } from "./offline";
 export { ZoomablePicture } from "./picture";
 export {

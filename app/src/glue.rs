@@ -29,6 +29,8 @@ extern "C" {
     pub fn watch_phone(callback: JsValue);
     #[wasm_bindgen(js_name = revealSelected)]
     pub fn reveal_selected(table: &Element);
+    #[wasm_bindgen(js_name = revealStacked)]
+    pub fn reveal_stacked(element: &Element);
     #[wasm_bindgen(js_name = onUpdate)]
     pub fn on_update(callback: JsValue);
     #[wasm_bindgen(js_name = copyText)]

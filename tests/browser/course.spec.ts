@@ -100,6 +100,8 @@ test("a lesson is taken by keyboard, and its progress is kept until Start again"
   await expect(ide.editor).toBeFocused();
   await student.press("Next lesson");
   await expect(ide.editor).toContainText("hormone");
+  // An example has the same name as this lesson.
+  await expect(ide.page.getByText("What to look for")).toHaveCount(0);
   await ide.saved();
 
   await ide.page.reload();
@@ -120,6 +122,20 @@ test("a lesson is taken by keyboard, and its progress is kept until Start again"
   await expect(ide.editor).not.toContainText("@ 21");
   await student.press("Course");
   await expect(student.lesson(1)).toContainText("Start here");
+});
+
+test("zoomed to 150%, a lesson's sliders have names and its experiment is seen", async ({
+  ide,
+  site,
+}) => {
+  await ide.page.setViewportSize({ width: 911, height: 512 });
+  await ide.page.goto(`${site}#lesson=9`);
+  await ide.tab("Parameters");
+  await expect(ide.button("dose")).toBeInViewport({ ratio: 1 });
+  expect((await ide.button("dose").boundingBox())?.width).toBeGreaterThan(30);
+  const panel = await ide.tab("Experiments");
+  await ide.button("Start").click();
+  await expect(panel.locator(".canvas")).toBeInViewport({ ratio: 0.8 });
 });
 
 test("on a phone, an address opens a lesson as one of the panes", async ({ ide, site }) => {

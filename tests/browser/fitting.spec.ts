@@ -231,7 +231,7 @@ test("a PEtab problem is scored and fitted, and gets new nominal values", async 
   await ide.open(problem("boehm"));
   await expectMisfit(ide, 138.222);
   await expect(points(ide)).toHaveCount(48);
-  await expect(ide.page.locator(".file.off")).toHaveCount(0);
+  await expect(ide.page.locator(".file.off")).toHaveText([/^case/, /^simulatedData/]);
   await ide.tab("Fit");
   await expect(ide.field("Upper bound of k_phos")).toHaveAttribute("placeholder", "100000");
   await ide.fill({ Seed: 1, Starts: 2, "Upper bound of k_phos": 10 });

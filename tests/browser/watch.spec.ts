@@ -41,8 +41,10 @@ test("a watched run starts slowly, and gives the rows of an unwatched one", asyn
   await expect(ide.page.locator(".cm-line.fired")).toHaveText(/^'decay'/);
   await ide.pause();
 
-  // The curve has a point for each event, though few rows are due.
-  await expect(panel.getByRole("img", { name: "Plot" }).locator("path[d*=L]").last()).toBeVisible();
+  // The time axis has followed the run, so its few events fill much of the plot.
+  const plot = panel.getByRole("img", { name: "Plot" }).locator("svg[x]");
+  const width = async (part: Locator) => (await part.boundingBox())?.width ?? NaN;
+  await expect.poll(() => width(plot.locator("polyline"))).toBeGreaterThan(40);
 
   // The picture shows the state at which the run has paused, and a step takes one agent away.
   const events = await ide.events();

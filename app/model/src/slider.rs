@@ -26,7 +26,7 @@ impl Slider {
         let starts_at_zero = value == 0.0;
         let is_logarithmic = starts_at_zero || value > if is_integer { 20.0 } else { 0.0 };
         let (low, high) = if starts_at_zero {
-            if is_integer { (0.0, 4.0) } else { (-3.0, 2.0) }
+            if is_integer { (0.0, 4.0) } else { (-3.0, 3.0) }
         } else if is_logarithmic {
             let decades = if is_integer { 1.0 } else { 2.0 };
             (libm::log10(value) - decades, libm::log10(value) + decades)
@@ -78,7 +78,7 @@ mod tests {
         assert_eq!(ends(1e-4, false), [1e-6, 1e-4, 1e-2]);
         assert_eq!(ends(1000.0, true), [100.0, 1000.0, 10_000.0]);
         assert_eq!(ends(3.0, true), [0.0, 3.0, 10.0]);
-        assert_eq!(ends(0.0, false), [0.0, 0.0, 100.0]);
+        assert_eq!(ends(0.0, false), [0.0, 0.0, 1000.0]);
         assert_eq!(ends(0.0, true), [0.0, 0.0, 10_000.0]);
         assert_eq!(ends(-2.0, false), [-6.0, -2.0, 4.0]);
     }

@@ -28,13 +28,16 @@ pub fn experiments(app: &'static App) -> AnyView {
         let sentence = "An ensemble repeats the run and shows its mean and spread. A sweep does so for each value of a parameter.";
         empty(sentence, None)
     };
+    let results = widgets::revealed(move || {
+        has_outcome.get() && !experiments.is_running.get() && experiments.error.read().is_none()
+    });
     view! {
         <div class="experiments">
             <div class="setup">
                 {form(app)} {error}
                 {when(move || has_outcome.get(), move || summary(app))}
             </div>
-            <div class="panel">
+            <div class="panel" node_ref=results>
                 {when(move || !has_outcome.get(), about)}
                 {charts(app)}
             </div>

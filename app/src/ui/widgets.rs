@@ -372,3 +372,14 @@ pub fn watch_size(node: NodeRef<Div>, report: impl Fn([f64; 2]) + Copy + 'static
         });
     });
 }
+
+/// For the results of a form. Where a narrow pane has them under it, they are scrolled into view
+/// whenever `is_ready` turns true.
+pub fn revealed(is_ready: impl Reader<bool>) -> NodeRef<Div> {
+    let (node, is_ready) = (NodeRef::<Div>::new(), Memo::new(move |_| is_ready()));
+    let reveal = move |&is_ready: &bool, _: Option<&bool>, _| {
+        node.get_untracked().filter(|_| is_ready).inspect(|it| glue::reveal_stacked(it));
+    };
+    Effect::watch(move || is_ready.get(), reveal, false);
+    node
+}

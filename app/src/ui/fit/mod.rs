@@ -9,7 +9,7 @@ use leptos::prelude::*;
 
 pub use self::tables::add_paste_listener;
 use super::problems::prose;
-use super::widgets::{button, each, empty, text, toggle, when};
+use super::widgets::{button, each, empty, revealed, text, toggle, when};
 use crate::state::App;
 
 /// What the right side shows.
@@ -46,10 +46,12 @@ pub fn fit(app: &'static App, part: RwSignal<Part>) -> AnyView {
             Part::Data => tables::tables(app),
             part => results::results(app, part),
         };
+        let fitting = app.fitting;
+        let results = revealed(move || !fitting.is_running.get() && fitting.error.read().is_none());
         view! {
             <div class="experiments fit">
                 <div class="setup">{form::form(app, part)}</div>
-                <div class="panel">
+                <div class="panel" node_ref=results>
                     <div class="toolbar" role="group" aria-label="What to show">{PARTS.map(switch)}</div>
                     {each(move || vec![part.get()], body)}
                 </div>

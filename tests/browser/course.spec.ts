@@ -144,6 +144,8 @@ test("on a phone, an address opens a lesson as one of the panes", async ({ ide, 
   await ide.page.goto(`${site}#lesson=2`);
   await expect(student.pane).toContainText("Lesson 2: Binding");
   await expect(ide.editor).toBeHidden();
+  await ide.page.setViewportSize({ width: 340, height: 800 });
+  await expect(ide.button("More")).toBeInViewport({ ratio: 1 });
   await ide.run();
   await expect(student.pane).toBeHidden();
   await student.press("Exercise");

@@ -9,8 +9,9 @@ use wasm_bindgen::JsValue;
 use super::{Goal, Runner};
 use crate::tasks::now;
 
-/// The fewest milliseconds between two batches of a run that is held back.
-const MIN_INTERVAL: f64 = 40.0;
+/// The fewest milliseconds between two batches of a run that is held back. The picture takes
+/// its scenes no more often.
+const MIN_INTERVAL: f64 = 60.0;
 
 /// A run that has fallen behind makes up for no more than this many milliseconds.
 const MAX_ARREARS: f64 = 150.0;

@@ -45,6 +45,7 @@ pub struct Complexes {
     order: Vec<ComplexId>,
     in_use: usize,
     pub pairs: Pairs,
+    root_bits: Vec<Option<(u32, u32)>>,
     searches: [Search; 2],
     tally: Tally,
     /// The tours, while they are in use. The agents then have no labels of their own.
@@ -60,17 +61,15 @@ fn label_of(mixture: &Mixture, agent: AgentId) -> ComplexId {
     ComplexId(mixture.word(agent, COMPLEX_WORD))
 }
 
-/// The word and the bit that say whether an agent is a root of a component of a unary rule.
-#[inline]
-fn root_bit(
-    program: &Program,
-    mixture: &Mixture,
-    component: ComponentId,
-    agent: AgentId,
-) -> Option<(u32, u32)> {
-    let type_info = &program.type_info[mixture.kind(agent).at()];
-    let index = type_info.paired.binary_search(&component).ok()? as u32;
-    Some((type_info.paired_word + index / 32, 1 << (index % 32)))
+/// For each component of a unary rule, the word and the bit that say whether an agent is its root.
+fn root_bits(program: &Program) -> Vec<Option<(u32, u32)>> {
+    let mut bits = vec![None; program.components.len()];
+    for type_info in &program.type_info {
+        for (component, index) in type_info.paired.iter().zip(0..) {
+            bits[component.at()] = Some((type_info.paired_word + index / 32, 1 << (index % 32)));
+        }
+    }
+    bits
 }
 
 impl Complexes {
@@ -81,6 +80,7 @@ impl Complexes {
             order: Vec::new(),
             in_use: 0,
             pairs: Pairs::new(program),
+            root_bits: root_bits(program),
             searches: Default::default(),
             tally: Tally::new(program),
             large: None,
@@ -137,7 +137,7 @@ impl Complexes {
 
     /// Updates the counts of a complex for a match that was gained or lost.
     pub fn count_root(&mut self, program: &Program, mixture: &mut Mixture, change: MatchChange) {
-        let Some((word, bit)) = root_bit(program, mixture, change.component, change.root) else {
+        let Some(&Some((word, bit))) = self.root_bits.get(change.component.at()) else {
             return;
         };
         *mixture.word_mut(change.root, word) ^= bit;
@@ -306,9 +306,11 @@ impl Complexes {
         search.exhaust(program, mixture, label);
         search.relabel(mixture, label);
         self.effort += search.reached().len() as u64;
+        let kind = program.components[component.at()].nodes.first().map(|root| root.kind);
+        let place = self.root_bits.get(component.at()).copied().flatten();
         search.retain(|&agent| {
-            root_bit(program, mixture, component, agent)
-                .is_some_and(|(word, bit)| mixture.word(agent, word) & bit != 0)
+            Some(mixture.kind(agent)) == kind
+                && place.is_some_and(|(word, bit)| mixture.word(agent, word) & bit != 0)
         });
         search.reached()
     }

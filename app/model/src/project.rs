@@ -121,15 +121,18 @@ impl Project {
 
     /// If the project holds a PEtab problem: all its files, with the YAML file first.
     pub fn petab_sources(&self) -> Option<Sources> {
-        let first = self.files.iter().find(|file| is_petab_manifest(&file.name, &file.text))?;
+        let first = self.petab_manifest()?;
         let others = self.files.iter().filter(|file| file.name != first.name);
         Some(Sources(std::iter::once(first).chain(others).cloned().collect()))
     }
 
     /// Whether a fit reads this file as the YAML file of a PEtab problem, or as one that it names.
     pub fn is_in_petab(&self, name: &str) -> bool {
-        let manifest = self.files.iter().find(|file| is_petab_manifest(&file.name, &file.text));
-        manifest.is_some_and(|manifest| manifest.name == name || manifest.text.contains(name))
+        self.petab_manifest().is_some_and(|it| it.name == name || it.text.contains(name))
+    }
+
+    fn petab_manifest(&self) -> Option<&File> {
+        self.files.iter().find(|file| is_petab_manifest(&file.name, &file.text))
     }
 
     pub fn file(&self, name: &str) -> Option<&File> {

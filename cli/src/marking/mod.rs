@@ -88,8 +88,7 @@ impl Row {
         let progress = &project.progress;
         self.student = progress.student.trim().to_owned();
         let paper = self.choose_paper(project, papers)?;
-        let parameters = project.settings.parameters.clone().into_iter().collect();
-        let last = Attempt::new(project.sources().for_engine(), parameters);
+        let last = project.attempt();
         for step in paper.exercise.questions_and_tasks() {
             let response = progress.response(&step.title);
             self.answers.push(answer(&paper, step, response, &last).map_err(damaged_exercise)?);
